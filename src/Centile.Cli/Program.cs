@@ -1,0 +1,3 @@
+using System.CommandLine;
+
+return new RootCommand("Probabilistic radiotherapy planning.").Parse(args).Invoke();

@@ -1,0 +1,20 @@
+using Centile.Geometry;
+
+namespace Centile.Delivery;
+
+/// <summary>One spot, placed in the isocentre plane in IEC gantry axes.</summary>
+internal readonly record struct Spot(float XMm, float YMm, double Mu);
+
+/// <summary>A slab in the beam, with the distance from the isocentre to its downstream face.</summary>
+internal sealed record RangeShifterSetting(string Id, double WaterEquivalentMm, double IsocentreDistanceMm);
+
+internal sealed record EnergyLayer(double EnergyMeV, RangeShifterSetting? RangeShifter, IReadOnlyList<Spot> Spots);
+
+internal sealed record PbsBeam(string Name, double GantryDegrees, double CouchDegrees, Vec3 IsocentreMm, IReadOnlyList<EnergyLayer> Layers)
+{
+    public double Mu => Layers.Sum(layer => layer.Spots.Sum(spot => spot.Mu));
+}
+
+/// <summary>A proton pencil beam scanning plan.</summary>
+internal sealed record PbsPlan(string MachineName, int Fractions, PatientPosition Position, IReadOnlyList<PbsBeam> Beams)
+    : TreatmentPlan(MachineName, Fractions, Position);

@@ -1,0 +1,65 @@
+using MathNet.Numerics.Interpolation;
+
+namespace Centile.Delivery;
+
+/// <summary>The beam of one nominal energy, in air and without a range shifter.</summary>
+/// <param name="EnergyMeV">The mean energy that enters the patient.</param>
+/// <param name="EnergySpreadMeV">One SD.</param>
+/// <param name="SpotSigmaMm">One SD of the round spot at the isocentre, where the beam has its waist.</param>
+/// <param name="DivergenceRad">One SD of the projected angle.</param>
+/// <param name="ProtonsPerMu">The monitor calibration.</param>
+internal sealed record ProtonBeamData(double EnergyMeV, double EnergySpreadMeV, double SpotSigmaMm, double DivergenceRad, double ProtonsPerMu);
+
+/// <summary>A pencil beam scanning machine.</summary>
+internal sealed record ProtonMachine(string Name, IReadOnlyList<ProtonBeamData> BeamData)
+{
+    /// <summary>
+    /// Round figures typical of a cyclotron with a dedicated nozzle; no real machine. Protons per MU go as the inverse
+    /// of the stopping power of air, as they do in an ionisation chamber.
+    /// </summary>
+    public static ProtonMachine Generic { get; } = new(
+        "generic-proton",
+        [
+            new(70, 0.60, 6.0, 0.0060, 0.66e8),
+            new(100, 0.70, 4.8, 0.0046, 0.87e8),
+            new(130, 0.80, 4.1, 0.0037, 1.05e8),
+            new(160, 0.85, 3.6, 0.0031, 1.21e8),
+            new(200, 0.80, 3.2, 0.0026, 1.41e8),
+            new(230, 0.70, 3.0, 0.0023, 1.54e8),
+        ]);
+
+    /// <summary>From the scanning magnet that steers in x to the isocentre.</summary>
+    public double SourceDistanceXMm { get; init; } = 2000;
+
+    public double SourceDistanceYMm { get; init; } = 2400;
+
+    /// <summary>Spots reach this far from the axis, in x and in y.</summary>
+    public double HalfFieldMm { get; init; } = 200;
+
+    public double MinimumSpotMu { get; init; } = 0.01;
+
+    public string RangeShifterId { get; init; } = "RS45";
+
+    /// <summary>Thicker than the range of the lowest energy, so that spots can reach the skin.</summary>
+    public double RangeShifterWaterEquivalentMm { get; init; } = 45;
+
+    /// <summary>The clearance between the range shifter and the patient.</summary>
+    public double AirGapMm { get; init; } = 50;
+
+    public double MinimumEnergyMeV => BeamData[0].EnergyMeV;
+
+    public double MaximumEnergyMeV => BeamData[^1].EnergyMeV;
+
+    public ProtonBeamData At(double energyMeV)
+    {
+        double Column(Func<ProtonBeamData, double> value) =>
+            LinearSpline.Interpolate(BeamData.Select(row => row.EnergyMeV), BeamData.Select(value)).Interpolate(energyMeV);
+
+        return new(
+            energyMeV,
+            Column(row => row.EnergySpreadMeV),
+            Column(row => row.SpotSigmaMm),
+            Column(row => row.DivergenceRad),
+            Column(row => row.ProtonsPerMu));
+    }
+}

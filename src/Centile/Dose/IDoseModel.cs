@@ -1,0 +1,23 @@
+using Centile.Geometry;
+using Centile.Uncertainty;
+
+namespace Centile.Dose;
+
+/// <summary>Turns a plan's variables into dose. Optimisation sees a technique only through this.</summary>
+internal interface IDoseModel
+{
+    /// <summary>Does all the work that depends on the points and errors but not on the variables.</summary>
+    IDoseOperator Prepare(Vec3[] pointsMm, ScenarioGrid scenarios);
+}
+
+/// <summary>
+/// Doses at fixed points under fixed errors, laid out as <c>[scenario * points + point]</c>. Each is the dose of a
+/// whole course in which every fraction has that scenario's error.
+/// </summary>
+internal interface IDoseOperator
+{
+    void Compute(double[] variables, float[] dosesGy);
+
+    /// <summary>Adds the chain rule's Jᵀ·<paramref name="doseGradient"/>, at the variables last computed.</summary>
+    void AddGradient(float[] doseGradient, double[] gradient);
+}

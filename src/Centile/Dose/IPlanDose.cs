@@ -1,0 +1,17 @@
+using Centile.Geometry;
+using Centile.Uncertainty;
+
+namespace Centile.Dose;
+
+/// <summary>The whole-course dose of one finished plan. Evaluation sees a plan only through this.</summary>
+internal interface IPlanDose
+{
+    /// <summary>How the doses are computed, for the result.</summary>
+    string Engine { get; }
+
+    /// <summary>Doses laid out as in <see cref="IDoseOperator"/>.</summary>
+    float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios);
+
+    /// <summary>The dose at the voxel centres under one error. The grid moves with the patient.</summary>
+    Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError);
+}

@@ -1,0 +1,87 @@
+using Centile.Geometry;
+
+namespace Centile.Evaluation;
+
+/// <summary>How a goal's pass probability compares with the request.</summary>
+public enum GoalStatus
+{
+    /// <summary>The goal has no limit, so its value is only reported.</summary>
+    Reported,
+
+    /// <summary>The lower end of the interval reaches the request.</summary>
+    Met,
+
+    /// <summary>The request lies inside the interval.</summary>
+    Borderline,
+
+    /// <summary>The upper end of the interval is below the request.</summary>
+    Missed,
+}
+
+/// <summary>One goal, judged on simulated courses that the optimiser never saw.</summary>
+public sealed class GoalResult
+{
+    internal GoalResult()
+    {
+    }
+
+    /// <summary>The structure's name in the protocol.</summary>
+    public string Structure { get; internal init; } = "";
+
+    /// <summary>The goal in standard notation, such as <c>D95% >= 57 Gy</c>.</summary>
+    public string Goal { get; internal init; } = "";
+
+    /// <summary>The unit of the values: Gy, cc or %.</summary>
+    public string Unit { get; internal init; } = "";
+
+    /// <summary>1 comes first.</summary>
+    public int Priority { get; internal init; }
+
+    /// <summary>From 0 to 1; null for a goal on the error-free course.</summary>
+    public double? RequestedProbability { get; internal init; }
+
+    /// <summary>The value without errors.</summary>
+    public double Nominal { get; internal init; }
+
+    /// <summary>The value met with the requested probability: at 90 %, P10 for an at-least goal, and otherwise P90.</summary>
+    public double PercentileValue { get; internal init; }
+
+    /// <summary>The share of courses in which the goal holds; null without a limit.</summary>
+    public double? PassProbability { get; internal init; }
+
+    /// <summary>The 95 % interval of <see cref="PassProbability"/>; null without a limit.</summary>
+    public (double Low, double High)? PassInterval { get; internal init; }
+
+    /// <summary>The verdict. A goal on the error-free course is met or missed by its nominal value.</summary>
+    public GoalStatus Status { get; internal init; }
+
+    internal double[] CourseValues { get; init; } = [];
+}
+
+/// <summary>A structure's cumulative DVH: the percent of its volume that gets at least each dose.</summary>
+internal sealed record DvhBand(string Structure, double VolumeCc, double[] DoseGy, double[] Nominal, double[] P10, double[] P50, double[] P90);
+
+/// <summary>The errors that all fractions of a course share.</summary>
+internal readonly record struct SystematicError(Vec3 ShiftMm, double RangeError);
+
+/// <summary>What simulated treatment courses say about a plan.</summary>
+public sealed class EvaluationResult
+{
+    internal EvaluationResult(IReadOnlyList<GoalResult> goals, IReadOnlyList<DvhBand> bands, IReadOnlyList<SystematicError> courses, int gridDoseCount)
+    {
+        Goals = goals;
+        Bands = bands;
+        Courses = courses;
+        GridDoseCount = gridDoseCount;
+    }
+
+    /// <summary>In the protocol's order.</summary>
+    public IReadOnlyList<GoalResult> Goals { get; }
+
+    internal IReadOnlyList<DvhBand> Bands { get; }
+
+    /// <summary>In the order of <see cref="GoalResult.CourseValues"/>.</summary>
+    internal IReadOnlyList<SystematicError> Courses { get; }
+
+    internal int GridDoseCount { get; }
+}

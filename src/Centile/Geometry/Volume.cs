@@ -1,0 +1,48 @@
+namespace Centile.Geometry;
+
+/// <summary>One value for each voxel of a grid: a dose, a density, a distance.</summary>
+internal sealed record Volume(VoxelGrid Grid, float[] Values)
+{
+    public Volume(VoxelGrid grid)
+        : this(grid, new float[grid.Count])
+    {
+    }
+
+    public ref float this[int x, int y, int z] => ref Values[Grid.Index(x, y, z)];
+
+    /// <summary>Trilinear interpolation. The outermost voxels hold their value out to their faces; beyond is zero.</summary>
+    public float Sample(Vec3 pointMm)
+    {
+        Vec3 at = Grid.ToVoxels(pointMm);
+        bool inside = at.X >= -0.5 && at.X <= Grid.CountX - 0.5
+            && at.Y >= -0.5 && at.Y <= Grid.CountY - 0.5
+            && at.Z >= -0.5 && at.Z <= Grid.CountZ - 0.5;
+        return inside ? Interpolate(at) : 0;
+    }
+
+    /// <summary>Trilinear interpolation that takes the nearest value on the grid for points outside it.</summary>
+    public float SampleClamped(Vec3 pointMm) => Interpolate(Grid.ToVoxels(pointMm));
+
+    private float Interpolate(Vec3 at)
+    {
+        (int x, int stepX, float tx) = Cell(at.X, Grid.CountX, 1);
+        (int y, int stepY, float ty) = Cell(at.Y, Grid.CountY, Grid.CountX);
+        (int z, int stepZ, float tz) = Cell(at.Z, Grid.CountZ, Grid.CountX * Grid.CountY);
+        float[] values = Values;
+        int near = x + y + z, far = near + stepZ;
+        return float.Lerp(
+            float.Lerp(float.Lerp(values[near], values[near + stepX], tx), float.Lerp(values[near + stepY], values[near + stepY + stepX], tx), ty),
+            float.Lerp(float.Lerp(values[far], values[far + stepX], tx), float.Lerp(values[far + stepY], values[far + stepY + stepX], tx), ty),
+            tz);
+    }
+
+    private static (int Offset, int Step, float Fraction) Cell(double position, int count, int stride)
+    {
+        if (position <= 0)
+            return (0, 0, 0);
+        if (position >= count - 1)
+            return ((count - 1) * stride, 0, 0);
+        int low = (int)position;
+        return (low * stride, stride, (float)(position - low));
+    }
+}

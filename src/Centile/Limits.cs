@@ -1,0 +1,19 @@
+namespace Centile;
+
+/// <summary>Input past these is refused before any work starts. docs/limits.md lists them for users.</summary>
+internal static class Limits
+{
+    public const int CtPixelsPerSide = 2048;
+    public const int CtSlices = 2000;
+    public const int Structures = 1000;
+    public const int Fractions = 100;
+    public const int Courses = 1_000_000;
+    public const int Beams = 20;
+    public const int DicomNesting = 32;
+    public const long UnpackedBytes = 20L << 30;
+    public const double SetupSdMm = 20;
+    public const double RangeSd = 0.1;
+    public const double MarginMm = 100;
+    public const double FinestGridMm = 0.5;
+    public const double CoarsestGridMm = 10;
+}

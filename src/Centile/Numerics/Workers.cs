@@ -1,0 +1,51 @@
+using System.Runtime.ExceptionServices;
+
+namespace Centile.Numerics;
+
+/// <summary>
+/// The threads that a job may use, and its cancellation. Callers split work into tasks whose number and content do
+/// not depend on <see cref="Count"/>, and combine their results in task order, so the thread count changes no bit.
+/// </summary>
+internal sealed class Workers(int count, CancellationToken cancellation = default)
+{
+    public static Workers AllCores => new(Environment.ProcessorCount);
+
+    public int Count { get; } = count;
+
+    public CancellationToken Cancellation { get; } = cancellation;
+
+    public void For(int taskCount, Action<int> body) => For(taskCount, (task, _) => body(task));
+
+    /// <summary>Runs <c>body(task, worker)</c> for every task. <c>worker</c> indexes scratch buffers.</summary>
+    public void For(int taskCount, Action<int, int> body)
+    {
+        int lastTaken = -1;
+        int threads = Math.Min(Count, taskCount);
+        if (threads <= 1)
+        {
+            Drain(0);
+            return;
+        }
+
+        try
+        {
+            Parallel.For(0, threads, Drain);
+        }
+        catch (AggregateException failure)
+        {
+            ExceptionDispatchInfo.Throw(failure.InnerExceptions[0]);
+        }
+
+        void Drain(int worker)
+        {
+            for (int task; (task = Interlocked.Increment(ref lastTaken)) < taskCount;)
+            {
+                Cancellation.ThrowIfCancellationRequested();
+                body(task, worker);
+            }
+        }
+    }
+
+    /// <summary>One scratch buffer for each worker.</summary>
+    public T[] Scratch<T>(Func<T> create) => [.. Enumerable.Range(0, Count).Select(_ => create())];
+}

@@ -1,0 +1,36 @@
+using Centile.Geometry;
+
+namespace Centile.Planning;
+
+/// <summary>The technique, machine and beam geometry to plan with.</summary>
+internal abstract record DeliverySettings(string Machine)
+{
+    /// <summary>Null for the centre of the targets.</summary>
+    public Vec3? IsocentreMm { get; init; }
+
+    /// <summary>The file and line, for messages.</summary>
+    public string Origin { get; init; } = "";
+
+    public abstract double DefaultGridMm { get; }
+}
+
+internal enum RangeShifterUse
+{
+    /// <summary>For the layers that are shallower than the lowest energy reaches.</summary>
+    Auto,
+    Always,
+    Never,
+}
+
+internal sealed record PbsBeamSettings(double GantryDegrees, double CouchDegrees = 0, RangeShifterUse RangeShifter = RangeShifterUse.Auto);
+
+internal sealed record PbsSettings(string Machine, IReadOnlyList<PbsBeamSettings> Beams) : DeliverySettings(Machine)
+{
+    /// <summary>Null to follow the spot size.</summary>
+    public double? SpotSpacingMm { get; init; }
+
+    /// <summary>In water; null to follow the width of the Bragg peak.</summary>
+    public double? LayerSpacingMm { get; init; }
+
+    public override double DefaultGridMm => 2;
+}

@@ -1,0 +1,42 @@
+using Centile.Delivery;
+using Centile.Evaluation;
+using Centile.Geometry;
+using Centile.Optimization;
+
+namespace Centile.Planning;
+
+/// <summary>A deliverable plan and its evaluation.</summary>
+public sealed class PlanResult
+{
+    internal PlanResult(Protocol protocol, TreatmentPlan plan, Volume nominalDoseGy, SolverReport solver, EvaluationResult evaluation)
+    {
+        Protocol = protocol;
+        Plan = plan;
+        NominalDoseGy = nominalDoseGy;
+        Solver = solver;
+        Evaluation = evaluation;
+    }
+
+    /// <summary>How likely each goal is to hold.</summary>
+    public EvaluationResult Evaluation { get; }
+
+    /// <summary>What the user should know before trusting the plan, in plain words.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    /// <summary>The protocol as it was run, with the method and the grid filled in.</summary>
+    internal Protocol Protocol { get; }
+
+    internal TreatmentPlan Plan { get; }
+
+    /// <summary>Of the whole course, with the RBE for protons.</summary>
+    internal Volume NominalDoseGy { get; }
+
+    internal SolverReport Solver { get; }
+
+    /// <summary>The functions that were optimised, listed or derived.</summary>
+    internal IReadOnlyList<FunctionDefinition> Functions { get; init; } = [];
+
+    internal string Engine { get; init; } = "";
+
+    internal IReadOnlyList<(string Stage, double Seconds)> Timings { get; init; } = [];
+}

@@ -1,0 +1,24 @@
+namespace Centile.Uncertainty;
+
+/// <summary>How a fraction's dose is made from the grid doses.</summary>
+internal enum Interpolation
+{
+    Nearest,
+    InverseDistance,
+    Trilinear,
+}
+
+/// <summary>The grid of errors that course doses are interpolated from.</summary>
+/// <param name="Interpolation">The rule between grid points.</param>
+/// <param name="Radius">R, in total setup SDs.</param>
+/// <param name="Divisions">The spacing is R over this: 2, 3 and 4 give 33, 123 and 257 shifts.</param>
+/// <param name="RangePoints">An odd count, spread evenly over ±2.6 Σr.</param>
+internal sealed record ScenarioDoseSettings(Interpolation Interpolation, double Radius, int Divisions, int RangePoints);
+
+/// <summary>Which courses are simulated, and how their doses are made.</summary>
+internal sealed record SamplingSettings(int Courses, int Seed, ScenarioDoseSettings ScenarioDoses)
+{
+    public static SamplingSettings ForOptimization { get; } = new(1000, 1, new(Interpolation.Nearest, 3, 2, 5));
+
+    public static SamplingSettings ForEvaluation { get; } = new(1000, 2, new(Interpolation.Nearest, 3, 3, 7));
+}

@@ -1,0 +1,17 @@
+using Centile.Geometry;
+
+namespace Centile.Uncertainty;
+
+/// <summary>The errors at which doses are computed: every shift with every range error.</summary>
+/// <param name="ShiftsMm">Displacements of the patient, in patient axes.</param>
+/// <param name="RangeErrors">ε divides the patient's stopping power by 1 + ε, so protons go deeper for ε > 0.</param>
+internal sealed record ScenarioGrid(Vec3[] ShiftsMm, double[] RangeErrors)
+{
+    public static ScenarioGrid Nominal { get; } = Single(Vec3.Zero, 0);
+
+    public int Count => ShiftsMm.Length * RangeErrors.Length;
+
+    public static ScenarioGrid Single(Vec3 shiftMm, double rangeError) => new([shiftMm], [rangeError]);
+
+    public int Index(int shift, int range) => range * ShiftsMm.Length + shift;
+}
