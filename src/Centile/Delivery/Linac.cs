@@ -1,0 +1,36 @@
+namespace Centile.Delivery;
+
+/// <summary>A C-arm linac with one photon beam. Positions and speeds are projected to the isocentre plane.</summary>
+internal sealed record Linac(string Name, double[] LeafBoundariesMm)
+{
+    /// <summary>No real machine. Its 120 leaves have a Millennium MLC's widths: 5 mm in the central 20 cm, and 10 mm outside.</summary>
+    public static Linac Generic { get; } = new(
+        "generic-6mv",
+        [.. Enumerable.Range(-30, 61).Select(edge => 5.0 * (edge + Math.Sign(edge) * Math.Max(0, Math.Abs(edge) - 20)))]);
+
+    public double EnergyMv { get; init; } = 6;
+
+    /// <summary>As in <see cref="PhotonBeam.FluenceMode"/>.</summary>
+    public string? FluenceMode { get; init; }
+
+    public double SourceAxisDistanceMm { get; init; } = 1000;
+
+    /// <summary>Jaws and leaves open this far from the axis.</summary>
+    public double HalfFieldMm { get; init; } = 200;
+
+    /// <summary>The most that the tips of one bank can lie apart, since they ride on one carriage.</summary>
+    public double LeafSpanMm { get; init; } = 150;
+
+    /// <summary>Opposed leaves that move stay this far apart.</summary>
+    public double MinimumLeafGapMm { get; init; } = 0.5;
+
+    public double LeafSpeedMmPerS { get; init; } = 25;
+
+    public double GantrySpeedDegreesPerS { get; init; } = 6;
+
+    public double MinimumGantrySpeedDegreesPerS { get; init; } = 0.5;
+
+    public double DoseRateMuPerMin { get; init; } = 600;
+
+    public double MinimumDoseRateMuPerMin { get; init; } = 30;
+}
