@@ -9,6 +9,11 @@ internal static class Limits
     public const int Fractions = 100;
     public const int Courses = 1_000_000;
     public const int Beams = 20;
+    public const int ProtocolBytes = 1 << 20;
+    public const int ProtocolNesting = 16;
+    public const int ListEntries = 1000;
+    public const int Iterations = 100_000;
+    public const double DoseGy = 500;
     public const int DicomNesting = 32;
     public const long UnpackedBytes = 20L << 30;
     public const double SetupSdMm = 20;

@@ -1,0 +1,69 @@
+using Centile.Delivery;
+using Centile.Planning;
+
+namespace Centile.IO.Protocols;
+
+/// <summary>The <c>delivery</c> key. A technique has a reader in <see cref="Techniques"/> and a case in <see cref="Write"/>.</summary>
+internal static class DeliverySection
+{
+    private const double FarthestIsocentreMm = 5000;
+
+    private static readonly Dictionary<string, Func<Section, DeliverySettings>> Techniques = new() { ["pbs"] = ReadPbs };
+
+    public static DeliverySettings? Read(Section delivery)
+    {
+        if (delivery.Required("technique", text => ValueText.Choice(text, Techniques)) is not { } readTechnique)
+        {
+            delivery.Abandon();
+            return null;
+        }
+
+        return readTechnique(delivery) with
+        {
+            IsocentreMm = delivery.IsAutomatic("isocentre")
+                ? null
+                : delivery.Vector("isocentre", ValueText.LengthMm(-FarthestIsocentreMm, FarthestIsocentreMm), allowsOneValue: false),
+            Origin = delivery.Origin,
+        };
+    }
+
+    public static YamlBlock Write(DeliverySettings delivery) => delivery switch
+    {
+        PbsSettings pbs => WritePbs(pbs),
+        _ => throw new ArgumentOutOfRangeException(nameof(delivery)),
+    };
+
+    private static YamlBlock WriteShared(string technique, DeliverySettings delivery) => new()
+    {
+        ["technique"] = technique,
+        ["machine"] = delivery.Machine,
+        ["isocentre"] = delivery.IsocentreMm is { } isocentre ? YamlBlock.VectorMm(isocentre) : ValueText.Auto,
+    };
+
+    private static PbsSettings ReadPbs(Section delivery) => new(
+        delivery.Value("machine", ValueText.Name, ProtonMachine.Generic.Name),
+        delivery.Require("beams").Blocks("beams", ReadPbsBeam, Limits.Beams))
+    {
+        SpotSpacingMm = delivery.Automatic("spot-spacing", ValueText.LengthMm(1, 30)),
+        LayerSpacingMm = delivery.Automatic("layer-spacing", ValueText.LengthMm(1, 30)),
+    };
+
+    private static PbsBeamSettings ReadPbsBeam(Section beam) => new(
+        beam.Required("gantry", ValueText.Degrees),
+        beam.Value("couch", ValueText.Degrees, 0),
+        beam.Value("range-shifter", ValueText.Choice<RangeShifterUse>, RangeShifterUse.Auto));
+
+    private static YamlBlock WritePbs(PbsSettings pbs)
+    {
+        YamlBlock block = WriteShared("pbs", pbs);
+        block["spot-spacing"] = YamlBlock.AutomaticMm(pbs.SpotSpacingMm);
+        block["layer-spacing"] = YamlBlock.AutomaticMm(pbs.LayerSpacingMm);
+        block["beams"] = pbs.Beams.Select(beam => new YamlBlock
+        {
+            ["gantry"] = beam.GantryDegrees,
+            ["couch"] = beam.CouchDegrees,
+            ["range-shifter"] = Spelling.Of(beam.RangeShifter),
+        }).ToArray();
+        return block;
+    }
+}

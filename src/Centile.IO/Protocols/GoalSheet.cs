@@ -1,0 +1,96 @@
+using nietras.SeparatedValues;
+
+namespace Centile.IO.Protocols;
+
+/// <summary>Goals in a CSV file, as spreadsheets save it. Each row becomes the block that a protocol would hold.</summary>
+internal static class GoalSheet
+{
+    private static readonly char[] Separators = [',', ';', '\t', '|'];
+    private static readonly string[] Columns = ["structure", "goal", "probability", "priority"];
+    private static readonly string[] RemarkColumns = ["comment", "comments", "note", "notes"];
+
+    public static IReadOnlyList<MapNode> Rows(TextFile sheet, Mistakes mistakes)
+    {
+        string[] lines = sheet.Text.Split('\n');
+        (int headerIndex, char separator) = FindHeader(sheet.Path, lines);
+        List<(Place Place, string[] Cells)> rows = Split(sheet.Path, lines, headerIndex, separator);
+        string[] header = [.. rows[0].Cells.Select(Spelling.Normalize)];
+        CheckHeader(rows[0].Place, header, mistakes);
+
+        List<MapNode> goals = [];
+        foreach ((Place place, string[] cells) in rows.Skip(1))
+        {
+            if (cells.All(cell => cell.Length == 0) || IsHeader(cells) || IsComment(cells))
+                continue;
+            if (cells.Where((cell, column) => cell.Length > 0 && header.ElementAtOrDefault(column) is null or "").FirstOrDefault() is { } stray)
+            {
+                mistakes.Add(place, $"'{stray}' is in a column without a name. Name the column, or put quotes round a value that holds '{separator}'.");
+                continue;
+            }
+
+            goals.Add(new(place, [.. header.Zip(cells)
+                .Where(cell => Columns.Contains(cell.First)).DistinctBy(cell => cell.First)
+                .Select(cell => (new TextNode(place, cell.First), (Node)new TextNode(place, cell.Second)))]));
+        }
+
+        if (goals.Count > Limits.ListEntries)
+            throw new InputException($"{sheet.Path}: {goals.Count} goals are more than the limit of {Limits.ListEntries}. Use fewer.");
+        if (goals.Count == 0 && mistakes.Count == 0)
+            mistakes.Add(rows[0].Place, "there are no goals below the header. Add one a row.");
+        return goals;
+    }
+
+    private static bool IsHeader(IEnumerable<string> cells) =>
+        cells.Select(cell => Spelling.Normalize(cell.Trim(' ', '"', '\t'))).ToHashSet().IsSupersetOf(Columns[..2]);
+
+    /// <summary>A row that holds a goal is never a comment, since a structure's name may start with #.</summary>
+    private static bool IsComment(string[] cells) => cells[0].StartsWith('#') && cells.Skip(1).All(cell => cell.Length == 0);
+
+    /// <summary>The header may have titles above it, and shows which separator the file uses.</summary>
+    private static (int Index, char Separator) FindHeader(string path, string[] lines)
+    {
+        foreach ((int index, string line) in lines.Index())
+        {
+            foreach (char separator in Separators.Where(separator => IsHeader(line.Split(separator))))
+                return (index, separator);
+        }
+
+        throw new InputException($"{path}: no row names the columns structure and goal. Start the table with {string.Join(",", Columns)}.");
+    }
+
+    private static void CheckHeader(Place place, string[] header, Mistakes mistakes)
+    {
+        foreach ((string name, int count) in header.Where(name => name.Length > 0 && !RemarkColumns.Contains(name)).CountBy(name => name))
+        {
+            if (!Columns.Contains(name))
+            {
+                string remedy = Spelling.Nearest(name, Columns) is { } nearest
+                    ? $"Did you mean '{nearest}'?"
+                    : $"The columns are {string.Join(", ", Columns)} and {RemarkColumns[0]}.";
+                mistakes.Add(place, $"unknown column '{name}'. {remedy}");
+            }
+            else if (count > 1)
+            {
+                mistakes.Add(place, $"the column '{name}' is there twice. Keep one.");
+            }
+        }
+    }
+
+    private static List<(Place Place, string[] Cells)> Split(string path, string[] lines, int firstLine, char separator)
+    {
+        var options = new SepReaderOptions(new Sep(separator)) { HasHeader = false, DisableColCountCheck = true, Unescape = true, Trim = SepTrim.All };
+        using SepReader reader = options.FromText(string.Join('\n', lines[firstLine..]));
+        List<(Place, string[])> rows = [];
+        foreach (SepReader.Row row in reader)
+        {
+            var place = new Place(path, firstLine + row.LineNumberFrom);
+
+            // An open quote in a comment would swallow the goals below it.
+            if (row.Span.Count('"') % 2 != 0)
+                throw new InputException($"{place}: a quote opens and never closes. Remove it, or close it.");
+            rows.Add((place, [.. row[..].ToStringsArray().Select(cell => cell.Trim())]));
+        }
+
+        return rows;
+    }
+}

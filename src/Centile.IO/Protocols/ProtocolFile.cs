@@ -1,0 +1,72 @@
+using Centile.Planning;
+
+namespace Centile.IO.Protocols;
+
+/// <summary>A protocol with the files that it came from: its own, then its goal sheet if it has one.</summary>
+internal sealed record LoadedProtocol(Protocol Protocol, IReadOnlyList<TextFile> Files)
+{
+    public IEnumerable<string> Warnings => Files.Select(file => file.Warning).OfType<string>();
+}
+
+/// <summary>Reads protocols from YAML files.</summary>
+public static class ProtocolFile
+{
+    private const int Version = 1;
+
+    /// <summary>Reads a protocol, and the goal sheet that it may name.</summary>
+    /// <exception cref="InputException">The file cannot be used. The message lists every mistake with its line.</exception>
+    public static Protocol Load(string path) => Read(path).Protocol;
+
+    internal static LoadedProtocol Read(string path)
+    {
+        TextFile file = TextFile.Read(path);
+        List<TextFile> files = [file];
+        return new(Parse(path, file.Text, files.Add), files);
+    }
+
+    /// <summary>Reads a protocol from its text, and tells <paramref name="onSheet"/> of a goal sheet that it opens.</summary>
+    internal static Protocol Parse(string path, string text, Action<TextFile>? onSheet = null)
+    {
+        var mistakes = new Mistakes();
+        Protocol? protocol = Section.Read(YamlTree.Parse(path, text), "the protocol", mistakes, top =>
+        {
+            if (top.Value("version", ValueText.Whole(1, int.MaxValue), Version) is var version and not Version)
+                throw new InputException($"{path}: this is a version {version} protocol, and this Centile reads version {Version}. Update Centile.");
+
+            OptimizationSettings optimization = top.Block("optimization", SettingsSections.ReadOptimization) ?? new();
+            var defaults = new Protocol();
+            return new Protocol
+            {
+                Source = path,
+                Name = top.Value("name", ValueText.Name, Path.GetFileNameWithoutExtension(path)),
+                Prescriptions = PrescriptionSection.Read(top),
+                Structures = StructureSection.Read(top),
+                Uncertainty = top.Block("uncertainty", SettingsSections.ReadUncertainty) ?? defaults.Uncertainty,
+                Delivery = top.Block("delivery", DeliverySection.Read),
+                GridMm = top.Automatic("grid", ValueText.GridMm),
+                Goals = GoalSection.Read(top, onSheet),
+                Functions = FunctionSection.Read(top, optimization.Coupling),
+                Optimization = optimization,
+                Evaluation = top.Block("evaluation", block => SettingsSections.ReadSampling(block, defaults.Evaluation)) ?? defaults.Evaluation,
+            };
+        });
+        mistakes.ThrowIfAny(path);
+        return protocol!;
+    }
+
+    /// <summary>The protocol as YAML that reads back the same, with every default filled in and the goals inline.</summary>
+    internal static string Format(Protocol protocol) => new YamlBlock
+    {
+        ["version"] = Version,
+        ["name"] = protocol.Name,
+        ["prescription"] = protocol.Prescriptions.Select(PrescriptionSection.Write).ToArray(),
+        ["structures"] = StructureSection.Write(protocol.Structures),
+        ["uncertainty"] = SettingsSections.Write(protocol.Uncertainty),
+        ["delivery"] = protocol.Delivery is { } delivery ? DeliverySection.Write(delivery) : null,
+        ["grid"] = YamlBlock.AutomaticMm(protocol.GridMm ?? protocol.Delivery?.DefaultGridMm),
+        ["goals"] = protocol.Goals.Select(GoalSection.Write).ToArray(),
+        ["functions"] = protocol.Functions.Select(FunctionSection.Write).ToArray(),
+        ["optimization"] = SettingsSections.Write(protocol.Optimization),
+        ["evaluation"] = SettingsSections.Write(protocol.Evaluation, new()),
+    }.ToYaml();
+}
