@@ -15,6 +15,9 @@ internal static class Limits
     public const int Iterations = 100_000;
     public const double DoseGy = 500;
     public const int DicomNesting = 32;
+    public const int DicomAttributes = 2_000_000;
+    public const int DicomFileBytes = 1 << 30;
+    public const int CaseFiles = 50_000;
     public const long UnpackedBytes = 20L << 30;
     public const double SetupSdMm = 20;
     public const double RangeSd = 0.1;

@@ -1,0 +1,35 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using System.Text;
+using Centile.Anatomy;
+
+namespace Centile.IO.Dicom;
+
+/// <summary>A hash of what was read, so file names, packing and transfer syntax do not change it.</summary>
+internal static class CaseFingerprint
+{
+    public static string Of(CtImage? ct, IReadOnlyList<Structure> structures)
+    {
+        using IncrementalHash hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        void AddText(FormattableString text) => hash.AppendData(Encoding.UTF8.GetBytes(FormattableString.Invariant(text) + "\n"));
+
+        if (ct is not null)
+        {
+            AddText($"{ct.Grid.OriginMm} {ct.Grid.SpacingMm} {ct.Grid.CountX} {ct.Grid.CountY} {ct.Position}");
+            for (int slice = 0, size = ct.Grid.CountX * ct.Grid.CountY; slice < ct.Grid.CountZ; slice++)
+                hash.AppendData(MemoryMarshal.AsBytes(ct.Hounsfield.AsSpan(slice * size, size)));
+        }
+
+        foreach (Structure structure in structures)
+        {
+            AddText($"{structure.Name}\n{structure.InterpretedType} {structure.DensityOverrideGPerCc} {structure.StoppingPowerOverride}");
+            foreach (Contour contour in structure.Contours)
+            {
+                AddText($"{contour.ZMm} {contour.VerticesMm.Length}");
+                hash.AppendData(MemoryMarshal.AsBytes(contour.VerticesMm.AsSpan()));
+            }
+        }
+
+        return Convert.ToHexStringLower(hash.GetHashAndReset());
+    }
+}

@@ -1,0 +1,140 @@
+using Centile.Anatomy;
+using Centile.IO.Dicom.Codec;
+
+namespace Centile.IO.Dicom;
+
+/// <summary>
+/// A folder or zip of DICOM files. Opening reads only headers; each part is decoded when it is first asked for, and
+/// may then throw <see cref="InputException"/>. Not safe for several threads.
+/// </summary>
+internal sealed class DicomExport
+{
+    private readonly Catalogue catalogue;
+    private readonly Lazy<StoredStructureSet?> structureSet;
+    private readonly Lazy<CtSeries?> ctSeries;
+    private readonly List<string> choices = [];
+
+    private DicomExport(Catalogue catalogue)
+    {
+        this.catalogue = catalogue;
+        structureSet = new(ChooseStructureSet);
+        ctSeries = new(ChooseCt);
+    }
+
+    /// <summary>The structure set with the CT that it was drawn on. Either may be absent.</summary>
+    public PatientCase Case => field ??= NewCase(Ct?.Read());
+
+    /// <summary>The case without its CT, which is neither decoded nor checked.</summary>
+    public PatientCase StructuresOnly => field ??= NewCase(null);
+
+    /// <summary>The CT's grid and patient position, from the headers alone.</summary>
+    public CtSeries? Ct => ctSeries.Value;
+
+    /// <summary>About the files, and about the CT and structures as far as they have been read.</summary>
+    public IReadOnlyList<string> Warnings =>
+    [
+        .. catalogue.Warnings,
+        .. choices,
+        .. (structureSet.IsValueCreated ? structureSet.Value?.Warnings : null) ?? [],
+        .. (ctSeries.IsValueCreated ? Ct?.Warnings : null) ?? [],
+    ];
+
+    public DicomContext Context => field ??= NewContext();
+
+    /// <summary>Every structure set, as a path that <see cref="Open"/> takes to choose it.</summary>
+    public IReadOnlyList<string> StructureSetPaths => catalogue.Of(ObjectKind.StructureSet).ConvertAll(entry => entry.File.Path);
+
+    /// <param name="path">A folder, a zip, or one file in either. A structure set brings the files beside it along.</param>
+    public static DicomExport Open(string path) => new(Catalogue.Scan(path));
+
+    private static string Listed(IEnumerable<string> names)
+    {
+        const int Shown = 8;
+        string[] all = [.. names];
+        return string.Join(", ", all.Take(Shown)) + (all.Length > Shown ? $" and {all.Length - Shown} more" : "");
+    }
+
+    private PatientCase NewCase(CtImage? ct)
+    {
+        IReadOnlyList<Structure> structures = structureSet.Value?.Structures ?? [];
+        return new(catalogue.Path, CaseFingerprint.Of(ct, structures), ct, structures) { Warnings = Warnings };
+    }
+
+    private DicomContext NewContext()
+    {
+        DataSet source = Ct?.Header ?? structureSet.Value?.Entry.Header
+            ?? throw new InputException($"{catalogue.Path}: there is neither a CT nor a structure set. Export them with the plan.");
+        return new(source, Ct?.Header.Text(Tags.FrameOfReferenceUID) ?? structureSet.Value?.FrameOfReferenceUid ?? "")
+        {
+            StructureSetUid = structureSet.Value?.Entry.Uid,
+            CtSeriesUid = Ct?.Header.Text(Tags.SeriesInstanceUID),
+            CtSlices = [.. Ct?.References ?? []],
+        };
+    }
+
+    /// <summary>The only one, or else the only one that the export's plans were made on.</summary>
+    private StoredStructureSet? ChooseStructureSet()
+    {
+        List<CatalogueEntry> sets = catalogue.Of(ObjectKind.StructureSet);
+        if (sets.Count <= 1)
+            return sets is [var only] ? new(only) : null;
+
+        int patients = sets.DistinctBy(set => set.Header.Text(Tags.PatientID)).Count();
+        HashSet<string> planned =
+        [
+            .. catalogue.Of(ObjectKind.Plan).SelectMany(plan => FileStore.ReadObject(plan.File).Items(Tags.ReferencedStructureSetSequence))
+                .Select(reference => reference.Text(Tags.ReferencedSOPInstanceUID)),
+        ];
+        if (patients == 1 && sets.FindAll(set => planned.Contains(set.Uid)) is [var chosen])
+        {
+            choices.Add($"Of {sets.Count} structure sets, {chosen.File.Name} was taken, because the plan refers to it.");
+            return new(chosen);
+        }
+
+        throw new InputException(
+            $"{catalogue.Path}: there are {sets.Count} structure sets{(patients > 1 ? $" of {patients} patients" : "")}: {Listed(sets.Select(set => set.File.Name))}. "
+            + $"Give the one to use as the case, as in {sets[0].File.Path}.");
+    }
+
+    /// <summary>Among the series in the structures' frame of reference, the only one, or else the one they refer to.</summary>
+    private CtSeries? ChooseCt()
+    {
+        List<CatalogueEntry[]> all =
+            [.. catalogue.Of(ObjectKind.CtSlice).GroupBy(slice => slice.Header.Text(Tags.SeriesInstanceUID)).Select(series => series.ToArray())];
+        if (all.Count == 0)
+        {
+            return catalogue.Of(ObjectKind.EnhancedCt) is [var enhanced, ..]
+                ? throw new InputException($"{enhanced.File.Path}: this is a multi-frame Enhanced CT. Export the CT with one slice a file.")
+                : null;
+        }
+
+        List<CatalogueEntry[]> fitting = all;
+        if (structureSet.Value is { } set)
+        {
+            bool Referenced(CatalogueEntry[] series) => set.ReferencedUids.Contains(series[0].Header.Text(Tags.SeriesInstanceUID))
+                || Array.Exists(series, slice => set.ReferencedUids.Contains(slice.Uid));
+
+            fitting = all.FindAll(series => series[0].Header.Text(Tags.FrameOfReferenceUID) == set.FrameOfReferenceUid);
+            if (fitting.Count == 0)
+            {
+                throw new InputException(
+                    $"{set.Entry.File.Path}: the structures were drawn in frame of reference '{set.FrameOfReferenceUid}', and no CT here is in it. Export the CT that they were drawn on.");
+            }
+
+            if (fitting.Exists(Referenced))
+                fitting = fitting.FindAll(Referenced);
+        }
+
+        if (fitting.Count > 1)
+        {
+            throw new InputException(
+                $"{catalogue.Path}: there are {fitting.Count} CT series, and no structure set singles one out: {Listed(fitting.Select(Describe))}. Keep only the planning CT.");
+        }
+
+        if (all.Count > 1)
+            choices.Add($"Of {all.Count} CT series, the one that the structures belong to was taken: {Describe(fitting[0])}.");
+        return new(catalogue.Path, fitting[0]);
+
+        static string Describe(CatalogueEntry[] series) => $"{series.Length} slices with {series[0].File.Name}";
+    }
+}
