@@ -1,0 +1,90 @@
+using Centile.Geometry;
+
+namespace Centile.Anatomy;
+
+/// <summary>A region on a lattice much finer than a dose grid: how full each voxel is, and where the surface lies.</summary>
+internal sealed class RegionRaster
+{
+    /// <summary>The fill of a voxel that lies wholly inside.</summary>
+    public const int Full = 13;
+
+    private const double Voxels = 1.5e6;
+    private const double FinestMm = 0.2;
+
+    // A rank-1 lattice: its 13 points differ on every axis, so a flat face is placed to a thirteenth of a voxel.
+    private static readonly Vec3[] Probes =
+        [.. Enumerable.Range(0, Full).Select(i => new Vec3(i - 6, (3 * i + 1) % Full - 6, (9 * i + 4) % Full - 6) / Full)];
+
+    private readonly List<Vec3> surfaceMm = [];
+
+    public RegionRaster(Region region)
+    {
+        Box bounds = region.Bounds.IsEmpty ? default : region.Bounds;
+        double spacingMm = Math.Max(FinestMm, Math.Cbrt(bounds.Size.X * bounds.Size.Y * bounds.Size.Z / Voxels));
+        Grid = VoxelGrid.Covering(bounds.Grow(1.5 * spacingMm), spacingMm);
+        Fill = new byte[Grid.Count];
+
+        float[] levels = new float[Grid.Count];
+        for (int i = 0; i < levels.Length; i++)
+            levels[i] = region.Level(Grid.Centre(i));
+
+        bool[] nearSurface = FindSurface(region, levels);
+        long total = 0;
+        for (int i = 0; i < levels.Length; i++)
+        {
+            bool isPartial = nearSurface[i] || Math.Abs(levels[i]) < 0.5 * spacingMm;
+            Fill[i] = (byte)(isPartial ? ProbesInside(region, Grid.Centre(i), spacingMm) : levels[i] < 0 ? Full : 0);
+            total += Fill[i];
+        }
+
+        VolumeMm3 = total * Math.Pow(spacingMm, 3) / Full;
+    }
+
+    public VoxelGrid Grid { get; }
+
+    /// <summary>From 0 to <see cref="Full"/>.</summary>
+    public byte[] Fill { get; }
+
+    public double VolumeMm3 { get; }
+
+    /// <summary>Where the surface crosses the edges of the lattice.</summary>
+    public IReadOnlyList<Vec3> SurfaceMm => surfaceMm;
+
+    private static int ProbesInside(Region region, Vec3 centreMm, double spacingMm)
+    {
+        int count = 0;
+        foreach (Vec3 probe in Probes)
+            count += region.Contains(centreMm + spacingMm * probe) ? 1 : 0;
+        return count;
+    }
+
+    private static Vec3 Bisect(Region region, Vec3 inside, Vec3 outside)
+    {
+        for (int step = 0; step < 5; step++)
+        {
+            Vec3 middle = 0.5 * (inside + outside);
+            (inside, outside) = region.Contains(middle) ? (middle, outside) : (inside, middle);
+        }
+
+        return 0.5 * (inside + outside);
+    }
+
+    private bool[] FindSurface(Region region, float[] levels)
+    {
+        // The lattice has an empty border, so a neighbour that wraps round a row is outside like the true one.
+        bool[] nearSurface = new bool[levels.Length];
+        foreach (int stride in (int[])[1, Grid.CountX, Grid.CountX * Grid.CountY])
+        {
+            for (int i = 0; i + stride < levels.Length; i++)
+            {
+                if (levels[i] < 0 == levels[i + stride] < 0)
+                    continue;
+                (int inside, int outside) = levels[i] < 0 ? (i, i + stride) : (i + stride, i);
+                surfaceMm.Add(Bisect(region, Grid.Centre(inside), Grid.Centre(outside)));
+                nearSurface[inside] = nearSurface[outside] = true;
+            }
+        }
+
+        return nearSurface;
+    }
+}

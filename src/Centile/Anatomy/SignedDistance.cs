@@ -1,0 +1,66 @@
+using System.Numerics;
+using Centile.Geometry;
+
+namespace Centile.Anatomy;
+
+/// <summary>The Euclidean distance to a region's surface, negative inside.</summary>
+internal static class SignedDistance
+{
+    private const double Voxels = 1e6;
+    private const double FinestMm = 0.4;
+
+    /// <summary>Covers the region and at least <paramref name="reachMm"/> round it.</summary>
+    /// <remarks>
+    /// Each voxel holds its nearest surface point and offers it to its neighbours in sweeps along the axes (vector
+    /// propagation; Danielsson 1980). The points lie on the true surface, so distances are not quantised to voxels.
+    /// </remarks>
+    public static Volume Around(Region region, double reachMm)
+    {
+        Box box = region.Bounds.Grow(reachMm);
+        double spacingMm = Math.Max(FinestMm, Math.Cbrt(box.Size.X * box.Size.Y * box.Size.Z / Voxels));
+        VoxelGrid grid = VoxelGrid.Covering(box.Grow(3 * spacingMm), spacingMm);
+
+        // From each voxel to its nearest surface point so far, in voxels.
+        Vector3[] offsets = new Vector3[grid.Count];
+        Array.Fill(offsets, new Vector3(1e6f));
+        foreach (Vec3 point in region.Raster.SurfaceMm)
+        {
+            Vec3 at = grid.ToVoxels(point);
+            for (int corner = 0; corner < 8; corner++)
+            {
+                int x = (int)at.X + (corner & 1), y = (int)at.Y + (corner >> 1 & 1), z = (int)at.Z + (corner >> 2);
+                Offer(ref offsets[grid.Index(x, y, z)], new((float)(at.X - x), (float)(at.Y - y), (float)(at.Z - z)));
+            }
+        }
+
+        for (int round = 0; round < 3; round++)
+        {
+            Sweep(offsets, 1, grid.CountX, Vector3.UnitX);
+            Sweep(offsets, grid.CountX, grid.CountY, Vector3.UnitY);
+            Sweep(offsets, grid.CountX * grid.CountY, grid.CountZ, Vector3.UnitZ);
+        }
+
+        Volume distance = new(grid);
+        for (int i = 0; i < offsets.Length; i++)
+            distance.Values[i] = offsets[i].Length() * (float)(region.Contains(grid.Centre(i)) ? -spacingMm : spacingMm);
+        return distance;
+    }
+
+    private static void Sweep(Vector3[] offsets, int stride, int count, Vector3 axis)
+    {
+        for (int start = 0; start < offsets.Length; start += stride * count)
+        {
+            int end = start + stride * count;
+            for (int i = start + stride; i < end; i++)
+                Offer(ref offsets[i], offsets[i - stride] - axis);
+            for (int i = end - stride - 1; i >= start; i--)
+                Offer(ref offsets[i], offsets[i + stride] + axis);
+        }
+    }
+
+    private static void Offer(ref Vector3 best, Vector3 candidate)
+    {
+        if (candidate.LengthSquared() < best.LengthSquared())
+            best = candidate;
+    }
+}
