@@ -14,6 +14,7 @@ internal static class Limits
     public const int ListEntries = 1000;
     public const int Iterations = 100_000;
     public const double DoseGy = 500;
+    public const int ControlPoints = 10_000;
     public const int DicomNesting = 32;
     public const int DicomAttributes = 2_000_000;
     public const int DicomFileBytes = 1 << 30;

@@ -80,6 +80,9 @@ internal sealed class Catalogue
 
     public List<CatalogueEntry> Of(ObjectKind kind) => entries.FindAll(entry => entry.Kind == kind);
 
+    /// <summary>The full path of the object that has this name inside the folder or zip.</summary>
+    public string? PathOfName(string name) => entries.Find(entry => entry.File.Name == name)?.File.Path;
+
     private static CatalogueEntry? Identify(FileStore store, FileEntry file)
     {
         byte[] start = store.Read(file, HeaderBytes);

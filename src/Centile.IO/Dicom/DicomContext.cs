@@ -37,6 +37,9 @@ internal sealed record DicomContext
     /// <summary>The structure set that a written plan refers to. Null when the case has none.</summary>
     public string? StructureSetUid { get; init; }
 
+    /// <summary>The boluses in that structure set.</summary>
+    public IReadOnlyList<int> BolusRoiNumbers { get; init; } = [];
+
     public string? CtSeriesUid { get; init; }
 
     /// <summary>Rising in z.</summary>
@@ -59,13 +62,22 @@ internal sealed record DicomContext
             { Tags.StudyTime, Time(now) },
         };
         VoxelGrid? grid = patient.Ct?.Grid;
-        return new(identity, Uid(new Guid(SHA256.HashData(Encoding.UTF8.GetBytes(patient.Fingerprint)).AsSpan(0, 16))))
+        return new DicomContext(identity, Uid(new Guid(SHA256.HashData(Encoding.UTF8.GetBytes(patient.Fingerprint)).AsSpan(0, 16))))
         {
-            StructureSetUid = NewUid(),
             CtSeriesUid = grid is null ? null : NewUid(),
             CtSlices = grid is null ? [] : [.. Enumerable.Range(0, grid.CountZ).Select(z => new SliceReference(grid.Centre(0, 0, z).Z, NewUid()))],
-        };
+        }.WithNewStructureSet(patient.Structures);
     }
+
+    /// <summary>The context in which these structures are about to be written.</summary>
+    public DicomContext WithNewStructureSet(IReadOnlyList<Structure> structures) =>
+        WithStructureSet(NewUid(), structures.Select((structure, index) => KeyValuePair.Create(index + 1, structure)));
+
+    public DicomContext WithStructureSet(string uid, IEnumerable<KeyValuePair<int, Structure>> byRoiNumber) => this with
+    {
+        StructureSetUid = uid,
+        BolusRoiNumbers = [.. byRoiNumber.Where(roi => roi.Value is { Role: StructureRole.Bolus, Contours.Count: > 0 }).Select(roi => roi.Key)],
+    };
 
     public static string NewUid() => Uid(Guid.NewGuid());
 

@@ -1,4 +1,5 @@
 using Centile.Anatomy;
+using Centile.Delivery;
 using Centile.IO.Dicom.Codec;
 
 namespace Centile.IO.Dicom;
@@ -34,18 +35,75 @@ internal sealed class DicomExport
     public IReadOnlyList<string> Warnings =>
     [
         .. catalogue.Warnings,
-        .. choices,
+        .. choices.Distinct(),
         .. (structureSet.IsValueCreated ? structureSet.Value?.Warnings : null) ?? [],
         .. (ctSeries.IsValueCreated ? Ct?.Warnings : null) ?? [],
     ];
 
     public DicomContext Context => field ??= NewContext();
 
+    public IReadOnlyList<StoredPlan> Plans => field ??= catalogue.Of(ObjectKind.Plan).ConvertAll(entry => new StoredPlan(entry.File));
+
+    /// <summary>Every dose file, for listing. Evaluate one of <see cref="CourseDoses"/>.</summary>
+    public IReadOnlyList<StoredDose> Doses => field ??= catalogue.Of(ObjectKind.Dose).ConvertAll(entry => new StoredDose(entry.File));
+
+    /// <summary>The doses of whole courses that the files give.</summary>
+    public IReadOnlyList<CourseDose> CourseDoses => field ??= CourseDose.Among(Doses, Plans);
+
     /// <summary>Every structure set, as a path that <see cref="Open"/> takes to choose it.</summary>
     public IReadOnlyList<string> StructureSetPaths => catalogue.Of(ObjectKind.StructureSet).ConvertAll(entry => entry.File.Path);
 
     /// <param name="path">A folder, a zip, or one file in either. A structure set brings the files beside it along.</param>
     public static DicomExport Open(string path) => new(Catalogue.Scan(path));
+
+    /// <summary>The plan at a path or with a name inside the export; without one, the export's only plan.</summary>
+    public StoredPlan ChoosePlan(string? path) => path is null ? Only(Plans, plan => plan.Path, "plan") : PlanFile.Open(Locate(path));
+
+    /// <summary>The dose at a path or with a name inside the export; without one, the export's only course dose.</summary>
+    /// <exception cref="InputException">Also when it is not in the structures' frame of reference.</exception>
+    public CourseDose ChooseDose(string? path)
+    {
+        CourseDose dose = path is null
+            ? Only(CourseDoses, course => course.Source, "dose")
+            : CourseDose.Among([new(Catalogue.Single(Locate(path), ObjectKind.Dose, "RT Dose").File)], Plans)[0];
+        RequireSameFrame(dose.Source, dose.Files[0].FrameOfReferenceUid);
+        return dose;
+    }
+
+    /// <summary>
+    /// Reads a plan for recomputation on this export's CT, after checking that it belongs there.
+    /// <paramref name="machine"/> is as for <see cref="StoredPlan.Read"/>. Adds to <see cref="Warnings"/>.
+    /// </summary>
+    public IReadOnlyList<BeamGroup> BeamGroups(StoredPlan stored, ProtonMachine? machine = null)
+    {
+        TreatmentPlan plan = stored.Read(machine);
+        RequireSameFrame(stored.Path, stored.FrameOfReferenceUid);
+        if (structureSet.Value is { } set && set.Entry.Uid != stored.StructureSetUid)
+            choices.Add($"The plan was made on another structure set than {set.Entry.File.Name}.");
+        if (Case.RequireCt().Position is var scanned && scanned != plan.Position)
+            choices.Add($"The CT was scanned {PatientPositions.CodeOf(scanned)} and the plan treats {PatientPositions.CodeOf(plan.Position)}. Beams follow the plan.");
+        choices.AddRange(stored.Warnings);
+        return BeamGroup.Split(stored, plan, Case, structureSet.Value);
+    }
+
+    private string Locate(string path) => !File.Exists(path) && catalogue.PathOfName(path) is { } inside ? inside : path;
+
+    private T Only<T>(IReadOnlyList<T> candidates, Func<T, string> nameOf, string kind) => candidates switch
+    {
+        [var only] => only,
+        [] => throw new InputException($"{catalogue.Path}: there is no {kind}. Export it too, or give its file with --{kind}."),
+        _ => throw new InputException($"{catalogue.Path}: there are {candidates.Count} {kind}s: {Listed(candidates.Select(nameOf))}. Choose one with --{kind}."),
+    };
+
+    private void RequireSameFrame(string source, string frame)
+    {
+        string own = structureSet.Value?.FrameOfReferenceUid ?? Ct?.Header.Text(Tags.FrameOfReferenceUID) ?? "";
+        if (frame.Length > 0 && own.Length > 0 && frame != own)
+        {
+            throw new InputException(
+                $"{source}: its frame of reference is '{frame}', and that of {catalogue.Path} is '{own}', so their coordinates do not match. Give the case that it was made on.");
+        }
+    }
 
     private static string Listed(IEnumerable<string> names)
     {
@@ -64,12 +122,12 @@ internal sealed class DicomExport
     {
         DataSet source = Ct?.Header ?? structureSet.Value?.Entry.Header
             ?? throw new InputException($"{catalogue.Path}: there is neither a CT nor a structure set. Export them with the plan.");
-        return new(source, Ct?.Header.Text(Tags.FrameOfReferenceUID) ?? structureSet.Value?.FrameOfReferenceUid ?? "")
+        DicomContext context = new(source, Ct?.Header.Text(Tags.FrameOfReferenceUID) ?? structureSet.Value?.FrameOfReferenceUid ?? "")
         {
-            StructureSetUid = structureSet.Value?.Entry.Uid,
             CtSeriesUid = Ct?.Header.Text(Tags.SeriesInstanceUID),
             CtSlices = [.. Ct?.References ?? []],
         };
+        return structureSet.Value is { } set ? context.WithStructureSet(set.Entry.Uid, set.ByRoiNumber) : context;
     }
 
     /// <summary>The only one, or else the only one that the export's plans were made on.</summary>
@@ -80,11 +138,7 @@ internal sealed class DicomExport
             return sets is [var only] ? new(only) : null;
 
         int patients = sets.DistinctBy(set => set.Header.Text(Tags.PatientID)).Count();
-        HashSet<string> planned =
-        [
-            .. catalogue.Of(ObjectKind.Plan).SelectMany(plan => FileStore.ReadObject(plan.File).Items(Tags.ReferencedStructureSetSequence))
-                .Select(reference => reference.Text(Tags.ReferencedSOPInstanceUID)),
-        ];
+        HashSet<string> planned = [.. Plans.Select(plan => plan.StructureSetUid)];
         if (patients == 1 && sets.FindAll(set => planned.Contains(set.Uid)) is [var chosen])
         {
             choices.Add($"Of {sets.Count} structure sets, {chosen.File.Name} was taken, because the plan refers to it.");

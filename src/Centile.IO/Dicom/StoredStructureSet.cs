@@ -60,7 +60,7 @@ internal sealed class StoredStructureSet
 
     public IReadOnlyList<string> Warnings => warnings;
 
-    public Structure? Numbered(int roiNumber) => byNumber.GetValueOrDefault(roiNumber);
+    public IReadOnlyDictionary<int, Structure> ByRoiNumber => byNumber;
 
     private Structure ReadStructure(DataSet roi, int number, IEnumerable<DataSet> shapes, DataSet[] observations)
     {

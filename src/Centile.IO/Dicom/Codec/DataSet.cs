@@ -99,6 +99,21 @@ internal sealed class DataSet(Placement placement) : IEnumerable<KeyValuePair<ui
 
     public void Remove(Tag tag) => elements.Remove(tag.Code);
 
+    /// <summary>A copy in which the values of a later item replace these. An empty value replaces nothing.</summary>
+    public DataSet UpdatedBy(DataSet later)
+    {
+        DataSet merged = new(later.Placement);
+
+        // Private attributes are left behind: each item could bring new ones, and nothing reads them.
+        foreach ((uint code, Element element) in elements.Concat(later.elements).Where(pair => (pair.Key >> 16) % 2 == 0))
+        {
+            if (element.Items is { Count: > 0 } || element.Bytes.Span.ContainsAnyExcept((byte)' '))
+                merged.Add(code, element);
+        }
+
+        return merged;
+    }
+
     /// <summary>A copy of the short top-level values that does not keep the file's bytes in memory.</summary>
     public DataSet Detached()
     {

@@ -1,0 +1,79 @@
+using Centile.Delivery;
+using Centile.IO.Dicom.Codec;
+
+namespace Centile.IO.Dicom;
+
+/// <summary>Builds a photon beam. Every control point states all that can move, with weights from 0 to 1.</summary>
+internal static class PhotonBeamWriter
+{
+    public static DataSet Build(PhotonBeam beam)
+    {
+        IReadOnlyList<ControlPoint> states = beam.ControlPoints;
+        DataSet[] points = [.. states.Select((_, index) => Describe(beam, index))];
+        points[0].Add(new DataSet
+        {
+            PlanWriter.Couch(beam.CouchDegrees, beam.IsocentreMm),
+            { Tags.NominalBeamEnergy, beam.EnergyMv },
+            { Tags.TableTopEccentricAngle, 0 },
+            { Tags.TableTopEccentricRotationDirection, "NONE" },
+        });
+
+        List<DataSet> devices = [Device("ASYMX", Tags.NumberOfLeafJawPairs, 1), Device("ASYMY", Tags.NumberOfLeafJawPairs, 1)];
+        if (beam.LeafPairs > 0)
+            devices.Add(new() { Device("MLCX", Tags.NumberOfLeafJawPairs, beam.LeafPairs), { Tags.LeafPositionBoundaries, beam.LeafBoundariesMm } });
+        DataSet fluence = beam.FluenceMode is null
+            ? new() { { Tags.FluenceMode, "STANDARD" } }
+            : new() { { Tags.FluenceMode, "NON_STANDARD" }, { Tags.FluenceModeID, beam.FluenceMode } };
+        bool movesWhileOn = states.Zip(states.Skip(1)).Any(step => step.Second.CumulativeMu > step.First.CumulativeMu && Moves(step.First, step.Second));
+        return new()
+        {
+            { Tags.BeamName, beam.Name },
+            { Tags.BeamType, movesWhileOn ? "DYNAMIC" : "STATIC" },
+            { Tags.RadiationType, "PHOTON" },
+            { Tags.SourceAxisDistance, beam.SourceAxisDistanceMm },
+            { Tags.PrimaryFluenceModeSequence, fluence },
+            { Tags.BeamLimitingDeviceSequence, devices },
+            { Tags.FinalCumulativeMetersetWeight, 1 },
+            { Tags.NumberOfControlPoints, points.Length },
+            { Tags.ControlPointSequence, points },
+        };
+    }
+
+    private static bool Moves(ControlPoint from, ControlPoint to) =>
+        (from.GantryDegrees, from.CollimatorDegrees, from.Jaws) != (to.GantryDegrees, to.CollimatorDegrees, to.Jaws)
+        || !from.LeavesMm.SequenceEqual(to.LeavesMm);
+
+    private static DataSet Device(string type, Tag tag, params double[] values) => new() { { Tags.RTBeamLimitingDeviceType, type }, { tag, values } };
+
+    private static DataSet Describe(PhotonBeam beam, int index)
+    {
+        int last = beam.ControlPoints.Count - 1;
+        ControlPoint state = beam.ControlPoints[index], next = beam.ControlPoints[Math.Min(index + 1, last)];
+        List<DataSet> positions =
+        [
+            Device("ASYMX", Tags.LeafJawPositions, state.Jaws.X1Mm, state.Jaws.X2Mm),
+            Device("ASYMY", Tags.LeafJawPositions, state.Jaws.Y1Mm, state.Jaws.Y2Mm),
+        ];
+        if (beam.LeafPairs > 0)
+            positions.Add(Device("MLCX", Tags.LeafJawPositions, state.LeavesMm));
+
+        // IEC collimator angles rise anticlockwise as seen from the source, unlike gantry angles as seen from the couch.
+        double gantryTravel = state.GantryTravelDegrees(next);
+        double collimatorTravel = Math.IEEERemainder(next.CollimatorDegrees - state.CollimatorDegrees, 360);
+        DataSet point = new()
+        {
+            { Tags.ControlPointIndex, index },
+            { Tags.CumulativeMetersetWeight, beam.Mu > 0 ? state.CumulativeMu / beam.Mu : (double)index / last },
+            { Tags.BeamLimitingDevicePositionSequence, positions },
+            { Tags.GantryAngle, StoredBeam.NormalDegrees(state.GantryDegrees) },
+            { Tags.GantryRotationDirection, Direction(gantryTravel) },
+            { Tags.BeamLimitingDeviceAngle, StoredBeam.NormalDegrees(state.CollimatorDegrees) },
+            { Tags.BeamLimitingDeviceRotationDirection, Direction(-collimatorTravel) },
+        };
+        if (state.DoseRateMuPerMin is double rate)
+            point.Add(Tags.DoseRateSet, rate);
+        return point;
+    }
+
+    private static string Direction(double clockwiseDegrees) => clockwiseDegrees > 0 ? "CW" : clockwiseDegrees < 0 ? "CC" : "NONE";
+}
