@@ -1,0 +1,74 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using Centile.Cli.Commands;
+using Centile.IO.Protocols;
+using Centile.Numerics;
+
+namespace Centile.Cli;
+
+internal enum ExitCode
+{
+    Done = 0,
+    Fault = 1,
+    BadInput = 2,
+    Cancelled = 130,
+}
+
+/// <summary>Finds the command, runs it, and turns how it ended into a message and an exit code.</summary>
+internal static class CommandLine
+{
+    private static Verb[] Verbs() =>
+    [
+        new InspectCommand(),
+    ];
+
+    public static int Run(string[] arguments, Terminal terminal, CancellationToken cancellation = default)
+    {
+        try
+        {
+            Dispatch(arguments, terminal, cancellation);
+            return (int)ExitCode.Done;
+        }
+        catch (Exception failure)
+        {
+            (ExitCode code, string message) = failure switch
+            {
+                InputException => (ExitCode.BadInput, failure.Message),
+                OperationCanceledException => (ExitCode.Cancelled, "Cancelled."),
+                OutOfMemoryException => (ExitCode.Fault, "The memory ran out. Use a coarser grid or fewer scenario doses."),
+                IOException or UnauthorizedAccessException => (ExitCode.Fault, failure.Message),
+                _ => (ExitCode.Fault, $"This is a fault in Centile. Please report it with these lines.\n{failure}"),
+            };
+            terminal.Fail(message);
+            return (int)code;
+        }
+    }
+
+    private static void Dispatch(string[] arguments, Terminal terminal, CancellationToken cancellation)
+    {
+        Option<int?> threads = Parameters.Parsed<int?>(
+            "--threads", "N", "The most cores to use. It changes no result. Default: all.", text => ValueText.Whole(1, Limits.Threads)(text));
+        threads.Recursive = true;
+        var root = new Command("centile", "Plans and evaluates radiotherapy by the probability that clinical goals hold. For research only.")
+        {
+            threads, new HelpOption(), new VersionOption(),
+        };
+        foreach (Verb verb in Verbs())
+            root.Add(verb);
+
+        ParseResult parsed = root.Parse(arguments is [] ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+        Command command = parsed.CommandResult.Command;
+        if (parsed.Errors.Count > 0 || (parsed.Action is null && command is not Verb))
+            throw new InputException(Usage.Mistake(parsed));
+
+        if (parsed.Action is null)
+        {
+            ((Verb)command).Run(parsed, terminal, new Workers(parsed.GetValue(threads) ?? Environment.ProcessorCount, cancellation));
+            return;
+        }
+
+        parsed.Invoke(new() { Output = terminal.Output, EnableDefaultExceptionHandler = false });
+        if (parsed.Action is HelpAction)
+            terminal.Output.Write(Usage.Examples(command));
+    }
+}

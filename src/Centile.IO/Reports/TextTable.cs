@@ -1,0 +1,23 @@
+using Centile.Evaluation;
+
+namespace Centile.IO.Reports;
+
+/// <summary>A table of plain text, which the terminal and the report each escape in their own way.</summary>
+internal sealed record TextTable(string Title, IReadOnlyList<Column> Columns, IReadOnlyList<IReadOnlyList<Cell>> Rows)
+{
+    /// <summary>How to read the table.</summary>
+    public string Note { get; init; } = "";
+}
+
+internal sealed record Column(string Heading, bool IsNumber = false)
+{
+    public static implicit operator Column(string heading) => new(heading);
+
+    public static Column Number(string heading) => new(heading, IsNumber: true);
+}
+
+/// <summary>The status only colours the text, which must carry the meaning by itself.</summary>
+internal sealed record Cell(string Text, GoalStatus Status = GoalStatus.Reported)
+{
+    public static implicit operator Cell(string text) => new(text);
+}

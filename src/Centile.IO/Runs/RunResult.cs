@@ -1,0 +1,109 @@
+using System.Reflection;
+using System.Text.Json;
+using Centile.Geometry;
+using Centile.IO.Protocols;
+using Centile.Optimization;
+using Centile.Uncertainty;
+
+namespace Centile.IO.Runs;
+
+/// <summary>The content of <c>result.json</c>. The terminal's tables, reports and comparisons are made from it alone.</summary>
+internal sealed record RunResult
+{
+    public const int CurrentVersion = 1;
+
+    /// <summary>The method of a run whose plan was made elsewhere.</summary>
+    public const string Imported = "imported";
+
+    public static string ProgramVersion { get; } =
+        typeof(RunResult).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
+
+    public int Version { get; init; } = CurrentVersion;
+
+    public string CentileVersion { get; init; } = ProgramVersion;
+
+    public required string Name { get; init; }
+
+    public required string Method { get; init; }
+
+    public required int Courses { get; init; }
+
+    public required IReadOnlyList<GoalRecord> Goals { get; init; }
+
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    public required IReadOnlyList<PrescriptionRecord> Prescriptions { get; init; }
+
+    public required UncertaintyRecord Uncertainty { get; init; }
+
+    public required SeedRecord Seeds { get; init; }
+
+    public required string Engine { get; init; }
+
+    public int ScenarioDoses { get; init; }
+
+    public required IReadOnlyList<RunInput> Inputs { get; init; }
+
+    public SolverReport? Solver { get; init; }
+
+    public PlanRecord? Plan { get; init; }
+
+    public IReadOnlyList<DvhRecord> Dvh { get; init; } = [];
+
+    public required TimingRecord Timings { get; init; }
+
+    public string CaseFingerprint() => Inputs.FirstOrDefault(input => input.Role == "case")?.Sha256 ?? "";
+
+    public static RunResult Of(Run run, double totalSeconds) => new()
+    {
+        Name = run.Protocol.Name,
+        Method = run.Solver is null ? Imported : Spelling.Of(run.Protocol.Optimization.Method),
+        Courses = run.Evaluation.Courses.Count,
+        Goals = [.. run.Evaluation.Goals.Select(goal => GoalRecord.Of(goal, run))],
+        Warnings = [.. run.Warnings.Concat(run.Patient.Warnings).Distinct()],
+        Notes = run.Notes,
+        Prescriptions = [.. run.Protocol.Prescriptions.Select(level => new PrescriptionRecord(level.Target, level.DoseGy, level.Fractions))],
+        Uncertainty = UncertaintyRecord.Of(run.Protocol.Uncertainty),
+        Seeds = new(run.Solver is null ? null : run.Protocol.Optimization.Sampling.Seed, run.Protocol.Evaluation.Seed),
+        Engine = run.Engine,
+        ScenarioDoses = run.Evaluation.GridDoseCount,
+        Inputs = [new("case", run.Patient.Fingerprint), .. run.Inputs],
+        Solver = run.Solver,
+        Plan = run.Plan is null ? null : PlanRecord.Of(run.Plan),
+        Dvh = [.. run.Evaluation.Bands.Select(DvhRecord.Of)],
+        Timings = new(Math.Round(totalSeconds, 2), [.. run.Timings.Select(timing => new StageRecord(timing.Stage, Math.Round(timing.Seconds, 2)))]),
+    };
+
+    public static RunResult Read(string path)
+    {
+        try
+        {
+            using JsonDocument document = JsonDocument.Parse(File.ReadAllText(path));
+            if (document.RootElement.GetProperty("version").GetInt32() is var version and > CurrentVersion)
+                throw new InputException($"{path}: this is a version {version} result, and this Centile reads version {CurrentVersion}. Update Centile.");
+            return document.Deserialize<RunResult>(JsonText.Readable)!;
+        }
+        catch (Exception failure) when (failure is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        {
+            throw new InputException($"{path}: this is not a result as Centile writes it ({failure.Message.TrimEnd('.')}). Make the run again.", failure);
+        }
+    }
+}
+
+internal sealed record PrescriptionRecord(string Target, double DoseGy, int Fractions);
+
+/// <summary>The range SD is a fraction of 1.</summary>
+internal sealed record UncertaintyRecord(double[] SystematicSdMm, double[] RandomSdMm, double RangeSd)
+{
+    public static UncertaintyRecord Of(ErrorModel errors) => new(Axes(errors.SystematicSdMm), Axes(errors.RandomSdMm), errors.RangeSd);
+
+    private static double[] Axes(Vec3 vector) => [vector.X, vector.Y, vector.Z];
+}
+
+internal sealed record SeedRecord(int? Optimization, int Evaluation);
+
+internal sealed record StageRecord(string Stage, double Seconds);
+
+internal sealed record TimingRecord(double TotalSeconds, IReadOnlyList<StageRecord> Stages);
