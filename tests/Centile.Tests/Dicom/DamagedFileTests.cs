@@ -1,0 +1,174 @@
+using System.IO.Compression;
+using System.Text;
+using Centile.IO.Dicom;
+using Centile.IO.Dicom.Codec;
+using CsCheck;
+
+namespace Centile.Tests.Dicom;
+
+/// <summary>Seeded properties of the codec: what is written is read back, and damage ends in a value or in one clear error.</summary>
+public sealed class DamagedFileTests
+{
+    private const long MostBytesAllocated = 64 << 20;
+
+    private static readonly TestScan Scan = new() { Pixels = (6, 5), SliceZMm = [0, 2] };
+
+    [Fact]
+    public void NumbersTextAndNestingSurviveARoundTrip()
+    {
+        Gen<double> number = Gen.Select(Gen.Double[-10, 10], Gen.Int[-120, 120], (mantissa, power) => mantissa * Math.Pow(10, power));
+        Gen<string> name = Gen.Char["aZ9 _^/åß肺Ж"].Array[0, 20].Select(letters => new string(letters).Trim());
+        foreach ((double[] numbers, string text, int depth) in Seeded(Gen.Select(number.Array[0, 40], name, Gen.Int[0, Limits.DicomNesting]), 300))
+        {
+            DataSet read = DicomReader.Read(DicomWriter.Write(Nested(depth, new() { { Tags.ContourData, numbers }, { Tags.ROIName, text } })), "file");
+
+            DataSet inner = Assert.Single(read.Descend([.. Enumerable.Repeat(Tags.ContourSequence, depth)]));
+            Assert.Equal(text, inner.Text(Tags.ROIName));
+            Assert.Equal(numbers, inner.Numbers(Tags.ContourData), (a, b) => Math.Abs(a - b) <= 1e-8 * Math.Abs(a));
+            Assert.All(Encoding.ASCII.GetString(inner.Find(Tags.ContourData)!.Bytes.Span).TrimEnd().Split('\\'), value => Assert.InRange(value.Length, 0, 16));
+        }
+    }
+
+    [Theory]
+    [InlineData("ct", "dcmconv +te")]
+    [InlineData("ct", "dcmcrle")]
+    [InlineData("ct", "dcmcjpeg +e1")]
+    [InlineData("dose", "dcmconv +tb")]
+    [InlineData("dose", "dcmconv +td")]
+    [InlineData("structures", "dcmconv +ti")]
+    [InlineData("structures", "dcmconv +te -e")]
+    [InlineData("photons", "dcmconv +ti -e")]
+    [InlineData("protons", "dcmconv +te")]
+    public void ADamagedFileIsReadOrRefused(string kind, string command)
+    {
+        using TestExport export = new(kind switch
+        {
+            "ct" => Scan.Ct(),
+            "dose" => [Scan.Dose()],
+            "structures" => [Scan.Structures(new TestRoi("A", "CTV", TestRoi.Prism(0, 5, 0, 5, 0, 2)) { Override = ("REL_MASS_DENSITY", 1) })],
+            "photons" => [Scan.Plan(TestPlans.PhotonBeam(1))],
+            _ => [Scan.Plan(TestPlans.ProtonBeam(1))],
+        });
+        Tool.Transcode(command, export.Files[0]);
+
+        AssertDamageIsHandled(export.Files[0], export.Folder);
+    }
+
+    [Fact]
+    public void ADamagedZipIsReadOrRefused()
+    {
+        using TestExport export = new([.. Scan.Ct(), Scan.Dose()]);
+        string zip = export.Zip();
+
+        AssertDamageIsHandled(zip, zip);
+    }
+
+    [Fact]
+    public void ADoseOrPlanThatIsCutAnywhereIsNeverTakenForWhole()
+    {
+        foreach (DataSet content in (DataSet[])[Scan.Dose(), Scan.Plan(TestPlans.PhotonBeam(1)), Scan.Plan(TestPlans.ProtonBeam(1))])
+        {
+            using TestExport export = new();
+            byte[] whole = DicomWriter.Write(content);
+            for (int length = 0; length < whole.Length; length += 2)
+            {
+                export.Add("cut", whole[..length]);
+                Assert.StartsWith(export.Folder, export.Refusal(opened => content.Text(Tags.Modality) == "RTDOSE" ? opened.ChooseDose(null).Read() : opened.ChoosePlan(null).Read()));
+            }
+        }
+    }
+
+    [Fact]
+    public void NestingPastTheLimitIsRefused()
+    {
+        byte[] level = [0x06, 0x30, 0x40, 0, 0xFF, 0xFF, 0xFF, 0xFF, 0xFE, 0xFF, 0, 0xE0, 0xFF, 0xFF, 0xFF, 0xFF];
+        byte[] file = [.. DicomWriter.Write(Scan.Object(SopClass.StructureSet, "RTSTRUCT")), .. Enumerable.Repeat(level, 100_000).SelectMany(bytes => bytes)];
+
+        Assert.Contains("deeper than the limit of 32", Assert.Throws<InputException>(() => DicomReader.Read(file, "file")).Message);
+    }
+
+    [Fact]
+    public void MoreStructuresThanTheLimitAreRefused()
+    {
+        using TestExport export = new(Scan.Structures([.. Enumerable.Range(0, Limits.Structures + 1).Select(index => new TestRoi($"S{index}", ""))]));
+
+        Assert.Contains("1001 structures, past the limit of 1000", export.Refusal(opened => opened.Case));
+    }
+
+    [Fact]
+    public void AZipThatUnpacksPastTheLimitIsRefusedFromItsDirectory()
+    {
+        using TestExport export = new(Enumerable.Range(0, 6).Select(_ => Scan.Dose()));
+        string path = export.Zip();
+        byte[] zip = File.ReadAllBytes(path);
+
+        // Each entry of the central directory states its unpacked size 24 bytes in.
+        for (int at = 0; at < zip.Length; at++)
+        {
+            if (zip.AsSpan(at).StartsWith("PK\u0001\u0002"u8))
+                BitConverter.TryWriteBytes(zip.AsSpan(at + 24), 4_000_000_000);
+        }
+
+        File.WriteAllBytes(path, zip);
+
+        Assert.Contains("limit of 20 GB", Assert.Throws<InputException>(() => DicomExport.Open(path)).Message);
+    }
+
+    [Fact]
+    public void AZipIsReadInPlaceWhateverItsNamesSay()
+    {
+        using TestExport export = new();
+        string path = Path.Join(export.Folder, "case.zip");
+        using (ZipArchive zip = ZipFile.Open(path, ZipArchiveMode.Create))
+        {
+            foreach (DataSet slice in Scan.Ct())
+            {
+                using Stream entry = zip.CreateEntry(@"..\same name").Open();
+                entry.Write(DicomWriter.Write(slice));
+            }
+        }
+
+        Assert.Equal(2, DicomCase.Load(path).RequireCt().Grid.CountZ);
+        Assert.Equal([path], Directory.GetFiles(export.Beside(""), "*", SearchOption.AllDirectories));
+    }
+
+    private static IEnumerable<T> Seeded<T>(Gen<T> generator, int count)
+    {
+        PCG random = new(1, 5);
+        return Enumerable.Range(0, count).Select(index => generator.Generate(random, null, out _));
+    }
+
+    private static DataSet Nested(int depth, DataSet inner) => depth == 0 ? inner : Nested(depth - 1, new() { { Tags.ContourSequence, inner } });
+
+    private static void AssertDamageIsHandled(string file, string export)
+    {
+        byte[] clean = File.ReadAllBytes(file);
+        Gen<byte> value = Gen.OneOf(Gen.Byte, Gen.OneOfConst<byte>(0, 0xFF, 0x7F, (byte)'9', (byte)'-', (byte)'e', (byte)'\\'));
+        Gen<int> place = Gen.Int.Uniform.Select(any => (int)((uint)any % clean.Length));
+        int refused = 0;
+        foreach (((int, byte)[] changes, int cut) in Seeded(Gen.Select(Gen.Select(place, value).Array[1, 4], place), 250))
+        {
+            byte[] damaged = [.. clean];
+            foreach ((int at, byte changed) in changes)
+                damaged[at] = changed;
+            File.WriteAllBytes(file, cut % 5 == 0 ? damaged[..cut] : damaged);
+
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            if (Record.Exception(() => ReadEverything(export)) is { } failure)
+            {
+                Assert.True(failure is InputException && failure.Message.StartsWith(export, StringComparison.Ordinal), failure.ToString());
+                refused++;
+            }
+
+            Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, MostBytesAllocated);
+        }
+
+        Assert.InRange(refused, 25, 249);
+    }
+
+    private static object[] ReadEverything(string path)
+    {
+        DicomExport export = DicomExport.Open(path);
+        return [export.Case, .. export.CourseDoses.Select(dose => dose.Read()), .. export.Plans.Select(plan => (plan.Technique, plan.Read()))];
+    }
+}
