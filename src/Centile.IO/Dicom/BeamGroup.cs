@@ -37,7 +37,9 @@ internal sealed record BeamGroup(TreatmentPlan Plan, PatientCase Case)
             return patient;
 
         Structure[] structures =
-            [.. patient.Structures.Select(structure => Unused(structure) ? new(structure.Name, StructureRole.Other, structure.Contours) : structure)];
+            [.. patient.Structures.Select(structure => Unused(structure) ? Immaterial(structure) : structure)];
         return new(patient.Source, CaseFingerprint.Of(patient.Ct, structures), patient.Ct, structures) { Warnings = patient.Warnings };
+
+        static Structure Immaterial(Structure bolus) => bolus with { Role = StructureRole.Other, DensityOverrideGPerCc = null, StoppingPowerOverride = null };
     }
 }

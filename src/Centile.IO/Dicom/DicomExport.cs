@@ -50,6 +50,13 @@ internal sealed class DicomExport
     /// <summary>The doses of whole courses that the files give.</summary>
     public IReadOnlyList<CourseDose> CourseDoses => field ??= CourseDose.Among(Doses, Plans);
 
+    /// <summary>The plans that there are to choose from, leaving out those of other scans.</summary>
+    public IReadOnlyList<StoredPlan> FittingPlans => InOwnFrame(Plans, plan => plan.FrameOfReferenceUid);
+
+    public IReadOnlyList<CourseDose> FittingDoses => InOwnFrame(CourseDoses, dose => dose.Files[0].FrameOfReferenceUid);
+
+    private string OwnFrame => structureSet.Value?.FrameOfReferenceUid ?? Ct?.Header.Text(Tags.FrameOfReferenceUID) ?? "";
+
     /// <summary>Every structure set, as a path that <see cref="Open"/> takes to choose it.</summary>
     public IReadOnlyList<string> StructureSetPaths => catalogue.Of(ObjectKind.StructureSet).ConvertAll(entry => entry.File.Path);
 
@@ -57,14 +64,14 @@ internal sealed class DicomExport
     public static DicomExport Open(string path) => new(Catalogue.Scan(path));
 
     /// <summary>The plan at a path or with a name inside the export; without one, the export's only plan.</summary>
-    public StoredPlan ChoosePlan(string? path) => path is null ? Only(Plans, plan => plan.Path, "plan") : PlanFile.Open(Locate(path));
+    public StoredPlan ChoosePlan(string? path) => path is null ? Only(FittingPlans, plan => plan.Path, "plan") : PlanFile.Open(Locate(path));
 
     /// <summary>The dose at a path or with a name inside the export; without one, the export's only course dose.</summary>
     /// <exception cref="InputException">Also when it is not in the structures' frame of reference.</exception>
     public CourseDose ChooseDose(string? path)
     {
         CourseDose dose = path is null
-            ? Only(CourseDoses, course => course.Source, "dose")
+            ? Only(FittingDoses, course => course.Source, "dose")
             : CourseDose.Among([new(Catalogue.Single(Locate(path), ObjectKind.Dose, "RT Dose").File)], Plans)[0];
         RequireSameFrame(dose.Source, dose.Files[0].FrameOfReferenceUid);
         return dose;
@@ -95,13 +102,18 @@ internal sealed class DicomExport
         _ => throw new InputException($"{catalogue.Path}: there are {candidates.Count} {kind}s: {Listed(candidates.Select(nameOf))}. Choose one with --{kind}."),
     };
 
+    /// <summary>When none fits, all are left, so that choosing one tells why it does not.</summary>
+    private IReadOnlyList<T> InOwnFrame<T>(IReadOnlyList<T> all, Func<T, string> frameOf) =>
+        all.Where(item => IsOwnFrame(frameOf(item))).ToArray() is [_, ..] fitting ? fitting : all;
+
+    private bool IsOwnFrame(string frame) => frame.Length == 0 || OwnFrame.Length == 0 || frame == OwnFrame;
+
     private void RequireSameFrame(string source, string frame)
     {
-        string own = structureSet.Value?.FrameOfReferenceUid ?? Ct?.Header.Text(Tags.FrameOfReferenceUID) ?? "";
-        if (frame.Length > 0 && own.Length > 0 && frame != own)
+        if (!IsOwnFrame(frame))
         {
             throw new InputException(
-                $"{source}: its frame of reference is '{frame}', and that of {catalogue.Path} is '{own}', so their coordinates do not match. Give the case that it was made on.");
+                $"{source}: its frame of reference is '{frame}', and that of {catalogue.Path} is '{OwnFrame}', so their coordinates do not match. Give the case that it was made on.");
         }
     }
 
@@ -114,7 +126,17 @@ internal sealed class DicomExport
 
     private PatientCase NewCase(CtImage? ct)
     {
-        IReadOnlyList<Structure> structures = structureSet.Value?.Structures ?? [];
+        // The body is drawn on every slice, so it shows where they lie when there is no CT.
+        IReadOnlyList<Structure> stored = structureSet.Value?.Structures ?? [];
+        IEnumerable<double> scanned = ct is null ? [] : Ct!.References.Select(slice => slice.ZMm);
+        List<double> slices = [];
+        foreach (double z in BodyOutline.Contoured(stored).SelectMany(body => body.Contours).Select(contour => contour.ZMm).Concat(scanned).Order())
+        {
+            if (slices.Count == 0 || z - slices[^1] > ContourStack.SamePlaneMm)
+                slices.Add(z);
+        }
+
+        Structure[] structures = [.. stored.Select(structure => structure with { SliceZMm = slices })];
         return new(catalogue.Path, CaseFingerprint.Of(ct, structures), ct, structures) { Warnings = Warnings };
     }
 

@@ -43,6 +43,7 @@ internal static class IonBeamWriter
             { Tags.BeamType, "STATIC" },
             { Tags.RadiationType, "PROTON" },
             { Tags.ScanMode, "MODULATED" },
+            { Tags.ModulatedScanModeType, "STATIONARY" },
             { Tags.VirtualSourceAxisDistances, machine.SourceDistanceXMm, machine.SourceDistanceYMm },
             { Tags.NumberOfRangeShifters, shifters.Length },
             { Tags.NumberOfLateralSpreadingDevices, 0 },

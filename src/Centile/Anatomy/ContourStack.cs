@@ -8,14 +8,20 @@ namespace Centile.Anatomy;
 /// </summary>
 internal sealed class ContourStack
 {
-    private const double SamePlaneMm = 0.05;
+    /// <summary>Exports round z to 0.1 mm, and not always the same way.</summary>
+    public const double SamePlaneMm = 0.11;
+
+    private const double ThickestSliceMm = 10;
     private const double LonePlaneThicknessMm = 1;
 
     private readonly double[] planeZMm;
     private readonly Lazy<ContourPlane>[] planes;
-    private readonly double thicknessMm;
+    private readonly double[] thicknessMm;
 
-    public ContourStack(IEnumerable<Contour> contours, double? ctSliceMm)
+    /// <summary>One entry more than there are planes; the first and the last are false.</summary>
+    private readonly bool[] joinsPlaneBelow;
+
+    public ContourStack(IEnumerable<Contour> contours, IReadOnlyList<double> sliceZMm, double? ctSliceMm)
     {
         List<List<Contour>> groups = [];
         foreach (Contour contour in contours.Where(contour => contour.VerticesMm.Length >= 3).OrderBy(contour => contour.ZMm))
@@ -29,16 +35,18 @@ internal sealed class ContourStack
         }
 
         planeZMm = [.. groups.Select(group => group[0].ZMm)];
-        thicknessMm = Thickness(planeZMm, ctSliceMm);
+        double usualGapMm = UsualGap(planeZMm, MedianGap(sliceZMm) ?? ctSliceMm);
+        joinsPlaneBelow = new bool[planeZMm.Length + 1];
+        for (int upper = 1; upper < planeZMm.Length; upper++)
+            joinsPlaneBelow[upper] = planeZMm[upper] - planeZMm[upper - 1] <= 1.6 * usualGapMm || AreNeighbouringSlices(planeZMm[upper - 1], planeZMm[upper], sliceZMm);
+        thicknessMm = [.. planeZMm.Select((_, plane) => Thickness(plane, usualGapMm))];
 
         // Cutting distances off makes a shape that jumps between planes change half way, as slabs do. Without it an
         // island or a thin, oblique nerve would shrink to its planes.
-        float reachMm = (float)(0.6 * thicknessMm);
-        planes = [.. groups.Select(group => new Lazy<ContourPlane>(() => new([.. group.Select(c => c.VerticesMm)], reachMm)))];
+        planes = [.. groups.Select((group, plane) => new Lazy<ContourPlane>(() => new([.. group.Select(c => c.VerticesMm)], (float)(0.6 * thicknessMm[plane]))))];
 
         Box flat = Box.Around(groups.SelectMany(group => group).SelectMany(c => c.VerticesMm.Select(v => new Vec3(v.X, v.Y, c.ZMm))));
-        Vec3 cap = new(0, 0, thicknessMm / 2);
-        Bounds = new(flat.Min - cap, flat.Max + cap);
+        Bounds = new(flat.Min - new Vec3(0, 0, thicknessMm.FirstOrDefault() / 2), flat.Max + new Vec3(0, 0, thicknessMm.LastOrDefault() / 2));
     }
 
     public Box Bounds { get; }
@@ -50,22 +58,34 @@ internal sealed class ContourStack
         int below = above - 1;
         double toBelow = below >= 0 ? pointMm.Z - planeZMm[below] : double.PositiveInfinity;
         double toAbove = above < planes.Length ? planeZMm[above] - pointMm.Z : double.PositiveInfinity;
-        if (toBelow + toAbove <= 1.6 * thicknessMm)
+        if (joinsPlaneBelow[above])
             return float.Lerp(InPlane(below), InPlane(above), (float)(toBelow / (toBelow + toAbove)));
 
-        float pastCap = (float)(Math.Min(toBelow, toAbove) - thicknessMm / 2);
-        return pastCap > thicknessMm ? (float)thicknessMm : Math.Max(pastCap, InPlane(toBelow < toAbove ? below : above));
+        int nearest = toBelow < toAbove ? below : above;
+        double thickness = thicknessMm[nearest];
+        float pastCap = (float)(Math.Min(toBelow, toAbove) - thickness / 2);
+        return pastCap > thickness ? (float)thickness : Math.Max(pastCap, InPlane(nearest));
 
         float InPlane(int plane) => planes[plane].Value.DistanceMm(pointMm.X, pointMm.Y);
     }
 
+    private static double? MedianGap(IReadOnlyList<double> risingMm) =>
+        risingMm.Count < 2 ? null : risingMm.Skip(1).Zip(risingMm, (upper, lower) => upper - lower).Order().ElementAt((risingMm.Count - 2) / 2);
+
     /// <summary>The usual gap between planes, unless the planes are so few or so far apart that they are separate pieces.</summary>
-    private static double Thickness(double[] planeZMm, double? ctSliceMm)
+    private static double UsualGap(double[] planeZMm, double? sliceMm)
     {
-        double[] gaps = [.. planeZMm.Skip(1).Zip(planeZMm, (upper, lower) => upper - lower).Order()];
-        if (gaps.Length == 0)
-            return ctSliceMm ?? LonePlaneThicknessMm;
-        double usualGap = gaps[(gaps.Length - 1) / 2];
-        return ctSliceMm is { } slice && (gaps.Length == 1 || usualGap > Math.Max(10, 2 * slice)) ? Math.Min(usualGap, slice) : usualGap;
+        if (MedianGap(planeZMm) is not { } gap)
+            return sliceMm ?? LonePlaneThicknessMm;
+        return sliceMm is { } slice && (planeZMm.Length == 2 || gap > Math.Max(ThickestSliceMm, 2 * slice)) ? Math.Min(gap, slice) : gap;
     }
+
+    private static bool AreNeighbouringSlices(double lowerMm, double upperMm, IReadOnlyList<double> sliceZMm) =>
+        upperMm - lowerMm <= ThickestSliceMm
+        && sliceZMm.Where(z => z > lowerMm - SamePlaneMm && z < upperMm + SamePlaneMm).ToArray() is [var first, var second]
+        && first < lowerMm + SamePlaneMm && second > upperMm - SamePlaneMm;
+
+    /// <summary>Of a plane: the wider of its gaps to the planes that it joins.</summary>
+    private double Thickness(int plane, double usualGapMm) => ((int[])[plane, plane + 1])
+        .Where(upper => joinsPlaneBelow[upper]).Select(upper => planeZMm[upper] - planeZMm[upper - 1]).DefaultIfEmpty(usualGapMm).Max();
 }

@@ -24,7 +24,7 @@ internal sealed class Region
 
     public static Region Of(Structure structure, CtImage? ct)
     {
-        ContourStack stack = new(structure.Contours, ct?.Grid.SpacingMm.Z);
+        ContourStack stack = new(structure.Contours, structure.SliceZMm, ct?.Grid.SpacingMm.Z);
         return new(stack.Bounds, stack.Level);
     }
 

@@ -21,6 +21,9 @@ internal sealed record Structure(string Name, StructureRole Role, IReadOnlyList<
     /// <summary>The DICOM RT ROI Interpreted Type, such as CTV or ORGAN; empty when unknown.</summary>
     public string InterpretedType { get; init; } = "";
 
+    /// <summary>The slices that it could be drawn on, rising; empty when unknown. They tell a thick slice from a skipped one.</summary>
+    public IReadOnlyList<double> SliceZMm { get; init; } = [];
+
     /// <summary>Replaces the CT's density inside the structure.</summary>
     public double? DensityOverrideGPerCc { get; init; }
 

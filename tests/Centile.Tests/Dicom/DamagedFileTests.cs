@@ -143,7 +143,7 @@ public sealed class DamagedFileTests
     private static void AssertDamageIsHandled(string file, string export)
     {
         byte[] clean = File.ReadAllBytes(file);
-        Gen<byte> value = Gen.OneOf(Gen.Byte, Gen.OneOfConst<byte>(0, 0xFF, 0x7F, (byte)'9', (byte)'-', (byte)'e', (byte)'\\'));
+        Gen<byte> value = Gen.OneOf(Gen.Byte, Gen.Char["\0\u00FF\u007F9-e\\"].Select(letter => (byte)letter));
         Gen<int> place = Gen.Int.Uniform.Select(any => (int)((uint)any % clean.Length));
         int refused = 0;
         foreach (((int, byte)[] changes, int cut) in Seeded(Gen.Select(Gen.Select(place, value).Array[1, 4], place), 250))

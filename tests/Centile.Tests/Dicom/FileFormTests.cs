@@ -37,7 +37,13 @@ public sealed class FileFormTests
     [InlineData("dcmcrle", true)]
     [InlineData("dcmcjpeg +e1", false)]
     [InlineData("dcmcjpeg +e1", true)]
-    [InlineData("dcmcjpeg +el +sv 6 +fs 1 -ot", false)]
+    [InlineData("dcmcjpeg +el +sv 2", false)]
+    [InlineData("dcmcjpeg +el +sv 3", true)]
+    [InlineData("dcmcjpeg +el +sv 4", false)]
+    [InlineData("dcmcjpeg +el +sv 5", true)]
+    [InlineData("dcmcjpeg +el +sv 6", false)]
+    [InlineData("dcmcjpeg +el +sv 7", true)]
+    [InlineData("dcmcjpeg +e1 +fs 1 -ot", false)]
     public void CompressedPixelsKeepTheirValues(string command, bool negativeValues)
     {
         // Noise keeps a frame above the 1 kB at which it is split into fragments.
@@ -50,6 +56,17 @@ public sealed class FileFormTests
         CtImage ct = export.Open().Case.RequireCt();
         Assert.Equal(Enumerable.Range(0, ct.Grid.Count).Select(index => (short)Noisy(ct.Grid.Centre(index))), ct.Hounsfield);
         Assert.All(export.Open().ChooseDose(null).Read().Values.Index(), voxel => Assert.Equal(1 + ct.Hounsfield[voxel.Index] / 1000.0, voxel.Item, 0.0011));
+    }
+
+    [Fact]
+    public void LosslessJpegPredictsAfreshAfterARestartMarker()
+    {
+        // Two 8-bit samples a row, and a restart after each row. Code 0 means no difference, and 10 that two bits follow.
+        byte[] stream = Convert.FromHexString(
+            "FFD8" + "FFC3000B080002000201011100" + "FFC4001500" + "01010000000000000000000000000000" + "0002" + "FFDD00040002" + "FFDA0008010100020000"
+            + "B7" + "FFD0" + "47" + "FFD9");
+
+        Assert.Equal([131, 131, 128, 125], new LosslessJpeg(stream, 2, 2).Decode());
     }
 
     [Fact]

@@ -29,7 +29,7 @@ public sealed class PlanReadingTests
     public void ATwoLayerMlcIsRefusedByName() => Assert.Contains("two-layer MLC (MLCX1, MLCX2)", Refusal(new()
     {
         PhotonBeam(1),
-        { Tags.BeamLimitingDeviceSequence, [Device("MLCX1", Tags.NumberOfLeafJawPairs, 28), Device("MLCX2", Tags.NumberOfLeafJawPairs, 29)] },
+        { Tags.BeamLimitingDeviceSequence, (DataSet[])[Device("MLCX1", Tags.NumberOfLeafJawPairs, 28), Device("MLCX2", Tags.NumberOfLeafJawPairs, 29)] },
     }));
 
     [Fact]

@@ -28,7 +28,7 @@ internal static class TestPlans
         { Tags.FinalCumulativeMetersetWeight, 4 },
         {
             Tags.BeamLimitingDeviceSequence,
-            [
+            (DataSet[])[
                 Device("X", Tags.NumberOfLeafJawPairs, 1),
                 Device("ASYMY", Tags.NumberOfLeafJawPairs, 1),
                 new() { Device("MLCX", Tags.NumberOfLeafJawPairs, 2), { Tags.LeafPositionBoundaries, -10, 0, 10 } },
@@ -36,13 +36,13 @@ internal static class TestPlans
         },
         {
             Tags.ControlPointSequence,
-            [
+            (DataSet[])[
                 new()
                 {
                     FirstPoint(gantry, 6),
                     {
                         Tags.BeamLimitingDevicePositionSequence,
-                        [Device("X", Tags.LeafJawPositions, -10, 10), Device("ASYMY", Tags.LeafJawPositions, -10, 10), Device("MLCX", Tags.LeafJawPositions, -10, -10, 10, 10)]
+                        (DataSet[])[Device("X", Tags.LeafJawPositions, -10, 10), Device("ASYMY", Tags.LeafJawPositions, -10, 10), Device("MLCX", Tags.LeafJawPositions, -10, -10, 10, 10)]
                     },
                 },
                 new() { { Tags.CumulativeMetersetWeight, 1 }, { Tags.BeamLimitingDevicePositionSequence, Device("MLCX", Tags.LeafJawPositions, -10, 0, 10, 10) } },
@@ -59,7 +59,7 @@ internal static class TestPlans
         { Tags.FinalCumulativeMetersetWeight, 10 },
         {
             Tags.IonControlPointSequence,
-            [
+            (DataSet[])[
                 new() { FirstPoint(gantry, 80), Spots(0, [0, 0, 4, -3], 6, 2) },
                 Spots(8, [0, 0, 4, -3], 0, 0),
                 new() { Spots(8, [1, 2], 2), { Tags.NominalBeamEnergy, 70 } },

@@ -68,7 +68,7 @@ public sealed class WritingTests
         Assert.Equal([1, 0, 0, 0, 1, 0, 0, 0, 1], Field("TransformMatrix"));
         Assert.Equal([-100 / 3.0, 0, 7.1], Field("Offset"), Near);
         Assert.Equal([2 / 3.0, 1.5, 2.5], Field("ElementSpacing"), Near);
-        Assert.Equal(Dose.Values, MemoryMarshal.Cast<byte, float>(image.AsSpan(start)).ToArray(), (a, b) => Near(a, b));
+        Assert.Equal(Dose.Values, MemoryMarshal.Cast<byte, float>(image.AsSpan(start)).ToArray(), IsSameDose);
     }
 
     [Theory]
@@ -85,7 +85,7 @@ public sealed class WritingTests
         Assert.Equal(Text(plan), Text(group.Plan));
         Assert.Equal(Phantom.Ct!.Hounsfield, group.Case.Ct!.Hounsfield);
         Assert.Equal(Phantom.Structures.Select(Summary), group.Case.Structures.Select(Summary));
-        Assert.Equal(Dose.Values, read.ChooseDose(null).Read().Values, (a, b) => Math.Abs(a - b) < 1e-5);
+        Assert.Equal(Dose.Values, read.ChooseDose(null).Read().Values, IsSameDose);
         Assert.Equal((plan.Fractions, protons), (read.ChooseDose(null).Fractions, read.ChooseDose(null).IsProton));
         Assert.Empty(read.Warnings);
 
@@ -108,6 +108,9 @@ public sealed class WritingTests
         Assert.Equal(written[1].Text(Tags.SOPInstanceUID), written[2].Items(Tags.ReferencedRTPlanSequence)[0].Text(Tags.ReferencedSOPInstanceUID));
         Assert.Equal("UNAPPROVED", written[1].Text(Tags.ApprovalStatus));
     }
+
+    /// <summary>Within half a step of 16 bits.</summary>
+    private static bool IsSameDose(float written, float read) => Math.Abs(written - read) <= 0.51 * Dose.Values.Max() / ushort.MaxValue;
 
     private static string Text(TreatmentPlan plan) => JsonSerializer.Serialize<object>(plan);
 

@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.Runtime.InteropServices;
-using Sdcb.SimdCodecs.Jpeg;
 using Sdcb.SimdCodecs.Jpeg2000;
 
 namespace Centile.IO.Dicom.Codec;
@@ -35,7 +34,7 @@ internal static class CompressedPixels
             return syntax switch
             {
                 TransferSyntax.Rle => Rle(frame, columns * rows, sampleBytes),
-                TransferSyntax.JpegLossless or TransferSyntax.JpegLosslessFirstOrder => Resize(Jpeg(frame, columns, rows), sampleBytes),
+                TransferSyntax.JpegLossless or TransferSyntax.JpegLosslessFirstOrder => Resize(new LosslessJpeg(frame, columns, rows).Decode(), sampleBytes),
                 TransferSyntax.Jpeg2000 or TransferSyntax.Jpeg2000Lossless => Resize(Jpeg2000(frame, columns, rows), sampleBytes),
                 _ => throw image.Fault(Tags.PixelData, $"is compressed as {TransferSyntax.NameOf(syntax)}, which Centile cannot read", Remedy),
             };
@@ -43,7 +42,8 @@ internal static class CompressedPixels
         catch (Exception failure) when (failure is not (InputException or OutOfMemoryException))
         {
             // The decoders answer a damaged stream with several kinds of exception.
-            throw image.Fault(Tags.PixelData, $"cannot be decompressed: {failure.Message.TrimEnd('.')}", Remedy);
+            string cause = failure is InvalidDataException ? failure.Message.TrimEnd('.') : "the stream is damaged or cut short";
+            throw image.Fault(Tags.PixelData, $"cannot be decompressed: {cause}", Remedy);
         }
     }
 
@@ -75,23 +75,6 @@ internal static class CompressedPixels
         return samples;
     }
 
-    private static ushort[] Jpeg(byte[] frame, int columns, int rows)
-    {
-        // Walks the marker segments to SOF3, to check the size before the decoder allocates for it.
-        int at = 2;
-        while (at + 10 < frame.Length && frame[at + 1] != 0xC3)
-            at += frame[at + 1] == 0xFF ? 1 : 2 + Word(at + 2);
-        if (at + 10 >= frame.Length)
-            throw new InvalidDataException("there is no lossless JPEG frame header");
-        RequireSize((Word(at + 7), Word(at + 5), frame[at + 9]), columns, rows);
-
-        LosslessJpegResult decoded = LosslessJpeg.FromMemory(frame);
-        RequireSize((decoded.Width, decoded.Height, decoded.Components), columns, rows);
-        return decoded.Samples;
-
-        int Word(int offset) => BinaryPrimitives.ReadUInt16BigEndian(frame.AsSpan(offset));
-    }
-
     /// <summary>
     /// The decoder takes only unsigned components. A signed one differs only in lacking the level shift of half the
     /// range (T.800 section G.1.2), so it is decoded as unsigned and the shift is taken off again.
@@ -107,16 +90,11 @@ internal static class CompressedPixels
         bool signed = stream[PrecisionOffset] >= 0x80;
         stream[PrecisionOffset] &= 0x7F;
         Jpeg2000Info info = Jpeg2000Decoder.ReadInfo(stream);
-        RequireSize((info.Width, info.Height, info.Components), columns, rows);
+        if ((info.Width, info.Height, info.Components) != (columns, rows, 1))
+            throw new InvalidDataException($"it codes {info.Width} × {info.Height} × {info.Components} samples instead of {columns} × {rows}");
 
         ushort[] samples = Jpeg2000Decoder.Decode(stream).Samples;
         return signed ? Array.ConvertAll(samples, sample => (ushort)(sample - (1 << (info.BitDepth - 1)))) : samples;
-    }
-
-    private static void RequireSize((int Width, int Height, int Components) coded, int columns, int rows)
-    {
-        if (coded != (columns, rows, 1))
-            throw new InvalidDataException($"it codes {coded.Width} × {coded.Height} × {coded.Components} samples instead of {columns} × {rows}");
     }
 
     private static ReadOnlySpan<byte> Resize(ushort[] samples, int sampleBytes) => sampleBytes switch
