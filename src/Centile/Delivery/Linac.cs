@@ -13,6 +13,8 @@ internal sealed record Linac(string Name, double[] LeafBoundariesMm)
     /// <summary>As in <see cref="PhotonBeam.FluenceMode"/>.</summary>
     public string? FluenceMode { get; init; }
 
+    public PhotonBeamData Beam { get; init; } = new();
+
     public double SourceAxisDistanceMm { get; init; } = 1000;
 
     /// <summary>Jaws and leaves open this far from the axis.</summary>
@@ -33,4 +35,28 @@ internal sealed record Linac(string Name, double[] LeafBoundariesMm)
     public double DoseRateMuPerMin { get; init; } = 600;
 
     public double MinimumDoseRateMuPerMin { get; init; } = 30;
+
+    /// <summary>Refuses a beam whose dose this machine's model would get wrong.</summary>
+    public void RequireBeamQuality(PhotonBeam beam)
+    {
+        RequireBeamQuality($"Beam '{beam.Name}'", beam.EnergyMv, beam.FluenceMode);
+        if (Math.Abs(beam.SourceAxisDistanceMm - SourceAxisDistanceMm) > 1)
+        {
+            throw new InputException(
+                $"Beam '{beam.Name}' has a source-axis distance of {beam.SourceAxisDistanceMm:0.#} mm, but {Name} has {SourceAxisDistanceMm:0.#} mm. "
+                + "Use a plan made for such a machine.");
+        }
+    }
+
+    public void RequireBeamQuality(string subject, double energyMv, string? fluenceMode)
+    {
+        if (Math.Abs(energyMv - EnergyMv) > 0.01 || !string.Equals(fluenceMode, FluenceMode, StringComparison.OrdinalIgnoreCase))
+        {
+            throw new InputException(
+                $"{subject} asks for {Quality(energyMv, fluenceMode)}, but {Name} has only {Quality(EnergyMv, FluenceMode)}. "
+                + "Use that beam, or a machine that has the other.");
+        }
+
+        static string Quality(double mv, string? mode) => $"{mv:0.##} MV {mode ?? "with a flattening filter"}";
+    }
 }

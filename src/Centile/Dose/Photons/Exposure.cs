@@ -1,0 +1,103 @@
+using Centile.Delivery;
+using Centile.Geometry;
+
+namespace Centile.Dose.Photons;
+
+/// <summary>All the fluence that comes from one direction, in MU of open field on the axis, over the whole course.</summary>
+internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] FluenceMu)
+{
+    /// <summary>The longest turn of the gantry or collimator that one direction stands for.</summary>
+    public const double WidestStepDegrees = 4;
+
+    private const double LongestJawStepMm = 2;
+
+    /// <summary>Static and IMRT fields give one exposure each, and an arc one for the middle of each step.</summary>
+    public static List<Exposure> Of(PhotonPlan plan, Linac linac)
+    {
+        List<Exposure> exposures = [];
+        foreach (PhotonBeam beam in plan.Beams)
+        {
+            linac.RequireBeamQuality(beam);
+            Jaws widest = WidestJaws(beam, linac.HalfFieldMm);
+            if (widest.X2Mm <= widest.X1Mm || widest.Y2Mm <= widest.Y1Mm)
+                continue;
+
+            FluenceLayout layout = new(widest, beam.LeafBoundariesMm, linac.Beam);
+            foreach ((ControlPoint from, ControlPoint to) in Steps(beam))
+            {
+                BeamFrame frame = FrameBetween(from, to, beam, plan.Position);
+                if (exposures.Count == 0 || exposures[^1].Frame != frame || exposures[^1].Layout != layout)
+                    exposures.Add(new(frame, layout, new float[layout.Count]));
+                exposures[^1].Add(from, to, beam.LeafPairs, linac.Beam, plan.Fractions);
+            }
+        }
+
+        return exposures;
+    }
+
+    public static BeamFrame FrameBetween(ControlPoint from, ControlPoint to, PhotonBeam beam, PatientPosition position) =>
+        BeamFrame.FromDegrees(
+            beam.IsocentreMm,
+            position,
+            from.GantryDegrees + from.GantryTravelDegrees(to) / 2,
+            beam.CouchDegrees,
+            from.CollimatorDegrees + CollimatorTravel(from, to) / 2);
+
+    /// <summary>The beam as a patient who has moved sees it.</summary>
+    public BeamFrame FrameAfter(Vec3 shiftMm) => Frame with { IsocentreMm = Frame.IsocentreMm - shiftMm };
+
+    private static Jaws WidestJaws(PhotonBeam beam, double halfFieldMm) => new(
+        Math.Max(-halfFieldMm, beam.ControlPoints.Min(point => point.Jaws.X1Mm)),
+        Math.Min(halfFieldMm, beam.ControlPoints.Max(point => point.Jaws.X2Mm)),
+        Math.Max(-halfFieldMm, beam.ControlPoints.Min(point => point.Jaws.Y1Mm)),
+        Math.Min(halfFieldMm, beam.ControlPoints.Max(point => point.Jaws.Y2Mm)));
+
+    /// <summary>The stretches with the beam on, cut so short that only the leaves need to be followed within one.</summary>
+    private static IEnumerable<(ControlPoint From, ControlPoint To)> Steps(PhotonBeam beam)
+    {
+        foreach ((ControlPoint from, ControlPoint to) in beam.ControlPoints.Zip(beam.ControlPoints.Skip(1)))
+        {
+            if (to.CumulativeMu <= from.CumulativeMu)
+                continue;
+            double turn = Math.Max(Math.Abs(from.GantryTravelDegrees(to)), Math.Abs(CollimatorTravel(from, to)));
+            double steps = turn > 0 ? turn / WidestStepDegrees : from.Jaws.TravelMm(to.Jaws) / LongestJawStepMm;
+            int count = Math.Max(1, (int)Math.Ceiling(steps - 1e-6));
+            for (int step = 0; step < count; step++)
+                yield return (Between(from, to, (double)step / count), Between(from, to, (step + 1.0) / count));
+        }
+    }
+
+    private static double CollimatorTravel(ControlPoint from, ControlPoint to) =>
+        Math.IEEERemainder(to.CollimatorDegrees - from.CollimatorDegrees, 360);
+
+    private static ControlPoint Between(ControlPoint from, ControlPoint to, double share) => new(
+        double.Lerp(from.CumulativeMu, to.CumulativeMu, share),
+        from.GantryDegrees + share * from.GantryTravelDegrees(to),
+        from.CollimatorDegrees + share * CollimatorTravel(from, to),
+        from.Jaws.Towards(to.Jaws, share),
+        [.. from.LeavesMm.Zip(to.LeavesMm, (start, end) => double.Lerp(start, end, share))]);
+
+    private static float Uncovered(double[] edges, int cell, double low, double high) =>
+        (float)(Math.Max(0, Math.Min(edges[cell + 1], high) - Math.Max(edges[cell], low)) / (edges[cell + 1] - edges[cell]));
+
+    private void Add(ControlPoint from, ControlPoint to, int pairs, PhotonBeamData beam, int fractions)
+    {
+        double mu = fractions * (to.CumulativeMu - from.CumulativeMu);
+        double left = Layout.Jaws.X1Mm, right = Layout.Jaws.X2Mm;
+        Jaws jaws = from.Jaws.Towards(to.Jaws, 0.5);
+        float[] step = new float[Layout.Count];
+        for (int row = 0; row < Layout.Rows; row++)
+        {
+            // Past its last leaf an MLC is shielded.
+            int pair = Layout.PairOfRow[row];
+            if (pairs > 0 && pair < 0)
+                continue;
+            LeafSweep sweep = pairs == 0
+                ? new(left, left, right, right)
+                : new(from.LeavesMm[pair], to.LeavesMm[pair], from.LeavesMm[pairs + pair], to.LeavesMm[pairs + pair]);
+            sweep.AddFluence(Layout, beam, row, mu * Uncovered(Layout.RowEdgesMm, row, jaws.Y1Mm, jaws.Y2Mm), step);
+            for (int column = 0, pixel = row * Layout.Columns; column < Layout.Columns; column++, pixel++)
+                FluenceMu[pixel] += step[pixel] * Uncovered(Layout.ColumnEdgesMm, column, jaws.X1Mm, jaws.X2Mm);
+        }
+    }
+}

@@ -1,0 +1,86 @@
+using Centile.Delivery;
+using Centile.Geometry;
+
+namespace Centile.Dose.Photons;
+
+/// <summary>The patient on cells in one beam's fan coordinates. Its arrays are reused from beam to beam.</summary>
+internal sealed class FanLattice(double pitchMm)
+{
+    private float[][] arrays = [[], [], [], [], [], [], []];
+    private double[] uMm = [], vMm = [], scales = [];
+
+    public VoxelGrid Grid { get; private set; } = new(Vec3.Zero, Vec3.All(pitchMm), 0, 0, 0);
+
+    public float[] DepthMm => arrays[1];
+
+    /// <summary>The dose from the last <see cref="Spread"/>, without the inverse square.</summary>
+    public float[] Dose => arrays[2];
+
+    private float[] Density => arrays[0];
+
+    /// <summary>Lays cells over the matter within a margin of the jaws. They keep their place in the beam when the patient moves.</summary>
+    public void Trace(Attenuator patient, in BeamFrame frame, Jaws jaws, double marginMm)
+    {
+        Box matter = patient.FanBounds(frame).Grow(pitchMm);
+        Box box = matter.Intersect(new(
+            new(jaws.X1Mm - marginMm, jaws.Y1Mm - marginMm, matter.Min.Z), new(jaws.X2Mm + marginMm, jaws.Y2Mm + marginMm, matter.Max.Z)));
+        (uMm, vMm) = (Centres(box, 0), Centres(box, 1));
+        double[] zMm = Centres(box, 2);
+        int rays = uMm.Length * vMm.Length;
+        if (Density.Length < rays * zMm.Length)
+            arrays = Array.ConvertAll(arrays, _ => new float[rays * (zMm.Length + zMm.Length / 4)]);
+
+        // Of the empty planes before and behind the matter only one each is kept, for interpolation at the skin.
+        int first = 0, planes = 1;
+        for (int z = 0; z < zMm.Length; z++)
+        {
+            Span<float> plane = Density.AsSpan((z - first) * rays, rays);
+            patient.SamplePlane(frame, uMm, vMm, zMm[z], plane);
+            if (plane.ContainsAnyExcept(0))
+                planes = Math.Min(z + 2, zMm.Length) - first;
+            else if (planes == 1)
+                first = z;
+        }
+
+        Grid = new(new(uMm[0], vMm[0], zMm[first]), Vec3.All(pitchMm), uMm.Length, vMm.Length, planes);
+        scales = [.. zMm.Skip(first).Take(planes).Select(patient.Scale)];
+        patient.Integrate(uMm, vMm, pitchMm, Density.AsSpan(0, Grid.Count), DepthMm);
+    }
+
+    /// <summary>The fluence along each ray, after a blur on top of the source's own.</summary>
+    public float[] Fluence(Exposure exposure, PhotonBeamData beam, double sigmaMm) =>
+        new SeparableBlur(exposure.Layout, uMm, vMm, pitchMm, double.Hypot(beam.SourceSigmaXMm, sigmaMm), double.Hypot(beam.SourceSigmaYMm, sigmaMm))
+            .Apply(exposure.FluenceMu);
+
+    /// <summary>Releases fluence · TERMA(depth) · mass in each cell and spreads it by the kernel into <see cref="Dose"/>.</summary>
+    public void Spread(Cone[] kernel, float[] fluence, Func<float, float> terma)
+    {
+        float[] released = arrays[3], density = Density, depthMm = DepthMm;
+        for (int plane = 0; plane < Grid.Count; plane += fluence.Length)
+        {
+            for (int ray = 0, cell = plane; ray < fluence.Length; ray++, cell++)
+                released[cell] = density[cell] > 0 ? density[cell] * fluence[ray] * terma(depthMm[cell]) : 0;
+        }
+
+        Array.Clear(Dose, 0, Grid.Count);
+        new ConeTransport(Grid, scales).Spread(kernel, density, released, Dose, arrays[4..]);
+    }
+
+    /// <summary>Adds fluence · dose(depth) to each cell: energy that stays where it is.</summary>
+    public void AddLocally(float[] fluence, Func<float, float> dose, float[] target)
+    {
+        float[] depthMm = DepthMm;
+        for (int plane = 0; plane < Grid.Count; plane += fluence.Length)
+        {
+            for (int ray = 0; ray < fluence.Length; ray++)
+                target[plane + ray] += fluence[ray] * dose(depthMm[plane + ray]);
+        }
+    }
+
+    private double[] Centres(Box box, int axis)
+    {
+        int first = (int)Math.Floor(box.Min[axis] / pitchMm), needed = (int)Math.Ceiling(box.Max[axis] / pitchMm) - first;
+        int count = SeparableBlur.Padded(needed);
+        return [.. Enumerable.Range(first - (count - Math.Max(needed, 0)) / 2, count).Select(cell => (cell + 0.5) * pitchMm)];
+    }
+}

@@ -1,0 +1,62 @@
+using Centile.Delivery;
+
+namespace Centile.Dose.Photons;
+
+/// <summary>The tips of one leaf pair at the start and the end of a stretch over which they move evenly.</summary>
+internal readonly record struct LeafSweep(double LeftFromMm, double LeftToMm, double RightFromMm, double RightToMm)
+{
+    /// <summary>Adds the fluence that passes the pair to one row of a map.</summary>
+    public void AddFluence(FluenceLayout layout, PhotonBeamData beam, int row, double mu, Span<float> map)
+    {
+        double before = OpenLength(layout.ColumnEdgesMm[0], beam, out _);
+        double perMm = (1 - beam.LeafTransmission) / layout.ColumnMm;
+        for (int column = 0, pixel = row * layout.Columns; column < layout.Columns; column++, pixel++)
+        {
+            double after = OpenLength(layout.ColumnEdgesMm[column + 1], beam, out _);
+            map[pixel] += (float)(mu * (beam.LeafTransmission + perMm * (after - before))) * layout.OffAxisRatio[pixel];
+            before = after;
+        }
+    }
+
+    /// <summary>The chain rule through <see cref="AddFluence"/>: derivatives by the four tips and by the MU.</summary>
+    public (LeafSweep ByTips, double ByMu) Gradient(FluenceLayout layout, PhotonBeamData beam, int row, double mu, ReadOnlySpan<float> byMap)
+    {
+        double perMm = (1 - beam.LeafTransmission) / layout.ColumnMm;
+        double leftFrom = 0, leftTo = 0, rightFrom = 0, rightTo = 0, byMu = 0, before = 0;
+        for (int edge = 0, pixel = row * layout.Columns; edge <= layout.Columns; edge++, pixel++)
+        {
+            // An edge's open length counts for the pixel before it and against the one after it.
+            double after = edge < layout.Columns ? byMap[pixel] * layout.OffAxisRatio[pixel] : 0;
+            double byLength = perMm * (before - after);
+            byMu += beam.LeafTransmission * after + byLength * OpenLength(layout.ColumnEdgesMm[edge], beam, out LeafSweep slope);
+            leftFrom += byLength * slope.LeftFromMm;
+            leftTo += byLength * slope.LeftToMm;
+            rightFrom += byLength * slope.RightFromMm;
+            rightTo += byLength * slope.RightToMm;
+            before = after;
+        }
+
+        return (new(mu * leftFrom, mu * leftTo, mu * rightFrom, mu * rightTo), byMu);
+    }
+
+    /// <summary>The mean over time of max(0, x − tip), which is piecewise quadratic, and its derivatives by the tip's two ends.</summary>
+    private static (double Mean, double ByFrom, double ByTo) LengthPast(double x, double from, double to)
+    {
+        (double low, double high) = from <= to ? (from, to) : (to, from);
+        if (x <= low)
+            return default;
+        if (x >= high)
+            return (x - (low + high) / 2, -0.5, -0.5);
+        double share = (x - low) / (high - low), byHigh = -share * share / 2, byLow = -share - byHigh;
+        return from <= to ? (share * (x - low) / 2, byLow, byHigh) : (share * (x - low) / 2, byHigh, byLow);
+    }
+
+    /// <summary>The mean length of the opening that lies to the left of x.</summary>
+    private double OpenLength(double x, PhotonBeamData beam, out LeafSweep slope)
+    {
+        (double Mean, double ByFrom, double ByTo) left = LengthPast(x + beam.LeafEndOffsetMm, LeftFromMm, LeftToMm);
+        (double Mean, double ByFrom, double ByTo) right = LengthPast(x - beam.LeafEndOffsetMm, RightFromMm, RightToMm);
+        slope = new(left.ByFrom, left.ByTo, -right.ByFrom, -right.ByTo);
+        return left.Mean - right.Mean;
+    }
+}

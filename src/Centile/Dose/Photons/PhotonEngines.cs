@@ -1,0 +1,20 @@
+using Centile.Delivery;
+using Centile.Geometry;
+using Centile.Numerics;
+
+namespace Centile.Dose.Photons;
+
+/// <summary>Both engines for one patient and linac. Plans share them, so each is calibrated once.</summary>
+internal sealed class PhotonEngines
+{
+    public PhotonEngines(Linac linac, Volume densityGPerCc, Workers workers)
+    {
+        Attenuator patient = new(densityGPerCc, linac);
+        Svd = new(linac, patient, workers);
+        CollapsedCone = new(linac, patient, workers);
+    }
+
+    public SvdEngine Svd { get; }
+
+    public CollapsedConeEngine CollapsedCone { get; }
+}

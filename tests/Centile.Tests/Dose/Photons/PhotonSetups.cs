@@ -1,0 +1,33 @@
+using Centile.Delivery;
+using Centile.Dose.Photons;
+using Centile.Geometry;
+using Centile.Numerics;
+using Centile.Uncertainty;
+
+namespace Centile.Tests.Dose.Photons;
+
+/// <summary>Phantoms and fields for the photon tests.</summary>
+internal static class PhotonSetups
+{
+    public static PhotonEngines Water { get; } = Engines(WaterTank.Filled());
+
+    public static PhotonEngines Engines(Volume density, int threads = 2) => new(Linac.Generic, density, new Workers(threads));
+
+    public static Volume Phantom(Box box, double spacingMm, Func<Vec3, double> densityGPerCc)
+    {
+        VoxelGrid grid = VoxelGrid.Covering(box, spacingMm);
+        return new(grid, [.. Enumerable.Range(0, grid.Count).Select(voxel => (float)densityGPerCc(grid.Centre(voxel)))]);
+    }
+
+    public static PhotonPlan OpenField(double sideMm, double sourceSurfaceMm = 900) =>
+        WaterTank.OpenField(Linac.Generic, Jaws.Square(sideMm), sourceSurfaceMm);
+
+    public static PhotonPlan Plan(Vec3 isocentreMm, params ControlPoint[] points) =>
+        new("", 1, PatientPosition.HeadFirstSupine, [new("A", 0, isocentreMm, Linac.Generic.LeafBoundariesMm, points)]);
+
+    /// <summary>Every pair of the generic MLC at the same tips.</summary>
+    public static double[] Slit(double leftMm, double rightMm) => [.. Enumerable.Repeat(leftMm, 60), .. Enumerable.Repeat(rightMm, 60)];
+
+    public static float[] Gy(this PhotonEngines engines, string mode, PhotonPlan plan, params Vec3[] pointsMm) =>
+        new PhotonPlanDose(plan, engines, Enum.Parse<PhotonDoseMode>(mode)).AtPoints(pointsMm, ScenarioGrid.Nominal);
+}
