@@ -20,6 +20,7 @@ internal static class CommandLine
     private static Verb[] Verbs() =>
     [
         new InspectCommand(),
+        new InitCommand(),
     ];
 
     public static int Run(string[] arguments, Terminal terminal, CancellationToken cancellation = default)

@@ -81,9 +81,11 @@ internal static class GoalSheet
         var options = new SepReaderOptions(new Sep(separator)) { HasHeader = false, DisableColCountCheck = true, Unescape = true, Trim = SepTrim.All };
         using SepReader reader = options.FromText(string.Join('\n', lines[firstLine..]));
         List<(Place, string[])> rows = [];
+        int line = firstLine + 1;
         foreach (SepReader.Row row in reader)
         {
-            var place = new Place(path, firstLine + row.LineNumberFrom);
+            var place = new Place(path, line);
+            line += 1 + row.Span.Count('\n');
 
             // An open quote in a comment would swallow the goals below it.
             if (row.Span.Count('"') % 2 != 0)

@@ -29,7 +29,7 @@ internal sealed partial class YamlTree
         }
         catch (Exception failure) when (failure is YamlException or InvalidOperationException or ArgumentException)
         {
-            long line = (failure as YamlException)?.Start.Line ?? tree.lastScalarEnd.Line;
+            long line = Math.Max((failure as YamlException)?.Start.Line ?? 1, tree.lastScalarEnd.Line);
             bool hasTab = text.Split('\n').Skip((int)line - 1).Take(2).Any(near => near.TrimStart(' ').StartsWith('\t'));
             string remedy = hasTab
                 ? "Indent with spaces, not tabs."

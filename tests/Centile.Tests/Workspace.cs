@@ -1,0 +1,66 @@
+using Centile.Anatomy;
+using Centile.Cli;
+using Centile.IO.Dicom;
+
+namespace Centile.Tests;
+
+internal sealed record Outcome(int ExitCode, string Output, string Error);
+
+/// <summary>A temporary folder in which a test acts as a user of the command.</summary>
+internal sealed class Workspace : IDisposable
+{
+    private readonly DirectoryInfo root = Directory.CreateTempSubdirectory("centile-");
+
+    /// <summary>Every file and folder, by its relative path.</summary>
+    public string[] Entries =>
+        [.. root.EnumerateFileSystemInfos("*", SearchOption.AllDirectories).Select(entry => Path.GetRelativePath(root.FullName, entry.FullName).Replace('\\', '/')).Order()];
+
+    public string this[string name] => Path.Join(root.FullName, name);
+
+    public static Outcome Centile(params string[] arguments) => Centile(arguments, TestContext.Current.CancellationToken);
+
+    public static Outcome Centile(string[] arguments, CancellationToken cancellation)
+    {
+        using StringWriter output = new(), error = new();
+        int exitCode = CommandLine.Run(arguments, new Terminal(output, error), cancellation);
+        return new(exitCode, output.ToString(), error.ToString());
+    }
+
+    /// <summary>Runs a command that must succeed.</summary>
+    public static Outcome Succeed(params string[] arguments)
+    {
+        Outcome outcome = Centile(arguments);
+        Assert.True(outcome.ExitCode == 0, outcome.Error);
+        return outcome;
+    }
+
+    /// <summary>Runs a command that must end as bad input does, and returns its one message.</summary>
+    public string Refusal(params string[] arguments)
+    {
+        string[] before = Entries;
+        Outcome outcome = Centile(arguments);
+        Assert.True(outcome.ExitCode == 2, $"Exit code {outcome.ExitCode}: {outcome.Error}");
+        Assert.Equal("", outcome.Output);
+        Assert.Equal(before, Entries);
+        return Assert.Single(outcome.Error.Split("centile: ").Skip(1));
+    }
+
+    public string Write(string name, string text) => Write(name, System.Text.Encoding.UTF8.GetBytes(text));
+
+    public string Write(string name, byte[] content)
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(this[name])!);
+        File.WriteAllBytes(this[name], content);
+        return this[name];
+    }
+
+    /// <summary>Saves a case as a folder of DICOM files.</summary>
+    public string Write(string name, PatientCase patient)
+    {
+        foreach (DicomFile file in DicomOutput.ForCase(patient, DicomContext.ForGenerated(patient)))
+            Write($"{name}/{file.Name}", file.Content);
+        return this[name];
+    }
+
+    public void Dispose() => root.Delete(recursive: true);
+}
