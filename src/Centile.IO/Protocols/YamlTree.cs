@@ -30,12 +30,15 @@ internal sealed partial class YamlTree
         catch (Exception failure) when (failure is YamlException or InvalidOperationException or ArgumentException)
         {
             long line = Math.Max((failure as YamlException)?.Start.Line ?? 1, tree.lastScalarEnd.Line);
-            bool hasTab = text.Split('\n').Skip((int)line - 1).Take(2).Any(near => near.TrimStart(' ').StartsWith('\t'));
+
+            // The scanner reads ahead of the parser, so it may stumble over a tab a few lines further on.
+            int linesToTab = Array.FindIndex([.. text.Split('\n').Skip((int)line - 1).Take(5)], near => near.TrimStart(' ').StartsWith('\t'));
+            bool hasTab = linesToTab >= 0;
             string remedy = hasTab
                 ? "Indent with spaces, not tabs."
                 : "Check the indentation and the brackets there, and put quotes round text that holds : , # [ ] { or }.";
             string cause = failure is YamlException ? $" ({failure.Message.TrimEnd('.')})" : "";
-            throw new InputException($"{new Place(path, line)}: this is not valid YAML{cause}. {remedy}", failure);
+            throw new InputException($"{new Place(path, line + Math.Max(0, linesToTab))}: this is not valid YAML{cause}. {remedy}", failure);
         }
     }
 
