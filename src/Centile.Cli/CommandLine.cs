@@ -21,6 +21,7 @@ internal static class CommandLine
     [
         new InspectCommand(),
         new InitCommand(),
+        new CommissionCommand(),
     ];
 
     public static int Run(string[] arguments, Terminal terminal, CancellationToken cancellation = default)

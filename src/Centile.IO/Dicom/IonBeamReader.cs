@@ -125,7 +125,7 @@ internal sealed class IonBeamReader(StoredBeam beam, ProtonMachine machine, List
     {
         if (setting.Number(Tags.RangeShifterWaterEquivalentThickness) is > 0 and < 1000 and double stated)
             return stated;
-        if (!id.Equals(machine.RangeShifterId, StringComparison.OrdinalIgnoreCase))
+        if (machine.RangeShifters.FirstOrDefault(shifter => shifter.Id.Equals(id, StringComparison.OrdinalIgnoreCase)) is not { } own)
         {
             throw setting.Fault(
                 Tags.RangeShifterWaterEquivalentThickness,
@@ -133,8 +133,8 @@ internal sealed class IonBeamReader(StoredBeam beam, ProtonMachine machine, List
                 "Give a machine file that has it, or evaluate the plan from its RT Dose with --dose.");
         }
 
-        warnings.Add($"The plan gives no thickness for range shifter '{id}'. {machine.Name} has {machine.RangeShifterWaterEquivalentMm} mm of water.");
-        return machine.RangeShifterWaterEquivalentMm;
+        warnings.Add($"The plan gives no thickness for range shifter '{id}'. {machine.Name} has {own.WaterEquivalentMm} mm of water.");
+        return own.WaterEquivalentMm;
     }
 
     private double Distance(DataSet setting, DataSet point, string id)

@@ -1,4 +1,5 @@
 using Centile.Delivery;
+using Centile.IO.Machines;
 using Centile.Planning;
 
 namespace Centile.IO.Protocols;
@@ -10,7 +11,7 @@ internal static class DeliverySection
 
     private static readonly Dictionary<string, Func<Section, DeliverySettings>> Techniques = new() { ["pbs"] = ReadPbs };
 
-    public static DeliverySettings? Read(Section delivery)
+    public static DeliverySettings? Read(Section delivery, Action<TextFile>? onFile)
     {
         if (delivery.Required("technique", text => ValueText.Choice(text, Techniques)) is not { } readTechnique)
         {
@@ -18,7 +19,7 @@ internal static class DeliverySection
             return null;
         }
 
-        return readTechnique(delivery) with
+        return WithMachine(readTechnique(delivery), delivery, onFile) with
         {
             IsocentreMm = delivery.IsAutomatic("isocentre")
                 ? null
@@ -33,15 +34,25 @@ internal static class DeliverySection
         _ => throw new ArgumentOutOfRangeException(nameof(delivery)),
     };
 
+    /// <summary>Replaces the technique's generic machine with the one that the block names.</summary>
+    private static DeliverySettings WithMachine(DeliverySettings settings, Section delivery, Action<TextFile>? onFile)
+    {
+        if (delivery.Find("machine") is not { } node || MachineFile.ReadMachine(node, delivery.Mistakes, onFile) is not { } machine)
+            return settings;
+        if (machine is ProtonMachine != settings is PbsSettings)
+            delivery.Refuse("machine", $"{machine.Name} cannot deliver this technique. Use {settings.Machine}, or the file of such a machine.");
+        return settings with { Machine = machine.Name, MachineData = machine };
+    }
+
     private static YamlBlock WriteShared(string technique, DeliverySettings delivery) => new()
     {
         ["technique"] = technique,
-        ["machine"] = delivery.Machine,
+        ["machine"] = delivery.MachineData is { } machine ? MachineFile.Inline(machine) : delivery.Machine,
         ["isocentre"] = delivery.IsocentreMm is { } isocentre ? YamlBlock.VectorMm(isocentre) : ValueText.Auto,
     };
 
     private static PbsSettings ReadPbs(Section delivery) => new(
-        delivery.Value("machine", ValueText.Name, ProtonMachine.Generic.Name),
+        ProtonMachine.Generic.Name,
         delivery.Require("beams").Blocks("beams", ReadPbsBeam, Limits.Beams))
     {
         SpotSpacingMm = delivery.Automatic("spot-spacing", ValueText.LengthMm(1, 30)),

@@ -10,6 +10,9 @@ internal sealed class Mistakes
 
     public int Count => found.Count;
 
+    /// <summary>Without its place.</summary>
+    public string? First => found.FirstOrDefault().Text;
+
     public void Add(Place place, string text) =>
         found.Add((place, text.Length <= LongestText ? text : $"{text[..(LongestText / 2)]}...{text[^(LongestText / 2)..]}"));
 

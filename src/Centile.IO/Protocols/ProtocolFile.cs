@@ -1,8 +1,9 @@
+using Centile.IO.Machines;
 using Centile.Planning;
 
 namespace Centile.IO.Protocols;
 
-/// <summary>A protocol with the files that it came from: its own, then its goal sheet if it has one.</summary>
+/// <summary>A protocol with the files that it came from: its own, then those that it names.</summary>
 internal sealed record LoadedProtocol(Protocol Protocol, IReadOnlyList<TextFile> Files)
 {
     public IEnumerable<string> Warnings => Files.Select(file => file.Warning).OfType<string>();
@@ -24,7 +25,7 @@ public static class ProtocolFile
         return new(Parse(path, file.Text, files.Add), files);
     }
 
-    /// <summary>Reads a protocol from its text, and tells <paramref name="onSheet"/> of a goal sheet that it opens.</summary>
+    /// <summary>Reads a protocol from its text, and tells <paramref name="onSheet"/> of each goal sheet, machine or calibration that it opens.</summary>
     internal static Protocol Parse(string path, string text, Action<TextFile>? onSheet = null)
     {
         var mistakes = new Mistakes();
@@ -42,7 +43,8 @@ public static class ProtocolFile
                 Prescriptions = PrescriptionSection.Read(top),
                 Structures = StructureSection.Read(top),
                 Uncertainty = top.Block("uncertainty", SettingsSections.ReadUncertainty) ?? defaults.Uncertainty,
-                Delivery = top.Block("delivery", DeliverySection.Read),
+                Delivery = top.Block("delivery", block => DeliverySection.Read(block, onSheet)),
+                OwnCtCalibration = top.Find(MachineFile.CalibrationKey) is { } named ? MachineFile.ReadCalibration(named, mistakes, onSheet) : null,
                 GridMm = top.Automatic("grid", ValueText.GridMm),
                 Goals = GoalSection.Read(top, onSheet),
                 Functions = FunctionSection.Read(top, optimization.Coupling),
@@ -63,6 +65,7 @@ public static class ProtocolFile
         ["structures"] = StructureSection.Write(protocol.Structures),
         ["uncertainty"] = SettingsSections.Write(protocol.Uncertainty),
         ["delivery"] = protocol.Delivery is { } delivery ? DeliverySection.Write(delivery) : null,
+        [MachineFile.CalibrationKey] = MachineFile.Inline(protocol.CtCalibration),
         ["grid"] = YamlBlock.AutomaticMm(protocol.GridMm ?? protocol.Delivery?.DefaultGridMm),
         ["goals"] = protocol.Goals.Select(GoalSection.Write).ToArray(),
         ["functions"] = protocol.Functions.Select(FunctionSection.Write).ToArray(),

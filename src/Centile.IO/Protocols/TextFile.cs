@@ -11,6 +11,9 @@ namespace Centile.IO.Protocols;
 /// <param name="Warning">Set when the encoding had to be assumed.</param>
 internal sealed record TextFile(string Path, string Text, string Sha256, string? Warning)
 {
+    /// <summary>What it is to the protocol that names it, when it is no goal sheet.</summary>
+    public string? Role { get; init; }
+
     public static TextFile Read(string path)
     {
         byte[] bytes = ReadBytes(path);
@@ -42,7 +45,7 @@ internal sealed record TextFile(string Path, string Text, string Sha256, string?
             return length <= Limits.ProtocolBytes
                 ? buffer[..length]
                 : throw new InputException(
-                    $"{path}: the file is over the limit of {Limits.ProtocolBytes >> 20} MB for a protocol or goal sheet. Check the path.");
+                    $"{path}: the file is over the limit of {Limits.ProtocolBytes >> 20} MB for a text file. Check the path.");
         }
         catch (Exception failure) when (failure is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
         {

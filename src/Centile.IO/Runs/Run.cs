@@ -47,7 +47,7 @@ internal sealed record Run(Protocol Protocol, PatientCase Patient, Volume Nomina
     /// <summary>Adds the files that the protocol came from, and what reading them warned of.</summary>
     public Run From(LoadedProtocol protocol) => this with
     {
-        Inputs = [.. protocol.Files.Select((file, index) => new RunInput(index == 0 ? "protocol" : "goals", file.Sha256)), .. Inputs],
+        Inputs = [.. protocol.Files.Select((file, index) => new RunInput(index == 0 ? "protocol" : file.Role ?? "goals", file.Sha256)), .. Inputs],
         Warnings = [.. protocol.Warnings, .. Warnings],
     };
 
@@ -58,7 +58,7 @@ internal sealed record Run(Protocol Protocol, PatientCase Patient, Volume Nomina
             Solver = result.Solver,
             Functions = result.Functions,
             Engine = result.Engine,
-            Dicom = DicomOutput.ForPlan(result.Plan, result.NominalDoseGy, dicom),
+            Dicom = DicomOutput.ForPlan(result.Plan, result.NominalDoseGy, dicom, result.Protocol.Delivery?.MachineData as ProtonMachine),
             Warnings = result.Warnings,
             Timings = result.Timings,
         };

@@ -26,6 +26,8 @@ internal sealed class CtCalibration((double Hounsfield, double DensityGPerCc, do
 
     public PiecewiseLinear StoppingPower { get; } = PiecewiseLinear.Through([.. points.Select(p => (p.Hounsfield, p.StoppingPower))]);
 
+    public IReadOnlyList<(double Hounsfield, double DensityGPerCc, double StoppingPower)> Points => points;
+
     public double HighestHounsfield => points[^1].Hounsfield;
 
     /// <summary>Beyond the table, such as for a metal override, the stopping power per gram stays that of its last point.</summary>

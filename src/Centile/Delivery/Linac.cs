@@ -1,7 +1,7 @@
 namespace Centile.Delivery;
 
 /// <summary>A C-arm linac with one photon beam. Positions and speeds are projected to the isocentre plane.</summary>
-internal sealed record Linac(string Name, double[] LeafBoundariesMm)
+internal sealed record Linac(string Name, double[] LeafBoundariesMm) : TreatmentMachine(Name)
 {
     /// <summary>No real machine. Its 120 leaves have a Millennium MLC's widths: 5 mm in the central 20 cm, and 10 mm outside.</summary>
     public static Linac Generic { get; } = new(

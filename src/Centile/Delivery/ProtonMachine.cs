@@ -8,10 +8,16 @@ namespace Centile.Delivery;
 /// <param name="SpotSigmaMm">One SD of the round spot at the isocentre, where the beam has its waist.</param>
 /// <param name="DivergenceRad">One SD of the projected angle.</param>
 /// <param name="ProtonsPerMu">The monitor calibration.</param>
-internal sealed record ProtonBeamData(double EnergyMeV, double EnergySpreadMeV, double SpotSigmaMm, double DivergenceRad, double ProtonsPerMu);
+internal sealed record ProtonBeamData(double EnergyMeV, double EnergySpreadMeV, double SpotSigmaMm, double DivergenceRad, double ProtonsPerMu)
+{
+    /// <summary>What plans call this energy. Dose follows from <see cref="EnergyMeV"/>.</summary>
+    public double NominalEnergyMeV { get; init; } = EnergyMeV;
+}
+
+internal sealed record RangeShifter(string Id, double WaterEquivalentMm);
 
 /// <summary>A pencil beam scanning machine.</summary>
-internal sealed record ProtonMachine(string Name, IReadOnlyList<ProtonBeamData> BeamData)
+internal sealed record ProtonMachine(string Name, IReadOnlyList<ProtonBeamData> BeamData) : TreatmentMachine(Name)
 {
     /// <summary>
     /// Round figures typical of a cyclotron with a dedicated nozzle; no real machine. Protons per MU go as the inverse
@@ -38,28 +44,34 @@ internal sealed record ProtonMachine(string Name, IReadOnlyList<ProtonBeamData> 
 
     public double MinimumSpotMu { get; init; } = 0.01;
 
-    public string RangeShifterId { get; init; } = "RS45";
+    /// <summary>Planning uses the first. The generic one is thicker than the range of the lowest energy, so that spots can reach the skin.</summary>
+    public IReadOnlyList<RangeShifter> RangeShifters { get; init; } = [new("RS45", 45)];
 
-    /// <summary>Thicker than the range of the lowest energy, so that spots can reach the skin.</summary>
-    public double RangeShifterWaterEquivalentMm { get; init; } = 45;
+    public string RangeShifterId => RangeShifters[0].Id;
+
+    public double RangeShifterWaterEquivalentMm => RangeShifters[0].WaterEquivalentMm;
 
     /// <summary>The clearance between the range shifter and the patient.</summary>
     public double AirGapMm { get; init; } = 50;
 
-    public double MinimumEnergyMeV => BeamData[0].EnergyMeV;
+    public double MinimumEnergyMeV => BeamData[0].NominalEnergyMeV;
 
-    public double MaximumEnergyMeV => BeamData[^1].EnergyMeV;
+    public double MaximumEnergyMeV => BeamData[^1].NominalEnergyMeV;
 
+    /// <summary>The beam of a nominal energy, as a plan states it.</summary>
     public ProtonBeamData At(double energyMeV)
     {
         double Column(Func<ProtonBeamData, double> value) =>
-            LinearSpline.Interpolate(BeamData.Select(row => row.EnergyMeV), BeamData.Select(value)).Interpolate(energyMeV);
+            LinearSpline.Interpolate(BeamData.Select(row => row.NominalEnergyMeV), BeamData.Select(value)).Interpolate(energyMeV);
 
         return new(
-            energyMeV,
+            energyMeV + Column(row => row.EnergyMeV - row.NominalEnergyMeV),
             Column(row => row.EnergySpreadMeV),
             Column(row => row.SpotSigmaMm),
             Column(row => row.DivergenceRad),
-            Column(row => row.ProtonsPerMu));
+            Column(row => row.ProtonsPerMu))
+        {
+            NominalEnergyMeV = energyMeV,
+        };
     }
 }

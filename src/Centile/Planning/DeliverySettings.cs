@@ -1,3 +1,4 @@
+using Centile.Delivery;
 using Centile.Geometry;
 
 namespace Centile.Planning;
@@ -5,6 +6,9 @@ namespace Centile.Planning;
 /// <summary>The technique, machine and beam geometry to plan with.</summary>
 internal abstract record DeliverySettings(string Machine)
 {
+    /// <summary>The machine of that name; null stands for the technique's generic one.</summary>
+    public TreatmentMachine? MachineData { get; init; }
+
     /// <summary>Null for the centre of the targets.</summary>
     public Vec3? IsocentreMm { get; init; }
 
@@ -26,6 +30,8 @@ internal sealed record PbsBeamSettings(double GantryDegrees, double CouchDegrees
 
 internal sealed record PbsSettings(string Machine, IReadOnlyList<PbsBeamSettings> Beams) : DeliverySettings(Machine)
 {
+    public ProtonMachine ProtonMachine => (ProtonMachine?)MachineData ?? ProtonMachine.Generic;
+
     /// <summary>Null to follow the spot size.</summary>
     public double? SpotSpacingMm { get; init; }
 

@@ -1,3 +1,4 @@
+using Centile.Anatomy;
 using Centile.Goals;
 using Centile.Optimization;
 using Centile.Uncertainty;
@@ -26,6 +27,11 @@ public sealed record Protocol
 
     /// <summary>Needed only for planning.</summary>
     internal DeliverySettings? Delivery { get; init; }
+
+    /// <summary>The calibration that the protocol names, if any. Compute with <see cref="CtCalibration"/>.</summary>
+    internal CtCalibration? OwnCtCalibration { get; init; }
+
+    internal CtCalibration CtCalibration => OwnCtCalibration ?? Delivery?.MachineData?.CtCalibration ?? CtCalibration.Generic;
 
     internal IReadOnlyList<ClinicalGoal> Goals { get; init; } = [];
 

@@ -18,7 +18,7 @@ public sealed class DamagedFileTests
     {
         Gen<double> number = Gen.Select(Gen.Double[-10, 10], Gen.Int[-120, 120], (mantissa, power) => mantissa * Math.Pow(10, power));
         Gen<string> name = Gen.Char["aZ9 _^/åß肺Ж"].Array[0, 20].Select(letters => new string(letters).Trim());
-        foreach ((double[] numbers, string text, int depth) in Seeded(Gen.Select(number.Array[0, 40], name, Gen.Int[0, Limits.DicomNesting]), 300))
+        foreach ((double[] numbers, string text, int depth) in Seeded.Samples(Gen.Select(number.Array[0, 40], name, Gen.Int[0, Limits.DicomNesting]), 300))
         {
             DataSet read = DicomReader.Read(DicomWriter.Write(Nested(depth, new() { { Tags.ContourData, numbers }, { Tags.ROIName, text } })), "file");
 
@@ -132,12 +132,6 @@ public sealed class DamagedFileTests
         Assert.Equal([path], Directory.GetFiles(export.Beside(""), "*", SearchOption.AllDirectories));
     }
 
-    private static IEnumerable<T> Seeded<T>(Gen<T> generator, int count)
-    {
-        PCG random = new(1, 5);
-        return Enumerable.Range(0, count).Select(index => generator.Generate(random, null, out _));
-    }
-
     private static DataSet Nested(int depth, DataSet inner) => depth == 0 ? inner : Nested(depth - 1, new() { { Tags.ContourSequence, inner } });
 
     private static void AssertDamageIsHandled(string file, string export)
@@ -146,7 +140,7 @@ public sealed class DamagedFileTests
         Gen<byte> value = Gen.OneOf(Gen.Byte, Gen.Char["\0\u00FF\u007F9-e\\"].Select(letter => (byte)letter));
         Gen<int> place = Gen.Int.Uniform.Select(any => (int)((uint)any % clean.Length));
         int refused = 0;
-        foreach (((int, byte)[] changes, int cut) in Seeded(Gen.Select(Gen.Select(place, value).Array[1, 4], place), 250))
+        foreach (((int, byte)[] changes, int cut) in Seeded.Samples(Gen.Select(Gen.Select(place, value).Array[1, 4], place), 250))
         {
             byte[] damaged = [.. clean];
             foreach ((int at, byte changed) in changes)
