@@ -9,6 +9,12 @@ internal sealed record ScenarioGrid(Vec3[] ShiftsMm, double[] RangeErrors)
 {
     public static ScenarioGrid Nominal { get; } = Single(Vec3.Zero, 0);
 
+    /// <summary>
+    /// For each scenario, the mean square of its weight in a course. Independent noise of variance vⱼ in the scenario
+    /// doses gives a course dose the variance Σ vⱼ times this. Null when each dose is wanted for itself.
+    /// </summary>
+    public double[]? MeanSquareWeights { get; init; }
+
     public int Count => ShiftsMm.Length * RangeErrors.Length;
 
     public static ScenarioGrid Single(Vec3 shiftMm, double rangeError) => new([shiftMm], [rangeError]);

@@ -1,0 +1,33 @@
+namespace Centile.Goals;
+
+internal enum DoseKind
+{
+    Physical,
+
+    /// <summary>The dose in 2 Gy fractions that has the same effect.</summary>
+    Eqd2,
+
+    /// <summary>The biologically effective dose.</summary>
+    Bed,
+}
+
+/// <summary>
+/// Turns the dose D of a course of n equal fractions into Linear·D + Quadratic·D². The linear-quadratic model gives
+/// BED = D (1 + D / (n α/β)) and EQD2 = BED / (1 + 2 Gy / (α/β)). Converting each grid dose before courses are summed
+/// from them accumulates the effect fraction by fraction.
+/// </summary>
+internal readonly record struct DoseScale(float Linear, float QuadraticPerGy)
+{
+    public static DoseScale Physical => new(1, 0);
+
+    public static DoseScale Of(DoseKind kind, double alphaBetaGy, int fractions)
+    {
+        double linear = kind == DoseKind.Eqd2 ? alphaBetaGy / (alphaBetaGy + 2) : 1;
+        return kind == DoseKind.Physical ? Physical : new((float)linear, (float)(linear / (fractions * alphaBetaGy)));
+    }
+
+    public double Convert(double doseGy) => doseGy * (Linear + QuadraticPerGy * doseGy);
+
+    /// <summary>The dose that, in equal fractions, converts to the given value.</summary>
+    public double ToPhysical(double convertedGy) => 2 * convertedGy / (Linear + Math.Sqrt(Linear * Linear + 4 * QuadraticPerGy * convertedGy));
+}

@@ -1,0 +1,115 @@
+using Centile.Geometry;
+using Centile.Numerics;
+
+namespace Centile.Uncertainty;
+
+/// <summary>Some courses, and their weights with one row for each.</summary>
+internal sealed record CourseBlock(int[] Courses, PackedMatrix Weights);
+
+/// <summary>A set of courses as weights on the doses of a scenario grid. Every planning method is one of these.</summary>
+internal sealed class CourseWeights
+{
+    public const int BlockSize = 8 * PackedMatrix.BandRows;
+
+    // Larger sets make their blocks anew each time, so memory does not grow with the number of courses.
+    private const int MostKeptCourses = 20_000;
+
+    private readonly int[] order;
+    private readonly int[] places;
+    private readonly Action<int, Span<float>> writeWeights;
+    private readonly CourseBlock?[] kept;
+    private readonly Lazy<ScenarioGrid> grid;
+
+    /// <summary>Courses with the given weights. Neighbours in <paramref name="order"/> should use the same grid doses.</summary>
+    public CourseWeights(ScenarioGrid scenarios, int[] order, Action<int, Span<float>> writeWeights)
+    {
+        (this.order, this.writeWeights) = (order, writeWeights);
+        places = new int[order.Length];
+        for (int place = 0; place < order.Length; place++)
+            places[order[place]] = place;
+        Columns = scenarios.Count;
+        kept = new CourseBlock?[BlockCount];
+        grid = new(() => scenarios with { MeanSquareWeights = MeanSquares() });
+    }
+
+    public static CourseWeights Nominal => EachOf(ScenarioGrid.Nominal);
+
+    public ScenarioGrid Grid => grid.Value;
+
+    public int Count => order.Length;
+
+    public int Columns { get; }
+
+    public int BlockCount => (Count + BlockSize - 1) / BlockSize;
+
+    /// <summary>One course for each scenario, with that error in every fraction.</summary>
+    public static CourseWeights EachOf(ScenarioGrid scenarios) =>
+        new(scenarios, [.. Enumerable.Range(0, scenarios.Count)], (course, weights) => weights[course] = 1);
+
+    /// <summary>The paper's conventional scenarios: no shift or 2.79 Σ + 0.7 σ along an axis, with no range error or 1.96 Σr.</summary>
+    public static CourseWeights WorstCase(ErrorModel errors)
+    {
+        Vec3 reachMm = 2.79 * errors.SystematicSdMm + 0.7 * errors.RandomSdMm;
+        Vec3[] along = [.. new Vec3[] { new(reachMm.X, 0, 0), new(0, reachMm.Y, 0), new(0, 0, reachMm.Z) }.Where(shift => shift.Length > 0)];
+        double range = 1.96 * errors.RangeSd;
+        return EachOf(new([Vec3.Zero, .. along, .. along.Select(shift => -shift)], range > 0 ? [-range, 0, range] : [0]));
+    }
+
+    /// <summary>In the order of their range errors, so that a block needs only a few of the grid's range points.</summary>
+    public static CourseWeights Sampled(CourseSampler sampler, int count, ScenarioInterpolation interpolation) => new(
+        interpolation.Grid,
+        [.. Enumerable.Range(0, count).OrderBy(sampler.RangeError)],
+        (course, weights) => interpolation.Weights(sampler.Course(course), weights));
+
+    public CourseBlock Block(int index)
+    {
+        if (kept[index] is { } known)
+            return known;
+        int[] courses = order[(index * BlockSize)..Math.Min((index + 1) * BlockSize, Count)];
+        CourseBlock block = new(courses, new(courses.Length, Columns));
+        float[] row = new float[Columns];
+        for (int i = 0; i < courses.Length; i++)
+        {
+            Array.Clear(row);
+            writeWeights(courses[i], row);
+            for (int column = 0; column < Columns; column++)
+                block.Weights[i, column] = row[column];
+        }
+
+        kept[index] = Count <= MostKeptCourses ? block : null;
+        return block;
+    }
+
+    /// <summary>Lists the courses that <paramref name="isWanted"/> picks, and writes their rows in that order.</summary>
+    public void Select(Func<int, bool> isWanted, List<int> courses, PackedMatrix rows)
+    {
+        courses.Clear();
+        courses.AddRange(order.Where(isWanted));
+        rows.Reset(courses.Count, Columns);
+        (int index, CourseBlock? block) = (-1, null);
+        for (int row = 0; row < courses.Count; row++)
+        {
+            (int wanted, int place) = Math.DivRem(places[courses[row]], BlockSize);
+            if (block is null || wanted != index)
+                (index, block) = (wanted, Block(wanted));
+            for (int column = 0; column < Columns; column++)
+                rows[row, column] = block.Weights[place, column];
+        }
+    }
+
+    private double[] MeanSquares()
+    {
+        double[] means = new double[Columns];
+        float[] row = new float[Columns];
+        int courses = Math.Min(Count, 1000);
+        for (int course = 0; course < courses; course++)
+        {
+            Array.Clear(row);
+            writeWeights(course, row);
+            for (int column = 0; column < Columns; column++)
+                means[column] += row[column] * row[column] / courses;
+        }
+
+        return means;
+    }
+}
