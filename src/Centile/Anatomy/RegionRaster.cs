@@ -12,7 +12,7 @@ internal sealed class RegionRaster
     private const double FinestMm = 0.2;
 
     // A rank-1 lattice: its 13 points differ on every axis, so a flat face is placed to a thirteenth of a voxel.
-    private static readonly Vec3[] Probes =
+    public static readonly Vec3[] Probes =
         [.. Enumerable.Range(0, Full).Select(i => new Vec3(i - 6, (3 * i + 1) % Full - 6, (9 * i + 4) % Full - 6) / Full)];
 
     private readonly List<Vec3> surfaceMm = [];

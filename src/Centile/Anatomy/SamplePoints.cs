@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Centile.Geometry;
 
 namespace Centile.Anatomy;
@@ -17,75 +18,109 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
     /// <param name="spacingMm">The side of the finest cells.</param>
     /// <param name="surfaceSpacingMm">Null for no surface points.</param>
     /// <param name="allowedSpacingMm">For a box, the widest spacing that is good enough in it; cells double up to that.</param>
-    public static SamplePoints Of(Region region, double spacingMm, double? surfaceSpacingMm, Func<Box, double>? allowedSpacingMm = null)
+    /// <param name="skinDepthsMm">
+    /// Rising depths below the surface at which cells are cut into layers. The hottest or coldest part of a structure
+    /// is often a sliver under its surface, far thinner than a cell.
+    /// </param>
+    public static SamplePoints Of(
+        Region region, double spacingMm, double? surfaceSpacingMm, Func<Box, double>? allowedSpacingMm = null, double[]? skinDepthsMm = null)
     {
         RegionRaster raster = region.Raster;
         VoxelGrid fine = raster.Grid;
 
         // Cells of whole raster voxels keep every full cell alike.
-        int voxelsPerCell = Math.Max(1, (int)(spacingMm / fine.SpacingMm.X + 0.25));
-        CellTree cells = new(fine.Bounds.Min, voxelsPerCell * fine.SpacingMm.X, allowedSpacingMm);
-        SortedDictionary<long, (Vec3 Moment, double Fill)> parts = [];
-        foreach ((int x, int y, int z, Vec3 moment, int fill) in FilledCells(raster, voxelsPerCell))
-        {
-            long key = cells.KeyOf(x, y, z);
-            (Vec3 Moment, double Fill) part = parts.GetValueOrDefault(key);
-            parts[key] = (part.Moment + moment, part.Fill + fill);
-        }
-
-        Vec3[] surface = surfaceSpacingMm is { } apartMm ? Thin(raster.SurfaceMm, new CellTree(fine.Bounds.Min, apartMm, allowedSpacingMm)) : [];
-        double ccPerFill = Math.Pow(fine.SpacingMm.X, 3) / RegionRaster.Full / 1000;
-        return new(
-            [.. parts.Values.Select(part => part.Moment / part.Fill), .. surface],
-            [.. parts.Values.Select(part => (float)(part.Fill * ccPerFill)), .. new float[surface.Length]],
-            parts.Count);
-    }
-
-    private static IEnumerable<(int X, int Y, int Z, Vec3 Moment, int Fill)> FilledCells(RegionRaster raster, int side)
-    {
-        VoxelGrid fine = raster.Grid;
+        int side = Math.Max(1, (int)(spacingMm / fine.SpacingMm.X + 0.25));
+        CellTree cells = new(fine.Bounds.Min, side * fine.SpacingMm.X, allowedSpacingMm);
+        Dictionary<(long Cell, int Layer), Part> parts = [];
+        Part[] layers = new Part[(skinDepthsMm?.Length ?? 0) + 1];
         for (int z = 0; z < fine.CountZ; z += side)
         {
             for (int y = 0; y < fine.CountY; y += side)
             {
                 for (int x = 0; x < fine.CountX; x += side)
                 {
-                    (Vec3 moment, int fill) = SumCell(raster, x, y, z, side);
-                    if (fill > 0)
-                        yield return (x / side, y / side, z / side, moment, fill);
+                    SumCell(region, (x, y, z), side, skinDepthsMm ?? [], layers);
+                    for (int layer = 0; layer < layers.Length; layer++)
+                    {
+                        if (layers[layer].Fill > 0)
+                            CollectionsMarshal.GetValueRefOrAddDefault(parts, (cells.KeyOf(x / side, y / side, z / side), layer), out _) += layers[layer];
+                    }
                 }
             }
         }
+
+        Part[] ordered = [.. parts.OrderBy(part => part.Key).Select(part => part.Value)];
+        Vec3 centreMm = ordered.Aggregate(default(Part), (sum, part) => sum + part).CentroidMm;
+        Vec3[] surface = surfaceSpacingMm is { } apartMm ? Thin(raster.SurfaceMm, centreMm, new(fine.Bounds.Min, apartMm, allowedSpacingMm)) : [];
+        double ccPerFill = Math.Pow(fine.SpacingMm.X, 3) / RegionRaster.Full / 1000;
+        return new(
+            [.. ordered.Select(part => part.CentroidMm), .. surface],
+            [.. ordered.Select(part => (float)(part.Fill * ccPerFill)), .. new float[surface.Length]],
+            ordered.Length);
     }
 
-    private static (Vec3 Moment, int Fill) SumCell(RegionRaster raster, int firstX, int firstY, int firstZ, int side)
+    /// <summary>Repeats the last point, without volume, up to a multiple of <paramref name="count"/>.</summary>
+    public SamplePoints PaddedTo(int count)
     {
+        int missing = (count - PositionsMm.Length % count) % count;
+        return new([.. PositionsMm, .. Enumerable.Repeat(PositionsMm[^1], missing)], [.. VolumesCc, .. new float[missing]], InnerCount);
+    }
+
+    /// <summary>Every so many points, each standing for those left out.</summary>
+    public SamplePoints Every(int stride) => new(
+        [.. PositionsMm.Where((_, i) => i % stride == 0)],
+        [.. VolumesCc.Where((_, i) => i % stride == 0).Select(volume => volume * stride)],
+        (InnerCount + stride - 1) / stride);
+
+    private static void SumCell(Region region, (int X, int Y, int Z) first, int side, double[] skinDepthsMm, Part[] layers)
+    {
+        RegionRaster raster = region.Raster;
         VoxelGrid fine = raster.Grid;
-        (Vec3 moment, int total) = (Vec3.Zero, 0);
-        for (int z = firstZ; z < Math.Min(firstZ + side, fine.CountZ); z++)
+        Array.Clear(layers);
+        for (int z = first.Z; z < Math.Min(first.Z + side, fine.CountZ); z++)
         {
-            for (int y = firstY; y < Math.Min(firstY + side, fine.CountY); y++)
+            for (int y = first.Y; y < Math.Min(first.Y + side, fine.CountY); y++)
             {
-                for (int x = firstX; x < Math.Min(firstX + side, fine.CountX); x++)
+                for (int x = first.X; x < Math.Min(first.X + side, fine.CountX); x++)
                 {
                     int fill = raster.Fill[fine.Index(x, y, z)];
-                    (moment, total) = (moment + fill * fine.Centre(x, y, z), total + fill);
+                    if (fill == 0)
+                        continue;
+                    Vec3 centre = fine.Centre(x, y, z);
+                    if (fill == RegionRaster.Full && (skinDepthsMm.Length == 0 || -region.Level(centre) > skinDepthsMm[^1]))
+                        layers[^1] += new Part(fill * centre, fill);
+                    else
+                        SumProbes(region, centre, fill, skinDepthsMm, layers);
                 }
             }
         }
-
-        return (moment, total);
     }
 
-    /// <summary>Keeps, in each cell, the point nearest to the mean of the cell's points.</summary>
-    private static Vec3[] Thin(IReadOnlyList<Vec3> points, CellTree cells) =>
-    [
-        .. points.GroupBy(point => cells.KeyOf(point)).OrderBy(cell => cell.Key).Select(cell =>
+    private static void SumProbes(Region region, Vec3 centreMm, int fill, double[] skinDepthsMm, Part[] layers)
+    {
+        foreach (Vec3 probe in RegionRaster.Probes)
         {
-            Vec3 mean = cell.Aggregate((sum, point) => sum + point) / cell.Count();
-            return cell.MinBy(point => (point - mean).Length);
-        }),
-    ];
+            Vec3 point = centreMm + region.Raster.Grid.SpacingMm.X * probe;
+            double depthMm = -region.Level(point);
+            if (depthMm <= 0 && fill < RegionRaster.Full)
+                continue;
+            int layer = 0;
+            while (layer < skinDepthsMm.Length && depthMm > skinDepthsMm[layer])
+                layer++;
+            layers[layer] += new Part(point, 1);
+        }
+    }
+
+    /// <summary>Keeps each cell's outermost point, so that edges and tips, where extremes lie, are not rounded off.</summary>
+    private static Vec3[] Thin(IReadOnlyList<Vec3> points, Vec3 centreMm, CellTree cells) =>
+        [.. points.GroupBy(point => cells.KeyOf(point)).OrderBy(cell => cell.Key).Select(cell => cell.MaxBy(point => (point - centreMm).Length))];
+
+    private readonly record struct Part(Vec3 Moment, double Fill)
+    {
+        public Vec3 CentroidMm => Moment / Fill;
+
+        public static Part operator +(Part a, Part b) => new(a.Moment + b.Moment, a.Fill + b.Fill);
+    }
 
     /// <summary>An octree over cubic cells. Keys follow the Morton curve, so points in key order lie close together.</summary>
     private sealed class CellTree(Vec3 cornerMm, double cellMm, Func<Box, double>? allowedSpacingMm)

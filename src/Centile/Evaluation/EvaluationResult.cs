@@ -1,4 +1,5 @@
 using Centile.Geometry;
+using Centile.Goals;
 
 namespace Centile.Evaluation;
 
@@ -55,11 +56,16 @@ public sealed class GoalResult
     /// <summary>The verdict. A goal on the error-free course is met or missed by its nominal value.</summary>
     public GoalStatus Status { get; internal init; }
 
+    internal DoseKind DoseKind { get; init; }
+
     internal double[] CourseValues { get; init; } = [];
 }
 
 /// <summary>A structure's cumulative DVH: the percent of its volume that gets at least each dose.</summary>
 internal sealed record DvhBand(string Structure, double VolumeCc, double[] DoseGy, double[] Nominal, double[] P10, double[] P50, double[] P90);
+
+/// <summary>How often all goals of one priority hold in the same course.</summary>
+internal sealed record PriorityResult(int Priority, double PassProbability, (double Low, double High) PassInterval);
 
 /// <summary>The errors that all fractions of a course share.</summary>
 internal readonly record struct SystematicError(Vec3 ShiftMm, double RangeError);
@@ -84,4 +90,20 @@ public sealed class EvaluationResult
     internal IReadOnlyList<SystematicError> Courses { get; }
 
     internal int GridDoseCount { get; }
+
+    /// <summary>Whether every fraction was computed at its own error, with no grid.</summary>
+    internal bool IsExact { get; init; }
+
+    /// <summary>For each priority that has goals with a limit, first to last.</summary>
+    internal IReadOnlyList<PriorityResult> Priorities { get; init; } = [];
+
+    /// <summary>Empty for an exact evaluation and without uncertainty.</summary>
+    internal IReadOnlyList<SensitivityRow> Sensitivity { get; init; } = [];
+
+    /// <summary>Null for an exact evaluation and without uncertainty.</summary>
+    internal InterpolationError? InterpolationError { get; init; }
+
+    internal DoseMaps? Maps { get; init; }
+
+    internal IReadOnlyList<string> Warnings { get; init; } = [];
 }

@@ -27,6 +27,9 @@ internal sealed record ClinicalGoal(string Structure, string Text, DoseMetric Me
     /// <summary>1 comes first.</summary>
     public int Priority { get; init; } = 1;
 
+    /// <summary>What the goal's doses mean.</summary>
+    public DoseKind DoseKind { get; init; }
+
     /// <summary>The file and line that the goal came from, for messages.</summary>
     public string Origin { get; init; } = "";
 }

@@ -1,0 +1,18 @@
+using Centile.Geometry;
+
+namespace Centile.Anatomy;
+
+/// <summary>How far a place is from the targets, negative inside. Dose is steepest near them, so sampling follows this.</summary>
+internal sealed class TargetDistance(Region targets)
+{
+    private const double MappedMm = 40;
+
+    private readonly Lazy<Volume> map = new(() => SignedDistance.Around(targets, MappedMm));
+
+    public double this[Vec3 pointMm] => map.Value.SampleClamped(pointMm) + map.Value.Grid.Bounds.DistanceMm(pointMm);
+
+    public Box TargetBounds => targets.Bounds;
+
+    /// <summary>A lower bound on the distance from any point of the box to the targets' surface.</summary>
+    public double ToSurfaceMm(Box box) => Math.Max(0, Math.Abs(this[box.Centre]) - 0.5 * box.Size.Length);
+}

@@ -1,0 +1,79 @@
+using Centile.Goals;
+using Centile.Uncertainty;
+
+namespace Centile.Evaluation;
+
+internal enum ErrorSource
+{
+    SystematicSd,
+    RandomSd,
+    RangeSd,
+}
+
+/// <summary>The pass probabilities if one SD were multiplied by a factor: one for each goal, null where there is no answer.</summary>
+internal sealed record SensitivityRow(ErrorSource Source, double Factor, IReadOnlyList<double?> PassProbabilities);
+
+/// <summary>Runs the first courses again with one SD a quarter smaller or larger, on the grid doses already computed.</summary>
+internal sealed class Sensitivity
+{
+    private const int MostCourses = 1000;
+
+    // A grid that reaches fewer of the larger SDs than this would cut off their tails and flatter the plan.
+    private const double LeastRadius = 3;
+
+    private static readonly double[] Factors = [0.75, 1.25];
+
+    private readonly (ErrorSource Source, double Factor, CourseWeights? Courses)[] variants;
+
+    public Sensitivity(CourseSampler sampler, int courses, ScenarioInterpolation interpolation)
+    {
+        ErrorModel errors = sampler.Errors;
+        variants =
+        [
+            .. from source in Enum.GetValues<ErrorSource>()
+               from factor in Factors
+               let varied = Vary(errors, source, factor)
+               where varied != errors
+               let isReached = Reaches(interpolation.Settings, errors, varied)
+               select (source, factor, isReached ? CourseWeights.Sampled(sampler with { Errors = varied }, Math.Min(courses, MostCourses), interpolation) : null),
+        ];
+    }
+
+    public CourseWeights[] Sets => [.. variants.Select(variant => variant.Courses).OfType<CourseWeights>()];
+
+    /// <summary>
+    /// A variant's courses have the same random numbers as the first ordinary ones, so their difference has little
+    /// noise. It moves the full estimate, in proportion so that the result stays a probability.
+    /// </summary>
+    public SensitivityRow[] Rows(IReadOnlyList<ClinicalGoal> goals, double[][] values, IEnumerable<double[][]> ofSets)
+    {
+        Queue<double[][]> remaining = new(ofSets);
+        return
+        [
+            .. variants.Select(variant =>
+            {
+                double[][]? varied = variant.Courses is null ? null : remaining.Dequeue();
+                return new SensitivityRow(variant.Source, variant.Factor, [.. goals.Select((goal, i) => varied is null ? null : Moved(goal, values[i], varied[i]))]);
+            }),
+        ];
+    }
+
+    private static double? Moved(ClinicalGoal goal, double[] values, double[] varied)
+    {
+        if (goal.Probability is null || GoalStatistics.PassShare(goal, values) is not { } full)
+            return null;
+        double before = GoalStatistics.PassShare(goal, values[..varied.Length])!.Value, after = GoalStatistics.PassShare(goal, varied)!.Value;
+        return after == before ? full : after < before ? full * after / before : 1 - (1 - full) * (1 - after) / (1 - before);
+    }
+
+    private static bool Reaches(ScenarioDoseSettings grid, ErrorModel errors, ErrorModel varied) =>
+        Enumerable.Range(0, 3).All(axis => varied.TotalSdMm[axis] <= errors.TotalSdMm[axis] * Math.Max(1, grid.Radius / LeastRadius))
+        && (varied.RangeSd <= errors.RangeSd || grid.Interpolation == Interpolation.Smooth);
+
+    private static ErrorModel Vary(ErrorModel errors, ErrorSource source, double factor) => source switch
+    {
+        ErrorSource.SystematicSd => errors with { SystematicSdMm = factor * errors.SystematicSdMm },
+        ErrorSource.RandomSd => errors with { RandomSdMm = factor * errors.RandomSdMm },
+        _ => errors with { RangeSd = factor * errors.RangeSd },
+    };
+}

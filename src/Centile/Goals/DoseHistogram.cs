@@ -1,0 +1,89 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Centile.Anatomy;
+
+namespace Centile.Goals;
+
+/// <summary>
+/// The dose-volume histogram of one structure under one dose, reusable from course to course. Its bins span that
+/// dose's own range and are read linearly, so a dose is off by less than a 2000th of the range.
+/// </summary>
+internal sealed class DoseHistogram(SamplePoints points)
+{
+    private const int Bins = 2048;
+
+    // Neighbouring points often share a bin. Alternating between copies keeps one addition from waiting for the last.
+    private const int Copies = 4;
+
+    private readonly float[] copies = new float[Copies * Bins];
+    private readonly int[] bins = new int[points.PositionsMm.Length + Vector<int>.Count];
+    private readonly double[] sharesAbove = new double[Bins + 1];
+    private readonly double volumeCc = points.VolumeCc;
+    private double binGy;
+
+    public double MinGy { get; private set; }
+
+    public double MaxGy { get; private set; }
+
+    public double MeanGy { get; private set; }
+
+    public DoseHistogram Fill(ReadOnlySpan<float> dosesGy)
+    {
+        (MinGy, MaxGy) = (TensorPrimitives.Min(dosesGy), TensorPrimitives.Max(dosesGy));
+        if (!double.IsFinite(MaxGy - MinGy))
+            throw new InvalidOperationException("A dose is not a finite number.");
+        MeanGy = TensorPrimitives.Dot(dosesGy, points.VolumesCc) / volumeCc;
+        binGy = Math.Max((MaxGy - MinGy) / (Bins - 1), 1e-9);
+        Count(dosesGy[..points.InnerCount]);
+        for (int bin = Bins - 1; bin >= 0; bin--)
+            sharesAbove[bin] = sharesAbove[bin + 1] + (copies[bin] + copies[Bins + bin] + (copies[2 * Bins + bin] + copies[3 * Bins + bin]));
+        TensorPrimitives.Multiply(sharesAbove, 1 / sharesAbove[0], sharesAbove);
+        return this;
+    }
+
+    /// <summary>The share of the volume that gets at least this dose.</summary>
+    public double ShareAtLeast(double doseGy)
+    {
+        if (doseGy <= MinGy || doseGy > MaxGy)
+            return doseGy <= MinGy ? 1 : 0;
+        double at = (doseGy - MinGy) / binGy;
+        return Math.Clamp(double.Lerp(sharesAbove[(int)at], sharesAbove[(int)at + 1], at - (int)at), 0, 1);
+    }
+
+    /// <summary>The least dose in the hottest share of the volume. Shares of 0 and 1 count the surface points too.</summary>
+    public double DoseToHottestGy(double share)
+    {
+        if (share <= 0 || share >= 1)
+            return share <= 0 ? MaxGy : MinGy;
+        (int reached, int missed) = (0, Bins);
+        while (missed - reached > 1)
+        {
+            int middle = (reached + missed) / 2;
+            (reached, missed) = sharesAbove[middle] >= share ? (middle, missed) : (reached, middle);
+        }
+
+        return Math.Min(MaxGy, MinGy + binGy * (reached + (sharesAbove[reached] - share) / (sharesAbove[reached] - sharesAbove[missed])));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Count(ReadOnlySpan<float> dosesGy)
+    {
+        (float least, float perGy) = ((float)MinGy, (float)(1 / binGy));
+        ReadOnlySpan<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(dosesGy);
+        Span<Vector<int>> binVectors = MemoryMarshal.Cast<int, Vector<int>>(bins.AsSpan());
+        Vector<int> copyStarts = (Vector<int>.Indices & new Vector<int>(Copies - 1)) * Bins;
+        for (int i = 0; i < vectors.Length; i++)
+            binVectors[i] = Vector.ConvertToInt32Native((vectors[i] - new Vector<float>(least)) * perGy) + copyStarts;
+        for (int i = vectors.Length * Vector<float>.Count; i < dosesGy.Length; i++)
+            bins[i] = (int)((dosesGy[i] - least) * perGy);
+
+        Array.Clear(copies);
+        Span<float> counts = copies;
+        ReadOnlySpan<float> volumes = points.VolumesCc.AsSpan(0, dosesGy.Length);
+        ReadOnlySpan<int> places = bins.AsSpan(0, volumes.Length);
+        for (int i = 0; i < volumes.Length; i++)
+            counts[places[i]] += volumes[i];
+    }
+}
