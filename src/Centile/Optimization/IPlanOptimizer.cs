@@ -18,6 +18,12 @@ internal sealed record OptimizationStage(IDoseModel Model, double[] Start, doubl
 
     /// <summary>Added to the objective, in which a dose error of 1 % of the prescription at weight 1 costs 1.</summary>
     public VariablePenalty? Penalty { get; init; }
+
+    /// <summary>
+    /// The dose, as evaluation will compute it, of the deliverable plan that these variables give. Calibration calls it
+    /// once early in the stage, and in the last stage a few times more. Null where the variables are no plan yet.
+    /// </summary>
+    public Func<double[], IPlanDose>? Deliver { get; init; }
 }
 
 /// <summary>Solves the protocol's problem on whatever variables a technique brings, carrying its multipliers from stage to stage.</summary>

@@ -1,0 +1,193 @@
+using System.Numerics.Tensors;
+using Centile.Dose;
+using Centile.Goals;
+using Centile.Numerics;
+using Centile.Uncertainty;
+
+namespace Centile.Optimization;
+
+/// <summary>Each goal's excess in Gy in each calibration course, for a deliverable plan.</summary>
+internal delegate double[][] Calibration(IPlanDose plan, IReadOnlyList<GoalTerm> goals);
+
+/// <summary>Plans from the goals alone: each is a constraint on its own metric, in order of priority, and the rest is preference.</summary>
+internal sealed class GoalOptimizer(
+    IReadOnlyList<Requirement> requirements, IReadOnlyList<Term> preferences, Calibration calibration,
+    IReadOnlyList<Term> firstFit, CourseWeights courses, int iterationLimit, Workers workers, IProgress<PlanningProgress>? progress)
+    : StagedOptimizer(firstFit, courses, iterationLimit, workers, progress)
+{
+    private const int RoundIterations = 20;
+    private const int LandingIterations = 15;
+    private const int Landings = 6;
+    private const double SettledChange = 0.01;
+
+    // In percent of the prescription.
+    private const double Tolerance = 0.1, LandingTolerance = 0.003;
+
+    // A priority may pull this many times harder than all lower ones together and the preferences, which pull with about 1.
+    private const double PriorityRatio = 20;
+
+    private readonly Multiplier[] multipliers = [.. requirements.OrderByDescending(requirement => requirement.Priority).Select(requirement => new Multiplier(requirement))];
+    private readonly GoalTerm[] goals = [.. requirements.SelectMany(requirement => requirement.Members)];
+    private readonly Workers workers = workers;
+
+    /// <summary>The goal that holds and costs the plan most; null when none costs anything.</summary>
+    public StructureGoal? LimitingGoal => Limiting?.Requirement.Members.MaxBy(member => member.Term.Values.Average() / member.PercentGy + member.Offset)?.Goal;
+
+    /// <summary>For each goal that was given up, the goals that pull against it, the strongest first.</summary>
+    public Dictionary<StructureGoal, string[]> Conflicts { get; } = [];
+
+    protected override IReadOnlyList<Term> Terms => [.. goals.Select(goal => goal.Term), .. preferences];
+
+    protected override IReadOnlyList<ConstraintReport> Constraints =>
+        [.. requirements.Select(held => new ConstraintReport(held.Name, held.Excess * held.Members[0].PercentGy, held.Excess > Tolerance))];
+
+    private Multiplier? Limiting => multipliers.Where(held => held.Force > 0 && !held.IsGivenUp && held.Requirement.Excess <= Tolerance).MaxBy(held => held.Force);
+
+    protected override double Combine() => Sum(preferences) + multipliers.Sum(held => held.Cost());
+
+    protected override void Solve(OptimizationStage stage, PlanObjective objective, BoundedLbfgs solver, double[] variables)
+    {
+        objective.Value(variables);
+        Align(objective);
+        SetCeilings();
+        double last = double.PositiveInfinity;
+        Reason = StopReason.IterationLimit;
+        for (int round = 0; round == 0 || (IterationsLeft > 0 && Reason == StopReason.IterationLimit); round++)
+        {
+            // The first plan of all is too far from the last for its gaps to carry over.
+            if (round == (IsFirstStage ? 4 : 0))
+                Calibrate(stage, variables);
+            Descend(solver, objective, variables, Math.Min(RoundIterations, IterationsLeft));
+            Align(objective);
+            foreach (Multiplier held in multipliers)
+                held.Update(Tolerance);
+            bool[] wasGivenUp = [.. multipliers.Select(held => held.IsGivenUp)];
+            SetCeilings();
+
+            double cost = preferences.Sum(term => term.States[0].Value) + multipliers.Where(held => held.IsGivenUp).Sum(held => held.Force * held.Requirement.Excess);
+            Record(cost, Constraints.Select(constraint => constraint.ExcessGy).DefaultIfEmpty().Max());
+            Trace(round, cost, objective);
+            bool areHeld = multipliers.All(held => held.IsGivenUp || held.Force == 0 || Math.Abs(held.Requirement.Excess) <= Tolerance);
+            if (areHeld && round >= (IsFirstStage ? 4 : 1) && Math.Abs(last - cost) <= SettledChange * cost)
+                Reason = multipliers.Any(held => held.IsGivenUp) ? StopReason.ConstraintsNotMet : StopReason.Converged;
+            last = cost;
+        }
+
+        if (!IsLastStage)
+            return;
+        FindConflicts(stage, objective, variables);
+        Land(stage, objective, variables);
+    }
+
+    private void Trace(int round, double cost, PlanObjective objective)
+    {
+        if (Environment.GetEnvironmentVariable("CENTILE_TRACE") is not null)
+            Console.Error.WriteLine($"{round,2} ev{objective.Evaluations,4} {cost,7:0.00} [{string.Join(" ", preferences.Select(term => $"{term.States[0].Value:0.0}"))}] " + string.Join(" ", multipliers.Reverse().Select(held => $"{held.Requirement.Excess,6:0.000}/{held.Force:0.0}")));
+    }
+
+    private void SetCeilings()
+    {
+        foreach (Multiplier held in multipliers)
+            held.Ceiling = PriorityRatio * (1 + multipliers.Where(other => other.Requirement.Priority > held.Requirement.Priority).Sum(other => other.Force));
+    }
+
+    /// <summary>Reads every goal without smoothing from the last forward pass.</summary>
+    private void Align(PlanObjective objective)
+    {
+        foreach (TermBank bank in objective.Banks)
+        {
+            foreach (TermGroup group in bank.Groups)
+            {
+                GoalTerm[] members = [.. goals.Where(goal => group.Terms.Contains(goal.Term))];
+                if (members.Length == 0)
+                    continue;
+                DoseHistogram[] histograms = workers.Scratch(() => new DoseHistogram(group.Points));
+                foreach (GoalTerm member in members)
+                    member.SharpExcesses = new double[member.Term.States.Length];
+                bank.Visit(group, (course, dosesGy, worker) =>
+                {
+                    DoseHistogram histogram = histograms[worker].Fill(dosesGy);
+                    foreach (GoalTerm member in members)
+                        member.SharpExcesses[course] = member.Bound.ExcessGy(histogram) / member.PercentGy;
+                });
+            }
+        }
+
+        foreach (Requirement requirement in requirements)
+            requirement.Align();
+    }
+
+    private void Calibrate(OptimizationStage stage, double[] variables)
+    {
+        if (stage.Deliver is null || goals.Length == 0)
+            return;
+        double[][] excessesGy = calibration(stage.Deliver(variables), goals);
+        foreach (Requirement requirement in requirements)
+            requirement.Calibrate([.. requirement.Members.Select(member => excessesGy[Array.IndexOf(goals, member)])]);
+    }
+
+    /// <summary>
+    /// One point of probability can be a hundredth of a gray, finer than the rounds settle. So the last steps leave the
+    /// preferences out and only bring the binding requirements to zero: a small least-squares problem, and a small move.
+    /// </summary>
+    private void Land(OptimizationStage stage, PlanObjective objective, double[] variables)
+    {
+        List<Multiplier> kept = [.. multipliers.Where(held => !held.IsGivenUp && held.Requirement.Excess < 5 * Tolerance)];
+        double worstMiss = 0;
+        objective.Combine = () =>
+        {
+            worstMiss = 0;
+            return kept.Sum(held =>
+            {
+                // Room costs nothing unless the requirement binds, and then little. A miss costs more the earlier its priority.
+                double weight = Math.Pow(4, Math.Min(4, kept.Select(other => other.Requirement.Priority).Distinct().Count(other => other > held.Requirement.Priority)));
+                double Stiffness(double at) => 100 * (at > 0 ? weight : held == Limiting ? 1 : 0);
+                double excess = held.Requirement.Evaluate(at => 2 * Stiffness(at) * at);
+                worstMiss = Math.Max(worstMiss, Stiffness(excess) > 0 ? Math.Abs(excess) : 0);
+                return Stiffness(excess) * excess * excess;
+            });
+        };
+
+        for (int landing = 0; landing <= Landings; landing++)
+        {
+            Calibrate(stage, variables);
+            Trace(-landing, 0, objective);
+            if (landing == Landings || (stage.Deliver is not null && kept.All(held => held.Requirement.IsSafe) && Limiting?.Requirement.IsSlack != true))
+                break;
+
+            // What has not landed by now is past the edge of the possible, and must not cost an earlier priority.
+            int first = kept.Where(held => !held.Requirement.IsSafe).Select(held => held.Requirement.Priority).DefaultIfEmpty(int.MaxValue).Min();
+            if (landing >= Landings / 2)
+                kept.RemoveAll(held => held.Requirement.Priority > first);
+            Descend(new(stage.Lower, stage.Upper, stage.Scale ?? [.. variables.Select(_ => 1.0)]), objective, variables, LandingIterations, _ => worstMiss < LandingTolerance);
+            Align(objective);
+        }
+    }
+
+    /// <summary>At a solution the forces balance, so a goal is held back by those whose gradient opposes its own.</summary>
+    private void FindConflicts(OptimizationStage stage, PlanObjective objective, double[] variables)
+    {
+        Multiplier[] missed = [.. multipliers.Where(held => held.IsGivenUp || held.Requirement.Excess > Tolerance)];
+        if (missed.Length == 0)
+            return;
+        Dictionary<Multiplier, double[]> forces = multipliers.Where(held => held.Force > 0).ToDictionary(held => held, held =>
+        {
+            double[] force = new double[variables.Length];
+            objective.ClearSlopes();
+            held.Requirement.Evaluate(_ => held.Force);
+            objective.Gradient(force);
+            return force.Select((value, i) => variables[i] > stage.Lower[i] && variables[i] < stage.Upper[i] ? value * (stage.Scale?[i] ?? 1) : 0).ToArray();
+        });
+        foreach (Multiplier held in missed.Where(forces.ContainsKey))
+        {
+            double own = TensorPrimitives.SumOfSquares<double>(forces[held]);
+            string[] opponents =
+            [
+                .. forces.Select(other => (other.Key.Requirement.Name, Share: -TensorPrimitives.Dot<double>(other.Value, forces[held]) / own))
+                    .Where(other => other.Share > 0.1).OrderByDescending(other => other.Share).Select(other => other.Name),
+            ];
+            foreach (GoalTerm member in held.Requirement.Members)
+                Conflicts[member.Goal] = opponents;
+        }
+    }
+}

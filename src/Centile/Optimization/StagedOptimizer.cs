@@ -1,0 +1,84 @@
+using Centile.Numerics;
+using Centile.Uncertainty;
+
+namespace Centile.Optimization;
+
+/// <summary>What both formulations share: a first fit on the nominal dose, the iteration budget, progress and the report.</summary>
+/// <param name="firstFit">Nominal terms whose sum gives a sensible dose from any start, at a fraction of the cost.</param>
+/// <param name="courses">What the terms that are not nominal see.</param>
+/// <param name="iterationLimit">Over all stages.</param>
+/// <param name="workers">The threads.</param>
+/// <param name="progress">Told after each iteration.</param>
+internal abstract class StagedOptimizer(
+    IReadOnlyList<Term> firstFit, CourseWeights courses, int iterationLimit, Workers workers, IProgress<PlanningProgress>? progress) : IPlanOptimizer
+{
+    private const int FirstFitIterations = 40;
+
+    private readonly List<SolverRound> history = [];
+    private double shareDone, stageShare;
+    private int iterations, evaluations, stageStart;
+
+    public SolverReport Report => new(Reason, iterations, evaluations, history[^1].Objective, Constraints, history);
+
+    protected StopReason Reason { get; set; }
+
+    protected abstract IReadOnlyList<Term> Terms { get; }
+
+    protected abstract IReadOnlyList<ConstraintReport> Constraints { get; }
+
+    protected bool IsFirstStage => shareDone == 0;
+
+    protected bool IsLastStage => shareDone + stageShare > 1 - 1e-6;
+
+    protected int IterationsLeft => Math.Max(0, StageBudget - (iterations - stageStart));
+
+    private int StageBudget => Math.Max(1, (int)(stageShare * iterationLimit));
+
+    public double[] Optimize(OptimizationStage stage)
+    {
+        (stageShare, stageStart) = (stage.Share, iterations);
+        double[] variables = [.. stage.Start], scale = stage.Scale ?? [.. stage.Start.Select(_ => 1.0)];
+        if (IsFirstStage && firstFit.Count > 0)
+        {
+            PlanObjective fit = new(firstFit, CourseWeights.Nominal, stage, workers) { Combine = () => Sum(firstFit) };
+            Descend(new(stage.Lower, stage.Upper, scale), fit, variables, Math.Min(FirstFitIterations, StageBudget / 4));
+        }
+
+        Solve(stage, new(Terms, courses, stage, workers) { Combine = Combine }, new(stage.Lower, stage.Upper, scale), variables);
+        shareDone += stage.Share;
+        if (IsLastStage)
+            progress?.Report(new("Optimising", Math.Min(1, shareDone)));
+        return variables;
+    }
+
+    /// <summary>The plain sum of nominal terms, with their slopes.</summary>
+    protected static double Sum(IEnumerable<Term> nominalTerms) => nominalTerms.Sum(term =>
+    {
+        term.Slopes[0] += 1;
+        return term.States[0].Value;
+    });
+
+    /// <inheritdoc cref="PlanObjective.Combine"/>
+    protected abstract double Combine();
+
+    /// <summary>Improves the variables in place, in rounds.</summary>
+    protected abstract void Solve(OptimizationStage stage, PlanObjective objective, BoundedLbfgs solver, double[] variables);
+
+    protected double Descend(BoundedLbfgs solver, PlanObjective objective, double[] variables, int steps, Func<double, bool>? isDone = null)
+    {
+        int before = objective.Evaluations;
+        (double value, int taken) = solver.Minimize(objective, variables, steps, reached =>
+        {
+            iterations++;
+            progress?.Report(new("Optimising", shareDone + stageShare * Math.Min(1, (double)(iterations - stageStart) / StageBudget)));
+            return isDone?.Invoke(reached) == true;
+        });
+
+        // A round that finds no step still uses up the budget, so that every loop ends.
+        iterations += taken == 0 ? 1 : 0;
+        evaluations += objective.Evaluations - before;
+        return value;
+    }
+
+    protected void Record(double objective, double worstExcessGy) => history.Add(new(iterations, objective, worstExcessGy));
+}
