@@ -24,6 +24,7 @@ internal static class Limits
     public const double SetupSdMm = 20;
     public const double RangeSd = 0.1;
     public const double MarginMm = 100;
+    public const int DoseGridVoxels = 50_000_000;
     public const double FinestGridMm = 0.5;
     public const double CoarsestGridMm = 10;
 }

@@ -48,4 +48,16 @@ internal sealed class Region
         Volume distance = SignedDistance.Around(this, Math.Max(marginMm, 0));
         return new(Bounds.Grow(marginMm), point => distance.SampleClamped(point) - (float)marginMm);
     }
+
+    /// <summary>Grows by an ellipsoid with these half axes, none taken as less than a tenth of the longest.</summary>
+    public Region WithMargin(Vec3 marginMm)
+    {
+        double longestMm = Math.Max(marginMm.X, Math.Max(marginMm.Y, marginMm.Z));
+        if (marginMm == Vec3.All(longestMm))
+            return WithMargin(longestMm);
+        Vec3 squeeze = Vec3.Max(marginMm / longestMm, Vec3.All(0.1)), stretch = new(1 / squeeze.X, 1 / squeeze.Y, 1 / squeeze.Z);
+        return Stretched(stretch, squeeze).WithMargin(longestMm).Stretched(squeeze, stretch);
+    }
+
+    private Region Stretched(Vec3 factors, Vec3 inverses) => new(new(Bounds.Min.Scale(factors), Bounds.Max.Scale(factors)), point => Level(point.Scale(inverses)));
 }

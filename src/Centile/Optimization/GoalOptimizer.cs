@@ -61,7 +61,6 @@ internal sealed class GoalOptimizer(
             Align(objective);
             foreach (Multiplier held in multipliers)
                 held.Update(Tolerance);
-            bool[] wasGivenUp = [.. multipliers.Select(held => held.IsGivenUp)];
             SetCeilings();
 
             double cost = preferences.Sum(term => term.States[0].Value) + multipliers.Where(held => held.IsGivenUp).Sum(held => held.Force * held.Requirement.Excess);

@@ -20,7 +20,7 @@ internal sealed class Multiplier(Requirement requirement)
 
     public double Ceiling { get; set; }
 
-    public bool IsGivenUp => Force >= Ceiling * (1 - 1e-9) && Requirement.Excess > 0;
+    public bool IsGivenUp => Force >= 0.9 * Ceiling && Requirement.Excess > 0;
 
     /// <summary>The cost now. Adds its slopes to the terms.</summary>
     public double Cost()

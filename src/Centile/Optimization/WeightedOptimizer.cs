@@ -52,7 +52,7 @@ internal sealed class WeightedOptimizer(
     /// <summary>The objective without and with the constraints' penalties, for the current values of the terms.</summary>
     internal (double Objective, double Penalized) Costs()
     {
-        var groups = Objectives.GroupBy(function => (function.Term.IsNominal, function.Percentile, Apart: IsApart(function) ? function : null));
+        var groups = Objectives.GroupBy(function => (function.Term.IsNominal, function.Percentile, Apart: AreApart ? function : null));
         double objective = groups.Sum(group => AddRisk([.. group], isConvex ? RiskKind.Cvar : risk.Kind, member => member.Weight));
         return (objective, objective + constraints.Sum(held => AddRisk([held.Function], isConvex ? RiskKind.Cvar : RiskKind.PowerMean, _ => held.Stiffness)));
     }
@@ -91,7 +91,7 @@ internal sealed class WeightedOptimizer(
         return sum;
     }
 
-    private bool IsApart(WeightedFunction function) =>
+    private bool AreApart =>
         risk.Coupling == Coupling.Separate || (risk.Coupling == Coupling.Dominant && functions.Any(other => other.IsDominant));
 
     private double[]? OrderingFor(WeightedFunction function) => function.Term.IsNominal || Dominant.Contains(function) ? null : dominantValues;

@@ -32,6 +32,9 @@ internal sealed record FunctionDefinition(string Structure, FunctionType Type)
     /// <summary>For fall-off: the level drops from high at the targets' surface to low at the distance.</summary>
     public (double HighGy, double LowGy, double DistanceMm)? FallOff { get; init; }
 
+    /// <summary>What the function's doses mean.</summary>
+    public DoseKind DoseKind { get; init; }
+
     public double Weight { get; init; } = 1;
 
     public bool IsConstraint { get; init; }

@@ -36,6 +36,9 @@ public sealed class PlanResult
     /// <summary>The functions that were optimised, listed or derived.</summary>
     internal IReadOnlyList<FunctionDefinition> Functions { get; init; } = [];
 
+    /// <summary>The structure and text of the goal that holds and costs the plan most; null when none does, or with weighted functions.</summary>
+    internal string? LimitingGoal { get; init; }
+
     internal string Engine { get; init; } = "";
 
     internal IReadOnlyList<(string Stage, double Seconds)> Timings { get; init; } = [];

@@ -11,4 +11,7 @@ public enum PlanningMethod
 
     /// <summary>No errors.</summary>
     Nominal,
+
+    /// <summary>No errors, on targets grown by 2.5 Σ + 0.7 σ.</summary>
+    Margin,
 }

@@ -70,6 +70,9 @@ internal sealed record StructureDefinition(string Name, IReadOnlyList<string> Fr
 
     public bool IsOptional { get; init; }
 
+    /// <summary>Of the linear-quadratic model; needed for EQD2 and BED.</summary>
+    public double? AlphaBetaGy { get; init; }
+
     /// <summary>The file and line, for messages.</summary>
     public string Origin { get; init; } = "";
 }
@@ -77,6 +80,10 @@ internal sealed record StructureDefinition(string Name, IReadOnlyList<string> Fr
 /// <summary>How functions are derived from goals.</summary>
 internal enum Formulation
 {
+    /// <summary>Strict priorities on the goals' own metrics, calibrated.</summary>
+    Goals,
+
+    /// <summary>First-priority goals as constraints Q(f) ≤ 0, and the rest as weighted objectives.</summary>
     Paper,
 }
 
@@ -84,7 +91,7 @@ internal sealed record OptimizationSettings
 {
     public PlanningMethod Method { get; init; } = PlanningMethod.Probabilistic;
 
-    public Formulation Formulation { get; init; } = Formulation.Paper;
+    public Formulation Formulation { get; init; } = Formulation.Goals;
 
     /// <summary>β, in (0, 1], for listed functions. Derived ones take their goal's probability.</summary>
     public double Percentile { get; init; } = 0.9;
@@ -93,6 +100,15 @@ internal sealed record OptimizationSettings
     public double Power { get; init; } = 8;
 
     public Coupling Coupling { get; init; } = Coupling.Joint;
+
+    /// <summary>How weighted objectives are summed over the courses.</summary>
+    public RiskKind Risk { get; init; } = RiskKind.PowerMean;
+
+    /// <summary>Whether weighted functions start under CVaR, which has no false minima.</summary>
+    public bool HasConvexStart { get; init; }
+
+    /// <summary>The priorities whose goals must hold in the same courses.</summary>
+    public IReadOnlyList<int> JointPriorities { get; init; } = [];
 
     /// <summary>The most solver iterations, over all stages.</summary>
     public int Iterations { get; init; } = 1000;

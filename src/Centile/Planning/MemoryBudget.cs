@@ -1,0 +1,21 @@
+namespace Centile.Planning;
+
+/// <summary>The grid doses are what grows with a protocol's settings, so they decide whether a run fits.</summary>
+internal static class MemoryBudget
+{
+    // The CT, its stopping powers, the beam tables and the runtime.
+    private const double FixedBytes = 0.7e9;
+
+    public static void Check(long points, long gridDoses, int copies, string source, string section) =>
+        Check(points, gridDoses, copies, source, section, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+
+    public static void Check(long points, long gridDoses, int copies, string source, string section, double availableBytes)
+    {
+        double neededBytes = FixedBytes + (double)points * gridDoses * copies * sizeof(float);
+        if (neededBytes <= availableBytes && points * gridDoses <= Array.MaxLength)
+            return;
+        string limit = neededBytes > availableBytes ? FormattableString.Invariant($"this machine has {availableBytes / 1e9:0.0} GB") : "that is more than one table can hold";
+        throw new InputException(FormattableString.Invariant(
+            $"{source}: {gridDoses} grid doses at {points} points need about {neededBytes / 1e9:0.0} GB, and {limit}. Use fewer divisions or range-points in {section}.scenario-doses, a coarser grid, or fewer goals."));
+    }
+}

@@ -1,0 +1,34 @@
+using Centile.Anatomy;
+using Centile.Delivery;
+using Centile.Dose;
+using Centile.Geometry;
+using Centile.Numerics;
+
+namespace Centile.Planning;
+
+/// <summary>How to compute a plan's dose. Null takes the plan's own machine, and the technique's own engine and grid.</summary>
+internal sealed record DoseRequest(string? Machine, string? Engine, double? GridMm, Vec3 ShiftMm, double RangeError);
+
+/// <summary>Picks the dose engine for a finished plan.</summary>
+internal static class PlanDoses
+{
+    public static Volume Recompute(PatientCase patient, TreatmentPlan plan, DoseRequest request, Workers workers)
+    {
+        PatientModel model = new(patient, CtCalibration.Generic, workers);
+        return For(model, plan, request, workers).OnGrid(GridOf(model, request.GridMm ?? (plan is PbsPlan ? 2 : 3)), request.ShiftMm, request.RangeError);
+    }
+
+    public static IPlanDose For(PatientModel patient, TreatmentPlan plan, DoseRequest request, Workers workers) => plan switch
+    {
+        _ => throw new NotSupportedException($"{plan.GetType().Name} {patient.Position} {request.Engine} {workers.Count}"),
+    };
+
+    /// <summary>The grid of exported doses: the scanned body.</summary>
+    public static VoxelGrid GridOf(PatientModel patient, double spacingMm)
+    {
+        Box box = patient.Body.Bounds.Intersect(patient.CtBounds);
+        double voxels = box.Size.X * box.Size.Y * box.Size.Z / Math.Pow(spacingMm, 3);
+        return voxels <= Limits.DoseGridVoxels ? VoxelGrid.Covering(box, spacingMm) : throw new InputException(FormattableString.Invariant(
+            $"A grid of {spacingMm} mm over this body has {voxels / 1e6:0} million voxels, and the limit is {Limits.DoseGridVoxels / 1e6:0} million. Use a coarser grid."));
+    }
+}

@@ -1,0 +1,95 @@
+using System.Diagnostics;
+using Centile.Anatomy;
+using Centile.Delivery;
+using Centile.Dose;
+using Centile.Evaluation;
+using Centile.Geometry;
+using Centile.Goals;
+using Centile.Numerics;
+using Centile.Optimization;
+
+namespace Centile.Planning;
+
+/// <summary>From a case and a protocol to a deliverable plan, with the probability that each goal holds.</summary>
+public static class Planner
+{
+    private const double MostTargetOutsideBody = 0.1;
+
+    /// <summary>Plans and evaluates on all cores. The same inputs give the same result on any number of them.</summary>
+    /// <exception cref="InputException">The case and the protocol cannot be planned; the message says why.</exception>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    public static PlanResult Plan(PatientCase patient, Protocol protocol, IProgress<PlanningProgress>? progress = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(patient);
+        ArgumentNullException.ThrowIfNull(protocol);
+        return Plan(patient, protocol, new Workers(Environment.ProcessorCount, cancellation), progress);
+    }
+
+    internal static PlanResult Plan(PatientCase patient, Protocol protocol, Workers workers, IProgress<PlanningProgress>? progress)
+    {
+        List<(string Stage, double Seconds)> timings = [];
+        Stopwatch clock = Stopwatch.StartNew();
+        void Lap(string stage) => timings.Add((stage, clock.Elapsed.TotalSeconds - timings.Sum(earlier => earlier.Seconds)));
+
+        progress?.Report(new("Preparing", 0));
+        PlanningContext context = Prepare(patient, protocol, workers);
+        VoxelGrid doseGrid = PlanDoses.GridOf(context.Patient, context.GridMm);
+        PlanEvaluation evaluation = new(context.Structures, context.Protocol, context.GridMm, workers);
+        ITechnique technique = TechniqueFor(context);
+        progress?.Report(new("Preparing", 0.6));
+        PlanProblem problem = new(context, evaluation, progress);
+        evaluation.CheckMemory();
+        progress?.Report(new("Preparing", 1));
+        Lap("preparation");
+
+        TreatmentPlan plan = technique.Plan(problem.Optimizer);
+        Lap("optimization");
+        IPlanDose dose = technique.DoseOf(plan);
+        EvaluationResult result = evaluation.Run(dose, isExact: false, progress);
+        Lap("evaluation");
+        Volume nominalGy = dose.OnGrid(doseGrid, Vec3.Zero, 0);
+        Lap("dose");
+
+        return new(context.Protocol, plan, nominalGy, problem.Optimizer.Report, result)
+        {
+            Warnings =
+            [
+                .. PlanEvaluation.Misses(context.Structures.Goals, result, problem.CauseOfMiss),
+                .. patient.Warnings, .. context.Patient.Warnings, .. context.Structures.Warnings, .. technique.Warnings,
+                .. evaluation.Warnings.Union(problem.Warnings), .. result.Warnings,
+            ],
+            Functions = [.. problem.Functions.Select(function => function.Definition)],
+            LimitingGoal = (problem.Optimizer as GoalOptimizer)?.LimitingGoal?.Label,
+            Engine = dose.Engine,
+            Timings = timings,
+        };
+    }
+
+    internal static PlanningContext Prepare(PatientCase patient, Protocol protocol, Workers workers)
+    {
+        DeliverySettings delivery = protocol.Delivery
+            ?? throw new InputException($"{protocol.Source}: planning needs delivery, with the technique and its beams or arcs. Add it, or use evaluate for a plan that exists.");
+        patient.RequireCt();
+        StructureSet structures = StructureSet.Resolve(patient, protocol, workers);
+        PatientModel model = new(patient, CtCalibration.Generic, workers);
+        foreach (NamedRegion target in structures.Targets)
+            RequireInsideBody(target, model, patient.Source);
+        return new(protocol with { GridMm = protocol.GridMm ?? delivery.DefaultGridMm }, structures, model, workers);
+    }
+
+    private static ITechnique TechniqueFor(PlanningContext context) => context.Protocol.Delivery switch
+    {
+        _ => throw new NotSupportedException(context.Protocol.Delivery?.GetType().Name),
+    };
+
+    private static void RequireInsideBody(NamedRegion target, PatientModel model, string source)
+    {
+        SamplePoints points = SamplePoints.Of(target.Region, Math.Cbrt(target.Region.VolumeCc), null);
+        double outside = points.VolumesCc.Where((_, i) => !model.Body.Contains(points.PositionsMm[i]) || model.CtBounds.DistanceMm(points.PositionsMm[i]) > 0).Sum() / points.VolumeCc;
+        if (outside > MostTargetOutsideBody)
+        {
+            throw new InputException(FormattableString.Invariant(
+                $"{source}: {100 * outside:0} % of the target '{target.Name}' lies outside the body or the CT. Check that the structures belong to this CT, or crop the target with within: under structures."));
+        }
+    }
+}
