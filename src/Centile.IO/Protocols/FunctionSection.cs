@@ -36,6 +36,7 @@ internal static class FunctionSection
         ["high"] = function.FallOff is var (high, _, _) ? ValueText.FormatGy(high) : null,
         ["low"] = function.FallOff is var (_, low, _) ? ValueText.FormatGy(low) : null,
         ["distance"] = function.FallOff is var (_, _, distance) ? ValueText.FormatMm(distance) : null,
+        ["scale"] = function.DoseKind == DoseKind.Physical ? null : Spelling.Of(function.DoseKind),
         ["weight"] = function.Weight,
         ["constraint"] = function.IsConstraint,
         ["nominal"] = function.IsNominal,
@@ -54,6 +55,7 @@ internal static class FunctionSection
 
         FunctionDefinition function = ReadLevels(entry, new(structure, type)) with
         {
+            DoseKind = entry.Value("scale", ValueText.Choice<DoseKind>, DoseKind.Physical),
             Weight = entry.Value("weight", ValueText.Number(0, 1e12), 1),
             IsConstraint = entry.Value("constraint", ValueText.Flag, false),
             IsNominal = entry.Value("nominal", ValueText.Flag, false),

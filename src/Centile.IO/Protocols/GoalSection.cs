@@ -31,6 +31,7 @@ internal static class GoalSection
         ["goal"] = goal.Text,
         ["probability"] = goal.Probability is { } probability ? ValueText.FormatShare(probability) : Nominal,
         ["priority"] = goal.Priority,
+        ["scale"] = goal.DoseKind == DoseKind.Physical ? null : Spelling.Of(goal.DoseKind),
     };
 
     private static ClinicalGoal? ReadOne(Section entry)
@@ -39,7 +40,8 @@ internal static class GoalSection
         ClinicalGoal? goal = entry.Required<ClinicalGoal?>("goal", text => GoalNotation.Parse(structure, text));
         double? probability = entry.Value("probability", ReadProbability, ClinicalGoal.DefaultProbability);
         int priority = entry.Value("priority", ValueText.Whole(1, Limits.ListEntries), 1);
-        return goal is null ? null : goal with { Probability = probability, Priority = priority, Origin = entry.Origin };
+        DoseKind kind = entry.Value("scale", ValueText.Choice<DoseKind>, DoseKind.Physical);
+        return goal is null ? null : goal with { Probability = probability, Priority = priority, DoseKind = kind, Origin = entry.Origin };
     }
 
     private static double? ReadProbability(string text) => Spelling.Normalize(text) switch

@@ -6,7 +6,7 @@ namespace Centile.IO.Protocols;
 internal static class GoalSheet
 {
     private static readonly char[] Separators = [',', ';', '\t', '|'];
-    private static readonly string[] Columns = ["structure", "goal", "probability", "priority"];
+    private static readonly string[] Columns = ["structure", "goal", "probability", "priority", "scale"];
     private static readonly string[] RemarkColumns = ["comment", "comments", "note", "notes"];
 
     public static IReadOnlyList<MapNode> Rows(TextFile sheet, Mistakes mistakes)
@@ -55,7 +55,7 @@ internal static class GoalSheet
                 return (index, separator);
         }
 
-        throw new InputException($"{path}: no row names the columns structure and goal. Start the table with {string.Join(",", Columns)}.");
+        throw new InputException($"{path}: no row names the columns structure and goal. Start the table with {string.Join(",", Columns[..4])}.");
     }
 
     private static void CheckHeader(Place place, string[] header, Mistakes mistakes)

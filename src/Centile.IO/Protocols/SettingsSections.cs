@@ -29,6 +29,9 @@ internal static class SettingsSections
             Percentile = block.Value("percentile", ValueText.Probability, defaults.Percentile),
             Power = block.Value("power", ValueText.Number(1, 1000), defaults.Power),
             Coupling = block.Value("coupling", ValueText.Choice<Coupling>, defaults.Coupling),
+            Risk = block.Value("risk", ValueText.Choice<RiskKind>, defaults.Risk),
+            HasConvexStart = block.Value("convex-start", ValueText.Flag, defaults.HasConvexStart),
+            JointPriorities = block.Values("joint-priorities", ValueText.Whole(1, Limits.ListEntries)),
             Iterations = block.Value("iterations", ValueText.Whole(1, Limits.Iterations), defaults.Iterations),
             Sampling = ReadSampling(block, defaults.Sampling),
         };
@@ -41,6 +44,9 @@ internal static class SettingsSections
         ["percentile"] = ValueText.FormatShare(settings.Percentile),
         ["power"] = settings.Power,
         ["coupling"] = Spelling.Of(settings.Coupling),
+        ["risk"] = Spelling.Of(settings.Risk),
+        ["convex-start"] = settings.HasConvexStart,
+        ["joint-priorities"] = settings.JointPriorities.ToArray(),
         ["iterations"] = settings.Iterations,
     });
 
@@ -66,9 +72,10 @@ internal static class SettingsSections
 
     private static ScenarioDoseSettings ReadScenarioDoses(Section block, ScenarioDoseSettings defaults)
     {
+        Interpolation interpolation = block.Value("interpolation", ValueText.Choice<Interpolation>, defaults.Interpolation);
         var settings = new ScenarioDoseSettings(
-            block.Value("interpolation", ValueText.Choice<Interpolation>, defaults.Interpolation),
-            block.Value("radius", ValueText.Number(1, 6), defaults.Radius),
+            interpolation,
+            block.Value("radius", ValueText.Number(1, 6), ScenarioDoseSettings.DefaultRadius(interpolation)),
             block.Value("divisions", ValueText.Whole(1, 6), defaults.Divisions),
             block.Value("range-points", ValueText.Whole(1, 21), defaults.RangePoints));
         if (settings.RangePoints % 2 == 0)

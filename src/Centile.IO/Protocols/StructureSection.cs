@@ -41,6 +41,7 @@ internal static class StructureSection
                 ["minus"] = definition.Minus.ToArray(),
                 ["within"] = definition.Within.ToArray(),
                 ["optional"] = definition.IsOptional,
+                ["alpha-beta"] = definition.AlphaBetaGy is { } alphaBetaGy ? ValueText.FormatGy(alphaBetaGy) : null,
             };
         }
 
@@ -55,6 +56,11 @@ internal static class StructureSection
             Minus = entry.Values("minus", ValueText.Name),
             Within = entry.Values("within", ValueText.Name),
             IsOptional = entry.Value("optional", ValueText.Flag, false),
+            AlphaBetaGy = entry.Automatic("alpha-beta", ReadAlphaBetaGy),
             Origin = name.Place.ToString(),
         };
+
+    private static double ReadAlphaBetaGy(string text) => ValueText.DoseGy(text) is >= 0.1 and <= 100 and var alphaBetaGy
+        ? alphaBetaGy
+        : throw new FormatException($"'{text}' is no α/β. Use 0.1 Gy to 100 Gy, like 3 Gy.");
 }
