@@ -6,15 +6,18 @@ using Centile.Numerics;
 
 namespace Centile.Planning;
 
-/// <summary>How to compute a plan's dose. Null takes the plan's own machine, and the technique's own engine and grid.</summary>
-internal sealed record DoseRequest(string? Machine, string? Engine, double? GridMm, Vec3 ShiftMm, double RangeError);
+/// <summary>How to compute a plan's dose. Null takes the technique's generic machine, and its own engine and grid.</summary>
+internal sealed record DoseRequest(TreatmentMachine? Machine, string? Engine, double? GridMm, Vec3 ShiftMm, double RangeError)
+{
+    public CtCalibration CtCalibration { get; init; } = Machine?.CtCalibration ?? CtCalibration.Generic;
+}
 
 /// <summary>Picks the dose engine for a finished plan.</summary>
 internal static class PlanDoses
 {
     public static Volume Recompute(PatientCase patient, TreatmentPlan plan, DoseRequest request, Workers workers)
     {
-        PatientModel model = new(patient, CtCalibration.Generic, workers);
+        PatientModel model = new(patient, request.CtCalibration, workers);
         return For(model, plan, request, workers).OnGrid(GridOf(model, request.GridMm ?? (plan is PbsPlan ? 2 : 3)), request.ShiftMm, request.RangeError);
     }
 

@@ -71,7 +71,7 @@ public static class Planner
             ?? throw new InputException($"{protocol.Source}: planning needs delivery, with the technique and its beams or arcs. Add it, or use evaluate for a plan that exists.");
         patient.RequireCt();
         StructureSet structures = StructureSet.Resolve(patient, protocol, workers);
-        PatientModel model = new(patient, CtCalibration.Generic, workers);
+        PatientModel model = new(patient, protocol.CtCalibration, workers);
         foreach (NamedRegion target in structures.Targets)
             RequireInsideBody(target, model, patient.Source);
         return new(protocol with { GridMm = protocol.GridMm ?? delivery.DefaultGridMm }, structures, model, workers);
