@@ -21,6 +21,7 @@ internal static class CommandLine
     [
         new InspectCommand(),
         new InitCommand(),
+        new CompareCommand(),
         new CommissionCommand(),
     ];
 

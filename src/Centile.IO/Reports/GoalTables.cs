@@ -1,4 +1,5 @@
 using Centile.Evaluation;
+using Centile.Goals;
 using Centile.IO.Runs;
 
 namespace Centile.IO.Reports;
@@ -33,6 +34,54 @@ internal static class GoalTables
             + "A goal is borderline when that probability lies inside the interval.",
     };
 
+    /// <summary>A sentence for each goal that is not plainly met, the worst first.</summary>
+    public static IEnumerable<Cell> Shortfalls(RunResult result) => result.Goals
+        .Where(goal => goal.Status is GoalStatus.Missed or GoalStatus.Borderline)
+        .OrderByDescending(goal => goal.Status).ThenBy(goal => goal.Priority)
+        .Select(goal => new Cell($"{goal.Structure} {goal.Goal} {Shortfall(goal)}", goal.Status));
+
+    public static TextTable Together(RunResult result)
+    {
+        int Count(PriorityRecord priority) => result.Goals.Count(goal => goal.Limit is not null && goal.Priority == priority.Priority);
+        return new(
+            "All goals of a priority in the same course",
+            ["Priority", Column.Number("Goals"), Column.Number("Pass together"), Column.Number("95 % interval")],
+            [.. result.Priorities.Where(priority => Count(priority) > 1).Select(Cell[] (priority) =>
+                [$"{priority.Priority}", $"{Count(priority)}", Words.Percent(priority.PassProbability), Words.Interval(priority.PassInterval)])]);
+    }
+
+    public static TextTable Sensitivity(RunResult result)
+    {
+        GoalRecord[] goals = [.. result.Goals.Where(goal => goal.Sensitivity.Any(variant => variant.PassProbability is not null))];
+        IEnumerable<SensitivityRecord> variants = goals.Take(1).SelectMany(goal => goal.Sensitivity);
+        return new(
+            "Pass probability if one SD were different",
+            ["Structure", "Goal", Column.Number("As given"), .. variants.Select(variant => Column.Number($"{SourceName(variant.Source)} {100 * (variant.Factor - 1):+0;-0}\u00a0%"))],
+            [.. goals.Select(Cell[] (goal) =>
+            [
+                goal.Structure, goal.Goal, Words.Percent(goal.PassProbability ?? 0),
+                .. goal.Sensitivity.Select(variant => new Cell(variant.PassProbability is { } share ? Words.Percent(share) : "n/a")),
+            ])])
+        { Note = goals.Any(goal => goal.Sensitivity.Any(variant => variant.PassProbability is null)) ? "n/a: the scenario doses do not reach that far." : "" };
+    }
+
+    private static string SourceName(ErrorSource source) => source switch
+    {
+        ErrorSource.SystematicSd => "Systematic",
+        ErrorSource.RandomSd => "Random",
+        _ => "Range",
+    };
+
+    private static string Shortfall(GoalRecord goal)
+    {
+        string Miss(double value) => $"{Words.Value(Math.Abs(value - goal.Limit ?? 0), goal.Unit)} too {(goal.Bound == Bound.AtLeast ? "low" : "high")}";
+        if (goal.RequestedProbability is null)
+            return $"is missed: without errors it is {Miss(goal.Nominal)}.";
+
+        string holds = $"it holds in {Words.Percent(goal.PassProbability ?? 0)} of the courses, against {Words.Request(goal)} asked";
+        return goal.Status == GoalStatus.Missed ? $"is missed: {holds}, and its {Words.PercentileName(goal)} is {Miss(goal.PercentileValue)}." : $"is borderline: {holds}.";
+    }
+
     private static Cell[] Row(GoalRecord goal)
     {
         bool isJudged = goal.Status != GoalStatus.Reported;
@@ -42,7 +91,7 @@ internal static class GoalTables
             goal.Goal,
             isJudged ? $"{goal.Priority}" : "",
             Words.Value(goal.Nominal, goal.Unit),
-            goal.RequestedProbability is null ? "" : $"{Words.PercentileName(goal)} {Words.Value(goal.PercentileValue, goal.Unit)}",
+            Words.Percentile(goal),
             isJudged ? Words.Request(goal) : "",
             goal.PassProbability is { } pass ? Words.Percent(pass) : "",
             goal.PassInterval is { } interval ? Words.Interval(interval) : "",

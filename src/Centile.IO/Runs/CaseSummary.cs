@@ -26,7 +26,7 @@ internal sealed record CaseSummary(
 internal sealed record GridSummary(double[] Voxels, double[] SpacingMm)
 {
     public static GridSummary Of(VoxelGrid grid) =>
-        new([grid.CountX, grid.CountY, grid.CountZ], [.. Enumerable.Range(0, 3).Select(axis => Math.Round(grid.SpacingMm[axis], 4))]);
+        new([grid.CountX, grid.CountY, grid.CountZ], JsonText.Axes(grid.SpacingMm));
 
     public override string ToString() => $"{string.Join(" x ", Voxels)} voxels of {string.Join(" x ", SpacingMm.Select(mm => $"{mm:0.##}"))} mm";
 }

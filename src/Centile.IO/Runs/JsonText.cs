@@ -1,6 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Centile.Geometry;
 
 namespace Centile.IO.Runs;
 
@@ -24,6 +25,8 @@ internal static class JsonText
     public static JsonSerializerOptions InsideHtml { get; } = new(Readable) { Encoder = JavaScriptEncoder.Default, WriteIndented = false };
 
     public static string Format<T>(T value) => JsonSerializer.Serialize(value, Readable) + "\n";
+
+    public static double[] Axes(Vec3 vector) => [Math.Round(vector.X, 6), Math.Round(vector.Y, 6), Math.Round(vector.Z, 6)];
 
     /// <summary>Keeps a curve on one line, where indentation would give each number its own.</summary>
     private sealed class OneLineNumbers : JsonConverter<double[]>

@@ -1,6 +1,8 @@
 using System.Diagnostics;
 using Centile.IO.Dicom;
 using Centile.IO.Protocols;
+using Centile.IO.Reports;
+using Centile.Numerics;
 
 namespace Centile.IO.Runs;
 
@@ -9,32 +11,51 @@ internal sealed class RunFolder : IDisposable
 {
     public const string ResultName = "result.json";
     public const string ReportName = "report.html";
+    public const string ImagesName = "images.json";
 
     private static readonly string[] Names =
-        ["goals.csv", "dvh.csv", "courses.csv", "protocol.yaml", "dicom/plan.dcm", "dicom/dose.dcm", "dicom/structures.dcm", ReportName, ResultName];
+    [
+        "goals.csv", "dvh.csv", "courses.csv", "protocol.yaml", "dicom/plan.dcm", "dicom/dose.dcm", "dicom/structures.dcm",
+        "maps/p10.dcm", "maps/p90.dcm", ImagesName, ReportName, ResultName,
+    ];
 
     private readonly OutputFolder folder;
     private readonly Stopwatch clock = Stopwatch.StartNew();
 
     private RunFolder(OutputFolder folder) => this.folder = folder;
 
-    public string Path => folder.Path;
+    public string ReportPath => folder.PathOf(ReportName);
 
     public static RunFolder Claim(string path, bool force) => new(OutputFolder.Claim(path, Names, force));
 
-    public RunResult Write(Run run)
+    public RunResult Write(Run run, Workers workers)
     {
+        RunImages images = RunImages.Of(run, workers);
         RunResult result = RunResult.Of(run, clock.Elapsed.TotalSeconds);
+        string protocol = ProtocolFile.Format(run.Protocol);
         RunTables.WriteGoals(folder.Stage("goals.csv"), result);
         RunTables.WriteDvh(folder.Stage("dvh.csv"), result);
         RunTables.WriteCourses(folder.Stage("courses.csv"), run.Evaluation);
-        File.WriteAllText(folder.Stage("protocol.yaml"), ProtocolFile.Format(run.Protocol));
-        foreach (DicomFile file in run.Dicom)
-            File.WriteAllBytes(folder.Stage($"dicom/{file.Name}"), file.Content);
+        WriteDicom(run);
+        File.WriteAllText(folder.Stage("protocol.yaml"), protocol);
+        File.WriteAllText(folder.Stage(ImagesName), JsonText.Format(images));
+        File.WriteAllText(folder.Stage(ReportName), ReportPages.Of(result, protocol).ToHtml([new("", result, images)]));
         File.WriteAllText(folder.Stage(ResultName), JsonText.Format(result));
         folder.Commit();
         return result;
     }
 
     public void Dispose() => folder.Dispose();
+
+    /// <summary>The maps stay out of <c>dicom/</c>, so that importing that folder brings only the plan's own dose.</summary>
+    private void WriteDicom(Run run)
+    {
+        foreach (DicomFile file in run.Dicom)
+            File.WriteAllBytes(folder.Stage($"dicom/{file.Name}"), file.Content);
+        if (run.Evaluation.Maps is { } maps && run.Dicom.FirstOrDefault(file => file.Name == "dose.dcm") is { } dose)
+        {
+            File.WriteAllBytes(folder.Stage("maps/p10.dcm"), DoseMapFile.Beside(dose, maps.P10Gy, "P10 of each voxel over courses; not a deliverable dose"));
+            File.WriteAllBytes(folder.Stage("maps/p90.dcm"), DoseMapFile.Beside(dose, maps.P90Gy, "P90 of each voxel over courses; not a deliverable dose"));
+        }
+    }
 }

@@ -1,6 +1,7 @@
 using System.Reflection;
 using System.Text.Json;
-using Centile.Geometry;
+using Centile.Evaluation;
+using Centile.IO.Dicom;
 using Centile.IO.Protocols;
 using Centile.Optimization;
 using Centile.Uncertainty;
@@ -30,6 +31,8 @@ internal sealed record RunResult
 
     public required IReadOnlyList<GoalRecord> Goals { get; init; }
 
+    public IReadOnlyList<PriorityRecord> Priorities { get; init; } = [];
+
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     public IReadOnlyList<string> Notes { get; init; } = [];
@@ -44,6 +47,10 @@ internal sealed record RunResult
 
     public int ScenarioDoses { get; init; }
 
+    public bool Exact { get; init; }
+
+    public InterpolationError? InterpolationError { get; init; }
+
     public required IReadOnlyList<RunInput> Inputs { get; init; }
 
     public SolverReport? Solver { get; init; }
@@ -54,22 +61,29 @@ internal sealed record RunResult
 
     public required TimingRecord Timings { get; init; }
 
-    public string CaseFingerprint() => Inputs.FirstOrDefault(input => input.Role == "case")?.Sha256 ?? "";
+    public string? HashOf(string role) => Inputs.FirstOrDefault(input => input.Role == role)?.Sha256;
+
+    /// <summary>A run that read no CT has one hash for its case and its structures, and fits any CT.</summary>
+    public bool IsOfSameCase(RunResult other) => HashOf("structures") == other.HashOf("structures")
+        && (HashOf("case") == other.HashOf("case") || HashOf("case") == HashOf("structures") || other.HashOf("case") == HashOf("structures"));
 
     public static RunResult Of(Run run, double totalSeconds) => new()
     {
         Name = run.Protocol.Name,
         Method = run.Solver is null ? Imported : Spelling.Of(run.Protocol.Optimization.Method),
         Courses = run.Evaluation.Courses.Count,
-        Goals = [.. run.Evaluation.Goals.Select(goal => GoalRecord.Of(goal, run))],
-        Warnings = [.. run.Warnings.Concat(run.Patient.Warnings).Distinct()],
+        Goals = [.. run.Evaluation.Goals.Select((_, index) => GoalRecord.Of(run.Evaluation, index))],
+        Priorities = [.. run.Evaluation.Priorities.Select(PriorityRecord.Of)],
+        Warnings = [.. run.Warnings.Concat(run.Evaluation.Warnings).Concat(run.Patient.Warnings).Distinct()],
         Notes = run.Notes,
         Prescriptions = [.. run.Protocol.Prescriptions.Select(level => new PrescriptionRecord(level.Target, level.DoseGy, level.Fractions))],
         Uncertainty = UncertaintyRecord.Of(run.Protocol.Uncertainty),
         Seeds = new(run.Solver is null ? null : run.Protocol.Optimization.Sampling.Seed, run.Protocol.Evaluation.Seed),
         Engine = run.Engine,
         ScenarioDoses = run.Evaluation.GridDoseCount,
-        Inputs = [new("case", run.Patient.Fingerprint), .. run.Inputs],
+        Exact = run.Evaluation.IsExact,
+        InterpolationError = run.Evaluation.InterpolationError,
+        Inputs = [new("case", run.Patient.Fingerprint), new("structures", CaseFingerprint.Of(null, run.Patient.Structures)), .. run.Inputs],
         Solver = run.Solver,
         Plan = run.Plan is null ? null : PlanRecord.Of(run.Plan),
         Dvh = [.. run.Evaluation.Bands.Select(DvhRecord.Of)],
@@ -92,14 +106,18 @@ internal sealed record RunResult
     }
 }
 
+/// <summary>How often all goals of a priority hold in the same course.</summary>
+internal sealed record PriorityRecord(int Priority, double PassProbability, double[] PassInterval)
+{
+    public static PriorityRecord Of(PriorityResult result) => new(result.Priority, result.PassProbability, [result.PassInterval.Low, result.PassInterval.High]);
+}
+
 internal sealed record PrescriptionRecord(string Target, double DoseGy, int Fractions);
 
 /// <summary>The range SD is a fraction of 1.</summary>
 internal sealed record UncertaintyRecord(double[] SystematicSdMm, double[] RandomSdMm, double RangeSd)
 {
-    public static UncertaintyRecord Of(ErrorModel errors) => new(Axes(errors.SystematicSdMm), Axes(errors.RandomSdMm), errors.RangeSd);
-
-    private static double[] Axes(Vec3 vector) => [vector.X, vector.Y, vector.Z];
+    public static UncertaintyRecord Of(ErrorModel errors) => new(JsonText.Axes(errors.SystematicSdMm), JsonText.Axes(errors.RandomSdMm), errors.RangeSd);
 }
 
 internal sealed record SeedRecord(int? Optimization, int Evaluation);

@@ -91,6 +91,12 @@ public sealed class EvaluationResult
 
     internal int GridDoseCount { get; }
 
+    /// <summary>In the order of <see cref="Bands"/>.</summary>
+    internal IReadOnlyList<NamedRegion> Structures { get; init; } = [];
+
+    /// <summary>In the order of <see cref="Goals"/>.</summary>
+    internal IReadOnlyList<StructureGoal> StructureGoals { get; init; } = [];
+
     /// <summary>Whether every fraction was computed at its own error, with no grid.</summary>
     internal bool IsExact { get; init; }
 

@@ -68,6 +68,8 @@ internal sealed class Evaluator
         GoalResult[] goals = Summarize(nominal, values[0]);
         EvaluationResult result = new(goals, Bands(levelsGy, nominalCurves, curves), SystematicErrors(sampler, count), courses.Columns)
         {
+            Structures = Structures,
+            StructureGoals = Goals,
             Priorities = GoalStatistics.ByPriority(ClinicalGoals, goals, count),
             Sensitivity = sensitivity.Rows(ClinicalGoals, values[0], values.Skip(1)),
             InterpolationError = error,
@@ -98,6 +100,8 @@ internal sealed class Evaluator
         return new(goals, Bands(levelsGy, nominalCurves, curves), SystematicErrors(sampler, count), 0)
         {
             IsExact = true,
+            Structures = Structures,
+            StructureGoals = Goals,
             Priorities = GoalStatistics.ByPriority(ClinicalGoals, goals, count),
             Maps = DoseMaps.Compute(plan, this, sampler, workers),
         };

@@ -75,6 +75,7 @@ internal static class Tags
 
     public static Tag DoseUnits => Of(0x3004_0002, Vr.CS);
     public static Tag DoseType => Of(0x3004_0004, Vr.CS);
+    public static Tag DoseComment => Of(0x3004_0006, Vr.LO);
     public static Tag DoseSummationType => Of(0x3004_000A, Vr.CS);
     public static Tag GridFrameOffsetVector => Of(0x3004_000C, Vr.DS);
     public static Tag DoseGridScaling => Of(0x3004_000E, Vr.DS);

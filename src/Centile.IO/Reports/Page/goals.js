@@ -1,0 +1,91 @@
+// Each goal's distribution over the courses, and its pass rate against the systematic errors.
+
+const ERRORS = {
+  x: 'right ← shift (mm) → left',
+  y: 'anterior ← shift (mm) → posterior',
+  z: 'inferior ← shift (mm) → superior',
+  range: 'shallower ← range error (%) → deeper',
+};
+
+const percent = share => `${(share > 0 && share < 1 ? clamp(100 * share, 0.1, 99.9) : 100 * share).toFixed(1)} %`;
+const goalName = goal => `${goal.structure}: ${goal.goal}`;
+const runKey = runs => runs.length > 1 ? [legend(runs)] : [];
+
+/** For each goal of any run, the runs that have it. */
+function goalsAcross(runs, isWanted) {
+  const groups = new Map();
+  for (const run of runs) {
+    for (const goal of run.result.goals.filter(isWanted)) {
+      const group = groups.get(goalName(goal)) ?? [];
+      groups.set(goalName(goal), group.some(entry => entry.run === run) ? group : [...group, { run, goal }]);
+    }
+  }
+  return [...groups.values()];
+}
+
+function binsOf({ run, goal }) {
+  const { start, binWidth, counts } = goal.distribution;
+  return counts.map((count, i) => ({ from: start + i * binWidth, to: start + (i + 1) * binWidth, density: count / run.result.courses / binWidth }));
+}
+
+/** Marks the limit and shades the side that fails. One that is far from all courses is only named. */
+function markLimit(chart, goal) {
+  const [least, most] = chart.domain.x, { left, right } = chart.box, text = `limit ${short(goal.limit)}`;
+  const at = clamp(goal.limit, least, most), failing = goal.bound === 'at-least' ? [least, at] : [at, most];
+  chart.add(chart.rectangle(...failing, ...chart.domain.y, { fill: '#d55e00', 'fill-opacity': 0.09 }));
+  if (goal.limit < least) chart.add(svg('text', { x: left, y: 10 }, `← ${text}`));
+  else if (goal.limit > most) chart.add(svg('text', { x: right, y: 10, 'text-anchor': 'end' }, `${text} →`));
+  else chart.add(chart.upright(at, { class: 'limit' }), svg('text', { x: clamp(chart.x(at), left + 24, right - 24), y: 10, 'text-anchor': 'middle' }, text));
+}
+
+function distribution(entries, isComparison) {
+  const { goal } = entries[0], bins = entries.map(binsOf), hasLimit = goal.limit !== null;
+  const values = [...bins.flat().flatMap(bin => [bin.from, bin.to]), ...entries.map(entry => entry.goal.nominal)];
+  const [nearLow, nearHigh] = padded(values, 1.5);
+  const x = padded(hasLimit && goal.limit > nearLow && goal.limit < nearHigh ? [...values, goal.limit] : values);
+  const chart = new Chart({ height: 140, x, y: [0, 1.05 * largest(bins.flat().map(bin => bin.density))], xLabel: goal.unit });
+  if (hasLimit) markLimit(chart, goal);
+
+  entries.forEach(({ run, goal: own }, i) => {
+    const fails = bin => hasLimit && ((bin.from + bin.to) / 2 > goal.limit) === (goal.bound === 'at-most');
+    chart.add(bins[i].map(bin => chart.rectangle(bin.from, bin.to, 0, bin.density, {
+      fill: !isComparison && fails(bin) ? '#d55e00' : run.colour, 'fill-opacity': isComparison ? 0.2 : 0.75, 'shape-rendering': 'crispEdges',
+    })));
+    if (isComparison) chart.add(chart.line(bins[i].flatMap(bin => [bin.from, bin.to]), bins[i].flatMap(bin => [bin.density, bin.density]), run.colour, run.dash));
+    else chart.add(chart.upright(own.nominal, { class: 'limit', 'stroke-dasharray': '4 3' }));
+  });
+  const passes = entries.map(entry => percent(entry.goal.passProbability)).join(' · ');
+  return figure(goal.structure, hasLimit ? `${goal.goal}, passes ${passes}` : goal.goal, chart.node);
+}
+
+function drawDistributions(place, runs) {
+  const figures = goalsAcross(runs, goal => goal.distribution).map(entries => distribution(entries, runs.length > 1));
+  place.append(...runKey(runs), html('div', { class: 'grid' }, figures));
+}
+
+function passAgainst(error, entries, lowestPercent) {
+  const curves = entries.map(({ run, goal }) => ({ run, curve: goal.passByError.find(curve => curve.error === error) })).filter(entry => entry.curve);
+  if (curves.length === 0) return [];
+
+  const chart = new Chart({ height: 160, x: padded(curves.flatMap(entry => entry.curve.mean)), y: [lowestPercent, 100], xLabel: ERRORS[error], yLabel: 'passes (%)' });
+  const asked = 100 * entries[0].goal.requestedProbability;
+  if (asked >= lowestPercent) chart.add(chart.line(chart.domain.x, [asked, asked], '#566170', '1 3'));
+  for (const { run, curve } of curves) {
+    const rates = curve.passRate.map(rate => 100 * rate);
+    chart.add(chart.line(curve.mean, rates, run.colour, run.dash), curve.mean.map((mean, i) => svg('circle', { cx: chart.x(mean), cy: chart.y(rates[i]), r: 2.5, fill: run.colour })));
+  }
+  return [html('figure', {}, chart.node)];
+}
+
+function drawCauses(place, runs) {
+  const sometimesFails = ({ goal }) => goal.passProbability > 0 && goal.passProbability < 0.99;
+  const failing = goalsAcross(runs, goal => goal.passByError.length > 0).filter(entries => entries.some(sometimesFails));
+  if (failing.length === 0) place.append(html('p', {}, 'No goal here both passes and fails in a notable share of the courses.'));
+  else place.append(...runKey(runs));
+
+  for (const entries of failing) {
+    const lowest = smallest(entries.flatMap(({ goal }) => goal.passByError.flatMap(curve => curve.passRate)));
+    const charts = Object.keys(ERRORS).flatMap(error => passAgainst(error, entries, Math.min(75, 25 * Math.floor(4 * lowest))));
+    place.append(html('div', { class: 'table' }, html('h3', {}, goalName(entries[0].goal)), html('div', { class: 'grid' }, charts)));
+  }
+}

@@ -1,0 +1,47 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Unicode;
+using Centile.IO.Runs;
+using Fluid;
+
+namespace Centile.IO.Reports;
+
+/// <summary>A part of a page. The scripts draw its figures, if they know its id, above its tables.</summary>
+internal sealed record PageSection(string Id, string Heading, string Intro = "")
+{
+    public IReadOnlyList<string> Items { get; init; } = [];
+
+    public IReadOnlyList<TextTable> Tables { get; init; } = [];
+
+    public string Protocol { get; init; } = "";
+}
+
+/// <summary>The words of a report, which the template escapes.</summary>
+internal sealed record ReportPage(string Title, IReadOnlyList<string> Facts, Cell Answer, IReadOnlyList<Cell> Findings, IReadOnlyList<PageSection> Sections)
+{
+    private static readonly string[] Scripts = ["chart.js", "goals.js", "dvh.js", "volume.js", "layers.js", "slice.js", "viewer.js", "plan.js", "main.js"];
+
+    /// <summary>One file that needs no other, with figures of these runs.</summary>
+    public string ToHtml(IReadOnlyList<StoredRun> runs)
+    {
+        ReportPage shown = this with { Sections = [.. Sections.Select(section => section with { Tables = [.. section.Tables.Where(table => table.Rows.Count > 0)] })] };
+        TemplateContext context = new TemplateContext()
+            .SetValue("page", JsonSerializer.SerializeToNode(shown, JsonText.InsideHtml)!)
+            .SetValue("version", RunResult.ProgramVersion)
+            .SetValue("style", Resources.Text("page.css"))
+            .SetValue("script", string.Join('\n', Scripts.Select(Resources.Text)))
+            .SetValue("data", JsonSerializer.Serialize(WithoutRepeats(runs), JsonText.InsideHtml));
+        return new FluidParser().Parse(Resources.Text("page.liquid")).Render(context, HtmlEncoder.Create(UnicodeRanges.All));
+    }
+
+    /// <summary>A comparison draws one CT, each outline once, and no beams.</summary>
+    private static IEnumerable<StoredRun> WithoutRepeats(IReadOnlyList<StoredRun> runs) => runs.Count == 1 ? runs : runs.Select((run, index) => run with
+    {
+        Images = run.Images with
+        {
+            Ct = index > 0 ? null : runs.Select(any => any.Images.Ct).FirstOrDefault(ct => ct is not null),
+            Outlines = index > 0 ? [] : [.. runs.SelectMany(any => any.Images.Outlines).DistinctBy(outline => outline.Name)],
+            Beams = [],
+        },
+    });
+}
