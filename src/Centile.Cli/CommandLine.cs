@@ -19,9 +19,12 @@ internal static class CommandLine
 {
     private static Verb[] Verbs() =>
     [
+        new DemoCommand(),
         new InspectCommand(),
         new InitCommand(),
+        new PlanCommand(),
         new CompareCommand(),
+        new DoseCommand(),
         new CommissionCommand(),
     ];
 

@@ -11,13 +11,13 @@ internal static class RunSummary
         terminal.Print(GoalTables.Goals(result));
         terminal.Print(GoalTables.Together(result));
         terminal.Print(GoalTables.Verdict(result));
-        foreach (Cell shortfall in GoalTables.Shortfalls(result))
-            terminal.Print($"  {shortfall.Text}");
+        foreach (Cell finding in GoalTables.Findings(result))
+            terminal.Print($"  {finding.Text}");
         if (result.InterpolationError is not null)
             terminal.Print($"Interpolation error: {SettingsTables.Interpolation(result)}.");
         foreach (string note in result.Notes)
             terminal.Print(note);
-        terminal.Warn(result.Warnings);
+        terminal.Warn(GoalTables.OtherWarnings(result));
         terminal.Print($"Report: {folder.ReportPath}");
     }
 

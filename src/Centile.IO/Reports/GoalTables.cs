@@ -38,7 +38,14 @@ internal static class GoalTables
     public static IEnumerable<Cell> Shortfalls(RunResult result) => result.Goals
         .Where(goal => goal.Status is GoalStatus.Missed or GoalStatus.Borderline)
         .OrderByDescending(goal => goal.Status).ThenBy(goal => goal.Priority)
-        .Select(goal => new Cell($"{goal.Structure} {goal.Goal} {Shortfall(goal)}", goal.Status));
+        .Select(goal => new Cell(Explanation(result, goal) ?? $"{goal.Structure} {goal.Title()} {Shortfall(goal)}", goal.Status));
+
+    /// <summary>The shortfalls, then the goal that limits the plan.</summary>
+    public static IEnumerable<Cell> Findings(RunResult result) =>
+        result.LimitingGoal is { } goal ? Shortfalls(result).Append($"Of the goals that hold, {goal} costs the plan most.") : Shortfalls(result);
+
+    /// <summary>The warnings that <see cref="Findings"/> does not give already.</summary>
+    public static IReadOnlyList<string> OtherWarnings(RunResult result) => [.. result.Warnings.Except(Shortfalls(result).Select(shortfall => shortfall.Text))];
 
     public static TextTable Together(RunResult result)
     {
@@ -59,11 +66,17 @@ internal static class GoalTables
             ["Structure", "Goal", Column.Number("As given"), .. variants.Select(variant => Column.Number($"{SourceName(variant.Source)} {100 * (variant.Factor - 1):+0;-0}\u00a0%"))],
             [.. goals.Select(Cell[] (goal) =>
             [
-                goal.Structure, goal.Goal, Words.Percent(goal.PassProbability ?? 0),
+                goal.Structure, goal.Title(), Words.Percent(goal.PassProbability ?? 0),
                 .. goal.Sensitivity.Select(variant => new Cell(variant.PassProbability is { } share ? Words.Percent(share) : "n/a")),
             ])])
         { Note = goals.Any(goal => goal.Sensitivity.Any(variant => variant.PassProbability is null)) ? "n/a: the scenario doses do not reach that far." : "" };
     }
+
+    /// <summary>The planner's own account of a miss, which also names its cause.</summary>
+    private static string? Explanation(RunResult result, GoalRecord goal) =>
+        result.Goals.Count(other => (other.Structure, other.Goal) == (goal.Structure, goal.Goal)) > 1
+            ? null
+            : result.Warnings.FirstOrDefault(warning => warning.StartsWith($"{goal.Structure} {goal.Goal} is missed", StringComparison.Ordinal));
 
     private static string SourceName(ErrorSource source) => source switch
     {
@@ -88,7 +101,7 @@ internal static class GoalTables
         return
         [
             goal.Structure,
-            goal.Goal,
+            goal.Title(),
             isJudged ? $"{goal.Priority}" : "",
             Words.Value(goal.Nominal, goal.Unit),
             Words.Percentile(goal),

@@ -50,6 +50,8 @@ internal static class PlanTables
         ])])
     { Note = "On the optimiser's own courses and points; the goal table is the independent check. A negative excess is room to spare." };
 
+    public static TextTable Functions(RunResult result) => new("Functions that were optimised", ["Function"], [.. result.Functions.Select(Cell[] (function) => [function])]);
+
     private static Cell[] SpotCells(IReadOnlyList<LayerRecord> layers) =>
     [
         layers is [] ? "" : $"{layers.Min(layer => layer.EnergyMeV):0} to {layers.Max(layer => layer.EnergyMeV):0} MeV",

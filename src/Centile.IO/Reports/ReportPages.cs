@@ -24,14 +24,14 @@ internal static class ReportPages
         PageSection?[] sections =
         [
             new("goals", "Goals") { Tables = [GoalTables.Goals(result), GoalTables.Together(result)] },
-            Listing("warnings", "Warnings", result.Warnings),
+            Listing("warnings", "Warnings", GoalTables.OtherWarnings(result)),
             Listing("notes", "Notes", result.Notes),
             new("distributions", "Distributions", $"{Spread} The dashed line is the nominal value."),
             new("dvh", "Dose and volume", Bands),
             Slices,
             Causes with { Tables = [GoalTables.Sensitivity(result)] },
             result.Plan is { } plan ? new("plan", "Plan", PlanTables.Summary(plan)) { Tables = [PlanTables.Beams(plan)] } : null,
-            result.Solver is { } solver ? new("solver", "Convergence", PlanTables.Outcome(solver)) { Tables = [PlanTables.Constraints(solver)] } : null,
+            result.Solver is { } solver ? new("solver", "Convergence", PlanTables.Outcome(solver)) { Tables = [PlanTables.Constraints(solver), PlanTables.Functions(result)] } : null,
             new("settings", "Settings") { Tables = [SettingsTables.Of(result), SettingsTables.Timings(result)], Protocol = protocolYaml },
         ];
         GoalStatus worst = result.Goals.Select(goal => goal.Status).DefaultIfEmpty().Max();
@@ -39,7 +39,7 @@ internal static class ReportPages
             result.Name,
             [SettingsTables.Method(result), .. Facts(result)],
             new(GoalTables.Verdict(result), worst),
-            [.. GoalTables.Shortfalls(result), .. CountOf(result.Warnings)],
+            [.. GoalTables.Findings(result), .. CountOf(GoalTables.OtherWarnings(result))],
             [.. sections.OfType<PageSection>()]);
     }
 

@@ -67,7 +67,7 @@ internal sealed class Comparison
 
     /// <summary>A protocol may hold one goal twice, at two probabilities.</summary>
     private static Dictionary<(string, string, int), GoalRecord> Keyed(IReadOnlyList<GoalRecord> goals) => goals.Index().ToDictionary(
-        entry => (entry.Item.Structure, entry.Item.Goal, goals.Take(entry.Index).Count(earlier => (earlier.Structure, earlier.Goal) == (entry.Item.Structure, entry.Item.Goal))),
+        entry => (entry.Item.Structure, entry.Item.Title(), goals.Take(entry.Index).Count(earlier => (earlier.Structure, earlier.Title()) == (entry.Item.Structure, entry.Item.Title()))),
         entry => entry.Item);
 
     private string[] Differing(string what, Func<RunResult, string> describe) => Runs.DistinctBy(run => describe(run.Result)).Count() == 1

@@ -35,6 +35,9 @@ internal sealed record GoalRecord(
     /// <summary>One for each systematic error that the courses have. Empty without a limit.</summary>
     public IReadOnlyList<PassByError> PassByError { get; init; } = [];
 
+    /// <summary>The goal, with its scale unless that is the physical dose.</summary>
+    public string Title() => DoseKind == DoseKind.Physical ? Goal : $"{Goal} ({DoseKind.ToString().ToUpperInvariant()})";
+
     public static GoalRecord Of(EvaluationResult evaluation, int index)
     {
         (GoalResult result, StructureGoal goal) = (evaluation.Goals[index], evaluation.StructureGoals[index]);

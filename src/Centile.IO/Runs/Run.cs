@@ -29,6 +29,8 @@ internal sealed record Run(Protocol Protocol, PatientCase Patient, Volume Nomina
 
     public IReadOnlyList<FunctionDefinition> Functions { get; init; } = [];
 
+    public string? LimitingGoal { get; init; }
+
     public string Engine { get; init; } = "";
 
     /// <summary>What goes into <c>dicom/</c>: any of <c>plan.dcm</c>, <c>dose.dcm</c> and <c>structures.dcm</c>.</summary>
@@ -57,6 +59,7 @@ internal sealed record Run(Protocol Protocol, PatientCase Patient, Volume Nomina
             Plan = result.Plan,
             Solver = result.Solver,
             Functions = result.Functions,
+            LimitingGoal = result.LimitingGoal,
             Engine = result.Engine,
             Dicom = DicomOutput.ForPlan(result.Plan, result.NominalDoseGy, dicom, result.Protocol.Delivery?.MachineData as ProtonMachine),
             Warnings = result.Warnings,

@@ -35,7 +35,7 @@ internal sealed class RunFolder : IDisposable
         string protocol = ProtocolFile.Format(run.Protocol);
         RunTables.WriteGoals(folder.Stage("goals.csv"), result);
         RunTables.WriteDvh(folder.Stage("dvh.csv"), result);
-        RunTables.WriteCourses(folder.Stage("courses.csv"), run.Evaluation);
+        RunTables.WriteCourses(folder.Stage("courses.csv"), result, run.Evaluation);
         WriteDicom(run);
         File.WriteAllText(folder.Stage("protocol.yaml"), protocol);
         File.WriteAllText(folder.Stage(ImagesName), JsonText.Format(images));

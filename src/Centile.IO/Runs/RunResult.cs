@@ -53,6 +53,12 @@ internal sealed record RunResult
 
     public required IReadOnlyList<RunInput> Inputs { get; init; }
 
+    /// <summary>The goal that holds and costs the plan most.</summary>
+    public string? LimitingGoal { get; init; }
+
+    /// <summary>The weighted functions that were optimised, listed or derived, each as a protocol would hold it.</summary>
+    public IReadOnlyList<string> Functions { get; init; } = [];
+
     public SolverReport? Solver { get; init; }
 
     public PlanRecord? Plan { get; init; }
@@ -84,6 +90,8 @@ internal sealed record RunResult
         Exact = run.Evaluation.IsExact,
         InterpolationError = run.Evaluation.InterpolationError,
         Inputs = [new("case", run.Patient.Fingerprint), new("structures", CaseFingerprint.Of(null, run.Patient.Structures)), .. run.Inputs],
+        LimitingGoal = run.LimitingGoal,
+        Functions = [.. run.Functions.Select(function => FunctionSection.Write(function).ToYaml().TrimEnd().ReplaceLineEndings(", "))],
         Solver = run.Solver,
         Plan = run.Plan is null ? null : PlanRecord.Of(run.Plan),
         Dvh = [.. run.Evaluation.Bands.Select(DvhRecord.Of)],

@@ -8,7 +8,8 @@ const ERRORS = {
 };
 
 const percent = share => `${(share > 0 && share < 1 ? clamp(100 * share, 0.1, 99.9) : 100 * share).toFixed(1)} %`;
-const goalName = goal => `${goal.structure}: ${goal.goal}`;
+const goalTitle = goal => goal.doseKind === 'physical' ? goal.goal : `${goal.goal} (${goal.doseKind.toUpperCase()})`;
+const goalName = goal => `${goal.structure}: ${goalTitle(goal)}`;
 const runKey = runs => runs.length > 1 ? [legend(runs)] : [];
 
 /** For each goal of any run, the runs that have it. */
@@ -55,7 +56,7 @@ function distribution(entries, isComparison) {
     else chart.add(chart.upright(own.nominal, { class: 'limit', 'stroke-dasharray': '4 3' }));
   });
   const passes = entries.map(entry => percent(entry.goal.passProbability)).join(' · ');
-  return figure(goal.structure, hasLimit ? `${goal.goal}, passes ${passes}` : goal.goal, chart.node);
+  return figure(goal.structure, hasLimit ? `${goalTitle(goal)}, passes ${passes}` : goalTitle(goal), chart.node);
 }
 
 function drawDistributions(place, runs) {

@@ -1,0 +1,79 @@
+using System.CommandLine;
+using Centile.Anatomy;
+using Centile.IO.Dicom;
+using Centile.IO.Protocols;
+using Centile.IO.Runs;
+using Centile.Numerics;
+using Centile.Phantoms;
+using Centile.Planning;
+
+namespace Centile.Cli.Commands;
+
+/// <summary>A generated case with its protocol, and the method that clinics use for it today.</summary>
+internal sealed record Demo(Func<Workers, PatientCase> Create, Protocol Protocol, PlanningMethod Conventional);
+
+internal sealed class DemoCommand : Verb
+{
+    private const string CaseName = "case";
+    private const string GuideName = "demo.txt";
+
+    private static readonly Dictionary<string, Demo> Demos = new()
+    {
+        ["brain"] = new(BrainPhantom.Create, BrainPhantom.Protocol, PlanningMethod.WorstCase),
+    };
+
+    private readonly Argument<string> name;
+    private readonly Option<string?> outPath;
+    private readonly Option<bool> force;
+
+    public DemoCommand()
+        : base("demo", "Plan a generated case the conventional way and probabilistically, and compare the two.", "demo brain", "demo brain --out first-try")
+    {
+        name = With(new Argument<string>("NAME") { Description = "brain is planned with protons, and prostate with VMAT." }.AcceptOnlyFromAmong([.. Demos.Keys]));
+        outPath = With(Parameters.Optional("--out", "DIR", "The folder for the case, both runs and their comparison. Default: demo-NAME."));
+        force = With(Parameters.Force());
+    }
+
+    public static void Run(Demo demo, string path, bool force, Terminal terminal, Workers workers)
+    {
+        PlanningMethod[] methods = [demo.Conventional, PlanningMethod.Probabilistic];
+        string[] runs = [.. methods.Select(Spelling.Of)];
+        using OutputFolder folder = OutputFolder.Claim(path, [CaseName, .. runs, .. Comparison.FileNames, GuideName], force);
+
+        // Planning on the saved case, not the generated one, lets the plan command repeat either run exactly.
+        DicomExport export = Save(demo.Create(workers), folder.Stage(CaseName));
+        foreach ((PlanningMethod method, string run) in methods.Zip(runs))
+        {
+            terminal.Tell($"The {run} plan:");
+            using RunFolder runFolder = RunFolder.Claim(folder.Stage(run), force: false);
+            runFolder.Write(PlanCommand.Plan(demo.Protocol, method, export, terminal, workers), workers);
+        }
+
+        Comparison comparison = Comparison.Read([.. runs.Select(folder.Stage)]);
+        comparison.Write(folder);
+        File.WriteAllText(folder.Stage(GuideName), $"""
+            {RunFolder.ReportName} compares the runs in {runs[0]}/ and {runs[1]}/, which each have a report of their own.
+            {CaseName}/ holds the generated CT and structures. To try other goals or errors, edit a copy of a protocol and run:
+
+              centile plan my-protocol.yaml --case {CaseName} --out my-run
+              centile compare {runs[1]} my-run --out my-comparison
+
+            """);
+        folder.Commit();
+        RunSummary.Print(terminal, comparison, folder);
+    }
+
+    public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
+    {
+        string chosen = arguments.GetRequiredValue(name);
+        Run(Demos[chosen], arguments.GetValue(outPath) ?? $"demo-{chosen}", arguments.GetValue(force), terminal, workers);
+    }
+
+    private static DicomExport Save(PatientCase patient, string folder)
+    {
+        Directory.CreateDirectory(folder);
+        foreach (DicomFile file in DicomOutput.ForCase(patient, DicomContext.ForGenerated(patient)))
+            File.WriteAllBytes(Path.Join(folder, file.Name), file.Content);
+        return DicomExport.Open(folder);
+    }
+}

@@ -1,0 +1,82 @@
+using System.CommandLine;
+using Centile.Delivery;
+using Centile.Geometry;
+using Centile.IO.Dicom;
+using Centile.IO.Machines;
+using Centile.IO.Protocols;
+using Centile.IO.Reports;
+using Centile.IO.Runs;
+using Centile.Numerics;
+using Centile.Planning;
+
+namespace Centile.Cli.Commands;
+
+internal sealed class DoseCommand : Verb
+{
+    private readonly Option<string> casePath;
+    private readonly Option<string> planPath;
+    private readonly Option<string> outPath;
+    private readonly Option<string?> engine;
+    private readonly Option<string?> machine;
+    private readonly Option<double?> grid;
+    private readonly Option<Vec3> shift;
+    private readonly Option<double> rangeError;
+    private readonly Option<bool> force;
+
+    public DoseCommand()
+        : base(
+            "dose",
+            "Compute a plan's dose for the whole course, with or without an error, as an RT Dose.",
+            "dose --case export.zip --plan run/dicom/plan.dcm --out dose.dcm",
+            "dose --case export.zip --plan run/dicom/plan.dcm --out shifted.dcm --shift 3,0,-2 --range-error 3")
+    {
+        casePath = With(Parameters.Case());
+        planPath = With(Parameters.Required("--plan", "FILE", "An RT Plan or RT Ion Plan: a path, or a name inside the case."));
+        outPath = With(Parameters.Required("--out", "FILE", "The RT Dose to write."));
+        engine = With(Parameters.Optional("--engine", "NAME", "pencil-beam or monte-carlo for protons; svd or collapsed-cone for photons."));
+        machine = With(Parameters.Optional("--machine", "NAME|FILE", "The machine to compute with. Default: the one that the plan names."));
+        grid = With(Parameters.Parsed<double?>("--grid", "2mm", "The dose grid's spacing, with its unit.", text => ValueText.GridMm(text)));
+        shift = With(Parameters.Parsed("--shift", "X,Y,Z", "Moves the patient, in mm: to the left, posterior and superior.", ReadShiftMm));
+        rangeError = With(Parameters.Parsed("--range-error", "PERCENT", "Positive makes protons go deeper.", ReadRangeError));
+        force = With(Parameters.Force());
+    }
+
+    public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
+    {
+        OutputFile output = OutputFile.Claim(arguments.GetRequiredValue(outPath), arguments.GetValue(force));
+        DicomExport export = DicomExport.Open(arguments.GetRequiredValue(casePath));
+        StoredPlan plan = export.ChoosePlan(arguments.GetRequiredValue(planPath));
+        TreatmentMachine chosen = ChooseMachine(arguments.GetValue(machine), plan);
+        var request = new DoseRequest(chosen, arguments.GetValue(engine), arguments.GetValue(grid), arguments.GetValue(shift), arguments.GetValue(rangeError));
+
+        Volume doseGy = export.BeamGroups(plan, chosen as ProtonMachine).Select(group => PlanDoses.Recompute(group.Case, group.Plan, request, workers)).Aggregate(Sum);
+        output.Write(path => File.WriteAllBytes(path, DicomOutput.DoseOf(plan, doseGy, export.Context)));
+        terminal.Warn(export.Warnings);
+        if (!chosen.Name.Equals(plan.MachineName, StringComparison.OrdinalIgnoreCase))
+            terminal.Warn([$"The plan is for '{plan.MachineName}'. Its MU mean something else on {chosen.Name}, so trust the dose's shape only, not its scale."]);
+        terminal.Print($"{output.Path}: {GridSummary.Of(doseGy.Grid)}, at most {Words.Value(doseGy.Values.Max(), "Gy")}");
+    }
+
+    private static TreatmentMachine ChooseMachine(string? nameOrPath, StoredPlan plan)
+    {
+        string generic = plan.IsIon ? ProtonMachine.Generic.Name : Linac.Generic.Name;
+        TreatmentMachine chosen = (nameOrPath is null ? MachineFile.FindBuiltIn(plan.MachineName) : MachineFile.Load(nameOrPath)) ?? throw new InputException(
+            $"{plan.Path}: the plan is for '{plan.MachineName}', which Centile does not know. Give its file with --machine, or go on with --machine {generic}.");
+        return chosen is ProtonMachine == plan.IsIon
+            ? chosen
+            : throw new InputException($"{plan.Path}: {chosen.Name} cannot deliver this plan. Use --machine {generic}, or the file of such a machine.");
+    }
+
+    /// <summary>On the first one's grid: a bolus can make the other's larger.</summary>
+    private static Volume Sum(Volume first, Volume second) =>
+        new(first.Grid, [.. first.Values.Select((gy, voxel) => gy + second.Sample(first.Grid.Centre(voxel)))]);
+
+    private static Vec3 ReadShiftMm(string text) =>
+        text.Split(',').Select(part => ValueText.LengthMm(-Limits.MarginMm, Limits.MarginMm)(WithUnit(part, "mm"))).ToArray() is [var x, var y, var z]
+            ? new(x, y, z)
+            : throw new FormatException($"'{text}' is not three lengths. Write them like 3,0,-1.5, with decimal points.");
+
+    private static double ReadRangeError(string text) => ValueText.Share(-3 * Limits.RangeSd, 3 * Limits.RangeSd)(WithUnit(text, "%"));
+
+    private static string WithUnit(string text, string unit) => text.TrimEnd() is [.., >= '0' and <= '9'] ? $"{text} {unit}" : text;
+}

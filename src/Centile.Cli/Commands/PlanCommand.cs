@@ -1,0 +1,49 @@
+using System.CommandLine;
+using Centile.Anatomy;
+using Centile.IO.Dicom;
+using Centile.IO.Protocols;
+using Centile.IO.Runs;
+using Centile.Numerics;
+using Centile.Planning;
+
+namespace Centile.Cli.Commands;
+
+internal sealed class PlanCommand : Verb
+{
+    private readonly Argument<string> protocolPath;
+    private readonly Option<string> casePath;
+    private readonly Option<string> outPath;
+    private readonly Option<PlanningMethod?> method;
+    private readonly Option<bool> force;
+
+    public PlanCommand()
+        : base(
+            "plan",
+            "Optimise a plan for a protocol, then evaluate it on fresh simulated courses.",
+            "plan brain.yaml --case export.zip --out run",
+            "plan brain.yaml --case export.zip --out run-worst-case --method worst-case")
+    {
+        protocolPath = With(Parameters.ProtocolArgument());
+        casePath = With(Parameters.Case());
+        outPath = With(Parameters.OutFolder());
+        method = With(Parameters.Choice<PlanningMethod>("--method", "How the optimiser accounts for errors. Default: the protocol's, or probabilistic."));
+        force = With(Parameters.Force());
+    }
+
+    /// <summary>A method replaces the protocol's own.</summary>
+    public static Run Plan(Protocol protocol, PlanningMethod? method, DicomExport export, Terminal terminal, Workers workers)
+    {
+        protocol = protocol with { Optimization = protocol.Optimization with { Method = method ?? protocol.Optimization.Method } };
+        PatientCase patient = export.Case;
+        PlanResult result = terminal.WithProgress(progress => Planner.Plan(patient, protocol, workers, progress));
+        return IO.Runs.Run.Of(result, patient, export.Context);
+    }
+
+    public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
+    {
+        LoadedProtocol loaded = ProtocolFile.Read(arguments.GetRequiredValue(protocolPath));
+        using RunFolder folder = RunFolder.Claim(arguments.GetRequiredValue(outPath), arguments.GetValue(force));
+        Run run = Plan(loaded.Protocol, arguments.GetValue(method), DicomExport.Open(arguments.GetRequiredValue(casePath)), terminal, workers);
+        RunSummary.Print(terminal, folder.Write(run.From(loaded), workers), folder);
+    }
+}
