@@ -20,6 +20,7 @@ internal sealed class DemoCommand : Verb
     private static readonly Dictionary<string, Demo> Demos = new()
     {
         ["brain"] = new(BrainPhantom.Create, BrainPhantom.Protocol, PlanningMethod.WorstCase),
+        ["prostate"] = new(PelvisPhantom.Create, PelvisPhantom.Protocol, PlanningMethod.Margin),
     };
 
     private readonly Argument<string> name;

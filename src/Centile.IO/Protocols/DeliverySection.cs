@@ -1,6 +1,7 @@
 using Centile.Delivery;
 using Centile.IO.Machines;
 using Centile.Planning;
+using Centile.Planning.Vmat;
 
 namespace Centile.IO.Protocols;
 
@@ -9,7 +10,7 @@ internal static class DeliverySection
 {
     private const double FarthestIsocentreMm = 5000;
 
-    private static readonly Dictionary<string, Func<Section, DeliverySettings>> Techniques = new() { ["pbs"] = ReadPbs };
+    private static readonly Dictionary<string, Func<Section, DeliverySettings>> Techniques = new() { ["pbs"] = ReadPbs, ["vmat"] = VmatSection.Read };
 
     public static DeliverySettings? Read(Section delivery, Action<TextFile>? onFile)
     {
@@ -31,6 +32,7 @@ internal static class DeliverySection
     public static YamlBlock Write(DeliverySettings delivery) => delivery switch
     {
         PbsSettings pbs => WritePbs(pbs),
+        VmatSettings vmat => VmatSection.Write(vmat, WriteShared("vmat", vmat)),
         _ => throw new ArgumentOutOfRangeException(nameof(delivery)),
     };
 

@@ -36,7 +36,8 @@ public static class ProtocolFile
 
             OptimizationSettings optimization = top.Block("optimization", SettingsSections.ReadOptimization) ?? new();
             var defaults = new Protocol();
-            return new Protocol
+            Protocol judged = top.Block("evaluation", SettingsSections.ReadEvaluation) ?? defaults;
+            return judged with
             {
                 Source = path,
                 Name = top.Value("name", ValueText.Name, Path.GetFileNameWithoutExtension(path)),
@@ -49,7 +50,6 @@ public static class ProtocolFile
                 Goals = GoalSection.Read(top, onSheet),
                 Functions = FunctionSection.Read(top, optimization.Coupling),
                 Optimization = optimization,
-                Evaluation = top.Block("evaluation", block => SettingsSections.ReadSampling(block, defaults.Evaluation)) ?? defaults.Evaluation,
             };
         });
         mistakes.ThrowIfAny(path);
@@ -70,6 +70,6 @@ public static class ProtocolFile
         ["goals"] = protocol.Goals.Select(GoalSection.Write).ToArray(),
         ["functions"] = protocol.Functions.Select(FunctionSection.Write).ToArray(),
         ["optimization"] = SettingsSections.Write(protocol.Optimization),
-        ["evaluation"] = SettingsSections.Write(protocol.Evaluation, new()),
+        ["evaluation"] = SettingsSections.WriteEvaluation(protocol),
     }.ToYaml();
 }

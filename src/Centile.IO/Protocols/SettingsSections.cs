@@ -1,3 +1,4 @@
+using Centile.Dose.Photons;
 using Centile.Optimization;
 using Centile.Planning;
 using Centile.Uncertainty;
@@ -49,6 +50,16 @@ internal static class SettingsSections
         ["joint-priorities"] = settings.JointPriorities.ToArray(),
         ["iterations"] = settings.Iterations,
     });
+
+    /// <summary>A protocol with only the keys of <c>evaluation</c> set.</summary>
+    public static Protocol ReadEvaluation(Section block) => new()
+    {
+        Evaluation = ReadSampling(block, SamplingSettings.ForEvaluation),
+        PhotonDose = block.Value("photon-dose", ValueText.Choice<PhotonDoseMode>, PhotonDoseMode.Corrected),
+    };
+
+    public static YamlBlock WriteEvaluation(Protocol protocol) =>
+        Write(protocol.Evaluation, new() { ["photon-dose"] = protocol.Delivery is PbsSettings ? null : Spelling.Of(protocol.PhotonDose) });
 
     public static SamplingSettings ReadSampling(Section block, SamplingSettings defaults) => new(
         block.Value("courses", ValueText.Whole(1, Limits.Courses), defaults.Courses),

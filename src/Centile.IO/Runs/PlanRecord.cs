@@ -10,14 +10,16 @@ internal sealed record PlanRecord(string Technique, string Machine, int Fraction
     public const double SpotSeconds = 0.003;
     public const double ProtonMuPerSecond = 50;
 
-    public static PlanRecord Of(TreatmentPlan plan) => plan switch
+    public static PlanRecord Of(TreatmentPlan plan, TreatmentMachine? machine) => plan switch
     {
         PbsPlan pbs => new("pbs", plan.MachineName, plan.Fractions, Math.Round(pbs.Beams.Sum(Seconds), 1), [.. pbs.Beams.Select(BeamRecord.Of)]),
-        PhotonPlan photons => new(TechniqueOf(photons), plan.MachineName, plan.Fractions, 0, [.. photons.Beams.Select(BeamRecord.Of)]),
+        PhotonPlan photons => new(TechniqueOf(photons), plan.MachineName, plan.Fractions, Seconds(photons, machine), [.. photons.Beams.Select(BeamRecord.Of)]),
         _ => throw new ArgumentOutOfRangeException(nameof(plan)),
     };
 
     private static double Seconds(PbsBeam beam) => beam.Layers.Sum(layer => LayerSeconds + SpotSeconds * layer.Spots.Count) + beam.Mu / ProtonMuPerSecond;
+
+    private static double Seconds(PhotonPlan plan, TreatmentMachine? machine) => Math.Round(new DeliveryCheck(plan, machine as Linac ?? Linac.Generic).Seconds, 1);
 
     private static string TechniqueOf(PhotonPlan plan) =>
         plan.Beams.Any(BeamRecord.IsArc) ? "vmat" : plan.Beams.Any(beam => beam.ControlPoints.Count > 2) ? "imrt" : "static";

@@ -93,7 +93,7 @@ internal sealed record RunResult
         LimitingGoal = run.LimitingGoal,
         Functions = [.. run.Functions.Select(function => FunctionSection.Write(function).ToYaml().TrimEnd().ReplaceLineEndings(", "))],
         Solver = run.Solver,
-        Plan = run.Plan is null ? null : PlanRecord.Of(run.Plan),
+        Plan = run.Plan is null ? null : PlanRecord.Of(run.Plan, run.Protocol.Delivery?.MachineData),
         Dvh = [.. run.Evaluation.Bands.Select(DvhRecord.Of)],
         Timings = new(Math.Round(totalSeconds, 2), [.. run.Timings.Select(timing => new StageRecord(timing.Stage, Math.Round(timing.Seconds, 2)))]),
     };

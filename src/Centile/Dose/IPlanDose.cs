@@ -9,6 +9,9 @@ internal interface IPlanDose
     /// <summary>How the doses are computed, for the result.</summary>
     string Engine { get; }
 
+    /// <summary>A quicker stand-in where a shift takes seconds, for the pictures and the check of the interpolation.</summary>
+    IPlanDose Quick => this;
+
     /// <summary>Doses laid out as in <see cref="IDoseOperator"/>.</summary>
     float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios);
 

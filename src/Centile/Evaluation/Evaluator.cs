@@ -64,7 +64,7 @@ internal sealed class Evaluator
         SampleSet few = Samples.Every(InterpolationError.PointStride);
         InterpolationError? error = courses.Columns == 1
             ? null
-            : InterpolationError.Measure(plan, GridDoses.Of(plan, few, courses.Grid, workers), few, Goals, sampler, interpolation, workers);
+            : InterpolationError.Measure(plan.Quick, GridDoses.Of(plan.Quick, few, courses.Grid, workers), few, Goals, sampler, interpolation, workers);
         GoalResult[] goals = Summarize(nominal, values[0]);
         EvaluationResult result = new(goals, Bands(levelsGy, nominalCurves, curves), SystematicErrors(sampler, count), courses.Columns)
         {
@@ -73,7 +73,7 @@ internal sealed class Evaluator
             Priorities = GoalStatistics.ByPriority(ClinicalGoals, goals, count),
             Sensitivity = sensitivity.Rows(ClinicalGoals, values[0], values.Skip(1)),
             InterpolationError = error,
-            Maps = DoseMaps.Compute(plan, this, sampler, workers),
+            Maps = DoseMaps.Compute(plan.Quick, this, sampler, workers),
             Warnings = error?.Warning is { } warning ? [warning] : [],
         };
         Report(1);
@@ -103,7 +103,7 @@ internal sealed class Evaluator
             Structures = Structures,
             StructureGoals = Goals,
             Priorities = GoalStatistics.ByPriority(ClinicalGoals, goals, count),
-            Maps = DoseMaps.Compute(plan, this, sampler, workers),
+            Maps = DoseMaps.Compute(plan.Quick, this, sampler, workers),
         };
     }
 

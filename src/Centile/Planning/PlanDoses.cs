@@ -1,6 +1,7 @@
 using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Dose;
+using Centile.Dose.Photons;
 using Centile.Geometry;
 using Centile.Numerics;
 
@@ -10,6 +11,9 @@ namespace Centile.Planning;
 internal sealed record DoseRequest(TreatmentMachine? Machine, string? Engine, double? GridMm, Vec3 ShiftMm, double RangeError)
 {
     public CtCalibration CtCalibration { get; init; } = Machine?.CtCalibration ?? CtCalibration.Generic;
+
+    /// <summary>For a photon plan, when no engine is named.</summary>
+    public PhotonDoseMode PhotonDose { get; init; }
 }
 
 /// <summary>Picks the dose engine for a finished plan.</summary>
@@ -23,6 +27,7 @@ internal static class PlanDoses
 
     public static IPlanDose For(PatientModel patient, TreatmentPlan plan, DoseRequest request, Workers workers) => plan switch
     {
+        PhotonPlan photons => new PhotonPlanDose(photons, new((Linac?)request.Machine ?? Linac.Generic, patient.DensityGPerCc, workers), PhotonMode(request)),
         _ => throw new NotSupportedException($"{plan.GetType().Name} {patient.Position} {request.Engine} {workers.Count}"),
     };
 
@@ -34,4 +39,12 @@ internal static class PlanDoses
         return voxels <= Limits.DoseGridVoxels ? VoxelGrid.Covering(box, spacingMm) : throw new InputException(FormattableString.Invariant(
             $"A grid of {spacingMm} mm over this body has {voxels / 1e6:0} million voxels, and the limit is {Limits.DoseGridVoxels / 1e6:0} million. Use a coarser grid."));
     }
+
+    private static PhotonDoseMode PhotonMode(DoseRequest request) => request.Engine?.ToLowerInvariant() switch
+    {
+        null => request.PhotonDose,
+        "svd" => PhotonDoseMode.Svd,
+        "collapsed-cone" => PhotonDoseMode.CollapsedCone,
+        _ => throw new InputException($"'{request.Engine}' is no engine for a photon plan. Use --engine collapsed-cone or svd."),
+    };
 }

@@ -7,6 +7,7 @@ using Centile.Geometry;
 using Centile.Goals;
 using Centile.Numerics;
 using Centile.Optimization;
+using Centile.Planning.Vmat;
 
 namespace Centile.Planning;
 
@@ -77,8 +78,9 @@ public static class Planner
         return new(protocol with { GridMm = protocol.GridMm ?? delivery.DefaultGridMm }, structures, model, workers);
     }
 
-    private static ITechnique TechniqueFor(PlanningContext context) => context.Protocol.Delivery switch
+    internal static ITechnique TechniqueFor(PlanningContext context) => context.Protocol.Delivery switch
     {
+        VmatSettings vmat => new VmatTechnique(context, vmat),
         _ => throw new NotSupportedException(context.Protocol.Delivery?.GetType().Name),
     };
 

@@ -1,4 +1,5 @@
 using Centile.Anatomy;
+using Centile.Dose.Photons;
 using Centile.Goals;
 using Centile.Optimization;
 using Centile.Uncertainty;
@@ -41,6 +42,9 @@ public sealed record Protocol
     internal OptimizationSettings Optimization { get; init; } = new();
 
     internal SamplingSettings Evaluation { get; init; } = SamplingSettings.ForEvaluation;
+
+    /// <summary>How evaluation computes the shifted doses of a photon plan.</summary>
+    internal PhotonDoseMode PhotonDose { get; init; }
 
     /// <summary>The spacing of the dose grid and the widest spacing of sample points; null for the technique's own.</summary>
     internal double? GridMm { get; init; }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Centile.Delivery;
 using Centile.Geometry;
 
@@ -7,12 +9,26 @@ namespace Centile.Dose.Photons;
 /// The patient as photons see it, sampled along rays from the source. Fan coordinates are (u, v, z): where the ray
 /// crosses the isocentre plane, and the distance past that plane.
 /// </summary>
-internal sealed class Attenuator(Volume densityGPerCc, Linac linac)
+internal sealed class Attenuator
 {
     /// <summary>The source's head is in the way of anything nearer, as a share of the source-axis distance.</summary>
     public const float NearestScale = 0.3f;
 
-    private readonly Volume electronDensity = new(densityGPerCc.Grid, Array.ConvertAll(densityGPerCc.Values, ElectronDensity));
+    /// <summary>CT voxels are merged up to about the engines' cells, which would otherwise miss those between them.</summary>
+    private const double WidestMergedMm = 2.2;
+
+    private readonly Linac linac;
+    private readonly float perMm;
+    private readonly Volume electronDensity;
+    private readonly LaneSampler sampler;
+
+    public Attenuator(Volume densityGPerCc, Linac linac)
+    {
+        this.linac = linac;
+        perMm = (float)(1 / linac.SourceAxisDistanceMm);
+        electronDensity = MergedElectronDensity(densityGPerCc);
+        sampler = new(electronDensity.Grid, electronDensity.Values);
+    }
 
     public Box Bounds => electronDensity.Grid.Bounds;
 
@@ -20,6 +36,9 @@ internal sealed class Attenuator(Volume densityGPerCc, Linac linac)
 
     /// <summary>How much wider the fan is at z than at the isocentre.</summary>
     public double Scale(double zMm) => Math.Max(NearestScale, 1 + zMm / linac.SourceAxisDistanceMm);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector256<float> Scale(Vector256<float> zMm) => Vector256.MaxNative(Vector256<float>.One + zMm * perMm, Vector256.Create(NearestScale));
 
     public Vec3 ToFan(in BeamFrame frame, Vec3 pointMm)
     {
@@ -36,7 +55,8 @@ internal sealed class Attenuator(Volume densityGPerCc, Linac linac)
         return box.Intersect(new(Vec3.All(-reach), new(reach, reach, 2 * reach)));
     }
 
-    /// <summary>The electron density relative to water where the rays (u, v) cross the plane z, u running fastest.</summary>
+    /// <summary>The electron density relative to water where the rays (u, v) cross the plane z. u runs fastest, in whole vectors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SamplePlane(in BeamFrame frame, ReadOnlySpan<double> uMm, ReadOnlySpan<double> vMm, double zMm, Span<float> density)
     {
         double scale = Scale(zMm);
@@ -44,8 +64,15 @@ internal sealed class Attenuator(Volume densityGPerCc, Linac linac)
         for (int row = 0; row < vMm.Length; row++)
         {
             Vec3 start = frame.ToPatient(new(0, scale * vMm[row], zMm));
-            for (int column = 0; column < uMm.Length; column++)
-                density[row * uMm.Length + column] = electronDensity.Sample(start + uMm[column] * across);
+            for (int column = 0; column < uMm.Length; column += PointLanes.Count)
+            {
+                Vector256<float> u = Vector256.Narrow(Vector256.Create(uMm[column..]), Vector256.Create(uMm[(column + PointLanes.Count / 2)..]));
+                PointLanes points = new(
+                    Vector256.Create((float)start.X) + u * (float)across.X,
+                    Vector256.Create((float)start.Y) + u * (float)across.Y,
+                    Vector256.Create((float)start.Z) + u * (float)across.Z);
+                sampler.Sample(points).CopyTo(density[(row * uMm.Length + column)..]);
+            }
         }
     }
 
@@ -66,13 +93,35 @@ internal sealed class Attenuator(Volume densityGPerCc, Linac linac)
 
         for (int plane = 0; plane < density.Length; plane += rays)
         {
-            for (int ray = 0; ray < rays; ray++)
+            for (int ray = 0; ray < rays; ray += PointLanes.Count)
             {
-                float half = halfStep[ray] * density[plane + ray];
-                depthMm[plane + ray] = reached[ray] + half;
-                reached[ray] += 2 * half;
+                Vector256<float> half = Vector256.Create(halfStep, ray) * Vector256.Create(density[(plane + ray)..]);
+                Vector256<float> centre = Vector256.Create(reached, ray) + half;
+                centre.CopyTo(depthMm[(plane + ray)..]);
+                (centre + half).CopyTo(reached, ray);
             }
         }
+    }
+
+    private static Volume MergedElectronDensity(Volume densityGPerCc)
+    {
+        VoxelGrid fine = densityGPerCc.Grid;
+        int Merged(int axis) => Math.Max(1, (int)(WidestMergedMm / fine.SpacingMm[axis]));
+        (int alongX, int alongY, int alongZ) = (Merged(0), Merged(1), Merged(2));
+        Vec3 spacingMm = fine.SpacingMm.Scale(new(alongX, alongY, alongZ));
+        Volume merged = new(new(
+            fine.Bounds.Min + spacingMm / 2, spacingMm, (fine.CountX - 1) / alongX + 1, (fine.CountY - 1) / alongY + 1, (fine.CountZ - 1) / alongZ + 1));
+        float share = 1f / (alongX * alongY * alongZ);
+        for (int z = 0; z < fine.CountZ; z++)
+        {
+            for (int y = 0; y < fine.CountY; y++)
+            {
+                for (int x = 0; x < fine.CountX; x++)
+                    merged[x / alongX, y / alongY, z / alongZ] += share * ElectronDensity(densityGPerCc[x, y, z]);
+            }
+        }
+
+        return merged;
     }
 
     /// <summary>Bone holds less hydrogen than water, so fewer electrons to the gram: 1.72 at 1.85 g/cc.</summary>

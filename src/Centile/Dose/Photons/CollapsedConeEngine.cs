@@ -1,4 +1,6 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Centile.Delivery;
 using Centile.Geometry;
 using Centile.Numerics;
@@ -23,29 +25,33 @@ internal sealed class CollapsedConeEngine(Linac linac, Attenuator patient, Worke
     /// <summary>Bounds the memory: each direction in hand has its own lattices.</summary>
     private const int MostDirectionsAtOnce = 4;
 
-    private const int PointsPerTask = 8192;
+    private const int GroupsPerTask = 1024;
 
     private readonly PhotonSpectrum spectrum = new(linac);
 
     protected override float[] Uncalibrated(Attenuator matter, IReadOnlyList<Exposure> exposures, Vec3[] pointsMm, Vec3[] shiftsMm)
     {
-        float[] doses = new float[shiftsMm.Length * pointsMm.Length];
+        PointLanes[] groups = PointLanes.Of(pointsMm);
+        float[] doses = new float[checked(shiftsMm.Length * pointsMm.Length)], sums = new float[groups.Length * PointLanes.Count];
         int atOnce = Math.Min(Workers.Count, MostDirectionsAtOnce);
         (FanLattice Fine, FanLattice Coarse)[] lattices =
             [.. Enumerable.Range(0, atOnce).Select(_ => (new FanLattice(FinePitchMm), new FanLattice(CoarsePitchMm)))];
         foreach ((int shift, Vec3 shiftMm) in shiftsMm.Index())
         {
+            Array.Clear(sums);
             foreach (Exposure[] batch in exposures.Chunk(atOnce))
             {
                 FanDose[] fans = new FanDose[batch.Length];
                 Workers.For(batch.Length, i => fans[i] = Superpose(matter, batch[i], shiftMm, lattices[i].Fine, lattices[i].Coarse));
-                Workers.For((pointsMm.Length + PointsPerTask - 1) / PointsPerTask, task =>
+                Workers.For((groups.Length + GroupsPerTask - 1) / GroupsPerTask, task =>
                 {
-                    int first = task * PointsPerTask, count = Math.Min(PointsPerTask, pointsMm.Length - first);
+                    int first = task * GroupsPerTask, count = Math.Min(GroupsPerTask, groups.Length - first);
                     foreach (FanDose fan in fans)
-                        fan.AddTo(matter, pointsMm.AsSpan(first, count), doses.AsSpan(shift * pointsMm.Length + first, count));
+                        fan.AddTo(matter, groups.AsSpan(first, count), sums.AsSpan(first * PointLanes.Count));
                 });
             }
+
+            Array.Copy(sums, 0, doses, shift * pointsMm.Length, pointsMm.Length);
         }
 
         return doses;
@@ -65,7 +71,7 @@ internal sealed class CollapsedConeEngine(Linac linac, Attenuator patient, Worke
         coarse.Spread(PointKernel.Scatter, all, spectrum.ScatterTerma);
 
         // Beyond the fine lattice only the head's smooth fluence arrives, so electrons are in equilibrium there.
-        float[] outside = coarse.Dose[..coarse.Grid.Count];
+        float[] outside = coarse.CopyOfDose();
         coarse.AddLocally(fromHead, spectrum.CollisionKerma, outside);
         coarse.AddLocally(coarse.Fluence(exposure, beam, beam.ElectronSigmaMm), spectrum.ElectronDose, outside);
         return new(frame, new(fine.Grid, fine.Dose), new(coarse.Grid, coarse.Dose), new(coarse.Grid, outside));
@@ -80,18 +86,24 @@ internal sealed class CollapsedConeEngine(Linac linac, Attenuator patient, Worke
     }
 
     /// <summary>One direction's dose in its fan coordinates, without the inverse square.</summary>
-    private sealed record FanDose(BeamFrame Frame, Volume Primary, Volume Scatter, Volume Outside)
+    private sealed record FanDose(BeamFrame Frame, LaneSampler Primary, LaneSampler Scatter, LaneSampler Outside)
     {
-        public void AddTo(Attenuator matter, ReadOnlySpan<Vec3> pointsMm, Span<float> doses)
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void AddTo(Attenuator matter, ReadOnlySpan<PointLanes> pointsMm, Span<float> doses)
         {
             BeamFrame frame = Frame;
-            (Vec3 low, Vec3 high) = Primary.Grid.Bounds;
-            for (int point = 0; point < pointsMm.Length; point++)
+            for (int group = 0; group < pointsMm.Length; group++)
             {
-                Vec3 at = matter.ToFan(frame, pointsMm[point]);
-                bool isNearField = at.X > low.X && at.X < high.X && at.Y > low.Y && at.Y < high.Y;
-                float scale = (float)matter.Scale(at.Z);
-                doses[point] += (isNearField ? Primary.Sample(at) + Scatter.Sample(at) : Outside.Sample(at)) / (scale * scale);
+                PointLanes beam = pointsMm[group].ToBeam(frame);
+                Vector256<float> shrink = Vector256<float>.One / matter.Scale(beam.Z);
+                PointLanes fan = new(beam.X * shrink, beam.Y * shrink, beam.Z);
+                Vector256<float> isNearField = Primary.HoldsColumn(fan), dose = Vector256<float>.Zero;
+                if (isNearField.AsInt32() != Vector256<int>.Zero)
+                    dose = Primary.Sample(fan) + Scatter.Sample(fan);
+                if (isNearField.AsInt32() != Vector256<int>.AllBitsSet)
+                    dose = Vector256.ConditionalSelect(isNearField, dose, Outside.Sample(fan));
+                Span<float> target = doses[(group * PointLanes.Count)..];
+                (Vector256.Create<float>(target) + dose * shrink * shrink).CopyTo(target);
             }
         }
     }

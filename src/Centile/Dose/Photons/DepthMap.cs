@@ -1,31 +1,35 @@
+using System.Runtime.Intrinsics;
 using Centile.Geometry;
 using Centile.Numerics;
 
 namespace Centile.Dose.Photons;
 
-/// <summary>Radiological depth along those rays of a pencil beam map that pass near some points.</summary>
-internal sealed class DepthMap
+/// <summary>Radiological depth along those rays of a pencil beam map that pass near some points. It is reused from beam to beam.</summary>
+internal sealed class DepthMap(Attenuator patient, Workers workers)
 {
     private const double StepMm = 2.5;
 
-    private readonly Volume depthMm;
+    private float[] values = [];
+    private LaneSampler? depthMm;
 
     /// <summary><paramref name="points"/> holds the points, in patient axes.</summary>
-    public DepthMap(Attenuator patient, BeamFrame frame, PencilConvolver map, Box points, Workers workers)
+    public void Trace(BeamFrame frame, PencilConvolver map, Box points)
     {
         Box wanted = Box.Around(points.Corners.Select(corner => patient.ToFan(frame, corner))), matter = patient.FanBounds(frame);
         int firstX = (int)map.X.Locate(wanted.Min.X), firstY = (int)map.Y.Locate(wanted.Min.Y);
-        double[] uMm = map.X.NodesMm[firstX..((int)map.X.Locate(wanted.Max.X) + 2)];
-        double[] vMm = map.Y.NodesMm[firstY..((int)map.Y.Locate(wanted.Max.Y) + 2)];
+        int columns = SeparableBlur.Padded((int)map.X.Locate(wanted.Max.X) + 2 - firstX);
+        firstX = Math.Min(firstX, map.X.NodesMm.Length - columns);
+        double[] uMm = map.X.NodesMm[firstX..(firstX + columns)], vMm = map.Y.NodesMm[firstY..((int)map.Y.Locate(wanted.Max.Y) + 2)];
         double firstZ = (Math.Floor(matter.Min.Z / StepMm) - 0.5) * StepMm;
         int planes = Math.Max(1, (int)((Math.Min(wanted.Max.Z, matter.Max.Z) - firstZ) / StepMm) + 2), rays = uMm.Length * vMm.Length;
 
-        float[] values = GC.AllocateUninitializedArray<float>(planes * rays);
+        if (values.Length < planes * rays)
+            values = new float[rays * (planes + planes / 4)];
         workers.For(planes, z => patient.SamplePlane(frame, uMm, vMm, firstZ + z * StepMm, values.AsSpan(z * rays, rays)));
-        patient.Integrate(uMm, vMm, StepMm, values, values);
+        patient.Integrate(uMm, vMm, StepMm, values.AsSpan(0, planes * rays), values);
         depthMm = new(new(new(firstX, firstY, firstZ), new(1, 1, StepMm), uMm.Length, vMm.Length, planes), values);
     }
 
-    /// <summary>x and y are counted in the map's nodes.</summary>
-    public float DepthMm(float x, float y, double zMm) => depthMm.SampleClamped(new(x, y, zMm));
+    /// <summary>For the last beam traced. X and Y are counted in the map's nodes, and Z in mm past the isocentre.</summary>
+    public Vector256<float> DepthMm(in PointLanes points) => depthMm!.SampleClamped(points);
 }

@@ -66,6 +66,13 @@ internal sealed class FanLattice(double pitchMm)
         new ConeTransport(Grid, scales).Spread(kernel, density, released, Dose, arrays[4..]);
     }
 
+    /// <summary>In an array that is free until the next <see cref="Spread"/>.</summary>
+    public float[] CopyOfDose()
+    {
+        Array.Copy(Dose, arrays[3], Grid.Count);
+        return arrays[3];
+    }
+
     /// <summary>Adds fluence · dose(depth) to each cell: energy that stays where it is.</summary>
     public void AddLocally(float[] fluence, Func<float, float> dose, float[] target)
     {

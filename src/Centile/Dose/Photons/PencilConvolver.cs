@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Centile.Delivery;
 
 namespace Centile.Dose.Photons;
@@ -34,10 +35,16 @@ internal sealed class PencilConvolver
 
     public int ScratchLength => Nodes + Layout.Count + blurs[0].ScratchLength;
 
-    /// <summary>Bilinear interpolation between a node and those after it along x and y.</summary>
+    /// <summary>Bilinear interpolation between a node and those after it along x and y. <see cref="MapAxis"/> keeps all four on the map.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector4 Read(Vector4[] map, int width, int node, float alongX, float alongY) => Vector4.Lerp(
-        Vector4.Lerp(map[node], map[node + 1], alongX), Vector4.Lerp(map[node + width], map[node + width + 1], alongX), alongY);
+    public static Vector128<float> Read(Vector4[] map, int width, int node, float alongX, float alongY)
+    {
+        // Neighbours along x are one wide load.
+        ref float first = ref Unsafe.As<Vector4, float>(ref map[node]);
+        Vector256<float> near = Vector256.LoadUnsafe(ref first), far = Vector256.LoadUnsafe(ref first, (nuint)(4 * width));
+        Vector256<float> pair = Vector256.MultiplyAddEstimate(far - near, Vector256.Create(alongY), near);
+        return Vector128.MultiplyAddEstimate(pair.GetUpper() - pair.GetLower(), Vector128.Create(alongX), pair.GetLower());
+    }
 
     public void Convolve(ReadOnlySpan<float> fluence, Span<float> scratch, Span<Vector4> map)
     {

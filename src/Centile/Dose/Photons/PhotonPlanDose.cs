@@ -15,6 +15,7 @@ internal sealed class PhotonPlanDose : IPlanDose
     private readonly PhotonDoseMode mode;
     private readonly List<Exposure> exposures;
     private readonly Lazy<Func<Vec3, float>> correctionGy, cloudGy;
+    private readonly Lazy<PhotonPlanDose>? quick;
 
     public PhotonPlanDose(PhotonPlan plan, PhotonEngines engines, PhotonDoseMode mode)
     {
@@ -22,6 +23,7 @@ internal sealed class PhotonPlanDose : IPlanDose
         exposures = Exposure.Of(plan, engines.Svd.Linac);
         correctionGy = new(() => Tabulate(CorrectionPitchMm, lessPencilBeam: true));
         cloudGy = new(() => Tabulate(CloudPitchMm, lessPencilBeam: false));
+        quick = mode == PhotonDoseMode.CollapsedCone ? new(() => new(plan, engines, PhotonDoseMode.Corrected)) : null;
     }
 
     public string Engine => mode switch
@@ -31,6 +33,8 @@ internal sealed class PhotonPlanDose : IPlanDose
         PhotonDoseMode.StaticCloud => "static dose cloud of the nominal collapsed cone dose",
         _ => "SVD pencil beam",
     };
+
+    public IPlanDose Quick => quick?.Value ?? this;
 
     public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios)
     {

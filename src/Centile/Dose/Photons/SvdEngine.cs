@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Centile.Delivery;
 using Centile.Geometry;
@@ -15,20 +16,29 @@ internal readonly record struct PencilTap(Vector4 Weights, int Node, float Along
 /// </summary>
 internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers) : PhotonEngine(linac, patient, workers)
 {
-    private const int Lanes = 8;
-    private const int PointsPerTask = 1024;
+    private const int Lanes = PointLanes.Count;
+    private const int GroupsPerTask = 128;
 
     private readonly PencilKernel kernel = new(linac);
 
     public PencilConvolver Convolver(FluenceLayout layout) => new(layout, kernel, Linac.Beam);
 
-    /// <summary>All that the nominal dose at the points needs to know of one direction. The weights give Gy.</summary>
-    public PencilTap[] Taps(BeamFrame frame, PencilConvolver convolver, Vec3[] pointsMm, Box bounds)
+    /// <summary>For each direction, all that the nominal dose at each point needs to know of it. The weights give Gy.</summary>
+    public PencilTap[][] Taps((BeamFrame Frame, PencilConvolver Convolver)[] directions, Vec3[] pointsMm)
     {
-        DepthMap depths = new(Patient, frame, convolver, bounds, Workers);
-        float gyPerUnit = (float)GyPerUnit;
-        PencilTap[] taps = new PencilTap[pointsMm.Length];
-        ForEachPoint(pointsMm.Length, point => taps[point] = Tap(Patient, frame, convolver, depths, pointsMm[point], gyPerUnit));
+        (PointLanes[] groups, Box bounds, float gyPerUnit) = (PointLanes.Of(pointsMm), Box.Around(pointsMm), (float)GyPerUnit);
+        PencilTap[][] taps = Array.ConvertAll(directions, _ => new PencilTap[pointsMm.Length]);
+        DepthMap[] depths = Workers.Scratch(() => new DepthMap(Patient, new(1)));
+        Workers.For(groups.Length == 0 ? 0 : directions.Length, (direction, worker) =>
+        {
+            (BeamFrame frame, PencilConvolver convolver) = directions[direction];
+            depths[worker].Trace(frame, convolver, bounds);
+            for (int group = 0; group < groups.Length; group++)
+            {
+                Span<PencilTap> target = taps[direction].AsSpan(group * Lanes, Math.Min(Lanes, pointsMm.Length - group * Lanes));
+                Tap(convolver, depths[worker], groups[group].ToBeam(frame), gyPerUnit, target);
+            }
+        });
         return taps;
     }
 
@@ -36,8 +46,8 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
     {
         // While they are summed, a point's doses lie side by side.
         int stride = shiftsMm is [{ Length: 0 }] ? 1 : SeparableBlur.Padded(shiftsMm.Length);
-        float[] sums = new float[checked(stride * pointsMm.Length)];
-        Box bounds = Box.Around(pointsMm);
+        (PointLanes[] groups, Box bounds, DepthMap depths) = (PointLanes.Of(pointsMm), Box.Around(pointsMm), new(matter, Workers));
+        float[] sums = new float[checked(stride * Lanes * groups.Length)];
         foreach (IGrouping<FluenceLayout, Exposure> beam in exposures.GroupBy(exposure => exposure.Layout))
         {
             PencilConvolver convolver = Convolver(beam.Key);
@@ -46,74 +56,86 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
             foreach ((BeamFrame frame, _, float[] fluence) in beam)
             {
                 convolver.Convolve(fluence, scratch, map);
-                DepthMap depths = new(matter, frame, convolver, bounds, Workers);
-                ShiftLanes[] shifts = [.. shiftsMm.Select(frame.Rotate).Chunk(Lanes).Select(ShiftLanes.Of)];
-                ForEachPoint(pointsMm.Length, point =>
-                {
-                    PencilTap tap = Tap(matter, frame, convolver, depths, pointsMm[point], 1);
-                    if (stride == 1)
-                        sums[point] += Vector4.Dot(tap.Weights, PencilConvolver.Read(map, convolver.X.NodesMm.Length, tap.Node, tap.AlongX, tap.AlongY));
-                    else
-                        AddShifted(convolver, map, tap.Weights, frame.ToBeam(pointsMm[point]), shifts, sums.AsSpan(point * stride, stride));
-                });
+                depths.Trace(frame, convolver, bounds);
+                PointLanes[] shifts = stride == 1 ? [] : PointLanes.Of(Array.ConvertAll(shiftsMm, frame.Rotate));
+                ForEachGroup(groups.Length, group =>
+                    AddDoses(convolver, map, depths, groups[group].ToBeam(frame), shifts, sums.AsSpan(group * Lanes * stride, Lanes * stride)));
             }
         }
 
         float[] doses = new float[shiftsMm.Length * pointsMm.Length];
-        ForEachPoint(pointsMm.Length, point =>
+        ForEachGroup(groups.Length, group =>
         {
             for (int shift = 0; shift < shiftsMm.Length; shift++)
-                doses[shift * pointsMm.Length + point] = Math.Max(0, sums[point * stride + shift]);
+            {
+                for (int point = group * Lanes; point < Math.Min((group + 1) * Lanes, pointsMm.Length); point++)
+                    doses[shift * pointsMm.Length + point] = Math.Max(0, sums[point * stride + shift]);
+            }
         });
         return doses;
     }
 
-    private PencilTap Tap(Attenuator matter, in BeamFrame frame, PencilConvolver convolver, DepthMap depths, Vec3 pointMm, float factor)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Tap(PencilConvolver convolver, DepthMap depths, in PointLanes beamMm, float factor, Span<PencilTap> taps)
     {
-        Vec3 fan = matter.ToFan(frame, pointMm);
-        float x = convolver.X.Locate(fan.X), y = convolver.Y.Locate(fan.Y), scale = (float)matter.Scale(fan.Z);
-        Vector4 weights = kernel.Weights(depths.DepthMm(x, y, fan.Z), scale) * (factor / (scale * scale));
-        return new(weights, (int)y * convolver.X.NodesMm.Length + (int)x, x - (int)x, y - (int)y);
+        Vector256<float> scale = Patient.Scale(beamMm.Z), shrink = Vector256<float>.One / scale;
+        Vector256<float> x = convolver.X.Locate(beamMm.X * shrink), column = Vector256.Floor(x);
+        Vector256<float> y = convolver.Y.Locate(beamMm.Y * shrink), row = Vector256.Floor(y);
+        Vector256<float> depthMm = depths.DepthMm(new(x, y, beamMm.Z)), factors = shrink * shrink * factor, alongX = x - column, alongY = y - row;
+        Vector256<int> nodes = Vector256.ConvertToInt32Native(row * convolver.X.NodesMm.Length + column);
+        for (int lane = 0; lane < taps.Length; lane++)
+            taps[lane] = new(kernel.Weights(depthMm[lane], scale[lane]) * factors[lane], nodes[lane], alongX[lane], alongY[lane]);
     }
 
-    private void AddShifted(PencilConvolver convolver, Vector4[] map, Vector4 weights, Vec3 beamMm, ShiftLanes[] shifts, Span<float> sums)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddDoses(PencilConvolver convolver, Vector4[] map, DepthMap depths, in PointLanes beamMm, PointLanes[] shifts, Span<float> sums)
     {
+        Span<PencilTap> taps = stackalloc PencilTap[Lanes];
+        Tap(convolver, depths, beamMm, 1, taps);
+        for (int lane = 0, stride = shifts.Length * Lanes; lane < Lanes; lane++)
+        {
+            ref readonly PencilTap tap = ref taps[lane];
+            if (shifts.Length == 0)
+                sums[lane] += Vector128.Sum(tap.Weights.AsVector128() * PencilConvolver.Read(map, convolver.X.NodesMm.Length, tap.Node, tap.AlongX, tap.AlongY));
+            else
+                AddShifted(convolver, map, tap.Weights.AsVector128(), new(beamMm.X[lane], beamMm.Y[lane], beamMm.Z[lane]), shifts, sums.Slice(lane * stride, stride));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void AddShifted(PencilConvolver convolver, Vector4[] map, Vector128<float> weights, Vector3 beamMm, PointLanes[] shifts, Span<float> sums)
+    {
+        const int Batch = 128;
         (MapAxis axisX, MapAxis axisY) = (convolver.X, convolver.Y);
         int width = axisX.NodesMm.Length;
-        float perMm = (float)(1 / Linac.SourceAxisDistanceMm), scale = Math.Max(Attenuator.NearestScale, 1 + (float)beamMm.Z * perMm);
-        Span<int> nodes = stackalloc int[Lanes];
-        Span<float> alongX = stackalloc float[Lanes], alongY = stackalloc float[Lanes], inverseSquares = stackalloc float[Lanes];
-        for (int group = 0; group < shifts.Length; group++)
+        Vector256<float> nominalScale = Patient.Scale(Vector256.Create(beamMm.Z));
+        Span<int> nodes = stackalloc int[Batch];
+        Span<float> alongX = stackalloc float[Batch], alongY = stackalloc float[Batch], inverseSquares = stackalloc float[Batch];
+
+        // Placing a whole batch before reading it keeps the divisions' latency out of the reads.
+        for (int first = 0; first < sums.Length; first += Batch)
         {
-            Vector256<float> shrink = Vector256<float>.One
-                / Vector256.MaxNative(Vector256.Create(scale) + shifts[group].Z * perMm, Vector256.Create(Attenuator.NearestScale));
-            Vector256<float> x = axisX.Locate((Vector256.Create((float)beamMm.X) + shifts[group].X) * shrink), column = Vector256.Floor(x);
-            Vector256<float> y = axisY.Locate((Vector256.Create((float)beamMm.Y) + shifts[group].Y) * shrink), row = Vector256.Floor(y);
-            Vector256.ConvertToInt32Native(row * width + column).CopyTo(nodes);
-            (x - column).CopyTo(alongX);
-            (y - row).CopyTo(alongY);
-            (shrink * shrink * (scale * scale)).CopyTo(inverseSquares);
-            Span<float> target = sums.Slice(group * Lanes, Lanes);
-            for (int lane = 0; lane < Lanes; lane++)
-                target[lane] += inverseSquares[lane] * Vector4.Sum(weights * PencilConvolver.Read(map, width, nodes[lane], alongX[lane], alongY[lane]));
+            Span<float> target = sums.Slice(first, Math.Min(Batch, sums.Length - first));
+            for (int i = 0; i < target.Length; i += Lanes)
+            {
+                ref readonly PointLanes shift = ref shifts[(first + i) / Lanes];
+                Vector256<float> shrink = Vector256<float>.One / Patient.Scale(Vector256.Create(beamMm.Z) + shift.Z), nearer = shrink * nominalScale;
+                Vector256<float> x = axisX.Locate((Vector256.Create(beamMm.X) + shift.X) * shrink), column = Vector256.Floor(x);
+                Vector256<float> y = axisY.Locate((Vector256.Create(beamMm.Y) + shift.Y) * shrink), row = Vector256.Floor(y);
+                Vector256.ConvertToInt32Native(row * width + column).CopyTo(nodes[i..]);
+                (x - column).CopyTo(alongX[i..]);
+                (y - row).CopyTo(alongY[i..]);
+                (nearer * nearer).CopyTo(inverseSquares[i..]);
+            }
+
+            for (int i = 0; i < target.Length; i++)
+                target[i] += inverseSquares[i] * Vector128.Sum(weights * PencilConvolver.Read(map, width, nodes[i], alongX[i], alongY[i]));
         }
     }
 
-    private void ForEachPoint(int count, Action<int> body) => Workers.For((count + PointsPerTask - 1) / PointsPerTask, task =>
+    private void ForEachGroup(int count, Action<int> body) => Workers.For((count + GroupsPerTask - 1) / GroupsPerTask, task =>
     {
-        for (int point = task * PointsPerTask, end = Math.Min(point + PointsPerTask, count); point < end; point++)
-            body(point);
+        for (int group = task * GroupsPerTask, end = Math.Min(group + GroupsPerTask, count); group < end; group++)
+            body(group);
     });
-
-    /// <summary>Eight shifts in beam axes.</summary>
-    private readonly record struct ShiftLanes(Vector256<float> X, Vector256<float> Y, Vector256<float> Z)
-    {
-        public static ShiftLanes Of(Vec3[] shifts)
-        {
-            return new(Axis(0), Axis(1), Axis(2));
-
-            Vector256<float> Axis(int axis) =>
-                Vector256.Create(Enumerable.Range(0, Lanes).Select(lane => (float)shifts.ElementAtOrDefault(lane)[axis]).ToArray());
-        }
-    }
 }

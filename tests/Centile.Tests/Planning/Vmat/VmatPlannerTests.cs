@@ -1,0 +1,190 @@
+using Centile.Anatomy;
+using Centile.Delivery;
+using Centile.Dose;
+using Centile.Dose.Photons;
+using Centile.Geometry;
+using Centile.Optimization;
+using Centile.Planning.Vmat;
+using Centile.Uncertainty;
+using static Centile.Delivery.GantryRotation;
+using static Centile.Tests.Dose.Photons.PhotonSetups;
+
+namespace Centile.Tests.Planning.Vmat;
+
+/// <summary>The stages, driven by stand-ins for the optimiser.</summary>
+public class VmatPlannerTests
+{
+    private static readonly Volume Cylinder = Phantom(Solids.Cube(60), 3, at => double.Hypot(at.X, at.Y) > 58 ? 0 : 1);
+    private static readonly PhotonEngines Small = Engines(Cylinder);
+    private static readonly Region Ball = Region.Of(Solids.Sphere("target", 15), null);
+    private static readonly VmatSettings Quarter = new("", [new(315, 45, Clockwise)]) { Origin = "plan.yaml, line 9" };
+    private static readonly ScenarioGrid Shifts = new([Vec3.Zero, new(4, 0, -3), new(-2, 5, 1)], [0]);
+    private static readonly Vec3[] Points = [.. Enumerable.Range(-20, 41).Select(i => new Vec3(2.1 * i, 9 * Math.Sin(i), 14 * Math.Cos(2 * i)))];
+
+    [Fact]
+    public void GradientsMatchFiniteDifferences()
+    {
+        Random random = new(1);
+        int stages = 0;
+
+        Planner(Quarter).Plan(new StandIn(stage =>
+        {
+            double[] at = [.. stage.Lower.Zip(stage.Upper, (low, high) => double.Lerp(low, high, 0.2 + 0.6 * random.NextDouble()))];
+            if (stages++ < 2)
+            {
+                AssertGradient(stage, at, Linear(stage.Model.Prepare(Points, Shifts), Shifts.Count, random));
+                AssertGradient(stage, at, Linear(stage.Model.Prepare(Points, ScenarioGrid.Nominal), 1, random));
+                AssertGradient(stage, at, stage.Penalty!);
+            }
+
+            return stage.Start;
+        }));
+
+        Assert.True(stages >= 2);
+    }
+
+    [Fact]
+    public void AStageStartsAtTheEvaluatedDoseAndFollowsAChange()
+    {
+        float[] start = new float[Shifts.Count * Points.Length], end = new float[start.Length];
+        IPlanDose? before = null;
+        Random random = new(2);
+
+        PhotonPlan changed = Planner(Quarter).Plan(new StandIn(stage =>
+        {
+            if (stage.Deliver is null || before is not null)
+                return stage.Start;
+            before = stage.Deliver(stage.Start);
+            double[] moved = [.. stage.Start.Select((value, i) => Math.Clamp(value + 3 * random.NextDouble() * stage.Scale![i], stage.Lower[i], stage.Upper[i]))];
+            IDoseOperator dose = stage.Model.Prepare(Points, Shifts);
+            dose.Compute(stage.Start, start);
+            dose.Compute(moved, end);
+            return moved;
+        }));
+
+        float[] after = new PhotonPlanDose(changed, Small, PhotonDoseMode.Corrected).AtPoints(Points, Shifts);
+        Assert.InRange(LargestDifference(before!.AtPoints(Points, Shifts), start), 0, 1e-4);
+        Assert.InRange(LargestDifference(NearTarget(after), NearTarget(end)), 0, 0.2 * LargestDifference(NearTarget(after), NearTarget(start)));
+
+        static float[] NearTarget(float[] doses) => [.. doses.Where((_, i) => Math.Abs(Points[i % Points.Length].X) < 25)];
+    }
+
+    [Fact]
+    public void SequencedArcsGiveTheDoseOfTheirFluence()
+    {
+        Vec3[] inside = Array.FindAll(Points, point => point.Length < 18);
+        float[] ideal = new float[inside.Length];
+
+        PhotonPlan plan = Planner(Quarter).Plan(new StandIn(stage =>
+        {
+            if (ideal[0] > 0)
+                return stage.Start;
+            double[] wavy = [.. stage.Start.Select((mu, i) => mu * (1 + 0.4 * Math.Sin(0.37 * i)))];
+            stage.Model.Prepare(inside, ScenarioGrid.Nominal).Compute(wavy, ideal);
+            return wavy;
+        }));
+
+        Assert.InRange(LargestDifference(ideal, Small.Gy("Svd", plan, inside)), 0, 0.08 * ideal.Max());
+    }
+
+    [Theory]
+    [InlineData(181, 179, 30, 4, 150, 15)]
+    [InlineData(181, 179, 0, 2, 61, 15)]
+    [InlineData(170, 300, 90, 3, 40, 15)]
+    [InlineData(180, 180, 10, 4, 200, 100)]
+    public void EveryCornerOfTheBoundsIsDeliverableInTime(double start, double stop, double collimator, double spacing, double seconds, double radiusMm)
+    {
+        GantryRotation direction = start == 170 ? CounterClockwise : Clockwise;
+        VmatSettings settings = new("", [new(start, stop, direction, collimator)]) { GantrySpacingDegrees = spacing, LongestSeconds = seconds };
+        Random random = new(3);
+
+        PhotonPlan plan = Planner(settings, Region.Of(Solids.Sphere("target", radiusMm, sliceMm: radiusMm / 5), null)).Plan(
+            new StandIn(stage => [.. stage.Lower.Zip(stage.Upper, (low, high) => random.Next(2) == 0 ? low : high)]));
+
+        DeliveryCheck check = new(plan, Linac.Generic);
+        IReadOnlyList<ControlPoint> points = plan.Beams[0].ControlPoints;
+        Assert.Empty(check.Violations);
+        Assert.InRange(check.Seconds, 0, seconds + 1e-6);
+        Assert.Equal((start, stop), (points[0].GantryDegrees, points[^1].GantryDegrees));
+        Assert.All(points.Zip(points.Skip(1)), step => Assert.InRange(Math.Abs(step.First.GantryTravelDegrees(step.Second)), 0.5, spacing + 1e-5));
+    }
+
+    [Fact]
+    public void ThreadsChangeNoBit()
+    {
+        double[] Gradient(int threads)
+        {
+            double[]? gradient = null;
+            new VmatPlanner(Quarter, Engines(Cylinder, threads), PatientPosition.HeadFirstSupine, new(Ball, Vec3.Zero, 60, 30, 5)).Plan(new StandIn(stage =>
+            {
+                if (stage.Lower.Min() < 0 && gradient is null)
+                    gradient = [Linear(stage.Model.Prepare(Points, Shifts), Shifts.Count, new(4))(stage.Start, gradient = new double[stage.Start.Length]), .. gradient];
+                return stage.Start;
+            }));
+            return gradient!;
+        }
+
+        Assert.Equal(Gradient(1), Gradient(3));
+    }
+
+    [Fact]
+    public void WhatTheMachineCannotDoIsRefusedWithItsPlace()
+    {
+        Region Bar(double lengthMm) => Region.Of(Solids.Block("bar", new(new(-5, -5, -lengthMm / 2), new(5, 5, lengthMm / 2))), null);
+        VmatSettings Turned(double collimator) => Quarter with { Arcs = [Quarter.Arcs[0] with { CollimatorDegrees = collimator }] };
+        (string Expected, VmatSettings Settings, Region Target, double DoseGy)[] cases =
+        [
+            ("asks for 10 MV", Quarter with { EnergyMv = 10 }, Ball, 60),
+            ("asks for 6 MV FFF", Quarter with { HasFlatteningFilter = false }, Ball, 60),
+            ("ends at 200 mm", Turned(0), Bar(420), 60),
+            ("can close only 300 mm", Turned(90), Bar(320), 60),
+            ("needs 15 s for 90°", Quarter with { LongestSeconds = 14 }, Ball, 60),
+            ("Raise max-time", Quarter with { LongestSeconds = 16 }, Ball, 60),
+            ("Add an arc", Quarter, Ball, 600),
+            ("lowest dose rate", Quarter, Ball, 1),
+        ];
+
+        foreach ((string expected, VmatSettings settings, Region target, double doseGy) in cases)
+        {
+            string message = Assert.Throws<InputException>(() => Planner(settings, target, doseGy).Plan(new StandIn(stage => stage.Start))).Message;
+            Assert.StartsWith("plan.yaml, line 9: ", message);
+            Assert.Contains(expected, message);
+        }
+    }
+
+    private static VmatPlanner Planner(VmatSettings settings, Region? target = null, double doseGy = 60) =>
+        new(settings, Small, PatientPosition.HeadFirstSupine, new(target ?? Ball, Vec3.Zero, doseGy, 30, 5));
+
+    private static double LargestDifference(float[] first, float[] second) => first.Zip(second, (a, b) => Math.Abs(a - b)).Max();
+
+    /// <summary>A random weighted sum of the doses.</summary>
+    private static VariablePenalty Linear(IDoseOperator dose, int scenarios, Random random)
+    {
+        float[] weights = [.. Enumerable.Range(0, scenarios * Points.Length).Select(_ => random.NextSingle() - 0.5f)], doses = new float[weights.Length];
+        return (variables, gradient) =>
+        {
+            dose.Compute(variables, doses);
+            dose.AddGradient(weights, gradient);
+            return doses.Zip(weights, (gy, weight) => (double)gy * weight).Sum();
+        };
+    }
+
+    /// <summary>Along the gradient's signs in each third of the variables, so that no error in them can cancel.</summary>
+    private static void AssertGradient(OptimizationStage stage, double[] at, VariablePenalty function)
+    {
+        double[] gradient = new double[at.Length];
+        function(at, gradient);
+        for (int part = 0; part < 3; part++)
+        {
+            double[] step = [.. gradient.Select((slope, i) => i % 3 == part ? 0.02 * Math.Sign(slope) * stage.Scale![i] : 0)];
+            double Value(int sign) => function([.. at.Zip(step, (value, change) => value + sign * change)], new double[at.Length]);
+
+            Assert.Equal(1, (Value(1) - Value(-1)) / 2 / gradient.Zip(step, (slope, change) => slope * change).Sum(), 0.005);
+        }
+    }
+
+    private sealed class StandIn(Func<OptimizationStage, double[]> optimize) : IPlanOptimizer
+    {
+        public double[] Optimize(OptimizationStage stage) => optimize(stage);
+    }
+}
