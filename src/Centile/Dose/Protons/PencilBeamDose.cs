@@ -1,0 +1,54 @@
+using System.Numerics.Tensors;
+using Centile.Anatomy;
+using Centile.Delivery;
+using Centile.Geometry;
+using Centile.Numerics;
+using Centile.Uncertainty;
+
+namespace Centile.Dose.Protons;
+
+/// <summary>The pencil beam dose of a finished plan.</summary>
+/// <param name="plan">The spots and their MU.</param>
+/// <param name="machine">What delivers them.</param>
+/// <param name="patient">What they cross.</param>
+/// <param name="workers">The threads.</param>
+/// <param name="prepared">A model of exactly these spots, where one exists already.</param>
+internal sealed class PencilBeamDose(PbsPlan plan, ProtonMachine machine, PatientModel patient, Workers workers, PencilBeamModel? prepared = null) : IPlanDose
+{
+    public const string Name = "pencil-beam";
+
+    private const int VoxelsAtOnce = 1 << 18;
+
+    private readonly Lazy<PencilBeamModel> model = new(() => prepared ?? new(plan, machine, patient, workers));
+    private readonly double[] mu = plan.SpotMu;
+
+    public string Engine => Name;
+
+    public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) => Compute(model.Value, pointsMm, scenarios);
+
+    /// <summary>A full calculation: the rays are traced anew through the moved patient.</summary>
+    public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError)
+    {
+        PencilBeamModel moved = shiftMm == Vec3.Zero ? model.Value : new(plan, machine, patient, workers, shiftMm);
+        Volume dose = new(grid);
+        for (int first = 0; first < grid.Count; first += VoxelsAtOnce)
+        {
+            int[] inMatter = [.. Enumerable.Range(first, Math.Min(VoxelsAtOnce, grid.Count - first)).Where(voxel => patient.StoppingPower.Sample(grid.Centre(voxel)) > 0)];
+            float[] dosesGy = Compute(moved, [.. inMatter.Select(grid.Centre)], ScenarioGrid.Single(Vec3.Zero, rangeError));
+            for (int i = 0; i < inMatter.Length; i++)
+                dose.Values[inMatter[i]] = dosesGy[i];
+        }
+
+        return dose;
+    }
+
+    private float[] Compute(PencilBeamModel source, Vec3[] pointsMm, ScenarioGrid scenarios)
+    {
+        float[] dosesGy = GC.AllocateUninitializedArray<float>(checked(pointsMm.Length * scenarios.Count));
+        source.Prepare(pointsMm, scenarios).Compute(mu, dosesGy);
+
+        // Narrowing a spot can leave its far tail a hair below zero.
+        TensorPrimitives.Max(dosesGy, 0, dosesGy);
+        return dosesGy;
+    }
+}

@@ -1,0 +1,111 @@
+using Centile.Anatomy;
+using Centile.Delivery;
+using Centile.Dose;
+using Centile.Dose.Protons;
+using Centile.Geometry;
+using Centile.Optimization;
+using Centile.Uncertainty;
+
+namespace Centile.Planning.Pbs;
+
+/// <summary>Pencil beam scanning: spot MU are optimised freely, then again with the light spots gone and the rest above the minimum.</summary>
+internal sealed class PbsTechnique : ITechnique
+{
+    private const double TargetPoints = 40_000;
+    private const double MostUnreachedShare = 0.02;
+    private const double FreeStageShare = 0.6;
+
+    private readonly PlanningContext context;
+    private readonly ProtonMachine machine;
+    private readonly PbsPlan placed;
+    private readonly List<string> warnings = [];
+    private (PbsPlan Plan, PencilBeamModel Model)? finished;
+
+    public PbsTechnique(PlanningContext context, PbsSettings settings, ProtonMachine machine)
+    {
+        (this.context, this.machine) = (context, machine);
+        Region targets = context.Structures.AllTargets.Within(context.Patient.Body);
+        double spacingMm = Math.Clamp(Math.Cbrt(1000 * targets.VolumeCc / TargetPoints), 1, 3);
+        SamplePoints points = SamplePoints.Of(targets, spacingMm, spacingMm);
+        SpotPlacement[] placements = [.. settings.Beams.Select(beam => new SpotPlacement(context, settings, beam, machine, points.PositionsMm))];
+        CheckReach(placements, points, settings.Origin);
+        placed = new(machine.Name, context.Protocol.Fractions, context.Patient.Position, [.. placements.SelectMany(placement => placement.Beams())]);
+        if (placed.SpotMu.Length > Limits.Spots)
+            throw new InputException($"{StructureResolver.At(settings.Origin)}the beams need {placed.SpotMu.Length} spots, and the limit is {Limits.Spots}. Use fewer beams, or wider spot-spacing or layer-spacing.");
+    }
+
+    public IReadOnlyList<string> Warnings => warnings;
+
+    public TreatmentPlan Plan(IPlanOptimizer optimizer)
+    {
+        PencilBeamModel free = new(placed, machine, context.Patient, context.Workers);
+        double[] mu = optimizer.Optimize(Stage(placed, free, EvenMu(free), 0, FreeStageShare));
+        PbsPlan kept = WithoutLightSpots(placed.WithSpotMu(mu));
+        if (kept.Beams.Count == 0)
+            throw new InputException(FormattableString.Invariant($"{context.Protocol.Source}: the best plan has no spot of {machine.MinimumSpotMu} MU. Check the prescription, and that a goal or function asks for dose."));
+        PencilBeamModel model = new(kept, machine, context.Patient, context.Workers);
+        finished = (kept.WithSpotMu(optimizer.Optimize(Stage(kept, model, kept.SpotMu, machine.MinimumSpotMu, 1 - FreeStageShare))), model);
+        return finished.Value.Plan;
+    }
+
+    public IPlanDose DoseOf(TreatmentPlan plan) =>
+        new PencilBeamDose((PbsPlan)plan, machine, context.Patient, context.Workers, ReferenceEquals(plan, finished?.Plan) ? finished?.Model : null);
+
+    private void CheckReach(SpotPlacement[] placements, SamplePoints points, string origin)
+    {
+        double Share(Func<int, bool> isMissed) => Enumerable.Range(0, points.InnerCount).Where(isMissed).Sum(point => points.VolumesCc[point]) / points.VolumeCc;
+        bool isUncovered = Share(point => placements.All(placement => placement.Obstacle(point) is not null)) > MostUnreachedShare;
+        foreach (SpotPlacement placement in placements)
+        {
+            double share = Share(point => placement.Obstacle(point) is not null);
+            if (share > MostUnreachedShare)
+            {
+                string obstacle = Enumerable.Range(0, points.InnerCount).Select(placement.Obstacle).OfType<string>().CountBy(text => text).MaxBy(count => count.Value).Key;
+                string problem = FormattableString.Invariant($"{100 * share:0} % of the target is out of range of the beam {placement.Name}: it lies {obstacle}.");
+                warnings.Add(isUncovered || share > 0.5 ? throw new InputException(StructureResolver.At(origin) + problem) : problem);
+            }
+
+            if (placement.EntersThroughScanEnd)
+                warnings.Add($"The beam {placement.Name} enters through the end of the CT. Tissue that was not scanned is missing from its range.");
+        }
+    }
+
+    private OptimizationStage Stage(PbsPlan spots, PencilBeamModel model, double[] mu, double leastMu, double share) =>
+        new(model, mu, [.. mu.Select(_ => leastMu)], [.. mu.Select(_ => double.PositiveInfinity)], share)
+        {
+            Deliver = variables => new PencilBeamDose(spots.WithSpotMu(variables), machine, context.Patient, context.Workers, model),
+        };
+
+    /// <summary>The same MU for every spot, such that the targets get the prescription on average.</summary>
+    private double[] EvenMu(PencilBeamModel model)
+    {
+        Region targets = context.Structures.AllTargets;
+        Vec3[] points = SamplePoints.Of(targets, Math.Cbrt(targets.VolumeCc), null).PositionsMm;
+        double[] ones = [.. placed.SpotMu.Select(_ => 1.0)];
+        float[] dosesGy = new float[points.Length];
+        model.Prepare(points, ScenarioGrid.Nominal).Compute(ones, dosesGy);
+        return [.. Enumerable.Repeat(context.Protocol.HighestDoseGy / dosesGy.Average(), ones.Length)];
+    }
+
+    /// <summary>Rounds each light spot to nothing or to the minimum, and hands the difference to the next, which keeps the local dose.</summary>
+    private PbsPlan WithoutLightSpots(PbsPlan plan)
+    {
+        EnergyLayer Rounded(EnergyLayer layer)
+        {
+            List<Spot> spots = [];
+            double carriedMu = 0;
+            foreach (Spot spot in layer.Spots.Where(spot => spot.Mu > 0))
+            {
+                double wanted = spot.Mu + carriedMu, mu = spot.Mu >= machine.MinimumSpotMu || wanted >= machine.MinimumSpotMu / 2 ? Math.Max(wanted, machine.MinimumSpotMu) : 0;
+                carriedMu = wanted - mu;
+                if (mu > 0)
+                    spots.Add(spot with { Mu = mu });
+            }
+
+            return layer with { Spots = spots };
+        }
+
+        IEnumerable<PbsBeam> beams = plan.Beams.Select(beam => beam with { Layers = [.. beam.Layers.Select(Rounded).Where(layer => layer.Spots.Count > 0)] });
+        return plan with { Beams = [.. beams.Where(beam => beam.Layers.Count > 0)] };
+    }
+}
