@@ -9,6 +9,7 @@ internal static class Limits
     public const int Fractions = 100;
     public const int Courses = 1_000_000;
     public const int Beams = 20;
+    public const int Spots = 500_000;
     public const int Arcs = 8;
     public const int Threads = 1024;
     public const int ComparedRuns = 6;

@@ -17,4 +17,15 @@ internal sealed record PbsBeam(string Name, double GantryDegrees, double CouchDe
 
 /// <summary>A proton pencil beam scanning plan.</summary>
 internal sealed record PbsPlan(string MachineName, int Fractions, PatientPosition Position, IReadOnlyList<PbsBeam> Beams)
-    : TreatmentPlan(MachineName, Fractions, Position);
+    : TreatmentPlan(MachineName, Fractions, Position)
+{
+    /// <summary>Beam by beam and layer by layer: the variables of a proton dose model.</summary>
+    public double[] SpotMu => [.. Beams.SelectMany(beam => beam.Layers).SelectMany(layer => layer.Spots).Select(spot => spot.Mu)];
+
+    public PbsPlan WithSpotMu(double[] mu)
+    {
+        int next = 0;
+        EnergyLayer Weighted(EnergyLayer layer) => layer with { Spots = [.. layer.Spots.Select(spot => spot with { Mu = mu[next++] })] };
+        return this with { Beams = [.. Beams.Select(beam => beam with { Layers = [.. beam.Layers.Select(Weighted)] })] };
+    }
+}

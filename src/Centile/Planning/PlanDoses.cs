@@ -2,6 +2,7 @@ using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Dose;
 using Centile.Dose.Photons;
+using Centile.Dose.Protons;
 using Centile.Geometry;
 using Centile.Numerics;
 
@@ -28,7 +29,7 @@ internal static class PlanDoses
     public static IPlanDose For(PatientModel patient, TreatmentPlan plan, DoseRequest request, Workers workers) => plan switch
     {
         PhotonPlan photons => new PhotonPlanDose(photons, new((Linac?)request.Machine ?? Linac.Generic, patient.DensityGPerCc, workers), PhotonMode(request)),
-        _ => throw new NotSupportedException($"{plan.GetType().Name} {patient.Position} {request.Engine} {workers.Count}"),
+        _ => ProtonDose(patient, (PbsPlan)plan, request, workers),
     };
 
     /// <summary>The grid of exported doses: the scanned body.</summary>
@@ -39,6 +40,12 @@ internal static class PlanDoses
         return voxels <= Limits.DoseGridVoxels ? VoxelGrid.Covering(box, spacingMm) : throw new InputException(FormattableString.Invariant(
             $"A grid of {spacingMm} mm over this body has {voxels / 1e6:0} million voxels, and the limit is {Limits.DoseGridVoxels / 1e6:0} million. Use a coarser grid."));
     }
+
+    private static PencilBeamDose ProtonDose(PatientModel patient, PbsPlan plan, DoseRequest request, Workers workers) => request.Engine?.ToLowerInvariant() switch
+    {
+        null or PencilBeamDose.Name => new(plan, (ProtonMachine?)request.Machine ?? ProtonMachine.Generic, patient, workers),
+        _ => throw new InputException($"'{request.Engine}' is no engine for a proton plan. Use --engine pencil-beam."),
+    };
 
     private static PhotonDoseMode PhotonMode(DoseRequest request) => request.Engine?.ToLowerInvariant() switch
     {

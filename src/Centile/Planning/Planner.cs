@@ -7,6 +7,7 @@ using Centile.Geometry;
 using Centile.Goals;
 using Centile.Numerics;
 using Centile.Optimization;
+using Centile.Planning.Pbs;
 using Centile.Planning.Vmat;
 
 namespace Centile.Planning;
@@ -80,6 +81,7 @@ public static class Planner
 
     internal static ITechnique TechniqueFor(PlanningContext context) => context.Protocol.Delivery switch
     {
+        PbsSettings pbs => new PbsTechnique(context, pbs, pbs.ProtonMachine),
         VmatSettings vmat => new VmatTechnique(context, vmat),
         _ => throw new NotSupportedException(context.Protocol.Delivery?.GetType().Name),
     };

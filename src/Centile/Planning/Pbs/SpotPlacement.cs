@@ -1,4 +1,3 @@
-using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Dose.Protons;
 using Centile.Geometry;
