@@ -7,7 +7,7 @@ internal static class GoalSheet
 {
     private static readonly char[] Separators = [',', ';', '\t', '|'];
     private static readonly string[] Columns = ["structure", "goal", "probability", "priority", "scale"];
-    private static readonly string[] RemarkColumns = ["comment", "comments", "note", "notes"];
+    private static readonly string[] RemarkColumns = ["comment", "comments", "note", "notes", "remark", "remarks", "description", "source"];
 
     public static IReadOnlyList<MapNode> Rows(TextFile sheet, Mistakes mistakes)
     {

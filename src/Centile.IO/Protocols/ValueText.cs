@@ -26,11 +26,11 @@ internal static class ValueText
             ? choice
             : throw new FormatException($"'{text}' is not available. Choose from: {string.Join(", ", choices.Keys)}.");
 
-    /// <summary>Also reads 2.0 and 2,00, as spreadsheets write them, but not 1.000.</summary>
+    /// <summary>Also reads 2.0, 2,00 and 1E+04, as spreadsheets write them, but not 1.000.</summary>
     public static Func<string, int> Whole(int least, int most) => text =>
     {
         string digits = text.Split('.', ',') is [var whole, "0" or "00"] ? whole : text;
-        return int.TryParse(digits, NumberStyles.Integer, CultureInfo.InvariantCulture, out int value) && value >= least && value <= most
+        return int.TryParse(digits, NumberStyles.Integer | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out int value) && value >= least && value <= most
             ? value
             : throw new FormatException($"'{text}' is not a whole number from {least} to {most}. Give one, in plain digits.");
     };

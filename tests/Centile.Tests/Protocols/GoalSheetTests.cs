@@ -14,7 +14,7 @@ public sealed class GoalSheetTests : IDisposable
     [InlineData(Clean, "latin1")]
     [InlineData("\uFEFF" + Clean, "utf-16")]
     [InlineData("sep=;\r\nStructure;Goal;Probability;Priority\r\nRückenmark;D0,03cc ≤ 45,5 Gy;95,00%;1,0\r\nCTV, boost;D95% ≥ 57 Gy;;2\r\n", "utf-8")]
-    [InlineData("Goals of 2025\t\t\n\n\tPRIORITY\tGOAL\tSTRUCTURE\tPROBABILITY\tNote\n\t1\tD0.03cc<=4550cGy\tRückenmark\t95%\tserial\n\t\t\t\n\t2\tD95>=57Gy\t CTV, boost \n", "utf-8")]
+    [InlineData("Goals of 2025\t\t\n\n\tPRIORITY\tGOAL\tSTRUCTURE\tPROBABILITY\tRemarks\n\t1E+00\tD0.03cc<=4550cGy\tRückenmark\t95%\tserial\n\t\t\t\n\t2\tD95>=57Gy\t CTV, boost \n", "utf-8")]
     public void EverySavedFormGivesTheSameGoals(string sheet, string encoding)
     {
         LoadedProtocol loaded = Load(Encoding.GetEncoding(encoding).GetBytes(sheet));
