@@ -10,6 +10,7 @@ internal sealed class StructureResolver
     private readonly PatientCase patient;
     private readonly Dictionary<string, (StructureDefinition Definition, Region? Region)> defined = [];
     private readonly Dictionary<string, Region?> contoured = [];
+    private readonly List<(IReadOnlyList<string> Names, string Origin)> absent = [];
 
     public StructureResolver(PatientCase patient, IEnumerable<StructureDefinition> definitions)
     {
@@ -20,14 +21,28 @@ internal sealed class StructureResolver
 
     public StructureDefinition? DefinitionOf(string name) => defined.TryGetValue(StructureNames.Key(name), out var entry) ? entry.Definition : null;
 
-    /// <summary>Null for an optional structure that the case lacks.</summary>
-    public Region? Require(string name, string origin) => DefinitionOf(name) is not null ? Find(name, origin) : Find(name, origin) ?? throw Missing([name], origin);
+    /// <summary>Null for a structure that the case lacks. Unless it is optional, <see cref="ThrowIfAnyAbsent"/> then names it.</summary>
+    public Region? Require(string name, string origin) => DefinitionOf(name) is not null ? Find(name, origin) : Find(name, origin) ?? Absent([name], origin);
+
+    /// <summary>Names all missing structures at once, but not those that are missing only because they derive from one.</summary>
+    public void ThrowIfAnyAbsent()
+    {
+        var causes = absent.Where((entry, index) => index == 0 || !entry.Names.All(name => DefinitionOf(name) is { } other && other.Origin != entry.Origin)).ToArray();
+        if (causes.Length > 0)
+            throw new InputException(string.Join("\n  ", causes.Select((cause, index) => Missing(cause.Names, cause.Origin, listsOthers: index == causes.Length - 1))));
+    }
+
+    private Region? Absent(IReadOnlyList<string> names, string origin)
+    {
+        absent.Add((names, origin));
+        return null;
+    }
 
     private Region? Build(StructureDefinition definition)
     {
         string origin = definition.Origin;
         if (definition.From.Select(name => Find(name, origin)).FirstOrDefault(found => found is not null) is not { } region)
-            return definition.IsOptional ? null : throw Missing(definition.From, origin);
+            return definition.IsOptional ? null : Absent(definition.From, origin);
 
         // An optional structure that is absent adds and removes nothing.
         Region? Operand(string name) => definition.IsOptional ? Find(name, origin) : Require(name, origin);
@@ -37,7 +52,7 @@ internal sealed class StructureResolver
         foreach (string name in definition.Within)
         {
             if (Operand(name) is not { } outer)
-                return definition.IsOptional ? null : throw Missing([name], origin);
+                return definition.IsOptional ? null : Absent([name], origin);
             region = region.Within(outer);
         }
 
@@ -63,13 +78,14 @@ internal sealed class StructureResolver
         return contoured[key] = matches.Length == 0 ? null : Region.Of(matches[0], patient.Ct);
     }
 
-    private InputException Missing(IReadOnlyList<string> names, string origin)
+    private string Missing(IReadOnlyList<string> names, string origin, bool listsOthers)
     {
         if (patient.Structures.FirstOrDefault(structure => structure.Contours.Count == 0 && names.Any(name => StructureNames.Key(name) == StructureNames.Key(structure.Name))) is { } empty)
-            return new($"{At(origin)}'{empty.Name}' has no closed contours in {patient.Source}. Contour it, or mark it optional.");
+            return $"{At(origin)}'{empty.Name}' has no closed contours in {patient.Source}. Contour it, or mark it optional.";
         string[] present = [.. patient.Structures.Where(structure => structure.Contours.Count > 0).Select(structure => structure.Name)];
         string list = present.Length == 0 ? "no contoured structure at all" : Quoted(present.Take(NamesListed)) + (present.Length > NamesListed ? " and more" : "");
-        return new($"{At(origin)}{patient.Source} has no structure {string.Join(" or ", names.Select(name => $"'{name}'"))}. It has {list}. Name one of those with from: under structures, or mark it optional.");
+        return $"{At(origin)}{patient.Source} has no structure {string.Join(" or ", names.Select(name => $"'{name}'"))}."
+            + (listsOthers ? $" It has {list}. Name one of those with from: under structures, or mark it optional." : "");
     }
 
     internal static string At(string origin) => origin.Length > 0 ? origin + ": " : "";

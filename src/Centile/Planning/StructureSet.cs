@@ -47,6 +47,7 @@ internal sealed class StructureSet
                 .DistinctBy(use => StructureNames.Key(use.Item1)),
         ];
         Region?[] regions = [.. uses.Select(use => resolver.Require(use.Name, use.Origin))];
+        resolver.ThrowIfAnyAbsent();
         (workers ?? Workers.AllCores).For(regions.Length, i => _ = regions[i]?.Raster);
 
         List<string> warnings = [];
