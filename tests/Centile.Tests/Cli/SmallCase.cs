@@ -1,0 +1,27 @@
+using Centile.Anatomy;
+using Centile.Geometry;
+
+namespace Centile.Tests.Cli;
+
+/// <summary>A ball of water that is planned in a moment.</summary>
+internal static class SmallCase
+{
+    public const string Protocol = """
+        prescription: { target: CTV, dose: 20 Gy, fractions: 2 }
+        uncertainty: { systematic-sd: [2 mm, 0 mm, 0 mm] }
+        delivery: { technique: pbs, spot-spacing: 8 mm, layer-spacing: 6 mm, beams: [{ gantry: 0 }] }
+        grid: 5 mm
+        goals:
+          - { structure: CTV, goal: D95% >= 19 Gy }
+          - { structure: Cord, goal: Dmean }
+        optimization: { iterations: 20, courses: 100 }
+        evaluation: { courses: 100 }
+
+        """;
+
+    public static PatientCase Patient(double targetXMm = 0) => Solids.Case(
+        Solids.Cube(64), 4, point => point.Length < 60 ? 0 : -1000,
+        Solids.Sphere("CTV", 8, new Vec3(targetXMm, 0, 0), 4),
+        Solids.Sphere("Cord", 8, new Vec3(-22, 0, 0), 4),
+        Solids.Sphere("Body", 60, sliceMm: 4) with { Role = StructureRole.External, InterpretedType = "EXTERNAL" });
+}
