@@ -26,6 +26,7 @@ internal static class CommandLine
         new CompareCommand(),
         new DoseCommand(),
         new CommissionCommand(),
+        new CohortCommand(),
     ];
 
     public static int Run(string[] arguments, Terminal terminal, CancellationToken cancellation = default)
@@ -37,20 +38,22 @@ internal static class CommandLine
         }
         catch (Exception failure)
         {
-            (ExitCode code, string message) = failure switch
-            {
-                InputException => (ExitCode.BadInput, failure.Message),
-                OperationCanceledException => (ExitCode.Cancelled, "Cancelled."),
-                OutOfMemoryException => (ExitCode.Fault, "The memory ran out. Use a coarser grid or fewer scenario doses."),
-                IOException or UnauthorizedAccessException => (ExitCode.Fault, failure.Message),
-                _ => (ExitCode.Fault, $"This is a fault in Centile. Please report it with these lines.\n{failure}"),
-            };
+            (ExitCode code, string message) = Describe(failure);
             terminal.Fail(message);
             return (int)code;
         }
     }
 
-    private static void Dispatch(string[] arguments, Terminal terminal, CancellationToken cancellation)
+    public static (ExitCode Code, string Message) Describe(Exception failure) => failure switch
+    {
+        InputException => (ExitCode.BadInput, failure.Message),
+        OperationCanceledException => (ExitCode.Cancelled, "Cancelled."),
+        OutOfMemoryException => (ExitCode.Fault, "The memory ran out. Use a coarser grid or fewer scenario doses."),
+        IOException or UnauthorizedAccessException => (ExitCode.Fault, failure.Message),
+        _ => (ExitCode.Fault, $"This is a fault in Centile. Please report it with these lines.\n{failure}"),
+    };
+
+    public static ParseResult Parse(string[] arguments)
     {
         Option<int?> threads = Parameters.Parsed<int?>(
             "--threads", "N", "The most cores to use. It changes no result. Default: all.", text => ValueText.Whole(1, Limits.Threads)(text));
@@ -62,14 +65,20 @@ internal static class CommandLine
         foreach (Verb verb in Verbs())
             root.Add(verb);
 
-        ParseResult parsed = root.Parse(arguments is [] ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+        return root.Parse(arguments is [] ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+    }
+
+    /// <summary>Runs a command and lets its failure through.</summary>
+    public static void Dispatch(string[] arguments, Terminal terminal, CancellationToken cancellation)
+    {
+        ParseResult parsed = Parse(arguments);
         Command command = parsed.CommandResult.Command;
         if (parsed.Errors.Count > 0 || (parsed.Action is null && command is not Verb))
             throw new InputException(Usage.Mistake(parsed));
 
         if (parsed.Action is null)
         {
-            ((Verb)command).Run(parsed, terminal, new Workers(parsed.GetValue(threads) ?? Environment.ProcessorCount, cancellation));
+            ((Verb)command).Run(parsed, terminal, new Workers(parsed.GetValue<int?>("--threads") ?? Environment.ProcessorCount, cancellation));
             return;
         }
 

@@ -7,6 +7,8 @@ internal static class GoalSection
 {
     private const string Nominal = "nominal";
 
+    private static readonly Sheet GoalSheet = new("goals", "structure", "goal", "probability", "priority", "scale");
+
     public static IReadOnlyList<ClinicalGoal> Read(Section top, Action<TextFile>? onSheet)
     {
         if (top.Require("goals").Find("goals") is not TextNode name)

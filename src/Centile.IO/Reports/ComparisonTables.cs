@@ -36,7 +36,7 @@ internal static class ComparisonTables
             goal.Structure,
             goal.Goal,
             .. goal.InRuns.Select((one, index) => new Cell(one is null ? "" : Words.Value(one.Nominal, one.Unit) + Change(one.Nominal - goal.InRuns[0]?.Nominal, index))),
-            .. goal.InRuns.Select((one, index) => new Cell(one is null ? "" : Words.Percentile(one) + Change(PercentileChange(one, goal.InRuns[0]), index))),
+            .. goal.InRuns.Select((one, index) => new Cell(one is null ? "" : Words.Percentile(one) + Change(ComparedGoal.PercentileChange(one, goal.InRuns[0]), index))),
         ])])
     { Note = $"In brackets, the difference from {comparison.Runs[0].Label}." };
 
@@ -47,9 +47,5 @@ internal static class ComparisonTables
         $"{100 * (goal?.PassProbability - first?.PassProbability):+0.0;-0.0;0.0}",
     ];
 
-    /// <summary>Null when the two are different percentiles.</summary>
-    private static double? PercentileChange(GoalRecord goal, GoalRecord? first) =>
-        goal.RequestedProbability is not null && goal.RequestedProbability == first?.RequestedProbability ? goal.PercentileValue - first.PercentileValue : null;
-
-    private static string Change(double? difference, int run) => difference is null || run == 0 ? "" : $" ({difference:+0.00;-0.00;0.00})";
+    public static string Change(double? difference, int run) => difference is null || run == 0 ? "" : $" ({difference:+0.00;-0.00;0.00})";
 }

@@ -19,18 +19,21 @@ internal sealed record PageSection(string Id, string Heading, string Intro = "")
 /// <summary>The words of a report, which the template escapes.</summary>
 internal sealed record ReportPage(string Title, IReadOnlyList<string> Facts, Cell Answer, IReadOnlyList<Cell> Findings, IReadOnlyList<PageSection> Sections)
 {
-    private static readonly string[] Scripts = ["chart.js", "goals.js", "dvh.js", "volume.js", "layers.js", "slice.js", "viewer.js", "plan.js", "main.js"];
+    private static readonly string[] RunScripts = ["goals.js", "dvh.js", "volume.js", "layers.js", "slice.js", "viewer.js", "plan.js", "main.js"];
 
     /// <summary>One file that needs no other, with figures of these runs.</summary>
-    public string ToHtml(IReadOnlyList<StoredRun> runs)
+    public string ToHtml(IReadOnlyList<StoredRun> runs) => ToHtml(WithoutRepeats(runs), RunScripts);
+
+    /// <summary>One file that needs no other, with figures that the scripts draw from the data.</summary>
+    public string ToHtml<T>(T data, params string[] scripts)
     {
         ReportPage shown = this with { Sections = [.. Sections.Select(section => section with { Tables = [.. section.Tables.Where(table => table.Rows.Count > 0)] })] };
         TemplateContext context = new TemplateContext()
             .SetValue("page", JsonSerializer.SerializeToNode(shown, JsonText.InsideHtml)!)
             .SetValue("version", RunResult.ProgramVersion)
             .SetValue("style", Resources.Text("page.css"))
-            .SetValue("script", string.Join('\n', Scripts.Select(Resources.Text)))
-            .SetValue("data", JsonSerializer.Serialize(WithoutRepeats(runs), JsonText.InsideHtml));
+            .SetValue("script", string.Join('\n', scripts.Prepend("chart.js").Select(Resources.Text)))
+            .SetValue("data", JsonSerializer.Serialize(data, JsonText.InsideHtml));
         return new FluidParser().Parse(Resources.Text("page.liquid")).Render(context, HtmlEncoder.Create(UnicodeRanges.All));
     }
 

@@ -2,9 +2,6 @@ using Centile.IO.Reports;
 
 namespace Centile.IO.Runs;
 
-/// <summary>A goal with its result in each run; null where a run lacks it.</summary>
-internal sealed record ComparedGoal(string Structure, string Goal, IReadOnlyList<GoalRecord?> InRuns);
-
 /// <summary>Runs on one case, side by side. Differences are taken from the first.</summary>
 internal sealed class Comparison
 {
@@ -13,9 +10,7 @@ internal sealed class Comparison
     private Comparison(IReadOnlyList<StoredRun> runs)
     {
         Runs = runs;
-        Dictionary<(string Structure, string Goal, int Repeat), GoalRecord>[] keyed = [.. runs.Select(run => Keyed(run.Result.Goals))];
-        Goals = [.. keyed.SelectMany(goals => goals.Keys).Distinct()
-            .Select(key => new ComparedGoal(key.Structure, key.Goal, [.. keyed.Select(goals => goals.GetValueOrDefault(key))]))];
+        Goals = ComparedGoal.Across(runs.Select(run => run.Result));
     }
 
     /// <summary>What <see cref="Write"/> writes. The table, which no run has, marks a comparison as finished.</summary>
@@ -64,11 +59,6 @@ internal sealed class Comparison
             Goals.SelectMany(goal => goal.InRuns.Zip(Runs).Where(pair => pair.First is not null)
                 .Select(object?[] (pair) => [pair.Second.Label, pair.Second.Result.Method, .. RunTables.GoalCells(pair.First!)])));
     }
-
-    /// <summary>A protocol may hold one goal twice, at two probabilities.</summary>
-    private static Dictionary<(string, string, int), GoalRecord> Keyed(IReadOnlyList<GoalRecord> goals) => goals.Index().ToDictionary(
-        entry => (entry.Item.Structure, entry.Item.Title(), goals.Take(entry.Index).Count(earlier => (earlier.Structure, earlier.Title()) == (entry.Item.Structure, entry.Item.Title()))),
-        entry => entry.Item);
 
     private string[] Differing(string what, Func<RunResult, string> describe) => Runs.DistinctBy(run => describe(run.Result)).Count() == 1
         ? []

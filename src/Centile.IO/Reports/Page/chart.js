@@ -58,7 +58,7 @@ function slider(label, count, start, onInput) {
 
 /** Axes with a grid. The marks are made in data units, and `add` puts them on the chart. */
 class Chart {
-  constructor({ width = 280, height = 170, x, y, xLabel, yLabel = '', yText = short }) {
+  constructor({ width = 280, height = 170, x, y, xLabel, xNames, yLabel = '' }) {
     this.box = { left: yLabel ? 46 : 8, right: width - 10, top: 16, bottom: height - 34 };
     this.domain = { x, y };
     this.width = width;
@@ -66,11 +66,11 @@ class Chart {
     const { left, right, top, bottom } = this.box;
     for (const value of yLabel ? ticks(y, height / 55) : []) {
       this.add(svg('path', { class: 'rule', d: `M${left} ${this.y(value)}H${right}` }),
-        svg('text', { x: left - 5, y: this.y(value) + 4, 'text-anchor': 'end' }, yText(value)));
+        svg('text', { x: left - 5, y: this.y(value) + 4, 'text-anchor': 'end' }, short(value)));
     }
-    for (const value of ticks(x, width / 70)) {
+    for (const value of xNames?.keys() ?? ticks(x, width / 70)) {
       this.add(svg('path', { class: 'axis', d: `M${this.x(value)} ${bottom}v4` }),
-        svg('text', { x: this.x(value), y: bottom + 16, 'text-anchor': 'middle' }, short(value)));
+        svg('text', { x: this.x(value), y: bottom + 16, 'text-anchor': 'middle' }, xNames?.[value] ?? short(value)));
     }
     this.add(svg('path', { class: 'axis', d: `M${left} ${bottom}H${right}` }),
       svg('text', { x: (left + right) / 2, y: height - 4, 'text-anchor': 'middle' }, xLabel),
@@ -105,6 +105,10 @@ class Chart {
 
   line(xs, ys, colour, dash = '') {
     return svg('polyline', { class: 'curve', points: this.points(xs, ys).join(' '), stroke: colour, 'stroke-dasharray': dash });
+  }
+
+  dots(xs, ys, colour) {
+    return xs.map((x, i) => svg('circle', { cx: this.x(x), cy: this.y(ys[i]), r: 2.5, fill: colour }));
   }
 
   band(xs, lows, highs, colour) {

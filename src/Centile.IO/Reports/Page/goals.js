@@ -73,7 +73,7 @@ function passAgainst(error, entries, lowestPercent) {
   if (asked >= lowestPercent) chart.add(chart.line(chart.domain.x, [asked, asked], '#566170', '1 3'));
   for (const { run, curve } of curves) {
     const rates = curve.passRate.map(rate => 100 * rate);
-    chart.add(chart.line(curve.mean, rates, run.colour, run.dash), curve.mean.map((mean, i) => svg('circle', { cx: chart.x(mean), cy: chart.y(rates[i]), r: 2.5, fill: run.colour })));
+    chart.add(chart.line(curve.mean, rates, run.colour, run.dash), chart.dots(curve.mean, rates, run.colour));
   }
   return [html('figure', {}, chart.node)];
 }

@@ -82,7 +82,7 @@ function drawSolver(place, [{ result: { solver } }]) {
   const iterations = solver.history.map(round => round.iterations);
   const course = (title, detail, yLabel, values) => {
     const chart = new Chart({ width: 360, height: 190, x: [0, largest([...iterations, 1])], y: padded([...values, 0], 0.03), xLabel: 'iterations', yLabel });
-    return figure(title, detail, chart.add(chart.line(iterations, values, USUAL), values.map((value, i) => svg('circle', { cx: chart.x(iterations[i]), cy: chart.y(value), r: 2, fill: USUAL }))).node);
+    return figure(title, detail, chart.add(chart.line(iterations, values, USUAL), chart.dots(iterations, values, USUAL)).node);
   };
   if (iterations.length === 0) return;
   place.append(html('div', { class: 'grid pairs' },

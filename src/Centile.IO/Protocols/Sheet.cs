@@ -2,14 +2,15 @@ using nietras.SeparatedValues;
 
 namespace Centile.IO.Protocols;
 
-/// <summary>Goals in a CSV file, as spreadsheets save it. Each row becomes the block that a protocol would hold.</summary>
-internal static class GoalSheet
+/// <summary>A kind of CSV table, read as spreadsheets save it. Each row becomes the block that a protocol would hold.</summary>
+/// <param name="rowsName">What the rows are, in the plural.</param>
+/// <param name="columns">The first two are required, and mark the header.</param>
+internal sealed class Sheet(string rowsName, params string[] columns)
 {
     private static readonly char[] Separators = [',', ';', '\t', '|'];
-    private static readonly string[] Columns = ["structure", "goal", "probability", "priority", "scale"];
     private static readonly string[] RemarkColumns = ["comment", "comments", "note", "notes", "remark", "remarks", "description", "source"];
 
-    public static IReadOnlyList<MapNode> Rows(TextFile sheet, Mistakes mistakes)
+    public IReadOnlyList<MapNode> Rows(TextFile sheet, Mistakes mistakes)
     {
         string[] lines = sheet.Text.Split('\n');
         (int headerIndex, char separator) = FindHeader(sheet.Path, lines);
@@ -17,7 +18,7 @@ internal static class GoalSheet
         string[] header = [.. rows[0].Cells.Select(Spelling.Normalize)];
         CheckHeader(rows[0].Place, header, mistakes);
 
-        List<MapNode> goals = [];
+        List<MapNode> entries = [];
         foreach ((Place place, string[] cells) in rows.Skip(1))
         {
             if (cells.All(cell => cell.Length == 0) || IsHeader(cells) || IsComment(cells))
@@ -28,26 +29,26 @@ internal static class GoalSheet
                 continue;
             }
 
-            goals.Add(new(place, [.. header.Zip(cells)
-                .Where(cell => Columns.Contains(cell.First)).DistinctBy(cell => cell.First)
+            entries.Add(new(place, [.. header.Zip(cells)
+                .Where(cell => columns.Contains(cell.First)).DistinctBy(cell => cell.First)
                 .Select(cell => (new TextNode(place, cell.First), (Node)new TextNode(place, cell.Second)))]));
         }
 
-        if (goals.Count > Limits.ListEntries)
-            throw new InputException($"{sheet.Path}: {goals.Count} goals are more than the limit of {Limits.ListEntries}. Use fewer.");
-        if (goals.Count == 0 && mistakes.Count == 0)
-            mistakes.Add(rows[0].Place, "there are no goals below the header. Add one a row.");
-        return goals;
+        if (entries.Count > Limits.ListEntries)
+            throw new InputException($"{sheet.Path}: {entries.Count} {rowsName} are more than the limit of {Limits.ListEntries}. Use fewer.");
+        if (entries.Count == 0 && mistakes.Count == 0)
+            mistakes.Add(rows[0].Place, $"there are no {rowsName} below the header. Add one a row.");
+        return entries;
     }
 
-    private static bool IsHeader(IEnumerable<string> cells) =>
-        cells.Select(cell => Spelling.Normalize(cell.Trim(' ', '"', '\t'))).ToHashSet().IsSupersetOf(Columns[..2]);
+    private bool IsHeader(IEnumerable<string> cells) =>
+        cells.Select(cell => Spelling.Normalize(cell.Trim(' ', '"', '\t'))).ToHashSet().IsSupersetOf(columns[..2]);
 
-    /// <summary>A row that holds a goal is never a comment, since a structure's name may start with #.</summary>
+    /// <summary>A row of several cells is never a comment, since a name may start with #.</summary>
     private static bool IsComment(string[] cells) => cells[0].StartsWith('#') && cells.Skip(1).All(cell => cell.Length == 0);
 
     /// <summary>The header may have titles above it, and shows which separator the file uses.</summary>
-    private static (int Index, char Separator) FindHeader(string path, string[] lines)
+    private (int Index, char Separator) FindHeader(string path, string[] lines)
     {
         foreach ((int index, string line) in lines.Index())
         {
@@ -55,18 +56,18 @@ internal static class GoalSheet
                 return (index, separator);
         }
 
-        throw new InputException($"{path}: no row names the columns structure and goal. Start the table with {string.Join(",", Columns[..4])}.");
+        throw new InputException($"{path}: no row names the columns {columns[0]} and {columns[1]}. Start the table with {string.Join(",", columns[..4])}.");
     }
 
-    private static void CheckHeader(Place place, string[] header, Mistakes mistakes)
+    private void CheckHeader(Place place, string[] header, Mistakes mistakes)
     {
         foreach ((string name, int count) in header.Where(name => name.Length > 0 && !RemarkColumns.Contains(name)).CountBy(name => name))
         {
-            if (!Columns.Contains(name))
+            if (!columns.Contains(name))
             {
-                string remedy = Spelling.Nearest(name, Columns) is { } nearest
+                string remedy = Spelling.Nearest(name, columns) is { } nearest
                     ? $"Did you mean '{nearest}'?"
-                    : $"The columns are {string.Join(", ", Columns)} and {RemarkColumns[0]}.";
+                    : $"The columns are {string.Join(", ", columns)} and {RemarkColumns[0]}.";
                 mistakes.Add(place, $"unknown column '{name}'. {remedy}");
             }
             else if (count > 1)
@@ -87,7 +88,7 @@ internal static class GoalSheet
             var place = new Place(path, line);
             line += 1 + row.Span.Count('\n');
 
-            // An open quote in a comment would swallow the goals below it.
+            // An open quote in a comment would swallow the rows below it.
             if (row.Span.Count('"') % 2 != 0)
                 throw new InputException($"{place}: a quote opens and never closes. Remove it, or close it.");
             rows.Add((place, [.. row[..].ToStringsArray().Select(cell => cell.Trim())]));

@@ -1,0 +1,127 @@
+using System.CommandLine;
+using Centile.IO.Cohorts;
+using Centile.IO.Reports;
+using Centile.IO.Runs;
+using Centile.Numerics;
+
+namespace Centile.Cli.Commands;
+
+internal sealed class CohortCommand : Verb
+{
+    private readonly Argument<string> manifestPath;
+    private readonly Option<string> outPath;
+    private readonly Option<bool> force;
+    private readonly Option<bool> slurm;
+    private readonly (Option<string?> Option, string SlurmName)[] passedOn;
+
+    // What the jobs that Slurm starts are called with.
+    private readonly Option<string?> oneTask;
+    private readonly Option<bool> merge;
+
+    public CohortCommand()
+        : base(
+            "cohort",
+            "Make every run of a CSV manifest that is still missing, and summarise them by patient and method.",
+            "cohort study.csv --out study",
+            "cohort study.csv --out study --slurm --partition batch --time 2:00:00 --memory 8G --threads 4")
+    {
+        manifestPath = With(new Argument<string>("MANIFEST") { Description = "A table with the columns case, protocol and method." });
+        outPath = With(Parameters.OutFolder());
+        force = With(new Option<bool>("--force") { Description = "Replace finished runs whose inputs have changed." });
+        slurm = With(new Option<bool>("--slurm") { Description = "Submit the runs as a Slurm job array, and return at once." });
+        passedOn =
+        [
+            (With(Parameters.Optional("--partition", "NAME", "For Slurm.")), "--partition"),
+            (With(Parameters.Optional("--account", "NAME", "For Slurm.")), "--account"),
+            (With(Parameters.Optional("--time", "H:MM:SS", "Slurm's limit for each run.")), "--time"),
+            (With(Parameters.Optional("--memory", "SIZE", "Slurm's limit for each run, like 8G.")), "--mem"),
+        ];
+        oneTask = With(new Option<string?>("--task") { Hidden = true });
+        merge = With(new Option<bool>("--merge") { Hidden = true });
+    }
+
+    public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
+    {
+        string manifest = arguments.GetRequiredValue(manifestPath), path = arguments.GetRequiredValue(outPath);
+        IReadOnlyList<CohortTask> tasks = CohortTask.ReadManifest(manifest);
+        if (arguments.GetValue(oneTask) is { } id)
+        {
+            CohortTask task = tasks.FirstOrDefault(each => each.Id == id) ?? throw new InputException($"{manifest} no longer has the run {id}. Submit the cohort again.");
+            terminal.Tell($"{id}: {Attempt(task, new(path), terminal, workers) ?? "finished."}");
+            return;
+        }
+
+        using OutputFolder output = OutputFolder.Claim(path, CohortResults.FileNames, force: true);
+        var cohort = new CohortFolder(path);
+        CohortTask[] missing = arguments.GetValue(merge) ? [] : Missing(tasks, cohort, arguments.GetValue(force));
+        if (SlurmOptions(arguments, workers) is { } options && missing.Length > 0)
+        {
+            Submit(new(cohort.FullPath, options), ["cohort", Path.GetFullPath(manifest), "--out", cohort.FullPath], missing, output, terminal);
+            return;
+        }
+
+        terminal.WithProgress(progress => RunHere(missing, cohort, progress, workers));
+        var results = new CohortResults([.. tasks.Select(cohort.Outcome)]);
+        results.Write(output, Path.GetFileNameWithoutExtension(manifest));
+        output.Commit();
+        terminal.Print(CohortPage.Summary(results));
+        terminal.Print(CohortPage.Differences(results));
+        terminal.Print(CohortPage.Verdict(results));
+        terminal.Warn([.. results.Failures, .. results.Caveats]);
+        terminal.Print($"Report: {output.PathOf(RunFolder.ReportName)}");
+    }
+
+    private static CohortTask[] Missing(IReadOnlyList<CohortTask> tasks, CohortFolder cohort, bool force) =>
+        !force && tasks.Where(cohort.IsStale).Select(task => task.Id).ToArray() is [_, ..] stale
+            ? throw new InputException($"{cohort.FullPath}: the inputs of {string.Join(", ", stale)} have changed since they were run. Add --force to make those runs again, or choose another --out.")
+            : [.. tasks.Where(task => !cohort.IsDone(task))];
+
+    private static void Submit(Slurm slurm, string[] command, CohortTask[] missing, OutputFolder output, Terminal terminal)
+    {
+        if (slurm.CountActive() is > 0 and var active)
+        {
+            terminal.Print($"Slurm still has {Words.Count(active, "job")} of this cohort, so nothing was submitted.");
+            return;
+        }
+
+        (string array, string mergeJob) = slurm.Submit(command, [.. missing.Select(task => task.Id)]);
+        terminal.Print($"Submitted {Words.Count(missing.Length, "run")} as job {array}. Job {mergeJob} will then write {output.PathOf(RunFolder.ReportName)}.");
+    }
+
+    private static int RunHere(CohortTask[] tasks, CohortFolder cohort, IProgress<PlanningProgress> progress, Workers workers)
+    {
+        foreach ((int index, CohortTask task) in tasks.Index())
+        {
+            progress.Report(new($"Making {Words.Count(tasks.Length, "run")}", (double)index / tasks.Length));
+            Attempt(task, cohort, new(TextWriter.Null, TextWriter.Null), workers);
+        }
+
+        return tasks.Length;
+    }
+
+    /// <summary>Whatever goes wrong with one run is its result; only cancellation stops the others.</summary>
+    private static string? Attempt(CohortTask task, CohortFolder cohort, Terminal terminal, Workers workers) => cohort.Attempt(task, () =>
+    {
+        try
+        {
+            CommandLine.Dispatch([.. task.Arguments(cohort.RunPath(task)), "--threads", $"{workers.Count}"], terminal, workers.Cancellation);
+            return null;
+        }
+        catch (Exception failure) when (failure is not OperationCanceledException)
+        {
+            return CommandLine.Describe(failure).Message;
+        }
+    });
+
+    /// <summary>Null without <c>--slurm</c>.</summary>
+    private string[]? SlurmOptions(ParseResult arguments, Workers workers)
+    {
+        (Option<string?> Option, string SlurmName)[] given = [.. passedOn.Where(entry => arguments.GetValue(entry.Option) is not null)];
+        if (!arguments.GetValue(slurm))
+            return given is [] ? null : throw new InputException($"{given[0].Option.Name} is for Slurm. Add --slurm, or leave it out.");
+
+        // Without --threads the count is that of the login node's cores, which says nothing about a job's.
+        int cores = arguments.GetValue<int?>("--threads") is null ? 1 : workers.Count;
+        return [$"--cpus-per-task={cores}", .. given.Select(entry => $"{entry.SlurmName}={arguments.GetValue(entry.Option)}")];
+    }
+}
