@@ -13,7 +13,8 @@ internal static class PlanTables
             ? $"at {PlanRecord.LayerSeconds} s a layer, {1000 * PlanRecord.SpotSeconds} ms a spot and {PlanRecord.ProtonMuPerSecond} MU/s"
             : "at the plan's dose rates and the machine's speeds";
         return $"{Words.Count(plan.Beams.Count, "beam")} on {plan.Machine}, with {plan.Beams.Sum(beam => beam.Meterset):0} MU a fraction. "
-            + $"Delivery takes about {Words.Duration(plan.DeliverySeconds)} {basis}, without the moves between beams.";
+            + $"Delivery takes about {Words.Duration(plan.DeliverySeconds)} {basis}, without the moves between beams."
+            + (plan.Technique == "pbs" ? " The slider picks a layer, and the area of a spot shows its MU." : "");
     }
 
     public static TextTable Beams(PlanRecord plan)

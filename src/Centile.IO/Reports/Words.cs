@@ -40,5 +40,6 @@ internal static class Words
         var whole => $"{Math.Floor(whole / 3600):0} h {Math.Floor(whole % 3600 / 60):0} min",
     };
 
-    private static string PercentDigits(double share) => $"{(share is > 0 and < 1 ? Math.Clamp(100 * share, 0.1, 99.9) : 100 * share):0.0}";
+    private static string PercentDigits(double share) =>
+        share is (> 0 and < 0.001) or (> 0.999 and < 1) ? $"{Math.Clamp(100 * share, 0.01, 99.99):0.00}" : $"{100 * share:0.0}";
 }

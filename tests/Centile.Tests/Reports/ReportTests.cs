@@ -87,7 +87,7 @@ public sealed partial class ReportTests(SampleRuns runs, Browser browser) : ICla
     {
         IPage protons = await browser.OpenReport(runs.Wide);
         Assert.Equal(3, await protons.Locator("#plan circle").CountAsync());
-        await protons.GetByLabel("B1: layer").PressAsync("End");
+        await protons.GetByLabel("B1: layer").PressAsync("Home");
         Assert.Equal(1, await protons.Locator("#plan circle").CountAsync());
         Assert.Empty(browser.Complaints);
 

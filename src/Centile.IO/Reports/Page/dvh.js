@@ -67,7 +67,7 @@ function drawDvh(place, runs, structures) {
     return [from < to / 3 ? 0 : from, to];
   };
 
-  function draw(width = place.clientWidth) {
+  function draw(width = Math.max(280, place.clientWidth)) {
     if (runs.length === 1) {
       const bands = structures.flatMap(structure => bandsOf(structure, runs[0]));
       charts.replaceChildren(html('figure', {}, dvhChart(bands, hidden, { width, height: clamp(0.42 * width, 280, 460) }, [0, reach(bands)[1]])));

@@ -7,7 +7,8 @@ const ERRORS = {
   range: 'shallower ← range error (%) → deeper',
 };
 
-const percent = share => `${(share > 0 && share < 1 ? clamp(100 * share, 0.1, 99.9) : 100 * share).toFixed(1)} %`;
+// As Words.Percent does.
+const percent = share => `${share > 0 && share < 1 && Math.abs(share - 0.5) > 0.499 ? clamp(100 * share, 0.01, 99.99).toFixed(2) : (100 * share).toFixed(1)} %`;
 const goalTitle = goal => goal.doseKind === 'physical' ? goal.goal : `${goal.goal} (${goal.doseKind.toUpperCase()})`;
 const goalName = goal => `${goal.structure}: ${goalTitle(goal)}`;
 const runKey = runs => runs.length > 1 ? [legend(runs)] : [];

@@ -19,16 +19,18 @@ function stepped(title, label, count, start, draw) {
   return node;
 }
 
-function spotFigure(beam, { spots }) {
+function spotFigure(beam, { spots }, allSpots) {
   const energies = beam.layers.map(layer => layer.energyMeV), metersets = beam.layers.map(layer => layer.meterset);
-  const reachMm = 8 + largest(spots.flatMap(layer => [...layer.xMm, ...layer.yMm].map(Math.abs))), mostMu = largest(spots.flatMap(layer => layer.mu));
-  return stepped(beam.name, 'layer', energies.length, metersets.indexOf(largest(metersets)), chosen => {
+  const reachMm = 8 + largest(allSpots.flatMap(layer => [...layer.xMm, ...layer.yMm].map(Math.abs))), mostMu = largest(allSpots.flatMap(layer => layer.mu));
+  const rising = [...energies.keys()].sort((a, b) => energies[a] - energies[b]);
+  return stepped(beam.name, 'layer', energies.length, rising.indexOf(metersets.indexOf(largest(metersets))), step => {
+    const chosen = rising[step];
     const layers = new Chart({ height: 130, x: padded(energies), y: [0, largest(metersets)], xLabel: 'energy (MeV)', yLabel: 'MU' });
     layers.add(energies.map((energy, i) =>
       svg('path', { d: `M${layers.x(energy)} ${layers.y(0)}V${layers.y(metersets[i])}`, stroke: i === chosen ? CHOSEN : USUAL, 'stroke-width': i === chosen ? 4 : 2.5 })));
     const eye = beamsEye(reachMm), { xMm, yMm, mu } = spots[chosen], layer = beam.layers[chosen];
     eye.add(mu.map((weight, i) => svg('circle', { cx: eye.x(xMm[i]), cy: eye.y(yMm[i]), r: 0.8 + 6 * Math.sqrt(weight / mostMu), fill: CHOSEN, 'fill-opacity': 0.7 })));
-    return [`${layer.energyMeV.toFixed(1)} MeV, ${layer.spots} spots${layer.rangeShifter ? ', with range shifter' : ''}; area shows MU`, layers.node, eye.node];
+    return [`${layer.energyMeV.toFixed(1)} MeV, ${layer.spots} spots${layer.rangeShifter ? `, ${layer.rangeShifter}` : ''}`, layers.node, eye.node];
   });
 }
 
@@ -74,7 +76,7 @@ function apertureFigures(beam, { leafBoundariesMm, controlPoints: points }) {
 function drawPlan(place, [{ result, images }]) {
   place.append(html('div', { class: 'grid' }, result.plan.beams.flatMap((beam, i) => {
     const view = images.beams[i];
-    return view.controlPoints.length > 0 ? apertureFigures(beam, view) : view.spots.length > 0 ? [spotFigure(beam, view)] : [];
+    return view.controlPoints.length > 0 ? apertureFigures(beam, view) : view.spots.length > 0 ? [spotFigure(beam, view, images.beams.flatMap(each => each.spots))] : [];
   })));
 }
 
