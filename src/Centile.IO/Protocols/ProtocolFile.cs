@@ -34,7 +34,9 @@ public static class ProtocolFile
             if (top.Value("version", ValueText.Whole(1, int.MaxValue), Version) is var version and not Version)
                 throw new InputException($"{path}: this is a version {version} protocol, and this Centile reads version {Version}. Update Centile.");
 
-            OptimizationSettings optimization = top.Block("optimization", SettingsSections.ReadOptimization) ?? new();
+            DeliverySettings? delivery = top.Block("delivery", block => DeliverySection.Read(block, onSheet));
+            OptimizationSettings usual = delivery?.DefaultOptimization ?? new();
+            OptimizationSettings optimization = top.Block("optimization", block => SettingsSections.ReadOptimization(block, usual)) ?? usual;
             var defaults = new Protocol();
             Protocol judged = top.Block("evaluation", SettingsSections.ReadEvaluation) ?? defaults;
             return judged with
@@ -44,7 +46,7 @@ public static class ProtocolFile
                 Prescriptions = PrescriptionSection.Read(top),
                 Structures = StructureSection.Read(top),
                 Uncertainty = top.Block("uncertainty", SettingsSections.ReadUncertainty) ?? defaults.Uncertainty,
-                Delivery = top.Block("delivery", block => DeliverySection.Read(block, onSheet)),
+                Delivery = delivery,
                 OwnCtCalibration = top.Find(MachineFile.CalibrationKey) is { } named ? MachineFile.ReadCalibration(named, mistakes, onSheet) : null,
                 GridMm = top.Automatic("grid", ValueText.GridMm),
                 Goals = GoalSection.Read(top, onSheet),

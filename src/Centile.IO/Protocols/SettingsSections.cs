@@ -20,9 +20,8 @@ internal static class SettingsSections
         ["range-sd"] = ValueText.FormatShare(errors.RangeSd),
     };
 
-    public static OptimizationSettings ReadOptimization(Section block)
+    public static OptimizationSettings ReadOptimization(Section block, OptimizationSettings defaults)
     {
-        var defaults = new OptimizationSettings();
         return new()
         {
             Method = block.Value("method", ValueText.Choice<PlanningMethod>, defaults.Method),

@@ -21,6 +21,7 @@ internal static class PelvisPhantom
     private const double GasHu = -800;
 
     private static readonly VoxelGrid Grid = new(new(-191, -121, -110), new(2, 2, 2.5), 192, 124, 97);
+    private static readonly VmatSettings OneArc = new(Linac.Generic.Name, [new(181, 179, GantryRotation.Clockwise)]);
 
     /// <summary>The errors and most goals are those of the prostate case of Fredriksson et al. (2025).</summary>
     public static Protocol Protocol { get; } = new()
@@ -29,7 +30,8 @@ internal static class PelvisPhantom
         Source = "the prostate demo",
         Prescriptions = [new("CTV", 77, 35)],
         Uncertainty = new(Vec3.All(2), Vec3.All(3), 0),
-        Delivery = new VmatSettings(Linac.Generic.Name, [new(181, 179, GantryRotation.Clockwise)]),
+        Delivery = OneArc,
+        Optimization = OneArc.DefaultOptimization,
         Goals =
         [
             GoalNotation.Parse("CTV", "D99.8% >= 76.9 Gy"),

@@ -16,6 +16,8 @@ internal abstract record DeliverySettings(string Machine)
     public string Origin { get; init; } = "";
 
     public abstract double DefaultGridMm { get; }
+
+    public virtual OptimizationSettings DefaultOptimization => new();
 }
 
 internal enum RangeShifterUse

@@ -30,7 +30,7 @@ internal sealed class VmatPlanner
     private const double WidthThatHampers = 1.3;
 
     /// <summary>No beamlet gets more than this many times the MU of the open arc.</summary>
-    private const double BrightestBeamlet = 2.5;
+    private const double BrightestBeamlet = 2.2;
 
     private const int MostTargetPoints = 3000;
 
@@ -43,7 +43,7 @@ internal sealed class VmatPlanner
     private readonly Vec3[] surfaceMm;
     private readonly Dictionary<Arc, PencilConvolver> convolvers;
     private readonly ArcVariables[] arcs;
-    private readonly MachineParameters parameters;
+    private readonly ArcComplexity complexity;
     private readonly PencilDoseModel machineModel;
     private readonly Sector[] sectors;
     private readonly OptimizationStage fluenceStage;
@@ -68,8 +68,10 @@ internal sealed class VmatPlanner
         arcs = [.. parts];
         convolvers = arcs.ToDictionary(part => part.Arc, part => engines.Svd.Convolver(part.Arc.Layout));
         sectors = Sector.Divide(arcs.Select(part => part.Arc));
-        fluenceStage = FluenceStage(time);
-        parameters = new(arcs);
+        (fluenceStage, double openMu) = FluenceStage();
+        time.RequireRoomFor(openMu);
+        complexity = new(arcs, openMu);
+        MachineParameters parameters = new(arcs);
         machineModel = Model(parameters.Segments.Select(at => (at.Arc.Arc.FrameAt(at.Segment + 0.5), convolvers[at.Arc.Arc])), parameters);
     }
 
@@ -115,14 +117,14 @@ internal sealed class VmatPlanner
         double[] lower = new double[variables.Length], upper = new double[variables.Length], scale = new double[variables.Length];
         foreach (ArcVariables part in arcs)
             part.Bound(variables, lower, upper, scale);
-        return new(model, [.. variables], lower, upper, share) { Scale = scale, Penalty = parameters.Raggedness };
+        return new(model, [.. variables], lower, upper, share) { Scale = scale, Penalty = complexity.Cost };
     }
 
     private PhotonPlan PlanOf(double[] variables) =>
         new(Linac.Name, targets.Fractions, position, [.. arcs.Select((part, index) => part.ToBeam(variables, $"Arc {index + 1}"))]);
 
-    /// <summary>Starts from open fields round the targets that give them the prescription.</summary>
-    private OptimizationStage FluenceStage(DeliveryTime time)
+    /// <summary>Starts from open fields round the targets that give them the prescription, and returns their MU too.</summary>
+    private (OptimizationStage Stage, double OpenMu) FluenceStage()
     {
         SectorFluence fluence = new(sectors, targets.Fractions);
         PencilDoseModel model = Model(sectors.Select(sector => (sector.Frame, convolvers[sector.Arc])), fluence);
@@ -138,12 +140,12 @@ internal sealed class VmatPlanner
         float[] dosesGy = new float[surfaceMm.Length];
         model.Prepare(surfaceMm, ScenarioGrid.Nominal).Compute(start, dosesGy);
         double openMu = targets.DoseGy / dosesGy.Average();
-        time.RequireRoomFor(openMu * sectors.Length);
-        return new(model, Array.ConvertAll(start, share => share * openMu), new double[start.Length], Array.ConvertAll(upper, share => share * openMu), FluenceShare)
+        OptimizationStage stage = new(model, Array.ConvertAll(start, share => share * openMu), new double[start.Length], Array.ConvertAll(upper, share => share * openMu), FluenceShare)
         {
             Scale = [.. Enumerable.Repeat(openMu, start.Length)],
             Penalty = (mu, gradient) => fluence.Roughness(mu, gradient, openMu),
         };
+        return (stage, openMu * sectors.Length);
     }
 
     private PencilDoseModel Model(IEnumerable<(BeamFrame, PencilConvolver)> directions, IFluenceSource source) =>

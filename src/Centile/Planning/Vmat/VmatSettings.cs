@@ -1,4 +1,5 @@
 using Centile.Delivery;
+using Centile.Uncertainty;
 
 namespace Centile.Planning.Vmat;
 
@@ -39,6 +40,12 @@ internal sealed record VmatSettings(string Machine, IReadOnlyList<ArcSettings> A
     public double? LongestSeconds { get; init; }
 
     public override double DefaultGridMm => 3;
+
+    /// <summary>33 shifts lie further apart than a leaf is wide, and the optimiser would shape ripples that hide between them.</summary>
+    public override OptimizationSettings DefaultOptimization => new()
+    {
+        Sampling = SamplingSettings.ForOptimization with { ScenarioDoses = SamplingSettings.ForOptimization.ScenarioDoses with { Divisions = 3 } },
+    };
 
     /// <exception cref="InputException">The linac lacks the energy or the filter mode.</exception>
     public void RequireBeamOf(Linac linac) => linac.RequireBeamQuality(
