@@ -1,0 +1,78 @@
+using System.Text.Json.Nodes;
+using Centile.Delivery;
+using Centile.IO.Dicom;
+
+namespace Centile.Tests.Cli;
+
+public sealed class VmatTests : IDisposable
+{
+    private const string Protocol = """
+        prescription: { target: CTV, dose: 20 Gy, fractions: 10 }
+        uncertainty: { systematic-sd: [2 mm, 0 mm, 0 mm] }
+        delivery:
+          technique: vmat
+          max-time: 60 s
+          arcs:
+            - { start: 330, stop: 30, direction: clockwise }
+            - { start: 170, stop: 130, direction: counterclockwise, collimator: 80, couch: 15 }
+        grid: 5 mm
+        goals:
+          - { structure: CTV, goal: D98% >= 20 Gy }
+          - { structure: CTV, goal: D2% <= 22 Gy }
+          - { structure: Cord, goal: Dmean }
+        optimization: { iterations: 150, courses: 200 }
+        evaluation: { courses: 1000 }
+
+        """;
+
+    private readonly Workspace files = new();
+
+    [Fact]
+    public void ExportedArcsAreDeliverableMeetTheirGoalsAndGiveTheRunsDose()
+    {
+        Workspace.Succeed(Plan(Protocol));
+        string[] dose = ["dose", "--case", files["case"], "--plan", files["run/dicom/plan.dcm"], "--grid", "5mm", "--out"];
+        Workspace.Succeed([.. dose, files["cone.dcm"]]);
+        Workspace.Succeed([.. dose, files["svd.dcm"], "--engine", "svd"]);
+
+        JsonNode result = JsonNode.Parse(File.ReadAllText(files["run/result.json"]))!;
+        DeliveryCheck check = new((PhotonPlan)DicomExport.Open(files["case"]).ChoosePlan(files["run/dicom/plan.dcm"]).Read(null), Linac.Generic);
+        Assert.Empty(check.Violations);
+        Assert.InRange(check.Seconds, 100 / 6.0, 60.001);
+        Assert.Equal(check.Seconds, (double)result["plan"]!["deliverySeconds"]!, 0.1);
+        Assert.All(result["goals"]!.AsArray().Take(2), goal => Assert.InRange((double)goal!["passProbability"]!, 0.88, 1));
+        Assert.InRange(MeanDifferenceGy("cone.dcm"), 0, 0.001);
+        Assert.InRange(MeanDifferenceGy("svd.dcm"), 0.001, 0.2);
+        Assert.Contains("collapsed-cone or svd", files.Refusal([.. dose, files["x.dcm"], "--engine", "monte-carlo"]));
+        Assert.Contains("only to protons", files.Refusal([.. dose, files["x.dcm"], "--range-error", "3"]));
+    }
+
+    [Fact]
+    public void AMarginPlanNamesTheChosenDoseAndCoversMostCourses()
+    {
+        Workspace.Succeed([.. Plan(Protocol.Replace("courses: 1000", "courses: 1000, photon-dose: static-cloud")), "--method", "margin"]);
+
+        JsonNode result = JsonNode.Parse(File.ReadAllText(files["run/result.json"]))!;
+        Assert.Contains("static dose cloud", result.ToJsonString());
+
+        // On one axis, 2.5 SD hold 98.8 % of the errors.
+        Assert.InRange((double)result["goals"]![0]!["passProbability"]!, 0.95, 1);
+    }
+
+    [Theory]
+    [InlineData("0 mm] }", "0 mm], range-sd: 2 % }", "Remove range-sd")]
+    [InlineData("max-time: 60 s", "energy: 15 MV", "line 4: the delivery asks for 15 MV")]
+    [InlineData("max-time: 60 s", "max-time: 10 s", "needs 16.7 s")]
+    [InlineData("max-time: 60 s", "isocentre: [0 mm, 0 mm, 30 cm]", "Put the isocentre in their middle")]
+    public void WhatTheLinacCannotDoIsRefused(string right, string wrong, string message) =>
+        Assert.Contains(message, files.Refusal(Plan(Protocol.Replace(right, wrong))));
+
+    public void Dispose() => files.Dispose();
+
+    private string[] Plan(string protocol) =>
+        ["plan", files.Write("p.yaml", protocol), "--case", files.Write("case", SmallCase.Patient()), "--out", files["run"]];
+
+    private double MeanDifferenceGy(string name) => Dose("run/dicom/dose.dcm").Zip(Dose(name), (a, b) => Math.Abs(a - b)).Average();
+
+    private float[] Dose(string name) => DicomExport.Open(files[name]).Doses[0].Read().Values;
+}
