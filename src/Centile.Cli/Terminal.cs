@@ -34,7 +34,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isOutpu
 
         Print(table.Title);
         if (isOutputRich)
-            Rich(output).Write(Drawn(table));
+            PrintDrawn(table);
         else
             PrintPlain(table);
         output.WriteLine();
@@ -83,10 +83,16 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isOutpu
         _ => Style.Plain,
     };
 
+    private void PrintDrawn(TextTable table)
+    {
+        IAnsiConsole console = Rich(output);
+        console.Write(Drawn(table.Widths().Sum(width => width + 2) < console.Profile.Width ? table : table.WithoutDetails()));
+    }
+
     private void PrintPlain(TextTable table)
     {
         string[][] rows = [[.. table.Columns.Select(column => column.Heading)], .. table.Rows.Select(row => row.Select(cell => cell.Text).ToArray())];
-        int[] widths = [.. table.Columns.Select((_, column) => rows.Max(row => row[column].Length))];
+        int[] widths = table.Widths();
         foreach (string[] row in rows)
             Print(string.Join("  ", row.Select((text, i) => table.Columns[i].IsNumber ? text.PadLeft(widths[i]) : text.PadRight(widths[i]))).TrimEnd());
     }

@@ -12,8 +12,8 @@ internal static class ComparisonTables
     public static TextTable Passes(Comparison comparison) => new(
         "Pass probability",
         [
-            "Structure", "Goal", Column.Number("Asked"),
-            .. comparison.Runs.SelectMany((run, index) => new[] { Column.Number(run.Label), "Status", Column.Number("Difference") }.Take(index == 0 ? 2 : 3)),
+            "Structure", "Goal", Column.Number("Asked") with { IsDetail = true },
+            .. comparison.Runs.SelectMany((run, index) => new[] { Column.Number(run.Label), "Status", Column.Number("Difference") with { IsDetail = true } }.Take(index == 0 ? 2 : 3)),
         ],
         [.. comparison.Goals.Where(goal => goal.InRuns.Any(one => one?.PassProbability is not null)).Select(Cell[] (goal) =>
         [
@@ -28,7 +28,7 @@ internal static class ComparisonTables
         "Nominal and percentile values",
         [
             "Structure", "Goal",
-            .. comparison.Runs.Select(run => Column.Number($"Nominal, {run.Label}")),
+            .. comparison.Runs.Select(run => Column.Number($"Nominal, {run.Label}") with { IsDetail = true }),
             .. comparison.Runs.Select(run => Column.Number($"Percentile, {run.Label}")),
         ],
         [.. comparison.Goals.Select(Cell[] (goal) =>

@@ -14,8 +14,10 @@ internal static class GoalTables
         int judged = result.Goals.Count - Count(GoalStatus.Reported), met = Count(GoalStatus.Met);
         if (judged == 0)
             return "No goal has a limit, so values are only reported.";
+        if (judged == 1)
+            return $"The goal is {Words.Status(result.Goals.Max(goal => goal.Status))} at the probability asked for.";
         if (met == judged)
-            return judged == 1 ? "The goal is met with the probability asked for." : $"All {judged} goals are met with the probability asked for.";
+            return $"All {judged} goals are met with the probability asked for.";
 
         IEnumerable<string> others = new[] { GoalStatus.Borderline, GoalStatus.Missed }.Where(status => Count(status) > 0)
             .Select(status => $"{Count(status)} {(Count(status) == 1 ? "is" : "are")} {Words.Status(status)}");
@@ -25,8 +27,8 @@ internal static class GoalTables
     public static TextTable Goals(RunResult result) => new(
         $"Goals over {Words.Count(result.Courses, "simulated course")}",
         [
-            "Structure", "Goal", Column.Number("Priority"), Column.Number("Nominal"), Column.Number("Percentile"),
-            Column.Number("Asked"), Column.Number("Passes"), Column.Number("95 % interval"), "Status",
+            "Structure", "Goal", Column.Number("Priority") with { IsDetail = true }, Column.Number("Nominal"), Column.Number("Percentile"),
+            Column.Number("Asked") with { IsDetail = true }, Column.Number("Passes"), Column.Number("95 % interval") with { IsDetail = true }, "Status",
         ],
         [.. result.Goals.Select(Row)])
     {

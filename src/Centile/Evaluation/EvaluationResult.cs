@@ -111,5 +111,6 @@ public sealed class EvaluationResult
 
     internal DoseMaps? Maps { get; init; }
 
-    internal IReadOnlyList<string> Warnings { get; init; } = [];
+    /// <summary>What the user should know before trusting the probabilities, in plain words.</summary>
+    public IReadOnlyList<string> Warnings { get; internal set; } = [];
 }

@@ -57,7 +57,7 @@ function distribution(entries, isComparison) {
     else chart.add(chart.upright(own.nominal, { class: 'limit', 'stroke-dasharray': '4 3' }));
   });
   const passes = entries.map(entry => percent(entry.goal.passProbability)).join(' · ');
-  return figure(goal.structure, hasLimit ? `${goalTitle(goal)}, passes ${passes}` : goalTitle(goal), chart.node);
+  return figure(goal.structure, hasLimit ? `${goalTitle(goal)}\npasses ${passes}` : `${goalTitle(goal)}\nno limit`, chart.node);
 }
 
 function drawDistributions(place, runs) {

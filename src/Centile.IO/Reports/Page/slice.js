@@ -50,16 +50,16 @@ class Slice {
     pen.drawImage(this.wash(), 0, 0, CANVAS_PIXELS, CANVAS_PIXELS);
     if (scene.layer.volume && scene.layer.kind !== 'nominal') this.stroke(pen, this.boxOf(scene.layer.volume), '#ffffff90', 1.5, [8, 8]);
     if (scene.layer.volume && !scene.layer.isProbability) this.stroke(pen, this.outline(scene.layer.volume, scene.isodoseGy), '#fff', 2);
-    for (const { volume, colour, label } of scene.outlines) {
-      if (scene.hidden.has(label)) continue;
-      const path = this.outline(volume, 0);
-      this.stroke(pen, path, '#000a', 5.5);
-      this.stroke(pen, path, colour, 3);
-    }
+
+    // Where two outlines coincide, that of the earlier structure shows.
+    const outlines = scene.outlines.filter(({ label }) => !scene.hidden.has(label)).map(({ volume, colour }) => [this.outline(volume, 0), colour]).reverse();
+    for (const [path] of outlines) this.stroke(pen, path, '#000a', 5.5);
+    for (const [path, colour] of outlines) this.stroke(pen, path, colour, 3);
 
     const [x, y] = this.pixelOf([scene.point[this.across], scene.point[this.down]]);
-    this.stroke(pen, new Path2D(`M${x - 18} ${y}h11m14 0h11M${x} ${y - 18}v11m0 14v11`), '#000', 4.5);
-    this.stroke(pen, new Path2D(`M${x - 18} ${y}h11m14 0h11M${x} ${y - 18}v11m0 14v11`), '#fff', 2);
+    const cross = new Path2D(`M${x - 18} ${y}h11m14 0h11M${x} ${y - 18}v11m0 14v11`);
+    this.stroke(pen, cross, '#000', 4.5);
+    this.stroke(pen, cross, '#fff', 2);
     this.label(pen);
     this.slider.value = this.index();
     this.node.querySelector('figcaption span').textContent = `${'xyz'[this.normal]} = ${scene.point[this.normal].toFixed(1)} mm`;

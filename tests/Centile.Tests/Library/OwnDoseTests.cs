@@ -1,0 +1,47 @@
+using System.Numerics;
+using Centile.Anatomy;
+using Centile.Dose;
+using Centile.Evaluation;
+using Centile.IO.Protocols;
+using Centile.Planning;
+
+namespace Centile.Tests.Library;
+
+public class OwnDoseTests
+{
+    private static readonly PatientCase Patient = new("case", "", null, [Solids.Sphere("CTV", 4)]);
+
+    private static readonly Protocol Protocol = ProtocolFile.Parse("p.yaml", """
+        prescription: { target: CTV, dose: 60 Gy, fractions: 4 }
+        structures: { Eye: { optional: true } }
+        uncertainty: { systematic-sd: [2 mm, 0 mm, 0 mm], random-sd: [4 mm, 0 mm, 0 mm], range-sd: 1 % }
+        grid: 6 mm
+        goals: [{ structure: CTV, goal: Dmean >= 57 Gy }, { structure: Eye, goal: Dmean }]
+        evaluation: { courses: 4000 }
+        """);
+
+    /// <summary>The mean dose is normal with an SD of √(2² + 4²/4 + 1²) = 3 Gy, so it passes in Φ(1) = 84.1 % of the courses.</summary>
+    [Fact]
+    public void ALinearDosePassesAsTheNormalDistributionSays()
+    {
+        EvaluationResult result = PlanEvaluator.Evaluate(Patient, Protocol, new Slope(60), cancellation: TestContext.Current.CancellationToken);
+
+        Assert.Equal(0.841, Assert.Single(result.Goals).PassProbability!.Value, 0.018);
+        Assert.Contains("'Eye'", Assert.Single(result.Warnings));
+    }
+
+    [Fact]
+    public void ADoseThatIsNoNumberIsRefused() => Assert.Contains(
+        "Slope gave NaN",
+        Assert.Throws<InputException>(() => PlanEvaluator.Evaluate(Patient, Protocol, new Slope(float.NaN), cancellation: TestContext.Current.CancellationToken)).Message);
+
+    /// <summary>1 Gy more for each mm to the left, and for each percent of range.</summary>
+    private sealed class Slope(float centreGy) : IScenarioDose
+    {
+        public void Compute(ReadOnlySpan<Vector3> pointsMm, Vector3 shiftMm, double rangeError, Span<float> dosesGy)
+        {
+            for (int i = 0; i < pointsMm.Length; i++)
+                dosesGy[i] = centreGy + pointsMm[i].X + shiftMm.X + (float)(100 * rangeError);
+        }
+    }
+}
