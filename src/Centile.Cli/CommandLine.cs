@@ -22,6 +22,7 @@ internal static class CommandLine
         new DemoCommand(),
         new InspectCommand(),
         new InitCommand(),
+        new EvaluateCommand(),
         new PlanCommand(),
         new CompareCommand(),
         new DoseCommand(),

@@ -18,6 +18,7 @@ internal sealed class DoseCommand : Verb
     private readonly Option<string> outPath;
     private readonly Option<string?> engine;
     private readonly Option<string?> machine;
+    private readonly Option<string?> calibration;
     private readonly Option<double?> grid;
     private readonly Option<Vec3> shift;
     private readonly Option<double> rangeError;
@@ -35,6 +36,7 @@ internal sealed class DoseCommand : Verb
         outPath = With(Parameters.Required("--out", "FILE", "The RT Dose to write."));
         engine = With(Parameters.Optional("--engine", "NAME", "pencil-beam or monte-carlo for protons; svd or collapsed-cone for photons."));
         machine = With(Parameters.Optional("--machine", "NAME|FILE", "The machine to compute with. Default: the one that the plan names."));
+        calibration = With(Parameters.Optional("--ct-calibration", "FILE", "The scanner's calibration. Default: the machine file's, or else generic."));
         grid = With(Parameters.Parsed<double?>("--grid", "2mm", "The dose grid's spacing, with its unit.", text => ValueText.GridMm(text)));
         shift = With(Parameters.Parsed("--shift", "X,Y,Z", "Moves the patient, in mm: to the left, posterior and superior.", ReadShiftMm));
         rangeError = With(Parameters.Parsed("--range-error", "PERCENT", "Positive makes protons go deeper.", ReadRangeError));
@@ -46,25 +48,17 @@ internal sealed class DoseCommand : Verb
         OutputFile output = OutputFile.Claim(arguments.GetRequiredValue(outPath), arguments.GetValue(force));
         DicomExport export = DicomExport.Open(arguments.GetRequiredValue(casePath));
         StoredPlan plan = export.ChoosePlan(arguments.GetRequiredValue(planPath));
-        TreatmentMachine chosen = ChooseMachine(arguments.GetValue(machine), plan);
+        (TreatmentMachine chosen, bool isSubstitute) = MachineChoice.For(plan, arguments.GetValue(machine) is { } named ? MachineFile.Load(named) : null);
         var request = new DoseRequest(chosen, arguments.GetValue(engine), arguments.GetValue(grid), arguments.GetValue(shift), arguments.GetValue(rangeError));
+        if (arguments.GetValue(calibration) is { } own)
+            request = request with { CtCalibration = MachineFile.LoadCalibration(own) };
 
-        Volume doseGy = export.BeamGroups(plan, chosen as ProtonMachine).Select(group => PlanDoses.Recompute(group.Case, group.Plan, request, workers)).Aggregate(Sum);
+        Volume doseGy = export.BeamGroups(plan, chosen).Select(group => PlanDoses.Recompute(group.Case, group.Plan, request, workers)).Aggregate(Sum);
         output.Write(path => File.WriteAllBytes(path, DicomOutput.DoseOf(plan, doseGy, export.Context)));
         terminal.Warn(export.Warnings);
-        if (!chosen.Name.Equals(plan.MachineName, StringComparison.OrdinalIgnoreCase))
+        if (isSubstitute)
             terminal.Warn([$"The plan is for '{plan.MachineName}'. Its MU mean something else on {chosen.Name}, so trust the dose's shape only, not its scale."]);
         terminal.Print($"{output.Path}: {GridSummary.Of(doseGy.Grid)}, at most {Words.Value(doseGy.Values.Max(), "Gy")}");
-    }
-
-    private static TreatmentMachine ChooseMachine(string? nameOrPath, StoredPlan plan)
-    {
-        string generic = plan.IsIon ? ProtonMachine.Generic.Name : Linac.Generic.Name;
-        TreatmentMachine chosen = (nameOrPath is null ? MachineFile.FindBuiltIn(plan.MachineName) : MachineFile.Load(nameOrPath)) ?? throw new InputException(
-            $"{plan.Path}: the plan is for '{plan.MachineName}', which Centile does not know. Give its file with --machine, or go on with --machine {generic}.");
-        return chosen is ProtonMachine == plan.IsIon
-            ? chosen
-            : throw new InputException($"{plan.Path}: {chosen.Name} cannot deliver this plan. Use --machine {generic}, or the file of such a machine.");
     }
 
     /// <summary>On the first one's grid: a bolus can make the other's larger.</summary>

@@ -78,6 +78,23 @@ internal sealed class Catalogue
             : throw entry.Header.Fault(Tags.Modality, $"is '{entry.Header.Text(Tags.Modality)}', so this is no {kindName}", $"Give an {kindName} file.");
     }
 
+    /// <summary>The objects of one kind that lie beside a file. They were not asked for, so a damaged one is passed over.</summary>
+    public static List<FileEntry> Beside(string path, ObjectKind kind)
+    {
+        using FileStore store = new();
+        return store.List(path).Files.FindAll(file =>
+        {
+            try
+            {
+                return Identify(store, file)?.Kind == kind;
+            }
+            catch (InputException)
+            {
+                return false;
+            }
+        });
+    }
+
     public List<CatalogueEntry> Of(ObjectKind kind) => entries.FindAll(entry => entry.Kind == kind);
 
     /// <summary>The full path of the object that has this name inside the folder or zip.</summary>

@@ -20,7 +20,9 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
         get
         {
             if (Plan is null)
-                yield return "The dose's plan is not in the export, so its fraction count and its beams cannot be checked.";
+                yield return "The dose refers to no plan of the export, so its fraction count and its beams cannot be checked.";
+            else if (Fractions is not > 0)
+                yield return "The dose's plan states no single fraction count, so the protocol's cannot be checked.";
             if (Files[0].IsOfBeams)
                 yield return $"The dose is the sum of the beam doses of beams {string.Join(", ", Files.SelectMany(file => file.BeamNumbers).Order())}.";
             if (Files[0].SummationType is "FRACTION" or "BEAM" && Fractions != 1)
@@ -46,7 +48,7 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
     }
 
     /// <summary>In Gy for all fractions. Nothing is known outside the grid's bounds, so callers must check what it covers.</summary>
-    public Volume Read()
+    public Volume Read(bool allowsRelative = false)
     {
         if (Files[0].IsOfBeams)
             RequireEveryBeamOnce();
@@ -58,7 +60,7 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
             string type => throw new InputException($"{Source}: a dose of summation type {type} is only part of a course. Export the dose of the whole plan."),
         };
 
-        Volume sum = Files[0].Read();
+        Volume sum = Files[0].Read(allowsRelative && Files.Count == 1);
         foreach (StoredDose file in Files.Skip(1))
         {
             Volume beam = file.Read();
@@ -79,6 +81,6 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
 
         string[] missing = [.. Plan?.Beams.Where(beam => beam.Meterset != 0 && !present.Contains(beam.Number)).Select(beam => $"'{beam.Name}'") ?? []];
         if (missing.Length > 0)
-            throw new InputException($"{Source}: the dose of beam {string.Join(", ", missing)} is not in it. Give the dose of the whole plan, or leave out --dose to add all beam doses.");
+            throw new InputException($"{Source}: the dose of beam {string.Join(", ", missing)} is not in it. Export the dose of the whole plan, or of all its beams.");
     }
 }

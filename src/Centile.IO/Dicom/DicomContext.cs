@@ -12,6 +12,8 @@ internal readonly record struct SliceReference(double ZMm, string Uid);
 /// <summary>The patient, study, frame of reference, CT and structure set that written objects belong to.</summary>
 internal sealed record DicomContext
 {
+    public const string Manufacturer = "Centile";
+
     private static readonly Tag[] CopiedTags =
     [
         Tags.PatientName, Tags.PatientID, Tags.PatientBirthDate, Tags.PatientSex, Tags.StudyInstanceUID, Tags.StudyDate,
@@ -101,7 +103,7 @@ internal sealed record DicomContext
             { Tags.SeriesDescription, "Centile, for research only" },
             { Tags.InstanceNumber, 1 },
             { Tags.OperatorsName, "" },
-            { Tags.Manufacturer, "Centile" },
+            { Tags.Manufacturer, Manufacturer },
             { Tags.ManufacturerModelName, "Centile" },
             { Tags.SoftwareVersions, typeof(DicomContext).Assembly.GetName().Version?.ToString(3) ?? "" },
             { Tags.FrameOfReferenceUID, FrameOfReferenceUid },

@@ -22,6 +22,11 @@ internal sealed class DicomExport
         ctSeries = new(ChooseCt);
     }
 
+    public string Path => catalogue.Path;
+
+    /// <summary>Whether there is any, usable or not.</summary>
+    public bool HasCt => catalogue.Of(ObjectKind.CtSlice).Count + catalogue.Of(ObjectKind.EnhancedCt).Count > 0;
+
     /// <summary>The structure set with the CT that it was drawn on. Either may be absent.</summary>
     public PatientCase Case => field ??= NewCase(Ct?.Read());
 
@@ -70,27 +75,54 @@ internal sealed class DicomExport
     /// <exception cref="InputException">Also when it is not in the structures' frame of reference.</exception>
     public CourseDose ChooseDose(string? path)
     {
-        CourseDose dose = path is null
-            ? Only(FittingDoses, course => course.Source, "dose")
-            : CourseDose.Among([new(Catalogue.Single(Locate(path), ObjectKind.Dose, "RT Dose").File)], Plans)[0];
+        CourseDose dose = path is null ? Only(FittingDoses, course => course.Source, "dose") : NamedDose(Locate(path));
         RequireSameFrame(dose.Source, dose.Files[0].FrameOfReferenceUid);
         return dose;
     }
 
+    /// <summary>The doses that refer to a plan, in the export or else beside the plan's file. The export's only plan also gets those that lost their reference.</summary>
+    public IReadOnlyList<CourseDose> DosesOf(StoredPlan plan)
+    {
+        List<CourseDose> Among(IEnumerable<StoredDose> doses) =>
+            CourseDose.Among([.. doses.Where(dose => dose.PlanUid == plan.Uid && IsOwnFrame(dose.FrameOfReferenceUid)).DistinctBy(dose => dose.Sha256)], [plan]);
+
+        if (Among(Doses) is [_, ..] own)
+            return own;
+        return Plans is [var only] && only.Uid == plan.Uid
+            ? [.. FittingDoses.Where(dose => IsOwnFrame(dose.Files[0].FrameOfReferenceUid))]
+            : Among(Catalogue.Beside(plan.Path, ObjectKind.Dose).Select(file => new StoredDose(file)));
+    }
+
     /// <summary>
     /// Reads a plan for recomputation on this export's CT, after checking that it belongs there.
-    /// <paramref name="machine"/> is as for <see cref="StoredPlan.Read"/>. Adds to <see cref="Warnings"/>.
+    /// The <paramref name="machine"/> must have its beam quality. Adds to <see cref="Warnings"/>.
     /// </summary>
-    public IReadOnlyList<BeamGroup> BeamGroups(StoredPlan stored, ProtonMachine? machine = null)
+    public IReadOnlyList<BeamGroup> BeamGroups(StoredPlan stored, TreatmentMachine? machine = null)
     {
-        TreatmentPlan plan = stored.Read(machine);
+        TreatmentPlan plan = stored.Read(machine as ProtonMachine);
+        if ((machine, plan) is (Linac linac, PhotonPlan photons))
+            RequireBeamQuality(stored, photons, linac);
         RequireSameFrame(stored.Path, stored.FrameOfReferenceUid);
-        if (structureSet.Value is { } set && set.Entry.Uid != stored.StructureSetUid)
+        if (!stored.IsCentiles && structureSet.Value is { } set && set.Entry.Uid != stored.StructureSetUid)
             choices.Add($"The plan was made on another structure set than {set.Entry.File.Name}.");
         if (Case.RequireCt().Position is var scanned && scanned != plan.Position)
             choices.Add($"The CT was scanned {PatientPositions.CodeOf(scanned)} and the plan treats {PatientPositions.CodeOf(plan.Position)}. Beams follow the plan.");
         choices.AddRange(stored.Warnings);
-        return BeamGroup.Split(stored, plan, Case, structureSet.Value);
+
+        // Centile plans with every bolus in place, and numbers them in a structure set of its own.
+        return stored.IsCentiles ? [new(plan, Case)] : BeamGroup.Split(stored, plan, Case, structureSet.Value);
+    }
+
+    /// <summary>One beam's dose stands for those of all its plan's beams in the export. The plan may lie beside the file.</summary>
+    private CourseDose NamedDose(string path)
+    {
+        StoredDose file = new(Catalogue.Single(path, ObjectKind.Dose, "RT Dose").File);
+        IReadOnlyList<StoredPlan> plans = file.PlanUid.Length == 0 || Plans.Any(plan => plan.Uid == file.PlanUid)
+            ? Plans
+            : Catalogue.Beside(path, ObjectKind.Plan).ConvertAll(entry => new StoredPlan(entry));
+        string content = file.Sha256;
+        return CourseDose.Among([.. Doses.Where(dose => file.IsOfBeams && dose.IsOfBeams)], plans).Find(beams => beams.Files.Any(beam => beam.Sha256 == content))
+            ?? CourseDose.Among([file], plans)[0];
     }
 
     private string Locate(string path) => !File.Exists(path) && catalogue.PathOfName(path) is { } inside ? inside : path;
@@ -117,6 +149,19 @@ internal sealed class DicomExport
         }
     }
 
+    private static void RequireBeamQuality(StoredPlan stored, PhotonPlan plan, Linac linac)
+    {
+        try
+        {
+            foreach (PhotonBeam beam in plan.Beams)
+                linac.RequireBeamQuality(beam);
+        }
+        catch (InputException failure)
+        {
+            throw new InputException($"{stored.Path}: {failure.Message} Any plan can be evaluated from its RT Dose with --dose.", failure);
+        }
+    }
+
     private static string Listed(IEnumerable<string> names)
     {
         const int Shown = 8;
@@ -128,9 +173,11 @@ internal sealed class DicomExport
     {
         // The body is drawn on every slice, so it shows where they lie when there is no CT.
         IReadOnlyList<Structure> stored = structureSet.Value?.Structures ?? [];
-        IEnumerable<double> scanned = ct is null ? [] : Ct!.References.Select(slice => slice.ZMm);
+        IEnumerable<double> heights = ct is null
+            ? BodyOutline.Contoured(stored).SelectMany(body => body.Contours).Select(contour => contour.ZMm)
+            : Ct!.References.Select(slice => slice.ZMm);
         List<double> slices = [];
-        foreach (double z in BodyOutline.Contoured(stored).SelectMany(body => body.Contours).Select(contour => contour.ZMm).Concat(scanned).Order())
+        foreach (double z in heights.Order())
         {
             if (slices.Count == 0 || z - slices[^1] > ContourStack.SamePlaneMm)
                 slices.Add(z);

@@ -36,6 +36,10 @@ internal static class DicomOutput
     public static byte[] DoseOf(StoredPlan plan, Volume doseGy, DicomContext context) =>
         DicomWriter.Write(ImageWriter.Dose(doseGy, plan.IsIon, plan.Uid, context));
 
+    /// <summary>An RT Dose of the same patient and plan as one that was read.</summary>
+    public static byte[] DoseLike(CourseDose stored, Volume doseGy) =>
+        DicomWriter.Write(ImageWriter.Dose(doseGy, stored.IsProton, stored.Files[0].PlanUid, stored.Files[0].Context));
+
     /// <summary>The CT and structures of a generated case, with the context from <see cref="DicomContext.ForGenerated"/>.</summary>
     public static IEnumerable<DicomFile> ForCase(PatientCase patient, DicomContext context)
     {

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.IO.Hashing;
+using System.Security.Cryptography;
 using Centile.IO.Dicom.Codec;
 
 namespace Centile.IO.Dicom;
@@ -23,6 +24,12 @@ internal sealed class FileStore : IDisposable
     {
         using FileStore store = new();
         return store.Parse(entry);
+    }
+
+    public static string Sha256(FileEntry entry)
+    {
+        using FileStore store = new();
+        return Convert.ToHexStringLower(SHA256.HashData(store.Read(entry)));
     }
 
     /// <summary>

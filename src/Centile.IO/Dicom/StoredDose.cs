@@ -27,6 +27,11 @@ internal sealed class StoredDose
 
     public string Path => file.Path;
 
+    public string Sha256 => FileStore.Sha256(file);
+
+    /// <summary>Its patient, study and frame of reference.</summary>
+    public DicomContext Context => new(header, FrameOfReferenceUid);
+
     public string FrameOfReferenceUid => header.Text(Tags.FrameOfReferenceUID);
 
     /// <summary>Such as PLAN, FRACTION (all fractions of a group) or BEAM. Those that end in _SESSION are of one fraction.</summary>
@@ -47,12 +52,12 @@ internal sealed class StoredDose
     /// <summary>Reads the pixels, so it throws what <see cref="Read"/> throws.</summary>
     public double MaxGy => Read().Values.Max();
 
-    /// <summary>The dose in Gy as stored, turned onto the patient axes.</summary>
-    public Volume Read()
+    /// <summary>The dose in Gy as stored, turned onto the patient axes. Allow relative units only when the dose will be scaled.</summary>
+    public Volume Read(bool allowsRelative = false)
     {
         DataSet data = FileStore.ReadObject(file);
         PixelData pixels = new(data);
-        double gyPerValue = GyPerValue(data);
+        double gyPerValue = GyPerValue(data, allowsRelative);
         ImagePlane plane = ImagePlane.Read(data);
         (double ZMm, int Frame)[] frames = [.. FramePositions(data, plane, pixels.Frames).Select((z, frame) => (z, frame)).Order()];
         SliceStack stack = new([.. frames.Select(frame => frame.ZMm)]);
@@ -73,7 +78,7 @@ internal sealed class StoredDose
         return new(plane.Grid(stack), stack.Resample(values, value => value));
     }
 
-    private static double GyPerValue(DataSet data)
+    private static double GyPerValue(DataSet data, bool allowsRelative)
     {
         if (data.Code(Tags.DoseType) == "ERROR")
             throw data.Fault(Tags.DoseType, "is ERROR: the file holds a difference or an uncertainty", "Export the plan's dose.");
@@ -84,8 +89,9 @@ internal sealed class StoredDose
         return data.Code(Tags.DoseUnits) switch
         {
             "GY" => scaling,
+            "RELATIVE" when allowsRelative => scaling,
             "CGY" => scaling / 100,
-            string unit => throw data.Fault(Tags.DoseUnits, $"is '{unit}', and nothing says how many Gy that is", "Export the absolute dose."),
+            string unit => throw data.Fault(Tags.DoseUnits, $"is '{unit}', and nothing says how many Gy that is", "Export the absolute dose, or evaluate it with --normalize."),
         };
     }
 

@@ -7,12 +7,13 @@ namespace Centile.IO.Dicom;
 /// <summary>An RT Plan or RT Ion Plan. Any plan has the summary; <see cref="Read"/> refuses one that cannot be recomputed.</summary>
 internal sealed class StoredPlan
 {
+    private readonly FileEntry file;
     private readonly DataSet data;
     private readonly List<string> warnings = [];
 
     public StoredPlan(FileEntry file)
     {
-        Path = file.Path;
+        this.file = file;
         data = FileStore.ReadObject(file);
         IsIon = data.Text(Tags.SOPClassUID) == SopClass.IonPlan || data.Find(Tags.IonBeamSequence) is not null;
 
@@ -31,7 +32,11 @@ internal sealed class StoredPlan
         ];
     }
 
-    public string Path { get; }
+    public string Path => file.Path;
+
+    public string Sha256 => FileStore.Sha256(file);
+
+    public bool IsCentiles => data.Text(Tags.Manufacturer) == DicomContext.Manufacturer;
 
     public bool IsIon { get; }
 
@@ -63,6 +68,8 @@ internal sealed class StoredPlan
     public TreatmentPlan Read(ProtonMachine? machine = null)
     {
         warnings.Clear();
+        if (data.Code(Tags.PlanIntent) is "VERIFICATION" or "MACHINE_QA")
+            warnings.Add("This is a verification plan. Such a plan often has other angles and another isocentre than the patient's, and then misses the target.");
         if (Beams.Count is 0 or > Limits.Beams)
             throw new InputException($"{Path}: the plan has {Beams.Count} external treatment beams, and Centile takes 1 to {Limits.Beams}. Evaluate it from its RT Dose with --dose.");
         if (data.Items(Tags.FractionGroupSequence).Count > 1)

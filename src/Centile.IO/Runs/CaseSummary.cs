@@ -14,12 +14,27 @@ internal sealed record CaseSummary(
         PatientCase patient = export.Case;
         var structures = new StructureSummary[patient.Structures.Count];
         workers.For(structures.Length, i => structures[i] = StructureSummary.Of(patient.Structures[i], patient.Ct));
+        List<DoseSummary> doses = [];
+        List<string> unread = [];
+        foreach (StoredDose dose in export.Doses)
+        {
+            try
+            {
+                doses.Add(DoseSummary.Of(dose));
+            }
+            catch (InputException failure) when (patient.Ct is not null || structures.Length + export.Plans.Count > 0)
+            {
+                // A dose plane, or a file of DVHs alone, must not hide the rest of an export.
+                unread.Add($"A dose is not listed. {failure.Message}");
+            }
+        }
+
         return new(
             patient.Ct is { } ct ? new(GridSummary.Of(ct.Grid), PatientPositions.CodeOf(ct.Position)) : null,
             structures,
             [.. export.Plans.Select(PlanSummary.Of)],
-            [.. export.Doses.Select(DoseSummary.Of)],
-            export.Warnings);
+            doses,
+            [.. export.Warnings, .. unread]);
     }
 }
 

@@ -15,11 +15,11 @@ internal sealed class ContourPlane
     private readonly int height;
     private readonly float[] distancesMm;
 
-    public ContourPlane(IReadOnlyList<Vector2[]> polygons, float reachMm)
+    public ContourPlane(IReadOnlyList<Vector2[]> polygons, float reachMm, float finestPixelMm = FinestPixelMm)
     {
         Vector2 min = polygons.SelectMany(polygon => polygon).Aggregate(Vector2.Min);
         Vector2 size = polygons.SelectMany(polygon => polygon).Aggregate(Vector2.Max) - min;
-        pixelMm = Math.Max(FinestPixelMm, Math.Max(size.X, size.Y) / MostPixelsPerSide);
+        pixelMm = Math.Max(Math.Max(FinestPixelMm, finestPixelMm), Math.Max(size.X, size.Y) / MostPixelsPerSide);
         this.reachMm = Math.Max(reachMm, 1.5f * pixelMm);
 
         // The odd fraction keeps pixel centres off the round coordinates that drawn contours often have.

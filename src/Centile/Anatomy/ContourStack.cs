@@ -21,6 +21,9 @@ internal sealed class ContourStack
     /// <summary>One entry more than there are planes; the first and the last are false.</summary>
     private readonly bool[] joinsPlaneBelow;
 
+    /// <summary>From each plane to the next.</summary>
+    private readonly Lazy<ContourTaper?>[] tapers;
+
     public ContourStack(IEnumerable<Contour> contours, IReadOnlyList<double> sliceZMm, double? ctSliceMm)
     {
         List<List<Contour>> groups = [];
@@ -44,6 +47,11 @@ internal sealed class ContourStack
         // Cutting distances off makes a shape that jumps between planes change half way, as slabs do. Without it an
         // island or a thin, oblique nerve would shrink to its planes.
         planes = [.. groups.Select((group, plane) => new Lazy<ContourPlane>(() => new([.. group.Select(c => c.VerticesMm)], (float)(0.6 * thicknessMm[plane]))))];
+        tapers =
+        [
+            .. groups.Zip(groups.Skip(1), (lower, upper) => new Lazy<ContourTaper?>(
+                () => (lower, upper) is ([var from], [var to]) ? ContourTaper.Between(from.VerticesMm, to.VerticesMm, to.ZMm - from.ZMm) : null)),
+        ];
 
         Box flat = Box.Around(groups.SelectMany(group => group).SelectMany(c => c.VerticesMm.Select(v => new Vec3(v.X, v.Y, c.ZMm))));
         Bounds = new(flat.Min - new Vec3(0, 0, thicknessMm.FirstOrDefault() / 2), flat.Max + new Vec3(0, 0, thicknessMm.LastOrDefault() / 2));
@@ -59,7 +67,10 @@ internal sealed class ContourStack
         double toBelow = below >= 0 ? pointMm.Z - planeZMm[below] : double.PositiveInfinity;
         double toAbove = above < planes.Length ? planeZMm[above] - pointMm.Z : double.PositiveInfinity;
         if (joinsPlaneBelow[above])
-            return float.Lerp(InPlane(below), InPlane(above), (float)(toBelow / (toBelow + toAbove)));
+        {
+            double height = toBelow / (toBelow + toAbove);
+            return tapers[below].Value?.Level(pointMm.X, pointMm.Y, height) ?? float.Lerp(InPlane(below), InPlane(above), (float)height);
+        }
 
         int nearest = toBelow < toAbove ? below : above;
         double thickness = thicknessMm[nearest];

@@ -22,8 +22,12 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
     /// Rising depths below the surface at which cells are cut into layers. The hottest or coldest part of a structure
     /// is often a sliver under its surface, far thinner than a cell.
     /// </param>
+    /// <param name="isScattered">
+    /// Whether inner points leave their centroids for evenly spread places in their parts. Centroids lie in planes, so
+    /// under a gradient along an axis they turn a DVH into stairs as wide as a cell.
+    /// </param>
     public static SamplePoints Of(
-        Region region, double spacingMm, double? surfaceSpacingMm, Func<Box, double>? allowedSpacingMm = null, double[]? skinDepthsMm = null)
+        Region region, double spacingMm, double? surfaceSpacingMm, Func<Box, double>? allowedSpacingMm = null, double[]? skinDepthsMm = null, bool isScattered = false)
     {
         RegionRaster raster = region.Raster;
         VoxelGrid fine = raster.Grid;
@@ -54,7 +58,7 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
         Vec3[] surface = surfaceSpacingMm is { } apartMm ? Thin(raster.SurfaceMm, centreMm, new(fine.Bounds.Min, apartMm, allowedSpacingMm)) : [];
         double ccPerFill = Math.Pow(fine.SpacingMm.X, 3) / RegionRaster.Full / 1000;
         return new(
-            [.. ordered.Select(part => part.CentroidMm), .. surface],
+            [.. ordered.Select((part, index) => isScattered ? Scatter(part, index, region, skinDepthsMm ?? []) : part.CentroidMm), .. surface],
             [.. ordered.Select(part => (float)(part.Fill * ccPerFill)), .. new float[surface.Length]],
             ordered.Length);
     }
@@ -88,7 +92,7 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
                         continue;
                     Vec3 centre = fine.Centre(x, y, z);
                     if (fill == RegionRaster.Full && (skinDepthsMm.Length == 0 || -region.Level(centre) > skinDepthsMm[^1]))
-                        layers[^1] += new Part(fill * centre, fill);
+                        layers[^1] += Part.Cube(centre, fine.SpacingMm.X, fill);
                     else
                         SumProbes(region, centre, fill, skinDepthsMm, layers);
                 }
@@ -102,24 +106,44 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
         {
             Vec3 point = centreMm + region.Raster.Grid.SpacingMm.X * probe;
             double depthMm = -region.Level(point);
-            if (depthMm <= 0 && fill < RegionRaster.Full)
-                continue;
-            int layer = 0;
-            while (layer < skinDepthsMm.Length && depthMm > skinDepthsMm[layer])
-                layer++;
-            layers[layer] += new Part(point, 1);
+            if (depthMm > 0 || fill == RegionRaster.Full)
+                layers[LayerAt(depthMm, skinDepthsMm)] += Part.Cube(point, 0, 1);
         }
+    }
+
+    private static int LayerAt(double depthMm, double[] skinDepthsMm)
+    {
+        int layer = 0;
+        while (layer < skinDepthsMm.Length && depthMm > skinDepthsMm[layer])
+            layer++;
+        return layer;
+    }
+
+    /// <summary>
+    /// A place in the box that has the part's centroid and variances, from an additive recurrence whose steps are the
+    /// inverse powers of the root of x⁴ = x + 1. A part that is no box keeps its centroid if the place misses its layer.
+    /// </summary>
+    private static Vec3 Scatter(Part part, int index, Region region, double[] skinDepthsMm)
+    {
+        Vec3 centroid = part.CentroidMm, variance = part.SecondMoment / part.Fill - centroid.Scale(centroid);
+        double Offset(int axis, double step) => (index * step % 1 - 0.5) * Math.Sqrt(12 * Math.Max(0, variance[axis]));
+        Vec3 place = centroid + new Vec3(Offset(0, 0.8191725134), Offset(1, 0.6710436067), Offset(2, 0.5497004779));
+        double depthMm = -region.Level(place);
+        return depthMm > 0 && LayerAt(depthMm, skinDepthsMm) == LayerAt(-region.Level(centroid), skinDepthsMm) ? place : centroid;
     }
 
     /// <summary>Keeps each cell's outermost point, so that edges and tips, where extremes lie, are not rounded off.</summary>
     private static Vec3[] Thin(IReadOnlyList<Vec3> points, Vec3 centreMm, CellTree cells) =>
         [.. points.GroupBy(point => cells.KeyOf(point)).OrderBy(cell => cell.Key).Select(cell => cell.MaxBy(point => (point - centreMm).Length))];
 
-    private readonly record struct Part(Vec3 Moment, double Fill)
+    private readonly record struct Part(Vec3 Moment, Vec3 SecondMoment, double Fill)
     {
         public Vec3 CentroidMm => Moment / Fill;
 
-        public static Part operator +(Part a, Part b) => new(a.Moment + b.Moment, a.Fill + b.Fill);
+        public static Part Cube(Vec3 centreMm, double sideMm, double fill) =>
+            new(fill * centreMm, fill * (centreMm.Scale(centreMm) + Vec3.All(sideMm * sideMm / 12)), fill);
+
+        public static Part operator +(Part a, Part b) => new(a.Moment + b.Moment, a.SecondMoment + b.SecondMoment, a.Fill + b.Fill);
     }
 
     /// <summary>An octree over cubic cells. Keys follow the Morton curve, so points in key order lie close together.</summary>

@@ -72,6 +72,7 @@ internal sealed class SampleSet
             spacingMm,
             shares.Any(share => share is 0 or 1) ? 0.7 * spacingMm : null,
             evenMm > spacingMm ? Allowed : null,
-            shares.Any(share => share is (> 0 and <= TailShare) or (>= 1 - TailShare and < 1)) ? [0.1 * spacingMm, 0.4 * spacingMm] : null);
+            shares.Any(share => share is (> 0 and <= TailShare) or (>= 1 - TailShare and < 1)) ? [0.1 * spacingMm, 0.4 * spacingMm] : null,
+            isScattered: true);
     }
 }

@@ -55,6 +55,17 @@ public sealed class DoseReadingTests
         "is 'RELATIVE'", Assert.Throws<InputException>(() => Read(new DataSet { Scan.Dose(), { Tags.DoseUnits, "RELATIVE" } })).Message);
 
     [Fact]
+    public void InspectListsTheRestBesideADosePlane()
+    {
+        using TestExport export = new(Plan, Scan.Dose(), (Scan with { SliceZMm = [0] }).Dose());
+
+        Outcome outcome = Workspace.Succeed("inspect", export.Folder);
+
+        Assert.Contains("002.dcm", outcome.Output);
+        Assert.Matches("003.dcm.*single dose plane", outcome.Error);
+    }
+
+    [Fact]
     public void ADoseOfAnotherScanIsRefused()
     {
         using TestExport export = new(Scan.Structures(), (Scan with { Frame = "1.5" }).Dose());

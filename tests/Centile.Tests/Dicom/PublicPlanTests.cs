@@ -77,7 +77,7 @@ public sealed class PublicPlanTests
         IReadOnlyList<StoredDose> doses = Open("formats/dose-orientations.zip").Doses;
 
         Assert.Equal(8, doses.Count);
-        Assert.All(doses, dose => Assert.Contains("header only", Assert.Throws<InputException>(dose.Read).Message));
+        Assert.All(doses, dose => Assert.Contains("header only", Assert.Throws<InputException>(() => dose.Read()).Message));
     }
 
     [Fact]

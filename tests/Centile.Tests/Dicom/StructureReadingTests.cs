@@ -64,6 +64,18 @@ public sealed class StructureReadingTests
         AssertVolume(100 * 12, new("Cord", "", Prism(0, 10, 0, 10, -8, -5, -2, -1, 0, 1, 2)), scan);
     }
 
+    [Fact]
+    public void APoleIsADomeWhoseAreaGrowsEvenlyWhereverItsTipLies()
+    {
+        Structure pole = Read(Scan, new TestRoi("Pole", "", [.. Prism(7, 7.5, 1, 1.5, -2), .. Prism(-10, 10, -3, 3, 0, 2)])).Structures[0];
+
+        double BelowMm3(double zMm) => 1000 * Region.Of(pole, null).Within(new(new(Centile.Geometry.Vec3.All(-20), new(20, 20, zMm)), at => (float)(at.Z - zMm))).VolumeCc;
+
+        // The area rises from 0.25 to 120 mm² over 2 mm.
+        Assert.Equal(0.5 + 119.75 / 4, BelowMm3(-1), 1.5);
+        Assert.Equal(0.25 + 120.25, BelowMm3(0), 3.0);
+    }
+
     [Theory]
     [InlineData("dcmconv +ti")]
     [InlineData("dcmconv +te")]

@@ -1,0 +1,90 @@
+using System.Diagnostics;
+using Centile.Anatomy;
+using Centile.Dose;
+using Centile.Evaluation;
+using Centile.Geometry;
+using Centile.IO.Dicom;
+using Centile.IO.Machines;
+using Centile.IO.Runs;
+using Centile.Numerics;
+using Centile.Planning;
+
+namespace Centile.IO.Importing;
+
+/// <summary>The evaluation of a plan that exists already. A subclass makes its dose.</summary>
+internal abstract class ImportedRun(DicomExport export, ImportRequest request, Workers workers)
+{
+    protected DicomExport Export => export;
+
+    protected ImportRequest Request => request;
+
+    protected Workers Workers => workers;
+
+    protected List<string> Notes { get; } = [];
+
+    protected List<string> Warnings { get; } = [];
+
+    public static Run Evaluate(DicomExport export, Protocol protocol, ImportRequest request, Workers workers, IProgress<PlanningProgress>? progress = null)
+    {
+        progress?.Report(new("Preparing", 0));
+        return Choose(export, protocol, request, workers).Evaluate(protocol, progress);
+    }
+
+    /// <summary>Refuses what cannot work before any long calculation, and fills in the protocol's grid.</summary>
+    protected abstract (PatientCase Patient, Protocol Protocol) Open(Protocol protocol);
+
+    protected abstract (IPlanDose Dose, Volume NominalGy) Load(PatientCase patient, Protocol protocol, StructureSet structures, SampleSet samples);
+
+    /// <summary>Adds the plan, the inputs and the DICOM files.</summary>
+    protected abstract Run Describe(Run run);
+
+    private static ImportedRun Choose(DicomExport export, Protocol protocol, ImportRequest request, Workers workers)
+    {
+        if (request.DosePath is not null && request.NeedsPlan)
+            throw new InputException("--dose takes a dose as it is, so it goes with none of --plan, --machine, --anchor and --normalize dose. To recompute a plan, leave it out: the plan's dose is found by itself.");
+        if (request.NeedsPlan || (request.DosePath is null && export.FittingDoses.Count == 0 && export.Plans.Count > 0))
+            return new PlanRun(export, export.ChoosePlan(request.PlanPath), request, workers);
+
+        // A plan is no candidate beside a dose unless it can be recomputed as it is.
+        string[] plans = request.DosePath is not null || !export.HasCt ? []
+            : [.. export.FittingPlans.Where(plan => MachineChoice.Own(plan, protocol.Delivery?.MachineData) is not null).Select(plan => $"--plan {plan.Path}")];
+        if (request.DosePath is null && plans.Length + export.FittingDoses.Count is var count and not 1)
+        {
+            IEnumerable<string> doses = export.FittingDoses.Select(dose => $"--dose {dose.Files[0].Path}");
+            throw new InputException(count == 0
+                ? $"{export.Path}: there is neither a plan nor a dose. Export one with the structures, or give its file with --plan or --dose."
+                : $"{export.Path}: there is more than one thing to evaluate. Choose one:\n  {string.Join("\n  ", plans.Concat(doses))}");
+        }
+
+        return new DoseRun(export, export.ChooseDose(request.DosePath), request, workers);
+    }
+
+    private Run Evaluate(Protocol given, IProgress<PlanningProgress>? progress)
+    {
+        Stopwatch clock = Stopwatch.StartNew();
+        (PatientCase patient, Protocol protocol) = Open(given);
+        StructureSet structures = StructureSet.Resolve(patient, protocol, workers);
+        PlanEvaluation evaluation = new(structures, protocol, protocol.GridMm!.Value, workers);
+        if (!request.IsExact)
+            evaluation.CheckMemory();
+        double prepared = clock.Elapsed.TotalSeconds;
+
+        progress?.Report(new("Nominal dose", 0));
+        (IPlanDose dose, Volume nominalGy) = Load(patient, protocol, structures, evaluation.Evaluator.Samples);
+        double loaded = clock.Elapsed.TotalSeconds;
+        EvaluationResult result = evaluation.Run(dose, request.IsExact, progress);
+        return Describe(new(protocol, patient, nominalGy, result)
+        {
+            Engine = dose.Engine,
+            Notes = Notes,
+            Warnings =
+            [
+                .. Warnings,
+                .. ImportChecks.ImplausibleDoses(structures.Targets, result),
+                .. ImportChecks.MarginsCountedTwice(patient, protocol, structures.Goals),
+                .. structures.Warnings, .. evaluation.Warnings, .. result.Warnings, .. export.Warnings,
+            ],
+            Timings = [("preparation", prepared), ("dose", loaded - prepared), ("evaluation", clock.Elapsed.TotalSeconds - loaded)],
+        });
+    }
+}

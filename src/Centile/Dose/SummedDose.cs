@@ -1,0 +1,24 @@
+using System.Numerics.Tensors;
+using Centile.Geometry;
+using Centile.Uncertainty;
+
+namespace Centile.Dose;
+
+/// <summary>The doses of the parts of a plan, added and scaled.</summary>
+internal sealed record SummedDose(IReadOnlyList<IPlanDose> Parts, double Factor = 1) : IPlanDose
+{
+    public string Engine => Parts[0].Engine;
+
+    public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) => Sum(part => part.AtPoints(pointsMm, scenarios));
+
+    public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) => new(grid, Sum(part => part.OnGrid(grid, shiftMm, rangeError).Values));
+
+    private float[] Sum(Func<IPlanDose, float[]> dosesOf)
+    {
+        float[] sumGy = dosesOf(Parts[0]);
+        foreach (IPlanDose part in Parts.Skip(1))
+            TensorPrimitives.Add(sumGy, dosesOf(part), sumGy);
+        TensorPrimitives.Multiply(sumGy, (float)Factor, sumGy);
+        return sumGy;
+    }
+}
