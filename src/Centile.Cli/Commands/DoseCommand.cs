@@ -53,9 +53,10 @@ internal sealed class DoseCommand : Verb
         if (arguments.GetValue(calibration) is { } own)
             request = request with { CtCalibration = MachineFile.LoadCalibration(own) };
 
-        Volume doseGy = export.BeamGroups(plan, chosen).Select(group => PlanDoses.Recompute(group.Case, group.Plan, request, workers)).Aggregate(Sum);
+        List<string> warnings = [];
+        Volume doseGy = export.BeamGroups(plan, chosen).Select(group => PlanDoses.Recompute(group.Case, group.Plan, request, workers, warnings)).Aggregate(Sum);
         output.Write(path => File.WriteAllBytes(path, DicomOutput.DoseOf(plan, doseGy, export.Context)));
-        terminal.Warn(export.Warnings);
+        terminal.Warn(export.Warnings.Union(warnings));
         if (isSubstitute)
             terminal.Warn([$"The plan is for '{plan.MachineName}'. Its MU mean something else on {chosen.Name}, so trust the dose's shape only, not its scale."]);
         terminal.Print($"{output.Path}: {GridSummary.Of(doseGy.Grid)}, at most {Words.Value(doseGy.Values.Max(), "Gy")}");

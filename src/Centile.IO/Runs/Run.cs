@@ -61,7 +61,12 @@ internal sealed record Run(Protocol Protocol, PatientCase Patient, Volume Nomina
             Functions = result.Functions,
             LimitingGoal = result.LimitingGoal,
             Engine = result.Engine,
-            Dicom = DicomOutput.ForPlan(result.Plan, result.NominalDoseGy, dicom, result.Protocol.Delivery?.MachineData as ProtonMachine),
+            Dicom = DicomOutput.ForPlan(
+                result.Plan,
+                result.NominalDoseGy,
+                dicom,
+                result.Protocol.Delivery?.MachineData as ProtonMachine,
+                DerivedStructures.WithCase(patient, result.Protocol, result.Structures, result.Ptvs, dicom.CtSlices)),
             Warnings = result.Warnings,
             Timings = result.Timings,
         };

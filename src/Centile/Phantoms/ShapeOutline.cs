@@ -11,13 +11,13 @@ internal static class ShapeOutline
     private const double FinestStepMm = 0.5;
 
     /// <summary>Every closed outline at that height: islands and holes alike.</summary>
-    public static List<Contour> Trace(Shape shape, double zMm)
+    public static List<Contour> Trace(Shape shape, double zMm, int mostCellsAcross = MostCellsAcross)
     {
         if (zMm < shape.Bounds.Min.Z || zMm > shape.Bounds.Max.Z)
             return [];
 
         // The lattice reaches past the shape, so every outline closes.
-        double stepMm = Math.Max(FinestStepMm, Math.Max(shape.Bounds.Size.X, shape.Bounds.Size.Y) / MostCellsAcross);
+        double stepMm = Math.Max(FinestStepMm, Math.Max(shape.Bounds.Size.X, shape.Bounds.Size.Y) / mostCellsAcross);
         VoxelGrid lattice = VoxelGrid.Covering(shape.Bounds.Grow(2 * stepMm), stepMm);
         int width = lattice.CountX;
         Vec3 Position(int node) => lattice.Centre(node) with { Z = zMm };

@@ -20,9 +20,10 @@ internal sealed record DoseRequest(TreatmentMachine? Machine, string? Engine, do
 /// <summary>Picks the dose engine for a finished plan.</summary>
 internal static class PlanDoses
 {
-    public static Volume Recompute(PatientCase patient, TreatmentPlan plan, DoseRequest request, Workers workers)
+    public static Volume Recompute(PatientCase patient, TreatmentPlan plan, DoseRequest request, Workers workers, List<string>? warnings = null)
     {
         PatientModel model = new(patient, request.CtCalibration, workers);
+        warnings?.AddRange(model.Warnings);
         return For(model, plan, request, workers).OnGrid(GridOf(model, request.GridMm ?? (plan is PbsPlan ? 2 : 3)), request.ShiftMm, request.RangeError);
     }
 

@@ -40,6 +40,10 @@ internal sealed class PlanProblem
 
     public IReadOnlyList<string> Warnings => warnings;
 
+    /// <summary>The grown targets of the margin method; none for the others.</summary>
+    public IEnumerable<NamedRegion> Ptvs =>
+        Settings.Method == PlanningMethod.Margin ? structures.Targets.Select(target => target with { Name = $"PTV of {target.Name}" }) : [];
+
     private OptimizationSettings Settings => context.Protocol.Optimization;
 
     private bool IsProbabilistic => Settings.Method == PlanningMethod.Probabilistic && courses.Count > 1;

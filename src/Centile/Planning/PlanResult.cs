@@ -1,6 +1,7 @@
 using Centile.Delivery;
 using Centile.Evaluation;
 using Centile.Geometry;
+using Centile.Goals;
 using Centile.Optimization;
 
 namespace Centile.Planning;
@@ -38,6 +39,12 @@ public sealed class PlanResult
 
     /// <summary>The structure and text of the goal that holds and costs the plan most; null when none does, or with weighted functions.</summary>
     internal string? LimitingGoal { get; init; }
+
+    /// <summary>The targets, and the structures of goals and functions.</summary>
+    internal IReadOnlyList<NamedRegion> Structures { get; init; } = [];
+
+    /// <summary>Those that the margin method made.</summary>
+    internal IReadOnlyList<NamedRegion> Ptvs { get; init; } = [];
 
     internal string Engine { get; init; } = "";
 

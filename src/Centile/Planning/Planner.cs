@@ -62,6 +62,8 @@ public static class Planner
             ],
             Functions = [.. problem.Functions.Select(function => function.Definition)],
             LimitingGoal = (problem.Optimizer as GoalOptimizer)?.LimitingGoal?.Label,
+            Structures = [.. context.Structures.Judged.Union(context.Structures.Functions.Select(function => function.Structure))],
+            Ptvs = [.. problem.Ptvs],
             Engine = dose.Engine,
             Timings = timings,
         };

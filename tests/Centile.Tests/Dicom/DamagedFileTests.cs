@@ -55,6 +55,24 @@ public sealed class DamagedFileTests
     }
 
     [Fact]
+    public void ADamagedJpeg2000HeaderIsReadOrRefused()
+    {
+        DataSet slice = FileStore.ReadObject(Catalogue.Scan(SharedData.PathOf("cases/breast.zip")).Of(ObjectKind.CtSlice)[0].File);
+        byte[] clean = CompressedPixels.JoinFragments(slice, slice.Find(Tags.PixelData)!.Fragments!, 1)[0];
+        foreach ((int at, byte value) in Seeded.Samples(Gen.Select(Gen.Int[0, 160], Gen.Byte), 40))
+        {
+            byte[] damaged = [.. clean];
+            damaged[at] = value;
+
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            Exception? failure = Record.Exception(() => CompressedPixels.Decode(slice, damaged, 512, 512, 2).Length);
+
+            Assert.True(failure is null or InputException, $"{at}, {value}: {failure}");
+            Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, MostBytesAllocated);
+        }
+    }
+
+    [Fact]
     public void ADamagedZipIsReadOrRefused()
     {
         using TestExport export = new([.. Scan.Ct(), Scan.Dose()]);

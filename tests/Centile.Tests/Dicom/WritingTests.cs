@@ -9,6 +9,8 @@ using Centile.Delivery;
 using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Dicom.Codec;
+using Centile.IO.Protocols;
+using Centile.Planning;
 
 namespace Centile.Tests.Dicom;
 
@@ -107,6 +109,27 @@ public sealed class WritingTests
         Assert.Equal(written[0].Text(Tags.SOPInstanceUID), written[1].Items(Tags.ReferencedStructureSetSequence)[0].Text(Tags.ReferencedSOPInstanceUID));
         Assert.Equal(written[1].Text(Tags.SOPInstanceUID), written[2].Items(Tags.ReferencedRTPlanSequence)[0].Text(Tags.ReferencedSOPInstanceUID));
         Assert.Equal("UNAPPROVED", written[1].Text(Tags.ApprovalStatus));
+    }
+
+    [Fact]
+    public void ADerivedShellIsWrittenWithItsHoleAfterTheCasesOwnStructures()
+    {
+        TestScan scan = new() { SliceZMm = [.. Enumerable.Range(-8, 17).Select(slice => 2.0 * slice)] };
+        using TestExport source = new([.. scan.Ct(), scan.Structures(new TestRoi("Box", "ORGAN", TestRoi.Prism(-10, 10, -10, 10, scan.SliceZMm[3..14])))]);
+        DicomExport export = source.Open();
+        Protocol protocol = ProtocolFile.Parse("protocol", """
+            prescription: { target: Same, dose: 1 Gy, fractions: 1 }
+            structures: { Same: { from: Box }, Core: { from: Box, margin: -4 mm }, Box: { from: Same, minus: Core } }
+            goals: [{ structure: Box, goal: Dmean }]
+            """);
+
+        Structure[]? all = DerivedStructures.WithCase(export.Case, protocol, StructureSet.Resolve(export.Case, protocol).Judged, [], export.Context.CtSlices);
+        string written = source.Add("written/structures.dcm", DicomOutput.ForPlan(Protons, Dose, export.Context, structures: all)[0].Content);
+
+        IReadOnlyList<Structure> read = DicomCase.Load(written).Structures;
+        Assert.Equal(["Box", "Box (derived)"], read.Select(structure => structure.Name));
+        Assert.Equal((20 * 20 * 22 - 12 * 12 * 14) / 1000.0, Region.Of(read[1], null).VolumeCc, 0.07);
+        Assert.DoesNotContain("Error", Tool.Run("dciodvfy", written));
     }
 
     /// <summary>Within half a step of 16 bits.</summary>

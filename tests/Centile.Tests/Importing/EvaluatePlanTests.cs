@@ -124,12 +124,20 @@ public sealed class EvaluatePlanTests : IDisposable
     {
         const string Protocol = """
             uncertainty: { systematic-sd: [1 mm, 0 mm, 0 mm] }
-            delivery: { technique: pbs, beams: [{ gantry: 40, couch: 10 }] }
-            optimization: { method: nominal, iterations: 15 }
+            delivery: { technique: pbs, machine: own.yaml, beams: [{ gantry: 40, couch: 10 }] }
+            optimization: { method: margin, iterations: 15 }
             evaluation: { courses: 100 }
+            structures: { Organ: { from: Organ, margin: 4 mm } }
             goals: [{ structure: CTV, goal: D95% >= 47.5 Gy }, { structure: Organ, goal: Dmean }]
             """;
-        clinic.WithCt().With();
+        ProtonMachine own = ProtonMachine.Generic with
+        {
+            Name = "Room 2",
+            BeamData = [.. ProtonMachine.Generic.BeamData.Select(row => row with { EnergyMeV = row.EnergyMeV + 5, ProtonsPerMu = row.ProtonsPerMu / 20 })],
+            RangeShifters = [new("Thick", 55)],
+            CtCalibration = new([(-1000, 0, 0), (0, 1, 1.08), (1000, 1.6, 1.6)]),
+        };
+        clinic.WithCt().With().Files.Write("own.yaml", MachineFile.Write(own).ToYaml());
         Workspace.Succeed("plan", clinic.Files.Write("protocol.yaml", Clinic.Prescription + Protocol), "--case", clinic.Files["case"], "--out", clinic.Files["planned"]);
 
         RunResult again = clinic.Evaluate(Protocol, "--plan", clinic.Files["planned/dicom/plan.dcm"], "--courses", "100");
@@ -137,6 +145,8 @@ public sealed class EvaluatePlanTests : IDisposable
         static IEnumerable<double> Values(RunResult result) => result.Goals.SelectMany(goal => (double[])[goal.Nominal, goal.PercentileValue]);
         Assert.Equal(Values(RunResult.Read(clinic.Files["planned/result.json"])), Values(again), (a, b) => Math.Abs(a - b) < 0.01);
         Assert.Contains(again.Notes, note => note.StartsWith("Gamma against the exported dose: 100.0 %", StringComparison.Ordinal));
+        Assert.InRange(again.Goals[0].Nominal, 47, 52);
+        Assert.Equal(["Body", "CTV", "Organ", "Organ (derived)", "PTV of CTV"], DicomCase.Load(clinic.Files["planned/dicom"]).Structures.Select(structure => structure.Name));
         Assert.DoesNotContain(again.Warnings, warning => warning.Contains("structure set"));
     }
 
