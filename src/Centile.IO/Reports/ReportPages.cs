@@ -6,7 +6,7 @@ namespace Centile.IO.Reports;
 /// <summary>What the report of a run and that of a comparison hold, in order.</summary>
 internal static class ReportPages
 {
-    private const string Spread = "How each goal's value is spread over the simulated courses. The shaded side of the limit fails.";
+    private const string Spread = "How each goal's value is spread over the central 99 % of the simulated courses. The shaded side of the limit fails.";
 
     private const string Bands = "Bands run from P10 to P90 of the courses, and the dashed line is the nominal plan. "
         + "A triangle's tip is a goal: the curve should pass on the side that it points to.";

@@ -7,7 +7,7 @@ namespace Centile.IO.Reports;
 /// <summary>Numbers and verdicts as the terminal and the report show them.</summary>
 internal static class Words
 {
-    public static string Value(double value, string unit) => $"{value:0.00} {unit}";
+    public static string Value(double value, string unit) => $"{value:0.00;-0.00;0.00} {unit}";
 
     /// <summary>Never rounds to a certainty that the courses did not show.</summary>
     public static string Percent(double share) => $"{PercentDigits(share)} %";

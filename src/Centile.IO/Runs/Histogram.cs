@@ -5,7 +5,11 @@ namespace Centile.IO.Runs;
 /// <summary>The number of courses in each of a row of equal bins.</summary>
 internal sealed record Histogram(double Start, double BinWidth, double[] Counts)
 {
-    private const int Bins = 36;
+    private const int BinsForTheBulk = 32;
+    private const int MostBins = 300;
+
+    /// <summary>The share of courses at each end that does not widen the bins.</summary>
+    private const double Tail = 0.005;
 
     /// <summary>The limit lies on an edge, so the courses of a bin all pass or all fail. Null without values.</summary>
     public static Histogram? Of(double[] values, GoalLimit? limit)
@@ -13,8 +17,10 @@ internal sealed record Histogram(double Start, double BinWidth, double[] Counts)
         if (values.Length == 0 || !values.All(double.IsFinite))
             return null;
 
-        double least = values.Min(), most = values.Max(), edge = limit?.Value ?? 0;
-        double width = Math.Max((most - least) / Bins, 1e-4 * Math.Max(1, Math.Abs(edge)));
+        double[] sorted = [.. values.Order()];
+        int outliers = (int)(Tail * sorted.Length);
+        double least = sorted[0], most = sorted[^1], edge = limit?.Value ?? 0, finest = 1e-4 * Math.Max(1, Math.Abs(edge));
+        double width = Math.Max((sorted[^(outliers + 1)] - sorted[outliers]) / BinsForTheBulk, Math.Max((most - least) / MostBins, finest));
         long Bin(double value) =>
             (long)(limit is { Bound: Bound.AtMost } ? Math.Ceiling((value - edge) / width) - 1 : Math.Floor((value - edge) / width));
 

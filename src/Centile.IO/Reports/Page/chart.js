@@ -3,6 +3,7 @@
 // The Okabe-Ito colours, then some of Paul Tol's: both sets were made for colour-blind readers.
 const COLOURS = ['#d55e00', '#0072b2', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#882255', '#999933', '#777777', '#332288'];
 const RUN_COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#332288'];
+const INK = '#1b2430';
 const DASHES = ['', '6 3', '2 2', '8 2 2 2', '1 4', '10 5'];
 
 function fill(node, attributes, children) {

@@ -21,14 +21,14 @@ function goalMark(chart, goal, colour) {
   return svg('path', { class: 'goal', d: `M${chart.x(doseGy)} ${chart.y(volume)}l${back} -5v10z`, fill: colour, stroke: '#fff' }, svg('title', {}, goalName(goal)));
 }
 
-function bandMarks(chart, { dvh, colour, goals, label }) {
+function bandMarks(chart, { dvh, colour, goalColour = colour, goals, label }) {
   const [least, most] = chart.domain.x;
   const doses = [least, ...dvh.doseGy.filter(dose => dose > least && dose < most), most];
   const curve = name => doses.map(dose => volumeAt(dvh, name, dose));
   return svg('g', { 'data-name': label },
     chart.band(doses, curve('p10'), curve('p90'), colour),
     chart.line(doses, curve('nominal'), colour, '5 3'),
-    goals.filter(goal => goal.dvhPoint?.[0] >= least && goal.dvhPoint[0] <= most).map(goal => goalMark(chart, goal, colour)));
+    goals.filter(goal => goal.dvhPoint?.[0] >= least && goal.dvhPoint[0] <= most).map(goal => goalMark(chart, goal, goalColour)));
 }
 
 function valuesTable(bands, doseGy) {
@@ -61,7 +61,7 @@ function dvhChart(bands, hidden, size, x) {
 function drawDvh(place, runs, structures) {
   const hidden = new Set(), charts = html('div', { class: runs.length > 1 ? 'grid pairs' : '' });
   const bandsOf = (structure, run) => run.result.dvh.filter(dvh => dvh.structure === structure.label)
-    .map(dvh => ({ dvh, goals: run.result.goals.filter(goal => goal.structure === structure.label), ...(runs.length > 1 ? run : structure) }));
+    .map(dvh => ({ dvh, goals: run.result.goals.filter(goal => goal.structure === structure.label), ...(runs.length > 1 ? { ...run, goalColour: INK } : structure) }));
   const reach = bands => {
     const [from, to] = padded([...fallOf(bands), ...bands.flatMap(band => band.goals.flatMap(goal => goal.dvhPoint?.[0] ?? []))], 0.05);
     return [from < to / 3 ? 0 : from, to];

@@ -25,16 +25,19 @@ function goalsAcross(runs, isWanted) {
   return [...groups.values()];
 }
 
+/** Without the last few courses at each end, which would squeeze the rest into a spike. */
 function binsOf({ run, goal }) {
-  const { start, binWidth, counts } = goal.distribution;
-  return counts.map((count, i) => ({ from: start + i * binWidth, to: start + (i + 1) * binWidth, density: count / run.result.courses / binWidth }));
+  const { start, binWidth, counts } = goal.distribution, { courses } = run.result, outliers = 0.005 * courses;
+  let below = 0;
+  return counts.map((count, i) => ({ from: start + i * binWidth, to: start + (i + 1) * binWidth, density: count / courses / binWidth, before: below, after: courses - (below += count) }))
+    .filter(({ before, after }) => courses - after > outliers && courses - before > outliers);
 }
 
 /** Marks the limit and shades the side that fails. One that is far from all courses is only named. */
 function markLimit(chart, goal) {
   const [least, most] = chart.domain.x, { left, right } = chart.box, text = `limit ${short(goal.limit)}`;
   const at = clamp(goal.limit, least, most), failing = goal.bound === 'at-least' ? [least, at] : [at, most];
-  chart.add(chart.rectangle(...failing, ...chart.domain.y, { fill: '#d55e00', 'fill-opacity': 0.09 }));
+  chart.add(chart.rectangle(...failing, ...chart.domain.y, { fill: INK, 'fill-opacity': 0.08 }));
   if (goal.limit < least) chart.add(svg('text', { x: left, y: 10 }, `← ${text}`));
   else if (goal.limit > most) chart.add(svg('text', { x: right, y: 10, 'text-anchor': 'end' }, `${text} →`));
   else chart.add(chart.upright(at, { class: 'limit' }), svg('text', { x: clamp(chart.x(at), left + 24, right - 24), y: 10, 'text-anchor': 'middle' }, text));
@@ -71,7 +74,7 @@ function passAgainst(error, entries, lowestPercent) {
 
   const chart = new Chart({ height: 160, x: padded(curves.flatMap(entry => entry.curve.mean)), y: [lowestPercent, 100], xLabel: ERRORS[error], yLabel: 'passes (%)' });
   const asked = 100 * entries[0].goal.requestedProbability;
-  if (asked >= lowestPercent) chart.add(chart.line(chart.domain.x, [asked, asked], '#566170', '1 3'));
+  if (asked >= lowestPercent) chart.add(chart.line(chart.domain.x, [asked, asked], INK, '1 3'));
   for (const { run, curve } of curves) {
     const rates = curve.passRate.map(rate => 100 * rate);
     chart.add(chart.line(curve.mean, rates, run.colour, run.dash), chart.dots(curve.mean, rates, run.colour));

@@ -24,7 +24,7 @@ async function layersOf(run) {
   return Promise.all(Object.entries(run.images.layers).map(async ([kind, packed]) => {
     const volume = await Volume.unpack(packed), { isProbability } = LAYER_KINDS[kind];
     return {
-      ...LAYER_KINDS[kind], kind, volume,
+      ...LAYER_KINDS[kind], kind, volume, isDose: !isProbability,
       unit: isProbability ? '%' : 'Gy',
       colours: colourTable(isProbability ? PROBABILITY_COLOURS : DOSE_COLOURS),
       at: point => volume.at(point),

@@ -5,7 +5,10 @@ const PLANES = [
   { name: 'Sagittal', across: 1, down: 2, normal: 0, downSign: -1, sides: 'APSI' },
   { name: 'Coronal', across: 0, down: 2, normal: 1, downSign: -1, sides: 'RLSI' },
 ];
-const CANVAS_PIXELS = 640, WASH_PIXELS = 320, WASH_OPACITY = 0.55;
+const CANVAS_PIXELS = 640, WASH_PIXELS = 320, WASH_OPACITY = 0.55, STRONG_OPACITY = 0.85;
+
+/** Colours made for white paper are too dark on a CT. */
+const lightened = hex => `rgb(${[1, 3, 5].map(at => 0.7 * parseInt(hex.slice(at, at + 2), 16) + 0.3 * 255)})`;
 
 class Slice {
   /** `scene` is shared by the planes; `moved` is called after this one has changed its point. */
@@ -49,12 +52,12 @@ class Slice {
     const { scene } = this, pen = this.canvas.getContext('2d');
     pen.drawImage(this.wash(), 0, 0, CANVAS_PIXELS, CANVAS_PIXELS);
     if (scene.layer.volume && scene.layer.kind !== 'nominal') this.stroke(pen, this.boxOf(scene.layer.volume), '#ffffff90', 1.5, [8, 8]);
-    if (scene.layer.volume && !scene.layer.isProbability) this.stroke(pen, this.outline(scene.layer.volume, scene.isodoseGy), '#fff', 2);
+    if (scene.layer.isDose) this.stroke(pen, this.outline(scene.layer.volume, scene.isodoseGy), '#fff', 2);
 
     // Where two outlines coincide, that of the earlier structure shows.
     const outlines = scene.outlines.filter(({ label }) => !scene.hidden.has(label)).map(({ volume, colour }) => [this.outline(volume, 0), colour]).reverse();
     for (const [path] of outlines) this.stroke(pen, path, '#000a', 5.5);
-    for (const [path, colour] of outlines) this.stroke(pen, path, colour, 3);
+    for (const [path, colour] of outlines) this.stroke(pen, path, lightened(colour), 3.5);
 
     const [x, y] = this.pixelOf([scene.point[this.across], scene.point[this.down]]);
     const cross = new Path2D(`M${x - 18} ${y}h11m14 0h11M${x} ${y - 18}v11m0 14v11`);
@@ -68,12 +71,13 @@ class Slice {
   wash() {
     const { ct, layer, scale, window: [black, white] } = this.scene;
     const image = new ImageData(WASH_PIXELS, WASH_PIXELS), point = [...this.scene.point];
+    const evenOpacity = layer.isProbability || !ct ? STRONG_OPACITY : WASH_OPACITY;
     for (let pixel = 0; pixel < WASH_PIXELS ** 2; pixel++) {
       this.pointAt((pixel % WASH_PIXELS + 0.5) / WASH_PIXELS, (Math.floor(pixel / WASH_PIXELS) + 0.5) / WASH_PIXELS, point);
       const grey = ct ? clamp(255 * (ct.at(point) - black) / (white - black), 0, 255) || 0 : 30;
       const value = layer.at(point), isWashed = Math.abs(value) >= scale.least;
       const colour = layer.colours[isWashed ? clamp(Math.round(255 * (value - scale.from) / (scale.to - scale.from)), 0, 255) : 0];
-      const opacity = !isWashed ? 0 : layer.isProbability || !ct ? 0.85 : WASH_OPACITY;
+      const opacity = !isWashed ? 0 : layer.isSigned ? Math.min(STRONG_OPACITY, 2.5 * Math.abs(value) / scale.to) : evenOpacity;
       for (let channel = 0; channel < 3; channel++) image.data[4 * pixel + channel] = grey + opacity * (colour[channel] - grey);
       image.data[4 * pixel + 3] = 255;
     }

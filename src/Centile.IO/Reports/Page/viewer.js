@@ -30,7 +30,7 @@ async function loadScene(runs, structures) {
   return {
     ct, backdrop, outlines, views, view: views.Targets, point: [...views.Targets.centreMm], hidden: new Set(),
     run: runs[0], layer: runs[0].layers[0], window: WINDOWS_HU['Soft tissue'], thresholdShare: 0.2,
-    highestGy: largest(runs.flatMap(run => run.layers.filter(layer => layer.volume && !layer.isProbability).map(layer => layer.peak.value))),
+    highestGy: largest(runs.flatMap(run => run.layers.filter(layer => layer.isDose).map(layer => layer.peak.value))),
     isodoseGy: 0.95 * largest(runs[0].result.prescriptions.map(level => level.doseGy)),
   };
 }
@@ -44,6 +44,7 @@ async function drawViewer(place, runs, structures) {
   const scene = await loadScene(runs, structures);
   const slices = PLANES.map(plane => new Slice(plane, scene, draw));
   const buttons = html('div', { class: 'controls' }), bar = html('div', { class: 'scale' }), meaning = html('p', { class: 'note' }), reading = html('output');
+  const threshold = slider('Lowest dose shown', 96, 100 * scene.thresholdShare, value => change({ thresholdShare: value / 100 }));
 
   function draw() {
     scene.scale = scaleOf(scene.layer, scene.highestGy, scene.thresholdShare);
@@ -54,8 +55,8 @@ async function drawViewer(place, runs, structures) {
   function change(changes) {
     Object.assign(scene, changes);
     draw();
-    const hasIsodose = scene.layer.volume && !scene.layer.isProbability;
-    meaning.textContent = scene.layer.meaning + (hasIsodose ? ` The white line is ${scene.isodoseGy.toFixed(1)} Gy, 95 % of the prescription.` : '');
+    threshold.disabled = !scene.layer.isDose;
+    meaning.textContent = scene.layer.meaning + (scene.layer.isDose ? ` The white line is ${scene.isodoseGy.toFixed(1)} Gy, 95 % of the prescription.` : '');
     bar.replaceChildren(scaleBar(scene.layer, scene.scale));
   }
 
@@ -73,7 +74,7 @@ async function drawViewer(place, runs, structures) {
     html('div', { class: 'controls' },
       menu('Zoom', scene.views, view => change({ view })),
       scene.ct ? menu('CT window', WINDOWS_HU, window => change({ window })) : '',
-      html('label', {}, 'Lowest dose shown', slider('Lowest dose shown', 96, 100 * scene.thresholdShare, value => change({ thresholdShare: value / 100 }))),
+      html('label', {}, 'Lowest dose shown', threshold),
       html('button', { type: 'button', click: () => change({ point: [...scene.layer.peak.point ?? scene.point] }) }, 'Go to the highest value')),
     bar, reading, meaning,
     toggles(scene.outlines, (label, isOn) => {
