@@ -14,6 +14,11 @@ internal delegate double GoalReading(StructureGoal goal, DoseHistogram histogram
 /// <summary>A plan's doses at the sample points for every scenario of a grid, and what courses make of them.</summary>
 internal sealed class GridDoses(SampleSet samples, ScenarioGrid grid, float[] dosesGy, Workers workers)
 {
+    // Of the structure's highest dose, at its worst point: a fraction of what interpolating the grid errs by.
+    private const double BasisTolerance = 2e-4;
+
+    private readonly Dictionary<(SampledStructure, DoseScale), (CourseDoses, CourseBasis)> reduced = [];
+
     public static GridDoses Of(IPlanDose plan, SampleSet samples, ScenarioGrid grid, Workers workers) =>
         new(samples, grid, plan.AtPoints(samples.PointsMm, grid), workers);
 
@@ -27,13 +32,13 @@ internal sealed class GridDoses(SampleSet samples, ScenarioGrid grid, float[] do
             foreach (var group in goals.Index().Where(goal => goal.Item.Structure == sampled.Structure).GroupBy(goal => goal.Item.Scale))
             {
                 (int Index, StructureGoal Goal)[] members = [.. group];
-                (CourseDoses doses, SamplePoints points) = members.All(member => member.Goal.Goal.Metric.Kind == MetricKind.Mean)
-                    ? MeansOf(sampled, group.Key)
-                    : (DosesOf(sampled, group.Key), sampled.Points);
+                bool areMeans = members.All(member => member.Goal.Goal.Metric.Kind == MetricKind.Mean);
+                SamplePoints points = areMeans ? new SamplePoints([Vec3.Zero], [1], 1).PaddedTo(PackedMatrix.PanelWidth) : sampled.Points;
+                (CourseDoses doses, CourseBasis? basis) = areMeans ? (MeansOf(sampled, group.Key), null) : DosesOf(sampled, group.Key, sets[0]);
                 DoseHistogram[] histograms = workers.Scratch(() => new DoseHistogram(points));
                 foreach ((CourseWeights set, double[][] ofSet) in sets.Zip(values))
                 {
-                    doses.Visit(set, workers, (course, courseDosesGy, worker) =>
+                    doses.Visit(set.In(basis), workers, (course, courseDosesGy, worker) =>
                     {
                         DoseHistogram histogram = histograms[worker].Fill(courseDosesGy);
                         foreach ((int index, StructureGoal goal) in members)
@@ -55,7 +60,8 @@ internal sealed class GridDoses(SampleSet samples, ScenarioGrid grid, float[] do
         {
             double[][] curves = new double[courses.Count][];
             DoseHistogram[] histograms = workers.Scratch(() => new DoseHistogram(sampled.Points));
-            DosesOf(sampled, DoseScale.Physical).Visit(courses, workers, (course, courseDosesGy, worker) =>
+            (CourseDoses doses, CourseBasis? basis) = DosesOf(sampled, DoseScale.Physical, courses);
+            doses.Visit(courses.In(basis), workers, (course, courseDosesGy, worker) =>
             {
                 DoseHistogram histogram = histograms[worker].Fill(courseDosesGy);
                 curves[course] = [.. levelsGy.Select(level => level == 0 ? 100 : 100 * histogram.ShareAtLeast(level))];
@@ -64,27 +70,30 @@ internal sealed class GridDoses(SampleSet samples, ScenarioGrid grid, float[] do
         }),
     ];
 
-    private CourseDoses DosesOf(SampledStructure sampled, DoseScale scale)
+    private (CourseDoses, CourseBasis?) DosesOf(SampledStructure sampled, DoseScale scale, CourseWeights courses)
     {
-        CourseDoses doses = new(sampled.Count, grid.Count, workers);
-        doses.Load(dosesGy, samples.PointsMm.Length, sampled.FirstPoint, scale, workers);
-        return doses;
+        if (reduced.TryGetValue((sampled, scale), out (CourseDoses, CourseBasis) known))
+            return known;
+        GridDoseView view = new(dosesGy, samples.PointsMm.Length, grid.Count, sampled.FirstPoint, sampled.Count, scale);
+        CourseBasis? basis = CourseBasis.Fit(view, courses, BasisTolerance, workers);
+        CourseDoses doses = new CourseDoses().Load(view, basis, workers);
+        return basis is null ? (doses, null) : reduced[(sampled, scale)] = (doses, basis);
     }
 
     /// <summary>A mean is linear in the grid doses, so the structure shrinks to one point before courses are made.</summary>
-    private (CourseDoses, SamplePoints) MeansOf(SampledStructure sampled, DoseScale scale)
+    private CourseDoses MeansOf(SampledStructure sampled, DoseScale scale)
     {
-        CourseDoses means = new(PackedMatrix.PanelWidth, grid.Count, workers);
-        float[] weighted = new float[sampled.Count];
+        const int Width = PackedMatrix.PanelWidth;
+        float[] meansGy = new float[grid.Count * Width], weighted = new float[sampled.Count];
         double volumeCc = sampled.Points.VolumeCc;
         for (int column = 0; column < grid.Count; column++)
         {
             ReadOnlySpan<float> row = dosesGy.AsSpan(column * samples.PointsMm.Length + sampled.FirstPoint, sampled.Count);
             TensorPrimitives.Multiply(row, sampled.Points.VolumesCc, weighted);
             double mean = (scale.Linear * TensorPrimitives.Sum(weighted) + scale.QuadraticPerGy * TensorPrimitives.Dot(weighted, row)) / volumeCc;
-            means.Panel(0).Slice(column * PackedMatrix.PanelWidth, PackedMatrix.PanelWidth).Fill((float)mean);
+            meansGy.AsSpan(column * Width, Width).Fill((float)mean);
         }
 
-        return (means, new SamplePoints([Vec3.Zero], [(float)volumeCc], 1).PaddedTo(PackedMatrix.PanelWidth));
+        return new CourseDoses().Load(new(meansGy, Width, grid.Count, 0, Width, DoseScale.Physical), null, workers);
     }
 }

@@ -66,7 +66,8 @@ internal sealed record StructureGoal(ClinicalGoal Goal, NamedRegion Structure, D
     {
         if (!Metric.IsVolume)
         {
-            double doseGy = HottestShare is { } hottest ? histogram.DoseToHottestGy(hottest) : histogram.MeanGy;
+            // Smooth interpolation can dip a hair below zero where there is no dose.
+            double doseGy = Math.Max(0, HottestShare is { } hottest ? histogram.DoseToHottestGy(hottest) : histogram.MeanGy);
             return Metric.ResultUnit == Unit.Percent ? 100 * doseGy / ReferenceGy : doseGy;
         }
 

@@ -59,6 +59,17 @@ internal sealed class PackedMatrix
         Array.Fill(spans, (columns, 0));
     }
 
+    public void SetRow(int row, ReadOnlySpan<float> entries)
+    {
+        int first = entries.IndexOfAnyExcept(0), end = entries.LastIndexOfAnyExcept(0) + 1;
+        if (end == 0)
+            return;
+        for (int column = first, offset = Offset(row, first); column < end; column++, offset += BandRows)
+            values[offset] = entries[column];
+        ref (int First, int End) span = ref spans[row / BandRows];
+        span = (Math.Min(span.First, first), Math.Max(span.End, end));
+    }
+
     public void SetTransposeOf(PackedMatrix other)
     {
         Reset(other.Columns, other.Rows);

@@ -47,7 +47,6 @@ internal sealed class GoalOptimizer(
 
     protected override void Solve(OptimizationStage stage, PlanObjective objective, BoundedLbfgs solver, double[] variables)
     {
-        objective.Value(variables);
         Align(objective);
         SetCeilings();
         double last = double.PositiveInfinity;

@@ -48,6 +48,13 @@ internal sealed class PlanObjective : IObjective
             bank.AddGradient(gradient);
     }
 
+    /// <inheritdoc cref="TermBank.Refit"/>
+    public void Refit()
+    {
+        foreach (TermBank bank in Banks)
+            bank.Refit();
+    }
+
     public void ClearSlopes()
     {
         Array.Clear(penaltyGradient);

@@ -44,7 +44,10 @@ internal abstract class StagedOptimizer(
             Descend(new(stage.Lower, stage.Upper, scale), fit, variables, Math.Min(FirstFitIterations, StageBudget / 4));
         }
 
-        Solve(stage, new(Terms, courses, stage, workers) { Combine = Combine }, new(stage.Lower, stage.Upper, scale), variables);
+        PlanObjective objective = new(Terms, courses, stage, workers) { Combine = Combine };
+        objective.Value(variables);
+        objective.Refit();
+        Solve(stage, objective, new(stage.Lower, stage.Upper, scale), variables);
         shareDone += stage.Share;
         if (IsLastStage)
             progress?.Report(new("Optimising", Math.Min(1, shareDone)));
@@ -77,6 +80,7 @@ internal abstract class StagedOptimizer(
         // A round that finds no step still uses up the budget, so that every loop ends.
         iterations += taken == 0 ? 1 : 0;
         evaluations += objective.Evaluations - before;
+        objective.Refit();
         return value;
     }
 

@@ -1,4 +1,5 @@
 using Centile.Dose;
+using Centile.Geometry;
 using Centile.Numerics;
 using Centile.Optimization.Functions;
 using Centile.Uncertainty;
@@ -8,46 +9,63 @@ namespace Centile.Optimization;
 /// <summary>The terms that see one set of courses: from the plan's variables to their values, and back.</summary>
 internal sealed class TermBank
 {
+    // Of the structure's highest dose, at its worst point. The optimiser's coarser grid errs by more than this.
+    private const double BasisTolerance = 6e-4;
+
     private readonly CourseWeights courses;
     private readonly Workers workers;
-    private readonly (TermGroup Group, int FirstPoint)[] groups;
     private readonly IDoseOperator doses;
-    private readonly int pointCount;
     private readonly float[] gridDosesGy, gridGradient;
+    private double[]? loadedVariables;
 
     public TermBank(IEnumerable<Term> terms, CourseWeights courses, IDoseModel model, Workers workers)
     {
         (this.courses, this.workers) = (courses, workers);
 
         // The largest first, so that the last tasks are small and the threads end together.
-        TermGroup[] made =
-        [
-            .. terms.GroupBy(term => (term.Points, term.Scale)).Select(members => new TermGroup([.. members], courses, workers))
-                .OrderByDescending(group => group.Doses.PointCount),
-        ];
-        groups = [.. made.Select((group, i) => (group, made.Take(i).Sum(earlier => earlier.Doses.PointCount)))];
-        pointCount = made.Sum(group => group.Doses.PointCount);
-        doses = model.Prepare([.. made.SelectMany(group => group.Points.PositionsMm)], courses.Grid);
-        gridDosesGy = new float[checked(pointCount * courses.Columns)];
+        Term[][] sharing = [.. terms.GroupBy(term => (term.Points, term.Scale)).Select(members => members.ToArray()).OrderByDescending(Count)];
+        Vec3[] pointsMm = [.. sharing.SelectMany(members => members[0].Points.PositionsMm)];
+        doses = model.Prepare(pointsMm, courses.Grid);
+        gridDosesGy = new float[checked(pointsMm.Length * courses.Columns)];
         gridGradient = new float[gridDosesGy.Length];
+        Groups =
+        [
+            .. sharing.Select((members, i) => new TermGroup(
+                members, new(gridDosesGy, pointsMm.Length, courses.Columns, sharing.Take(i).Sum(Count), Count(members), members[0].Scale), courses, workers)),
+        ];
+
+        static int Count(Term[] members) => members[0].Points.PositionsMm.Length;
     }
 
-    public IEnumerable<TermGroup> Groups => groups.Select(entry => entry.Group);
+    public IReadOnlyList<TermGroup> Groups { get; }
 
     public void Forward(double[] variables)
     {
-        doses.Compute(variables, gridDosesGy);
-        foreach ((TermGroup group, int firstPoint) in groups)
-            group.Doses.Load(gridDosesGy, pointCount, firstPoint, group.Scale, workers);
-        workers.For(groups.Length * courses.BlockCount, (task, worker) =>
+        if (loadedVariables is null || !variables.AsSpan().SequenceEqual(loadedVariables))
         {
-            TermGroup group = groups[task / courses.BlockCount].Group;
-            group.Doses.Visit(courses.Block(task % courses.BlockCount), worker, group.Measure);
-        });
+            doses.Compute(variables, gridDosesGy);
+            foreach (TermGroup group in Groups)
+                group.Load();
+            variables.CopyTo(loadedVariables ??= new double[variables.Length], 0);
+        }
+
+        Measure();
+    }
+
+    /// <summary>Fits the course bases to the plan of the last forward pass, and measures the terms in them. A round keeps its bases.</summary>
+    public void Refit()
+    {
+        foreach (TermGroup group in Groups)
+        {
+            group.Refit(BasisTolerance);
+            group.Load();
+        }
+
+        Measure();
     }
 
     /// <summary>Shows the courses of the last forward pass again.</summary>
-    public void Visit(TermGroup group, CourseVisitor visit) => group.Doses.Visit(courses, workers, visit);
+    public void Visit(TermGroup group, CourseVisitor visit) => group.Doses.Visit(group.Courses, workers, visit);
 
     /// <summary>A penalty's excess in each course of the last forward pass.</summary>
     public double[] ExcessesGy(Term term, IPenalty penalty)
@@ -61,9 +79,14 @@ internal sealed class TermBank
     /// <summary>Adds Σ slope × ∂value/∂variables over the terms and courses.</summary>
     public void AddGradient(double[] gradient)
     {
-        workers.For(groups.Length, i => groups[i].Group.BeginBackward());
-        foreach ((TermGroup group, int first) in groups)
-            workers.For(group.ChunkCount, (chunk, worker) => group.Backward(chunk, worker, gridDosesGy.AsSpan(first), gridGradient.AsSpan(first), pointCount));
+        foreach (TermGroup group in Groups)
+            group.Backward(gridGradient);
         doses.AddGradient(gridGradient, gradient);
     }
+
+    private void Measure() => workers.For(Groups.Count * courses.BlockCount, (task, worker) =>
+    {
+        TermGroup group = Groups[task / courses.BlockCount];
+        group.Doses.Visit(group.Courses.Block(task % courses.BlockCount), worker, group.Measure);
+    });
 }

@@ -1,5 +1,4 @@
 using Centile.Anatomy;
-using Centile.Goals;
 using Centile.Numerics;
 using Centile.Uncertainty;
 
@@ -9,24 +8,26 @@ namespace Centile.Optimization;
 internal sealed class TermGroup
 {
     private const int Width = PackedMatrix.PanelWidth;
-    private const int PanelsPerTask = 4;
+    private const int PanelsPerTask = 8;
     private const int Stride = PanelsPerTask * Width + Width / 2;
 
     // A course that counts less than this share of the heaviest is left out of the gradient, below a float's precision.
     private const double NegligibleSlope = 1e-7;
 
     private readonly Term[] terms;
-    private readonly CourseWeights courses;
+    private readonly GridDoseView view;
+    private readonly CourseWeights onGrid;
+    private readonly Workers workers;
     private readonly float[][] scratches;
     private readonly AlignedFloats?[] buffers;
     private readonly List<int> counted = [];
     private readonly PackedMatrix rows = new(0, 0), columns = new(0, 0);
+    private CourseBasis? basis;
 
-    public TermGroup(Term[] terms, CourseWeights courses, Workers workers)
+    public TermGroup(Term[] terms, GridDoseView view, CourseWeights courses, Workers workers)
     {
-        (this.terms, this.courses) = (terms, courses);
-        Doses = new(Points.PositionsMm.Length, courses.Columns, workers);
-        scratches = workers.Scratch(() => new float[2 * Doses.PointCount]);
+        (this.terms, this.view, onGrid, Courses, this.workers) = (terms, view, courses, courses, workers);
+        scratches = workers.Scratch(() => new float[2 * view.PointCount]);
         buffers = new AlignedFloats?[workers.Count];
         foreach (Term term in terms)
             term.SetCourseCount(courses.Count);
@@ -36,17 +37,20 @@ internal sealed class TermGroup
 
     public SamplePoints Points => terms[0].Points;
 
-    public DoseScale Scale => terms[0].Scale;
+    public CourseDoses Doses { get; } = new();
 
-    public CourseDoses Doses { get; }
+    /// <summary>As weights on what <see cref="Doses"/> holds.</summary>
+    public CourseWeights Courses { get; private set; }
 
-    /// <summary>The backward pass is split into this many tasks.</summary>
-    public int ChunkCount => (Doses.PanelCount + PanelsPerTask - 1) / PanelsPerTask;
-
-    /// <summary>The multiply-adds of the last backward pass.</summary>
-    public long BackwardWork => (rows.Work + columns.Work) * Doses.PointCount;
+    /// <summary>The multiply-adds of the last backward pass over the courses.</summary>
+    public long BackwardWork => (rows.Work + columns.Work) * view.PointCount;
 
     public Span<float> Scratch(int worker) => scratches[worker];
+
+    /// <summary>Fits a basis to the present grid doses.</summary>
+    public void Refit(double tolerance) => Courses = onGrid.In(basis = CourseBasis.Fit(view, onGrid, tolerance, workers));
+
+    public void Load() => Doses.Load(view, basis, workers);
 
     public void Measure(int course, Span<float> dosesGy, int worker)
     {
@@ -54,12 +58,13 @@ internal sealed class TermGroup
             term.States[course] = term.Function.Measure(dosesGy, term.States[course], scratches[worker]);
     }
 
-    /// <summary>Picks the courses that have a gradient.</summary>
-    public void BeginBackward()
+    /// <summary>Writes the derivative of Σ slope × value by this group's physical grid doses, laid out like them.</summary>
+    public void Backward(float[] gradient)
     {
         double[] floors = [.. terms.Select(term => NegligibleSlope * term.Slopes.Max(Math.Abs))];
-        courses.Select(Counts, counted, rows);
+        Courses.Select(Counts, counted, rows);
         columns.SetTransposeOf(rows);
+        workers.For((Doses.PanelCount + PanelsPerTask - 1) / PanelsPerTask, (task, worker) => Backward(task * PanelsPerTask, worker, gradient));
 
         bool Counts(int course)
         {
@@ -73,41 +78,39 @@ internal sealed class TermGroup
         }
     }
 
-    /// <summary>Makes the counted courses' doses again for a few panels, and writes Γᵀ times their slopes.</summary>
-    /// <param name="chunk">Which panels.</param>
-    /// <param name="worker">Whose buffer to use.</param>
-    /// <param name="physicalGy">The grid doses from this group's first point on.</param>
-    /// <param name="gradient">Laid out alike.</param>
-    /// <param name="stride">From one scenario to the next in both.</param>
-    public void Backward(int chunk, int worker, ReadOnlySpan<float> physicalGy, Span<float> gradient, int stride)
+    /// <summary>Makes the counted courses' doses again for a few panels, and takes their slopes back through Γᵀ.</summary>
+    private void Backward(int firstPanel, int worker, float[] gradient)
     {
-        int firstPanel = chunk * PanelsPerTask, panels = Math.Min(PanelsPerTask, Doses.PanelCount - firstPanel);
-        int firstPoint = firstPanel * Width, count = panels * Width, block = Math.Max(rows.PaddedRows, 1) * Stride;
-        int needed = 2 * block + columns.PaddedRows * Stride;
-        Span<float> buffer = (buffers[worker] is { } known && known.Length >= needed ? known : buffers[worker] = new(2 * needed)).Span;
-        Span<float> doses = buffer[..block], slopes = buffer.Slice(block, block), sums = buffer[(2 * block)..];
+        int panels = Math.Min(PanelsPerTask, Doses.PanelCount - firstPanel), firstPoint = firstPanel * Width, count = panels * Width;
+        int block = Math.Max(Math.Max(rows.PaddedRows, 1), PackedMatrix.RoundUp(view.Columns, PackedMatrix.BandRows)) * Stride;
+        Span<float> buffer = (buffers[worker] is { } known && known.Length >= 2 * block ? known : buffers[worker] = new(3 * block)).Span;
+        Span<float> first = buffer[..block], second = buffer.Slice(block, block);
 
-        for (int panel = 0; panel < panels && counted.Count > 0; panel++)
-            rows.Multiply(Doses.Panel(firstPanel + panel), Width, doses[(panel * Width)..], Stride);
-        slopes.Clear();
-        foreach (Term term in terms)
+        for (int panel = 0; panel < panels; panel++)
+            rows.Multiply(Doses.Panel(firstPanel + panel), Width, first[(panel * Width)..], Stride);
+        for (int row = 0; row < counted.Count; row++)
         {
-            for (int row = 0; row < counted.Count; row++)
+            Span<float> slopes = second.Slice(row * Stride, count);
+            slopes.Clear();
+            foreach (Term term in terms)
             {
-                int course = counted[row];
-                if (term.Slopes[course] != 0)
-                    term.Function.AddSlope(term.States[course], (float)term.Slopes[course], firstPoint, doses.Slice(row * Stride, count), slopes.Slice(row * Stride, count));
+                if (term.Slopes[counted[row]] is var slope and not 0)
+                    term.Function.AddSlope(term.States[counted[row]], (float)slope, firstPoint, first.Slice(row * Stride, count), slopes);
             }
         }
 
-        for (int panel = 0; panel < panels; panel++)
-            columns.Multiply(slopes[(panel * Width)..], Stride, sums[(panel * Width)..], Stride);
-        for (int column = 0; column < Doses.Columns; column++)
+        for (int lane = 0; lane < count; lane += Width)
         {
-            Span<float> into = gradient.Slice(column * stride + firstPoint, count);
-            sums.Slice(column * Stride, count).CopyTo(into);
-            for (int i = 0; i < count && Scale != DoseScale.Physical; i++)
-                into[i] *= Scale.Linear + 2 * Scale.QuadraticPerGy * physicalGy[column * stride + firstPoint + i];
+            columns.Multiply(second[lane..], Stride, first[lane..], Stride);
+            basis?.ReductionTransposed.Multiply(first[lane..], Stride, second[lane..], Stride);
+        }
+
+        for (int column = 0; column < view.Columns; column++)
+        {
+            int start = column * view.Stride + view.FirstPoint + firstPoint;
+            (basis is null ? first : second).Slice(column * Stride, count).CopyTo(gradient.AsSpan(start));
+            for (int i = start; view.Scale.QuadraticPerGy != 0 && i < start + count; i++)
+                gradient[i] *= view.Scale.Linear + 2 * view.Scale.QuadraticPerGy * view.PhysicalGy[i];
         }
     }
 }

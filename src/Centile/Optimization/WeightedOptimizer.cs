@@ -61,7 +61,6 @@ internal sealed class WeightedOptimizer(
 
     protected override void Solve(OptimizationStage stage, PlanObjective objective, BoundedLbfgs solver, double[] variables)
     {
-        objective.Value(variables);
         double last = double.PositiveInfinity;
         Reason = StopReason.IterationLimit;
         for (int round = 0; round == 0 || (IterationsLeft > 0 && Reason == StopReason.IterationLimit); round++)

@@ -9,7 +9,9 @@ internal sealed record CourseBlock(int[] Courses, PackedMatrix Weights);
 /// <summary>A set of courses as weights on the doses of a scenario grid. Every planning method is one of these.</summary>
 internal sealed class CourseWeights
 {
-    public const int BlockSize = 8 * PackedMatrix.BandRows;
+    public const int PilotCourses = 1008;
+
+    private const int BlockSize = 4 * PackedMatrix.BandRows, CheckCourses = 4 * PackedMatrix.BandRows;
 
     // Larger sets make their blocks anew each time, so memory does not grow with the number of courses.
     private const int MostKeptCourses = 20_000;
@@ -17,19 +19,33 @@ internal sealed class CourseWeights
     private readonly int[] order;
     private readonly int[] places;
     private readonly Action<int, Span<float>> writeWeights;
+    private readonly Func<int, CourseBlock> makeBlock;
     private readonly CourseBlock?[] kept;
+    private readonly Lazy<(PackedMatrix, PackedMatrix)> pilot;
     private readonly Lazy<ScenarioGrid> grid;
 
     /// <summary>Courses with the given weights. Neighbours in <paramref name="order"/> should use the same grid doses.</summary>
     public CourseWeights(ScenarioGrid scenarios, int[] order, Action<int, Span<float>> writeWeights)
     {
-        (this.order, this.writeWeights) = (order, writeWeights);
+        (this.order, this.writeWeights, Columns) = (order, writeWeights, scenarios.Count);
         places = new int[order.Length];
         for (int place = 0; place < order.Length; place++)
             places[order[place]] = place;
-        Columns = scenarios.Count;
+        makeBlock = index => Rows(order[(index * BlockSize)..Math.Min((index + 1) * BlockSize, Count)]);
         kept = new CourseBlock?[BlockCount];
-        grid = new(() => scenarios with { MeanSquareWeights = MeanSquares() });
+        pilot = new(() => (Rows([.. order.Where(course => course < PilotCourses)]).Weights, Rows([.. order.Where(course => course >= Count - CheckCourses)]).Weights));
+        grid = new(() => scenarios with { MeanSquareWeights = MeanSquares(Pilot.First) });
+    }
+
+    private CourseWeights(CourseWeights onGrid, CourseBasis basis)
+    {
+        (order, places, writeWeights, pilot, grid, Columns) = (onGrid.order, onGrid.places, onGrid.writeWeights, onGrid.pilot, onGrid.grid, basis.Rank);
+        makeBlock = index =>
+        {
+            CourseBlock block = onGrid.Block(index);
+            return block with { Weights = basis.Coefficients(block.Weights) };
+        };
+        kept = new CourseBlock?[BlockCount];
     }
 
     public static CourseWeights Nominal => EachOf(ScenarioGrid.Nominal);
@@ -41,6 +57,9 @@ internal sealed class CourseWeights
     public int Columns { get; }
 
     public int BlockCount => (Count + BlockSize - 1) / BlockSize;
+
+    /// <summary>The grid weights of the first thousand courses and of the last few, to fit and check a basis with.</summary>
+    public (PackedMatrix First, PackedMatrix Last) Pilot => pilot.Value;
 
     /// <summary>One course for each scenario, with that error in every fraction.</summary>
     public static CourseWeights EachOf(ScenarioGrid scenarios) =>
@@ -61,24 +80,10 @@ internal sealed class CourseWeights
         [.. Enumerable.Range(0, count).OrderBy(sampler.RangeError)],
         (course, weights) => interpolation.Weights(sampler.Course(course), weights));
 
-    public CourseBlock Block(int index)
-    {
-        if (kept[index] is { } known)
-            return known;
-        int[] courses = order[(index * BlockSize)..Math.Min((index + 1) * BlockSize, Count)];
-        CourseBlock block = new(courses, new(courses.Length, Columns));
-        float[] row = new float[Columns];
-        for (int i = 0; i < courses.Length; i++)
-        {
-            Array.Clear(row);
-            writeWeights(courses[i], row);
-            for (int column = 0; column < Columns; column++)
-                block.Weights[i, column] = row[column];
-        }
+    /// <summary>The same courses as weights on a basis; without one, as they are.</summary>
+    public CourseWeights In(CourseBasis? basis) => basis is null ? this : new(this, basis);
 
-        kept[index] = Count <= MostKeptCourses ? block : null;
-        return block;
-    }
+    public CourseBlock Block(int index) => Count <= MostKeptCourses ? kept[index] ??= makeBlock(index) : makeBlock(index);
 
     /// <summary>Lists the courses that <paramref name="isWanted"/> picks, and writes their rows in that order.</summary>
     public void Select(Func<int, bool> isWanted, List<int> courses, PackedMatrix rows)
@@ -97,19 +102,29 @@ internal sealed class CourseWeights
         }
     }
 
-    private double[] MeanSquares()
+    private static double[] MeanSquares(PackedMatrix weights)
     {
-        double[] means = new double[Columns];
-        float[] row = new float[Columns];
-        int courses = Math.Min(Count, 1000);
-        for (int course = 0; course < courses; course++)
+        double[] means = new double[weights.Columns];
+        for (int row = 0; row < weights.Rows; row++)
         {
-            Array.Clear(row);
-            writeWeights(course, row);
-            for (int column = 0; column < Columns; column++)
-                means[column] += row[column] * row[column] / courses;
+            for (int column = 0; column < means.Length; column++)
+                means[column] += weights[row, column] * weights[row, column] / weights.Rows;
         }
 
         return means;
+    }
+
+    private CourseBlock Rows(int[] courses)
+    {
+        CourseBlock block = new(courses, new(courses.Length, Columns));
+        float[] row = new float[Columns];
+        for (int i = 0; i < courses.Length; i++)
+        {
+            Array.Clear(row);
+            writeWeights(courses[i], row);
+            block.Weights.SetRow(i, row);
+        }
+
+        return block;
     }
 }

@@ -10,7 +10,6 @@ namespace Centile.Dose.Protons;
 internal sealed class PencilBeamModel : IDoseModel
 {
     private readonly Workers workers;
-    private readonly Dictionary<(ProtonField, int), AlignedFloats> tableGradients = [];
     private double[] builtMu = [];
 
     /// <summary>Prepares for the plan's spots; their MU do not matter.</summary>
@@ -49,8 +48,4 @@ internal sealed class PencilBeamModel : IDoseModel
             field.Build(mu, workers);
         builtMu = [.. mu];
     }
-
-    /// <summary>Scratch the size of a field's table.</summary>
-    public AlignedFloats TableGradient(ProtonField field, int part) =>
-        tableGradients.TryGetValue((field, part), out AlignedFloats? known) ? known : tableGradients[(field, part)] = field.NewTable();
 }

@@ -12,14 +12,14 @@ internal sealed class PencilBeamOperator : IDoseOperator
 {
     private const int ChunkPoints = 256;
 
-    // Points go in and out in tiles, since one point's scenarios lie a whole row apart.
-    private const int TilePoints = 16;
+    // One point's scenarios lie a whole row apart, so a chunk's doses gather in a tile and leave it in runs.
+    private const int TileStride = ChunkPoints + 16;
 
     private readonly PencilBeamModel model;
     private readonly Workers workers;
     private readonly int pointCount, scenarioCount;
     private readonly FieldPoint[][][] seenByChunk;
-    private readonly (TableReader[] Readers, Vector128<float>[] Sums, float[] Slopes)[] scratches;
+    private readonly (TableReader[] Readers, Vector128<float>[] Sums, float[] Tile)[] scratches;
 
     public PencilBeamOperator(PencilBeamModel model, Vec3[] pointsMm, ScenarioGrid scenarios, Workers workers)
     {
@@ -28,7 +28,7 @@ internal sealed class PencilBeamOperator : IDoseOperator
         double greatestRangeError = scenarios.RangeErrors.Max();
         workers.For(seenByChunk.Length, chunk => seenByChunk[chunk] = [.. model.Fields.Select(field => See(field, chunk))]);
         scratches = workers.Scratch(() => (
-            model.Fields.Select(field => new TableReader(field, scenarios)).ToArray(), new Vector128<float>[TilePoints * scenarioCount], new float[TilePoints * scenarioCount]));
+            model.Fields.Select(field => new TableReader(field, scenarios)).ToArray(), new Vector128<float>[scenarioCount], new float[TileStride * scenarioCount]));
 
         FieldPoint[] See(ProtonField field, int chunk)
         {
@@ -52,44 +52,40 @@ internal sealed class PencilBeamOperator : IDoseOperator
     public void AddGradient(float[] doseGradient, double[] gradient)
     {
         // Each field has a table of its own to add to, so the order of the sums does not depend on the threads.
-        AlignedFloats[] tables = [.. model.Fields.Select(field => model.TableGradient(field, 0))];
-        int[] largestFirst = [.. Enumerable.Range(0, tables.Length).OrderByDescending(field => seenByChunk.Sum(chunk => chunk[field].Length))];
-        workers.For(tables.Length, (task, worker) => Scatter(largestFirst[task], worker, doseGradient, tables[largestFirst[task]].Span));
-        foreach ((ProtonField field, AlignedFloats table) in model.Fields.Zip(tables))
-            field.AddGradient(table, gradient, workers);
+        int[] largestFirst = [.. Enumerable.Range(0, model.Fields.Count).OrderByDescending(field => seenByChunk.Sum(chunk => chunk[field].Length))];
+        workers.For(largestFirst.Length, (task, worker) => Scatter(largestFirst[task], worker, doseGradient));
+        foreach (ProtonField field in model.Fields)
+            field.AddGradient(gradient, workers);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ComputeChunk(int chunk, int worker, float[] dosesGy)
     {
-        (TableReader[] readers, Vector128<float>[] sums, _) = scratches[worker];
+        (TableReader[] readers, Vector128<float>[] sums, float[] tile) = scratches[worker];
         Span<int> next = stackalloc int[readers.Length];
-        for (int first = chunk * ChunkPoints; first < Math.Min(pointCount, (chunk + 1) * ChunkPoints); first += TilePoints)
+        int first = chunk * ChunkPoints, count = Math.Min(ChunkPoints, pointCount - first);
+        for (int point = 0; point < count; point++)
         {
-            int count = Math.Min(TilePoints, pointCount - first);
-            Array.Clear(sums);
             for (int field = 0; field < readers.Length; field++)
             {
                 FieldPoint[] seen = seenByChunk[chunk][field];
-                ReadOnlySpan<float> table = model.Fields[field].Table.Span;
-                for (ref int i = ref next[field]; i < seen.Length && seen[i].Index < first + count; i++)
-                    readers[field].Read(seen[i], table, sums.AsSpan((seen[i].Index - first) * scenarioCount, scenarioCount));
+                if (next[field] < seen.Length && seen[next[field]].Index == first + point)
+                    readers[field].Read(seen[next[field]++], sums);
             }
 
-            for (int scenario = 0; scenario < scenarioCount; scenario++)
-            {
-                Span<float> row = dosesGy.AsSpan(scenario * pointCount + first, count);
-                for (int point = 0; point < row.Length; point++)
-                    row[point] = Vector128.Sum(sums[point * scenarioCount + scenario]);
-            }
+            for (int scenario = 0; scenario < sums.Length; scenario++)
+                (tile[scenario * TileStride + point], sums[scenario]) = (Vector128.Sum(sums[scenario]), default);
         }
+
+        for (int scenario = 0; scenario < scenarioCount; scenario++)
+            tile.AsSpan(scenario * TileStride, count).CopyTo(dosesGy.AsSpan(scenario * pointCount + first));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Scatter(int field, int worker, float[] doseGradient, Span<float> table)
+    private void Scatter(int field, int worker, float[] doseGradient)
     {
         (TableReader[] readers, _, float[] tile) = scratches[worker];
-        Span<float> slopes = tile.AsSpan(0, scenarioCount);
+        Span<float> slopes = tile.AsSpan(0, scenarioCount), table = model.Fields[field].TableGradient.Span;
         table.Clear();
         foreach (FieldPoint[][] chunk in seenByChunk)
         {
@@ -97,7 +93,7 @@ internal sealed class PencilBeamOperator : IDoseOperator
             {
                 for (int scenario = 0; scenario < slopes.Length; scenario++)
                     slopes[scenario] = doseGradient[scenario * pointCount + point.Index];
-                if (TensorPrimitives.MaxMagnitude<float>(slopes) != 0)
+                if (TensorPrimitives.SumOfMagnitudes<float>(slopes) != 0)
                     readers[field].Scatter(point, slopes, table);
             }
         }

@@ -73,7 +73,7 @@ internal sealed class ProtonField
 
         curvesTransposed.SetTransposeOf(curves);
         planes = new(curvesTransposed.PaddedRows * Axes.PlaneStride);
-        Table = NewTable();
+        Table = new(curves.PaddedRows * Axes.PlaneStride);
     }
 
     public ProtonFan Fan { get; }
@@ -83,7 +83,8 @@ internal sealed class ProtonField
     /// <summary>The whole course's dose in the isocentre plane's units of area, for the MU last built.</summary>
     public AlignedFloats Table { get; }
 
-    public AlignedFloats NewTable() => new(curves.PaddedRows * Axes.PlaneStride);
+    /// <summary>The objective's derivative by each entry of the table.</summary>
+    public AlignedFloats TableGradient => field ??= new(Table.Length);
 
     public void Build(double[] mu, Workers workers)
     {
@@ -96,9 +97,9 @@ internal sealed class ProtonField
     }
 
     /// <summary>The transpose of <see cref="Build"/>, added to <paramref name="gradient"/>.</summary>
-    public void AddGradient(AlignedFloats tableGradient, double[] gradient, Workers workers)
+    public void AddGradient(double[] gradient, Workers workers)
     {
-        Multiply(curvesTransposed, tableGradient, planes, workers);
+        Multiply(curvesTransposed, TableGradient, planes, workers);
         workers.For(layers.Length, i =>
         {
             foreach ((int index, LayerPlane plane) in layers[i].Planes.Index())

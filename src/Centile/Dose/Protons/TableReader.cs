@@ -16,7 +16,8 @@ namespace Centile.Dose.Protons;
 internal sealed class TableReader
 {
     private readonly TableAxes axes;
-    private readonly Vector3[] shiftsMm;
+    private readonly AlignedFloats doses;
+    private readonly ShiftLanes[] lanes;
     private readonly Vector3 reachMm;
     private readonly float[] depthFactors;
     private readonly Stencil[] stencils;
@@ -27,11 +28,12 @@ internal sealed class TableReader
 
     public TableReader(ProtonField field, ScenarioGrid scenarios)
     {
-        axes = field.Axes;
-        shiftsMm = [.. scenarios.ShiftsMm.Select(field.Fan.Frame.Rotate).Select(shift => new Vector3((float)shift.X, (float)shift.Y, (float)shift.Z))];
+        (axes, doses) = (field.Axes, field.Table);
+        Vector3[] shiftsMm = [.. scenarios.ShiftsMm.Select(field.Fan.Frame.Rotate).Select(shift => new Vector3((float)shift.X, (float)shift.Y, (float)shift.Z))];
         reachMm = shiftsMm.Select(Vector3.Abs).Aggregate(Vector3.Max);
         depthFactors = [.. scenarios.RangeErrors.Select(error => (float)(1 / (1 + error)))];
         stencils = new Stencil[shiftsMm.Length];
+        lanes = [.. shiftsMm.Chunk(Vector<float>.Count).Select(some => new ShiftLanes(Lanes(some, 0), Lanes(some, 1), Lanes(some, 2)))];
         perSourceMm = new((float)(1 / field.Fan.SourceXMm), (float)(1 / field.Fan.SourceYMm));
         nodesPerMm = (float)(1 / axes.SpacingMm);
         firstNode = nodesPerMm * new Vector2((float)axes.FirstUMm, (float)axes.FirstVMm);
@@ -39,10 +41,11 @@ internal sealed class TableReader
 
     /// <summary>Adds four partial sums for each scenario; their total is its dose.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Read(in FieldPoint point, ReadOnlySpan<float> table, Span<Vector128<float>> sums)
+    public void Read(in FieldPoint point, Span<Vector128<float>> sums)
     {
         if (!Place(point))
             return;
+        ReadOnlySpan<float> table = doses.Span;
         ref float nodes = ref MemoryMarshal.GetArrayDataReference(patch);
         nuint row = (nuint)width;
         for (int range = 0; range < depthFactors.Length; range++)
@@ -92,6 +95,8 @@ internal sealed class TableReader
         }
     }
 
+    private static Vector<float> Lanes(Vector3[] shiftsMm, int axis) => new([.. shiftsMm.Select(shift => shift[axis]), .. new float[Vector<float>.Count]]);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void AddTo(ref float nodes, Vector128<float> slope, Vector128<float> weights) =>
         Vector128.MultiplyAddEstimate(slope, weights, Vector128.LoadUnsafe(ref nodes)).StoreUnsafe(ref nodes);
@@ -119,28 +124,48 @@ internal sealed class TableReader
         firstOffset = firstV * axes.CountU + firstU;
         if (patch.Length < width * height)
             patch = new float[2 * width * height];
+        Locate(point.BeamMm, firstNode + new Vector2(firstU + 1, firstV + 1));
+        Weigh(point.ExtraVariance);
+        return true;
+    }
 
-        Vector128<float> half = Vector128.Create(point.ExtraVariance / 2);
-        Vector128<float> constant = Vector128.Create(1f / 6, 2f / 3, 1f / 6, 0) + half * Vector128.Create(1f, -2, 1, 0);
-        Vector128<float> linear = Vector128.Create(-0.5f, 0, 0.5f, 0) + half * Vector128.Create(-1f, 3, -3, 1);
-        Vector2 corner = firstNode + new Vector2(firstU + 1, firstV + 1);
-        for (int i = 0; i < stencils.Length; i++)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Locate(Vector3 beamMm, Vector2 cornerNode)
+    {
+        Vector<float> one = Vector<float>.One, lastU = new(width - 4), lastV = new(height - 4);
+        foreach (ref ShiftLanes some in lanes.AsSpan())
         {
-            Vector3 moved = point.BeamMm + shiftsMm[i];
-            shrink = Vector2.One / (Vector2.One + moved.Z * perSourceMm);
-            Vector128<float> at = (moved.AsVector128().AsVector2() * shrink * nodesPerMm - corner).AsVector128(), whole = Vector128.Floor(at), t = at - whole;
-            Vector128<int> node = Vector128.ConvertToInt32Native(whole);
-            bool isInside = (uint)node[0] <= (uint)(width - 4) && (uint)node[1] <= (uint)(height - 4);
+            Vector<float> z = some.ZMm + new Vector<float>(beamMm.Z), shrinkU = one / (one + z * perSourceMm.X), shrinkV = one / (one + z * perSourceMm.Y);
+            Vector<float> u = (some.XMm + new Vector<float>(beamMm.X)) * shrinkU * nodesPerMm - new Vector<float>(cornerNode.X), nodeU = Vector.Floor(u);
+            Vector<float> v = (some.YMm + new Vector<float>(beamMm.Y)) * shrinkV * nodesPerMm - new Vector<float>(cornerNode.Y), nodeV = Vector.Floor(v);
+            Vector<float> isInside = Vector.GreaterThanOrEqual<float>(Vector.MinNative(Vector.MinNative(nodeU, nodeV), Vector.MinNative(lastU - nodeU, lastV - nodeV)), Vector<float>.Zero);
 
             // The spots' fluence thins with the spread of the fan.
-            Vector128<float> alongU = Spline(Vector128.Create(t[0]), constant, linear) * (isInside ? shrink.X * shrink.Y : 0);
-            Vector128<float> alongV = Spline(Vector128.Create(t[1]), constant, linear);
-            ref Stencil stencil = ref stencils[i];
-            (stencil.Row0, stencil.Row1, stencil.Row2, stencil.Row3) = (alongU * alongV[0], alongU * alongV[1], alongU * alongV[2], alongU * alongV[3]);
-            stencil.Offset = isInside ? node[1] * width + node[0] : 0;
+            (some.PastU, some.PastV, some.Fluence) = (u - nodeU, v - nodeV, shrinkU * shrinkV & isInside);
+            some.Offset = Vector.ConvertToInt32Native((nodeV * width + nodeU) & isInside);
         }
+    }
 
-        return true;
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Weigh(float extraVariance)
+    {
+        Vector128<float> half = Vector128.Create(extraVariance / 2);
+        Vector128<float> constant = Vector128.Create(1f / 6, 2f / 3, 1f / 6, 0) + half * Vector128.Create(1f, -2, 1, 0);
+        Vector128<float> linear = Vector128.Create(-0.5f, 0, 0.5f, 0) + half * Vector128.Create(-1f, 3, -3, 1);
+        Span<Stencil> all = stencils;
+        for (int i = 0; i < all.Length; i++)
+        {
+            (int group, int lane) = Math.DivRem(i, Vector<float>.Count);
+            ref ShiftLanes some = ref lanes[group];
+            Vector128<float> alongU = Spline(Vector128.Create(some.PastU[lane]), constant, linear) * some.Fluence[lane];
+            Vector128<float> alongV = Spline(Vector128.Create(some.PastV[lane]), constant, linear);
+            ref Stencil stencil = ref all[i];
+            stencil.Row0 = alongU * Vector128.Shuffle(alongV, Vector128.Create(0));
+            stencil.Row1 = alongU * Vector128.Shuffle(alongV, Vector128.Create(1));
+            stencil.Row2 = alongU * Vector128.Shuffle(alongV, Vector128.Create(2));
+            stencil.Row3 = alongU * Vector128.Shuffle(alongV, Vector128.Create(3));
+            stencil.Offset = some.Offset[lane];
+        }
     }
 
     /// <summary>Where the patch starts in the planes just above the two depths, and the weights of those and the next planes.</summary>
@@ -182,6 +207,14 @@ internal sealed class TableReader
     {
         for (int line = 0; line < height; line++)
             ShortRows.AddScaled(patch.AsSpan(line * width, width), weight, plane[(line * axes.CountU)..]);
+    }
+
+    /// <summary>A vector's worth of shifts in beam axes, and where they take the present point.</summary>
+    private struct ShiftLanes(Vector<float> xMm, Vector<float> yMm, Vector<float> zMm)
+    {
+        public readonly Vector<float> XMm = xMm, YMm = yMm, ZMm = zMm;
+        public Vector<float> PastU, PastV, Fluence;
+        public Vector<int> Offset;
     }
 
     private struct Stencil
