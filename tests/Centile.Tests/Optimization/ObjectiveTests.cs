@@ -148,7 +148,8 @@ public sealed class ObjectiveTests
 
     private static void AssertGradient(PlanObjective objective)
     {
-        const double Step = 0.01;
+        // Short enough that no two courses swap ranks, where a percentile has a kink.
+        const double Step = 0.003;
         double[] gradient = new double[Start.Length];
         objective.Value(Start);
         objective.Gradient(gradient);

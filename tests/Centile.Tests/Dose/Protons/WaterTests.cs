@@ -114,7 +114,7 @@ public sealed class WaterTests
     /// <summary>As the reference has it: one Gaussian fitted to the profile, summed over the other axis, above a tenth of its top.</summary>
     private static double CoreSdMm(PencilBeamDose dose, double depthMm)
     {
-        double[] xs = Generate.LinearRange(-20, 20.0), zs = Generate.LinearRange(-60, 60.0);
+        double[] xs = Generate.LinearRange(-20, 20), zs = Generate.LinearRange(-60, 60);
         double[] profile = [.. dose.AtPoints([.. from x in xs from z in zs select new Vec3(x, depthMm, z)], ScenarioGrid.Nominal).Chunk(zs.Length).Select(line => (double)line.Sum())];
         (double X, double Dose)[] top = [.. xs.Zip(profile).Where(point => point.Second > 0.1 * profile.Max())];
         return Generate.LinearSpaced(700, 2, 9).MaxBy(sd =>
