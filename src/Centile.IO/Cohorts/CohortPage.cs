@@ -7,6 +7,9 @@ namespace Centile.IO.Cohorts;
 /// <summary>The report and the tables of a cohort.</summary>
 internal static class CohortPage
 {
+    private const string ByPatientIntro = "Each goal's percentile value. A line joins one patient's runs, and the dotted line is the limit. "
+        + "In the tables ✓ is met, ≈ is borderline and ✕ is missed, and the difference from the first arm is in brackets.";
+
     public static string Verdict(CohortResults cohort) => $"{cohort.Outcomes.Count - cohort.Failures.Count} of {Words.Count(cohort.Outcomes.Count, "run")} finished.";
 
     public static TextTable Summary(CohortResults cohort) => new(
@@ -52,7 +55,7 @@ internal static class CohortPage
         PageSection[] sections =
         [
             new("goals", "Goals") { Tables = [Summary(cohort), Differences(cohort)] },
-            new("pairs", "Patient by patient", "Each goal's percentile value. A line joins one patient's runs, and the dotted line is the limit.")
+            new("pairs", "Patient by patient", ByPatientIntro)
             {
                 Tables = [.. cohort.Goals.Select(goal => ByPatient(cohort, goal))],
             },
@@ -86,7 +89,8 @@ internal static class CohortPage
         return new(
             $"{goal.Structure}: {goal.Goal}",
             ["Patient", .. judgedArms.Select(arm => Column.Number($"Passes, {arm}")), .. cohort.Arms.Select(arm => Column.Number($"Percentile, {arm}"))],
-            [.. cohort.Patients.Select(Cell[] (patient) => [patient, .. judgedArms.Select(arm => Passes(patient, arm)), .. cohort.Arms.Select(arm => Value(patient, arm))])]);
+            [.. cohort.Patients.Where(patient => cohort.Arms.Any(arm => cohort.Find(goal, patient, arm) is not null))
+                .Select(Cell[] (patient) => [patient, .. judgedArms.Select(arm => Passes(patient, arm)), .. cohort.Arms.Select(arm => Value(patient, arm))])]);
     }
 
     private static string Text(PairedDifference? difference, string digits, string unit) => difference is null
