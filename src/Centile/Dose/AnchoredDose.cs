@@ -9,6 +9,8 @@ internal sealed class AnchoredDose(IPlanDose ours, DoseCloud theirs) : IPlanDose
 {
     public string Engine => $"the exported dose, changed under each error as by: {ours.Engine}";
 
+    public IPlanDose Quick => new AnchoredDose(ours.Quick, theirs);
+
     public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) =>
         Anchor(ours.AtPoints(pointsMm, scenarios), ours.AtPoints(pointsMm, ScenarioGrid.Nominal), point => pointsMm[point]);
 

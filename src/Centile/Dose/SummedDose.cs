@@ -9,6 +9,8 @@ internal sealed record SummedDose(IReadOnlyList<IPlanDose> Parts, double Factor 
 {
     public string Engine => Parts[0].Engine;
 
+    public IPlanDose Quick => this with { Parts = [.. Parts.Select(part => part.Quick)] };
+
     public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) => Sum(part => part.AtPoints(pointsMm, scenarios));
 
     public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) => new(grid, Sum(part => part.OnGrid(grid, shiftMm, rangeError).Values));

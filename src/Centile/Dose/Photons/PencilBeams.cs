@@ -18,10 +18,11 @@ internal sealed class PencilBeams
     private readonly float[][] fluences, scratch;
     private double[] convolved = [];
 
-    public PencilBeams(SvdEngine engine, IEnumerable<(BeamFrame Frame, PencilConvolver Convolver)> directions, IFluenceSource source)
+    public PencilBeams(SvdEngine engine, IEnumerable<(BeamFrame Frame, FluenceLayout Layout)> directions, IFluenceSource source)
     {
         Engine = engine;
-        this.directions = [.. directions];
+        Dictionary<FluenceLayout, PencilConvolver> convolvers = directions.Select(direction => direction.Layout).Distinct().ToDictionary(layout => layout, engine.Convolver);
+        this.directions = [.. directions.Select(direction => (direction.Frame, convolvers[direction.Layout]))];
         this.source = source;
         maps = Array.ConvertAll(this.directions, direction => new Vector4[direction.Convolver.Nodes]);
         fluences = Array.ConvertAll(this.directions, direction => new float[direction.Convolver.Layout.Count]);

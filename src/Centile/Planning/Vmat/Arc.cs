@@ -9,29 +9,25 @@ internal sealed class Arc
 {
     private readonly PatientPosition position;
 
-    /// <summary>The jaws stand <paramref name="marginMm"/> outside all that the targets cover from any angle.</summary>
+    /// <summary>All that the targets cover from any angle, in the isocentre plane.</summary>
+    private readonly Box seen;
+
+    /// <summary>The jaws stand <paramref name="marginMm"/> outside the targets.</summary>
     /// <exception cref="InputException">The targets do not fit.</exception>
     public Arc(ArcSettings settings, VmatSettings delivery, Linac linac, Vec3 isocentreMm, PatientPosition position, Vec3[] targetsMm, double marginMm)
     {
         (Settings, Linac, IsocentreMm, this.position) = (settings, linac, isocentreMm, position);
         Segments = (int)Math.Ceiling(settings.SpanDegrees / delivery.GantrySpacingDegrees - 1e-9);
+        seen = Box.Around(Enumerable.Range(0, Segments + 1).SelectMany(point => Project(point, targetsMm)));
+        RequireFit(delivery.Origin);
+        Vec3 room = new(Math.Min(marginMm, linac.LeafSpanMm - seen.Size.X / 2 - 2), marginMm, 0);
+        Layout = LayOut(new(seen.Min - room, seen.Max + room));
+    }
 
-        Box seen = Box.Around(Enumerable.Range(0, Segments + 1).SelectMany(point => Project(point, targetsMm)));
-        RequireFit(seen, delivery.Origin);
-        Box open = seen.Grow(marginMm);
-        double[] boundaries = linac.LeafBoundariesMm;
-        FirstPair = Math.Max(0, Array.FindLastIndex(boundaries, y => y <= open.Min.Y));
-        Pairs = Math.Min(boundaries.Length - 1, Array.FindLastIndex(boundaries, y => y < open.Max.Y) + 1) - FirstPair;
-        double sideMm = Math.Min(marginMm, linac.LeafSpanMm - seen.Size.X / 2 - 1), half = linac.HalfFieldMm;
-        Jaws jaws = new(
-            Math.Max(-half, Math.Floor(seen.Min.X - sideMm)), Math.Min(half, Math.Ceiling(seen.Max.X + sideMm)),
-            Math.Max(-half, boundaries[FirstPair]), Math.Min(half, boundaries[FirstPair + Pairs]));
-        Layout = new(jaws, boundaries, linac.Beam);
-
-        // A tip whose edge is behind a jaw would have no gradient to bring it back.
-        double inset = Math.Max(0, linac.Beam.LeafEndOffsetMm) + RoundingMm, low = jaws.X1Mm + inset, high = jaws.X2Mm - inset;
-        LeftRangeMm = (low, Math.Min(high - GapMm, low + linac.LeafSpanMm - RoundingMm));
-        RightRangeMm = (Math.Max(low + GapMm, high - linac.LeafSpanMm + RoundingMm), high);
+    private Arc(Arc wider, Box open)
+    {
+        (Settings, Linac, IsocentreMm, position, Segments, seen) = (wider.Settings, wider.Linac, wider.IsocentreMm, wider.position, wider.Segments, wider.seen);
+        Layout = LayOut(open);
     }
 
     /// <summary>Plans state leaves to 0.01 mm, so limits on two tips are tightened by twice that.</summary>
@@ -51,18 +47,29 @@ internal sealed class Arc
     public FluenceLayout Layout { get; }
 
     /// <summary>The first of the leaf pairs between the jaws.</summary>
-    public int FirstPair { get; }
+    public int FirstPair => Layout.PairOfRow[0];
 
-    public int Pairs { get; }
+    public int Pairs => Layout.PairOfRow[^1] - FirstPair + 1;
 
     public double GapMm => Linac.MinimumLeafGapMm + RoundingMm;
 
     /// <summary>Within these, a bank keeps to its span wherever its other leaves are.</summary>
-    public (double Low, double High) LeftRangeMm { get; }
+    public (double Low, double High) LeftRangeMm => (LowestTipMm, Math.Min(HighestTipMm - GapMm, LowestTipMm + Linac.LeafSpanMm - RoundingMm));
 
-    public (double Low, double High) RightRangeMm { get; }
+    public (double Low, double High) RightRangeMm => (Math.Max(LowestTipMm + GapMm, HighestTipMm - Linac.LeafSpanMm + RoundingMm), HighestTipMm);
 
     public double MiddleMm => (Layout.Jaws.X1Mm + Layout.Jaws.X2Mm) / 2;
+
+    private double LowestTipMm => Layout.Jaws.X1Mm + InsetMm;
+
+    private double HighestTipMm => Layout.Jaws.X2Mm - InsetMm;
+
+    /// <summary>A tip whose edge is behind a jaw would have no gradient to bring it back.</summary>
+    private double InsetMm => Math.Max(0, Linac.Beam.LeafEndOffsetMm) + RoundingMm;
+
+    /// <summary>The same arc with its jaws closed in on a part of the isocentre plane, but never over the targets.</summary>
+    public Arc Narrowed(Box used) =>
+        new(this, used.Union(seen).Intersect(new(new(Layout.Jaws.X1Mm, Layout.Jaws.Y1Mm, 0), new(Layout.Jaws.X2Mm, Layout.Jaws.Y2Mm, 0))));
 
     /// <summary>The beam at a control point, or between two.</summary>
     public BeamFrame FrameAt(double controlPoint) => BeamFrame.FromDegrees(
@@ -76,7 +83,19 @@ internal sealed class Arc
             .Select(at => new Vec3(at.X, at.Y, 0) / Math.Max(Attenuator.NearestScale, 1 + at.Z / Linac.SourceAxisDistanceMm));
     }
 
-    private void RequireFit(Box seen, string origin)
+    /// <summary>The jaws stand on whole millimetres and on leaf boundaries.</summary>
+    private FluenceLayout LayOut(Box open)
+    {
+        (double[] boundaries, double half) = (Linac.LeafBoundariesMm, Linac.HalfFieldMm);
+        Jaws jaws = new(
+            Math.Max(-half, Math.Floor(open.Min.X)),
+            Math.Min(half, Math.Ceiling(open.Max.X)),
+            Math.Max(-half, boundaries.LastOrDefault(y => y <= open.Min.Y, boundaries[0])),
+            Math.Min(half, boundaries.FirstOrDefault(y => y >= open.Max.Y, boundaries[^1])));
+        return new(jaws, boundaries, Linac.Beam);
+    }
+
+    private void RequireFit(string origin)
     {
         double reachMm = Math.Max(Math.Max(-seen.Min.X, seen.Max.X), Math.Max(-seen.Min.Y, seen.Max.Y));
         double fieldMm = Math.Min(Linac.HalfFieldMm, Math.Min(-Linac.LeafBoundariesMm[0], Linac.LeafBoundariesMm[^1]));
@@ -88,7 +107,7 @@ internal sealed class Arc
                 + "Put the isocentre in their middle, turn the collimator, or plan a smaller target.");
         }
 
-        if (seen.Size.X > 2 * Linac.LeafSpanMm - 2)
+        if (seen.Size.X > 2 * Linac.LeafSpanMm - 4)
         {
             throw new InputException(
                 $"{subject} are {seen.Size.X:0} mm wide along the leaves, but the two banks of {Linac.Name} can close only {2 * Linac.LeafSpanMm:0} mm. "

@@ -1,16 +1,32 @@
 using Centile.Dose.Photons;
+using Centile.Geometry;
 
 namespace Centile.Planning.Vmat;
 
 /// <summary>The leaf tips and MU of all arcs, as the source of each segment's fluence.</summary>
-internal sealed class MachineParameters(ArcVariables[] arcs) : IFluenceSource
+internal sealed class MachineParameters : IFluenceSource
 {
-    public (ArcVariables Arc, int Segment)[] Segments { get; } =
-        [.. arcs.SelectMany(arc => Enumerable.Range(0, arc.Arc.Segments).Select(segment => (arc, segment)))];
+    private readonly (ArcVariables Part, int Segment)[] segments;
+
+    public MachineParameters(IEnumerable<Arc> arcs, DeliveryTime time, int fractions)
+    {
+        List<ArcVariables> parts = [];
+        foreach (Arc arc in arcs)
+            parts.Add(new(arc, new(arc, time.SecondsFor(arc.Settings)), parts.Count == 0 ? 0 : parts[^1].End, fractions));
+        Parts = [.. parts];
+        segments = [.. parts.SelectMany(part => Enumerable.Range(0, part.Arc.Segments).Select(segment => (part, segment)))];
+    }
+
+    public ArcVariables[] Parts { get; }
+
+    public int Count => Parts[^1].End;
+
+    public IEnumerable<(BeamFrame Frame, FluenceLayout Layout)> Directions =>
+        segments.Select(at => (at.Part.Arc.FrameAt(at.Segment + 0.5), at.Part.Arc.Layout));
 
     public void AddFluence(double[] variables, int direction, Span<float> fluenceMu) =>
-        Segments[direction].Arc.AddFluence(variables, Segments[direction].Segment, fluenceMu);
+        segments[direction].Part.AddFluence(variables, segments[direction].Segment, fluenceMu);
 
     public void AddGradient(double[] variables, int direction, ReadOnlySpan<float> byFluence, double[] gradient) =>
-        Segments[direction].Arc.AddGradient(variables, Segments[direction].Segment, byFluence, gradient);
+        segments[direction].Part.AddGradient(variables, segments[direction].Segment, byFluence, gradient);
 }

@@ -17,22 +17,21 @@ namespace Centile.Planning.Vmat;
 internal sealed record VmatTargets(Region Region, Vec3 IsocentreMm, double DoseGy, int Fractions, double SetupMarginMm);
 
 /// <summary>
-/// The way to deliverable arcs: a fluence optimisation, the sequencer, then stages on the machine parameters, each
-/// anchored to the collapsed cone dose of the plan that it starts from.
+/// The way to deliverable arcs: a fluence optimisation, the sequencer, then stages on the machine parameters. After
+/// the first of those the jaws close in, and each later one is anchored to the collapsed cone dose of its start.
 /// </summary>
 internal sealed class VmatPlanner
 {
-    private const double FluenceShare = 0.15;
-    private const double FirstMachineShare = 0.3;
+    private const double FluenceShare = 0.15, FirstMachineShare = 0.3;
     private const double PenumbraMm = 8;
 
     /// <summary>In leaf spans.</summary>
     private const double WidthThatHampers = 1.3;
 
-    /// <summary>No beamlet gets more than this many times the MU of the open arc.</summary>
+    /// <summary>No beamlet gets more than this many times the MU of an open field.</summary>
     private const double BrightestBeamlet = 2.2;
 
-    private const int MostTargetPoints = 3000;
+    private const int MostTargetPoints = 10_000;
 
     /// <summary>They shorten, so that little has changed since the last correction when the plan is finished.</summary>
     private static readonly double[] CorrectedShares = [0.35, 0.2];
@@ -41,12 +40,13 @@ internal sealed class VmatPlanner
     private readonly VmatTargets targets;
     private readonly PatientPosition position;
     private readonly Vec3[] surfaceMm;
-    private readonly Dictionary<Arc, PencilConvolver> convolvers;
-    private readonly ArcVariables[] arcs;
-    private readonly ArcComplexity complexity;
-    private readonly PencilDoseModel machineModel;
+    private readonly DeliveryTime time;
+    private readonly Arc[] arcs;
     private readonly Sector[] sectors;
-    private readonly OptimizationStage fluenceStage;
+
+    /// <summary>One fraction's MU through each sector's open field, for the prescription.</summary>
+    private readonly double openFieldMu;
+
     private (double[] State, PhotonPlanDose Dose)? latest;
 
     /// <exception cref="InputException">The machine cannot treat the targets this way.</exception>
@@ -56,51 +56,40 @@ internal sealed class VmatPlanner
         settings.RequireBeamOf(Linac);
         IReadOnlyList<Vec3> surface = targets.Region.Raster.SurfaceMm;
         surfaceMm = [.. surface.Where((_, i) => i % (surface.Count / MostTargetPoints + 1) == 0)];
-        DeliveryTime time = new(settings, Linac, targets.DoseGy / targets.Fractions);
+        time = new(settings, Linac, targets.DoseGy / targets.Fractions);
+        arcs = [.. settings.Arcs.Select(arc => new Arc(arc, settings, Linac, targets.IsocentreMm, position, surfaceMm, targets.SetupMarginMm + PenumbraMm))];
+        sectors = Sector.Divide(arcs);
 
-        List<ArcVariables> parts = [];
-        foreach (ArcSettings arcSettings in settings.Arcs)
-        {
-            Arc arc = new(arcSettings, settings, Linac, targets.IsocentreMm, position, surfaceMm, targets.SetupMarginMm + PenumbraMm);
-            parts.Add(new(arc, new(arc, time.SecondsFor(arcSettings)), parts.Count == 0 ? 0 : parts[^1].End, targets.Fractions));
-        }
-
-        arcs = [.. parts];
-        convolvers = arcs.ToDictionary(part => part.Arc, part => engines.Svd.Convolver(part.Arc.Layout));
-        sectors = Sector.Divide(arcs.Select(part => part.Arc));
-        (fluenceStage, double openMu) = FluenceStage();
-        time.RequireRoomFor(openMu);
-        complexity = new(arcs, openMu);
-        MachineParameters parameters = new(arcs);
-        machineModel = Model(parameters.Segments.Select(at => (at.Arc.Arc.FrameAt(at.Segment + 0.5), convolvers[at.Arc.Arc])), parameters);
+        float[] dosesGy = new float[surfaceMm.Length];
+        FluenceModel().Prepare(surfaceMm, ScenarioGrid.Nominal).Compute(OpenFields(PenumbraMm / 4, 1), dosesGy);
+        openFieldMu = targets.DoseGy / dosesGy.Average();
+        time.RequireRoomFor(openFieldMu * sectors.Length);
     }
 
     public IReadOnlyList<string> Warnings =>
     [
-        .. from part in arcs.Index()
-           let widthMm = part.Item.Arc.Layout.Jaws.X2Mm - part.Item.Arc.Layout.Jaws.X1Mm
+        .. from arc in arcs.Index()
+           let widthMm = arc.Item.Layout.Jaws.X2Mm - arc.Item.Layout.Jaws.X1Mm
            where widthMm > WidthThatHampers * Linac.LeafSpanMm
-           select $"Arc {part.Index + 1} is {widthMm:0} mm wide, and the leaves reach only {Linac.LeafSpanMm:0} mm past a jaw, which limits the modulation. "
-               + "Another collimator angle or a second arc may give a better plan.",
+           select $"Arc {arc.Index + 1} needs a field {widthMm:0} mm wide, and the leaves reach only {Linac.LeafSpanMm:0} mm past a jaw, "
+               + "which limits the modulation. Another collimator angle or a second arc may give a better plan.",
     ];
 
     private Linac Linac => engines.Svd.Linac;
 
     public PhotonPlan Plan(IPlanOptimizer optimizer)
     {
-        double[] fluenceMu = optimizer.Optimize(fluenceStage), variables = new double[arcs[^1].End];
-        foreach (ArcVariables part in arcs)
-            ArcSequencer.Sequence(part, Array.FindAll(sectors, sector => sector.Arc == part.Arc), fluenceMu, variables);
-
-        // The sequenced arcs are still far from the final ones, so their own correction would be no better than none.
-        variables = optimizer.Optimize(MachineStage(machineModel, variables, FirstMachineShare));
+        (MachineParameters machine, double[] variables) = FitJaws(RoughArcs(optimizer));
+        PencilDoseModel model = Model(machine.Directions, machine);
         foreach (double share in CorrectedShares)
         {
-            IDoseModel corrected = machineModel.AnchoredTo(variables, CorrectedDoseOf(PlanOf(variables)));
-            variables = optimizer.Optimize(MachineStage(corrected, variables, share) with { Deliver = at => CorrectedDoseOf(PlanOf(at)) });
+            IDoseModel corrected = model.AnchoredTo(variables, DoseAt(variables));
+            variables = optimizer.Optimize(MachineStage(machine, corrected, variables, share) with { Deliver = DoseAt });
         }
 
-        return PlanOf(variables);
+        return PlanOf(machine, variables);
+
+        IPlanDose DoseAt(double[] at) => CorrectedDoseOf(PlanOf(machine, at));
     }
 
     /// <summary>A stage's anchor, its calibration and the evaluation often ask for the same plan, which is computed once.</summary>
@@ -112,42 +101,58 @@ internal sealed class VmatPlanner
         return known.Dose;
     }
 
-    private OptimizationStage MachineStage(IDoseModel model, double[] variables, double share)
+    /// <summary>On the pencil beam alone: these stages change the plan too much for a correction to carry over.</summary>
+    private (MachineParameters Machine, double[] Variables) RoughArcs(IPlanOptimizer optimizer)
+    {
+        MachineParameters machine = new(arcs, time, targets.Fractions);
+        double[] fluenceMu = optimizer.Optimize(FluenceStage()), variables = new double[machine.Count];
+        foreach (ArcVariables part in machine.Parts)
+            ArcSequencer.Sequence(part, Array.FindAll(sectors, sector => sector.Arc == part.Arc), fluenceMu, variables);
+        return (machine, optimizer.Optimize(MachineStage(machine, Model(machine.Directions, machine), variables, FirstMachineShare)));
+    }
+
+    private (MachineParameters Machine, double[] Variables) FitJaws((MachineParameters Machine, double[] Variables) wide)
+    {
+        MachineParameters narrow = new(wide.Machine.Parts.Select(part => JawFit.Narrowed(part, wide.Variables)), time, targets.Fractions);
+        double[] variables = new double[narrow.Count];
+        foreach ((ArcVariables from, ArcVariables to) in wide.Machine.Parts.Zip(narrow.Parts))
+            JawFit.Transfer(from, wide.Variables, to, variables);
+        return (narrow, variables);
+    }
+
+    private OptimizationStage FluenceStage()
+    {
+        double[] start = OpenFields(PenumbraMm / 4, openFieldMu);
+        SectorFluence fluence = new(sectors, targets.Fractions);
+        return new(FluenceModel(), start, new double[start.Length], OpenFields(PenumbraMm, BrightestBeamlet * openFieldMu), FluenceShare)
+        {
+            Scale = [.. Enumerable.Repeat(openFieldMu, start.Length)],
+            Penalty = (mu, gradient) => fluence.Roughness(mu, gradient, openFieldMu),
+        };
+    }
+
+    private OptimizationStage MachineStage(MachineParameters machine, IDoseModel model, double[] variables, double share)
     {
         double[] lower = new double[variables.Length], upper = new double[variables.Length], scale = new double[variables.Length];
-        foreach (ArcVariables part in arcs)
+        foreach (ArcVariables part in machine.Parts)
             part.Bound(variables, lower, upper, scale);
-        return new(model, [.. variables], lower, upper, share) { Scale = scale, Penalty = complexity.Cost };
+        return new(model, [.. variables], lower, upper, share) { Scale = scale, Penalty = new ArcComplexity(machine.Parts, openFieldMu * sectors.Length).Cost };
     }
 
-    private PhotonPlan PlanOf(double[] variables) =>
-        new(Linac.Name, targets.Fractions, position, [.. arcs.Select((part, index) => part.ToBeam(variables, $"Arc {index + 1}"))]);
+    private PhotonPlan PlanOf(MachineParameters machine, double[] variables) =>
+        new(Linac.Name, targets.Fractions, position, [.. machine.Parts.Select((part, index) => part.ToBeam(variables, $"Arc {index + 1}"))]);
 
-    /// <summary>Starts from open fields round the targets that give them the prescription, and returns their MU too.</summary>
-    private (OptimizationStage Stage, double OpenMu) FluenceStage()
+    /// <summary>Even fluence over the targets, their setup margin and a little more.</summary>
+    private double[] OpenFields(double beyondMarginMm, double mu)
     {
-        SectorFluence fluence = new(sectors, targets.Fractions);
-        PencilDoseModel model = Model(sectors.Select(sector => (sector.Frame, convolvers[sector.Arc])), fluence);
-        double[] start = new double[sectors[^1].End], upper = new double[start.Length];
-        foreach (Sector sector in sectors)
-        {
-            foreach (int beamlet in sector.Covering(surfaceMm, targets.SetupMarginMm + PenumbraMm / 4))
-                start[beamlet] = 1;
-            foreach (int beamlet in sector.Covering(surfaceMm, targets.SetupMarginMm + PenumbraMm))
-                upper[beamlet] = BrightestBeamlet;
-        }
-
-        float[] dosesGy = new float[surfaceMm.Length];
-        model.Prepare(surfaceMm, ScenarioGrid.Nominal).Compute(start, dosesGy);
-        double openMu = targets.DoseGy / dosesGy.Average();
-        OptimizationStage stage = new(model, Array.ConvertAll(start, share => share * openMu), new double[start.Length], Array.ConvertAll(upper, share => share * openMu), FluenceShare)
-        {
-            Scale = [.. Enumerable.Repeat(openMu, start.Length)],
-            Penalty = (mu, gradient) => fluence.Roughness(mu, gradient, openMu),
-        };
-        return (stage, openMu * sectors.Length);
+        double[] fluenceMu = new double[sectors[^1].End];
+        foreach (int beamlet in sectors.SelectMany(sector => sector.Covering(surfaceMm, targets.SetupMarginMm + beyondMarginMm)))
+            fluenceMu[beamlet] = mu;
+        return fluenceMu;
     }
 
-    private PencilDoseModel Model(IEnumerable<(BeamFrame, PencilConvolver)> directions, IFluenceSource source) =>
+    private PencilDoseModel FluenceModel() => Model(sectors.Select(sector => (sector.Frame, sector.Arc.Layout)), new SectorFluence(sectors, targets.Fractions));
+
+    private PencilDoseModel Model(IEnumerable<(BeamFrame, FluenceLayout)> directions, IFluenceSource source) =>
         new(new(engines.Svd, directions, source), targets.Region.Bounds.Grow(targets.SetupMarginMm + PenumbraMm));
 }
