@@ -4,13 +4,21 @@ namespace Centile.Benchmarks;
 
 internal static class Measuring
 {
+    public static string Repository
+    {
+        get
+        {
+            DirectoryInfo? root = new(AppContext.BaseDirectory);
+            while (root is not null && !File.Exists(Path.Combine(root.FullName, "Centile.slnx")))
+                root = root.Parent;
+            return root?.FullName ?? ".";
+        }
+    }
+
     /// <summary>The full path of a file in <c>../shared</c>. A benchmark that lacks one is skipped.</summary>
     public static string Shared(string relativePath)
     {
-        DirectoryInfo? root = new(AppContext.BaseDirectory);
-        while (root is not null && !File.Exists(Path.Combine(root.FullName, "Centile.slnx")))
-            root = root.Parent;
-        string path = Path.GetFullPath(Path.Combine(root?.FullName ?? ".", "..", "shared", relativePath));
+        string path = Path.GetFullPath(Path.Combine(Repository, "..", "shared", relativePath));
         return File.Exists(path) ? path : throw new FileNotFoundException($"../shared/{relativePath} is not beside the repository");
     }
 

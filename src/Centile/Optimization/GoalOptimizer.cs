@@ -17,11 +17,11 @@ internal sealed class GoalOptimizer(
 {
     private const int RoundIterations = 20;
     private const int LandingIterations = 15;
-    private const int Landings = 6;
+    private const int Landings = 7;
     private const double SettledChange = 0.01;
 
     // In percent of the prescription.
-    private const double Tolerance = 0.1, LandingTolerance = 0.003;
+    private const double Tolerance = 0.1;
 
     // A priority may pull this many times harder than all lower ones together and the preferences, which pull with about 1.
     private const double PriorityRatio = 20;
@@ -130,36 +130,33 @@ internal sealed class GoalOptimizer(
     /// </summary>
     private void Land(OptimizationStage stage, PlanObjective objective, double[] variables)
     {
-        List<Multiplier> kept = [.. multipliers.Where(held => !held.IsGivenUp && held.Requirement.Excess < 5 * Tolerance)];
-        double worstMiss = 0;
-        objective.Combine = () =>
+        Requirement[] reachable = [.. multipliers.Where(held => !held.IsGivenUp && held.Requirement.Excess < 5 * Tolerance).Select(held => held.Requirement)];
+        Landing landing = new(reachable, Limiting?.Requirement);
+        (objective.Combine, objective.Penalty) = (landing.Cost, null);
+        (double[] Variables, double Shortfall) best = (variables, double.PositiveInfinity);
+        for (int attempt = 0; attempt < Landings; attempt++)
         {
-            worstMiss = 0;
-            return kept.Sum(held =>
+            if (attempt > 0 || stage.Deliver is null)
             {
-                // Room costs nothing unless the requirement binds, and then little. A miss costs more the earlier its priority.
-                double weight = Math.Pow(4, Math.Min(4, kept.Select(other => other.Requirement.Priority).Distinct().Count(other => other > held.Requirement.Priority)));
-                double Stiffness(double at) => 100 * (at > 0 ? weight : held == Limiting ? 1 : 0);
-                double excess = held.Requirement.Evaluate(at => 2 * Stiffness(at) * at);
-                worstMiss = Math.Max(worstMiss, Stiffness(excess) > 0 ? Math.Abs(excess) : 0);
-                return Stiffness(excess) * excess * excess;
-            });
-        };
+                Descend(stage.NewSolver(), objective, variables, LandingIterations, _ => landing.IsDone);
+                Align(objective);
+            }
 
-        for (int landing = 0; landing <= Landings; landing++)
-        {
             Calibrate(stage, variables);
-            Trace(-landing, 0, objective);
-            if (landing == Landings || (stage.Deliver is not null && kept.All(held => held.Requirement.IsSafe) && Limiting?.Requirement.IsSlack != true))
-                break;
-
-            // What has not landed by now is past the edge of the possible, and must not cost an earlier priority.
-            int first = kept.Where(held => !held.Requirement.IsSafe).Select(held => held.Requirement.Priority).DefaultIfEmpty(int.MaxValue).Min();
-            if (landing >= Landings / 2)
-                kept.RemoveAll(held => held.Requirement.Priority > first);
-            Descend(new(stage.Lower, stage.Upper, stage.Scale ?? [.. variables.Select(_ => 1.0)]), objective, variables, LandingIterations, _ => worstMiss < LandingTolerance);
-            Align(objective);
+            Trace(-attempt, 0, objective);
+            if (stage.Deliver is null || landing.IsGood)
+                return;
+            if (landing.Shortfall <= best.Shortfall)
+                best = ([.. variables], landing.Shortfall);
+            landing.Learn(attempt);
         }
+
+        if (best.Shortfall == landing.Shortfall)
+            return;
+        best.Variables.CopyTo(variables, 0);
+        objective.Value(variables);
+        Align(objective);
+        Calibrate(stage, variables);
     }
 
     /// <summary>At a solution the forces balance, so a goal is held back by those whose gradient opposes its own.</summary>

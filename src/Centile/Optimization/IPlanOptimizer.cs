@@ -1,4 +1,5 @@
 using Centile.Dose;
+using Centile.Numerics;
 
 namespace Centile.Optimization;
 
@@ -24,6 +25,8 @@ internal sealed record OptimizationStage(IDoseModel Model, double[] Start, doubl
     /// once early in the stage, and in the last stage a few times more. Null where the variables are no plan yet.
     /// </summary>
     public Func<double[], IPlanDose>? Deliver { get; init; }
+
+    public BoundedLbfgs NewSolver() => new(Lower, Upper, Scale ?? [.. Start.Select(_ => 1.0)]);
 }
 
 /// <summary>Solves the protocol's problem on whatever variables a technique brings, carrying its multipliers from stage to stage.</summary>

@@ -7,12 +7,11 @@ namespace Centile.Optimization;
 internal sealed class PlanObjective : IObjective
 {
     private readonly IReadOnlyList<Term> terms;
-    private readonly VariablePenalty? penalty;
     private readonly double[] penaltyGradient;
 
     public PlanObjective(IReadOnlyList<Term> terms, CourseWeights courses, OptimizationStage stage, Workers workers)
     {
-        (this.terms, penalty) = (terms, stage.Penalty);
+        (this.terms, Penalty) = (terms, stage.Penalty);
         penaltyGradient = new double[stage.Start.Length];
 
         // Where the only course is the error-free one, all terms share one dose calculation.
@@ -27,6 +26,8 @@ internal sealed class PlanObjective : IObjective
     /// <summary>Makes the objective from the terms' values, and adds to their slopes, which start at zero.</summary>
     public required Func<double> Combine { get; set; }
 
+    public VariablePenalty? Penalty { get; set; }
+
     public IReadOnlyList<TermBank> Banks { get; }
 
     public int Evaluations { get; private set; }
@@ -37,7 +38,7 @@ internal sealed class PlanObjective : IObjective
         foreach (TermBank bank in Banks)
             bank.Forward(variables);
         ClearSlopes();
-        double value = Combine() + (penalty?.Invoke(variables, penaltyGradient) ?? 0);
+        double value = Combine() + (Penalty?.Invoke(variables, penaltyGradient) ?? 0);
         return double.IsNaN(value) ? throw new InvalidOperationException("The objective is not a number.") : value;
     }
 

@@ -12,7 +12,7 @@ namespace Centile.Optimization;
 internal abstract class StagedOptimizer(
     IReadOnlyList<Term> firstFit, CourseWeights courses, int iterationLimit, Workers workers, IProgress<PlanningProgress>? progress) : IPlanOptimizer
 {
-    private const int FirstFitIterations = 40;
+    private const int FirstFitIterations = 150;
 
     private readonly List<SolverRound> history = [];
     private double shareDone, stageShare;
@@ -37,17 +37,17 @@ internal abstract class StagedOptimizer(
     public double[] Optimize(OptimizationStage stage)
     {
         (stageShare, stageStart) = (stage.Share, iterations);
-        double[] variables = [.. stage.Start], scale = stage.Scale ?? [.. stage.Start.Select(_ => 1.0)];
+        double[] variables = [.. stage.Start];
         if (IsFirstStage && firstFit.Count > 0)
         {
             PlanObjective fit = new(firstFit, CourseWeights.Nominal, stage, workers) { Combine = () => Sum(firstFit) };
-            Descend(new(stage.Lower, stage.Upper, scale), fit, variables, Math.Min(FirstFitIterations, StageBudget / 4));
+            Descend(stage.NewSolver(), fit, variables, Math.Min(FirstFitIterations, StageBudget / 4));
         }
 
         PlanObjective objective = new(Terms, courses, stage, workers) { Combine = Combine };
         objective.Value(variables);
         objective.Refit();
-        Solve(stage, objective, new(stage.Lower, stage.Upper, scale), variables);
+        Solve(stage, objective, stage.NewSolver(), variables);
         shareDone += stage.Share;
         if (IsLastStage)
             progress?.Report(new("Optimising", Math.Min(1, shareDone)));

@@ -25,19 +25,11 @@ internal sealed class Preferences(StructureSet structures, Region body, Optimize
     private double PercentGy => structures.HighestDoseGy / 100;
 
     /// <summary>A plain nominal plan, as a start for every formulation.</summary>
-    public Term[] FirstFit() => [.. Uniform(FirstFitTargetCost), .. OnBody()];
+    public Term[] FirstFit() => [.. Uniform(FirstFitTargetCost), .. OnBody(), .. OnOrgans()];
 
     public Term[] WithoutOrgans() => [.. Uniform(TargetCost), .. OnBody()];
 
-    public Term[] All() =>
-    [
-        .. WithoutOrgans(),
-        .. structures.Judged.Where(organ => organ.PrescriptionGy is null && !IsTargetOrBody(organ)).Select(organ =>
-        {
-            SamplePoints sampled = points.Sparse(organ.Region);
-            return Nominal(sampled, new LinearDose(Weights(sampled, OrganCost / PercentGy / sampled.VolumeCc, _ => true)));
-        }),
-    ];
+    public Term[] All() => [.. WithoutOrgans(), .. OnOrgans()];
 
     private static Term Nominal(SamplePoints sampled, IDoseFunction function) => new(sampled, DoseScale.Physical, function, isNominal: true);
 
@@ -55,6 +47,12 @@ internal sealed class Preferences(StructureSet structures, Region body, Optimize
         double doseGy = target.PrescriptionGy ?? 0;
         float[] weights = Weights(sampled, cost / PercentGy / PercentGy / sampled.VolumeCc, point => AllowedGy(point) <= doseGy);
         return Nominal(sampled, new DosePenalty(weights, [.. weights.Select(_ => (float)doseGy)], 0));
+    });
+
+    private IEnumerable<Term> OnOrgans() => structures.Judged.Where(organ => organ.PrescriptionGy is null && !IsTargetOrBody(organ)).Select(organ =>
+    {
+        SamplePoints sampled = points.Sparse(organ.Region);
+        return Nominal(sampled, new LinearDose(Weights(sampled, OrganCost / PercentGy / sampled.VolumeCc, _ => true)));
     });
 
     private Term[] OnBody()

@@ -1,0 +1,32 @@
+using Centile.Evaluation;
+
+namespace Centile.Benchmarks.Studies;
+
+/// <summary>Asked against obtained probability, on fresh courses.</summary>
+internal sealed class PromiseStudy : IBenchmark
+{
+    public string Name => "promise";
+
+    public bool IsStudy => true;
+
+    public IEnumerable<Row> Run()
+    {
+        foreach (StudyCase study in (StudyCase[])[StudyCase.Head, StudyCase.Prostate, StudyCase.BrainDemo, StudyCase.ProstateDemo, StudyCase.HeadInFive])
+        {
+            if (study != StudyCase.HeadInFive)
+                yield return Describe($"{study.Name}, paper's formulation", StudyRun.Paper(study), 90);
+            foreach (int seed in (int[])[1, 2, 3])
+                yield return Describe($"{study.Name}, goals, seed {seed}", StudyRun.GoalDriven(study, seed), 90);
+            foreach (int percent in study == StudyCase.Head || study == StudyCase.Prostate ? (int[])[80, 95] : [])
+                yield return Describe($"{study.Name}, goals, seed 1", StudyRun.GoalDriven(study, 1, percent), percent);
+        }
+    }
+
+    private static Row Describe(string title, StudyRun run, int percent)
+    {
+        string limiting = run.Limiting is { } goal ? $"; limiting: {goal.Label} {goal.Passes:0.0%}" : "";
+        string missed = string.Concat(run.Goals.Where(each => each.Status == GoalStatus.Missed).Select(each => $"; missed: {each.Label} {each.Passes:0.0%}"));
+        string means = string.Concat(run.Goals.Where(each => each.Passes is null).Select(each => $"; {each.Label} {each.Percentile:0.00} Gy"));
+        return new(title, $"lowest of priority 1: {run.Goals.Where(each => each.Priority == 1).Min(each => each.Passes):0.0%}{limiting}{missed}{means}; {run.ProcessorSeconds:0} CPU s", $"{percent} %");
+    }
+}
