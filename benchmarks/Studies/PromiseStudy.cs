@@ -11,15 +11,13 @@ internal sealed class PromiseStudy : IBenchmark
 
     public IEnumerable<Row> Run()
     {
-        foreach (StudyCase study in (StudyCase[])[StudyCase.Head, StudyCase.Prostate, StudyCase.BrainDemo, StudyCase.ProstateDemo, StudyCase.HeadInFive])
-        {
-            if (study != StudyCase.HeadInFive)
-                yield return Describe($"{study.Name}, paper's formulation", StudyRun.Paper(study), 90);
-            foreach (int seed in (int[])[1, 2, 3])
-                yield return Describe($"{study.Name}, goals, seed {seed}", StudyRun.GoalDriven(study, seed), 90);
-            foreach (int percent in study == StudyCase.Head || study == StudyCase.Prostate ? (int[])[80, 95] : [])
-                yield return Describe($"{study.Name}, goals, seed 1", StudyRun.GoalDriven(study, 1, percent), percent);
-        }
+        StudyCase[] all = [StudyCase.BrainDemo, StudyCase.HeadInFive, StudyCase.ProstateDemo, StudyCase.Head, StudyCase.Prostate];
+        foreach ((int seed, StudyCase study) in ((int[])[1, 2, 3]).SelectMany(seed => all.Select(study => (seed, study))))
+            yield return Describe($"{study.Name}, goals, seed {seed}", StudyRun.GoalDriven(study, seed), 90);
+        foreach ((int percent, StudyCase study) in ((int[])[80, 95]).SelectMany(percent => all[^2..].Select(study => (percent, study))))
+            yield return Describe($"{study.Name}, goals, seed 1", StudyRun.GoalDriven(study, 1, percent), percent);
+        foreach (StudyCase study in all.Except([StudyCase.HeadInFive]))
+            yield return Describe($"{study.Name}, paper's formulation", StudyRun.Paper(study), 90);
     }
 
     private static Row Describe(string title, StudyRun run, int percent)

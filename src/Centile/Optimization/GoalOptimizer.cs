@@ -16,12 +16,13 @@ internal sealed class GoalOptimizer(
     : StagedOptimizer(firstFit, courses, iterationLimit, workers, progress)
 {
     private const int RoundIterations = 20;
+    private const int LeastFirstRounds = 3;
     private const int LandingIterations = 15;
     private const int Landings = 7;
     private const double SettledChange = 0.01;
 
     // In percent of the prescription.
-    private const double Tolerance = 0.1;
+    private const double Tolerance = 0.1, RoomBeyondDoubt = 5;
 
     // A priority may pull this many times harder than all lower ones together and the preferences, which pull with about 1.
     private const double PriorityRatio = 20;
@@ -54,7 +55,7 @@ internal sealed class GoalOptimizer(
         for (int round = 0; round == 0 || (IterationsLeft > 0 && Reason == StopReason.IterationLimit); round++)
         {
             // The first plan of all is too far from the last for its gaps to carry over.
-            if (round == (IsFirstStage ? 4 : 0))
+            if (IsFirstStage ? IsLastStage && round == LeastFirstRounds : round == 0)
                 Calibrate(stage, variables);
             Descend(solver, objective, variables, Math.Min(RoundIterations, IterationsLeft));
             Align(objective);
@@ -62,11 +63,12 @@ internal sealed class GoalOptimizer(
                 held.Update(Tolerance);
             SetCeilings();
 
-            double cost = preferences.Sum(term => term.States[0].Value) + multipliers.Where(held => held.IsGivenUp).Sum(held => held.Force * held.Requirement.Excess);
+            // The Lagrangian, which does not swing when a requirement overshoots one way or the other.
+            double cost = preferences.Sum(term => term.States[0].Value) + multipliers.Sum(held => held.Force * held.Requirement.Excess);
             Record(cost, Constraints.Select(constraint => constraint.ExcessGy).DefaultIfEmpty().Max());
             Trace(round, cost, objective);
             bool areHeld = multipliers.All(held => held.IsGivenUp || held.Force == 0 || Math.Abs(held.Requirement.Excess) <= Tolerance);
-            if (areHeld && round >= (IsFirstStage ? 4 : 1) && Math.Abs(last - cost) <= SettledChange * cost)
+            if (areHeld && round >= (IsFirstStage ? LeastFirstRounds : 1) && Math.Abs(last - cost) <= SettledChange * cost)
                 Reason = multipliers.Any(held => held.IsGivenUp) ? StopReason.ConstraintsNotMet : StopReason.Converged;
             last = cost;
         }
@@ -117,11 +119,13 @@ internal sealed class GoalOptimizer(
 
     private void Calibrate(OptimizationStage stage, double[] variables)
     {
-        if (stage.Deliver is null || goals.Length == 0)
+        Requirement[] close = [.. requirements.Where(requirement => requirement.Excess > -RoomBeyondDoubt || !requirement.IsSafe)];
+        if (stage.Deliver is null || close.Length == 0)
             return;
-        double[][] excessesGy = calibration(stage.Deliver(variables), goals);
-        foreach (Requirement requirement in requirements)
-            requirement.Calibrate([.. requirement.Members.Select(member => excessesGy[Array.IndexOf(goals, member)])]);
+        GoalTerm[] members = [.. close.SelectMany(requirement => requirement.Members)];
+        double[][] excessesGy = calibration(stage.Deliver(variables), members);
+        foreach (Requirement requirement in close)
+            requirement.Calibrate([.. requirement.Members.Select(member => excessesGy[Array.IndexOf(members, member)])]);
     }
 
     /// <summary>

@@ -39,8 +39,8 @@ internal sealed class Requirement
     /// <summary>At the end of the last round.</summary>
     public double Excess { get; private set; } = double.PositiveInfinity;
 
-    /// <summary>On the calibration courses: whether it holds with enough to spare that fresh courses will agree.</summary>
-    public bool IsSafe { get; private set; }
+    /// <summary>Whether the last calibration, if it had one, left enough to spare that fresh courses will agree.</summary>
+    public bool IsSafe { get; private set; } = true;
 
     /// <summary>On the calibration courses: whether it holds well past the aim, so that it costs more than it need.</summary>
     public bool IsSlack { get; private set; }

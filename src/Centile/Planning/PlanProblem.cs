@@ -135,9 +135,7 @@ internal sealed class PlanProblem
             ? evaluation.Evaluator.Samples
             : SampleSet.ForGoals(structures.Judged, structures.Goals, structures.TargetDistance, context.GridMm, context.Workers);
         SamplingSettings sampling = context.Protocol.Evaluation;
-        return (
-            all.Where(structure => structures.Goals.Any(goal => goal.Structure == structure && goal.DoseBound is not null)),
-            CoursesOfMethod(sampling with { Courses = Math.Clamp(5 * courses.Count, LeastCalibrationCourses, MostCalibrationCourses) }, CoursePurpose.Calibration));
+        return (all, CoursesOfMethod(sampling with { Courses = Math.Clamp(5 * courses.Count, LeastCalibrationCourses, MostCalibrationCourses) }, CoursePurpose.Calibration));
     }
 
     private double[][] Calibrate(IPlanDose plan, IReadOnlyList<GoalTerm> goals)
@@ -149,7 +147,8 @@ internal sealed class PlanProblem
             Dictionary<StructureGoal, DoseBound> bounds = new(ReferenceEqualityComparer.Instance);
             foreach ((_, GoalTerm goal) in group)
                 bounds[goal.Goal] = goal.Bound;
-            double[][] found = GridDoses.Of(plan, calibration.Value.Samples, set.Grid, context.Workers)
+            SampleSet samples = calibration.Value.Samples.Where(structure => bounds.Keys.Any(goal => goal.Structure == structure));
+            double[][] found = GridDoses.Of(plan, samples, set.Grid, context.Workers)
                 .Read([.. group.Select(goal => goal.Item.Goal)], (goal, histogram) => bounds[goal].ExcessGy(histogram), [set])[0];
             foreach (((int index, _), double[] values) in group.Zip(found))
                 excessesGy[index] = values;
