@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Centile.Delivery;
+using Centile.Dose;
 using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Machines;
@@ -23,13 +24,15 @@ internal sealed class DoseCommand : Verb
     private readonly Option<Vec3> shift;
     private readonly Option<double> rangeError;
     private readonly Option<bool> force;
+    private readonly MonteCarloOptions monteCarlo = new();
 
     public DoseCommand()
         : base(
             "dose",
             "Compute a plan's dose for the whole course, with or without an error, as an RT Dose.",
             "dose --case export.zip --plan run/dicom/plan.dcm --out dose.dcm",
-            "dose --case export.zip --plan run/dicom/plan.dcm --out shifted.dcm --shift 3,0,-2 --range-error 3")
+            "dose --case export.zip --plan run/dicom/plan.dcm --out shifted.dcm --shift 3,0,-2 --range-error 3",
+            "dose --case export.zip --plan run/dicom/plan.dcm --out dose.dcm --engine monte-carlo --uncertainty 0.5 --let let.dcm")
     {
         casePath = With(Parameters.Case());
         planPath = With(Parameters.Required("--plan", "FILE", "An RT Plan or RT Ion Plan: a path, or a name inside the case."));
@@ -40,31 +43,38 @@ internal sealed class DoseCommand : Verb
         grid = With(Parameters.Parsed<double?>("--grid", "2mm", "The dose grid's spacing, with its unit.", text => ValueText.GridMm(text)));
         shift = With(Parameters.Parsed("--shift", "X,Y,Z", "Moves the patient, in mm: to the left, posterior and superior.", ReadShiftMm));
         rangeError = With(Parameters.Parsed("--range-error", "PERCENT", "Positive makes protons go deeper.", ReadRangeError));
+        foreach (Option option in monteCarlo.All)
+            Add(option);
         force = With(Parameters.Force());
     }
 
     public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
     {
         OutputFile output = OutputFile.Claim(arguments.GetRequiredValue(outPath), arguments.GetValue(force));
+        OutputFile? letOutput = arguments.GetValue(monteCarlo.LetPath) is { } letPath ? OutputFile.Claim(letPath, arguments.GetValue(force)) : null;
+        if (letOutput is not null && Path.GetFullPath(letOutput.Path) == Path.GetFullPath(output.Path))
+            throw new InputException($"{output.Path}: --out and --let name the same file. Give each its own.");
         DicomExport export = DicomExport.Open(arguments.GetRequiredValue(casePath));
         StoredPlan plan = export.ChoosePlan(arguments.GetRequiredValue(planPath));
         (TreatmentMachine chosen, bool isSubstitute) = MachineChoice.For(plan, arguments.GetValue(machine) is { } named ? MachineFile.Load(named) : null);
         var request = new DoseRequest(chosen, arguments.GetValue(engine), arguments.GetValue(grid), arguments.GetValue(shift), arguments.GetValue(rangeError));
         if (arguments.GetValue(calibration) is { } own)
             request = request with { CtCalibration = MachineFile.LoadCalibration(own) };
+        request = monteCarlo.Apply(arguments, request);
 
         List<string> warnings = [];
-        Volume doseGy = export.BeamGroups(plan, chosen).Select(group => PlanDoses.Recompute(group.Case, group.Plan, request, workers, warnings)).Aggregate(Sum);
+        ComputedDose dose = terminal.WithProgress(progress => export.BeamGroups(plan, chosen)
+            .Select(group => PlanDoses.Recompute(group.Case, group.Plan, request with { Progress = progress }, workers, warnings)).Aggregate((first, second) => first.Plus(second)));
+        Volume doseGy = dose.DoseGy;
+        letOutput?.Write(path => File.WriteAllBytes(path, DicomOutput.LetOf(plan, dose.LetKeVPerUm!, export.Context)));
         output.Write(path => File.WriteAllBytes(path, DicomOutput.DoseOf(plan, doseGy, export.Context)));
         terminal.Warn(export.Warnings.Union(warnings));
         if (isSubstitute)
             terminal.Warn([$"The plan is for '{plan.MachineName}'. Its MU mean something else on {chosen.Name}, so trust the dose's shape only, not its scale."]);
         terminal.Print($"{output.Path}: {GridSummary.Of(doseGy.Grid)}, at most {Words.Value(doseGy.Values.Max(), "Gy")}");
+        if (dose.Statistics is var (uncertainty, protons))
+            terminal.Print($"Monte Carlo: {protons / 1e6:#,0.0#} million protons, and an uncertainty of {100 * uncertainty:0.0#} % where the dose is above half its maximum.");
     }
-
-    /// <summary>On the first one's grid: a bolus can make the other's larger.</summary>
-    private static Volume Sum(Volume first, Volume second) =>
-        new(first.Grid, [.. first.Values.Select((gy, voxel) => gy + second.Sample(first.Grid.Centre(voxel)))]);
 
     private static Vec3 ReadShiftMm(string text) =>
         text.Split(',').Select(part => ValueText.LengthMm(-Limits.MarginMm, Limits.MarginMm)(WithUnit(part, "mm"))).ToArray() is [var x, var y, var z]

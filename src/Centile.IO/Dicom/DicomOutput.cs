@@ -11,6 +11,8 @@ internal sealed record DicomFile(string Name, byte[] Content);
 /// <summary>The DICOM files that Centile writes, with fresh UIDs that link them. Doses are in Gy for the whole course.</summary>
 internal static class DicomOutput
 {
+    private const string LetDescription = "Dose-averaged LET in water, keV/um";
+
     /// <summary><c>plan.dcm</c> and <c>dose.dcm</c>.</summary>
     /// <param name="plan">A proton or photon plan.</param>
     /// <param name="doseGy">Its nominal dose.</param>
@@ -35,6 +37,16 @@ internal static class DicomOutput
     /// <summary>An RT Dose that refers to a plan that was read from a file.</summary>
     public static byte[] DoseOf(StoredPlan plan, Volume doseGy, DicomContext context) =>
         DicomWriter.Write(ImageWriter.Dose(doseGy, plan.IsIon, plan.Uid, context));
+
+    /// <summary>LET has no DICOM object of its own, so it goes as a relative RT Dose whose comment names the unit.</summary>
+    public static byte[] LetOf(StoredPlan plan, Volume letKeVPerUm, DicomContext context) => DicomWriter.Write(new()
+    {
+        ImageWriter.Dose(letKeVPerUm, isIon: true, plan.Uid, context),
+        { Tags.DoseUnits, "RELATIVE" },
+        { Tags.DoseType, "PHYSICAL" },
+        { Tags.SeriesDescription, LetDescription },
+        { Tags.DoseComment, LetDescription },
+    });
 
     /// <summary>An RT Dose of the same patient and plan as one that was read.</summary>
     public static byte[] DoseLike(CourseDose stored, Volume doseGy) =>

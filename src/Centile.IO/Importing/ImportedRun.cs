@@ -20,6 +20,8 @@ internal abstract class ImportedRun(DicomExport export, ImportRequest request, W
 
     protected Workers Workers => workers;
 
+    protected IProgress<PlanningProgress>? Progress { get; private set; }
+
     protected List<string> Notes { get; } = [];
 
     protected List<string> Warnings { get; } = [];
@@ -62,6 +64,7 @@ internal abstract class ImportedRun(DicomExport export, ImportRequest request, W
     private Run Evaluate(Protocol given, IProgress<PlanningProgress>? progress)
     {
         Stopwatch clock = Stopwatch.StartNew();
+        Progress = progress;
         (PatientCase patient, Protocol protocol) = Open(given);
         StructureSet structures = StructureSet.Resolve(patient, protocol, workers);
         PlanEvaluation evaluation = new(structures, protocol, protocol.GridMm!.Value, workers);
@@ -71,6 +74,8 @@ internal abstract class ImportedRun(DicomExport export, ImportRequest request, W
 
         progress?.Report(new("Nominal dose", 0));
         (IPlanDose dose, Volume nominalGy) = Load(patient, protocol, structures, evaluation.Evaluator.Samples);
+        if (protocol.Engine == ProtonEngine.MonteCarlo && dose.SampledParts.Count == 0)
+            Warnings.Add("engine: monte-carlo was not used. It applies only when a proton plan is recomputed, with --plan.");
         double loaded = clock.Elapsed.TotalSeconds;
         EvaluationResult result = evaluation.Run(dose, request.IsExact, progress);
         return Describe(new(protocol, patient, nominalGy, result)

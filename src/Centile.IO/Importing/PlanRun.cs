@@ -8,6 +8,7 @@ using Centile.Evaluation;
 using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Machines;
+using Centile.IO.Protocols;
 using Centile.IO.Reports;
 using Centile.IO.Runs;
 using Centile.Numerics;
@@ -28,6 +29,7 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
     private TreatmentMachine? machine;
     private IReadOnlyList<BeamGroup> groups = [];
     private Volume? exportedGy;
+    private MonteCarloCheck? check;
 
     protected override (PatientCase Patient, Protocol Protocol) Open(Protocol protocol)
     {
@@ -49,9 +51,23 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
     {
         PatientModel[] models = [.. groups.Select(group => new PatientModel(group.Case, protocol.CtCalibration, Workers))];
         Warnings.AddRange(models.SelectMany(model => model.Warnings).Distinct());
-        DoseRequest engine = new(machine, null, protocol.GridMm, Vec3.Zero, 0) { PhotonDose = protocol.PhotonDose };
+        DoseRequest engine = new(machine, stored.IsIon ? Spelling.Of(protocol.Engine) : null, protocol.GridMm, Vec3.Zero, 0)
+        {
+            PhotonDose = protocol.PhotonDose,
+            MonteCarlo = protocol.MonteCarlo,
+            Target = structures.AllTargets,
+            Progress = Progress,
+        };
         SummedDose ours = new([.. groups.Zip(models, (group, model) => PlanDoses.For(model, group.Plan, engine, Workers))]);
+        PlanEvaluation.CheckEffort(ours, protocol, Request.IsExact);
         Volume nominalGy = ours.OnGrid(PlanDoses.GridOf(models[0], protocol.GridMm!.Value), Vec3.Zero, 0);
+        if (stored.IsIon && protocol.Engine == ProtonEngine.PencilBeam)
+        {
+            SummedDose monteCarlo = new([.. groups.Zip(models, (group, model) => MonteCarloCheck.DoseOf(model, (PbsPlan)group.Plan, engine, Workers))]);
+            check = MonteCarloCheck.Of(nominalGy, monteCarlo, models[0].Body, structures.AllTargets, Workers);
+            Warnings.AddRange(check?.Warnings ?? []);
+        }
+
         if (Request.Normalization is { } rule)
         {
             (double factor, string condition) = rule.IsToExportedDose
@@ -72,6 +88,7 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
     {
         Plan = stored.Read(machine as ProtonMachine),
         Inputs = inputs,
+        MonteCarloCheck = check,
         Dicom = [new("dose.dcm", DicomOutput.DoseOf(stored, run.NominalDoseGy, Export.Context))],
     };
 

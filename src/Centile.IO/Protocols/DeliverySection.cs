@@ -57,6 +57,7 @@ internal static class DeliverySection
         ProtonMachine.Generic.Name,
         delivery.Require("beams").Blocks("beams", ReadPbsBeam, Limits.Beams))
     {
+        Engine = delivery.Automatic(EngineSection.EngineKey, ValueText.Choice<ProtonEngine>),
         SpotSpacingMm = delivery.Automatic("spot-spacing", ValueText.LengthMm(1, 30)),
         LayerSpacingMm = delivery.Automatic("layer-spacing", ValueText.LengthMm(1, 30)),
     };

@@ -39,7 +39,7 @@ public static class ProtocolFile
             OptimizationSettings optimization = top.Block("optimization", block => SettingsSections.ReadOptimization(block, usual)) ?? usual;
             var defaults = new Protocol();
             Protocol judged = top.Block("evaluation", SettingsSections.ReadEvaluation) ?? defaults;
-            return judged with
+            return EngineSection.Read(top, judged with
             {
                 Source = path,
                 Name = top.Value("name", ValueText.Name, Path.GetFileNameWithoutExtension(path)),
@@ -52,7 +52,7 @@ public static class ProtocolFile
                 Goals = GoalSection.Read(top, onSheet),
                 Functions = FunctionSection.Read(top, optimization.Coupling),
                 Optimization = optimization,
-            };
+            });
         });
         mistakes.ThrowIfAny(path);
         return protocol!;
@@ -68,6 +68,8 @@ public static class ProtocolFile
         ["uncertainty"] = SettingsSections.Write(protocol.Uncertainty),
         ["delivery"] = protocol.Delivery is { } delivery ? DeliverySection.Write(delivery) : null,
         [MachineFile.CalibrationKey] = MachineFile.Inline(protocol.CtCalibration),
+        [EngineSection.EngineKey] = EngineSection.WriteEngine(protocol),
+        [EngineSection.SettingsKey] = EngineSection.WriteSettings(protocol),
         ["grid"] = YamlBlock.AutomaticMm(protocol.GridMm ?? protocol.Delivery?.DefaultGridMm),
         ["goals"] = protocol.Goals.Select(GoalSection.Write).ToArray(),
         ["functions"] = protocol.Functions.Select(FunctionSection.Write).ToArray(),

@@ -31,6 +31,8 @@ internal sealed record Run(Protocol Protocol, PatientCase Patient, Volume Nomina
 
     public string? LimitingGoal { get; init; }
 
+    public MonteCarloCheck? MonteCarloCheck { get; init; }
+
     public string Engine { get; init; } = "";
 
     /// <summary>What goes into <c>dicom/</c>: any of <c>plan.dcm</c>, <c>dose.dcm</c> and <c>structures.dcm</c>.</summary>
@@ -60,6 +62,7 @@ internal sealed record Run(Protocol Protocol, PatientCase Patient, Volume Nomina
             Solver = result.Solver,
             Functions = result.Functions,
             LimitingGoal = result.LimitingGoal,
+            MonteCarloCheck = result.MonteCarloCheck,
             Engine = result.Engine,
             Dicom = DicomOutput.ForPlan(
                 result.Plan,

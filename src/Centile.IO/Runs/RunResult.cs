@@ -4,6 +4,7 @@ using Centile.Evaluation;
 using Centile.IO.Dicom;
 using Centile.IO.Protocols;
 using Centile.Optimization;
+using Centile.Planning;
 using Centile.Uncertainty;
 
 namespace Centile.IO.Runs;
@@ -51,6 +52,11 @@ internal sealed record RunResult
 
     public InterpolationError? InterpolationError { get; init; }
 
+    /// <summary>The noise of an evaluation by Monte Carlo.</summary>
+    public SamplingNoise? MonteCarlo { get; init; }
+
+    public MonteCarloCheck? MonteCarloCheck { get; init; }
+
     public required IReadOnlyList<RunInput> Inputs { get; init; }
 
     /// <summary>The goal that holds and costs the plan most.</summary>
@@ -81,7 +87,7 @@ internal sealed record RunResult
         Goals = [.. run.Evaluation.Goals.Select((_, index) => GoalRecord.Of(run.Evaluation, index))],
         Priorities = [.. run.Evaluation.Priorities.Select(PriorityRecord.Of)],
         Warnings = [.. run.Warnings.Concat(run.Evaluation.Warnings).Concat(run.Patient.Warnings).Distinct()],
-        Notes = run.Notes,
+        Notes = [.. run.Notes, .. new[] { run.Evaluation.Noise?.Describe(), run.MonteCarloCheck?.Describe() }.OfType<string>()],
         Prescriptions = [.. run.Protocol.Prescriptions.Select(level => new PrescriptionRecord(level.Target, level.DoseGy, level.Fractions))],
         Uncertainty = UncertaintyRecord.Of(run.Protocol.Uncertainty),
         Seeds = new(run.Solver is null ? null : run.Protocol.Optimization.Sampling.Seed, run.Protocol.Evaluation.Seed),
@@ -89,6 +95,8 @@ internal sealed record RunResult
         ScenarioDoses = run.Evaluation.GridDoseCount,
         Exact = run.Evaluation.IsExact,
         InterpolationError = run.Evaluation.InterpolationError,
+        MonteCarlo = run.Evaluation.Noise,
+        MonteCarloCheck = run.MonteCarloCheck,
         Inputs = [new("case", run.Patient.Fingerprint), new("structures", CaseFingerprint.Of(null, run.Patient.Structures)), .. run.Inputs],
         LimitingGoal = run.LimitingGoal,
         Functions = [.. run.Functions.Select(function => FunctionSection.Write(function).ToYaml().TrimEnd().ReplaceLineEndings(", "))],

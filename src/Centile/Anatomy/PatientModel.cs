@@ -20,7 +20,7 @@ internal sealed class PatientModel
     public PatientModel(PatientCase patient, CtCalibration calibration, Workers workers)
     {
         ct = patient.RequireCt();
-        this.workers = workers;
+        (this.workers, Calibration) = (workers, calibration);
         Structure[] outlines = BodyOutline.Contoured(patient.Structures);
         Body = outlines.Length > 0 ? Region.Union(outlines.Select(outline => Region.Of(outline, ct))) : BodyOutline.Generate(ct);
         if (Body.Bounds.Intersect(ct.Grid.Bounds).IsEmpty)
@@ -47,6 +47,8 @@ internal sealed class PatientModel
             calibration.StoppingPower,
             structure => structure.StoppingPowerOverride ?? calibration.StoppingPowerOfDensity(structure.DensityOverrideGPerCc!.Value)));
     }
+
+    public CtCalibration Calibration { get; }
 
     public Region Body { get; }
 

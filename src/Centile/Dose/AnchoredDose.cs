@@ -11,6 +11,8 @@ internal sealed class AnchoredDose(IPlanDose ours, DoseCloud theirs) : IPlanDose
 
     public IPlanDose Quick => new AnchoredDose(ours.Quick, theirs);
 
+    public IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts => ours.SampledParts;
+
     public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) =>
         Anchor(ours.AtPoints(pointsMm, scenarios), ours.AtPoints(pointsMm, ScenarioGrid.Nominal), point => pointsMm[point]);
 

@@ -12,6 +12,9 @@ internal interface IPlanDose
     /// <summary>A quicker stand-in where a shift takes seconds, for the pictures and the check of the interpolation.</summary>
     IPlanDose Quick => this;
 
+    /// <summary>What Monte Carlo contributes to the dose, and by which factor; empty for other engines.</summary>
+    IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts => [];
+
     /// <summary>Doses laid out as in <see cref="IDoseOperator"/>.</summary>
     float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios);
 

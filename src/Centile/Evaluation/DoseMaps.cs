@@ -18,14 +18,20 @@ internal sealed record DoseMaps(Volume P10Gy, Volume P90Gy, Volume UnderdoseProb
     private const int Courses = 480;
     private const int Width = PackedMatrix.PanelWidth;
 
-    public static DoseMaps Compute(IPlanDose plan, Evaluator evaluator, CourseSampler sampler, Workers workers)
+    public static VoxelGrid GridOf(Evaluator evaluator)
     {
         Box box = evaluator.TargetBounds.Grow(ReachMm);
-        VoxelGrid grid = VoxelGrid.Covering(box, Math.Max(evaluator.GridMm, Math.Cbrt(box.Size.X * box.Size.Y * box.Size.Z / MostVoxels)));
+        return VoxelGrid.Covering(box, Math.Max(evaluator.GridMm, Math.Cbrt(box.Size.X * box.Size.Y * box.Size.Z / MostVoxels)));
+    }
+
+    /// <summary>Takes the grid doses of <paramref name="atHand"/> where the plan has those already.</summary>
+    public static DoseMaps Compute(IPlanDose plan, Evaluator evaluator, CourseSampler sampler, Workers workers, ScenarioDoseSettings? atHand = null)
+    {
+        VoxelGrid grid = GridOf(evaluator);
         Vec3[] points = [.. Enumerable.Range(0, PackedMatrix.RoundUp(grid.Count, Width)).Select(i => grid.Centre(Math.Min(i, grid.Count - 1)))];
 
         // A picture needs less than the table does, so it takes the optimiser's grid and evenly spread courses.
-        ScenarioInterpolation interpolation = new(sampler.Errors, SamplingSettings.ForOptimization.ScenarioDoses);
+        ScenarioInterpolation interpolation = new(sampler.Errors, atHand ?? SamplingSettings.ForOptimization.ScenarioDoses);
         CourseWeights courses = CourseWeights.Sampled(sampler with { Purpose = CoursePurpose.Calibration }, Courses, interpolation);
         PackedMatrix weights = new(0, 0);
         courses.Select(_ => true, [], weights);

@@ -109,6 +109,9 @@ public sealed class EvaluationResult
     /// <summary>Null for an exact evaluation and without uncertainty.</summary>
     internal InterpolationError? InterpolationError { get; init; }
 
+    /// <summary>Null unless the grid doses are Monte Carlo ones.</summary>
+    internal SamplingNoise? Noise { get; init; }
+
     internal DoseMaps? Maps { get; init; }
 
     /// <summary>What the user should know before trusting the probabilities, in plain words.</summary>

@@ -45,6 +45,14 @@ internal sealed class Evaluator
 
     private ClinicalGoal[] ClinicalGoals => [.. Goals.Select(goal => goal.Goal)];
 
+    /// <summary>Tells a Monte Carlo dose every point that an evaluation reads, before its scenarios are transported.</summary>
+    public void Announce(IPlanDose plan)
+    {
+        VoxelGrid mapped = DoseMaps.GridOf(this);
+        foreach ((ISampledDose part, _) in plan.SampledParts)
+            part.Expect([.. Samples.PointsMm, .. Enumerable.Range(0, mapped.Count).Select(mapped.Centre)]);
+    }
+
     /// <summary>Interpolates each course from a grid of scenario doses, and checks a few against exact ones.</summary>
     public EvaluationResult Evaluate(IPlanDose plan, CourseSampler sampler, int count, ScenarioDoseSettings settings, IProgress<PlanningProgress>? progress = null)
     {
@@ -53,6 +61,7 @@ internal sealed class Evaluator
         ScenarioInterpolation interpolation = new(sampler.Errors, settings);
         CourseWeights courses = CourseWeights.Sampled(sampler, count, interpolation);
         Sensitivity sensitivity = new(sampler, count, interpolation);
+        Announce(plan);
         GridDoses doses = GridDoses.Of(plan, Samples, courses.Grid, workers);
         Report(0.2);
 
@@ -73,7 +82,8 @@ internal sealed class Evaluator
             Priorities = GoalStatistics.ByPriority(ClinicalGoals, goals, count),
             Sensitivity = sensitivity.Rows(ClinicalGoals, values[0], values.Skip(1)),
             InterpolationError = error,
-            Maps = DoseMaps.Compute(plan.Quick, this, sampler, workers),
+            Noise = SamplingNoise.Measure(plan, Samples, Goals, CourseWeights.Sampled(sampler, Math.Min(count, SamplingNoise.Courses), interpolation), courses.Grid, workers),
+            Maps = plan.SampledParts.Count > 0 ? DoseMaps.Compute(plan, this, sampler, workers, settings) : DoseMaps.Compute(plan.Quick, this, sampler, workers),
             Warnings = error?.Warning is { } warning ? [warning] : [],
         };
         Report(1);

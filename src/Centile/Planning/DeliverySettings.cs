@@ -34,6 +34,9 @@ internal sealed record PbsSettings(string Machine, IReadOnlyList<PbsBeamSettings
 {
     public ProtonMachine ProtonMachine => (ProtonMachine?)MachineData ?? ProtonMachine.Generic;
 
+    /// <summary>As the delivery names it, if it does. Compute with <see cref="Protocol.Engine"/>.</summary>
+    public ProtonEngine? Engine { get; init; }
+
     /// <summary>Null to follow the spot size.</summary>
     public double? SpotSpacingMm { get; init; }
 

@@ -27,6 +27,9 @@ internal interface ITechnique
 /// <param name="Workers">The threads.</param>
 internal sealed record PlanningContext(Protocol Protocol, StructureSet Structures, PatientModel Patient, Workers Workers)
 {
+    /// <summary>For long work of the technique's own.</summary>
+    public IProgress<PlanningProgress>? Progress { get; init; }
+
     public double GridMm => Protocol.GridMm ?? Protocol.Delivery?.DefaultGridMm ?? 2;
 
     /// <summary>The protocol's, or else the centre of the targets to a tenth of a millimetre.</summary>

@@ -6,6 +6,16 @@ internal static class MemoryBudget
     // The CT, its stopping powers, the beam tables and the runtime.
     private const double FixedBytes = 0.7e9;
 
+    public static void CheckMonteCarloSpots(double bytes, string source)
+    {
+        double availableBytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        if (FixedBytes + bytes > availableBytes)
+        {
+            throw new InputException(FormattableString.Invariant(
+                $"{source}: the Monte Carlo spot doses need about {(FixedBytes + bytes) / 1e9:0.0} GB, and this machine has {availableBytes / 1e9:0.0} GB. Use a grid of 3 mm, fewer beams, or the pencil beam."));
+        }
+    }
+
     public static void Check(long points, long gridDoses, int copies, string source, string section) =>
         Check(points, gridDoses, copies, source, section, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
 

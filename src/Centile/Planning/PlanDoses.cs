@@ -1,6 +1,7 @@
 using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Dose;
+using Centile.Dose.MonteCarlo;
 using Centile.Dose.Photons;
 using Centile.Dose.Protons;
 using Centile.Geometry;
@@ -15,16 +16,33 @@ internal sealed record DoseRequest(TreatmentMachine? Machine, string? Engine, do
 
     /// <summary>For a photon plan, when no engine is named.</summary>
     public PhotonDoseMode PhotonDose { get; init; }
+
+    public MonteCarloSettings MonteCarlo { get; init; } = MonteCarloSettings.Default;
+
+    /// <summary>Where Monte Carlo meets its uncertainty; null for where the dose is above half its maximum.</summary>
+    public Region? Target { get; init; }
+
+    /// <summary>Whether Monte Carlo scores LET too.</summary>
+    public bool ScoresLet { get; init; }
+
+    public IProgress<PlanningProgress>? Progress { get; init; }
 }
 
 /// <summary>Picks the dose engine for a finished plan.</summary>
 internal static class PlanDoses
 {
-    public static Volume Recompute(PatientCase patient, TreatmentPlan plan, DoseRequest request, Workers workers, List<string>? warnings = null)
+    private const double ProtonGridMm = 2;
+
+    public static ComputedDose Recompute(PatientCase patient, TreatmentPlan plan, DoseRequest request, Workers workers, List<string>? warnings = null)
     {
         PatientModel model = new(patient, request.CtCalibration, workers);
         warnings?.AddRange(model.Warnings);
-        return For(model, plan, request, workers).OnGrid(GridOf(model, request.GridMm ?? (plan is PbsPlan ? 2 : 3)), request.ShiftMm, request.RangeError);
+        VoxelGrid grid = GridOf(model, request.GridMm ?? (plan is PbsPlan ? ProtonGridMm : 3));
+        return For(model, plan, request, workers) switch
+        {
+            MonteCarloDose sampled => sampled.Compute(grid, request.ShiftMm, request.RangeError, request.ScoresLet),
+            var dose => new(dose.OnGrid(grid, request.ShiftMm, request.RangeError)),
+        };
     }
 
     public static IPlanDose For(PatientModel patient, TreatmentPlan plan, DoseRequest request, Workers workers) => plan switch
@@ -42,11 +60,20 @@ internal static class PlanDoses
             $"A grid of {spacingMm} mm over this body has {voxels / 1e6:0} million voxels, and the limit is {Limits.DoseGridVoxels / 1e6:0} million. Use a coarser grid."));
     }
 
-    private static PencilBeamDose ProtonDose(PatientModel patient, PbsPlan plan, DoseRequest request, Workers workers) => request.Engine?.ToLowerInvariant() switch
+    public static MonteCarloEngine MonteCarloFor(PatientModel patient, DoseRequest request, Workers workers) =>
+        new(patient, GridOf(patient, request.GridMm ?? ProtonGridMm), request.MonteCarlo, request.Target, workers) { Progress = request.Progress };
+
+    private static IPlanDose ProtonDose(PatientModel patient, PbsPlan plan, DoseRequest request, Workers workers)
     {
-        null or PencilBeamDose.Name => new(plan, (ProtonMachine?)request.Machine ?? ProtonMachine.Generic, patient, workers),
-        _ => throw new InputException($"'{request.Engine}' is no engine for a proton plan. Use --engine pencil-beam."),
-    };
+        ProtonMachine machine = (ProtonMachine?)request.Machine ?? ProtonMachine.Generic;
+        PencilBeamDose pencilBeam = new(plan, machine, patient, workers);
+        return request.Engine?.ToLowerInvariant() switch
+        {
+            null or PencilBeamDose.Name => pencilBeam,
+            MonteCarloDose.Name => new MonteCarloDose(MonteCarloFor(patient, request, workers), SpotSource.Of(plan, machine), pencilBeam),
+            _ => throw new InputException($"'{request.Engine}' is no engine for a proton plan. Use --engine pencil-beam or monte-carlo."),
+        };
+    }
 
     private static PhotonDoseMode PhotonMode(DoseRequest request) => request.Engine?.ToLowerInvariant() switch
     {

@@ -39,11 +39,27 @@ internal sealed class PlanEvaluation
             : tail * courses < FewCourses - 1e-9 ? $"{problem} rests on fewer than {FewCourses} of the {courses} courses. {remedy}" : null;
     }
 
+    /// <summary>The errors that a protocol's evaluation needs doses for, with how much its courses lean on each.</summary>
+    public static ScenarioGrid GridOf(Protocol protocol) => CourseWeights.Sampled(
+        new(protocol.Uncertainty, protocol.Fractions, protocol.Evaluation.Seed, CoursePurpose.Evaluation), protocol.Evaluation.Courses, new(protocol.Uncertainty, protocol.Evaluation.ScenarioDoses)).Grid;
+
+    /// <summary>Refuses a Monte Carlo evaluation that would take days. An exact course takes as many protons as one dose does.</summary>
+    public static void CheckEffort(IPlanDose plan, Protocol protocol, bool isExact)
+    {
+        foreach ((ISampledDose part, _) in plan.SampledParts)
+            part.CheckEffort(isExact ? ScenarioGrid.Nominal : GridOf(protocol), isExact ? protocol.Evaluation.Courses : 1);
+    }
+
     public CourseSampler Sampler(CoursePurpose purpose) => new(protocol.Uncertainty, protocol.Fractions, protocol.Evaluation.Seed, purpose);
 
     /// <summary>Refuses a run whose grid doses cannot fit in memory.</summary>
-    public void CheckMemory() => MemoryBudget.Check(
-        Evaluator.Samples.PointsMm.Length, new ScenarioInterpolation(protocol.Uncertainty, protocol.Evaluation.ScenarioDoses).Grid.Count, 2, protocol.Source, "evaluation");
+    /// <remarks>Monte Carlo also keeps them and their noise, there and at the maps' voxels.</remarks>
+    public void CheckMemory()
+    {
+        (int mapped, int copies) = protocol.Engine == ProtonEngine.MonteCarlo ? (DoseMaps.GridOf(Evaluator).Count, 4) : (0, 2);
+        int gridDoses = new ScenarioInterpolation(protocol.Uncertainty, protocol.Evaluation.ScenarioDoses).Grid.Count;
+        MemoryBudget.Check(Evaluator.Samples.PointsMm.Length + mapped, gridDoses, copies, protocol.Source, "evaluation");
+    }
 
     public EvaluationResult Run(IPlanDose plan, bool isExact, IProgress<PlanningProgress>? progress)
     {

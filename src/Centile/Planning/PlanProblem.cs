@@ -141,6 +141,7 @@ internal sealed class PlanProblem
     private double[][] Calibrate(IPlanDose plan, IReadOnlyList<GoalTerm> goals)
     {
         double[][] excessesGy = new double[goals.Count][];
+        evaluation.Evaluator.Announce(plan);
         foreach (var group in goals.Index().GroupBy(goal => goal.Item.Term.IsNominal))
         {
             CourseWeights set = group.Key ? CourseWeights.Nominal : calibration.Value.Courses;

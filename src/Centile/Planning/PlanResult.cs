@@ -46,6 +46,9 @@ public sealed class PlanResult
     /// <summary>Those that the margin method made.</summary>
     internal IReadOnlyList<NamedRegion> Ptvs { get; init; } = [];
 
+    /// <summary>Null unless the engine was the proton pencil beam.</summary>
+    internal MonteCarloCheck? MonteCarloCheck { get; init; }
+
     internal string Engine { get; init; } = "";
 
     internal IReadOnlyList<(string Stage, double Seconds)> Timings { get; init; } = [];

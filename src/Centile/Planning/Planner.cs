@@ -34,7 +34,7 @@ public static class Planner
         void Lap(string stage) => timings.Add((stage, clock.Elapsed.TotalSeconds - timings.Sum(earlier => earlier.Seconds)));
 
         progress?.Report(new("Preparing", 0));
-        PlanningContext context = Prepare(patient, protocol, workers);
+        PlanningContext context = Prepare(patient, protocol, workers) with { Progress = progress };
         VoxelGrid doseGrid = PlanDoses.GridOf(context.Patient, context.GridMm);
         PlanEvaluation evaluation = new(context.Structures, context.Protocol, context.GridMm, workers);
         ITechnique technique = TechniqueFor(context);
@@ -51,6 +51,9 @@ public static class Planner
         Lap("evaluation");
         Volume nominalGy = dose.OnGrid(doseGrid, Vec3.Zero, 0);
         Lap("dose");
+        MonteCarloCheck? check = (technique as PbsTechnique)?.Check((PbsPlan)plan, nominalGy);
+        if (check is not null)
+            Lap("monte-carlo");
 
         return new(context.Protocol, plan, nominalGy, problem.Optimizer.Report, result)
         {
@@ -58,12 +61,13 @@ public static class Planner
             [
                 .. PlanEvaluation.Misses(context.Structures.Goals, result, problem.CauseOfMiss),
                 .. patient.Warnings, .. context.Patient.Warnings, .. context.Structures.Warnings, .. technique.Warnings,
-                .. evaluation.Warnings.Union(problem.Warnings), .. result.Warnings,
+                .. evaluation.Warnings.Union(problem.Warnings), .. result.Warnings, .. check?.Warnings ?? [],
             ],
             Functions = [.. problem.Functions.Select(function => function.Definition)],
             LimitingGoal = (problem.Optimizer as GoalOptimizer)?.LimitingGoal?.Label,
             Structures = [.. context.Structures.Judged.Union(context.Structures.Functions.Select(function => function.Structure))],
             Ptvs = [.. problem.Ptvs],
+            MonteCarloCheck = check,
             Engine = dose.Engine,
             Timings = timings,
         };

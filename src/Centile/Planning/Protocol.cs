@@ -1,4 +1,5 @@
 using Centile.Anatomy;
+using Centile.Dose.MonteCarlo;
 using Centile.Dose.Photons;
 using Centile.Goals;
 using Centile.Optimization;
@@ -46,12 +47,23 @@ public sealed record Protocol
     /// <summary>How evaluation computes the shifted doses of a photon plan.</summary>
     internal PhotonDoseMode PhotonDose { get; init; }
 
+    internal ProtonEngine Engine { get; init; }
+
+    internal MonteCarloSettings MonteCarlo { get; init; } = MonteCarloSettings.Default;
+
     /// <summary>The spacing of the dose grid and the widest spacing of sample points; null for the technique's own.</summary>
     internal double? GridMm { get; init; }
 
     internal int Fractions => Prescriptions[0].Fractions;
 
     internal double HighestDoseGy => Prescriptions.Max(prescription => prescription.DoseGy);
+}
+
+/// <summary>What computes proton dose, for optimisation and evaluation alike.</summary>
+internal enum ProtonEngine
+{
+    PencilBeam,
+    MonteCarlo,
 }
 
 internal sealed record Prescription(string Target, double DoseGy, int Fractions)

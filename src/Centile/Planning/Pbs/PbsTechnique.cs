@@ -1,6 +1,7 @@
 using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Dose;
+using Centile.Dose.MonteCarlo;
 using Centile.Dose.Protons;
 using Centile.Geometry;
 using Centile.Optimization;
@@ -18,8 +19,9 @@ internal sealed class PbsTechnique : ITechnique
     private readonly PlanningContext context;
     private readonly ProtonMachine machine;
     private readonly PbsPlan placed;
+    private readonly MonteCarloEngine? monteCarlo;
     private readonly List<string> warnings = [];
-    private (PbsPlan Plan, PencilBeamModel Model)? finished;
+    private (PbsPlan Plan, PencilBeamModel? Model)? finished;
 
     public PbsTechnique(PlanningContext context, PbsSettings settings, ProtonMachine machine)
     {
@@ -32,24 +34,51 @@ internal sealed class PbsTechnique : ITechnique
         placed = new(machine.Name, context.Protocol.Fractions, context.Patient.Position, [.. placements.SelectMany(placement => placement.Beams())]);
         if (placed.SpotMu.Length > Limits.Spots)
             throw new InputException($"{StructureResolver.At(settings.Origin)}the beams need {placed.SpotMu.Length} spots, and the limit is {Limits.Spots}. Use fewer beams, or wider spot-spacing or layer-spacing.");
+        if (context.Protocol.Engine == ProtonEngine.MonteCarlo)
+            CheckEffort(monteCarlo = PlanDoses.MonteCarloFor(context.Patient, Request, context.Workers));
     }
 
     public IReadOnlyList<string> Warnings => warnings;
 
+    private DoseRequest Request =>
+        new(machine, null, context.GridMm, Vec3.Zero, 0) { MonteCarlo = context.Protocol.MonteCarlo, Target = context.Structures.AllTargets, Progress = context.Progress };
+
+    private PbsPlan Even => placed.WithSpotMu([.. placed.SpotMu.Select(_ => 1.0)]);
+
     public TreatmentPlan Plan(IPlanOptimizer optimizer)
     {
         PencilBeamModel free = new(placed, machine, context.Patient, context.Workers);
-        double[] mu = optimizer.Optimize(Stage(placed, free, EvenMu(free), 0, FreeStageShare));
+        SpotLibrary? library = monteCarlo is null ? null : new(monteCarlo, Even, machine);
+
+        // Monte Carlo is calibrated only once the plan has settled, since from then on each calibration costs just the change.
+        OptimizationStage first = Stage(placed, library is null ? free : new MonteCarloModel(library, placed), EvenMu(free), 0, FreeStageShare);
+        double[] mu = optimizer.Optimize(library is null ? first : first with { Deliver = null });
         PbsPlan kept = WithoutLightSpots(placed.WithSpotMu(mu));
         if (kept.Beams.Count == 0)
             throw new InputException(FormattableString.Invariant($"{context.Protocol.Source}: the best plan has no spot of {machine.MinimumSpotMu} MU. Check the prescription, and that a goal or function asks for dose."));
-        PencilBeamModel model = new(kept, machine, context.Patient, context.Workers);
-        finished = (kept.WithSpotMu(optimizer.Optimize(Stage(kept, model, kept.SpotMu, machine.MinimumSpotMu, 1 - FreeStageShare))), model);
+        IDoseModel model = library is null ? new PencilBeamModel(kept, machine, context.Patient, context.Workers) : new MonteCarloModel(library, kept);
+        finished = (kept.WithSpotMu(optimizer.Optimize(Stage(kept, model, kept.SpotMu, machine.MinimumSpotMu, 1 - FreeStageShare))), model as PencilBeamModel);
         return finished.Value.Plan;
     }
 
-    public IPlanDose DoseOf(TreatmentPlan plan) =>
-        new PencilBeamDose((PbsPlan)plan, machine, context.Patient, context.Workers, ReferenceEquals(plan, finished?.Plan) ? finished?.Model : null);
+    public IPlanDose DoseOf(TreatmentPlan plan) => DoseOf((PbsPlan)plan, ReferenceEquals(plan, finished?.Plan) ? finished?.Model : null);
+
+    /// <summary>Null where the dose is Monte Carlo already.</summary>
+    public MonteCarloCheck? Check(PbsPlan plan, Volume nominalGy) => monteCarlo is not null ? null : MonteCarloCheck.Of(
+        nominalGy, MonteCarloCheck.DoseOf(context.Patient, plan, Request, context.Workers), context.Patient.Body, context.Structures.AllTargets, context.Workers);
+
+    private IPlanDose DoseOf(PbsPlan plan, PencilBeamModel? prepared)
+    {
+        PencilBeamDose pencilBeam = new(plan, machine, context.Patient, context.Workers, prepared);
+        return monteCarlo is null ? pencilBeam : new MonteCarloDose(monteCarlo, SpotSource.Of(plan, machine), pencilBeam);
+    }
+
+    /// <summary>The spots, and the evaluation's grid about twice: calibration transports it and then its changes.</summary>
+    private void CheckEffort(MonteCarloEngine engine)
+    {
+        MemoryBudget.CheckMonteCarloSpots(SpotLibrary.Bytes(placed, machine, engine.Setup.Matter.Grid), context.Protocol.Source);
+        engine.CheckEffort(SpotSource.Of(Even, machine), SpotLibrary.Doses + 2 * ScenarioRun.Efforts(PlanEvaluation.GridOf(context.Protocol)).Sum());
+    }
 
     private void CheckReach(SpotPlacement[] placements, SamplePoints points, string origin)
     {
@@ -70,10 +99,10 @@ internal sealed class PbsTechnique : ITechnique
         }
     }
 
-    private OptimizationStage Stage(PbsPlan spots, PencilBeamModel model, double[] mu, double leastMu, double share) =>
+    private OptimizationStage Stage(PbsPlan spots, IDoseModel model, double[] mu, double leastMu, double share) =>
         new(model, mu, [.. mu.Select(_ => leastMu)], [.. mu.Select(_ => double.PositiveInfinity)], share)
         {
-            Deliver = variables => new PencilBeamDose(spots.WithSpotMu(variables), machine, context.Patient, context.Workers, model),
+            Deliver = variables => DoseOf(spots.WithSpotMu(variables), model as PencilBeamModel),
         };
 
     /// <summary>The same MU for every spot, such that the targets get the prescription on average.</summary>

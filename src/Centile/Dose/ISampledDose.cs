@@ -1,0 +1,20 @@
+using Centile.Geometry;
+using Centile.Uncertainty;
+
+namespace Centile.Dose;
+
+/// <summary>A dose that comes from random histories: each scenario is costly, and has noise.</summary>
+internal interface ISampledDose
+{
+    /// <summary>Names the points that will be asked for, so that the scenarios are transported only once for all of them.</summary>
+    void Expect(Vec3[] pointsMm);
+
+    /// <summary>Refuses, with an estimate and a remedy, to compute this many grids like this one if that would take days.</summary>
+    void CheckEffort(ScenarioGrid scenarios, int times);
+
+    /// <summary>Half the difference between two independent halves of the histories: noise as strong as the doses' own, laid out as they are.</summary>
+    float[] NoiseAtPoints(Vec3[] pointsMm, ScenarioGrid scenarios);
+
+    /// <summary>A course dose's standard error in a voxel of the target, over the mean dose there, and the protons that it took.</summary>
+    (double Uncertainty, long Protons) Statistics(ScenarioGrid scenarios);
+}

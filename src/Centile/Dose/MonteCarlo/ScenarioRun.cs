@@ -1,0 +1,119 @@
+using System.Numerics.Tensors;
+using Centile.Geometry;
+using Centile.Numerics;
+using Centile.Uncertainty;
+
+namespace Centile.Dose.MonteCarlo;
+
+/// <summary>The doses at fixed points under every error of a grid, each from its own protons, in two independent halves.</summary>
+internal sealed class ScenarioRun
+{
+    // The square root gives the least mean variance. A lower power costs little more, and keeps the rare courses,
+    // which decide the percentiles, from being much noisier than the rest.
+    private const double AllocationPower = 0.4, LeastShareOfMean = 0.01;
+
+    private readonly TransportSetup setup;
+    private readonly ScenarioGrid grid;
+    private readonly Vec3[] probesMm;
+    private readonly double[] protonsPerHistory;
+    private readonly Dictionary<Vec3, int> places;
+    private readonly PointSampler sampler;
+    private readonly float[][] dosesGy;
+    private readonly Half[][] noisesGy;
+
+    /// <summary>Prepares for a course dose as precise as one dose whose histories each stand for <paramref name="protonsPerHistory"/>.</summary>
+    public ScenarioRun(TransportSetup setup, ScenarioGrid grid, IEnumerable<Vec3> pointsMm, Vec3[] probesMm, double protonsPerHistory)
+    {
+        (this.setup, this.grid, this.probesMm) = (setup, grid, probesMm);
+        this.protonsPerHistory = [.. Efforts(grid).Select(effort => protonsPerHistory / effort)];
+        Vec3[] distinct = [.. pointsMm.Union(probesMm)];
+        places = distinct.Index().ToDictionary(point => point.Item, point => point.Index);
+        sampler = new(setup.Matter, distinct, voxel => Tally.GyPerMeV(setup.Matter, setup.DoseTo, voxel));
+        dosesGy = [.. this.protonsPerHistory.Select(_ => new float[distinct.Length])];
+        noisesGy = [.. this.protonsPerHistory.Select(_ => new Half[distinct.Length])];
+    }
+
+    public SpotSource[] Spots { get; private set; } = [];
+
+    public long HistoryCount => (long)(Spots.Sum(spot => spot.Protons) * protonsPerHistory.Sum(each => 1 / each));
+
+    /// <summary>Each scenario's histories, over those of one dose that is as precise as the course doses are to be.</summary>
+    /// <remarks>With efforts aⱼ and mean square weights wⱼ, a course has Σ wⱼ/aⱼ times that dose's variance, which is set to 1.</remarks>
+    public static double[] Efforts(ScenarioGrid grid)
+    {
+        if (grid.MeanSquareWeights is not { } weights)
+            return [.. Enumerable.Repeat(1.0, grid.Count)];
+        double least = LeastShareOfMean * weights.Average();
+        double[] shares = [.. weights.Select(weight => Math.Pow(weight + least, AllocationPower))];
+        double variance = weights.Zip(shares, (weight, share) => weight / share).Sum();
+        return [.. shares.Select(share => share * variance)];
+    }
+
+    public bool Holds(ScenarioGrid scenarios, Vec3[] pointsMm) =>
+        scenarios.ShiftsMm.SequenceEqual(grid.ShiftsMm) && scenarios.RangeErrors.SequenceEqual(grid.RangeErrors) && pointsMm.All(places.ContainsKey);
+
+    /// <summary>Brings every scenario to these spots, transporting only what differs from the last.</summary>
+    public ScenarioRun Deliver(SpotSource[] spots, Action<double>? progress = null)
+    {
+        Histories histories = new(Spots, spots);
+        int[] largestFirst = histories.ChangedProtons == 0 ? [] : [.. Enumerable.Range(0, grid.Count).OrderBy(scenario => protonsPerHistory[scenario])];
+        (Nozzle Nozzle, float[] First, float[] Second)?[] scratches = new (Nozzle, float[], float[])?[setup.Workers.Count];
+        (double done, double all) = (0, protonsPerHistory.Sum(each => 1 / each));
+        setup.Workers.For(largestFirst.Length, (task, worker) =>
+        {
+            int scenario = largestFirst[task];
+            (Nozzle nozzle, float[] first, float[] second) = scratches[worker] ??= (setup.NewNozzle(), new float[sampler.Count], new float[sampler.Count]);
+            Transport(histories, scenario, 0, nozzle, first);
+            Transport(histories, scenario, 1, nozzle, second);
+            TensorPrimitives.Add(dosesGy[scenario], first, dosesGy[scenario]);
+            TensorPrimitives.Add(dosesGy[scenario], second, dosesGy[scenario]);
+            TensorPrimitives.Subtract(first, second, first);
+            TensorPrimitives.ConvertToSingle(noisesGy[scenario], second);
+            TensorPrimitives.Add(first, second, first);
+            TensorPrimitives.ConvertToHalf(first, noisesGy[scenario]);
+            lock (largestFirst)
+                progress?.Invoke(Math.Min(1, (done += 1 / protonsPerHistory[scenario]) / all));
+        });
+        Spots = spots;
+        return this;
+    }
+
+    public float[] DosesGy(Vec3[] pointsMm) => Gather(pointsMm, (scenario, place) => Math.Max(0, dosesGy[scenario][place]));
+
+    public float[] NoisesGy(Vec3[] pointsMm) => Gather(pointsMm, (scenario, place) => (float)noisesGy[scenario][place]);
+
+    /// <summary>The root mean square standard error of the courses' doses at the probes, over the mean dose there.</summary>
+    public double Uncertainty(double[] meanSquareWeights)
+    {
+        if (probesMm.Length == 0)
+            return 0;
+        double Weighted(float[] values, Func<float, double> of) => values.Chunk(probesMm.Length).Zip(meanSquareWeights, (row, weight) => weight * row.Average(of)).Sum();
+        return Math.Sqrt(Weighted(NoisesGy(probesMm), gy => gy * gy)) / (Weighted(DosesGy(probesMm), gy => gy) / meanSquareWeights.Sum());
+    }
+
+    private void Transport(Histories histories, int scenario, int half, Nozzle nozzle, float[] partGy)
+    {
+        (Vec3 shiftMm, double rangeError) = (grid.ShiftsMm[scenario % grid.ShiftsMm.Length], grid.RangeErrors[scenario / grid.ShiftsMm.Length]);
+
+        // The stream follows from the error, so that the fractions of exact courses are independent too.
+        ulong key = (ulong)half;
+        foreach (double value in (ReadOnlySpan<double>)[shiftMm.X, shiftMm.Y, shiftMm.Z, rangeError])
+            key = RandomStream.Mix(key + 1) + (ulong)(long)Math.Round(1e6 * value);
+        nozzle.Fire(histories.Shots(setup.Stream(StreamUse.Scenario, (long)key), 2 * protonsPerHistory[scenario]), shiftMm, rangeError);
+        sampler.Read(nozzle.Tally.EnergyMeV, partGy);
+        TensorPrimitives.Multiply(partGy, (float)protonsPerHistory[scenario], partGy);
+        nozzle.Tally.Clear();
+    }
+
+    private float[] Gather(Vec3[] pointsMm, Func<int, int, float> read)
+    {
+        int[] wanted = [.. pointsMm.Select(point => places[point])];
+        float[] values = GC.AllocateUninitializedArray<float>(checked(grid.Count * wanted.Length));
+        setup.Workers.For(grid.Count, scenario =>
+        {
+            for (int point = 0; point < wanted.Length; point++)
+                values[scenario * wanted.Length + point] = read(scenario, wanted[point]);
+        });
+        return values;
+    }
+}

@@ -1,0 +1,39 @@
+namespace Centile.Dose.MonteCarlo;
+
+/// <summary>What a dose is the dose to.</summary>
+internal enum DoseMedium
+{
+    /// <summary>A small mass of water in the tissue, which is what pencil beams compute and clinical experience rests on.</summary>
+    Water,
+
+    /// <summary>The tissue itself.</summary>
+    Medium,
+}
+
+/// <summary>What one thread's protons leave in each voxel.</summary>
+internal sealed class Tally(VoxelMatter matter, DoseMedium doseTo, bool scoresLet = false)
+{
+    // One MeV in a cubic millimetre of unit density.
+    private const double GyPerMeVPerMm3 = 1.602177e-7;
+
+    public DoseMedium DoseTo { get; } = doseTo;
+
+    /// <summary>For dose to water, with the stopping power ratio held at its value for 100 MeV.</summary>
+    public float[] EnergyMeV { get; } = new float[matter.Grid.Count];
+
+    /// <summary>The energy that protons lose by slowing down, and that times their stopping power in water. Empty unless asked for.</summary>
+    public (float MeV, float MeVKeVPerUm)[] Slowing { get; } = new (float, float)[scoresLet ? matter.Grid.Count : 0];
+
+    /// <summary>What turns a voxel's energy into its dose, with no range error; zero in vacuum.</summary>
+    public static float GyPerMeV(VoxelMatter matter, DoseMedium doseTo, int voxel)
+    {
+        float density = doseTo == DoseMedium.Water ? matter[voxel].StoppingPower : matter[voxel].DensityGPerCc;
+        return density > 0 ? (float)GyPerMeVPerMm3 / (density * matter.SpacingMm.X * matter.SpacingMm.Y * matter.SpacingMm.Z) : 0;
+    }
+
+    public void Clear()
+    {
+        Array.Clear(EnergyMeV);
+        Array.Clear(Slowing);
+    }
+}
