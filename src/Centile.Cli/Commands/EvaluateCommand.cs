@@ -67,6 +67,9 @@ internal sealed class EvaluateCommand : Verb
 
         using RunFolder folder = RunFolder.Claim(arguments.GetRequiredValue(outPath), arguments.GetValue(force));
         DicomExport export = DicomExport.Open(arguments.GetRequiredValue(casePath));
+
+        // Evaluation names its checkpoints after the dose itself, which covers the plan, the machine and the normalisation.
+        workers = folder.Resuming(workers, Name, [export.Case.Fingerprint, ProtocolFile.Format(protocol), $"{request.IsAnchored}", .. loaded.Files.Select(file => file.Sha256)], terminal.Tell);
         Run run = terminal.WithProgress(progress => ImportedRun.Evaluate(export, protocol, request, workers, progress));
         RunSummary.Print(terminal, folder.Write(run.From(loaded), workers), folder);
     }

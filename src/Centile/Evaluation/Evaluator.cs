@@ -12,6 +12,9 @@ namespace Centile.Evaluation;
 internal sealed class Evaluator
 {
     private const int CoursesForBands = 1000;
+
+    // Courses go in batches, which bounds the memory and gives the checkpoints.
+    private const int BatchCourses = 10_000, ExactBatchCourses = 10;
     private const int DvhSteps = 300;
 
     private readonly Lazy<SampleSet> samples;
@@ -59,13 +62,25 @@ internal sealed class Evaluator
         void Report(double fraction) => progress?.Report(new("Evaluating", fraction));
         Report(0);
         ScenarioInterpolation interpolation = new(sampler.Errors, settings);
-        CourseWeights courses = CourseWeights.Sampled(sampler, count, interpolation);
+        CourseWeights courses = CourseWeights.Sampled(sampler, Math.Min(count, BatchCourses), interpolation);
         Sensitivity sensitivity = new(sampler, count, interpolation);
         Announce(plan);
         GridDoses doses = GridDoses.Of(plan, Samples, courses.Grid, workers);
         Report(0.2);
 
-        double[][][] values = doses.Read(Goals, Value, [courses, .. sensitivity.Sets], done => Report(0.2 + 0.55 * done));
+        void ReportCourses(double done) => Report(0.2 + 0.55 * done / count);
+        double[][][] first = doses.Read(Goals, Value, [courses, .. sensitivity.Sets], done => ReportCourses(done * courses.Count));
+        double[][] values = [.. first[0].Select(some => (double[])[.. some, .. new double[count - some.Length]])];
+        string digest = Checkpoints.Digest<double>([.. first[0].SelectMany(some => some)]);
+        for (int start = BatchCourses; start < count; start += BatchCourses)
+        {
+            CourseWeights batch = CourseWeights.Sampled(sampler, Math.Min(BatchCourses, count - start), interpolation, start);
+            double[] byGoal = workers.Checkpoints.Keep<double>($"courses-{digest}-{start}", () => [.. doses.Read(Goals, Value, [batch])[0].SelectMany(some => some)]);
+            for (int goal = 0; goal < Goals.Count; goal++)
+                Array.Copy(byGoal, goal * batch.Count, values[goal], start, batch.Count);
+            ReportCourses(start + batch.Count);
+        }
+
         (double[] nominal, double[] levelsGy, double[][][] nominalCurves) = Nominal(plan);
         double[][][] curves = doses.Curves(CourseWeights.Sampled(sampler, Math.Min(count, CoursesForBands), interpolation), levelsGy);
         Report(0.85);
@@ -74,13 +89,13 @@ internal sealed class Evaluator
         InterpolationError? error = courses.Columns == 1
             ? null
             : InterpolationError.Measure(plan.Quick, GridDoses.Of(plan.Quick, few, courses.Grid, workers), few, Goals, sampler, interpolation, workers);
-        GoalResult[] goals = Summarize(nominal, values[0]);
+        GoalResult[] goals = Summarize(nominal, values);
         EvaluationResult result = new(goals, Bands(levelsGy, nominalCurves, curves), SystematicErrors(sampler, count), courses.Columns)
         {
             Structures = Structures,
             StructureGoals = Goals,
             Priorities = GoalStatistics.ByPriority(ClinicalGoals, goals, count),
-            Sensitivity = sensitivity.Rows(ClinicalGoals, values[0], values.Skip(1)),
+            Sensitivity = sensitivity.Rows(ClinicalGoals, values, first.Skip(1)),
             InterpolationError = error,
             Noise = SamplingNoise.Measure(plan, Samples, Goals, CourseWeights.Sampled(sampler, Math.Min(count, SamplingNoise.Courses), interpolation), courses.Grid, workers),
             Maps = plan.SampledParts.Count > 0 ? DoseMaps.Compute(plan, this, sampler, workers, settings) : DoseMaps.Compute(plan.Quick, this, sampler, workers),
@@ -94,18 +109,27 @@ internal sealed class Evaluator
     public EvaluationResult EvaluateExactly(IPlanDose plan, CourseSampler sampler, int count, IProgress<PlanningProgress>? progress = null)
     {
         (double[] nominal, double[] levelsGy, double[][][] nominalCurves) = Nominal(plan);
-        double[][] values = [.. Goals.Select(_ => new double[count])];
-        double[][][] curves = [.. Structures.Select(_ => new double[Math.Min(count, CoursesForBands)][])];
-        for (int course = 0; course < count; course++)
+
+        // A course's record is its goal values, then its curves. The first is always computed, and names the checkpoints.
+        double[] Record(int course)
         {
             progress?.Report(new("Evaluating exactly", (double)course / count));
             ExactCourse exact = new(plan, Samples, sampler.Course(course), workers);
-            foreach ((double[] all, double[] one) in values.Zip(exact.Doses.Read(Goals, Value, [exact.Weights])[0]))
-                all[course] = one[0];
-            foreach ((double[][] all, double[][] one) in curves.Zip(course < CoursesForBands ? exact.Doses.Curves(exact.Weights, levelsGy) : []))
-                all[course] = one[0];
+            double[][][] ofCourse = course < CoursesForBands ? exact.Doses.Curves(exact.Weights, levelsGy) : [];
+            return [.. exact.Doses.Read(Goals, Value, [exact.Weights])[0].Select(one => one[0]), .. ofCourse.SelectMany(one => one[0])];
         }
 
+        List<double[]> records = [Record(0)];
+        string digest = Checkpoints.Digest<double>(records[0]);
+        foreach (int[] batch in Enumerable.Range(0, count).Chunk(ExactBatchCourses).Select(batch => batch[0] == 0 ? batch[1..] : batch).Where(batch => batch.Length > 0))
+        {
+            double[] kept = workers.Checkpoints.Keep<double>($"exact-{digest}-{batch[0]}", () => [.. batch.SelectMany(Record)]);
+            records.AddRange(kept.Chunk(kept.Length / batch.Length));
+        }
+
+        double[][] values = [.. Goals.Select((_, goal) => records.Select(record => record[goal]).ToArray())];
+        double[][][] curves =
+            [.. Structures.Select((_, i) => records.Take(CoursesForBands).Select(record => record.AsSpan(Goals.Count + i * levelsGy.Length, levelsGy.Length).ToArray()).ToArray())];
         GoalResult[] goals = Summarize(nominal, values);
         return new(goals, Bands(levelsGy, nominalCurves, curves), SystematicErrors(sampler, count), 0)
         {

@@ -17,7 +17,7 @@ internal sealed class GridDoses(SampleSet samples, ScenarioGrid grid, float[] do
     // Of the structure's highest dose, at its worst point: a fraction of what interpolating the grid errs by.
     private const double BasisTolerance = 2e-4;
 
-    private readonly Dictionary<(SampledStructure, DoseScale), (CourseDoses, CourseBasis)> reduced = [];
+    private readonly Dictionary<(SampledStructure, DoseScale), (CourseDoses, CourseBasis)?> reduced = [];
 
     public static GridDoses Of(IPlanDose plan, SampleSet samples, ScenarioGrid grid, Workers workers) =>
         new(samples, grid, plan.AtPoints(samples.PointsMm, grid), workers);
@@ -72,12 +72,15 @@ internal sealed class GridDoses(SampleSet samples, ScenarioGrid grid, float[] do
 
     private (CourseDoses, CourseBasis?) DosesOf(SampledStructure sampled, DoseScale scale, CourseWeights courses)
     {
-        if (reduced.TryGetValue((sampled, scale), out (CourseDoses, CourseBasis) known))
-            return known;
+        // The first courses that are asked for decide the basis. Without one the doses are too large to keep twice.
+        bool isDecided = reduced.TryGetValue((sampled, scale), out (CourseDoses, CourseBasis)? known);
+        if (known is { } ready)
+            return ready;
         GridDoseView view = new(dosesGy, samples.PointsMm.Length, grid.Count, sampled.FirstPoint, sampled.Count, scale);
-        CourseBasis? basis = CourseBasis.Fit(view, courses, BasisTolerance, workers);
+        CourseBasis? basis = isDecided ? null : CourseBasis.Fit(view, courses, BasisTolerance, workers);
         CourseDoses doses = new CourseDoses().Load(view, basis, workers);
-        return basis is null ? (doses, null) : reduced[(sampled, scale)] = (doses, basis);
+        reduced[(sampled, scale)] = basis is null ? null : (doses, basis);
+        return (doses, basis);
     }
 
     /// <summary>A mean is linear in the grid doses, so the structure shrinks to one point before courses are made.</summary>

@@ -31,6 +31,24 @@ internal sealed class BoundedLbfgs(double[] lower, double[] upper, double[] scal
     private readonly double[] scratch = new double[scale.Length];
     private readonly double[] direction = new double[scale.Length];
 
+    /// <summary>All that one call hands on to the next.</summary>
+    public double[] Curvature
+    {
+        get
+        {
+            double[] all = new double[2 * pairs.Count * scale.Length];
+            foreach ((int i, double[] half) in pairs.SelectMany(pair => (double[][])[pair.Step, pair.Change]).Index())
+                half.CopyTo(all, i * scale.Length);
+            return all;
+        }
+
+        set
+        {
+            pairs.Clear();
+            pairs.AddRange(value.Chunk(scale.Length).Chunk(2).Select(halves => (halves[0], halves[1])));
+        }
+    }
+
     /// <summary>Improves <paramref name="variables"/> in place. The objective was last evaluated at the result.</summary>
     /// <param name="objective">What to minimise.</param>
     /// <param name="variables">The start, inside the bounds.</param>

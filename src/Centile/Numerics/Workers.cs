@@ -14,6 +14,9 @@ internal sealed class Workers(int count, CancellationToken cancellation = defaul
 
     public CancellationToken Cancellation { get; } = cancellation;
 
+    /// <summary>Where the job keeps the results of its long steps.</summary>
+    public Checkpoints Checkpoints { get; init; } = Checkpoints.None;
+
     public void For(int taskCount, Action<int> body) => For(taskCount, (task, _) => body(task));
 
     /// <summary>Runs <c>body(task, worker)</c> for every task. <c>worker</c> indexes scratch buffers.</summary>

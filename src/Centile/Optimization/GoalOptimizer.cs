@@ -30,6 +30,7 @@ internal sealed class GoalOptimizer(
     private readonly Multiplier[] multipliers = [.. requirements.OrderByDescending(requirement => requirement.Priority).Select(requirement => new Multiplier(requirement))];
     private readonly GoalTerm[] goals = [.. requirements.SelectMany(requirement => requirement.Members)];
     private readonly Workers workers = workers;
+    private int calibrations;
 
     /// <summary>The goal that holds and costs the plan most; null when none costs anything.</summary>
     public StructureGoal? LimitingGoal => Limiting?.Requirement.Members.MaxBy(member => member.Term.Values.Average() / member.PercentGy + member.Offset)?.Goal;
@@ -123,7 +124,8 @@ internal sealed class GoalOptimizer(
         if (stage.Deliver is null || close.Length == 0)
             return;
         GoalTerm[] members = [.. close.SelectMany(requirement => requirement.Members)];
-        double[][] excessesGy = calibration(stage.Deliver(variables), members);
+        Lazy<double[][]> found = new(() => calibration(stage.Deliver(variables), members));
+        double[][] excessesGy = [.. members.Select((_, i) => workers.Checkpoints.Keep($"calibration-{++calibrations}", () => found.Value[i]))];
         foreach (Requirement requirement in close)
             requirement.Calibrate([.. requirement.Members.Select(member => excessesGy[Array.IndexOf(members, member)])]);
     }

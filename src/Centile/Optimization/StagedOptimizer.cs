@@ -16,7 +16,7 @@ internal abstract class StagedOptimizer(
 
     private readonly List<SolverRound> history = [];
     private double shareDone, stageShare;
-    private int iterations, evaluations, stageStart;
+    private int iterations, evaluations, descents, stageStart;
 
     public SolverReport Report => new(Reason, iterations, evaluations, history[^1].Objective, Constraints, history);
 
@@ -67,21 +67,39 @@ internal abstract class StagedOptimizer(
     /// <summary>Improves the variables in place, in rounds.</summary>
     protected abstract void Solve(OptimizationStage stage, PlanObjective objective, BoundedLbfgs solver, double[] variables);
 
-    protected double Descend(BoundedLbfgs solver, PlanObjective objective, double[] variables, int steps, Func<double, bool>? isDone = null)
+    /// <summary>One run of the solver, and a checkpoint. It leaves the terms measured at the result, in bases fitted to it.</summary>
+    protected void Descend(BoundedLbfgs solver, PlanObjective objective, double[] variables, int steps, Func<double, bool>? isDone = null)
     {
-        int before = objective.Evaluations;
-        (double value, int taken) = solver.Minimize(objective, variables, steps, reached =>
+        Checkpoints kept = workers.Checkpoints;
+        string key = $"descent-{++descents}", curvatureKey = $"curvature-{descents}";
+        if (kept.Load<double>(key) is [var keptIterations, var keptEvaluations, .. var keptVariables])
         {
-            iterations++;
-            progress?.Report(new("Optimising", shareDone + stageShare * Math.Min(1, (double)(iterations - stageStart) / StageBudget)));
-            return isDone?.Invoke(reached) == true;
-        });
+            (iterations, evaluations) = ((int)keptIterations, (int)keptEvaluations);
+            keptVariables.CopyTo(variables, 0);
+            solver.Curvature = kept.Load<double>(curvatureKey) ?? [];
+            objective.Value(variables);
+        }
+        else
+        {
+            int before = objective.Evaluations;
+            int taken = solver.Minimize(objective, variables, steps, reached =>
+            {
+                iterations++;
+                progress?.Report(new("Optimising", shareDone + stageShare * Math.Min(1, (double)(iterations - stageStart) / StageBudget)));
+                return isDone?.Invoke(reached) == true;
+            }).Iterations;
 
-        // A round that finds no step still uses up the budget, so that every loop ends.
-        iterations += taken == 0 ? 1 : 0;
-        evaluations += objective.Evaluations - before;
+            // A round that finds no step still uses up the budget, so that every loop ends.
+            iterations += taken == 0 ? 1 : 0;
+            evaluations += objective.Evaluations - before;
+
+            // Only the last descent's curvature is ever needed, and it is saved first so that it is there when the descent is.
+            kept.Save(curvatureKey, solver.Curvature);
+            kept.Save<double>(key, [iterations, evaluations, .. variables]);
+            kept.Remove($"curvature-{descents - 1}");
+        }
+
         objective.Refit();
-        return value;
     }
 
     protected void Record(double objective, double worstExcessGy) => history.Add(new(iterations, objective, worstExcessGy));

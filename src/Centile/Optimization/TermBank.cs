@@ -59,6 +59,10 @@ internal sealed class TermBank
         {
             group.Refit(BasisTolerance);
             group.Load();
+
+            // Without their warm starts the values depend on the variables alone, as a resumed run needs.
+            foreach (Term term in group.Terms)
+                Array.Clear(term.States);
         }
 
         Measure();

@@ -13,9 +13,6 @@ internal sealed class CourseWeights
 
     private const int BlockSize = 4 * PackedMatrix.BandRows, CheckCourses = 4 * PackedMatrix.BandRows;
 
-    // Larger sets make their blocks anew each time, so memory does not grow with the number of courses.
-    private const int MostKeptCourses = 20_000;
-
     private readonly int[] order;
     private readonly int[] places;
     private readonly Action<int, Span<float>> writeWeights;
@@ -75,15 +72,15 @@ internal sealed class CourseWeights
     }
 
     /// <summary>In the order of their range errors, so that a block needs only a few of the grid's range points.</summary>
-    public static CourseWeights Sampled(CourseSampler sampler, int count, ScenarioInterpolation interpolation) => new(
+    public static CourseWeights Sampled(CourseSampler sampler, int count, ScenarioInterpolation interpolation, int firstCourse = 0) => new(
         interpolation.Grid,
-        [.. Enumerable.Range(0, count).OrderBy(sampler.RangeError)],
-        (course, weights) => interpolation.Weights(sampler.Course(course), weights));
+        [.. Enumerable.Range(0, count).OrderBy(course => sampler.RangeError(firstCourse + course))],
+        (course, weights) => interpolation.Weights(sampler.Course(firstCourse + course), weights));
 
     /// <summary>The same courses as weights on a basis; without one, as they are.</summary>
     public CourseWeights In(CourseBasis? basis) => basis is null ? this : new(this, basis);
 
-    public CourseBlock Block(int index) => Count <= MostKeptCourses ? kept[index] ??= makeBlock(index) : makeBlock(index);
+    public CourseBlock Block(int index) => kept[index] ??= makeBlock(index);
 
     /// <summary>Lists the courses that <paramref name="isWanted"/> picks, and writes their rows in that order.</summary>
     public void Select(Func<int, bool> isWanted, List<int> courses, PackedMatrix rows)
