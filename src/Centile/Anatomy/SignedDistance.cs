@@ -6,7 +6,6 @@ namespace Centile.Anatomy;
 /// <summary>The Euclidean distance to a region's surface, negative inside.</summary>
 internal static class SignedDistance
 {
-    private const double Voxels = 1e6;
     private const double FinestMm = 0.4;
 
     /// <summary>Covers the region and at least <paramref name="reachMm"/> round it.</summary>
@@ -14,10 +13,10 @@ internal static class SignedDistance
     /// Each voxel holds its nearest surface point and offers it to its neighbours in sweeps along the axes (vector
     /// propagation; Danielsson 1980). The points lie on the true surface, so distances are not quantised to voxels.
     /// </remarks>
-    public static Volume Around(Region region, double reachMm)
+    public static Volume Around(Region region, double reachMm, double voxels = 1e6)
     {
         Box box = region.Bounds.Grow(reachMm);
-        double spacingMm = Math.Max(FinestMm, Math.Cbrt(box.Size.X * box.Size.Y * box.Size.Z / Voxels));
+        double spacingMm = Math.Max(FinestMm, Math.Cbrt(box.Size.X * box.Size.Y * box.Size.Z / voxels));
         VoxelGrid grid = VoxelGrid.Covering(box.Grow(3 * spacingMm), spacingMm);
 
         // From each voxel to its nearest surface point so far, in voxels.

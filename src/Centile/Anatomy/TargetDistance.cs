@@ -5,9 +5,9 @@ namespace Centile.Anatomy;
 /// <summary>How far a place is from the targets, negative inside. Dose is steepest near them, so sampling follows this.</summary>
 internal sealed class TargetDistance(Region targets)
 {
-    private const double MappedMm = 40;
+    private const double MappedMm = 40, Voxels = 2e5;
 
-    private readonly Lazy<Volume> map = new(() => SignedDistance.Around(targets, MappedMm));
+    private readonly Lazy<Volume> map = new(() => SignedDistance.Around(targets, MappedMm, Voxels));
 
     public double this[Vec3 pointMm] => map.Value.SampleClamped(pointMm) + map.Value.Grid.Bounds.DistanceMm(pointMm);
 

@@ -55,6 +55,7 @@ internal sealed class PlanProblem
             return "";
         return optimizer.Conflicts.FirstOrDefault(entry => entry.Key.Goal == goal.Goal).Value switch
         {
+            not null when optimizer.Report.Reason == StopReason.IterationLimit => " The solver ran out of iterations first; raise optimization.iterations.",
             null => Settings.Method == PlanningMethod.Probabilistic ? "" : " This method does not plan for a probability.",
             [] => " No other goal holds it back: these beams cannot do better, or only with far more dose elsewhere.",
             var opponents => $" It conflicts with {string.Join(" and ", opponents)}.",

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Numerics.Tensors;
 using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Dose;
@@ -15,7 +16,7 @@ namespace Centile.Planning;
 /// <summary>From a case and a protocol to a deliverable plan, with the probability that each goal holds.</summary>
 public static class Planner
 {
-    private const double MostTargetOutsideBody = 0.1;
+    private const double MostTargetOutsideBody = 0.1, HotShare = 1.15;
 
     /// <summary>Plans and evaluates on all cores. The same inputs give the same result on any number of them.</summary>
     /// <exception cref="InputException">The case and the protocol cannot be planned; the message says why.</exception>
@@ -61,7 +62,7 @@ public static class Planner
             [
                 .. PlanEvaluation.Misses(context.Structures.Goals, result, problem.CauseOfMiss),
                 .. patient.Warnings, .. context.Patient.Warnings, .. context.Structures.Warnings, .. technique.Warnings,
-                .. evaluation.Warnings.Union(problem.Warnings), .. result.Warnings, .. check?.Warnings ?? [],
+                .. evaluation.Warnings.Union(problem.Warnings), .. result.Warnings, .. check?.Warnings ?? [], .. HotSpot(nominalGy, context),
             ],
             Functions = [.. problem.Functions.Select(function => function.Definition)],
             LimitingGoal = (problem.Optimizer as GoalOptimizer)?.LimitingGoal?.Label,
@@ -91,6 +92,16 @@ public static class Planner
         VmatSettings vmat => new VmatTechnique(context, vmat),
         _ => throw new NotSupportedException(context.Protocol.Delivery?.GetType().Name),
     };
+
+    /// <summary>No goal may be watching where the plan is hottest.</summary>
+    private static IEnumerable<string> HotSpot(Volume nominalGy, PlanningContext context)
+    {
+        int voxel = TensorPrimitives.IndexOfMax<float>(nominalGy.Values);
+        double share = nominalGy.Values[voxel] / context.Protocol.HighestDoseGy;
+        string place = context.Structures.AllTargets.Contains(nominalGy.Grid.Centre(voxel)) ? "inside" : "outside";
+        if (share > HotShare)
+            yield return FormattableString.Invariant($"Without errors the plan reaches {nominalGy.Values[voxel]:0.0} Gy, {100 * share:0} % of the prescription, {place} the target. A Dmax goal on the body would limit that.");
+    }
 
     private static void RequireInsideBody(NamedRegion target, PatientModel model, string source)
     {

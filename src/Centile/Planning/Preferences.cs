@@ -17,6 +17,9 @@ internal sealed class Preferences(StructureSet structures, Region body, Optimize
     private const double FallOffCost = 0.005, BodyCost = 0.01, OrganCost = 0.1;
     private const double FallOffMm = 15, FallOffLowShare = 0.3;
 
+    // A hot rim outside the target offsets the blur of random errors cheaply, so it needs a brake of its own.
+    private const double HotSpotCost = 1, HotSpotShare = 1.07;
+
     private readonly (TargetDistance Distance, double DoseGy)[] targets =
     [
         .. structures.Targets.Select(target => (structures.Targets.Count == 1 ? structures.TargetDistance : new(target.Region), target.PrescriptionGy ?? 0)),
@@ -59,10 +62,12 @@ internal sealed class Preferences(StructureSet structures, Region body, Optimize
     {
         SamplePoints sampled = points.Sparse(body);
         double targetCc = structures.AllTargets.VolumeCc;
+        float hotGy = (float)(HotSpotShare * structures.HighestDoseGy);
         bool IsOutside(Vec3 point) => structures.TargetDistance[point] > 0;
         return
         [
             Nominal(sampled, new DosePenalty(Weights(sampled, FallOffCost / PercentGy / PercentGy / targetCc, IsOutside), [.. sampled.PositionsMm.Select(point => (float)AllowedGy(point))], 1)),
+            Nominal(sampled, new DosePenalty(Weights(sampled, HotSpotCost / PercentGy / PercentGy / targetCc, IsOutside), [.. sampled.PositionsMm.Select(_ => hotGy)], 1)),
             Nominal(sampled, new LinearDose(Weights(sampled, BodyCost / PercentGy / targetCc, IsOutside))),
         ];
     }
