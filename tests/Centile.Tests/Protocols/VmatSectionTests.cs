@@ -34,6 +34,13 @@ public class VmatSectionTests
     }
 
     [Theory]
+    [InlineData("", 3)]
+    [InlineData("optimization: { seed: 4 }", 3)]
+    [InlineData("optimization: { scenario-doses: { divisions: 2 } }", 2)]
+    public void ArcsAreOptimisedOnTheFinerGridUnlessAskedOtherwise(string more, int divisions) =>
+        Assert.Equal(divisions, Parse(FullArc, more).Optimization.Sampling.ScenarioDoses.Divisions);
+
+    [Theory]
     [InlineData("arcs: [{ start: 90, stop: 270, direction: clockwise }]", "passes 180°")]
     [InlineData("arcs: [{ start: 0, stop: 360, direction: clockwise }]", "passes 180°")]
     [InlineData("arcs: [{ start: 181, stop: 179, direction: ccw }]", "passes 180°")]
@@ -45,5 +52,5 @@ public class VmatSectionTests
     [InlineData(FullArc + ", spot-spacing: 4 mm", "unknown key 'spot-spacing'")]
     public void MistakesAreNamed(string keys, string expected) => Assert.Contains(expected, Assert.Throws<InputException>(() => Parse(keys)).Message);
 
-    private static Protocol Parse(string keys) => ProtocolFile.Parse("p.yaml", $"{Samples.Least}delivery: {{ technique: vmat, {keys} }}\n");
+    private static Protocol Parse(string keys, string more = "") => ProtocolFile.Parse("p.yaml", $"{Samples.Least}delivery: {{ technique: vmat, {keys} }}\n{more}");
 }

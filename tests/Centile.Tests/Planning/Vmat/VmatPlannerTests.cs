@@ -110,6 +110,20 @@ public class VmatPlannerTests
     }
 
     [Fact]
+    public void JawsCloseInOnTheOpenLeavesButNotOverTheTarget()
+    {
+        VmatTargets targets = new(Ball, Vec3.Zero, 60, 30, SetupMarginMm: 12);
+        Arc wide = new(Quarter.Arcs[0], Quarter, Linac.Generic, Vec3.Zero, PatientPosition.HeadFirstSupine, [.. Ball.Raster.SurfaceMm], marginMm: 20);
+
+        PhotonPlan plan = new VmatPlanner(Quarter, Small, PatientPosition.HeadFirstSupine, targets).Plan(new StandIn(stage => stage.Start));
+
+        // The jaws start 15 + 12 + 8 mm out, and the open fields end 2 mm past the setup margin.
+        Assert.InRange(wide.Layout.Jaws.Y2Mm, 35, 40);
+        Assert.Equal(30, plan.Beams[0].ControlPoints[0].Jaws.Y2Mm);
+        Assert.InRange(wide.Narrowed(default).Layout.Jaws.X2Mm, 15, 16);
+    }
+
+    [Fact]
     public void ThreadsChangeNoBit()
     {
         double[] Gradient(int threads)
