@@ -13,7 +13,7 @@ internal readonly record struct SpotNode(SpotLattice Lattice, int Column, int Li
 internal sealed class SpotLibrary
 {
     // Over all spots, in single doses. Only some spots end up with weight, so each needs more than its even share.
-    private const double Effort = 3;
+    private const double Effort = 6;
     private const int LeastHistories = 500;
 
     // Four bytes an entry, for two to three nodes a spot, and half as much again for the doses at the optimiser's points.
@@ -49,7 +49,7 @@ internal sealed class SpotLibrary
     }
 
     /// <summary>The work of the whole library, in single doses, for estimates.</summary>
-    public static double Doses => 2 * Effort;
+    public static double Doses => 1.5 * Effort;
 
     public TransportSetup Setup => engine.Setup;
 

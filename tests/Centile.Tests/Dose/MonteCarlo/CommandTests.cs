@@ -10,7 +10,7 @@ namespace Centile.Tests.Dose.MonteCarlo;
 
 public sealed class CommandTests : IDisposable
 {
-    private const string ByMonteCarlo = SmallCase.Protocol + "engine: monte-carlo\nmonte-carlo: { uncertainty: 4 % }\n";
+    private const string ByMonteCarlo = SmallCase.Protocol + "engine: monte-carlo\nmonte-carlo: { uncertainty: 6 % }\n";
 
     private readonly Workspace files = new();
 
@@ -24,7 +24,7 @@ public sealed class CommandTests : IDisposable
         JsonNode result = Result("run");
         Assert.Equal("monte-carlo", (string?)result["engine"]);
         Assert.InRange((double)result["goals"]![0]!["passProbability"]!, 0.88, 0.95);
-        Assert.InRange((double)result["monteCarlo"]!["courseUncertainty"]!, 0.03, 0.045);
+        Assert.InRange((double)result["monteCarlo"]!["courseUncertainty"]!, 0.045, 0.066);
         Assert.Matches(@"raises Dmax by at most \d\.\d\d Gy, in CTV.*lowers Dmin", outcome.Output);
         Assert.Equal(File.ReadAllText(files["run/courses.csv"]), File.ReadAllText(files["again/courses.csv"]));
         Assert.True(SchemaTests.IsValid(File.ReadAllText(files["run/protocol.yaml"])));
@@ -52,7 +52,7 @@ public sealed class CommandTests : IDisposable
 
         Assert.Contains("--let needs --engine monte-carlo", files.Refusal([.. dose, "--let", files["let.dcm"]]));
         Assert.Contains("days", files.Refusal([.. dose, "--engine", "monte-carlo", "--uncertainty", "0.001"]));
-        Assert.Contains("--exact", files.Refusal(["evaluate", files.Write("fine.yaml", ByMonteCarlo.Replace("4 %", "0.5 %")), .. evaluate[2..], "--exact", "--courses", "1000000"]));
+        Assert.Contains("--exact", files.Refusal(["evaluate", files.Write("fine.yaml", ByMonteCarlo.Replace("6 %", "0.5 %")), .. evaluate[2..], "--exact", "--courses", "1000000"]));
         Outcome outcome = Workspace.Succeed([.. dose, "--engine", "monte-carlo", "--uncertainty", "2", "--dose-to", "medium", "--let", files["let.dcm"]]);
         Workspace.Succeed(evaluate);
 
@@ -64,8 +64,8 @@ public sealed class CommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData("4 %", "0.002 %", "line 11: an uncertainty of 0.002 % needs about")]
-    [InlineData("4 %", "4", "has no unit")]
+    [InlineData("6 %", "0.002 %", "line 11: an uncertainty of 0.002 % needs about")]
+    [InlineData("6 %", "6", "has no unit")]
     [InlineData("engine: monte-carlo", "", "need engine: monte-carlo")]
     [InlineData("technique: pbs", "technique: pbs, engine: pencil-beam", "Keep one")]
     public void BadSettingsWriteNothing(string right, string wrong, string message) => Assert.Contains(

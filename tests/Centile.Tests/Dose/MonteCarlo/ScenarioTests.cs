@@ -33,7 +33,7 @@ public sealed class ScenarioTests
         Vec3[] points = Points(24, 3);
         ScenarioRun run = Engine(0.025).Scenarios(SpotSource.Of(Plan, ProtonMachine.Generic), errors, points);
         float[] transported = run.DosesGy(points), noises = run.NoisesGy(points), interpolated = new float[transported.Length];
-        new MonteCarloModel(new(Engine(0.018), Plan, ProtonMachine.Generic), Plan).Prepare(points, errors).Compute(Plan.SpotMu, interpolated);
+        new MonteCarloModel(new(Engine(0.025), Plan, ProtonMachine.Generic), Plan).Prepare(points, errors).Compute(Plan.SpotMu, interpolated);
 
         // The transported doses' own noise is taken out. Ignoring an error costs several times what interpolation does.
         double Rms(int first, int second) => Math.Sqrt(Enumerable.Range(0, points.Length).Average(point =>
