@@ -5,8 +5,8 @@ using System.Text;
 
 namespace Centile.Cli;
 
-/// <summary>Hands a cohort's tasks to Slurm as a job array, with a job that merges their results however they end.</summary>
-/// <param name="folder">The cohort's folder. The jobs start in it, and are named after it.</param>
+/// <summary>Hands tasks to Slurm as a job array, with a job that merges their results however they end.</summary>
+/// <param name="folder">The output folder. The jobs start in it, and are named after it.</param>
 /// <param name="options">For every <c>sbatch</c> call.</param>
 internal sealed class Slurm(string folder, IReadOnlyList<string> options)
 {
@@ -14,7 +14,7 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options)
 
     private readonly string jobName = $"centile-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(folder)))[..10]}";
 
-    /// <summary>How many of this cohort's jobs wait or run.</summary>
+    /// <summary>How many of this folder's jobs wait or run.</summary>
     public int CountActive() => Call("squeue", ["--noheader", "--array", $"--name={jobName}", "--format=%i"]).Split('\n', StringSplitOptions.RemoveEmptyEntries).Length;
 
     /// <summary>Submits <c>command --task ID</c> for each task, then <c>command --merge</c>. Returns the two job IDs.</summary>

@@ -11,12 +11,7 @@ internal sealed class CohortCommand : Verb
     private readonly Argument<string> manifestPath;
     private readonly Option<string> outPath;
     private readonly Option<bool> force;
-    private readonly Option<bool> slurm;
-    private readonly (Option<string?> Option, string SlurmName)[] passedOn;
-
-    // What the jobs that Slurm starts are called with.
-    private readonly Option<string?> oneTask;
-    private readonly Option<bool> merge;
+    private readonly SlurmOptions slurm;
 
     public CohortCommand()
         : base(
@@ -28,23 +23,14 @@ internal sealed class CohortCommand : Verb
         manifestPath = With(new Argument<string>("MANIFEST") { Description = "A table with the columns case, protocol and method." });
         outPath = With(Parameters.OutFolder());
         force = With(new Option<bool>("--force") { Description = "Replace finished runs whose inputs have changed." });
-        slurm = With(new Option<bool>("--slurm") { Description = "Submit the runs as a Slurm job array, and return at once." });
-        passedOn =
-        [
-            (With(Parameters.Optional("--partition", "NAME", "For Slurm.")), "--partition"),
-            (With(Parameters.Optional("--account", "NAME", "For Slurm.")), "--account"),
-            (With(Parameters.Optional("--time", "H:MM:SS", "Slurm's limit for each run.")), "--time"),
-            (With(Parameters.Optional("--memory", "SIZE", "Slurm's limit for each run, like 8G.")), "--mem"),
-        ];
-        oneTask = With(new Option<string?>("--task") { Hidden = true });
-        merge = With(new Option<bool>("--merge") { Hidden = true });
+        slurm = new(this, "the runs");
     }
 
     public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
     {
         string manifest = arguments.GetRequiredValue(manifestPath), path = arguments.GetRequiredValue(outPath);
         IReadOnlyList<CohortTask> tasks = CohortTask.ReadManifest(manifest);
-        if (arguments.GetValue(oneTask) is { } id)
+        if (arguments.GetValue(slurm.OneTask) is { } id)
         {
             CohortTask task = tasks.FirstOrDefault(each => each.Id == id) ?? throw new InputException($"{manifest} no longer has the run {id}. Submit the cohort again.");
             terminal.Tell($"{id}: {Attempt(task, new(path), terminal, workers) ?? "finished."}");
@@ -53,8 +39,8 @@ internal sealed class CohortCommand : Verb
 
         using OutputFolder output = OutputFolder.Claim(path, CohortResults.FileNames, force: true);
         var cohort = new CohortFolder(path);
-        CohortTask[] missing = arguments.GetValue(merge) ? [] : Missing(tasks, cohort, arguments.GetValue(force));
-        if (SlurmOptions(arguments, workers) is { } options && missing.Length > 0)
+        CohortTask[] missing = arguments.GetValue(slurm.Merge) ? [] : Missing(tasks, cohort, arguments.GetValue(force));
+        if (slurm.Read(arguments, workers) is { } options && missing.Length > 0)
         {
             Submit(new(cohort.FullPath, options), ["cohort", Path.GetFullPath(manifest), "--out", cohort.FullPath], missing, output, terminal);
             return;
@@ -112,16 +98,4 @@ internal sealed class CohortCommand : Verb
             return CommandLine.Describe(failure).Message;
         }
     });
-
-    /// <summary>Null without <c>--slurm</c>.</summary>
-    private string[]? SlurmOptions(ParseResult arguments, Workers workers)
-    {
-        (Option<string?> Option, string SlurmName)[] given = [.. passedOn.Where(entry => arguments.GetValue(entry.Option) is not null)];
-        if (!arguments.GetValue(slurm))
-            return given is [] ? null : throw new InputException($"{given[0].Option.Name} is for Slurm. Add --slurm, or leave it out.");
-
-        // Without --threads the count is that of the login node's cores, which says nothing about a job's.
-        int cores = arguments.GetValue<int?>("--threads") is null ? 1 : workers.Count;
-        return [$"--cpus-per-task={cores}", .. given.Select(entry => $"{entry.SlurmName}={arguments.GetValue(entry.Option)}")];
-    }
 }

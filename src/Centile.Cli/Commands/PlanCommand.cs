@@ -44,7 +44,8 @@ internal sealed class PlanCommand : Verb
         LoadedProtocol loaded = ProtocolFile.Read(arguments.GetRequiredValue(protocolPath));
         using RunFolder folder = RunFolder.Claim(arguments.GetRequiredValue(outPath), arguments.GetValue(force));
         DicomExport export = DicomExport.Open(arguments.GetRequiredValue(casePath));
-        workers = folder.Resuming(workers, Name, [export.Case.Fingerprint, $"{arguments.GetValue(method)}", .. loaded.Files.Select(file => file.Sha256)], terminal.Tell);
+        workers = CheckpointFolder.Resuming(
+            workers, arguments.GetRequiredValue(outPath), Name, [export.Case.Fingerprint, $"{arguments.GetValue(method)}", .. loaded.Files.Select(file => file.Sha256)], terminal.Tell);
         Run run = Plan(loaded.Protocol, arguments.GetValue(method), export, terminal, workers);
         RunSummary.Print(terminal, folder.Write(run.From(loaded), workers), folder);
     }

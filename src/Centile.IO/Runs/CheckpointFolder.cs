@@ -8,6 +8,8 @@ namespace Centile.IO.Runs;
 /// <summary>Checkpoints as files, each whole or absent. They count only for the inputs and the build that made them.</summary>
 internal sealed class CheckpointFolder : Checkpoints
 {
+    public const string Name = ".centile-checkpoints";
+
     private const string Unfinished = ".partial";
     private const string InputsKey = "inputs";
 
@@ -15,9 +17,7 @@ internal sealed class CheckpointFolder : Checkpoints
     private readonly byte[] fingerprint;
 
     /// <summary>Takes over what an earlier run with the same inputs left, and discards anything else.</summary>
-    /// <param name="path">Made by the first save.</param>
-    /// <param name="inputs">All that the results depend on.</param>
-    public CheckpointFolder(string path, IEnumerable<string> inputs)
+    private CheckpointFolder(string path, IEnumerable<string> inputs, Action<string> tell)
     {
         this.path = path;
         string build = $"{typeof(Checkpoints).Module.ModuleVersionId} {typeof(CheckpointFolder).Module.ModuleVersionId}";
@@ -28,19 +28,28 @@ internal sealed class CheckpointFolder : Checkpoints
         // Later checkpoints build on earlier ones, so one that is damaged spoils them all.
         bool isWhole = Directory.GetFiles(path).Where(file => !file.EndsWith(Unfinished, StringComparison.Ordinal)).All(IsWhole);
         bool isSame = isWhole && Load<byte>(InputsKey) is { } known && known.SequenceEqual(fingerprint);
-        Notice = isSame ? "Going on from where the last run stopped."
+        tell(isSame ? "Going on from where the last run stopped."
             : isWhole ? "The inputs or Centile have changed since the last run stopped, so this one starts afresh."
-            : "What the last run saved is damaged, so this one starts afresh.";
+            : "What the last run saved is damaged, so this one starts afresh.");
         if (!isSame)
             Directory.Delete(path, recursive: true);
     }
 
-    /// <summary>For the user, when an earlier run left something.</summary>
-    public string? Notice { get; }
+    /// <summary>The same threads, keeping checkpoints in an output folder and going on from those of an earlier run with the same inputs.</summary>
+    /// <param name="workers">The threads.</param>
+    /// <param name="outPath">Claimed by the caller, unless it computes only a share.</param>
+    /// <param name="run">Keeps the runs of one command apart.</param>
+    /// <param name="inputs">All that the results depend on.</param>
+    /// <param name="tell">Hears what became of an earlier run's checkpoints.</param>
+    /// <param name="share">Null when this process does all the work.</param>
+    public static Workers Resuming(Workers workers, string outPath, string run, IEnumerable<string> inputs, Action<string> tell, WorkShare? share = null) =>
+        new(workers.Count, workers.Cancellation) { Checkpoints = new CheckpointFolder(Path.Join(outPath, Name, run), inputs, tell) { Share = share } };
+
+    public override bool Has(string key) => File.Exists(PathOf(key));
 
     public override T[]? Load<T>(string key)
     {
-        if (!File.Exists(PathOf(key)))
+        if (!Has(key))
             return null;
         using FileStream file = File.OpenRead(PathOf(key));
         T[] values = new T[(file.Length - SHA256.HashSizeInBytes) / Marshal.SizeOf<T>()];
@@ -51,15 +60,19 @@ internal sealed class CheckpointFolder : Checkpoints
 
     public override void Save<T>(string key, T[] values)
     {
-        Directory.CreateDirectory(path);
-        if (!File.Exists(PathOf(InputsKey)))
-            Write(InputsKey, fingerprint);
+        lock (fingerprint)
+        {
+            Directory.CreateDirectory(path);
+            if (!Has(InputsKey))
+                Write(InputsKey, fingerprint);
+        }
+
         Write(key, MemoryMarshal.AsBytes(values.AsSpan()));
     }
 
     public override void Remove(string key)
     {
-        if (File.Exists(PathOf(key)))
+        if (Has(key))
             File.Delete(PathOf(key));
     }
 

@@ -1,5 +1,3 @@
-using Centile.Numerics;
-
 namespace Centile.IO.Runs;
 
 /// <summary>
@@ -10,8 +8,6 @@ internal sealed class OutputFolder : IDisposable
 {
     private const string LockName = ".centile-lock";
     private const string StagingName = ".centile-partial";
-
-    private const string CheckpointsName = ".centile-checkpoints";
 
     /// <summary>There while files are moved in, so that what a crash leaves is known to be ours.</summary>
     private const string MovingName = ".centile-moving";
@@ -54,19 +50,6 @@ internal sealed class OutputFolder : IDisposable
 
     public string PathOf(string name) => System.IO.Path.Join(Path, name);
 
-    /// <summary>The same threads, keeping checkpoints here and going on from those of an earlier run with the same inputs.</summary>
-    /// <param name="workers">The threads.</param>
-    /// <param name="name">Keeps the runs of one command apart.</param>
-    /// <param name="inputs">All that the results depend on.</param>
-    /// <param name="tell">Hears what became of an earlier run's checkpoints.</param>
-    public Workers Resuming(Workers workers, string name, IEnumerable<string> inputs, Action<string> tell)
-    {
-        CheckpointFolder checkpoints = new(System.IO.Path.Join(Path, CheckpointsName, name), inputs);
-        if (checkpoints.Notice is { } notice)
-            tell(notice);
-        return new(workers.Count, workers.Cancellation) { Checkpoints = checkpoints };
-    }
-
     /// <summary>Where to write one of the names until <see cref="Commit"/>.</summary>
     public string Stage(string name)
     {
@@ -84,7 +67,7 @@ internal sealed class OutputFolder : IDisposable
         foreach (string name in names.Where(name => System.IO.Path.Exists(Staged(name))))
             Directory.Move(Staged(name), WithParent(PathOf(name)));
         File.Delete(PathOf(MovingName));
-        Delete(PathOf(CheckpointsName));
+        Delete(PathOf(CheckpointFolder.Name));
     }
 
     public void Dispose()

@@ -28,9 +28,6 @@ internal sealed class RunFolder : IDisposable
 
     public static RunFolder Claim(string path, bool force) => new(OutputFolder.Claim(path, Names, force));
 
-    /// <inheritdoc cref="OutputFolder.Resuming"/>
-    public Workers Resuming(Workers workers, string name, IEnumerable<string> inputs, Action<string> tell) => folder.Resuming(workers, name, inputs, tell);
-
     public RunResult Write(Run run, Workers workers)
     {
         RunImages images = RunImages.Of(run, workers);

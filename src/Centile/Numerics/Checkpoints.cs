@@ -12,12 +12,17 @@ internal class Checkpoints
 {
     public static Checkpoints None { get; } = new();
 
+    /// <summary>Null unless other processes fill the same checkpoints.</summary>
+    public WorkShare? Share { get; init; }
+
     /// <summary>A short name for some numbers, for a key that must change when they do.</summary>
     public static string Digest<T>(ReadOnlySpan<T> values)
         where T : unmanaged => Convert.ToHexStringLower(SHA256.HashData(MemoryMarshal.AsBytes(values)))[..20];
 
     public virtual T[]? Load<T>(string key)
         where T : unmanaged => null;
+
+    public virtual bool Has(string key) => false;
 
     public virtual void Save<T>(string key, T[] values)
         where T : unmanaged

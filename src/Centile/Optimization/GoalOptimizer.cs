@@ -67,7 +67,6 @@ internal sealed class GoalOptimizer(
             // The Lagrangian, which does not swing when a requirement overshoots one way or the other.
             double cost = preferences.Sum(term => term.States[0].Value) + multipliers.Sum(held => held.Force * held.Requirement.Excess);
             Record(cost, Constraints.Select(constraint => constraint.ExcessGy).DefaultIfEmpty().Max());
-            Trace(round, cost, objective);
             bool areHeld = multipliers.All(held => held.IsGivenUp || held.Force == 0 || Math.Abs(held.Requirement.Excess) <= Tolerance);
             if (areHeld && round >= (IsFirstStage ? LeastFirstRounds : 1) && Math.Abs(last - cost) <= SettledChange * cost)
                 Reason = multipliers.Any(held => held.IsGivenUp) ? StopReason.ConstraintsNotMet : StopReason.Converged;
@@ -78,12 +77,6 @@ internal sealed class GoalOptimizer(
             return;
         FindConflicts(stage, objective, variables);
         Land(stage, objective, variables);
-    }
-
-    private void Trace(int round, double cost, PlanObjective objective)
-    {
-        if (Environment.GetEnvironmentVariable("CENTILE_TRACE") is not null)
-            Console.Error.WriteLine($"{round,2} ev{objective.Evaluations,4} {cost,7:0.00} [{string.Join(" ", preferences.Select(term => $"{term.States[0].Value:0.0}"))}] " + string.Join(" ", multipliers.Reverse().Select(held => $"{held.Requirement.Excess,6:0.000}/{held.Force:0.0}")));
     }
 
     private void SetCeilings()
@@ -124,8 +117,12 @@ internal sealed class GoalOptimizer(
         if (stage.Deliver is null || close.Length == 0)
             return;
         GoalTerm[] members = [.. close.SelectMany(requirement => requirement.Members)];
-        Lazy<double[][]> found = new(() => calibration(stage.Deliver(variables), members));
-        double[][] excessesGy = [.. members.Select((_, i) => workers.Checkpoints.Keep($"calibration-{++calibrations}", () => found.Value[i]))];
+        IPlanDose plan = stage.Deliver(variables);
+        Lazy<double[][]> found = new(() => calibration(plan, members));
+
+        // A sampling engine builds on its earlier doses, so a resumed run must ask it again. It keeps checkpoints of its own.
+        Checkpoints kept = plan.SampledParts.Count > 0 ? Checkpoints.None : workers.Checkpoints;
+        double[][] excessesGy = [.. members.Select((_, i) => kept.Keep($"calibration-{++calibrations}", () => found.Value[i]))];
         foreach (Requirement requirement in close)
             requirement.Calibrate([.. requirement.Members.Select(member => excessesGy[Array.IndexOf(members, member)])]);
     }
@@ -149,7 +146,6 @@ internal sealed class GoalOptimizer(
             }
 
             Calibrate(stage, variables);
-            Trace(-attempt, 0, objective);
             if (stage.Deliver is null || landing.IsGood)
                 return;
             if (landing.Shortfall <= best.Shortfall)

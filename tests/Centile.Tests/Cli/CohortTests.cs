@@ -94,13 +94,9 @@ public class CohortTests(SmallCohort cohort, Browser browser) : IClassFixture<Sm
     [Fact]
     public void SlurmGivesTheSameTableAfterATaskWasCancelled()
     {
-        Assert.SkipUnless(Environment.GetEnvironmentVariable("CI") is not null, "A Slurm cluster is started only when CI is set, as .ci/run does.");
-        Assert.SkipUnless(Environment.IsPrivilegedProcess, "Starting a Slurm cluster needs root.");
-
         // The partition starts closed, so that a task can be cancelled before it runs.
         const string Commands = """
             submit() { "$centile" cohort "$manifest" --out "$out" --slurm --account physics --time 5 --memory 1G "$@"; }
-            finish() { timeout 240 sh -c 'while squeue --noheader | grep -q .; do sleep 0.2; done'; }
             submit --partition absent 2>&1 || test ! -e "$out"
             submit --partition study
             squeue --noheader --format='queued %P %a %l %m'
@@ -112,11 +108,44 @@ public class CohortTests(SmallCohort cohort, Browser browser) : IClassFixture<Sm
             submit --partition study
             finish
             """;
-        string log = Tool.Run(
-            "env", $"centile={Path.Join(AppContext.BaseDirectory, "Centile.Cli")}", $"manifest={cohort.Manifest}", $"out={cohort.Files["it's $HOME/on slurm"]}",
-            "unshare", "--net", "--pid", "--fork", "--mount-proc", "--kill-child", "sh", Path.Join(AppContext.BaseDirectory, "Cli", "one-node-slurm.sh"), cohort.Files["slurm"], Commands);
+        string log = OnSlurm("slurm", Commands, $"manifest={cohort.Manifest}", $"out={cohort.Files["it's $HOME/on slurm"]}");
 
         Assert.Matches("(?s)Slurm refused.*Submitted 5 runs.*queued study physics 5:00 1G.*nothing was submitted.*did not finish.*Submitted 2 runs", log);
         Assert.Equal(Table, File.ReadAllText(cohort.Files["it's $HOME/on slurm/cohort-results.csv"]));
+    }
+
+    [Fact]
+    public void AMonteCarloEvaluationSpreadOverAnArrayGivesTheLocalCourses()
+    {
+        // The merge and one share are cancelled, so the second submission has just that share left.
+        const string Commands = """
+            cd "$files"
+            submit() { "$centile" evaluate mc.yaml --case "it's \$HOME/case 1" --plan local/runs/A-nominal/dicom/plan.dcm --out spread --slurm --jobs 2 --partition study; }
+            submit
+            scancel $(squeue --noheader --array --format=%i | grep -v _0$ | sort -r)
+            scontrol update PartitionName=study State=UP
+            finish
+            submit
+            finish
+            """;
+        string protocol = cohort.Files.Write("mc.yaml", SmallCase.Protocol + "engine: monte-carlo\nmonte-carlo: { uncertainty: 4 % }\n");
+
+        string log = OnSlurm("slurm-spread", Commands, $"files={cohort.Files[""]}");
+        Workspace.Succeed("evaluate", protocol, "--case", cohort.Files["it's $HOME/case 1"], "--plan", cohort.Files["local/runs/A-nominal/dicom/plan.dcm"], "--out", cohort.Files["whole"]);
+
+        Assert.Matches("(?s)Submitted 2 shares.*Submitted 1 share ", log);
+        Assert.Equal(File.ReadAllText(cohort.Files["whole/courses.csv"]), File.ReadAllText(cohort.Files["spread/courses.csv"]));
+    }
+
+    private string OnSlurm(string home, string commands, params string[] variables)
+    {
+        Assert.SkipUnless(Environment.GetEnvironmentVariable("CI") is not null, "A Slurm cluster is started only when CI is set, as .ci/run does.");
+        Assert.SkipUnless(Environment.IsPrivilegedProcess, "Starting a Slurm cluster needs root.");
+        return Tool.Run(
+            "env",
+            [
+                $"centile={Path.Join(AppContext.BaseDirectory, "Centile.Cli")}", .. variables, "unshare", "--net", "--pid", "--fork", "--mount-proc", "--kill-child",
+                "sh", Path.Join(AppContext.BaseDirectory, "Cli", "one-node-slurm.sh"), cohort.Files[home], commands,
+            ]);
     }
 }

@@ -23,11 +23,13 @@ public sealed class ResumeTests : IDisposable
     public ResumeTests() => files.Write("case", SmallCase.Patient());
 
     [Theory]
-    [InlineData(false, "descent-2", "calibration-1")]
-    [InlineData(true, "calibration-1")]
-    public void AKilledPlanEndsAsAnUnbrokenOne(bool isArc, params string[] moments)
+    [InlineData("pencil beam", "descent-2", "calibration-1")]
+    [InlineData("Monte Carlo", "descent-4")]
+    [InlineData("arc", "calibration-1")]
+    public void AKilledPlanEndsAsAnUnbrokenOne(string kind, params string[] moments)
     {
-        string[] plan = ["plan", files.Write("p.yaml", isArc ? Arc : Protons), "--case", files["case"], "--out"];
+        string protocol = kind == "arc" ? Arc : kind == "Monte Carlo" ? SmallCase.Protocol + "engine: monte-carlo\nmonte-carlo: { uncertainty: 4 % }\n" : Protons;
+        string[] plan = ["plan", files.Write("p.yaml", protocol), "--case", files["case"], "--out"];
         Workspace.Succeed([.. plan, files["unbroken"]]);
 
         foreach (string moment in moments)

@@ -38,4 +38,5 @@ END
 slurmctld
 slurmd -N node
 
+finish() { timeout 240 sh -c 'while squeue --noheader | grep -q .; do sleep 0.2; done'; }
 eval "$2"

@@ -60,6 +60,7 @@ internal sealed class MonteCarloEngine
     public void CheckEffort(SpotSource[] spots, double doses, string otherRemedy = "")
     {
         double histories = doses * HistoriesFor(spots), hours = histories / HistoriesPerSecond / Math.Min(Setup.Workers.Count, Environment.ProcessorCount) / 3600;
+        hours /= Setup.Workers.Checkpoints.Share?.Count ?? 1;
         if (hours <= LongestHours)
             return;
         double inAnHour = Settings.Uncertainty * Math.Sqrt(hours);

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using Centile.Geometry;
 using Centile.Numerics;
 using Centile.Uncertainty;
@@ -58,26 +59,36 @@ internal sealed class ScenarioRun
     public ScenarioRun Deliver(SpotSource[] spots, Action<double>? progress = null)
     {
         Histories histories = new(Spots, spots);
+        Checkpoints kept = setup.Workers.Checkpoints;
+        string[]? keys = CheckpointKeys(spots);
+        int[] missingShares = keys is null || kept.Share is not { Index: not null } share ? [] : [.. Enumerable.Range(0, keys.Length).Where(i => !kept.Has(keys[i])).Select(i => i % share.Count).Distinct()];
+        if (missingShares.Length > 0 && kept.Share?.Index < 0)
+        {
+            // The folder is made here, before the jobs race to do it.
+            kept.Save<int>("shares", missingShares);
+            throw new ShareDoneException(missingShares);
+        }
+
         int[] largestFirst = histories.ChangedProtons == 0 ? [] : [.. Enumerable.Range(0, grid.Count).OrderBy(scenario => protonsPerHistory[scenario])];
         (Nozzle Nozzle, float[] First, float[] Second)?[] scratches = new (Nozzle, float[], float[])?[setup.Workers.Count];
         (double done, double all) = (0, protonsPerHistory.Sum(each => 1 / each));
         setup.Workers.For(largestFirst.Length, (task, worker) =>
         {
             int scenario = largestFirst[task];
-            (Nozzle nozzle, float[] first, float[] second) = scratches[worker] ??= (setup.NewNozzle(), new float[sampler.Count], new float[sampler.Count]);
-            Transport(histories, scenario, 0, nozzle, first);
-            Transport(histories, scenario, 1, nozzle, second);
-            TensorPrimitives.Add(dosesGy[scenario], first, dosesGy[scenario]);
-            TensorPrimitives.Add(dosesGy[scenario], second, dosesGy[scenario]);
-            TensorPrimitives.Subtract(first, second, first);
-            TensorPrimitives.ConvertToSingle(noisesGy[scenario], second);
-            TensorPrimitives.Add(first, second, first);
-            TensorPrimitives.ConvertToHalf(first, noisesGy[scenario]);
+            if (keys is not null && kept.Share is { Index: >= 0 } own && scenario % own.Count != own.Index)
+                return;
+            if (keys is null || !TryLoad(keys[scenario], scenario))
+            {
+                Add(histories, scenario, scratches[worker] ??= (setup.NewNozzle(), new float[sampler.Count], new float[sampler.Count]));
+                if (keys is not null)
+                    kept.Save<byte>(keys[scenario], [.. MemoryMarshal.AsBytes(dosesGy[scenario].AsSpan()), .. MemoryMarshal.AsBytes(noisesGy[scenario].AsSpan())]);
+            }
+
             lock (largestFirst)
                 progress?.Invoke(Math.Min(1, (done += 1 / protonsPerHistory[scenario]) / all));
         });
         Spots = spots;
-        return this;
+        return keys is not null && kept.Share?.Index >= 0 ? throw new ShareDoneException(missingShares) : this;
     }
 
     public float[] DosesGy(Vec3[] pointsMm) => Gather(pointsMm, (scenario, place) => Math.Max(0, dosesGy[scenario][place]));
@@ -91,6 +102,42 @@ internal sealed class ScenarioRun
             return 0;
         double Weighted(float[] values, Func<float, double> of) => values.Chunk(probesMm.Length).Zip(meanSquareWeights, (row, weight) => weight * row.Average(of)).Sum();
         return Math.Sqrt(Weighted(NoisesGy(probesMm), gy => gy * gy)) / (Weighted(DosesGy(probesMm), gy => gy) / meanSquareWeights.Sum());
+    }
+
+    /// <summary>Only the first delivery to an evaluation's grid is worth its disk: later ones are small changes, and exact courses have checkpoints of their own.</summary>
+    private string[]? CheckpointKeys(SpotSource[] spots)
+    {
+        if (Spots.Length > 0 || grid.Count == 1 || !grid.ShiftsMm.Contains(Vec3.Zero) || setup.Workers.Checkpoints == Checkpoints.None)
+            return null;
+        string digest = Checkpoints.Digest<double>(
+        [
+            .. spots.SelectMany(spot => (double[])[spot.Key, spot.Protons, spot.Layer.EnergySpreadMeV, spot.Layer.AlongX.SigmaMm]), .. protonsPerHistory, .. grid.RangeErrors,
+            .. grid.ShiftsMm.Concat(places.Keys).SelectMany(point => (double[])[point.X, point.Y, point.Z]),
+        ]);
+        return [.. Enumerable.Range(0, grid.Count).Select(scenario => $"protons-{digest}-{scenario}")];
+    }
+
+    private bool TryLoad(string key, int scenario)
+    {
+        if (setup.Workers.Checkpoints.Load<byte>(key) is not { } bytes)
+            return false;
+        Span<byte> doses = MemoryMarshal.AsBytes(dosesGy[scenario].AsSpan());
+        bytes.AsSpan(0, doses.Length).CopyTo(doses);
+        bytes.AsSpan(doses.Length).CopyTo(MemoryMarshal.AsBytes(noisesGy[scenario].AsSpan()));
+        return true;
+    }
+
+    private void Add(Histories histories, int scenario, (Nozzle, float[], float[]) scratch)
+    {
+        (Nozzle nozzle, float[] first, float[] second) = scratch;
+        Transport(histories, scenario, 0, nozzle, first);
+        Transport(histories, scenario, 1, nozzle, second);
+        TensorPrimitives.Add(dosesGy[scenario], first, dosesGy[scenario]);
+        TensorPrimitives.Add(dosesGy[scenario], second, dosesGy[scenario]);
+        TensorPrimitives.Subtract(first, second, first);
+        TensorPrimitives.ConvertToSingle(noisesGy[scenario], second);
+        TensorPrimitives.Add(first, second, first);
+        TensorPrimitives.ConvertToHalf(first, noisesGy[scenario]);
     }
 
     private void Transport(Histories histories, int scenario, int half, Nozzle nozzle, float[] partGy)

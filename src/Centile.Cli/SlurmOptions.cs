@@ -1,0 +1,46 @@
+using System.CommandLine;
+using Centile.Numerics;
+
+namespace Centile.Cli;
+
+/// <summary>The flags of a command that can hand its work to Slurm.</summary>
+internal sealed class SlurmOptions
+{
+    private readonly Option<bool> slurm;
+    private readonly (Option<string?> Option, string SlurmName)[] passedOn;
+
+    /// <summary>Adds the flags to a command.</summary>
+    /// <param name="command">Takes them.</param>
+    /// <param name="work">What the job array does, for the help.</param>
+    public SlurmOptions(Command command, string work)
+    {
+        slurm = new("--slurm") { Description = $"Submit {work} as a Slurm job array, and return at once." };
+        passedOn =
+        [
+            (Parameters.Optional("--partition", "NAME", "For Slurm."), "--partition"),
+            (Parameters.Optional("--account", "NAME", "For Slurm."), "--account"),
+            (Parameters.Optional("--time", "H:MM:SS", "Slurm's limit for each job."), "--time"),
+            (Parameters.Optional("--memory", "SIZE", "Slurm's limit for each job, like 8G."), "--mem"),
+        ];
+        foreach (Option option in (Option[])[slurm, .. passedOn.Select(entry => entry.Option), OneTask, Merge])
+            command.Add(option);
+    }
+
+    /// <summary>What a job of the array is called with.</summary>
+    public Option<string?> OneTask { get; } = new("--task") { Hidden = true };
+
+    /// <summary>What the job after the array is called with.</summary>
+    public Option<bool> Merge { get; } = new("--merge") { Hidden = true };
+
+    /// <summary>For <c>sbatch</c>; null without <c>--slurm</c>.</summary>
+    public string[]? Read(ParseResult arguments, Workers workers)
+    {
+        (Option<string?> Option, string SlurmName)[] given = [.. passedOn.Where(entry => arguments.GetValue(entry.Option) is not null)];
+        if (!arguments.GetValue(slurm))
+            return given is [] ? null : throw new InputException($"{given[0].Option.Name} is for Slurm. Add --slurm, or leave it out.");
+
+        // Without --threads the count is that of the login node's cores, which says nothing about a job's.
+        int cores = arguments.GetValue<int?>("--threads") is null ? 1 : workers.Count;
+        return [$"--cpus-per-task={cores}", .. given.Select(entry => $"{entry.SlurmName}={arguments.GetValue(entry.Option)}")];
+    }
+}
