@@ -85,8 +85,10 @@ internal sealed class EvaluateCommand : Verb
         using RunFolder? folder = share?.Index >= 0 ? null : RunFolder.Claim(path, arguments.GetValue(force));
         DicomExport export = DicomExport.Open(arguments.GetRequiredValue(casePath));
 
-        // Evaluation names its checkpoints after the dose itself, which covers the plan and the normalisation.
-        string[] inputs = [export.Case.Fingerprint, $"{protocol.Evaluation} {request.IsAnchored}", .. loaded.Files.Select(file => file.Sha256)];
+        // Evaluation names its checkpoints after the dose itself, which covers the case, the plan and the normalisation.
+        // Monte Carlo has no dose to name them after, and only it needs a CT that can be read.
+        string ct = protocol.Engine == ProtonEngine.MonteCarlo && request.DosePath is null ? export.Case.Fingerprint : "";
+        string[] inputs = [ct, $"{protocol.Evaluation} {request.IsAnchored}", .. loaded.Files.Select(file => file.Sha256)];
         workers = CheckpointFolder.Resuming(workers, path, Name, inputs, terminal.Tell, share);
         try
         {
