@@ -35,7 +35,7 @@ internal sealed class GoalOptimizer(
     /// <summary>The goal that holds and costs the plan most; null when none costs anything.</summary>
     public StructureGoal? LimitingGoal => Limiting?.Requirement.Members.MaxBy(member => member.Term.Values.Average() / member.PercentGy + member.Offset)?.Goal;
 
-    /// <summary>For each goal that was given up, the goals that pull against it, the strongest first.</summary>
+    /// <summary>For each goal that binds or was given up, the goals that pull against it, the strongest first.</summary>
     public Dictionary<StructureGoal, string[]> Conflicts { get; } = [];
 
     protected override IReadOnlyList<Term> Terms => [.. goals.Select(goal => goal.Term), .. preferences];
@@ -164,9 +164,6 @@ internal sealed class GoalOptimizer(
     /// <summary>At a solution the forces balance, so a goal is held back by those whose gradient opposes its own.</summary>
     private void FindConflicts(OptimizationStage stage, PlanObjective objective, double[] variables)
     {
-        Multiplier[] missed = [.. multipliers.Where(held => held.IsGivenUp || held.Requirement.Excess > Tolerance)];
-        if (missed.Length == 0)
-            return;
         Dictionary<Multiplier, double[]> forces = multipliers.Where(held => held.Force > 0).ToDictionary(held => held, held =>
         {
             double[] force = new double[variables.Length];
@@ -175,7 +172,7 @@ internal sealed class GoalOptimizer(
             objective.Gradient(force);
             return force.Select((value, i) => variables[i] > stage.Lower[i] && variables[i] < stage.Upper[i] ? value * (stage.Scale?[i] ?? 1) : 0).ToArray();
         });
-        foreach (Multiplier held in missed.Where(forces.ContainsKey))
+        foreach (Multiplier held in forces.Keys)
         {
             double own = TensorPrimitives.SumOfSquares<double>(forces[held]);
             string[] opponents =

@@ -7,9 +7,11 @@ internal sealed class Landing(Requirement[] requirements, Requirement? limiting)
 {
     // In percent of the prescription.
     private const double Tolerance = 0.003;
-    private const int AttemptsForAll = 3;
+    private const int AttemptsForAll = 4;
+    private const double Progress = 0.7;
 
     private readonly Dictionary<Requirement, double> overshoots = requirements.ToDictionary(requirement => requirement, _ => 0.0);
+    private Dictionary<Requirement, double> lastExcesses = [];
     private double worstMiss;
 
     /// <summary>At the last <see cref="Cost"/>.</summary>
@@ -44,10 +46,15 @@ internal sealed class Landing(Requirement[] requirements, Requirement? limiting)
         foreach (Requirement requirement in overshoots.Keys.ToArray())
             overshoots[requirement] = attempt > 0 && !requirement.IsSafe ? Math.Max(0, requirement.Excess) / 2 : 0;
 
-        // What has not landed by now is at the edge of the possible, and must not cost an earlier priority.
-        int first = overshoots.Keys.Where(requirement => !requirement.IsSafe).Min(requirement => (int?)requirement.Priority) ?? int.MaxValue;
-        foreach (Requirement later in requirements.Where(requirement => attempt >= AttemptsForAll && requirement.Priority > first))
-            overshoots.Remove(later);
+        // What the steps do not bring closer is at the edge of the possible, and must not cost an earlier priority.
+        int first = requirements.Min(requirement => requirement.Priority);
+        foreach (Requirement stuck in requirements.Where(requirement => !requirement.IsSafe && requirement.Priority > first))
+        {
+            if (attempt >= AttemptsForAll || (attempt > 1 && lastExcesses[stuck] > 0 && stuck.Excess > Progress * lastExcesses[stuck]))
+                overshoots.Remove(stuck);
+        }
+
+        lastExcesses = requirements.ToDictionary(requirement => requirement, requirement => requirement.Excess);
     }
 
     private double Weight(Requirement requirement) =>
