@@ -30,8 +30,9 @@ internal sealed record DoseMaps(Volume P10Gy, Volume P90Gy, Volume UnderdoseProb
         VoxelGrid grid = GridOf(evaluator);
         Vec3[] points = [.. Enumerable.Range(0, PackedMatrix.RoundUp(grid.Count, Width)).Select(i => grid.Centre(Math.Min(i, grid.Count - 1)))];
 
-        // A picture needs less than the table does, so it takes the optimiser's grid and evenly spread courses.
-        ScenarioInterpolation interpolation = new(sampler.Errors, atHand ?? SamplingSettings.ForOptimization.ScenarioDoses);
+        // A picture needs less than the table does, so it takes evenly spread courses, and a coarser grid where range multiplies it.
+        SamplingSettings enough = sampler.Errors.RangeSd > 0 ? SamplingSettings.ForOptimization : SamplingSettings.ForEvaluation;
+        ScenarioInterpolation interpolation = new(sampler.Errors, atHand ?? enough.ScenarioDoses);
         CourseWeights courses = CourseWeights.Sampled(sampler with { Purpose = CoursePurpose.Calibration }, Courses, interpolation);
         PackedMatrix weights = new(0, 0);
         courses.Select(_ => true, [], weights);
