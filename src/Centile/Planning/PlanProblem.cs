@@ -23,9 +23,11 @@ internal sealed class PlanProblem
     public PlanProblem(PlanningContext context, PlanEvaluation evaluation, IProgress<PlanningProgress>? progress)
     {
         (this.context, this.evaluation) = (context, evaluation);
-        structures = Settings.Method == PlanningMethod.Margin ? context.Structures.WithTargetMargin(context.MarginMm, context.Patient.Body) : context.Structures;
+        bool isGrown = Settings.Method == PlanningMethod.Margin || context.Protocol.Delivery?.IsUsedWithMargins == true;
+        StructureSet conformal = isGrown ? context.Structures.WithTargetMargin(context.MarginMm, context.Patient.Body) : context.Structures;
+        structures = Settings.Method == PlanningMethod.Margin ? conformal : context.Structures;
         points = new(structures, context.GridMm);
-        preferences = new(structures, context.Patient.Body, points);
+        preferences = new(structures, conformal, context.Patient.Body, points);
         courses = CoursesOfMethod(Settings.Sampling, CoursePurpose.Optimization);
         calibration = new(PrepareCalibration);
         bool isListed = context.Protocol.Functions.Count > 0;

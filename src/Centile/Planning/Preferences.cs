@@ -11,7 +11,11 @@ namespace Centile.Planning;
 /// All terms are nominal. Those on the body count volume in target volumes, so the length of the scan does not matter.
 /// Costs are per percent of the prescription, or its square.
 /// </remarks>
-internal sealed class Preferences(StructureSet structures, Region body, OptimizerPoints points)
+/// <param name="structures">With the targets that the method plans for.</param>
+/// <param name="conformal">With the targets that the dose should conform to, which may be grown.</param>
+/// <param name="body">Where dose should be low.</param>
+/// <param name="points">Samples them.</param>
+internal sealed class Preferences(StructureSet structures, StructureSet conformal, Region body, OptimizerPoints points)
 {
     private const double TargetCost = 0.15, FirstFitTargetCost = 1;
     private const double FallOffCost = 0.005, BodyCost = 0.01, OrganCost = 0.1;
@@ -22,7 +26,7 @@ internal sealed class Preferences(StructureSet structures, Region body, Optimize
 
     private readonly (TargetDistance Distance, double DoseGy)[] targets =
     [
-        .. structures.Targets.Select(target => (structures.Targets.Count == 1 ? structures.TargetDistance : new(target.Region), target.PrescriptionGy ?? 0)),
+        .. conformal.Targets.Select(target => (conformal.Targets.Count == 1 ? conformal.TargetDistance : new(target.Region), target.PrescriptionGy ?? 0)),
     ];
 
     private double PercentGy => structures.HighestDoseGy / 100;
@@ -61,13 +65,13 @@ internal sealed class Preferences(StructureSet structures, Region body, Optimize
     private Term[] OnBody()
     {
         SamplePoints sampled = points.Sparse(body);
-        double targetCc = structures.AllTargets.VolumeCc;
+        double targetCc = conformal.AllTargets.VolumeCc;
         float hotGy = (float)(HotSpotShare * structures.HighestDoseGy);
         bool IsOutside(Vec3 point) => structures.TargetDistance[point] > 0;
         return
         [
-            Nominal(sampled, new DosePenalty(Weights(sampled, FallOffCost / PercentGy / PercentGy / targetCc, IsOutside), [.. sampled.PositionsMm.Select(point => (float)AllowedGy(point))], 1)),
-            Nominal(sampled, new DosePenalty(Weights(sampled, HotSpotCost / PercentGy / PercentGy / targetCc, IsOutside), [.. sampled.PositionsMm.Select(_ => hotGy)], 1)),
+            Nominal(sampled, new DosePenalty(Weights(sampled, FallOffCost / PercentGy / PercentGy / targetCc, point => conformal.TargetDistance[point] > 0), [.. sampled.PositionsMm.Select(point => (float)AllowedGy(point))], 1)),
+            Nominal(sampled, new DosePenalty(Weights(sampled, HotSpotCost / PercentGy / PercentGy / structures.AllTargets.VolumeCc, IsOutside), [.. sampled.PositionsMm.Select(_ => hotGy)], 1)),
             Nominal(sampled, new LinearDose(Weights(sampled, BodyCost / PercentGy / targetCc, IsOutside))),
         ];
     }

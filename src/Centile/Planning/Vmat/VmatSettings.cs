@@ -41,6 +41,8 @@ internal sealed record VmatSettings(string Machine, IReadOnlyList<ArcSettings> A
 
     public override double DefaultGridMm => 3;
 
+    public override bool IsUsedWithMargins => true;
+
     /// <summary>33 shifts lie further apart than a leaf is wide, and the optimiser would shape ripples that hide between them.</summary>
     public override OptimizationSettings DefaultOptimization => new()
     {
