@@ -43,9 +43,11 @@ internal sealed class CourseKernel : IBenchmark
         CourseWeights courses = CourseWeights.Sampled(
             new(errors, 30, 1, CoursePurpose.Optimization), courseCount, new(errors, SamplingSettings.ForOptimization.ScenarioDoses));
         Random random = new(1);
-        float[] dosesGy = [.. Enumerable.Range(0, pointCount * courses.Columns).Select(_ => 55 + 10 * random.NextSingle())], gradient = new float[dosesGy.Length];
+        float[] dosesGy = [.. Enumerable.Range(0, pointCount * courses.Columns).Select(_ => 55 + 10 * random.NextSingle())],
+            gradient = new float[dosesGy.Length];
         float[] weights = [.. Enumerable.Repeat(1f / pointCount, pointCount)];
-        Term term = new(new SamplePoints(new Vec3[pointCount], weights, pointCount), DoseScale.Physical, new DosePenalty(weights, [.. weights.Select(_ => 60f)], -1), isNominal: false);
+        Term term = new(new SamplePoints(new Vec3[pointCount], weights, pointCount), DoseScale.Physical,
+            new DosePenalty(weights, [.. weights.Select(_ => 60f)], -1), isNominal: false);
         TermGroup group = new([term], new(dosesGy, pointCount, courses.Columns, 0, pointCount, DoseScale.Physical), courses, workers);
         double seconds = Measuring.Seconds(
             () =>
@@ -56,7 +58,8 @@ internal sealed class CourseKernel : IBenchmark
                 group.Backward(gradient);
             },
             pointCount * courseCount > Points * Courses ? 3 : 15);
-        return (seconds, (double)pointCount * Enumerable.Range(0, courses.BlockCount).Sum(block => courses.Block(block).Weights.Work) + group.BackwardWork);
+        return (seconds, (double)pointCount * Enumerable.Range(0, courses.BlockCount)
+            .Sum(block => courses.Block(block).Weights.Work) + group.BackwardWork);
     }
 
     /// <summary>Multiply-adds a second, from independent chains that never leave the registers.</summary>
@@ -83,7 +86,8 @@ internal sealed class CourseKernel : IBenchmark
     {
         TVector x = TSimd.Load(ref sink, 0), y = TSimd.Load(ref sink, 16);
         TVector a = x, b = y, c = TSimd.Broadcast(1), d = TSimd.Broadcast(2), e = TSimd.Broadcast(3), f = TSimd.Broadcast(4);
-        TVector g = TSimd.Broadcast(5), h = TSimd.Broadcast(6), i = TSimd.Broadcast(7), j = TSimd.Broadcast(8), k = TSimd.Broadcast(9), l = TSimd.Broadcast(10);
+        TVector g = TSimd.Broadcast(5), h = TSimd.Broadcast(6), i = TSimd.Broadcast(7),
+            j = TSimd.Broadcast(8), k = TSimd.Broadcast(9), l = TSimd.Broadcast(10);
         for (int step = 0; step < PeakSteps; step++)
         {
             (a, b, c) = (TSimd.MultiplyAdd(x, y, a), TSimd.MultiplyAdd(x, y, b), TSimd.MultiplyAdd(x, y, c));

@@ -20,7 +20,8 @@ internal sealed class HeadByMonteCarlo : IBenchmark
             return
             [
                 new("Head phantom by Monte Carlo, from zip to report", run.ToString(), "2700 s, 8 GB"),
-                new("Its course-dose uncertainty in the target", $"{100 * (double)noise["courseUncertainty"]!:0.00} %, from {(long)noise["protons"]! / 1e6:0} million protons", "1 %"),
+                new("Its course-dose uncertainty in the target",
+                    $"{100 * (double)noise["courseUncertainty"]!:0.00} %, from {(long)noise["protons"]! / 1e6:0} million protons", "1 %"),
             ];
         }
         finally

@@ -20,7 +20,8 @@ internal sealed class PencilBeamScenario : IBenchmark
         VoxelGrid grid = PlanDoses.GridOf(context.Patient, context.GridMm);
         Vec3[] points = [.. Enumerable.Range(0, grid.Count).Select(grid.Centre).Where(context.Patient.Body.Contains)];
         Vec3 shiftMm = new(1.3, -2.1, 0.7);
-        yield return new($"One proton scenario dose, head phantom, {points.Length} voxels", $"{Measuring.Seconds(() => dose.AtPoints(points, ScenarioGrid.Single(shiftMm, 0.03)), 5):0.00} s", "0.1 s");
+        yield return new($"One proton scenario dose, head phantom, {points.Length} voxels",
+            $"{Measuring.Seconds(() => dose.AtPoints(points, ScenarioGrid.Single(shiftMm, 0.03)), 5):0.00} s", "0.1 s");
         yield return new("The same with every ray traced anew", $"{Measuring.Seconds(() => dose.OnGrid(grid, shiftMm, 0.03)):0.00} s");
     }
 }

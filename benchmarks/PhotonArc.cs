@@ -16,7 +16,8 @@ internal sealed class PhotonArc : IBenchmark
     public IEnumerable<Row> Run()
     {
         PlanningContext context = Planner.Prepare(
-            DicomCase.Load(Measuring.Shared("cases/prostate.zip")), ProtocolFile.Load(Measuring.Shared("protocols/prostate-vmat.yaml")), Workers.AllCores);
+            DicomCase.Load(Measuring.Shared("cases/prostate.zip")),
+            ProtocolFile.Load(Measuring.Shared("protocols/prostate-vmat.yaml")), Workers.AllCores);
         double[] leavesMm = [.. Enumerable.Repeat(-20.0, 60), .. Enumerable.Repeat(20.0, 60)];
         ControlPoint start = new(0, 181, 30, Jaws.Square(95), leavesMm) { Rotation = GantryRotation.Clockwise };
         PhotonBeam arc = new("Arc", 0, context.IsocentreMm, Linac.Generic.LeafBoundariesMm, [start, start with { CumulativeMu = 600, GantryDegrees = 179 }]);

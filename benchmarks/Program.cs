@@ -9,7 +9,8 @@ IBenchmark[] all =
 ];
 if (args.Except(all.Select(benchmark => benchmark.Name)).FirstOrDefault() is { } unknown)
 {
-    Console.Error.WriteLine($"'{unknown}' is no benchmark. Name any of {string.Join(", ", all.Select(benchmark => benchmark.Name))}, or none for all but the studies.");
+    Console.Error.WriteLine(
+        $"'{unknown}' is no benchmark. Name any of {string.Join(", ", all.Select(benchmark => benchmark.Name))}, or none for all but the studies.");
     return 2;
 }
 

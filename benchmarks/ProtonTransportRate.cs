@@ -20,7 +20,8 @@ internal sealed class ProtonTransportRate : IBenchmark
         foreach (Workers workers in (Workers[])[new(1), Workers.AllCores])
         {
             double seconds = Measuring.Seconds(() => new VolumeRun(new(water, DoseMedium.Water, 1, workers), 1).Deliver(field).DoseGy());
-            yield return new($"Monte Carlo, 150 MeV in water, 2 mm, protons/s on each core, threads: {workers.Count}", $"{Protons / seconds / workers.Count:#,0}", "250,000");
+            yield return new($"Monte Carlo, 150 MeV in water, 2 mm, protons/s on each core, threads: {workers.Count}",
+                $"{Protons / seconds / workers.Count:#,0}", "250,000");
         }
     }
 }

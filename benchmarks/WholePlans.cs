@@ -22,9 +22,11 @@ internal sealed class HeadPlan : IBenchmark
     public IEnumerable<Row> Run()
     {
         CommandRun ours = WholePlans.Plan("brain-pbs", "head-phantom", "--threads", "2");
-        foreach (Row row in WholePlans.Compare("Head phantom, 2 mm", ours, "90 s, 2 GB", "worst-case", WholePlans.Plan("brain-pbs", "head-phantom", "--threads", "2", "--method", "worst-case"), "at most 2 x"))
+        foreach (Row row in WholePlans.Compare("Head phantom, 2 mm", ours, "90 s, 2 GB", "worst-case",
+            WholePlans.Plan("brain-pbs", "head-phantom", "--threads", "2", "--method", "worst-case"), "at most 2 x"))
             yield return row;
-        yield return new("Two threads against one, whole plan", $"{WholePlans.Plan("brain-pbs", "head-phantom", "--threads", "1").Seconds / ours.Seconds:0.00} x", "1.8 x");
+        yield return new("Two threads against one, whole plan",
+            $"{WholePlans.Plan("brain-pbs", "head-phantom", "--threads", "1").Seconds / ours.Seconds:0.00} x", "1.8 x");
     }
 }
 
@@ -33,7 +35,8 @@ internal sealed class ProstatePlan : IBenchmark
     public string Name => "prostate";
 
     public IEnumerable<Row> Run() => WholePlans.Compare(
-        "Prostate VMAT, 3 mm", WholePlans.Plan("prostate-vmat", "prostate"), "240 s, 3 GB", "margin", WholePlans.Plan("prostate-vmat", "prostate", "--method", "margin"), "at most 3 x");
+        "Prostate VMAT, 3 mm", WholePlans.Plan("prostate-vmat", "prostate"), "240 s, 3 GB", "margin",
+        WholePlans.Plan("prostate-vmat", "prostate", "--method", "margin"), "at most 3 x");
 }
 
 internal sealed class Demos : IBenchmark

@@ -11,10 +11,13 @@ internal sealed class LargerErrorStudy : IBenchmark
 
     public IEnumerable<Row> Run()
     {
-        StudyGoal[] before = StudyRun.GoalDriven(StudyCase.Head).Goals, surprised = AccuracyStudy.Evaluate(StudyCase.Head, 10_000, 1, Interpolation.Smooth, 3);
+        StudyGoal[] before = StudyRun.GoalDriven(StudyCase.Head).Goals,
+            surprised = AccuracyStudy.Evaluate(StudyCase.Head, 10_000, 1, Interpolation.Smooth, 3);
         StudyGoal[] replanned = StudyRun.Of(
-            StudyCase.Head, "tripled", protocol => protocol with { Uncertainty = protocol.Uncertainty with { SystematicSdMm = 3 * protocol.Uncertainty.SystematicSdMm } }).Goals;
+            StudyCase.Head, "tripled", protocol =>
+                protocol with { Uncertainty = protocol.Uncertainty with { SystematicSdMm = 3 * protocol.Uncertainty.SystematicSdMm } }).Goals;
         return before.Select((goal, i) => new Row(
-            $"{goal.Label}: as planned / Σ tripled / planned again", string.Join(" / ", ((StudyGoal[])[goal, surprised[i], replanned[i]]).Select(each => $"{each.Passes:0.0%} {each.Percentile:0.0} Gy"))));
+            $"{goal.Label}: as planned / Σ tripled / planned again", string.Join(
+                " / ", ((StudyGoal[])[goal, surprised[i], replanned[i]]).Select(each => $"{each.Passes:0.0%} {each.Percentile:0.0} Gy"))));
     }
 }

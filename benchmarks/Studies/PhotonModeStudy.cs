@@ -22,7 +22,8 @@ internal sealed class PhotonModeStudy : IBenchmark
         PhotonPlan plan = (PhotonPlan)StudyRun.GoalDriven(StudyCase.Prostate).Plan;
         PhotonEngines engines = new(Linac.Generic, context.Patient.DensityGPerCc, context.Workers);
         (PhotonDoseMode Mode, int Divisions)[] ways =
-            [(PhotonDoseMode.CollapsedCone, 2), (PhotonDoseMode.Corrected, 2), (PhotonDoseMode.StaticCloud, 2), (PhotonDoseMode.Corrected, 3), (PhotonDoseMode.Corrected, 5)];
+            [(PhotonDoseMode.CollapsedCone, 2), (PhotonDoseMode.Corrected, 2),
+                (PhotonDoseMode.StaticCloud, 2), (PhotonDoseMode.Corrected, 3), (PhotonDoseMode.Corrected, 5)];
         GoalResult[][] results = [.. ways.Select(way => Judge(way.Mode, way.Divisions))];
 
         yield return new("**P10 or P90, and passes**", string.Join(" / ", ways.Select(way => $"{way.Mode}, {way.Divisions} divisions")));
@@ -33,7 +34,8 @@ internal sealed class PhotonModeStudy : IBenchmark
         {
             SamplingSettings sampling = context.Protocol.Evaluation;
             CourseWeights courses = CourseWeights.Sampled(
-                evaluation.Sampler(CoursePurpose.Evaluation), sampling.Courses, new(context.Protocol.Uncertainty, sampling.ScenarioDoses with { Divisions = divisions }));
+                evaluation.Sampler(CoursePurpose.Evaluation), sampling.Courses,
+                    new(context.Protocol.Uncertainty, sampling.ScenarioDoses with { Divisions = divisions }));
             double[][] values = GridDoses.Of(new PhotonPlanDose(plan, engines, mode), evaluation.Evaluator.Samples, courses.Grid, context.Workers)
                 .Read(context.Structures.Goals, (goal, histogram) => goal.Value(histogram), [courses])[0];
             return [.. context.Structures.Goals.Zip(values, (goal, ofCourses) => GoalStatistics.Summarize(goal.Goal, double.NaN, ofCourses))];

@@ -23,7 +23,8 @@ internal sealed class PromiseStudy : IBenchmark
     private static Row Describe(string title, StudyRun run, int percent)
     {
         string limiting = run.Limiting is { } goal ? $"; limiting: {goal.Label} {goal.Passes:0.0%}" : "";
-        string missed = string.Concat(run.Goals.Where(each => each.Status == GoalStatus.Missed).Select(each => $"; missed: {each.Label} {each.Passes:0.0%}"));
+        string missed = string.Concat(
+            run.Goals.Where(each => each.Status == GoalStatus.Missed).Select(each => $"; missed: {each.Label} {each.Passes:0.0%}"));
         string means = string.Concat(run.Goals.Where(each => each.Passes is null).Select(each => $"; {each.Label} {each.Percentile:0.00} Gy"));
         return new(title, $"lowest of priority 1: {run.Goals.Where(each => each.Priority == 1).Min(each => each.Passes):0.0%}{limiting}{missed}{means}; {run.ProcessorSeconds:0} CPU s", $"{percent} %");
     }

@@ -14,9 +14,11 @@ internal sealed record StudyCase(string Name, Func<PatientCase> Patient, Func<Pr
 
     public static StudyCase Prostate { get; } = Real("prostate", "prostate", "prostate-vmat", PlanningMethod.Margin, "D99.8%");
 
-    public static StudyCase BrainDemo { get; } = new("brain demo", () => BrainPhantom.Create(Workers.AllCores), () => BrainPhantom.Protocol, PlanningMethod.WorstCase, "D95%");
+    public static StudyCase BrainDemo { get; } = new(
+        "brain demo", () => BrainPhantom.Create(Workers.AllCores), () => BrainPhantom.Protocol, PlanningMethod.WorstCase, "D95%");
 
-    public static StudyCase ProstateDemo { get; } = new("prostate demo", () => PelvisPhantom.Create(Workers.AllCores), () => PelvisPhantom.Protocol, PlanningMethod.Margin, "D99.8%");
+    public static StudyCase ProstateDemo { get; } = new(
+        "prostate demo", () => PelvisPhantom.Create(Workers.AllCores), () => PelvisPhantom.Protocol, PlanningMethod.Margin, "D99.8%");
 
     public static StudyCase HeadInFive { get; } = Head with
     {
@@ -25,5 +27,6 @@ internal sealed record StudyCase(string Name, Func<PatientCase> Patient, Func<Pr
     };
 
     private static StudyCase Real(string name, string patient, string protocol, PlanningMethod conventional, string coverageMetric) => new(
-        name, () => DicomCase.Load(Measuring.Shared($"cases/{patient}.zip")), () => ProtocolFile.Load(Measuring.Shared($"protocols/{protocol}.yaml")), conventional, coverageMetric);
+        name, () => DicomCase.Load(Measuring.Shared($"cases/{patient}.zip")), () =>
+            ProtocolFile.Load(Measuring.Shared($"protocols/{protocol}.yaml")), conventional, coverageMetric);
 }

@@ -12,7 +12,8 @@ internal sealed record StudyGoal(string Structure, string Goal, int Priority, do
     public string Label => $"{Structure} {Goal}";
 
     public static StudyGoal[] Of(EvaluationResult result) =>
-        [.. result.Goals.Select(goal => new StudyGoal(goal.Structure, goal.Goal, goal.Priority, goal.PassProbability, goal.PercentileValue, goal.Status))];
+        [.. result.Goals.Select(
+            goal => new StudyGoal(goal.Structure, goal.Goal, goal.Priority, goal.PassProbability, goal.PercentileValue, goal.Status))];
 }
 
 /// <summary>What the studies need of one plan. Runs are kept in artifacts/studies, so studies share them and can be resumed.</summary>
@@ -60,5 +61,6 @@ internal sealed record StudyRun(StudyGoal[] Goals, string? LimitingGoal, double 
         return JsonSerializer.Deserialize<T>(File.ReadAllText(path), Stored) ?? throw new InvalidDataException($"{path} is empty. Delete it.");
     }
 
-    private static Protocol Asking(Protocol protocol, int percent) => protocol with { Goals = [.. protocol.Goals.Select(goal => goal with { Probability = percent / 100.0 })] };
+    private static Protocol Asking(Protocol protocol, int percent) =>
+        protocol with { Goals = [.. protocol.Goals.Select(goal => goal with { Probability = percent / 100.0 })] };
 }

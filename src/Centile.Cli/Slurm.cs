@@ -15,7 +15,8 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options)
     private readonly string jobName = $"centile-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(folder)))[..10]}";
 
     /// <summary>How many of this folder's jobs wait or run.</summary>
-    public int CountActive() => Call("squeue", ["--noheader", "--array", $"--name={jobName}", "--format=%i"]).Split('\n', StringSplitOptions.RemoveEmptyEntries).Length;
+    public int CountActive() =>
+        Call("squeue", ["--noheader", "--array", $"--name={jobName}", "--format=%i"]).Split('\n', StringSplitOptions.RemoveEmptyEntries).Length;
 
     /// <summary>Submits <c>command --task ID</c> for each task, then <c>command --merge</c>. Returns the two job IDs.</summary>
     public (string Array, string Merge) Submit(IReadOnlyList<string> command, IReadOnlyList<string> tasks)
@@ -49,7 +50,8 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options)
         try
         {
             using Process process = Process.Start(
-                new ProcessStartInfo(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true })!;
+                new ProcessStartInfo(program,
+                    arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true })!;
             Task<string> output = process.StandardOutput.ReadToEndAsync(), error = process.StandardError.ReadToEndAsync();
             try
             {
@@ -64,11 +66,13 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options)
             process.WaitForExit();
             return process.ExitCode == 0
                 ? output.Result.Trim()
-                : throw new InputException($"Slurm refused: {error.Result.Trim().ReplaceLineEndings(" ").TrimEnd('.')}. Check --partition, --account, --time, --memory and --threads.");
+                : throw new InputException(
+                    $"Slurm refused: {error.Result.Trim().ReplaceLineEndings(" ").TrimEnd('.')}. Check --partition, --account, --time, --memory and --threads.");
         }
         catch (Win32Exception failure)
         {
-            throw new InputException($"--slurm needs {program}, which is not on the path. Run this on the cluster's login node, or leave --slurm out.", failure);
+            throw new InputException(
+                $"--slurm needs {program}, which is not on the path. Run this on the cluster's login node, or leave --slurm out.", failure);
         }
     }
 

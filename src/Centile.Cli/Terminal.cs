@@ -18,7 +18,8 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isOutpu
     public static Terminal OfConsole()
     {
         Console.OutputEncoding = new UTF8Encoding(false);
-        bool wantsColour = string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR")) && Environment.GetEnvironmentVariable("TERM") != "dumb";
+        bool wantsColour = string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"))
+            && Environment.GetEnvironmentVariable("TERM") != "dumb";
         return new(Console.Out, Console.Error, wantsColour && !Console.IsOutputRedirected, wantsColour && !Console.IsErrorRedirected);
     }
 

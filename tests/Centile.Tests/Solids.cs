@@ -23,7 +23,8 @@ internal static class Solids
         return new(
             name,
             role,
-            [.. Planes(box.Min.Z, box.Max.Z, sliceMm).Select(z => new Contour(z, [new(left, front), new(right, front), new(right, back), new(left, back)]))]);
+            [.. Planes(box.Min.Z, box.Max.Z, sliceMm)
+                .Select(z => new Contour(z, [new(left, front), new(right, front), new(right, back), new(left, back)]))]);
     }
 
     public static Box Cube(double halfSideMm) => new(Vec3.All(-halfSideMm), Vec3.All(halfSideMm));

@@ -13,7 +13,8 @@ internal sealed class Workspace : IDisposable
 
     /// <summary>Every file and folder, by its relative path.</summary>
     public string[] Entries =>
-        [.. root.EnumerateFileSystemInfos("*", SearchOption.AllDirectories).Select(entry => Path.GetRelativePath(root.FullName, entry.FullName).Replace('\\', '/')).Order()];
+        [.. root.EnumerateFileSystemInfos("*", SearchOption.AllDirectories)
+            .Select(entry => Path.GetRelativePath(root.FullName, entry.FullName).Replace('\\', '/')).Order()];
 
     public string this[string name] => Path.Join(root.FullName, name);
 

@@ -32,7 +32,8 @@ internal sealed class CohortCommand : Verb
         IReadOnlyList<CohortTask> tasks = CohortTask.ReadManifest(manifest);
         if (arguments.GetValue(slurm.OneTask) is { } id)
         {
-            CohortTask task = tasks.FirstOrDefault(each => each.Id == id) ?? throw new InputException($"{manifest} no longer has the run {id}. Submit the cohort again.");
+            CohortTask task = tasks.FirstOrDefault(each => each.Id == id)
+                ?? throw new InputException($"{manifest} no longer has the run {id}. Submit the cohort again.");
             terminal.Tell($"{id}: {Attempt(task, new(path), terminal, workers) ?? "finished."}");
             return;
         }
@@ -59,7 +60,8 @@ internal sealed class CohortCommand : Verb
 
     private static CohortTask[] Missing(IReadOnlyList<CohortTask> tasks, CohortFolder cohort, bool force) =>
         !force && tasks.Where(cohort.IsStale).Select(task => task.Id).ToArray() is [_, ..] stale
-            ? throw new InputException($"{cohort.FullPath}: the inputs of {string.Join(", ", stale)} have changed since they were run. Add --force to make those runs again, or choose another --out.")
+            ? throw new InputException(
+                $"{cohort.FullPath}: the inputs of {string.Join(", ", stale)} have changed since they were run. Add --force to make those runs again, or choose another --out.")
             : [.. tasks.Where(task => !cohort.IsDone(task))];
 
     private static void Submit(Slurm slurm, string[] command, CohortTask[] missing, OutputFolder output, Terminal terminal)

@@ -27,15 +27,18 @@ internal sealed class CommissionCommand : Verb
             Arity = ArgumentArity.OneOrMore,
         });
         outPath = With(Parameters.Required("--out", "MACHINE", "The YAML file to write."));
-        name = With(Parameters.Parsed<string?>("--name", "NAME", "The machine's name in your plans. Default: that of the file written.", MachineFile.DicomName));
+        name = With(Parameters.Parsed<string?>(
+            "--name", "NAME", "The machine's name in your plans. Default: that of the file written.", MachineFile.DicomName));
         force = With(Parameters.Force());
     }
 
     public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
     {
         OutputFile output = OutputFile.Claim(arguments.GetRequiredValue(outPath), arguments.GetValue(force));
-        string machineName = arguments.GetValue(name) ?? string.Concat(Path.GetFileNameWithoutExtension(output.Path).Where(char.IsAscii).Take(16)).Trim();
-        Commissioned result = terminal.WithProgress(progress => Commissioning.Run(arguments.GetRequiredValue(sources), machineName, workers, progress));
+        string machineName = arguments.GetValue(name)
+            ?? string.Concat(Path.GetFileNameWithoutExtension(output.Path).Where(char.IsAscii).Take(16)).Trim();
+        Commissioned result = terminal.WithProgress(
+            progress => Commissioning.Run(arguments.GetRequiredValue(sources), machineName, workers, progress));
         output.Write(path => File.WriteAllText(path, result.ToYaml()));
 
         foreach (TextTable table in result.Tables)

@@ -47,7 +47,8 @@ internal sealed class DemoCommand : Verb
         {
             terminal.Tell($"The {run} plan:");
             using RunFolder runFolder = RunFolder.Claim(folder.Stage(run), force: false);
-            Workers resuming = CheckpointFolder.Resuming(workers, path, run, [export.Case.Fingerprint, ProtocolFile.Format(demo.Protocol)], terminal.Tell);
+            Workers resuming = CheckpointFolder.Resuming(
+                workers, path, run, [export.Case.Fingerprint, ProtocolFile.Format(demo.Protocol)], terminal.Tell);
             runFolder.Write(PlanCommand.Plan(demo.Protocol, method, export, terminal, resuming), workers);
         }
 

@@ -56,15 +56,18 @@ internal sealed class DoseCommand : Verb
             throw new InputException($"{output.Path}: --out and --let name the same file. Give each its own.");
         DicomExport export = DicomExport.Open(arguments.GetRequiredValue(casePath));
         StoredPlan plan = export.ChoosePlan(arguments.GetRequiredValue(planPath));
-        (TreatmentMachine chosen, bool isSubstitute) = MachineChoice.For(plan, arguments.GetValue(machine) is { } named ? MachineFile.Load(named) : null);
-        var request = new DoseRequest(chosen, arguments.GetValue(engine), arguments.GetValue(grid), arguments.GetValue(shift), arguments.GetValue(rangeError));
+        (TreatmentMachine chosen, bool isSubstitute) = MachineChoice.For(
+            plan, arguments.GetValue(machine) is { } named ? MachineFile.Load(named) : null);
+        var request = new DoseRequest(
+            chosen, arguments.GetValue(engine), arguments.GetValue(grid), arguments.GetValue(shift), arguments.GetValue(rangeError));
         if (arguments.GetValue(calibration) is { } own)
             request = request with { CtCalibration = MachineFile.LoadCalibration(own) };
         request = monteCarlo.Apply(arguments, request);
 
         List<string> warnings = [];
         ComputedDose dose = terminal.WithProgress(progress => export.BeamGroups(plan, chosen)
-            .Select(group => PlanDoses.Recompute(group.Case, group.Plan, request with { Progress = progress }, workers, warnings)).Aggregate((first, second) => first.Plus(second)));
+            .Select(group => PlanDoses.Recompute(group.Case, group.Plan, request with { Progress = progress }, workers, warnings))
+            .Aggregate((first, second) => first.Plus(second)));
         Volume doseGy = dose.DoseGy;
         letOutput?.Write(path => File.WriteAllBytes(path, DicomOutput.LetOf(plan, dose.LetKeVPerUm!, export.Context)));
         output.Write(path => File.WriteAllBytes(path, DicomOutput.DoseOf(plan, doseGy, export.Context)));

@@ -40,15 +40,19 @@ internal sealed class EvaluateCommand : Verb
         dose = With(Parameters.Optional("--dose", "FILE", "Move the patient through this RT Dose. It needs no CT and no machine."));
         machine = With(Parameters.Optional("--machine", "NAME|FILE", "The machine to recompute on. Default: the plan's, if it is built in or the protocol's."));
         normalization = With(Parameters.Parsed<Normalization?>(
-            "--normalize", "RULE", "Scale the dose: prescription (the target's median), dose (to the exported one), or like \"CTV: D95% = 57 Gy\".", Normalization.Parse));
+            "--normalize", "RULE", "Scale the dose: prescription (the target's median), dose (to the exported one), or like \"CTV: D95% = 57 Gy\".",
+                Normalization.Parse));
         normalization.Aliases.Add("--normalise");
         anchor = With(new Option<bool>("--anchor") { Description = "Keep the exported dose as the nominal one, and recompute only its changes under errors." });
-        courses = With(Parameters.Parsed<int?>("--courses", "N", "How many courses to simulate. Default: the protocol's.", text => ValueText.Whole(1, Limits.Courses)(text)));
-        seed = With(Parameters.Parsed<int?>("--seed", "N", "The same seed gives the same courses. Default: the protocol's.", text => ValueText.Whole(0, int.MaxValue)(text)));
+        courses = With(Parameters.Parsed<int?>(
+            "--courses", "N", "How many courses to simulate. Default: the protocol's.", text => ValueText.Whole(1, Limits.Courses)(text)));
+        seed = With(Parameters.Parsed<int?>(
+            "--seed", "N", "The same seed gives the same courses. Default: the protocol's.", text => ValueText.Whole(0, int.MaxValue)(text)));
         exact = With(new Option<bool>("--exact") { Description = $"Compute every fraction at its own error. Slow, so the default falls to {ExactCourses} courses." });
         force = With(Parameters.Force());
         slurm = new(this, "the Monte Carlo scenario doses");
-        jobs = With(Parameters.Parsed<int?>("--jobs", "N", $"The size of that array. Default: {UsualJobs}.", text => ValueText.Whole(1, MostJobs)(text)));
+        jobs = With(Parameters.Parsed<int?>(
+            "--jobs", "N", $"The size of that array. Default: {UsualJobs}.", text => ValueText.Whole(1, MostJobs)(text)));
     }
 
     public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
@@ -74,7 +78,8 @@ internal sealed class EvaluateCommand : Verb
         string[]? sbatch = slurm.Read(arguments, workers);
         WorkShare? share = ShareOf(arguments, isSubmitting: sbatch is not null);
         if (share is not null && (protocol.Engine != ProtonEngine.MonteCarlo || request.IsExact || request.DosePath is not null))
-            throw new InputException("--slurm spreads the scenario doses of a plan under engine: monte-carlo, without --exact. Set that in the protocol, or leave --slurm out.");
+            throw new InputException(
+                "--slurm spreads the scenario doses of a plan under engine: monte-carlo, without --exact. Set that in the protocol, or leave --slurm out.");
         if (sbatch is not null && new Slurm(Path.GetFullPath(path), sbatch).CountActive() is > 0 and var active)
         {
             terminal.Print($"Slurm still has {Words.Count(active, "job")} of this evaluation, so nothing was submitted.");
@@ -100,7 +105,8 @@ internal sealed class EvaluateCommand : Verb
         {
             if (sbatch is null || folder is null)
                 return;
-            (string array, string merge) = new Slurm(Path.GetFullPath(path), sbatch).Submit(JobCommand(arguments), [.. done.MissingShares.Select(index => $"{index}")]);
+            (string array, string merge) = new Slurm(Path.GetFullPath(path), sbatch)
+                .Submit(JobCommand(arguments), [.. done.MissingShares.Select(index => $"{index}")]);
             terminal.Print($"Submitted {Words.Count(done.MissingShares.Length, "share")} of the scenario doses as job {array}. Job {merge} will then write {folder.ReportPath}.");
         }
     }

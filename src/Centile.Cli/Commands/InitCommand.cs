@@ -43,10 +43,12 @@ internal sealed class InitCommand : Verb
 
         draft = $"# yaml-language-server: $schema={SchemaName}\n{draft}";
         output.Write(file => File.WriteAllText(file, draft));
-        OutputFile.Claim(Path.Join(Path.GetDirectoryName(output.Path), SchemaName), force: true).Write(file => File.WriteAllText(file, Resources.Text(SchemaName)));
+        OutputFile.Claim(Path.Join(Path.GetDirectoryName(output.Path), SchemaName), force: true)
+            .Write(file => File.WriteAllText(file, Resources.Text(SchemaName)));
 
         terminal.Print($"Wrote {output.Path}.");
-        foreach ((int index, string line) in draft.Split('\n').Index().Where(line => line.Item.Contains(ProtocolDraft.Check, StringComparison.Ordinal)))
+        foreach ((int index, string line) in draft.Split('\n').Index()
+            .Where(line => line.Item.Contains(ProtocolDraft.Check, StringComparison.Ordinal)))
             terminal.Print($"  line {index + 1}: {line.Trim()}");
         terminal.Print($"Go over it, then run: centile {(name == TemplateName.Evaluate ? "evaluate" : "plan")} {output.Path} --case {arguments.GetValue(casePath)} --out run");
     }

@@ -26,7 +26,8 @@ internal sealed class PlanCommand : Verb
         protocolPath = With(Parameters.ProtocolArgument());
         casePath = With(Parameters.Case());
         outPath = With(Parameters.OutFolder());
-        method = With(Parameters.Choice<PlanningMethod>("--method", "How the optimiser accounts for errors. Default: the protocol's, or probabilistic."));
+        method = With(Parameters.Choice<PlanningMethod>(
+            "--method", "How the optimiser accounts for errors. Default: the protocol's, or probabilistic."));
         force = With(Parameters.Force());
     }
 
@@ -45,7 +46,8 @@ internal sealed class PlanCommand : Verb
         using RunFolder folder = RunFolder.Claim(arguments.GetRequiredValue(outPath), arguments.GetValue(force));
         DicomExport export = DicomExport.Open(arguments.GetRequiredValue(casePath));
         workers = CheckpointFolder.Resuming(
-            workers, arguments.GetRequiredValue(outPath), Name, [export.Case.Fingerprint, $"{arguments.GetValue(method)}", .. loaded.Files.Select(file => file.Sha256)], terminal.Tell);
+            workers, arguments.GetRequiredValue(outPath), Name,
+            [export.Case.Fingerprint, $"{arguments.GetValue(method)}", .. loaded.Files.Select(file => file.Sha256)], terminal.Tell);
         Run run = Plan(loaded.Protocol, arguments.GetValue(method), export, terminal, workers);
         RunSummary.Print(terminal, folder.Write(run.From(loaded), workers), folder);
     }

@@ -59,7 +59,9 @@ internal sealed class CohortFolder(string path)
     {
         try
         {
-            return File.Exists(EndingPath(task)) ? JsonSerializer.Deserialize<TaskEnding>(File.ReadAllBytes(EndingPath(task)), JsonText.Readable) : null;
+            return File.Exists(EndingPath(task))
+                ? JsonSerializer.Deserialize<TaskEnding>(File.ReadAllBytes(EndingPath(task)), JsonText.Readable)
+                : null;
         }
         catch (JsonException)
         {

@@ -10,7 +10,8 @@ internal static class CohortPage
     private const string ByPatientIntro = "Each goal's percentile value. A line joins one patient's runs, and the dotted line is the limit. "
         + "In the tables ✓ is met, ≈ is borderline and ✕ is missed, and the difference from the first arm is in brackets.";
 
-    public static string Verdict(CohortResults cohort) => $"{cohort.Outcomes.Count - cohort.Failures.Count} of {Words.Count(cohort.Outcomes.Count, "run")} finished.";
+    public static string Verdict(CohortResults cohort) =>
+        $"{cohort.Outcomes.Count - cohort.Failures.Count} of {Words.Count(cohort.Outcomes.Count, "run")} finished.";
 
     public static TextTable Summary(CohortResults cohort) => new(
         "Means over the patients",
@@ -63,7 +64,8 @@ internal static class CohortPage
         ];
         var page = new ReportPage(
             title,
-            [Words.Count(cohort.Outcomes.DistinctBy(outcome => outcome.Task.Patient).Count(), "patient"), $"Arms: {string.Join(", ", cohort.Arms)}", "Each run has its own report in runs/"],
+            [Words.Count(cohort.Outcomes.DistinctBy(outcome => outcome.Task.Patient).Count(), "patient"),
+                $"Arms: {string.Join(", ", cohort.Arms)}", "Each run has its own report in runs/"],
             new(Verdict(cohort), cohort.Failures is [] ? GoalStatus.Met : GoalStatus.Missed),
             [.. cohort.Failures.Select(failure => new Cell(failure, GoalStatus.Missed)), .. cohort.Caveats.Select(caveat => new Cell(caveat))],
             sections);
@@ -76,21 +78,25 @@ internal static class CohortPage
         goal.Goal,
         goal.InRuns.OfType<GoalRecord>().First().Unit,
         goal.InRuns.OfType<GoalRecord>().First().Limit,
-        Patients = cohort.Patients.Select(patient => new { Name = patient, Values = cohort.Arms.Select(arm => cohort.Find(goal, patient, arm)?.PercentileValue) }),
+        Patients = cohort.Patients.Select(
+            patient => new { Name = patient, Values = cohort.Arms.Select(arm => cohort.Find(goal, patient, arm)?.PercentileValue) }),
     };
 
     private static TextTable ByPatient(CohortResults cohort, ComparedGoal goal)
     {
         string[] judgedArms = goal.InRuns.Any(one => one?.Limit is not null) ? [.. cohort.Arms] : [];
-        Cell Passes(string patient, string arm) => cohort.Find(goal, patient, arm) is { PassProbability: { } share } one ? new Cell(Words.Percent(share), one.Status) : "";
+        Cell Passes(string patient, string arm) =>
+            cohort.Find(goal, patient, arm) is { PassProbability: { } share } one ? new Cell(Words.Percent(share), one.Status) : "";
         Cell Value(string patient, string arm) => cohort.Find(goal, patient, arm) is { } one
             ? Words.Value(one.PercentileValue, one.Unit) + ComparisonTables.Change(cohort.PercentileChange(goal, patient, arm), run: 1)
             : "";
         return new(
             $"{goal.Structure}: {goal.Goal}",
-            ["Patient", .. judgedArms.Select(arm => Column.Number($"Passes, {arm}")), .. cohort.Arms.Select(arm => Column.Number($"Percentile, {arm}"))],
+            ["Patient", .. judgedArms.Select(arm => Column.Number($"Passes, {arm}")), .. cohort.Arms.Select(
+                arm => Column.Number($"Percentile, {arm}"))],
             [.. cohort.Patients.Where(patient => cohort.Arms.Any(arm => cohort.Find(goal, patient, arm) is not null))
-                .Select(Cell[] (patient) => [patient, .. judgedArms.Select(arm => Passes(patient, arm)), .. cohort.Arms.Select(arm => Value(patient, arm))])]);
+                .Select(Cell[] (patient) => [patient, .. judgedArms.Select(arm => Passes(patient, arm)), .. cohort.Arms.Select(
+                    arm => Value(patient, arm))])]);
     }
 
     private static string Text(PairedDifference? difference, string digits, string unit) => difference is null

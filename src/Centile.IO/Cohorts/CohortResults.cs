@@ -59,7 +59,8 @@ internal sealed class CohortResults
            select $"{runs.Key}: the paired runs have different {(isOneCase ? "uncertainties" : "CTs or structures")}.",
     ];
 
-    public GoalRecord? Find(ComparedGoal goal, string patient, string arm) => places.TryGetValue((patient, arm), out int index) ? goal.InRuns[index] : null;
+    public GoalRecord? Find(ComparedGoal goal, string patient, string arm) =>
+        places.TryGetValue((patient, arm), out int index) ? goal.InRuns[index] : null;
 
     public double? PassChange(ComparedGoal goal, string patient, string arm) =>
         arm == Arms[0] ? null : Find(goal, patient, arm)?.PassProbability - Find(goal, patient, Arms[0])?.PassProbability;
@@ -82,7 +83,8 @@ internal sealed class CohortResults
         if (outcome.Result is null)
             return [[patient, arm, method, .. new object?[RunTables.GoalColumns.Length + 2], outcome.Cause]];
         return Goals.Where(goal => goal.InRuns[index] is not null).Select(object?[] (goal) =>
-            [patient, arm, method, .. RunTables.GoalCells(goal.InRuns[index]!), Rounded(PassChange(goal, patient, arm)), Rounded(PercentileChange(goal, patient, arm)), null]);
+            [patient, arm, method, .. RunTables.GoalCells(goal.InRuns[index]!),
+                Rounded(PassChange(goal, patient, arm)), Rounded(PercentileChange(goal, patient, arm)), null]);
 
         static double? Rounded(double? difference) => difference is { } value ? Math.Round(value, 9) : null;
     }

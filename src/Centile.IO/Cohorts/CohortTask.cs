@@ -16,7 +16,8 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
 {
     private static readonly Sheet Manifest = new("runs", "case", "protocol", "method", "patient", "arm", "plan", "dose");
 
-    private static readonly Dictionary<string, string> Methods = Enum.GetValues<PlanningMethod>().Select(Spelling.Of).Append(RunResult.Imported).ToDictionary(name => name);
+    private static readonly Dictionary<string,
+        string> Methods = Enum.GetValues<PlanningMethod>().Select(Spelling.Of).Append(RunResult.Imported).ToDictionary(name => name);
 
     /// <summary>For an imported plan: <c>--plan</c> or <c>--dose</c> with its file, or nothing.</summary>
     public IReadOnlyList<string> Choice { get; init; } = [];
@@ -54,7 +55,8 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
         string[] parts =
         [
             RunResult.ProgramVersion, Method, ProtocolFile.Format(ProtocolFile.Load(Protocol)), .. Choice.Select(Path.GetFileName)!,
-            .. FilesOf(Case).Concat(Choice.Where(File.Exists)).Where(file => !file.StartsWith(ownFolder + Path.DirectorySeparatorChar, StringComparison.Ordinal))
+            .. FilesOf(Case).Concat(Choice.Where(File.Exists))
+            .Where(file => !file.StartsWith(ownFolder + Path.DirectorySeparatorChar, StringComparison.Ordinal))
                 .Select(HashFile).Order(StringComparer.Ordinal),
         ];
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', parts))));
@@ -81,7 +83,8 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
         string FullPath(string text) => Path.TrimEndingDirectorySeparator(Path.GetFullPath(text.Replace('\\', '/'), folder));
         string casePath = row.Required("case", FullPath), protocol = row.Required("protocol", FullPath);
         string method = row.Value("method", text => ValueText.Choice(text, Methods), Spelling.Of(PlanningMethod.Probabilistic));
-        string patient = row.Value("patient", ValueText.Name, Path.GetFileNameWithoutExtension(casePath)), arm = row.Value("arm", ValueText.Name, method);
+        string patient = row.Value("patient", ValueText.Name, Path.GetFileNameWithoutExtension(casePath)),
+            arm = row.Value("arm", ValueText.Name, method);
 
         // A name that is no file beside the manifest is one inside the case.
         string[] Option(string key) => row.Value<string[]>(key, text => [$"--{key}", File.Exists(FullPath(text)) ? FullPath(text) : text], []);

@@ -9,7 +9,8 @@ internal sealed record BeamGroup(TreatmentPlan Plan, PatientCase Case)
     /// <summary>One group, unless the beams differ in their boluses.</summary>
     public static List<BeamGroup> Split(StoredPlan stored, TreatmentPlan plan, PatientCase patient, StoredStructureSet? structures)
     {
-        Structure Bolus(StoredBeam beam, int number) => structures?.ByRoiNumber.GetValueOrDefault(number) is { Role: StructureRole.Bolus, Contours.Count: > 0 } bolus
+        Structure Bolus(StoredBeam beam, int number) =>
+            structures?.ByRoiNumber.GetValueOrDefault(number) is { Role: StructureRole.Bolus, Contours.Count: > 0 } bolus
             ? bolus
             : throw new InputException(
                 $"{stored.Path}: beam '{beam.Name}' uses a bolus with ROI number {number}, which the structure set lacks. Export the plan's own structure set with its bolus.");
@@ -40,6 +41,7 @@ internal sealed record BeamGroup(TreatmentPlan Plan, PatientCase Case)
             [.. patient.Structures.Select(structure => Unused(structure) ? Immaterial(structure) : structure)];
         return new(patient.Source, CaseFingerprint.Of(patient.Ct, structures), patient.Ct, structures) { Warnings = patient.Warnings };
 
-        static Structure Immaterial(Structure bolus) => bolus with { Role = StructureRole.Other, DensityOverrideGPerCc = null, StoppingPowerOverride = null };
+        static Structure Immaterial(Structure bolus) =>
+            bolus with { Role = StructureRole.Other, DensityOverrideGPerCc = null, StoppingPowerOverride = null };
     }
 }

@@ -62,7 +62,8 @@ internal sealed class Catalogue
 
         catalogue.AddAll(store, files, skipStructureSets: named is not null);
         return catalogue.entries.Exists(entry => entry.Kind != ObjectKind.Other) ? catalogue : throw new InputException(
-            $"{path}: holds no DICOM CT, structure set, plan or dose. " + (files.Exists(file => file.Name.EndsWith(".zip", StringComparison.OrdinalIgnoreCase))
+            $"{path}: holds no DICOM CT, structure set, plan or dose. " + (files.Exists(
+                file => file.Name.EndsWith(".zip", StringComparison.OrdinalIgnoreCase))
                 ? "It holds a zip: give that zip itself."
                 : "Give the folder or zip that the planning system exported."));
     }
@@ -72,10 +73,12 @@ internal sealed class Catalogue
     {
         using FileStore store = new();
         FileEntry file = store.List(path).Named
-            ?? throw new InputException($"{path}: this is a folder or zip. Give the {kindName} file in it, as in {System.IO.Path.Join(path, "file.dcm")}.");
+            ?? throw new InputException(
+                $"{path}: this is a folder or zip. Give the {kindName} file in it, as in {System.IO.Path.Join(path, "file.dcm")}.");
         CatalogueEntry entry = Identify(store, file) ?? throw new InputException($"{path}: this is not a DICOM file. Give an {kindName} file.");
         return entry.Kind == kind ? entry
-            : throw entry.Header.Fault(Tags.Modality, $"is '{entry.Header.Text(Tags.Modality)}', so this is no {kindName}", $"Give an {kindName} file.");
+            : throw entry.Header.Fault(
+                Tags.Modality, $"is '{entry.Header.Text(Tags.Modality)}', so this is no {kindName}", $"Give an {kindName} file.");
     }
 
     /// <summary>The objects of one kind that lie beside a file. They were not asked for, so a damaged one is passed over.</summary>

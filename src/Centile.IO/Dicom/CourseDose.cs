@@ -57,7 +57,8 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
             "" or "PLAN" or "MULTI_PLAN" or "PLAN_OVERVIEW" or "FRACTION" or "BEAM" => 1,
             "FRACTION_SESSION" or "BEAM_SESSION" => Fractions is >= 1 and int count ? count : throw new InputException(
                 $"{Source}: this is the dose of one fraction, and no plan here says how many there are. Export the plan too, or the dose of the whole plan."),
-            string type => throw new InputException($"{Source}: a dose of summation type {type} is only part of a course. Export the dose of the whole plan."),
+            string type => throw new InputException(
+                $"{Source}: a dose of summation type {type} is only part of a course. Export the dose of the whole plan."),
         };
 
         Volume sum = Files[0].Read(allowsRelative && Files.Count == 1);
@@ -65,7 +66,8 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
         {
             Volume beam = file.Read();
             if (beam.Grid != sum.Grid)
-                throw new InputException($"{file.Path}: its grid differs from that of {Files[0].Path}, so the two cannot be added. Export the dose of the whole plan.");
+                throw new InputException(
+                    $"{file.Path}: its grid differs from that of {Files[0].Path}, so the two cannot be added. Export the dose of the whole plan.");
             TensorPrimitives.Add(sum.Values, beam.Values, sum.Values);
         }
 
@@ -77,10 +79,12 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
     {
         int[] present = [.. Files.SelectMany(file => file.BeamNumbers)];
         if (present.Distinct().Count() < present.Length || (Files.Count > 1 && Files.Any(file => file.BeamNumbers.Count == 0)))
-            throw new InputException($"{Source}: these beam doses repeat a beam or name none, so they cannot be added. Export the dose of the whole plan.");
+            throw new InputException(
+                $"{Source}: these beam doses repeat a beam or name none, so they cannot be added. Export the dose of the whole plan.");
 
         string[] missing = [.. Plan?.Beams.Where(beam => beam.Meterset != 0 && !present.Contains(beam.Number)).Select(beam => $"'{beam.Name}'") ?? []];
         if (missing.Length > 0)
-            throw new InputException($"{Source}: the dose of beam {string.Join(", ", missing)} is not in it. Export the dose of the whole plan, or of all its beams.");
+            throw new InputException(
+                $"{Source}: the dose of beam {string.Join(", ", missing)} is not in it. Export the dose of the whole plan, or of all its beams.");
     }
 }

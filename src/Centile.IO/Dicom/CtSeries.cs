@@ -86,7 +86,8 @@ internal sealed class CtSeries
         PixelData pixels = new(image);
         if (pixels.Frames > 1)
             throw image.Fault(Tags.NumberOfFrames, $"is {pixels.Frames}", "Export the CT with one slice a file.");
-        if (image.Code(Tags.RescaleType) is not ("" or "HU" or "US") and var unit && !unit.StartsWith("HOUNS", StringComparison.Ordinal) && unit != "HU_MOD")
+        if (image.Code(Tags.RescaleType) is not ("" or "HU" or "US") and var unit && !unit.StartsWith("HOUNS",
+            StringComparison.Ordinal) && unit != "HU_MOD")
             throw image.Fault(Tags.RescaleType, $"is '{unit}', so the values are not HU", "Export the conventional CT.");
 
         double slope = image.RequiredNumber(Tags.RescaleSlope), intercept = image.RequiredNumber(Tags.RescaleIntercept);
@@ -132,7 +133,8 @@ internal sealed class CtSeries
         (int index, double widest) = stack.GapsMm.Index().MaxBy(gap => gap.Item);
         string where = $"between z = {slices[index].ZMm:0.##} and {slices[index + 1].ZMm:0.##} mm";
         if (widest > Math.Max(WidestBridgedGapMm, 2 * usual) + SliceStack.SamePositionMm)
-            throw new InputException($"{source}: CT slices are missing {where}, where the others are {usual:0.##} mm apart. Export the whole series.");
+            throw new InputException(
+                $"{source}: CT slices are missing {where}, where the others are {usual:0.##} mm apart. Export the whole series.");
         warnings.Add(
             $"The CT's slices are unevenly spaced, or one is missing: usually {usual:0.##} mm apart, but {stack.GapsMm.Min():0.##} mm at least and {widest:0.##} mm {where}. They were interpolated to {stack.SpacingMm:0.##} mm.");
     }

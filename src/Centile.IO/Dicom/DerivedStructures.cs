@@ -17,7 +17,8 @@ internal static class DerivedStructures
         HashSet<string> derived = [];
         foreach (StructureDefinition definition in protocol.Structures)
         {
-            if (definition is not { MarginMm: 0, Plus: [], Minus: [], Within: [] } || definition.From.Any(name => derived.Contains(StructureNames.Key(name))))
+            if (definition is not { MarginMm: 0, Plus: [], Minus: [], Within: [] } || definition.From.Any(
+                name => derived.Contains(StructureNames.Key(name))))
                 derived.Add(StructureNames.Key(definition.Name));
         }
 

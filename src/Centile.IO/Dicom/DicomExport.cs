@@ -80,7 +80,10 @@ internal sealed class DicomExport
         return dose;
     }
 
-    /// <summary>The doses that refer to a plan, in the export or else beside the plan's file. The export's only plan also gets those that lost their reference.</summary>
+    /// <summary>
+    /// The doses that refer to a plan, in the export or else beside the plan's file. The export's only plan also gets
+    /// those that lost their reference.
+    /// </summary>
     public IReadOnlyList<CourseDose> DosesOf(StoredPlan plan)
     {
         List<CourseDose> Among(IEnumerable<StoredDose> doses) =>
@@ -121,7 +124,8 @@ internal sealed class DicomExport
             ? Plans
             : Catalogue.Beside(path, ObjectKind.Plan).ConvertAll(entry => new StoredPlan(entry));
         string content = file.Sha256;
-        return CourseDose.Among([.. Doses.Where(dose => file.IsOfBeams && dose.IsOfBeams)], plans).Find(beams => beams.Files.Any(beam => beam.Sha256 == content))
+        return CourseDose.Among([.. Doses.Where(dose => file.IsOfBeams && dose.IsOfBeams)], plans)
+            .Find(beams => beams.Files.Any(beam => beam.Sha256 == content))
             ?? CourseDose.Among([file], plans)[0];
     }
 
@@ -131,7 +135,8 @@ internal sealed class DicomExport
     {
         [var only] => only,
         [] => throw new InputException($"{catalogue.Path}: there is no {kind}. Export it too, or give its file with --{kind}."),
-        _ => throw new InputException($"{catalogue.Path}: there are {candidates.Count} {kind}s: {Listed(candidates.Select(nameOf))}. Choose one with --{kind}."),
+        _ => throw new InputException(
+            $"{catalogue.Path}: there are {candidates.Count} {kind}s: {Listed(candidates.Select(nameOf))}. Choose one with --{kind}."),
     };
 
     /// <summary>When none fits, all are left, so that choosing one tells why it does not.</summary>

@@ -93,11 +93,13 @@ internal sealed class FileStore : IDisposable
         }
         catch (Exception failure) when (failure is InvalidDataException or EndOfStreamException)
         {
-            throw new InputException($"{path}: the zip is damaged or packed in an unusual way ({failure.Message.TrimEnd('.')}). Copy it again, or unpack it and give the folder.", failure);
+            throw new InputException(
+                $"{path}: the zip is damaged or packed in an unusual way ({failure.Message.TrimEnd('.')}). Copy it again, or unpack it and give the folder.", failure);
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"{path}: cannot be read ({failure.Message.TrimEnd('.')}). Check that it exists and that you may read it.", failure);
+            throw new InputException(
+                $"{path}: cannot be read ({failure.Message.TrimEnd('.')}). Check that it exists and that you may read it.", failure);
         }
     }
 

@@ -35,7 +35,8 @@ internal static class ImageWriter
             throw new ArgumentException("The dose holds a value that is not finite.", nameof(doseGy));
 
         // 16 bits resolve 1 mGy in 65 Gy, and every reader takes them; dciodvfy cannot read 32. The scale is rounded first, to what the file can say.
-        double gyPerValue = double.Parse(NumberValue.DecimalString(Math.Max(doseGy.Values.Max(), 1e-6) / ushort.MaxValue), System.Globalization.CultureInfo.InvariantCulture);
+        double gyPerValue = double.Parse(
+            NumberValue.DecimalString(Math.Max(doseGy.Values.Max(), 1e-6) / ushort.MaxValue), System.Globalization.CultureInfo.InvariantCulture);
         VoxelGrid grid = doseGy.Grid;
         return new()
         {

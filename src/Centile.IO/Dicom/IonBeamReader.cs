@@ -113,7 +113,8 @@ internal sealed class IonBeamReader(StoredBeam beam, ProtonMachine machine, List
 
         // Stacks of slabs give their setting as a row of 0 and 1.
         KeyValuePair<int, DataSet>[] inBeam =
-            [.. shifterStates.Where(state => state.Value.Code(Tags.RangeShifterSetting) is var code && code != "OUT" && (code == "" || code.Trim('0', '.') != ""))];
+            [.. shifterStates.Where(
+                state => state.Value.Code(Tags.RangeShifterSetting) is var code && code != "OUT" && (code == "" || code.Trim('0', '.') != ""))];
         if (inBeam is not [(int number, DataSet setting)])
             return inBeam.Length == 0 ? null : throw beam.Unsupported("has several range shifters at once");
 

@@ -24,7 +24,8 @@ internal static class PhotonBeamWriter
         DataSet fluence = beam.FluenceMode is null
             ? new() { { Tags.FluenceMode, "STANDARD" } }
             : new() { { Tags.FluenceMode, "NON_STANDARD" }, { Tags.FluenceModeID, beam.FluenceMode } };
-        bool movesWhileOn = states.Zip(states.Skip(1)).Any(step => step.Second.CumulativeMu > step.First.CumulativeMu && Moves(step.First, step.Second));
+        bool movesWhileOn = states.Zip(states.Skip(1))
+            .Any(step => step.Second.CumulativeMu > step.First.CumulativeMu && Moves(step.First, step.Second));
         return new()
         {
             { Tags.BeamName, beam.Name },

@@ -27,7 +27,8 @@ internal static class PlanWriter
         content.Add(Tags.RTPlanGeometry, context.StructureSetUid is null ? "TREATMENT_DEVICE" : "PATIENT");
         if (context.StructureSetUid is not null)
             content.Add(Tags.ReferencedStructureSetSequence, DicomContext.Reference(SopClass.StructureSet, context.StructureSetUid));
-        content.Add(Tags.PatientSetupSequence, new DataSet { { Tags.PatientSetupNumber, 1 }, { Tags.PatientPosition, PatientPositions.CodeOf(plan.Position) } });
+        content.Add(Tags.PatientSetupSequence,
+            new DataSet { { Tags.PatientSetupNumber, 1 }, { Tags.PatientPosition, PatientPositions.CodeOf(plan.Position) } });
         content.Add(Tags.FractionGroupSequence, new DataSet
         {
             { Tags.FractionGroupNumber, 1 },

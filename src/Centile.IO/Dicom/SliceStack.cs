@@ -53,7 +53,8 @@ internal sealed class SliceStack
                 below++;
             float fraction = (float)((z - storedZMm[below]) / GapsMm[below]);
             for (int pixel = 0, low = below * size; pixel < size; pixel++, low++)
-                even[slice * size + pixel] = fromFloat(float.Lerp(float.CreateChecked(stored[low]), float.CreateChecked(stored[low + size]), fraction));
+                even[slice * size + pixel] = fromFloat(
+                    float.Lerp(float.CreateChecked(stored[low]), float.CreateChecked(stored[low + size]), fraction));
         }
 
         return even;

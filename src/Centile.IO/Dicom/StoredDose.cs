@@ -91,7 +91,8 @@ internal sealed class StoredDose
             "GY" => scaling,
             "RELATIVE" when allowsRelative => scaling,
             "CGY" => scaling / 100,
-            string unit => throw data.Fault(Tags.DoseUnits, $"is '{unit}', and nothing says how many Gy that is", "Export the absolute dose, or evaluate it with --normalize."),
+            string unit => throw data.Fault(
+                Tags.DoseUnits, $"is '{unit}', and nothing says how many Gy that is", "Export the absolute dose, or evaluate it with --normalize."),
         };
     }
 

@@ -71,7 +71,8 @@ internal sealed class StoredPlan
         if (data.Code(Tags.PlanIntent) is "VERIFICATION" or "MACHINE_QA")
             warnings.Add("This is a verification plan. Such a plan often has other angles and another isocentre than the patient's, and then misses the target.");
         if (Beams.Count is 0 or > Limits.Beams)
-            throw new InputException($"{Path}: the plan has {Beams.Count} external treatment beams, and Centile takes 1 to {Limits.Beams}. Evaluate it from its RT Dose with --dose.");
+            throw new InputException(
+                $"{Path}: the plan has {Beams.Count} external treatment beams, and Centile takes 1 to {Limits.Beams}. Evaluate it from its RT Dose with --dose.");
         if (data.Items(Tags.FractionGroupSequence).Count > 1)
             throw data.Fault(Tags.FractionGroupSequence, "has several fraction groups", "Export each group as a plan of its own.");
         if (Fractions is not (>= 1 and <= Limits.Fractions and int fractions))
@@ -80,7 +81,8 @@ internal sealed class StoredPlan
             throw data.Fault(Tags.TreatmentMachineName, $"differs between the beams: {MachineName}", "Evaluate the plan from its RT Dose with --dose.");
 
         return IsIon
-            ? new PbsPlan(MachineName, fractions, ReadPosition(), [.. Beams.Select(beam => new IonBeamReader(beam, machine ?? ProtonMachine.Generic, warnings).Read())])
+            ? new PbsPlan(MachineName, fractions, ReadPosition(),
+                [.. Beams.Select(beam => new IonBeamReader(beam, machine ?? ProtonMachine.Generic, warnings).Read())])
             : new PhotonPlan(MachineName, fractions, ReadPosition(), [.. Beams.Select(PhotonBeamReader.Read)]);
     }
 
@@ -89,7 +91,8 @@ internal sealed class StoredPlan
         IReadOnlyList<DataSet> setups = data.Items(Tags.PatientSetupSequence);
         HashSet<int?> used = [.. Beams.Select(beam => beam.Data.Integer(Tags.ReferencedPatientSetupNumber))];
         PatientPosition?[] positions =
-            [.. setups.Where(setup => used.Contains(null) || used.Contains(setup.Integer(Tags.PatientSetupNumber))).Select(PatientPositions.Read).Distinct()];
+            [.. setups.Where(setup => used.Contains(null) || used.Contains(setup.Integer(Tags.PatientSetupNumber)))
+                .Select(PatientPositions.Read).Distinct()];
         return positions is [PatientPosition only] ? only : throw data.Fault(
             Tags.PatientPosition, positions.Length > 1 ? "differs between the beams" : "is missing", "Export the plan with one patient setup.");
     }

@@ -104,7 +104,8 @@ internal sealed class StoredStructureSet
         DataSet? property = Array.Find(properties, item => item.Code(Tags.ROIPhysicalProperty) == code);
         double? value = property?.Number(Tags.ROIPhysicalPropertyValue);
         return value is null or (>= 0 and <= Densest) ? value
-            : throw property!.Fault(Tags.ROIPhysicalPropertyValue, $"gives '{structure}' a {code} of {value}", "Correct the override and export again.");
+            : throw property!.Fault(
+                Tags.ROIPhysicalPropertyValue, $"gives '{structure}' a {code} of {value}", "Correct the override and export again.");
     }
 
     private List<Contour> ReadContours(string name, IEnumerable<DataSet> items)

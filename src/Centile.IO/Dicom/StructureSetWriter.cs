@@ -40,7 +40,8 @@ internal static class StructureSetWriter
             { Tags.SeriesInstanceUID, context.CtSeriesUid },
             { Tags.ContourImageSequence, context.CtSlices.Select(slice => DicomContext.Reference(SopClass.Ct, slice.Uid)) },
         };
-        frame.Add(Tags.RTReferencedStudySequence, new DataSet { DicomContext.Reference(SopClass.Study, context.StudyUid), { Tags.RTReferencedSeriesSequence, series } });
+        frame.Add(Tags.RTReferencedStudySequence,
+            new DataSet { DicomContext.Reference(SopClass.Study, context.StudyUid), { Tags.RTReferencedSeriesSequence, series } });
         return frame;
     }
 

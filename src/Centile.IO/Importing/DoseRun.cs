@@ -50,7 +50,8 @@ internal sealed class DoseRun(DicomExport export, CourseDose stored, ImportReque
 
         DoseCoverage[] coverage = [.. samples.Structures.Select(sampled => DoseCoverage.Of(sampled, cloud, protocol.Uncertainty.TotalSdMm))];
         if (Array.Find(coverage, each => each.Structure.PrescriptionGy is not null && each.Share < 1e-6) is { } missed)
-            throw new InputException($"{stored.Source}: the dose grid covers none of the target '{missed.Structure.Name}'. Give the dose that belongs to these structures.");
+            throw new InputException(
+                $"{stored.Source}: the dose grid covers none of the target '{missed.Structure.Name}'. Give the dose that belongs to these structures.");
         Warnings.AddRange(coverage.SelectMany(each => each.Warnings));
         if (Array.TrueForAll(coverage, each => each.ShiftedShare == 1))
             Notes.Add(Invariant($"The dose grid covers every structure, also under shifts of {DoseCoverage.ReachInSds} SD."));

@@ -43,13 +43,15 @@ internal abstract class ImportedRun(DicomExport export, ImportRequest request, W
     private static ImportedRun Choose(DicomExport export, Protocol protocol, ImportRequest request, Workers workers)
     {
         if (request.DosePath is not null && request.NeedsPlan)
-            throw new InputException("--dose takes a dose as it is, so it goes with none of --plan, --machine, --anchor and --normalize dose. To recompute a plan, leave it out: the plan's dose is found by itself.");
+            throw new InputException(
+                "--dose takes a dose as it is, so it goes with none of --plan, --machine, --anchor and --normalize dose. To recompute a plan, leave it out: the plan's dose is found by itself.");
         if (request.NeedsPlan || (request.DosePath is null && export.FittingDoses.Count == 0 && export.Plans.Count > 0))
             return new PlanRun(export, export.ChoosePlan(request.PlanPath), request, workers);
 
         // A plan is no candidate beside a dose unless it can be recomputed as it is.
         string[] plans = request.DosePath is not null || !export.HasCt ? []
-            : [.. export.FittingPlans.Where(plan => MachineChoice.Own(plan, protocol.Delivery?.MachineData) is not null).Select(plan => $"--plan {plan.Path}")];
+            : [.. export.FittingPlans.Where(plan => MachineChoice.Own(plan, protocol.Delivery?.MachineData) is not null)
+                .Select(plan => $"--plan {plan.Path}")];
         if (request.DosePath is null && plans.Length + export.FittingDoses.Count is var count and not 1)
         {
             IEnumerable<string> doses = export.FittingDoses.Select(dose => $"--dose {dose.Files[0].Path}");

@@ -37,7 +37,8 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
         if (!stored.IsIon)
             ImportChecks.RequireNoRangeError(protocol, $"{stored.Path} is a photon plan. Remove range-sd.");
         if (!Export.HasCt)
-            throw new InputException($"{Export.Path}: there is no CT to recompute the plan on. Export the planning CT too, or evaluate the plan from its RT Dose with --dose.");
+            throw new InputException(
+                $"{Export.Path}: there is no CT to recompute the plan on. Export the planning CT too, or evaluate the plan from its RT Dose with --dose.");
 
         machine = ChooseMachine(protocol);
         groups = Export.BeamGroups(stored, machine);
@@ -63,7 +64,8 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
         Volume nominalGy = ours.OnGrid(PlanDoses.GridOf(models[0], protocol.GridMm!.Value), Vec3.Zero, 0);
         if (stored.IsIon && protocol.Engine == ProtonEngine.PencilBeam)
         {
-            SummedDose monteCarlo = new([.. groups.Zip(models, (group, model) => MonteCarloCheck.DoseOf(model, (PbsPlan)group.Plan, engine, Workers))]);
+            SummedDose monteCarlo = new(
+                [.. groups.Zip(models, (group, model) => MonteCarloCheck.DoseOf(model, (PbsPlan)group.Plan, engine, Workers))]);
             check = MonteCarloCheck.Of(nominalGy, monteCarlo, models[0].Body, structures.AllTargets, Workers);
             Warnings.AddRange(check?.Warnings ?? []);
         }
@@ -119,7 +121,8 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
             if (doses is not [var only])
             {
                 return doses.Count == 0 && !isNeeded ? null
-                    : throw new InputException($"{Export.Path}: {doses.Count} doses here belong to the plan, and --anchor, --normalize dose and the gamma test need exactly one. Export that one.");
+                    : throw new InputException(
+                        $"{Export.Path}: {doses.Count} doses here belong to the plan, and --anchor, --normalize dose and the gamma test need exactly one. Export that one.");
             }
 
             Volume doseGy = only.Read();

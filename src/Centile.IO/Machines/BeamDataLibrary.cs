@@ -14,7 +14,8 @@ internal sealed class BeamDataLibrary(TextFile file)
 
     private readonly SourceLine[] lines = SourceLine.Of(file);
 
-    public static bool Is(TextFile file) => SourceLine.Of(file).Any(line => line.Words[0] == TableStart) || file.Text.Contains("SMX to Isocenter", StringComparison.OrdinalIgnoreCase);
+    public static bool Is(TextFile file) =>
+        SourceLine.Of(file).Any(line => line.Words[0] == TableStart) || file.Text.Contains("SMX to Isocenter", StringComparison.OrdinalIgnoreCase);
 
     public Commissioned Convert(string name)
     {
@@ -38,7 +39,8 @@ internal sealed class BeamDataLibrary(TextFile file)
                     Words.Value(data.SpotSigmaMm, "mm"), Words.Percent(SecondShare(row)),
                 ]),
             ]);
-        List<string> warnings = [$"A library gives no half-field, minimum-spot or air-gap{(shifters.Length > 0 ? "" : ", and this one no range shifter")}. Those are {ProtonMachine.Generic.Name}'s: edit them."];
+        List<string> warnings =
+            [$"A library gives no half-field, minimum-spot or air-gap{(shifters.Length > 0 ? "" : ", and this one no range shifter")}. Those are {ProtonMachine.Generic.Name}'s: edit them."];
         if (rows.Max(SecondShare) is var share and > 0)
             warnings.Add($"Up to {Words.Percent(share)} of the protons are in the library's second Gaussian. Centile puts them in the first, so a small field gets up to that much more dose, and its surroundings less.");
         return new(machine, null, [table], warnings);
@@ -53,7 +55,10 @@ internal sealed class BeamDataLibrary(TextFile file)
         return Math.Sqrt(size * size + 2 * Math.Clamp(row($"Correlation1{axis}"), -1, 1) * size * spread + spread * spread);
     }
 
-    /// <summary>The round spot has the area of the oval one, and so its central dose. The library's spread is in percent of the nominal energy.</summary>
+    /// <summary>
+    /// The round spot has the area of the oval one, and so its central dose. The library's spread is in percent of the
+    /// nominal energy.
+    /// </summary>
     private static ProtonBeamData BeamData(Func<string, double> row, double nozzleMm) => new(
         row("MeanEnergy"),
         Measure.Rounded(row("EnergySpread") * row(TableStart) / 100),
@@ -76,7 +81,8 @@ internal sealed class BeamDataLibrary(TextFile file)
     {
         int at = Array.FindIndex(lines, line => line.Words[0] == TableStart);
         if (at < 1 || at + 1 == lines.Length)
-            throw new InputException($"{file.Path}: there is no table that starts with {TableStart}. Give a library of the UPenn kind, not one of polynomials.");
+            throw new InputException(
+                $"{file.Path}: there is no table that starts with {TableStart}. Give a library of the UPenn kind, not one of polynomials.");
 
         SourceLine header = lines[at];
         if (lines[at - 1].Words is [var count, "energies"] && lines[at - 1].Number(count) != lines.Length - at - 1)

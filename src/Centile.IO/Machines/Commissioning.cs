@@ -7,9 +7,11 @@ using Centile.Numerics;
 namespace Centile.IO.Machines;
 
 /// <summary>A machine, a CT calibration or both, with the tables that show how well they follow their source.</summary>
-internal sealed record Commissioned(TreatmentMachine? Machine, CtCalibration? Calibration, IReadOnlyList<TextTable> Tables, IReadOnlyList<string> Warnings)
+internal sealed record Commissioned(
+    TreatmentMachine? Machine, CtCalibration? Calibration, IReadOnlyList<TextTable> Tables, IReadOnlyList<string> Warnings)
 {
-    public string ToYaml() => (Machine is null ? MachineFile.Write(Calibration!) : MachineFile.Write(Machine with { CtCalibration = Calibration })).ToYaml();
+    public string ToYaml() =>
+        (Machine is null ? MachineFile.Write(Calibration!) : MachineFile.Write(Machine with { CtCalibration = Calibration })).ToYaml();
 }
 
 /// <summary>Makes a machine file from other programs' beam data, which are told apart by their content.</summary>
@@ -26,9 +28,11 @@ internal static class Commissioning
         TreatmentMachine[] templates = [.. sources.Select(MachineFile.FindBuiltIn).OfType<TreatmentMachine>()];
         TextFile[] files = [.. sources.Where(source => MachineFile.FindBuiltIn(source) is null).Select(TextFile.Read).DistinctBy(file => file.Sha256)];
         if (Array.Find(files, file => !IsSource(file)) is { } unknown)
-            throw new InputException($"{unknown.Path}: this is no MCsquare beam data library, MCsquare HU table or PTW .mcc file. Give one of those.");
+            throw new InputException(
+                $"{unknown.Path}: this is no MCsquare beam data library, MCsquare HU table or PTW .mcc file. Give one of those.");
 
-        TextFile[] scans = Array.FindAll(files, MccScan.Is), libraries = Array.FindAll(files, BeamDataLibrary.Is), tables = Array.FindAll(files, HounsfieldTables.Is);
+        TextFile[] scans = Array.FindAll(files, MccScan.Is), libraries = Array.FindAll(files, BeamDataLibrary.Is),
+            tables = Array.FindAll(files, HounsfieldTables.Is);
         if (templates.Length + libraries.Length + Math.Sign(scans.Length) > 1)
             throw new InputException($"{string.Join(", ", sources)}: these describe more than one machine. Commission one at a time.");
 
@@ -36,7 +40,8 @@ internal static class Commissioning
         Commissioned machine = scans.Length > 0 ? LinacCommissioning.Fit(scans, name, workers, progress)
             : libraries is [var library] ? new BeamDataLibrary(library).Convert(name)
             : nothing with { Machine = templates is [var template] ? template with { Name = name } : null };
-        Commissioned both = new(machine.Machine, calibration.Calibration, [.. machine.Tables, .. calibration.Tables], [.. machine.Warnings, .. calibration.Warnings]);
+        Commissioned both = new(
+            machine.Machine, calibration.Calibration, [.. machine.Tables, .. calibration.Tables], [.. machine.Warnings, .. calibration.Warnings]);
         RequireReadable(both, string.Join(", ", sources));
         return both;
     }

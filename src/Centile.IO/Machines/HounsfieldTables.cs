@@ -24,13 +24,15 @@ internal static class HounsfieldTables
         && Array.TrueForAll(lines, line => line.Words is [var first, _] && SourceLine.TryNumber(first) is not null);
 
     /// <summary>Material numbers are whole and start at 1; no table of densities from air to bone is like that.</summary>
-    private static bool HoldsMaterials(TextFile file) => Array.TrueForAll(SourceLine.Of(file), line => line.Numbers()[1] is >= 1 and var id && double.IsInteger(id));
+    private static bool HoldsMaterials(TextFile file) =>
+        Array.TrueForAll(SourceLine.Of(file), line => line.Numbers()[1] is >= 1 and var id && double.IsInteger(id));
 
     public static Commissioned Convert(IReadOnlyList<TextFile> files)
     {
         ILookup<bool, TextFile> byKind = files.ToLookup(HoldsMaterials);
         if (byKind[false].Count() != 1 || byKind[true].Count() > 1)
-            throw new InputException($"{string.Join(", ", files.Select(file => file.Path))}: give one table of HU and density, with at most one of HU and material.");
+            throw new InputException(
+                $"{string.Join(", ", files.Select(file => file.Path))}: give one table of HU and density, with at most one of HU and material.");
 
         (double Hounsfield, double Value)[] densities = Rows(byKind[false].Single(), line => line.Numbers()[1]);
         (double Hounsfield, double Value)[] materials = [.. byKind[true].SelectMany(file => Rows(file, MassStoppingPower))];
@@ -40,7 +42,8 @@ internal static class HounsfieldTables
             : Measure.Rounded(density[hounsfield] * materials.LastOrDefault(row => row.Hounsfield <= hounsfield, materials[0]).Value);
 
         // A point on each side of a change of material keeps the step.
-        IEnumerable<double> nodes = densities.Select(row => row.Hounsfield).Concat(materials.Skip(1).SelectMany(row => (double[])[row.Hounsfield - 1, row.Hounsfield]));
+        IEnumerable<double> nodes = densities.Select(row => row.Hounsfield)
+            .Concat(materials.Skip(1).SelectMany(row => (double[])[row.Hounsfield - 1, row.Hounsfield]));
         CtCalibration calibration = new(
             [.. nodes.Distinct().Order().Select(hounsfield => (hounsfield, Measure.Rounded(density[hounsfield]), StoppingPower(hounsfield)))]);
 
@@ -49,9 +52,11 @@ internal static class HounsfieldTables
             [Column.Number("HU"), Column.Number("Density"), Column.Number("Stopping power"), Column.Number("Generic")],
             [
                 .. densities.Select(Cell[] (row) =>
-                    [$"{row.Hounsfield}", $"{row.Value:0.000} g/cc", $"{StoppingPower(row.Hounsfield):0.000}", $"{CtCalibration.Generic.StoppingPower[row.Hounsfield]:0.000}"]),
+                    [$"{row.Hounsfield}", $"{row.Value:0.000} g/cc", $"{StoppingPower(row.Hounsfield):0.000}",
+                        $"{CtCalibration.Generic.StoppingPower[row.Hounsfield]:0.000}"]),
             ]);
-        return new(null, calibration, [table], materials.Length > 0 ? [] : ["No table of materials was given, so stopping powers follow from density as in the generic calibration."]);
+        return new(null, calibration, [table],
+            materials.Length > 0 ? [] : ["No table of materials was given, so stopping powers follow from density as in the generic calibration."]);
     }
 
     private static (double Hounsfield, double Value)[] Rows(TextFile file, Func<SourceLine, double> value)
@@ -71,6 +76,7 @@ internal static class HounsfieldTables
         Water => 1,
         int id when id >= FirstSchneiderTissue && id < FirstSchneiderTissue + SchneiderTissues.Length => SchneiderTissues[id - FirstSchneiderTissue],
         int id => throw line.Fault(
-            $"material {id} is neither water (17) nor a Schneider tissue (39 to 62)", "Leave this table out, and edit the stopping powers in the file that is written."),
+            $"material {id} is neither water (17) nor a Schneider tissue (39 to 62)",
+            "Leave this table out, and edit the stopping powers in the file that is written."),
     };
 }

@@ -20,15 +20,18 @@ internal static class LinacCommissioning
         if (Enum.GetValues<ScanAxis>().Except(scans.Select(scan => scan.Axis)).Any())
         {
             throw new InputException(string.Join(
-                ' ', [$"{string.Join(", ", files.Select(file => file.Path))}: a fit needs a depth dose, an in-plane and a cross-plane profile of open photon fields. Add what is missing.", .. warnings.Take(3)]));
+                ' ', [$"{string.Join(", ", files.Select(file => file.Path))}: a fit needs a depth dose, an in-plane and a cross-plane profile of open photon fields. Add what is missing.",
+                    .. warnings.Take(3)]));
         }
 
-        Linac linac = BeamFit.To(scans, Start(usable, name), [.. LinacSection.Fitted.Select(setting => new BeamParameter(setting.Least, setting.Most, setting.Get, setting.With))], workers, progress);
+        Linac linac = BeamFit.To(scans, Start(usable, name),
+            [.. LinacSection.Fitted.Select(setting => new BeamParameter(setting.Least, setting.Most, setting.Get, setting.With))], workers, progress);
         linac = linac with { Beam = LinacSection.Fitted.Aggregate(linac.Beam, (beam, setting) => setting.With(beam, Measure.Rounded(Math.Round(setting.Get(beam), 8)))) };
 
         progress?.Report(new("Checking the fit", 0));
         PhotonEngines engines = TankScan.Engines(linac, workers);
-        (ScanAgreement Cones, ScanAgreement Pencil)[] agreements = [.. ScanAgreement.Of(scans, engines.CollapsedCone).Zip(ScanAgreement.Of(scans, engines.Svd))];
+        (ScanAgreement Cones, ScanAgreement Pencil)[] agreements =
+            [.. ScanAgreement.Of(scans, engines.CollapsedCone).Zip(ScanAgreement.Of(scans, engines.Svd))];
         if (agreements.Count(pair => Math.Min(pair.Cones.PassRate, pair.Pencil.PassRate) < LeastPassRate) is > 0 and int poor)
             warnings.Add($"{poor} of {scans.Length} scans pass at less than {Words.Percent(LeastPassRate)} of their points. Do not rely on this model for such fields.");
         warnings.Add($"The scans reach a field of {scans.Max(scan => Math.Max(scan.FieldXMm, scan.FieldYMm))} mm; in larger ones the model is not checked.");
@@ -40,13 +43,17 @@ internal static class LinacCommissioning
     {
         (double energyMv, string? fluenceMode, double sourceAxisMm) = scans[0].Beam;
         if (Array.Find(scans, scan => scan.Beam != scans[0].Beam) is { } other)
-            throw other.Start.Fault($"this scan has another energy, filter or isocentre distance than that at {scans[0].Start.Place}", "Commission one beam at a time.");
+            throw other.Start.Fault(
+                $"this scan has another energy, filter or isocentre distance than that at {scans[0].Start.Place}", "Commission one beam at a time.");
         if (energyMv is < LinacSection.LowestEnergyMv or > LinacSection.HighestEnergyMv || sourceAxisMm is < 700 or > 1600)
-            throw scans[0].Start.Fault($"the beam has {energyMv} MV at {sourceAxisMm} mm, and Centile's photon kernels are for 6 MV linacs", "Evaluate its plans from their RT Dose.");
+            throw scans[0].Start.Fault($"the beam has {energyMv} MV at {sourceAxisMm} mm, and Centile's photon kernels are for 6 MV linacs",
+                "Evaluate its plans from their RT Dose.");
 
         // Without a flattening filter the fluence falls off the axis, and little is scattered or softened in the head.
         PhotonBeamData generic = Linac.Generic.Beam;
-        PhotonBeamData beam = fluenceMode is null ? generic : generic with { HornHeight = -0.5, HornRadiusMm = 120, HeadScatterShare = 0.03, SofteningPerMm = 0.0001 };
+        PhotonBeamData beam = fluenceMode is null
+            ? generic
+            : generic with { HornHeight = -0.5, HornRadiusMm = 120, HeadScatterShare = 0.03, SofteningPerMm = 0.0001 };
         return Linac.Generic with { Name = name, EnergyMv = energyMv, FluenceMode = fluenceMode, SourceAxisDistanceMm = sourceAxisMm, Beam = beam };
     }
 
@@ -64,5 +71,6 @@ internal static class LinacCommissioning
         ]);
 
     private static Cell[] Cells(ScanAgreement agreement) =>
-        [new(Words.Percent(agreement.PassRate), agreement.PassRate < LeastPassRate ? GoalStatus.Missed : GoalStatus.Reported), Words.Value(agreement.RmsPercent, "%")];
+        [new(Words.Percent(agreement.PassRate), agreement.PassRate < LeastPassRate ? GoalStatus.Missed : GoalStatus.Reported), Words.Value(
+            agreement.RmsPercent, "%")];
 }

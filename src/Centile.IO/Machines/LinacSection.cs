@@ -20,7 +20,8 @@ internal static class LinacSection
         new("minimum-leaf-gap", "mm", 0, 10, m => m.MinimumLeafGapMm, (m, value) => m with { MinimumLeafGapMm = value }),
         new("leaf-speed", "mm/s", 1, 200, m => m.LeafSpeedMmPerS, (m, value) => m with { LeafSpeedMmPerS = value }),
         new("gantry-speed", "deg/s", 0.5, 60, m => m.GantrySpeedDegreesPerS, (m, value) => m with { GantrySpeedDegreesPerS = value }),
-        new("minimum-gantry-speed", "deg/s", 0.01, 60, m => m.MinimumGantrySpeedDegreesPerS, (m, value) => m with { MinimumGantrySpeedDegreesPerS = value }),
+        new("minimum-gantry-speed", "deg/s", 0.01, 60, m => m.MinimumGantrySpeedDegreesPerS,
+            (m, value) => m with { MinimumGantrySpeedDegreesPerS = value }),
         new("dose-rate", "MU/min", 10, 5000, m => m.DoseRateMuPerMin, (m, value) => m with { DoseRateMuPerMin = value }),
         new("minimum-dose-rate", "MU/min", 0, 5000, m => m.MinimumDoseRateMuPerMin, (m, value) => m with { MinimumDoseRateMuPerMin = value }),
     ];

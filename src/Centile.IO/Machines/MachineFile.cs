@@ -19,7 +19,8 @@ internal static class MachineFile
 
     public static IReadOnlyList<TreatmentMachine> BuiltIn { get; } = [ProtonMachine.Generic, Linac.Generic];
 
-    public static TreatmentMachine? FindBuiltIn(string name) => BuiltIn.FirstOrDefault(machine => machine.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+    public static TreatmentMachine? FindBuiltIn(string name) =>
+        BuiltIn.FirstOrDefault(machine => machine.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>The value of a command's option.</summary>
     public static TreatmentMachine Load(string nameOrPath) => Resolve(nameOrPath, (node, mistakes) => ReadMachine(node, mistakes, null));
@@ -43,7 +44,8 @@ internal static class MachineFile
 
     public static CtCalibration? ReadCalibration(Node node, Mistakes mistakes, Action<TextFile>? onFile) =>
         node is TextNode text && Spelling.Normalize(text.Text) == GenericCalibration ? CtCalibration.Generic : Read(
-            node, CalibrationKey, $"Give a calibration file, or {GenericCalibration}.", [CalibrationKey], mistakes, onFile, (top, _) => CalibrationSection.Read(top));
+            node, CalibrationKey, $"Give a calibration file, or {GenericCalibration}.", [CalibrationKey], mistakes, onFile, (top, _) =>
+                CalibrationSection.Read(top));
 
     /// <summary>For another file to hold: a built-in one by its name, and any other in full.</summary>
     public static object Inline(TreatmentMachine machine) => BuiltIn.Contains(machine) ? machine.Name : Write(machine);
@@ -65,7 +67,8 @@ internal static class MachineFile
         new() { ["version"] = Version, ["kind"] = CalibrationKey, ["points"] = CalibrationSection.Write(calibration) };
 
     /// <summary>Names of machines and range shifters must come back unchanged from a plan that holds them.</summary>
-    public static string DicomName(string text) => Encoding.UTF8.GetByteCount(text) is > 0 and <= 16 && !text.Any(letter => letter == '\\' || char.IsControl(letter))
+    public static string DicomName(string text) =>
+        Encoding.UTF8.GetByteCount(text) is > 0 and <= 16 && !text.Any(letter => letter == '\\' || char.IsControl(letter))
         ? text
         : throw new FormatException($"'{text}' does not fit a DICOM plan. Use 1 to 16 plain characters and no backslash.");
 
@@ -77,7 +80,8 @@ internal static class MachineFile
         return value!;
     }
 
-    private static T? Read<T>(Node node, string title, string remedy, string[] kinds, Mistakes mistakes, Action<TextFile>? onFile, Func<Section, string, T> read)
+    private static T? Read<T>(
+        Node node, string title, string remedy, string[] kinds, Mistakes mistakes, Action<TextFile>? onFile, Func<Section, string, T> read)
         where T : class
     {
         if ((node is TextNode named ? Open(named, title, remedy, mistakes, onFile) : node) is not { } content)
@@ -86,7 +90,8 @@ internal static class MachineFile
         return Section.Read(content, $"the {title}", mistakes, top =>
         {
             if (top.Required("version", ValueText.Whole(1, int.MaxValue)) is var version and > Version)
-                throw new InputException($"{top.Origin}: this is a version {version} {title} file, and this Centile reads version {Version}. Update Centile.");
+                throw new InputException(
+                    $"{top.Origin}: this is a version {version} {title} file, and this Centile reads version {Version}. Update Centile.");
             if (top.Required("kind", text => ValueText.Choice(text, kinds.ToDictionary(kind => kind))) is { } kind)
                 return read(top, kind);
             top.Abandon();

@@ -25,7 +25,8 @@ internal sealed class MccScan(SourceLine start)
         : Text("SCAN_CURVETYPE") is not ("PDD" or "INPLANE_PROFILE" or "CROSSPLANE_PROFILE") ? "is neither a depth dose nor a profile"
         : Text("SCAN_DIAGONAL") is not ("NOT_DIAGONAL" or "") || Number("SCAN_ANGLE", 0) != 0 ? "is diagonal"
         : Number("GANTRY", 0) != Number("GANTRY_UPRIGHT_POSITION", 0) || Number("COLL_ANGLE", 0) % 180 != 0 ? "has the gantry or collimator turned"
-        : Array.Exists(["SCAN_OFFAXIS_INPLANE", "SCAN_OFFAXIS_CROSSPLANE", "COLL_OFFSET_INPLANE", "COLL_OFFSET_CROSSPLANE"], key => Number(key, 0) != 0) ? "is off the axis"
+        : Array.Exists(["SCAN_OFFAXIS_INPLANE", "SCAN_OFFAXIS_CROSSPLANE", "COLL_OFFSET_INPLANE", "COLL_OFFSET_CROSSPLANE"],
+            key => Number(key, 0) != 0) ? "is off the axis"
         : null;
 
     public static bool Is(TextFile file) => file.Text.TrimStart().StartsWith("BEGIN_SCAN_DATA", StringComparison.Ordinal);
@@ -52,12 +53,16 @@ internal sealed class MccScan(SourceLine start)
     public TankScan ToTankScan()
     {
         ScanAxis axis = Text("SCAN_CURVETYPE") switch { "PDD" => ScanAxis.Depth, "INPLANE_PROFILE" => ScanAxis.InPlane, _ => ScanAxis.CrossPlane };
-        (double Mm, double Reading)[] sorted = [.. points.Where(point => axis != ScanAxis.Depth || point.Mm >= 0).DistinctBy(point => point.Mm).Order()];
-        if (sorted.Length < 10 || sorted[0].Mm > (axis == ScanAxis.Depth ? 10 : 0) || sorted[^1].Mm < (axis == ScanAxis.Depth ? 100 : 0) || sorted.Any(point => Math.Abs(point.Mm) > 500))
-            throw start.Fault("this scan has too few points or the wrong range", "A depth dose must span 10 to 100 mm and a profile must reach the axis, all within 500 mm.");
+        (double Mm, double Reading)[] sorted =
+            [.. points.Where(point => axis != ScanAxis.Depth || point.Mm >= 0).DistinctBy(point => point.Mm).Order()];
+        if (sorted.Length < 10 || sorted[0].Mm > (axis == ScanAxis.Depth ? 10 : 0)
+            || sorted[^1].Mm < (axis == ScanAxis.Depth ? 100 : 0) || sorted.Any(point => Math.Abs(point.Mm) > 500))
+            throw start.Fault("this scan has too few points or the wrong range",
+                "A depth dose must span 10 to 100 mm and a profile must reach the axis, all within 500 mm.");
 
         TankScan scan = new(
-            axis, InRange("FIELD_CROSSPLANE", 10, 400), InRange("FIELD_INPLANE", 10, 400), InRange("SSD", 600, 1500), axis == ScanAxis.Depth ? 0 : InRange("SCAN_DEPTH", 0, 400),
+            axis, InRange("FIELD_CROSSPLANE", 10, 400), InRange("FIELD_INPLANE", 10, 400),
+            InRange("SSD", 600, 1500), axis == ScanAxis.Depth ? 0 : InRange("SCAN_DEPTH", 0, 400),
             [.. sorted.Select(point => point.Mm)], [.. sorted.Select(point => point.Reading)]);
         return scan.Reference(scan.Readings) > 0.5 * scan.Readings.Max() ? scan : throw start.Fault("this scan reads next to nothing on the axis");
     }

@@ -29,10 +29,12 @@ internal static class ProtonMachineSection
 
     public static ProtonMachine Read(Section top, string name)
     {
-        IReadOnlyList<ProtonBeamData> rows = top.Require("energies").Blocks("energies", row => Columns.ReadInto(row, ProtonMachine.Generic.BeamData[0]));
+        IReadOnlyList<ProtonBeamData> rows = top.Require("energies")
+            .Blocks("energies", row => Columns.ReadInto(row, ProtonMachine.Generic.BeamData[0]));
         IReadOnlyList<RangeShifter> shifters = top.Require("range-shifters").Blocks("range-shifters", shifter => new RangeShifter(
             shifter.Required("id", MachineFile.DicomName), shifter.Required("water-equivalent", ValueText.LengthMm(1, 200))));
-        ProtonMachine machine = Geometry.ReadInto(top, new ProtonMachine(name, [.. rows.OrderBy(row => row.NominalEnergyMeV)]) { RangeShifters = shifters });
+        ProtonMachine machine = Geometry.ReadInto(
+            top, new ProtonMachine(name, [.. rows.OrderBy(row => row.NominalEnergyMeV)]) { RangeShifters = shifters });
         if (!top.IsSound)
             return machine;
 

@@ -13,7 +13,8 @@ internal readonly record struct SourceLine(Place Place, string Text)
 
     /// <summary>Those that hold anything.</summary>
     public static SourceLine[] Of(TextFile file) =>
-        [.. file.Text.Split('\n').Select((text, index) => new SourceLine(new(file.Path, index + 1), text.Split('#')[0].Trim())).Where(line => line.Text.Length > 0)];
+        [.. file.Text.Split('\n').Select((text, index) => new SourceLine(new(file.Path, index + 1), text.Split('#')[0].Trim()))
+            .Where(line => line.Text.Length > 0)];
 
     /// <summary>These formats have no thousands separator, so a comma is a decimal one.</summary>
     public static double? TryNumber(string word) =>

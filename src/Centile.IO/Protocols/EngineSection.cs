@@ -8,12 +8,14 @@ internal static class EngineSection
 {
     public const string EngineKey = "engine", SettingsKey = "monte-carlo";
 
-    public static Func<string, double> Uncertainty { get; } = ValueText.Share(MonteCarloSettings.LeastUncertainty, MonteCarloSettings.GreatestUncertainty);
+    public static Func<string,
+        double> Uncertainty { get; } = ValueText.Share(MonteCarloSettings.LeastUncertainty, MonteCarloSettings.GreatestUncertainty);
 
     /// <summary>Adds the keys to a protocol whose delivery has been read.</summary>
     public static Protocol Read(Section top, Protocol protocol)
     {
-        ProtonEngine engine = top.Value(EngineKey, ValueText.Choice<ProtonEngine>, (protocol.Delivery as PbsSettings)?.Engine ?? ProtonEngine.PencilBeam);
+        ProtonEngine engine = top.Value(
+            EngineKey, ValueText.Choice<ProtonEngine>, (protocol.Delivery as PbsSettings)?.Engine ?? ProtonEngine.PencilBeam);
         MonteCarloSettings? settings = top.Block(SettingsKey, ReadSettings);
         if (protocol.Delivery is PbsSettings { Engine: { } ofDelivery } && ofDelivery != engine)
             top.Refuse(EngineKey, $"delivery names {Spelling.Of(ofDelivery)}. Keep one of the two.");
@@ -24,7 +26,8 @@ internal static class EngineSection
         return protocol with { Engine = engine, MonteCarlo = settings ?? MonteCarloSettings.Default with { Origin = protocol.Source } };
     }
 
-    public static string? WriteEngine(Protocol protocol) => protocol.Engine == ProtonEngine.MonteCarlo || protocol.Delivery is PbsSettings ? Spelling.Of(protocol.Engine) : null;
+    public static string? WriteEngine(Protocol protocol) =>
+        protocol.Engine == ProtonEngine.MonteCarlo || protocol.Delivery is PbsSettings ? Spelling.Of(protocol.Engine) : null;
 
     public static YamlBlock? WriteSettings(Protocol protocol) => protocol.Engine != ProtonEngine.MonteCarlo ? null : new()
     {

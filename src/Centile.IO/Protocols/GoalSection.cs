@@ -18,7 +18,8 @@ internal static class GoalSection
         {
             TextFile sheet = TextFile.Read(Path.Combine(Path.GetDirectoryName(name.Place.File) ?? "", name.Text.Replace('\\', '/')));
             onSheet?.Invoke(sheet);
-            return [.. GoalSheet.Rows(sheet, top.Mistakes).Select(row => Section.Read(row, "the goal", top.Mistakes, ReadOne)).OfType<ClinicalGoal>()];
+            return [.. GoalSheet.Rows(sheet, top.Mistakes)
+                .Select(row => Section.Read(row, "the goal", top.Mistakes, ReadOne)).OfType<ClinicalGoal>()];
         }
         catch (InputException unreadable)
         {

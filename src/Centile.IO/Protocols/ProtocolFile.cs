@@ -25,7 +25,10 @@ public static class ProtocolFile
         return new(Parse(path, file.Text, files.Add), files);
     }
 
-    /// <summary>Reads a protocol from its text, and tells <paramref name="onSheet"/> of each goal sheet, machine or calibration that it opens.</summary>
+    /// <summary>
+    /// Reads a protocol from its text, and tells <paramref name="onSheet"/> of each goal sheet, machine or calibration
+    /// that it opens.
+    /// </summary>
     internal static Protocol Parse(string path, string text, Action<TextFile>? onSheet = null)
     {
         var mistakes = new Mistakes();

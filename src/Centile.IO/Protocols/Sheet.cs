@@ -56,7 +56,8 @@ internal sealed class Sheet(string rowsName, params string[] columns)
                 return (index, separator);
         }
 
-        throw new InputException($"{path}: no row names the columns {columns[0]} and {columns[1]}. Start the table with {string.Join(",", columns[..4])}.");
+        throw new InputException(
+            $"{path}: no row names the columns {columns[0]} and {columns[1]}. Start the table with {string.Join(",", columns[..4])}.");
     }
 
     private void CheckHeader(Place place, string[] header, Mistakes mistakes)

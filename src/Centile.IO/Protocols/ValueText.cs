@@ -30,7 +30,8 @@ internal static class ValueText
     public static Func<string, int> Whole(int least, int most) => text =>
     {
         string digits = text.Split('.', ',') is [var whole, "0" or "00"] ? whole : text;
-        return int.TryParse(digits, NumberStyles.Integer | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out int value) && value >= least && value <= most
+        return int.TryParse(digits, NumberStyles.Integer | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out int value)
+            && value >= least && value <= most
             ? value
             : throw new FormatException($"'{text}' is not a whole number from {least} to {most}. Give one, in plain digits.");
     };

@@ -55,7 +55,8 @@ internal static class VmatSection
             block.Value("couch", ValueText.Degrees, 0));
         string way = $"{Directions.FirstOrDefault(entry => entry.Value == arc.Direction).Key} from {arc.StartDegrees:0.#}° to {arc.StopDegrees:0.#}°";
         if (block.IsSound && arc.PassesTheBottom)
-            block.Refuse("direction", $"{way} passes 180°, where the gantry stops. Turn the other way, or split the arc there. A full arc is 181 to 179, clockwise.");
+            block.Refuse("direction",
+                $"{way} passes 180°, where the gantry stops. Turn the other way, or split the arc there. A full arc is 181 to 179, clockwise.");
         else if (block.IsSound && arc.SpanDegrees < ArcSettings.ShortestDegrees)
             block.Refuse("stop", $"{way} is only {arc.SpanDegrees:0.#}°. Give an arc of at least {ArcSettings.ShortestDegrees}°.");
         return arc;
@@ -71,6 +72,7 @@ internal static class VmatSection
         double value = QuantityText.Number(number) * units[unit].Factor;
         return value >= least && value <= most
             ? value
-            : throw new FormatException($"{text} is out of range. Give a value from {QuantityText.Format(least)} to {QuantityText.Format(most)} {units[0].Symbol}.");
+            : throw new FormatException(
+                $"{text} is out of range. Give a value from {QuantityText.Format(least)} to {QuantityText.Format(most)} {units[0].Symbol}.");
     }
 }

@@ -37,7 +37,8 @@ internal sealed class YamlBlock
         return text.ToString();
     }
 
-    private static bool HoldsBlocks(object value) => value is YamlBlock || (value is IEnumerable list and not string && list.OfType<YamlBlock>().Any());
+    private static bool HoldsBlocks(object value) =>
+        value is YamlBlock || (value is IEnumerable list and not string && list.OfType<YamlBlock>().Any());
 
     private static void Emit(Emitter emitter, object value, int depth)
     {

@@ -13,7 +13,8 @@ internal static class ComparisonTables
         "Pass probability",
         [
             "Structure", "Goal", Column.Number("Asked") with { IsDetail = true },
-            .. comparison.Runs.SelectMany((run, index) => new[] { Column.Number(run.Label), "Status", Column.Number("Difference") with { IsDetail = true } }.Take(index == 0 ? 2 : 3)),
+            .. comparison.Runs.SelectMany((run, index) =>
+                new[] { Column.Number(run.Label), "Status", Column.Number("Difference") with { IsDetail = true } }.Take(index == 0 ? 2 : 3)),
         ],
         [.. comparison.Goals.Where(goal => goal.InRuns.Any(one => one?.PassProbability is not null)).Select(Cell[] (goal) =>
         [
@@ -35,8 +36,10 @@ internal static class ComparisonTables
         [
             goal.Structure,
             goal.Goal,
-            .. goal.InRuns.Select((one, index) => new Cell(one is null ? "" : Words.Value(one.Nominal, one.Unit) + Change(one.Nominal - goal.InRuns[0]?.Nominal, index))),
-            .. goal.InRuns.Select((one, index) => new Cell(one is null ? "" : Words.Percentile(one) + Change(ComparedGoal.PercentileChange(one, goal.InRuns[0]), index))),
+            .. goal.InRuns.Select((one, index) => new Cell(
+                one is null ? "" : Words.Value(one.Nominal, one.Unit) + Change(one.Nominal - goal.InRuns[0]?.Nominal, index))),
+            .. goal.InRuns.Select((one, index) => new Cell(
+                one is null ? "" : Words.Percentile(one) + Change(ComparedGoal.PercentileChange(one, goal.InRuns[0]), index))),
         ])])
     { Note = $"In brackets, the difference from {comparison.Runs[0].Label}." };
 

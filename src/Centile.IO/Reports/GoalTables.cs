@@ -28,7 +28,8 @@ internal static class GoalTables
         $"Goals over {Words.Count(result.Courses, "simulated course")}",
         [
             "Structure", "Goal", Column.Number("Priority") with { IsDetail = true }, Column.Number("Nominal"), Column.Number("Percentile"),
-            Column.Number("Asked") with { IsDetail = true }, Column.Number("Passes"), Column.Number("95 % interval") with { IsDetail = true }, "Status",
+            Column.Number("Asked") with { IsDetail = true }, Column.Number("Passes"),
+            Column.Number("95 % interval") with { IsDetail = true }, "Status",
         ],
         [.. result.Goals.Select(Row)])
     {
@@ -47,7 +48,8 @@ internal static class GoalTables
         result.LimitingGoal is { } goal ? Shortfalls(result).Append($"Of the goals that hold, {goal} costs the plan most.") : Shortfalls(result);
 
     /// <summary>The warnings that <see cref="Findings"/> does not give already.</summary>
-    public static IReadOnlyList<string> OtherWarnings(RunResult result) => [.. result.Warnings.Except(Shortfalls(result).Select(shortfall => shortfall.Text))];
+    public static IReadOnlyList<string> OtherWarnings(RunResult result) =>
+        [.. result.Warnings.Except(Shortfalls(result).Select(shortfall => shortfall.Text))];
 
     public static TextTable Together(RunResult result)
     {
@@ -65,7 +67,8 @@ internal static class GoalTables
         IEnumerable<SensitivityRecord> variants = goals.Take(1).SelectMany(goal => goal.Sensitivity);
         return new(
             "Pass probability if one SD were different",
-            ["Structure", "Goal", Column.Number("As given"), .. variants.Select(variant => Column.Number($"{SourceName(variant.Source)} {100 * (variant.Factor - 1):+0;-0}\u00a0%"))],
+            ["Structure", "Goal", Column.Number("As given"), .. variants.Select(
+                variant => Column.Number($"{SourceName(variant.Source)} {100 * (variant.Factor - 1):+0;-0}\u00a0%"))],
             [.. goals.Select(Cell[] (goal) =>
             [
                 goal.Structure, goal.Title(), Words.Percent(goal.PassProbability ?? 0),
@@ -89,12 +92,15 @@ internal static class GoalTables
 
     private static string Shortfall(GoalRecord goal)
     {
-        string Miss(double value) => $"{Words.Value(Math.Abs(value - goal.Limit ?? 0), goal.Unit)} too {(goal.Bound == Bound.AtLeast ? "low" : "high")}";
+        string Miss(double value) =>
+            $"{Words.Value(Math.Abs(value - goal.Limit ?? 0), goal.Unit)} too {(goal.Bound == Bound.AtLeast ? "low" : "high")}";
         if (goal.RequestedProbability is null)
             return $"is missed: without errors it is {Miss(goal.Nominal)}.";
 
         string holds = $"it holds in {Words.Percent(goal.PassProbability ?? 0)} of the courses, against {Words.Request(goal)} asked";
-        return goal.Status == GoalStatus.Missed ? $"is missed: {holds}, and its {Words.PercentileName(goal)} is {Miss(goal.PercentileValue)}." : $"is borderline: {holds}.";
+        return goal.Status == GoalStatus.Missed
+            ? $"is missed: {holds}, and its {Words.PercentileName(goal)} is {Miss(goal.PercentileValue)}."
+            : $"is borderline: {holds}.";
     }
 
     private static Cell[] Row(GoalRecord goal)

@@ -23,7 +23,8 @@ internal static class PlanTables
         string[] own = hasSpots ? ["Energies", "Layers", "Spots"] : ["Control points"];
         return new(
             "Beams",
-            ["Name", Column.Number("Gantry"), Column.Number("Couch"), Column.Number("Isocentre (mm)"), .. own.Select(Column.Number), Column.Number("MU")],
+            ["Name", Column.Number("Gantry"), Column.Number("Couch"),
+                Column.Number("Isocentre (mm)"), .. own.Select(Column.Number), Column.Number("MU")],
             [.. plan.Beams.Select(Cell[] (beam) =>
             [
                 beam.Name,
@@ -47,11 +48,13 @@ internal static class PlanTables
         ["Constraint", Column.Number("Excess"), "Status"],
         [.. solver.Constraints.Select(Cell[] (constraint) =>
         [
-            constraint.Name, Words.Value(constraint.ExcessGy, "Gy"), constraint.IsViolated ? new("violated", GoalStatus.Missed) : new("held", GoalStatus.Met),
+            constraint.Name, Words.Value(constraint.ExcessGy, "Gy"),
+            constraint.IsViolated ? new("violated", GoalStatus.Missed) : new("held", GoalStatus.Met),
         ])])
     { Note = "On the optimiser's own courses and points; the goal table is the independent check. A negative excess is room to spare." };
 
-    public static TextTable Functions(RunResult result) => new("Functions that were optimised", ["Function"], [.. result.Functions.Select(Cell[] (function) => [function])]);
+    public static TextTable Functions(RunResult result) =>
+        new("Functions that were optimised", ["Function"], [.. result.Functions.Select(Cell[] (function) => [function])]);
 
     private static Cell[] SpotCells(IReadOnlyList<LayerRecord> layers) =>
     [

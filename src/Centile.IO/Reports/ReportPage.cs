@@ -17,7 +17,8 @@ internal sealed record PageSection(string Id, string Heading, string Intro = "")
 }
 
 /// <summary>The words of a report, which the template escapes.</summary>
-internal sealed record ReportPage(string Title, IReadOnlyList<string> Facts, Cell Answer, IReadOnlyList<Cell> Findings, IReadOnlyList<PageSection> Sections)
+internal sealed record ReportPage(
+    string Title, IReadOnlyList<string> Facts, Cell Answer, IReadOnlyList<Cell> Findings, IReadOnlyList<PageSection> Sections)
 {
     private static readonly string[] RunScripts = ["goals.js", "dvh.js", "volume.js", "layers.js", "slice.js", "viewer.js", "plan.js", "main.js"];
 

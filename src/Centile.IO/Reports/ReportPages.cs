@@ -6,12 +6,14 @@ namespace Centile.IO.Reports;
 /// <summary>What the report of a run and that of a comparison hold, in order.</summary>
 internal static class ReportPages
 {
-    private const string Spread = "How each goal's value is spread over the central 99 % of the simulated courses. The shaded side of the limit fails.";
+    private const string Spread =
+        "How each goal's value is spread over the central 99 % of the simulated courses. The shaded side of the limit fails.";
 
     private const string Bands = "Bands run from P10 to P90 of the courses, and the dashed line is the nominal plan. "
         + "A triangle's tip is a goal: the curve should pass on the side that it points to.";
 
-    private static readonly PageSection Slices = new("slices", "Slices", "Scroll over a slice or drag its slider to go through it. Click to move the cross.");
+    private static readonly PageSection Slices = new(
+        "slices", "Slices", "Scroll over a slice or drag its slider to go through it. Click to move the cross.");
 
     private static readonly PageSection Causes = new(
         "causes",
@@ -31,7 +33,8 @@ internal static class ReportPages
             Slices,
             Causes with { Tables = [GoalTables.Sensitivity(result)] },
             result.Plan is { } plan ? new("plan", "Plan", PlanTables.Summary(plan)) { Tables = [PlanTables.Beams(plan)] } : null,
-            result.Solver is { } solver ? new("solver", "Convergence", PlanTables.Outcome(solver)) { Tables = [PlanTables.Constraints(solver), PlanTables.Functions(result)] } : null,
+            result.Solver is { } solver ? new("solver", "Convergence",
+                PlanTables.Outcome(solver)) { Tables = [PlanTables.Constraints(solver), PlanTables.Functions(result)] } : null,
             new("settings", "Settings") { Tables = [SettingsTables.Of(result), SettingsTables.Timings(result)], Protocol = protocolYaml },
         ];
         GoalStatus worst = result.Goals.Select(goal => goal.Status).DefaultIfEmpty().Max();
@@ -48,7 +51,8 @@ internal static class ReportPages
         RunResult first = comparison.Runs[0].Result;
         string[] warnings =
         [
-            .. comparison.Runs.SelectMany(run => run.Result.Warnings, (run, warning) => (run.Label, warning)).GroupBy(pair => pair.warning, pair => pair.Label)
+            .. comparison.Runs.SelectMany(run => run.Result.Warnings, (run, warning) => (run.Label, warning))
+            .GroupBy(pair => pair.warning, pair => pair.Label)
                 .Select(same => same.Count() == comparison.Runs.Count ? same.Key : $"{string.Join(", ", same)}: {same.Key}"),
         ];
         PageSection?[] sections =
@@ -64,7 +68,8 @@ internal static class ReportPages
         ];
         return new(
             first.Name,
-            Facts(first).Where(fact => comparison.Runs.All(run => Facts(run.Result).Contains(fact))).Prepend($"Comparison of {comparison.Runs.Count} runs").ToArray(),
+            Facts(first).Where(fact => comparison.Runs.All(run => Facts(run.Result).Contains(fact)))
+                .Prepend($"Comparison of {comparison.Runs.Count} runs").ToArray(),
             string.Join(" against ", comparison.Runs.Select(run => run.Label)),
             [.. ComparisonTables.Verdicts(comparison), .. CountOf(warnings)],
             [.. sections.OfType<PageSection>()]);
@@ -72,7 +77,9 @@ internal static class ReportPages
 
     private static string[] Facts(RunResult result) => [SettingsTables.Prescription(result), SettingsTables.Errors(result.Uncertainty)];
 
-    private static PageSection? Listing(string id, string heading, IReadOnlyList<string> items) => items is [] ? null : new(id, heading) { Items = items };
+    private static PageSection? Listing(string id, string heading, IReadOnlyList<string> items) =>
+        items is [] ? null : new(id, heading) { Items = items };
 
-    private static Cell[] CountOf(IReadOnlyList<string> warnings) => warnings is [] ? [] : [$"Read the {Words.Count(warnings.Count, "warning")} below the goals."];
+    private static Cell[] CountOf(IReadOnlyList<string> warnings) =>
+        warnings is [] ? [] : [$"Read the {Words.Count(warnings.Count, "warning")} below the goals."];
 }

@@ -16,7 +16,8 @@ internal static class SettingsTables
 
     public static string Errors(UncertaintyRecord errors)
     {
-        static string Sd(double[] axesMm) => $"{string.Join(", ", (axesMm.Distinct().Count() == 1 ? axesMm[..1] : axesMm).Select(mm => QuantityText.Format(mm)))} mm";
+        static string Sd(double[] axesMm) =>
+            $"{string.Join(", ", (axesMm.Distinct().Count() == 1 ? axesMm[..1] : axesMm).Select(mm => QuantityText.Format(mm)))} mm";
         return $"Setup SD {Sd(errors.SystematicSdMm)} systematic, {Sd(errors.RandomSdMm)} random"
             + (errors.RangeSd > 0 ? $"; range SD {ValueText.FormatShare(errors.RangeSd)}" : "");
     }
@@ -36,7 +37,8 @@ internal static class SettingsTables
     public static TextTable Timings(RunResult result) => new(
         "Time taken",
         ["Stage", Column.Number("Time")],
-        [.. result.Timings.Stages.Append(new("Total", result.Timings.TotalSeconds)).Select(Cell[] (stage) => [stage.Stage, Words.Duration(stage.Seconds)])]);
+        [.. result.Timings.Stages.Append(new("Total", result.Timings.TotalSeconds))
+            .Select(Cell[] (stage) => [stage.Stage, Words.Duration(stage.Seconds)])]);
 
     private static TextTable Of((string Label, RunResult Result)[] runs)
     {
@@ -60,6 +62,7 @@ internal static class SettingsTables
         return new(
             "Engines, seeds and inputs",
             ["Setting", .. runs.Select(run => new Column(run.Label))],
-            [.. lines.Select(Cell[] (line) => [line.Name, .. runs.Select(run => new Cell(line.Value(run.Result)))]).Where(row => row.Skip(1).Any(cell => cell.Text.Length > 0))]);
+            [.. lines.Select(Cell[] (line) => [line.Name, .. runs.Select(run => new Cell(line.Value(run.Result)))])
+                .Where(row => row.Skip(1).Any(cell => cell.Text.Length > 0))]);
     }
 }

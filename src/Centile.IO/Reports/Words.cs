@@ -21,7 +21,8 @@ internal static class Words
         ? $"P{100 * (goal.Bound == Bound.AtLeast ? 1 - share : share):0.##}"
         : "";
 
-    public static string Percentile(GoalRecord goal) => goal.RequestedProbability is null ? "" : $"{Value(goal.PercentileValue, goal.Unit)} {PercentileName(goal)}";
+    public static string Percentile(GoalRecord goal) =>
+        goal.RequestedProbability is null ? "" : $"{Value(goal.PercentileValue, goal.Unit)} {PercentileName(goal)}";
 
     public static string Status(GoalStatus status) => status switch
     {

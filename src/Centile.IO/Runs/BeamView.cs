@@ -12,7 +12,8 @@ internal sealed record BeamView(IReadOnlyList<SpotView> Spots, double[] LeafBoun
 {
     public static BeamView Of(PbsBeam beam) => new(
         [.. beam.Layers.Select(layer => new SpotView(
-            Rounded(layer.Spots.Select(spot => (double)spot.XMm)), Rounded(layer.Spots.Select(spot => (double)spot.YMm)), Rounded(layer.Spots.Select(spot => spot.Mu), 3)))],
+            Rounded(layer.Spots.Select(spot => (double)spot.XMm)), Rounded(layer.Spots.Select(spot => (double)spot.YMm)),
+            Rounded(layer.Spots.Select(spot => spot.Mu), 3)))],
         [],
         []);
 

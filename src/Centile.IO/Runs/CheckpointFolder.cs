@@ -42,7 +42,8 @@ internal sealed class CheckpointFolder : Checkpoints
     /// <param name="inputs">All that the results depend on.</param>
     /// <param name="tell">Hears what became of an earlier run's checkpoints.</param>
     /// <param name="share">Null when this process does all the work.</param>
-    public static Workers Resuming(Workers workers, string outPath, string run, IEnumerable<string> inputs, Action<string> tell, WorkShare? share = null) =>
+    public static Workers Resuming(
+        Workers workers, string outPath, string run, IEnumerable<string> inputs, Action<string> tell, WorkShare? share = null) =>
         new(workers.Count, workers.Cancellation) { Checkpoints = new CheckpointFolder(Path.Join(outPath, Name, run), inputs, tell) { Share = share } };
 
     public override bool Has(string key) => File.Exists(PathOf(key));

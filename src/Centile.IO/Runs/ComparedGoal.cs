@@ -13,7 +13,9 @@ internal sealed record ComparedGoal(string Structure, string Goal, IReadOnlyList
 
     /// <summary>Null when the two are different percentiles.</summary>
     public static double? PercentileChange(GoalRecord? goal, GoalRecord? reference) =>
-        goal?.RequestedProbability is not null && goal.RequestedProbability == reference?.RequestedProbability ? goal.PercentileValue - reference.PercentileValue : null;
+        goal?.RequestedProbability is not null && goal.RequestedProbability == reference?.RequestedProbability
+            ? goal.PercentileValue - reference.PercentileValue
+            : null;
 
     /// <summary>A protocol may hold one goal twice, at two probabilities.</summary>
     private static Dictionary<(string, string, int), GoalRecord> Keyed(IReadOnlyList<GoalRecord> goals)

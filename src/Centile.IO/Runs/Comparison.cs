@@ -44,10 +44,12 @@ internal sealed class Comparison
         foreach ((int index, StoredRun run) in runs.Index())
         {
             if (Array.FindIndex(runs, other => !other.Result.IsOfSameCase(run.Result)) is var other and >= 0)
-                throw new InputException($"{folders[index]} and {folders[other]} are runs of different cases: their CT or structures differ. Compare runs of one case.");
+                throw new InputException(
+                    $"{folders[index]} and {folders[other]} are runs of different cases: their CT or structures differ. Compare runs of one case.");
         }
 
-        return new(runs.DistinctBy(run => run.Label).Count() == runs.Length ? runs : [.. runs.Select((run, i) => run with { Label = $"{i + 1}: {folders[i]}" })]);
+        return new(runs.DistinctBy(run => run.Label)
+            .Count() == runs.Length ? runs : [.. runs.Select((run, i) => run with { Label = $"{i + 1}: {folders[i]}" })]);
     }
 
     public void Write(OutputFolder folder)

@@ -17,9 +17,11 @@ internal sealed record PlanRecord(string Technique, string Machine, int Fraction
         _ => throw new ArgumentOutOfRangeException(nameof(plan)),
     };
 
-    private static double Seconds(PbsBeam beam) => beam.Layers.Sum(layer => LayerSeconds + SpotSeconds * layer.Spots.Count) + beam.Mu / ProtonMuPerSecond;
+    private static double Seconds(PbsBeam beam) =>
+        beam.Layers.Sum(layer => LayerSeconds + SpotSeconds * layer.Spots.Count) + beam.Mu / ProtonMuPerSecond;
 
-    private static double Seconds(PhotonPlan plan, TreatmentMachine? machine) => Math.Round(new DeliveryCheck(plan, machine as Linac ?? Linac.Generic).Seconds, 1);
+    private static double Seconds(PhotonPlan plan, TreatmentMachine? machine) =>
+        Math.Round(new DeliveryCheck(plan, machine as Linac ?? Linac.Generic).Seconds, 1);
 
     private static string TechniqueOf(PhotonPlan plan) =>
         plan.Beams.Any(BeamRecord.IsArc) ? "vmat" : plan.Beams.Any(beam => beam.ControlPoints.Count > 2) ? "imrt" : "static";
@@ -38,7 +40,8 @@ internal sealed record BeamRecord(string Name, double Meterset, double GantryDeg
 
     public static BeamRecord Of(PbsBeam beam) => new(beam.Name, beam.Mu, beam.GantryDegrees, beam.CouchDegrees, JsonText.Axes(beam.IsocentreMm))
     {
-        Layers = [.. beam.Layers.Select(layer => new LayerRecord(layer.EnergyMeV, layer.Spots.Count, layer.Spots.Sum(spot => spot.Mu), layer.RangeShifter?.Id))],
+        Layers = [.. beam.Layers.Select(
+            layer => new LayerRecord(layer.EnergyMeV, layer.Spots.Count, layer.Spots.Sum(spot => spot.Mu), layer.RangeShifter?.Id))],
     };
 
     public static BeamRecord Of(PhotonBeam beam) => new(beam.Name, beam.Mu, beam.ControlPoints[0].GantryDegrees, beam.CouchDegrees, JsonText.Axes(beam.IsocentreMm))

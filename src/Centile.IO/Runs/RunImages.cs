@@ -30,7 +30,8 @@ internal sealed record RunImages(
     public static RunImages Of(Run run, Workers workers)
     {
         IReadOnlyList<NamedRegion> structures = run.Evaluation.Structures;
-        Box targets = structures.Where(structure => structure.PrescriptionGy is not null).Aggregate(Box.Empty, (box, target) => box.Union(target.Region.Bounds));
+        Box targets = structures.Where(structure => structure.PrescriptionGy is not null)
+            .Aggregate(Box.Empty, (box, target) => box.Union(target.Region.Bounds));
         Box shown = ShownBox(run, targets);
         double doseStepGy = run.Protocol.HighestDoseGy / 600;
         PackedVolume Layer(Volume volume, double step, double factor = 1) =>
@@ -46,7 +47,8 @@ internal sealed record RunImages(
         return new(
             run.Patient.Ct is { } ct ? PackedVolume.Within(ct.Grid, shown, MostCtBytes, CtStepHu, point => Hounsfield(ct, point), workers) : null,
             layers,
-            [.. structures.Where(structure => !structure.Region.Bounds.Intersect(shown).IsEmpty).Take(MostOutlines).Select(structure => Trace(structure, shown, workers))],
+            [.. structures.Where(structure => !structure.Region.Bounds.Intersect(shown).IsEmpty)
+                .Take(MostOutlines).Select(structure => Trace(structure, shown, workers))],
             [.. Enumerable.Range(0, 3).Select(double[] (axis) => [targets.Min[axis], targets.Max[axis]])],
             run.Plan switch
             {
@@ -59,7 +61,8 @@ internal sealed record RunImages(
     /// <summary>The whole width of the patient, on the slices near the targets.</summary>
     private static Box ShownBox(Run run, Box targets)
     {
-        Box body = BodyOutline.Contoured(run.Patient.Structures).Aggregate(Box.Empty, (box, outline) => box.Union(Region.Of(outline, run.Patient.Ct).Bounds));
+        Box body = BodyOutline.Contoured(run.Patient.Structures)
+            .Aggregate(Box.Empty, (box, outline) => box.Union(Region.Of(outline, run.Patient.Ct).Bounds));
         Box across = (body.IsEmpty ? run.NominalDoseGy.Grid.Bounds : body).Union(targets).Grow(10), along = targets.Grow(RoomRoundTargetsMm);
         return new(across.Min with { Z = Math.Max(across.Min.Z, along.Min.Z) }, across.Max with { Z = Math.Min(across.Max.Z, along.Max.Z) });
     }

@@ -112,12 +112,14 @@ internal sealed record RunResult
         {
             using JsonDocument document = JsonDocument.Parse(File.ReadAllText(path));
             if (document.RootElement.GetProperty("version").GetInt32() is var version and > CurrentVersion)
-                throw new InputException($"{path}: this is a version {version} result, and this Centile reads version {CurrentVersion}. Update Centile.");
+                throw new InputException(
+                    $"{path}: this is a version {version} result, and this Centile reads version {CurrentVersion}. Update Centile.");
             return document.Deserialize<RunResult>(JsonText.Readable)!;
         }
         catch (Exception failure) when (failure is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
-            throw new InputException($"{path}: this is not a result as Centile writes it ({failure.Message.TrimEnd('.')}). Make the run again.", failure);
+            throw new InputException(
+                $"{path}: this is not a result as Centile writes it ({failure.Message.TrimEnd('.')}). Make the run again.", failure);
         }
     }
 }
@@ -125,7 +127,8 @@ internal sealed record RunResult
 /// <summary>How often all goals of a priority hold in the same course.</summary>
 internal sealed record PriorityRecord(int Priority, double PassProbability, double[] PassInterval)
 {
-    public static PriorityRecord Of(PriorityResult result) => new(result.Priority, result.PassProbability, [result.PassInterval.Low, result.PassInterval.High]);
+    public static PriorityRecord Of(PriorityResult result) =>
+        new(result.Priority, result.PassProbability, [result.PassInterval.Low, result.PassInterval.High]);
 }
 
 internal sealed record PrescriptionRecord(string Target, double DoseGy, int Fractions);
@@ -133,7 +136,8 @@ internal sealed record PrescriptionRecord(string Target, double DoseGy, int Frac
 /// <summary>The range SD is a fraction of 1.</summary>
 internal sealed record UncertaintyRecord(double[] SystematicSdMm, double[] RandomSdMm, double RangeSd)
 {
-    public static UncertaintyRecord Of(ErrorModel errors) => new(JsonText.Axes(errors.SystematicSdMm), JsonText.Axes(errors.RandomSdMm), errors.RangeSd);
+    public static UncertaintyRecord Of(ErrorModel errors) =>
+        new(JsonText.Axes(errors.SystematicSdMm), JsonText.Axes(errors.RandomSdMm), errors.RangeSd);
 }
 
 internal sealed record SeedRecord(int? Optimization, int Evaluation);

@@ -8,7 +8,8 @@ internal static class RunTables
 {
     public static readonly string[] GoalColumns =
     [
-        "structure", "goal", "unit", "priority", "requestedProbability", "nominal", "percentileValue", "passProbability", "passLow", "passHigh", "status",
+        "structure", "goal", "unit", "priority", "requestedProbability", "nominal",
+        "percentileValue", "passProbability", "passLow", "passHigh", "status",
         "doseKind",
     ];
 

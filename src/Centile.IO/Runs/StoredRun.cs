@@ -14,7 +14,8 @@ internal sealed record StoredRun(string Label, RunResult Result, RunImages Image
         RunResult read = RunResult.Read(result);
         try
         {
-            return new(LabelOf(folder), read, JsonSerializer.Deserialize<RunImages>(File.ReadAllBytes(images), JsonText.Readable) ?? throw new JsonException());
+            return new(LabelOf(folder), read,
+                JsonSerializer.Deserialize<RunImages>(File.ReadAllBytes(images), JsonText.Readable) ?? throw new JsonException());
         }
         catch (Exception failure) when (failure is JsonException or FileNotFoundException)
         {

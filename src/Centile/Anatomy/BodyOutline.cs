@@ -26,7 +26,8 @@ internal static class BodyOutline
         {
             Vec3 at = ct.Grid.ToVoxels(grid.Centre(i));
             isDense[i] = ct.Grid.Bounds.DistanceMm(grid.Centre(i)) == 0
-                && ct.Hounsfield[ct.Grid.Index(Nearest(at.X, ct.Grid.CountX), Nearest(at.Y, ct.Grid.CountY), Nearest(at.Z, ct.Grid.CountZ))] > SkinHounsfield;
+                && ct.Hounsfield[ct.Grid.Index(Nearest(at.X, ct.Grid.CountX),
+                    Nearest(at.Y, ct.Grid.CountY), Nearest(at.Z, ct.Grid.CountZ))] > SkinHounsfield;
         }
 
         int slice = grid.CountX * grid.CountY;

@@ -41,12 +41,14 @@ internal sealed class ContourStack
         double usualGapMm = UsualGap(planeZMm, MedianGap(sliceZMm) ?? ctSliceMm);
         joinsPlaneBelow = new bool[planeZMm.Length + 1];
         for (int upper = 1; upper < planeZMm.Length; upper++)
-            joinsPlaneBelow[upper] = planeZMm[upper] - planeZMm[upper - 1] <= 1.6 * usualGapMm || AreNeighbouringSlices(planeZMm[upper - 1], planeZMm[upper], sliceZMm);
+            joinsPlaneBelow[upper] = planeZMm[upper] - planeZMm[upper - 1] <= 1.6 * usualGapMm
+                || AreNeighbouringSlices(planeZMm[upper - 1], planeZMm[upper], sliceZMm);
         thicknessMm = [.. planeZMm.Select((_, plane) => Thickness(plane, usualGapMm))];
 
         // Cutting distances off makes a shape that jumps between planes change half way, as slabs do. Without it an
         // island or a thin, oblique nerve would shrink to its planes.
-        planes = [.. groups.Select((group, plane) => new Lazy<ContourPlane>(() => new([.. group.Select(c => c.VerticesMm)], (float)(0.6 * thicknessMm[plane]))))];
+        planes = [.. groups.Select(
+            (group, plane) => new Lazy<ContourPlane>(() => new([.. group.Select(c => c.VerticesMm)], (float)(0.6 * thicknessMm[plane]))))];
         tapers =
         [
             .. groups.Zip(groups.Skip(1), (lower, upper) => new Lazy<ContourTaper?>(

@@ -17,7 +17,10 @@ internal sealed class ContourTaper
 
     private ContourTaper(ContourPlane lower, ContourPlane upper, PiecewiseLinear pace) => (this.lower, this.upper, this.pace) = (lower, upper, pace);
 
-    /// <summary>Null where the wall is steep enough for plain interpolation, or so flat that it is a step, or where neither contour holds the other.</summary>
+    /// <summary>
+    /// Null where the wall is steep enough for plain interpolation, or so flat that it is a step, or where neither
+    /// contour holds the other.
+    /// </summary>
     public static ContourTaper? Between(Vector2[] lowerPolygon, Vector2[] upperPolygon, double gapMm)
     {
         double growthMm = RadiusMm(upperPolygon) - RadiusMm(lowerPolygon);
@@ -26,7 +29,9 @@ internal sealed class ContourTaper
 
         float reachMm = (float)Math.Min(1.5 * Math.Abs(growthMm), 6 * gapMm);
         ContourPlane lower = new([lowerPolygon], reachMm, reachMm / PixelsPerReach), upper = new([upperPolygon], reachMm, reachMm / PixelsPerReach);
-        (Vector2[] small, Vector2[] large, ContourPlane outer) = growthMm > 0 ? (lowerPolygon, upperPolygon, upper) : (upperPolygon, lowerPolygon, lower);
+        (Vector2[] small, Vector2[] large, ContourPlane outer) = growthMm > 0
+            ? (lowerPolygon, upperPolygon, upper)
+            : (upperPolygon, lowerPolygon, lower);
         if (Array.Exists(small, vertex => outer.DistanceMm(vertex.X, vertex.Y) > 0.3 * gapMm))
             return null;
 
@@ -35,11 +40,14 @@ internal sealed class ContourTaper
         if (crossings.Length < Paces)
             return null;
         double[] blends = [0, .. Enumerable.Range(1, Paces - 1).Select(step => crossings[step * crossings.Length / Paces]), 1];
-        return blends.Distinct().Count() < blends.Length ? null : new(lower, upper, PiecewiseLinear.Through([.. blends.Select((blend, step) => ((double)step / Paces, blend))]));
+        return blends.Distinct().Count() < blends.Length
+            ? null
+            : new(lower, upper, PiecewiseLinear.Through([.. blends.Select((blend, step) => ((double)step / Paces, blend))]));
     }
 
     /// <summary>Negative inside. <paramref name="height"/> goes from 0 at the lower plane to 1 at the upper.</summary>
-    public float Level(double xMm, double yMm, double height) => float.Lerp(lower.DistanceMm(xMm, yMm), upper.DistanceMm(xMm, yMm), (float)pace[height]);
+    public float Level(double xMm, double yMm, double height) =>
+        float.Lerp(lower.DistanceMm(xMm, yMm), upper.DistanceMm(xMm, yMm), (float)pace[height]);
 
     /// <summary>Of the circle with the polygon's area.</summary>
     private static double RadiusMm(Vector2[] polygon) =>

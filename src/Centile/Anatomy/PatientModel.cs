@@ -24,7 +24,8 @@ internal sealed class PatientModel
         Structure[] outlines = BodyOutline.Contoured(patient.Structures);
         Body = outlines.Length > 0 ? Region.Union(outlines.Select(outline => Region.Of(outline, ct))) : BodyOutline.Generate(ct);
         if (Body.Bounds.Intersect(ct.Grid.Bounds).IsEmpty)
-            throw new InputException($"{patient.Source}: the CT shows no patient inside the body contour. Export the CT that the structures were drawn on.");
+            throw new InputException(
+                $"{patient.Source}: the CT shows no patient inside the body contour. Export the CT that the structures were drawn on.");
         if (outlines.Length == 0)
             warnings.Add("There is no body contour, so one was generated from the CT. It includes any couch or mask that touches the skin.");
 
@@ -107,7 +108,8 @@ internal sealed class PatientModel
         Vec3 low = ct.Grid.ToVoxels(Bounds.Min), high = ct.Grid.ToVoxels(Bounds.Max);
         (int firstX, int firstY, int firstZ) = ((int)Math.Floor(low.X), (int)Math.Floor(low.Y), (int)Math.Floor(low.Z));
         VoxelGrid grid = new(
-            ct.Grid.Centre(firstX, firstY, firstZ), ct.Grid.SpacingMm, (int)(high.X - firstX) + 2, (int)(high.Y - firstY) + 2, (int)(high.Z - firstZ) + 2);
+            ct.Grid.Centre(firstX, firstY, firstZ), ct.Grid.SpacingMm, (int)(high.X - firstX) + 2,
+            (int)(high.Y - firstY) + 2, (int)(high.Z - firstZ) + 2);
         float[] table = [.. Enumerable.Range(short.MinValue, 1 << 16).Select(hounsfield => (float)ofHounsfield[hounsfield])];
         float[] overrideValues = [.. overrides.Select(entry => (float)ofOverride(entry.Structure))];
 

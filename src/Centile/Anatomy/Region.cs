@@ -59,5 +59,6 @@ internal sealed class Region
         return Stretched(stretch, squeeze).WithMargin(longestMm).Stretched(squeeze, stretch);
     }
 
-    private Region Stretched(Vec3 factors, Vec3 inverses) => new(new(Bounds.Min.Scale(factors), Bounds.Max.Scale(factors)), point => Level(point.Scale(inverses)));
+    private Region Stretched(Vec3 factors, Vec3 inverses) =>
+        new(new(Bounds.Min.Scale(factors), Bounds.Max.Scale(factors)), point => Level(point.Scale(inverses)));
 }

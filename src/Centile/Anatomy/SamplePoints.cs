@@ -47,7 +47,8 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
                     for (int layer = 0; layer < layers.Length; layer++)
                     {
                         if (layers[layer].Fill > 0)
-                            CollectionsMarshal.GetValueRefOrAddDefault(parts, (cells.KeyOf(x / side, y / side, z / side), layer), out _) += layers[layer];
+                            CollectionsMarshal.GetValueRefOrAddDefault(parts,
+                                (cells.KeyOf(x / side, y / side, z / side), layer), out _) += layers[layer];
                     }
                 }
             }

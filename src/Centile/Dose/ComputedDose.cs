@@ -17,11 +17,14 @@ internal sealed record ComputedDose(Volume DoseGy)
         VoxelGrid grid = DoseGy.Grid;
         float[] otherGy = [.. Enumerable.Range(0, grid.Count).Select(voxel => other.DoseGy.Sample(grid.Centre(voxel)))];
         float Averaged(float ownLet, int voxel) =>
-            otherGy[voxel] > 0 ? float.Lerp(ownLet, other.LetKeVPerUm!.Sample(grid.Centre(voxel)), otherGy[voxel] / (otherGy[voxel] + DoseGy.Values[voxel])) : ownLet;
+            otherGy[voxel] > 0 ? float.Lerp(ownLet, other.LetKeVPerUm!.Sample(grid.Centre(voxel)),
+                otherGy[voxel] / (otherGy[voxel] + DoseGy.Values[voxel])) : ownLet;
         return new(new Volume(grid, [.. DoseGy.Values.Zip(otherGy, (own, added) => own + added)]))
         {
             LetKeVPerUm = LetKeVPerUm is null ? null : new(grid, [.. LetKeVPerUm.Values.Select(Averaged)]),
-            Statistics = (Statistics, other.Statistics) is ({ } first, { } second) ? (Math.Max(first.Uncertainty, second.Uncertainty), first.Protons + second.Protons) : null,
+            Statistics = (Statistics, other.Statistics) is ({ } first, { } second)
+                ? (Math.Max(first.Uncertainty, second.Uncertainty), first.Protons + second.Protons)
+                : null,
         };
     }
 }

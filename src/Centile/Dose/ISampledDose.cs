@@ -12,7 +12,10 @@ internal interface ISampledDose
     /// <summary>Refuses, with an estimate and a remedy, to compute this many grids like this one if that would take days.</summary>
     void CheckEffort(ScenarioGrid scenarios, int times);
 
-    /// <summary>Half the difference between two independent halves of the histories: noise as strong as the doses' own, laid out as they are.</summary>
+    /// <summary>
+    /// Half the difference between two independent halves of the histories: noise as strong as the doses' own, laid out
+    /// as they are.
+    /// </summary>
     float[] NoiseAtPoints(Vec3[] pointsMm, ScenarioGrid scenarios);
 
     /// <summary>A course dose's standard error in a voxel of the target, over the mean dose there, and the protons that it took.</summary>

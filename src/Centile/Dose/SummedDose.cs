@@ -11,7 +11,8 @@ internal sealed record SummedDose(IReadOnlyList<IPlanDose> Parts, double Factor 
 
     public IPlanDose Quick => this with { Parts = [.. Parts.Select(part => part.Quick)] };
 
-    public IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts => [.. Parts.SelectMany(part => part.SampledParts).Select(part => (part.Dose, Factor * part.Factor))];
+    public IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts =>
+        [.. Parts.SelectMany(part => part.SampledParts).Select(part => (part.Dose, Factor * part.Factor))];
 
     public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) => Sum(part => part.AtPoints(pointsMm, scenarios));
 

@@ -32,7 +32,8 @@ internal sealed record DoseCoverage(NamedRegion Structure, double Share, double 
         Vec3 reachMm = ReachInSds * totalSdMm;
         Vec3[] shiftsMm = [.. ((Vec3[])[new(1, 0, 0), new(0, 1, 0), new(0, 0, 1)]).SelectMany(axis => (Vec3[])[axis.Scale(reachMm), -axis.Scale(reachMm)])];
         double ShareWhere(Func<Vec3, bool> holds) =>
-            1 - sampled.Points.VolumesCc.Where((_, point) => !holds(sampled.Points.PositionsMm[point])).Sum(cc => (double)cc) / sampled.Points.VolumeCc;
+            1 - sampled.Points.VolumesCc.Where((_, point) => !holds(sampled.Points.PositionsMm[point]))
+                .Sum(cc => (double)cc) / sampled.Points.VolumeCc;
         bool FallsToZero(Vec3 point, double prescriptionGy) =>
             cloud.At(point, Vec3.Zero) > prescriptionGy / 2 && Array.Exists(shiftsMm, shift => cloud.At(point, shift) == 0);
 

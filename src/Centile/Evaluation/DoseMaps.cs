@@ -39,7 +39,8 @@ internal sealed record DoseMaps(Volume P10Gy, Volume P90Gy, Volume UnderdoseProb
         float[] gridDosesGy = plan.AtPoints(points, courses.Grid);
 
         DoseMaps maps = new(new(grid), new(grid), new(grid), new(grid));
-        (NamedRegion Structure, double UnderGy, double OverGy)[] levels = [.. evaluator.Structures.Select(structure => LevelsOf(structure, evaluator.Goals))];
+        (NamedRegion Structure, double UnderGy, double OverGy)[] levels =
+            [.. evaluator.Structures.Select(structure => LevelsOf(structure, evaluator.Goals))];
         double hotGy = 1.07 * evaluator.HighestPrescriptionGy;
         float[][] products = workers.Scratch(() => new float[Courses * Width]);
         workers.For(points.Length / Width, (panel, worker) =>
@@ -63,8 +64,11 @@ internal sealed record DoseMaps(Volume P10Gy, Volume P90Gy, Volume UnderdoseProb
     private static (NamedRegion, double UnderGy, double OverGy) LevelsOf(NamedRegion structure, IEnumerable<StructureGoal> goals)
     {
         double? Highest(Bound side) => goals.Where(goal => goal.Structure == structure)
-            .Max(goal => goal.DoseBound is { HottestShare: not null } bound && bound.Bound == side ? goal.Scale.ToPhysical(bound.LevelGy) : (double?)null);
-        return (structure, Highest(Bound.AtLeast) ?? 0.95 * structure.PrescriptionGy ?? double.NegativeInfinity, Highest(Bound.AtMost) ?? double.PositiveInfinity);
+            .Max(goal => goal.DoseBound is { HottestShare: not null } bound && bound.Bound == side
+                ? goal.Scale.ToPhysical(bound.LevelGy)
+                : (double?)null);
+        return (structure, Highest(Bound.AtLeast) ?? 0.95 * structure.PrescriptionGy ?? double.NegativeInfinity,
+            Highest(Bound.AtMost) ?? double.PositiveInfinity);
     }
 
     private void Fill(int voxel, ReadOnlySpan<float> column, double underGy, double overGy)

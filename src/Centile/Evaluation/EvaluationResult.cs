@@ -73,7 +73,8 @@ internal readonly record struct SystematicError(Vec3 ShiftMm, double RangeError)
 /// <summary>What simulated treatment courses say about a plan.</summary>
 public sealed class EvaluationResult
 {
-    internal EvaluationResult(IReadOnlyList<GoalResult> goals, IReadOnlyList<DvhBand> bands, IReadOnlyList<SystematicError> courses, int gridDoseCount)
+    internal EvaluationResult(
+        IReadOnlyList<GoalResult> goals, IReadOnlyList<DvhBand> bands, IReadOnlyList<SystematicError> courses, int gridDoseCount)
     {
         Goals = goals;
         Bands = bands;

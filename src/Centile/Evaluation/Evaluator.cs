@@ -75,7 +75,8 @@ internal sealed class Evaluator
         for (int start = BatchCourses; start < count; start += BatchCourses)
         {
             CourseWeights batch = CourseWeights.Sampled(sampler, Math.Min(BatchCourses, count - start), interpolation, start);
-            double[] byGoal = workers.Checkpoints.Keep<double>($"courses-{digest}-{start}", () => [.. doses.Read(Goals, Value, [batch])[0].SelectMany(some => some)]);
+            double[] byGoal = workers.Checkpoints.Keep<double>(
+                $"courses-{digest}-{start}", () => [.. doses.Read(Goals, Value, [batch])[0].SelectMany(some => some)]);
             for (int goal = 0; goal < Goals.Count; goal++)
                 Array.Copy(byGoal, goal * batch.Count, values[goal], start, batch.Count);
             ReportCourses(start + batch.Count);
@@ -88,7 +89,8 @@ internal sealed class Evaluator
         SampleSet few = Samples.Every(InterpolationError.PointStride);
         InterpolationError? error = courses.Columns == 1
             ? null
-            : InterpolationError.Measure(plan.Quick, GridDoses.Of(plan.Quick, few, courses.Grid, workers), few, Goals, sampler, interpolation, workers);
+            : InterpolationError.Measure(
+                plan.Quick, GridDoses.Of(plan.Quick, few, courses.Grid, workers), few, Goals, sampler, interpolation, workers);
         GoalResult[] goals = Summarize(nominal, values);
         EvaluationResult result = new(goals, Bands(levelsGy, nominalCurves, curves), SystematicErrors(sampler, count), courses.Columns)
         {
@@ -97,8 +99,11 @@ internal sealed class Evaluator
             Priorities = GoalStatistics.ByPriority(ClinicalGoals, goals, count),
             Sensitivity = sensitivity.Rows(ClinicalGoals, values, first.Skip(1)),
             InterpolationError = error,
-            Noise = SamplingNoise.Measure(plan, Samples, Goals, CourseWeights.Sampled(sampler, Math.Min(count, SamplingNoise.Courses), interpolation), courses.Grid, workers),
-            Maps = plan.SampledParts.Count > 0 ? DoseMaps.Compute(plan, this, sampler, workers, settings) : DoseMaps.Compute(plan.Quick, this, sampler, workers),
+            Noise = SamplingNoise.Measure(
+                plan, Samples, Goals, CourseWeights.Sampled(sampler, Math.Min(count, SamplingNoise.Courses), interpolation), courses.Grid, workers),
+            Maps = plan.SampledParts.Count > 0
+                ? DoseMaps.Compute(plan, this, sampler, workers, settings)
+                : DoseMaps.Compute(plan.Quick, this, sampler, workers),
             Warnings = error?.Warning is { } warning ? [warning] : [],
         };
         Report(1);
@@ -129,7 +134,8 @@ internal sealed class Evaluator
 
         double[][] values = [.. Goals.Select((_, goal) => records.Select(record => record[goal]).ToArray())];
         double[][][] curves =
-            [.. Structures.Select((_, i) => records.Take(CoursesForBands).Select(record => record.AsSpan(Goals.Count + i * levelsGy.Length, levelsGy.Length).ToArray()).ToArray())];
+            [.. Structures.Select((_, i) => records.Take(CoursesForBands)
+                .Select(record => record.AsSpan(Goals.Count + i * levelsGy.Length, levelsGy.Length).ToArray()).ToArray())];
         GoalResult[] goals = Summarize(nominal, values);
         return new(goals, Bands(levelsGy, nominalCurves, curves), SystematicErrors(sampler, count), 0)
         {
@@ -159,7 +165,8 @@ internal sealed class Evaluator
         double decade = Math.Pow(10, Math.Floor(Math.Log10(topGy / DvhSteps)));
         double stepGy = decade * ((double[])[1, 2, 2.5, 5, 10]).First(digit => digit * decade * DvhSteps >= topGy);
         double[] levelsGy = [.. Enumerable.Range(0, (int)(topGy / stepGy) + 2).Select(step => Math.Round(step * stepGy, 9))];
-        return ([.. doses.Read(Goals, Value, [CourseWeights.Nominal])[0].Select(values => values[0])], levelsGy, doses.Curves(CourseWeights.Nominal, levelsGy));
+        return ([.. doses.Read(Goals, Value, [CourseWeights.Nominal])[0].Select(values => values[0])], levelsGy, doses.Curves(
+            CourseWeights.Nominal, levelsGy));
     }
 
     private DvhBand[] Bands(double[] levelsGy, double[][][] nominalCurves, double[][][] curves)

@@ -24,7 +24,8 @@ internal sealed record SamplingNoise(double CourseUncertainty, long Protons, IRe
     /// Each half of the protons has √2 times the noise of all. A maximum is convex in the strength of the noise, so the
     /// step from none to the real noise is at most 1/(√2 − 1) times that from there to a half's; a minimum likewise.
     /// </remarks>
-    public static SamplingNoise? Measure(IPlanDose plan, SampleSet samples, IReadOnlyList<StructureGoal> goals, CourseWeights courses, ScenarioGrid allCourses, Workers workers)
+    public static SamplingNoise? Measure(
+        IPlanDose plan, SampleSet samples, IReadOnlyList<StructureGoal> goals, CourseWeights courses, ScenarioGrid allCourses, Workers workers)
     {
         if (plan.SampledParts.Count == 0)
             return null;
@@ -41,7 +42,8 @@ internal sealed record SamplingNoise(double CourseUncertainty, long Protons, IRe
             double[] MeansAfterAdding(float times)
             {
                 TensorPrimitives.MultiplyAdd(noiseGy, times, dosesGy, dosesGy);
-                return [.. new GridDoses(own, courses.Grid, dosesGy, workers).Read(read, (goal, histogram) => goal.Value(histogram), [courses])[0].Select(values => values.Average())];
+                return [.. new GridDoses(own, courses.Grid, dosesGy, workers)
+                    .Read(read, (goal, histogram) => goal.Value(histogram), [courses])[0].Select(values => values.Average())];
             }
 
             (double[] all, double[] first, double[] second) = (MeansAfterAdding(0), MeansAfterAdding(1), MeansAfterAdding(-2));
@@ -54,7 +56,8 @@ internal sealed record SamplingNoise(double CourseUncertainty, long Protons, IRe
     public string Describe()
     {
         IEnumerable<string> Worst(string metric, int sign, string verb) => Biases.Where(bias => bias.Goal.EndsWith(metric, StringComparison.Ordinal))
-            .OrderByDescending(bias => sign * bias.Gy).Take(1).Select(bias => Invariant($" Noise {verb} {metric.Trim()} by at most {Math.Max(0, sign * bias.Gy):0.00} Gy, in {bias.Goal[..^metric.Length]}."));
+            .OrderByDescending(bias => sign * bias.Gy).Take(1).Select(bias => Invariant(
+                $" Noise {verb} {metric.Trim()} by at most {Math.Max(0, sign * bias.Gy):0.00} Gy, in {bias.Goal[..^metric.Length]}."));
         return Invariant($"Monte Carlo: {Protons / 1e6:#,0.#} million protons give a course dose an uncertainty of {100 * CourseUncertainty:0.0#} % in the target.")
             + string.Concat(Worst(" Dmax", 1, "raises").Concat(Worst(" Dmin", -1, "lowers")));
     }
@@ -62,9 +65,12 @@ internal sealed record SamplingNoise(double CourseUncertainty, long Protons, IRe
     /// <summary>Dmax, Dmin for a target, and the goals on other doses.</summary>
     private static IEnumerable<StructureGoal> WithExtremes(StructureGoal[] goals)
     {
-        StructureGoal Extreme(string text, MetricKind kind) => goals[0] with { Goal = new(goals[0].Goal.Structure, text, new(kind, default, Unit.Gy), null), Scale = DoseScale.Physical };
-        return [Extreme("Dmax", MetricKind.Max), .. goals[0].Structure.PrescriptionGy is null ? [] : (StructureGoal[])[Extreme("Dmin", MetricKind.Min)], .. goals.Where(IsOtherDose)];
+        StructureGoal Extreme(string text, MetricKind kind) =>
+            goals[0] with { Goal = new(goals[0].Goal.Structure, text, new(kind, default, Unit.Gy), null), Scale = DoseScale.Physical };
+        return [Extreme("Dmax", MetricKind.Max),
+            .. goals[0].Structure.PrescriptionGy is null ? [] : (StructureGoal[])[Extreme("Dmin", MetricKind.Min)], .. goals.Where(IsOtherDose)];
 
-        static bool IsOtherDose(StructureGoal goal) => goal.Goal.Metric is { Kind: MetricKind.DoseToHottest or MetricKind.DoseToColdest, ResultUnit: Unit.Gy };
+        static bool IsOtherDose(StructureGoal goal) =>
+            goal.Goal.Metric is { Kind: MetricKind.DoseToHottest or MetricKind.DoseToColdest, ResultUnit: Unit.Gy };
     }
 }

@@ -35,7 +35,8 @@ internal sealed class Sensitivity
                let varied = Vary(errors, source, factor)
                where varied != errors
                let isReached = Reaches(interpolation.Settings, errors, varied)
-               select (source, factor, isReached ? CourseWeights.Sampled(sampler with { Errors = varied }, Math.Min(courses, MostCourses), interpolation) : null),
+               select (source, factor,
+                   isReached ? CourseWeights.Sampled(sampler with { Errors = varied }, Math.Min(courses, MostCourses), interpolation) : null),
         ];
     }
 
@@ -53,7 +54,8 @@ internal sealed class Sensitivity
             .. variants.Select(variant =>
             {
                 double[][]? varied = variant.Courses is null ? null : remaining.Dequeue();
-                return new SensitivityRow(variant.Source, variant.Factor, [.. goals.Select((goal, i) => varied is null ? null : Moved(goal, values[i], varied[i]))]);
+                return new SensitivityRow(
+                    variant.Source, variant.Factor, [.. goals.Select((goal, i) => varied is null ? null : Moved(goal, values[i], varied[i]))]);
             }),
         ];
     }

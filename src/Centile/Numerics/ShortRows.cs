@@ -17,7 +17,8 @@ internal static class ShortRows
         for (; i + 8 <= count; i += 8)
             Vector256.MultiplyAddEstimate(Vector256.LoadUnsafe(ref from, i), factors, Vector256.LoadUnsafe(ref to, i)).StoreUnsafe(ref to, i);
         if (i + 4 <= count)
-            Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref from, i), factors.GetLower(), Vector128.LoadUnsafe(ref to, i)).StoreUnsafe(ref to, i);
+            Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref from, i), factors.GetLower(), Vector128.LoadUnsafe(ref to, i))
+                .StoreUnsafe(ref to, i);
     }
 
     /// <summary>Of the left row with the start of the right one.</summary>

@@ -27,13 +27,15 @@ internal sealed class GoalOptimizer(
     // A priority may pull this many times harder than all lower ones together and the preferences, which pull with about 1.
     private const double PriorityRatio = 20;
 
-    private readonly Multiplier[] multipliers = [.. requirements.OrderByDescending(requirement => requirement.Priority).Select(requirement => new Multiplier(requirement))];
+    private readonly Multiplier[] multipliers =
+        [.. requirements.OrderByDescending(requirement => requirement.Priority).Select(requirement => new Multiplier(requirement))];
     private readonly GoalTerm[] goals = [.. requirements.SelectMany(requirement => requirement.Members)];
     private readonly Workers workers = workers;
     private int calibrations;
 
     /// <summary>The goal that holds and costs the plan most; null when none costs anything.</summary>
-    public StructureGoal? LimitingGoal => Limiting?.Requirement.Members.MaxBy(member => member.Term.Values.Average() / member.PercentGy + member.Offset)?.Goal;
+    public StructureGoal? LimitingGoal =>
+        Limiting?.Requirement.Members.MaxBy(member => member.Term.Values.Average() / member.PercentGy + member.Offset)?.Goal;
 
     /// <summary>For each goal that binds or was given up, the goals that pull against it, the strongest first.</summary>
     public Dictionary<StructureGoal, string[]> Conflicts { get; } = [];
@@ -43,7 +45,8 @@ internal sealed class GoalOptimizer(
     protected override IReadOnlyList<ConstraintReport> Constraints =>
         [.. requirements.Select(held => new ConstraintReport(held.Name, held.Excess * held.Members[0].PercentGy, held.Excess > Tolerance))];
 
-    private Multiplier? Limiting => multipliers.Where(held => held.Force > 0 && !held.IsGivenUp && held.Requirement.Excess <= Tolerance).MaxBy(held => held.Force);
+    private Multiplier? Limiting =>
+        multipliers.Where(held => held.Force > 0 && !held.IsGivenUp && held.Requirement.Excess <= Tolerance).MaxBy(held => held.Force);
 
     protected override double Combine() => Sum(preferences) + multipliers.Sum(held => held.Cost());
 
@@ -82,7 +85,8 @@ internal sealed class GoalOptimizer(
     private void SetCeilings()
     {
         foreach (Multiplier held in multipliers)
-            held.Ceiling = PriorityRatio * (1 + multipliers.Where(other => other.Requirement.Priority > held.Requirement.Priority).Sum(other => other.Force));
+            held.Ceiling = PriorityRatio * (1 + multipliers.Where(other => other.Requirement.Priority > held.Requirement.Priority)
+                .Sum(other => other.Force));
     }
 
     /// <summary>Reads every goal without smoothing from the last forward pass.</summary>
@@ -133,7 +137,8 @@ internal sealed class GoalOptimizer(
     /// </summary>
     private void Land(OptimizationStage stage, PlanObjective objective, double[] variables)
     {
-        Requirement[] reachable = [.. multipliers.Where(held => !held.IsGivenUp && held.Requirement.Excess < 5 * Tolerance).Select(held => held.Requirement)];
+        Requirement[] reachable =
+            [.. multipliers.Where(held => !held.IsGivenUp && held.Requirement.Excess < 5 * Tolerance).Select(held => held.Requirement)];
         Landing landing = new(reachable, Limiting?.Requirement);
         (objective.Combine, objective.Penalty) = (landing.Cost, null);
         (double[] Variables, double Shortfall) best = (variables, double.PositiveInfinity);

@@ -21,7 +21,8 @@ internal sealed class Landing(Requirement[] requirements, Requirement? limiting)
     public bool IsGood => overshoots.Keys.All(requirement => requirement.IsSafe) && !(limiting is { IsSlack: true } && overshoots.ContainsKey(limiting));
 
     /// <summary>Orders calibrated plans: a miss counts far more than any of a later priority.</summary>
-    public double Shortfall => requirements.Where(requirement => !requirement.IsSafe).Sum(requirement => Math.Pow(Weight(requirement), 5) * (Tolerance + Math.Abs(requirement.Excess)));
+    public double Shortfall => requirements.Where(requirement => !requirement.IsSafe)
+        .Sum(requirement => Math.Pow(Weight(requirement), 5) * (Tolerance + Math.Abs(requirement.Excess)));
 
     /// <summary>Adds its slopes to the terms.</summary>
     public double Cost()

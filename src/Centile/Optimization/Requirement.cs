@@ -103,7 +103,8 @@ internal sealed class Requirement
     private static double[] SoftWorst(double[][] parts) =>
         [.. Worst(parts).Select((top, course) => top + Math.Log(parts.Sum(part => Math.Exp(Sharpness * (part[course] - top)))) / Sharpness)];
 
-    private double SharpExcess() => AtAim(Worst([.. Members.Select(member => member.SharpExcesses.Select(value => value + member.CalibrationGap).ToArray())]));
+    private double SharpExcess() =>
+        AtAim(Worst([.. Members.Select(member => member.SharpExcesses.Select(value => value + member.CalibrationGap).ToArray())]));
 
     /// <summary>One order statistic of the optimiser's few courses jumps about; their smooth percentile does not.</summary>
     private double AtAim(double[] values) =>

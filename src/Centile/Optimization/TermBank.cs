@@ -31,7 +31,8 @@ internal sealed class TermBank
         Groups =
         [
             .. sharing.Select((members, i) => new TermGroup(
-                members, new(gridDosesGy, pointsMm.Length, courses.Columns, sharing.Take(i).Sum(Count), Count(members), members[0].Scale), courses, workers)),
+                members, new(gridDosesGy, pointsMm.Length, courses.Columns, sharing.Take(i).Sum(Count), Count(members), members[0].Scale),
+                courses, workers)),
         ];
 
         static int Count(Term[] members) => members[0].Points.PositionsMm.Length;

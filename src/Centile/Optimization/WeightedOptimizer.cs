@@ -54,7 +54,8 @@ internal sealed class WeightedOptimizer(
     {
         var groups = Objectives.GroupBy(function => (function.Term.IsNominal, function.Percentile, Apart: AreApart ? function : null));
         double objective = groups.Sum(group => AddRisk([.. group], isConvex ? RiskKind.Cvar : risk.Kind, member => member.Weight));
-        return (objective, objective + constraints.Sum(held => AddRisk([held.Function], isConvex ? RiskKind.Cvar : RiskKind.PowerMean, _ => held.Stiffness)));
+        return (objective, objective + constraints.Sum(
+            held => AddRisk([held.Function], isConvex ? RiskKind.Cvar : RiskKind.PowerMean, _ => held.Stiffness)));
     }
 
     protected override double Combine() => Costs().Penalized;
@@ -68,7 +69,9 @@ internal sealed class WeightedOptimizer(
             isConvex = risk.HasConvexStart && IsFirstStage && round < ConvexRounds;
 
             // An ordering that followed the dominant function inside a round would make the others jump.
-            dominantValues = risk.Coupling == Coupling.Dominant && Dominant is [{ Term.IsNominal: false }, ..] ? WeightedSum(Dominant, member => member.Weight) : null;
+            dominantValues = risk.Coupling == Coupling.Dominant && Dominant is [{ Term.IsNominal: false }, ..]
+                ? WeightedSum(Dominant, member => member.Weight)
+                : null;
             Descend(solver, objective, variables, Math.Min(RoundIterations, IterationsLeft));
             double cost = Costs().Objective;
             foreach (Held held in constraints)
@@ -108,7 +111,8 @@ internal sealed class WeightedOptimizer(
     private void Update(Held held, double[] excessesGy)
     {
         // Q(f) = 0 exactly when the worst of the courses that count has no excess.
-        double[] shares = new TrimmedPowerMean(held.Function.Percentile, 1).Shares(OrderingFor(held.Function) ?? excessesGy, RiskMeasure.EquallyLikely(excessesGy.Length));
+        double[] shares = new TrimmedPowerMean(held.Function.Percentile, 1)
+            .Shares(OrderingFor(held.Function) ?? excessesGy, RiskMeasure.EquallyLikely(excessesGy.Length));
         double before = held.ExcessGy;
         held.ExcessGy = excessesGy.Where((_, course) => shares[course] > 0).Max();
 

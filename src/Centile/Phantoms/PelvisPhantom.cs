@@ -83,7 +83,8 @@ internal static class PelvisPhantom
     /// <summary>Spongy bone in a compact shell.</summary>
     private static void AddBones(PhantomBuilder phantom, Shape femoralHead)
     {
-        Shape femur = femoralHead.Plus(Rod(new(92, -2, 16), new(126, 8, -14), 16, 20), blendMm: 6).Plus(Rod(new(126, 8, -14), new(112, 2, -130), 20, 15));
+        Shape femur = femoralHead.Plus(Rod(new(92, -2, 16), new(126, 8, -14), 16, 20), blendMm: 6)
+            .Plus(Rod(new(126, 8, -14), new(112, 2, -130), 20, 15));
         Shape pubis = Rod(new(8, -46, -4), new(62, -26, 18), 10, 11).Plus(Rod(new(8, -44, -10), new(56, 36, -40), 7, 13));
         Shape hip = Ellipsoid(new(76, 0, 30), new(24, 36, 36))
             .Plus(Rod(new(56, 36, -40), new(68, 24, 20), 13, 12), blendMm: 6)

@@ -17,7 +17,10 @@ internal abstract record DeliverySettings(string Machine)
 
     public abstract double DefaultGridMm { get; }
 
-    /// <summary>Whether the technique's conventional plan grows the targets. Conformity is then measured from that margin, for every method.</summary>
+    /// <summary>
+    /// Whether the technique's conventional plan grows the targets. Conformity is then measured from that margin, for
+    /// every method.
+    /// </summary>
     public virtual bool IsUsedWithMargins => false;
 
     public virtual OptimizationSettings DefaultOptimization => new();

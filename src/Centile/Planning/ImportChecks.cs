@@ -45,8 +45,10 @@ internal static partial class ImportChecks
     /// <summary>Follows <c>from</c> through the definitions above it to the case's structure.</summary>
     private static bool HasMargin(string name, PatientCase patient, StructureDefinition[] definitions)
     {
-        int Defined(string wanted, StructureDefinition[] among) => Array.FindLastIndex(among, each => StructureNames.Key(each.Name) == StructureNames.Key(wanted));
-        Structure? Contoured(string wanted) => patient.Structures.FirstOrDefault(each => each.Contours.Count > 0 && StructureNames.Key(each.Name) == StructureNames.Key(wanted));
+        int Defined(string wanted, StructureDefinition[] among) =>
+            Array.FindLastIndex(among, each => StructureNames.Key(each.Name) == StructureNames.Key(wanted));
+        Structure? Contoured(string wanted) =>
+            patient.Structures.FirstOrDefault(each => each.Contours.Count > 0 && StructureNames.Key(each.Name) == StructureNames.Key(wanted));
 
         if (MarginVolumeName().IsMatch(name))
             return true;

@@ -24,7 +24,9 @@ internal static class MemoryBudget
         double neededBytes = FixedBytes + (double)points * gridDoses * copies * sizeof(float);
         if (neededBytes <= availableBytes && points * gridDoses <= Array.MaxLength)
             return;
-        string limit = neededBytes > availableBytes ? FormattableString.Invariant($"this machine has {availableBytes / 1e9:0.0} GB") : "that is more than one table can hold";
+        string limit = neededBytes > availableBytes
+            ? FormattableString.Invariant($"this machine has {availableBytes / 1e9:0.0} GB")
+            : "that is more than one table can hold";
         throw new InputException(FormattableString.Invariant(
             $"{source}: {gridDoses} grid doses at {points} points need about {neededBytes / 1e9:0.0} GB, and {limit}. Use fewer divisions or range-points in {section}.scenario-doses, a coarser grid, or fewer goals."));
     }

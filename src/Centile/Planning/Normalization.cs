@@ -8,7 +8,10 @@ using Centile.Uncertainty;
 
 namespace Centile.Planning;
 
-/// <summary>A rule that scales an imported plan or dose. Without a structure it is the median dose of the first target, or the exported dose.</summary>
+/// <summary>
+/// A rule that scales an imported plan or dose. Without a structure it is the median dose of the first target, or the
+/// exported dose.
+/// </summary>
 /// <param name="Level">A dose metric whose limit is the value that it should have.</param>
 /// <param name="IsToExportedDose">Whether to match the export's own dose instead.</param>
 internal sealed record Normalization(ClinicalGoal? Level, bool IsToExportedDose)
@@ -37,7 +40,8 @@ internal sealed record Normalization(ClinicalGoal? Level, bool IsToExportedDose)
     {
         float half = referenceGy.Values.Max() / 2;
         int[] high = [.. Enumerable.Range(0, referenceGy.Values.Length).Where(voxel => referenceGy.Values[voxel] > half)];
-        return Checked(high.Sum(voxel => (double)referenceGy.Values[voxel]) / high.Sum(voxel => (double)doseGy.Sample(referenceGy.Grid.Centre(voxel))), "the exported dose's high region");
+        return Checked(high.Sum(voxel => (double)referenceGy.Values[voxel]) / high.Sum(voxel =>
+            (double)doseGy.Sample(referenceGy.Grid.Centre(voxel))), "the exported dose's high region");
     }
 
     /// <summary>The factor that gives the metric its level, and that condition in words.</summary>
@@ -55,5 +59,6 @@ internal sealed record Normalization(ClinicalGoal? Level, bool IsToExportedDose)
     }
 
     private static double Checked(double factor, string place) => double.IsFinite(factor) && factor > 0 ? factor
-        : throw new InputException($"--normalize: there is no dose to scale in {place}. Check that the plan belongs to this case, or choose another level.");
+        : throw new InputException(
+            $"--normalize: there is no dose to scale in {place}. Check that the plan belongs to this case, or choose another level.");
 }

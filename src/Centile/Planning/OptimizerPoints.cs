@@ -19,7 +19,8 @@ internal sealed class OptimizerPoints(StructureSet structures, double gridMm)
         double[] shares =
         [
             .. structures.Goals.Where(goal => goal.Structure == structure).Select(goal => goal.DoseBound?.HottestShare).OfType<double>(),
-            .. structures.Functions.Where(function => function.Structure == structure && function.Definition.Type is FunctionType.MinDose or FunctionType.MaxDose).Select(_ => 0.0),
+            .. structures.Functions.Where(function =>
+                function.Structure == structure && function.Definition.Type is FunctionType.MinDose or FunctionType.MaxDose).Select(_ => 0.0),
         ];
         double spacingMm = Math.Min(1.25 * gridMm, Math.Cbrt(1000 * structure.Region.VolumeCc / PointsForShape));
         return Sample(structure.Region, true, () => SamplePoints.Of(

@@ -32,7 +32,8 @@ internal sealed class PlanEvaluation
         if (asked == 1)
             return $"{what} asks for 100 %, which means every simulated course. No number of courses can show that, so it is borderline at best; ask for 99 % or less.";
         double tail = Math.Min(asked, 1 - asked);
-        string remedy = FormattableString.Invariant($"Set {section}.courses to at least {Math.Ceiling(FewCourses / tail - 1e-6):0}, or ask for a less extreme probability.");
+        string remedy = FormattableString.Invariant(
+            $"Set {section}.courses to at least {Math.Ceiling(FewCourses / tail - 1e-6):0}, or ask for a less extreme probability.");
         string problem = FormattableString.Invariant($"{100 * asked:0.####} % for {what}");
         return tail * courses < 1 - 1e-9
             ? throw new InputException($"{StructureResolver.At(origin)}{problem} cannot be told from {courses} courses. {remedy}")
@@ -41,7 +42,8 @@ internal sealed class PlanEvaluation
 
     /// <summary>The errors that a protocol's evaluation needs doses for, with how much its courses lean on each.</summary>
     public static ScenarioGrid GridOf(Protocol protocol) => CourseWeights.Sampled(
-        new(protocol.Uncertainty, protocol.Fractions, protocol.Evaluation.Seed, CoursePurpose.Evaluation), protocol.Evaluation.Courses, new(protocol.Uncertainty, protocol.Evaluation.ScenarioDoses)).Grid;
+        new(protocol.Uncertainty, protocol.Fractions, protocol.Evaluation.Seed, CoursePurpose.Evaluation),
+        protocol.Evaluation.Courses, new(protocol.Uncertainty, protocol.Evaluation.ScenarioDoses)).Grid;
 
     /// <summary>Refuses a Monte Carlo evaluation that would take days. An exact course takes as many protons as one dose does.</summary>
     public static void CheckEffort(IPlanDose plan, Protocol protocol, bool isExact)
@@ -77,6 +79,8 @@ internal sealed class PlanEvaluation
         let found = pair.Second
         let gap = Math.Abs((found.RequestedProbability is null ? found.Nominal : found.PercentileValue) - (pair.First.Goal.Limit?.Value ?? 0))
         select FormattableString.Invariant($"{pair.First.Label} is missed by {gap:0.00} {found.Unit}")
-            + (found.RequestedProbability is { } asked ? FormattableString.Invariant($" at {100 * asked:0.##} %; it holds in {100 * found.PassProbability:0.0} % of the courses.") : " without errors.")
+            + (found.RequestedProbability is { } asked
+                ? FormattableString.Invariant($" at {100 * asked:0.##} %; it holds in {100 * found.PassProbability:0.0} % of the courses.")
+                : " without errors.")
             + cause(pair.First);
 }

@@ -45,11 +45,13 @@ public static class PlanEvaluator
                 cancellation.ThrowIfCancellationRequested();
                 (int range, int shift) = Math.DivRem(scenario, scenarios.ShiftsMm.Length);
                 lock (oneAtATime)
-                    dose.Compute(points, Narrowed(scenarios.ShiftsMm[shift]), scenarios.RangeErrors[range], dosesGy.AsSpan(scenario * points.Length, points.Length));
+                    dose.Compute(points, Narrowed(scenarios.ShiftsMm[shift]), scenarios.RangeErrors[range], dosesGy.AsSpan(
+                        scenario * points.Length, points.Length));
             }
 
             int bad = Array.FindIndex(dosesGy, gy => !float.IsFinite(gy));
-            return bad < 0 ? dosesGy : throw new InputException($"{Engine} gave {dosesGy[bad]} at {pointsMm[bad % points.Length]} mm. Return a finite dose everywhere.");
+            return bad < 0 ? dosesGy : throw new InputException(
+                $"{Engine} gave {dosesGy[bad]} at {pointsMm[bad % points.Length]} mm. Return a finite dose everywhere.");
         }
 
         public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) =>

@@ -57,7 +57,8 @@ internal sealed class PlanProblem
             return "";
         return optimizer.Conflicts.FirstOrDefault(entry => entry.Key.Goal == goal.Goal).Value switch
         {
-            not null when optimizer.Report.Reason == StopReason.IterationLimit => " The solver ran out of iterations first; raise optimization.iterations.",
+            not null when optimizer.Report.Reason == StopReason.IterationLimit =>
+                " The solver ran out of iterations first; raise optimization.iterations.",
             null => Settings.Method == PlanningMethod.Probabilistic ? "" : " This method does not plan for a probability.",
             [] => " No other goal holds it back: these beams cannot do better, or only with far more dose elsewhere.",
             var opponents => $" It conflicts with {string.Join(" and ", opponents)}.",
@@ -79,24 +80,30 @@ internal sealed class PlanProblem
     private WeightedOptimizer FromFunctions(bool isListed, IProgress<PlanningProgress>? progress)
     {
         if (Functions.Count == 0 && isListed)
-            throw new InputException($"{context.Protocol.Source}: every function is on an optional structure that this case lacks. Add one on the target.");
+            throw new InputException(
+                $"{context.Protocol.Source}: every function is on an optional structure that this case lacks. Add one on the target.");
         WeightedFunction[] functions =
         [
             .. Functions.Select(function =>
             {
                 FunctionDefinition definition = function.Definition;
-                double? percentile = definition.IsNominal ? null : Checked(definition.Percentile ?? Settings.Percentile, definition.Structure, definition.Origin);
+                double? percentile = definition.IsNominal
+                    ? null
+                    : Checked(definition.Percentile ?? Settings.Percentile, definition.Structure, definition.Origin);
                 bool isSum = definition is { IsNominal: true, IsConstraint: false, Type: FunctionType.FallOff or FunctionType.Mean };
-                return WeightedFunctions.Build(function, isSum ? points.Sparse(function.Structure.Region) : points.Of(function.Structure), structures, percentile ?? 1);
+                return WeightedFunctions.Build(
+                    function, isSum ? points.Sparse(function.Structure.Region) : points.Of(function.Structure), structures, percentile ?? 1);
             }),
-            .. (isListed ? [] : preferences.WithoutOrgans()).Select(term => new WeightedFunction("", term, 1, 1, IsConstraint: false, IsDominant: false)),
+            .. (isListed ? [] : preferences.WithoutOrgans())
+            .Select(term => new WeightedFunction("", term, 1, 1, IsConstraint: false, IsDominant: false)),
         ];
         CheckMemory(functions.Select(function => function.Term));
 
         // The conventional methods have one risk measure: the power mean over all their scenarios.
         RiskSettings risk = IsProbabilistic
             ? new(Settings.Risk, Settings.Power, Settings.Coupling, Settings.HasConvexStart)
-            : new(RiskKind.PowerMean, Settings.Power, Settings.Coupling == Coupling.Separate ? Coupling.Separate : Coupling.Joint, HasConvexStart: false);
+            : new(RiskKind.PowerMean, Settings.Power,
+                Settings.Coupling == Coupling.Separate ? Coupling.Separate : Coupling.Joint, HasConvexStart: false);
         return new(functions, risk, structures.HighestDoseGy, preferences.FirstFit(), courses, Settings.Iterations, context.Workers, progress);
     }
 
@@ -114,7 +121,8 @@ internal sealed class PlanProblem
         Requirement[] requirements =
         [
             .. terms.GroupBy(term => IsJoint(term) ? term.Goal.Goal.Priority : (object)term)
-                .Select(group => new Requirement([.. group], group.Max(term => Checked(term.Goal.Goal.Probability, term.Goal.Label, term.Goal.Goal.Origin)))),
+                .Select(group => new Requirement(
+                    [.. group], group.Max(term => Checked(term.Goal.Goal.Probability, term.Goal.Label, term.Goal.Goal.Origin)))),
         ];
         return new(requirements, preferences.All(), Calibrate, preferences.FirstFit(), courses, Settings.Iterations, context.Workers, progress);
     }
@@ -130,7 +138,8 @@ internal sealed class PlanProblem
     }
 
     private void CheckMemory(IEnumerable<Term> terms) => MemoryBudget.Check(
-        terms.Where(term => !term.IsNominal).Select(term => term.Points).Distinct().Sum(each => each.PositionsMm.Length), courses.Columns, 3, context.Protocol.Source, "optimization");
+        terms.Where(term => !term.IsNominal).Select(term => term.Points).Distinct().Sum(each => each.PositionsMm.Length),
+        courses.Columns, 3, context.Protocol.Source, "optimization");
 
     private (SampleSet, CourseWeights) PrepareCalibration()
     {
@@ -138,7 +147,8 @@ internal sealed class PlanProblem
             ? evaluation.Evaluator.Samples
             : SampleSet.ForGoals(structures.Judged, structures.Goals, structures.TargetDistance, context.GridMm, context.Workers);
         SamplingSettings sampling = context.Protocol.Evaluation;
-        return (all, CoursesOfMethod(sampling with { Courses = Math.Clamp(5 * courses.Count, LeastCalibrationCourses, MostCalibrationCourses) }, CoursePurpose.Calibration));
+        return (all, CoursesOfMethod(
+            sampling with { Courses = Math.Clamp(5 * courses.Count, LeastCalibrationCourses, MostCalibrationCourses) }, CoursePurpose.Calibration));
     }
 
     private double[][] Calibrate(IPlanDose plan, IReadOnlyList<GoalTerm> goals)

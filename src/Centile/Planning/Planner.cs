@@ -77,7 +77,8 @@ public static class Planner
     internal static PlanningContext Prepare(PatientCase patient, Protocol protocol, Workers workers)
     {
         DeliverySettings delivery = protocol.Delivery
-            ?? throw new InputException($"{protocol.Source}: planning needs delivery, with the technique and its beams or arcs. Add it, or use evaluate for a plan that exists.");
+            ?? throw new InputException(
+                $"{protocol.Source}: planning needs delivery, with the technique and its beams or arcs. Add it, or use evaluate for a plan that exists.");
         patient.RequireCt();
         StructureSet structures = StructureSet.Resolve(patient, protocol, workers);
         PatientModel model = new(patient, protocol.CtCalibration, workers);
@@ -100,13 +101,15 @@ public static class Planner
         double share = nominalGy.Values[voxel] / context.Protocol.HighestDoseGy;
         string place = context.Structures.AllTargets.Contains(nominalGy.Grid.Centre(voxel)) ? "inside" : "outside";
         if (share > HotShare)
-            yield return FormattableString.Invariant($"Without errors the plan reaches {nominalGy.Values[voxel]:0.0} Gy, {100 * share:0} % of the prescription, {place} the target. A Dmax goal on the body would limit that.");
+            yield return FormattableString.Invariant(
+                $"Without errors the plan reaches {nominalGy.Values[voxel]:0.0} Gy, {100 * share:0} % of the prescription, {place} the target. A Dmax goal on the body would limit that.");
     }
 
     private static void RequireInsideBody(NamedRegion target, PatientModel model, string source)
     {
         SamplePoints points = SamplePoints.Of(target.Region, Math.Cbrt(target.Region.VolumeCc), null);
-        double outside = points.VolumesCc.Where((_, i) => !model.Body.Contains(points.PositionsMm[i]) || model.CtBounds.DistanceMm(points.PositionsMm[i]) > 0).Sum() / points.VolumeCc;
+        double outside = points.VolumesCc.Where((_,
+            i) => !model.Body.Contains(points.PositionsMm[i]) || model.CtBounds.DistanceMm(points.PositionsMm[i]) > 0).Sum() / points.VolumeCc;
         if (outside > MostTargetOutsideBody)
         {
             throw new InputException(FormattableString.Invariant(

@@ -26,7 +26,8 @@ internal sealed class Preferences(StructureSet structures, StructureSet conforma
 
     private readonly (TargetDistance Distance, double DoseGy)[] targets =
     [
-        .. conformal.Targets.Select(target => (conformal.Targets.Count == 1 ? conformal.TargetDistance : new(target.Region), target.PrescriptionGy ?? 0)),
+        .. conformal.Targets.Select(
+            target => (conformal.Targets.Count == 1 ? conformal.TargetDistance : new(target.Region), target.PrescriptionGy ?? 0)),
     ];
 
     private double PercentGy => structures.HighestDoseGy / 100;
@@ -45,7 +46,8 @@ internal sealed class Preferences(StructureSet structures, StructureSet conforma
 
     /// <summary>The body has terms of its own, and a structure that must get dose is no organ to spare.</summary>
     private bool IsTargetOrBody(NamedRegion structure) =>
-        structure.Region.VolumeCc > 0.8 * body.VolumeCc || structures.Goals.Any(goal => goal.Structure == structure && goal.DoseBound?.Bound == Bound.AtLeast);
+        structure.Region.VolumeCc > 0.8 * body.VolumeCc
+            || structures.Goals.Any(goal => goal.Structure == structure && goal.DoseBound?.Bound == Bound.AtLeast);
 
     private IEnumerable<Term> Uniform(double cost) => structures.Targets.Select(target =>
     {
@@ -70,8 +72,10 @@ internal sealed class Preferences(StructureSet structures, StructureSet conforma
         bool IsOutside(Vec3 point) => structures.TargetDistance[point] > 0;
         return
         [
-            Nominal(sampled, new DosePenalty(Weights(sampled, FallOffCost / PercentGy / PercentGy / targetCc, point => conformal.TargetDistance[point] > 0), [.. sampled.PositionsMm.Select(point => (float)AllowedGy(point))], 1)),
-            Nominal(sampled, new DosePenalty(Weights(sampled, HotSpotCost / PercentGy / PercentGy / structures.AllTargets.VolumeCc, IsOutside), [.. sampled.PositionsMm.Select(_ => hotGy)], 1)),
+            Nominal(sampled, new DosePenalty(Weights(sampled, FallOffCost / PercentGy / PercentGy / targetCc, point =>
+                conformal.TargetDistance[point] > 0), [.. sampled.PositionsMm.Select(point => (float)AllowedGy(point))], 1)),
+            Nominal(sampled, new DosePenalty(Weights(sampled, HotSpotCost / PercentGy / PercentGy / structures.AllTargets.VolumeCc, IsOutside),
+                [.. sampled.PositionsMm.Select(_ => hotGy)], 1)),
             Nominal(sampled, new LinearDose(Weights(sampled, BodyCost / PercentGy / targetCc, IsOutside))),
         ];
     }

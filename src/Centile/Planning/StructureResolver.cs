@@ -22,14 +22,17 @@ internal sealed class StructureResolver
     public StructureDefinition? DefinitionOf(string name) => defined.TryGetValue(StructureNames.Key(name), out var entry) ? entry.Definition : null;
 
     /// <summary>Null for a structure that the case lacks. Unless it is optional, <see cref="ThrowIfAnyAbsent"/> then names it.</summary>
-    public Region? Require(string name, string origin) => DefinitionOf(name) is not null ? Find(name, origin) : Find(name, origin) ?? Absent([name], origin);
+    public Region? Require(string name, string origin) =>
+        DefinitionOf(name) is not null ? Find(name, origin) : Find(name, origin) ?? Absent([name], origin);
 
     /// <summary>Names all missing structures at once, but not those that are missing only because they derive from one.</summary>
     public void ThrowIfAnyAbsent()
     {
-        var causes = absent.Where((entry, index) => index == 0 || !entry.Names.All(name => DefinitionOf(name) is { } other && other.Origin != entry.Origin)).ToArray();
+        var causes = absent.Where((entry,
+            index) => index == 0 || !entry.Names.All(name => DefinitionOf(name) is { } other && other.Origin != entry.Origin)).ToArray();
         if (causes.Length > 0)
-            throw new InputException(string.Join("\n  ", causes.Select((cause, index) => Missing(cause.Names, cause.Origin, listsOthers: index == causes.Length - 1))));
+            throw new InputException(
+                string.Join("\n  ", causes.Select((cause, index) => Missing(cause.Names, cause.Origin, listsOthers: index == causes.Length - 1))));
     }
 
     private Region? Absent(IReadOnlyList<string> names, string origin)
@@ -72,7 +75,8 @@ internal sealed class StructureResolver
         {
             return matches.Where(structure => structure.Name == name).ToArray() is [var exact]
                 ? Region.Of(exact, patient.Ct)
-                : throw new InputException($"{At(origin)}'{name}' could be any of {Quoted(matches.Select(match => match.Name))}. Write one name exactly as the case has it, or rename them and export again.");
+                : throw new InputException(
+                    $"{At(origin)}'{name}' could be any of {Quoted(matches.Select(match => match.Name))}. Write one name exactly as the case has it, or rename them and export again.");
         }
 
         return contoured[key] = matches.Length == 0 ? null : Region.Of(matches[0], patient.Ct);
@@ -80,10 +84,13 @@ internal sealed class StructureResolver
 
     private string Missing(IReadOnlyList<string> names, string origin, bool listsOthers)
     {
-        if (patient.Structures.FirstOrDefault(structure => structure.Contours.Count == 0 && names.Any(name => StructureNames.Key(name) == StructureNames.Key(structure.Name))) is { } empty)
+        if (patient.Structures.FirstOrDefault(structure =>
+            structure.Contours.Count == 0 && names.Any(name => StructureNames.Key(name) == StructureNames.Key(structure.Name))) is { } empty)
             return $"{At(origin)}'{empty.Name}' has no closed contours in {patient.Source}. Contour it, or mark it optional.";
         string[] present = [.. patient.Structures.Where(structure => structure.Contours.Count > 0).Select(structure => structure.Name)];
-        string list = present.Length == 0 ? "no contoured structure at all" : Quoted(present.Take(NamesListed)) + (present.Length > NamesListed ? " and more" : "");
+        string list = present.Length == 0
+            ? "no contoured structure at all"
+            : Quoted(present.Take(NamesListed)) + (present.Length > NamesListed ? " and more" : "");
         return $"{At(origin)}{patient.Source} has no structure {string.Join(" or ", names.Select(name => $"'{name}'"))}."
             + (listsOthers ? $" It has {list}. Name one of those with from: under structures, or mark it optional." : "");
     }

@@ -11,7 +11,8 @@ internal sealed record StructureFunction(FunctionDefinition Definition, NamedReg
 /// <summary>A protocol's targets, goals and functions, tied to the structures of one case.</summary>
 internal sealed class StructureSet
 {
-    private StructureSet(IReadOnlyList<NamedRegion> targets, IReadOnlyList<StructureGoal> goals, IReadOnlyList<StructureFunction> functions, IReadOnlyList<string> warnings)
+    private StructureSet(IReadOnlyList<NamedRegion> targets, IReadOnlyList<StructureGoal> goals,
+        IReadOnlyList<StructureFunction> functions, IReadOnlyList<string> warnings)
     {
         (Targets, Goals, Functions, Warnings) = (targets, goals, functions, warnings);
         AllTargets = Region.Union(targets.Select(target => target.Region));
@@ -53,14 +54,17 @@ internal sealed class StructureSet
         List<string> warnings = [];
         Dictionary<string, NamedRegion?> named = uses.Zip(regions).ToDictionary(
             pair => StructureNames.Key(pair.First.Name), pair => Name(pair.First.Name, pair.First.Origin, pair.Second, resolver, protocol, warnings));
-        NamedRegion[] targets = [.. protocol.Prescriptions.Select(prescription => named[StructureNames.Key(prescription.Target)]).OfType<NamedRegion>().Distinct()];
+        NamedRegion[] targets =
+            [.. protocol.Prescriptions.Select(prescription => named[StructureNames.Key(prescription.Target)]).OfType<NamedRegion>().Distinct()];
         if (targets.Length == 0)
-            throw new InputException($"{StructureResolver.At(protocol.Prescriptions[0].Origin)}{patient.Source} has none of the targets. Name a structure that it has.");
+            throw new InputException(
+                $"{StructureResolver.At(protocol.Prescriptions[0].Origin)}{patient.Source} has none of the targets. Name a structure that it has.");
 
         DoseScale Scale(DoseKind kind, string structure, string origin) => kind == DoseKind.Physical ? DoseScale.Physical : DoseScale.Of(
             kind,
             resolver.DefinitionOf(structure)?.AlphaBetaGy
-                ?? throw new InputException($"{StructureResolver.At(origin)}EQD2 and BED need an α/β for '{structure}'. Add it under structures, like {structure}: {{ alpha-beta: 3 Gy }}."),
+                ?? throw new InputException(
+                    $"{StructureResolver.At(origin)}EQD2 and BED need an α/β for '{structure}'. Add it under structures, like {structure}: {{ alpha-beta: 3 Gy }}."),
             protocol.Fractions);
         StructureGoal[] goals =
         [
@@ -77,15 +81,18 @@ internal sealed class StructureSet
                where structure is not null
                select new StructureFunction(function, structure, Scale(function.DoseKind, function.Structure, function.Origin)),
         ];
-        warnings.AddRange(goals.Where(goal => !goal.Goal.Metric.IsVolume && goal.Goal.Metric.At is { Unit: Unit.Cc } at && at.Value > goal.Structure.Region.VolumeCc)
-            .Select(goal => FormattableString.Invariant($"{goal.Label} asks for more volume than the structure's {goal.Structure.Region.VolumeCc:0.###} cc, so it is read at the whole structure.")));
+        warnings.AddRange(goals.Where(
+            goal => !goal.Goal.Metric.IsVolume && goal.Goal.Metric.At is { Unit: Unit.Cc } at && at.Value > goal.Structure.Region.VolumeCc)
+            .Select(goal => FormattableString.Invariant(
+                $"{goal.Label} asks for more volume than the structure's {goal.Structure.Region.VolumeCc:0.###} cc, so it is read at the whole structure.")));
         return new(targets, goals, functions, warnings);
     }
 
     /// <summary>The same goals and functions with each target grown, as far as the body reaches.</summary>
     public StructureSet WithTargetMargin(Vec3 marginMm, Region body)
     {
-        Dictionary<NamedRegion, NamedRegion> grown = Targets.ToDictionary(target => target, target => target with { Region = target.Region.WithMargin(marginMm).Within(body) });
+        Dictionary<NamedRegion, NamedRegion> grown = Targets.ToDictionary(
+            target => target, target => target with { Region = target.Region.WithMargin(marginMm).Within(body) });
         return new(
             [.. Targets.Select(target => grown[target])],
             [.. Goals.Select(goal => goal with { Structure = grown.GetValueOrDefault(goal.Structure, goal.Structure) })],
@@ -98,9 +105,11 @@ internal sealed class StructureSet
         string key = StructureNames.Key(name);
         StructureDefinition? definition = resolver.DefinitionOf(name);
         if (region is { VolumeCc: > 0 })
-            return new(definition?.Name ?? name, region, protocol.Prescriptions.Where(each => StructureNames.Key(each.Target) == key).Max(each => (double?)each.DoseGy));
+            return new(definition?.Name ?? name, region, protocol.Prescriptions.Where(each => StructureNames.Key(each.Target) == key)
+                .Max(each => (double?)each.DoseGy));
         if (definition is not { IsOptional: true })
-            throw new InputException($"{StructureResolver.At(definition?.Origin ?? origin)}'{name}' has no volume in this case. Check its contours, margin, minus and within, or mark it optional.");
+            throw new InputException(
+                $"{StructureResolver.At(definition?.Origin ?? origin)}'{name}' has no volume in this case. Check its contours, margin, minus and within, or mark it optional.");
 
         string[] goals = [.. protocol.Goals.Where(goal => StructureNames.Key(goal.Structure) == key).Select(goal => goal.Text)];
         warnings.Add($"The optional structure '{definition.Name}' is {(region is null ? "not in" : "empty in")} this case"

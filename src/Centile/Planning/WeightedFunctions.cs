@@ -29,14 +29,16 @@ internal static class WeightedFunctions
     public static WeightedFunction Build(StructureFunction function, SamplePoints points, StructureSet structures, double percentile)
     {
         FunctionDefinition definition = function.Definition;
-        double percentGy = function.Scale.Convert(structures.HighestDoseGy) / 100, costPerGy2 = 1 / (percentGy * percentGy), volumeCc = points.VolumeCc;
+        double percentGy = function.Scale.Convert(structures.HighestDoseGy) / 100,
+            costPerGy2 = 1 / (percentGy * percentGy), volumeCc = points.VolumeCc;
         float levelGy = (float)(definition.DoseGy ?? 0);
         float[] shares = [.. points.VolumesCc.Select(volume => (float)(volume / volumeCc))];
         double hottest = definition.Volume is { } volume ? Math.Min(1, volume.Value / (volume.Unit == Unit.Percent ? 100 : volumeCc)) : 0;
 
         // Surface points have no volume, but the least and greatest dose lie there, so they count like an average point.
         DosePenalty Level(int sign) => new(
-            [.. shares.Select((share, i) => (float)(costPerGy2 * (i < points.InnerCount || sign == 0 ? share : 1.0 / points.InnerCount)))], [.. shares.Select(_ => levelGy)], sign);
+            [.. shares.Select((share, i) => (float)(costPerGy2 * (i < points.InnerCount || sign == 0 ? share : 1.0 / points.InnerCount)))],
+            [.. shares.Select(_ => levelGy)], sign);
         IDoseFunction built = definition.Type switch
         {
             FunctionType.MinDose => Level(-1),
@@ -44,20 +46,28 @@ internal static class WeightedFunctions
             FunctionType.UniformDose => Level(0),
             FunctionType.MinDvh => new DvhPenalty(shares, levelGy, -1, 1 - hottest, costPerGy2),
             FunctionType.MaxDvh => new DvhPenalty(shares, levelGy, 1, hottest, costPerGy2),
-            FunctionType.Mean when definition is { DoseGy: null, IsConstraint: false } => new LinearDose([.. shares.Select(share => (float)(share / percentGy))]),
+            FunctionType.Mean when definition is { DoseGy: null, IsConstraint: false } =>
+                new LinearDose([.. shares.Select(share => (float)(share / percentGy))]),
             FunctionType.Mean => new EudPenalty(shares, levelGy, 1, 1, costPerGy2),
             FunctionType.MinEud => new EudPenalty(shares, levelGy, -1, (float)definition.EudExponent, costPerGy2),
             FunctionType.MaxEud => new EudPenalty(shares, levelGy, 1, (float)definition.EudExponent, costPerGy2),
-            _ => FallOff(definition.FallOff ?? throw new ArgumentException("Fall-off needs its levels.", nameof(function)), points, shares, costPerGy2, structures.TargetDistance),
+            _ => FallOff(definition.FallOff ?? throw new ArgumentException("Fall-off needs its levels.", nameof(function)),
+                points, shares, costPerGy2, structures.TargetDistance),
         };
-        string name = $"{definition.Structure} {definition.Type}" + (definition.DoseGy is { } doseGy ? FormattableString.Invariant($" {doseGy:0.##} Gy") : "");
-        return new(name, new(points, function.Scale, built, definition.IsNominal), definition.Weight, percentile, definition.IsConstraint, definition.IsDominant);
+        string name = $"{definition.Structure} {definition.Type}" + (definition.DoseGy is { } doseGy
+            ? FormattableString.Invariant($" {doseGy:0.##} Gy")
+            : "");
+        return new(name, new(points, function.Scale, built, definition.IsNominal),
+            definition.Weight, percentile, definition.IsConstraint, definition.IsDominant);
     }
 
-    private static DosePenalty FallOff((double HighGy, double LowGy, double DistanceMm) levels, SamplePoints points, float[] shares, double costPerGy2, TargetDistance distance)
+    private static DosePenalty FallOff(
+        (double HighGy, double LowGy, double DistanceMm) levels, SamplePoints points, float[] shares, double costPerGy2, TargetDistance distance)
     {
         // Inside a target the level is out of any dose's reach.
-        float LevelGy(double distanceMm) => distanceMm < 0 ? 1e6f : (float)double.Lerp(levels.HighGy, levels.LowGy, distanceMm < levels.DistanceMm ? distanceMm / levels.DistanceMm : 1);
+        float LevelGy(double distanceMm) => distanceMm < 0
+            ? 1e6f
+            : (float)double.Lerp(levels.HighGy, levels.LowGy, distanceMm < levels.DistanceMm ? distanceMm / levels.DistanceMm : 1);
         return new([.. shares.Select(share => (float)(costPerGy2 * share))], [.. points.PositionsMm.Select(point => LevelGy(distance[point]))], 1);
     }
 

@@ -74,7 +74,8 @@ internal sealed class CourseBasis
                 return basis;
 
             // Neighbours err alike, so each panel offers only its worst point.
-            IEnumerable<int> worst = Enumerable.Range(0, doses.PointCount / Width).Select(panel => panel * Width + TensorPrimitives.IndexOfMax<float>(errorsGy.AsSpan(panel * Width, Width)));
+            IEnumerable<int> worst = Enumerable.Range(0, doses.PointCount / Width)
+                .Select(panel => panel * Width + TensorPrimitives.IndexOfMax<float>(errorsGy.AsSpan(panel * Width, Width)));
             points = [.. points, .. worst.OrderByDescending(point => errorsGy[point]).Take(AddedPoints)];
         }
 
@@ -104,7 +105,8 @@ internal sealed class CourseBasis
         return rows;
     }
 
-    private static List<(float[] OverCourses, double[] OverGrid)>? Orthogonalize(GridDoseView doses, int[] points, float[][] residuals, double toleranceGy, int greatestRank)
+    private static List<(float[] OverCourses, double[] OverGrid)>? Orthogonalize(
+        GridDoseView doses, int[] points, float[][] residuals, double toleranceGy, int greatestRank)
     {
         List<(float[] OverCourses, double[] OverGrid)> vectors = [];
         List<float[]> removed = [];

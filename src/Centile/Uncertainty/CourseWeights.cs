@@ -30,13 +30,15 @@ internal sealed class CourseWeights
             places[order[place]] = place;
         makeBlock = index => Rows(order[(index * BlockSize)..Math.Min((index + 1) * BlockSize, Count)]);
         kept = new CourseBlock?[BlockCount];
-        pilot = new(() => (Rows([.. order.Where(course => course < PilotCourses)]).Weights, Rows([.. order.Where(course => course >= Count - CheckCourses)]).Weights));
+        pilot = new(() => (Rows([.. order.Where(course => course < PilotCourses)])
+            .Weights, Rows([.. order.Where(course => course >= Count - CheckCourses)]).Weights));
         grid = new(() => scenarios with { MeanSquareWeights = MeanSquares(Pilot.First) });
     }
 
     private CourseWeights(CourseWeights onGrid, CourseBasis basis)
     {
-        (order, places, writeWeights, pilot, grid, Columns) = (onGrid.order, onGrid.places, onGrid.writeWeights, onGrid.pilot, onGrid.grid, basis.Rank);
+        (order, places, writeWeights, pilot, grid, Columns) =
+            (onGrid.order, onGrid.places, onGrid.writeWeights, onGrid.pilot, onGrid.grid, basis.Rank);
         makeBlock = index =>
         {
             CourseBlock block = onGrid.Block(index);

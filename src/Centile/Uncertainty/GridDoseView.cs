@@ -48,7 +48,8 @@ internal sealed record GridDoseView(float[] PhysicalGy, int Stride, int Columns,
         (Vector<float> linear, Vector<float> quadratic, int vectors) = (new(Scale.Linear), new(Scale.QuadraticPerGy), Width / Vector<float>.Count);
         for (int column = 0; column < Columns; column++)
         {
-            ReadOnlySpan<Vector<float>> row = MemoryMarshal.Cast<float, Vector<float>>(PhysicalGy.AsSpan(column * Stride + FirstPoint + firstPanel * Width, count * Width));
+            ReadOnlySpan<Vector<float>> row = MemoryMarshal.Cast<float,
+                Vector<float>>(PhysicalGy.AsSpan(column * Stride + FirstPoint + firstPanel * Width, count * Width));
             for (int panel = 0; panel < count; panel++)
             {
                 for (int i = 0; i < vectors; i++)

@@ -27,7 +27,8 @@ public class RegionTests
         Contour[] keyhole =
         [
             .. Enumerable.Range(0, 20).Select(z => new Contour(
-                z, [new(-20, 0), new(-20, -20), new(20, -20), new(20, 20), new(-20, 20), new(-20, 0), new(-5, 0), new(-5, 5), new(5, 5), new(5, -5), new(-5, -5), new(-5, 0)])),
+                z, [new(-20, 0), new(-20, -20), new(20, -20), new(20, 20), new(-20, 20), new(-20, 0),
+                    new(-5, 0), new(-5, 5), new(5, 5), new(5, -5), new(-5, -5), new(-5, 0)])),
         ];
         Region frame = Region.Of(new("frame", StructureRole.Other, keyhole), null);
 

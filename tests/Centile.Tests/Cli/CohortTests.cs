@@ -131,7 +131,8 @@ public class CohortTests(SmallCohort cohort, Browser browser) : IClassFixture<Sm
         string protocol = cohort.Files.Write("mc.yaml", SmallCase.Protocol + "engine: monte-carlo\nmonte-carlo: { uncertainty: 4 % }\n");
 
         string log = OnSlurm("slurm-spread", Commands, $"files={cohort.Files[""]}");
-        Workspace.Succeed("evaluate", protocol, "--case", cohort.Files["it's $HOME/case 1"], "--plan", cohort.Files["local/runs/A-nominal/dicom/plan.dcm"], "--out", cohort.Files["whole"]);
+        Workspace.Succeed("evaluate", protocol, "--case", cohort.Files["it's $HOME/case 1"], "--plan",
+            cohort.Files["local/runs/A-nominal/dicom/plan.dcm"], "--out", cohort.Files["whole"]);
 
         Assert.Matches("(?s)Submitted 2 shares.*Submitted 1 share ", log);
         Assert.Equal(File.ReadAllText(cohort.Files["whole/courses.csv"]), File.ReadAllText(cohort.Files["spread/courses.csv"]));
@@ -144,7 +145,8 @@ public class CohortTests(SmallCohort cohort, Browser browser) : IClassFixture<Sm
         return Tool.Run(
             "env",
             [
-                $"centile={Path.Join(AppContext.BaseDirectory, "Centile.Cli")}", .. variables, "unshare", "--net", "--pid", "--fork", "--mount-proc", "--kill-child",
+                $"centile={Path.Join(AppContext.BaseDirectory, "Centile.Cli")}", .. variables,
+                "unshare", "--net", "--pid", "--fork", "--mount-proc", "--kill-child",
                 "sh", Path.Join(AppContext.BaseDirectory, "Cli", "one-node-slurm.sh"), cohort.Files[home], commands,
             ]);
     }

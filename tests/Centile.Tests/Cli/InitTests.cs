@@ -37,13 +37,15 @@ public sealed class InitTests : IDisposable
 
         Assert.Contains("Rectum: { from: \"Retto\" }  # CHECK: or \"Rectum_old\"", draft);
         Assert.Contains("Brainstem: { from: \"BRAIN STEM\" }\n", draft);
-        Assert.Matches("(?s)2 mistakes.*dose: 'FILL-IN'.*fractions: 'FILL-IN'", Assert.Throws<InputException>(() => ProtocolFile.Parse("p.yaml", draft)).Message);
+        Assert.Matches("(?s)2 mistakes.*dose: 'FILL-IN'.*fractions: 'FILL-IN'",
+            Assert.Throws<InputException>(() => ProtocolFile.Parse("p.yaml", draft)).Message);
     }
 
     [Fact]
     public void AnExportsDoseSinglesOutItsTargetAndPrescription()
     {
-        Protocol protocol = ProtocolFile.Parse("p.yaml", Workspace.Succeed("init", SharedData.PathOf("cases/breast.zip"), "--template", "evaluate").Output);
+        Protocol protocol = ProtocolFile.Parse(
+            "p.yaml", Workspace.Succeed("init", SharedData.PathOf("cases/breast.zip"), "--template", "evaluate").Output);
 
         Assert.Equal(("Tumor Bed", 7), (protocol.Structures[0].From[0], protocol.Fractions));
         Assert.InRange(protocol.HighestDoseGy, 14, 14.5);

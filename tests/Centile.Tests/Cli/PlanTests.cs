@@ -21,7 +21,8 @@ public sealed class PlanTests : IDisposable
         var demo = new Demo(_ => SmallCase.Patient(), ProtocolFile.Parse("demo", SmallCase.Protocol), PlanningMethod.Nominal);
         DemoCommand.Run(demo, files["demo"], force: false, new Terminal(output, TextWriter.Null), new Workers(2));
 
-        Outcome again = Workspace.Succeed("plan", files["demo/probabilistic/protocol.yaml"], "--case", files["demo/case"], "--out", files["again"], "--threads", "1");
+        Outcome again = Workspace.Succeed(
+            "plan", files["demo/probabilistic/protocol.yaml"], "--case", files["demo/case"], "--out", files["again"], "--threads", "1");
 
         Assert.EndsWith($"Report: {files["demo/report.html"]}", output.ToString().TrimEnd());
         Assert.All(
@@ -37,7 +38,8 @@ public sealed class PlanTests : IDisposable
     [Fact]
     public void TheWrittenPlanGivesTheWrittenDoseAndAShiftMovesThePatient()
     {
-        string[] plan = ["plan", files.Write("p.yaml", SmallCase.Protocol), "--case", files.Write("case", SmallCase.Patient()), "--out", files["run"], "--method", "nominal"];
+        string[] plan = ["plan", files.Write("p.yaml", SmallCase.Protocol), "--case",
+            files.Write("case", SmallCase.Patient()), "--out", files["run"], "--method", "nominal"];
         Workspace.Succeed(plan);
         string[] dose = ["dose", "--case", files["case"], "--plan", files["run/dicom/plan.dcm"], "--grid", "5mm", "--out"];
         Workspace.Succeed([.. dose, files["same.dcm"]]);
@@ -85,7 +87,8 @@ public sealed class PlanTests : IDisposable
     [Fact]
     public void CancellingLeavesNothing()
     {
-        string[] plan = ["plan", files.Write("p.yaml", SmallCase.Protocol), "--case", files.Write("case", SmallCase.Patient()), "--out", files["run"]];
+        string[] plan = ["plan", files.Write("p.yaml", SmallCase.Protocol), "--case",
+            files.Write("case", SmallCase.Patient()), "--out", files["run"]];
 
         Assert.Equal(130, Workspace.Centile(plan, new CancellationToken(canceled: true)).ExitCode);
         Assert.False(Path.Exists(files["run"]));

@@ -15,8 +15,11 @@ public sealed class ResumeTests : IDisposable
 
     private static readonly string Protons = SmallCase.Protocol.Replace("iterations: 20", "iterations: 150", StringComparison.Ordinal);
 
-    private static readonly string Arc = string.Join('\n', Protons.Replace("fractions: 2", "fractions: 10", StringComparison.Ordinal).Split('\n').Select(line =>
-        line.StartsWith("delivery", StringComparison.Ordinal) ? "delivery: { technique: vmat, arcs: [{ start: 330, stop: 30, direction: clockwise }] }" : line));
+    private static readonly string Arc = string.Join(
+        '\n', Protons.Replace("fractions: 2", "fractions: 10", StringComparison.Ordinal).Split('\n').Select(line =>
+        line.StartsWith("delivery", StringComparison.Ordinal)
+            ? "delivery: { technique: vmat, arcs: [{ start: 330, stop: 30, direction: clockwise }] }"
+            : line));
 
     private readonly Workspace files = new();
 
@@ -28,7 +31,9 @@ public sealed class ResumeTests : IDisposable
     [InlineData("arc", "calibration-1")]
     public void AKilledPlanEndsAsAnUnbrokenOne(string kind, params string[] moments)
     {
-        string protocol = kind == "arc" ? Arc : kind == "Monte Carlo" ? SmallCase.Protocol + "engine: monte-carlo\nmonte-carlo: { uncertainty: 4 % }\n" : Protons;
+        string protocol = kind == "arc" ? Arc : kind == "Monte Carlo"
+            ? SmallCase.Protocol + "engine: monte-carlo\nmonte-carlo: { uncertainty: 4 % }\n"
+            : Protons;
         string[] plan = ["plan", files.Write("p.yaml", protocol), "--case", files["case"], "--out"];
         Workspace.Succeed([.. plan, files["unbroken"]]);
 
@@ -59,7 +64,8 @@ public sealed class ResumeTests : IDisposable
             DemoCommand.Run(demo, files[folder], force: false, new Terminal(TextWriter.Null, messages), new Workers(2, cancellation));
         Run("unbroken", TestContext.Current.CancellationToken);
 
-        Assert.ThrowsAny<OperationCanceledException>(() => Until("demo/.centile-checkpoints/probabilistic/descent-2", cancellation => Run("demo", cancellation)));
+        Assert.ThrowsAny<OperationCanceledException>(
+            () => Until("demo/.centile-checkpoints/probabilistic/descent-2", cancellation => Run("demo", cancellation)));
         Run("demo", TestContext.Current.CancellationToken);
 
         Assert.Equal(2, messages.ToString().Split(Resumed).Length - 1);
@@ -77,7 +83,8 @@ public sealed class ResumeTests : IDisposable
         string[] evaluate = ["evaluate", protocol, "--case", files["case"], "--plan", files["plan/dicom/plan.dcm"], .. flags, "--out"];
         Workspace.Succeed([.. evaluate, files["unbroken"]]);
 
-        Until("run/.centile-checkpoints/evaluate/inputs", cancellation => Assert.Equal(130, Workspace.Centile([.. evaluate, files["run"]], cancellation).ExitCode));
+        Until("run/.centile-checkpoints/evaluate/inputs", cancellation => Assert.Equal(
+            130, Workspace.Centile([.. evaluate, files["run"]], cancellation).ExitCode));
 
         Assert.Contains(Resumed, Workspace.Succeed([.. evaluate, files["run"]]).Error);
         AssertSame("unbroken", "run");
@@ -106,7 +113,8 @@ public sealed class ResumeTests : IDisposable
     {
         Assert.SkipUnless(File.Exists("/dev/full"), "This system has no device that acts as a full disk.");
         string[] plan = ["plan", files.Write("p.yaml", SmallCase.Protocol), "--case", files["case"], "--out"];
-        Until("run/.centile-checkpoints/plan/descent-1", cancellation => Assert.Equal(130, Workspace.Centile([.. plan, files["run"]], cancellation).ExitCode));
+        Until("run/.centile-checkpoints/plan/descent-1", cancellation => Assert.Equal(
+            130, Workspace.Centile([.. plan, files["run"]], cancellation).ExitCode));
         int next = Directory.GetFiles(files["run/.centile-checkpoints/plan"], "descent-*").Length + 1;
         File.CreateSymbolicLink(files[$"run/.centile-checkpoints/plan/descent-{next}.partial"], "/dev/full");
 
@@ -152,7 +160,8 @@ public sealed class ResumeTests : IDisposable
         }
 
         Assert.Equal(Result(expected), Result(found));
-        Assert.All(["courses.csv", "images.json"], name => Assert.Equal(File.ReadAllText(files[$"{expected}/{name}"]), File.ReadAllText(files[$"{found}/{name}"])));
+        Assert.All(["courses.csv", "images.json"], name => Assert.Equal(
+            File.ReadAllText(files[$"{expected}/{name}"]), File.ReadAllText(files[$"{found}/{name}"])));
         Assert.DoesNotContain(files.Entries, entry => entry.Contains(".centile", StringComparison.Ordinal));
     }
 }

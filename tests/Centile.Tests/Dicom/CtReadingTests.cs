@@ -81,7 +81,8 @@ public sealed class CtReadingTests
     public void MetalTakesTheTopOfTheTableAndIsReported()
     {
         TestScan scan = new();
-        PatientCase patient = Read([.. scan.Ct(at => at.X > 10 ? 40_000 : 0), scan.Structures(new TestRoi("Body", "EXTERNAL", TestRoi.Prism(-10, 20, -20, 10, scan.SliceZMm)))]);
+        PatientCase patient = Read([.. scan.Ct(at => at.X > 10 ? 40_000 : 0), scan.Structures(
+            new TestRoi("Body", "EXTERNAL", TestRoi.Prism(-10, 20, -20, 10, scan.SliceZMm)))]);
 
         PatientModel model = new(patient, CtCalibration.Generic, new Workers(1));
 
@@ -91,7 +92,8 @@ public sealed class CtReadingTests
 
     [Fact]
     public void ATiltedGantryIsRefusedWithItsAngle() => Assert.Contains(
-        "15° from transversal, as a gantry tilt does", Refusal(With(new TestScan().Ct(), new() { { Tags.ImageOrientationPatient, 1, 0, 0, 0, 0.965926, -0.258819 } })));
+        "15° from transversal, as a gantry tilt does",
+        Refusal(With(new TestScan().Ct(), new() { { Tags.ImageOrientationPatient, 1, 0, 0, 0, 0.965926, -0.258819 } })));
 
     [Fact]
     public void AShearedStackIsRefused() => Assert.Contains(

@@ -20,12 +20,14 @@ public sealed class DamagedFileTests
         Gen<string> name = Gen.Char["aZ9 _^/åß肺Ж"].Array[0, 20].Select(letters => new string(letters).Trim());
         foreach ((double[] numbers, string text, int depth) in Seeded.Samples(Gen.Select(number.Array[0, 40], name, Gen.Int[0, Limits.DicomNesting]), 300))
         {
-            DataSet read = DicomReader.Read(DicomWriter.Write(Nested(depth, new() { { Tags.ContourData, numbers }, { Tags.ROIName, text } })), "file");
+            DataSet read = DicomReader.Read(
+                DicomWriter.Write(Nested(depth, new() { { Tags.ContourData, numbers }, { Tags.ROIName, text } })), "file");
 
             DataSet inner = Assert.Single(read.Descend([.. Enumerable.Repeat(Tags.ContourSequence, depth)]));
             Assert.Equal(text, inner.Text(Tags.ROIName));
             Assert.Equal(numbers, inner.Numbers(Tags.ContourData), (a, b) => Math.Abs(a - b) <= 1e-8 * Math.Abs(a));
-            Assert.All(Encoding.ASCII.GetString(inner.Find(Tags.ContourData)!.Bytes.Span).TrimEnd().Split('\\'), value => Assert.InRange(value.Length, 0, 16));
+            Assert.All(Encoding.ASCII.GetString(inner.Find(Tags.ContourData)!.Bytes.Span)
+                .TrimEnd().Split('\\'), value => Assert.InRange(value.Length, 0, 16));
         }
     }
 
@@ -91,7 +93,8 @@ public sealed class DamagedFileTests
             for (int length = 0; length < whole.Length; length += 2)
             {
                 export.Add("cut", whole[..length]);
-                Assert.StartsWith(export.Folder, export.Refusal(opened => content.Text(Tags.Modality) == "RTDOSE" ? opened.ChooseDose(null).Read() : opened.ChoosePlan(null).Read()));
+                Assert.StartsWith(export.Folder, export.Refusal(
+                    opened => content.Text(Tags.Modality) == "RTDOSE" ? opened.ChooseDose(null).Read() : opened.ChoosePlan(null).Read()));
             }
         }
     }
@@ -100,7 +103,8 @@ public sealed class DamagedFileTests
     public void NestingPastTheLimitIsRefused()
     {
         byte[] level = [0x06, 0x30, 0x40, 0, 0xFF, 0xFF, 0xFF, 0xFF, 0xFE, 0xFF, 0, 0xE0, 0xFF, 0xFF, 0xFF, 0xFF];
-        byte[] file = [.. DicomWriter.Write(Scan.Object(SopClass.StructureSet, "RTSTRUCT")), .. Enumerable.Repeat(level, 100_000).SelectMany(bytes => bytes)];
+        byte[] file = [.. DicomWriter.Write(Scan.Object(SopClass.StructureSet, "RTSTRUCT")), .. Enumerable.Repeat(level, 100_000)
+            .SelectMany(bytes => bytes)];
 
         Assert.Contains("deeper than the limit of 32", Assert.Throws<InputException>(() => DicomReader.Read(file, "file")).Message);
     }

@@ -55,7 +55,8 @@ public sealed class FileFormTests
 
         CtImage ct = export.Open().Case.RequireCt();
         Assert.Equal(Enumerable.Range(0, ct.Grid.Count).Select(index => (short)Noisy(ct.Grid.Centre(index))), ct.Hounsfield);
-        Assert.All(export.Open().ChooseDose(null).Read().Values.Index(), voxel => Assert.Equal(1 + ct.Hounsfield[voxel.Index] / 1000.0, voxel.Item, 0.0011));
+        Assert.All(export.Open().ChooseDose(null).Read()
+            .Values.Index(), voxel => Assert.Equal(1 + ct.Hounsfield[voxel.Index] / 1000.0, voxel.Item, 0.0011));
     }
 
     [Fact]
@@ -171,11 +172,13 @@ public sealed class FileFormTests
     public void TheCtIsTheSeriesThatTheStructuresReferTo()
     {
         DataSet set = Scan.Structures(Target), series = new() { { Tags.SeriesInstanceUID, "1.2.3.2" } };
-        using TestExport export = new([.. Scan.Ct(_ => 1), .. (Scan with { Series = "1.2.3.2" }).Ct(_ => 2), .. (Scan with { Series = "1.5.1", Frame = "1.5" }).Ct(_ => 3)]);
+        using TestExport export = new(
+            [.. Scan.Ct(_ => 1), .. (Scan with { Series = "1.2.3.2" }).Ct(_ => 2), .. (Scan with { Series = "1.5.1", Frame = "1.5" }).Ct(_ => 3)]);
         export.Add(set, "set");
         Assert.Contains("2 CT series", export.Refusal(opened => opened.Case));
 
-        set.Add(Tags.ReferencedFrameOfReferenceSequence, new DataSet { { Tags.RTReferencedStudySequence, new DataSet { { Tags.RTReferencedSeriesSequence, series } } } });
+        set.Add(Tags.ReferencedFrameOfReferenceSequence,
+            new DataSet { { Tags.RTReferencedStudySequence, new DataSet { { Tags.RTReferencedSeriesSequence, series } } } });
         export.Add(set, "set");
 
         Assert.All(export.Open().Case.RequireCt().Hounsfield, value => Assert.Equal(2, value));
@@ -186,7 +189,8 @@ public sealed class FileFormTests
     {
         TestScan other = Scan with { Patient = "B", Frame = "1.5", Series = "1.5.1" };
         using TestExport export = new(
-            [.. Scan.Ct(_ => 1), Scan.Structures(Target), Scan.Dose(_ => 1), Scan.Plan(TestPlans.ProtonBeam(1)), .. other.Ct(_ => 2), other.Dose(_ => 2), other.Plan(TestPlans.ProtonBeam(2))]);
+            [.. Scan.Ct(_ => 1), Scan.Structures(Target), Scan.Dose(_ => 1), Scan.Plan(TestPlans.ProtonBeam(1)),
+                .. other.Ct(_ => 2), other.Dose(_ => 2), other.Plan(TestPlans.ProtonBeam(2))]);
         string chosen = export.Add(other.Structures(Target));
 
         Assert.Contains("2 structure sets of 2 patients", export.Refusal(opened => opened.Case));

@@ -49,7 +49,8 @@ public sealed class PlanReadingTests
     public void RepaintingLeavesTheSpotsTheirWholeMeterset(int paintings, double first, double second)
     {
         DataSet beam = ProtonBeam(1);
-        beam.Items(Tags.IonControlPointSequence)[0].Add(new DataSet { { Tags.NumberOfPaintings, paintings }, { Tags.ScanSpotMetersetWeights, first, second } });
+        beam.Items(Tags.IonControlPointSequence)[0].Add(
+            new DataSet { { Tags.NumberOfPaintings, paintings }, { Tags.ScanSpotMetersetWeights, first, second } });
 
         IReadOnlyList<EnergyLayer> layers = Read<PbsPlan>(beam).Beams[0].Layers;
 
@@ -86,7 +87,8 @@ public sealed class PlanReadingTests
     private static DataSet WithShifter(string id)
     {
         DataSet beam = new() { ProtonBeam(1), { Tags.RangeShifterSequence, new DataSet { { Tags.RangeShifterNumber, 1 }, { Tags.RangeShifterID, id } } } };
-        beam.Items(Tags.IonControlPointSequence)[0].Add(new DataSet { { Tags.RangeShifterSettingsSequence, Setting("IN") }, { Tags.SnoutPosition, 300 } });
+        beam.Items(Tags.IonControlPointSequence)[0].Add(
+            new DataSet { { Tags.RangeShifterSettingsSequence, Setting("IN") }, { Tags.SnoutPosition, 300 } });
         return beam;
     }
 

@@ -69,7 +69,8 @@ public sealed class StructureReadingTests
     {
         Structure pole = Read(Scan, new TestRoi("Pole", "", [.. Prism(7, 7.5, 1, 1.5, -2), .. Prism(-10, 10, -3, 3, 0, 2)])).Structures[0];
 
-        double BelowMm3(double zMm) => 1000 * Region.Of(pole, null).Within(new(new(Centile.Geometry.Vec3.All(-20), new(20, 20, zMm)), at => (float)(at.Z - zMm))).VolumeCc;
+        double BelowMm3(double zMm) =>
+            1000 * Region.Of(pole, null).Within(new(new(Centile.Geometry.Vec3.All(-20), new(20, 20, zMm)), at => (float)(at.Z - zMm))).VolumeCc;
 
         // The area rises from 0.25 to 120 mm² over 2 mm.
         Assert.Equal(0.5 + 119.75 / 4, BelowMm3(-1), 1.5);
@@ -81,7 +82,8 @@ public sealed class StructureReadingTests
     [InlineData("dcmconv +te")]
     public void AContourOver64KilobytesIsWhole(string command)
     {
-        double[] circle = Polygon(0, [.. Enumerable.Range(0, 5000).SelectMany(i => (double[])[10 * Math.Cos(i * Math.Tau / 5000), 10 * Math.Sin(i * Math.Tau / 5000)])]);
+        double[] circle = Polygon(
+            0, [.. Enumerable.Range(0, 5000).SelectMany(i => (double[])[10 * Math.Cos(i * Math.Tau / 5000), 10 * Math.Sin(i * Math.Tau / 5000)])]);
         using TestExport export = new(Scan.Structures(new("Disc", "", circle), Body));
         Tool.Transcode(command, export.Files[0]);
 
@@ -137,13 +139,16 @@ public sealed class StructureReadingTests
     {
         DataSet withBolus = new() { TestPlans.PhotonBeam(2), { Tags.NumberOfBoli, 1 }, { Tags.ReferencedBolusSequence, new DataSet { { Tags.ReferencedROINumber, 12 } } } };
         TestRoi bolus = new("Bolus", "BOLUS", Prism(-10, 20, -23, -15, Scan.SliceZMm)) { Override = ("REL_ELEC_DENSITY", 1.02) };
-        using TestExport export = new([.. Scan.Ct(_ => -1000), Scan.Structures(Body, bolus), Scan.Plan(TestPlans.PhotonBeam(1), withBolus, TestPlans.PhotonBeam(3))]);
+        using TestExport export = new(
+            [.. Scan.Ct(_ => -1000), Scan.Structures(Body, bolus), Scan.Plan(TestPlans.PhotonBeam(1), withBolus, TestPlans.PhotonBeam(3))]);
         DicomExport opened = export.Open();
 
         IReadOnlyList<BeamGroup> groups = opened.BeamGroups(opened.ChoosePlan(null));
 
-        Assert.Equal(["B1 B3", "B2"], groups.Select(group => string.Join(' ', ((Centile.Delivery.PhotonPlan)group.Plan).Beams.Select(beam => beam.Name))));
-        Assert.Equal([0, 1.02f], groups.Select(group => new PatientModel(group.Case, CtCalibration.Generic, new Workers(1)).DensityGPerCc.Sample(new(5, -18, 0))));
+        Assert.Equal(["B1 B3", "B2"], groups.Select(
+            group => string.Join(' ', ((Centile.Delivery.PhotonPlan)group.Plan).Beams.Select(beam => beam.Name))));
+        Assert.Equal([0, 1.02f], groups.Select(
+            group => new PatientModel(group.Case, CtCalibration.Generic, new Workers(1)).DensityGPerCc.Sample(new(5, -18, 0))));
     }
 
     private static PatientCase Read(TestScan scan, params TestRoi[] rois)

@@ -42,7 +42,8 @@ internal static class TestPlans
                     FirstPoint(gantry, 6),
                     {
                         Tags.BeamLimitingDevicePositionSequence,
-                        (DataSet[])[Device("X", Tags.LeafJawPositions, -10, 10), Device("ASYMY", Tags.LeafJawPositions, -10, 10), Device("MLCX", Tags.LeafJawPositions, -10, -10, 10, 10)]
+                        (DataSet[])[Device("X", Tags.LeafJawPositions, -10, 10), Device("ASYMY", Tags.LeafJawPositions, -10, 10), Device(
+                            "MLCX", Tags.LeafJawPositions, -10, -10, 10, 10)]
                     },
                 },
                 new() { { Tags.CumulativeMetersetWeight, 1 }, { Tags.BeamLimitingDevicePositionSequence, Device("MLCX", Tags.LeafJawPositions, -10, 0, 10, 10) } },
@@ -75,7 +76,8 @@ internal static class TestPlans
     {
         DataSet reference = DicomContext.Reference(plan.Text(Tags.SOPClassUID), plan.Text(Tags.SOPInstanceUID));
         if (beam is int number)
-            reference.Add(Tags.ReferencedFractionGroupSequence, new DataSet { { Tags.ReferencedBeamSequence, new DataSet { { Tags.ReferencedBeamNumber, number } } } });
+            reference.Add(Tags.ReferencedFractionGroupSequence,
+                new DataSet { { Tags.ReferencedBeamSequence, new DataSet { { Tags.ReferencedBeamNumber, number } } } });
         return new() { dose, { Tags.ReferencedRTPlanSequence, reference }, { Tags.DoseSummationType, beam is null ? "PLAN" : "BEAM" } };
     }
 

@@ -17,19 +17,23 @@ namespace Centile.Tests.Dicom;
 public sealed class WritingTests
 {
     private static readonly VoxelGrid Grid = new(new(-100 / 3.0, -1e-7, 7.1), new(2 / 3.0, 1.5, 2.5), 6, 5, 4);
-    private static readonly Volume Dose = new(Grid, [.. Enumerable.Range(0, Grid.Count).Select(index => (float)TestScan.DoseRampGy(Grid.Centre(index)))]);
+    private static readonly Volume Dose = new(
+        Grid, [.. Enumerable.Range(0, Grid.Count).Select(index => (float)TestScan.DoseRampGy(Grid.Centre(index)))]);
 
-    private static readonly Contour[] Triangles = [.. Enumerable.Range(0, 2).Select(z => new Contour(Grid.Centre(0, 0, z).Z, [new(-33, 0), new(-30.1f, 1 / 3f), new(-32, 5)]))];
+    private static readonly Contour[] Triangles =
+        [.. Enumerable.Range(0, 2).Select(z => new Contour(Grid.Centre(0, 0, z).Z, [new(-33, 0), new(-30.1f, 1 / 3f), new(-32, 5)]))];
 
     private static readonly PatientCase Phantom = new(
         "phantom",
         "1",
         new(Grid, [.. Dose.Values.Select(gy => (short)(gy * 10 - 1000))], PatientPosition.FeetFirstProne),
-        [new("Kropp ÅÄÖ", StructureRole.External, Triangles), new("Bolus", StructureRole.Bolus, Triangles) { DensityOverrideGPerCc = 1.02 }, new("Empty", StructureRole.Other, [])]);
+        [new("Kropp ÅÄÖ", StructureRole.External, Triangles), new("Bolus", StructureRole.Bolus, Triangles) { DensityOverrideGPerCc = 1.02 }, new(
+            "Empty", StructureRole.Other, [])]);
 
     private static readonly PbsPlan Protons = new("generic-proton", 30, PatientPosition.FeetFirstProne,
     [
-        new("Left", 90, 350, new(1.5, -2, 3), [new(120.5, null, [new(-5, 2.5f, 1.25), new(0, 0, 2)]), new(80, new("RS45", 45, 210), [new(3, 4, 0.75)])]),
+        new("Left", 90, 350, new(1.5, -2, 3),
+            [new(120.5, null, [new(-5, 2.5f, 1.25), new(0, 0, 2)]), new(80, new("RS45", 45, 210), [new(3, 4, 0.75)])]),
         new("Right", 270, 0, new(1.5, -2, 3), [new(100, null, [new(1, 1, 8)])]),
     ]);
 
@@ -64,7 +68,8 @@ public sealed class WritingTests
         byte[] image = File.ReadAllBytes(export.Beside("dose.mha"));
         int start = image.Length - sizeof(float) * Grid.Count;
         double[] Field(string name) =>
-            [.. Regex.Match(Encoding.ASCII.GetString(image, 0, start), $"{name} = (.*)").Groups[1].Value.Split(' ').Select(text => double.Parse(text, CultureInfo.InvariantCulture))];
+            [.. Regex.Match(Encoding.ASCII.GetString(image, 0, start), $"{name} = (.*)")
+                .Groups[1].Value.Split(' ').Select(text => double.Parse(text, CultureInfo.InvariantCulture))];
         static bool Near(double a, double b) => Math.Abs(a - b) < 1e-4;
         Assert.Equal([6, 5, 4], Field("DimSize"));
         Assert.Equal([1, 0, 0, 0, 1, 0, 0, 0, 1], Field("TransformMatrix"));
@@ -99,14 +104,17 @@ public sealed class WritingTests
     public void APlanJoinsTheCtsPatientStudyAndFrameWithFreshLinkedUids()
     {
         using TestExport source = new([.. new TestScan().Ct(), new TestScan().Structures()]);
-        DataSet[] Write() => [.. DicomOutput.ForPlan(Protons, Dose, source.Open().Context, structures: Phantom.Structures).Select(file => DicomReader.Read(file.Content, file.Name))];
+        DataSet[] Write() => [.. DicomOutput.ForPlan(Protons, Dose, source.Open().Context, structures: Phantom.Structures)
+            .Select(file => DicomReader.Read(file.Content, file.Name))];
 
         DataSet[] written = Write();
 
         Tag[] shared = [Tags.PatientName, Tags.PatientID, Tags.StudyInstanceUID, Tags.FrameOfReferenceUID];
         Assert.All(written, content => Assert.Equal(["Doe^Jane", "A", "1.2.4", "1.2.3"], shared.Select(content.Text)));
-        Assert.Equal(12, written.Concat(Write()).SelectMany(content => (string[])[content.Text(Tags.SOPInstanceUID), content.Text(Tags.SeriesInstanceUID)]).Distinct().Count());
-        Assert.Equal(written[0].Text(Tags.SOPInstanceUID), written[1].Items(Tags.ReferencedStructureSetSequence)[0].Text(Tags.ReferencedSOPInstanceUID));
+        Assert.Equal(12, written.Concat(Write())
+            .SelectMany(content => (string[])[content.Text(Tags.SOPInstanceUID), content.Text(Tags.SeriesInstanceUID)]).Distinct().Count());
+        Assert.Equal(written[0].Text(Tags.SOPInstanceUID), written[1].Items(Tags.ReferencedStructureSetSequence)[0].Text(
+            Tags.ReferencedSOPInstanceUID));
         Assert.Equal(written[1].Text(Tags.SOPInstanceUID), written[2].Items(Tags.ReferencedRTPlanSequence)[0].Text(Tags.ReferencedSOPInstanceUID));
         Assert.Equal("UNAPPROVED", written[1].Text(Tags.ApprovalStatus));
     }
@@ -115,7 +123,8 @@ public sealed class WritingTests
     public void ADerivedShellIsWrittenWithItsHoleAfterTheCasesOwnStructures()
     {
         TestScan scan = new() { SliceZMm = [.. Enumerable.Range(-8, 17).Select(slice => 2.0 * slice)] };
-        using TestExport source = new([.. scan.Ct(), scan.Structures(new TestRoi("Box", "ORGAN", TestRoi.Prism(-10, 10, -10, 10, scan.SliceZMm[3..14])))]);
+        using TestExport source = new(
+            [.. scan.Ct(), scan.Structures(new TestRoi("Box", "ORGAN", TestRoi.Prism(-10, 10, -10, 10, scan.SliceZMm[3..14])))]);
         DicomExport export = source.Open();
         Protocol protocol = ProtocolFile.Parse("protocol", """
             prescription: { target: Same, dose: 1 Gy, fractions: 1 }
@@ -123,7 +132,8 @@ public sealed class WritingTests
             goals: [{ structure: Box, goal: Dmean }]
             """);
 
-        Structure[]? all = DerivedStructures.WithCase(export.Case, protocol, StructureSet.Resolve(export.Case, protocol).Judged, [], export.Context.CtSlices);
+        Structure[]? all = DerivedStructures.WithCase(
+            export.Case, protocol, StructureSet.Resolve(export.Case, protocol).Judged, [], export.Context.CtSlices);
         string written = source.Add("written/structures.dcm", DicomOutput.ForPlan(Protons, Dose, export.Context, structures: all)[0].Content);
 
         IReadOnlyList<Structure> read = DicomCase.Load(written).Structures;

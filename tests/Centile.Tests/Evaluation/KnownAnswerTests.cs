@@ -30,7 +30,8 @@ public sealed class KnownAnswerTests
         EvaluationResult result = Evaluate(dose, new(Vec3.All(SdMm), Vec3.Zero, 0), 30, "Dmin >= 57 Gy");
 
         AssertShare(ChiSquared.CDF(3, Math.Pow(RoomMm / SdMm, 2)), result.Goals[0].PassProbability);
-        Assert.All(result.Sensitivity, row => Assert.Equal(ChiSquared.CDF(3, Math.Pow(RoomMm / SdMm / row.Factor, 2)), row.PassProbabilities[0]!.Value, 0.03));
+        Assert.All(result.Sensitivity, row => Assert.Equal(
+            ChiSquared.CDF(3, Math.Pow(RoomMm / SdMm / row.Factor, 2)), row.PassProbabilities[0]!.Value, 0.03));
         Assert.Equal([0.75, 1.25], result.Sensitivity.Select(row => row.Factor));
         Assert.Empty(result.Warnings);
     }
@@ -62,7 +63,8 @@ public sealed class KnownAnswerTests
     [Fact]
     public void ARangeErrorIsSharedByAllFractions()
     {
-        EvaluationResult result = Evaluate(new((_, range) => 60 * (1 + range)), new(Vec3.Zero, Vec3.Zero, 0.02), 30, "Dmean <= 63.3 Gy", "Dmax <= 61 Gy");
+        EvaluationResult result = Evaluate(
+            new((_, range) => 60 * (1 + range)), new(Vec3.Zero, Vec3.Zero, 0.02), 30, "Dmean <= 63.3 Gy", "Dmax <= 61 Gy");
 
         AssertShare(Normal.CDF(0, 1.2, 3.3), result.Goals[0].PassProbability);
         Assert.Equal(1 - Normal.CDF(0, 1.2, 1), result.Maps!.OverdoseProbability.Sample(Vec3.Zero), 0.01);
@@ -85,7 +87,8 @@ public sealed class KnownAnswerTests
             return mean + (mean * mean + variance) / 3;
         });
 
-        foreach (EvaluationResult result in (EvaluationResult[])[evaluator.Evaluate(Ramp, sampler, 20, new(Interpolation.Smooth, 4, 4, 1)), evaluator.EvaluateExactly(Ramp, sampler, 20)])
+        foreach (EvaluationResult result in (EvaluationResult[])[evaluator.Evaluate(Ramp, sampler, 20, new(Interpolation.Smooth, 4, 4, 1)),
+            evaluator.EvaluateExactly(Ramp, sampler, 20)])
             Assert.All(Enumerable.Range(0, 20), course => Assert.Equal(Expected(course), result.Goals[0].CourseValues[course], 0.2));
     }
 
@@ -136,14 +139,16 @@ public sealed class KnownAnswerTests
             .Evaluate(dose, new(errors, fractions, 2, CoursePurpose.Evaluation), Courses, SamplingSettings.ForEvaluation.ScenarioDoses);
 
     /// <summary>Within three standard errors.</summary>
-    private static void AssertShare(double expected, double? found) => Assert.Equal(expected, found ?? double.NaN, 3 * Math.Sqrt(expected * (1 - expected) / Courses));
+    private static void AssertShare(double expected, double? found) =>
+        Assert.Equal(expected, found ?? double.NaN, 3 * Math.Sqrt(expected * (1 - expected) / Courses));
 
     private sealed class FormulaDose(Func<Vec3, double, double> doseGy) : IPlanDose
     {
         public string Engine => "formula";
 
         public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) =>
-            [.. from range in scenarios.RangeErrors from shift in scenarios.ShiftsMm from point in pointsMm select (float)doseGy(point + shift, range)];
+            [.. from range in scenarios.RangeErrors from shift in scenarios.ShiftsMm from point in pointsMm select (float)doseGy(
+                point + shift, range)];
 
         public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) =>
             new(grid, AtPoints([.. Enumerable.Range(0, grid.Count).Select(grid.Centre)], ScenarioGrid.Single(shiftMm, rangeError)));

@@ -11,8 +11,11 @@ public class GoalNotationTests
         Gen.Select(Gen.Enum<MetricKind>(), Hundredths, Gen.Bool, Gen.Bool, Gen.Enum<Bound>(), Hundredths, Gen.Bool, (kind, at, atPercent, inPercent, bound, limit, hasLimit) =>
         {
             bool isVolume = kind is MetricKind.VolumeAtLeast or MetricKind.VolumeBelow;
-            Quantity position = kind is MetricKind.Mean or MetricKind.Min or MetricKind.Max ? default : new(at, atPercent ? Unit.Percent : isVolume ? Unit.Gy : Unit.Cc);
-            return (new DoseMetric(kind, position, inPercent ? Unit.Percent : isVolume ? Unit.Cc : Unit.Gy), hasLimit ? new GoalLimit(bound, limit) : (GoalLimit?)null);
+            Quantity position = kind is MetricKind.Mean or MetricKind.Min or MetricKind.Max
+                ? default
+                : new(at, atPercent ? Unit.Percent : isVolume ? Unit.Gy : Unit.Cc);
+            return (new DoseMetric(kind, position, inPercent ? Unit.Percent : isVolume ? Unit.Cc : Unit.Gy),
+                hasLimit ? new GoalLimit(bound, limit) : (GoalLimit?)null);
         });
 
     [Theory]

@@ -53,7 +53,8 @@ public sealed class DvhAccuracyTests(ITestOutputHelper output)
         DicomExport export = DicomExport.Open(SharedData.PathOf("cases/breast.zip"));
         string[] names = ["Breast", "Heart", "Lt Lung", "Tumor Bed", "Tumor Bed Block"];
 
-        double[] found = Nominal(EvaluatorOf(export.StructuresOnly, [.. names.Select(name => GoalNotation.Parse(name, "Dmean"))]), export.ChooseDose(null));
+        double[] found = Nominal(
+            EvaluatorOf(export.StructuresOnly, [.. names.Select(name => GoalNotation.Parse(name, "Dmean"))]), export.ChooseDose(null));
 
         Dictionary<string, double> embedded = EmbeddedMeansGy(export.Path);
         output.WriteLine(string.Join('\n', names.Zip(found, (name, gy) => $"{name}: {gy / embedded[name] - 1:P2}")));

@@ -30,7 +30,8 @@ public sealed class EvaluateDoseTests : IDisposable
         Assert.Equal(50, result.Goals[0].Nominal, 0.01);
         Assert.Equal(Normal.CDF(0, sdGy, 1), result.Goals[0].PassProbability!.Value, 0.02);
         Assert.Contains(result.Notes, note => note.Contains("stays fixed in the room"));
-        Assert.Equal(first.Select(LastCell), File.ReadLines(clinic.Files["run/courses.csv"]).Skip(1).Select(LastCell), (a, b) => Math.Abs(a - b) < 0.01);
+        Assert.Equal(first.Select(LastCell), File.ReadLines(clinic.Files["run/courses.csv"])
+            .Skip(1).Select(LastCell), (a, b) => Math.Abs(a - b) < 0.01);
 
         static double LastCell(string row) => double.Parse(row.Split(',')[^1], System.Globalization.CultureInfo.InvariantCulture);
     }
@@ -70,7 +71,8 @@ public sealed class EvaluateDoseTests : IDisposable
         // The grid ends at x = 12: in the middle of the organ, whose sample points lie 5 % of its width apart, and 6 mm past the CTV.
         clinic.With((clinic.Scan with { CentreMm = new(-30, 0, 0) }).Dose(_ => 50));
 
-        RunResult result = clinic.Evaluate("uncertainty: { systematic-sd: [3 mm, 0 mm, 0 mm] }\ngoals: [{ structure: Organ, goal: Dmean }, { structure: CTV, goal: Dmin >= 49 Gy }]");
+        RunResult result = clinic.Evaluate(
+            "uncertainty: { systematic-sd: [3 mm, 0 mm, 0 mm] }\ngoals: [{ structure: Organ, goal: Dmean }, { structure: CTV, goal: Dmin >= 49 Gy }]");
 
         Assert.Contains(result.Warnings, warning => Regex.IsMatch(warning, @"covers (4[89]|5[0-2])\.\d % of 'Organ'. The rest counts as 0 Gy"));
         Assert.Contains(result.Warnings, warning => warning.Contains("covers 'CTV', but only 62."));
@@ -145,7 +147,8 @@ public sealed class EvaluateDoseTests : IDisposable
     {
         DataSet plan = clinic.Scan.Plan(TestPlans.PhotonBeam(1), TestPlans.PhotonBeam(2));
 
-        RunResult result = clinic.With(plan, clinic.Scan.Dose(_ => 20).Of(plan, 1), clinic.Scan.Dose(_ => 31).Of(plan, 2), clinic.Scan.Ct()[0]).Evaluate(Mean, "--dose", "2.dcm");
+        RunResult result = clinic.With(plan, clinic.Scan.Dose(_ => 20).Of(plan, 1), clinic.Scan.Dose(_ => 31).Of(plan, 2), clinic.Scan.Ct()[0])
+            .Evaluate(Mean, "--dose", "2.dcm");
 
         Assert.Equal(51, result.Goals[0].Nominal, 1e-3);
         Assert.Contains(result.Warnings, warning => warning.StartsWith("The CT is not needed", StringComparison.Ordinal));

@@ -20,7 +20,10 @@ public sealed class EvaluatePlanTests : IDisposable
 
     public void Dispose() => clinic.Dispose();
 
-    /// <summary>At gantry 0 the beam comes from the ceiling, and at 90 from the right of one who faces the gantry. x is the patient's left and y the back.</summary>
+    /// <summary>
+    /// At gantry 0 the beam comes from the ceiling, and at 90 from the right of one who faces the gantry. x is the
+    /// patient's left and y the back.
+    /// </summary>
     [Theory]
     [InlineData("HFS", "-y", "+x")]
     [InlineData("HFP", "+y", "-x")]
@@ -50,7 +53,8 @@ public sealed class EvaluatePlanTests : IDisposable
     {
         clinic.WithCt().With(clinic.Scan.Plan(new DataSet { TestPlans.ProtonBeam(1), { Tags.TreatmentMachineName, "TR3" } }));
 
-        Assert.Matches("machine 'TR3'.*--machine generic-proton", clinic.Refusal("delivery: { technique: pbs, machine: generic-proton, beams: [{ gantry: 0 }] }\n" + Mean));
+        Assert.Matches("machine 'TR3'.*--machine generic-proton", clinic.Refusal(
+            "delivery: { technique: pbs, machine: generic-proton, beams: [{ gantry: 0 }] }\n" + Mean));
         Assert.Contains("Add --normalize", clinic.Refusal(Mean, "--machine", "generic-proton"));
         Assert.Contains("which generic-6mv cannot deliver", clinic.Refusal(Mean, "--machine", "generic-6mv"));
         RunResult result = clinic.Evaluate("goals: [{ structure: CTV, goal: D50% }]", "--machine", "generic-proton", "--normalize", "prescription");
@@ -72,7 +76,8 @@ public sealed class EvaluatePlanTests : IDisposable
         Assert.Equal(2, clinic.Evaluate("delivery: { technique: pbs, machine: tr3.yaml, beams: [{ gantry: 0 }] }\n" + Mean).Goals[0].Nominal / generic, 1e-4);
 
         // 8 % more stopping power is a range error of 1 / 1.08 − 1.
-        Volume calibrated = Dose(clinic, "--machine", machine, "--ct-calibration", dense), shortened = Dose(clinic, "--machine", machine, "--range-error", "-7.4074");
+        Volume calibrated = Dose(clinic, "--machine", machine, "--ct-calibration", dense),
+            shortened = Dose(clinic, "--machine", machine, "--range-error", "-7.4074");
         Assert.InRange(new GammaTest(0.02, 0.3).PassRate(shortened, calibrated, _ => true, new Workers(1)), 0.99, 1);
         Assert.InRange(new GammaTest(0.02, 0.3).PassRate(shortened, Dose(clinic, "--machine", machine), _ => true, new Workers(1)), 0, 0.8);
     }
@@ -98,7 +103,8 @@ public sealed class EvaluatePlanTests : IDisposable
     public void APlanWithAndWithoutBolusIsTheSumOfItsBeams()
     {
         using Clinic padded = new() { Structures = [.. clinic.Structures, new("Bolus", "BOLUS", TestRoi.Prism(-30, 30, -40, -30, clinic.Scan.SliceZMm)) { Override = ("REL_MASS_DENSITY", 1) }] };
-        DataSet bare = TestPlans.ProtonBeam(1), covered = new() { TestPlans.ProtonBeam(2), { Tags.ReferencedBolusSequence, new DataSet { { Tags.ReferencedROINumber, 14 } } } };
+        DataSet bare = TestPlans.ProtonBeam(1),
+            covered = new() { TestPlans.ProtonBeam(2), { Tags.ReferencedBolusSequence, new DataSet { { Tags.ReferencedROINumber, 14 } } } };
         static double MeanGy(Clinic where, params DataSet[] beams) => where.WithCt().With(where.Scan.Plan(beams)).Evaluate(Mean).Goals[0].Nominal;
 
         (double withoutGy, double withGy) = (MeanGy(clinic, bare), MeanGy(padded, covered));
@@ -133,12 +139,14 @@ public sealed class EvaluatePlanTests : IDisposable
         ProtonMachine own = ProtonMachine.Generic with
         {
             Name = "Room 2",
-            BeamData = [.. ProtonMachine.Generic.BeamData.Select(row => row with { EnergyMeV = row.EnergyMeV + 5, ProtonsPerMu = row.ProtonsPerMu / 20 })],
+            BeamData = [.. ProtonMachine.Generic.BeamData.Select(
+                row => row with { EnergyMeV = row.EnergyMeV + 5, ProtonsPerMu = row.ProtonsPerMu / 20 })],
             RangeShifters = [new("Thick", 55)],
             CtCalibration = new([(-1000, 0, 0), (0, 1, 1.08), (1000, 1.6, 1.6)]),
         };
         clinic.WithCt().With().Files.Write("own.yaml", MachineFile.Write(own).ToYaml());
-        Workspace.Succeed("plan", clinic.Files.Write("protocol.yaml", Clinic.Prescription + Protocol), "--case", clinic.Files["case"], "--out", clinic.Files["planned"]);
+        Workspace.Succeed("plan", clinic.Files.Write("protocol.yaml", Clinic.Prescription + Protocol),
+            "--case", clinic.Files["case"], "--out", clinic.Files["planned"]);
 
         RunResult again = clinic.Evaluate(Protocol, "--plan", clinic.Files["planned/dicom/plan.dcm"], "--courses", "100");
 
@@ -146,17 +154,22 @@ public sealed class EvaluatePlanTests : IDisposable
         Assert.Equal(Values(RunResult.Read(clinic.Files["planned/result.json"])), Values(again), (a, b) => Math.Abs(a - b) < 0.01);
         Assert.Contains(again.Notes, note => note.StartsWith("Gamma against the exported dose: 100.0 %", StringComparison.Ordinal));
         Assert.InRange(again.Goals[0].Nominal, 47, 52);
-        Assert.Equal(["Body", "CTV", "Organ", "Organ (derived)", "PTV of CTV"], DicomCase.Load(clinic.Files["planned/dicom"]).Structures.Select(structure => structure.Name));
+        Assert.Equal(["Body", "CTV", "Organ", "Organ (derived)", "PTV of CTV"], DicomCase.Load(clinic.Files["planned/dicom"])
+            .Structures.Select(structure => structure.Name));
         Assert.DoesNotContain(again.Warnings, warning => warning.Contains("structure set"));
     }
 
-    /// <summary>It is a verification plan: its three fields were turned to gantry 0 and aimed at the phantom's reference point, 25 mm below the CTV's centre.</summary>
+    /// <summary>
+    /// It is a verification plan: its three fields were turned to gantry 0 and aimed at the phantom's reference point,
+    /// 25 mm below the CTV's centre.
+    /// </summary>
     [Fact]
     public void TheHeadPhantomsPlanPeaksOnItsAxisAtTheDepthOfItsCtv()
     {
         DicomExport export = DicomExport.Open(SharedData.PathOf("cases/head-phantom.zip"));
 
-        Outcome outcome = Workspace.Succeed("dose", "--case", export.Path, "--plan", export.Plans[0].Path, "--machine", "generic-proton", "--grid", "5mm", "--out", clinic.Files["dose.dcm"]);
+        Outcome outcome = Workspace.Succeed("dose", "--case", export.Path, "--plan", export.Plans[0].Path,
+            "--machine", "generic-proton", "--grid", "5mm", "--out", clinic.Files["dose.dcm"]);
 
         Volume dose = DicomExport.Open(clinic.Files["dose.dcm"]).ChooseDose(null).Read();
         float maximumGy = dose.Values.Max();

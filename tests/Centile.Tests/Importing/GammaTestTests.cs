@@ -8,7 +8,10 @@ public sealed class GammaTestTests
 {
     private static readonly VoxelGrid Grid = new(Vec3.Zero, Vec3.All(1), 41, 9, 9);
 
-    /// <summary>The maximum is 100 Gy. On a slope g, an offset d has gamma d / √(3² + (2 g)²): 1 at 3 Gy on the level, and at 5 Gy for 2 Gy a mm.</summary>
+    /// <summary>
+    /// The maximum is 100 Gy. On a slope g, an offset d has gamma d / √(3² + (2 g)²): 1 at 3 Gy on the level, and at 5
+    /// Gy for 2 Gy a mm.
+    /// </summary>
     [Theory]
     [InlineData(0, 2.9, 1)]
     [InlineData(0, 3.1, 0)]
@@ -16,8 +19,10 @@ public sealed class GammaTestTests
     [InlineData(2, -5.1, 0)]
     public void AnOffsetOnASlopePassesUpToItsAnalyticLimit(double gyPerMm, double offsetGy, double passRate)
     {
-        Volume Ramp(double offset) => new(Grid, [.. Enumerable.Range(0, Grid.Count).Select(voxel => (float)(100 + offset - gyPerMm * Grid.Centre(voxel).X))]);
+        Volume Ramp(double offset) =>
+            new(Grid, [.. Enumerable.Range(0, Grid.Count).Select(voxel => (float)(100 + offset - gyPerMm * Grid.Centre(voxel).X))]);
 
-        Assert.Equal(passRate, new GammaTest(0.03, 2).PassRate(Ramp(0), Ramp(offsetGy), at => Grid.Bounds.Grow(-3).DistanceMm(at) == 0, new Workers(2)));
+        Assert.Equal(passRate, new GammaTest(0.03, 2)
+            .PassRate(Ramp(0), Ramp(offsetGy), at => Grid.Bounds.Grow(-3).DistanceMm(at) == 0, new Workers(2)));
     }
 }

@@ -33,7 +33,8 @@ public class OwnDoseTests
     [Fact]
     public void ADoseThatIsNoNumberIsRefused() => Assert.Contains(
         "Slope gave NaN",
-        Assert.Throws<InputException>(() => PlanEvaluator.Evaluate(Patient, Protocol, new Slope(float.NaN), cancellation: TestContext.Current.CancellationToken)).Message);
+        Assert.Throws<InputException>(() => PlanEvaluator.Evaluate(Patient, Protocol,
+            new Slope(float.NaN), cancellation: TestContext.Current.CancellationToken)).Message);
 
     /// <summary>1 Gy more for each mm to the left, and for each percent of range.</summary>
     private sealed class Slope(float centreGy) : IScenarioDose

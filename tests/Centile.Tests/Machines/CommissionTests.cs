@@ -43,10 +43,12 @@ public sealed class CommissionTests : IDisposable
     public void McSquaresOwnFilesGiveAMachineWithItsCalibration()
     {
         Outcome outcome = Workspace.Succeed(
-            "commission", Shared("HU_Material_Conversion.txt"), Shared("BDL_default_DN_RangeShifter.txt"), Shared("HU_Density_Conversion.txt"), "--out", files["m.yaml"]);
+            "commission", Shared("HU_Material_Conversion.txt"), Shared("BDL_default_DN_RangeShifter.txt"),
+            Shared("HU_Density_Conversion.txt"), "--out", files["m.yaml"]);
 
         var machine = (ProtonMachine)MachineFile.Load(files["m.yaml"]);
-        Assert.Equal((26, 2234.8, 1859.1, new RangeShifter("RS_Block", 74.1)), (machine.BeamData.Count, machine.SourceDistanceXMm, machine.SourceDistanceYMm, machine.RangeShifters[0]));
+        Assert.Equal((26, 2234.8, 1859.1, new RangeShifter("RS_Block", 74.1)),
+            (machine.BeamData.Count, machine.SourceDistanceXMm, machine.SourceDistanceYMm, machine.RangeShifters[0]));
         Assert.Equal((150.559, 115140000), (machine.At(150).EnergyMeV, machine.At(150).ProtonsPerMu));
         Assert.Contains("5.2 % of the protons", outcome.Error);
 
@@ -64,7 +66,8 @@ public sealed class CommissionTests : IDisposable
     {
         Outcome outcome = Workspace.Succeed("commission", files.Write("table", "# HU g/cc\n-1000 0,001\n0 1\n1000 1,7"), "--out", files["ct.yaml"]);
 
-        Assert.Equal((1.35, 1), (MachineFile.LoadCalibration(files["ct.yaml"]).DensityGPerCc[500], MachineFile.LoadCalibration(files["ct.yaml"]).StoppingPower[0]));
+        Assert.Equal((1.35, 1),
+            (MachineFile.LoadCalibration(files["ct.yaml"]).DensityGPerCc[500], MachineFile.LoadCalibration(files["ct.yaml"]).StoppingPower[0]));
         Assert.Contains("No table of materials", outcome.Error);
     }
 
@@ -84,10 +87,12 @@ public sealed class CommissionTests : IDisposable
     public void AFitFindsABeamThatIsFarFromTheGenericOne()
     {
         Linac truth = Linac.Generic with { Beam = new() { SpectrumScaleMeV = 1.2, SourceSigmaXMm = 1, SourceSigmaYMm = 3, HornHeight = -0.35, HornRadiusMm = 90 } };
-        double[] depths = [.. Enumerable.Range(0, 60).Select(step => 5.0 * step)], across = [.. Enumerable.Range(-60, 121).Select(step => 2.0 * step)];
+        double[] depths = [.. Enumerable.Range(0, 60).Select(step => 5.0 * step)],
+            across = [.. Enumerable.Range(-60, 121).Select(step => 2.0 * step)];
         TankScan[] scans = [.. Enum.GetValues<ScanAxis>().Select(axis => new TankScan(axis, 150, 100, 950, 50, axis == ScanAxis.Depth ? depths : across, []))];
         scans = [.. scans.Zip(TankScan.Simulate(scans, TankScan.Engines(truth, new Workers(1)).Svd), (scan, readings) => scan with { Readings = readings })];
-        Assert.All(ScanAgreement.Of(scans, TankScan.Engines(Linac.Generic, new Workers(1)).Svd), agreement => Assert.InRange(agreement.PassRate, 0, 0.8));
+        Assert.All(ScanAgreement.Of(scans, TankScan.Engines(Linac.Generic, new Workers(1)).Svd), agreement => Assert.InRange(
+            agreement.PassRate, 0, 0.8));
 
         Workspace.Succeed("commission", files.Write("scans", Mcc(scans, "FILTER=FFF")), "--out", files["m.yaml"]);
 

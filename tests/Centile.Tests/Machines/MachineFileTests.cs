@@ -52,11 +52,13 @@ public sealed class MachineFileTests : IDisposable
     {
         var machine = (ProtonMachine)MachineFile.Load(files.Write("tr3.yaml", Gantry));
 
-        Assert.Equal(("TR3", 2000, 2560, 150, 1.5, 80), (machine.Name, machine.SourceDistanceXMm, machine.SourceDistanceYMm, machine.HalfFieldMm, machine.MinimumSpotMu, machine.AirGapMm));
+        Assert.Equal(("TR3", 2000, 2560, 150, 1.5, 80),
+            (machine.Name, machine.SourceDistanceXMm, machine.SourceDistanceYMm, machine.HalfFieldMm, machine.MinimumSpotMu, machine.AirGapMm));
         Assert.Equal([new("RS_5CM", 57), new("RS_2CM", 23)], machine.RangeShifters);
         Assert.Equal((100, 200), (machine.MinimumEnergyMeV, machine.MaximumEnergyMeV));
         ProtonBeamData middle = machine.At(150);
-        Assert.Equal([150.75, 0.9, 4, 0.003, 3e6], [middle.EnergyMeV, middle.EnergySpreadMeV, middle.SpotSigmaMm, middle.DivergenceRad, middle.ProtonsPerMu], (a, b) => Math.Abs(a / b - 1) < 1e-12);
+        Assert.Equal([150.75, 0.9, 4, 0.003, 3e6], [middle.EnergyMeV, middle.EnergySpreadMeV, middle.SpotSigmaMm,
+            middle.DivergenceRad, middle.ProtonsPerMu], (a, b) => Math.Abs(a / b - 1) < 1e-12);
     }
 
     [Theory]
@@ -76,7 +78,8 @@ public sealed class MachineFileTests : IDisposable
         int count = 0;
         foreach (object owner in (object[])[linac, linac.Beam])
         {
-            foreach (System.Reflection.PropertyInfo number in owner.GetType().GetProperties().Where(property => property.PropertyType == typeof(double) && property.CanWrite))
+            foreach (System.Reflection.PropertyInfo number in owner.GetType().GetProperties()
+                .Where(property => property.PropertyType == typeof(double) && property.CanWrite))
                 number.SetValue(owner, Math.Round((double)number.GetValue(owner)! * (1 + ++count / 1000.0), 9));
         }
 
@@ -125,7 +128,8 @@ public sealed class MachineFileTests : IDisposable
     [Fact]
     public void AFileSavedOnWindowsWithDecimalCommasIsTheSameMachine()
     {
-        string saved = files.Write("saved.yaml", [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Gantry.Replace('.', ',').ReplaceLineEndings("\r\n"))]);
+        string saved = files.Write(
+            "saved.yaml", [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Gantry.Replace('.', ',').ReplaceLineEndings("\r\n"))]);
 
         Assert.Equal(Text(MachineFile.Load(files.Write("clean.yaml", Gantry))), Text(MachineFile.Load(saved)));
     }

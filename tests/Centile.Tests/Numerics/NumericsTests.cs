@@ -45,10 +45,13 @@ public sealed class NumericsTests
         {
             (float Value, float Weight)[] entries = [.. Enumerable.Range(0, 1 + trial).Select(_ => ((float)random.Next(30), 1f + random.Next(4)))];
             double mark = random.Next((int)entries.Sum(entry => entry.Weight)) + 0.5;
-            float expected = entries.Select(entry => entry.Value).Where(value => entries.Where(entry => entry.Value >= value).Sum(entry => entry.Weight) > mark).Max();
-            double past = (entries.Where(entry => entry.Value >= expected).Sum(entry => entry.Weight) - mark) / entries.Where(entry => entry.Value == expected).Sum(entry => entry.Weight);
+            float expected = entries.Select(entry => entry.Value)
+                .Where(value => entries.Where(entry => entry.Value >= value).Sum(entry => entry.Weight) > mark).Max();
+            double past = (entries.Where(entry => entry.Value >= expected)
+                .Sum(entry => entry.Weight) - mark) / entries.Where(entry => entry.Value == expected).Sum(entry => entry.Weight);
 
-            (float value, float sharePast) = Quantiles.FromTop([.. entries.Select(entry => entry.Value)], [.. entries.Select(entry => entry.Weight)], mark);
+            (float value, float sharePast) = Quantiles.FromTop(
+                [.. entries.Select(entry => entry.Value)], [.. entries.Select(entry => entry.Weight)], mark);
 
             Assert.Equal(expected, value);
             Assert.Equal(past, sharePast, 1e-5);

@@ -18,8 +18,10 @@ public sealed class FunctionTests
         ["uniform dose"] = (new DosePenalty(Shares, Levels(55), 0), Sum(dose => Math.Pow(dose - 55, 2))),
 
         // 4.5 parts in 128 may be too hot: the four hottest points, and half of the one at 69.5 Gy.
-        ["max DVH"] = (new DvhPenalty(Shares, 66.2f, 1, 4.5 / 128, 2), 2 * Sum(dose => (dose > 69.5 ? 0 : dose == 69.5 ? 0.5 : 1) * Math.Pow(Math.Max(0, dose - 66.2), 2))),
-        ["min DVH"] = (new DvhPenalty(Shares, 45.2f, -1, 4.0 / 128, 2), 2 * Sum(dose => (dose < 40.5 ? 0 : dose == 40.5 ? 2.0 / 3 : 1) * Math.Pow(Math.Min(0, dose - 45.2), 2))),
+        ["max DVH"] = (new DvhPenalty(Shares, 66.2f, 1, 4.5 / 128, 2), 2 * Sum(
+            dose => (dose > 69.5 ? 0 : dose == 69.5 ? 0.5 : 1) * Math.Pow(Math.Max(0, dose - 66.2), 2))),
+        ["min DVH"] = (new DvhPenalty(Shares, 45.2f, -1, 4.0 / 128, 2), 2 * Sum(
+            dose => (dose < 40.5 ? 0 : dose == 40.5 ? 2.0 / 3 : 1) * Math.Pow(Math.Min(0, dose - 45.2), 2))),
         ["mean"] = (new LinearDose(Shares), Sum(dose => dose)),
         ["max mean"] = (new EudPenalty(Shares, 45, 1, 1, 2), 2 * Math.Pow(Sum(dose => dose) - 45, 2)),
         ["max EUD"] = (new EudPenalty(Shares, 45, 1, 8, 2), 2 * Math.Pow(Math.Pow(Sum(dose => Math.Pow(dose, 8)), 1 / 8.0) - 45, 2)),
@@ -52,7 +54,8 @@ public sealed class FunctionTests
 
         double largest = slopes.Max(Math.Abs);
         Assert.True(largest > 0.01);
-        Assert.All(Enumerable.Range(0, Count), point => Assert.Equal(Weight * (Moved(point, StepGy) - Moved(point, -StepGy)) / (2 * StepGy), slopes[point], 0.005 * largest));
+        Assert.All(Enumerable.Range(0, Count), point => Assert.Equal(
+            Weight * (Moved(point, StepGy) - Moved(point, -StepGy)) / (2 * StepGy), slopes[point], 0.005 * largest));
     }
 
     [Theory]

@@ -15,7 +15,8 @@ public sealed class ObjectiveTests
     private static readonly ErrorModel Errors = new(new(2, 0, 0), new(2, 0, 0), 0.03);
     private static readonly ScenarioInterpolation Rule = new(Errors, new(Interpolation.Smooth, 4, 4, 5));
     private static readonly CourseSampler Sampler = new(Errors, 10, 1, CoursePurpose.Optimization);
-    private static readonly double[] Start = [.. Enumerable.Range(0, BlobModel.Blobs).Select(blob => Math.Abs(blob - 10) < 6 ? 22 + 3 * Math.Sin(blob) : 2)];
+    private static readonly double[] Start =
+        [.. Enumerable.Range(0, BlobModel.Blobs).Select(blob => Math.Abs(blob - 10) < 6 ? 22 + 3 * Math.Sin(blob) : 2)];
     private static readonly OptimizationStage Stage = new(new BlobModel(), Start, new double[Start.Length], [.. Start.Select(_ => 1e3)], 1);
 
     [Fact]
@@ -51,12 +52,15 @@ public sealed class ObjectiveTests
         SamplePoints target = Line(-20, 20, usesBasis ? 1600 : 64), organ = Line(22, 40, 32);
         Term[] terms =
         [
-            new(target, DoseScale.Physical, Penalty(target, 60, -1), false), new(target, DoseScale.Physical, new DvhPenalty(target.VolumesCc, 52, 1, 0.1, 1), false),
-            new(organ, DoseScale.Of(DoseKind.Bed, 3, 10), Penalty(organ, 15, 1), false), new(organ, DoseScale.Physical, new LinearDose(organ.VolumesCc), true),
+            new(target, DoseScale.Physical, Penalty(target, 60, -1), false),
+            new(target, DoseScale.Physical, new DvhPenalty(target.VolumesCc, 52, 1, 0.1, 1), false),
+            new(organ, DoseScale.Of(DoseKind.Bed, 3, 10), Penalty(organ, 15, 1), false),
+            new(organ, DoseScale.Physical, new LinearDose(organ.VolumesCc), true),
         ];
         PlanObjective objective = new(terms, CourseWeights.Sampled(Sampler, usesBasis ? 600 : 40, Rule), Stage, Workers.AllCores)
         {
-            Combine = () => terms.Sum(term => new TrimmedPowerMean(0.9, 8).Of(term.Values, RiskMeasure.EquallyLikely(term.Slopes.Length), term.Slopes)),
+            Combine = () => terms.Sum(
+                term => new TrimmedPowerMean(0.9, 8).Of(term.Values, RiskMeasure.EquallyLikely(term.Slopes.Length), term.Slopes)),
         };
         objective.Value(Start);
         objective.Refit();
@@ -73,10 +77,12 @@ public sealed class ObjectiveTests
         SamplePoints target = Line(-20, 20, 96);
         NamedRegion structure = new("CTV", Region.Of(Solids.Sphere("CTV", 5), null), 60);
         GoalTerm Goal(Bound bound, double levelGy, double? share) => new(
-            new(new("CTV", "", new(MetricKind.Mean, default, Unit.Gy), null), structure, DoseScale.Physical, 60), new(bound, levelGy, share), target, isNominal: false);
+            new(new("CTV", "", new(MetricKind.Mean, default, Unit.Gy), null), structure, DoseScale.Physical, 60),
+            new(bound, levelGy, share), target, isNominal: false);
         GoalTerm[] goals = [Goal(Bound.AtLeast, 45, 0.9), Goal(Bound.AtMost, 60, 0), Goal(Bound.AtLeast, 50, null)];
         Requirement requirement = new(goals, probability);
-        PlanObjective objective = new([.. goals.Select(goal => goal.Term)], CourseWeights.Sampled(Sampler, 60, Rule), Stage, Workers.AllCores) { Combine = () => requirement.Evaluate(_ => 1) };
+        PlanObjective objective = new([.. goals.Select(goal => goal.Term)], CourseWeights.Sampled(Sampler, 60, Rule),
+            Stage, Workers.AllCores) { Combine = () => requirement.Evaluate(_ => 1) };
         objective.Value(Start);
         foreach (GoalTerm goal in goals)
             goal.Offset = -Quantiles.Upper(goal.SmoothValues, 0.9);
@@ -95,9 +101,11 @@ public sealed class ObjectiveTests
         ScenarioGrid grid = new([.. Enumerable.Range(0, 4).Select(course => new Vec3(10 + 5 * course, 0, 0))], [0]);
         double[] ramp = [.. Enumerable.Range(0, BlobModel.Blobs).Select(blob => 4.0 * (blob - 10) * 4 / Math.Sqrt(2 * Math.PI * 16))];
         WeightedFunction Listed(double[] values, bool isFirst) =>
-            new("", new(points, DoseScale.Physical, new ByCourse(values), false), 1, 0.5, IsConstraint: false, isFirst && coupling == nameof(Coupling.Dominant));
+            new("", new(points, DoseScale.Physical, new ByCourse(values), false), 1, 0.5, IsConstraint: false, isFirst && coupling == nameof(
+                Coupling.Dominant));
         WeightedOptimizer optimizer = new(
-            [Listed([0, 1, 5, 8], true), Listed([9, 5, 0, 1], false)], new(RiskKind.PowerMean, 1, Enum.Parse<Coupling>(coupling), false), 60, [], CourseWeights.EachOf(grid), 1, Workers.AllCores, null);
+            [Listed([0, 1, 5, 8], true), Listed([9, 5, 0, 1], false)], new(RiskKind.PowerMean, 1, Enum.Parse<Coupling>(coupling), false),
+            60, [], CourseWeights.EachOf(grid), 1, Workers.AllCores, null);
 
         optimizer.Optimize(new(new BlobModel(), ramp, ramp, ramp, 1));
 
@@ -111,12 +119,14 @@ public sealed class ObjectiveTests
     [InlineData(nameof(RiskKind.Expected), false)]
     public void AConstraintHoldsInItsShareOfTheOptimisersCoursesAndNoMore(string risk, bool hasConvexStart)
     {
-        (WeightedOptimizer optimizer, Term coverage) = Constrained(new(Enum.Parse<RiskKind>(risk), 8, Coupling.Joint, hasConvexStart), organLimitGy: null);
+        (WeightedOptimizer optimizer, Term coverage) = Constrained(
+            new(Enum.Parse<RiskKind>(risk), 8, Coupling.Joint, hasConvexStart), organLimitGy: null);
 
         double[] weights = optimizer.Optimize(Stage);
 
         double[] leastGy = [.. Enumerable.Range(0, 200).Select(Sampler.Course).Select(course =>
-            coverage.Points.PositionsMm.Min(point => course.FractionShiftsMm.Average(shift => BlobModel.DoseGy(weights, point, shift, course.RangeError))))];
+            coverage.Points.PositionsMm.Min(
+                point => course.FractionShiftsMm.Average(shift => BlobModel.DoseGy(weights, point, shift, course.RangeError))))];
         Assert.Equal(StopReason.Converged, optimizer.Report.Reason);
         Assert.Equal(57, Quantiles.Lower(leastGy, 0.9), 0.3);
     }
@@ -160,19 +170,23 @@ public sealed class ObjectiveTests
         {
             // A percentile has a kink where two courses swap ranks, and a step across one is no derivative. One side is clear.
             double forward = (Moved(blob, Step) - value) / Step, backward = (value - Moved(blob, -Step)) / Step;
-            Assert.Equal(((double[])[forward, backward, (forward + backward) / 2]).MinBy(slope => Math.Abs(slope - gradient[blob])), gradient[blob], 0.01 * largest);
+            Assert.Equal(((double[])[forward, backward, (forward + backward) / 2])
+                .MinBy(slope => Math.Abs(slope - gradient[blob])), gradient[blob], 0.01 * largest);
         });
     }
 
     private static SamplePoints Line(double fromMm, double toMm, int count) =>
-        new([.. Enumerable.Range(0, count).Select(i => new Vec3(double.Lerp(fromMm, toMm, i / (count - 1.0)), 0, 0))], [.. Enumerable.Repeat(1f / count, count)], count);
+        new([.. Enumerable.Range(0, count).Select(i => new Vec3(double.Lerp(fromMm, toMm, i / (count - 1.0)), 0, 0))],
+            [.. Enumerable.Repeat(1f / count, count)], count);
 
-    private static DosePenalty Penalty(SamplePoints points, float levelGy, int sign) => new(points.VolumesCc, [.. points.VolumesCc.Select(_ => levelGy)], sign);
+    private static DosePenalty Penalty(SamplePoints points, float levelGy, int sign) =>
+        new(points.VolumesCc, [.. points.VolumesCc.Select(_ => levelGy)], sign);
 
     /// <summary>Tells the course from a dose that rises by 1 Gy a millimetre.</summary>
     private sealed class ByCourse(double[] values) : IDoseFunction
     {
-        public FunctionValue Measure(ReadOnlySpan<float> dosesGy, FunctionValue previous, Span<float> scratch) => new(values[(int)Math.Round((dosesGy[0] - 10) / 5)]);
+        public FunctionValue Measure(ReadOnlySpan<float> dosesGy, FunctionValue previous, Span<float> scratch) =>
+            new(values[(int)Math.Round((dosesGy[0] - 10) / 5)]);
 
         public void AddSlope(FunctionValue at, float weight, int firstPoint, ReadOnlySpan<float> dosesGy, Span<float> slopes)
         {

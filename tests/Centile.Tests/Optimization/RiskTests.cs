@@ -42,8 +42,10 @@ public sealed class RiskTests
     {
         Assert.Equal((0.15 * 4 + 0.2 * 9) / 0.35, new ConditionalValueAtRisk(0.65).Of(Values, Probabilities, new double[4]), 1e-9);
         Assert.Equal(9, new ConditionalValueAtRisk(1).Of(Values, Probabilities, new double[4]), 1e-9);
-        Assert.Equal(Math.Log(0.2 * Math.Exp(-18) + 0.8 * Math.Exp(-16)) / 2, new TrimmedLogSumExp(0.5, 2).Of([-6, -9, -8, -1], Probabilities, new double[4]), 1e-9);
-        Assert.Equal(899.5, new SmoothPercentile(0.9).Of([.. Enumerable.Range(0, 1000).Select(i => 999.0 - i)], RiskMeasure.EquallyLikely(1000), new double[1000]), 1e-4);
+        Assert.Equal(Math.Log(0.2 * Math.Exp(-18) + 0.8 * Math.Exp(-16)) / 2, new TrimmedLogSumExp(0.5, 2)
+            .Of([-6, -9, -8, -1], Probabilities, new double[4]), 1e-9);
+        Assert.Equal(899.5, new SmoothPercentile(0.9)
+            .Of([.. Enumerable.Range(0, 1000).Select(i => 999.0 - i)], RiskMeasure.EquallyLikely(1000), new double[1000]), 1e-4);
     }
 
     [Fact]
@@ -56,7 +58,8 @@ public sealed class RiskTests
         {
             double[] slopes = new double[40];
             measure.Of(values, probabilities, slopes);
-            double Moved(int course, double step) => measure.Of([.. values.Select((value, i) => i == course ? value + step : value)], probabilities, new double[40]);
+            double Moved(int course, double step) =>
+                measure.Of([.. values.Select((value, i) => i == course ? value + step : value)], probabilities, new double[40]);
             Assert.All(Enumerable.Range(0, 40), course => Assert.Equal((Moved(course, 1e-7) - Moved(course, -1e-7)) / 2e-7, slopes[course], 1e-6));
         }
     }

@@ -13,7 +13,8 @@ public class PhantomTests
         Shape shell = Shape.Sphere(new(1, -2, 0.5), 20).Minus(Shape.Sphere(new(1, -2, 0.5), 10));
         double expectedCc = 4 * Math.PI / 3 * (8 - 1);
 
-        PatientCase patient = new PhantomBuilder(VoxelGrid.Covering(Solids.Cube(26), 1), Workers.AllCores).Fill(shell, 0).Contour("Shell", shell).Build("test");
+        PatientCase patient = new PhantomBuilder(VoxelGrid.Covering(Solids.Cube(26), 1), Workers.AllCores)
+            .Fill(shell, 0).Contour("Shell", shell).Build("test");
 
         Assert.Equal(expectedCc, patient.Ct!.Hounsfield.Sum(hu => 1 + hu / 1000.0) / 1000, 0.01 * expectedCc);
         Assert.Equal(expectedCc, Region.Of(patient.Structures[0], patient.Ct).VolumeCc, 0.01 * expectedCc);

@@ -59,7 +59,8 @@ public sealed class PlannerTests
         Assert.Equal(GoalStatus.Missed, lost.Status);
         Assert.InRange(Math.Abs(lost.PercentileValue - held.PercentileValue), 0, 1);
         Assert.Equal(StopReason.ConstraintsNotMet, result.Solver.Reason);
-        Assert.Contains(result.Warnings, warning => warning.StartsWith($"CTV {lost.Goal} is missed by 5.", StringComparison.Ordinal) && warning.EndsWith($"conflicts with CTV {held.Goal}.", StringComparison.Ordinal));
+        Assert.Contains(result.Warnings, warning => warning.StartsWith($"CTV {lost.Goal} is missed by 5.",
+            StringComparison.Ordinal) && warning.EndsWith($"conflicts with CTV {held.Goal}.", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -77,7 +78,8 @@ public sealed class PlannerTests
     [Fact]
     public void EachMethodMeetsTheGoalOnItsOwnTerms()
     {
-        GoalResult ByMethod(PlanningMethod method) => Plan(Basis with { Optimization = Basis.Optimization with { Method = method }, Evaluation = Basis.Evaluation with { Courses = 500 } }).Evaluation.Goals[0];
+        GoalResult ByMethod(PlanningMethod method) =>
+            Plan(Basis with { Optimization = Basis.Optimization with { Method = method }, Evaluation = Basis.Evaluation with { Courses = 500 } }).Evaluation.Goals[0];
 
         GoalResult nominal = ByMethod(PlanningMethod.Nominal);
         Assert.InRange(nominal.Nominal, 57, 57.2);
@@ -99,7 +101,8 @@ public sealed class PlannerTests
             Evaluation = Basis.Evaluation with { Courses = 600 },
         };
 
-        (PlanResult one, PlanResult two) = (Planner.Plan(Patient, protocol, new Workers(1), null), Planner.Plan(Patient, protocol, new Workers(2), null));
+        (PlanResult one, PlanResult two) =
+            (Planner.Plan(Patient, protocol, new Workers(1), null), Planner.Plan(Patient, protocol, new Workers(2), null));
 
         Assert.Equal(((PbsPlan)one.Plan).SpotMu, ((PbsPlan)two.Plan).SpotMu);
         Assert.Equal(one.Evaluation.Goals[0].CourseValues, two.Evaluation.Goals[0].CourseValues);
@@ -111,9 +114,11 @@ public sealed class PlannerTests
     {
         Protocol protocol = Basis with { Goals = [Goal("Cord", "Dmax <= 45 Gy"), Goal("CTV", "V95% >= 98 %") with { Priority = 3 }, Goal("Cord", "Dmean")] };
 
-        FunctionDefinition[] functions = [.. WeightedFunctions.FromGoals(StructureSet.Resolve(Patient, protocol).Goals).Select(function => function.Definition)];
+        FunctionDefinition[] functions =
+            [.. WeightedFunctions.FromGoals(StructureSet.Resolve(Patient, protocol).Goals).Select(function => function.Definition)];
 
-        Assert.Equal([(FunctionType.MaxDose, true, 45), (FunctionType.MinDvh, false, 57.6)], functions.Select(each => (each.Type, each.IsConstraint, Math.Round(each.DoseGy ?? 0, 6))));
+        Assert.Equal([(FunctionType.MaxDose, true, 45), (FunctionType.MinDvh, false, 57.6)], functions.Select(
+            each => (each.Type, each.IsConstraint, Math.Round(each.DoseGy ?? 0, 6))));
         Assert.Equal(98, functions[1].Volume?.Value ?? 0, 1e-9);
     }
 
@@ -122,7 +127,8 @@ public sealed class PlannerTests
     {
         StructureSet structures = StructureSet.Resolve(Patient, Basis with
         {
-            Structures = [new("Core", ["Missing", "c-t_v"]) { MarginMm = -5 }, new("Shell", ["CTV"]) { Minus = ["Core", "Chiasm"], IsOptional = true }, new("Lens", ["Lens"]) { IsOptional = true }],
+            Structures = [new("Core", ["Missing", "c-t_v"]) { MarginMm = -5 },
+                new("Shell", ["CTV"]) { Minus = ["Core", "Chiasm"], IsOptional = true }, new("Lens", ["Lens"]) { IsOptional = true }],
             Goals = [Goal("core", "Dmean"), Goal("Lens", "Dmax <= 5 Gy"), Goal("Shell", "Dmean")],
         });
 
@@ -145,7 +151,8 @@ public sealed class PlannerTests
         Assert.Contains("outside the field", Refusal(Basis with { Delivery = beams with { IsocentreMm = new Vec3(300, 0, 0) } }));
         Assert.Contains("Set optimization.courses to at least 10000", Refusal(Basis with { Goals = [Basis.Goals[0] with { Probability = 0.999 }] }));
         Assert.Contains("need an α/β for 'CTV'", Refusal(Basis with { Goals = [Basis.Goals[0] with { DoseKind = DoseKind.Eqd2 }] }));
-        Assert.Contains("this machine has 4.0 GB", Assert.Throws<InputException>(() => MemoryBudget.Check(200_000, 5397, 2, "protocol", "evaluation", 4e9)).Message);
+        Assert.Contains("this machine has 4.0 GB",
+            Assert.Throws<InputException>(() => MemoryBudget.Check(200_000, 5397, 2, "protocol", "evaluation", 4e9)).Message);
     }
 
     private static ClinicalGoal Goal(string structure, string text) => GoalNotation.Parse(structure, text);

@@ -38,7 +38,8 @@ public sealed class GoalSheetTests : IDisposable
     [Fact]
     public void AMutatedSheetIsReadOrRefused()
     {
-        Exception?[] failures = [.. Seeded.Samples(Seeded.Mutated(Clean), 300).Select(sheet => Record.Exception(() => Load(Encoding.UTF8.GetBytes(sheet))))];
+        Exception?[] failures =
+            [.. Seeded.Samples(Seeded.Mutated(Clean), 300).Select(sheet => Record.Exception(() => Load(Encoding.UTF8.GetBytes(sheet))))];
 
         Assert.All(failures.OfType<Exception>(), failure => Assert.Contains("goals.csv", Assert.IsType<InputException>(failure).Message));
         Assert.Contains(null, failures);

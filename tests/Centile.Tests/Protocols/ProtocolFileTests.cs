@@ -64,7 +64,8 @@ public class ProtocolFileTests
     {
         using var files = new Workspace();
 
-        Assert.Equal(Samples.Meaning(files.Write("clean.yaml", Samples.Full)), Samples.Meaning(files.Write("saved.yaml", Savers[form](Samples.Full))));
+        Assert.Equal(Samples.Meaning(files.Write("clean.yaml", Samples.Full)), Samples.Meaning(
+            files.Write("saved.yaml", Savers[form](Samples.Full))));
     }
 
     [Theory]
@@ -79,7 +80,8 @@ public class ProtocolFileTests
 
         Protocol read = Parse(ProtocolFile.Format(protocol));
 
-        Assert.Equal((name, name, name, "V95%[cc]"), (read.Structures[0].Name, read.Structures[0].From[0], read.Goals[0].Structure, read.Goals[0].Text));
+        Assert.Equal((name, name, name, "V95%[cc]"),
+            (read.Structures[0].Name, read.Structures[0].From[0], read.Goals[0].Structure, read.Goals[0].Text));
     }
 
     [Theory]
@@ -111,7 +113,8 @@ public class ProtocolFileTests
     [Fact]
     public void AliasesCannotInflateAFile()
     {
-        string levels = string.Concat(Enumerable.Range(1, 14).Select(level => $"a{level}: &a{level} [{string.Join(", ", Enumerable.Repeat($"*a{level - 1}", 9))}]\n"));
+        string levels = string.Concat(
+            Enumerable.Range(1, 14).Select(level => $"a{level}: &a{level} [{string.Join(", ", Enumerable.Repeat($"*a{level - 1}", 9))}]\n"));
 
         Assert.Contains("unknown key 'a14'", Refusal($"{Samples.Least}a0: &a0 x\n{levels}"));
     }

@@ -27,7 +27,8 @@ public class SchemaTests
     public void EveryKeyThatARunWritesIsKnown()
     {
         Assert.True(IsValid(Samples.Full));
-        Assert.All([ProtocolFile.Parse("p.yaml", Samples.Full), BrainPhantom.Protocol, PelvisPhantom.Protocol], protocol => Assert.True(IsValid(ProtocolFile.Format(protocol))));
+        Assert.All([ProtocolFile.Parse("p.yaml", Samples.Full), BrainPhantom.Protocol, PelvisPhantom.Protocol], protocol => Assert.True(
+            IsValid(ProtocolFile.Format(protocol))));
     }
 
     [Theory]

@@ -26,7 +26,8 @@ public class VmatSectionTests
         Protocol protocol = Parse(
             "energy: 6 MV, flattening-filter: no, gantry-spacing: 2°, max-time: 1.5 min, arcs: [{ start: 40, stop: -100, direction: CCW, collimator: 350, couch: 10 }]");
 
-        VmatSettings vmat = Assert.IsType<VmatSettings>((isRewritten ? ProtocolFile.Parse("p.yaml", ProtocolFile.Format(protocol)) : protocol).Delivery);
+        VmatSettings vmat = Assert.IsType<VmatSettings>(
+            (isRewritten ? ProtocolFile.Parse("p.yaml", ProtocolFile.Format(protocol)) : protocol).Delivery);
 
         Assert.True(vmat is { EnergyMv: 6, HasFlatteningFilter: false, GantrySpacingDegrees: 2, LongestSeconds: 90 });
         Assert.Equal([new(40, 260, GantryRotation.CounterClockwise, 350, 10)], vmat.Arcs);
@@ -52,5 +53,6 @@ public class VmatSectionTests
     [InlineData(FullArc + ", spot-spacing: 4 mm", "unknown key 'spot-spacing'")]
     public void MistakesAreNamed(string keys, string expected) => Assert.Contains(expected, Assert.Throws<InputException>(() => Parse(keys)).Message);
 
-    private static Protocol Parse(string keys, string more = "") => ProtocolFile.Parse("p.yaml", $"{Samples.Least}delivery: {{ technique: vmat, {keys} }}\n{more}");
+    private static Protocol Parse(string keys, string more = "") =>
+        ProtocolFile.Parse("p.yaml", $"{Samples.Least}delivery: {{ technique: vmat, {keys} }}\n{more}");
 }

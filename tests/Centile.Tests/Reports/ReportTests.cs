@@ -116,7 +116,8 @@ public sealed partial class ReportTests(SampleRuns runs, Browser browser) : ICla
 
     public void Dispose() => Assert.Empty(browser.Complaints);
 
-    private static double[] Numbers(string text) => [.. Number().Matches(text).Select(match => double.Parse(match.Value, CultureInfo.InvariantCulture))];
+    private static double[] Numbers(string text) =>
+        [.. Number().Matches(text).Select(match => double.Parse(match.Value, CultureInfo.InvariantCulture))];
 
     private static Task<string> Picture(ILocator canvas) => canvas.EvaluateAsync<string>("canvas => canvas.toDataURL()");
 

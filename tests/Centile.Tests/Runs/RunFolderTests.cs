@@ -19,7 +19,8 @@ public class RunFolderTests(SampleRuns runs)
 
         Assert.Equal((1, "imported", 200), ((int)result["version"]!, (string)result["method"]!, (int)result["courses"]!));
         Assert.Equal(
-            ["structure", "goal", "unit", "priority", "requestedProbability", "nominal", "percentileValue", "passProbability", "passInterval", "status"],
+            ["structure", "goal", "unit", "priority", "requestedProbability", "nominal",
+                "percentileValue", "passProbability", "passInterval", "status"],
             goal.AsObject().Select(field => field.Key).Take(10));
         Assert.Equal(["met", "missed", "reported"], result["goals"]!.AsArray().Select(each => (string)each!["status"]!));
         Assert.Contains("\"goal\": \"D98% >= 57 Gy\"", File.ReadAllText(Path.Join(runs.Wide, "result.json")));

@@ -60,12 +60,15 @@ public sealed class SampleRuns : IDisposable
             evaluation: { courses: 200, scenario-doses: { divisions: 2 } }
             """);
         protocol = protocol with { Name = OrganName, Goals = [.. protocol.Goals, GoalNotation.Parse(OrganName, "Dmax <= 50 Gy"), GoalNotation.Parse(OrganName, "Dmean")] };
-        NamedRegion[] regions = [.. Patient.Structures.Take(2).Select((structure, i) => new NamedRegion(structure.Name, Region.Of(structure, Patient.Ct), i == 0 ? 60 : null))];
-        StructureGoal[] goals = [.. protocol.Goals.Select(goal => new StructureGoal(goal, regions.Single(region => region.Name == goal.Structure), DoseScale.Physical, 60))];
+        NamedRegion[] regions = [.. Patient.Structures.Take(2)
+            .Select((structure, i) => new NamedRegion(structure.Name, Region.Of(structure, Patient.Ct), i == 0 ? 60 : null))];
+        StructureGoal[] goals = [.. protocol.Goals.Select(
+            goal => new StructureGoal(goal, regions.Single(region => region.Name == goal.Structure), DoseScale.Physical, 60))];
 
         var dose = new Ball(radiusMm);
         EvaluationResult evaluation = new Evaluator(regions, goals, new(regions[0].Region), 4, Workers.AllCores, spacingFactor: 2)
-            .Evaluate(dose, new(protocol.Uncertainty, 5, 2, CoursePurpose.Evaluation), protocol.Evaluation.Courses, protocol.Evaluation.ScenarioDoses);
+            .Evaluate(dose, new(protocol.Uncertainty, 5, 2, CoursePurpose.Evaluation),
+                protocol.Evaluation.Courses, protocol.Evaluation.ScenarioDoses);
         Volume nominalGy = dose.OnGrid(VoxelGrid.Covering(Solids.Cube(44), 2), Vec3.Zero, 0);
         return new(protocol, Patient, nominalGy, evaluation)
         {

@@ -22,7 +22,8 @@ public sealed class CourseTests
         {
             errors.Add((Errors.SystematicSdMm[axis], [.. courses.Select(course => course.SystematicShiftMm[axis])]));
             foreach (int fraction in (int[])[0, 3])
-                errors.Add((Errors.RandomSdMm[axis], [.. courses.Select(course => (course.FractionShiftsMm[fraction] - course.SystematicShiftMm)[axis])]));
+                errors.Add((Errors.RandomSdMm[axis],
+                    [.. courses.Select(course => (course.FractionShiftsMm[fraction] - course.SystematicShiftMm)[axis])]));
         }
 
         foreach ((int i, (double sd, double[] values)) in errors.Index())
@@ -36,7 +37,8 @@ public sealed class CourseTests
 
     [Fact]
     public void OneSeedGivesOtherCoursesForEachPurpose() =>
-        Assert.Equal(3, Enum.GetValues<CoursePurpose>().DistinctBy(purpose => new CourseSampler(Errors, 5, 1, purpose).Course(0).SystematicShiftMm).Count());
+        Assert.Equal(3, Enum.GetValues<CoursePurpose>()
+            .DistinctBy(purpose => new CourseSampler(Errors, 5, 1, purpose).Course(0).SystematicShiftMm).Count());
 
     [Theory]
     [InlineData(2, 5, 33)]
@@ -101,18 +103,21 @@ public sealed class CourseTests
         const int Points = 4096;
         const double Tolerance = 2e-4;
         ErrorModel errors = new(Vec3.All(1), Vec3.All(2), 0.015);
-        CourseWeights courses = CourseWeights.Sampled(new(errors, 30, 1, CoursePurpose.Evaluation), 1500, new(errors, SamplingSettings.ForEvaluation.ScenarioDoses));
+        CourseWeights courses = CourseWeights.Sampled(
+            new(errors, 30, 1, CoursePurpose.Evaluation), 1500, new(errors, SamplingSettings.ForEvaluation.ScenarioDoses));
 
         // A few points in a steep gradient of their own, which no even choice of pilot points would include.
         double DoseGy(int point, Vec3 shift, double range) => point == 1001
             ? 30 + 30 * Math.Tanh(shift.Z / 6)
             : 60 / (1 + Math.Exp((double.Hypot(point % 64 * 0.5 + shift.X, point / 64 * 0.5 + shift.Y) - 20 * (1 + 4 * range)) / 3));
-        float[] gridGy = [.. from range in courses.Grid.RangeErrors from shift in courses.Grid.ShiftsMm from point in Enumerable.Range(0, Points) select (float)DoseGy(point, shift, range)];
+        float[] gridGy = [.. from range in courses.Grid.RangeErrors from shift in courses.Grid.ShiftsMm from point in Enumerable.Range(0,
+            Points) select (float)DoseGy(point, shift, range)];
         GridDoseView view = new(gridGy, Points, courses.Columns, 0, Points, DoseScale.Physical);
         float[][] Doses(CourseBasis? used)
         {
             float[][] doses = new float[courses.Count][];
-            new CourseDoses().Load(view, used, Workers.AllCores).Visit(courses.In(used), Workers.AllCores, (course, dosesGy, _) => doses[course] = dosesGy.ToArray());
+            new CourseDoses().Load(view, used, Workers.AllCores)
+                .Visit(courses.In(used), Workers.AllCores, (course, dosesGy, _) => doses[course] = dosesGy.ToArray());
             return doses[CourseWeights.PilotCourses..];
         }
 
@@ -129,6 +134,7 @@ public sealed class CourseTests
         ScenarioGrid grid = interpolation.Grid;
         float[] weights = new float[grid.Count];
         interpolation.Weights(course, weights);
-        return grid.RangeErrors.Index().Sum(range => grid.ShiftsMm.Index().Sum(shift => weights[grid.Index(shift.Index, range.Index)] * dose(shift.Item, range.Item)));
+        return grid.RangeErrors.Index()
+            .Sum(range => grid.ShiftsMm.Index().Sum(shift => weights[grid.Index(shift.Index, range.Index)] * dose(shift.Item, range.Item)));
     }
 }

@@ -34,7 +34,8 @@ internal static class CompressedPixels
             return syntax switch
             {
                 TransferSyntax.Rle => Rle(frame, columns * rows, sampleBytes),
-                TransferSyntax.JpegLossless or TransferSyntax.JpegLosslessFirstOrder => Resize(new LosslessJpeg(frame, columns, rows).Decode(), sampleBytes),
+                TransferSyntax.JpegLossless or TransferSyntax.JpegLosslessFirstOrder =>
+                    Resize(new LosslessJpeg(frame, columns, rows).Decode(), sampleBytes),
                 TransferSyntax.Jpeg2000 or TransferSyntax.Jpeg2000Lossless => Resize(Jpeg2000(frame, columns, rows), sampleBytes),
                 _ => throw image.Fault(Tags.PixelData, $"is compressed as {TransferSyntax.NameOf(syntax)}, which Centile cannot read", Remedy),
             };
@@ -60,7 +61,9 @@ internal static class CompressedPixels
             int end = segment + 1 < sampleBytes ? BinaryPrimitives.ReadInt32LittleEndian(frame[(8 + 4 * segment)..]) : frame.Length;
             for (int pixel = 0; pixel < count;)
             {
-                int control = at >= 64 && at < end && end <= frame.Length ? (sbyte)frame[at++] : throw new InvalidDataException("an RLE segment ends early");
+                int control = at >= 64 && at < end && end <= frame.Length
+                    ? (sbyte)frame[at++]
+                    : throw new InvalidDataException("an RLE segment ends early");
                 if (control == sbyte.MinValue)
                     continue;
 

@@ -29,7 +29,9 @@ internal sealed class LosslessJpeg(byte[] stream, int columns, int rows)
             if (marker == Scan)
                 return ReadScan(segment);
             if (marker == Frame)
-                precision = (Word(segment[3..]), Word(segment[1..]), segment[5]) == (columns, rows, 1) ? segment[0] : throw Fault("its size is not that of the image");
+                precision = (Word(segment[3..]), Word(segment[1..]), segment[5]) == (columns, rows, 1)
+                    ? segment[0]
+                    : throw Fault("its size is not that of the image");
             if (marker == RestartInterval)
                 restartSamples = Word(segment);
             if (marker == HuffmanTables)

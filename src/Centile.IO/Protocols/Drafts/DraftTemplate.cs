@@ -40,7 +40,8 @@ internal sealed record DraftTemplate(string Title, (string Goal, int Priority)[]
     private static DraftTemplate Evaluation() => new(
         "Evaluation of an exported plan",
         [("D98% >= 95 %", 1), ("D2% <= 107 %", 1)],
-        [.. Organ.All.Where(organ => organ.Name is not ("External" or "Prostate")).Select(organ => DraftOrgan.With(organ.Name, 1, "Dmean", "D0.03cc"))],
+        [.. Organ.All.Where(organ => organ.Name is not ("External" or "Prostate"))
+            .Select(organ => DraftOrgan.With(organ.Name, 1, "Dmean", "D0.03cc"))],
         """
         uncertainty:
           systematic-sd: 2 mm  # CHECK: your clinic's setup error that lasts the whole course

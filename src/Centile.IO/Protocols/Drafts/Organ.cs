@@ -57,7 +57,8 @@ internal sealed record Organ(string Name, Side Side, IReadOnlyList<string> Synon
 
     public static Organ Named(string name) => All.Single(organ => organ.Name == name);
 
-    private static Organ Single(string name, string synonyms) => new(name, Side.None, [name.Replace("_", "").ToLowerInvariant(), .. synonyms.Split(' ')]);
+    private static Organ Single(string name, string synonyms) =>
+        new(name, Side.None, [name.Replace("_", "").ToLowerInvariant(), .. synonyms.Split(' ')]);
 
     private static Organ[] Pair(string name, string synonyms) =>
         [Single(name, synonyms) with { Name = $"{name}_L", Side = Side.Left }, Single(name, synonyms) with { Name = $"{name}_R", Side = Side.Right }];

@@ -65,7 +65,8 @@ internal sealed class ProtocolDraft
         foreach (DraftOrgan organ in template.Organs)
             Add(organ);
 
-        string[] unused = [.. structures.Where(structure => structure.Contours.Count > 0 && !used.Contains(structure.Name)).Select(structure => Quoted(structure.Name))];
+        string[] unused = [.. structures.Where(structure => structure.Contours.Count > 0 && !used.Contains(structure.Name))
+            .Select(structure => Quoted(structure.Name))];
         definitions.AddRange(unused.Chunk(4).Select((names, line) => $"# {(line == 0 ? "Also in this case:" : " ")} {string.Join(", ", names)}"));
         return $"""
             # A draft. Settle each line marked CHECK, and put in your own prescription and limits.
@@ -133,7 +134,8 @@ internal sealed class ProtocolDraft
         try
         {
             Volume doseGy = export.ChooseDose(null).Read();
-            return structures.Where(structure => names.Contains(structure.Name)).ToDictionary(structure => structure.Name, structure => MedianGy(doseGy, structure));
+            return structures.Where(structure => names.Contains(structure.Name))
+                .ToDictionary(structure => structure.Name, structure => MedianGy(doseGy, structure));
         }
         catch (InputException)
         {

@@ -38,7 +38,8 @@ internal sealed partial record StructureGuess(IReadOnlyList<string> Names, bool 
             .Select(structure => structure.Name);
 
         string[] clinical = [.. Kind("ctv").Distinct()];
-        string[] all = [.. clinical.Concat(treatedWhole is null ? [] : Of(treatedWhole, structures).Names).Concat(Kind("gtv")).Concat(Kind("ptv")).Distinct()];
+        string[] all = [.. clinical.Concat(treatedWhole is null ? [] : Of(treatedWhole, structures).Names)
+            .Concat(Kind("gtv")).Concat(Kind("ptv")).Distinct()];
         return new(all, clinical is [var only] && StructureNames.Key(only) == "ctv");
     }
 

@@ -22,7 +22,10 @@ internal sealed record Composition(double H, double C, double N, double O, doubl
 
     public static Composition Air { get; } = new(0, 0, 75.5, 23.2, 1.3);
 
-    /// <summary>Tissues of Schneider, Bortfeld and Schlegel (Phys Med Biol 45, 2000) by density, with water among them and titanium past them.</summary>
+    /// <summary>
+    /// Tissues of Schneider, Bortfeld and Schlegel (Phys Med Biol 45, 2000) by density, with water among them and
+    /// titanium past them.
+    /// </summary>
     private static (double DensityGPerCc, Composition Tissue)[] Tissues { get; } =
     [
         (0.01, Air),
@@ -62,12 +65,14 @@ internal sealed record Composition(double H, double C, double N, double O, doubl
     public static Composition OfTissue(double densityGPerCc)
     {
         int above = Math.Clamp(Tissues.Count(row => row.DensityGPerCc < densityGPerCc), 1, Tissues.Length - 1);
-        double share = Math.Clamp((densityGPerCc - Tissues[above - 1].DensityGPerCc) / (Tissues[above].DensityGPerCc - Tissues[above - 1].DensityGPerCc), 0, 1);
+        double share = Math.Clamp(
+            (densityGPerCc - Tissues[above - 1].DensityGPerCc) / (Tissues[above].DensityGPerCc - Tissues[above - 1].DensityGPerCc), 0, 1);
         double[] blend = [.. Tissues[above - 1].Tissue.Shares.Zip(Tissues[above].Tissue.Shares, (lighter, denser) => double.Lerp(lighter, denser, share))];
         return new(blend[0], blend[1], blend[2], blend[3], blend[4], blend[5], blend[6]);
     }
 
-    private double PerGram(Func<Element, double> ofElement) => Shares.Zip(Elements, (share, element) => share * ofElement(element)).Sum() / Shares.Sum();
+    private double PerGram(Func<Element, double> ofElement) =>
+        Shares.Zip(Elements, (share, element) => share * ofElement(element)).Sum() / Shares.Sum();
 
     private sealed record Element(int Charge, double GPerMole, double ExcitationEv, double RadiationLengthGPerCm2, double NuclearSize);
 }

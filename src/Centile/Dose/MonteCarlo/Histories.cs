@@ -18,7 +18,8 @@ internal sealed class Histories
         HashSet<long> kept = [.. after.Select(spot => spot.Key)];
         changes =
         [
-            .. after.Select(spot => (Spot: spot, Before: earlier.GetValueOrDefault(spot.Key).Protons)).Where(change => change.Spot.Protons != change.Before),
+            .. after.Select(spot => (Spot: spot, Before: earlier.GetValueOrDefault(spot.Key).Protons))
+            .Where(change => change.Spot.Protons != change.Before),
             .. before.Where(spot => !kept.Contains(spot.Key)).Select(spot => (spot with { Protons = 0 }, spot.Protons)),
         ];
         ChangedProtons = changes.Sum(change => Math.Abs(change.Spot.Protons - change.ProtonsBefore));

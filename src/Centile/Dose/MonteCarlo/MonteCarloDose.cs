@@ -59,5 +59,6 @@ internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots
 
     private Volume Resampled(Volume volume, VoxelGrid grid) => new(
         grid,
-        [.. Enumerable.Range(0, grid.Count).Chunk(VoxelsAtOnce).SelectMany(voxels => PointSampler.Read(engine.Setup.Matter, volume, [.. voxels.Select(grid.Centre)]))]);
+        [.. Enumerable.Range(0, grid.Count).Chunk(VoxelsAtOnce)
+            .SelectMany(voxels => PointSampler.Read(engine.Setup.Matter, volume, [.. voxels.Select(grid.Centre)]))]);
 }

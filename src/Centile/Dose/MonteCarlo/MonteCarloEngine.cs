@@ -36,7 +36,8 @@ internal sealed class MonteCarloEngine
         Vec3 low = (patient.Bounds.Min - doseGrid.OriginMm) / spacingMm, high = (patient.Bounds.Max - doseGrid.OriginMm) / spacingMm;
         Vec3 first = new(Math.Floor(low.X) - 1, Math.Floor(low.Y) - 1, Math.Floor(low.Z) - 1), counts = high - first + Vec3.All(3);
         if (counts.X * counts.Y * counts.Z > 2.0 * Limits.DoseGridVoxels)
-            throw new InputException(Invariant($"A grid of {spacingMm:0.##} mm over the body and its supports has too many voxels for Monte Carlo. Use a coarser grid."));
+            throw new InputException(
+                Invariant($"A grid of {spacingMm:0.##} mm over the body and its supports has too many voxels for Monte Carlo. Use a coarser grid."));
         VoxelGrid grid = new(doseGrid.OriginMm + spacingMm * first, Vec3.All(spacingMm), (int)counts.X, (int)counts.Y, (int)counts.Z);
         Setup = new(VoxelMatter.Of(patient, grid, workers), settings.DoseTo, settings.Seed, workers);
     }
@@ -59,12 +60,15 @@ internal sealed class MonteCarloEngine
     /// <summary>Refuses work of so many single doses if it would take more than a day.</summary>
     public void CheckEffort(SpotSource[] spots, double doses, string otherRemedy = "")
     {
-        double histories = doses * HistoriesFor(spots), hours = histories / HistoriesPerSecond / Math.Min(Setup.Workers.Count, Environment.ProcessorCount) / 3600;
+        double histories = doses * HistoriesFor(spots),
+            hours = histories / HistoriesPerSecond / Math.Min(Setup.Workers.Count, Environment.ProcessorCount) / 3600;
         hours /= Setup.Workers.Checkpoints.Share?.Count ?? 1;
         if (hours <= LongestHours)
             return;
         double inAnHour = Settings.Uncertainty * Math.Sqrt(hours);
-        string remedy = inAnHour <= MonteCarloSettings.GreatestUncertainty ? Invariant($"An uncertainty of {100 * inAnHour:G2} % would take about an hour. Raise it") : "Raise the uncertainty";
+        string remedy = inAnHour <= MonteCarloSettings.GreatestUncertainty
+            ? Invariant($"An uncertainty of {100 * inAnHour:G2} % would take about an hour. Raise it")
+            : "Raise the uncertainty";
         throw new InputException((Settings.Origin == "" ? "" : Settings.Origin + ": ") + Invariant(
             $"an uncertainty of {100 * Settings.Uncertainty:0.###} % needs about {histories / 1e9:#,0} billion protons, or {hours / 24:#,0.#} days on this machine. {remedy}, use a coarser grid{otherRemedy}, or use the pencil beam."));
     }
@@ -127,7 +131,11 @@ internal sealed class MonteCarloEngine
     {
         IEnumerable<int> all = Enumerable.Range(0, doseGy.Values.Length).Where(voxel => Setup.Matter[voxel].StoppingPower > 0);
         float highestGy = doseGy.Values.Max();
-        int[] inTarget = target is null ? [] : [.. all.Where(voxel => doseGy.Grid.Centre(voxel) is var at && target.Bounds.DistanceMm(at) == 0 && target.Contains(at))];
-        return inTarget.Sum(voxel => (double)doseGy.Values[voxel]) > 0.02 * highestGy * inTarget.Length ? inTarget : [.. all.Where(voxel => doseGy.Values[voxel] > highestGy / 2)];
+        int[] inTarget = target is null
+            ? []
+            : [.. all.Where(voxel => doseGy.Grid.Centre(voxel) is var at && target.Bounds.DistanceMm(at) == 0 && target.Contains(at))];
+        return inTarget.Sum(voxel => (double)doseGy.Values[voxel]) > 0.02 * highestGy * inTarget.Length
+            ? inTarget
+            : [.. all.Where(voxel => doseGy.Values[voxel] > highestGy / 2)];
     }
 }

@@ -71,7 +71,8 @@ internal sealed class Nozzle(VoxelMatter patient, Tally tally, bool hasNuclearEv
         {
             PositionMm = new(shot.Spot.XMm + (float)layer.AlongX.SigmaMm * Next(0), shot.Spot.YMm + (float)layer.AlongY.SigmaMm * Next(1), 0),
             Direction = Vector3.Normalize(new(
-                shot.Spot.XMm / (float)layer.Fan.SourceXMm + Slope(layer.AlongX, Next(0), Next(2)), shot.Spot.YMm / (float)layer.Fan.SourceYMm + Slope(layer.AlongY, Next(1), Next(3)), 1)),
+                shot.Spot.XMm / (float)layer.Fan.SourceXMm + Slope(layer.AlongX, Next(0), Next(2)),
+                shot.Spot.YMm / (float)layer.Fan.SourceYMm + Slope(layer.AlongY, Next(1), Next(3)), 1)),
             RangeMm = (float)Math.Max(0.01, layer.RangeMm + layer.RangeSdMm * Next(4)),
             Weight = shot.Weight,
             Random = random,
@@ -100,7 +101,8 @@ internal sealed class Nozzle(VoxelMatter patient, Tally tally, bool hasNuclearEv
         {
             Vector3 atMm = isocentreMm + proton.PositionMm.X * axisX + proton.PositionMm.Y * axisY + proton.PositionMm.Z * axisZ;
             Vector3 direction = proton.Direction.X * axisX + proton.Direction.Y * axisY + proton.Direction.Z * axisZ;
-            Vector3 low = -atMm / direction, high = (patient.SizeMm - atMm) / direction, near = Vector3.MinNative(low, high), far = Vector3.MaxNative(low, high);
+            Vector3 low = -atMm / direction, high = (patient.SizeMm - atMm) / direction,
+                near = Vector3.MinNative(low, high), far = Vector3.MaxNative(low, high);
             float entryMm = Math.Max(near.X, Math.Max(near.Y, near.Z));
             if (proton.Direction.Z > 0 && entryMm < Math.Min(far.X, Math.Min(far.Y, far.Z)))
                 entering.Add(proton with { PositionMm = atMm + entryMm * direction, Direction = direction });

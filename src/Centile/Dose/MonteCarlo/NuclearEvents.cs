@@ -27,9 +27,11 @@ internal static class NuclearEvents
         PiecewiseLinear.Through((7, 0.21), (10, 0.42), (14, 0.51), (20, 0.535), (30, 0.5), (40, 0.45), (60, 0.36), (80, 0.313), (100, 0.295));
 
     // Shares of the incident energy.
-    private static readonly PiecewiseLinear ToProtons = PiecewiseLinear.Through((7, 0.14), (10, 0.26), (20, 0.36), (40, 0.37), (100, 0.44), (150, 0.475), (250, 0.51));
+    private static readonly PiecewiseLinear ToProtons = PiecewiseLinear.Through(
+        (7, 0.14), (10, 0.26), (20, 0.36), (40, 0.37), (100, 0.44), (150, 0.475), (250, 0.51));
     private static readonly PiecewiseLinear ToDeuterons = PiecewiseLinear.Through((15, 0), (30, 0.04), (60, 0.08), (100, 0.095), (200, 0.105));
-    private static readonly PiecewiseLinear ToFragments = PiecewiseLinear.Through((7, 0.05), (14, 0.17), (30, 0.2), (60, 0.12), (100, 0.08), (150, 0.06), (250, 0.045));
+    private static readonly PiecewiseLinear ToFragments = PiecewiseLinear.Through(
+        (7, 0.05), (14, 0.17), (30, 0.2), (60, 0.12), (100, 0.08), (150, 0.06), (250, 0.045));
 
     // A secondary's share of the incident energy, by the share of the secondaries' energy that slower ones carry.
     private static readonly PiecewiseLinear Spectrum =
@@ -99,7 +101,8 @@ internal static class NuclearEvents
             float steepness = (0.4f + 6.3f * share + 6.5f * share * share * share) * Math.Min(1, energyMeV / 130);
             float cosine = 1 + MathF.Log(float.Lerp(MathF.Exp(-2 * steepness), 1, Uniform(ref proton))) / steepness;
             share *= carried * Uniform(ref proton) < toDeuterons ? DeuteronReach : 1;
-            localMeV += Emit(ref proton, share * energyMeV, proton.Weight * carried / share, Turned(proton.Direction, cosine, 2 * Uniform(ref proton)), secondaries);
+            localMeV += Emit(ref proton, share * energyMeV, proton.Weight * carried / share,
+                Turned(proton.Direction, cosine, 2 * Uniform(ref proton)), secondaries);
         }
 
         proton.RangeMm = 0;
@@ -124,5 +127,6 @@ internal static class NuclearEvents
 
     private static float Uniform(ref Proton proton) => (float)proton.Random.NextUniform();
 
-    private readonly record struct Row(float HydrogenBarns, float ElasticBarns, float NonelasticBarns, float ToProtons, float ToDeuterons, float ToFragments);
+    private readonly record struct Row(
+        float HydrogenBarns, float ElasticBarns, float NonelasticBarns, float ToProtons, float ToDeuterons, float ToFragments);
 }

@@ -27,7 +27,9 @@ internal sealed class PointSampler
             Span<float> shares = weights.AsSpan(Corners * point, Corners);
             float inMatter = 0;
             for (int corner = 0; corner < Corners; corner++)
-                inMatter += shares[corner] = matter[this[point, corner].Voxel].StoppingPower > 0 ? (float)(Share(at.X, corner) * Share(at.Y, corner >> 1) * Share(at.Z, corner >> 2)) : 0;
+                inMatter += shares[corner] = matter[this[point, corner].Voxel].StoppingPower > 0
+                    ? (float)(Share(at.X, corner) * Share(at.Y, corner >> 1) * Share(at.Z, corner >> 2))
+                    : 0;
             for (int corner = 0; corner < Corners; corner++)
                 shares[corner] *= inMatter < LeastShareInMatter ? 0 : scale(this[point, corner].Voxel) / inMatter;
         }

@@ -55,9 +55,12 @@ internal sealed class ProtonLanes
 
     public void Copy(int from, int to)
     {
-        (X[to], Y[to], Z[to], DirectionX[to], DirectionY[to], DirectionZ[to]) = (X[from], Y[from], Z[from], DirectionX[from], DirectionY[from], DirectionZ[from]);
-        (RangeMm[to], Root[to], EnergyMeV[to], EventRangeMm[to], Weight[to]) = (RangeMm[from], Root[from], EnergyMeV[from], EventRangeMm[from], Weight[from]);
-        (StoppingPower[to], Hardness[to], RadiationLengthsPerMm[to], ClearMm[to]) = (StoppingPower[from], Hardness[from], RadiationLengthsPerMm[from], ClearMm[from]);
+        (X[to], Y[to], Z[to], DirectionX[to], DirectionY[to], DirectionZ[to]) =
+            (X[from], Y[from], Z[from], DirectionX[from], DirectionY[from], DirectionZ[from]);
+        (RangeMm[to], Root[to], EnergyMeV[to], EventRangeMm[to], Weight[to]) =
+            (RangeMm[from], Root[from], EnergyMeV[from], EventRangeMm[from], Weight[from]);
+        (StoppingPower[to], Hardness[to], RadiationLengthsPerMm[to], ClearMm[to]) =
+            (StoppingPower[from], Hardness[from], RadiationLengthsPerMm[from], ClearMm[from]);
         (Counter[to], Key[to], Voxel[to]) = (Counter[from], Key[from], Voxel[from]);
     }
 
@@ -75,7 +78,8 @@ internal sealed class ProtonLanes
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<float> ToFaceMm(Vector<float> position, Vector<float> direction, float spacingMm)
     {
-        Vector<float> face = Vector.ConditionalSelect(Vector.GreaterThan(direction, Vector<float>.Zero), new Vector<float>(1 + Overshoot), new Vector<float>(-Overshoot));
+        Vector<float> face = Vector.ConditionalSelect(
+            Vector.GreaterThan(direction, Vector<float>.Zero), new Vector<float>(1 + Overshoot), new Vector<float>(-Overshoot));
         return Vector.Abs((Vector.Floor(position) - position + face) * spacingMm / direction);
     }
 
@@ -93,7 +97,8 @@ internal sealed class ProtonLanes
             Set(ref bits, lane, hash ^ hash >>> 16);
 
             Vector<float> toFaceMm = Vector.MinNative(
-                Vector.MinNative(ToFaceMm(Get(ref X, lane), Get(ref DirectionX, lane), spacingMm.X), ToFaceMm(Get(ref Y, lane), Get(ref DirectionY, lane), spacingMm.Y)),
+                Vector.MinNative(ToFaceMm(Get(ref X, lane), Get(ref DirectionX, lane), spacingMm.X), ToFaceMm(
+                    Get(ref Y, lane), Get(ref DirectionY, lane), spacingMm.Y)),
                 ToFaceMm(Get(ref Z, lane), Get(ref DirectionZ, lane), spacingMm.Z));
             Set(ref stepMm, lane, Vector.MaxNative(toFaceMm, Get(ref ClearMm, lane)));
             Set(ref ratio, lane, Vector.MultiplyAddEstimate(Get(ref Hardness, lane), SlowingDown.RatioChange(Get(ref Root, lane)), Vector<float>.One) * densityScale);
@@ -109,15 +114,18 @@ internal sealed class ProtonLanes
             Vector<float> rangeMm = Get(ref RangeMm, lane), beforeMeV = Get(ref EnergyMeV, lane), lengthMm = Get(ref stepMm, lane);
             Vector<float> wholeMm = Vector.MultiplyAddEstimate(lengthMm * Get(ref StoppingPower, lane), Get(ref ratio, lane), new(Tiny));
             Vector<float> meanMm = Vector.MinNative(wholeMm, new(LongestWaterMm));
-            Vector<float> variance = SlowingDown.StragglingPerMm(Get(ref Root, lane)) * meanMm * Vector.MaxNative(rangeMm - meanMm * 0.5f, Vector<float>.Zero);
+            Vector<float> variance = SlowingDown.StragglingPerMm(Get(ref Root, lane)) * meanMm * Vector.MaxNative(
+                rangeMm - meanMm * 0.5f, Vector<float>.Zero);
 
             // No step gains energy. That trims the straggling only of steps below 0.1 mm of water.
-            Vector<float> drawnMm = Vector.MultiplyAddEstimate(Vector.MinNative(Vector.SquareRoot(variance * 3), meanMm), Signed(Get(ref bits, lane)), meanMm);
+            Vector<float> drawnMm = Vector.MultiplyAddEstimate(
+                Vector.MinNative(Vector.SquareRoot(variance * 3), meanMm), Signed(Get(ref bits, lane)), meanMm);
             Vector<float> afterMm = Vector.MaxNative(rangeMm - drawnMm, Get(ref EventRangeMm, lane));
             Vector<float> usedMm = Vector.MinNative(drawnMm, rangeMm - Get(ref EventRangeMm, lane));
             lengthMm *= usedMm * meanMm / (drawnMm * wholeMm);
 
-            Vector<float> root = Vector.SquareRoot(Vector.SquareRoot(afterMm)), afterMeV = SlowingDown.EnergyMeV(root), lostMeV = beforeMeV - afterMeV;
+            Vector<float> root = Vector.SquareRoot(Vector.SquareRoot(afterMm)),
+                afterMeV = SlowingDown.EnergyMeV(root), lostMeV = beforeMeV - afterMeV;
             Set(ref RangeMm, lane, afterMm);
             Set(ref Root, lane, root);
             Set(ref EnergyMeV, lane, afterMeV);
@@ -126,9 +134,11 @@ internal sealed class ProtonLanes
             Set(ref LetKeVPerUm, lane, Vector.MinNative(lostMeV / Vector.MaxNative(usedMm, new(1e-4f)), new(100)));
 
             // 1/(pv)² is taken as 1/(pv before × pv after), which integrates it well over a step that loses much.
-            Vector<float> mass = new(SlowingDown.ProtonMassMeV), first = Vector.MaxNative(beforeMeV, Vector<float>.One), last = Vector.MaxNative(afterMeV, Vector<float>.One);
+            Vector<float> mass = new(SlowingDown.ProtonMassMeV), first = Vector.MaxNative(beforeMeV, Vector<float>.One),
+                last = Vector.MaxNative(afterMeV, Vector<float>.One);
             Vector<float> perPv2 = (first + mass) * (last + mass) / (first * last * (first + mass + mass) * (last + mass + mass));
-            Set(ref kick, lane, Vector.MinNative(perPv2 * lengthMm * Get(ref RadiationLengthsPerMm, lane) * (3 * ScatteringMeV * ScatteringMeV * densityScale), new(0.25f)));
+            Set(ref kick, lane, Vector.MinNative(
+                perPv2 * lengthMm * Get(ref RadiationLengthsPerMm, lane) * (3 * ScatteringMeV * ScatteringMeV * densityScale), new(0.25f)));
         }
     }
 
@@ -138,7 +148,8 @@ internal sealed class ProtonLanes
     {
         for (int lane = 0; lane < count; lane += Vector<float>.Count)
         {
-            Vector<float> lengthMm = Get(ref stepMm, lane), u = Get(ref DirectionX, lane), v = Get(ref DirectionY, lane), w = Get(ref DirectionZ, lane);
+            Vector<float> lengthMm = Get(ref stepMm, lane), u = Get(ref DirectionX, lane),
+                v = Get(ref DirectionY, lane), w = Get(ref DirectionZ, lane);
             Vector<float> x = Vector.MultiplyAddEstimate(u * (1 / matter.SpacingMm.X), lengthMm, Get(ref X, lane));
             Vector<float> y = Vector.MultiplyAddEstimate(v * (1 / matter.SpacingMm.Y), lengthMm, Get(ref Y, lane));
             Vector<float> z = Vector.MultiplyAddEstimate(w * (1 / matter.SpacingMm.Z), lengthMm, Get(ref Z, lane));
@@ -146,9 +157,11 @@ internal sealed class ProtonLanes
             Set(ref Y, lane, y);
             Set(ref Z, lane, z);
 
-            Vector<int> cellX = Vector.ConvertToInt32Native(Vector.Floor(x)), cellY = Vector.ConvertToInt32Native(Vector.Floor(y)), cellZ = Vector.ConvertToInt32Native(Vector.Floor(z));
+            Vector<int> cellX = Vector.ConvertToInt32Native(Vector.Floor(x)),
+                cellY = Vector.ConvertToInt32Native(Vector.Floor(y)), cellZ = Vector.ConvertToInt32Native(Vector.Floor(z));
             Vector<int> countX = new(matter.Grid.CountX), countY = new(matter.Grid.CountY);
-            Vector<int> goesOn = Vector.LessThan(cellX, countX) & Vector.LessThan(cellY, countY) & Vector.LessThan(cellZ, new Vector<int>(matter.Grid.CountZ))
+            Vector<int> goesOn = Vector.LessThan(cellX, countX) & Vector.LessThan(cellY, countY) & Vector.LessThan(
+                cellZ, new Vector<int>(matter.Grid.CountZ))
                 & ~((cellX | cellY | cellZ) >> 31) & Vector.GreaterThan(Get(ref RangeMm, lane), Get(ref EventRangeMm, lane));
             Set(ref NextVoxel, lane, (cellZ * countY + cellY) * countX + cellX | ~goesOn);
 

@@ -4,7 +4,10 @@ using Centile.Numerics;
 
 namespace Centile.Dose.MonteCarlo;
 
-/// <summary>One thread's transport of protons and their secondaries through voxels. It keeps the lanes full and does what cannot be done in them.</summary>
+/// <summary>
+/// One thread's transport of protons and their secondaries through voxels. It keeps the lanes full and does what cannot
+/// be done in them.
+/// </summary>
 internal sealed class ProtonTransport(VoxelMatter matter, bool hasNuclearEvents = true)
 {
     private const float ThinStoppingPower = 0.1f;
@@ -114,7 +117,8 @@ internal sealed class ProtonTransport(VoxelMatter matter, bool hasNuclearEvents 
         Vector3 at = Vector3.ClampNative(proton.PositionMm / matter.SpacingMm, Vector3.Zero, lastCell + new Vector3(0.9995f));
         (lanes.X[lane], lanes.Y[lane], lanes.Z[lane]) = (at.X, at.Y, at.Z);
         (lanes.DirectionX[lane], lanes.DirectionY[lane], lanes.DirectionZ[lane]) = (proton.Direction.X, proton.Direction.Y, proton.Direction.Z);
-        (lanes.RangeMm[lane], lanes.Root[lane], lanes.EnergyMeV[lane]) = (proton.RangeMm, SlowingDown.Root(proton.RangeMm), SlowingDown.EnergyMeV(proton.RangeMm));
+        (lanes.RangeMm[lane], lanes.Root[lane], lanes.EnergyMeV[lane]) =
+            (proton.RangeMm, SlowingDown.Root(proton.RangeMm), SlowingDown.EnergyMeV(proton.RangeMm));
         lanes.Weight[lane] = proton.Weight;
 
         // Events are drawn at one rate along the range, and most turn out to be none. That leaves cross sections out of the lanes.

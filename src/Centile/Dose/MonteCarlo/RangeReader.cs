@@ -67,7 +67,8 @@ internal sealed class RangeReader
         double? WaterMm(double steps)
         {
             Vec3 at = matter.Grid.ToVoxels(pointMm + steps * along) + Vec3.All(0.5);
-            bool isInside = at is { X: >= 0, Y: >= 0, Z: >= 0 } && at.X < matter.Grid.CountX && at.Y < matter.Grid.CountY && at.Z < matter.Grid.CountZ;
+            bool isInside = at is { X: >= 0, Y: >= 0, Z: >= 0 } && at.X < matter.Grid.CountX
+                && at.Y < matter.Grid.CountY && at.Z < matter.Grid.CountZ;
             return isInside ? matter[matter.Grid.Index((int)at.X, (int)at.Y, (int)at.Z)].StoppingPower * along.Length : null;
         }
 

@@ -61,7 +61,9 @@ internal sealed class ScenarioRun
         Histories histories = new(Spots, spots);
         Checkpoints kept = setup.Workers.Checkpoints;
         string[]? keys = CheckpointKeys(spots);
-        int[] missingShares = keys is null || kept.Share is not { Index: not null } share ? [] : [.. Enumerable.Range(0, keys.Length).Where(i => !kept.Has(keys[i])).Select(i => i % share.Count).Distinct()];
+        int[] missingShares = keys is null || kept.Share is not { Index: not null } share
+            ? []
+            : [.. Enumerable.Range(0, keys.Length).Where(i => !kept.Has(keys[i])).Select(i => i % share.Count).Distinct()];
         if (missingShares.Length > 0 && kept.Share?.Index < 0)
         {
             // The folder is made here, before the jobs race to do it.
@@ -69,7 +71,9 @@ internal sealed class ScenarioRun
             throw new ShareDoneException(missingShares);
         }
 
-        int[] largestFirst = histories.ChangedProtons == 0 ? [] : [.. Enumerable.Range(0, grid.Count).OrderBy(scenario => protonsPerHistory[scenario])];
+        int[] largestFirst = histories.ChangedProtons == 0
+            ? []
+            : [.. Enumerable.Range(0, grid.Count).OrderBy(scenario => protonsPerHistory[scenario])];
         (Nozzle Nozzle, float[] First, float[] Second)?[] scratches = new (Nozzle, float[], float[])?[setup.Workers.Count];
         (double done, double all) = (0, protonsPerHistory.Sum(each => 1 / each));
         setup.Workers.For(largestFirst.Length, (task, worker) =>
@@ -81,7 +85,8 @@ internal sealed class ScenarioRun
             {
                 Add(histories, scenario, scratches[worker] ??= (setup.NewNozzle(), new float[sampler.Count], new float[sampler.Count]));
                 if (keys is not null)
-                    kept.Save<byte>(keys[scenario], [.. MemoryMarshal.AsBytes(dosesGy[scenario].AsSpan()), .. MemoryMarshal.AsBytes(noisesGy[scenario].AsSpan())]);
+                    kept.Save<byte>(keys[scenario],
+                        [.. MemoryMarshal.AsBytes(dosesGy[scenario].AsSpan()), .. MemoryMarshal.AsBytes(noisesGy[scenario].AsSpan())]);
             }
 
             lock (largestFirst)
@@ -100,18 +105,23 @@ internal sealed class ScenarioRun
     {
         if (probesMm.Length == 0)
             return 0;
-        double Weighted(float[] values, Func<float, double> of) => values.Chunk(probesMm.Length).Zip(meanSquareWeights, (row, weight) => weight * row.Average(of)).Sum();
+        double Weighted(float[] values, Func<float, double> of) =>
+            values.Chunk(probesMm.Length).Zip(meanSquareWeights, (row, weight) => weight * row.Average(of)).Sum();
         return Math.Sqrt(Weighted(NoisesGy(probesMm), gy => gy * gy)) / (Weighted(DosesGy(probesMm), gy => gy) / meanSquareWeights.Sum());
     }
 
-    /// <summary>Only the first delivery to an evaluation's grid is worth its disk: later ones are small changes, and exact courses have checkpoints of their own.</summary>
+    /// <summary>
+    /// Only the first delivery to an evaluation's grid is worth its disk: later ones are small changes, and exact
+    /// courses have checkpoints of their own.
+    /// </summary>
     private string[]? CheckpointKeys(SpotSource[] spots)
     {
         if (Spots.Length > 0 || grid.Count == 1 || !grid.ShiftsMm.Contains(Vec3.Zero) || setup.Workers.Checkpoints == Checkpoints.None)
             return null;
         string digest = Checkpoints.Digest<double>(
         [
-            .. spots.SelectMany(spot => (double[])[spot.Key, spot.Protons, spot.Layer.EnergySpreadMeV, spot.Layer.AlongX.SigmaMm]), .. protonsPerHistory, .. grid.RangeErrors,
+            .. spots.SelectMany(spot => (double[])[spot.Key, spot.Protons, spot.Layer.EnergySpreadMeV, spot.Layer.AlongX.SigmaMm]),
+            .. protonsPerHistory, .. grid.RangeErrors,
             .. grid.ShiftsMm.Concat(places.Keys).SelectMany(point => (double[])[point.X, point.Y, point.Z]),
         ]);
         return [.. Enumerable.Range(0, grid.Count).Select(scenario => $"protons-{digest}-{scenario}")];

@@ -19,14 +19,17 @@ internal static class SlowingDown
     // Bohr's variance of the energy loss in water, 4π r² (mc²)² times the electrons in a cubic millimetre.
     private const double BohrMeV2PerMm = 0.00871;
 
-    private static readonly double[] FittedMeV = Generate.LinearSpaced(200, Math.Sqrt(2), Math.Sqrt(HighestMeV)).Select(root => root * root).ToArray();
+    private static readonly double[] FittedMeV = Generate.LinearSpaced(200, Math.Sqrt(2), Math.Sqrt(HighestMeV))
+        .Select(root => root * root).ToArray();
     private static readonly float[] EnergyTerms = Fitted(5, Math.Sqrt, energy => energy / Math.Sqrt(WaterRange.RangeMm(energy)));
     private static readonly float[] RatioTerms = Fitted(2, root => 1 / root, energy => 1 / ReferenceStoppingNumber - 1 / StoppingNumber(energy));
     private static readonly float[] VarianceTerms = Fitted(2, root => root, energy =>
-        BohrMeV2PerMm * (1 - BetaSquared(energy) / 2) / (1 - BetaSquared(energy)) / Math.Pow(WaterRange.StoppingPowerMeVPerMm(energy), 2) / WaterRange.RangeMm(energy));
+        BohrMeV2PerMm * (1 - BetaSquared(energy) / 2) / (1 - BetaSquared(energy)) / Math.Pow(WaterRange.StoppingPowerMeVPerMm(energy),
+            2) / WaterRange.RangeMm(energy));
 
     // Read-only scalars become constants in the compiled kernel; array elements do not.
-    private static readonly float E0 = EnergyTerms[0], E1 = EnergyTerms[1], E2 = EnergyTerms[2], E3 = EnergyTerms[3], E4 = EnergyTerms[4], E5 = EnergyTerms[5];
+    private static readonly float E0 = EnergyTerms[0], E1 = EnergyTerms[1],
+        E2 = EnergyTerms[2], E3 = EnergyTerms[3], E4 = EnergyTerms[4], E5 = EnergyTerms[5];
     private static readonly float R0 = RatioTerms[0], R1 = RatioTerms[1], R2 = RatioTerms[2];
     private static readonly float V0 = VarianceTerms[0], V1 = VarianceTerms[1], V2 = VarianceTerms[2];
 

@@ -7,7 +7,10 @@ using Centile.Numerics;
 
 namespace Centile.Dose.MonteCarlo;
 
-/// <summary>One beam under a set of shifts. To the beam a shift is a sideways move of its spots, so it only changes the weights of the nodes.</summary>
+/// <summary>
+/// One beam under a set of shifts. To the beam a shift is a sideways move of its spots, so it only changes the weights
+/// of the nodes.
+/// </summary>
 internal sealed class SpotField
 {
     private readonly (int Variable, int Slot, float Weight)[] taps;
@@ -15,7 +18,8 @@ internal sealed class SpotField
     public SpotField(SpotLibrary library, PbsBeam beam, int firstVariable, Vec3[] shiftsMm)
     {
         ProtonFan fan = library.LatticeOf(beam, beam.Layers[0]).Source.Fan;
-        (double X, double Y)[] seenMm = [.. shiftsMm.Select(fan.Frame.Rotate).Select(shift => (Math.Round(shift.X, 2) + 0, Math.Round(shift.Y, 2) + 0))], distinctMm = [.. seenMm.Distinct()];
+        (double X, double Y)[] seenMm = [.. shiftsMm.Select(fan.Frame.Rotate)
+            .Select(shift => (Math.Round(shift.X, 2) + 0, Math.Round(shift.Y, 2) + 0))], distinctMm = [.. seenMm.Distinct()];
         Shifts = [.. shiftsMm.Select((shift, i) => (Array.IndexOf(distinctMm, seenMm[i]), (float)(1 / fan.Spread(fan.Frame.Rotate(shift).Z))))];
         Width = PackedMatrix.RoundUp(distinctMm.Length, Vector<float>.Count);
 

@@ -17,13 +17,15 @@ internal sealed class SpotLattice
         (Source, originXMm, originYMm) = (source, layer.Spots[0].XMm, layer.Spots[0].YMm);
         SpotWidth width = new(machine.At(layer.EnergyMeV), layer.RangeShifter);
         double widestMm = WidestInSds * Math.Sqrt(width.InAirMm2(0) + width.InWaterMm2(width.RangeInPatientMm));
-        double gapMm = layer.Spots.SelectMany(spot => (double[])[Math.Abs(spot.XMm - originXMm), Math.Abs(spot.YMm - originYMm)]).Where(gap => gap > LeastGapMm).DefaultIfEmpty(widestMm).Min();
+        double gapMm = layer.Spots.SelectMany(spot => (double[])[Math.Abs(spot.XMm - originXMm), Math.Abs(spot.YMm - originYMm)])
+            .Where(gap => gap > LeastGapMm).DefaultIfEmpty(widestMm).Min();
         spacingMm = gapMm / Math.Ceiling(gapMm / widestMm);
     }
 
     public LayerSource Source { get; }
 
-    public SpotSource Node(int column, int line) => new(Source, (float)(originXMm + column * spacingMm), (float)(originYMm + line * spacingMm), Source.ProtonsPerMu);
+    public SpotSource Node(int column, int line) =>
+        new(Source, (float)(originXMm + column * spacingMm), (float)(originYMm + line * spacingMm), Source.ProtonsPerMu);
 
     public IEnumerable<(int Column, int Line, float Weight)> Blend(double xMm, double yMm) =>
         from along in Cubic((yMm - originYMm) / spacingMm)
@@ -35,6 +37,7 @@ internal sealed class SpotLattice
         if (Math.Abs(at - Math.Round(at)) < 1e-3)
             return [((int)Math.Round(at), 1)];
         (int below, double t) = ((int)Math.Floor(at), at - Math.Floor(at));
-        return [(below - 1, -t * (t - 1) * (t - 2) / 6), (below, (t + 1) * (t - 1) * (t - 2) / 2), (below + 1, -(t + 1) * t * (t - 2) / 2), (below + 2, (t + 1) * t * (t - 1) / 6)];
+        return [(below - 1, -t * (t - 1) * (t - 2) / 6), (below, (t + 1) * (t - 1) * (t - 2) / 2),
+            (below + 1, -(t + 1) * t * (t - 2) / 2), (below + 2, (t + 1) * t * (t - 1) / 6)];
     }
 }

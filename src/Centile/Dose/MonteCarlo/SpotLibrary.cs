@@ -34,8 +34,10 @@ internal sealed class SpotLibrary
     public SpotLibrary(MonteCarloEngine engine, PbsPlan plan, ProtonMachine machine)
     {
         this.engine = engine;
-        var layers = plan.Beams.SelectMany(beam => beam.Layers.Select(_ => beam.Name)).Zip(LayerSource.Of(plan, machine), (beam, pair) => (Beam: beam, pair.Source, pair.Layer)).ToArray();
-        lattices = layers.DistinctBy(each => (each.Beam, each.Layer.EnergyMeV)).ToDictionary(each => (each.Beam, each.Layer.EnergyMeV), each => new SpotLattice(each.Source, each.Layer, machine));
+        var layers = plan.Beams.SelectMany(beam => beam.Layers.Select(_ => beam.Name))
+            .Zip(LayerSource.Of(plan, machine), (beam, pair) => (Beam: beam, pair.Source, pair.Layer)).ToArray();
+        lattices = layers.DistinctBy(each => (each.Beam, each.Layer.EnergyMeV))
+            .ToDictionary(each => (each.Beam, each.Layer.EnergyMeV), each => new SpotLattice(each.Source, each.Layer, machine));
         ownNodes =
         [
             .. from each in layers
@@ -72,7 +74,8 @@ internal sealed class SpotLibrary
         if (missing.Length > 0)
         {
             RangeReader reader = new(Setup, missing[0].Lattice.Source.Fan, pointsMm, rangeErrors);
-            (float[] Values, List<uint> Entries)[] scratches = Setup.Workers.Scratch(() => (new float[pointsMm.Length * rangeErrors.Length], new List<uint>()));
+            (float[] Values, List<uint> Entries)[] scratches = Setup.Workers.Scratch(
+                () => (new float[pointsMm.Length * rangeErrors.Length], new List<uint>()));
             Fill(known, missing, (node, worker) => reader.Read(doses[node], RandomOf(node, 1), scratches[worker].Values, scratches[worker].Entries), null);
         }
 
@@ -82,7 +85,8 @@ internal sealed class SpotLibrary
     public void Transport(IEnumerable<SpotNode> nodes)
     {
         (Nozzle Nozzle, List<uint> Entries)?[] scratches = new (Nozzle, List<uint>)?[Setup.Workers.Count];
-        Fill(doses, [.. nodes.Where(node => !doses.ContainsKey(node))], Compute, engine.Reporter(doses.Count == 0 ? "Monte Carlo spots" : "Monte Carlo edge spots"));
+        Fill(doses, [.. nodes.Where(node => !doses.ContainsKey(node))], Compute, engine.Reporter(
+            doses.Count == 0 ? "Monte Carlo spots" : "Monte Carlo edge spots"));
 
         SparseDose Compute(SpotNode node, int worker)
         {

@@ -17,7 +17,9 @@ internal sealed record Plate(VoxelMatter Matter, double IsocentreDistanceMm)
     public static Plate? Of(RangeShifterSetting? shifter)
     {
         Medium pmma = new(Composition.Pmma, PmmaGPerCc);
-        return shifter is { WaterEquivalentMm: > 0 } ? new(VoxelMatter.Slab(pmma, shifter.WaterEquivalentMm / pmma.StoppingPower), shifter.IsocentreDistanceMm) : null;
+        return shifter is { WaterEquivalentMm: > 0 }
+            ? new(VoxelMatter.Slab(pmma, shifter.WaterEquivalentMm / pmma.StoppingPower), shifter.IsocentreDistanceMm)
+            : null;
     }
 }
 
@@ -34,7 +36,8 @@ internal sealed record LayerSource(ProtonFan Fan, double EnergyMeV, double Energ
     /// <summary>One source for each layer, beam by beam.</summary>
     public static IEnumerable<(LayerSource Source, EnergyLayer Layer)> Of(PbsPlan plan, ProtonMachine machine)
     {
-        Dictionary<RangeShifterSetting, Plate?> plates = plan.Beams.SelectMany(beam => beam.Layers).Select(layer => layer.RangeShifter).OfType<RangeShifterSetting>()
+        Dictionary<RangeShifterSetting,
+        Plate?> plates = plan.Beams.SelectMany(beam => beam.Layers).Select(layer => layer.RangeShifter).OfType<RangeShifterSetting>()
             .Distinct().ToDictionary(shifter => shifter, Plate.Of);
         return
             from beam in plan.Beams
@@ -61,7 +64,8 @@ internal readonly record struct SpotSource(LayerSource Layer, float XMm, float Y
     public static SpotSource[] Of(PbsPlan plan, ProtonMachine machine) =>
     [
         .. LayerSource.Of(plan, machine)
-            .SelectMany(pair => pair.Layer.Spots.Where(spot => spot.Mu > 0).Select(spot => new SpotSource(pair.Source, spot.XMm, spot.YMm, spot.Mu * pair.Source.ProtonsPerMu)))
+            .SelectMany(pair => pair.Layer.Spots.Where(spot => spot.Mu > 0)
+            .Select(spot => new SpotSource(pair.Source, spot.XMm, spot.YMm, spot.Mu * pair.Source.ProtonsPerMu)))
             .GroupBy(spot => spot.Key, (_, same) => same.First() with { Protons = same.Sum(spot => spot.Protons) }),
     ];
 

@@ -20,7 +20,8 @@ internal sealed class VolumeRun(TransportSetup setup, double protonsPerHistory, 
     {
         Histories histories = new(current, spots);
         var tasks = Enumerable.Range(0, Estimates).SelectMany(estimate =>
-            Histories.InTasks(histories.Shots(setup.Stream(StreamUse.Volume, estimate), Estimates * protonsPerHistory), TaskHistories).Select(shots => (Estimate: estimate, Shots: shots)));
+            Histories.InTasks(histories.Shots(setup.Stream(StreamUse.Volume, estimate), Estimates * protonsPerHistory), TaskHistories)
+                .Select(shots => (Estimate: estimate, Shots: shots)));
         Nozzle?[] nozzles = new Nozzle?[setup.Workers.Count];
         double done = 0;
 
@@ -30,7 +31,8 @@ internal sealed class VolumeRun(TransportSetup setup, double protonsPerHistory, 
             setup.Workers.For(wave.Length, task => (nozzles[task] ??= setup.NewNozzle(scoresLet)).Fire(wave[task].Shots, shiftMm, rangeError));
             for (int task = 0; task < wave.Length; task++)
                 Collect(nozzles[task]!.Tally, energiesMeV[wave[task].Estimate]);
-            progress?.Invoke(Math.Min(1, (done += wave.Sum(task => task.Shots.Sum(shot => shot.End - shot.First))) * protonsPerHistory / histories.ChangedProtons));
+            progress?.Invoke(Math.Min(
+                1, (done += wave.Sum(task => task.Shots.Sum(shot => shot.End - shot.First))) * protonsPerHistory / histories.ChangedProtons));
         }
 
         current = spots;

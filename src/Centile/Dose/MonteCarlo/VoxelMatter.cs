@@ -21,7 +21,8 @@ internal sealed class VoxelMatter
 
         // A flight of s crosses at most 3 + √3 s/spacing faces, so vacuum is crossed in a few leaps.
         float perVoxelMm = Math.Min(SpacingMm.X, Math.Min(SpacingMm.Y, SpacingMm.Z)) / MathF.Sqrt(3);
-        Media = [default, .. media, .. Enumerable.Range(1, FarthestVoxels).Select(voxels => new Medium { ClearMm = Math.Max(0, voxels - 3) * perVoxelMm })];
+        Media = [default, .. media, .. Enumerable.Range(1, FarthestVoxels)
+            .Select(voxels => new Medium { ClearMm = Math.Max(0, voxels - 3) * perVoxelMm })];
         byte[] distances = FacesToMatter();
         for (int voxel = 0; voxel < indices.Length; voxel++)
             indices[voxel] = indices[voxel] == 0 ? (ushort)(media.Count + distances[voxel]) : indices[voxel];
@@ -48,7 +49,8 @@ internal sealed class VoxelMatter
     public static VoxelMatter Of(PatientModel patient, VoxelGrid grid, Workers workers)
     {
         Volume fine = patient.StoppingPower;
-        (int Index, float Share)[][] alongX = Overlaps(0, fine.Grid.CountX, grid.CountX), alongY = Overlaps(1, fine.Grid.CountY, grid.CountY), alongZ = Overlaps(2, fine.Grid.CountZ, grid.CountZ);
+        (int Index, float Share)[][] alongX = Overlaps(0, fine.Grid.CountX, grid.CountX),
+            alongY = Overlaps(1, fine.Grid.CountY, grid.CountY), alongZ = Overlaps(2, fine.Grid.CountZ, grid.CountZ);
         ushort[] indices = new ushort[grid.Count];
         workers.For(grid.CountZ, z =>
         {
@@ -59,7 +61,8 @@ internal sealed class VoxelMatter
                 foreach ((int fineZ, float shareZ) in alongZ[z])
                 {
                     foreach ((int fineY, float shareY) in alongY[y])
-                        System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(fine.Values.AsSpan(fine.Grid.Index(0, fineY, fineZ), line.Length), shareY * shareZ, line, line);
+                        System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(
+                            fine.Values.AsSpan(fine.Grid.Index(0, fineY, fineZ), line.Length), shareY * shareZ, line, line);
                 }
 
                 for (int x = 0; x < grid.CountX; x++)
@@ -99,7 +102,8 @@ internal sealed class VoxelMatter
     {
         const double WidthMm = 2000, LayerMm = 3;
         int layers = (int)Math.Ceiling(thicknessMm / LayerMm);
-        return new(new(new(0, 0, thicknessMm / layers / 2), new(WidthMm, WidthMm, thicknessMm / layers), 1, 1, layers), [.. Enumerable.Repeat((ushort)1, layers)], [medium]);
+        return new(new(new(0, 0, thicknessMm / layers / 2), new(WidthMm, WidthMm, thicknessMm / layers), 1, 1, layers),
+            [.. Enumerable.Repeat((ushort)1, layers)], [medium]);
     }
 
     /// <summary>The city-block distance in voxels, by a sweep each way along each axis.</summary>

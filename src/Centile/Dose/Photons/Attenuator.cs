@@ -110,7 +110,8 @@ internal sealed class Attenuator
         (int alongX, int alongY, int alongZ) = (Merged(0), Merged(1), Merged(2));
         Vec3 spacingMm = fine.SpacingMm.Scale(new(alongX, alongY, alongZ));
         Volume merged = new(new(
-            fine.Bounds.Min + spacingMm / 2, spacingMm, (fine.CountX - 1) / alongX + 1, (fine.CountY - 1) / alongY + 1, (fine.CountZ - 1) / alongZ + 1));
+            fine.Bounds.Min + spacingMm / 2, spacingMm, (fine.CountX - 1) / alongX + 1,
+            (fine.CountY - 1) / alongY + 1, (fine.CountZ - 1) / alongZ + 1));
         float share = 1f / (alongX * alongY * alongZ);
         for (int z = 0; z < fine.CountZ; z++)
         {

@@ -16,7 +16,10 @@ internal static class BeamFit
     private const int MostSteps = 15;
     private const double DifferenceStep = 0.005;
 
-    /// <summary>Moving a parameter over its whole range costs as much as this RMS misfit in percent, so what the scans cannot show stays put.</summary>
+    /// <summary>
+    /// Moving a parameter over its whole range costs as much as this RMS misfit in percent, so what the scans cannot
+    /// show stays put.
+    /// </summary>
     private const double PriorPercent = 0.3;
 
     public static Linac To(IReadOnlyList<TankScan> scans, Linac start, BeamParameter[] parameters, Workers workers, IProgress<PlanningProgress>? progress)
@@ -53,7 +56,8 @@ internal static class BeamFit
     }
 
     /// <summary>A slope that would push a parameter further past the end of its range is left out.</summary>
-    private static Matrix<double> Slopes(Func<Vector<double>, Vector<double>> residualsAt, Vector<double> x, Vector<double> residuals, Workers workers)
+    private static Matrix<double> Slopes(
+        Func<Vector<double>, Vector<double>> residualsAt, Vector<double> x, Vector<double> residuals, Workers workers)
     {
         Vector<double>[] columns = new Vector<double>[x.Count];
         workers.For(x.Count, index =>

@@ -67,13 +67,15 @@ internal sealed class LaneSampler
         public int Step { get; } = count > 1 ? stride : 0;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Vector256<float> Holds(Vector256<float> mm) => Vector256.LessThanOrEqual(Vector256.Abs(mm - Vector256.Create(middleMm)), Vector256.Create(halfMm));
+        public Vector256<float> Holds(Vector256<float> mm) =>
+            Vector256.LessThanOrEqual(Vector256.Abs(mm - Vector256.Create(middleMm)), Vector256.Create(halfMm));
 
         /// <summary>The unsigned minimum keeps the cell on the grid whatever the position, so the loads need no check.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Vector256<int> Cell(Vector256<float> mm, out Vector256<float> along)
         {
-            Vector256<float> at = Vector256.MinNative(Vector256.MaxNative((mm - Vector256.Create(originMm)) * perMm, Vector256<float>.Zero), Vector256.Create(last));
+            Vector256<float> at = Vector256.MinNative(
+                Vector256.MaxNative((mm - Vector256.Create(originMm)) * perMm, Vector256<float>.Zero), Vector256.Create(last));
             Vector256<int> cell = Vector256.Min(Vector256.ConvertToInt32Native(at).AsUInt32(), Vector256.Create(lastCell)).AsInt32();
             along = at - Vector256.ConvertToSingle(cell);
             return cell * Step;

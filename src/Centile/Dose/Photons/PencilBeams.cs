@@ -21,7 +21,8 @@ internal sealed class PencilBeams
     public PencilBeams(SvdEngine engine, IEnumerable<(BeamFrame Frame, FluenceLayout Layout)> directions, IFluenceSource source)
     {
         Engine = engine;
-        Dictionary<FluenceLayout, PencilConvolver> convolvers = directions.Select(direction => direction.Layout).Distinct().ToDictionary(layout => layout, engine.Convolver);
+        Dictionary<FluenceLayout, PencilConvolver> convolvers = directions.Select(direction => direction.Layout)
+            .Distinct().ToDictionary(layout => layout, engine.Convolver);
         this.directions = [.. directions.Select(direction => (direction.Frame, convolvers[direction.Layout]))];
         this.source = source;
         maps = Array.ConvertAll(this.directions, direction => new Vector4[direction.Convolver.Nodes]);
@@ -76,7 +77,8 @@ internal sealed class PencilBeams
         for (int point = 0; point < taps.Length; point++)
         {
             ref readonly PencilTap tap = ref taps[point];
-            sums[point] = Vector4.MultiplyAddEstimate(tap.Weights, PencilConvolver.Read(map, width, tap.Node, tap.AlongX, tap.AlongY).AsVector4(), sums[point]);
+            sums[point] = Vector4.MultiplyAddEstimate(
+                tap.Weights, PencilConvolver.Read(map, width, tap.Node, tap.AlongX, tap.AlongY).AsVector4(), sums[point]);
         }
     }
 

@@ -40,7 +40,8 @@ internal sealed class PencilDoseModel(PencilBeams beams, Box fineZone) : IDoseMo
         IGrouping<bool, int>[] zones = [.. Enumerable.Range(0, pointsMm.Length).GroupBy(point => fineZone.DistanceMm(pointsMm[point]) == 0)];
         for (double widening = 1; ; widening *= 1.15)
         {
-            CloudLattice[] lattices = [.. zones.Select(zone => new CloudLattice(pointsMm, [.. zone], shiftsMm, widening * (zone.Key ? FinePitchMm : CoarsePitchMm)))];
+            CloudLattice[] lattices =
+                [.. zones.Select(zone => new CloudLattice(pointsMm, [.. zone], shiftsMm, widening * (zone.Key ? FinePitchMm : CoarsePitchMm)))];
             if (lattices.Sum(lattice => (long)lattice.Count) * beams.Count <= MostTaps)
                 return lattices;
         }

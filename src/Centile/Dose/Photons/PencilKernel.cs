@@ -47,7 +47,8 @@ internal sealed class PencilKernel
         Svd<double> svd = doses.TransposeAndMultiply(doses).Svd();
         Matrix<double> shapes = svd.U.SubMatrix(0, Radii, 0, Rank);
         Shapes = [.. (fit * shapes).EnumerateRows().Select(ToVector4)];
-        foreach ((int column, MathNet.Numerics.LinearAlgebra.Vector<double> values) in shapes.TransposeThisAndMultiply(doses).EnumerateColumnsIndexed())
+        foreach ((int column, MathNet.Numerics.LinearAlgebra.Vector<double> values) in shapes.TransposeThisAndMultiply(doses)
+            .EnumerateColumnsIndexed())
             weights[column] = ToVector4(values);
     }
 

@@ -65,7 +65,8 @@ internal sealed class PhotonPlanDose : IPlanDose
         PhotonEngine engine = mode == PhotonDoseMode.Svd ? engines.Svd : engines.CollapsedCone;
         int[] voxels = [.. Enumerable.Range(0, grid.Count).Where(voxel => engine.Patient.HasMatterAt(grid.Centre(voxel)))];
         float[] dosesGy = engine.DoseGy(
-            exposures.ConvertAll(exposure => exposure with { Frame = exposure.FrameAfter(shiftMm) }), Array.ConvertAll(voxels, grid.Centre), [Vec3.Zero]);
+            exposures.ConvertAll(exposure => exposure with { Frame = exposure.FrameAfter(shiftMm) }),
+                Array.ConvertAll(voxels, grid.Centre), [Vec3.Zero]);
         Volume dose = new(grid);
         for (int i = 0; i < voxels.Length; i++)
             dose.Values[voxels[i]] = dosesGy[i];

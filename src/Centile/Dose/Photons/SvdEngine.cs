@@ -96,9 +96,11 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
         {
             ref readonly PencilTap tap = ref taps[lane];
             if (shifts.Length == 0)
-                sums[lane] += Vector128.Sum(tap.Weights.AsVector128() * PencilConvolver.Read(map, convolver.X.NodesMm.Length, tap.Node, tap.AlongX, tap.AlongY));
+                sums[lane] += Vector128.Sum(
+                    tap.Weights.AsVector128() * PencilConvolver.Read(map, convolver.X.NodesMm.Length, tap.Node, tap.AlongX, tap.AlongY));
             else
-                AddShifted(convolver, map, tap.Weights.AsVector128(), new(beamMm.X[lane], beamMm.Y[lane], beamMm.Z[lane]), shifts, sums.Slice(lane * stride, stride));
+                AddShifted(convolver, map, tap.Weights.AsVector128(), new(beamMm.X[lane], beamMm.Y[lane], beamMm.Z[lane]), shifts, sums.Slice(
+                    lane * stride, stride));
         }
     }
 

@@ -21,7 +21,8 @@ internal enum ScanAxis
 /// <param name="DepthMm">Of a profile.</param>
 /// <param name="PositionsMm">Rising.</param>
 /// <param name="Readings">In any unit.</param>
-internal sealed record TankScan(ScanAxis Axis, double FieldXMm, double FieldYMm, double SourceSurfaceMm, double DepthMm, double[] PositionsMm, double[] Readings)
+internal sealed record TankScan(
+    ScanAxis Axis, double FieldXMm, double FieldYMm, double SourceSurfaceMm, double DepthMm, double[] PositionsMm, double[] Readings)
 {
     /// <summary>Above this depth detectors disagree with each other by more than the tolerance.</summary>
     public const double BuildUpMm = 5;
@@ -83,9 +84,11 @@ internal readonly record struct ScanAgreement(double PassRate, double RmsPercent
         (double Mm, double Percent)[] points = [.. scan.PositionsMm.Zip(scan.Percent(scan.Readings)).Where((_, index) => scan.Counts(index))];
         double[] offsets = Steps(-ToleranceMm, ToleranceMm);
         return new(
-            points.Average(point => offsets.Any(mm => double.Hypot(mm / ToleranceMm, (modelPercent[point.Mm + mm] - point.Percent) / TolerancePercent) <= 1) ? 1.0 : 0),
+            points.Average(point =>
+                offsets.Any(mm => double.Hypot(mm / ToleranceMm, (modelPercent[point.Mm + mm] - point.Percent) / TolerancePercent) <= 1) ? 1.0 : 0),
             Math.Sqrt(points.Average(point => Math.Pow(modelPercent[point.Mm] - point.Percent, 2))));
     }
 
-    private static double[] Steps(double fromMm, double toMm) => [.. Enumerable.Range(0, (int)Math.Round((toMm - fromMm) / StepMm) + 1).Select(step => fromMm + step * StepMm)];
+    private static double[] Steps(double fromMm, double toMm) =>
+        [.. Enumerable.Range(0, (int)Math.Round((toMm - fromMm) / StepMm) + 1).Select(step => fromMm + step * StepMm)];
 }

@@ -30,7 +30,8 @@ internal sealed class BraggCurve
     private static readonly double[] WidthsInRanges = [0, 0.03, 0.075, 0.19];
 
     // Barns, after ICRU Report 63, times the oxygen nuclei in a cubic millimetre of water.
-    private static readonly PiecewiseLinear NonelasticBarns = PiecewiseLinear.Through((7, 0), (20, 0.535), (30, 0.5), (40, 0.449), (50, 0.401), (60, 0.362), (80, 0.313), (100, 0.295));
+    private static readonly PiecewiseLinear NonelasticBarns = PiecewiseLinear.Through(
+        (7, 0), (20, 0.535), (30, 0.5), (40, 0.449), (50, 0.401), (60, 0.362), (80, 0.313), (100, 0.295));
     private const double PerMmPerBarn = 3.3428e-3;
 
     private readonly double[] lossesMeV = new double[Bins * Parts];
@@ -111,7 +112,8 @@ internal sealed class BraggCurve
             double protons = ProtonShare * oxygenMeV * Math.Pow(Math.Max(0, 1 - flown / ProtonReach), ProtonFalloff)
                 + hydrogenMeV * Math.Pow(Math.Max(0, 1 - flown), HydrogenFalloff);
             Add(bin, fragmentsLeft - fragments, 0);
-            Add(bin, protonsLeft - protons, double.Hypot(SecondaryWidth * RangeMm * Math.Cbrt(Math.Max(bin - origin, 0.25) / Bins), SecondaryAngleRad * airGapMm));
+            Add(bin, protonsLeft - protons, double.Hypot(
+                SecondaryWidth * RangeMm * Math.Cbrt(Math.Max(bin - origin, 0.25) / Bins), SecondaryAngleRad * airGapMm));
             (fragmentsLeft, protonsLeft) = (fragments, protons);
         }
     }

@@ -16,7 +16,8 @@ internal sealed class LayerPlane
     public LayerPlane(IReadOnlyList<Spot> spots, int firstVariable, double varianceMm2, TableAxes axes)
     {
         this.axes = axes;
-        Dictionary<float, Profile> alongU = spots.Select(spot => spot.XMm).Distinct().ToDictionary(u => u, u => Gaussian(u - axes.FirstUMm, varianceMm2, axes.CountU));
+        Dictionary<float, Profile> alongU = spots.Select(spot => spot.XMm).Distinct()
+            .ToDictionary(u => u, u => Gaussian(u - axes.FirstUMm, varianceMm2, axes.CountU));
         lines =
         [
             .. spots.Index().GroupBy(spot => spot.Item.YMm).Select(line => (

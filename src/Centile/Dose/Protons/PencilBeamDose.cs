@@ -33,7 +33,8 @@ internal sealed class PencilBeamDose(PbsPlan plan, ProtonMachine machine, Patien
         Volume dose = new(grid);
         for (int first = 0; first < grid.Count; first += VoxelsAtOnce)
         {
-            int[] inMatter = [.. Enumerable.Range(first, Math.Min(VoxelsAtOnce, grid.Count - first)).Where(voxel => patient.StoppingPower.Sample(grid.Centre(voxel)) > 0)];
+            int[] inMatter = [.. Enumerable.Range(first, Math.Min(VoxelsAtOnce, grid.Count - first))
+                .Where(voxel => patient.StoppingPower.Sample(grid.Centre(voxel)) > 0)];
             float[] dosesGy = Compute(moved, [.. inMatter.Select(grid.Centre)], ScenarioGrid.Single(Vec3.Zero, rangeError));
             for (int i = 0; i < inMatter.Length; i++)
                 dose.Values[inMatter[i]] = dosesGy[i];

@@ -26,7 +26,8 @@ internal sealed class PencilBeamModel : IDoseModel
         foreach (PbsBeam beam in plan.Beams)
         {
             ProtonFan fan = ProtonFan.Of(machine, beam.IsocentreMm - shiftMm, plan.Position, beam.GantryDegrees, beam.CouchDegrees);
-            (EnergyLayer Layer, int FirstVariable)[] layers = [.. beam.Layers.Select(layer => (layer, (variables += layer.Spots.Count) - layer.Spots.Count))];
+            (EnergyLayer Layer, int FirstVariable)[] layers =
+                [.. beam.Layers.Select(layer => (layer, (variables += layer.Spots.Count) - layer.Spots.Count))];
             fields.AddRange(layers.Where(layer => layer.Layer.Spots.Count > 0).GroupBy(layer => layer.Layer.RangeShifter)
                 .Select(members => new ProtonField(machine, fan, [.. members], plan.Fractions, patient, workers)));
         }

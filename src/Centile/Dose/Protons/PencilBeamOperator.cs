@@ -28,7 +28,8 @@ internal sealed class PencilBeamOperator : IDoseOperator
         double greatestRangeError = scenarios.RangeErrors.Max();
         workers.For(seenByChunk.Length, chunk => seenByChunk[chunk] = [.. model.Fields.Select(field => See(field, chunk))]);
         scratches = workers.Scratch(() => (
-            model.Fields.Select(field => new TableReader(field, scenarios)).ToArray(), new Vector128<float>[scenarioCount], new float[TileStride * scenarioCount]));
+            model.Fields.Select(field => new TableReader(field, scenarios)).ToArray(),
+            new Vector128<float>[scenarioCount], new float[TileStride * scenarioCount]));
 
         FieldPoint[] See(ProtonField field, int chunk)
         {

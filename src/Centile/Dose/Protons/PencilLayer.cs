@@ -14,7 +14,8 @@ internal sealed class PencilLayer(ProtonBeamData beam, RangeShifterSetting? shif
 
     private readonly double shifterMm = shifter?.WaterEquivalentMm ?? 0;
     private readonly BraggCurve curve = new(
-        beam.EnergyMeV, beam.EnergySpreadMeV, shifter?.WaterEquivalentMm ?? 0, shifter is null ? 0 : Math.Max(0, entryMm + shifter.IsocentreDistanceMm));
+        beam.EnergyMeV, beam.EnergySpreadMeV, shifter?.WaterEquivalentMm ?? 0,
+        shifter is null ? 0 : Math.Max(0, entryMm + shifter.IsocentreDistanceMm));
 
     public SpotWidth Width { get; } = new(beam, shifter);
 
@@ -41,7 +42,8 @@ internal sealed class PencilLayer(ProtonBeamData beam, RangeShifterSetting? shif
         for (int row = 0; row < axes.Rows - 1 && axes.DepthMm(row) < EndMm; row++)
         {
             // Reading linearly between rows adds a twelfth of the second difference on average, so that is taken off.
-            float Sharpened(int part) => (float)Math.Max(0, parts[row][part] - (row == 0 ? 0 : parts[row - 1][part] - 2 * parts[row][part] + parts[row + 1][part]) / 12);
+            float Sharpened(int part) =>
+                (float)Math.Max(0, parts[row][part] - (row == 0 ? 0 : parts[row - 1][part] - 2 * parts[row][part] + parts[row + 1][part]) / 12);
             double variance = Math.Clamp(CoreVarianceMm2(axes.DepthMm(row)), least, greatest);
             int rung = Math.Min(rungs - 2, (int)((rungs - 1) * Math.Log(variance / least) / Math.Log(greatest / least)));
             float wider = (float)((variance - variances[rung]) / (variances[rung + 1] - variances[rung]));

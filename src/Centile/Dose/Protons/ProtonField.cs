@@ -54,16 +54,19 @@ internal sealed class ProtonField
         workers.For(members.Length, i => pencils[i] = new(beams[i], shifter, fan, entryMm));
         byRange = [.. pencils.OrderBy(pencil => pencil.Width.RangeInPatientMm)];
         rangesMm = [.. byRange.Select(pencil => pencil.Width.RangeInPatientMm)];
-        Axes = new(extent, SpacingInSds * Math.Sqrt(pencils.Min(pencil => pencil.LeastVarianceMm2)), shifter?.WaterEquivalentMm ?? 0, pencils.Max(pencil => pencil.EndMm));
+        Axes = new(extent, SpacingInSds * Math.Sqrt(pencils.Min(pencil => pencil.LeastVarianceMm2)), shifter?.WaterEquivalentMm ?? 0, pencils.Max(
+            pencil => pencil.EndMm));
 
         // Reading the table with cubic B-splines adds h²/3 of variance, so its Gaussians are that much narrower.
         (float[] ByRow, LayerPlane Plane)[][] components = new (float[], LayerPlane)[members.Length][];
         workers.For(members.Length, i => components[i] =
         [
             .. pencils[i].Components(Axes).Select(component => (
-                component.ByRow, new LayerPlane(members[i].Layer.Spots, members[i].FirstVariable, component.VarianceMm2 - Axes.SpacingMm * Axes.SpacingMm / 3, Axes))),
+                component.ByRow, new LayerPlane(
+                    members[i].Layer.Spots, members[i].FirstVariable, component.VarianceMm2 - Axes.SpacingMm * Axes.SpacingMm / 3, Axes))),
         ]);
-        layers = [.. components.Select((layer, i) => (components.Take(i).Sum(earlier => earlier.Length), layer.Select(component => component.Plane).ToArray()))];
+        layers = [.. components.Select(
+            (layer, i) => (components.Take(i).Sum(earlier => earlier.Length), layer.Select(component => component.Plane).ToArray()))];
         curves = new(Axes.Rows, components.Sum(layer => layer.Length));
         foreach ((int column, (float[] byRow, _)) in components.SelectMany(layer => layer).Index())
         {
@@ -118,7 +121,8 @@ internal sealed class ProtonField
         double depthMm = depth.MeanMm;
         int found = Array.BinarySearch(rangesMm, depthMm + TypicalResidualMm);
         PencilLayer layer = byRange[Math.Min(found < 0 ? ~found : found, byRange.Length - 1)];
-        double tabled = layer.CoreVarianceMm2(depthMm), real = (layer.Width.InAirMm2(beam.Z) + depth.ScatterRatio * layer.Width.InWaterMm2(depthMm)) / Fan.Spread(beam.Z);
+        double tabled = layer.CoreVarianceMm2(depthMm),
+            real = (layer.Width.InAirMm2(beam.Z) + depth.ScatterRatio * layer.Width.InWaterMm2(depthMm)) / Fan.Spread(beam.Z);
 
         // The correction is of first order in the variance, which holds inside these limits.
         double extraMm2 = Math.Clamp(real - tabled, -0.4 * tabled, 0.6 * tabled);

@@ -35,7 +35,8 @@ internal sealed class SpotWidth
 
     /// <summary>What the spot would have with no patient, at a distance past the isocentre.</summary>
     public double InAirMm2(double pastIsocentreMm) =>
-        beam.SpotSigmaMm * beam.SpotSigmaMm + Math.Pow(beam.DivergenceRad * pastIsocentreMm, 2) + afterShifter.After(Math.Max(0, pastIsocentreMm - shifterFaceMm), 0).Position;
+        beam.SpotSigmaMm * beam.SpotSigmaMm + Math.Pow(beam.DivergenceRad * pastIsocentreMm,
+            2) + afterShifter.After(Math.Max(0, pastIsocentreMm - shifterFaceMm), 0).Position;
 
     /// <summary>What water adds down to a depth.</summary>
     public double InWaterMm2(double depthMm)

@@ -58,7 +58,8 @@ internal sealed class TableReader
             {
                 ref Stencil stencil = ref stencils[shift];
                 ref float corner = ref Unsafe.Add(ref nodes, stencil.Offset);
-                Vector128<float> upper = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref corner, row), stencil.Row1, Vector128.LoadUnsafe(ref corner) * stencil.Row0);
+                Vector128<float> upper = Vector128.MultiplyAddEstimate(
+                    Vector128.LoadUnsafe(ref corner, row), stencil.Row1, Vector128.LoadUnsafe(ref corner) * stencil.Row0);
                 Vector128<float> lower = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref corner, 2 * row), stencil.Row2, ofRange[shift]);
                 ofRange[shift] = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref corner, 3 * row), stencil.Row3, upper + lower);
             }
@@ -95,7 +96,8 @@ internal sealed class TableReader
         }
     }
 
-    private static Vector<float> Lanes(Vector3[] shiftsMm, int axis) => new([.. shiftsMm.Select(shift => shift[axis]), .. new float[Vector<float>.Count]]);
+    private static Vector<float> Lanes(Vector3[] shiftsMm, int axis) =>
+        new([.. shiftsMm.Select(shift => shift[axis]), .. new float[Vector<float>.Count]]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void AddTo(ref float nodes, Vector128<float> slope, Vector128<float> weights) =>
@@ -114,7 +116,8 @@ internal sealed class TableReader
     {
         Vector2 lateral = point.BeamMm.AsVector128().AsVector2(), shrink = Vector2.One / (Vector2.One + point.BeamMm.Z * perSourceMm);
         Vector2 centre = lateral * shrink * nodesPerMm - firstNode;
-        Vector2 reach = (new Vector2(reachMm.X, reachMm.Y) + reachMm.Z * Vector2.Abs(lateral) * perSourceMm * shrink) * shrink * (1.03f * nodesPerMm) + new Vector2(1e-3f);
+        Vector2 reach = (new Vector2(reachMm.X,
+            reachMm.Y) + reachMm.Z * Vector2.Abs(lateral) * perSourceMm * shrink) * shrink * (1.03f * nodesPerMm) + new Vector2(1e-3f);
         int firstU = Math.Max(0, (int)(centre.X - reach.X) - 1), endU = Math.Min(axes.CountU, (int)(centre.X + reach.X) + 3);
         int firstV = Math.Max(0, (int)(centre.Y - reach.Y) - 1), endV = Math.Min(axes.CountV, (int)(centre.Y + reach.Y) + 3);
         if (endU - firstU < 4 || endV - firstV < 4)
@@ -135,10 +138,14 @@ internal sealed class TableReader
         Vector<float> one = Vector<float>.One, lastU = new(width - 4), lastV = new(height - 4);
         foreach (ref ShiftLanes some in lanes.AsSpan())
         {
-            Vector<float> z = some.ZMm + new Vector<float>(beamMm.Z), shrinkU = one / (one + z * perSourceMm.X), shrinkV = one / (one + z * perSourceMm.Y);
-            Vector<float> u = (some.XMm + new Vector<float>(beamMm.X)) * shrinkU * nodesPerMm - new Vector<float>(cornerNode.X), nodeU = Vector.Floor(u);
-            Vector<float> v = (some.YMm + new Vector<float>(beamMm.Y)) * shrinkV * nodesPerMm - new Vector<float>(cornerNode.Y), nodeV = Vector.Floor(v);
-            Vector<float> isInside = Vector.GreaterThanOrEqual<float>(Vector.MinNative(Vector.MinNative(nodeU, nodeV), Vector.MinNative(lastU - nodeU, lastV - nodeV)), Vector<float>.Zero);
+            Vector<float> z = some.ZMm + new Vector<float>(beamMm.Z),
+                shrinkU = one / (one + z * perSourceMm.X), shrinkV = one / (one + z * perSourceMm.Y);
+            Vector<float> u = (some.XMm + new Vector<float>(beamMm.X)) * shrinkU * nodesPerMm - new Vector<float>(cornerNode.X),
+                nodeU = Vector.Floor(u);
+            Vector<float> v = (some.YMm + new Vector<float>(beamMm.Y)) * shrinkV * nodesPerMm - new Vector<float>(cornerNode.Y),
+                nodeV = Vector.Floor(v);
+            Vector<float> isInside = Vector.GreaterThanOrEqual<float>(
+                Vector.MinNative(Vector.MinNative(nodeU, nodeV), Vector.MinNative(lastU - nodeU, lastV - nodeV)), Vector<float>.Zero);
 
             // The spots' fluence thins with the spread of the fan.
             (some.PastU, some.PastV, some.Fluence) = (u - nodeU, v - nodeV, shrinkU * shrinkV & isInside);
@@ -188,8 +195,10 @@ internal sealed class TableReader
     {
         int span = axes.PlaneStride + (height - 1) * axes.CountU + width;
         ref float a = ref MemoryMarshal.GetReference(shallow[..span]), c = ref MemoryMarshal.GetReference(deep[..span]);
-        ref float b = ref Unsafe.Add(ref a, axes.PlaneStride), d = ref Unsafe.Add(ref c, axes.PlaneStride), nodes = ref MemoryMarshal.GetArrayDataReference(patch);
-        Vector128<float> ofA = Vector128.Create(weights.X), ofB = Vector128.Create(weights.Y), ofC = Vector128.Create(weights.Z), ofD = Vector128.Create(weights.W);
+        ref float b = ref Unsafe.Add(ref a, axes.PlaneStride), d = ref Unsafe.Add(ref c, axes.PlaneStride),
+            nodes = ref MemoryMarshal.GetArrayDataReference(patch);
+        Vector128<float> ofA = Vector128.Create(weights.X), ofB = Vector128.Create(weights.Y),
+            ofC = Vector128.Create(weights.Z), ofD = Vector128.Create(weights.W);
         nuint columns = (nuint)width, stride = (nuint)axes.CountU, count = columns * (nuint)height;
         for (nuint to = 0, line = 0; to < count; line += stride)
         {

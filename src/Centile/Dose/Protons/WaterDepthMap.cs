@@ -46,7 +46,8 @@ internal sealed class WaterDepthMap
         // Nodes lie at whole multiples of the spacing, so a map does not depend on its extent.
         Box along = Box.Around(patient.Bounds.Corners.Select(fan.Frame.ToBeam));
         Vec3 spacing = new(RaySpacingMm, RaySpacingMm, SliceMm);
-        Vec3 first = new Vec3(Math.Floor(extentMm.Min.X / RaySpacingMm), Math.Floor(extentMm.Min.Y / RaySpacingMm), Math.Floor(along.Min.Z / SliceMm) - 1).Scale(spacing);
+        Vec3 first = new Vec3(Math.Floor(extentMm.Min.X / RaySpacingMm),
+            Math.Floor(extentMm.Min.Y / RaySpacingMm), Math.Floor(along.Min.Z / SliceMm) - 1).Scale(spacing);
         int Count(double lastMm, int axis) => (int)((lastMm - first[axis]) / spacing[axis]) + 3;
         grid = new(first, spacing, Count(extentMm.Max.X, 0), Count(extentMm.Max.Y, 1), Count(along.Max.Z, 2));
         moments = new Vector4[grid.Count];
@@ -64,7 +65,8 @@ internal sealed class WaterDepthMap
     public double? EntryMm(double uMm, double vMm)
     {
         Vec3 at = grid.ToVoxels(new(uMm, vMm, 0));
-        float entryMm = entriesMm[grid.Index(Math.Clamp((int)Math.Round(at.X), 0, grid.CountX - 1), Math.Clamp((int)Math.Round(at.Y), 0, grid.CountY - 1), 0)];
+        float entryMm = entriesMm[grid.Index(
+            Math.Clamp((int)Math.Round(at.X), 0, grid.CountX - 1), Math.Clamp((int)Math.Round(at.Y), 0, grid.CountY - 1), 0)];
         return float.IsNaN(entryMm) ? null : entryMm;
     }
 
@@ -77,10 +79,12 @@ internal sealed class WaterDepthMap
         double z = Math.Clamp(at.Z, 0, grid.CountZ - 1.001);
         int near = grid.Index((int)at.X, (int)at.Y, (int)z), row = grid.CountX;
         (float tx, float ty) = ((float)(at.X - (int)at.X), (float)(at.Y - (int)at.Y));
-        Vector4 Plane(int i) => Vector4.Lerp(Vector4.Lerp(moments[i], moments[i + 1], tx), Vector4.Lerp(moments[i + row], moments[i + row + 1], tx), ty);
+        Vector4 Plane(int i) =>
+            Vector4.Lerp(Vector4.Lerp(moments[i], moments[i + 1], tx), Vector4.Lerp(moments[i + row], moments[i + row + 1], tx), ty);
         Vector4 found = Vector4.Lerp(Plane(near), Plane(near + row * grid.CountY), (float)(z - (int)z));
 
-        float sd = MathF.Sqrt(found.Y + 1e-4f), halfSkew = Math.Clamp(0.5f * found.Z / (sd * sd * sd), -5, 5), root = MathF.Sqrt(1 + halfSkew * halfSkew);
+        float sd = MathF.Sqrt(found.Y + 1e-4f), halfSkew = Math.Clamp(0.5f * found.Z / (sd * sd * sd), -5, 5),
+            root = MathF.Sqrt(1 + halfSkew * halfSkew);
         return new(
             Math.Max(0, found.X + sd * (halfSkew - root)),
             found.X + sd * (halfSkew + root),

@@ -15,7 +15,8 @@ internal sealed class DosePenalty(float[] weights, float[] levelsGy, int sign) :
 
     public FunctionValue Measure(ReadOnlySpan<float> dosesGy, FunctionValue previous, Span<float> scratch)
     {
-        ReadOnlySpan<Vector<float>> doses = dosesGy.Vectors(), levels = levelsGy.Vectors(0, dosesGy.Length), costs = weights.Vectors(0, dosesGy.Length);
+        ReadOnlySpan<Vector<float>> doses = dosesGy.Vectors(),
+            levels = levelsGy.Vectors(0, dosesGy.Length), costs = weights.Vectors(0, dosesGy.Length);
         Vector<float> sum = default, shift = new(sign * TighteningGy);
         for (int i = 0; i < doses.Length; i++)
         {
@@ -28,7 +29,8 @@ internal sealed class DosePenalty(float[] weights, float[] levelsGy, int sign) :
 
     public void AddSlope(FunctionValue at, float weight, int firstPoint, ReadOnlySpan<float> dosesGy, Span<float> slopes)
     {
-        ReadOnlySpan<Vector<float>> doses = dosesGy.Vectors(), levels = levelsGy.Vectors(firstPoint, dosesGy.Length), costs = weights.Vectors(firstPoint, dosesGy.Length);
+        ReadOnlySpan<Vector<float>> doses = dosesGy.Vectors(), levels = levelsGy.Vectors(firstPoint, dosesGy.Length),
+            costs = weights.Vectors(firstPoint, dosesGy.Length);
         Span<Vector<float>> sums = slopes.Vectors();
         Vector<float> shift = new(sign * TighteningGy);
         for (int i = 0; i < doses.Length; i++)

@@ -30,7 +30,8 @@ internal sealed class EudPenalty(float[] shares, double levelGy, int sign, float
         for (int i = 0; i < doses.Length && at.Factor != 0; i++)
         {
             Vector<float> power = exponent == 1 ? Vector<float>.One : Power(doses[i], at.Level, exponent - 1);
-            sums[i] += weight * at.Factor * Vector.ConditionalSelect(Vector.GreaterThan(volumes[i], Vector<float>.Zero), volumes[i] * power, Vector<float>.Zero);
+            sums[i] += weight * at.Factor * Vector.ConditionalSelect(
+                Vector.GreaterThan(volumes[i], Vector<float>.Zero), volumes[i] * power, Vector<float>.Zero);
         }
     }
 

@@ -6,7 +6,8 @@ namespace Centile.Optimization.Risk;
 /// </summary>
 internal sealed class TrimmedPowerMean(double percentile, double power) : RiskMeasure
 {
-    public override double[] Shares(double[] values, double[] probabilities) => ByRank(values, probabilities, below => Math.Min(1, below / percentile));
+    public override double[] Shares(double[] values, double[] probabilities) =>
+        ByRank(values, probabilities, below => Math.Min(1, below / percentile));
 
     public override double Average(double[] values, double[] shares, double[] slopes)
     {

@@ -33,7 +33,8 @@ internal sealed class PbsTechnique : ITechnique
         CheckReach(placements, points, settings.Origin);
         placed = new(machine.Name, context.Protocol.Fractions, context.Patient.Position, [.. placements.SelectMany(placement => placement.Beams())]);
         if (placed.SpotMu.Length > Limits.Spots)
-            throw new InputException($"{StructureResolver.At(settings.Origin)}the beams need {placed.SpotMu.Length} spots, and the limit is {Limits.Spots}. Use fewer beams, or wider spot-spacing or layer-spacing.");
+            throw new InputException(
+                $"{StructureResolver.At(settings.Origin)}the beams need {placed.SpotMu.Length} spots, and the limit is {Limits.Spots}. Use fewer beams, or wider spot-spacing or layer-spacing.");
         if (context.Protocol.Engine == ProtonEngine.MonteCarlo)
             CheckEffort(monteCarlo = PlanDoses.MonteCarloFor(context.Patient, Request, context.Workers));
     }
@@ -41,7 +42,8 @@ internal sealed class PbsTechnique : ITechnique
     public IReadOnlyList<string> Warnings => warnings;
 
     private DoseRequest Request =>
-        new(machine, null, context.GridMm, Vec3.Zero, 0) { MonteCarlo = context.Protocol.MonteCarlo, Target = context.Structures.AllTargets, Progress = context.Progress };
+        new(machine, null, context.GridMm, Vec3.Zero,
+            0) { MonteCarlo = context.Protocol.MonteCarlo, Target = context.Structures.AllTargets, Progress = context.Progress };
 
     private PbsPlan Even => placed.WithSpotMu([.. placed.SpotMu.Select(_ => 1.0)]);
 
@@ -55,9 +57,14 @@ internal sealed class PbsTechnique : ITechnique
         double[] mu = optimizer.Optimize(library is null ? first : first with { Deliver = null });
         PbsPlan kept = WithoutLightSpots(placed.WithSpotMu(mu));
         if (kept.Beams.Count == 0)
-            throw new InputException(FormattableString.Invariant($"{context.Protocol.Source}: the best plan has no spot of {machine.MinimumSpotMu} MU. Check the prescription, and that a goal or function asks for dose."));
-        IDoseModel model = library is null ? new PencilBeamModel(kept, machine, context.Patient, context.Workers) : new MonteCarloModel(library, kept);
-        finished = (kept.WithSpotMu(optimizer.Optimize(Stage(kept, model, kept.SpotMu, machine.MinimumSpotMu, 1 - FreeStageShare))), model as PencilBeamModel);
+            throw new InputException(
+                FormattableString.Invariant(
+                    $"{context.Protocol.Source}: the best plan has no spot of {machine.MinimumSpotMu} MU. Check the prescription, and that a goal or function asks for dose."));
+        IDoseModel model = library is null
+            ? new PencilBeamModel(kept, machine, context.Patient, context.Workers)
+            : new MonteCarloModel(library, kept);
+        finished = (kept.WithSpotMu(optimizer.Optimize(Stage(kept, model, kept.SpotMu, machine.MinimumSpotMu, 1 - FreeStageShare))),
+            model as PencilBeamModel);
         return finished.Value.Plan;
     }
 
@@ -65,7 +72,8 @@ internal sealed class PbsTechnique : ITechnique
 
     /// <summary>Null where the dose is Monte Carlo already.</summary>
     public MonteCarloCheck? Check(PbsPlan plan, Volume nominalGy) => monteCarlo is not null ? null : MonteCarloCheck.Of(
-        nominalGy, MonteCarloCheck.DoseOf(context.Patient, plan, Request, context.Workers), context.Patient.Body, context.Structures.AllTargets, context.Workers);
+        nominalGy, MonteCarloCheck.DoseOf(context.Patient, plan, Request, context.Workers),
+        context.Patient.Body, context.Structures.AllTargets, context.Workers);
 
     private IPlanDose DoseOf(PbsPlan plan, PencilBeamModel? prepared)
     {
@@ -82,15 +90,18 @@ internal sealed class PbsTechnique : ITechnique
 
     private void CheckReach(SpotPlacement[] placements, SamplePoints points, string origin)
     {
-        double Share(Func<int, bool> isMissed) => Enumerable.Range(0, points.InnerCount).Where(isMissed).Sum(point => points.VolumesCc[point]) / points.VolumeCc;
+        double Share(Func<int, bool> isMissed) =>
+            Enumerable.Range(0, points.InnerCount).Where(isMissed).Sum(point => points.VolumesCc[point]) / points.VolumeCc;
         bool isUncovered = Share(point => placements.All(placement => placement.Obstacle(point) is not null)) > MostUnreachedShare;
         foreach (SpotPlacement placement in placements)
         {
             double share = Share(point => placement.Obstacle(point) is not null);
             if (share > MostUnreachedShare)
             {
-                string obstacle = Enumerable.Range(0, points.InnerCount).Select(placement.Obstacle).OfType<string>().CountBy(text => text).MaxBy(count => count.Value).Key;
-                string problem = FormattableString.Invariant($"{100 * share:0} % of the target is out of range of the beam {placement.Name}: it lies {obstacle}.");
+                string obstacle = Enumerable.Range(0, points.InnerCount).Select(placement.Obstacle)
+                    .OfType<string>().CountBy(text => text).MaxBy(count => count.Value).Key;
+                string problem = FormattableString.Invariant(
+                    $"{100 * share:0} % of the target is out of range of the beam {placement.Name}: it lies {obstacle}.");
                 warnings.Add(isUncovered || share > 0.5 ? throw new InputException(StructureResolver.At(origin) + problem) : problem);
             }
 
@@ -125,7 +136,8 @@ internal sealed class PbsTechnique : ITechnique
             double carriedMu = 0;
             foreach (Spot spot in layer.Spots.Where(spot => spot.Mu > 0))
             {
-                double wanted = spot.Mu + carriedMu, mu = spot.Mu >= machine.MinimumSpotMu || wanted >= machine.MinimumSpotMu / 2 ? Math.Max(wanted, machine.MinimumSpotMu) : 0;
+                double wanted = spot.Mu + carriedMu,
+                    mu = spot.Mu >= machine.MinimumSpotMu || wanted >= machine.MinimumSpotMu / 2 ? Math.Max(wanted, machine.MinimumSpotMu) : 0;
                 carriedMu = wanted - mu;
                 if (mu > 0)
                     spots.Add(spot with { Mu = mu });
@@ -134,7 +146,8 @@ internal sealed class PbsTechnique : ITechnique
             return layer with { Spots = spots };
         }
 
-        IEnumerable<PbsBeam> beams = plan.Beams.Select(beam => beam with { Layers = [.. beam.Layers.Select(Rounded).Where(layer => layer.Spots.Count > 0)] });
+        IEnumerable<PbsBeam> beams = plan.Beams.Select(
+            beam => beam with { Layers = [.. beam.Layers.Select(Rounded).Where(layer => layer.Spots.Count > 0)] });
         return plan with { Beams = [.. beams.Where(beam => beam.Layers.Count > 0)] };
     }
 }

@@ -32,7 +32,8 @@ internal sealed class SpotPlacement
 
         // With few fractions the mean of the random errors acts as a systematic one.
         setupReachMm = Enumerable.Range(0, 3).Max(axis =>
-            ErrorReachInSds * double.Hypot(errors.SystematicSdMm[axis], errors.RandomSdMm[axis] / Math.Sqrt(context.Protocol.Fractions)) + 0.7 * errors.RandomSdMm[axis]);
+            ErrorReachInSds * double.Hypot(errors.SystematicSdMm[axis],
+                errors.RandomSdMm[axis] / Math.Sqrt(context.Protocol.Fractions)) + 0.7 * errors.RandomSdMm[axis]);
         rangeReach = ErrorReachInSds * errors.RangeSd;
 
         Vec3[] inFan = [.. targetPointsMm.Select(fan.ToFan)];
@@ -45,10 +46,12 @@ internal sealed class SpotPlacement
             : new(machine.RangeShifterId, machine.RangeShifterWaterEquivalentMm, Math.Ceiling(machine.AirGapMm - nearestSkinMm));
         Box scanned = context.Patient.CtBounds;
         EntersThroughScanEnd = targets.Count(target => depths.EntryMm(target.FanMm.X, target.FanMm.Y) is { } entryMm
-            && fan.ToPatient(target.FanMm.X, target.FanMm.Y, entryMm).Z is var z && (z < scanned.Min.Z + 1 || z > scanned.Max.Z - 1)) > 0.01 * targets.Length;
+            && fan.ToPatient(target.FanMm.X, target.FanMm.Y, entryMm).Z is var z
+            && (z < scanned.Min.Z + 1 || z > scanned.Max.Z - 1)) > 0.01 * targets.Length;
     }
 
-    public string Name => FormattableString.Invariant($"G{beam.GantryDegrees:0.#}") + (beam.CouchDegrees == 0 ? "" : FormattableString.Invariant($" C{beam.CouchDegrees:0.#}"));
+    public string Name => FormattableString.Invariant($"G{beam.GantryDegrees:0.#}") + (beam.CouchDegrees == 0 ? "" : FormattableString.Invariant(
+        $" C{beam.CouchDegrees:0.#}"));
 
     /// <summary>Whether rays to the targets enter where the CT ends, so that tissue before them is unknown.</summary>
     public bool EntersThroughScanEnd { get; }
@@ -61,13 +64,16 @@ internal sealed class SpotPlacement
     public string? Obstacle(int point)
     {
         (Vec3 at, double depthMm) = targets[point];
-        double shifterMm = shifter?.WaterEquivalentMm ?? 0, deepestMm = GreatestRangeMm - (beam.RangeShifter == RangeShifterUse.Always ? shifterMm : 0);
+        double shifterMm = shifter?.WaterEquivalentMm ?? 0,
+            deepestMm = GreatestRangeMm - (beam.RangeShifter == RangeShifterUse.Always ? shifterMm : 0);
         if (!IsInField(at.X, at.Y) || double.IsNaN(depthMm))
             return FormattableString.Invariant($"outside the field of ±{machine.HalfFieldMm:0} mm. Move the isocentre");
         if (depthMm > deepestMm)
-            return FormattableString.Invariant($"deeper than the {deepestMm:0} mm of water that {machine.MaximumEnergyMeV:0.#} MeV reaches. Choose an angle with a shorter path");
+            return FormattableString.Invariant(
+                $"deeper than the {deepestMm:0} mm of water that {machine.MaximumEnergyMeV:0.#} MeV reaches. Choose an angle with a shorter path");
         return depthMm < LeastRangeMm - shifterMm - LeastLayerSpacingMm
-            ? FormattableString.Invariant($"shallower than the {LeastRangeMm - shifterMm:0} mm of water where {machine.MinimumEnergyMeV:0.#} MeV stops. Allow a range shifter, or choose another angle")
+            ? FormattableString.Invariant(
+                $"shallower than the {LeastRangeMm - shifterMm:0} mm of water where {machine.MinimumEnergyMeV:0.#} MeV stops. Allow a range shifter, or choose another angle")
             : null;
     }
 
@@ -102,7 +108,8 @@ internal sealed class SpotPlacement
         for (int index = 0; rangeMm >= LeastRangeMm && rangeMm > shifterMm + 0.5; index++)
         {
             ProtonBeamData data = machine.At(NominalEnergyMeV(rangeMm));
-            double spacingMm = settings.LayerSpacingMm ?? Math.Max(LeastLayerSpacingMm, LayerSpacingInSds * BraggCurve.RangeSdOf(data.EnergyMeV, data.EnergySpreadMeV));
+            double spacingMm = settings.LayerSpacingMm
+                ?? Math.Max(LeastLayerSpacingMm, LayerSpacingInSds * BraggCurve.RangeSdOf(data.EnergyMeV, data.EnergySpreadMeV));
             if (Spots(new(data, used), spacingMm, index % 2 * 0.5) is [_, ..] spots)
                 yield return new(data.NominalEnergyMeV, used, spots);
             rangeMm -= spacingMm;
@@ -122,11 +129,13 @@ internal sealed class SpotPlacement
     private Spot[] Spots(SpotWidth width, double layerSpacingMm, double offset)
     {
         double peakMm = width.RangeInPatientMm;
-        Vec3[] near = [.. targets.Where(target => Math.Abs(target.DepthMm - peakMm) <= rangeReach * target.DepthMm + layerSpacingMm + LeastLayerSpacingMm).Select(target => target.FanMm)];
+        Vec3[] near = [.. targets.Where(target =>
+            Math.Abs(target.DepthMm - peakMm) <= rangeReach * target.DepthMm + layerSpacingMm + LeastLayerSpacingMm).Select(target => target.FanMm)];
         if (near.Length == 0)
             return [];
         double sdMm = Math.Sqrt(width.InAirMm2(near.Average(point => point.Z)) + width.InWaterMm2(peakMm));
-        double spacingMm = settings.SpotSpacingMm ?? Math.Round(SpacingInSds * sdMm, 1), reach = (setupReachMm + Math.Max(PenumbraInSds * sdMm, 0.75 * spacingMm)) / spacingMm;
+        double spacingMm = settings.SpotSpacingMm ?? Math.Round(SpacingInSds * sdMm, 1),
+            reach = (setupReachMm + Math.Max(PenumbraInSds * sdMm, 0.75 * spacingMm)) / spacingMm;
         SortedSet<(int Line, int Column)> nodes = [];
         foreach ((double u, double v) in near.Select(point => (Math.Round(4 * (point.X / spacingMm - offset)) / 4, Math.Round(4 * (point.Y / spacingMm - offset)) / 4)).Distinct())
         {
@@ -140,7 +149,8 @@ internal sealed class SpotPlacement
 
         return
         [
-            .. nodes.Select(node => new Spot((float)(((node.Line % 2 == 0 ? node.Column : -node.Column) + offset) * spacingMm), (float)((node.Line + offset) * spacingMm), 0))
+            .. nodes.Select(node => new Spot(
+                (float)(((node.Line % 2 == 0 ? node.Column : -node.Column) + offset) * spacingMm), (float)((node.Line + offset) * spacingMm), 0))
                 .Where(spot => IsInField(spot.XMm, spot.YMm)),
         ];
     }

@@ -14,7 +14,8 @@ internal sealed class Arc
 
     /// <summary>The jaws stand <paramref name="marginMm"/> outside the targets.</summary>
     /// <exception cref="InputException">The targets do not fit.</exception>
-    public Arc(ArcSettings settings, VmatSettings delivery, Linac linac, Vec3 isocentreMm, PatientPosition position, Vec3[] targetsMm, double marginMm)
+    public Arc(ArcSettings settings, VmatSettings delivery, Linac linac,
+        Vec3 isocentreMm, PatientPosition position, Vec3[] targetsMm, double marginMm)
     {
         (Settings, Linac, IsocentreMm, this.position) = (settings, linac, isocentreMm, position);
         Segments = (int)Math.Ceiling(settings.SpanDegrees / delivery.GantrySpacingDegrees - 1e-9);
@@ -26,7 +27,8 @@ internal sealed class Arc
 
     private Arc(Arc wider, Box open)
     {
-        (Settings, Linac, IsocentreMm, position, Segments, seen) = (wider.Settings, wider.Linac, wider.IsocentreMm, wider.position, wider.Segments, wider.seen);
+        (Settings, Linac, IsocentreMm, position, Segments, seen) =
+            (wider.Settings, wider.Linac, wider.IsocentreMm, wider.position, wider.Segments, wider.seen);
         Layout = LayOut(open);
     }
 

@@ -31,7 +31,8 @@ internal static class ArcSequencer
         for (int pair = 0; pair < arc.Pairs; pair++)
         {
             (double Left, double Right)[] wanted = Tips(arc, openings[pair]);
-            double[] left = WithinReach([.. wanted.Select(tips => tips.Left)], reachMm), right = WithinReach([.. wanted.Select(tips => tips.Right)], reachMm);
+            double[] left = WithinReach([.. wanted.Select(tips => tips.Left)], reachMm),
+                right = WithinReach([.. wanted.Select(tips => tips.Right)], reachMm);
             for (int point = 0; point <= arc.Segments; point++)
                 (variables[indices.Left(point, pair)], variables[indices.Left(point, pair) + 1]) = (left[point], right[point]);
         }
@@ -82,10 +83,13 @@ internal static class ArcSequencer
         int[] open = [.. Enumerable.Range(0, openings.Length).Where(point => openings[point].OpenSamples > 0)];
         return [.. openings.Select((opening, point) =>
         {
-            Opening nearest = open.Length > 0 ? openings[open.MinBy(other => Math.Abs(other - point))] : new() { CentresMm = arc.MiddleMm, OpenSamples = 1 };
+            Opening nearest = open.Length > 0
+                ? openings[open.MinBy(other => Math.Abs(other - point))]
+                : new() { CentresMm = arc.MiddleMm, OpenSamples = 1 };
             double half = Math.Max(arc.GapMm / 2, opening.WidthsMm / opening.Samples / 2 - arc.Linac.Beam.LeafEndOffsetMm);
             double centre = Math.Max(arc.RightRangeMm.Low - half, Math.Min(nearest.CentresMm / nearest.OpenSamples, arc.LeftRangeMm.High + half));
-            return (Math.Clamp(centre - half, arc.LeftRangeMm.Low, arc.LeftRangeMm.High), Math.Clamp(centre + half, arc.RightRangeMm.Low, arc.RightRangeMm.High));
+            return (Math.Clamp(centre - half, arc.LeftRangeMm.Low, arc.LeftRangeMm.High), Math.Clamp(
+                centre + half, arc.RightRangeMm.Low, arc.RightRangeMm.High));
         })];
     }
 

@@ -24,7 +24,8 @@ internal sealed class DeliveryTime
         (this.settings, this.linac) = (settings, linac);
         degrees = settings.Arcs.Sum(arc => arc.SpanDegrees);
         double quickest = degrees / linac.GantrySpeedDegreesPerS;
-        longestSeconds = settings.LongestSeconds ?? Math.Max(Math.Max(quickest, degrees / UsualDegreesPerS), BeamOnSeconds(AmpleMuPerGy * fractionGy));
+        longestSeconds = settings.LongestSeconds
+            ?? Math.Max(Math.Max(quickest, degrees / UsualDegreesPerS), BeamOnSeconds(AmpleMuPerGy * fractionGy));
         if (longestSeconds < quickest)
         {
             throw new InputException(
@@ -48,7 +49,8 @@ internal sealed class DeliveryTime
         if (BeamOnSeconds(mu) > longestSeconds)
             throw new InputException($"{need}, but the arcs may take only {longestSeconds:0.#} s. Raise max-time.");
         if (mu < leastMu)
-            throw new InputException($"{need}, but at its lowest dose rate {linac.Name} gives {leastMu:0} MU over these arcs. Use fewer or shorter arcs.");
+            throw new InputException(
+                $"{need}, but at its lowest dose rate {linac.Name} gives {leastMu:0} MU over these arcs. Use fewer or shorter arcs.");
     }
 
     private double BeamOnSeconds(double mu) => 60 * mu / linac.DoseRateMuPerMin;

@@ -32,7 +32,8 @@ internal static class JawFit
         (int lowPair, int highPair) = Used(byPair);
         double[] boundaries = arc.Linac.LeafBoundariesMm;
         return arc.Narrowed(new Box(
-            new(firstMm + lowX - RoomMm, boundaries[arc.FirstPair + lowPair], 0), new(firstMm + highX + RoomMm, boundaries[arc.FirstPair + highPair], 0)));
+            new(firstMm + lowX - RoomMm, boundaries[arc.FirstPair + lowPair], 0),
+            new(firstMm + highX + RoomMm, boundaries[arc.FirstPair + highPair], 0)));
     }
 
     /// <summary>Clamping keeps the tips' gap and shortens their travel, so the arc stays deliverable.</summary>

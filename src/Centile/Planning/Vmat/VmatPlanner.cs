@@ -57,7 +57,8 @@ internal sealed class VmatPlanner
         IReadOnlyList<Vec3> surface = targets.Region.Raster.SurfaceMm;
         surfaceMm = [.. surface.Where((_, i) => i % (surface.Count / MostTargetPoints + 1) == 0)];
         time = new(settings, Linac, targets.DoseGy / targets.Fractions);
-        arcs = [.. settings.Arcs.Select(arc => new Arc(arc, settings, Linac, targets.IsocentreMm, position, surfaceMm, targets.SetupMarginMm + PenumbraMm))];
+        arcs = [.. settings.Arcs.Select(
+            arc => new Arc(arc, settings, Linac, targets.IsocentreMm, position, surfaceMm, targets.SetupMarginMm + PenumbraMm))];
         sectors = Sector.Divide(arcs);
 
         float[] dosesGy = new float[surfaceMm.Length];
@@ -136,7 +137,8 @@ internal sealed class VmatPlanner
         double[] lower = new double[variables.Length], upper = new double[variables.Length], scale = new double[variables.Length];
         foreach (ArcVariables part in machine.Parts)
             part.Bound(variables, lower, upper, scale);
-        return new(model, [.. variables], lower, upper, share) { Scale = scale, Penalty = new ArcComplexity(machine.Parts, openFieldMu * sectors.Length).Cost };
+        return new(model, [.. variables], lower, upper,
+            share) { Scale = scale, Penalty = new ArcComplexity(machine.Parts, openFieldMu * sectors.Length).Cost };
     }
 
     private PhotonPlan PlanOf(MachineParameters machine, double[] variables) =>
@@ -151,7 +153,8 @@ internal sealed class VmatPlanner
         return fluenceMu;
     }
 
-    private PencilDoseModel FluenceModel() => Model(sectors.Select(sector => (sector.Frame, sector.Arc.Layout)), new SectorFluence(sectors, targets.Fractions));
+    private PencilDoseModel FluenceModel() =>
+        Model(sectors.Select(sector => (sector.Frame, sector.Arc.Layout)), new SectorFluence(sectors, targets.Fractions));
 
     private PencilDoseModel Model(IEnumerable<(BeamFrame, FluenceLayout)> directions, IFluenceSource source) =>
         new(new(engines.Svd, directions, source), targets.Region.Bounds.Grow(targets.SetupMarginMm + PenumbraMm));

@@ -51,5 +51,6 @@ internal sealed record VmatSettings(string Machine, IReadOnlyList<ArcSettings> A
 
     /// <exception cref="InputException">The linac lacks the energy or the filter mode.</exception>
     public void RequireBeamOf(Linac linac) => linac.RequireBeamQuality(
-        $"{Origin}: the delivery", EnergyMv ?? linac.EnergyMv, HasFlatteningFilter switch { null => linac.FluenceMode, true => null, false => "FFF" });
+        $"{Origin}: the delivery", EnergyMv ?? linac.EnergyMv,
+        HasFlatteningFilter switch { null => linac.FluenceMode, true => null, false => "FFF" });
 }

@@ -17,7 +17,8 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public void AMonteCarloPlanKeepsItsPromiseAndRepeatsOnOneThread()
     {
-        string protocol = ByMonteCarlo.Replace("iterations: 20, courses: 100", "iterations: 200, courses: 300").Replace("{ courses: 100 }", "{ courses: 2000 }");
+        string protocol = ByMonteCarlo.Replace("iterations: 20, courses: 100", "iterations: 200, courses: 300")
+            .Replace("{ courses: 100 }", "{ courses: 2000 }");
         Outcome outcome = Plan(protocol, SmallCase.Patient(), "run");
         Workspace.Succeed("plan", files["run/protocol.yaml"], "--case", files["case"], "--out", files["again"], "--threads", "1");
 
@@ -34,7 +35,8 @@ public sealed class CommandTests : IDisposable
     public void ThePencilBeamIsCheckedAndTheSwitchAdvisedOnlyWhereItFails()
     {
         PatientCase water = SmallCase.Patient();
-        PatientCase bars = Solids.Case(Solids.Cube(64), 2, at => at.Length > 60 ? -1000 : at.Y is > -50 and < -15 ? (at.X + 100) % 8 < 4 ? 3000 : -1000 : 0, [.. water.Structures]);
+        PatientCase bars = Solids.Case(Solids.Cube(64), 2,
+            at => at.Length > 60 ? -1000 : at.Y is > -50 and < -15 ? (at.X + 100) % 8 < 4 ? 3000 : -1000 : 0, [.. water.Structures]);
         string protocol = SmallCase.Protocol.Replace("grid: 5 mm", "grid: 2 mm");
 
         Assert.DoesNotContain("engine: monte-carlo", Plan(protocol, water, "water").Error);
@@ -47,13 +49,16 @@ public sealed class CommandTests : IDisposable
     public void AnExistingPlanIsRecomputedAndEvaluated()
     {
         Plan(SmallCase.Protocol, SmallCase.Patient(), "run");
-        string[] plan = ["--case", files["case"], "--plan", files["run/dicom/plan.dcm"]], dose = ["dose", .. plan, "--grid", "5mm", "--out", files["dose.dcm"]];
+        string[] plan = ["--case", files["case"], "--plan", files["run/dicom/plan.dcm"]],
+            dose = ["dose", .. plan, "--grid", "5mm", "--out", files["dose.dcm"]];
         string[] evaluate = ["evaluate", files.Write("mc.yaml", ByMonteCarlo), .. plan, "--out", files["evaluated"]];
 
         Assert.Contains("--let needs --engine monte-carlo", files.Refusal([.. dose, "--let", files["let.dcm"]]));
         Assert.Contains("days", files.Refusal([.. dose, "--engine", "monte-carlo", "--uncertainty", "0.001"]));
-        Assert.Contains("--exact", files.Refusal(["evaluate", files.Write("fine.yaml", ByMonteCarlo.Replace("6 %", "0.5 %")), .. evaluate[2..], "--exact", "--courses", "1000000"]));
-        Outcome outcome = Workspace.Succeed([.. dose, "--engine", "monte-carlo", "--uncertainty", "2", "--dose-to", "medium", "--let", files["let.dcm"]]);
+        Assert.Contains("--exact", files.Refusal(
+            ["evaluate", files.Write("fine.yaml", ByMonteCarlo.Replace("6 %", "0.5 %")), .. evaluate[2..], "--exact", "--courses", "1000000"]));
+        Outcome outcome = Workspace.Succeed(
+            [.. dose, "--engine", "monte-carlo", "--uncertainty", "2", "--dose-to", "medium", "--let", files["let.dcm"]]);
         Workspace.Succeed(evaluate);
 
         Assert.Matches(@"uncertainty of (1\.[6-9]|2\.0)", outcome.Output);
@@ -69,11 +74,13 @@ public sealed class CommandTests : IDisposable
     [InlineData("engine: monte-carlo", "", "need engine: monte-carlo")]
     [InlineData("technique: pbs", "technique: pbs, engine: pencil-beam", "Keep one")]
     public void BadSettingsWriteNothing(string right, string wrong, string message) => Assert.Contains(
-        message, files.Refusal("plan", files.Write("p.yaml", ByMonteCarlo.Replace(right, wrong)), "--case", files.Write("case", SmallCase.Patient()), "--out", files["run"]));
+        message, files.Refusal("plan", files.Write("p.yaml", ByMonteCarlo.Replace(right, wrong)),
+            "--case", files.Write("case", SmallCase.Patient()), "--out", files["run"]));
 
     [Fact]
     public void TheDeliveryMayNameTheEngine() => Assert.Equal(
-        Centile.Planning.ProtonEngine.MonteCarlo, ProtocolFile.Parse("p.yaml", SmallCase.Protocol.Replace("technique: pbs", "technique: pbs, engine: monte-carlo")).Engine);
+        Centile.Planning.ProtonEngine.MonteCarlo,
+        ProtocolFile.Parse("p.yaml", SmallCase.Protocol.Replace("technique: pbs", "technique: pbs, engine: monte-carlo")).Engine);
 
     public void Dispose() => files.Dispose();
 

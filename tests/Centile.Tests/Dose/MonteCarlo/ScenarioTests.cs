@@ -17,11 +17,13 @@ public sealed class ScenarioTests
 {
     private static readonly Workers Two = new(2);
     private static readonly PatientCase Case = Solids.Case(
-        Solids.Cube(48), 2, at => at is { X: < 8, Y: > -34 and < -24 } ? 1000 : 0, Solids.Block("Body", Solids.Cube(44), StructureRole.External), Solids.Sphere("Target", 9));
+        Solids.Cube(48), 2, at => at is { X: < 8, Y: > -34 and < -24 } ? 1000 : 0,
+        Solids.Block("Body", Solids.Cube(44), StructureRole.External), Solids.Sphere("Target", 9));
 
     private static readonly PatientModel Patient = new(Case, CtCalibration.Generic, Two);
     private static readonly Region Target = Region.Of(Case.Structures[1], Case.Ct);
-    private static readonly PbsPlan Plan = new("", 10, PatientPosition.HeadFirstSupine, [new("", 20, 10, Vec3.Zero, [.. Enumerable.Range(0, 8).Select(layer =>
+    private static readonly PbsPlan Plan = new(
+        "", 10, PatientPosition.HeadFirstSupine, [new("", 20, 10, Vec3.Zero, [.. Enumerable.Range(0, 8).Select(layer =>
         new EnergyLayer(88 - 2.4 * layer, null, [.. Enumerable.Range(0, 25).Select(i => new Spot(i % 5 * 6 - 12, i / 5 * 6 - 12, 1.0 / (1 + layer)))]))])]);
 
     private static readonly CourseWeights Courses = CoursesOf(new(new(1, 0, 0), new(2, 0, 0), 0.02));
@@ -37,7 +39,8 @@ public sealed class ScenarioTests
 
         // The transported doses' own noise is taken out. Ignoring an error costs several times what interpolation does.
         double Rms(int first, int second) => Math.Sqrt(Enumerable.Range(0, points.Length).Average(point =>
-            Math.Pow(interpolated[first * points.Length + point] - transported[second * points.Length + point], 2) - Math.Pow(noises[second * points.Length + point], 2))) / transported.Max();
+            Math.Pow(interpolated[first * points.Length + point] - transported[second * points.Length + point],
+                2) - Math.Pow(noises[second * points.Length + point], 2))) / transported.Max();
         Assert.All(Enumerable.Range(0, errors.Count), scenario => Assert.InRange(Rms(scenario, scenario), 0, 0.01));
         Assert.All((int[])[0, 1, 3, 4, 5], scenario => Assert.InRange(Rms(2, scenario), 0.025, 1));
         Assert.Equal(1, interpolated.Sum() / transported.Sum(), 0.005);
@@ -73,7 +76,8 @@ public sealed class ScenarioTests
             return (
                 [.. from course in Enumerable.Range(0, Courses.Count)
                     from point in Enumerable.Range(0, centres.Length)
-                    select Enumerable.Range(0, Courses.Columns).Sum(column => (double)weights[course, column] * gridGy[column * centres.Length + point])],
+                    select Enumerable.Range(0, Courses.Columns)
+                        .Sum(column => (double)weights[course, column] * gridGy[column * centres.Length + point])],
                 dose.SampledParts[0].Dose.Statistics(Courses.Grid).Uncertainty);
         }
 
@@ -102,7 +106,8 @@ public sealed class ScenarioTests
         double Dmax(IPlanDose dose) => dose.AtPoints(samples.PointsMm, ScenarioGrid.Nominal).Max();
 
         double inflationGy = noisy.Average(Dmax) - Dmax(Dose(0.015, 9));
-        double statedGy = noisy.Average(dose => SamplingNoise.Measure(dose, samples, [goal], CourseWeights.Nominal, ScenarioGrid.Nominal, Two)!.Biases[0].Gy);
+        double statedGy = noisy.Average(
+            dose => SamplingNoise.Measure(dose, samples, [goal], CourseWeights.Nominal, ScenarioGrid.Nominal, Two)!.Biases[0].Gy);
         Assert.InRange(statedGy / inflationGy, 1, 3);
     }
 

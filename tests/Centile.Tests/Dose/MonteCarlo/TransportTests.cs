@@ -52,7 +52,8 @@ public sealed class TransportTests
     public void DoseToWaterInBoneIsDoseToMediumOverTheStoppingPowerRatio()
     {
         TransportSetup tank = Tanks.Filled(Cubes, at => at.Z < 10 ? 2 : 1, Tanks.Water, new(Composition.OfTissue(1.93), 1.93));
-        double[] Curve(DoseMedium doseTo) => Tanks.Sums(Tanks.Run(tank with { DoseTo = doseTo }, 5000, new SpotSource(Tanks.Beam(100), 0, 0, 1)).DoseGy());
+        double[] Curve(DoseMedium doseTo) =>
+            Tanks.Sums(Tanks.Run(tank with { DoseTo = doseTo }, 5000, new SpotSource(Tanks.Beam(100), 0, 0, 1)).DoseGy());
         (double[] toMedium, double[] toWater) = (Curve(DoseMedium.Medium), Curve(DoseMedium.Water));
 
         // PSTAR has 0.886 for ICRP cortical bone, whose hydrogen is a little higher.
@@ -65,7 +66,8 @@ public sealed class TransportTests
     {
         TransportSetup tank = Tanks.Filled(Tanks.Grid(new(200, 200, 1), 1, 1, 90), _ => 1, Tanks.Water);
         float[] Let(bool hasNuclearEvents) =>
-            new VolumeRun(tank with { HasNuclearEvents = hasNuclearEvents }, 1, scoresLet: true).Deliver([new(Tanks.Beam(100), 0, 0, 20_000)]).LetKeVPerUm().Values;
+            new VolumeRun(tank with { HasNuclearEvents = hasNuclearEvents }, 1, scoresLet: true)
+                .Deliver([new(Tanks.Beam(100), 0, 0, 20_000)]).LetKeVPerUm().Values;
         (float[] primaries, float[] all) = (Let(false), Let(true));
 
         Assert.Equal(0.7289, primaries[0], 0.006);
@@ -82,7 +84,8 @@ public sealed class TransportTests
         int[] voxels = [.. Enumerable.Range(0, Cubes.Count).Where(voxel => Cubes.Centre(voxel) is { X: > -10 and < 10, Y: > -10 and < 10, Z: < 76 })];
 
         double variance = voxels.Average(voxel => MathNet.Numerics.Statistics.Statistics.Variance(dosesGy.Select(dose => dose[voxel])));
-        Assert.Equal(1, runs.Average(run => run.Uncertainty(voxels)) / (Math.Sqrt(variance) / voxels.Average(voxel => dosesGy.Average(dose => dose[voxel]))), 0.04);
+        Assert.Equal(1, runs.Average(run =>
+            run.Uncertainty(voxels)) / (Math.Sqrt(variance) / voxels.Average(voxel => dosesGy.Average(dose => dose[voxel]))), 0.04);
     }
 
     [Fact]
@@ -99,7 +102,8 @@ public sealed class TransportTests
     {
         TransportSetup tank = Tanks.Filled(Cubes, _ => 1, Tanks.Water);
         SpotSource[] changed = [.. Field(1000).Skip(2).Select((spot, i) => spot with { Protons = 700 + 30 * i }), new(Tanks.Beam(80), 1, 2, 900)];
-        float[] fresh = new VolumeRun(tank, 1).Deliver(changed).DoseGy().Values, updated = new VolumeRun(tank, 1).Deliver(Field(1000)).Deliver(changed).DoseGy().Values;
+        float[] fresh = new VolumeRun(tank, 1).Deliver(changed).DoseGy().Values,
+            updated = new VolumeRun(tank, 1).Deliver(Field(1000)).Deliver(changed).DoseGy().Values;
 
         Assert.InRange(fresh.Zip(updated, (a, b) => Math.Abs(a - b)).Max() / fresh.Max(), 0, 1e-5);
     }

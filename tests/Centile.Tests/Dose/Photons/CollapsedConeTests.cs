@@ -20,7 +20,8 @@ public class CollapsedConeTests
         (released[lattice.Index(24, 28, 25)], released[lattice.Index(22, 30, 28)]) = (1, 2);
 
         new ConeTransport(lattice, [.. Enumerable.Range(0, lattice.CountZ).Select(z => 0.85 + 0.005 * z)]).Spread(
-            isPrimary ? PointKernel.Primary : PointKernel.Scatter, density, released, dose, [.. Enumerable.Range(0, 3).Select(_ => new float[lattice.Count])]);
+            isPrimary ? PointKernel.Primary : PointKernel.Scatter, density, released,
+            dose, [.. Enumerable.Range(0, 3).Select(_ => new float[lattice.Count])]);
 
         Assert.Equal(3, dose.Zip(density, (gy, mass) => (double)gy * mass).Sum(), 0.003);
     }
@@ -38,7 +39,8 @@ public class CollapsedConeTests
             tank.Values[0] = (float)density;
             PhotonEngines engines = new(linac, tank, new Workers(1));
             PhotonPlan field = WaterTank.OpenField(linac, Jaws.Square(32 * stretch), 1000 * stretch);
-            return [.. engines.Gy("CollapsedCone", field, [.. pointsMm.Select(point => stretch * point)]).Select(gy => gy / engines.CollapsedCone.GyPerUnit)];
+            return [.. engines.Gy("CollapsedCone", field, [.. pointsMm.Select(point => stretch * point)])
+                .Select(gy => gy / engines.CollapsedCone.GyPerUnit)];
         }
 
         double[] water = Doses(1, 1), scaled = Doses(2, 0.5), unscaled = Doses(1, 0.5);
@@ -53,7 +55,8 @@ public class CollapsedConeTests
         PhotonEngines chest = Engines(Phantom(new(new(-80, 0, -80), new(80, 200, 80)), 2, at => at.Y is > 50 and < 130 ? 0.25 : 1));
         (double Dip, double PenumbraMm) Measure(PhotonEngines engines, string engine)
         {
-            float[] doses = engines.Gy(engine, OpenField(20), [new(0, 160, 0), .. Enumerable.Range(0, 300).Select(step => new Vec3(0, 90, step / 10.0))]);
+            float[] doses = engines.Gy(
+                engine, OpenField(20), [new(0, 160, 0), .. Enumerable.Range(0, 300).Select(step => new Vec3(0, 90, step / 10.0))]);
             return (doses[1] / doses[0], doses.Skip(1).Count(gy => gy < 0.8 * doses[1] && gy > 0.2 * doses[1]) / 10.0);
         }
 

@@ -84,7 +84,8 @@ public class PhotonPlanDoseTests
     public void WhatTheModelCannotComputeIsRefused()
     {
         string Refusal(PhotonBeam beam, double rangeError = 0) => Assert.Throws<InputException>(() =>
-            new PhotonPlanDose(ShortArc with { Beams = [beam] }, Water, PhotonDoseMode.Svd).AtPoints(Line, ScenarioGrid.Single(Vec3.Zero, rangeError))).Message;
+            new PhotonPlanDose(ShortArc with { Beams = [beam] }, Water, PhotonDoseMode.Svd)
+                .AtPoints(Line, ScenarioGrid.Single(Vec3.Zero, rangeError))).Message;
         PhotonBeam arc = ShortArc.Beams[0];
 
         Assert.Contains("10 MV", Refusal(arc with { EnergyMv = 10 }));

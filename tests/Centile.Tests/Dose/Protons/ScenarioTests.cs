@@ -44,10 +44,12 @@ public sealed class ScenarioTests
     public void TheGradientIsTheTransposeOfTheDose()
     {
         Random random = new(2);
-        Vec3[] points = [.. Enumerable.Range(0, 700).Select(_ => 120 * new Vec3(random.NextDouble(), random.NextDouble(), random.NextDouble()) + BodyMm.Min)];
+        Vec3[] points = [.. Enumerable.Range(0, 700)
+            .Select(_ => 120 * new Vec3(random.NextDouble(), random.NextDouble(), random.NextDouble()) + BodyMm.Min)];
         ScenarioGrid scenarios = new ScenarioInterpolation(new(Vec3.All(1), Vec3.All(2), 0.015), SamplingSettings.ForOptimization.ScenarioDoses).Grid;
         IDoseOperator doses = new PencilBeamModel(Plan, ProtonMachine.Generic, Patient, Workers.AllCores).Prepare(points, scenarios);
-        float[] slopes = [.. Enumerable.Range(0, points.Length * scenarios.Count).Select(i => i % 7 == 0 ? 0 : random.NextSingle() - 0.5f)], dosesGy = new float[slopes.Length];
+        float[] slopes = [.. Enumerable.Range(0, points.Length * scenarios.Count).Select(i => i % 7 == 0 ? 0 : random.NextSingle() - 0.5f)],
+            dosesGy = new float[slopes.Length];
         double[] gradient = new double[Plan.SpotMu.Length];
         doses.AddGradient(slopes, gradient);
 
@@ -77,13 +79,15 @@ public sealed class ScenarioTests
     }
 
     private static EnergyLayer Layer(double energyMeV, RangeShifterSetting? shifter) =>
-        new(energyMeV, shifter, [.. from y in Enumerable.Range(-3, 7) from x in Enumerable.Range(-4, 9) select new Spot(6 * x, 6 * y, 0.3 + 0.02 * x)]);
+        new(energyMeV, shifter,
+            [.. from y in Enumerable.Range(-3, 7) from x in Enumerable.Range(-4, 9) select new Spot(6 * x, 6 * y, 0.3 + 0.02 * x)]);
 
     private static PatientModel Model(double stoppingPowerFactor)
     {
         static int Hounsfield(Vec3 point) => point.Y is > -44 and < -28 && Math.Abs(point.X) is > 2 and < 26 ? (point.X < 0 ? 1200 : -1000) : 0;
         CtCalibration generic = CtCalibration.Generic;
-        CtCalibration scaled = new([.. ((double[])[-1000, 0, 1200]).Select(unit => (unit, generic.DensityGPerCc[unit], stoppingPowerFactor * generic.StoppingPower[unit]))]);
+        CtCalibration scaled = new(
+            [.. ((double[])[-1000, 0, 1200]).Select(unit => (unit, generic.DensityGPerCc[unit], stoppingPowerFactor * generic.StoppingPower[unit]))]);
         return new(Solids.Case(BodyMm.Grow(4), 2, Hounsfield, Solids.Block("Body", BodyMm, StructureRole.External)), scaled, Workers.AllCores);
     }
 }

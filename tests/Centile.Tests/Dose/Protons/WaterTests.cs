@@ -25,17 +25,20 @@ public sealed class WaterTests
 
     private static readonly Box TankMm = new(new(-100, 0, -100), new(100, 360, 100));
     private static readonly PatientModel Tank = new(
-        Solids.Case(TankMm.Grow(8), 4, point => point.Y > 0 ? 0 : -1000, Solids.Block("Body", TankMm, StructureRole.External, 4)), CtCalibration.Generic, Workers.AllCores);
+        Solids.Case(TankMm.Grow(8), 4, point => point.Y > 0 ? 0 : -1000, Solids.Block("Body", TankMm, StructureRole.External, 4)),
+        CtCalibration.Generic, Workers.AllCores);
 
     [Fact]
     public void DistalEightyPercentDepthIsWithinAMillimetreOfPstar()
     {
         Dictionary<string, double[]> pstar = SharedData.Columns("physics/pstar_water.csv");
-        PiecewiseLinear logRanges = new([.. pstar["energy_MeV"].Select(energy => Math.Log(energy))], [.. pstar["csda_g_per_cm2"].Select(range => Math.Log(10 * range))]);
+        PiecewiseLinear logRanges = new(
+            [.. pstar["energy_MeV"].Select(energy => Math.Log(energy))], [.. pstar["csda_g_per_cm2"].Select(range => Math.Log(10 * range))]);
         foreach (double energyMeV in (double[])[70, 95, 125, 160, 200, 230])
         {
             double expectedMm = Math.Exp(logRanges[Math.Log(energyMeV)]);
-            double[] depthsMm = Generate.LinearSpaced(81, expectedMm - 8, expectedMm + 4), doses = PlaneDoses(OneSpot(energyMeV, ProtonMachine.Generic), depthsMm);
+            double[] depthsMm = Generate.LinearSpaced(81, expectedMm - 8, expectedMm + 4),
+                doses = PlaneDoses(OneSpot(energyMeV, ProtonMachine.Generic), depthsMm);
 
             Assert.Equal(expectedMm, depthsMm[Array.FindLastIndex(doses, dose => dose > 0.8 * doses.Max())], 1.0);
         }
@@ -52,12 +55,14 @@ public sealed class WaterTests
         Dictionary<string, double[]> reference = SharedData.Columns($"reference/mcsquare_water_{energyMeV:000}MeV.csv");
         double[] depthsMm = [.. reference["depth_mm"].Select(depth => depth / ReferenceStretch)], expected = reference["idd_MeVcm2_per_g"];
         PencilBeamDose dose = OneSpot(energyMeV, Parallel);
-        PiecewiseLinear ours = new(depthsMm, [.. PlaneDoses(dose, depthsMm).Select(gyMm2 => gyMm2 / (PencilLayer.Rbe * ProtonsPerMu * GyMm2PerMeVPerCm))]);
+        PiecewiseLinear ours = new(
+            depthsMm, [.. PlaneDoses(dose, depthsMm).Select(gyMm2 => gyMm2 / (PencilLayer.Rbe * ProtonsPerMu * GyMm2PerMeVPerCm))]);
 
         // Gamma with 1 mm and 2 % of the local dose, at every depth with more than a tenth of the peak.
         foreach (int i in Enumerable.Range(0, depthsMm.Length).Where(i => expected[i] > 0.1 * expected.Max()))
         {
-            double gamma = Generate.LinearSpaced(201, -1, 1).Min(offsetMm => double.Hypot(offsetMm, (ours[depthsMm[i] + offsetMm] / expected[i] - 1) / 0.02));
+            double gamma = Generate.LinearSpaced(201, -1, 1)
+                .Min(offsetMm => double.Hypot(offsetMm, (ours[depthsMm[i] + offsetMm] / expected[i] - 1) / 0.02));
             Assert.True(gamma <= 1, $"gamma is {gamma:0.00} at {depthsMm[i]:0.0} mm");
         }
 
@@ -92,7 +97,8 @@ public sealed class WaterTests
         }
 
         Random random = new(1);
-        Vec3[] points = [.. Enumerable.Range(0, 500).Select(_ => new Vec3(15 + 35 * random.NextDouble(), 2 + (width.RangeInPatientMm + 2) * random.NextDouble(), -25 + 35 * random.NextDouble()))];
+        Vec3[] points = [.. Enumerable.Range(0, 500).Select(
+            _ => new Vec3(15 + 35 * random.NextDouble(), 2 + (width.RangeInPatientMm + 2) * random.NextDouble(), -25 + 35 * random.NextDouble()))];
         float[] found = new PencilBeamDose(plan, machine, Tank, Workers.AllCores).AtPoints(points, ScenarioGrid.Nominal);
 
         double peakGy = points.Max(Expected);
@@ -100,14 +106,17 @@ public sealed class WaterTests
     }
 
     private static PencilBeamDose OneSpot(double energyMeV, ProtonMachine machine) => new(
-        new("", 1, PatientPosition.HeadFirstSupine, [new("", 0, 0, Vec3.Zero, [new(energyMeV, null, [new(0, 0, 1)])])]), machine, Tank, Workers.AllCores);
+        new("", 1, PatientPosition.HeadFirstSupine, [new("", 0, 0, Vec3.Zero, [new(energyMeV, null, [new(0, 0, 1)])])]),
+        machine, Tank, Workers.AllCores);
 
     /// <summary>Gy mm² in each plane, summed over rings.</summary>
     private static double[] PlaneDoses(PencilBeamDose dose, double[] depthsMm)
     {
         const int Rings = 200;
         const double RingMm = 0.5;
-        float[] dosesGy = dose.AtPoints([.. from depth in depthsMm from ring in Enumerable.Range(0, Rings) select new Vec3(0.7071 * RingMm * (ring + 0.5), depth, 0.7071 * RingMm * (ring + 0.5))], ScenarioGrid.Nominal);
+        float[] dosesGy = dose.AtPoints(
+            [.. from depth in depthsMm from ring in Enumerable.Range(0, Rings) select new Vec3(0.7071 * RingMm * (ring + 0.5),
+                depth, 0.7071 * RingMm * (ring + 0.5))], ScenarioGrid.Nominal);
         return [.. dosesGy.Chunk(Rings).Select(plane => plane.Select((doseGy, ring) => doseGy * 2 * Math.PI * (ring + 0.5) * RingMm * RingMm).Sum())];
     }
 
@@ -115,9 +124,11 @@ public sealed class WaterTests
     private static double CoreSdMm(PencilBeamDose dose, double depthMm)
     {
         double[] xs = Generate.LinearRange(-20, 20), zs = Generate.LinearRange(-60, 60);
-        double[] profile = [.. dose.AtPoints([.. from x in xs from z in zs select new Vec3(x, depthMm, z)], ScenarioGrid.Nominal).Chunk(zs.Length).Select(line => (double)line.Sum())];
+        double[] profile = [.. dose.AtPoints([.. from x in xs from z in zs select new Vec3(x, depthMm, z)], ScenarioGrid.Nominal)
+            .Chunk(zs.Length).Select(line => (double)line.Sum())];
         (double X, double Dose)[] top = [.. xs.Zip(profile).Where(point => point.Second > 0.1 * profile.Max())];
         return Generate.LinearSpaced(700, 2, 9).MaxBy(sd =>
-            Math.Pow(top.Sum(point => point.Dose * Math.Exp(-point.X * point.X / (2 * sd * sd))), 2) / top.Sum(point => Math.Exp(-point.X * point.X / (sd * sd))));
+            Math.Pow(top.Sum(point => point.Dose * Math.Exp(-point.X * point.X / (2 * sd * sd))), 2) / top.Sum(
+                point => Math.Exp(-point.X * point.X / (sd * sd))));
     }
 }

@@ -92,7 +92,8 @@ public class VmatPlannerTests
     [InlineData(181, 179, 0, 2, 61, 15)]
     [InlineData(170, 300, 90, 3, 40, 15)]
     [InlineData(180, 180, 10, 4, 200, 100)]
-    public void EveryCornerOfTheBoundsIsDeliverableInTime(double start, double stop, double collimator, double spacing, double seconds, double radiusMm)
+    public void EveryCornerOfTheBoundsIsDeliverableInTime(
+        double start, double stop, double collimator, double spacing, double seconds, double radiusMm)
     {
         GantryRotation direction = start == 170 ? CounterClockwise : Clockwise;
         VmatSettings settings = new("", [new(start, stop, direction, collimator)]) { GantrySpacingDegrees = spacing, LongestSeconds = seconds };
@@ -132,7 +133,8 @@ public class VmatPlannerTests
             new VmatPlanner(Quarter, Engines(Cylinder, threads), PatientPosition.HeadFirstSupine, new(Ball, Vec3.Zero, 60, 30, 5)).Plan(new StandIn(stage =>
             {
                 if (stage.Lower.Min() < 0 && gradient is null)
-                    gradient = [Linear(stage.Model.Prepare(Points, Shifts), Shifts.Count, new(4))(stage.Start, gradient = new double[stage.Start.Length]), .. gradient];
+                    gradient = [Linear(stage.Model.Prepare(Points, Shifts), Shifts.Count,
+                        new(4))(stage.Start, gradient = new double[stage.Start.Length]), .. gradient];
                 return stage.Start;
             }));
             return gradient!;
@@ -174,7 +176,8 @@ public class VmatPlannerTests
     /// <summary>A random weighted sum of the doses.</summary>
     private static VariablePenalty Linear(IDoseOperator dose, int scenarios, Random random)
     {
-        float[] weights = [.. Enumerable.Range(0, scenarios * Points.Length).Select(_ => random.NextSingle() - 0.5f)], doses = new float[weights.Length];
+        float[] weights = [.. Enumerable.Range(0, scenarios * Points.Length).Select(_ => random.NextSingle() - 0.5f)],
+            doses = new float[weights.Length];
         return (variables, gradient) =>
         {
             dose.Compute(variables, doses);
