@@ -45,8 +45,11 @@ internal sealed class GoalOptimizer(
     protected override IReadOnlyList<ConstraintReport> Constraints =>
         [.. requirements.Select(held => new ConstraintReport(held.Name, held.Excess * held.Members[0].PercentGy, held.Excess > Tolerance))];
 
-    private Multiplier? Limiting =>
-        multipliers.Where(held => held.Force > 0 && !held.IsGivenUp && held.Requirement.Excess <= Tolerance).MaxBy(held => held.Force);
+    /// <summary>A weak force can swing to zero in the last round, so a requirement that is still at its limit counts by its recent one.</summary>
+    private Multiplier? Limiting => multipliers
+        .Where(held => !held.IsGivenUp && held.Requirement.Excess <= Tolerance)
+        .Where(held => held.Force > 0 || (held.RecentForce > 0 && held.Requirement.Excess > -5 * Tolerance))
+        .OrderByDescending(held => held.Force).ThenByDescending(held => held.RecentForce).FirstOrDefault();
 
     protected override double Combine() => Sum(preferences) + multipliers.Sum(held => held.Cost());
 

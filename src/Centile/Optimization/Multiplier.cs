@@ -18,6 +18,9 @@ internal sealed class Multiplier(Requirement requirement)
     /// <summary>What one percent of the prescription less excess costs the rest of the objective.</summary>
     public double Force { get; private set; }
 
+    /// <summary>The force of the last round that had one, halved for each round since.</summary>
+    public double RecentForce { get; private set; }
+
     public double Ceiling { get; set; }
 
     public bool IsGivenUp => Force >= 0.9 * Ceiling && Requirement.Excess > 0;
@@ -33,6 +36,7 @@ internal sealed class Multiplier(Requirement requirement)
     {
         double excess = Requirement.Excess;
         Force = ForceAt(excess);
+        RecentForce = Force > 0 ? Force : RecentForce / 2;
         if (excess > tolerance && excess > 0.4 * lastExcess)
             stiffness *= 2;
 
