@@ -43,11 +43,11 @@ internal sealed class GoalOptimizer(
     protected override IReadOnlyList<Term> Terms => [.. goals.Select(goal => goal.Term), .. preferences];
 
     protected override IReadOnlyList<ConstraintReport> Constraints =>
-        [.. requirements.Select(held => new ConstraintReport(held.Name, held.Excess * held.Members[0].PercentGy, held.Excess > Tolerance))];
+        [.. requirements.Select(held => new ConstraintReport(held.Name, held.Excess * held.Members[0].PercentGy, !Holds(held)))];
 
     /// <summary>A weak force can swing to zero in the last round, so a requirement that is still at its limit counts by its recent one.</summary>
     private Multiplier? Limiting => multipliers
-        .Where(held => !held.IsGivenUp && held.Requirement.Excess <= Tolerance)
+        .Where(held => !held.IsGivenUp && Holds(held.Requirement))
         .Where(held => held.Force > 0 || (held.RecentForce > 0 && held.Requirement.Excess > -5 * Tolerance))
         .OrderByDescending(held => held.Force).ThenByDescending(held => held.RecentForce).FirstOrDefault();
 
@@ -84,6 +84,9 @@ internal sealed class GoalOptimizer(
         FindConflicts(stage, objective, variables);
         Land(stage, objective, variables);
     }
+
+    /// <summary>Calibration may accept a plan that is a little short of the aim, which lies above the request.</summary>
+    private static bool Holds(Requirement requirement) => requirement.Excess <= (requirement.IsSafe ? 5 * Tolerance : Tolerance);
 
     private void SetCeilings()
     {
