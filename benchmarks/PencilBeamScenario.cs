@@ -7,7 +7,7 @@ using Centile.Uncertainty;
 
 namespace Centile.Benchmarks;
 
-/// <summary>One scenario dose of the head phantom's plan, at every voxel of the body.</summary>
+/// <summary>One scenario dose of the head phantom's plan, at every voxel of the body. The first run finds their water depths.</summary>
 internal sealed class PencilBeamScenario : IBenchmark
 {
     public string Name => "scenario";

@@ -9,7 +9,13 @@ namespace Centile.Dose.Protons;
 /// <summary>Pencil beam dose from the MU of a plan's spots, taken beam by beam and layer by layer. It stores no matrix.</summary>
 internal sealed class PencilBeamModel : IDoseModel
 {
+    public const int ChunkPoints = 256;
+
+    // Points are kept if a range error of this size would reach them, so that most later scenarios can use them too.
+    private const double UsualRangeError = 0.06;
+
     private readonly Workers workers;
+    private (Vec3[] PointsMm, double RangeError, FieldPoint[][][] Seen)? lastSeen;
     private double[] builtMu = [];
 
     /// <summary>Prepares for the plan's spots; their MU do not matter.</summary>
@@ -38,6 +44,31 @@ internal sealed class PencilBeamModel : IDoseModel
     public IReadOnlyList<ProtonField> Fields { get; }
 
     public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioGrid scenarios) => new PencilBeamOperator(this, pointsMm, scenarios, workers);
+
+    /// <summary>For each chunk of the points and each field, those that it reaches. Exact courses ask for the same points again and again.</summary>
+    public FieldPoint[][][] See(Vec3[] pointsMm, double greatestRangeError)
+    {
+        if (lastSeen is { } last && ReferenceEquals(last.PointsMm, pointsMm) && last.RangeError >= greatestRangeError)
+            return last.Seen;
+        double rangeError = Math.Max(greatestRangeError, UsualRangeError);
+        FieldPoint[][][] byChunk = new FieldPoint[(pointsMm.Length + ChunkPoints - 1) / ChunkPoints][][];
+        FieldPoint[][] scratches = workers.Scratch(() => new FieldPoint[ChunkPoints]);
+        workers.For(byChunk.Length, (chunk, worker) => byChunk[chunk] = [.. Fields.Select(field => Seen(field, chunk, scratches[worker]))]);
+        lastSeen = (pointsMm, rangeError, byChunk);
+        return byChunk;
+
+        FieldPoint[] Seen(ProtonField field, int chunk, FieldPoint[] seen)
+        {
+            int count = 0;
+            for (int i = chunk * ChunkPoints; i < Math.Min(pointsMm.Length, (chunk + 1) * ChunkPoints); i++)
+            {
+                if (field.See(i, pointsMm[i], rangeError) is { } point)
+                    seen[count++] = point;
+            }
+
+            return seen[..count];
+        }
+    }
 
     /// <summary>Brings the tables to these MU. All operators share them, so only the first to ask pays.</summary>
     public void Build(double[] mu)

@@ -10,7 +10,7 @@ namespace Centile.Dose.Protons;
 /// <summary>The pencil beam doses at fixed points under a grid of errors, and their transpose.</summary>
 internal sealed class PencilBeamOperator : IDoseOperator
 {
-    private const int ChunkPoints = 256;
+    private const int ChunkPoints = PencilBeamModel.ChunkPoints;
 
     // One point's scenarios lie a whole row apart, so a chunk's doses gather in a tile and leave it in runs.
     private const int TileStride = ChunkPoints + 16;
@@ -24,24 +24,10 @@ internal sealed class PencilBeamOperator : IDoseOperator
     public PencilBeamOperator(PencilBeamModel model, Vec3[] pointsMm, ScenarioGrid scenarios, Workers workers)
     {
         (this.model, this.workers, pointCount, scenarioCount) = (model, workers, pointsMm.Length, scenarios.Count);
-        seenByChunk = new FieldPoint[(pointCount + ChunkPoints - 1) / ChunkPoints][][];
-        double greatestRangeError = scenarios.RangeErrors.Max();
-        workers.For(seenByChunk.Length, chunk => seenByChunk[chunk] = [.. model.Fields.Select(field => See(field, chunk))]);
+        seenByChunk = model.See(pointsMm, scenarios.RangeErrors.Max());
         scratches = workers.Scratch(() => (
             model.Fields.Select(field => new TableReader(field, scenarios)).ToArray(),
             new Vector128<float>[scenarioCount], new float[TileStride * scenarioCount]));
-
-        FieldPoint[] See(ProtonField field, int chunk)
-        {
-            List<FieldPoint> seen = [];
-            for (int i = chunk * ChunkPoints; i < Math.Min(pointCount, (chunk + 1) * ChunkPoints); i++)
-            {
-                if (field.See(i, pointsMm[i], greatestRangeError) is { } point)
-                    seen.Add(point);
-            }
-
-            return [.. seen];
-        }
     }
 
     public void Compute(double[] variables, float[] dosesGy)

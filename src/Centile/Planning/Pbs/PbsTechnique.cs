@@ -49,13 +49,8 @@ internal sealed class PbsTechnique : ITechnique
 
     public TreatmentPlan Plan(IPlanOptimizer optimizer)
     {
-        PencilBeamModel free = new(placed, machine, context.Patient, context.Workers);
         SpotLibrary? library = monteCarlo is null ? null : new(monteCarlo, Even, machine);
-
-        // Monte Carlo is calibrated only once the plan has settled, since from then on each calibration costs just the change.
-        OptimizationStage first = Stage(placed, library is null ? free : new MonteCarloModel(library, placed), EvenMu(free), 0, FreeStageShare);
-        double[] mu = optimizer.Optimize(library is null ? first : first with { Deliver = null });
-        PbsPlan kept = WithoutLightSpots(placed.WithSpotMu(mu));
+        PbsPlan kept = WithoutLightSpots(placed.WithSpotMu(FreeMu(optimizer, library)));
         if (kept.Beams.Count == 0)
             throw new InputException(
                 FormattableString.Invariant(
@@ -86,6 +81,16 @@ internal sealed class PbsTechnique : ITechnique
     {
         MemoryBudget.CheckMonteCarloSpots(SpotLibrary.Bytes(placed, machine, engine.Setup.Matter.Grid), context.Protocol.Source);
         engine.CheckEffort(SpotSource.Of(Even, machine), SpotLibrary.Doses + 2 * ScenarioRun.Efforts(PlanEvaluation.GridOf(context.Protocol)).Sum());
+    }
+
+    /// <summary>A method of its own, so that the tables of all the spots are gone before those of the kept ones are made.</summary>
+    private double[] FreeMu(IPlanOptimizer optimizer, SpotLibrary? library)
+    {
+        PencilBeamModel free = new(placed, machine, context.Patient, context.Workers);
+
+        // Monte Carlo is calibrated only once the plan has settled, since from then on each calibration costs just the change.
+        OptimizationStage first = Stage(placed, library is null ? free : new MonteCarloModel(library, placed), EvenMu(free), 0, FreeStageShare);
+        return optimizer.Optimize(library is null ? first : first with { Deliver = null });
     }
 
     private void CheckReach(SpotPlacement[] placements, SamplePoints points, string origin)
