@@ -32,7 +32,10 @@ internal sealed class MonteCarloOptions
         return request with
         {
             MonteCarlo = new(arguments.GetValue(Uncertainty) ?? usual.Uncertainty, arguments.GetValue(DoseTo) ?? usual.DoseTo,
-                arguments.GetValue(Seed) ?? usual.Seed) { Origin = Uncertainty.Name },
+                arguments.GetValue(Seed) ?? usual.Seed)
+            {
+                Origin = Uncertainty.Name,
+            },
             ScoresLet = arguments.GetValue(LetPath) is not null,
         };
     }

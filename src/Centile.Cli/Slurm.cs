@@ -50,8 +50,12 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options)
         try
         {
             using Process process = Process.Start(
-                new ProcessStartInfo(program,
-                    arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true })!;
+                new ProcessStartInfo(program, arguments)
+                {
+                    RedirectStandardInput = true,
+                    RedirectStandardOutput = true,
+                    RedirectStandardError = true,
+                })!;
             Task<string> output = process.StandardOutput.ReadToEndAsync(), error = process.StandardError.ReadToEndAsync();
             try
             {

@@ -16,8 +16,8 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
 {
     private static readonly Sheet Manifest = new("runs", "case", "protocol", "method", "patient", "arm", "plan", "dose");
 
-    private static readonly Dictionary<string,
-        string> Methods = Enum.GetValues<PlanningMethod>().Select(Spelling.Of).Append(RunResult.Imported).ToDictionary(name => name);
+    private static readonly Dictionary<string, string> Methods =
+        Enum.GetValues<PlanningMethod>().Select(Spelling.Of).Append(RunResult.Imported).ToDictionary(name => name);
 
     /// <summary>For an imported plan: <c>--plan</c> or <c>--dose</c> with its file, or nothing.</summary>
     public IReadOnlyList<string> Choice { get; init; } = [];

@@ -8,8 +8,8 @@ internal static class EngineSection
 {
     public const string EngineKey = "engine", SettingsKey = "monte-carlo";
 
-    public static Func<string,
-        double> Uncertainty { get; } = ValueText.Share(MonteCarloSettings.LeastUncertainty, MonteCarloSettings.GreatestUncertainty);
+    public static Func<string, double> Uncertainty { get; } =
+        ValueText.Share(MonteCarloSettings.LeastUncertainty, MonteCarloSettings.GreatestUncertainty);
 
     /// <summary>Adds the keys to a protocol whose delivery has been read.</summary>
     public static Protocol Read(Section top, Protocol protocol)

@@ -115,8 +115,7 @@ internal sealed class PackedMatrix
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void MultiplyBand<TSimd,
-    TVector>(ref float band, ref float panel, nint panelStride, int steps, ref float product, nint productStride)
+    private static void MultiplyBand<TSimd, TVector>(ref float band, ref float panel, nint panelStride, int steps, ref float product, nint productStride)
         where TSimd : ISimd<TVector>
         where TVector : struct
     {

@@ -81,8 +81,10 @@ public sealed class ObjectiveTests
             new(bound, levelGy, share), target, isNominal: false);
         GoalTerm[] goals = [Goal(Bound.AtLeast, 45, 0.9), Goal(Bound.AtMost, 60, 0), Goal(Bound.AtLeast, 50, null)];
         Requirement requirement = new(goals, probability);
-        PlanObjective objective = new([.. goals.Select(goal => goal.Term)], CourseWeights.Sampled(Sampler, 60, Rule),
-            Stage, Workers.AllCores) { Combine = () => requirement.Evaluate(_ => 1) };
+        PlanObjective objective = new([.. goals.Select(goal => goal.Term)], CourseWeights.Sampled(Sampler, 60, Rule), Stage, Workers.AllCores)
+        {
+            Combine = () => requirement.Evaluate(_ => 1),
+        };
         objective.Value(Start);
         foreach (GoalTerm goal in goals)
             goal.Offset = -Quantiles.Upper(goal.SmoothValues, 0.9);

@@ -36,8 +36,8 @@ internal sealed record LayerSource(ProtonFan Fan, double EnergyMeV, double Energ
     /// <summary>One source for each layer, beam by beam.</summary>
     public static IEnumerable<(LayerSource Source, EnergyLayer Layer)> Of(PbsPlan plan, ProtonMachine machine)
     {
-        Dictionary<RangeShifterSetting,
-        Plate?> plates = plan.Beams.SelectMany(beam => beam.Layers).Select(layer => layer.RangeShifter).OfType<RangeShifterSetting>()
+        Dictionary<RangeShifterSetting, Plate?> plates = plan.Beams.SelectMany(beam => beam.Layers).Select(layer => layer.RangeShifter)
+            .OfType<RangeShifterSetting>()
             .Distinct().ToDictionary(shifter => shifter, Plate.Of);
         return
             from beam in plan.Beams

@@ -42,8 +42,12 @@ internal sealed class PbsTechnique : ITechnique
     public IReadOnlyList<string> Warnings => warnings;
 
     private DoseRequest Request =>
-        new(machine, null, context.GridMm, Vec3.Zero,
-            0) { MonteCarlo = context.Protocol.MonteCarlo, Target = context.Structures.AllTargets, Progress = context.Progress };
+        new(machine, null, context.GridMm, Vec3.Zero, 0)
+        {
+            MonteCarlo = context.Protocol.MonteCarlo,
+            Target = context.Structures.AllTargets,
+            Progress = context.Progress,
+        };
 
     private PbsPlan Even => placed.WithSpotMu([.. placed.SpotMu.Select(_ => 1.0)]);
 

@@ -137,8 +137,11 @@ internal sealed class VmatPlanner
         double[] lower = new double[variables.Length], upper = new double[variables.Length], scale = new double[variables.Length];
         foreach (ArcVariables part in machine.Parts)
             part.Bound(variables, lower, upper, scale);
-        return new(model, [.. variables], lower, upper,
-            share) { Scale = scale, Penalty = new ArcComplexity(machine.Parts, openFieldMu * sectors.Length).Cost };
+        return new(model, [.. variables], lower, upper, share)
+        {
+            Scale = scale,
+            Penalty = new ArcComplexity(machine.Parts, openFieldMu * sectors.Length).Cost,
+        };
     }
 
     private PhotonPlan PlanOf(MachineParameters machine, double[] variables) =>

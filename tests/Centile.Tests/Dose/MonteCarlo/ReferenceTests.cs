@@ -111,8 +111,11 @@ public sealed class ReferenceTests(ITestOutputHelper output)
         CtCalibration calibration = new([(-1000, Lung.DensityGPerCc, Lung.StoppingPower), (0, 1, 1), (1000, Bone.DensityGPerCc, Bone.StoppingPower)]);
         PatientCase slabs = Solids.Case(
             box, 1, at => SlabAt(new(at.X, 0, at.Y)) switch { 2 => 1000, 3 => -1000, _ => 0 }, Solids.Block("Body", box, StructureRole.External));
-        ProtonMachine machine = new("", [new(100, 0.75, 3, 0, 1 / PencilLayer.Rbe),
-            new(200, 0.75, 3, 0, 1 / PencilLayer.Rbe)]) { SourceDistanceXMm = 1e6, SourceDistanceYMm = 1e6 };
+        ProtonMachine machine = new("", [new(100, 0.75, 3, 0, 1 / PencilLayer.Rbe), new(200, 0.75, 3, 0, 1 / PencilLayer.Rbe)])
+        {
+            SourceDistanceXMm = 1e6,
+            SourceDistanceYMm = 1e6,
+        };
         PbsPlan plan = new("", 1, PatientPosition.HeadFirstSupine, [new("", 0, 0, Vec3.Zero, [new(150, null, Square)])]);
         Vec3[] centres = [.. Enumerable.Range(0, Section.Count).Select(Section.Centre)];
         float[] toWaterGy = new PencilBeamDose(plan, machine, new(slabs, calibration, new(2)), new(2))
