@@ -10,7 +10,8 @@ namespace Centile.Benchmarks;
 internal sealed record CommandRun(double Seconds, double PeakGb, JsonNode? Result)
 {
     public IEnumerable<(string Stage, double Seconds)> Stages =>
-        Result?["timings"]?["stages"]?.AsArray().Select(stage => ((string)stage!["stage"]!, (double)stage["seconds"]!)) ?? [];
+        Result?["timings"]?["stages"]?.AsArray().Select(stage => ((string)stage!["stage"]!, (double)stage["seconds"]!))
+        ?? [];
 
     public double OptimizationSeconds => Stages.Single(stage => stage.Stage == "optimization").Seconds;
 
@@ -19,21 +20,33 @@ internal sealed record CommandRun(double Seconds, double PeakGb, JsonNode? Resul
         DirectoryInfo folder = Directory.CreateTempSubdirectory("centile-benchmark");
         try
         {
-            string output = Path.Combine(folder.FullName, "run"), result = Path.Combine(output, "result.json");
+            string output = Path.Combine(folder.FullName, "run"),
+                result = Path.Combine(output, "result.json");
             Stopwatch clock = Stopwatch.StartNew();
-            using Process process = Process.Start(new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "Centile.Cli.dll"), .. arguments, "--out", output])
-            {
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-            })!;
+            using Process process = Process.Start(
+                new ProcessStartInfo(
+                    "dotnet",
+                    [Path.Combine(AppContext.BaseDirectory, "Centile.Cli.dll"), .. arguments, "--out", output]
+                )
+                {
+                    RedirectStandardOutput = true,
+                    RedirectStandardError = true,
+                }
+            )!;
             process.BeginOutputReadLine();
             Task<string> messages = process.StandardError.ReadToEndAsync();
             long peakBytes = 0;
             while (!process.WaitForExit(100))
                 peakBytes = Math.Max(peakBytes, PeakBytes(process));
             return process.ExitCode == 0
-                ? new(clock.Elapsed.TotalSeconds, peakBytes / 1e9, File.Exists(result) ? JsonNode.Parse(File.ReadAllText(result)) : null)
-                : throw new InvalidOperationException($"centile {string.Join(' ', arguments)} failed: {messages.Result}");
+                ? new(
+                    clock.Elapsed.TotalSeconds,
+                    peakBytes / 1e9,
+                    File.Exists(result) ? JsonNode.Parse(File.ReadAllText(result)) : null
+                )
+                : throw new InvalidOperationException(
+                    $"centile {string.Join(' ', arguments)} failed: {messages.Result}"
+                );
         }
         finally
         {

@@ -22,14 +22,22 @@ internal sealed class Imports : IBenchmark
 
     public IEnumerable<Row> Run()
     {
-        string prostate = Measuring.Shared("cases/prostate.zip"), breast = Measuring.Shared("cases/breast.zip");
-        yield return new("Loading the prostate export", $"{Measuring.SecondsOnce(() => DicomCase.Load(prostate)):0.0} s", "3 s");
+        string prostate = Measuring.Shared("cases/prostate.zip"),
+            breast = Measuring.Shared("cases/breast.zip");
+        yield return new(
+            "Loading the prostate export",
+            $"{Measuring.SecondsOnce(() => DicomCase.Load(prostate)):0.0} s",
+            "3 s"
+        );
 
-        CommandRun usual = Evaluate(breast, 10_000), tenfold = Evaluate(breast, 100_000);
+        CommandRun usual = Evaluate(breast, 10_000),
+            tenfold = Evaluate(breast, 100_000);
         yield return new("10 000 courses from the breast dose, from zip to report", usual.ToString(), "20 s");
         yield return new(
-            "Ten times the courses", $"{tenfold.Seconds / usual.Seconds:0.0} x the time, {tenfold.PeakGb / usual.PeakGb:0.00} x the memory",
-            "at most 10 x, little more");
+            "Ten times the courses",
+            $"{tenfold.Seconds / usual.Seconds:0.0} x the time, {tenfold.PeakGb / usual.PeakGb:0.00} x the memory",
+            "at most 10 x, little more"
+        );
     }
 
     private static CommandRun Evaluate(string export, int courses)

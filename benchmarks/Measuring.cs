@@ -19,7 +19,9 @@ internal static class Measuring
     public static string Shared(string relativePath)
     {
         string path = Path.GetFullPath(Path.Combine(Repository, "..", "shared", relativePath));
-        return File.Exists(path) ? path : throw new FileNotFoundException($"../shared/{relativePath} is not beside the repository");
+        return File.Exists(path)
+            ? path
+            : throw new FileNotFoundException($"../shared/{relativePath} is not beside the repository");
     }
 
     /// <summary>The median of several runs, after one that warms up.</summary>

@@ -8,7 +8,9 @@ using Centile.Planning;
 
 namespace Centile.Benchmarks;
 
-/// <summary>The dose of one full arc in the whole prostate patient. The time depends on the jaws, not on the leaves.</summary>
+/// <summary>
+/// The dose of one full arc in the whole prostate patient. The time depends on the jaws, not on the leaves.
+/// </summary>
 internal sealed class PhotonArc : IBenchmark
 {
     public string Name => "arc";
@@ -17,10 +19,18 @@ internal sealed class PhotonArc : IBenchmark
     {
         PlanningContext context = Planner.Prepare(
             DicomCase.Load(Measuring.Shared("cases/prostate.zip")),
-            ProtocolFile.Load(Measuring.Shared("protocols/prostate-vmat.yaml")), Workers.AllCores);
+            ProtocolFile.Load(Measuring.Shared("protocols/prostate-vmat.yaml")),
+            Workers.AllCores
+        );
         double[] leavesMm = [.. Enumerable.Repeat(-20.0, 60), .. Enumerable.Repeat(20.0, 60)];
         ControlPoint start = new(0, 181, 30, Jaws.Square(95), leavesMm) { Rotation = GantryRotation.Clockwise };
-        PhotonBeam arc = new("Arc", 0, context.IsocentreMm, Linac.Generic.LeafBoundariesMm, [start, start with { CumulativeMu = 600, GantryDegrees = 179 }]);
+        PhotonBeam arc = new(
+            "Arc",
+            0,
+            context.IsocentreMm,
+            Linac.Generic.LeafBoundariesMm,
+            [start, start with { CumulativeMu = 600, GantryDegrees = 179 }]
+        );
         PhotonPlan plan = new(Linac.Generic.Name, 35, context.Patient.Position, [arc]);
         VoxelGrid grid = PlanDoses.GridOf(context.Patient, 3);
 
@@ -29,7 +39,12 @@ internal sealed class PhotonArc : IBenchmark
 
         string Seconds(PhotonDoseMode mode)
         {
-            void Compute() => new PhotonPlanDose(plan, new(Linac.Generic, context.Patient.DensityGPerCc, context.Workers), mode).OnGrid(grid, Vec3.Zero, 0);
+            void Compute() =>
+                new PhotonPlanDose(
+                    plan,
+                    new(Linac.Generic, context.Patient.DensityGPerCc, context.Workers),
+                    mode
+                ).OnGrid(grid, Vec3.Zero, 0);
             return $"{Measuring.Seconds(Compute):0.0} s";
         }
     }

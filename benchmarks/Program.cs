@@ -4,19 +4,32 @@ using Centile.Benchmarks;
 
 IBenchmark[] all =
 [
-    .. typeof(IBenchmark).Assembly.GetTypes().Where(type => type.IsClass && type.IsAssignableTo(typeof(IBenchmark)))
-        .Select(type => (IBenchmark)Activator.CreateInstance(type)!).OrderBy(benchmark => benchmark.Name, StringComparer.Ordinal),
+    .. typeof(IBenchmark)
+        .Assembly.GetTypes()
+        .Where(type => type.IsClass && type.IsAssignableTo(typeof(IBenchmark)))
+        .Select(type => (IBenchmark)Activator.CreateInstance(type)!)
+        .OrderBy(benchmark => benchmark.Name, StringComparer.Ordinal),
 ];
 if (args.Except(all.Select(benchmark => benchmark.Name)).FirstOrDefault() is { } unknown)
 {
     Console.Error.WriteLine(
-        $"'{unknown}' is no benchmark. Name any of {string.Join(", ", all.Select(benchmark => benchmark.Name))}, or none for all but the studies.");
+        $"'{unknown}' is no benchmark. Name any of "
+            + $"{string.Join(", ", all.Select(benchmark => benchmark.Name))}, or none for all but the studies."
+    );
     return 2;
 }
 
-Console.WriteLine($"{Environment.ProcessorCount} cores, {RuntimeInformation.ProcessArchitecture}, {(Vector512.IsHardwareAccelerated ? "AVX-512" : "portable vectors")}, {RuntimeInformation.FrameworkDescription}");
+Console.WriteLine(
+    $"{Environment.ProcessorCount} cores, {RuntimeInformation.ProcessArchitecture}, "
+        + $"{(Vector512.IsHardwareAccelerated ? "AVX-512" : "portable vectors")}, "
+        + $"{RuntimeInformation.FrameworkDescription}"
+);
 Console.WriteLine("\n| Measure | Measured | Target |\n|---|---|---|");
-foreach (IBenchmark benchmark in all.Where(benchmark => args.Length == 0 ? !benchmark.IsStudy : args.Contains(benchmark.Name)))
+foreach (
+    IBenchmark benchmark in all.Where(benchmark =>
+        args.Length == 0 ? !benchmark.IsStudy : args.Contains(benchmark.Name)
+    )
+)
 {
     try
     {

@@ -4,15 +4,38 @@ namespace Centile.Benchmarks;
 internal static class WholePlans
 {
     public static CommandRun Plan(string protocol, string patient, params string[] more) =>
-        CommandRun.Of(["plan", Measuring.Shared($"protocols/{protocol}.yaml"), "--case", Measuring.Shared($"cases/{patient}.zip"), .. more]);
+        CommandRun.Of([
+            "plan",
+            Measuring.Shared($"protocols/{protocol}.yaml"),
+            "--case",
+            Measuring.Shared($"cases/{patient}.zip"),
+            .. more,
+        ]);
 
-    public static IEnumerable<Row> Compare(string title, CommandRun ours, string target, string method, CommandRun theirs, string ratioTarget) =>
-    [
-        new($"{title}, from zip to report", ours.ToString(), target),
-        new($"{title}, by stage", string.Join(", ", ours.Stages.Select(stage => $"{stage.Stage} {stage.Seconds:0} s"))),
-        new($"{title}, probabilistic against {method} plan", $"{ours.Seconds / theirs.Seconds:0.0} x ({method}: {theirs.Seconds:0} s)", ratioTarget),
-        new($"{title}, the same for the optimisation alone", $"{ours.OptimizationSeconds / theirs.OptimizationSeconds:0.0} x"),
-    ];
+    public static IEnumerable<Row> Compare(
+        string title,
+        CommandRun ours,
+        string target,
+        string method,
+        CommandRun theirs,
+        string ratioTarget
+    ) =>
+        [
+            new($"{title}, from zip to report", ours.ToString(), target),
+            new(
+                $"{title}, by stage",
+                string.Join(", ", ours.Stages.Select(stage => $"{stage.Stage} {stage.Seconds:0} s"))
+            ),
+            new(
+                $"{title}, probabilistic against {method} plan",
+                $"{ours.Seconds / theirs.Seconds:0.0} x ({method}: {theirs.Seconds:0} s)",
+                ratioTarget
+            ),
+            new(
+                $"{title}, the same for the optimisation alone",
+                $"{ours.OptimizationSeconds / theirs.OptimizationSeconds:0.0} x"
+            ),
+        ];
 }
 
 internal sealed class HeadPlan : IBenchmark
@@ -22,11 +45,22 @@ internal sealed class HeadPlan : IBenchmark
     public IEnumerable<Row> Run()
     {
         CommandRun ours = WholePlans.Plan("brain-pbs", "head-phantom", "--threads", "2");
-        foreach (Row row in WholePlans.Compare("Head phantom, 2 mm", ours, "90 s, 2 GB", "worst-case",
-            WholePlans.Plan("brain-pbs", "head-phantom", "--threads", "2", "--method", "worst-case"), "at most 2 x"))
+        foreach (
+            Row row in WholePlans.Compare(
+                "Head phantom, 2 mm",
+                ours,
+                "90 s, 2 GB",
+                "worst-case",
+                WholePlans.Plan("brain-pbs", "head-phantom", "--threads", "2", "--method", "worst-case"),
+                "at most 2 x"
+            )
+        )
             yield return row;
-        yield return new("Two threads against one, whole plan",
-            $"{WholePlans.Plan("brain-pbs", "head-phantom", "--threads", "1").Seconds / ours.Seconds:0.00} x", "1.8 x");
+        yield return new(
+            "Two threads against one, whole plan",
+            $"{WholePlans.Plan("brain-pbs", "head-phantom", "--threads", "1").Seconds / ours.Seconds:0.00} x",
+            "1.8 x"
+        );
     }
 }
 
@@ -34,9 +68,15 @@ internal sealed class ProstatePlan : IBenchmark
 {
     public string Name => "prostate";
 
-    public IEnumerable<Row> Run() => WholePlans.Compare(
-        "Prostate VMAT, 3 mm", WholePlans.Plan("prostate-vmat", "prostate"), "240 s, 3 GB", "margin",
-        WholePlans.Plan("prostate-vmat", "prostate", "--method", "margin"), "at most 3 x");
+    public IEnumerable<Row> Run() =>
+        WholePlans.Compare(
+            "Prostate VMAT, 3 mm",
+            WholePlans.Plan("prostate-vmat", "prostate"),
+            "240 s, 3 GB",
+            "margin",
+            WholePlans.Plan("prostate-vmat", "prostate", "--method", "margin"),
+            "at most 3 x"
+        );
 }
 
 internal sealed class Demos : IBenchmark

@@ -11,10 +11,23 @@ internal sealed class PromiseStudy : IBenchmark
 
     public IEnumerable<Row> Run()
     {
-        StudyCase[] all = [StudyCase.BrainDemo, StudyCase.HeadInFive, StudyCase.ProstateDemo, StudyCase.Head, StudyCase.Prostate];
-        foreach ((int seed, StudyCase study) in ((int[])[1, 2, 3]).SelectMany(seed => all.Select(study => (seed, study))))
+        StudyCase[] all =
+        [
+            StudyCase.BrainDemo,
+            StudyCase.HeadInFive,
+            StudyCase.ProstateDemo,
+            StudyCase.Head,
+            StudyCase.Prostate,
+        ];
+        foreach (
+            (int seed, StudyCase study) in ((int[])[1, 2, 3]).SelectMany(seed => all.Select(study => (seed, study)))
+        )
             yield return Describe($"{study.Name}, goals, seed {seed}", StudyRun.GoalDriven(study, seed), 90);
-        foreach ((int percent, StudyCase study) in ((int[])[80, 95]).SelectMany(percent => all[^2..].Select(study => (percent, study))))
+        foreach (
+            (int percent, StudyCase study) in ((int[])[80, 95]).SelectMany(percent =>
+                all[^2..].Select(study => (percent, study))
+            )
+        )
             yield return Describe($"{study.Name}, goals, seed 1", StudyRun.GoalDriven(study, 1, percent), percent);
         foreach (StudyCase study in all.Except([StudyCase.HeadInFive]))
             yield return Describe($"{study.Name}, paper's formulation", StudyRun.Paper(study), 90);
@@ -24,8 +37,17 @@ internal sealed class PromiseStudy : IBenchmark
     {
         string limiting = run.Limiting is { } goal ? $"; limiting: {goal.Label} {goal.Passes:0.0%}" : "";
         string missed = string.Concat(
-            run.Goals.Where(each => each.Status == GoalStatus.Missed).Select(each => $"; missed: {each.Label} {each.Passes:0.0%}"));
-        string means = string.Concat(run.Goals.Where(each => each.Passes is null).Select(each => $"; {each.Label} {each.Percentile:0.00} Gy"));
-        return new(title, $"lowest of priority 1: {run.Goals.Where(each => each.Priority == 1).Min(each => each.Passes):0.0%}{limiting}{missed}{means}; {run.ProcessorSeconds:0} CPU s", $"{percent} %");
+            run.Goals.Where(each => each.Status == GoalStatus.Missed)
+                .Select(each => $"; missed: {each.Label} {each.Passes:0.0%}")
+        );
+        string means = string.Concat(
+            run.Goals.Where(each => each.Passes is null).Select(each => $"; {each.Label} {each.Percentile:0.00} Gy")
+        );
+        return new(
+            title,
+            $"lowest of priority 1: "
+                + $"{run.Goals.Where(each => each.Priority == 1).Min(each => each.Passes):0.0%}{limiting}{missed}{means}; {run.ProcessorSeconds:0} CPU s",
+            $"{percent} %"
+        );
     }
 }

@@ -18,17 +18,17 @@ internal enum ExitCode
 internal static class CommandLine
 {
     private static Verb[] Verbs() =>
-    [
-        new DemoCommand(),
-        new InspectCommand(),
-        new InitCommand(),
-        new EvaluateCommand(),
-        new PlanCommand(),
-        new CompareCommand(),
-        new DoseCommand(),
-        new CommissionCommand(),
-        new CohortCommand(),
-    ];
+        [
+            new DemoCommand(),
+            new InspectCommand(),
+            new InitCommand(),
+            new EvaluateCommand(),
+            new PlanCommand(),
+            new CompareCommand(),
+            new DoseCommand(),
+            new CommissionCommand(),
+            new CohortCommand(),
+        ];
 
     public static int Run(string[] arguments, Terminal terminal, CancellationToken cancellation = default)
     {
@@ -45,23 +45,33 @@ internal static class CommandLine
         }
     }
 
-    public static (ExitCode Code, string Message) Describe(Exception failure) => failure switch
-    {
-        InputException => (ExitCode.BadInput, failure.Message),
-        OperationCanceledException => (ExitCode.Cancelled, "Cancelled."),
-        OutOfMemoryException => (ExitCode.Fault, "The memory ran out. Use a coarser grid or fewer scenario doses."),
-        IOException or UnauthorizedAccessException => (ExitCode.Fault, failure.Message),
-        _ => (ExitCode.Fault, $"This is a fault in Centile. Please report it with these lines.\n{failure}"),
-    };
+    public static (ExitCode Code, string Message) Describe(Exception failure) =>
+        failure switch
+        {
+            InputException => (ExitCode.BadInput, failure.Message),
+            OperationCanceledException => (ExitCode.Cancelled, "Cancelled."),
+            OutOfMemoryException => (ExitCode.Fault, "The memory ran out. Use a coarser grid or fewer scenario doses."),
+            IOException or UnauthorizedAccessException => (ExitCode.Fault, failure.Message),
+            _ => (ExitCode.Fault, $"This is a fault in Centile. Please report it with these lines.\n{failure}"),
+        };
 
     public static ParseResult Parse(string[] arguments)
     {
         Option<int?> threads = Parameters.Parsed<int?>(
-            "--threads", "N", "The most cores to use. It changes no result. Default: all.", text => ValueText.Whole(1, Limits.Threads)(text));
+            "--threads",
+            "N",
+            "The most cores to use. It changes no result. Default: all.",
+            text => ValueText.Whole(1, Limits.Threads)(text)
+        );
         threads.Recursive = true;
-        var root = new Command("centile", "Plans and evaluates radiotherapy by the probability that clinical goals hold. For research only.")
+        var root = new Command(
+            "centile",
+            "Plans and evaluates radiotherapy by the probability that clinical goals hold. For research only."
+        )
         {
-            threads, new HelpOption(), new VersionOption(),
+            threads,
+            new HelpOption(),
+            new VersionOption(),
         };
         foreach (Verb verb in Verbs())
             root.Add(verb);
@@ -79,7 +89,11 @@ internal static class CommandLine
 
         if (parsed.Action is null)
         {
-            ((Verb)command).Run(parsed, terminal, new Workers(parsed.GetValue<int?>("--threads") ?? Environment.ProcessorCount, cancellation));
+            ((Verb)command).Run(
+                parsed,
+                terminal,
+                new Workers(parsed.GetValue<int?>("--threads") ?? Environment.ProcessorCount, cancellation)
+            );
             return;
         }
 

@@ -8,7 +8,8 @@ internal static class Parameters
 {
     private const string CaseDescription = "A folder or zip of DICOM files, with any names and nesting.";
 
-    public static Argument<string> ProtocolArgument() => new("PROTOCOL") { Description = "The YAML file with the prescription, errors and goals." };
+    public static Argument<string> ProtocolArgument() =>
+        new("PROTOCOL") { Description = "The YAML file with the prescription, errors and goals." };
 
     public static Argument<string> CaseArgument() => new("CASE") { Description = CaseDescription };
 
@@ -19,32 +20,40 @@ internal static class Parameters
     public static Option<bool> Force() => new("--force") { Description = "Replace earlier results at --out." };
 
     public static Option<string> Required(string name, string valueName, string description) =>
-        new(name) { HelpName = valueName, Description = description, Required = true };
+        new(name)
+        {
+            HelpName = valueName,
+            Description = description,
+            Required = true,
+        };
 
     public static Option<string?> Optional(string name, string valueName, string description) =>
         new(name) { HelpName = valueName, Description = description };
 
     public static Option<T?> Choice<T>(string name, string description)
         where T : struct, Enum =>
-        Parsed<T?>(name, string.Join('|', Enum.GetValues<T>().Select(Spelling.Of)), description, text => ValueText.Choice<T>(text));
+        Parsed<T?>(name, string.Join('|', Enum.GetValues<T>().Select(Spelling.Of)), description, text =>
+            ValueText.Choice<T>(text)
+        );
 
     /// <summary>An option whose value is read as in a protocol, by a parser of <see cref="ValueText"/>.</summary>
-    public static Option<T> Parsed<T>(string name, string valueName, string description, Func<string, T> parse) => new(name)
-    {
-        HelpName = valueName,
-        Description = description,
-        Arity = ArgumentArity.ExactlyOne,
-        CustomParser = result =>
+    public static Option<T> Parsed<T>(string name, string valueName, string description, Func<string, T> parse) =>
+        new(name)
         {
-            try
+            HelpName = valueName,
+            Description = description,
+            Arity = ArgumentArity.ExactlyOne,
+            CustomParser = result =>
             {
-                return parse(result.Tokens[0].Value);
-            }
-            catch (FormatException mistake)
-            {
-                result.AddError($"{name}: {mistake.Message}");
-                return default;
-            }
-        },
-    };
+                try
+                {
+                    return parse(result.Tokens[0].Value);
+                }
+                catch (FormatException mistake)
+                {
+                    result.AddError($"{name}: {mistake.Message}");
+                    return default;
+                }
+            },
+        };
 }

@@ -9,11 +9,18 @@ internal sealed class ProgressBars(ProgressContext display) : IProgress<Planning
     private string? stage;
     private ProgressTask? bar;
 
-    public static T Show<T>(IAnsiConsole console, Func<IProgress<PlanningProgress>, T> work) => console.Progress()
-        .AutoClear(true)
-        .HideCompleted(true)
-        .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
-        .Start(display => work(new ProgressBars(display)));
+    public static T Show<T>(IAnsiConsole console, Func<IProgress<PlanningProgress>, T> work) =>
+        console
+            .Progress()
+            .AutoClear(true)
+            .HideCompleted(true)
+            .Columns(
+                new TaskDescriptionColumn(),
+                new ProgressBarColumn(),
+                new PercentageColumn(),
+                new RemainingTimeColumn()
+            )
+            .Start(display => work(new ProgressBars(display)));
 
     public void Report(PlanningProgress value)
     {

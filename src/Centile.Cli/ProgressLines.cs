@@ -25,7 +25,10 @@ internal sealed class ProgressLines(Action<string> writeLine, TimeProvider time)
             else if (time.GetElapsedTime(written) >= Quiet && value.Fraction > first.Fraction && value.Fraction < 1)
             {
                 written = time.GetTimestamp();
-                double secondsLeft = time.GetElapsedTime(started).TotalSeconds * (1 - value.Fraction) / (value.Fraction - first.Fraction);
+                double secondsLeft =
+                    time.GetElapsedTime(started).TotalSeconds
+                    * (1 - value.Fraction)
+                    / (value.Fraction - first.Fraction);
                 writeLine($"{value.Stage}: {100 * value.Fraction:0} %, about {Words.Duration(secondsLeft)} left");
             }
         }

@@ -12,13 +12,18 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options)
 {
     private const string LogFolder = "logs";
 
-    private readonly string jobName = $"centile-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(folder)))[..10]}";
+    private readonly string jobName =
+        $"centile-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(folder)))[..10]}";
 
     /// <summary>How many of this folder's jobs wait or run.</summary>
     public int CountActive() =>
-        Call("squeue", ["--noheader", "--array", $"--name={jobName}", "--format=%i"]).Split('\n', StringSplitOptions.RemoveEmptyEntries).Length;
+        Call("squeue", ["--noheader", "--array", $"--name={jobName}", "--format=%i"])
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries)
+            .Length;
 
-    /// <summary>Submits <c>command --task ID</c> for each task, then <c>command --merge</c>. Returns the two job IDs.</summary>
+    /// <summary>
+    /// Submits <c>command --task ID</c> for each task, then <c>command --merge</c>. Returns the two job IDs.
+    /// </summary>
     public (string Array, string Merge) Submit(IReadOnlyList<string> command, IReadOnlyList<string> tasks)
     {
         string run = string.Join(' ', ThisProgram().Concat(command).Select(Quoted));
@@ -35,15 +40,23 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options)
         Batch(arrayScript, array, "--test-only");
         Directory.CreateDirectory(Path.Join(folder, LogFolder));
         string arrayId = Batch(arrayScript, array, $"--output={LogFolder}/task-%A_%a.out");
-        return (arrayId, Batch($"#!/bin/sh\nexec {run} --merge\n", $"--dependency=afterany:{arrayId}", $"--output={LogFolder}/merge-%j.out"));
+        return (
+            arrayId,
+            Batch(
+                $"#!/bin/sh\nexec {run} --merge\n",
+                $"--dependency=afterany:{arrayId}",
+                $"--output={LogFolder}/merge-%j.out"
+            )
+        );
     }
 
     /// <summary>Inside single quotes the shell reads nothing but the closing quote.</summary>
     private static string Quoted(string word) => $"'{word.Replace("'", @"'\''")}'";
 
-    private static string[] ThisProgram() => Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
-        ? [Environment.ProcessPath!, typeof(Slurm).Assembly.Location]
-        : [Environment.ProcessPath!];
+    private static string[] ThisProgram() =>
+        Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
+            ? [Environment.ProcessPath!, typeof(Slurm).Assembly.Location]
+            : [Environment.ProcessPath!];
 
     private static string Call(string program, IEnumerable<string> arguments, string input = "")
     {
@@ -55,8 +68,10 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options)
                     RedirectStandardInput = true,
                     RedirectStandardOutput = true,
                     RedirectStandardError = true,
-                })!;
-            Task<string> output = process.StandardOutput.ReadToEndAsync(), error = process.StandardError.ReadToEndAsync();
+                }
+            )!;
+            Task<string> output = process.StandardOutput.ReadToEndAsync(),
+                error = process.StandardError.ReadToEndAsync();
             try
             {
                 process.StandardInput.Write(input);
@@ -71,16 +86,26 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options)
             return process.ExitCode == 0
                 ? output.Result.Trim()
                 : throw new InputException(
-                    $"Slurm refused: {error.Result.Trim().ReplaceLineEndings(" ").TrimEnd('.')}. Check --partition, --account, --time, --memory and --threads.");
+                    $"Slurm refused: {error.Result.Trim().ReplaceLineEndings(" ").TrimEnd('.')}. "
+                        + $"Check --partition, --account, --time, --memory and --threads."
+                );
         }
         catch (Win32Exception failure)
         {
             throw new InputException(
-                $"--slurm needs {program}, which is not on the path. Run this on the cluster's login node, or leave --slurm out.", failure);
+                $"--slurm needs {program}, which is not on the path. "
+                    + $"Run this on the cluster's login node, or leave --slurm out.",
+                failure
+            );
         }
     }
 
     /// <summary>With several clusters the ID is followed by a semicolon and a name.</summary>
     private string Batch(string script, params string[] own) =>
-        Call("sbatch", ["--parsable", $"--job-name={jobName}", $"--chdir={folder}", "--ntasks=1", .. options, .. own], script).Split(';')[0];
+        Call(
+                "sbatch",
+                ["--parsable", $"--job-name={jobName}", $"--chdir={folder}", "--ntasks=1", .. options, .. own],
+                script
+            )
+            .Split(';')[0];
 }

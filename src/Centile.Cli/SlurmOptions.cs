@@ -35,12 +35,21 @@ internal sealed class SlurmOptions
     /// <summary>For <c>sbatch</c>; null without <c>--slurm</c>.</summary>
     public string[]? Read(ParseResult arguments, Workers workers)
     {
-        (Option<string?> Option, string SlurmName)[] given = [.. passedOn.Where(entry => arguments.GetValue(entry.Option) is not null)];
+        (Option<string?> Option, string SlurmName)[] given =
+        [
+            .. passedOn.Where(entry => arguments.GetValue(entry.Option) is not null),
+        ];
         if (!arguments.GetValue(slurm))
-            return given is [] ? null : throw new InputException($"{given[0].Option.Name} is for Slurm. Add --slurm, or leave it out.");
+            return given is []
+                ? null
+                : throw new InputException($"{given[0].Option.Name} is for Slurm. Add --slurm, or leave it out.");
 
         // Without --threads the count is that of the login node's cores, which says nothing about a job's.
         int cores = arguments.GetValue<int?>("--threads") is null ? 1 : workers.Count;
-        return [$"--cpus-per-task={cores}", .. given.Select(entry => $"{entry.SlurmName}={arguments.GetValue(entry.Option)}")];
+        return
+        [
+            $"--cpus-per-task={cores}",
+            .. given.Select(entry => $"{entry.SlurmName}={arguments.GetValue(entry.Option)}"),
+        ];
     }
 }

@@ -5,7 +5,9 @@ using Spectre.Console;
 
 namespace Centile.Cli;
 
-/// <summary>Results go to standard output, and all else to standard error. No text is ever read as markup or as escape codes.</summary>
+/// <summary>
+/// Results go to standard output, and all else to standard error. No text is ever read as markup or as escape codes.
+/// </summary>
 /// <param name="output">Standard output.</param>
 /// <param name="error">Standard error.</param>
 /// <param name="isOutputRich">Whether tables get lines and colour.</param>
@@ -18,12 +20,19 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isOutpu
     public static Terminal OfConsole()
     {
         Console.OutputEncoding = new UTF8Encoding(false);
-        bool wantsColour = string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"))
+        bool wantsColour =
+            string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"))
             && Environment.GetEnvironmentVariable("TERM") != "dumb";
-        return new(Console.Out, Console.Error, wantsColour && !Console.IsOutputRedirected, wantsColour && !Console.IsErrorRedirected);
+        return new(
+            Console.Out,
+            Console.Error,
+            wantsColour && !Console.IsOutputRedirected,
+            wantsColour && !Console.IsErrorRedirected
+        );
     }
 
-    public static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter));
+    public static string Printable(string text) =>
+        string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter));
 
     /// <summary>A line of the result.</summary>
     public void Print(string line) => output.WriteLine(Printable(line));
@@ -57,18 +66,27 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isOutpu
         isErrorRich ? ProgressBars.Show(Rich(error), work) : work(new ProgressLines(Tell, TimeProvider.System));
 
     private static IAnsiConsole Rich(TextWriter writer) =>
-        AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(writer), Ansi = AnsiSupport.Yes, Interactive = InteractionSupport.Yes });
+        AnsiConsole.Create(
+            new()
+            {
+                Out = new AnsiConsoleOutput(writer),
+                Ansi = AnsiSupport.Yes,
+                Interactive = InteractionSupport.Yes,
+            }
+        );
 
     private static Table Drawn(TextTable table)
     {
         Table drawn = new Table().Border(TableBorder.Horizontal).BorderColor(Color.Grey);
         foreach (Column column in table.Columns)
         {
-            drawn.AddColumn(new TableColumn(new Text(Printable(column.Heading), new Style(decoration: Decoration.Bold)))
-            {
-                Alignment = column.IsNumber ? Justify.Right : Justify.Left,
-                Padding = new Padding(0, 0, 1, 0),
-            });
+            drawn.AddColumn(
+                new TableColumn(new Text(Printable(column.Heading), new Style(decoration: Decoration.Bold)))
+                {
+                    Alignment = column.IsNumber ? Justify.Right : Justify.Left,
+                    Padding = new Padding(0, 0, 1, 0),
+                }
+            );
         }
 
         foreach (IReadOnlyList<Cell> row in table.Rows)
@@ -76,25 +94,40 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isOutpu
         return drawn;
     }
 
-    private static Style StyleOf(GoalStatus status) => status switch
-    {
-        GoalStatus.Met => new(Color.DodgerBlue1),
-        GoalStatus.Borderline => new(Color.Orange3),
-        GoalStatus.Missed => new(Color.OrangeRed1, decoration: Decoration.Bold),
-        _ => Style.Plain,
-    };
+    private static Style StyleOf(GoalStatus status) =>
+        status switch
+        {
+            GoalStatus.Met => new(Color.DodgerBlue1),
+            GoalStatus.Borderline => new(Color.Orange3),
+            GoalStatus.Missed => new(Color.OrangeRed1, decoration: Decoration.Bold),
+            _ => Style.Plain,
+        };
 
     private void PrintDrawn(TextTable table)
     {
         IAnsiConsole console = Rich(output);
-        console.Write(Drawn(table.Widths().Sum(width => width + 2) < console.Profile.Width ? table : table.WithoutDetails()));
+        console.Write(
+            Drawn(table.Widths().Sum(width => width + 2) < console.Profile.Width ? table : table.WithoutDetails())
+        );
     }
 
     private void PrintPlain(TextTable table)
     {
-        string[][] rows = [[.. table.Columns.Select(column => column.Heading)], .. table.Rows.Select(row => row.Select(cell => cell.Text).ToArray())];
+        string[][] rows =
+        [
+            [.. table.Columns.Select(column => column.Heading)],
+            .. table.Rows.Select(row => row.Select(cell => cell.Text).ToArray()),
+        ];
         int[] widths = table.Widths();
         foreach (string[] row in rows)
-            Print(string.Join("  ", row.Select((text, i) => table.Columns[i].IsNumber ? text.PadLeft(widths[i]) : text.PadRight(widths[i]))).TrimEnd());
+            Print(
+                string.Join(
+                        "  ",
+                        row.Select(
+                            (text, i) => table.Columns[i].IsNumber ? text.PadLeft(widths[i]) : text.PadRight(widths[i])
+                        )
+                    )
+                    .TrimEnd()
+            );
     }
 }

@@ -9,7 +9,8 @@ internal static class Usage
     /// <summary>A command's examples, or the first of each command below it.</summary>
     public static string Examples(Command command)
     {
-        IEnumerable<string> examples = (command as Verb)?.Examples ?? command.Subcommands.OfType<Verb>().Select(verb => verb.Examples[0]);
+        IEnumerable<string> examples = (command as Verb)?.Examples
+            ?? command.Subcommands.OfType<Verb>().Select(verb => verb.Examples[0]);
         return $"Examples:\n{string.Concat(examples.Select(example => $"  centile {example}\n"))}";
     }
 
@@ -17,10 +18,16 @@ internal static class Usage
     {
         Command command = parsed.CommandResult.Command;
         string help = $"See centile {(command is Verb ? command.Name + " " : "")}--help.";
-        string[] known = [.. command.Subcommands.Select(verb => verb.Name), .. command.Options.Select(option => option.Name), "--threads"];
+        string[] known =
+        [
+            .. command.Subcommands.Select(verb => verb.Name),
+            .. command.Options.Select(option => option.Name),
+            "--threads",
+        ];
         if (parsed.UnmatchedTokens is [var word, ..])
         {
-            string remedy = Spelling.Nearest(word, known) is { } nearest && nearest != word ? $"Did you mean '{nearest}'?" : help;
+            string remedy =
+                Spelling.Nearest(word, known) is { } nearest && nearest != word ? $"Did you mean '{nearest}'?" : help;
             return $"'{word}' is no {(command is Verb ? "option of this command" : "command")}. {remedy}";
         }
 

@@ -3,7 +3,9 @@ using Centile.Numerics;
 
 namespace Centile.Cli;
 
-/// <summary>A command. It ends with an <see cref="InputException"/> for bad input, before it has written anything.</summary>
+/// <summary>
+/// A command. It ends with an <see cref="InputException"/> for bad input, before it has written anything.
+/// </summary>
 /// <param name="name">What the user types.</param>
 /// <param name="description">One sentence.</param>
 /// <param name="examples">At least one, each without the word centile.</param>

@@ -5,8 +5,10 @@ internal static class Resources
 {
     public static string Text(string fileName)
     {
-        using var reader = new StreamReader(typeof(Resources).Assembly.GetManifestResourceStream(fileName)
-            ?? throw new ArgumentOutOfRangeException(nameof(fileName), fileName, "There is no such resource."));
+        using var reader = new StreamReader(
+            typeof(Resources).Assembly.GetManifestResourceStream(fileName)
+                ?? throw new ArgumentOutOfRangeException(nameof(fileName), fileName, "There is no such resource.")
+        );
         return reader.ReadToEnd();
     }
 }

@@ -5,7 +5,5 @@ public sealed class InputException : Exception
 {
     /// <summary>Creates the error from a message that can be shown to the user as it is.</summary>
     public InputException(string message, Exception? cause = null)
-        : base(message, cause)
-    {
-    }
+        : base(message, cause) { }
 }

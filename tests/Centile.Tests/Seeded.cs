@@ -15,7 +15,13 @@ internal static class Seeded
 
     /// <summary>The text with one to three places overwritten, cut out or added to.</summary>
     public static Gen<string> Mutated(string text) =>
-        Gen.Select(Gen.Int[0, text.Length], Gen.Int[0, 3], Gen.String[Gen.Char[Letters], 0, 2]).Array[1, 3].Select(edits => edits.Aggregate(
-            text,
-            (whole, edit) => whole[..Math.Min(edit.Item1, whole.Length)] + edit.Item3 + whole[Math.Min(edit.Item1 + edit.Item2, whole.Length)..]));
+        Gen.Select(Gen.Int[0, text.Length], Gen.Int[0, 3], Gen.String[Gen.Char[Letters], 0, 2])
+            .Array[1, 3]
+            .Select(edits =>
+                edits.Aggregate(text, (whole, edit) =>
+                    whole[..Math.Min(edit.Item1, whole.Length)]
+                    + edit.Item3
+                    + whole[Math.Min(edit.Item1 + edit.Item2, whole.Length)..]
+                )
+            );
 }

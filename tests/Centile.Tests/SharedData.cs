@@ -21,10 +21,17 @@ internal static class SharedData
     public static Dictionary<string, double[]> Columns(string relativePath)
     {
         string[][] rows =
-            [.. File.ReadLines(PathOf(relativePath)).Where(line => line.Length > 0 && line[0] != '#').Select(line => line.Split(','))];
-        return rows[0].Index().ToDictionary(
-            header => header.Item,
-            header => rows.Skip(1).Select(row => Number(row[header.Index])).ToArray());
+        [
+            .. File.ReadLines(PathOf(relativePath))
+                .Where(line => line.Length > 0 && line[0] != '#')
+                .Select(line => line.Split(',')),
+        ];
+        return rows[0]
+            .Index()
+            .ToDictionary(
+                header => header.Item,
+                header => rows.Skip(1).Select(row => Number(row[header.Index])).ToArray()
+            );
 
         static double Number(string cell) =>
             double.TryParse(cell, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;

@@ -13,16 +13,21 @@ internal sealed class Workspace : IDisposable
 
     /// <summary>Every file and folder, by its relative path.</summary>
     public string[] Entries =>
-        [.. root.EnumerateFileSystemInfos("*", SearchOption.AllDirectories)
-            .Select(entry => Path.GetRelativePath(root.FullName, entry.FullName).Replace('\\', '/')).Order()];
+        [
+            .. root.EnumerateFileSystemInfos("*", SearchOption.AllDirectories)
+                .Select(entry => Path.GetRelativePath(root.FullName, entry.FullName).Replace('\\', '/'))
+                .Order(),
+        ];
 
     public string this[string name] => Path.Join(root.FullName, name);
 
-    public static Outcome Centile(params string[] arguments) => Centile(arguments, TestContext.Current.CancellationToken);
+    public static Outcome Centile(params string[] arguments) =>
+        Centile(arguments, TestContext.Current.CancellationToken);
 
     public static Outcome Centile(string[] arguments, CancellationToken cancellation)
     {
-        using StringWriter output = new(), error = new();
+        using StringWriter output = new(),
+            error = new();
         int exitCode = CommandLine.Run(arguments, new Terminal(output, error), cancellation);
         return new(exitCode, output.ToString(), error.ToString());
     }

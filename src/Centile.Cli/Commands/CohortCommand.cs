@@ -18,9 +18,12 @@ internal sealed class CohortCommand : Verb
             "cohort",
             "Make every run of a CSV manifest that is still missing, and summarise them by patient and method.",
             "cohort study.csv --out study",
-            "cohort study.csv --out study --slurm --partition batch --time 2:00:00 --memory 8G --threads 4")
+            "cohort study.csv --out study --slurm --partition batch --time 2:00:00 --memory 8G --threads 4"
+        )
     {
-        manifestPath = With(new Argument<string>("MANIFEST") { Description = "A table with the columns case, protocol and method." });
+        manifestPath = With(
+            new Argument<string>("MANIFEST") { Description = "A table with the columns case, protocol and method." }
+        );
         outPath = With(Parameters.OutFolder());
         force = With(new Option<bool>("--force") { Description = "Replace finished runs whose inputs have changed." });
         slurm = new(this, "the runs");
@@ -28,7 +31,8 @@ internal sealed class CohortCommand : Verb
 
     public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
     {
-        string manifest = arguments.GetRequiredValue(manifestPath), path = arguments.GetRequiredValue(outPath);
+        string manifest = arguments.GetRequiredValue(manifestPath),
+            path = arguments.GetRequiredValue(outPath);
         IReadOnlyList<CohortTask> tasks = CohortTask.ReadManifest(manifest);
         if (arguments.GetValue(slurm.OneTask) is { } id)
         {
@@ -43,7 +47,13 @@ internal sealed class CohortCommand : Verb
         CohortTask[] missing = arguments.GetValue(slurm.Merge) ? [] : Missing(tasks, cohort, arguments.GetValue(force));
         if (slurm.Read(arguments, workers) is { } options && missing.Length > 0)
         {
-            Submit(new(cohort.FullPath, options), ["cohort", Path.GetFullPath(manifest), "--out", cohort.FullPath], missing, output, terminal);
+            Submit(
+                new(cohort.FullPath, options),
+                ["cohort", Path.GetFullPath(manifest), "--out", cohort.FullPath],
+                missing,
+                output,
+                terminal
+            );
             return;
         }
 
@@ -61,10 +71,18 @@ internal sealed class CohortCommand : Verb
     private static CohortTask[] Missing(IReadOnlyList<CohortTask> tasks, CohortFolder cohort, bool force) =>
         !force && tasks.Where(cohort.IsStale).Select(task => task.Id).ToArray() is [_, ..] stale
             ? throw new InputException(
-                $"{cohort.FullPath}: the inputs of {string.Join(", ", stale)} have changed since they were run. Add --force to make those runs again, or choose another --out.")
+                $"{cohort.FullPath}: the inputs of {string.Join(", ", stale)} have changed since they were run. "
+                    + $"Add --force to make those runs again, or choose another --out."
+            )
             : [.. tasks.Where(task => !cohort.IsDone(task))];
 
-    private static void Submit(Slurm slurm, string[] command, CohortTask[] missing, OutputFolder output, Terminal terminal)
+    private static void Submit(
+        Slurm slurm,
+        string[] command,
+        CohortTask[] missing,
+        OutputFolder output,
+        Terminal terminal
+    )
     {
         if (slurm.CountActive() is > 0 and var active)
         {
@@ -73,10 +91,18 @@ internal sealed class CohortCommand : Verb
         }
 
         (string array, string mergeJob) = slurm.Submit(command, [.. missing.Select(task => task.Id)]);
-        terminal.Print($"Submitted {Words.Count(missing.Length, "run")} as job {array}. Job {mergeJob} will then write {output.PathOf(RunFolder.ReportName)}.");
+        terminal.Print(
+            $"Submitted {Words.Count(missing.Length, "run")} as job {array}. "
+                + $"Job {mergeJob} will then write {output.PathOf(RunFolder.ReportName)}."
+        );
     }
 
-    private static int RunHere(CohortTask[] tasks, CohortFolder cohort, IProgress<PlanningProgress> progress, Workers workers)
+    private static int RunHere(
+        CohortTask[] tasks,
+        CohortFolder cohort,
+        IProgress<PlanningProgress> progress,
+        Workers workers
+    )
     {
         foreach ((int index, CohortTask task) in tasks.Index())
         {
@@ -88,16 +114,21 @@ internal sealed class CohortCommand : Verb
     }
 
     /// <summary>Whatever goes wrong with one run is its result; only cancellation stops the others.</summary>
-    private static string? Attempt(CohortTask task, CohortFolder cohort, Terminal terminal, Workers workers) => cohort.Attempt(task, () =>
-    {
-        try
+    private static string? Attempt(CohortTask task, CohortFolder cohort, Terminal terminal, Workers workers) =>
+        cohort.Attempt(task, () =>
         {
-            CommandLine.Dispatch([.. task.Arguments(cohort.RunPath(task)), "--threads", $"{workers.Count}"], terminal, workers.Cancellation);
-            return null;
-        }
-        catch (Exception failure) when (failure is not OperationCanceledException)
-        {
-            return CommandLine.Describe(failure).Message;
-        }
-    });
+            try
+            {
+                CommandLine.Dispatch(
+                    [.. task.Arguments(cohort.RunPath(task)), "--threads", $"{workers.Count}"],
+                    terminal,
+                    workers.Cancellation
+                );
+                return null;
+            }
+            catch (Exception failure) when (failure is not OperationCanceledException)
+            {
+                return CommandLine.Describe(failure).Message;
+            }
+        });
 }

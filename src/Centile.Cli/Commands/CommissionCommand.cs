@@ -19,16 +19,26 @@ internal sealed class CommissionCommand : Verb
             "Make a machine or CT calibration file from MCsquare data or PTW water-tank scans.",
             "commission BDL.txt --name TR3 --out tr3.yaml",
             "commission 6MV_5x5.mcc 6MV_10x10.mcc --out linac1.yaml",
-            "commission HU_Density_Conversion.txt HU_Material_Conversion.txt --out scanner.yaml")
+            "commission HU_Density_Conversion.txt HU_Material_Conversion.txt --out scanner.yaml"
+        )
     {
-        sources = With(new Argument<string[]>("FILE")
-        {
-            Description = "A beam data library, HU tables, .mcc scans, or the name of a built-in machine to start from.",
-            Arity = ArgumentArity.OneOrMore,
-        });
+        sources = With(
+            new Argument<string[]>("FILE")
+            {
+                Description =
+                    "A beam data library, HU tables, .mcc scans, or the name of a built-in machine to start from.",
+                Arity = ArgumentArity.OneOrMore,
+            }
+        );
         outPath = With(Parameters.Required("--out", "MACHINE", "The YAML file to write."));
-        name = With(Parameters.Parsed<string?>(
-            "--name", "NAME", "The machine's name in your plans. Default: that of the file written.", MachineFile.DicomName));
+        name = With(
+            Parameters.Parsed<string?>(
+                "--name",
+                "NAME",
+                "The machine's name in your plans. Default: that of the file written.",
+                MachineFile.DicomName
+            )
+        );
         force = With(Parameters.Force());
     }
 
@@ -37,15 +47,19 @@ internal sealed class CommissionCommand : Verb
         OutputFile output = OutputFile.Claim(arguments.GetRequiredValue(outPath), arguments.GetValue(force));
         string machineName = arguments.GetValue(name)
             ?? string.Concat(Path.GetFileNameWithoutExtension(output.Path).Where(char.IsAscii).Take(16)).Trim();
-        Commissioned result = terminal.WithProgress(
-            progress => Commissioning.Run(arguments.GetRequiredValue(sources), machineName, workers, progress));
+        Commissioned result = terminal.WithProgress(progress =>
+            Commissioning.Run(arguments.GetRequiredValue(sources), machineName, workers, progress)
+        );
         output.Write(path => File.WriteAllText(path, result.ToYaml()));
 
         foreach (TextTable table in result.Tables)
             terminal.Print(table);
         terminal.Warn(result.Warnings);
-        terminal.Print(result.Machine is { } machine
-            ? $"Machine '{machine.Name}'{(result.Calibration is null ? "" : " with its CT calibration")}: {output.Path}"
-            : $"CT calibration: {output.Path}");
+        terminal.Print(
+            result.Machine is { } machine
+                ? $"Machine '{machine.Name}'{(result.Calibration is null ? "" : " with its CT calibration")}: "
+                    + $"{output.Path}"
+                : $"CT calibration: {output.Path}"
+        );
     }
 }

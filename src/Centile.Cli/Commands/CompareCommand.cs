@@ -11,9 +11,19 @@ internal sealed class CompareCommand : Verb
     private readonly Option<bool> force;
 
     public CompareCommand()
-        : base("compare", "Put runs of one case side by side, with their differences from the first.", "compare run-worst-case run --out comparison")
+        : base(
+            "compare",
+            "Put runs of one case side by side, with their differences from the first.",
+            "compare run-worst-case run --out comparison"
+        )
     {
-        runs = With(new Argument<string[]>("RUN") { Description = "Two or more folders that plan or evaluate wrote.", Arity = ArgumentArity.OneOrMore });
+        runs = With(
+            new Argument<string[]>("RUN")
+            {
+                Description = "Two or more folders that plan or evaluate wrote.",
+                Arity = ArgumentArity.OneOrMore,
+            }
+        );
         outPath = With(Parameters.OutFolder());
         force = With(Parameters.Force());
     }
@@ -21,7 +31,11 @@ internal sealed class CompareCommand : Verb
     public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
     {
         Comparison comparison = Comparison.Read(arguments.GetRequiredValue(runs));
-        using OutputFolder folder = OutputFolder.Claim(arguments.GetRequiredValue(outPath), Comparison.FileNames, arguments.GetValue(force));
+        using OutputFolder folder = OutputFolder.Claim(
+            arguments.GetRequiredValue(outPath),
+            Comparison.FileNames,
+            arguments.GetValue(force)
+        );
         comparison.Write(folder);
         folder.Commit();
         RunSummary.Print(terminal, comparison, folder);

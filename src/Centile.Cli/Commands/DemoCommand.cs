@@ -28,10 +28,26 @@ internal sealed class DemoCommand : Verb
     private readonly Option<bool> force;
 
     public DemoCommand()
-        : base("demo", "Plan a generated case the conventional way and probabilistically, and compare the two.", "demo brain", "demo brain --out first-try")
+        : base(
+            "demo",
+            "Plan a generated case the conventional way and probabilistically, and compare the two.",
+            "demo brain",
+            "demo brain --out first-try"
+        )
     {
-        name = With(new Argument<string>("NAME") { Description = "brain is planned with protons, and prostate with VMAT." }.AcceptOnlyFromAmong([.. Demos.Keys]));
-        outPath = With(Parameters.Optional("--out", "DIR", "The folder for the case, both runs and their comparison. Default: demo-NAME."));
+        name = With(
+            new Argument<string>("NAME")
+            {
+                Description = "brain is planned with protons, and prostate with VMAT.",
+            }.AcceptOnlyFromAmong([.. Demos.Keys])
+        );
+        outPath = With(
+            Parameters.Optional(
+                "--out",
+                "DIR",
+                "The folder for the case, both runs and their comparison. Default: demo-NAME."
+            )
+        );
         force = With(Parameters.Force());
     }
 
@@ -39,7 +55,11 @@ internal sealed class DemoCommand : Verb
     {
         PlanningMethod[] methods = [demo.Conventional, PlanningMethod.Probabilistic];
         string[] runs = [.. methods.Select(Spelling.Of)];
-        using OutputFolder folder = OutputFolder.Claim(path, [CaseName, .. runs, .. Comparison.FileNames, GuideName], force);
+        using OutputFolder folder = OutputFolder.Claim(
+            path,
+            [CaseName, .. runs, .. Comparison.FileNames, GuideName],
+            force
+        );
 
         // Planning on the saved case, not the generated one, lets the plan command repeat either run exactly.
         DicomExport export = Save(demo.Create(workers), folder.Stage(CaseName));
@@ -48,20 +68,30 @@ internal sealed class DemoCommand : Verb
             terminal.Tell($"The {run} plan:");
             using RunFolder runFolder = RunFolder.Claim(folder.Stage(run), force: false);
             Workers resuming = CheckpointFolder.Resuming(
-                workers, path, run, [export.Case.Fingerprint, ProtocolFile.Format(demo.Protocol)], terminal.Tell);
+                workers,
+                path,
+                run,
+                [export.Case.Fingerprint, ProtocolFile.Format(demo.Protocol)],
+                terminal.Tell
+            );
             runFolder.Write(PlanCommand.Plan(demo.Protocol, method, export, terminal, resuming), workers);
         }
 
         Comparison comparison = Comparison.Read([.. runs.Select(folder.Stage)]);
         comparison.Write(folder);
-        File.WriteAllText(folder.Stage(GuideName), $"""
-            {RunFolder.ReportName} compares the runs in {runs[0]}/ and {runs[1]}/, which each have a report of their own.
+        File.WriteAllText(
+            folder.Stage(GuideName),
+            $"""
+            {RunFolder.ReportName} compares the runs in {runs[0]}/ and {runs[
+                1
+            ]}/, which each have a report of their own.
             {CaseName}/ holds the generated CT and structures. To try other goals or errors, edit a copy of a protocol and run:
 
               centile plan my-protocol.yaml --case {CaseName} --out my-run
               centile compare {runs[1]} my-run --out my-comparison
 
-            """);
+            """
+        );
         folder.Commit();
         RunSummary.Print(terminal, comparison, folder);
     }
@@ -69,7 +99,13 @@ internal sealed class DemoCommand : Verb
     public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
     {
         string chosen = arguments.GetRequiredValue(name);
-        Run(Demos[chosen], arguments.GetValue(outPath) ?? $"demo-{chosen}", arguments.GetValue(force), terminal, workers);
+        Run(
+            Demos[chosen],
+            arguments.GetValue(outPath) ?? $"demo-{chosen}",
+            arguments.GetValue(force),
+            terminal,
+            workers
+        );
     }
 
     private static DicomExport Save(PatientCase patient, string folder)

@@ -32,17 +32,52 @@ internal sealed class DoseCommand : Verb
             "Compute a plan's dose for the whole course, with or without an error, as an RT Dose.",
             "dose --case export.zip --plan run/dicom/plan.dcm --out dose.dcm",
             "dose --case export.zip --plan run/dicom/plan.dcm --out shifted.dcm --shift 3,0,-2 --range-error 3",
-            "dose --case export.zip --plan run/dicom/plan.dcm --out dose.dcm --engine monte-carlo --uncertainty 0.5 --let let.dcm")
+            "dose --case export.zip --plan run/dicom/plan.dcm --out dose.dcm --engine monte-carlo --uncertainty "
+                + "0.5 --let let.dcm"
+        )
     {
         casePath = With(Parameters.Case());
-        planPath = With(Parameters.Required("--plan", "FILE", "An RT Plan or RT Ion Plan: a path, or a name inside the case."));
+        planPath = With(
+            Parameters.Required("--plan", "FILE", "An RT Plan or RT Ion Plan: a path, or a name inside the case.")
+        );
         outPath = With(Parameters.Required("--out", "FILE", "The RT Dose to write."));
-        engine = With(Parameters.Optional("--engine", "NAME", "pencil-beam or monte-carlo for protons; svd or collapsed-cone for photons."));
-        machine = With(Parameters.Optional("--machine", "NAME|FILE", "The machine to compute with. Default: the one that the plan names."));
-        calibration = With(Parameters.Optional("--ct-calibration", "FILE", "The scanner's calibration. Default: the machine file's, or else generic."));
-        grid = With(Parameters.Parsed<double?>("--grid", "2mm", "The dose grid's spacing, with its unit.", text => ValueText.GridMm(text)));
-        shift = With(Parameters.Parsed("--shift", "X,Y,Z", "Moves the patient, in mm: to the left, posterior and superior.", ReadShiftMm));
-        rangeError = With(Parameters.Parsed("--range-error", "PERCENT", "Positive makes protons go deeper.", ReadRangeError));
+        engine = With(
+            Parameters.Optional(
+                "--engine",
+                "NAME",
+                "pencil-beam or monte-carlo for protons; svd or collapsed-cone for photons."
+            )
+        );
+        machine = With(
+            Parameters.Optional(
+                "--machine",
+                "NAME|FILE",
+                "The machine to compute with. Default: the one that the plan names."
+            )
+        );
+        calibration = With(
+            Parameters.Optional(
+                "--ct-calibration",
+                "FILE",
+                "The scanner's calibration. Default: the machine file's, or else generic."
+            )
+        );
+        grid = With(
+            Parameters.Parsed<double?>("--grid", "2mm", "The dose grid's spacing, with its unit.", text =>
+                ValueText.GridMm(text)
+            )
+        );
+        shift = With(
+            Parameters.Parsed(
+                "--shift",
+                "X,Y,Z",
+                "Moves the patient, in mm: to the left, posterior and superior.",
+                ReadShiftMm
+            )
+        );
+        rangeError = With(
+            Parameters.Parsed("--range-error", "PERCENT", "Positive makes protons go deeper.", ReadRangeError)
+        );
         foreach (Option option in monteCarlo.All)
             Add(option);
         force = With(Parameters.Force());
@@ -51,40 +86,69 @@ internal sealed class DoseCommand : Verb
     public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
     {
         OutputFile output = OutputFile.Claim(arguments.GetRequiredValue(outPath), arguments.GetValue(force));
-        OutputFile? letOutput = arguments.GetValue(monteCarlo.LetPath) is { } letPath ? OutputFile.Claim(letPath, arguments.GetValue(force)) : null;
+        OutputFile? letOutput = arguments.GetValue(monteCarlo.LetPath) is { } letPath
+            ? OutputFile.Claim(letPath, arguments.GetValue(force))
+            : null;
         if (letOutput is not null && Path.GetFullPath(letOutput.Path) == Path.GetFullPath(output.Path))
             throw new InputException($"{output.Path}: --out and --let name the same file. Give each its own.");
         DicomExport export = DicomExport.Open(arguments.GetRequiredValue(casePath));
         StoredPlan plan = export.ChoosePlan(arguments.GetRequiredValue(planPath));
         (TreatmentMachine chosen, bool isSubstitute) = MachineChoice.For(
-            plan, arguments.GetValue(machine) is { } named ? MachineFile.Load(named) : null);
+            plan,
+            arguments.GetValue(machine) is { } named ? MachineFile.Load(named) : null
+        );
         var request = new DoseRequest(
-            chosen, arguments.GetValue(engine), arguments.GetValue(grid), arguments.GetValue(shift), arguments.GetValue(rangeError));
+            chosen,
+            arguments.GetValue(engine),
+            arguments.GetValue(grid),
+            arguments.GetValue(shift),
+            arguments.GetValue(rangeError)
+        );
         if (arguments.GetValue(calibration) is { } own)
             request = request with { CtCalibration = MachineFile.LoadCalibration(own) };
         request = monteCarlo.Apply(arguments, request);
 
         List<string> warnings = [];
-        ComputedDose dose = terminal.WithProgress(progress => export.BeamGroups(plan, chosen)
-            .Select(group => PlanDoses.Recompute(group.Case, group.Plan, request with { Progress = progress }, workers, warnings))
-            .Aggregate((first, second) => first.Plus(second)));
+        ComputedDose dose = terminal.WithProgress(progress =>
+            export
+                .BeamGroups(plan, chosen)
+                .Select(group =>
+                    PlanDoses.Recompute(group.Case, group.Plan, request with { Progress = progress }, workers, warnings)
+                )
+                .Aggregate((first, second) => first.Plus(second))
+        );
         Volume doseGy = dose.DoseGy;
         letOutput?.Write(path => File.WriteAllBytes(path, DicomOutput.LetOf(plan, dose.LetKeVPerUm!, export.Context)));
         output.Write(path => File.WriteAllBytes(path, DicomOutput.DoseOf(plan, doseGy, export.Context)));
         terminal.Warn(export.Warnings.Union(warnings));
         if (isSubstitute)
-            terminal.Warn([$"The plan is for '{plan.MachineName}'. Its MU mean something else on {chosen.Name}, so trust the dose's shape only, not its scale."]);
-        terminal.Print($"{output.Path}: {GridSummary.Of(doseGy.Grid)}, at most {Words.Value(doseGy.Values.Max(), "Gy")}");
+            terminal.Warn([
+                $"The plan is for '{plan.MachineName}'. "
+                    + $"Its MU mean something else on {chosen.Name}, so trust the dose's shape only, not its scale.",
+            ]);
+        terminal.Print(
+            $"{output.Path}: {GridSummary.Of(doseGy.Grid)}, at most {Words.Value(doseGy.Values.Max(), "Gy")}"
+        );
         if (dose.Statistics is var (uncertainty, protons))
-            terminal.Print($"Monte Carlo: {protons / 1e6:#,0.0#} million protons, and an uncertainty of {100 * uncertainty:0.0#} % where the dose is above half its maximum.");
+            terminal.Print(
+                $"Monte Carlo: {protons / 1e6:#,0.0#} million protons, "
+                    + $"and an uncertainty of {100 * uncertainty:0.0#} % where the dose is above half its maximum."
+            );
     }
 
     private static Vec3 ReadShiftMm(string text) =>
-        text.Split(',').Select(part => ValueText.LengthMm(-Limits.MarginMm, Limits.MarginMm)(WithUnit(part, "mm"))).ToArray() is [var x, var y, var z]
+        text.Split(',')
+            .Select(part => ValueText.LengthMm(-Limits.MarginMm, Limits.MarginMm)(WithUnit(part, "mm")))
+            .ToArray()
+            is [var x, var y, var z]
             ? new(x, y, z)
-            : throw new FormatException($"'{text}' is not three lengths. Write them like 3,0,-1.5, with decimal points.");
+            : throw new FormatException(
+                $"'{text}' is not three lengths. Write them like 3,0,-1.5, with decimal points."
+            );
 
-    private static double ReadRangeError(string text) => ValueText.Share(-3 * Limits.RangeSd, 3 * Limits.RangeSd)(WithUnit(text, "%"));
+    private static double ReadRangeError(string text) =>
+        ValueText.Share(-3 * Limits.RangeSd, 3 * Limits.RangeSd)(WithUnit(text, "%"));
 
-    private static string WithUnit(string text, string unit) => text.TrimEnd() is [.., >= '0' and <= '9'] ? $"{text} {unit}" : text;
+    private static string WithUnit(string text, string unit) =>
+        text.TrimEnd() is [.., >= '0' and <= '9'] ? $"{text} {unit}" : text;
 }

@@ -21,18 +21,27 @@ internal sealed class InitCommand : Verb
             "init",
             "Draft a protocol with the case's own structure names filled in.",
             "init export.zip --template prostate-vmat --out prostate.yaml",
-            "init export/ --template evaluate > evaluate.yaml")
+            "init export/ --template evaluate > evaluate.yaml"
+        )
     {
         casePath = With(Parameters.CaseArgument());
         template = With(Parameters.Choice<TemplateName>("--template", "What the protocol is for."));
         template.Required = true;
-        outPath = With(Parameters.Optional("--out", "FILE", "Where to save it, with a JSON Schema beside it for editors. Default: standard output."));
+        outPath = With(
+            Parameters.Optional(
+                "--out",
+                "FILE",
+                "Where to save it, with a JSON Schema beside it for editors. Default: standard output."
+            )
+        );
         force = With(Parameters.Force());
     }
 
     public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
     {
-        OutputFile? output = arguments.GetValue(outPath) is { } path ? OutputFile.Claim(path, arguments.GetValue(force)) : null;
+        OutputFile? output = arguments.GetValue(outPath) is { } path
+            ? OutputFile.Claim(path, arguments.GetValue(force))
+            : null;
         TemplateName name = arguments.GetValue(template)!.Value;
         string draft = ProtocolDraft.Write(name, DicomExport.Open(arguments.GetRequiredValue(casePath)));
         if (output is null)
@@ -43,13 +52,21 @@ internal sealed class InitCommand : Verb
 
         draft = $"# yaml-language-server: $schema={SchemaName}\n{draft}";
         output.Write(file => File.WriteAllText(file, draft));
-        OutputFile.Claim(Path.Join(Path.GetDirectoryName(output.Path), SchemaName), force: true)
+        OutputFile
+            .Claim(Path.Join(Path.GetDirectoryName(output.Path), SchemaName), force: true)
             .Write(file => File.WriteAllText(file, Resources.Text(SchemaName)));
 
         terminal.Print($"Wrote {output.Path}.");
-        foreach ((int index, string line) in draft.Split('\n').Index()
-            .Where(line => line.Item.Contains(ProtocolDraft.Check, StringComparison.Ordinal)))
+        foreach (
+            (int index, string line) in draft
+                .Split('\n')
+                .Index()
+                .Where(line => line.Item.Contains(ProtocolDraft.Check, StringComparison.Ordinal))
+        )
             terminal.Print($"  line {index + 1}: {line.Trim()}");
-        terminal.Print($"Go over it, then run: centile {(name == TemplateName.Evaluate ? "evaluate" : "plan")} {output.Path} --case {arguments.GetValue(casePath)} --out run");
+        terminal.Print(
+            $"Go over it, then run: centile {(name == TemplateName.Evaluate ? "evaluate" : "plan")} "
+                + $"{output.Path} --case {arguments.GetValue(casePath)} --out run"
+        );
     }
 }

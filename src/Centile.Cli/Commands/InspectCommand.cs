@@ -12,7 +12,12 @@ internal sealed class InspectCommand : Verb
     private readonly Option<bool> json;
 
     public InspectCommand()
-        : base("inspect", "List the CT, structures, plans and doses of a DICOM export.", "inspect export.zip", "inspect export/ --json")
+        : base(
+            "inspect",
+            "List the CT, structures, plans and doses of a DICOM export.",
+            "inspect export.zip",
+            "inspect export/ --json"
+        )
     {
         casePath = With(Parameters.CaseArgument());
         json = With(new Option<bool>("--json") { Description = "Print JSON, for scripts." });
@@ -31,21 +36,41 @@ internal sealed class InspectCommand : Verb
     private static void Print(CaseSummary summary, Terminal terminal)
     {
         terminal.Print(summary.Ct is { } ct ? $"CT: {ct.Grid}, {ct.PatientPosition}\n" : "No CT\n");
-        terminal.Print(new TextTable(
-            "Structures",
-            ["Name", "Type", Column.Number("Volume")],
-            [.. summary.Structures.Select(Cell[] (item) => [item.Name, item.Type, item.VolumeCc > 0 ? Words.Value(item.VolumeCc, "cc") : "empty"])]));
+        terminal.Print(
+            new TextTable(
+                "Structures",
+                ["Name", "Type", Column.Number("Volume")],
+                [
+                    .. summary.Structures.Select(
+                        Cell[] (item) =>
+                            [item.Name, item.Type, item.VolumeCc > 0 ? Words.Value(item.VolumeCc, "cc") : "empty"]
+                    ),
+                ]
+            )
+        );
         foreach (PlanSummary plan in summary.Plans)
         {
             string fractions = plan.Fractions is { } count ? Words.Count(count, "fraction") : "fractions not stated";
             terminal.Print($"Plan '{plan.Label}': {plan.Technique}, {fractions}, machine '{plan.Machine}'");
-            terminal.Print(new TextTable(
-                plan.File, ["Beam", Column.Number("Meterset")], [.. plan.Beams.Select(Cell[] (beam) => [beam.Name, $"{beam.Meterset:0.0#}"])]));
+            terminal.Print(
+                new TextTable(
+                    plan.File,
+                    ["Beam", Column.Number("Meterset")],
+                    [.. plan.Beams.Select(Cell[] (beam) => [beam.Name, $"{beam.Meterset:0.0#}"])]
+                )
+            );
         }
 
-        terminal.Print(new TextTable(
-            "Doses",
-            ["File", "Of", "Grid", Column.Number("Maximum")],
-            [.. summary.Doses.Select(Cell[] (dose) => [dose.File, dose.Summation, $"{dose.Grid}", Words.Value(dose.MaxGy, "Gy")])]));
+        terminal.Print(
+            new TextTable(
+                "Doses",
+                ["File", "Of", "Grid", Column.Number("Maximum")],
+                [
+                    .. summary.Doses.Select(
+                        Cell[] (dose) => [dose.File, dose.Summation, $"{dose.Grid}", Words.Value(dose.MaxGy, "Gy")]
+                    ),
+                ]
+            )
+        );
     }
 }

@@ -21,20 +21,34 @@ internal sealed class PlanCommand : Verb
             "plan",
             "Optimise a plan for a protocol, then evaluate it on fresh simulated courses.",
             "plan brain.yaml --case export.zip --out run",
-            "plan brain.yaml --case export.zip --out run-worst-case --method worst-case")
+            "plan brain.yaml --case export.zip --out run-worst-case --method worst-case"
+        )
     {
         protocolPath = With(Parameters.ProtocolArgument());
         casePath = With(Parameters.Case());
         outPath = With(Parameters.OutFolder());
-        method = With(Parameters.Choice<PlanningMethod>(
-            "--method", "How the optimiser accounts for errors. Default: the protocol's, or probabilistic."));
+        method = With(
+            Parameters.Choice<PlanningMethod>(
+                "--method",
+                "How the optimiser accounts for errors. Default: the protocol's, or probabilistic."
+            )
+        );
         force = With(Parameters.Force());
     }
 
     /// <summary>A method replaces the protocol's own.</summary>
-    public static Run Plan(Protocol protocol, PlanningMethod? method, DicomExport export, Terminal terminal, Workers workers)
+    public static Run Plan(
+        Protocol protocol,
+        PlanningMethod? method,
+        DicomExport export,
+        Terminal terminal,
+        Workers workers
+    )
     {
-        protocol = protocol with { Optimization = protocol.Optimization with { Method = method ?? protocol.Optimization.Method } };
+        protocol = protocol with
+        {
+            Optimization = protocol.Optimization with { Method = method ?? protocol.Optimization.Method },
+        };
         PatientCase patient = export.Case;
         PlanResult result = terminal.WithProgress(progress => Planner.Plan(patient, protocol, workers, progress));
         return IO.Runs.Run.Of(result, patient, export.Context);
@@ -46,8 +60,12 @@ internal sealed class PlanCommand : Verb
         using RunFolder folder = RunFolder.Claim(arguments.GetRequiredValue(outPath), arguments.GetValue(force));
         DicomExport export = DicomExport.Open(arguments.GetRequiredValue(casePath));
         workers = CheckpointFolder.Resuming(
-            workers, arguments.GetRequiredValue(outPath), Name,
-            [export.Case.Fingerprint, $"{arguments.GetValue(method)}", .. loaded.Files.Select(file => file.Sha256)], terminal.Tell);
+            workers,
+            arguments.GetRequiredValue(outPath),
+            Name,
+            [export.Case.Fingerprint, $"{arguments.GetValue(method)}", .. loaded.Files.Select(file => file.Sha256)],
+            terminal.Tell
+        );
         Run run = Plan(loaded.Protocol, arguments.GetValue(method), export, terminal, workers);
         RunSummary.Print(terminal, folder.Write(run.From(loaded), workers), folder);
     }

@@ -11,7 +11,9 @@ internal sealed record TaskEnding(string Inputs, string? Cause);
 /// <summary>A task with its result, or else the reason that it has none.</summary>
 internal sealed record TaskOutcome(CohortTask Task, RunResult? Result, string? Cause);
 
-/// <summary>A cohort's runs, and a note beside each of how it ended. Tasks share no file, so they can run anywhere at once.</summary>
+/// <summary>
+/// A cohort's runs, and a note beside each of how it ended. Tasks share no file, so they can run anywhere at once.
+/// </summary>
 internal sealed class CohortFolder(string path)
 {
     private readonly Dictionary<CohortTask, TaskEnding> inputs = [];
@@ -34,20 +36,31 @@ internal sealed class CohortFolder(string path)
         return ending.Cause;
     }
 
-    public TaskOutcome Outcome(CohortTask task) => IsDone(task)
-        ? new(task, RunResult.Read(Path.Join(RunPath(task), RunFolder.ResultName)), null)
-        : new(task, null, LastEnding(task)?.Cause ?? "It did not finish: it was cancelled, or ran out of time or memory. Run the command again.");
+    public TaskOutcome Outcome(CohortTask task) =>
+        IsDone(task)
+            ? new(task, RunResult.Read(Path.Join(RunPath(task), RunFolder.ResultName)), null)
+            : new(
+                task,
+                null,
+                LastEnding(task)?.Cause
+                    ?? "It did not finish: it was cancelled, or ran out of time or memory. Run the command again."
+            );
 
-    private bool HasRun(CohortTask task) => LastEnding(task) is { Cause: null } && File.Exists(Path.Join(RunPath(task), RunFolder.ResultName));
+    private bool HasRun(CohortTask task) =>
+        LastEnding(task) is { Cause: null } && File.Exists(Path.Join(RunPath(task), RunFolder.ResultName));
 
     private string EndingPath(CohortTask task) => RunPath(task) + ".json";
 
-    /// <summary>The ending that the task has if it succeeds now, or its cause of failure if its files cannot be read.</summary>
+    /// <summary>
+    /// The ending that the task has if it succeeds now, or its cause of failure if its files cannot be read.
+    /// </summary>
     private TaskEnding Inputs(CohortTask task)
     {
         try
         {
-            return inputs.TryGetValue(task, out TaskEnding? known) ? known : inputs[task] = new(task.HashInputs(FullPath), null);
+            return inputs.TryGetValue(task, out TaskEnding? known)
+                ? known
+                : inputs[task] = new(task.HashInputs(FullPath), null);
         }
         catch (Exception failure) when (failure is InputException or IOException or UnauthorizedAccessException)
         {

@@ -14,16 +14,29 @@ namespace Centile.IO.Cohorts;
 /// <param name="Method">A planning method, or <see cref="RunResult.Imported"/> to evaluate the case's own plan.</param>
 internal sealed record CohortTask(string Patient, string Arm, string Case, string Protocol, string Method)
 {
-    private static readonly Sheet Manifest = new("runs", "case", "protocol", "method", "patient", "arm", "plan", "dose");
+    private static readonly Sheet Manifest = new(
+        "runs",
+        "case",
+        "protocol",
+        "method",
+        "patient",
+        "arm",
+        "plan",
+        "dose"
+    );
 
-    private static readonly Dictionary<string, string> Methods =
-        Enum.GetValues<PlanningMethod>().Select(Spelling.Of).Append(RunResult.Imported).ToDictionary(name => name);
+    private static readonly Dictionary<string, string> Methods = Enum.GetValues<PlanningMethod>()
+        .Select(Spelling.Of)
+        .Append(RunResult.Imported)
+        .ToDictionary(name => name);
 
     /// <summary>For an imported plan: <c>--plan</c> or <c>--dose</c> with its file, or nothing.</summary>
     public IReadOnlyList<string> Choice { get; init; } = [];
 
     /// <summary>The name of its folder, which any file system takes.</summary>
-    public string Id => string.Concat($"{Patient}-{Arm}".Select(letter => char.IsLetterOrDigit(letter) || letter == '-' ? letter : '_')).TrimStart('-');
+    public string Id =>
+        string.Concat($"{Patient}-{Arm}".Select(letter => char.IsLetterOrDigit(letter) || letter == '-' ? letter : '_'))
+            .TrimStart('-');
 
     public static IReadOnlyList<CohortTask> ReadManifest(string path)
     {
@@ -36,7 +49,10 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
             if (Section.Read(row, "the run", mistakes, cells => Read(cells, folder)) is not { } task)
                 continue;
             if (!ids.Add(task.Id))
-                mistakes.Add(row.Place, $"a row above also makes the run {task.Id}. Tell them apart in a patient or arm column.");
+                mistakes.Add(
+                    row.Place,
+                    $"a row above also makes the run {task.Id}. Tell them apart in a patient or arm column."
+                );
             tasks.Add(task);
         }
 
@@ -45,19 +61,27 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
     }
 
     /// <summary>The command that makes the run.</summary>
-    public string[] Arguments(string runFolder) => Method == RunResult.Imported
-        ? ["evaluate", Protocol, "--case", Case, "--out", runFolder, "--force", .. Choice]
-        : ["plan", Protocol, "--case", Case, "--out", runFolder, "--force", "--method", Method];
+    public string[] Arguments(string runFolder) =>
+        Method == RunResult.Imported
+            ? ["evaluate", Protocol, "--case", Case, "--out", runFolder, "--force", .. Choice]
+            : ["plan", Protocol, "--case", Case, "--out", runFolder, "--force", "--method", Method];
 
-    /// <summary>Changes whenever the result might. Files below <paramref name="ownFolder"/> are results, not input.</summary>
+    /// <summary>
+    /// Changes whenever the result might. Files below <paramref name="ownFolder"/> are results, not input.
+    /// </summary>
     public string HashInputs(string ownFolder)
     {
         string[] parts =
         [
-            RunResult.ProgramVersion, Method, ProtocolFile.Format(ProtocolFile.Load(Protocol)), .. Choice.Select(Path.GetFileName)!,
-            .. FilesOf(Case).Concat(Choice.Where(File.Exists))
-            .Where(file => !file.StartsWith(ownFolder + Path.DirectorySeparatorChar, StringComparison.Ordinal))
-                .Select(HashFile).Order(StringComparer.Ordinal),
+            RunResult.ProgramVersion,
+            Method,
+            ProtocolFile.Format(ProtocolFile.Load(Protocol)),
+            .. Choice.Select(Path.GetFileName)!,
+            .. FilesOf(Case)
+                .Concat(Choice.Where(File.Exists))
+                .Where(file => !file.StartsWith(ownFolder + Path.DirectorySeparatorChar, StringComparison.Ordinal))
+                .Select(HashFile)
+                .Order(StringComparer.Ordinal),
         ];
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', parts))));
     }
@@ -74,23 +98,36 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
         if (Directory.Exists(path))
             return Directory.EnumerateFiles(path, "*", SearchOption.AllDirectories);
         if (File.Exists(path))
-            return path.EndsWith(".zip", StringComparison.OrdinalIgnoreCase) ? [path] : FilesOf(Path.GetDirectoryName(path)!);
+            return path.EndsWith(".zip", StringComparison.OrdinalIgnoreCase)
+                ? [path]
+                : FilesOf(Path.GetDirectoryName(path)!);
         return Path.GetDirectoryName(path) is { } outer && !Directory.Exists(outer) ? FilesOf(outer) : [];
     }
 
     private static CohortTask? Read(Section row, string folder)
     {
-        string FullPath(string text) => Path.TrimEndingDirectorySeparator(Path.GetFullPath(text.Replace('\\', '/'), folder));
-        string casePath = row.Required("case", FullPath), protocol = row.Required("protocol", FullPath);
-        string method = row.Value("method", text => ValueText.Choice(text, Methods), Spelling.Of(PlanningMethod.Probabilistic));
+        string FullPath(string text) =>
+            Path.TrimEndingDirectorySeparator(Path.GetFullPath(text.Replace('\\', '/'), folder));
+        string casePath = row.Required("case", FullPath),
+            protocol = row.Required("protocol", FullPath);
+        string method = row.Value(
+            "method",
+            text => ValueText.Choice(text, Methods),
+            Spelling.Of(PlanningMethod.Probabilistic)
+        );
         string patient = row.Value("patient", ValueText.Name, Path.GetFileNameWithoutExtension(casePath)),
             arm = row.Value("arm", ValueText.Name, method);
 
         // A name that is no file beside the manifest is one inside the case.
-        string[] Option(string key) => row.Value<string[]>(key, text => [$"--{key}", File.Exists(FullPath(text)) ? FullPath(text) : text], []);
+        string[] Option(string key) =>
+            row.Value<string[]>(key, text => [$"--{key}", File.Exists(FullPath(text)) ? FullPath(text) : text], []);
         string[] choice = [.. Option("plan"), .. Option("dose")];
         if (choice.Length > 0 && method != RunResult.Imported)
-            row.Refuse("method", $"a plan or dose is given, which only the method {RunResult.Imported} evaluates. Use that, or empty the cell.");
+            row.Refuse(
+                "method",
+                $"a plan or dose is given, which only the method {RunResult.Imported} evaluates. "
+                    + $"Use that, or empty the cell."
+            );
         return row.IsSound ? new(patient, arm, casePath, protocol, method) { Choice = choice } : null;
     }
 }

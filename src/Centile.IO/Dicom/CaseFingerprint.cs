@@ -11,7 +11,7 @@ internal static class CaseFingerprint
     public static string Of(CtImage? ct, IReadOnlyList<Structure> structures)
     {
         using IncrementalHash hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        void AddText(FormattableString text) => hash.AppendData(Encoding.UTF8.GetBytes(FormattableString.Invariant(text) + "\n"));
+        void AddText(ref InvariantText text) => hash.AppendData(Encoding.UTF8.GetBytes(Invariant(ref text) + "\n"));
 
         if (ct is not null)
         {
@@ -22,7 +22,10 @@ internal static class CaseFingerprint
 
         foreach (Structure structure in structures)
         {
-            AddText($"{structure.Name}\n{structure.InterpretedType} {structure.DensityOverrideGPerCc} {structure.StoppingPowerOverride}");
+            AddText(
+                $"{structure.Name}\n{structure.InterpretedType} {structure.DensityOverrideGPerCc} "
+                    + $"{structure.StoppingPowerOverride}"
+            );
             foreach (Contour contour in structure.Contours)
             {
                 AddText($"{contour.ZMm} {contour.VerticesMm.Length}");

@@ -19,18 +19,22 @@ internal sealed record CatalogueEntry(FileEntry File, DataSet Header)
     public string Uid => Header.Text(Tags.SOPInstanceUID);
 
     /// <summary>Vendors give some RT objects a private SOP class, so the modality decides for those.</summary>
-    public ObjectKind Kind { get; } = (Header.Text(Tags.SOPClassUID), Header.Code(Tags.Modality)) switch
-    {
-        (SopClass.Ct, _) or ("", "CT") when !Header.Code(Tags.ImageType).Contains("LOCALIZER") => ObjectKind.CtSlice,
-        (SopClass.EnhancedCt, _) => ObjectKind.EnhancedCt,
-        (SopClass.StructureSet, _) or (_, "RTSTRUCT") => ObjectKind.StructureSet,
-        (SopClass.Plan or SopClass.IonPlan, _) or (_, "RTPLAN") => ObjectKind.Plan,
-        (SopClass.Dose, _) or (_, "RTDOSE") => ObjectKind.Dose,
-        _ => ObjectKind.Other,
-    };
+    public ObjectKind Kind { get; } =
+        (Header.Text(Tags.SOPClassUID), Header.Code(Tags.Modality)) switch
+        {
+            (SopClass.Ct, _) or ("", "CT") when !Header.Code(Tags.ImageType).Contains("LOCALIZER") =>
+                ObjectKind.CtSlice,
+            (SopClass.EnhancedCt, _) => ObjectKind.EnhancedCt,
+            (SopClass.StructureSet, _) or (_, "RTSTRUCT") => ObjectKind.StructureSet,
+            (SopClass.Plan or SopClass.IonPlan, _) or (_, "RTPLAN") => ObjectKind.Plan,
+            (SopClass.Dose, _) or (_, "RTDOSE") => ObjectKind.Dose,
+            _ => ObjectKind.Other,
+        };
 }
 
-/// <summary>The DICOM objects of a folder or zip, found by their content and from the first bytes of each file.</summary>
+/// <summary>
+/// The DICOM objects of a folder or zip, found by their content and from the first bytes of each file.
+/// </summary>
 internal sealed class Catalogue
 {
     private const int HeaderBytes = 8 << 10;
@@ -45,7 +49,9 @@ internal sealed class Catalogue
 
     public IReadOnlyList<string> Warnings => warnings;
 
-    /// <summary>A path to a structure set takes that one and the other objects beside it. Any other file stands alone.</summary>
+    /// <summary>
+    /// A path to a structure set takes that one and the other objects beside it. Any other file stands alone.
+    /// </summary>
     public static Catalogue Scan(string path)
     {
         using FileStore store = new();
@@ -53,19 +59,27 @@ internal sealed class Catalogue
         Catalogue catalogue = new(path);
         if (named is not null)
         {
-            CatalogueEntry chosen = Identify(store, named) ?? throw new InputException(
-                $"{path}: this is neither a DICOM file nor a zip. Give the folder or zip that the planning system exported.");
+            CatalogueEntry chosen = Identify(store, named)
+                ?? throw new InputException(
+                    $"{path}: this is neither a DICOM file nor a zip. "
+                        + $"Give the folder or zip that the planning system exported."
+                );
             catalogue.entries.Add(chosen);
             if (chosen.Kind != ObjectKind.StructureSet)
                 return catalogue;
         }
 
         catalogue.AddAll(store, files, skipStructureSets: named is not null);
-        return catalogue.entries.Exists(entry => entry.Kind != ObjectKind.Other) ? catalogue : throw new InputException(
-            $"{path}: holds no DICOM CT, structure set, plan or dose. " + (files.Exists(
-                file => file.Name.EndsWith(".zip", StringComparison.OrdinalIgnoreCase))
-                ? "It holds a zip: give that zip itself."
-                : "Give the folder or zip that the planning system exported."));
+        return catalogue.entries.Exists(entry => entry.Kind != ObjectKind.Other)
+            ? catalogue
+            : throw new InputException(
+                $"{path}: holds no DICOM CT, structure set, plan or dose. "
+                    + (
+                        files.Exists(file => file.Name.EndsWith(".zip", StringComparison.OrdinalIgnoreCase))
+                            ? "It holds a zip: give that zip itself."
+                            : "Give the folder or zip that the planning system exported."
+                    )
+            );
     }
 
     /// <summary>The one object that a path names.</summary>
@@ -74,28 +88,39 @@ internal sealed class Catalogue
         using FileStore store = new();
         FileEntry file = store.List(path).Named
             ?? throw new InputException(
-                $"{path}: this is a folder or zip. Give the {kindName} file in it, as in {System.IO.Path.Join(path, "file.dcm")}.");
-        CatalogueEntry entry = Identify(store, file) ?? throw new InputException($"{path}: this is not a DICOM file. Give an {kindName} file.");
-        return entry.Kind == kind ? entry
+                $"{path}: this is a folder or zip. Give the {kindName} file in it, "
+                    + $"as in {System.IO.Path.Join(path, "file.dcm")}."
+            );
+        CatalogueEntry entry = Identify(store, file)
+            ?? throw new InputException($"{path}: this is not a DICOM file. Give an {kindName} file.");
+        return entry.Kind == kind
+            ? entry
             : throw entry.Header.Fault(
-                Tags.Modality, $"is '{entry.Header.Text(Tags.Modality)}', so this is no {kindName}", $"Give an {kindName} file.");
+                Tags.Modality,
+                $"is '{entry.Header.Text(Tags.Modality)}', so this is no {kindName}",
+                $"Give an {kindName} file."
+            );
     }
 
-    /// <summary>The objects of one kind that lie beside a file. They were not asked for, so a damaged one is passed over.</summary>
+    /// <summary>
+    /// The objects of one kind that lie beside a file. They were not asked for, so a damaged one is passed over.
+    /// </summary>
     public static List<FileEntry> Beside(string path, ObjectKind kind)
     {
         using FileStore store = new();
-        return store.List(path).Files.FindAll(file =>
-        {
-            try
+        return store
+            .List(path)
+            .Files.FindAll(file =>
             {
-                return Identify(store, file)?.Kind == kind;
-            }
-            catch (InputException)
-            {
-                return false;
-            }
-        });
+                try
+                {
+                    return Identify(store, file)?.Kind == kind;
+                }
+                catch (InputException)
+                {
+                    return false;
+                }
+            });
     }
 
     public List<CatalogueEntry> Of(ObjectKind kind) => entries.FindAll(entry => entry.Kind == kind);
@@ -132,14 +157,22 @@ internal sealed class Catalogue
                 continue;
 
             // Anonymisers can give different objects one UID, so only the content tells a copy.
-            bool copy = entry.Kind is ObjectKind.StructureSet or ObjectKind.Plan or ObjectKind.Dose
+            bool copy =
+                entry.Kind is ObjectKind.StructureSet or ObjectKind.Plan or ObjectKind.Dose
                 && !contents.Add(Convert.ToHexString(SHA256.HashData(store.Read(file))));
             if (!copy)
                 entries.Add(entry);
         }
 
-        int patients = entries.Where(entry => entry.Kind != ObjectKind.Other).Select(entry => entry.Header.Text(Tags.PatientID)).Distinct().Count();
+        int patients = entries
+            .Where(entry => entry.Kind != ObjectKind.Other)
+            .Select(entry => entry.Header.Text(Tags.PatientID))
+            .Distinct()
+            .Count();
         if (patients > 1)
-            warnings.Add($"The files carry {patients} different patient IDs. They were matched by frame of reference: check that they belong together.");
+            warnings.Add(
+                $"The files carry {patients} different patient IDs. "
+                    + $"They were matched by frame of reference: check that they belong together."
+            );
     }
 }

@@ -4,7 +4,9 @@ using Centile.IO.Dicom.Codec;
 
 namespace Centile.IO.Dicom;
 
-/// <summary>The slices of one CT series. The geometry comes from the headers; only <see cref="Read"/> touches pixels.</summary>
+/// <summary>
+/// The slices of one CT series. The geometry comes from the headers; only <see cref="Read"/> touches pixels.
+/// </summary>
 internal sealed class CtSeries
 {
     private const short AirHounsfield = -1000;
@@ -26,7 +28,11 @@ internal sealed class CtSeries
         this.source = source;
         Header = files[0].Header;
         plane = ImagePlane.Read(Header);
-        foreach ((double z, CatalogueEntry file) in files.Select(file => (Z: PositionOf(file), file)).OrderBy(slice => slice.Z))
+        foreach (
+            (double z, CatalogueEntry file) in files
+                .Select(file => (Z: PositionOf(file), file))
+                .OrderBy(slice => slice.Z)
+        )
         {
             if (slices.Count == 0 || z - slices[^1].ZMm > SliceStack.SamePositionMm / 2)
                 slices.Add((z, []));
@@ -36,7 +42,10 @@ internal sealed class CtSeries
         if (slices.Count < 2)
             throw new InputException($"{source}: the CT has only one slice. Export the whole series.");
         if (slices.Count > Limits.CtSlices)
-            throw new InputException($"{source}: the CT has {slices.Count} slices, past the limit of {Limits.CtSlices}. Export a shorter region.");
+            throw new InputException(
+                $"{source}: the CT has {slices.Count} slices, past the limit of {Limits.CtSlices}. "
+                    + $"Export a shorter region."
+            );
 
         stack = new([.. slices.Select(slice => slice.ZMm)]);
         stack.RequireRoom(plane, sizeof(short), source);
@@ -44,7 +53,9 @@ internal sealed class CtSeries
         Grid = plane.Grid(stack);
         Position = ReadPosition();
         if (Header.Code(Tags.TransferSyntaxUID) == TransferSyntax.Jpeg2000)
-            warnings.Add("The CT is stored in a form of JPEG 2000 that may be lossy, so its HU may differ from the scanner's.");
+            warnings.Add(
+                "The CT is stored in a form of JPEG 2000 that may be lossy, so its HU may differ from the scanner's."
+            );
     }
 
     public DataSet Header { get; }
@@ -55,7 +66,8 @@ internal sealed class CtSeries
 
     public IReadOnlyList<string> Warnings => warnings;
 
-    public IEnumerable<SliceReference> References => slices.Select(slice => new SliceReference(slice.ZMm, slice.Copies[0].Uid));
+    public IEnumerable<SliceReference> References =>
+        slices.Select(slice => new SliceReference(slice.ZMm, slice.Copies[0].Uid));
 
     public CtImage Read()
     {
@@ -73,7 +85,9 @@ internal sealed class CtSeries
                 if (!copy.AsSpan().SequenceEqual(first))
                 {
                     throw new InputException(
-                        $"{source}: {copies[0].File.Name} and {other.File.Name} are different images of one series at z = {z:0.##} mm, as in a 4D CT. Export one phase or the average.");
+                        $"{source}: {copies[0].File.Name} and {other.File.Name} are different images of one "
+                            + $"series at z = {z:0.##} mm, as in a 4D CT. Export one phase or the average."
+                    );
                 }
             }
         }
@@ -86,42 +100,59 @@ internal sealed class CtSeries
         PixelData pixels = new(image);
         if (pixels.Frames > 1)
             throw image.Fault(Tags.NumberOfFrames, $"is {pixels.Frames}", "Export the CT with one slice a file.");
-        if (image.Code(Tags.RescaleType) is not ("" or "HU" or "US") and var unit && !unit.StartsWith("HOUNS",
-            StringComparison.Ordinal) && unit != "HU_MOD")
-            throw image.Fault(Tags.RescaleType, $"is '{unit}', so the values are not HU", "Export the conventional CT.");
+        if (
+            image.Code(Tags.RescaleType) is not ("" or "HU" or "US") and var unit
+            && !unit.StartsWith("HOUNS", StringComparison.Ordinal)
+            && unit != "HU_MOD"
+        )
+            throw image.Fault(
+                Tags.RescaleType,
+                $"is '{unit}', so the values are not HU",
+                "Export the conventional CT."
+            );
 
-        double slope = image.RequiredNumber(Tags.RescaleSlope), intercept = image.RequiredNumber(Tags.RescaleIntercept);
+        double slope = image.RequiredNumber(Tags.RescaleSlope),
+            intercept = image.RequiredNumber(Tags.RescaleIntercept);
         if (slope == 0)
             throw image.Fault(Tags.RescaleSlope, "is zero");
         double padding = pixels.StoredValue(Tags.PixelPaddingValue) ?? double.NaN;
         double paddingLimit = pixels.StoredValue(Tags.PixelPaddingRangeLimit) ?? padding;
-        double lowestPadding = Math.Min(padding, paddingLimit), highestPadding = Math.Max(padding, paddingLimit);
+        double lowestPadding = Math.Min(padding, paddingLimit),
+            highestPadding = Math.Max(padding, paddingLimit);
 
         pixels.Decode(0, stored);
         for (int pixel = 0; pixel < stored.Length; pixel++)
         {
             double value = stored[pixel];
-            hounsfield[pixel] = value >= lowestPadding && value <= highestPadding
-                ? AirHounsfield
-                : (short)Math.Clamp((int)Math.Round(slope * value + intercept), LowestHounsfield, short.MaxValue);
+            hounsfield[pixel] =
+                value >= lowestPadding && value <= highestPadding
+                    ? AirHounsfield
+                    : (short)Math.Clamp((int)Math.Round(slope * value + intercept), LowestHounsfield, short.MaxValue);
         }
     }
 
     private double PositionOf(CatalogueEntry file)
     {
         ImagePlane own = ImagePlane.Read(file.Header);
-        double drift = (own.ColumnStepMm - plane.ColumnStepMm).Length * own.Columns + (own.RowStepMm - plane.RowStepMm).Length * own.Rows;
+        double drift =
+            (own.ColumnStepMm - plane.ColumnStepMm).Length * own.Columns
+            + (own.RowStepMm - plane.RowStepMm).Length * own.Rows;
         if ((own.Rows, own.Columns) != (plane.Rows, plane.Columns) || drift > SliceStack.SamePositionMm)
         {
             throw new InputException(
-                $"{file.File.Path}: its matrix, pixel size or orientation differs from that of {Header.Placement.File} in the same series. Export one reconstruction.");
+                $"{file.File.Path}: its matrix, pixel size or orientation differs from that of "
+                    + $"{Header.Placement.File} in the same series. Export one reconstruction."
+            );
         }
 
         double sideways = ((own.FirstPixelMm - plane.FirstPixelMm) with { Z = 0 }).Length;
-        return sideways <= 2 * SliceStack.SamePositionMm ? own.FirstPixelMm.Z : throw file.Header.Fault(
-            Tags.ImagePositionPatient,
-            $"lies {sideways:0.##} mm to the side of the other slices, as with a gantry tilt",
-            "Resample to a straight stack in the planning system and export again.");
+        return sideways <= 2 * SliceStack.SamePositionMm
+            ? own.FirstPixelMm.Z
+            : throw file.Header.Fault(
+                Tags.ImagePositionPatient,
+                $"lies {sideways:0.##} mm to the side of the other slices, as with a gantry tilt",
+                "Resample to a straight stack in the planning system and export again."
+            );
     }
 
     private void CheckGaps()
@@ -134,9 +165,14 @@ internal sealed class CtSeries
         string where = $"between z = {slices[index].ZMm:0.##} and {slices[index + 1].ZMm:0.##} mm";
         if (widest > Math.Max(WidestBridgedGapMm, 2 * usual) + SliceStack.SamePositionMm)
             throw new InputException(
-                $"{source}: CT slices are missing {where}, where the others are {usual:0.##} mm apart. Export the whole series.");
+                $"{source}: CT slices are missing {where}, where the others are {usual:0.##} mm apart. "
+                    + $"Export the whole series."
+            );
         warnings.Add(
-            $"The CT's slices are unevenly spaced, or one is missing: usually {usual:0.##} mm apart, but {stack.GapsMm.Min():0.##} mm at least and {widest:0.##} mm {where}. They were interpolated to {stack.SpacingMm:0.##} mm.");
+            $"The CT's slices are unevenly spaced, or one is missing: usually {usual:0.##} mm apart, "
+                + $"but {stack.GapsMm.Min():0.##} mm at least and {widest:0.##} mm {where}. "
+                + $"They were interpolated to {stack.SpacingMm:0.##} mm."
+        );
     }
 
     private PatientPosition ReadPosition()
@@ -144,9 +180,14 @@ internal sealed class CtSeries
         if (PatientPositions.Read(Header) is { } stated)
             return stated;
 
-        PatientPosition implied = PatientPositions.Implied(plane.ColumnStepMm / plane.ColumnStepMm.Length, plane.RowStepMm / plane.RowStepMm.Length)
-            ?? PatientPosition.HeadFirstSupine;
-        warnings.Add($"The CT states no patient position. {PatientPositions.CodeOf(implied)} was taken from the orientation of its images.");
+        PatientPosition implied = PatientPositions.Implied(
+            plane.ColumnStepMm / plane.ColumnStepMm.Length,
+            plane.RowStepMm / plane.RowStepMm.Length
+        ) ?? PatientPosition.HeadFirstSupine;
+        warnings.Add(
+            $"The CT states no patient position. {PatientPositions.CodeOf(implied)} was taken from the "
+                + $"orientation of its images."
+        );
         return implied;
     }
 }

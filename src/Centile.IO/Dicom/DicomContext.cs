@@ -16,8 +16,17 @@ internal sealed record DicomContext
 
     private static readonly Tag[] CopiedTags =
     [
-        Tags.PatientName, Tags.PatientID, Tags.PatientBirthDate, Tags.PatientSex, Tags.StudyInstanceUID, Tags.StudyDate,
-        Tags.StudyTime, Tags.StudyID, Tags.AccessionNumber, Tags.ReferringPhysicianName, Tags.PositionReferenceIndicator,
+        Tags.PatientName,
+        Tags.PatientID,
+        Tags.PatientBirthDate,
+        Tags.PatientSex,
+        Tags.StudyInstanceUID,
+        Tags.StudyDate,
+        Tags.StudyTime,
+        Tags.StudyID,
+        Tags.AccessionNumber,
+        Tags.ReferringPhysicianName,
+        Tags.PositionReferenceIndicator,
     ];
 
     /// <summary>Private, so that the patient's name reaches DICOM files and nothing else.</summary>
@@ -64,10 +73,20 @@ internal sealed record DicomContext
             { Tags.StudyTime, Time(now) },
         };
         VoxelGrid? grid = patient.Ct?.Grid;
-        return new DicomContext(identity, Uid(new Guid(SHA256.HashData(Encoding.UTF8.GetBytes(patient.Fingerprint)).AsSpan(0, 16))))
+        return new DicomContext(
+            identity,
+            Uid(new Guid(SHA256.HashData(Encoding.UTF8.GetBytes(patient.Fingerprint)).AsSpan(0, 16)))
+        )
         {
             CtSeriesUid = grid is null ? null : NewUid(),
-            CtSlices = grid is null ? [] : [.. Enumerable.Range(0, grid.CountZ).Select(z => new SliceReference(grid.Centre(0, 0, z).Z, NewUid()))],
+            CtSlices = grid is null
+                ? []
+                :
+                [
+                    .. Enumerable
+                        .Range(0, grid.CountZ)
+                        .Select(z => new SliceReference(grid.Centre(0, 0, z).Z, NewUid())),
+                ],
         }.WithNewStructureSet(patient.Structures);
     }
 
@@ -75,11 +94,17 @@ internal sealed record DicomContext
     public DicomContext WithNewStructureSet(IReadOnlyList<Structure> structures) =>
         WithStructureSet(NewUid(), structures.Select((structure, index) => KeyValuePair.Create(index + 1, structure)));
 
-    public DicomContext WithStructureSet(string uid, IEnumerable<KeyValuePair<int, Structure>> byRoiNumber) => this with
-    {
-        StructureSetUid = uid,
-        BolusRoiNumbers = [.. byRoiNumber.Where(roi => roi.Value is { Role: StructureRole.Bolus, Contours.Count: > 0 }).Select(roi => roi.Key)],
-    };
+    public DicomContext WithStructureSet(string uid, IEnumerable<KeyValuePair<int, Structure>> byRoiNumber) =>
+        this with
+        {
+            StructureSetUid = uid,
+            BolusRoiNumbers =
+            [
+                .. byRoiNumber
+                    .Where(roi => roi.Value is { Role: StructureRole.Bolus, Contours.Count: > 0 })
+                    .Select(roi => roi.Key),
+            ],
+        };
 
     public static string NewUid() => Uid(Guid.NewGuid());
 

@@ -38,19 +38,21 @@ internal sealed class DicomExport
 
     /// <summary>About the files, and about the CT and structures as far as they have been read.</summary>
     public IReadOnlyList<string> Warnings =>
-    [
-        .. catalogue.Warnings,
-        .. choices.Distinct(),
-        .. (structureSet.IsValueCreated ? structureSet.Value?.Warnings : null) ?? [],
-        .. (ctSeries.IsValueCreated ? Ct?.Warnings : null) ?? [],
-    ];
+        [
+            .. catalogue.Warnings,
+            .. choices.Distinct(),
+            .. (structureSet.IsValueCreated ? structureSet.Value?.Warnings : null) ?? [],
+            .. (ctSeries.IsValueCreated ? Ct?.Warnings : null) ?? [],
+        ];
 
     public DicomContext Context => field ??= NewContext();
 
-    public IReadOnlyList<StoredPlan> Plans => field ??= catalogue.Of(ObjectKind.Plan).ConvertAll(entry => new StoredPlan(entry.File));
+    public IReadOnlyList<StoredPlan> Plans =>
+        field ??= catalogue.Of(ObjectKind.Plan).ConvertAll(entry => new StoredPlan(entry.File));
 
     /// <summary>Every dose file, for listing. Evaluate one of <see cref="CourseDoses"/>.</summary>
-    public IReadOnlyList<StoredDose> Doses => field ??= catalogue.Of(ObjectKind.Dose).ConvertAll(entry => new StoredDose(entry.File));
+    public IReadOnlyList<StoredDose> Doses =>
+        field ??= catalogue.Of(ObjectKind.Dose).ConvertAll(entry => new StoredDose(entry.File));
 
     /// <summary>The doses of whole courses that the files give.</summary>
     public IReadOnlyList<CourseDose> CourseDoses => field ??= CourseDose.Among(Doses, Plans);
@@ -60,18 +62,25 @@ internal sealed class DicomExport
 
     public IReadOnlyList<CourseDose> FittingDoses => InOwnFrame(CourseDoses, dose => dose.Files[0].FrameOfReferenceUid);
 
-    private string OwnFrame => structureSet.Value?.FrameOfReferenceUid ?? Ct?.Header.Text(Tags.FrameOfReferenceUID) ?? "";
+    private string OwnFrame =>
+        structureSet.Value?.FrameOfReferenceUid ?? Ct?.Header.Text(Tags.FrameOfReferenceUID) ?? "";
 
     /// <summary>Every structure set, as a path that <see cref="Open"/> takes to choose it.</summary>
-    public IReadOnlyList<string> StructureSetPaths => catalogue.Of(ObjectKind.StructureSet).ConvertAll(entry => entry.File.Path);
+    public IReadOnlyList<string> StructureSetPaths =>
+        catalogue.Of(ObjectKind.StructureSet).ConvertAll(entry => entry.File.Path);
 
-    /// <param name="path">A folder, a zip, or one file in either. A structure set brings the files beside it along.</param>
+    /// <param name="path">
+    /// A folder, a zip, or one file in either. A structure set brings the files beside it along.
+    /// </param>
     public static DicomExport Open(string path) => new(Catalogue.Scan(path));
 
     /// <summary>The plan at a path or with a name inside the export; without one, the export's only plan.</summary>
-    public StoredPlan ChoosePlan(string? path) => path is null ? Only(FittingPlans, plan => plan.Path, "plan") : PlanFile.Open(Locate(path));
+    public StoredPlan ChoosePlan(string? path) =>
+        path is null ? Only(FittingPlans, plan => plan.Path, "plan") : PlanFile.Open(Locate(path));
 
-    /// <summary>The dose at a path or with a name inside the export; without one, the export's only course dose.</summary>
+    /// <summary>
+    /// The dose at a path or with a name inside the export; without one, the export's only course dose.
+    /// </summary>
     /// <exception cref="InputException">Also when it is not in the structures' frame of reference.</exception>
     public CourseDose ChooseDose(string? path)
     {
@@ -87,7 +96,14 @@ internal sealed class DicomExport
     public IReadOnlyList<CourseDose> DosesOf(StoredPlan plan)
     {
         List<CourseDose> Among(IEnumerable<StoredDose> doses) =>
-            CourseDose.Among([.. doses.Where(dose => dose.PlanUid == plan.Uid && IsOwnFrame(dose.FrameOfReferenceUid)).DistinctBy(dose => dose.Sha256)], [plan]);
+            CourseDose.Among(
+                [
+                    .. doses
+                        .Where(dose => dose.PlanUid == plan.Uid && IsOwnFrame(dose.FrameOfReferenceUid))
+                        .DistinctBy(dose => dose.Sha256),
+                ],
+                [plan]
+            );
 
         if (Among(Doses) is [_, ..] own)
             return own;
@@ -109,35 +125,48 @@ internal sealed class DicomExport
         if (!stored.IsCentiles && structureSet.Value is { } set && set.Entry.Uid != stored.StructureSetUid)
             choices.Add($"The plan was made on another structure set than {set.Entry.File.Name}.");
         if (Case.RequireCt().Position is var scanned && scanned != plan.Position)
-            choices.Add($"The CT was scanned {PatientPositions.CodeOf(scanned)} and the plan treats {PatientPositions.CodeOf(plan.Position)}. Beams follow the plan.");
+            choices.Add(
+                $"The CT was scanned {PatientPositions.CodeOf(scanned)} and the plan treats "
+                    + $"{PatientPositions.CodeOf(plan.Position)}. Beams follow the plan."
+            );
         choices.AddRange(stored.Warnings);
 
         // Centile plans with every bolus in place, and numbers them in a structure set of its own.
         return stored.IsCentiles ? [new(plan, Case)] : BeamGroup.Split(stored, plan, Case, structureSet.Value);
     }
 
-    /// <summary>One beam's dose stands for those of all its plan's beams in the export. The plan may lie beside the file.</summary>
+    /// <summary>
+    /// One beam's dose stands for those of all its plan's beams in the export. The plan may lie beside the file.
+    /// </summary>
     private CourseDose NamedDose(string path)
     {
         StoredDose file = new(Catalogue.Single(path, ObjectKind.Dose, "RT Dose").File);
-        IReadOnlyList<StoredPlan> plans = file.PlanUid.Length == 0 || Plans.Any(plan => plan.Uid == file.PlanUid)
-            ? Plans
-            : Catalogue.Beside(path, ObjectKind.Plan).ConvertAll(entry => new StoredPlan(entry));
+        IReadOnlyList<StoredPlan> plans =
+            file.PlanUid.Length == 0 || Plans.Any(plan => plan.Uid == file.PlanUid)
+                ? Plans
+                : Catalogue.Beside(path, ObjectKind.Plan).ConvertAll(entry => new StoredPlan(entry));
         string content = file.Sha256;
-        return CourseDose.Among([.. Doses.Where(dose => file.IsOfBeams && dose.IsOfBeams)], plans)
+        return CourseDose
+            .Among([.. Doses.Where(dose => file.IsOfBeams && dose.IsOfBeams)], plans)
             .Find(beams => beams.Files.Any(beam => beam.Sha256 == content))
             ?? CourseDose.Among([file], plans)[0];
     }
 
-    private string Locate(string path) => !File.Exists(path) && catalogue.PathOfName(path) is { } inside ? inside : path;
+    private string Locate(string path) =>
+        !File.Exists(path) && catalogue.PathOfName(path) is { } inside ? inside : path;
 
-    private T Only<T>(IReadOnlyList<T> candidates, Func<T, string> nameOf, string kind) => candidates switch
-    {
-        [var only] => only,
-        [] => throw new InputException($"{catalogue.Path}: there is no {kind}. Export it too, or give its file with --{kind}."),
-        _ => throw new InputException(
-            $"{catalogue.Path}: there are {candidates.Count} {kind}s: {Listed(candidates.Select(nameOf))}. Choose one with --{kind}."),
-    };
+    private T Only<T>(IReadOnlyList<T> candidates, Func<T, string> nameOf, string kind) =>
+        candidates switch
+        {
+            [var only] => only,
+            [] => throw new InputException(
+                $"{catalogue.Path}: there is no {kind}. Export it too, or give its file with --{kind}."
+            ),
+            _ => throw new InputException(
+                $"{catalogue.Path}: there are {candidates.Count} {kind}s: {Listed(candidates.Select(nameOf))}. "
+                    + $"Choose one with --{kind}."
+            ),
+        };
 
     /// <summary>When none fits, all are left, so that choosing one tells why it does not.</summary>
     private IReadOnlyList<T> InOwnFrame<T>(IReadOnlyList<T> all, Func<T, string> frameOf) =>
@@ -150,7 +179,9 @@ internal sealed class DicomExport
         if (!IsOwnFrame(frame))
         {
             throw new InputException(
-                $"{source}: its frame of reference is '{frame}', and that of {catalogue.Path} is '{OwnFrame}', so their coordinates do not match. Give the case that it was made on.");
+                $"{source}: its frame of reference is '{frame}', and that of {catalogue.Path} is '{OwnFrame}', "
+                    + $"so their coordinates do not match. Give the case that it was made on."
+            );
         }
     }
 
@@ -163,7 +194,10 @@ internal sealed class DicomExport
         }
         catch (InputException failure)
         {
-            throw new InputException($"{stored.Path}: {failure.Message} Any plan can be evaluated from its RT Dose with --dose.", failure);
+            throw new InputException(
+                $"{stored.Path}: {failure.Message} Any plan can be evaluated from its RT Dose with --dose.",
+                failure
+            );
         }
     }
 
@@ -194,9 +228,15 @@ internal sealed class DicomExport
 
     private DicomContext NewContext()
     {
-        DataSet source = Ct?.Header ?? structureSet.Value?.Entry.Header
-            ?? throw new InputException($"{catalogue.Path}: there is neither a CT nor a structure set. Export them with the plan.");
-        DicomContext context = new(source, Ct?.Header.Text(Tags.FrameOfReferenceUID) ?? structureSet.Value?.FrameOfReferenceUid ?? "")
+        DataSet source = Ct?.Header
+            ?? structureSet.Value?.Entry.Header
+            ?? throw new InputException(
+                $"{catalogue.Path}: there is neither a CT nor a structure set. Export them with the plan."
+            );
+        DicomContext context = new(
+            source,
+            Ct?.Header.Text(Tags.FrameOfReferenceUID) ?? structureSet.Value?.FrameOfReferenceUid ?? ""
+        )
         {
             CtSeriesUid = Ct?.Header.Text(Tags.SeriesInstanceUID),
             CtSlices = [.. Ct?.References ?? []],
@@ -215,38 +255,56 @@ internal sealed class DicomExport
         HashSet<string> planned = [.. Plans.Select(plan => plan.StructureSetUid)];
         if (patients == 1 && sets.FindAll(set => planned.Contains(set.Uid)) is [var chosen])
         {
-            choices.Add($"Of {sets.Count} structure sets, {chosen.File.Name} was taken, because the plan refers to it.");
+            choices.Add(
+                $"Of {sets.Count} structure sets, {chosen.File.Name} was taken, because the plan refers to it."
+            );
             return new(chosen);
         }
 
         throw new InputException(
-            $"{catalogue.Path}: there are {sets.Count} structure sets{(patients > 1 ? $" of {patients} patients" : "")}: {Listed(sets.Select(set => set.File.Name))}. "
-            + $"Give the one to use as the case, as in {sets[0].File.Path}.");
+            $"{catalogue.Path}: there are {sets.Count} structure "
+                + $"sets{(patients > 1 ? $" of {patients} patients" : "")}: "
+                + $"{Listed(sets.Select(set => set.File.Name))}. "
+                + $"Give the one to use as the case, as in {sets[0].File.Path}."
+        );
     }
 
-    /// <summary>Among the series in the structures' frame of reference, the only one, or else the one they refer to.</summary>
+    /// <summary>
+    /// Among the series in the structures' frame of reference, the only one, or else the one they refer to.
+    /// </summary>
     private CtSeries? ChooseCt()
     {
         List<CatalogueEntry[]> all =
-            [.. catalogue.Of(ObjectKind.CtSlice).GroupBy(slice => slice.Header.Text(Tags.SeriesInstanceUID)).Select(series => series.ToArray())];
+        [
+            .. catalogue
+                .Of(ObjectKind.CtSlice)
+                .GroupBy(slice => slice.Header.Text(Tags.SeriesInstanceUID))
+                .Select(series => series.ToArray()),
+        ];
         if (all.Count == 0)
         {
             return catalogue.Of(ObjectKind.EnhancedCt) is [var enhanced, ..]
-                ? throw new InputException($"{enhanced.File.Path}: this is a multi-frame Enhanced CT. Export the CT with one slice a file.")
+                ? throw new InputException(
+                    $"{enhanced.File.Path}: this is a multi-frame Enhanced CT. Export the CT with one slice a file."
+                )
                 : null;
         }
 
         List<CatalogueEntry[]> fitting = all;
         if (structureSet.Value is { } set)
         {
-            bool Referenced(CatalogueEntry[] series) => set.ReferencedUids.Contains(series[0].Header.Text(Tags.SeriesInstanceUID))
+            bool Referenced(CatalogueEntry[] series) =>
+                set.ReferencedUids.Contains(series[0].Header.Text(Tags.SeriesInstanceUID))
                 || Array.Exists(series, slice => set.ReferencedUids.Contains(slice.Uid));
 
             fitting = all.FindAll(series => series[0].Header.Text(Tags.FrameOfReferenceUID) == set.FrameOfReferenceUid);
             if (fitting.Count == 0)
             {
                 throw new InputException(
-                    $"{set.Entry.File.Path}: the structures were drawn in frame of reference '{set.FrameOfReferenceUid}', and no CT here is in it. Export the CT that they were drawn on.");
+                    $"{set.Entry.File.Path}: the structures were drawn in frame of reference "
+                        + $"'{set.FrameOfReferenceUid}', and no CT here is in it. "
+                        + $"Export the CT that they were drawn on."
+                );
             }
 
             if (fitting.Exists(Referenced))
@@ -256,11 +314,15 @@ internal sealed class DicomExport
         if (fitting.Count > 1)
         {
             throw new InputException(
-                $"{catalogue.Path}: there are {fitting.Count} CT series, and no structure set singles one out: {Listed(fitting.Select(Describe))}. Keep only the planning CT.");
+                $"{catalogue.Path}: there are {fitting.Count} CT series, and no structure set singles one out: "
+                    + $"{Listed(fitting.Select(Describe))}. Keep only the planning CT."
+            );
         }
 
         if (all.Count > 1)
-            choices.Add($"Of {all.Count} CT series, the one that the structures belong to was taken: {Describe(fitting[0])}.");
+            choices.Add(
+                $"Of {all.Count} CT series, the one that the structures belong to was taken: {Describe(fitting[0])}."
+            );
         return new(catalogue.Path, fitting[0]);
 
         static string Describe(CatalogueEntry[] series) => $"{series.Length} slices with {series[0].File.Name}";

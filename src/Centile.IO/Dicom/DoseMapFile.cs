@@ -6,17 +6,27 @@ namespace Centile.IO.Dicom;
 /// <summary>A statistic of the dose as an RT Dose.</summary>
 internal static class DoseMapFile
 {
-    /// <summary>Of the same patient and plan as a dose that Centile wrote. The description, of at most 64 letters, tells them apart.</summary>
+    /// <summary>
+    /// Of the same patient and plan as a dose that Centile wrote. The description, of at most 64 letters, tells them
+    /// apart.
+    /// </summary>
     public static byte[] Beside(DicomFile nominalDose, Volume mapGy, string description)
     {
         DataSet nominal = DicomReader.Read(nominalDose.Content, nominalDose.Name);
         DataSet plan = nominal.Items(Tags.ReferencedRTPlanSequence)[0];
         DicomContext context = new(nominal, nominal.Text(Tags.FrameOfReferenceUID));
-        return DicomWriter.Write(new()
-        {
-            ImageWriter.Dose(mapGy, plan.Text(Tags.ReferencedSOPClassUID) == SopClass.IonPlan, plan.Text(Tags.ReferencedSOPInstanceUID), context),
-            { Tags.SeriesDescription, description },
-            { Tags.DoseComment, description },
-        });
+        return DicomWriter.Write(
+            new()
+            {
+                ImageWriter.Dose(
+                    mapGy,
+                    plan.Text(Tags.ReferencedSOPClassUID) == SopClass.IonPlan,
+                    plan.Text(Tags.ReferencedSOPInstanceUID),
+                    context
+                ),
+                { Tags.SeriesDescription, description },
+                { Tags.DoseComment, description },
+            }
+        );
     }
 }

@@ -36,48 +36,51 @@ internal sealed class FileStore : IDisposable
     /// The files of a folder or zip. A path to one file, which may lead into a zip, gives that file as
     /// <c>Named</c>, and as <c>Files</c> its neighbours: the whole zip, or the folder without subfolders.
     /// </summary>
-    public (List<FileEntry> Files, FileEntry? Named) List(string path) => Guarded<(List<FileEntry>, FileEntry?)>(path, () =>
-    {
-        if (Directory.Exists(path))
-            return (ListFolder(path, recurse: true), null);
-
-        string? existing = path;
-        while (!string.IsNullOrEmpty(existing) && !Path.Exists(existing))
-            existing = Path.GetDirectoryName(existing);
-        if (File.Exists(existing) && IsZip(existing))
+    public (List<FileEntry> Files, FileEntry? Named) List(string path) =>
+        Guarded<(List<FileEntry>, FileEntry?)>(path, () =>
         {
-            List<FileEntry> files = ListZip(existing);
-            string inner = Path.GetRelativePath(existing, path).Replace('\\', '/');
-            return (files, inner == "." ? null : files.Find(file => file.Name == inner) ?? throw Missing());
-        }
+            if (Directory.Exists(path))
+                return (ListFolder(path, recurse: true), null);
 
-        if (existing != path || path.Length == 0)
-            throw Missing();
-        string folder = Path.GetDirectoryName(path) ?? "";
-        return (ListFolder(folder, recurse: false), Entry(folder, Path.GetFileName(path)));
+            string? existing = path;
+            while (!string.IsNullOrEmpty(existing) && !Path.Exists(existing))
+                existing = Path.GetDirectoryName(existing);
+            if (File.Exists(existing) && IsZip(existing))
+            {
+                List<FileEntry> files = ListZip(existing);
+                string inner = Path.GetRelativePath(existing, path).Replace('\\', '/');
+                return (files, inner == "." ? null : files.Find(file => file.Name == inner) ?? throw Missing());
+            }
 
-        InputException Missing() => new($"{path}: there is no such file or folder. Check the path.");
-    });
+            if (existing != path || path.Length == 0)
+                throw Missing();
+            string folder = Path.GetDirectoryName(path) ?? "";
+            return (ListFolder(folder, recurse: false), Entry(folder, Path.GetFileName(path)));
+
+            InputException Missing() => new($"{path}: there is no such file or folder. Check the path.");
+        });
 
     public DataSet Parse(FileEntry entry) => DicomReader.Read(Read(entry), entry.Path);
 
     /// <summary>The file's content, or only its first bytes.</summary>
     public byte[] Read(FileEntry entry, int? firstBytes = null) => Guarded(entry.Path, () =>
-    {
-        long length = Math.Min(entry.Length, firstBytes ?? long.MaxValue);
-        DicomReader.RequireWithinLimit(length, entry.Path);
-        ZipArchiveEntry? packed = entry.ZipIndex is int index ? Archive(entry.Container).Entries[index] : null;
-        if (packed is { IsEncrypted: true })
-            throw new InputException($"{entry.Container}: the zip is protected by a password. Unpack it and give the folder.");
+        {
+            long length = Math.Min(entry.Length, firstBytes ?? long.MaxValue);
+            DicomReader.RequireWithinLimit(length, entry.Path);
+            ZipArchiveEntry? packed = entry.ZipIndex is int index ? Archive(entry.Container).Entries[index] : null;
+            if (packed is { IsEncrypted: true })
+                throw new InputException(
+                    $"{entry.Container}: the zip is protected by a password. Unpack it and give the folder."
+                );
 
-        // Pipes and devices have no length, and opening one could wait for ever.
-        byte[] bytes = new byte[length];
-        using Stream stream = length == 0 ? Stream.Null : packed?.Open() ?? File.OpenRead(entry.Path);
-        stream.ReadExactly(bytes);
-        return packed is null || length < entry.Length || Crc32.HashToUInt32(bytes) == packed.Crc32
-            ? bytes
-            : throw new InvalidDataException("its checksum is wrong");
-    });
+            // Pipes and devices have no length, and opening one could wait for ever.
+            byte[] bytes = new byte[length];
+            using Stream stream = length == 0 ? Stream.Null : packed?.Open() ?? File.OpenRead(entry.Path);
+            stream.ReadExactly(bytes);
+            return packed is null || length < entry.Length || Crc32.HashToUInt32(bytes) == packed.Crc32
+                ? bytes
+                : throw new InvalidDataException("its checksum is wrong");
+        });
 
     public void Dispose()
     {
@@ -94,22 +97,35 @@ internal sealed class FileStore : IDisposable
         catch (Exception failure) when (failure is InvalidDataException or EndOfStreamException)
         {
             throw new InputException(
-                $"{path}: the zip is damaged or packed in an unusual way ({failure.Message.TrimEnd('.')}). Copy it again, or unpack it and give the folder.", failure);
+                $"{path}: the zip is damaged or packed in an unusual way ({failure.Message.TrimEnd('.')}). "
+                    + $"Copy it again, or unpack it and give the folder.",
+                failure
+            );
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
             throw new InputException(
-                $"{path}: cannot be read ({failure.Message.TrimEnd('.')}). Check that it exists and that you may read it.", failure);
+                $"{path}: cannot be read ({failure.Message.TrimEnd('.')}). "
+                    + $"Check that it exists and that you may read it.",
+                failure
+            );
         }
     }
 
-    private bool IsZip(string path) => Read(Entry("", path), firstBytes: 4) is [(byte)'P', (byte)'K', 3, 4] or [(byte)'P', (byte)'K', 5, 6];
+    private bool IsZip(string path) =>
+        Read(Entry("", path), firstBytes: 4) is [(byte)'P', (byte)'K', 3, 4] or [(byte)'P', (byte)'K', 5, 6];
 
     /// <summary>A link has the length of its target.</summary>
     private static FileEntry Entry(string folder, string name)
     {
         FileInfo file = new(Path.Join(folder, name));
-        return new(folder, name, (file.ResolveLinkTarget(returnFinalTarget: true) ?? file) is FileInfo { Exists: true } target ? target.Length : 0);
+        return new(
+            folder,
+            name,
+            (file.ResolveLinkTarget(returnFinalTarget: true) ?? file) is FileInfo { Exists: true } target
+                ? target.Length
+                : 0
+        );
     }
 
     private static List<FileEntry> ListFolder(string folder, bool recurse)
@@ -128,18 +144,34 @@ internal sealed class FileStore : IDisposable
 
     private List<FileEntry> ListZip(string path)
     {
-        List<FileEntry> files = Sorted(path, Archive(path).Entries.Select(
-            (entry, index) => new FileEntry(path, entry.FullName.Replace('\\', '/'), entry.Length, index)));
-        return files.TrueForAll(file => file.Length >= 0) && files.Sum(file => (double)file.Length) <= Limits.UnpackedBytes ? files
-            : throw new InputException($"{path}: unpacks to more than the limit of {Limits.UnpackedBytes >> 30} GB. Pack one case by itself.");
+        List<FileEntry> files = Sorted(
+            path,
+            Archive(path)
+                .Entries.Select(
+                    (entry, index) => new FileEntry(path, entry.FullName.Replace('\\', '/'), entry.Length, index)
+                )
+        );
+        return
+            files.TrueForAll(file => file.Length >= 0) && files.Sum(file => (double)file.Length) <= Limits.UnpackedBytes
+            ? files
+            : throw new InputException(
+                $"{path}: unpacks to more than the limit of {Limits.UnpackedBytes >> 30} GB. Pack one case by itself."
+            );
     }
 
     private static List<FileEntry> Sorted(string container, IEnumerable<FileEntry> entries)
     {
-        List<FileEntry> files = [.. entries.Take(Limits.CaseFiles + 1).OrderBy(file => file.Name, StringComparer.Ordinal)];
-        return files.Count <= Limits.CaseFiles ? files
-            : throw new InputException($"{container}: holds more than the limit of {Limits.CaseFiles} files. Give one case by itself.");
+        List<FileEntry> files =
+        [
+            .. entries.Take(Limits.CaseFiles + 1).OrderBy(file => file.Name, StringComparer.Ordinal),
+        ];
+        return files.Count <= Limits.CaseFiles
+            ? files
+            : throw new InputException(
+                $"{container}: holds more than the limit of {Limits.CaseFiles} files. Give one case by itself."
+            );
     }
 
-    private ZipArchive Archive(string path) => archives.GetValueOrDefault(path) ?? (archives[path] = ZipFile.OpenRead(path));
+    private ZipArchive Archive(string path) =>
+        archives.GetValueOrDefault(path) ?? (archives[path] = ZipFile.OpenRead(path));
 }

@@ -25,20 +25,26 @@ internal sealed record ImagePlane(Vec3 FirstPixelMm, Vec3 ColumnStepMm, Vec3 Row
     public static ImagePlane Read(DataSet image)
     {
         double[] cosines = image.RequiredNumbers(Tags.ImageOrientationPatient, 6);
-        Vec3 alongRow = new(cosines[0], cosines[1], cosines[2]), downColumn = new(cosines[3], cosines[4], cosines[5]);
+        Vec3 alongRow = new(cosines[0], cosines[1], cosines[2]),
+            downColumn = new(cosines[3], cosines[4], cosines[5]);
         double tiltSine = Math.Max(Math.Abs(alongRow.Z), Math.Abs(downColumn.Z));
         if (tiltSine > CosineTolerance)
         {
             throw image.Fault(
                 Tags.ImageOrientationPatient,
-                $"tilts the slices {double.RadiansToDegrees(Math.Asin(Math.Min(tiltSine, 1))):0.##}° from transversal, as a gantry tilt does",
-                "Resample to transversal slices in the planning system and export again.");
+                $"tilts the slices {double.RadiansToDegrees(Math.Asin(Math.Min(tiltSine, 1))):0.##}° from "
+                    + $"transversal, as a gantry tilt does",
+                "Resample to transversal slices in the planning system and export again."
+            );
         }
 
         if (Axis(alongRow) is not { } rowAxis || Axis(downColumn) is not { } columnAxis || rowAxis.Dot(columnAxis) != 0)
         {
             throw image.Fault(
-                Tags.ImageOrientationPatient, "turns the rows off the patient's axes", "Resample along the patient's axes and export again.");
+                Tags.ImageOrientationPatient,
+                "turns the rows off the patient's axes",
+                "Resample along the patient's axes and export again."
+            );
         }
 
         // The first value is the distance between rows.
@@ -50,28 +56,32 @@ internal sealed record ImagePlane(Vec3 FirstPixelMm, Vec3 ColumnStepMm, Vec3 Row
             spacing[1] * rowAxis,
             spacing[0] * columnAxis,
             PixelData.Side(image, Tags.Columns),
-            PixelData.Side(image, Tags.Rows));
+            PixelData.Side(image, Tags.Rows)
+        );
     }
 
     public static Vec3 ReadPoint(DataSet data, Tag tag)
     {
         double[] values = data.RequiredNumbers(tag, 3);
         Vec3 point = new(values[0], values[1], values[2]);
-        return point.Length <= FarthestMm ? point : throw data.Fault(tag, $"lies more than {FarthestMm / 1000} m from the origin");
+        return point.Length <= FarthestMm
+            ? point
+            : throw data.Fault(tag, $"lies more than {FarthestMm / 1000} m from the origin");
     }
 
     /// <summary>The attributes that place one slice of a grid, for writing.</summary>
-    public static DataSet Describe(VoxelGrid grid, int slice) => new()
-    {
-        { Tags.ImagePositionPatient, grid.OriginMm.X, grid.OriginMm.Y, grid.Centre(0, 0, slice).Z },
-        { Tags.ImageOrientationPatient, 1, 0, 0, 0, 1, 0 },
-        { Tags.PixelSpacing, grid.SpacingMm.Y, grid.SpacingMm.X },
-        { Tags.SliceThickness, grid.SpacingMm.Z },
-        { Tags.Rows, grid.CountY },
-        { Tags.Columns, grid.CountX },
-        { Tags.SamplesPerPixel, 1 },
-        { Tags.PhotometricInterpretation, "MONOCHROME2" },
-    };
+    public static DataSet Describe(VoxelGrid grid, int slice) =>
+        new()
+        {
+            { Tags.ImagePositionPatient, grid.OriginMm.X, grid.OriginMm.Y, grid.Centre(0, 0, slice).Z },
+            { Tags.ImageOrientationPatient, 1, 0, 0, 0, 1, 0 },
+            { Tags.PixelSpacing, grid.SpacingMm.Y, grid.SpacingMm.X },
+            { Tags.SliceThickness, grid.SpacingMm.Z },
+            { Tags.Rows, grid.CountY },
+            { Tags.Columns, grid.CountX },
+            { Tags.SamplesPerPixel, 1 },
+            { Tags.PhotometricInterpretation, "MONOCHROME2" },
+        };
 
     /// <summary>The grid along the patient axes that holds such images at the given slices.</summary>
     public VoxelGrid Grid(SliceStack slices)
@@ -79,11 +89,15 @@ internal sealed record ImagePlane(Vec3 FirstPixelMm, Vec3 ColumnStepMm, Vec3 Row
         Vec3 corner = Vec3.Min(FirstPixelMm, FirstPixelMm + (Columns - 1) * ColumnStepMm + (Rows - 1) * RowStepMm);
         Vec3 diagonal = ColumnStepMm + RowStepMm;
         return new(
-            corner with { Z = slices.FirstZMm },
+            corner with
+            {
+                Z = slices.FirstZMm,
+            },
             new(Math.Abs(diagonal.X), Math.Abs(diagonal.Y), slices.SpacingMm),
             RowsAlongX ? Columns : Rows,
             RowsAlongX ? Rows : Columns,
-            slices.Count);
+            slices.Count
+        );
     }
 
     /// <summary>Copies pixels from their stored order into one slice of <see cref="Grid"/>.</summary>
@@ -91,7 +105,8 @@ internal sealed record ImagePlane(Vec3 FirstPixelMm, Vec3 ColumnStepMm, Vec3 Row
     {
         int countX = RowsAlongX ? Columns : Rows;
         int Stride(Vec3 step) => Math.Sign(step.X) + Math.Sign(step.Y) * countX;
-        int columnStride = Stride(ColumnStepMm), rowStride = Stride(RowStepMm);
+        int columnStride = Stride(ColumnStepMm),
+            rowStride = Stride(RowStepMm);
         int first = Math.Max(0, -columnStride * (Columns - 1)) + Math.Max(0, -rowStride * (Rows - 1));
         for (int row = 0; row < Rows; row++)
         {

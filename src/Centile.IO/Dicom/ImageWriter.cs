@@ -34,23 +34,35 @@ internal static class ImageWriter
         if (!Array.TrueForAll(doseGy.Values, float.IsFinite))
             throw new ArgumentException("The dose holds a value that is not finite.", nameof(doseGy));
 
-        // 16 bits resolve 1 mGy in 65 Gy, and every reader takes them; dciodvfy cannot read 32. The scale is rounded first, to what the file can say.
+        // 16 bits resolve 1 mGy in 65 Gy, and every reader takes them; dciodvfy cannot read 32. The scale is rounded
+        // first, to what the file can say.
         double gyPerValue = double.Parse(
-            NumberValue.DecimalString(Math.Max(doseGy.Values.Max(), 1e-6) / ushort.MaxValue), System.Globalization.CultureInfo.InvariantCulture);
+            NumberValue.DecimalString(Math.Max(doseGy.Values.Max(), 1e-6) / ushort.MaxValue),
+            System.Globalization.CultureInfo.InvariantCulture
+        );
         VoxelGrid grid = doseGy.Grid;
         return new()
         {
             context.NewObject(SopClass.Dose, "RTDOSE", DicomContext.NewUid()),
             ImagePlane.Describe(grid, 0),
-            Pixels<ushort>(Array.ConvertAll(doseGy.Values, gy => (ushort)Math.Round(Math.Max(gy, 0) / gyPerValue)), signed: false),
+            Pixels<ushort>(
+                Array.ConvertAll(doseGy.Values, gy => (ushort)Math.Round(Math.Max(gy, 0) / gyPerValue)),
+                signed: false
+            ),
             { Tags.NumberOfFrames, grid.CountZ },
             { Tags.FrameIncrementPointer, BitConverter.GetBytes(uint.RotateLeft(Tags.GridFrameOffsetVector.Code, 16)) },
-            { Tags.GridFrameOffsetVector, Enumerable.Range(0, grid.CountZ).Select(frame => frame * grid.SpacingMm.Z).ToArray() },
+            {
+                Tags.GridFrameOffsetVector,
+                Enumerable.Range(0, grid.CountZ).Select(frame => frame * grid.SpacingMm.Z).ToArray()
+            },
             { Tags.DoseUnits, "GY" },
             { Tags.DoseType, isIon ? "EFFECTIVE" : "PHYSICAL" },
             { Tags.DoseSummationType, "PLAN" },
             { Tags.DoseGridScaling, gyPerValue },
-            { Tags.ReferencedRTPlanSequence, DicomContext.Reference(isIon ? SopClass.IonPlan : SopClass.Plan, planUid) },
+            {
+                Tags.ReferencedRTPlanSequence,
+                DicomContext.Reference(isIon ? SopClass.IonPlan : SopClass.Plan, planUid)
+            },
         };
     }
 

@@ -9,8 +9,10 @@ internal static class IonBeamWriter
     public static DataSet Build(PbsBeam beam, ProtonMachine machine)
     {
         // The optimiser may leave a beam without spots, and DICOM wants two control points with a spot even then.
-        EnergyLayer[] layers = beam.Layers.Where(layer => layer.Spots.Count > 0)
-            .DefaultIfEmpty(new(machine.MinimumEnergyMeV, null, [new(0, 0, 0)])).ToArray();
+        EnergyLayer[] layers = beam
+            .Layers.Where(layer => layer.Spots.Count > 0)
+            .DefaultIfEmpty(new(machine.MinimumEnergyMeV, null, [new(0, 0, 0)]))
+            .ToArray();
         string[] shifters = [.. layers.Select(layer => layer.RangeShifter?.Id).OfType<string>().Distinct()];
 
         List<DataSet> points = [];
@@ -20,22 +22,38 @@ internal static class IonBeamWriter
             double[] weights = [.. layer.Spots.Select(spot => spot.Mu)];
             DataSet opening = ControlPoint(points.Count, layer, cumulativeMu, weights, machine);
             if (shifters.Length > 0)
-                opening.Add(Tags.RangeShifterSettingsSequence, shifters.Select((id, index) => ShifterSetting(index + 1, id, layer.RangeShifter)));
+                opening.Add(
+                    Tags.RangeShifterSettingsSequence,
+                    shifters.Select((id, index) => ShifterSetting(index + 1, id, layer.RangeShifter))
+                );
             cumulativeMu += weights.Sum();
-            points.AddRange(opening, ControlPoint(points.Count + 1, layer, cumulativeMu, new double[weights.Length], machine));
+            points.AddRange(
+                opening,
+                ControlPoint(points.Count + 1, layer, cumulativeMu, new double[weights.Length], machine)
+            );
         }
 
-        points[0].Add(new DataSet
-        {
-            PlanWriter.Couch(beam.CouchDegrees, beam.IsocentreMm),
-            { Tags.GantryAngle, StoredBeam.NormalDegrees(beam.GantryDegrees) },
-            { Tags.GantryRotationDirection, "NONE" },
-            { Tags.GantryPitchAngle, 0 },
-            { Tags.GantryPitchRotationDirection, "NONE" },
-            { Tags.BeamLimitingDeviceAngle, 0 },
-            { Tags.BeamLimitingDeviceRotationDirection, "NONE" },
-            { Tags.SnoutPosition, layers.Select(layer => layer.RangeShifter?.IsocentreDistanceMm).OfType<double>().Take(1).ToArray() },
-        });
+        points[0]
+            .Add(
+                new DataSet
+                {
+                    PlanWriter.Couch(beam.CouchDegrees, beam.IsocentreMm),
+                    { Tags.GantryAngle, StoredBeam.NormalDegrees(beam.GantryDegrees) },
+                    { Tags.GantryRotationDirection, "NONE" },
+                    { Tags.GantryPitchAngle, 0 },
+                    { Tags.GantryPitchRotationDirection, "NONE" },
+                    { Tags.BeamLimitingDeviceAngle, 0 },
+                    { Tags.BeamLimitingDeviceRotationDirection, "NONE" },
+                    {
+                        Tags.SnoutPosition,
+                        layers
+                            .Select(layer => layer.RangeShifter?.IsocentreDistanceMm)
+                            .OfType<double>()
+                            .Take(1)
+                            .ToArray()
+                    },
+                }
+            );
 
         DataSet content = new()
         {
@@ -55,14 +73,30 @@ internal static class IonBeamWriter
         };
         if (shifters.Length > 0)
         {
-            content.Add(Tags.RangeShifterSequence, shifters.Select((id, index) =>
-                new DataSet { { Tags.RangeShifterNumber, index + 1 }, { Tags.RangeShifterID, id }, { Tags.RangeShifterType, "BINARY" } }));
+            content.Add(
+                Tags.RangeShifterSequence,
+                shifters.Select(
+                    (id, index) =>
+                        new DataSet
+                        {
+                            { Tags.RangeShifterNumber, index + 1 },
+                            { Tags.RangeShifterID, id },
+                            { Tags.RangeShifterType, "BINARY" },
+                        }
+                )
+            );
         }
 
         return content;
     }
 
-    private static DataSet ControlPoint(int index, EnergyLayer layer, double cumulativeMu, double[] weights, ProtonMachine machine)
+    private static DataSet ControlPoint(
+        int index,
+        EnergyLayer layer,
+        double cumulativeMu,
+        double[] weights,
+        ProtonMachine machine
+    )
     {
         double fullWidthMm = 2 * Math.Sqrt(2 * Math.Log(2)) * machine.At(layer.EnergyMeV).SpotSigmaMm;
         return new()
@@ -79,13 +113,14 @@ internal static class IonBeamWriter
         };
     }
 
-    private static DataSet ShifterSetting(int number, string id, RangeShifterSetting? inBeam) => inBeam?.Id == id
-        ? new()
-        {
-            { Tags.ReferencedRangeShifterNumber, number },
-            { Tags.RangeShifterSetting, "IN" },
-            { Tags.RangeShifterWaterEquivalentThickness, inBeam.WaterEquivalentMm },
-            { Tags.IsocenterToRangeShifterDistance, inBeam.IsocentreDistanceMm },
-        }
-        : new() { { Tags.ReferencedRangeShifterNumber, number }, { Tags.RangeShifterSetting, "OUT" } };
+    private static DataSet ShifterSetting(int number, string id, RangeShifterSetting? inBeam) =>
+        inBeam?.Id == id
+            ? new()
+            {
+                { Tags.ReferencedRangeShifterNumber, number },
+                { Tags.RangeShifterSetting, "IN" },
+                { Tags.RangeShifterWaterEquivalentThickness, inBeam.WaterEquivalentMm },
+                { Tags.IsocenterToRangeShifterDistance, inBeam.IsocentreDistanceMm },
+            }
+            : new() { { Tags.ReferencedRangeShifterNumber, number }, { Tags.RangeShifterSetting, "OUT" } };
 }

@@ -21,15 +21,27 @@ internal static class PatientPositions
     public static string CodeOf(PatientPosition position) => ByCode.First(pair => pair.Value == position).Key;
 
     /// <summary>Null when the attribute is absent or empty.</summary>
-    public static PatientPosition? Read(DataSet data) => data.Code(Tags.PatientPosition) switch
-    {
-        "" => null,
-        string code when ByCode.TryGetValue(code, out PatientPosition position) => position,
-        string code => throw data.Fault(Tags.PatientPosition, $"is '{code}'", $"Centile supports {string.Join(", ", ByCode.Keys)}."),
-    };
+    public static PatientPosition? Read(DataSet data) =>
+        data.Code(Tags.PatientPosition) switch
+        {
+            "" => null,
+            string code when ByCode.TryGetValue(code, out PatientPosition position) => position,
+            string code => throw data.Fault(
+                Tags.PatientPosition,
+                $"is '{code}'",
+                $"Centile supports {string.Join(", ", ByCode.Keys)}."
+            ),
+        };
 
-    /// <summary>The position in which an image with these axes shows the couch at the bottom, seen from its foot end.</summary>
-    public static PatientPosition? Implied(Vec3 alongRow, Vec3 downColumn) => ByCode.Values.Cast<PatientPosition?>().FirstOrDefault(
-        position => BeamFrame.FromDegrees(Vec3.Zero, position!.Value, gantry: 0, couch: 0) is var frame
-            && frame.AxisX.Dot(alongRow) > 0.5 && frame.Direction.Dot(downColumn) > 0.5);
+    /// <summary>
+    /// The position in which an image with these axes shows the couch at the bottom, seen from its foot end.
+    /// </summary>
+    public static PatientPosition? Implied(Vec3 alongRow, Vec3 downColumn) =>
+        ByCode
+            .Values.Cast<PatientPosition?>()
+            .FirstOrDefault(position =>
+                BeamFrame.FromDegrees(Vec3.Zero, position!.Value, gantry: 0, couch: 0) is var frame
+                && frame.AxisX.Dot(alongRow) > 0.5
+                && frame.Direction.Dot(downColumn) > 0.5
+            );
 }

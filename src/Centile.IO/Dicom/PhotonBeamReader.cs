@@ -41,59 +41,91 @@ internal static class PhotonBeamReader
         return new(beam.Name, couch, isocentre, boundaries, controlPoints)
         {
             EnergyMv = beam.Constant(points, Tags.NominalBeamEnergy, "changes its energy"),
-            FluenceMode = data.Items(Tags.PrimaryFluenceModeSequence) is [var mode, ..] && mode.Code(Tags.FluenceMode) == "NON_STANDARD"
-                ? mode.Text(Tags.FluenceModeID)
-                : null,
+            FluenceMode =
+                data.Items(Tags.PrimaryFluenceModeSequence) is [var mode, ..]
+                && mode.Code(Tags.FluenceMode) == "NON_STANDARD"
+                    ? mode.Text(Tags.FluenceModeID)
+                    : null,
             SourceAxisDistanceMm = sourceAxisMm,
         };
     }
 
     /// <summary>Symmetric and asymmetric jaws are the same to us.</summary>
-    private static string DeviceOf(DataSet item) => item.Code(Tags.RTBeamLimitingDeviceType).Replace("ASYM", "", StringComparison.Ordinal);
+    private static string DeviceOf(DataSet item) =>
+        item.Code(Tags.RTBeamLimitingDeviceType).Replace("ASYM", "", StringComparison.Ordinal);
 
     private static double[] ReadLeafBoundaries(StoredBeam beam)
     {
         if (beam.Data.Find(new Tag(0x3008_00A1, Vr.SQ, "EnhancedRTBeamLimitingDeviceSequence")) is not null)
             throw beam.Unsupported("has an enhanced collimator description, as two-layer MLCs do");
 
-        DataSet[] collimators = [.. beam.Data.Items(Tags.BeamLimitingDeviceSequence).Where(device => DeviceOf(device) is not ("X" or "Y"))];
+        DataSet[] collimators =
+        [
+            .. beam.Data.Items(Tags.BeamLimitingDeviceSequence).Where(device => DeviceOf(device) is not ("X" or "Y")),
+        ];
         if (collimators is not [DataSet mlc])
-            return collimators.Length == 0 ? [] : throw beam.Unsupported($"has a two-layer MLC ({string.Join(", ", collimators.Select(DeviceOf))})");
+            return collimators.Length == 0
+                ? []
+                : throw beam.Unsupported($"has a two-layer MLC ({string.Join(", ", collimators.Select(DeviceOf))})");
         if (DeviceOf(mlc) != Leaves)
             throw beam.Unsupported($"has a collimator of type '{DeviceOf(mlc)}'");
 
-        double[] boundaries = mlc.RequiredNumbers(Tags.LeafPositionBoundaries, Math.Max(1, mlc.RequiredInteger(Tags.NumberOfLeafJawPairs)) + 1);
-        return boundaries.Zip(boundaries.Skip(1)).All(leaf => leaf.First < leaf.Second) ? boundaries
+        double[] boundaries = mlc.RequiredNumbers(
+            Tags.LeafPositionBoundaries,
+            Math.Max(1, mlc.RequiredInteger(Tags.NumberOfLeafJawPairs)) + 1
+        );
+        return boundaries.Zip(boundaries.Skip(1)).All(leaf => leaf.First < leaf.Second)
+            ? boundaries
             : throw mlc.Fault(Tags.LeafPositionBoundaries, $"of beam '{beam.Name}' do not rise");
     }
 
     /// <summary>A control point lists only the devices that move.</summary>
-    private static void UpdatePositions(StoredBeam beam, DataSet point, Dictionary<string, double[]> positions, int leafPairs)
+    private static void UpdatePositions(
+        StoredBeam beam,
+        DataSet point,
+        Dictionary<string, double[]> positions,
+        int leafPairs
+    )
     {
         foreach (DataSet item in point.Items(Tags.BeamLimitingDevicePositionSequence))
         {
             string device = DeviceOf(item);
             if (device is not ("X" or "Y") && (device != Leaves || leafPairs < 1))
-                throw item.Fault(Tags.RTBeamLimitingDeviceType, $"is '{device}' in a control point, and beam '{beam.Name}' has no such device");
+                throw item.Fault(
+                    Tags.RTBeamLimitingDeviceType,
+                    $"is '{device}' in a control point, and beam '{beam.Name}' has no such device"
+                );
             positions[device] = item.RequiredNumbers(Tags.LeafJawPositions, device == Leaves ? 2 * leafPairs : 2);
             if (Array.Exists(positions[device], position => Math.Abs(position) > ImagePlane.FarthestMm))
                 throw item.Fault(Tags.LeafJawPositions, $"of beam '{beam.Name}' lie far outside any field");
         }
 
-        string? unplaced = beam.Data.Items(Tags.BeamLimitingDeviceSequence).Select(DeviceOf).FirstOrDefault(device => !positions.ContainsKey(device));
+        string? unplaced = beam
+            .Data.Items(Tags.BeamLimitingDeviceSequence)
+            .Select(DeviceOf)
+            .FirstOrDefault(device => !positions.ContainsKey(device));
         if (unplaced is not null || positions.Count == 0)
-            throw point.Fault(Tags.LeafJawPositions, $"are missing for {unplaced ?? "every device"} at the start of beam '{beam.Name}'");
+            throw point.Fault(
+                Tags.LeafJawPositions,
+                $"are missing for {unplaced ?? "every device"} at the start of beam '{beam.Name}'"
+            );
     }
 
-    private static ControlPoint ReadControlPoint(DataSet point, double cumulativeMu, Dictionary<string, double[]> positions)
+    private static ControlPoint ReadControlPoint(
+        DataSet point,
+        double cumulativeMu,
+        Dictionary<string, double[]> positions
+    )
     {
-        double[] x = positions.GetValueOrDefault("X", WideOpenMm), y = positions.GetValueOrDefault("Y", WideOpenMm);
+        double[] x = positions.GetValueOrDefault("X", WideOpenMm),
+            y = positions.GetValueOrDefault("Y", WideOpenMm);
         return new(
             cumulativeMu,
             StoredBeam.NormalDegrees(point.RequiredNumber(Tags.GantryAngle)),
             StoredBeam.NormalDegrees(point.RequiredNumber(Tags.BeamLimitingDeviceAngle)),
             new(x[0], x[1], y[0], y[1]),
-            positions.GetValueOrDefault(Leaves, []))
+            positions.GetValueOrDefault(Leaves, [])
+        )
         {
             Rotation = point.Code(Tags.GantryRotationDirection) switch
             {

@@ -10,21 +10,35 @@ internal static class PhotonBeamWriter
     {
         IReadOnlyList<ControlPoint> states = beam.ControlPoints;
         DataSet[] points = [.. states.Select((_, index) => Describe(beam, index))];
-        points[0].Add(new DataSet
-        {
-            PlanWriter.Couch(beam.CouchDegrees, beam.IsocentreMm),
-            { Tags.NominalBeamEnergy, beam.EnergyMv },
-            { Tags.TableTopEccentricAngle, 0 },
-            { Tags.TableTopEccentricRotationDirection, "NONE" },
-        });
+        points[0]
+            .Add(
+                new DataSet
+                {
+                    PlanWriter.Couch(beam.CouchDegrees, beam.IsocentreMm),
+                    { Tags.NominalBeamEnergy, beam.EnergyMv },
+                    { Tags.TableTopEccentricAngle, 0 },
+                    { Tags.TableTopEccentricRotationDirection, "NONE" },
+                }
+            );
 
-        List<DataSet> devices = [Device("ASYMX", Tags.NumberOfLeafJawPairs, 1), Device("ASYMY", Tags.NumberOfLeafJawPairs, 1)];
+        List<DataSet> devices =
+        [
+            Device("ASYMX", Tags.NumberOfLeafJawPairs, 1),
+            Device("ASYMY", Tags.NumberOfLeafJawPairs, 1),
+        ];
         if (beam.LeafPairs > 0)
-            devices.Add(new() { Device("MLCX", Tags.NumberOfLeafJawPairs, beam.LeafPairs), { Tags.LeafPositionBoundaries, beam.LeafBoundariesMm } });
+            devices.Add(
+                new()
+                {
+                    Device("MLCX", Tags.NumberOfLeafJawPairs, beam.LeafPairs),
+                    { Tags.LeafPositionBoundaries, beam.LeafBoundariesMm },
+                }
+            );
         DataSet fluence = beam.FluenceMode is null
             ? new() { { Tags.FluenceMode, "STANDARD" } }
             : new() { { Tags.FluenceMode, "NON_STANDARD" }, { Tags.FluenceModeID, beam.FluenceMode } };
-        bool movesWhileOn = states.Zip(states.Skip(1))
+        bool movesWhileOn = states
+            .Zip(states.Skip(1))
             .Any(step => step.Second.CumulativeMu > step.First.CumulativeMu && Moves(step.First, step.Second));
         return new()
         {
@@ -44,12 +58,14 @@ internal static class PhotonBeamWriter
         (from.GantryDegrees, from.CollimatorDegrees, from.Jaws) != (to.GantryDegrees, to.CollimatorDegrees, to.Jaws)
         || !from.LeavesMm.SequenceEqual(to.LeavesMm);
 
-    private static DataSet Device(string type, Tag tag, params double[] values) => new() { { Tags.RTBeamLimitingDeviceType, type }, { tag, values } };
+    private static DataSet Device(string type, Tag tag, params double[] values) =>
+        new() { { Tags.RTBeamLimitingDeviceType, type }, { tag, values } };
 
     private static DataSet Describe(PhotonBeam beam, int index)
     {
         int last = beam.ControlPoints.Count - 1;
-        ControlPoint state = beam.ControlPoints[index], next = beam.ControlPoints[Math.Min(index + 1, last)];
+        ControlPoint state = beam.ControlPoints[index],
+            next = beam.ControlPoints[Math.Min(index + 1, last)];
         List<DataSet> positions =
         [
             Device("ASYMX", Tags.LeafJawPositions, state.Jaws.X1Mm, state.Jaws.X2Mm),
@@ -58,7 +74,8 @@ internal static class PhotonBeamWriter
         if (beam.LeafPairs > 0)
             positions.Add(Device("MLCX", Tags.LeafJawPositions, state.LeavesMm));
 
-        // IEC collimator angles rise anticlockwise as seen from the source, unlike gantry angles as seen from the couch.
+        // IEC collimator angles rise anticlockwise as seen from the source, unlike gantry angles as seen from the
+        // couch.
         double gantryTravel = state.GantryTravelDegrees(next);
         double collimatorTravel = Math.IEEERemainder(next.CollimatorDegrees - state.CollimatorDegrees, 360);
         DataSet point = new()
@@ -76,5 +93,8 @@ internal static class PhotonBeamWriter
         return point;
     }
 
-    private static string Direction(double clockwiseDegrees) => clockwiseDegrees > 0 ? "CW" : clockwiseDegrees < 0 ? "CC" : "NONE";
+    private static string Direction(double clockwiseDegrees) =>
+        clockwiseDegrees > 0 ? "CW"
+        : clockwiseDegrees < 0 ? "CC"
+        : "NONE";
 }

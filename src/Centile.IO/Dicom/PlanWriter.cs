@@ -18,7 +18,11 @@ internal static class PlanWriter
         foreach ((int index, (DataSet beam, _)) in beams.Index())
             beam.Add(CommonToBeams(index + 1, plan.MachineName, context));
 
-        DataSet content = context.NewObject(plan is PbsPlan ? SopClass.IonPlan : SopClass.Plan, "RTPLAN", DicomContext.NewUid());
+        DataSet content = context.NewObject(
+            plan is PbsPlan ? SopClass.IonPlan : SopClass.Plan,
+            "RTPLAN",
+            DicomContext.NewUid()
+        );
         content.Add(Tags.RTPlanLabel, "Centile");
         content.Add(Tags.RTPlanDate, content.Text(Tags.InstanceCreationDate));
         content.Add(Tags.RTPlanTime, content.Text(Tags.InstanceCreationTime));
@@ -26,35 +30,54 @@ internal static class PlanWriter
         content.Add(Tags.ApprovalStatus, "UNAPPROVED");
         content.Add(Tags.RTPlanGeometry, context.StructureSetUid is null ? "TREATMENT_DEVICE" : "PATIENT");
         if (context.StructureSetUid is not null)
-            content.Add(Tags.ReferencedStructureSetSequence, DicomContext.Reference(SopClass.StructureSet, context.StructureSetUid));
-        content.Add(Tags.PatientSetupSequence,
-            new DataSet { { Tags.PatientSetupNumber, 1 }, { Tags.PatientPosition, PatientPositions.CodeOf(plan.Position) } });
-        content.Add(Tags.FractionGroupSequence, new DataSet
-        {
-            { Tags.FractionGroupNumber, 1 },
-            { Tags.NumberOfFractionsPlanned, plan.Fractions },
-            { Tags.NumberOfBeams, beams.Length },
-            { Tags.NumberOfBrachyApplicationSetups, 0 },
-            { Tags.ReferencedBeamSequence, beams.Select((beam, index) => new DataSet { { Tags.ReferencedBeamNumber, index + 1 }, { Tags.BeamMeterset, beam.Mu } }) },
-        });
+            content.Add(
+                Tags.ReferencedStructureSetSequence,
+                DicomContext.Reference(SopClass.StructureSet, context.StructureSetUid)
+            );
+        content.Add(
+            Tags.PatientSetupSequence,
+            new DataSet
+            {
+                { Tags.PatientSetupNumber, 1 },
+                { Tags.PatientPosition, PatientPositions.CodeOf(plan.Position) },
+            }
+        );
+        content.Add(
+            Tags.FractionGroupSequence,
+            new DataSet
+            {
+                { Tags.FractionGroupNumber, 1 },
+                { Tags.NumberOfFractionsPlanned, plan.Fractions },
+                { Tags.NumberOfBeams, beams.Length },
+                { Tags.NumberOfBrachyApplicationSetups, 0 },
+                {
+                    Tags.ReferencedBeamSequence,
+                    beams.Select(
+                        (beam, index) =>
+                            new DataSet { { Tags.ReferencedBeamNumber, index + 1 }, { Tags.BeamMeterset, beam.Mu } }
+                    )
+                },
+            }
+        );
         content.Add(plan is PbsPlan ? Tags.IonBeamSequence : Tags.BeamSequence, beams.Select(beam => beam.Data));
         return content;
     }
 
     /// <summary>What the first control point of any beam says about the couch.</summary>
-    public static DataSet Couch(double couchDegrees, Vec3 isocentreMm) => new()
-    {
-        { Tags.PatientSupportAngle, StoredBeam.NormalDegrees(couchDegrees) },
-        { Tags.PatientSupportRotationDirection, "NONE" },
-        { Tags.TableTopPitchAngle, 0 },
-        { Tags.TableTopPitchRotationDirection, "NONE" },
-        { Tags.TableTopRollAngle, 0 },
-        { Tags.TableTopRollRotationDirection, "NONE" },
-        { Tags.TableTopVerticalPosition, "" },
-        { Tags.TableTopLongitudinalPosition, "" },
-        { Tags.TableTopLateralPosition, "" },
-        { Tags.IsocenterPosition, isocentreMm.X, isocentreMm.Y, isocentreMm.Z },
-    };
+    public static DataSet Couch(double couchDegrees, Vec3 isocentreMm) =>
+        new()
+        {
+            { Tags.PatientSupportAngle, StoredBeam.NormalDegrees(couchDegrees) },
+            { Tags.PatientSupportRotationDirection, "NONE" },
+            { Tags.TableTopPitchAngle, 0 },
+            { Tags.TableTopPitchRotationDirection, "NONE" },
+            { Tags.TableTopRollAngle, 0 },
+            { Tags.TableTopRollRotationDirection, "NONE" },
+            { Tags.TableTopVerticalPosition, "" },
+            { Tags.TableTopLongitudinalPosition, "" },
+            { Tags.TableTopLateralPosition, "" },
+            { Tags.IsocenterPosition, isocentreMm.X, isocentreMm.Y, isocentreMm.Z },
+        };
 
     /// <summary>Centile plans with every bolus of the case in place, so every beam refers to them all.</summary>
     private static DataSet CommonToBeams(int number, string machineName, DicomContext context)
@@ -72,7 +95,10 @@ internal static class PlanWriter
             { Tags.NumberOfBoli, context.BolusRoiNumbers.Count },
         };
         if (context.BolusRoiNumbers.Count > 0)
-            beam.Add(Tags.ReferencedBolusSequence, context.BolusRoiNumbers.Select(roi => new DataSet { { Tags.ReferencedROINumber, roi } }));
+            beam.Add(
+                Tags.ReferencedBolusSequence,
+                context.BolusRoiNumbers.Select(roi => new DataSet { { Tags.ReferencedROINumber, roi } })
+            );
         return beam;
     }
 }

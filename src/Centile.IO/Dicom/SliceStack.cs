@@ -17,8 +17,13 @@ internal sealed class SliceStack
     {
         this.storedZMm = storedZMm;
         GapsMm = [.. storedZMm.Zip(storedZMm.Skip(1), (low, high) => high - low)];
-        double span = storedZMm[^1] - storedZMm[0], meanGap = span / GapsMm.Count;
-        IsEven = storedZMm.Index().All(slice => Math.Abs(slice.Item - FirstZMm - slice.Index * meanGap) <= Math.Min(SamePositionMm, meanGap / 5));
+        double span = storedZMm[^1] - storedZMm[0],
+            meanGap = span / GapsMm.Count;
+        IsEven = storedZMm
+            .Index()
+            .All(slice =>
+                Math.Abs(slice.Item - FirstZMm - slice.Index * meanGap) <= Math.Min(SamePositionMm, meanGap / 5)
+            );
 
         // The finest stored spacing keeps the detail where the scan has it, which is around the target.
         int steps = IsEven ? GapsMm.Count : (int)Math.Round(span / Math.Max(GapsMm.Min(), FinestResampledMm));
@@ -37,7 +42,9 @@ internal sealed class SliceStack
     /// <summary>From each stored slice to the next.</summary>
     public IReadOnlyList<double> GapsMm { get; }
 
-    /// <summary>Turns the stored slices, one after the other in <paramref name="stored"/>, into the even ones, linearly in z.</summary>
+    /// <summary>
+    /// Turns the stored slices, one after the other in <paramref name="stored"/>, into the even ones, linearly in z.
+    /// </summary>
     public T[] Resample<T>(T[] stored, Func<float, T> fromFloat)
         where T : INumber<T>
     {
@@ -54,7 +61,8 @@ internal sealed class SliceStack
             float fraction = (float)((z - storedZMm[below]) / GapsMm[below]);
             for (int pixel = 0, low = below * size; pixel < size; pixel++, low++)
                 even[slice * size + pixel] = fromFloat(
-                    float.Lerp(float.CreateChecked(stored[low]), float.CreateChecked(stored[low + size]), fraction));
+                    float.Lerp(float.CreateChecked(stored[low]), float.CreateChecked(stored[low + size]), fraction)
+                );
         }
 
         return even;
@@ -67,7 +75,9 @@ internal sealed class SliceStack
         if (voxels > Array.MaxLength || voxels * voxelBytes > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2)
         {
             throw new InputException(
-                $"{source}: {plane.Columns} × {plane.Rows} × {Count} voxels do not fit in memory. Export a smaller region or a coarser grid.");
+                $"{source}: {plane.Columns} × {plane.Rows} × {Count} voxels do not fit in memory. "
+                    + $"Export a smaller region or a coarser grid."
+            );
         }
     }
 }

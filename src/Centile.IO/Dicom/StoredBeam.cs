@@ -6,7 +6,9 @@ namespace Centile.IO.Dicom;
 /// <summary>A treatment beam of a plan file, with what photon and ion beams have in common.</summary>
 /// <param name="Data">Its item of the beam sequence.</param>
 /// <param name="IsIon">Whether it is of an RT Ion Plan.</param>
-/// <param name="Meterset">For one fraction, in the plan's unit; null when the plan has none, as before dose calculation.</param>
+/// <param name="Meterset">
+/// For one fraction, in the plan's unit; null when the plan has none, as before dose calculation.
+/// </param>
 internal sealed record StoredBeam(DataSet Data, bool IsIon, double? Meterset)
 {
     /// <summary>Angles in degrees, lengths in mm and energies that differ by less are the same.</summary>
@@ -24,7 +26,9 @@ internal sealed record StoredBeam(DataSet Data, bool IsIon, double? Meterset)
         get
         {
             if (IsIon)
-                return Data.Code(Tags.ScanMode).StartsWith("MODULATED", StringComparison.Ordinal) ? "PBS" : "broad ion beam";
+                return Data.Code(Tags.ScanMode).StartsWith("MODULATED", StringComparison.Ordinal)
+                    ? "PBS"
+                    : "broad ion beam";
             if (Data.Code(Tags.RadiationType) == "ELECTRON")
                 return "electron";
 
@@ -43,18 +47,31 @@ internal sealed record StoredBeam(DataSet Data, bool IsIon, double? Meterset)
     public static double NormalDegrees(double degrees) => degrees - 360 * Math.Floor(degrees / 360);
 
     /// <summary>The error for something that would change the dose and that Centile has no model of.</summary>
-    public InputException Unsupported(string what) => new(
-        $"{Data.Placement.File}: beam '{Name}' {what}, which Centile does not model. Evaluate the plan from its RT Dose with --dose.");
+    public InputException Unsupported(string what) =>
+        new(
+            $"{Data.Placement.File}: beam '{Name}' {what}, which Centile does not model. "
+                + $"Evaluate the plan from its RT Dose with --dose."
+        );
 
-    /// <summary>The control points, each completed with the values that it leaves out because they have not changed.</summary>
+    /// <summary>
+    /// The control points, each completed with the values that it leaves out because they have not changed.
+    /// </summary>
     public List<DataSet> ReadControlPoints()
     {
         Tag sequence = IsIon ? Tags.IonControlPointSequence : Tags.ControlPointSequence;
         IReadOnlyList<DataSet> stored = Data.Items(sequence);
         if (stored.Count < 2 || stored.Count != (Data.Integer(Tags.NumberOfControlPoints) ?? stored.Count))
-            throw Data.Fault(sequence, $"of beam '{Name}' has {stored.Count} control points, and announces {Data.Text(Tags.NumberOfControlPoints)}");
+            throw Data.Fault(
+                sequence,
+                $"of beam '{Name}' has {stored.Count} control points, "
+                    + $"and announces {Data.Text(Tags.NumberOfControlPoints)}"
+            );
         if (stored.Count > Limits.ControlPoints)
-            throw Data.Fault(sequence, $"of beam '{Name}' has more control points than the limit of {Limits.ControlPoints}", "Split the beam.");
+            throw Data.Fault(
+                sequence,
+                $"of beam '{Name}' has more control points than the limit of {Limits.ControlPoints}",
+                "Split the beam."
+            );
 
         List<DataSet> complete = [];
         foreach (DataSet point in stored)
@@ -66,18 +83,31 @@ internal sealed record StoredBeam(DataSet Data, bool IsIon, double? Meterset)
     public (double[] Cumulative, double MetersetPerWeight) ReadWeights(List<DataSet> points)
     {
         if (Meterset is not (>= 0 and < 1e15 and double meterset))
-            throw Data.Fault(Tags.BeamMeterset, $"is missing or impossible for beam '{Name}'", "Calculate the plan's dose and export it again.");
+            throw Data.Fault(
+                Tags.BeamMeterset,
+                $"is missing or impossible for beam '{Name}'",
+                "Calculate the plan's dose and export it again."
+            );
 
         double[] weights = [.. points.Select(point => point.RequiredNumber(Tags.CumulativeMetersetWeight))];
         double final = Data.Number(Tags.FinalCumulativeMetersetWeight) ?? weights[^1];
-        if (weights[0] != 0 || weights.Zip(weights.Skip(1)).Any(step => step.Second < step.First) || Math.Abs(weights[^1] - final) > 1e-3 * final)
-            throw Data.Fault(Tags.CumulativeMetersetWeight, $"of beam '{Name}' does not rise from 0 to its final value of {final}");
+        if (
+            weights[0] != 0
+            || weights.Zip(weights.Skip(1)).Any(step => step.Second < step.First)
+            || Math.Abs(weights[^1] - final) > 1e-3 * final
+        )
+            throw Data.Fault(
+                Tags.CumulativeMetersetWeight,
+                $"of beam '{Name}' does not rise from 0 to its final value of {final}"
+            );
         if (final < 1e-9 && meterset > 0)
             throw Data.Fault(Tags.FinalCumulativeMetersetWeight, $"is zero, though beam '{Name}' has a meterset");
         return (weights, meterset == 0 ? 0 : meterset / weights[^1]);
     }
 
-    /// <summary>Where the patient lies for this beam. Refuses devices and couch movements that no engine models.</summary>
+    /// <summary>
+    /// Where the patient lies for this beam. Refuses devices and couch movements that no engine models.
+    /// </summary>
     public (double CouchDegrees, Vec3 IsocentreMm) ReadSetup(List<DataSet> points)
     {
         (string Name, Tag Count, Tag Photon, Tag Ion)[] devices =
@@ -94,14 +124,19 @@ internal sealed record StoredBeam(DataSet Data, bool IsIon, double? Meterset)
 
         if (Data.Integer(Tags.NumberOfBoli) > BolusRoiNumbers.Count())
             throw Unsupported("has a bolus that is no structure");
-        foreach (Tag tilt in (Tag[])[Tags.TableTopPitchAngle, Tags.TableTopRollAngle, Tags.TableTopEccentricAngle, Tags.GantryPitchAngle])
+        foreach (
+            Tag tilt in (Tag[])
+                [Tags.TableTopPitchAngle, Tags.TableTopRollAngle, Tags.TableTopEccentricAngle, Tags.GantryPitchAngle]
+        )
         {
             if (points.Exists(point => Math.Abs(Math.IEEERemainder(point.Number(tilt) ?? 0, 360)) > Rounding))
                 throw Unsupported($"has a {tilt} other than zero");
         }
 
         Vec3 isocentre = ImagePlane.ReadPoint(points[0], Tags.IsocenterPosition);
-        return points.Exists(point => (ImagePlane.ReadPoint(point, Tags.IsocenterPosition) - isocentre).Length > Rounding)
+        return points.Exists(point =>
+            (ImagePlane.ReadPoint(point, Tags.IsocenterPosition) - isocentre).Length > Rounding
+        )
             ? throw Unsupported("moves its isocentre")
             : (NormalDegrees(Constant(points, Tags.PatientSupportAngle, "turns the couch while it is on")), isocentre);
     }

@@ -20,7 +20,11 @@ internal sealed class StoredDose
         IsOfIonPlan = plans.Any(item => item.Text(Tags.ReferencedSOPClassUID) == SopClass.IonPlan);
         BeamNumbers =
         [
-            .. data.Descend(Tags.ReferencedRTPlanSequence, Tags.ReferencedFractionGroupSequence, Tags.ReferencedBeamSequence)
+            .. data.Descend(
+                    Tags.ReferencedRTPlanSequence,
+                    Tags.ReferencedFractionGroupSequence,
+                    Tags.ReferencedBeamSequence
+                )
                 .Select(beam => beam.RequiredInteger(Tags.ReferencedBeamNumber)),
         ];
     }
@@ -34,7 +38,9 @@ internal sealed class StoredDose
 
     public string FrameOfReferenceUid => header.Text(Tags.FrameOfReferenceUID);
 
-    /// <summary>Such as PLAN, FRACTION (all fractions of a group) or BEAM. Those that end in _SESSION are of one fraction.</summary>
+    /// <summary>
+    /// Such as PLAN, FRACTION (all fractions of a group) or BEAM. Those that end in _SESSION are of one fraction.
+    /// </summary>
     public string SummationType => header.Code(Tags.DoseSummationType);
 
     /// <summary>PHYSICAL, or EFFECTIVE when an RBE is included.</summary>
@@ -52,21 +58,30 @@ internal sealed class StoredDose
     /// <summary>Reads the pixels, so it throws what <see cref="Read"/> throws.</summary>
     public double MaxGy => Read().Values.Max();
 
-    /// <summary>The dose in Gy as stored, turned onto the patient axes. Allow relative units only when the dose will be scaled.</summary>
+    /// <summary>
+    /// The dose in Gy as stored, turned onto the patient axes. Allow relative units only when the dose will be scaled.
+    /// </summary>
     public Volume Read(bool allowsRelative = false)
     {
         DataSet data = FileStore.ReadObject(file);
         PixelData pixels = new(data);
         double gyPerValue = GyPerValue(data, allowsRelative);
         ImagePlane plane = ImagePlane.Read(data);
-        (double ZMm, int Frame)[] frames = [.. FramePositions(data, plane, pixels.Frames).Select((z, frame) => (z, frame)).Order()];
+        (double ZMm, int Frame)[] frames =
+        [
+            .. FramePositions(data, plane, pixels.Frames).Select((z, frame) => (z, frame)).Order(),
+        ];
         SliceStack stack = new([.. frames.Select(frame => frame.ZMm)]);
         if (stack.GapsMm.Min() < 0.01 || stack.GapsMm.Sum() > ImagePlane.FarthestMm)
             throw data.Fault(Tags.GridFrameOffsetVector, "puts two frames in one place, or spreads them over metres");
         stack.RequireRoom(plane, sizeof(float), Path);
 
         int size = plane.Rows * plane.Columns;
-        (double[] stored, float[] scaled, float[] values) = (new double[size], new float[size], new float[size * frames.Length]);
+        (double[] stored, float[] scaled, float[] values) = (
+            new double[size],
+            new float[size],
+            new float[size * frames.Length]
+        );
         for (int slice = 0; slice < frames.Length; slice++)
         {
             pixels.Decode(frames[slice].Frame, stored);
@@ -81,7 +96,11 @@ internal sealed class StoredDose
     private static double GyPerValue(DataSet data, bool allowsRelative)
     {
         if (data.Code(Tags.DoseType) == "ERROR")
-            throw data.Fault(Tags.DoseType, "is ERROR: the file holds a difference or an uncertainty", "Export the plan's dose.");
+            throw data.Fault(
+                Tags.DoseType,
+                "is ERROR: the file holds a difference or an uncertainty",
+                "Export the plan's dose."
+            );
 
         double scaling = data.RequiredNumber(Tags.DoseGridScaling);
         if (scaling is <= 0 or > 1e6)
@@ -92,7 +111,10 @@ internal sealed class StoredDose
             "RELATIVE" when allowsRelative => scaling,
             "CGY" => scaling / 100,
             string unit => throw data.Fault(
-                Tags.DoseUnits, $"is '{unit}', and nothing says how many Gy that is", "Export the absolute dose, or evaluate it with --normalize."),
+                Tags.DoseUnits,
+                $"is '{unit}', and nothing says how many Gy that is",
+                "Export the absolute dose, or evaluate it with --normalize."
+            ),
         };
     }
 
@@ -103,11 +125,19 @@ internal sealed class StoredDose
     private static double[] FramePositions(DataSet data, ImagePlane plane, int frameCount)
     {
         if (frameCount < 2)
-            throw data.Fault(Tags.NumberOfFrames, "says that this is a single dose plane", "Export the dose as one 3D grid.");
+            throw data.Fault(
+                Tags.NumberOfFrames,
+                "says that this is a single dose plane",
+                "Export the dose as one 3D grid."
+            );
 
         double[] offsets = data.RequiredNumbers(Tags.GridFrameOffsetVector, frameCount);
-        return Math.Abs(offsets[0]) < 1e-3 ? [.. offsets.Select(offset => plane.FirstPixelMm.Z + plane.NormalZ * offset)]
+        return Math.Abs(offsets[0]) < 1e-3
+                ? [.. offsets.Select(offset => plane.FirstPixelMm.Z + plane.NormalZ * offset)]
             : Math.Abs(offsets[0] - plane.FirstPixelMm.Z) <= SliceStack.SamePositionMm ? offsets
-            : throw data.Fault(Tags.GridFrameOffsetVector, $"starts at {offsets[0]}, which is neither 0 nor the first frame's z of {plane.FirstPixelMm.Z}");
+            : throw data.Fault(
+                Tags.GridFrameOffsetVector,
+                $"starts at {offsets[0]}, which is neither 0 nor the first frame's z of {plane.FirstPixelMm.Z}"
+            );
     }
 }

@@ -4,7 +4,9 @@ using Centile.IO.Dicom.Codec;
 
 namespace Centile.IO.Dicom;
 
-/// <summary>An RT Plan or RT Ion Plan. Any plan has the summary; <see cref="Read"/> refuses one that cannot be recomputed.</summary>
+/// <summary>
+/// An RT Plan or RT Ion Plan. Any plan has the summary; <see cref="Read"/> refuses one that cannot be recomputed.
+/// </summary>
 internal sealed class StoredPlan
 {
     private readonly FileEntry file;
@@ -23,7 +25,10 @@ internal sealed class StoredPlan
         IReadOnlyList<DataSet> all = data.Items(IsIon ? Tags.IonBeamSequence : Tags.BeamSequence);
         ILookup<int?, DataSet> numbered = all.ToLookup(beam => beam.Integer(Tags.BeamNumber));
         if (metersets.FirstOrDefault(beam => numbered[beam.Key].Count() != 1) is { } unclear)
-            throw data.Fault(Tags.ReferencedBeamNumber, $"names beam {unclear.Key}, which the plan holds {numbered[unclear.Key].Count()} times");
+            throw data.Fault(
+                Tags.ReferencedBeamNumber,
+                $"names beam {unclear.Key}, which the plan holds {numbered[unclear.Key].Count()} times"
+            );
         Beams =
         [
             .. all.Where(beam => beam.Code(Tags.TreatmentDeliveryType) is "" or "TREATMENT" or "CONTINUATION")
@@ -47,42 +52,71 @@ internal sealed class StoredPlan
     /// <summary>Empty in plans that leave it to their structure set.</summary>
     public string FrameOfReferenceUid => data.Text(Tags.FrameOfReferenceUID);
 
-    public string StructureSetUid => data.Items(Tags.ReferencedStructureSetSequence) is [var set, ..] ? set.Text(Tags.ReferencedSOPInstanceUID) : "";
+    public string StructureSetUid =>
+        data.Items(Tags.ReferencedStructureSetSequence) is [var set, ..] ? set.Text(Tags.ReferencedSOPInstanceUID) : "";
 
     /// <summary>Treatment beams only: no setup or imaging beams.</summary>
     public IReadOnlyList<StoredBeam> Beams { get; }
 
     /// <summary>PBS, VMAT, IMRT, arc, static, electron or broad ion beam; several are joined by " + ".</summary>
-    public string Technique => Beams.Count == 0 ? "no beams" : string.Join(" + ", Beams.Select(beam => beam.Technique).Distinct());
+    public string Technique =>
+        Beams.Count == 0 ? "no beams" : string.Join(" + ", Beams.Select(beam => beam.Technique).Distinct());
 
-    public string MachineName => string.Join(" + ", Beams.Select(beam => beam.Data.Text(Tags.TreatmentMachineName)).Distinct());
+    public string MachineName =>
+        string.Join(" + ", Beams.Select(beam => beam.Data.Text(Tags.TreatmentMachineName)).Distinct());
 
     /// <summary>Null when the plan states none, or has several fraction groups.</summary>
-    public int? Fractions => data.Items(Tags.FractionGroupSequence) is [var group] ? group.Integer(Tags.NumberOfFractionsPlanned) : null;
+    public int? Fractions =>
+        data.Items(Tags.FractionGroupSequence) is [var group] ? group.Integer(Tags.NumberOfFractionsPlanned) : null;
 
     /// <summary>What the last <see cref="Read"/> assumed.</summary>
     public IReadOnlyList<string> Warnings => [.. warnings.Distinct()];
 
-    /// <summary>A <see cref="PbsPlan"/> or <see cref="PhotonPlan"/> with one beam for each of <see cref="Beams"/>.</summary>
-    /// <param name="machine">Gives a range shifter's thickness where the plan does not, and turns proton counts into MU.</param>
+    /// <summary>
+    /// A <see cref="PbsPlan"/> or <see cref="PhotonPlan"/> with one beam for each of <see cref="Beams"/>.
+    /// </summary>
+    /// <param name="machine">
+    /// Gives a range shifter's thickness where the plan does not, and turns proton counts into MU.
+    /// </param>
     public TreatmentPlan Read(ProtonMachine? machine = null)
     {
         warnings.Clear();
         if (data.Code(Tags.PlanIntent) is "VERIFICATION" or "MACHINE_QA")
-            warnings.Add("This is a verification plan. Such a plan often has other angles and another isocentre than the patient's, and then misses the target.");
+            warnings.Add(
+                "This is a verification plan. Such a plan often has other angles and another isocentre than the "
+                    + "patient's, and then misses the target."
+            );
         if (Beams.Count is 0 or > Limits.Beams)
             throw new InputException(
-                $"{Path}: the plan has {Beams.Count} external treatment beams, and Centile takes 1 to {Limits.Beams}. Evaluate it from its RT Dose with --dose.");
+                $"{Path}: the plan has {Beams.Count} external treatment beams, "
+                    + $"and Centile takes 1 to {Limits.Beams}. Evaluate it from its RT Dose with --dose."
+            );
         if (data.Items(Tags.FractionGroupSequence).Count > 1)
-            throw data.Fault(Tags.FractionGroupSequence, "has several fraction groups", "Export each group as a plan of its own.");
+            throw data.Fault(
+                Tags.FractionGroupSequence,
+                "has several fraction groups",
+                "Export each group as a plan of its own."
+            );
         if (Fractions is not (>= 1 and <= Limits.Fractions and int fractions))
-            throw data.Fault(Tags.NumberOfFractionsPlanned, $"is missing or outside 1 to {Limits.Fractions}", "Set it and export the plan again.");
+            throw data.Fault(
+                Tags.NumberOfFractionsPlanned,
+                $"is missing or outside 1 to {Limits.Fractions}",
+                "Set it and export the plan again."
+            );
         if (Beams.DistinctBy(beam => beam.Data.Text(Tags.TreatmentMachineName)).Count() > 1)
-            throw data.Fault(Tags.TreatmentMachineName, $"differs between the beams: {MachineName}", "Evaluate the plan from its RT Dose with --dose.");
+            throw data.Fault(
+                Tags.TreatmentMachineName,
+                $"differs between the beams: {MachineName}",
+                "Evaluate the plan from its RT Dose with --dose."
+            );
 
         return IsIon
-            ? new PbsPlan(MachineName, fractions, ReadPosition(),
-                [.. Beams.Select(beam => new IonBeamReader(beam, machine ?? ProtonMachine.Generic, warnings).Read())])
+            ? new PbsPlan(
+                MachineName,
+                fractions,
+                ReadPosition(),
+                [.. Beams.Select(beam => new IonBeamReader(beam, machine ?? ProtonMachine.Generic, warnings).Read())]
+            )
             : new PhotonPlan(MachineName, fractions, ReadPosition(), [.. Beams.Select(PhotonBeamReader.Read)]);
     }
 
@@ -91,9 +125,18 @@ internal sealed class StoredPlan
         IReadOnlyList<DataSet> setups = data.Items(Tags.PatientSetupSequence);
         HashSet<int?> used = [.. Beams.Select(beam => beam.Data.Integer(Tags.ReferencedPatientSetupNumber))];
         PatientPosition?[] positions =
-            [.. setups.Where(setup => used.Contains(null) || used.Contains(setup.Integer(Tags.PatientSetupNumber)))
-                .Select(PatientPositions.Read).Distinct()];
-        return positions is [PatientPosition only] ? only : throw data.Fault(
-            Tags.PatientPosition, positions.Length > 1 ? "differs between the beams" : "is missing", "Export the plan with one patient setup.");
+        [
+            .. setups
+                .Where(setup => used.Contains(null) || used.Contains(setup.Integer(Tags.PatientSetupNumber)))
+                .Select(PatientPositions.Read)
+                .Distinct(),
+        ];
+        return positions is [PatientPosition only]
+            ? only
+            : throw data.Fault(
+                Tags.PatientPosition,
+                positions.Length > 1 ? "differs between the beams" : "is missing",
+                "Export the plan with one patient setup."
+            );
     }
 }

@@ -19,31 +19,55 @@ internal sealed class StoredStructureSet
         DataSet data = FileStore.ReadObject(entry.File);
         IReadOnlyList<DataSet> rois = data.Items(Tags.StructureSetROISequence);
         if (rois.Count > Limits.Structures)
-            throw data.Fault(Tags.StructureSetROISequence, $"has {rois.Count} structures, past the limit of {Limits.Structures}", "Export fewer.");
+            throw data.Fault(
+                Tags.StructureSetROISequence,
+                $"has {rois.Count} structures, past the limit of {Limits.Structures}",
+                "Export fewer."
+            );
         if (data.Find(Tags.ROIContourSequence) is null)
             throw data.Fault(Tags.ROIContourSequence, "is missing, as when a file is cut short");
         if (data.Find(Tags.RTROIObservationsSequence) is null)
             warnings.Add($"{entry.File.Name} gives no structure types or density overrides; it may be cut short.");
 
         FrameOfReferenceUid = rois.Select(roi => roi.Text(Tags.ReferencedFrameOfReferenceUID))
-            .Concat(data.Items(Tags.ReferencedFrameOfReferenceSequence).Select(frame => frame.Text(Tags.FrameOfReferenceUID)))
-            .Where(uid => uid.Length > 0).CountBy(uid => uid).OrderByDescending(frame => frame.Value)
-            .Select(frame => frame.Key).FirstOrDefault(data.Text(Tags.FrameOfReferenceUID));
-        DataSet[] series = [.. data.Descend(Tags.ReferencedFrameOfReferenceSequence, Tags.RTReferencedStudySequence, Tags.RTReferencedSeriesSequence)];
+            .Concat(
+                data.Items(Tags.ReferencedFrameOfReferenceSequence)
+                    .Select(frame => frame.Text(Tags.FrameOfReferenceUID))
+            )
+            .Where(uid => uid.Length > 0)
+            .CountBy(uid => uid)
+            .OrderByDescending(frame => frame.Value)
+            .Select(frame => frame.Key)
+            .FirstOrDefault(data.Text(Tags.FrameOfReferenceUID));
+        DataSet[] series =
+        [
+            .. data.Descend(
+                Tags.ReferencedFrameOfReferenceSequence,
+                Tags.RTReferencedStudySequence,
+                Tags.RTReferencedSeriesSequence
+            ),
+        ];
         ReferencedUids =
         [
             .. series.Select(item => item.Text(Tags.SeriesInstanceUID)),
-            .. series.SelectMany(item => item.Items(Tags.ContourImageSequence)).Select(image => image.Text(Tags.ReferencedSOPInstanceUID)),
+            .. series
+                .SelectMany(item => item.Items(Tags.ContourImageSequence))
+                .Select(image => image.Text(Tags.ReferencedSOPInstanceUID)),
         ];
 
         // The three sequences are joined by ROI number: their orders and lengths differ.
-        ILookup<int?, DataSet> shapes = data.Items(Tags.ROIContourSequence).ToLookup(item => item.Integer(Tags.ReferencedROINumber));
-        ILookup<int?, DataSet> observations = data.Items(Tags.RTROIObservationsSequence).ToLookup(item => item.Integer(Tags.ReferencedROINumber));
+        ILookup<int?, DataSet> shapes = data.Items(Tags.ROIContourSequence)
+            .ToLookup(item => item.Integer(Tags.ReferencedROINumber));
+        ILookup<int?, DataSet> observations = data.Items(Tags.RTROIObservationsSequence)
+            .ToLookup(item => item.Integer(Tags.ReferencedROINumber));
         foreach (DataSet roi in rois)
         {
             int number = roi.RequiredInteger(Tags.ROINumber);
             if (!byNumber.TryAdd(number, ReadStructure(roi, number, shapes[number], [.. observations[number]])))
-                throw roi.Fault(Tags.ROINumber, $"is {number} for two structures, so their contours cannot be told apart");
+                throw roi.Fault(
+                    Tags.ROINumber,
+                    $"is {number} for two structures, so their contours cannot be told apart"
+                );
         }
 
         Structures = [.. rois.Select(roi => byNumber[roi.RequiredInteger(Tags.ROINumber)])];
@@ -65,7 +89,9 @@ internal sealed class StoredStructureSet
     private Structure ReadStructure(DataSet roi, int number, IEnumerable<DataSet> shapes, DataSet[] observations)
     {
         string name = UniqueName(roi.Text(Tags.ROIName) is { Length: > 0 } given ? given : $"ROI {number}", number);
-        string type = observations.Select(item => item.Code(Tags.RTROIInterpretedType)).FirstOrDefault(code => code.Length > 0, "");
+        string type = observations
+            .Select(item => item.Code(Tags.RTROIInterpretedType))
+            .FirstOrDefault(code => code.Length > 0, "");
         StructureRole role = type switch
         {
             "EXTERNAL" => StructureRole.External,
@@ -75,16 +101,22 @@ internal sealed class StoredStructureSet
             _ => StructureRole.Other,
         };
 
-        bool foreign = roi.Text(Tags.ReferencedFrameOfReferenceUID) is { Length: > 0 } frame && frame != FrameOfReferenceUid;
+        bool foreign =
+            roi.Text(Tags.ReferencedFrameOfReferenceUID) is { Length: > 0 } frame && frame != FrameOfReferenceUid;
         if (foreign)
-            warnings.Add($"'{name}' was drawn in another frame of reference than the other structures, and is treated as empty.");
-        List<Contour> contours = foreign ? [] : ReadContours(name, shapes.SelectMany(shape => shape.Items(Tags.ContourSequence)));
+            warnings.Add(
+                $"'{name}' was drawn in another frame of reference than the other structures, and is treated as empty."
+            );
+        List<Contour> contours = foreign
+            ? []
+            : ReadContours(name, shapes.SelectMany(shape => shape.Items(Tags.ContourSequence)));
 
         DataSet[] properties = [.. observations.SelectMany(item => item.Items(Tags.ROIPhysicalPropertiesSequence))];
         return new(name, role, contours)
         {
             InterpretedType = type,
-            DensityOverrideGPerCc = Property(properties, name, "REL_MASS_DENSITY") ?? Property(properties, name, "REL_ELEC_DENSITY"),
+            DensityOverrideGPerCc = Property(properties, name, "REL_MASS_DENSITY")
+                ?? Property(properties, name, "REL_ELEC_DENSITY"),
             StoppingPowerOverride = Property(properties, name, "REL_STOP_RATIO"),
         };
     }
@@ -103,9 +135,13 @@ internal sealed class StoredStructureSet
         const double Densest = 23;
         DataSet? property = Array.Find(properties, item => item.Code(Tags.ROIPhysicalProperty) == code);
         double? value = property?.Number(Tags.ROIPhysicalPropertyValue);
-        return value is null or (>= 0 and <= Densest) ? value
+        return value is null or (>= 0 and <= Densest)
+            ? value
             : throw property!.Fault(
-                Tags.ROIPhysicalPropertyValue, $"gives '{structure}' a {code} of {value}", "Correct the override and export again.");
+                Tags.ROIPhysicalPropertyValue,
+                $"gives '{structure}' a {code} of {value}",
+                "Correct the override and export again."
+            );
     }
 
     private List<Contour> ReadContours(string name, IEnumerable<DataSet> items)
@@ -119,9 +155,15 @@ internal sealed class StoredStructureSet
 
             double[] xyz = item.Numbers(Tags.ContourData);
             if (xyz.Length % 3 != 0 || xyz.Length / 3 < item.Integer(Tags.NumberOfContourPoints) - 1)
-                throw item.Fault(Tags.ContourData, $"of '{name}' has {xyz.Length} values for {item.Text(Tags.NumberOfContourPoints)} points");
+                throw item.Fault(
+                    Tags.ContourData,
+                    $"of '{name}' has {xyz.Length} values for {item.Text(Tags.NumberOfContourPoints)} points"
+                );
             if (Array.Exists(xyz, value => Math.Abs(value) > ImagePlane.FarthestMm))
-                throw item.Fault(Tags.ContourData, $"of '{name}' lies more than {ImagePlane.FarthestMm / 1000} m from the origin");
+                throw item.Fault(
+                    Tags.ContourData,
+                    $"of '{name}' lies more than {ImagePlane.FarthestMm / 1000} m from the origin"
+                );
 
             Vector2[] vertices = Vertices(xyz);
             if (vertices.Length < 3)
@@ -130,7 +172,10 @@ internal sealed class StoredStructureSet
             double[] heights = [.. xyz.Where((_, index) => index % 3 == 2)];
             if (heights.Max() - heights.Min() > FlatnessMm)
             {
-                warnings.Add($"'{name}' has contours that are not transversal, and is treated as empty. Export it on the CT's slices.");
+                warnings.Add(
+                    $"'{name}' has contours that are not transversal, and is treated as empty. "
+                        + $"Export it on the CT's slices."
+                );
                 return [];
             }
 

@@ -7,7 +7,16 @@ namespace Centile.IO.Dicom;
 internal static class StructureSetWriter
 {
     private static readonly double[][] Colours =
-        [[230, 60, 50], [60, 160, 70], [50, 110, 220], [240, 170, 30], [160, 80, 200], [30, 190, 190], [230, 110, 180], [150, 110, 60]];
+    [
+        [230, 60, 50],
+        [60, 160, 70],
+        [50, 110, 220],
+        [240, 170, 30],
+        [160, 80, 200],
+        [30, 190, 190],
+        [230, 110, 180],
+        [150, 110, 60],
+    ];
 
     public static DataSet Build(IReadOnlyList<Structure> structures, DicomContext context)
     {
@@ -17,15 +26,27 @@ internal static class StructureSetWriter
         content.Add(Tags.StructureSetTime, content.Text(Tags.InstanceCreationTime));
         content.Add(Tags.ApprovalStatus, "UNAPPROVED");
         content.Add(Tags.ReferencedFrameOfReferenceSequence, Frame(context));
-        content.Add(Tags.StructureSetROISequence, structures.Select((structure, index) => new DataSet
-        {
-            { Tags.ROINumber, index + 1 },
-            { Tags.ReferencedFrameOfReferenceUID, context.FrameOfReferenceUid },
-            { Tags.ROIName, structure.Name },
-            { Tags.ROIGenerationAlgorithm, "" },
-        }));
-        content.Add(Tags.ROIContourSequence, structures.Select((structure, index) => Shape(structure, index + 1, context)));
-        content.Add(Tags.RTROIObservationsSequence, structures.Select((structure, index) => Observation(structure, index + 1)));
+        content.Add(
+            Tags.StructureSetROISequence,
+            structures.Select(
+                (structure, index) =>
+                    new DataSet
+                    {
+                        { Tags.ROINumber, index + 1 },
+                        { Tags.ReferencedFrameOfReferenceUID, context.FrameOfReferenceUid },
+                        { Tags.ROIName, structure.Name },
+                        { Tags.ROIGenerationAlgorithm, "" },
+                    }
+            )
+        );
+        content.Add(
+            Tags.ROIContourSequence,
+            structures.Select((structure, index) => Shape(structure, index + 1, context))
+        );
+        content.Add(
+            Tags.RTROIObservationsSequence,
+            structures.Select((structure, index) => Observation(structure, index + 1))
+        );
         return content;
     }
 
@@ -38,16 +59,29 @@ internal static class StructureSetWriter
         DataSet series = new()
         {
             { Tags.SeriesInstanceUID, context.CtSeriesUid },
-            { Tags.ContourImageSequence, context.CtSlices.Select(slice => DicomContext.Reference(SopClass.Ct, slice.Uid)) },
+            {
+                Tags.ContourImageSequence,
+                context.CtSlices.Select(slice => DicomContext.Reference(SopClass.Ct, slice.Uid))
+            },
         };
-        frame.Add(Tags.RTReferencedStudySequence,
-            new DataSet { DicomContext.Reference(SopClass.Study, context.StudyUid), { Tags.RTReferencedSeriesSequence, series } });
+        frame.Add(
+            Tags.RTReferencedStudySequence,
+            new DataSet
+            {
+                DicomContext.Reference(SopClass.Study, context.StudyUid),
+                { Tags.RTReferencedSeriesSequence, series },
+            }
+        );
         return frame;
     }
 
     private static DataSet Shape(Structure structure, int number, DicomContext context)
     {
-        DataSet shape = new() { { Tags.ReferencedROINumber, number }, { Tags.ROIDisplayColor, Colours[(number - 1) % Colours.Length] } };
+        DataSet shape = new()
+        {
+            { Tags.ReferencedROINumber, number },
+            { Tags.ROIDisplayColor, Colours[(number - 1) % Colours.Length] },
+        };
         if (structure.Contours.Count > 0)
             shape.Add(Tags.ContourSequence, structure.Contours.Select(contour => Describe(contour, context)));
         return shape;
@@ -59,14 +93,25 @@ internal static class StructureSetWriter
         {
             { Tags.ContourGeometricType, "CLOSED_PLANAR" },
             { Tags.NumberOfContourPoints, contour.VerticesMm.Length },
-            { Tags.ContourData, contour.VerticesMm.SelectMany(vertex => (double[])[Shortest(vertex.X), Shortest(vertex.Y), contour.ZMm]).ToArray() },
+            {
+                Tags.ContourData,
+                contour
+                    .VerticesMm.SelectMany(vertex => (double[])[Shortest(vertex.X), Shortest(vertex.Y), contour.ZMm])
+                    .ToArray()
+            },
         };
-        if (context.CtSlices.FirstOrDefault(slice => Math.Abs(slice.ZMm - contour.ZMm) <= SliceStack.SamePositionMm).Uid is { } uid)
+        if (
+            context
+                .CtSlices.FirstOrDefault(slice => Math.Abs(slice.ZMm - contour.ZMm) <= SliceStack.SamePositionMm)
+                .Uid is
+            { } uid
+        )
             item.Add(Tags.ContourImageSequence, DicomContext.Reference(SopClass.Ct, uid));
         return item;
 
         // Without the digits that widening to double would add.
-        static double Shortest(float value) => double.Parse($"{value}", System.Globalization.CultureInfo.CurrentCulture);
+        static double Shortest(float value) =>
+            double.Parse($"{value}", System.Globalization.CultureInfo.CurrentCulture);
     }
 
     private static DataSet Observation(Structure structure, int number)
@@ -75,15 +120,28 @@ internal static class StructureSetWriter
         {
             { Tags.ObservationNumber, number },
             { Tags.ReferencedROINumber, number },
-            { Tags.RTROIInterpretedType, structure.Role == StructureRole.Other ? structure.InterpretedType : structure.Role.ToString().ToUpperInvariant() },
+            {
+                Tags.RTROIInterpretedType,
+                structure.Role == StructureRole.Other
+                    ? structure.InterpretedType
+                    : structure.Role.ToString().ToUpperInvariant()
+            },
             { Tags.ROIInterpreter, "" },
         };
         (string Code, double? Value)[] overrides =
-            [("REL_MASS_DENSITY", structure.DensityOverrideGPerCc), ("REL_STOP_RATIO", structure.StoppingPowerOverride)];
+        [
+            ("REL_MASS_DENSITY", structure.DensityOverrideGPerCc),
+            ("REL_STOP_RATIO", structure.StoppingPowerOverride),
+        ];
         DataSet[] properties =
         [
-            .. overrides.Where(entry => entry.Value is not null)
-                .Select(entry => new DataSet { { Tags.ROIPhysicalProperty, entry.Code }, { Tags.ROIPhysicalPropertyValue, entry.Value!.Value } }),
+            .. overrides
+                .Where(entry => entry.Value is not null)
+                .Select(entry => new DataSet
+                {
+                    { Tags.ROIPhysicalProperty, entry.Code },
+                    { Tags.ROIPhysicalPropertyValue, entry.Value!.Value },
+                }),
         ];
         if (properties.Length > 0)
             observation.Add(Tags.ROIPhysicalPropertiesSequence, properties);

@@ -14,11 +14,14 @@ internal sealed record ImportRequest
 
     public Normalization? Normalization { get; init; }
 
-    /// <summary>Whether the exported dose is the nominal one, and recomputation gives only the changes under errors.</summary>
+    /// <summary>
+    /// Whether the exported dose is the nominal one, and recomputation gives only the changes under errors.
+    /// </summary>
     public bool IsAnchored { get; init; }
 
     /// <summary>Whether every fraction is computed at its own error.</summary>
     public bool IsExact { get; init; }
 
-    public bool NeedsPlan => PlanPath is not null || Machine is not null || IsAnchored || Normalization is { IsToExportedDose: true };
+    public bool NeedsPlan =>
+        PlanPath is not null || Machine is not null || IsAnchored || Normalization is { IsToExportedDose: true };
 }

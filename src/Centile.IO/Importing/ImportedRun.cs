@@ -26,7 +26,13 @@ internal abstract class ImportedRun(DicomExport export, ImportRequest request, W
 
     protected List<string> Warnings { get; } = [];
 
-    public static Run Evaluate(DicomExport export, Protocol protocol, ImportRequest request, Workers workers, IProgress<PlanningProgress>? progress = null)
+    public static Run Evaluate(
+        DicomExport export,
+        Protocol protocol,
+        ImportRequest request,
+        Workers workers,
+        IProgress<PlanningProgress>? progress = null
+    )
     {
         progress?.Report(new("Preparing", 0));
         return Choose(export, protocol, request, workers).Evaluate(protocol, progress);
@@ -35,7 +41,12 @@ internal abstract class ImportedRun(DicomExport export, ImportRequest request, W
     /// <summary>Refuses what cannot work before any long calculation, and fills in the protocol's grid.</summary>
     protected abstract (PatientCase Patient, Protocol Protocol) Open(Protocol protocol);
 
-    protected abstract (IPlanDose Dose, Volume NominalGy) Load(PatientCase patient, Protocol protocol, StructureSet structures, SampleSet samples);
+    protected abstract (IPlanDose Dose, Volume NominalGy) Load(
+        PatientCase patient,
+        Protocol protocol,
+        StructureSet structures,
+        SampleSet samples
+    );
 
     /// <summary>Adds the plan, the inputs and the DICOM files.</summary>
     protected abstract Run Describe(Run run);
@@ -44,20 +55,33 @@ internal abstract class ImportedRun(DicomExport export, ImportRequest request, W
     {
         if (request.DosePath is not null && request.NeedsPlan)
             throw new InputException(
-                "--dose takes a dose as it is, so it goes with none of --plan, --machine, --anchor and --normalize dose. To recompute a plan, leave it out: the plan's dose is found by itself.");
+                "--dose takes a dose as it is, so it goes with none of --plan, --machine, "
+                    + "--anchor and --normalize dose. To recompute a plan, leave it out: "
+                    + "the plan's dose is found by itself."
+            );
         if (request.NeedsPlan || (request.DosePath is null && export.FittingDoses.Count == 0 && export.Plans.Count > 0))
             return new PlanRun(export, export.ChoosePlan(request.PlanPath), request, workers);
 
         // A plan is no candidate beside a dose unless it can be recomputed as it is.
-        string[] plans = request.DosePath is not null || !export.HasCt ? []
-            : [.. export.FittingPlans.Where(plan => MachineChoice.Own(plan, protocol.Delivery?.MachineData) is not null)
-                .Select(plan => $"--plan {plan.Path}")];
+        string[] plans =
+            request.DosePath is not null || !export.HasCt
+                ? []
+                :
+                [
+                    .. export
+                        .FittingPlans.Where(plan => MachineChoice.Own(plan, protocol.Delivery?.MachineData) is not null)
+                        .Select(plan => $"--plan {plan.Path}"),
+                ];
         if (request.DosePath is null && plans.Length + export.FittingDoses.Count is var count and not 1)
         {
             IEnumerable<string> doses = export.FittingDoses.Select(dose => $"--dose {dose.Files[0].Path}");
-            throw new InputException(count == 0
-                ? $"{export.Path}: there is neither a plan nor a dose. Export one with the structures, or give its file with --plan or --dose."
-                : $"{export.Path}: there is more than one thing to evaluate. Choose one:\n  {string.Join("\n  ", plans.Concat(doses))}");
+            throw new InputException(
+                count == 0
+                    ? $"{export.Path}: there is neither a plan nor a dose. "
+                        + $"Export one with the structures, or give its file with --plan or --dose."
+                    : $"{export.Path}: there is more than one thing to evaluate. "
+                        + $"Choose one:\n  {string.Join("\n  ", plans.Concat(doses))}"
+            );
         }
 
         return new DoseRun(export, export.ChooseDose(request.DosePath), request, workers);
@@ -77,21 +101,33 @@ internal abstract class ImportedRun(DicomExport export, ImportRequest request, W
         progress?.Report(new("Nominal dose", 0));
         (IPlanDose dose, Volume nominalGy) = Load(patient, protocol, structures, evaluation.Evaluator.Samples);
         if (protocol.Engine == ProtonEngine.MonteCarlo && dose.SampledParts.Count == 0)
-            Warnings.Add("engine: monte-carlo was not used. It applies only when a proton plan is recomputed, with --plan.");
+            Warnings.Add(
+                "engine: monte-carlo was not used. It applies only when a proton plan is recomputed, with --plan."
+            );
         double loaded = clock.Elapsed.TotalSeconds;
         EvaluationResult result = evaluation.Run(dose, request.IsExact, progress);
-        return Describe(new(protocol, patient, nominalGy, result)
-        {
-            Engine = dose.Engine,
-            Notes = Notes,
-            Warnings =
-            [
-                .. Warnings,
-                .. ImportChecks.ImplausibleDoses(structures.Targets, result),
-                .. ImportChecks.MarginsCountedTwice(patient, protocol, structures.Goals),
-                .. structures.Warnings, .. evaluation.Warnings, .. result.Warnings, .. export.Warnings,
-            ],
-            Timings = [("preparation", prepared), ("dose", loaded - prepared), ("evaluation", clock.Elapsed.TotalSeconds - loaded)],
-        });
+        return Describe(
+            new(protocol, patient, nominalGy, result)
+            {
+                Engine = dose.Engine,
+                Notes = Notes,
+                Warnings =
+                [
+                    .. Warnings,
+                    .. ImportChecks.ImplausibleDoses(structures.Targets, result),
+                    .. ImportChecks.MarginsCountedTwice(patient, protocol, structures.Goals),
+                    .. structures.Warnings,
+                    .. evaluation.Warnings,
+                    .. result.Warnings,
+                    .. export.Warnings,
+                ],
+                Timings =
+                [
+                    ("preparation", prepared),
+                    ("dose", loaded - prepared),
+                    ("evaluation", clock.Elapsed.TotalSeconds - loaded),
+                ],
+            }
+        );
     }
 }

@@ -15,7 +15,8 @@ internal sealed class BeamDataLibrary(TextFile file)
     private readonly SourceLine[] lines = SourceLine.Of(file);
 
     public static bool Is(TextFile file) =>
-        SourceLine.Of(file).Any(line => line.Words[0] == TableStart) || file.Text.Contains("SMX to Isocenter", StringComparison.OrdinalIgnoreCase);
+        SourceLine.Of(file).Any(line => line.Words[0] == TableStart)
+        || file.Text.Contains("SMX to Isocenter", StringComparison.OrdinalIgnoreCase);
 
     public Commissioned Convert(string name)
     {
@@ -31,48 +32,75 @@ internal sealed class BeamDataLibrary(TextFile file)
 
         TextTable table = new(
             "Spots in air at the isocentre, one SD",
-            [Column.Number("Energy"), Column.Number("Library x"), Column.Number("Library y"), Column.Number("Centile"), Column.Number("In second Gaussian")],
+            [
+                Column.Number("Energy"),
+                Column.Number("Library x"),
+                Column.Number("Library y"),
+                Column.Number("Centile"),
+                Column.Number("In second Gaussian"),
+            ],
             [
                 .. rows.Zip(machine.BeamData, Cell[] (row, data) =>
-                [
-                    $"{data.NominalEnergyMeV} MeV", Words.Value(SigmaMm(row, 'x', nozzleMm), "mm"), Words.Value(SigmaMm(row, 'y', nozzleMm), "mm"),
-                    Words.Value(data.SpotSigmaMm, "mm"), Words.Percent(SecondShare(row)),
-                ]),
-            ]);
+                    [
+                        $"{data.NominalEnergyMeV} MeV",
+                        Words.Value(SigmaMm(row, 'x', nozzleMm), "mm"),
+                        Words.Value(SigmaMm(row, 'y', nozzleMm), "mm"),
+                        Words.Value(data.SpotSigmaMm, "mm"),
+                        Words.Percent(SecondShare(row)),
+                    ]
+                ),
+            ]
+        );
         List<string> warnings =
-            [$"A library gives no half-field, minimum-spot or air-gap{(shifters.Length > 0 ? "" : ", and this one no range shifter")}. Those are {ProtonMachine.Generic.Name}'s: edit them."];
+        [
+            $"A library gives no half-field, minimum-spot or "
+                + $"air-gap{(shifters.Length > 0 ? "" : ", and this one no range shifter")}. "
+                + $"Those are {ProtonMachine.Generic.Name}'s: edit them.",
+        ];
         if (rows.Max(SecondShare) is var share and > 0)
-            warnings.Add($"Up to {Words.Percent(share)} of the protons are in the library's second Gaussian. Centile puts them in the first, so a small field gets up to that much more dose, and its surroundings less.");
+            warnings.Add(
+                $"Up to {Words.Percent(share)} of the protons are in the library's second Gaussian. "
+                    + $"Centile puts them in the first, so a small field gets up to that much more dose, "
+                    + $"and its surroundings less."
+            );
         return new(machine, null, [table], warnings);
     }
 
     private static double SecondShare(Func<string, double> row) => row("Weight2") / (row("Weight1") + row("Weight2"));
 
-    /// <summary>A drift over z adds to the variance of position 2 z times the covariance, and z² times the variance of angle.</summary>
+    /// <summary>
+    /// A drift over z adds to the variance of position 2 z times the covariance, and z² times the variance of angle.
+    /// </summary>
     private static double SigmaMm(Func<string, double> row, char axis, double driftMm)
     {
-        double size = row($"SpotSize1{axis}"), spread = driftMm * row($"Divergence1{axis}");
-        return Math.Sqrt(size * size + 2 * Math.Clamp(row($"Correlation1{axis}"), -1, 1) * size * spread + spread * spread);
+        double size = row($"SpotSize1{axis}"),
+            spread = driftMm * row($"Divergence1{axis}");
+        return Math.Sqrt(
+            size * size + 2 * Math.Clamp(row($"Correlation1{axis}"), -1, 1) * size * spread + spread * spread
+        );
     }
 
     /// <summary>
     /// The round spot has the area of the oval one, and so its central dose. The library's spread is in percent of the
     /// nominal energy.
     /// </summary>
-    private static ProtonBeamData BeamData(Func<string, double> row, double nozzleMm) => new(
-        row("MeanEnergy"),
-        Measure.Rounded(row("EnergySpread") * row(TableStart) / 100),
-        Measure.Rounded(Math.Sqrt(SigmaMm(row, 'x', nozzleMm) * SigmaMm(row, 'y', nozzleMm))),
-        Measure.Rounded(Math.Sqrt(Math.Abs(row("Divergence1x") * row("Divergence1y")))),
-        row("ProtonsMU"))
-    {
-        NominalEnergyMeV = row(TableStart),
-    };
+    private static ProtonBeamData BeamData(Func<string, double> row, double nozzleMm) =>
+        new(
+            row("MeanEnergy"),
+            Measure.Rounded(row("EnergySpread") * row(TableStart) / 100),
+            Measure.Rounded(Math.Sqrt(SigmaMm(row, 'x', nozzleMm) * SigmaMm(row, 'y', nozzleMm))),
+            Measure.Rounded(Math.Sqrt(Math.Abs(row("Divergence1x") * row("Divergence1y")))),
+            row("ProtonsMU")
+        )
+        {
+            NominalEnergyMeV = row(TableStart),
+        };
 
     private double ValueBelow(string title)
     {
         int at = Array.FindIndex(lines, line => line.Text.StartsWith(title, StringComparison.OrdinalIgnoreCase));
-        return at >= 0 && at + 1 < lines.Length ? lines[at + 1].Numbers()[0]
+        return at >= 0 && at + 1 < lines.Length
+            ? lines[at + 1].Numbers()[0]
             : throw new InputException($"{file.Path}: there is no '{title} distance' with a value below it. Add it.");
     }
 
@@ -82,7 +110,9 @@ internal sealed class BeamDataLibrary(TextFile file)
         int at = Array.FindIndex(lines, line => line.Words[0] == TableStart);
         if (at < 1 || at + 1 == lines.Length)
             throw new InputException(
-                $"{file.Path}: there is no table that starts with {TableStart}. Give a library of the UPenn kind, not one of polynomials.");
+                $"{file.Path}: there is no table that starts with {TableStart}. "
+                    + $"Give a library of the UPenn kind, not one of polynomials."
+            );
 
         SourceLine header = lines[at];
         if (lines[at - 1].Words is [var count, "energies"] && lines[at - 1].Number(count) != lines.Length - at - 1)
@@ -94,7 +124,11 @@ internal sealed class BeamDataLibrary(TextFile file)
             double[] values = line.Numbers();
             if (values.Length != header.Words.Length)
                 throw line.Fault($"there are {values.Length} values for {header.Words.Length} columns");
-            return column => Array.FindIndex(header.Words, word => word.Equals(column, StringComparison.OrdinalIgnoreCase)) is >= 0 and var index ? values[index]
+            return column =>
+                Array.FindIndex(header.Words, word => word.Equals(column, StringComparison.OrdinalIgnoreCase))
+                    is >= 0
+                        and var index
+                    ? values[index]
                 : column == "Weight2" ? 0
                 : throw header.Fault($"the column {column} is missing");
         }
@@ -105,9 +139,13 @@ internal sealed class BeamDataLibrary(TextFile file)
         (SourceLine Line, string Value)[] Values(string key) =>
             [.. lines.Where(line => line.Assignment?.Key == key).Select(line => (line, line.Assignment!.Value.Value))];
 
-        (SourceLine Line, string Value)[] ids = Values("RS_ID"), thicknesses = Values("RS_WET");
+        (SourceLine Line, string Value)[] ids = Values("RS_ID"),
+            thicknesses = Values("RS_WET");
         return ids.Length == thicknesses.Length
             ? [.. ids.Zip(thicknesses, (id, wet) => new RangeShifter(id.Value, wet.Line.Number(wet.Value)))]
-            : throw new InputException($"{file.Path}: there are {ids.Length} RS_ID and {thicknesses.Length} RS_WET. Give each range shifter both.");
+            : throw new InputException(
+                $"{file.Path}: there are {ids.Length} RS_ID and {thicknesses.Length} RS_WET. "
+                    + $"Give each range shifter both."
+            );
     }
 }

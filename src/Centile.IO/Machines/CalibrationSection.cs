@@ -6,7 +6,8 @@ namespace Centile.IO.Machines;
 /// <summary>The keys of a CT calibration.</summary>
 internal static class CalibrationSection
 {
-    private const string Key = "points", DensityUnit = "g/cc";
+    private const string Key = "points",
+        DensityUnit = "g/cc";
 
     /// <summary>Stoichiometric curves step down a little where the tissue changes.</summary>
     private const double DeepestDip = 0.95;
@@ -17,8 +18,11 @@ internal static class CalibrationSection
         if (!top.IsSound)
             return CtCalibration.Generic;
 
-        CtCalibration calibration = new(
-            [.. points.Select(point => (point.Hounsfield, point.Density, point.StoppingPower ?? GenericStoppingPower(point.Density)))]);
+        CtCalibration calibration = new([
+            .. points.Select(point =>
+                (point.Hounsfield, point.Density, point.StoppingPower ?? GenericStoppingPower(point.Density))
+            ),
+        ]);
         if (points.DistinctBy(point => point.StoppingPower is null).Count() > 1)
             top.Refuse(Key, "only some have a stopping-power. Give it for all or for none.");
         else if (Problem(calibration) is { } problem)
@@ -27,37 +31,53 @@ internal static class CalibrationSection
     }
 
     public static YamlBlock[] Write(CtCalibration calibration) =>
-    [
-        .. calibration.Points.Select(point => new YamlBlock
-        {
-            ["hu"] = point.Hounsfield,
-            ["density"] = Measure.Format(point.DensityGPerCc, DensityUnit),
-            ["stopping-power"] = Measure.Format(point.StoppingPower, ""),
-        }),
-    ];
+        [
+            .. calibration.Points.Select(point => new YamlBlock
+            {
+                ["hu"] = point.Hounsfield,
+                ["density"] = Measure.Format(point.DensityGPerCc, DensityUnit),
+                ["stopping-power"] = Measure.Format(point.StoppingPower, ""),
+            }),
+        ];
 
-    public static double GenericStoppingPower(double densityGPerCc) => Measure.Rounded(CtCalibration.Generic.StoppingPowerOfDensity(densityGPerCc));
+    public static double GenericStoppingPower(double densityGPerCc) =>
+        Measure.Rounded(CtCalibration.Generic.StoppingPowerOfDensity(densityGPerCc));
 
-    /// <summary>Catches the usual slips: CT numbers that start at 0, swapped columns, and a table that stops short.</summary>
+    /// <summary>
+    /// Catches the usual slips: CT numbers that start at 0, swapped columns, and a table that stops short.
+    /// </summary>
     private static string? Problem(CtCalibration calibration)
     {
         if (calibration.Points[0].Hounsfield > -950 || calibration.HighestHounsfield < 500)
-            return "they must reach from air, at -950 HU or below, to bone, at 500 HU or above. If your table has water at 1000, subtract 1000.";
-        foreach (((double hounsfield, double density, double stopping), (double nextHounsfield, double nextDensity, double nextStopping)) in calibration.Points.Zip(calibration.Points.Skip(1)))
+            return "they must reach from air, at -950 HU or below, to bone, at 500 HU or above. "
+                + "If your table has water at 1000, subtract 1000.";
+        foreach (
+            (
+                (double hounsfield, double density, double stopping),
+                (double nextHounsfield, double nextDensity, double nextStopping)
+            ) in calibration.Points.Zip(calibration.Points.Skip(1))
+        )
         {
-            if (hounsfield == nextHounsfield || nextDensity < DeepestDip * density || nextStopping < DeepestDip * stopping)
+            if (
+                hounsfield == nextHounsfield
+                || nextDensity < DeepestDip * density
+                || nextStopping < DeepestDip * stopping
+            )
                 return $"from {hounsfield} to {nextHounsfield} HU a value falls or the HU repeat. Check those points.";
         }
 
         return Math.Abs(calibration.DensityGPerCc[0] - 1) > 0.1 || Math.Abs(calibration.StoppingPower[0] - 1) > 0.1
-            ? $"0 HU gives a density of {calibration.DensityGPerCc[0]:0.###} and a stopping power of {calibration.StoppingPower[0]:0.###}, and water has 1. Check the columns."
+            ? $"0 HU gives a density of {calibration.DensityGPerCc[0]:0.###} and a stopping power of "
+                + $"{calibration.StoppingPower[0]:0.###}, and water has 1. Check the columns."
             : null;
     }
 
-    private static Point ReadPoint(Section point) => new(
-        point.Required("hu", ValueText.Number(short.MinValue, ushort.MaxValue)),
-        point.Required("density", Measure.Parser(DensityUnit, 0, 23)),
-        point.Automatic("stopping-power", ValueText.Number(0, 23)));
+    private static Point ReadPoint(Section point) =>
+        new(
+            point.Required("hu", ValueText.Number(short.MinValue, ushort.MaxValue)),
+            point.Required("density", Measure.Parser(DensityUnit, 0, 23)),
+            point.Automatic("stopping-power", ValueText.Number(0, 23))
+        );
 
     private sealed record Point(double Hounsfield, double Density, double? StoppingPower);
 }

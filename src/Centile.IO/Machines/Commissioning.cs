@@ -8,40 +8,71 @@ namespace Centile.IO.Machines;
 
 /// <summary>A machine, a CT calibration or both, with the tables that show how well they follow their source.</summary>
 internal sealed record Commissioned(
-    TreatmentMachine? Machine, CtCalibration? Calibration, IReadOnlyList<TextTable> Tables, IReadOnlyList<string> Warnings)
+    TreatmentMachine? Machine,
+    CtCalibration? Calibration,
+    IReadOnlyList<TextTable> Tables,
+    IReadOnlyList<string> Warnings
+)
 {
     public string ToYaml() =>
-        (Machine is null ? MachineFile.Write(Calibration!) : MachineFile.Write(Machine with { CtCalibration = Calibration })).ToYaml();
+        (
+            Machine is null
+                ? MachineFile.Write(Calibration!)
+                : MachineFile.Write(Machine with { CtCalibration = Calibration })
+        ).ToYaml();
 }
 
 /// <summary>Makes a machine file from other programs' beam data, which are told apart by their content.</summary>
 internal static class Commissioning
 {
-    public static bool IsSource(TextFile file) => MccScan.Is(file) || BeamDataLibrary.Is(file) || HounsfieldTables.Is(file);
+    public static bool IsSource(TextFile file) =>
+        MccScan.Is(file) || BeamDataLibrary.Is(file) || HounsfieldTables.Is(file);
 
     /// <param name="sources">Paths. The name of a built-in machine stands for its data, to start a file from.</param>
     /// <param name="name">Of the machine.</param>
     /// <param name="workers">For a fit.</param>
     /// <param name="progress">Of a fit.</param>
-    public static Commissioned Run(IReadOnlyList<string> sources, string name, Workers workers, IProgress<PlanningProgress>? progress = null)
+    public static Commissioned Run(
+        IReadOnlyList<string> sources,
+        string name,
+        Workers workers,
+        IProgress<PlanningProgress>? progress = null
+    )
     {
         TreatmentMachine[] templates = [.. sources.Select(MachineFile.FindBuiltIn).OfType<TreatmentMachine>()];
-        TextFile[] files = [.. sources.Where(source => MachineFile.FindBuiltIn(source) is null).Select(TextFile.Read).DistinctBy(file => file.Sha256)];
+        TextFile[] files =
+        [
+            .. sources
+                .Where(source => MachineFile.FindBuiltIn(source) is null)
+                .Select(TextFile.Read)
+                .DistinctBy(file => file.Sha256),
+        ];
         if (Array.Find(files, file => !IsSource(file)) is { } unknown)
             throw new InputException(
-                $"{unknown.Path}: this is no MCsquare beam data library, MCsquare HU table or PTW .mcc file. Give one of those.");
+                $"{unknown.Path}: this is no MCsquare beam data library, MCsquare HU table or PTW .mcc file. "
+                    + $"Give one of those."
+            );
 
-        TextFile[] scans = Array.FindAll(files, MccScan.Is), libraries = Array.FindAll(files, BeamDataLibrary.Is),
+        TextFile[] scans = Array.FindAll(files, MccScan.Is),
+            libraries = Array.FindAll(files, BeamDataLibrary.Is),
             tables = Array.FindAll(files, HounsfieldTables.Is);
         if (templates.Length + libraries.Length + Math.Sign(scans.Length) > 1)
-            throw new InputException($"{string.Join(", ", sources)}: these describe more than one machine. Commission one at a time.");
+            throw new InputException(
+                $"{string.Join(", ", sources)}: these describe more than one machine. Commission one at a time."
+            );
 
-        Commissioned nothing = new(null, null, [], []), calibration = tables.Length > 0 ? HounsfieldTables.Convert(tables) : nothing;
-        Commissioned machine = scans.Length > 0 ? LinacCommissioning.Fit(scans, name, workers, progress)
+        Commissioned nothing = new(null, null, [], []),
+            calibration = tables.Length > 0 ? HounsfieldTables.Convert(tables) : nothing;
+        Commissioned machine =
+            scans.Length > 0 ? LinacCommissioning.Fit(scans, name, workers, progress)
             : libraries is [var library] ? new BeamDataLibrary(library).Convert(name)
             : nothing with { Machine = templates is [var template] ? template with { Name = name } : null };
         Commissioned both = new(
-            machine.Machine, calibration.Calibration, [.. machine.Tables, .. calibration.Tables], [.. machine.Warnings, .. calibration.Warnings]);
+            machine.Machine,
+            calibration.Calibration,
+            [.. machine.Tables, .. calibration.Tables],
+            [.. machine.Warnings, .. calibration.Warnings]
+        );
         RequireReadable(both, string.Join(", ", sources));
         return both;
     }
@@ -51,7 +82,9 @@ internal static class Commissioning
     {
         Mistakes mistakes = new();
         Node written = YamlTree.Parse(sources, result.ToYaml());
-        _ = result.Machine is null ? MachineFile.ReadCalibration(written, mistakes, null) : (object?)MachineFile.ReadMachine(written, mistakes, null);
+        _ = result.Machine is null
+            ? MachineFile.ReadCalibration(written, mistakes, null)
+            : (object?)MachineFile.ReadMachine(written, mistakes, null);
         if (mistakes.First is { } problem)
             throw new InputException($"{sources}: these data give an impossible value for {problem}");
     }

@@ -5,10 +5,13 @@ using Centile.Numerics;
 
 namespace Centile.IO.Machines;
 
-/// <summary>MCsquare's CT calibration: a table of densities to interpolate, and a table of the HU at which each material starts.</summary>
+/// <summary>
+/// MCsquare's CT calibration: a table of densities to interpolate, and a table of the HU at which each material starts.
+/// </summary>
 internal static class HounsfieldTables
 {
-    private const int Water = 17, FirstSchneiderTissue = 39;
+    private const int Water = 17,
+        FirstSchneiderTissue = 39;
 
     /// <summary>
     /// Mass stopping powers relative to water of MCsquare's materials 39 to 62, the tissues of Schneider, Bortfeld and
@@ -16,14 +19,39 @@ internal static class HounsfieldTables
     /// </summary>
     private static readonly double[] SchneiderTissues =
     [
-        0.881, 0.991, 1.025, 1.018, 1.011, 1.006, 1.001, 0.992, 0.984, 0.987, 0.976, 0.964,
-        0.953, 0.945, 0.936, 0.927, 0.919, 0.912, 0.906, 0.899, 0.894, 0.889, 0.884, 0.880,
+        0.881,
+        0.991,
+        1.025,
+        1.018,
+        1.011,
+        1.006,
+        1.001,
+        0.992,
+        0.984,
+        0.987,
+        0.976,
+        0.964,
+        0.953,
+        0.945,
+        0.936,
+        0.927,
+        0.919,
+        0.912,
+        0.906,
+        0.899,
+        0.894,
+        0.889,
+        0.884,
+        0.880,
     ];
 
-    public static bool Is(TextFile file) => SourceLine.Of(file) is [_, ..] lines
+    public static bool Is(TextFile file) =>
+        SourceLine.Of(file) is [_, ..] lines
         && Array.TrueForAll(lines, line => line.Words is [var first, _] && SourceLine.TryNumber(first) is not null);
 
-    /// <summary>Material numbers are whole and start at 1; no table of densities from air to bone is like that.</summary>
+    /// <summary>
+    /// Material numbers are whole and start at 1; no table of densities from air to bone is like that.
+    /// </summary>
     private static bool HoldsMaterials(TextFile file) =>
         Array.TrueForAll(SourceLine.Of(file), line => line.Numbers()[1] is >= 1 and var id && double.IsInteger(id));
 
@@ -32,31 +60,62 @@ internal static class HounsfieldTables
         ILookup<bool, TextFile> byKind = files.ToLookup(HoldsMaterials);
         if (byKind[false].Count() != 1 || byKind[true].Count() > 1)
             throw new InputException(
-                $"{string.Join(", ", files.Select(file => file.Path))}: give one table of HU and density, with at most one of HU and material.");
+                $"{string.Join(", ", files.Select(file => file.Path))}: give one table of HU and density, "
+                    + $"with at most one of HU and material."
+            );
 
         (double Hounsfield, double Value)[] densities = Rows(byKind[false].Single(), line => line.Numbers()[1]);
-        (double Hounsfield, double Value)[] materials = [.. byKind[true].SelectMany(file => Rows(file, MassStoppingPower))];
+        (double Hounsfield, double Value)[] materials =
+        [
+            .. byKind[true].SelectMany(file => Rows(file, MassStoppingPower)),
+        ];
         PiecewiseLinear density = PiecewiseLinear.Through(densities);
-        double StoppingPower(double hounsfield) => materials.Length == 0
-            ? CalibrationSection.GenericStoppingPower(density[hounsfield])
-            : Measure.Rounded(density[hounsfield] * materials.LastOrDefault(row => row.Hounsfield <= hounsfield, materials[0]).Value);
+        double StoppingPower(double hounsfield) =>
+            materials.Length == 0
+                ? CalibrationSection.GenericStoppingPower(density[hounsfield])
+                : Measure.Rounded(
+                    density[hounsfield]
+                        * materials.LastOrDefault(row => row.Hounsfield <= hounsfield, materials[0]).Value
+                );
 
         // A point on each side of a change of material keeps the step.
-        IEnumerable<double> nodes = densities.Select(row => row.Hounsfield)
+        IEnumerable<double> nodes = densities
+            .Select(row => row.Hounsfield)
             .Concat(materials.Skip(1).SelectMany(row => (double[])[row.Hounsfield - 1, row.Hounsfield]));
-        CtCalibration calibration = new(
-            [.. nodes.Distinct().Order().Select(hounsfield => (hounsfield, Measure.Rounded(density[hounsfield]), StoppingPower(hounsfield)))]);
+        CtCalibration calibration = new([
+            .. nodes
+                .Distinct()
+                .Order()
+                .Select(hounsfield => (hounsfield, Measure.Rounded(density[hounsfield]), StoppingPower(hounsfield))),
+        ]);
 
         TextTable table = new(
             "CT calibration",
             [Column.Number("HU"), Column.Number("Density"), Column.Number("Stopping power"), Column.Number("Generic")],
             [
-                .. densities.Select(Cell[] (row) =>
-                    [$"{row.Hounsfield}", $"{row.Value:0.000} g/cc", $"{StoppingPower(row.Hounsfield):0.000}",
-                        $"{CtCalibration.Generic.StoppingPower[row.Hounsfield]:0.000}"]),
-            ]);
-        return new(null, calibration, [table],
-            materials.Length > 0 ? [] : ["No table of materials was given, so stopping powers follow from density as in the generic calibration."]);
+                .. densities.Select(
+                    Cell[] (row) =>
+                        [
+                            $"{row.Hounsfield}",
+                            $"{row.Value:0.000} g/cc",
+                            $"{StoppingPower(row.Hounsfield):0.000}",
+                            $"{CtCalibration.Generic.StoppingPower[row.Hounsfield]:0.000}",
+                        ]
+                ),
+            ]
+        );
+        return new(
+            null,
+            calibration,
+            [table],
+            materials.Length > 0
+                ? []
+                :
+                [
+                    "No table of materials was given, so stopping powers follow from density as in the generic "
+                        + "calibration.",
+                ]
+        );
     }
 
     private static (double Hounsfield, double Value)[] Rows(TextFile file, Func<SourceLine, double> value)
@@ -71,12 +130,15 @@ internal static class HounsfieldTables
         return Array.ConvertAll(lines, line => (line.Numbers()[0], value(line)));
     }
 
-    private static double MassStoppingPower(SourceLine line) => (int)line.Numbers()[1] switch
-    {
-        Water => 1,
-        int id when id >= FirstSchneiderTissue && id < FirstSchneiderTissue + SchneiderTissues.Length => SchneiderTissues[id - FirstSchneiderTissue],
-        int id => throw line.Fault(
-            $"material {id} is neither water (17) nor a Schneider tissue (39 to 62)",
-            "Leave this table out, and edit the stopping powers in the file that is written."),
-    };
+    private static double MassStoppingPower(SourceLine line) =>
+        (int)line.Numbers()[1] switch
+        {
+            Water => 1,
+            int id when id >= FirstSchneiderTissue && id < FirstSchneiderTissue + SchneiderTissues.Length =>
+                SchneiderTissues[id - FirstSchneiderTissue],
+            int id => throw line.Fault(
+                $"material {id} is neither water (17) nor a Schneider tissue (39 to 62)",
+                "Leave this table out, and edit the stopping powers in the file that is written."
+            ),
+        };
 }

@@ -7,34 +7,97 @@ namespace Centile.IO.Machines;
 internal static class LinacSection
 {
     /// <summary>The dose kernels are those of 6 MV, and hold only near it.</summary>
-    public const double LowestEnergyMv = 5, HighestEnergyMv = 7;
+    public const double LowestEnergyMv = 5,
+        HighestEnergyMv = 7;
 
     private const string LeafKey = "leaf-boundaries";
 
     private static readonly Setting<Linac>[] Mechanics =
     [
-        new("energy", "MV", LowestEnergyMv, HighestEnergyMv, m => m.EnergyMv, (m, value) => m with { EnergyMv = value }),
-        new("source-axis-distance", "mm", 700, 1600, m => m.SourceAxisDistanceMm, (m, value) => m with { SourceAxisDistanceMm = value }),
+        new(
+            "energy",
+            "MV",
+            LowestEnergyMv,
+            HighestEnergyMv,
+            m => m.EnergyMv,
+            (m, value) => m with { EnergyMv = value }
+        ),
+        new(
+            "source-axis-distance",
+            "mm",
+            700,
+            1600,
+            m => m.SourceAxisDistanceMm,
+            (m, value) => m with { SourceAxisDistanceMm = value }
+        ),
         new("half-field", "mm", 50, 300, m => m.HalfFieldMm, (m, value) => m with { HalfFieldMm = value }),
         new("leaf-span", "mm", 20, 600, m => m.LeafSpanMm, (m, value) => m with { LeafSpanMm = value }),
-        new("minimum-leaf-gap", "mm", 0, 10, m => m.MinimumLeafGapMm, (m, value) => m with { MinimumLeafGapMm = value }),
+        new(
+            "minimum-leaf-gap",
+            "mm",
+            0,
+            10,
+            m => m.MinimumLeafGapMm,
+            (m, value) => m with { MinimumLeafGapMm = value }
+        ),
         new("leaf-speed", "mm/s", 1, 200, m => m.LeafSpeedMmPerS, (m, value) => m with { LeafSpeedMmPerS = value }),
-        new("gantry-speed", "deg/s", 0.5, 60, m => m.GantrySpeedDegreesPerS, (m, value) => m with { GantrySpeedDegreesPerS = value }),
-        new("minimum-gantry-speed", "deg/s", 0.01, 60, m => m.MinimumGantrySpeedDegreesPerS,
-            (m, value) => m with { MinimumGantrySpeedDegreesPerS = value }),
-        new("dose-rate", "MU/min", 10, 5000, m => m.DoseRateMuPerMin, (m, value) => m with { DoseRateMuPerMin = value }),
-        new("minimum-dose-rate", "MU/min", 0, 5000, m => m.MinimumDoseRateMuPerMin, (m, value) => m with { MinimumDoseRateMuPerMin = value }),
+        new(
+            "gantry-speed",
+            "deg/s",
+            0.5,
+            60,
+            m => m.GantrySpeedDegreesPerS,
+            (m, value) => m with { GantrySpeedDegreesPerS = value }
+        ),
+        new(
+            "minimum-gantry-speed",
+            "deg/s",
+            0.01,
+            60,
+            m => m.MinimumGantrySpeedDegreesPerS,
+            (m, value) => m with { MinimumGantrySpeedDegreesPerS = value }
+        ),
+        new(
+            "dose-rate",
+            "MU/min",
+            10,
+            5000,
+            m => m.DoseRateMuPerMin,
+            (m, value) => m with { DoseRateMuPerMin = value }
+        ),
+        new(
+            "minimum-dose-rate",
+            "MU/min",
+            0,
+            5000,
+            m => m.MinimumDoseRateMuPerMin,
+            (m, value) => m with { MinimumDoseRateMuPerMin = value }
+        ),
     ];
 
     /// <summary>What scans of open fields can show.</summary>
     public static IReadOnlyList<Setting<PhotonBeamData>> Fitted { get; } =
     [
         new("spectrum-power", "", -1, 5, b => b.SpectrumPower, (b, value) => b with { SpectrumPower = value }),
-        new("spectrum-scale", "MeV", 0.3, 20, b => b.SpectrumScaleMeV, (b, value) => b with { SpectrumScaleMeV = value }),
+        new(
+            "spectrum-scale",
+            "MeV",
+            0.3,
+            20,
+            b => b.SpectrumScaleMeV,
+            (b, value) => b with { SpectrumScaleMeV = value }
+        ),
         new("source-sigma-x", "mm", 0.05, 6, b => b.SourceSigmaXMm, (b, value) => b with { SourceSigmaXMm = value }),
         new("source-sigma-y", "mm", 0.05, 6, b => b.SourceSigmaYMm, (b, value) => b with { SourceSigmaYMm = value }),
         new("head-scatter", "%", 0, 0.25, b => b.HeadScatterShare, (b, value) => b with { HeadScatterShare = value }),
-        new("head-scatter-sigma", "mm", 10, 100, b => b.HeadScatterSigmaMm, (b, value) => b with { HeadScatterSigmaMm = value }),
+        new(
+            "head-scatter-sigma",
+            "mm",
+            10,
+            100,
+            b => b.HeadScatterSigmaMm,
+            (b, value) => b with { HeadScatterSigmaMm = value }
+        ),
         new("electrons", "%", 0, 0.5, b => b.ElectronShare, (b, value) => b with { ElectronShare = value }),
         new("electron-depth", "mm", 1, 30, b => b.ElectronDepthMm, (b, value) => b with { ElectronDepthMm = value }),
         new("electron-sigma", "mm", 10, 100, b => b.ElectronSigmaMm, (b, value) => b with { ElectronSigmaMm = value }),
@@ -48,7 +111,14 @@ internal static class LinacSection
         new("output", "Gy/MU", 0.005, 0.02, b => b.GyPerMu, (b, value) => b with { GyPerMu = value }),
         .. Fitted,
         new("cone-radius", "mm", 100, 500, b => b.ConeRadiusMm, (b, value) => b with { ConeRadiusMm = value }),
-        new("leaf-transmission", "%", 0, 0.1, b => b.LeafTransmission, (b, value) => b with { LeafTransmission = value }),
+        new(
+            "leaf-transmission",
+            "%",
+            0,
+            0.1,
+            b => b.LeafTransmission,
+            (b, value) => b with { LeafTransmission = value }
+        ),
         new("leaf-end-offset", "mm", 0, 3, b => b.LeafEndOffsetMm, (b, value) => b with { LeafEndOffsetMm = value }),
     ];
 

@@ -15,7 +15,8 @@ internal static class MachineFile
 
     private const int Version = 1;
     private const string GenericCalibration = "generic";
-    private const string ProtonKind = "proton-machine", LinacKind = "linac";
+    private const string ProtonKind = "proton-machine",
+        LinacKind = "linac";
 
     public static IReadOnlyList<TreatmentMachine> BuiltIn { get; } = [ProtonMachine.Generic, Linac.Generic];
 
@@ -23,11 +24,16 @@ internal static class MachineFile
         BuiltIn.FirstOrDefault(machine => machine.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>The value of a command's option.</summary>
-    public static TreatmentMachine Load(string nameOrPath) => Resolve(nameOrPath, (node, mistakes) => ReadMachine(node, mistakes, null));
+    public static TreatmentMachine Load(string nameOrPath) =>
+        Resolve(nameOrPath, (node, mistakes) => ReadMachine(node, mistakes, null));
 
-    public static CtCalibration LoadCalibration(string nameOrPath) => Resolve(nameOrPath, (node, mistakes) => ReadCalibration(node, mistakes, null));
+    public static CtCalibration LoadCalibration(string nameOrPath) =>
+        Resolve(nameOrPath, (node, mistakes) => ReadCalibration(node, mistakes, null));
 
-    /// <summary>Null after a mistake. A path is relative to the file that holds it; <paramref name="onFile"/> hears of each one opened.</summary>
+    /// <summary>
+    /// Null after a mistake. A path is relative to the file that holds it; <paramref name="onFile"/> hears of each one
+    /// opened.
+    /// </summary>
     public static TreatmentMachine? ReadMachine(Node node, Mistakes mistakes, Action<TextFile>? onFile)
     {
         if (node is TextNode text && FindBuiltIn(text.Text) is { } builtIn)
@@ -37,24 +43,42 @@ internal static class MachineFile
         return Read(node, "machine", remedy, [ProtonKind, LinacKind], mistakes, onFile, (top, kind) =>
         {
             string name = top.Required("name", DicomName);
-            TreatmentMachine machine = kind == LinacKind ? LinacSection.Read(top, name) : ProtonMachineSection.Read(top, name);
-            return machine with { CtCalibration = top.Find(CalibrationKey) is { } own ? ReadCalibration(own, mistakes, onFile) : null };
+            TreatmentMachine machine =
+                kind == LinacKind ? LinacSection.Read(top, name) : ProtonMachineSection.Read(top, name);
+            return machine with
+            {
+                CtCalibration = top.Find(CalibrationKey) is { } own ? ReadCalibration(own, mistakes, onFile) : null,
+            };
         });
     }
 
     public static CtCalibration? ReadCalibration(Node node, Mistakes mistakes, Action<TextFile>? onFile) =>
-        node is TextNode text && Spelling.Normalize(text.Text) == GenericCalibration ? CtCalibration.Generic : Read(
-            node, CalibrationKey, $"Give a calibration file, or {GenericCalibration}.", [CalibrationKey], mistakes, onFile, (top, _) =>
-                CalibrationSection.Read(top));
+        node is TextNode text && Spelling.Normalize(text.Text) == GenericCalibration
+            ? CtCalibration.Generic
+            : Read(
+                node,
+                CalibrationKey,
+                $"Give a calibration file, or {GenericCalibration}.",
+                [CalibrationKey],
+                mistakes,
+                onFile,
+                (top, _) => CalibrationSection.Read(top)
+            );
 
     /// <summary>For another file to hold: a built-in one by its name, and any other in full.</summary>
     public static object Inline(TreatmentMachine machine) => BuiltIn.Contains(machine) ? machine.Name : Write(machine);
 
-    public static object Inline(CtCalibration calibration) => calibration == CtCalibration.Generic ? GenericCalibration : Write(calibration);
+    public static object Inline(CtCalibration calibration) =>
+        calibration == CtCalibration.Generic ? GenericCalibration : Write(calibration);
 
     public static YamlBlock Write(TreatmentMachine machine)
     {
-        YamlBlock top = new() { ["version"] = Version, ["kind"] = machine is Linac ? LinacKind : ProtonKind, ["name"] = machine.Name };
+        YamlBlock top = new()
+        {
+            ["version"] = Version,
+            ["kind"] = machine is Linac ? LinacKind : ProtonKind,
+            ["name"] = machine.Name,
+        };
         if (machine is Linac linac)
             LinacSection.Write(top, linac);
         else
@@ -64,13 +88,21 @@ internal static class MachineFile
     }
 
     public static YamlBlock Write(CtCalibration calibration) =>
-        new() { ["version"] = Version, ["kind"] = CalibrationKey, ["points"] = CalibrationSection.Write(calibration) };
+        new()
+        {
+            ["version"] = Version,
+            ["kind"] = CalibrationKey,
+            ["points"] = CalibrationSection.Write(calibration),
+        };
 
     /// <summary>Names of machines and range shifters must come back unchanged from a plan that holds them.</summary>
     public static string DicomName(string text) =>
-        Encoding.UTF8.GetByteCount(text) is > 0 and <= 16 && !text.Any(letter => letter == '\\' || char.IsControl(letter))
-        ? text
-        : throw new FormatException($"'{text}' does not fit a DICOM plan. Use 1 to 16 plain characters and no backslash.");
+        Encoding.UTF8.GetByteCount(text) is > 0 and <= 16
+        && !text.Any(letter => letter == '\\' || char.IsControl(letter))
+            ? text
+            : throw new FormatException(
+                $"'{text}' does not fit a DICOM plan. Use 1 to 16 plain characters and no backslash."
+            );
 
     private static T Resolve<T>(string nameOrPath, Func<Node, Mistakes, T?> read)
     {
@@ -81,7 +113,14 @@ internal static class MachineFile
     }
 
     private static T? Read<T>(
-        Node node, string title, string remedy, string[] kinds, Mistakes mistakes, Action<TextFile>? onFile, Func<Section, string, T> read)
+        Node node,
+        string title,
+        string remedy,
+        string[] kinds,
+        Mistakes mistakes,
+        Action<TextFile>? onFile,
+        Func<Section, string, T> read
+    )
         where T : class
     {
         if ((node is TextNode named ? Open(named, title, remedy, mistakes, onFile) : node) is not { } content)
@@ -91,7 +130,9 @@ internal static class MachineFile
         {
             if (top.Required("version", ValueText.Whole(1, int.MaxValue)) is var version and > Version)
                 throw new InputException(
-                    $"{top.Origin}: this is a version {version} {title} file, and this Centile reads version {Version}. Update Centile.");
+                    $"{top.Origin}: this is a version {version} {title} file, "
+                        + $"and this Centile reads version {Version}. Update Centile."
+                );
             if (top.Required("kind", text => ValueText.Choice(text, kinds.ToDictionary(kind => kind))) is { } kind)
                 return read(top, kind);
             top.Abandon();
@@ -112,7 +153,10 @@ internal static class MachineFile
         TextFile file = TextFile.Read(path) with { Role = title };
         onFile?.Invoke(file);
         return Commissioning.IsSource(file) || string.IsNullOrWhiteSpace(file.Text)
-            ? throw new InputException($"{path}: this is no {title} file of Centile. Make one from beam data or HU tables with centile commission.")
+            ? throw new InputException(
+                $"{path}: this is no {title} file of Centile. "
+                    + $"Make one from beam data or HU tables with centile commission."
+            )
             : YamlTree.Parse(path, file.Text);
     }
 }

@@ -14,7 +14,11 @@ internal sealed class MccScan(SourceLine start)
 
     /// <summary>The machine and beam, which all scans of one fit must share.</summary>
     public (double EnergyMv, string? FluenceMode, double SourceAxisMm) Beam =>
-        (Number("ENERGY"), Text("FILTER") == "FFF" ? "FFF" : null, Number("ISOCENTER", Linac.Generic.SourceAxisDistanceMm));
+        (
+            Number("ENERGY"),
+            Text("FILTER") == "FFF" ? "FFF" : null,
+            Number("ISOCENTER", Linac.Generic.SourceAxisDistanceMm)
+        );
 
     /// <summary>Why the scan cannot be used, or null.</summary>
     public string? Obstacle =>
@@ -22,14 +26,20 @@ internal sealed class MccScan(SourceLine start)
         : Text("MEAS_MEDIUM") is not ("WATER" or "") ? "is not in water"
         : Number("WEDGE_ANGLE", 0) != 0 ? "has a wedge"
         : Text("FIELD_TYPE") is not ("RECTANGULAR" or "") ? "is not of a rectangular field"
-        : Text("SCAN_CURVETYPE") is not ("PDD" or "INPLANE_PROFILE" or "CROSSPLANE_PROFILE") ? "is neither a depth dose nor a profile"
+        : Text("SCAN_CURVETYPE") is not ("PDD" or "INPLANE_PROFILE" or "CROSSPLANE_PROFILE")
+            ? "is neither a depth dose nor a profile"
         : Text("SCAN_DIAGONAL") is not ("NOT_DIAGONAL" or "") || Number("SCAN_ANGLE", 0) != 0 ? "is diagonal"
-        : Number("GANTRY", 0) != Number("GANTRY_UPRIGHT_POSITION", 0) || Number("COLL_ANGLE", 0) % 180 != 0 ? "has the gantry or collimator turned"
-        : Array.Exists(["SCAN_OFFAXIS_INPLANE", "SCAN_OFFAXIS_CROSSPLANE", "COLL_OFFSET_INPLANE", "COLL_OFFSET_CROSSPLANE"],
-            key => Number(key, 0) != 0) ? "is off the axis"
+        : Number("GANTRY", 0) != Number("GANTRY_UPRIGHT_POSITION", 0) || Number("COLL_ANGLE", 0) % 180 != 0
+            ? "has the gantry or collimator turned"
+        : Array.Exists(
+            ["SCAN_OFFAXIS_INPLANE", "SCAN_OFFAXIS_CROSSPLANE", "COLL_OFFSET_INPLANE", "COLL_OFFSET_CROSSPLANE"],
+            key => Number(key, 0) != 0
+        )
+            ? "is off the axis"
         : null;
 
-    public static bool Is(TextFile file) => file.Text.TrimStart().StartsWith("BEGIN_SCAN_DATA", StringComparison.Ordinal);
+    public static bool Is(TextFile file) =>
+        file.Text.TrimStart().StartsWith("BEGIN_SCAN_DATA", StringComparison.Ordinal);
 
     public static List<MccScan> ReadAll(TextFile file)
     {
@@ -47,24 +57,45 @@ internal sealed class MccScan(SourceLine start)
 
         return open is null ? scans : throw Unfinished(open);
 
-        static InputException Unfinished(MccScan scan) => scan.Start.Fault("this scan has no END_SCAN, as when a file is cut short");
+        static InputException Unfinished(MccScan scan) =>
+            scan.Start.Fault("this scan has no END_SCAN, as when a file is cut short");
     }
 
     public TankScan ToTankScan()
     {
-        ScanAxis axis = Text("SCAN_CURVETYPE") switch { "PDD" => ScanAxis.Depth, "INPLANE_PROFILE" => ScanAxis.InPlane, _ => ScanAxis.CrossPlane };
+        ScanAxis axis = Text("SCAN_CURVETYPE") switch
+        {
+            "PDD" => ScanAxis.Depth,
+            "INPLANE_PROFILE" => ScanAxis.InPlane,
+            _ => ScanAxis.CrossPlane,
+        };
         (double Mm, double Reading)[] sorted =
-            [.. points.Where(point => axis != ScanAxis.Depth || point.Mm >= 0).DistinctBy(point => point.Mm).Order()];
-        if (sorted.Length < 10 || sorted[0].Mm > (axis == ScanAxis.Depth ? 10 : 0)
-            || sorted[^1].Mm < (axis == ScanAxis.Depth ? 100 : 0) || sorted.Any(point => Math.Abs(point.Mm) > 500))
-            throw start.Fault("this scan has too few points or the wrong range",
-                "A depth dose must span 10 to 100 mm and a profile must reach the axis, all within 500 mm.");
+        [
+            .. points.Where(point => axis != ScanAxis.Depth || point.Mm >= 0).DistinctBy(point => point.Mm).Order(),
+        ];
+        if (
+            sorted.Length < 10
+            || sorted[0].Mm > (axis == ScanAxis.Depth ? 10 : 0)
+            || sorted[^1].Mm < (axis == ScanAxis.Depth ? 100 : 0)
+            || sorted.Any(point => Math.Abs(point.Mm) > 500)
+        )
+            throw start.Fault(
+                "this scan has too few points or the wrong range",
+                "A depth dose must span 10 to 100 mm and a profile must reach the axis, all within 500 mm."
+            );
 
         TankScan scan = new(
-            axis, InRange("FIELD_CROSSPLANE", 10, 400), InRange("FIELD_INPLANE", 10, 400),
-            InRange("SSD", 600, 1500), axis == ScanAxis.Depth ? 0 : InRange("SCAN_DEPTH", 0, 400),
-            [.. sorted.Select(point => point.Mm)], [.. sorted.Select(point => point.Reading)]);
-        return scan.Reference(scan.Readings) > 0.5 * scan.Readings.Max() ? scan : throw start.Fault("this scan reads next to nothing on the axis");
+            axis,
+            InRange("FIELD_CROSSPLANE", 10, 400),
+            InRange("FIELD_INPLANE", 10, 400),
+            InRange("SSD", 600, 1500),
+            axis == ScanAxis.Depth ? 0 : InRange("SCAN_DEPTH", 0, 400),
+            [.. sorted.Select(point => point.Mm)],
+            [.. sorted.Select(point => point.Reading)]
+        );
+        return scan.Reference(scan.Readings) > 0.5 * scan.Readings.Max()
+            ? scan
+            : throw start.Fault("this scan reads next to nothing on the axis");
     }
 
     private void Add(SourceLine line)
@@ -72,14 +103,23 @@ internal sealed class MccScan(SourceLine start)
         if (line.Assignment is (string key, _))
             keys[key] = line;
         else if (!char.IsLetter(line.Text[0]))
-            points.Add(line.Numbers() is [var position, var reading, ..] ? (position, reading) : throw line.Fault("a position has no reading"));
+            points.Add(
+                line.Numbers() is [var position, var reading, ..]
+                    ? (position, reading)
+                    : throw line.Fault("a position has no reading")
+            );
     }
 
-    private string Text(string key) => keys.TryGetValue(key, out SourceLine line) ? line.Assignment!.Value.Value.ToUpperInvariant() : "";
+    private string Text(string key) =>
+        keys.TryGetValue(key, out SourceLine line) ? line.Assignment!.Value.Value.ToUpperInvariant() : "";
 
     private double Number(string key, double? fallback = null) =>
-        keys.TryGetValue(key, out SourceLine line) ? line.Number(Text(key)) : fallback ?? throw start.Fault($"this scan has no {key}");
+        keys.TryGetValue(key, out SourceLine line)
+            ? line.Number(Text(key))
+            : fallback ?? throw start.Fault($"this scan has no {key}");
 
-    private double InRange(string key, double leastMm, double mostMm) => Number(key) is var value && value >= leastMm && value <= mostMm ? value
-        : throw keys[key].Fault($"{key} is {value} mm, outside {leastMm} to {mostMm} mm");
+    private double InRange(string key, double leastMm, double mostMm) =>
+        Number(key) is var value && value >= leastMm && value <= mostMm
+            ? value
+            : throw keys[key].Fault($"{key} is {value} mm, outside {leastMm} to {mostMm} mm");
 }

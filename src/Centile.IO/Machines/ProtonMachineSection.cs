@@ -6,12 +6,27 @@ namespace Centile.IO.Machines;
 /// <summary>The keys of a proton machine.</summary>
 internal static class ProtonMachineSection
 {
-    private const double LowestEnergyMeV = 20, HighestEnergyMeV = 260;
+    private const double LowestEnergyMeV = 20,
+        HighestEnergyMeV = 260;
 
     private static readonly Setting<ProtonMachine>[] Geometry =
     [
-        new("source-distance-x", "mm", 1000, 1e6, m => m.SourceDistanceXMm, (m, value) => m with { SourceDistanceXMm = value }),
-        new("source-distance-y", "mm", 1000, 1e6, m => m.SourceDistanceYMm, (m, value) => m with { SourceDistanceYMm = value }),
+        new(
+            "source-distance-x",
+            "mm",
+            1000,
+            1e6,
+            m => m.SourceDistanceXMm,
+            (m, value) => m with { SourceDistanceXMm = value }
+        ),
+        new(
+            "source-distance-y",
+            "mm",
+            1000,
+            1e6,
+            m => m.SourceDistanceYMm,
+            (m, value) => m with { SourceDistanceYMm = value }
+        ),
         new("half-field", "mm", 10, 400, m => m.HalfFieldMm, (m, value) => m with { HalfFieldMm = value }),
         new("minimum-spot", "MU", 0, 1000, m => m.MinimumSpotMu, (m, value) => m with { MinimumSpotMu = value }),
         new("air-gap", "mm", 0, 500, m => m.AirGapMm, (m, value) => m with { AirGapMm = value }),
@@ -19,11 +34,32 @@ internal static class ProtonMachineSection
 
     private static readonly Setting<ProtonBeamData>[] Columns =
     [
-        new("nominal", "MeV", LowestEnergyMeV, HighestEnergyMeV, row => row.NominalEnergyMeV, (row, value) => row with { NominalEnergyMeV = value }),
-        new("mean", "MeV", LowestEnergyMeV, HighestEnergyMeV, row => row.EnergyMeV, (row, value) => row with { EnergyMeV = value }),
+        new(
+            "nominal",
+            "MeV",
+            LowestEnergyMeV,
+            HighestEnergyMeV,
+            row => row.NominalEnergyMeV,
+            (row, value) => row with { NominalEnergyMeV = value }
+        ),
+        new(
+            "mean",
+            "MeV",
+            LowestEnergyMeV,
+            HighestEnergyMeV,
+            row => row.EnergyMeV,
+            (row, value) => row with { EnergyMeV = value }
+        ),
         new("spread", "MeV", 0, 10, row => row.EnergySpreadMeV, (row, value) => row with { EnergySpreadMeV = value }),
         new("spot-sigma", "mm", 1, 30, row => row.SpotSigmaMm, (row, value) => row with { SpotSigmaMm = value }),
-        new("divergence", "mrad", 0, 0.05, row => row.DivergenceRad, (row, value) => row with { DivergenceRad = value }),
+        new(
+            "divergence",
+            "mrad",
+            0,
+            0.05,
+            row => row.DivergenceRad,
+            (row, value) => row with { DivergenceRad = value }
+        ),
         new("protons-per-mu", "", 1, 1e12, row => row.ProtonsPerMu, (row, value) => row with { ProtonsPerMu = value }),
     ];
 
@@ -31,27 +67,44 @@ internal static class ProtonMachineSection
     {
         IReadOnlyList<ProtonBeamData> rows = top.Require("energies")
             .Blocks("energies", row => Columns.ReadInto(row, ProtonMachine.Generic.BeamData[0]));
-        IReadOnlyList<RangeShifter> shifters = top.Require("range-shifters").Blocks("range-shifters", shifter => new RangeShifter(
-            shifter.Required("id", MachineFile.DicomName), shifter.Required("water-equivalent", ValueText.LengthMm(1, 200))));
+        IReadOnlyList<RangeShifter> shifters = top.Require("range-shifters")
+            .Blocks("range-shifters", shifter => new RangeShifter(
+                shifter.Required("id", MachineFile.DicomName),
+                shifter.Required("water-equivalent", ValueText.LengthMm(1, 200))
+            ));
         ProtonMachine machine = Geometry.ReadInto(
-            top, new ProtonMachine(name, [.. rows.OrderBy(row => row.NominalEnergyMeV)]) { RangeShifters = shifters });
+            top,
+            new ProtonMachine(name, [.. rows.OrderBy(row => row.NominalEnergyMeV)]) { RangeShifters = shifters }
+        );
         if (!top.IsSound)
             return machine;
 
-        if (rows.Count < 2 || !machine.BeamData.Zip(machine.BeamData.Skip(1)).All(pair => Rises(pair.First, pair.Second)))
-            top.Refuse("energies", "give at least two, each nominal energy once, with mean energies that rise as they do.");
+        if (
+            rows.Count < 2
+            || !machine.BeamData.Zip(machine.BeamData.Skip(1)).All(pair => Rises(pair.First, pair.Second))
+        )
+            top.Refuse(
+                "energies",
+                "give at least two, each nominal energy once, with mean energies that rise as they do."
+            );
         if (shifters.DistinctBy(shifter => shifter.Id.ToUpperInvariant()).Count() < shifters.Count)
             top.Refuse("range-shifters", "two have the same id. Keep one.");
         return machine;
 
-        static bool Rises(ProtonBeamData low, ProtonBeamData high) => low.NominalEnergyMeV < high.NominalEnergyMeV && low.EnergyMeV < high.EnergyMeV;
+        static bool Rises(ProtonBeamData low, ProtonBeamData high) =>
+            low.NominalEnergyMeV < high.NominalEnergyMeV && low.EnergyMeV < high.EnergyMeV;
     }
 
     public static void Write(YamlBlock top, ProtonMachine machine)
     {
         Geometry.WriteInto(top, machine);
-        top["range-shifters"] = machine.RangeShifters
-            .Select(shifter => new YamlBlock { ["id"] = shifter.Id, ["water-equivalent"] = ValueText.FormatMm(shifter.WaterEquivalentMm) }).ToArray();
+        top["range-shifters"] = machine
+            .RangeShifters.Select(shifter => new YamlBlock
+            {
+                ["id"] = shifter.Id,
+                ["water-equivalent"] = ValueText.FormatMm(shifter.WaterEquivalentMm),
+            })
+            .ToArray();
         top["energies"] = machine.BeamData.Select(row => Columns.WriteInto(new(), row)).ToArray();
     }
 }

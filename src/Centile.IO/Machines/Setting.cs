@@ -6,12 +6,21 @@ namespace Centile.IO.Machines;
 
 /// <summary>One number of a machine file, so that reading and writing share its key, unit and range.</summary>
 /// <param name="Key">In the file.</param>
-/// <param name="Unit">In the file; empty for a plain number. The value of % and mrad is held without the prefix.</param>
+/// <param name="Unit">
+/// In the file; empty for a plain number. The value of % and mrad is held without the prefix.
+/// </param>
 /// <param name="Least">As held.</param>
 /// <param name="Most">As held.</param>
 /// <param name="Get">Reads it from its owner.</param>
 /// <param name="With">Copies the owner with a new value.</param>
-internal sealed record Setting<T>(string Key, string Unit, double Least, double Most, Func<T, double> Get, Func<T, double, T> With)
+internal sealed record Setting<T>(
+    string Key,
+    string Unit,
+    double Least,
+    double Most,
+    Func<T, double> Get,
+    Func<T, double, T> With
+)
 {
     public string Format(T owner) => Measure.Format(Get(owner), Unit);
 
@@ -31,19 +40,25 @@ internal static class Measure
         return block;
     }
 
-    public static string Format(double value, string unit) => $"{QuantityText.Format(value, PowerOfTen(unit))} {unit}".TrimEnd();
+    public static string Format(double value, string unit) =>
+        $"{QuantityText.Format(value, PowerOfTen(unit))} {unit}".TrimEnd();
 
-    public static Func<string, double> Parser(string unit, double least, double most) => unit switch
-    {
-        "" => ValueText.Number(least, most),
-        "mm" => ValueText.LengthMm(least, most),
-        _ => text => Parse(text, unit, least, most),
-    };
+    public static Func<string, double> Parser(string unit, double least, double most) =>
+        unit switch
+        {
+            "" => ValueText.Number(least, most),
+            "mm" => ValueText.LengthMm(least, most),
+            _ => text => Parse(text, unit, least, most),
+        };
 
     /// <summary>To the five digits that a measurement can have.</summary>
-    public static double Rounded(double value) => double.Parse(value.ToString("G5", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    public static double Rounded(double value) =>
+        double.Parse(value.ToString("G5", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
-    private static int PowerOfTen(string unit) => unit.StartsWith('%') ? 2 : unit == "mrad" ? 3 : 0;
+    private static int PowerOfTen(string unit) =>
+        unit.StartsWith('%') ? 2
+        : unit == "mrad" ? 3
+        : 0;
 
     private static double Parse(string text, string unit, double least, double most)
     {
@@ -51,7 +66,10 @@ internal static class Measure
         if (!symbol.Equals(unit, StringComparison.OrdinalIgnoreCase))
             throw new FormatException($"'{text}' needs the unit {unit}. Write it like {number} {unit}.");
         double value = QuantityText.Number(number, -PowerOfTen(unit));
-        return value >= least && value <= most ? value
-            : throw new FormatException($"{text} is out of range. Give a value from {Format(least, unit)} to {Format(most, unit)}.");
+        return value >= least && value <= most
+            ? value
+            : throw new FormatException(
+                $"{text} is out of range. Give a value from {Format(least, unit)} to {Format(most, unit)}."
+            );
     }
 }

@@ -6,7 +6,8 @@ namespace Centile.IO.Protocols;
 /// <summary>The <c>engine</c> and <c>monte-carlo</c> keys.</summary>
 internal static class EngineSection
 {
-    public const string EngineKey = "engine", SettingsKey = "monte-carlo";
+    public const string EngineKey = "engine",
+        SettingsKey = "monte-carlo";
 
     public static Func<string, double> Uncertainty { get; } =
         ValueText.Share(MonteCarloSettings.LeastUncertainty, MonteCarloSettings.GreatestUncertainty);
@@ -15,32 +16,49 @@ internal static class EngineSection
     public static Protocol Read(Section top, Protocol protocol)
     {
         ProtonEngine engine = top.Value(
-            EngineKey, ValueText.Choice<ProtonEngine>, (protocol.Delivery as PbsSettings)?.Engine ?? ProtonEngine.PencilBeam);
+            EngineKey,
+            ValueText.Choice<ProtonEngine>,
+            (protocol.Delivery as PbsSettings)?.Engine ?? ProtonEngine.PencilBeam
+        );
         MonteCarloSettings? settings = top.Block(SettingsKey, ReadSettings);
         if (protocol.Delivery is PbsSettings { Engine: { } ofDelivery } && ofDelivery != engine)
             top.Refuse(EngineKey, $"delivery names {Spelling.Of(ofDelivery)}. Keep one of the two.");
         else if (engine == ProtonEngine.MonteCarlo && protocol.Delivery is not (null or PbsSettings))
-            top.Refuse(EngineKey, "monte-carlo is for protons. Remove it; evaluation.photon-dose chooses a photon plan's engine.");
+            top.Refuse(
+                EngineKey,
+                "monte-carlo is for protons. Remove it; evaluation.photon-dose chooses a photon plan's engine."
+            );
         else if (engine != ProtonEngine.MonteCarlo && settings is not null && top.IsSound)
             top.Refuse(SettingsKey, "these settings need engine: monte-carlo. Add that, or remove them.");
-        return protocol with { Engine = engine, MonteCarlo = settings ?? MonteCarloSettings.Default with { Origin = protocol.Source } };
+        return protocol with
+        {
+            Engine = engine,
+            MonteCarlo = settings ?? MonteCarloSettings.Default with { Origin = protocol.Source },
+        };
     }
 
     public static string? WriteEngine(Protocol protocol) =>
-        protocol.Engine == ProtonEngine.MonteCarlo || protocol.Delivery is PbsSettings ? Spelling.Of(protocol.Engine) : null;
+        protocol.Engine == ProtonEngine.MonteCarlo || protocol.Delivery is PbsSettings
+            ? Spelling.Of(protocol.Engine)
+            : null;
 
-    public static YamlBlock? WriteSettings(Protocol protocol) => protocol.Engine != ProtonEngine.MonteCarlo ? null : new()
-    {
-        ["uncertainty"] = ValueText.FormatShare(protocol.MonteCarlo.Uncertainty),
-        ["dose-to"] = Spelling.Of(protocol.MonteCarlo.DoseTo),
-        ["seed"] = protocol.MonteCarlo.Seed,
-    };
+    public static YamlBlock? WriteSettings(Protocol protocol) =>
+        protocol.Engine != ProtonEngine.MonteCarlo
+            ? null
+            : new()
+            {
+                ["uncertainty"] = ValueText.FormatShare(protocol.MonteCarlo.Uncertainty),
+                ["dose-to"] = Spelling.Of(protocol.MonteCarlo.DoseTo),
+                ["seed"] = protocol.MonteCarlo.Seed,
+            };
 
-    private static MonteCarloSettings ReadSettings(Section block) => new(
-        block.Value("uncertainty", Uncertainty, MonteCarloSettings.Default.Uncertainty),
-        block.Value("dose-to", ValueText.Choice<DoseMedium>, MonteCarloSettings.Default.DoseTo),
-        block.Value("seed", ValueText.Whole(0, int.MaxValue), MonteCarloSettings.Default.Seed))
-    {
-        Origin = block.Origin,
-    };
+    private static MonteCarloSettings ReadSettings(Section block) =>
+        new(
+            block.Value("uncertainty", Uncertainty, MonteCarloSettings.Default.Uncertainty),
+            block.Value("dose-to", ValueText.Choice<DoseMedium>, MonteCarloSettings.Default.DoseTo),
+            block.Value("seed", ValueText.Whole(0, int.MaxValue), MonteCarloSettings.Default.Seed)
+        )
+        {
+            Origin = block.Origin,
+        };
 }

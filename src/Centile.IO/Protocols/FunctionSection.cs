@@ -17,7 +17,11 @@ internal static class FunctionSection
                 return function;
 
             if (coupling != Coupling.Dominant)
-                entry.Refuse("dominant", "this has no effect with the present coupling. Set coupling: dominant under optimization, or remove it.");
+                entry.Refuse(
+                    "dominant",
+                    "this has no effect with the present coupling. "
+                        + "Set coupling: dominant under optimization, or remove it."
+                );
             else if (function.IsNominal)
                 entry.Refuse("dominant", "a nominal function has no courses to order. Mark a probabilistic one.");
             else if (++dominantCount > 1)
@@ -26,23 +30,24 @@ internal static class FunctionSection
         });
     }
 
-    public static YamlBlock Write(FunctionDefinition function) => new()
-    {
-        ["structure"] = function.Structure,
-        ["type"] = Spelling.Of(function.Type),
-        ["dose"] = function.DoseGy is { } dose ? ValueText.FormatGy(dose) : null,
-        ["volume"] = function.Volume is { } volume ? QuantityText.Format(volume) : null,
-        ["a"] = function.Type is FunctionType.MinEud or FunctionType.MaxEud ? function.EudExponent : null,
-        ["high"] = function.FallOff is var (high, _, _) ? ValueText.FormatGy(high) : null,
-        ["low"] = function.FallOff is var (_, low, _) ? ValueText.FormatGy(low) : null,
-        ["distance"] = function.FallOff is var (_, _, distance) ? ValueText.FormatMm(distance) : null,
-        ["scale"] = function.DoseKind == DoseKind.Physical ? null : Spelling.Of(function.DoseKind),
-        ["weight"] = function.Weight,
-        ["constraint"] = function.IsConstraint,
-        ["nominal"] = function.IsNominal,
-        ["dominant"] = function.IsDominant,
-        ["percentile"] = function.Percentile is { } percentile ? ValueText.FormatShare(percentile) : null,
-    };
+    public static YamlBlock Write(FunctionDefinition function) =>
+        new()
+        {
+            ["structure"] = function.Structure,
+            ["type"] = Spelling.Of(function.Type),
+            ["dose"] = function.DoseGy is { } dose ? ValueText.FormatGy(dose) : null,
+            ["volume"] = function.Volume is { } volume ? QuantityText.Format(volume) : null,
+            ["a"] = function.Type is FunctionType.MinEud or FunctionType.MaxEud ? function.EudExponent : null,
+            ["high"] = function.FallOff is var (high, _, _) ? ValueText.FormatGy(high) : null,
+            ["low"] = function.FallOff is var (_, low, _) ? ValueText.FormatGy(low) : null,
+            ["distance"] = function.FallOff is var (_, _, distance) ? ValueText.FormatMm(distance) : null,
+            ["scale"] = function.DoseKind == DoseKind.Physical ? null : Spelling.Of(function.DoseKind),
+            ["weight"] = function.Weight,
+            ["constraint"] = function.IsConstraint,
+            ["nominal"] = function.IsNominal,
+            ["dominant"] = function.IsDominant,
+            ["percentile"] = function.Percentile is { } percentile ? ValueText.FormatShare(percentile) : null,
+        };
 
     private static FunctionDefinition? ReadOne(Section entry)
     {
@@ -67,7 +72,10 @@ internal static class FunctionSection
             return function;
 
         if (function.EudExponent == 0)
-            entry.Refuse("a", "the EUD has no value at 0. Use 1 for the mean, more to stress hot spots, or below 0 for cold spots.");
+            entry.Refuse(
+                "a",
+                "the EUD has no value at 0. Use 1 for the mean, more to stress hot spots, or below 0 for cold spots."
+            );
         if (function.FallOff is var (high, low, _) && low > high)
             entry.Refuse("low", "it is above high, but the dose falls from high to low. Swap them.");
         if (function is { Type: FunctionType.Mean, IsConstraint: true, DoseGy: null })
@@ -88,10 +96,16 @@ internal static class FunctionSection
                 FallOff = (Dose("high"), Dose("low"), entry.Required("distance", ValueText.LengthMm(0.1, 1000))),
             },
             FunctionType.Mean => function with { DoseGy = entry.Automatic("dose", ValueText.DoseGy) },
-            FunctionType.MinDvh or FunctionType.MaxDvh =>
-                function with { DoseGy = Dose("dose"), Volume = entry.Required("volume", ValueText.Volume) },
-            FunctionType.MinEud or FunctionType.MaxEud =>
-                function with { DoseGy = Dose("dose"), EudExponent = entry.Value("a", ValueText.Number(-100, 100), function.EudExponent) },
+            FunctionType.MinDvh or FunctionType.MaxDvh => function with
+            {
+                DoseGy = Dose("dose"),
+                Volume = entry.Required("volume", ValueText.Volume),
+            },
+            FunctionType.MinEud or FunctionType.MaxEud => function with
+            {
+                DoseGy = Dose("dose"),
+                EudExponent = entry.Value("a", ValueText.Number(-100, 100), function.EudExponent),
+            },
             _ => function with { DoseGy = Dose("dose") },
         };
     }

@@ -16,10 +16,17 @@ internal static class GoalSection
 
         try
         {
-            TextFile sheet = TextFile.Read(Path.Combine(Path.GetDirectoryName(name.Place.File) ?? "", name.Text.Replace('\\', '/')));
+            TextFile sheet = TextFile.Read(
+                Path.Combine(Path.GetDirectoryName(name.Place.File) ?? "", name.Text.Replace('\\', '/'))
+            );
             onSheet?.Invoke(sheet);
-            return [.. GoalSheet.Rows(sheet, top.Mistakes)
-                .Select(row => Section.Read(row, "the goal", top.Mistakes, ReadOne)).OfType<ClinicalGoal>()];
+            return
+            [
+                .. GoalSheet
+                    .Rows(sheet, top.Mistakes)
+                    .Select(row => Section.Read(row, "the goal", top.Mistakes, ReadOne))
+                    .OfType<ClinicalGoal>(),
+            ];
         }
         catch (InputException unreadable)
         {
@@ -28,14 +35,15 @@ internal static class GoalSection
         }
     }
 
-    public static YamlBlock Write(ClinicalGoal goal) => new()
-    {
-        ["structure"] = goal.Structure,
-        ["goal"] = goal.Text,
-        ["probability"] = goal.Probability is { } probability ? ValueText.FormatShare(probability) : Nominal,
-        ["priority"] = goal.Priority,
-        ["scale"] = goal.DoseKind == DoseKind.Physical ? null : Spelling.Of(goal.DoseKind),
-    };
+    public static YamlBlock Write(ClinicalGoal goal) =>
+        new()
+        {
+            ["structure"] = goal.Structure,
+            ["goal"] = goal.Text,
+            ["probability"] = goal.Probability is { } probability ? ValueText.FormatShare(probability) : Nominal,
+            ["priority"] = goal.Priority,
+            ["scale"] = goal.DoseKind == DoseKind.Physical ? null : Spelling.Of(goal.DoseKind),
+        };
 
     private static ClinicalGoal? ReadOne(Section entry)
     {
@@ -44,13 +52,24 @@ internal static class GoalSection
         double? probability = entry.Value("probability", ReadProbability, ClinicalGoal.DefaultProbability);
         int priority = entry.Value("priority", ValueText.Whole(1, Limits.ListEntries), 1);
         DoseKind kind = entry.Value("scale", ValueText.Choice<DoseKind>, DoseKind.Physical);
-        return goal is null ? null : goal with { Probability = probability, Priority = priority, DoseKind = kind, Origin = entry.Origin };
+        return goal is null
+            ? null
+            : goal with
+            {
+                Probability = probability,
+                Priority = priority,
+                DoseKind = kind,
+                Origin = entry.Origin,
+            };
     }
 
-    private static double? ReadProbability(string text) => Spelling.Normalize(text) switch
-    {
-        Nominal => null,
-        [>= 'a' and <= 'z', ..] => throw new FormatException($"'{text}' is no probability. Write a percentage, like 90 %, or {Nominal}."),
-        _ => ValueText.Probability(text),
-    };
+    private static double? ReadProbability(string text) =>
+        Spelling.Normalize(text) switch
+        {
+            Nominal => null,
+            [>= 'a' and <= 'z', ..] => throw new FormatException(
+                $"'{text}' is no probability. Write a percentage, like 90 %, or {Nominal}."
+            ),
+            _ => ValueText.Probability(text),
+        };
 }

@@ -14,19 +14,28 @@ internal sealed class Mistakes
     public string? First => found.FirstOrDefault().Text;
 
     public void Add(Place place, string text) =>
-        found.Add((place, text.Length <= LongestText ? text : $"{text[..(LongestText / 2)]}...{text[^(LongestText / 2)..]}"));
+        found.Add(
+            (place, text.Length <= LongestText ? text : $"{text[..(LongestText / 2)]}...{text[^(LongestText / 2)..]}")
+        );
 
     public void ThrowIfAny(string path)
     {
-        string[] lines = [.. found.Distinct()
-            .OrderBy(mistake => mistake.Place.File != path).ThenBy(mistake => mistake.Place.Line)
-            .Select(mistake => $"{mistake.Place}: {mistake.Text.ReplaceLineEndings(" ")}")];
+        string[] lines =
+        [
+            .. found
+                .Distinct()
+                .OrderBy(mistake => mistake.Place.File != path)
+                .ThenBy(mistake => mistake.Place.Line)
+                .Select(mistake => $"{mistake.Place}: {mistake.Text.ReplaceLineEndings(" ")}"),
+        ];
         if (lines.Length == 1)
             throw new InputException(lines[0]);
         if (lines.Length > 1)
         {
             string rest = lines.Length > MostListed ? $"\n  and {lines.Length - MostListed} more." : "";
-            throw new InputException($"{path} has {lines.Length} mistakes:\n  {string.Join("\n  ", lines.Take(MostListed))}{rest}");
+            throw new InputException(
+                $"{path} has {lines.Length} mistakes:\n  {string.Join("\n  ", lines.Take(MostListed))}{rest}"
+            );
         }
     }
 }

@@ -15,7 +15,9 @@ public static class ProtocolFile
     private const int Version = 1;
 
     /// <summary>Reads a protocol, and the goal sheet that it may name.</summary>
-    /// <exception cref="InputException">The file cannot be used. The message lists every mistake with its line.</exception>
+    /// <exception cref="InputException">
+    /// The file cannot be used. The message lists every mistake with its line.
+    /// </exception>
     public static Protocol Load(string path) => Read(path).Protocol;
 
     internal static LoadedProtocol Read(string path)
@@ -35,48 +37,61 @@ public static class ProtocolFile
         Protocol? protocol = Section.Read(YamlTree.Parse(path, text), "the protocol", mistakes, top =>
         {
             if (top.Value("version", ValueText.Whole(1, int.MaxValue), Version) is var version and not Version)
-                throw new InputException($"{path}: this is a version {version} protocol, and this Centile reads version {Version}. Update Centile.");
+                throw new InputException(
+                    $"{path}: this is a version {version} protocol, and this Centile reads version {Version}. "
+                        + $"Update Centile."
+                );
 
             DeliverySettings? delivery = top.Block("delivery", block => DeliverySection.Read(block, onSheet));
             OptimizationSettings usual = delivery?.DefaultOptimization ?? new();
-            OptimizationSettings optimization = top.Block("optimization", block => SettingsSections.ReadOptimization(block, usual)) ?? usual;
+            OptimizationSettings optimization = top.Block("optimization", block =>
+                SettingsSections.ReadOptimization(block, usual)
+            ) ?? usual;
             var defaults = new Protocol();
             Protocol judged = top.Block("evaluation", SettingsSections.ReadEvaluation) ?? defaults;
-            return EngineSection.Read(top, judged with
-            {
-                Source = path,
-                Name = top.Value("name", ValueText.Name, Path.GetFileNameWithoutExtension(path)),
-                Prescriptions = PrescriptionSection.Read(top),
-                Structures = StructureSection.Read(top),
-                Uncertainty = top.Block("uncertainty", SettingsSections.ReadUncertainty) ?? defaults.Uncertainty,
-                Delivery = delivery,
-                OwnCtCalibration = top.Find(MachineFile.CalibrationKey) is { } named ? MachineFile.ReadCalibration(named, mistakes, onSheet) : null,
-                GridMm = top.Automatic("grid", ValueText.GridMm),
-                Goals = GoalSection.Read(top, onSheet),
-                Functions = FunctionSection.Read(top, optimization.Coupling),
-                Optimization = optimization,
-            });
+            return EngineSection.Read(
+                top,
+                judged with
+                {
+                    Source = path,
+                    Name = top.Value("name", ValueText.Name, Path.GetFileNameWithoutExtension(path)),
+                    Prescriptions = PrescriptionSection.Read(top),
+                    Structures = StructureSection.Read(top),
+                    Uncertainty = top.Block("uncertainty", SettingsSections.ReadUncertainty) ?? defaults.Uncertainty,
+                    Delivery = delivery,
+                    OwnCtCalibration = top.Find(MachineFile.CalibrationKey) is { } named
+                        ? MachineFile.ReadCalibration(named, mistakes, onSheet)
+                        : null,
+                    GridMm = top.Automatic("grid", ValueText.GridMm),
+                    Goals = GoalSection.Read(top, onSheet),
+                    Functions = FunctionSection.Read(top, optimization.Coupling),
+                    Optimization = optimization,
+                }
+            );
         });
         mistakes.ThrowIfAny(path);
         return protocol!;
     }
 
-    /// <summary>The protocol as YAML that reads back the same, with every default filled in and the goals inline.</summary>
-    internal static string Format(Protocol protocol) => new YamlBlock
-    {
-        ["version"] = Version,
-        ["name"] = protocol.Name,
-        ["prescription"] = protocol.Prescriptions.Select(PrescriptionSection.Write).ToArray(),
-        ["structures"] = StructureSection.Write(protocol.Structures),
-        ["uncertainty"] = SettingsSections.Write(protocol.Uncertainty),
-        ["delivery"] = protocol.Delivery is { } delivery ? DeliverySection.Write(delivery) : null,
-        [MachineFile.CalibrationKey] = MachineFile.Inline(protocol.CtCalibration),
-        [EngineSection.EngineKey] = EngineSection.WriteEngine(protocol),
-        [EngineSection.SettingsKey] = EngineSection.WriteSettings(protocol),
-        ["grid"] = YamlBlock.AutomaticMm(protocol.GridMm ?? protocol.Delivery?.DefaultGridMm),
-        ["goals"] = protocol.Goals.Select(GoalSection.Write).ToArray(),
-        ["functions"] = protocol.Functions.Select(FunctionSection.Write).ToArray(),
-        ["optimization"] = SettingsSections.Write(protocol.Optimization),
-        ["evaluation"] = SettingsSections.WriteEvaluation(protocol),
-    }.ToYaml();
+    /// <summary>
+    /// The protocol as YAML that reads back the same, with every default filled in and the goals inline.
+    /// </summary>
+    internal static string Format(Protocol protocol) =>
+        new YamlBlock
+        {
+            ["version"] = Version,
+            ["name"] = protocol.Name,
+            ["prescription"] = protocol.Prescriptions.Select(PrescriptionSection.Write).ToArray(),
+            ["structures"] = StructureSection.Write(protocol.Structures),
+            ["uncertainty"] = SettingsSections.Write(protocol.Uncertainty),
+            ["delivery"] = protocol.Delivery is { } delivery ? DeliverySection.Write(delivery) : null,
+            [MachineFile.CalibrationKey] = MachineFile.Inline(protocol.CtCalibration),
+            [EngineSection.EngineKey] = EngineSection.WriteEngine(protocol),
+            [EngineSection.SettingsKey] = EngineSection.WriteSettings(protocol),
+            ["grid"] = YamlBlock.AutomaticMm(protocol.GridMm ?? protocol.Delivery?.DefaultGridMm),
+            ["goals"] = protocol.Goals.Select(GoalSection.Write).ToArray(),
+            ["functions"] = protocol.Functions.Select(FunctionSection.Write).ToArray(),
+            ["optimization"] = SettingsSections.Write(protocol.Optimization),
+            ["evaluation"] = SettingsSections.WriteEvaluation(protocol),
+        }.ToYaml();
 }

@@ -37,7 +37,10 @@ internal sealed class Section
     {
         if (node is not MapNode map)
         {
-            mistakes.Add(node.Place, $"{title} must be a block of keys. Write key: value, with a space after the colon.");
+            mistakes.Add(
+                node.Place,
+                $"{title} must be a block of keys. Write key: value, with a space after the colon."
+            );
             return null;
         }
 
@@ -66,13 +69,15 @@ internal sealed class Section
 
     public T Required<T>(string key, Func<string, T> parse) => Require(key).Value(key, parse, default!);
 
-    public T Value<T>(string key, Func<string, T> parse, T fallback) => Find(key) is { } node ? Parse(key, node, parse, fallback) : fallback;
+    public T Value<T>(string key, Func<string, T> parse, T fallback) =>
+        Find(key) is { } node ? Parse(key, node, parse, fallback) : fallback;
 
     /// <summary>Null when the key is absent or <c>auto</c>.</summary>
     public T? Automatic<T>(string key, Func<string, T> parse)
         where T : struct => IsAutomatic(key) ? null : Value(key, parse, default);
 
-    public bool IsAutomatic(string key) => Find(key) is not { } node || (node is TextNode text && IsKey(text, ValueText.Auto));
+    public bool IsAutomatic(string key) =>
+        Find(key) is not { } node || (node is TextNode text && IsKey(text, ValueText.Auto));
 
     /// <summary>One value or a list of them.</summary>
     public IReadOnlyList<T> Values<T>(string key, Func<string, T> parse) =>
@@ -88,7 +93,11 @@ internal sealed class Section
             case [var all] when allowsOneValue:
                 return Vec3.All(all);
             case [_, ..]:
-                Refuse(key, $"give {(allowsOneValue ? "one value or " : "")}three values, like [1.5 mm, 2 mm, 2 mm], with decimal points.");
+                Refuse(
+                    key,
+                    $"give {(allowsOneValue ? "one value or " : "")}three values, like [1.5 mm, 2 mm, 2 mm], "
+                        + $"with decimal points."
+                );
                 break;
         }
 
@@ -100,10 +109,14 @@ internal sealed class Section
 
     /// <summary>One block or a list of them.</summary>
     public IReadOnlyList<T> Blocks<T>(string key, Func<Section, T?> read, int most = Limits.ListEntries)
-        where T : class => [.. Items(key, most).Select(item => Read(item, $"an entry of {key}", Mistakes, read)).OfType<T>()];
+        where T : class =>
+        [.. Items(key, most).Select(item => Read(item, $"an entry of {key}", Mistakes, read)).OfType<T>()];
 
     public void Refuse(string key, string problem) =>
-        Mistakes.Add(map.Entries.FirstOrDefault(entry => IsKey(entry.Key, key)).Key?.Place ?? map.Place, $"{key}: {problem}");
+        Mistakes.Add(
+            map.Entries.FirstOrDefault(entry => IsKey(entry.Key, key)).Key?.Place ?? map.Place,
+            $"{key}: {problem}"
+        );
 
     /// <summary>Leaves the other keys unjudged, when the one that gives them their meaning is wrong.</summary>
     public void Abandon() => isAbandoned = true;
@@ -130,7 +143,9 @@ internal sealed class Section
         {
             return node is TextNode { Text: not "" } text
                 ? parse(text.Text)
-                : throw new FormatException("one value is expected here. Put quotes round text that holds : [ ] { or }.");
+                : throw new FormatException(
+                    "one value is expected here. Put quotes round text that holds : [ ] { or }."
+                );
         }
         catch (FormatException mistake)
         {
@@ -152,7 +167,9 @@ internal sealed class Section
             else if (!known.Contains(word))
             {
                 string? nearest = Spelling.Nearest(word, known);
-                string remedy = nearest is null ? $"The keys here are {string.Join(", ", known)}." : $"Did you mean '{nearest}'?";
+                string remedy = nearest is null
+                    ? $"The keys here are {string.Join(", ", known)}."
+                    : $"Did you mean '{nearest}'?";
                 Mistakes.Add(key.Place, $"unknown key '{key.Text}' in {title}. {remedy}");
 
                 // A misspelt key is one mistake, not also a missing one.

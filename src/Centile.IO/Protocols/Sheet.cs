@@ -2,13 +2,25 @@ using nietras.SeparatedValues;
 
 namespace Centile.IO.Protocols;
 
-/// <summary>A kind of CSV table, read as spreadsheets save it. Each row becomes the block that a protocol would hold.</summary>
+/// <summary>
+/// A kind of CSV table, read as spreadsheets save it. Each row becomes the block that a protocol would hold.
+/// </summary>
 /// <param name="rowsName">What the rows are, in the plural.</param>
 /// <param name="columns">The first two are required, and mark the header.</param>
 internal sealed class Sheet(string rowsName, params string[] columns)
 {
     private static readonly char[] Separators = [',', ';', '\t', '|'];
-    private static readonly string[] RemarkColumns = ["comment", "comments", "note", "notes", "remark", "remarks", "description", "source"];
+    private static readonly string[] RemarkColumns =
+    [
+        "comment",
+        "comments",
+        "note",
+        "notes",
+        "remark",
+        "remarks",
+        "description",
+        "source",
+    ];
 
     public IReadOnlyList<MapNode> Rows(TextFile sheet, Mistakes mistakes)
     {
@@ -23,19 +35,39 @@ internal sealed class Sheet(string rowsName, params string[] columns)
         {
             if (cells.All(cell => cell.Length == 0) || IsHeader(cells) || IsComment(cells))
                 continue;
-            if (cells.Where((cell, column) => cell.Length > 0 && header.ElementAtOrDefault(column) is null or "").FirstOrDefault() is { } stray)
+            if (
+                cells
+                    .Where((cell, column) => cell.Length > 0 && header.ElementAtOrDefault(column) is null or "")
+                    .FirstOrDefault() is
+                { } stray
+            )
             {
-                mistakes.Add(place, $"'{stray}' is in a column without a name. Name the column, or put quotes round a value that holds '{separator}'.");
+                mistakes.Add(
+                    place,
+                    $"'{stray}' is in a column without a name. "
+                        + $"Name the column, or put quotes round a value that holds '{separator}'."
+                );
                 continue;
             }
 
-            entries.Add(new(place, [.. header.Zip(cells)
-                .Where(cell => columns.Contains(cell.First)).DistinctBy(cell => cell.First)
-                .Select(cell => (new TextNode(place, cell.First), (Node)new TextNode(place, cell.Second)))]));
+            entries.Add(
+                new(
+                    place,
+                    [
+                        .. header
+                            .Zip(cells)
+                            .Where(cell => columns.Contains(cell.First))
+                            .DistinctBy(cell => cell.First)
+                            .Select(cell => (new TextNode(place, cell.First), (Node)new TextNode(place, cell.Second))),
+                    ]
+                )
+            );
         }
 
         if (entries.Count > Limits.ListEntries)
-            throw new InputException($"{sheet.Path}: {entries.Count} {rowsName} are more than the limit of {Limits.ListEntries}. Use fewer.");
+            throw new InputException(
+                $"{sheet.Path}: {entries.Count} {rowsName} are more than the limit of {Limits.ListEntries}. Use fewer."
+            );
         if (entries.Count == 0 && mistakes.Count == 0)
             mistakes.Add(rows[0].Place, $"there are no {rowsName} below the header. Add one a row.");
         return entries;
@@ -45,7 +77,8 @@ internal sealed class Sheet(string rowsName, params string[] columns)
         cells.Select(cell => Spelling.Normalize(cell.Trim(' ', '"', '\t'))).ToHashSet().IsSupersetOf(columns[..2]);
 
     /// <summary>A row of several cells is never a comment, since a name may start with #.</summary>
-    private static bool IsComment(string[] cells) => cells[0].StartsWith('#') && cells.Skip(1).All(cell => cell.Length == 0);
+    private static bool IsComment(string[] cells) =>
+        cells[0].StartsWith('#') && cells.Skip(1).All(cell => cell.Length == 0);
 
     /// <summary>The header may have titles above it, and shows which separator the file uses.</summary>
     private (int Index, char Separator) FindHeader(string path, string[] lines)
@@ -57,12 +90,18 @@ internal sealed class Sheet(string rowsName, params string[] columns)
         }
 
         throw new InputException(
-            $"{path}: no row names the columns {columns[0]} and {columns[1]}. Start the table with {string.Join(",", columns[..4])}.");
+            $"{path}: no row names the columns {columns[0]} and {columns[1]}. "
+                + $"Start the table with {string.Join(",", columns[..4])}."
+        );
     }
 
     private void CheckHeader(Place place, string[] header, Mistakes mistakes)
     {
-        foreach ((string name, int count) in header.Where(name => name.Length > 0 && !RemarkColumns.Contains(name)).CountBy(name => name))
+        foreach (
+            (string name, int count) in header
+                .Where(name => name.Length > 0 && !RemarkColumns.Contains(name))
+                .CountBy(name => name)
+        )
         {
             if (!columns.Contains(name))
             {
@@ -80,7 +119,13 @@ internal sealed class Sheet(string rowsName, params string[] columns)
 
     private static List<(Place Place, string[] Cells)> Split(string path, string[] lines, int firstLine, char separator)
     {
-        var options = new SepReaderOptions(new Sep(separator)) { HasHeader = false, DisableColCountCheck = true, Unescape = true, Trim = SepTrim.All };
+        var options = new SepReaderOptions(new Sep(separator))
+        {
+            HasHeader = false,
+            DisableColCountCheck = true,
+            Unescape = true,
+            Trim = SepTrim.All,
+        };
         using SepReader reader = options.FromText(string.Join('\n', lines[firstLine..]));
         List<(Place, string[])> rows = [];
         int line = firstLine + 1;

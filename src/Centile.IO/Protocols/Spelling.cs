@@ -13,14 +13,17 @@ internal static class Spelling
     public static string Normalize(string word) => word.Trim().ToLowerInvariant().Replace('_', '-').Replace(' ', '-');
 
     /// <summary>The known word that this is most likely a slip for; null if none is close.</summary>
-    public static string? Nearest(string word, IEnumerable<string> known) => known
-        .Where(candidate => word.Length <= 3 * candidate.Length)
-        .Select(candidate => (Word: candidate, Edits: Edits(word, candidate)))
-        .Where(candidate => candidate.Edits <= Math.Max(word.Length, candidate.Word.Length) / 2
-            || (word.Length >= 3 && candidate.Word.Contains(word, StringComparison.Ordinal)))
-        .OrderBy(candidate => candidate.Edits)
-        .Select(candidate => candidate.Word)
-        .FirstOrDefault();
+    public static string? Nearest(string word, IEnumerable<string> known) =>
+        known
+            .Where(candidate => word.Length <= 3 * candidate.Length)
+            .Select(candidate => (Word: candidate, Edits: Edits(word, candidate)))
+            .Where(candidate =>
+                candidate.Edits <= Math.Max(word.Length, candidate.Word.Length) / 2
+                || (word.Length >= 3 && candidate.Word.Contains(word, StringComparison.Ordinal))
+            )
+            .OrderBy(candidate => candidate.Edits)
+            .Select(candidate => candidate.Word)
+            .FirstOrDefault();
 
     /// <summary>The Levenshtein distance.</summary>
     private static int Edits(string from, string to)
@@ -30,7 +33,10 @@ internal static class Spelling
         {
             int diagonal = row[0]++;
             for (int i = 1; i <= to.Length; i++)
-                (diagonal, row[i]) = (row[i], Math.Min(diagonal + (letter == to[i - 1] ? 0 : 1), Math.Min(row[i], row[i - 1]) + 1));
+                (diagonal, row[i]) = (
+                    row[i],
+                    Math.Min(diagonal + (letter == to[i - 1] ? 0 : 1), Math.Min(row[i], row[i - 1]) + 1)
+                );
         }
 
         return row[^1];

@@ -11,7 +11,11 @@ internal static class StructureSection
             return [];
         if (node is not MapNode { Entries.Count: <= Limits.Structures } map)
         {
-            top.Refuse("structures", $"list at most {Limits.Structures} structures, each like Cord: {{ from: SpinalCord }}, with no dash before it.");
+            top.Refuse(
+                "structures",
+                $"list at most {Limits.Structures} structures, each like Cord: {{ from: SpinalCord }}, "
+                    + $"with no dash before it."
+            );
             return [];
         }
 
@@ -20,8 +24,15 @@ internal static class StructureSection
         foreach ((TextNode name, Node value) in map.Entries)
         {
             if (!names.Add(Spelling.Normalize(name.Text).Replace("-", "")))
-                top.Mistakes.Add(name.Place, $"the structure '{name.Text}' is defined twice; letter case, spaces, _ and - do not count. Rename one.");
-            if (Section.Read(value, $"the structure '{name.Text}'", top.Mistakes, entry => ReadOne(entry, name)) is { } definition)
+                top.Mistakes.Add(
+                    name.Place,
+                    $"the structure '{name.Text}' is defined twice; letter case, spaces, _ and - do not count. "
+                        + $"Rename one."
+                );
+            if (
+                Section.Read(value, $"the structure '{name.Text}'", top.Mistakes, entry => ReadOne(entry, name)) is
+                { } definition
+            )
                 definitions.Add(definition);
         }
 
@@ -60,7 +71,8 @@ internal static class StructureSection
             Origin = name.Place.ToString(),
         };
 
-    private static double ReadAlphaBetaGy(string text) => ValueText.DoseGy(text) is >= 0.1 and <= 100 and var alphaBetaGy
-        ? alphaBetaGy
-        : throw new FormatException($"'{text}' is no α/β. Use 0.1 Gy to 100 Gy, like 3 Gy.");
+    private static double ReadAlphaBetaGy(string text) =>
+        ValueText.DoseGy(text) is >= 0.1 and <= 100 and var alphaBetaGy
+            ? alphaBetaGy
+            : throw new FormatException($"'{text}' is no α/β. Use 0.1 Gy to 100 Gy, like 3 Gy.");
 }

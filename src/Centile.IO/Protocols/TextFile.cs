@@ -18,17 +18,22 @@ internal sealed record TextFile(string Path, string Text, string Sha256, string?
     {
         byte[] bytes = ReadBytes(path);
         if (bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
-            throw new InputException($"{path}: this is a workbook or a zip, not text. Save a goal sheet as CSV, and a protocol as YAML.");
+            throw new InputException(
+                $"{path}: this is a workbook or a zip, not text. Save a goal sheet as CSV, and a protocol as YAML."
+            );
 
         Encoding? marked = DetectUnicode(bytes);
         Encoding encoding = marked ?? CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
         string text = Tidy(encoding.GetString(bytes));
         if (text.Any(character => character < ' ' && character is not ('\n' or '\t')))
-            throw new InputException($"{path}: this is not a text file. Check the path, or save the file as UTF-8 text.");
+            throw new InputException(
+                $"{path}: this is not a text file. Check the path, or save the file as UTF-8 text."
+            );
 
         string? warning = marked is not null
             ? null
-            : $"{path} is not Unicode, so it was read as Windows-1252 (Western European). If a name looks wrong, save it as UTF-8.";
+            : $"{path} is not Unicode, so it was read as Windows-1252 (Western European). "
+                + $"If a name looks wrong, save it as UTF-8.";
         return new(path, text, Convert.ToHexStringLower(SHA256.HashData(bytes)), warning);
     }
 
@@ -45,31 +50,42 @@ internal sealed record TextFile(string Path, string Text, string Sha256, string?
             return length <= Limits.ProtocolBytes
                 ? buffer[..length]
                 : throw new InputException(
-                    $"{path}: the file is over the limit of {Limits.ProtocolBytes >> 20} MB for a text file. Check the path.");
+                    $"{path}: the file is over the limit of {Limits.ProtocolBytes >> 20} MB for a text file. "
+                        + $"Check the path."
+                );
         }
-        catch (Exception failure) when (failure is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
+        catch (Exception failure)
+            when (failure is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
         {
             throw new InputException($"{path}: there is no such file. Check the path.", failure);
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"{path}: the file cannot be read ({failure.Message}). Check its permissions.", failure);
+            throw new InputException(
+                $"{path}: the file cannot be read ({failure.Message}). Check its permissions.",
+                failure
+            );
         }
     }
 
     /// <summary>By the byte-order mark, or else by the zero half of the first character in UTF-16.</summary>
-    private static Encoding? DetectUnicode(byte[] bytes) => bytes switch
-    {
-        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-        [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
-        [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
-        [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
-        _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : null,
-    };
+    private static Encoding? DetectUnicode(byte[] bytes) =>
+        bytes switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
+            [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
+            _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : null,
+        };
 
-    /// <summary>Drops what cannot be seen (byte-order marks, zero-width spaces, the DOS end mark) and evens out spaces.</summary>
-    private static string Tidy(string text) => string.Concat(text
-        .ReplaceLineEndings("\n")
-        .Where(character => character is not ('\uFEFF' or '\u200B' or '\u001A'))
-        .Select(character => char.IsSeparator(character) ? ' ' : character));
+    /// <summary>
+    /// Drops what cannot be seen (byte-order marks, zero-width spaces, the DOS end mark) and evens out spaces.
+    /// </summary>
+    private static string Tidy(string text) =>
+        string.Concat(
+            text.ReplaceLineEndings("\n")
+                .Where(character => character is not ('\uFEFF' or '\u200B' or '\u001A'))
+                .Select(character => char.IsSeparator(character) ? ' ' : character)
+        );
 }

@@ -11,12 +11,13 @@ internal static class ValueText
 
     public static string Name(string text) => text;
 
-    public static bool Flag(string text) => text.ToLowerInvariant() switch
-    {
-        "true" or "yes" or "on" => true,
-        "false" or "no" or "off" => false,
-        _ => throw new FormatException($"'{text}' is neither true nor false. Write one of them."),
-    };
+    public static bool Flag(string text) =>
+        text.ToLowerInvariant() switch
+        {
+            "true" or "yes" or "on" => true,
+            "false" or "no" or "off" => false,
+            _ => throw new FormatException($"'{text}' is neither true nor false. Write one of them."),
+        };
 
     public static T Choice<T>(string text)
         where T : struct, Enum => Choice(text, Enum.GetValues<T>().ToDictionary(Spelling.Of));
@@ -27,25 +28,39 @@ internal static class ValueText
             : throw new FormatException($"'{text}' is not available. Choose from: {string.Join(", ", choices.Keys)}.");
 
     /// <summary>Also reads 2.0, 2,00 and 1E+04, as spreadsheets write them, but not 1.000.</summary>
-    public static Func<string, int> Whole(int least, int most) => text =>
-    {
-        string digits = text.Split('.', ',') is [var whole, "0" or "00"] ? whole : text;
-        return int.TryParse(digits, NumberStyles.Integer | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out int value)
-            && value >= least && value <= most
-            ? value
-            : throw new FormatException($"'{text}' is not a whole number from {least} to {most}. Give one, in plain digits.");
-    };
-
-    public static Func<string, double> Number(double least, double most) => text =>
-    {
-        if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
+    public static Func<string, int> Whole(int least, int most) =>
+        text =>
         {
-            (string number, string symbol) = QuantityText.Split(text);
-            value = symbol.Length == 0 ? QuantityText.Number(number) : throw new FormatException($"'{text}' takes no unit. Remove it.");
-        }
+            string digits = text.Split('.', ',') is [var whole, "0" or "00"] ? whole : text;
+            return
+                int.TryParse(
+                    digits,
+                    NumberStyles.Integer | NumberStyles.AllowExponent,
+                    CultureInfo.InvariantCulture,
+                    out int value
+                )
+                && value >= least
+                && value <= most
+                ? value
+                : throw new FormatException(
+                    $"'{text}' is not a whole number from {least} to {most}. Give one, in plain digits."
+                );
+        };
 
-        return Within(text, value, least, most, bound => QuantityText.Format(bound));
-    };
+    public static Func<string, double> Number(double least, double most) =>
+        text =>
+        {
+            if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
+            {
+                (string number, string symbol) = QuantityText.Split(text);
+                value =
+                    symbol.Length == 0
+                        ? QuantityText.Number(number)
+                        : throw new FormatException($"'{text}' takes no unit. Remove it.");
+            }
+
+            return Within(text, value, least, most, bound => QuantityText.Format(bound));
+        };
 
     /// <summary>From 0 up to 360; −90 is 270.</summary>
     public static double Degrees(string text)
@@ -57,27 +72,29 @@ internal static class ValueText
         return angle < 0 ? angle + 360 : angle % 360;
     }
 
-    public static Func<string, double> LengthMm(double least, double most) => text =>
-    {
-        (string number, string symbol) = QuantityText.Split(text);
-        int powerOfTen = symbol.ToLowerInvariant() switch
+    public static Func<string, double> LengthMm(double least, double most) =>
+        text =>
         {
-            "mm" => 0,
-            "cm" => 1,
-            "" => throw new FormatException($"{number} has no unit. Add mm or cm."),
-            _ => throw new FormatException($"'{symbol}' is not a unit of length. Use mm or cm."),
+            (string number, string symbol) = QuantityText.Split(text);
+            int powerOfTen = symbol.ToLowerInvariant() switch
+            {
+                "mm" => 0,
+                "cm" => 1,
+                "" => throw new FormatException($"{number} has no unit. Add mm or cm."),
+                _ => throw new FormatException($"'{symbol}' is not a unit of length. Use mm or cm."),
+            };
+            return Within(text, QuantityText.Number(number, powerOfTen), least, most, FormatMm);
         };
-        return Within(text, QuantityText.Number(number, powerOfTen), least, most, FormatMm);
-    };
 
     /// <summary>A percentage, as a fraction of 1.</summary>
-    public static Func<string, double> Share(double least, double most) => text =>
-    {
-        (string number, string symbol) = QuantityText.Split(text);
-        return symbol == "%"
-            ? Within(text, QuantityText.Number(number, -2), least, most, FormatShare)
-            : throw new FormatException($"{text} has no unit of %. Write a percentage, like 90 % or 1.5 %.");
-    };
+    public static Func<string, double> Share(double least, double most) =>
+        text =>
+        {
+            (string number, string symbol) = QuantityText.Split(text);
+            return symbol == "%"
+                ? Within(text, QuantityText.Number(number, -2), least, most, FormatShare)
+                : throw new FormatException($"{text} has no unit of %. Write a percentage, like 90 % or 1.5 %.");
+        };
 
     /// <summary>From 1 %, so that 0.9 % written for 0.9 is caught.</summary>
     public static double Probability(string text) => Share(0.01, 1)(text);
@@ -86,9 +103,10 @@ internal static class ValueText
 
     public static double DoseGy(string text) => Quantity(text, Unit.Gy).Value;
 
-    public static Quantity Volume(string text) => Quantity(text, Unit.Percent, Unit.Cc) is var volume and not { Unit: Unit.Percent, Value: > 100 }
-        ? volume
-        : throw new FormatException($"{text} is more than the whole structure. Use at most 100 %, or cc.");
+    public static Quantity Volume(string text) =>
+        Quantity(text, Unit.Percent, Unit.Cc) is var volume and not { Unit: Unit.Percent, Value: > 100 }
+            ? volume
+            : throw new FormatException($"{text} is more than the whole structure. Use at most 100 %, or cc.");
 
     public static string FormatMm(double lengthMm) => $"{QuantityText.Format(lengthMm)} mm";
 
@@ -105,5 +123,7 @@ internal static class ValueText
     private static double Within(string text, double value, double least, double most, Func<double, string> format) =>
         value >= least && value <= most
             ? value
-            : throw new FormatException($"{text} is out of range. Give a value from {format(least)} to {format(most)}.");
+            : throw new FormatException(
+                $"{text} is out of range. Give a value from {format(least)} to {format(most)}."
+            );
 }

@@ -6,7 +6,9 @@ using YamlDotNet.Core.Events;
 
 namespace Centile.IO.Protocols;
 
-/// <summary>Keys to write, in order. Values are text, numbers, flags, blocks or lists; nulls and empty lists are left out.</summary>
+/// <summary>
+/// Keys to write, in order. Values are text, numbers, flags, blocks or lists; nulls and empty lists are left out.
+/// </summary>
 internal sealed class YamlBlock
 {
     private readonly OrderedDictionary<string, object> entries = [];
@@ -21,9 +23,11 @@ internal sealed class YamlBlock
         }
     }
 
-    public static string[] VectorMm(Vec3 vector) => [.. new[] { vector.X, vector.Y, vector.Z }.Select(ValueText.FormatMm)];
+    public static string[] VectorMm(Vec3 vector) =>
+        [.. new[] { vector.X, vector.Y, vector.Z }.Select(ValueText.FormatMm)];
 
-    public static object AutomaticMm(double? lengthMm) => lengthMm is { } value ? ValueText.FormatMm(value) : ValueText.Auto;
+    public static object AutomaticMm(double? lengthMm) =>
+        lengthMm is { } value ? ValueText.FormatMm(value) : ValueText.Auto;
 
     public string ToYaml()
     {
@@ -46,7 +50,9 @@ internal sealed class YamlBlock
         {
             case YamlBlock block:
                 bool isOneLine = depth > 1 && !block.entries.Values.Any(HoldsBlocks);
-                emitter.Emit(new MappingStart(default, default, true, isOneLine ? MappingStyle.Flow : MappingStyle.Block));
+                emitter.Emit(
+                    new MappingStart(default, default, true, isOneLine ? MappingStyle.Flow : MappingStyle.Block)
+                );
                 foreach ((string key, object entry) in block.entries)
                 {
                     Emit(emitter, key, depth + 1);
@@ -56,14 +62,32 @@ internal sealed class YamlBlock
                 emitter.Emit(new MappingEnd());
                 break;
             case IEnumerable list and not string:
-                emitter.Emit(new SequenceStart(default, default, true, HoldsBlocks(list) ? SequenceStyle.Block : SequenceStyle.Flow));
+                emitter.Emit(
+                    new SequenceStart(
+                        default,
+                        default,
+                        true,
+                        HoldsBlocks(list) ? SequenceStyle.Block : SequenceStyle.Flow
+                    )
+                );
                 foreach (object item in list)
                     Emit(emitter, item, depth + 1);
                 emitter.Emit(new SequenceEnd());
                 break;
             default:
-                string text = value is bool flag ? (flag ? "true" : "false") : Convert.ToString(value, CultureInfo.InvariantCulture)!;
-                emitter.Emit(new Scalar(default, default, text, text is "~" or "null" ? ScalarStyle.DoubleQuoted : ScalarStyle.Any, true, true));
+                string text = value is bool flag
+                    ? (flag ? "true" : "false")
+                    : Convert.ToString(value, CultureInfo.InvariantCulture)!;
+                emitter.Emit(
+                    new Scalar(
+                        default,
+                        default,
+                        text,
+                        text is "~" or "null" ? ScalarStyle.DoubleQuoted : ScalarStyle.Any,
+                        true,
+                        true
+                    )
+                );
                 break;
         }
     }

@@ -4,7 +4,9 @@ using YamlDotNet.Core.Events;
 
 namespace Centile.IO.Protocols;
 
-/// <summary>Turns YAML into nodes that know their line. An alias shares its anchor's node, so it cannot inflate a file.</summary>
+/// <summary>
+/// Turns YAML into nodes that know their line. An alias shares its anchor's node, so it cannot inflate a file.
+/// </summary>
 internal sealed partial class YamlTree
 {
     private readonly Dictionary<AnchorName, Node> anchors = [];
@@ -32,13 +34,19 @@ internal sealed partial class YamlTree
             long line = Math.Max((failure as YamlException)?.Start.Line ?? 1, tree.lastScalarEnd.Line);
 
             // The scanner reads ahead of the parser, so it may stumble over a tab a few lines further on.
-            int linesToTab = Array.FindIndex([.. text.Split('\n').Skip((int)line - 1).Take(5)], near => near.TrimStart(' ').StartsWith('\t'));
+            int linesToTab = Array.FindIndex([.. text.Split('\n').Skip((int)line - 1).Take(5)], near =>
+                near.TrimStart(' ').StartsWith('\t')
+            );
             bool hasTab = linesToTab >= 0;
             string remedy = hasTab
                 ? "Indent with spaces, not tabs."
-                : "Check the indentation and the brackets there, and put quotes round text that holds : , # [ ] { or }.";
+                : "Check the indentation and the brackets there, and put quotes round text that holds : , "
+                    + "# [ ] { or }.";
             string cause = failure is YamlException ? $" ({failure.Message.TrimEnd('.')})" : "";
-            throw new InputException($"{new Place(path, line + Math.Max(0, linesToTab))}: this is not valid YAML{cause}. {remedy}", failure);
+            throw new InputException(
+                $"{new Place(path, line + Math.Max(0, linesToTab))}: this is not valid YAML{cause}. {remedy}",
+                failure
+            );
         }
     }
 
@@ -55,22 +63,29 @@ internal sealed partial class YamlTree
             if (document is TextNode { Text: "" })
                 continue;
             if (root is not null)
-                throw new InputException($"{document.Place}: a second YAML document starts here. Keep one protocol in a file.");
+                throw new InputException(
+                    $"{document.Place}: a second YAML document starts here. Keep one protocol in a file."
+                );
             root = document;
         }
 
-        return root ?? throw new InputException($"{path}: the file is empty. A protocol needs a prescription and goals.");
+        return root
+            ?? throw new InputException($"{path}: the file is empty. A protocol needs a prescription and goals.");
     }
 
     private Node Read(int depth)
     {
         Place place = Here;
         if (depth > Limits.ProtocolNesting)
-            throw new InputException($"{place}: the nesting is deeper than the limit of {Limits.ProtocolNesting}. Check the brackets.");
+            throw new InputException(
+                $"{place}: the nesting is deeper than the limit of {Limits.ProtocolNesting}. Check the brackets."
+            );
         if (parser.TryConsume<AnchorAlias>(out AnchorAlias? alias))
         {
             return anchors.GetValueOrDefault(alias.Value)
-                ?? throw new InputException($"{place}: *{alias.Value} refers to no anchor above it. If it is a name, put it in quotes.");
+                ?? throw new InputException(
+                    $"{place}: *{alias.Value} refers to no anchor above it. If it is a name, put it in quotes."
+                );
         }
 
         NodeEvent start = parser.Consume<NodeEvent>();
@@ -105,13 +120,18 @@ internal sealed partial class YamlTree
         while (!parser.TryConsume<MappingEnd>(out _))
         {
             bool touchesLastValue = parser.Current?.Start.Index == lastScalarEnd.Index + 1;
-            TextNode key = Read(depth + 1) as TextNode
+            TextNode key =
+                Read(depth + 1) as TextNode
                 ?? throw new InputException($"{Here}: a list or a block stands where a key should. Write key: value.");
             Node value = Read(depth + 1);
 
             // YAML splits { dose: 57,5 Gy } at the decimal comma, which leaves "5 Gy" as a key without a value.
-            if (touchesLastValue && value is TextNode { Text: "" } && key.Text is [>= '0' and <= '9', ..]
-                && entries is [.., (var lastKey, TextNode { Text: [.., >= '0' and <= '9'] } whole)])
+            if (
+                touchesLastValue
+                && value is TextNode { Text: "" }
+                && key.Text is [>= '0' and <= '9', ..]
+                && entries is [.., (var lastKey, TextNode { Text: [.., >= '0' and <= '9'] } whole)]
+            )
                 entries[^1] = (lastKey, whole with { Text = $"{whole.Text},{key.Text}" });
             else
                 entries.Add((key, value));

@@ -11,7 +11,8 @@ internal static class GoalTables
     public static string Verdict(RunResult result)
     {
         int Count(GoalStatus status) => result.Goals.Count(goal => goal.Status == status);
-        int judged = result.Goals.Count - Count(GoalStatus.Reported), met = Count(GoalStatus.Met);
+        int judged = result.Goals.Count - Count(GoalStatus.Reported),
+            met = Count(GoalStatus.Met);
         if (judged == 0)
             return "No goal has a limit, so values are only reported.";
         if (judged == 1)
@@ -19,33 +20,61 @@ internal static class GoalTables
         if (met == judged)
             return $"All {judged} goals are met with the probability asked for.";
 
-        IEnumerable<string> others = new[] { GoalStatus.Borderline, GoalStatus.Missed }.Where(status => Count(status) > 0)
+        IEnumerable<string> others = new[] { GoalStatus.Borderline, GoalStatus.Missed }
+            .Where(status => Count(status) > 0)
             .Select(status => $"{Count(status)} {(Count(status) == 1 ? "is" : "are")} {Words.Status(status)}");
-        return $"{met} of {Words.Count(judged, "goal")} {(met == 1 ? "is" : "are")} met with the probability asked for; {string.Join(" and ", others)}.";
+        return $"{met} of {Words.Count(judged, "goal")} {(met == 1 ? "is" : "are")} met with the probability "
+            + $"asked for; {string.Join(" and ", others)}.";
     }
 
-    public static TextTable Goals(RunResult result) => new(
-        $"Goals over {Words.Count(result.Courses, "simulated course")}",
-        [
-            "Structure", "Goal", Column.Number("Priority") with { IsDetail = true }, Column.Number("Nominal"), Column.Number("Percentile"),
-            Column.Number("Asked") with { IsDetail = true }, Column.Number("Passes"),
-            Column.Number("95 % interval") with { IsDetail = true }, "Status",
-        ],
-        [.. result.Goals.Select(Row)])
-    {
-        Note = "Nominal is the value without errors. The percentile is the value that holds with the probability asked for. "
-            + "A goal is borderline when that probability lies inside the interval.",
-    };
+    public static TextTable Goals(RunResult result) =>
+        new(
+            $"Goals over {Words.Count(result.Courses, "simulated course")}",
+            [
+                "Structure",
+                "Goal",
+                Column.Number("Priority") with
+                {
+                    IsDetail = true,
+                },
+                Column.Number("Nominal"),
+                Column.Number("Percentile"),
+                Column.Number("Asked") with
+                {
+                    IsDetail = true,
+                },
+                Column.Number("Passes"),
+                Column.Number("95 % interval") with
+                {
+                    IsDetail = true,
+                },
+                "Status",
+            ],
+            [.. result.Goals.Select(Row)]
+        )
+        {
+            Note =
+                "Nominal is the value without errors. The percentile is the value that holds with the "
+                + "probability asked for. "
+                + "A goal is borderline when that probability lies inside the interval.",
+        };
 
     /// <summary>A sentence for each goal that is not plainly met, the worst first.</summary>
-    public static IEnumerable<Cell> Shortfalls(RunResult result) => result.Goals
-        .Where(goal => goal.Status is GoalStatus.Missed or GoalStatus.Borderline)
-        .OrderByDescending(goal => goal.Status).ThenBy(goal => goal.Priority)
-        .Select(goal => new Cell(Explanation(result, goal) ?? $"{goal.Structure} {goal.Title()} {Shortfall(goal)}", goal.Status));
+    public static IEnumerable<Cell> Shortfalls(RunResult result) =>
+        result
+            .Goals.Where(goal => goal.Status is GoalStatus.Missed or GoalStatus.Borderline)
+            .OrderByDescending(goal => goal.Status)
+            .ThenBy(goal => goal.Priority)
+            .Select(goal => new Cell(
+                Explanation(result, goal) ?? $"{goal.Structure} {goal.Title()} {Shortfall(goal)}",
+                goal.Status
+            ));
 
     /// <summary>The shortfalls, then the goal that limits the plan.</summary>
     public static IEnumerable<Cell> Findings(RunResult result) =>
-        result.LimitingGoal is { } goal ? Shortfalls(result).Append($"Of the goals that hold, {goal} costs the plan most.") : Shortfalls(result);
+        result.LimitingGoal is { } goal
+            ? Shortfalls(result).Append($"Of the goals that hold, {goal} costs the plan most.")
+            : Shortfalls(result);
 
     /// <summary>The warnings that <see cref="Findings"/> does not give already.</summary>
     public static IReadOnlyList<string> OtherWarnings(RunResult result) =>
@@ -53,51 +82,92 @@ internal static class GoalTables
 
     public static TextTable Together(RunResult result)
     {
-        int Count(PriorityRecord priority) => result.Goals.Count(goal => goal.Limit is not null && goal.Priority == priority.Priority);
+        int Count(PriorityRecord priority) =>
+            result.Goals.Count(goal => goal.Limit is not null && goal.Priority == priority.Priority);
         return new(
             "All goals of a priority in the same course",
             ["Priority", Column.Number("Goals"), Column.Number("Pass together"), Column.Number("95 % interval")],
-            [.. result.Priorities.Where(priority => Count(priority) > 1).Select(Cell[] (priority) =>
-                [$"{priority.Priority}", $"{Count(priority)}", Words.Percent(priority.PassProbability), Words.Interval(priority.PassInterval)])]);
+            [
+                .. result
+                    .Priorities.Where(priority => Count(priority) > 1)
+                    .Select(
+                        Cell[] (priority) =>
+                            [
+                                $"{priority.Priority}",
+                                $"{Count(priority)}",
+                                Words.Percent(priority.PassProbability),
+                                Words.Interval(priority.PassInterval),
+                            ]
+                    ),
+            ]
+        );
     }
 
     public static TextTable Sensitivity(RunResult result)
     {
-        GoalRecord[] goals = [.. result.Goals.Where(goal => goal.Sensitivity.Any(variant => variant.PassProbability is not null))];
+        GoalRecord[] goals =
+        [
+            .. result.Goals.Where(goal => goal.Sensitivity.Any(variant => variant.PassProbability is not null)),
+        ];
         IEnumerable<SensitivityRecord> variants = goals.Take(1).SelectMany(goal => goal.Sensitivity);
         return new(
             "Pass probability if one SD were different",
-            ["Structure", "Goal", Column.Number("As given"), .. variants.Select(
-                variant => Column.Number($"{SourceName(variant.Source)} {100 * (variant.Factor - 1):+0;-0}\u00a0%"))],
-            [.. goals.Select(Cell[] (goal) =>
             [
-                goal.Structure, goal.Title(), Words.Percent(goal.PassProbability ?? 0),
-                .. goal.Sensitivity.Select(variant => new Cell(variant.PassProbability is { } share ? Words.Percent(share) : "n/a")),
-            ])])
-        { Note = goals.Any(goal => goal.Sensitivity.Any(variant => variant.PassProbability is null)) ? "n/a: the scenario doses do not reach that far." : "" };
+                "Structure",
+                "Goal",
+                Column.Number("As given"),
+                .. variants.Select(variant =>
+                    Column.Number($"{SourceName(variant.Source)} {100 * (variant.Factor - 1):+0;-0}\u00a0%")
+                ),
+            ],
+            [
+                .. goals.Select(
+                    Cell[] (goal) =>
+                        [
+                            goal.Structure,
+                            goal.Title(),
+                            Words.Percent(goal.PassProbability ?? 0),
+                            .. goal.Sensitivity.Select(variant => new Cell(
+                                variant.PassProbability is { } share ? Words.Percent(share) : "n/a"
+                            )),
+                        ]
+                ),
+            ]
+        )
+        {
+            Note = goals.Any(goal => goal.Sensitivity.Any(variant => variant.PassProbability is null))
+                ? "n/a: the scenario doses do not reach that far."
+                : "",
+        };
     }
 
     /// <summary>The planner's own account of a miss, which also names its cause.</summary>
     private static string? Explanation(RunResult result, GoalRecord goal) =>
         result.Goals.Count(other => (other.Structure, other.Goal) == (goal.Structure, goal.Goal)) > 1
             ? null
-            : result.Warnings.FirstOrDefault(warning => warning.StartsWith($"{goal.Structure} {goal.Goal} is missed", StringComparison.Ordinal));
+            : result.Warnings.FirstOrDefault(warning =>
+                warning.StartsWith($"{goal.Structure} {goal.Goal} is missed", StringComparison.Ordinal)
+            );
 
-    private static string SourceName(ErrorSource source) => source switch
-    {
-        ErrorSource.SystematicSd => "Systematic",
-        ErrorSource.RandomSd => "Random",
-        _ => "Range",
-    };
+    private static string SourceName(ErrorSource source) =>
+        source switch
+        {
+            ErrorSource.SystematicSd => "Systematic",
+            ErrorSource.RandomSd => "Random",
+            _ => "Range",
+        };
 
     private static string Shortfall(GoalRecord goal)
     {
         string Miss(double value) =>
-            $"{Words.Value(Math.Abs(value - goal.Limit ?? 0), goal.Unit)} too {(goal.Bound == Bound.AtLeast ? "low" : "high")}";
+            $"{Words.Value(Math.Abs(value - goal.Limit ?? 0), goal.Unit)} too "
+            + $"{(goal.Bound == Bound.AtLeast ? "low" : "high")}";
         if (goal.RequestedProbability is null)
             return $"is missed: without errors it is {Miss(goal.Nominal)}.";
 
-        string holds = $"it holds in {Words.Percent(goal.PassProbability ?? 0)} of the courses, against {Words.Request(goal)} asked";
+        string holds =
+            $"it holds in {Words.Percent(goal.PassProbability ?? 0)} of the courses, "
+            + $"against {Words.Request(goal)} asked";
         return goal.Status == GoalStatus.Missed
             ? $"is missed: {holds}, and its {Words.PercentileName(goal)} is {Miss(goal.PercentileValue)}."
             : $"is borderline: {holds}.";

@@ -18,9 +18,24 @@ internal sealed record PageSection(string Id, string Heading, string Intro = "")
 
 /// <summary>The words of a report, which the template escapes.</summary>
 internal sealed record ReportPage(
-    string Title, IReadOnlyList<string> Facts, Cell Answer, IReadOnlyList<Cell> Findings, IReadOnlyList<PageSection> Sections)
+    string Title,
+    IReadOnlyList<string> Facts,
+    Cell Answer,
+    IReadOnlyList<Cell> Findings,
+    IReadOnlyList<PageSection> Sections
+)
 {
-    private static readonly string[] RunScripts = ["goals.js", "dvh.js", "volume.js", "layers.js", "slice.js", "viewer.js", "plan.js", "main.js"];
+    private static readonly string[] RunScripts =
+    [
+        "goals.js",
+        "dvh.js",
+        "volume.js",
+        "layers.js",
+        "slice.js",
+        "viewer.js",
+        "plan.js",
+        "main.js",
+    ];
 
     /// <summary>One file that needs no other, with figures of these runs.</summary>
     public string ToHtml(IReadOnlyList<StoredRun> runs) => ToHtml(WithoutRepeats(runs), RunScripts);
@@ -28,24 +43,53 @@ internal sealed record ReportPage(
     /// <summary>One file that needs no other, with figures that the scripts draw from the data.</summary>
     public string ToHtml<T>(T data, params string[] scripts)
     {
-        ReportPage shown = this with { Sections = [.. Sections.Select(section => section with { Tables = [.. section.Tables.Where(table => table.Rows.Count > 0)] })] };
+        ReportPage shown = this with
+        {
+            Sections =
+            [
+                .. Sections.Select(section =>
+                    section with
+                    {
+                        Tables = [.. section.Tables.Where(table => table.Rows.Count > 0)],
+                    }
+                ),
+            ],
+        };
         TemplateContext context = new TemplateContext()
             .SetValue("page", JsonSerializer.SerializeToNode(shown, JsonText.InsideHtml)!)
             .SetValue("version", RunResult.ProgramVersion)
             .SetValue("style", Resources.Text("page.css"))
             .SetValue("script", string.Join('\n', scripts.Prepend("chart.js").Select(Resources.Text)))
             .SetValue("data", JsonSerializer.Serialize(data, JsonText.InsideHtml));
-        return new FluidParser().Parse(Resources.Text("page.liquid")).Render(context, HtmlEncoder.Create(UnicodeRanges.All));
+        return new FluidParser()
+            .Parse(Resources.Text("page.liquid"))
+            .Render(context, HtmlEncoder.Create(UnicodeRanges.All));
     }
 
     /// <summary>A comparison draws one CT, each outline once, and no beams.</summary>
-    private static IEnumerable<StoredRun> WithoutRepeats(IReadOnlyList<StoredRun> runs) => runs.Count == 1 ? runs : runs.Select((run, index) => run with
-    {
-        Images = run.Images with
-        {
-            Ct = index > 0 ? null : runs.Select(any => any.Images.Ct).FirstOrDefault(ct => ct is not null),
-            Outlines = index > 0 ? [] : [.. runs.SelectMany(any => any.Images.Outlines).DistinctBy(outline => outline.Name)],
-            Beams = [],
-        },
-    });
+    private static IEnumerable<StoredRun> WithoutRepeats(IReadOnlyList<StoredRun> runs) =>
+        runs.Count == 1
+            ? runs
+            : runs.Select(
+                (run, index) =>
+                    run with
+                    {
+                        Images = run.Images with
+                        {
+                            Ct =
+                                index > 0
+                                    ? null
+                                    : runs.Select(any => any.Images.Ct).FirstOrDefault(ct => ct is not null),
+                            Outlines =
+                                index > 0
+                                    ? []
+                                    :
+                                    [
+                                        .. runs.SelectMany(any => any.Images.Outlines)
+                                            .DistinctBy(outline => outline.Name),
+                                    ],
+                            Beams = [],
+                        },
+                    }
+            );
 }

@@ -7,19 +7,26 @@ namespace Centile.IO.Reports;
 internal static class ReportPages
 {
     private const string Spread =
-        "How each goal's value is spread over the central 99 % of the simulated courses. The shaded side of the limit fails.";
+        "How each goal's value is spread over the central 99 % of the simulated courses. "
+        + "The shaded side of the limit fails.";
 
-    private const string Bands = "Bands run from P10 to P90 of the courses, and the dashed line is the nominal plan. "
+    private const string Bands =
+        "Bands run from P10 to P90 of the courses, and the dashed line is the nominal plan. "
         + "A triangle's tip is a goal: the curve should pass on the side that it points to.";
 
     private static readonly PageSection Slices = new(
-        "slices", "Slices", "Scroll over a slice or drag its slider to go through it. Click to move the cross.");
+        "slices",
+        "Slices",
+        "Scroll over a slice or drag its slider to go through it. Click to move the cross."
+    );
 
     private static readonly PageSection Causes = new(
         "causes",
         "Why goals fail",
-        "The pass rate among courses with about the same systematic error; the dotted line is the probability asked for. "
-        + "A curve that drops on one side shows the error that breaks the goal. A shift moves the patient.");
+        "The pass rate among courses with about the same systematic error; "
+            + "the dotted line is the probability asked for. "
+            + "A curve that drops on one side shows the error that breaks the goal. A shift moves the patient."
+    );
 
     public static ReportPage Of(RunResult result, string protocolYaml)
     {
@@ -31,11 +38,24 @@ internal static class ReportPages
             new("distributions", "Distributions", $"{Spread} The dashed line is the nominal value."),
             new("dvh", "Dose and volume", Bands),
             Slices,
-            Causes with { Tables = [GoalTables.Sensitivity(result)] },
-            result.Plan is { } plan ? new("plan", "Plan", PlanTables.Summary(plan)) { Tables = [PlanTables.Beams(plan)] } : null,
-            result.Solver is { } solver ? new("solver", "Convergence",
-                PlanTables.Outcome(solver)) { Tables = [PlanTables.Constraints(solver), PlanTables.Functions(result)] } : null,
-            new("settings", "Settings") { Tables = [SettingsTables.Of(result), SettingsTables.Timings(result)], Protocol = protocolYaml },
+            Causes with
+            {
+                Tables = [GoalTables.Sensitivity(result)],
+            },
+            result.Plan is { } plan
+                ? new("plan", "Plan", PlanTables.Summary(plan)) { Tables = [PlanTables.Beams(plan)] }
+                : null,
+            result.Solver is { } solver
+                ? new("solver", "Convergence", PlanTables.Outcome(solver))
+                {
+                    Tables = [PlanTables.Constraints(solver), PlanTables.Functions(result)],
+                }
+                : null,
+            new("settings", "Settings")
+            {
+                Tables = [SettingsTables.Of(result), SettingsTables.Timings(result)],
+                Protocol = protocolYaml,
+            },
         ];
         GoalStatus worst = result.Goals.Select(goal => goal.Status).DefaultIfEmpty().Max();
         return new(
@@ -43,7 +63,8 @@ internal static class ReportPages
             [SettingsTables.Method(result), .. Facts(result)],
             new(GoalTables.Verdict(result), worst),
             [.. GoalTables.Findings(result), .. CountOf(GoalTables.OtherWarnings(result))],
-            [.. sections.OfType<PageSection>()]);
+            [.. sections.OfType<PageSection>()]
+        );
     }
 
     public static ReportPage Of(Comparison comparison)
@@ -51,14 +72,20 @@ internal static class ReportPages
         RunResult first = comparison.Runs[0].Result;
         string[] warnings =
         [
-            .. comparison.Runs.SelectMany(run => run.Result.Warnings, (run, warning) => (run.Label, warning))
-            .GroupBy(pair => pair.warning, pair => pair.Label)
-                .Select(same => same.Count() == comparison.Runs.Count ? same.Key : $"{string.Join(", ", same)}: {same.Key}"),
+            .. comparison
+                .Runs.SelectMany(run => run.Result.Warnings, (run, warning) => (run.Label, warning))
+                .GroupBy(pair => pair.warning, pair => pair.Label)
+                .Select(same =>
+                    same.Count() == comparison.Runs.Count ? same.Key : $"{string.Join(", ", same)}: {same.Key}"
+                ),
         ];
         PageSection?[] sections =
         [
             Listing("caveats", "What else differs", comparison.Caveats),
-            new("goals", "Goals") { Tables = [ComparisonTables.Passes(comparison), ComparisonTables.Values(comparison)] },
+            new("goals", "Goals")
+            {
+                Tables = [ComparisonTables.Passes(comparison), ComparisonTables.Values(comparison)],
+            },
             Listing("warnings", "Warnings", warnings),
             new("distributions", "Distributions", Spread),
             new("dvh", "Dose and volume", Bands),
@@ -68,14 +95,18 @@ internal static class ReportPages
         ];
         return new(
             first.Name,
-            Facts(first).Where(fact => comparison.Runs.All(run => Facts(run.Result).Contains(fact)))
-                .Prepend($"Comparison of {comparison.Runs.Count} runs").ToArray(),
+            Facts(first)
+                .Where(fact => comparison.Runs.All(run => Facts(run.Result).Contains(fact)))
+                .Prepend($"Comparison of {comparison.Runs.Count} runs")
+                .ToArray(),
             string.Join(" against ", comparison.Runs.Select(run => run.Label)),
             [.. ComparisonTables.Verdicts(comparison), .. CountOf(warnings)],
-            [.. sections.OfType<PageSection>()]);
+            [.. sections.OfType<PageSection>()]
+        );
     }
 
-    private static string[] Facts(RunResult result) => [SettingsTables.Prescription(result), SettingsTables.Errors(result.Uncertainty)];
+    private static string[] Facts(RunResult result) =>
+        [SettingsTables.Prescription(result), SettingsTables.Errors(result.Uncertainty)];
 
     private static PageSection? Listing(string id, string heading, IReadOnlyList<string> items) =>
         items is [] ? null : new(id, heading) { Items = items };

@@ -8,7 +8,9 @@ namespace Centile.IO.Reports;
 internal static class SettingsTables
 {
     public static string Method(RunResult result) =>
-        result.Method == RunResult.Imported ? "Imported plan" : $"{char.ToUpperInvariant(result.Method[0])}{result.Method[1..]} plan";
+        result.Method == RunResult.Imported
+            ? "Imported plan"
+            : $"{char.ToUpperInvariant(result.Method[0])}{result.Method[1..]} plan";
 
     public static string Prescription(RunResult result) =>
         string.Join(", ", result.Prescriptions.Select(level => $"{ValueText.FormatGy(level.DoseGy)} to {level.Target}"))
@@ -22,23 +24,30 @@ internal static class SettingsTables
             + (errors.RangeSd > 0 ? $"; range SD {ValueText.FormatShare(errors.RangeSd)}" : "");
     }
 
-    public static string Interpolation(RunResult result) => result switch
-    {
-        { Exact: true } => "None: every fraction was computed at its own error",
-        { InterpolationError: { } error } =>
-            $"{error.RmsGy:0.00} Gy ({100 * error.ShareOfPrescription:0.00} % of the prescription) for {error.Goal}, the worst goal, over {error.Courses} exact courses",
-        _ => "",
-    };
+    public static string Interpolation(RunResult result) =>
+        result switch
+        {
+            { Exact: true } => "None: every fraction was computed at its own error",
+            { InterpolationError: { } error } =>
+                $"{error.RmsGy:0.00} Gy ({100 * error.ShareOfPrescription:0.00} % of the prescription) for "
+                    + $"{error.Goal}, the worst goal, over {error.Courses} exact courses",
+            _ => "",
+        };
 
     public static TextTable Of(RunResult result) => Of([("Value", result)]);
 
     public static TextTable Of(IEnumerable<StoredRun> runs) => Of([.. runs.Select(run => (run.Label, run.Result))]);
 
-    public static TextTable Timings(RunResult result) => new(
-        "Time taken",
-        ["Stage", Column.Number("Time")],
-        [.. result.Timings.Stages.Append(new("Total", result.Timings.TotalSeconds))
-            .Select(Cell[] (stage) => [stage.Stage, Words.Duration(stage.Seconds)])]);
+    public static TextTable Timings(RunResult result) =>
+        new(
+            "Time taken",
+            ["Stage", Column.Number("Time")],
+            [
+                .. result
+                    .Timings.Stages.Append(new("Total", result.Timings.TotalSeconds))
+                    .Select(Cell[] (stage) => [stage.Stage, Words.Duration(stage.Seconds)]),
+            ]
+        );
 
     private static TextTable Of((string Label, RunResult Result)[] runs)
     {
@@ -56,13 +65,26 @@ internal static class SettingsTables
             ("Scenario doses", result => result.Exact ? "" : $"{result.ScenarioDoses}"),
             ("Interpolation error", Interpolation),
             ("Centile", result => result.CentileVersion),
-            .. runs.SelectMany(run => run.Result.Inputs).Select(input => input.Role).Distinct().Select(role =>
-                ($"SHA-256, {role}", (Func<RunResult, string>)(result => result.HashOf(role) is { } hash ? $"{hash[..Math.Min(16, hash.Length)]}…" : ""))),
+            .. runs.SelectMany(run => run.Result.Inputs)
+                .Select(input => input.Role)
+                .Distinct()
+                .Select(role =>
+                    (
+                        $"SHA-256, {role}",
+                        (Func<RunResult, string>)(
+                            result => result.HashOf(role) is { } hash ? $"{hash[..Math.Min(16, hash.Length)]}…" : ""
+                        )
+                    )
+                ),
         ];
         return new(
             "Engines, seeds and inputs",
             ["Setting", .. runs.Select(run => new Column(run.Label))],
-            [.. lines.Select(Cell[] (line) => [line.Name, .. runs.Select(run => new Cell(line.Value(run.Result)))])
-                .Where(row => row.Skip(1).Any(cell => cell.Text.Length > 0))]);
+            [
+                .. lines
+                    .Select(Cell[] (line) => [line.Name, .. runs.Select(run => new Cell(line.Value(run.Result)))])
+                    .Where(row => row.Skip(1).Any(cell => cell.Text.Length > 0)),
+            ]
+        );
     }
 }

@@ -9,13 +9,15 @@ internal sealed record TextTable(string Title, IReadOnlyList<Column> Columns, IR
     public string Note { get; init; } = "";
 
     /// <summary>The longest text of each column, its heading included.</summary>
-    public int[] Widths() => [.. Columns.Select((column, i) => Rows.Select(row => row[i].Text.Length).Append(column.Heading.Length).Max())];
+    public int[] Widths() =>
+        [.. Columns.Select((column, i) => Rows.Select(row => row[i].Text.Length).Append(column.Heading.Length).Max())];
 
-    public TextTable WithoutDetails() => this with
-    {
-        Columns = [.. Columns.Where(column => !column.IsDetail)],
-        Rows = [.. Rows.Select(Cell[] (row) => [.. row.Where((_, i) => !Columns[i].IsDetail)])],
-    };
+    public TextTable WithoutDetails() =>
+        this with
+        {
+            Columns = [.. Columns.Where(column => !column.IsDetail)],
+            Rows = [.. Rows.Select(Cell[] (row) => [.. row.Where((_, i) => !Columns[i].IsDetail)])],
+        };
 }
 
 internal sealed record Column(string Heading, bool IsNumber = false)

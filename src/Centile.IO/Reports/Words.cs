@@ -14,33 +14,39 @@ internal static class Words
 
     public static string Interval(double[] interval) => $"{PercentDigits(interval[0])} to {Percent(interval[1])}";
 
-    public static string Request(GoalRecord goal) => goal.RequestedProbability is { } share ? $"{QuantityText.Format(share, 2)} %" : "nominal";
+    public static string Request(GoalRecord goal) =>
+        goal.RequestedProbability is { } share ? $"{QuantityText.Format(share, 2)} %" : "nominal";
 
     /// <summary>P10 for an at-least goal at 90 %, and P90 for any other.</summary>
-    public static string PercentileName(GoalRecord goal) => goal.RequestedProbability is { } share
-        ? $"P{100 * (goal.Bound == Bound.AtLeast ? 1 - share : share):0.##}"
-        : "";
+    public static string PercentileName(GoalRecord goal) =>
+        goal.RequestedProbability is { } share
+            ? $"P{100 * (goal.Bound == Bound.AtLeast ? 1 - share : share):0.##}"
+            : "";
 
     public static string Percentile(GoalRecord goal) =>
         goal.RequestedProbability is null ? "" : $"{Value(goal.PercentileValue, goal.Unit)} {PercentileName(goal)}";
 
-    public static string Status(GoalStatus status) => status switch
-    {
-        GoalStatus.Met => "met",
-        GoalStatus.Borderline => "borderline",
-        GoalStatus.Missed => "missed",
-        _ => "",
-    };
+    public static string Status(GoalStatus status) =>
+        status switch
+        {
+            GoalStatus.Met => "met",
+            GoalStatus.Borderline => "borderline",
+            GoalStatus.Missed => "missed",
+            _ => "",
+        };
 
     public static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
 
-    public static string Duration(double seconds) => Math.Round(seconds) switch
-    {
-        < 60 and var whole => $"{whole:0} s",
-        < 3600 and var whole => $"{Math.Floor(whole / 60):0} min {whole % 60:0} s",
-        var whole => $"{Math.Floor(whole / 3600):0} h {Math.Floor(whole % 3600 / 60):0} min",
-    };
+    public static string Duration(double seconds) =>
+        Math.Round(seconds) switch
+        {
+            < 60 and var whole => $"{whole:0} s",
+            < 3600 and var whole => $"{Math.Floor(whole / 60):0} min {whole % 60:0} s",
+            var whole => $"{Math.Floor(whole / 3600):0} h {Math.Floor(whole % 3600 / 60):0} min",
+        };
 
     private static string PercentDigits(double share) =>
-        share is (> 0 and < 0.001) or (> 0.999 and < 1) ? $"{Math.Clamp(100 * share, 0.01, 99.99):0.00}" : $"{100 * share:0.0}";
+        share is (> 0 and < 0.001) or (> 0.999 and < 1)
+            ? $"{Math.Clamp(100 * share, 0.01, 99.99):0.00}"
+            : $"{100 * share:0.0}";
 }

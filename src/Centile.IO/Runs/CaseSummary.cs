@@ -7,7 +7,12 @@ namespace Centile.IO.Runs;
 
 /// <summary>What an export holds, as <c>inspect</c> shows it. It leaves out who the patient is.</summary>
 internal sealed record CaseSummary(
-    CtSummary? Ct, IReadOnlyList<StructureSummary> Structures, IReadOnlyList<PlanSummary> Plans, IReadOnlyList<DoseSummary> Doses, IReadOnlyList<string> Warnings)
+    CtSummary? Ct,
+    IReadOnlyList<StructureSummary> Structures,
+    IReadOnlyList<PlanSummary> Plans,
+    IReadOnlyList<DoseSummary> Doses,
+    IReadOnlyList<string> Warnings
+)
 {
     public static CaseSummary Of(DicomExport export, Workers workers)
     {
@@ -34,7 +39,8 @@ internal sealed record CaseSummary(
             structures,
             [.. export.Plans.Select(PlanSummary.Of)],
             doses,
-            [.. export.Warnings, .. unread]);
+            [.. export.Warnings, .. unread]
+        );
     }
 }
 
@@ -43,7 +49,8 @@ internal sealed record GridSummary(double[] Voxels, double[] SpacingMm)
     public static GridSummary Of(VoxelGrid grid) =>
         new([grid.CountX, grid.CountY, grid.CountZ], JsonText.Axes(grid.SpacingMm));
 
-    public override string ToString() => $"{string.Join(" x ", Voxels)} voxels of {string.Join(" x ", SpacingMm.Select(mm => $"{mm:0.##}"))} mm";
+    public override string ToString() =>
+        $"{string.Join(" x ", Voxels)} voxels of {string.Join(" x ", SpacingMm.Select(mm => $"{mm:0.##}"))} mm";
 }
 
 internal sealed record CtSummary(GridSummary Grid, string PatientPosition);
@@ -56,11 +63,24 @@ internal sealed record StructureSummary(string Name, string Type, double VolumeC
 
 internal sealed record BeamSummary(string Name, double? Meterset);
 
-internal sealed record PlanSummary(string File, string Label, string Technique, string Machine, int? Fractions, IReadOnlyList<BeamSummary> Beams)
+internal sealed record PlanSummary(
+    string File,
+    string Label,
+    string Technique,
+    string Machine,
+    int? Fractions,
+    IReadOnlyList<BeamSummary> Beams
+)
 {
-    public static PlanSummary Of(StoredPlan plan) => new(
-        plan.Path, plan.Label, plan.Technique.ToLowerInvariant(), plan.MachineName, plan.Fractions,
-        [.. plan.Beams.Select(beam => new BeamSummary(beam.Name, beam.Meterset))]);
+    public static PlanSummary Of(StoredPlan plan) =>
+        new(
+            plan.Path,
+            plan.Label,
+            plan.Technique.ToLowerInvariant(),
+            plan.MachineName,
+            plan.Fractions,
+            [.. plan.Beams.Select(beam => new BeamSummary(beam.Name, beam.Meterset))]
+        );
 }
 
 internal sealed record DoseSummary(string File, string Summation, string Type, GridSummary Grid, double MaxGy)
@@ -68,6 +88,12 @@ internal sealed record DoseSummary(string File, string Summation, string Type, G
     public static DoseSummary Of(StoredDose dose)
     {
         Volume doseGy = dose.Read();
-        return new(dose.Path, dose.SummationType, dose.DoseType, GridSummary.Of(doseGy.Grid), Math.Round(doseGy.Values.Max(), 5));
+        return new(
+            dose.Path,
+            dose.SummationType,
+            dose.DoseType,
+            GridSummary.Of(doseGy.Grid),
+            Math.Round(doseGy.Values.Max(), 5)
+        );
     }
 }

@@ -5,7 +5,9 @@ using Centile.Numerics;
 
 namespace Centile.IO.Runs;
 
-/// <summary>Checkpoints as files, each whole or absent. They count only for the inputs and the build that made them.</summary>
+/// <summary>
+/// Checkpoints as files, each whole or absent. They count only for the inputs and the build that made them.
+/// </summary>
 internal sealed class CheckpointFolder : Checkpoints
 {
     public const string Name = ".centile-checkpoints";
@@ -20,22 +22,31 @@ internal sealed class CheckpointFolder : Checkpoints
     private CheckpointFolder(string path, IEnumerable<string> inputs, Action<string> tell)
     {
         this.path = path;
-        string build = $"{typeof(Checkpoints).Module.ModuleVersionId} {typeof(CheckpointFolder).Module.ModuleVersionId}";
+        string build =
+            $"{typeof(Checkpoints).Module.ModuleVersionId} {typeof(CheckpointFolder).Module.ModuleVersionId}";
         fingerprint = SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\0', inputs.Append(build))));
         if (!Directory.Exists(path))
             return;
 
         // Later checkpoints build on earlier ones, so one that is damaged spoils them all.
-        bool isWhole = Directory.GetFiles(path).Where(file => !file.EndsWith(Unfinished, StringComparison.Ordinal)).All(IsWhole);
+        bool isWhole = Directory
+            .GetFiles(path)
+            .Where(file => !file.EndsWith(Unfinished, StringComparison.Ordinal))
+            .All(IsWhole);
         bool isSame = isWhole && Load<byte>(InputsKey) is { } known && known.SequenceEqual(fingerprint);
-        tell(isSame ? "Going on from where the last run stopped."
+        tell(
+            isSame ? "Going on from where the last run stopped."
             : isWhole ? "The inputs or Centile have changed since the last run stopped, so this one starts afresh."
-            : "What the last run saved is damaged, so this one starts afresh.");
+            : "What the last run saved is damaged, so this one starts afresh."
+        );
         if (!isSame)
             Directory.Delete(path, recursive: true);
     }
 
-    /// <summary>The same threads, keeping checkpoints in an output folder and going on from those of an earlier run with the same inputs.</summary>
+    /// <summary>
+    /// The same threads, keeping checkpoints in an output folder and going on from those of an earlier run with the
+    /// same inputs.
+    /// </summary>
     /// <param name="workers">The threads.</param>
     /// <param name="outPath">Claimed by the caller, unless it computes only a share.</param>
     /// <param name="run">Keeps the runs of one command apart.</param>
@@ -43,8 +54,17 @@ internal sealed class CheckpointFolder : Checkpoints
     /// <param name="tell">Hears what became of an earlier run's checkpoints.</param>
     /// <param name="share">Null when this process does all the work.</param>
     public static Workers Resuming(
-        Workers workers, string outPath, string run, IEnumerable<string> inputs, Action<string> tell, WorkShare? share = null) =>
-        new(workers.Count, workers.Cancellation) { Checkpoints = new CheckpointFolder(Path.Join(outPath, Name, run), inputs, tell) { Share = share } };
+        Workers workers,
+        string outPath,
+        string run,
+        IEnumerable<string> inputs,
+        Action<string> tell,
+        WorkShare? share = null
+    ) =>
+        new(workers.Count, workers.Cancellation)
+        {
+            Checkpoints = new CheckpointFolder(Path.Join(outPath, Name, run), inputs, tell) { Share = share },
+        };
 
     public override bool Has(string key) => File.Exists(PathOf(key));
 
@@ -81,7 +101,8 @@ internal sealed class CheckpointFolder : Checkpoints
     {
         using FileStream file = File.OpenRead(name);
         byte[] hash = new byte[SHA256.HashSizeInBytes];
-        return file.ReadAtLeast(hash, hash.Length, throwOnEndOfStream: false) == hash.Length && SHA256.HashData(file).SequenceEqual(hash);
+        return file.ReadAtLeast(hash, hash.Length, throwOnEndOfStream: false) == hash.Length
+            && SHA256.HashData(file).SequenceEqual(hash);
     }
 
     private string PathOf(string key) => Path.Join(path, key);

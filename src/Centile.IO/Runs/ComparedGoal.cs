@@ -6,9 +6,21 @@ internal sealed record ComparedGoal(string Structure, string Goal, IReadOnlyList
     /// <summary>Every goal of any result, in the order in which they first appear.</summary>
     public static IReadOnlyList<ComparedGoal> Across(IEnumerable<RunResult?> results)
     {
-        Dictionary<(string Structure, string Goal, int Repeat), GoalRecord>[] keyed = [.. results.Select(result => Keyed(result?.Goals ?? []))];
-        return [.. keyed.SelectMany(goals => goals.Keys).Distinct()
-            .Select(key => new ComparedGoal(key.Structure, key.Goal, [.. keyed.Select(goals => goals.GetValueOrDefault(key))]))];
+        Dictionary<(string Structure, string Goal, int Repeat), GoalRecord>[] keyed =
+        [
+            .. results.Select(result => Keyed(result?.Goals ?? [])),
+        ];
+        return
+        [
+            .. keyed
+                .SelectMany(goals => goals.Keys)
+                .Distinct()
+                .Select(key => new ComparedGoal(
+                    key.Structure,
+                    key.Goal,
+                    [.. keyed.Select(goals => goals.GetValueOrDefault(key))]
+                )),
+        ];
     }
 
     /// <summary>Null when the two are different percentiles.</summary>

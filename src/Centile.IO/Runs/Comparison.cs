@@ -22,34 +22,55 @@ internal sealed class Comparison
 
     /// <summary>What differs between the runs other than their plans.</summary>
     public IReadOnlyList<string> Caveats =>
-    [
-        .. Differing("uncertainties", result => SettingsTables.Errors(result.Uncertainty)),
-        .. Differing("prescriptions", SettingsTables.Prescription),
-        .. Differing("dose engines", result => result.Engine),
-        .. Goals.Where(goal => goal.InRuns.Contains(null)).Select(goal =>
-            $"{goal.Structure} {goal.Goal} is a goal only in {string.Join(", ", Runs.Where((_, run) => goal.InRuns[run] is not null).Select(run => run.Label))}."),
-        .. Goals.Where(goal => goal.InRuns.OfType<GoalRecord>().DistinctBy(one => (one.RequestedProbability, one.Priority)).Count() > 1)
-            .Select(goal => $"{goal.Structure} {goal.Goal} has different probabilities or priorities in the runs."),
-        .. Runs.SelectMany(run => run.Result.Dvh).GroupBy(dvh => dvh.Structure)
-            .Where(same => same.Max(dvh => dvh.VolumeCc) > 1.01 * same.Min(dvh => dvh.VolumeCc))
-            .Select(same => $"{same.Key} is not the same structure in all runs: it has {string.Join(" and ", same.Select(dvh => Words.Value(dvh.VolumeCc, "cc")).Distinct())}."),
-    ];
+        [
+            .. Differing("uncertainties", result => SettingsTables.Errors(result.Uncertainty)),
+            .. Differing("prescriptions", SettingsTables.Prescription),
+            .. Differing("dose engines", result => result.Engine),
+            .. Goals
+                .Where(goal => goal.InRuns.Contains(null))
+                .Select(goal =>
+                    $"{goal.Structure} {goal.Goal} is a goal only in "
+                    + $"{string.Join(", ", Runs.Where((_, run) => goal.InRuns[run] is not null).Select(run => run.Label))}."
+                ),
+            .. Goals
+                .Where(goal =>
+                    goal.InRuns.OfType<GoalRecord>().DistinctBy(one => (one.RequestedProbability, one.Priority)).Count()
+                    > 1
+                )
+                .Select(goal => $"{goal.Structure} {goal.Goal} has different probabilities or priorities in the runs."),
+            .. Runs.SelectMany(run => run.Result.Dvh)
+                .GroupBy(dvh => dvh.Structure)
+                .Where(same => same.Max(dvh => dvh.VolumeCc) > 1.01 * same.Min(dvh => dvh.VolumeCc))
+                .Select(same =>
+                    $"{same.Key} is not the same structure in all runs: "
+                    + $"it has "
+                    + $"{string.Join(" and ", same.Select(dvh => Words.Value(dvh.VolumeCc, "cc")).Distinct())}."
+                ),
+        ];
 
     public static Comparison Read(IReadOnlyList<string> folders)
     {
         if (folders.Count is < 2 or > Limits.ComparedRuns)
-            throw new InputException($"A comparison takes from 2 to {Limits.ComparedRuns} runs, not {folders.Count}. Give that many run folders.");
+            throw new InputException(
+                $"A comparison takes from 2 to {Limits.ComparedRuns} runs, not {folders.Count}. "
+                    + $"Give that many run folders."
+            );
 
         StoredRun[] runs = [.. folders.Select(StoredRun.Read)];
         foreach ((int index, StoredRun run) in runs.Index())
         {
             if (Array.FindIndex(runs, other => !other.Result.IsOfSameCase(run.Result)) is var other and >= 0)
                 throw new InputException(
-                    $"{folders[index]} and {folders[other]} are runs of different cases: their CT or structures differ. Compare runs of one case.");
+                    $"{folders[index]} and {folders[other]} are runs of different cases: "
+                        + $"their CT or structures differ. Compare runs of one case."
+                );
         }
 
-        return new(runs.DistinctBy(run => run.Label)
-            .Count() == runs.Length ? runs : [.. runs.Select((run, i) => run with { Label = $"{i + 1}: {folders[i]}" })]);
+        return new(
+            runs.DistinctBy(run => run.Label).Count() == runs.Length
+                ? runs
+                : [.. runs.Select((run, i) => run with { Label = $"{i + 1}: {folders[i]}" })]
+        );
     }
 
     public void Write(OutputFolder folder)
@@ -58,11 +79,19 @@ internal sealed class Comparison
         CsvFile.Write(
             folder.Stage(TableName),
             ["run", "method", .. RunTables.GoalColumns],
-            Goals.SelectMany(goal => goal.InRuns.Zip(Runs).Where(pair => pair.First is not null)
-                .Select(object?[] (pair) => [pair.Second.Label, pair.Second.Result.Method, .. RunTables.GoalCells(pair.First!)])));
+            Goals.SelectMany(goal =>
+                goal.InRuns.Zip(Runs)
+                    .Where(pair => pair.First is not null)
+                    .Select(
+                        object?[] (pair) =>
+                            [pair.Second.Label, pair.Second.Result.Method, .. RunTables.GoalCells(pair.First!)]
+                    )
+            )
+        );
     }
 
-    private string[] Differing(string what, Func<RunResult, string> describe) => Runs.DistinctBy(run => describe(run.Result)).Count() == 1
-        ? []
-        : [$"The {what} differ. {string.Join(" ", Runs.Select(run => $"{run.Label}: {describe(run.Result)}."))}"];
+    private string[] Differing(string what, Func<RunResult, string> describe) =>
+        Runs.DistinctBy(run => describe(run.Result)).Count() == 1
+            ? []
+            : [$"The {what} differ. {string.Join(" ", Runs.Select(run => $"{run.Label}: {describe(run.Result)}."))}"];
 }

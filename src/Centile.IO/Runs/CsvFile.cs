@@ -3,7 +3,9 @@ using System.Text;
 
 namespace Centile.IO.Runs;
 
-/// <summary>Tables for spreadsheets and scripts: UTF-8, commas, decimal points, and text that never becomes a formula.</summary>
+/// <summary>
+/// Tables for spreadsheets and scripts: UTF-8, commas, decimal points, and text that never becomes a formula.
+/// </summary>
 internal static class CsvFile
 {
     /// <summary>A cell is text, a number or null.</summary>
@@ -14,12 +16,14 @@ internal static class CsvFile
             writer.WriteLine(string.Join(',', row.Select(Cell)));
     }
 
-    private static string Cell(object? value) => value switch
-    {
-        string text => Quoted(text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text),
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
-    };
+    private static string Cell(object? value) =>
+        value switch
+        {
+            string text => Quoted(text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text),
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
+        };
 
     /// <summary>Semicolons and tabs too, at which a spreadsheet in another locale would start a new cell.</summary>
-    private static string Quoted(string text) => text.Any(",;\t\"\r\n".Contains) ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
+    private static string Quoted(string text) =>
+        text.Any(",;\t\"\r\n".Contains) ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
 }

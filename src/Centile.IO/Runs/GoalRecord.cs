@@ -14,7 +14,8 @@ internal sealed record GoalRecord(
     double PercentileValue,
     double? PassProbability,
     double[]? PassInterval,
-    GoalStatus Status)
+    GoalStatus Status
+)
 {
     public Bound? Bound { get; init; }
 
@@ -22,7 +23,9 @@ internal sealed record GoalRecord(
 
     public DoseKind DoseKind { get; init; }
 
-    /// <summary>The limit as a dose in Gy and a volume in percent; null unless it is a point on the physical DVH.</summary>
+    /// <summary>
+    /// The limit as a dose in Gy and a volume in percent; null unless it is a point on the physical DVH.
+    /// </summary>
     public double[]? DvhPoint { get; init; }
 
     /// <summary>Whether the dose at that volume is to be at least or at most the point's.</summary>
@@ -36,13 +39,17 @@ internal sealed record GoalRecord(
     public IReadOnlyList<PassByError> PassByError { get; init; } = [];
 
     /// <summary>The goal, with its scale unless that is the physical dose.</summary>
-    public string Title() => DoseKind == DoseKind.Physical ? Goal : $"{Goal} ({DoseKind.ToString().ToUpperInvariant()})";
+    public string Title() =>
+        DoseKind == DoseKind.Physical ? Goal : $"{Goal} ({DoseKind.ToString().ToUpperInvariant()})";
 
     public static GoalRecord Of(EvaluationResult evaluation, int index)
     {
         (GoalResult result, StructureGoal goal) = (evaluation.Goals[index], evaluation.StructureGoals[index]);
         GoalLimit? limit = goal.Goal.Limit;
-        DoseBound? onDvh = goal.Goal.DoseKind == DoseKind.Physical && goal.DoseBound is { HottestShare: not null } bound ? bound : null;
+        DoseBound? onDvh =
+            goal.Goal.DoseKind == DoseKind.Physical && goal.DoseBound is { HottestShare: not null } bound
+                ? bound
+                : null;
         return new(
             result.Structure,
             result.Goal,
@@ -53,19 +60,29 @@ internal sealed record GoalRecord(
             result.PercentileValue,
             result.PassProbability,
             result.PassInterval is var (low, high) ? [low, high] : null,
-            result.Status)
+            result.Status
+        )
         {
             Bound = limit?.Bound,
             Limit = limit?.Value,
             DoseKind = result.DoseKind,
             DvhPoint = onDvh is null ? null : [onDvh.LevelGy, 100 * onDvh.HottestShare!.Value],
             DvhBound = onDvh?.Bound,
-            Sensitivity = [.. evaluation.Sensitivity.Select(row => new SensitivityRecord(row.Source, row.Factor, row.PassProbabilities[index]))],
+            Sensitivity =
+            [
+                .. evaluation.Sensitivity.Select(row => new SensitivityRecord(
+                    row.Source,
+                    row.Factor,
+                    row.PassProbabilities[index]
+                )),
+            ],
             Distribution = Histogram.Of(result.CourseValues, limit),
             PassByError = limit is { } given ? Runs.PassByError.Of(evaluation.Courses, result.CourseValues, given) : [],
         };
     }
 }
 
-/// <summary>A goal's pass probability if one SD were multiplied by a factor; null where the scenario doses do not reach.</summary>
+/// <summary>
+/// A goal's pass probability if one SD were multiplied by a factor; null where the scenario doses do not reach.
+/// </summary>
 internal sealed record SensitivityRecord(ErrorSource Source, double Factor, double? PassProbability);

@@ -19,10 +19,20 @@ internal sealed record Histogram(double Start, double BinWidth, double[] Counts)
 
         double[] sorted = [.. values.Order()];
         int outliers = (int)(Tail * sorted.Length);
-        double least = sorted[0], most = sorted[^1], edge = limit?.Value ?? 0, finest = 1e-4 * Math.Max(1, Math.Abs(edge));
-        double width = Math.Max((sorted[^(outliers + 1)] - sorted[outliers]) / BinsForTheBulk, Math.Max((most - least) / MostBins, finest));
+        double least = sorted[0],
+            most = sorted[^1],
+            edge = limit?.Value ?? 0,
+            finest = 1e-4 * Math.Max(1, Math.Abs(edge));
+        double width = Math.Max(
+            (sorted[^(outliers + 1)] - sorted[outliers]) / BinsForTheBulk,
+            Math.Max((most - least) / MostBins, finest)
+        );
         long Bin(double value) =>
-            (long)(limit is { Bound: Bound.AtMost } ? Math.Ceiling((value - edge) / width) - 1 : Math.Floor((value - edge) / width));
+            (long)(
+                limit is { Bound: Bound.AtMost }
+                    ? Math.Ceiling((value - edge) / width) - 1
+                    : Math.Floor((value - edge) / width)
+            );
 
         long first = Bin(least);
         var counts = new double[Bin(most) - first + 1];

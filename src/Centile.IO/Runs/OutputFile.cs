@@ -29,7 +29,10 @@ internal sealed class OutputFile
         }
         catch (Exception failure) when (failure is UnauthorizedAccessException or DirectoryNotFoundException)
         {
-            throw new InputException($"{Path}: this file cannot be written ({failure.Message.TrimEnd('.')}). Choose another --out.", failure);
+            throw new InputException(
+                $"{Path}: this file cannot be written ({failure.Message.TrimEnd('.')}). Choose another --out.",
+                failure
+            );
         }
         finally
         {

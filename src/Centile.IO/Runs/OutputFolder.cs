@@ -44,7 +44,8 @@ internal sealed class OutputFolder : IDisposable
                 failure is IOException && File.Exists(folder.PathOf(LockName))
                     ? $"{path}: another Centile is writing here. Wait for it, or choose another --out."
                     : $"{path}: this folder cannot be written ({failure.Message.TrimEnd('.')}). Choose another --out.",
-                failure);
+                failure
+            );
         }
     }
 
@@ -76,7 +77,11 @@ internal sealed class OutputFolder : IDisposable
             Delete(PathOf(StagingName));
         lockFile?.Dispose();
         lockFile = null;
-        foreach (string folder in createdFolders.Where(folder => Directory.Exists(folder) && !Directory.EnumerateFileSystemEntries(folder).Any()))
+        foreach (
+            string folder in createdFolders.Where(folder =>
+                Directory.Exists(folder) && !Directory.EnumerateFileSystemEntries(folder).Any()
+            )
+        )
             Directory.Delete(folder);
     }
 
@@ -103,11 +108,18 @@ internal sealed class OutputFolder : IDisposable
         if (File.Exists(PathOf(names[^1])))
         {
             if (!force)
-                throw new InputException($"{Path}: this folder holds finished results. Choose another --out, or add --force to replace them.");
+                throw new InputException(
+                    $"{Path}: this folder holds finished results. Choose another --out, or add --force to replace them."
+                );
         }
-        else if (!File.Exists(PathOf(MovingName)) && names.FirstOrDefault(name => System.IO.Path.Exists(PathOf(name))) is { } foreign)
+        else if (
+            !File.Exists(PathOf(MovingName))
+            && names.FirstOrDefault(name => System.IO.Path.Exists(PathOf(name))) is { } foreign
+        )
         {
-            throw new InputException($"{Path}: the results would replace {foreign}, which this command did not write. Choose another --out.");
+            throw new InputException(
+                $"{Path}: the results would replace {foreign}, which this command did not write. Choose another --out."
+            );
         }
     }
 
@@ -116,7 +128,14 @@ internal sealed class OutputFolder : IDisposable
         for (DirectoryInfo? folder = new(Path); folder is { Exists: false }; folder = folder.Parent)
             createdFolders.Add(folder.FullName);
         Directory.CreateDirectory(Path);
-        lockFile = new(PathOf(LockName), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, 1, FileOptions.DeleteOnClose);
+        lockFile = new(
+            PathOf(LockName),
+            FileMode.OpenOrCreate,
+            FileAccess.Write,
+            FileShare.None,
+            1,
+            FileOptions.DeleteOnClose
+        );
         Delete(PathOf(StagingName));
     }
 }

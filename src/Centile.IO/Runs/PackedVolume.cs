@@ -9,7 +9,10 @@ namespace Centile.IO.Runs;
 /// <param name="SpacingMm">Along x, y and z.</param>
 /// <param name="Counts">Along x, y and z.</param>
 /// <param name="Step">Values are rounded to whole multiples of this.</param>
-/// <param name="Data">Gzip of each multiple's difference from the one before, with its sign in the lowest bit: all low bytes, then all high bytes.</param>
+/// <param name="Data">
+/// Gzip of each multiple's difference from the one before, with its sign in the lowest bit: all low bytes, then all
+/// high bytes.
+/// </param>
 internal sealed record PackedVolume(double[] OriginMm, double[] SpacingMm, double[] Counts, double Step, byte[] Data)
 {
     /// <summary>So that any difference, with its sign, fits 16 bits.</summary>
@@ -23,25 +26,42 @@ internal sealed record PackedVolume(double[] OriginMm, double[] SpacingMm, doubl
             for (int y = 0; y < grid.CountY; y++)
             {
                 for (int x = 0; x < grid.CountX; x++)
-                    levels[grid.Index(x, y, z)] = (short)Math.Clamp(Math.Round(valueAt(grid.Centre(x, y, z)) / step), -HighestLevel, HighestLevel);
+                    levels[grid.Index(x, y, z)] = (short)
+                        Math.Clamp(Math.Round(valueAt(grid.Centre(x, y, z)) / step), -HighestLevel, HighestLevel);
             }
         });
 
         var bytes = new byte[2 * levels.Length];
         for (int i = 0; i < levels.Length; i++)
         {
-            int change = levels[i] - (i == 0 ? 0 : levels[i - 1]), folded = (change << 1) ^ (change >> 31);
+            int change = levels[i] - (i == 0 ? 0 : levels[i - 1]),
+                folded = (change << 1) ^ (change >> 31);
             (bytes[i], bytes[levels.Length + i]) = ((byte)folded, (byte)(folded >> 8));
         }
 
         using var packed = new MemoryStream();
         using (var gzip = new GZipStream(packed, CompressionLevel.Optimal))
             gzip.Write(bytes);
-        return new(JsonText.Axes(grid.OriginMm), JsonText.Axes(grid.SpacingMm), [grid.CountX, grid.CountY, grid.CountZ], step, packed.ToArray());
+        return new(
+            JsonText.Axes(grid.OriginMm),
+            JsonText.Axes(grid.SpacingMm),
+            [grid.CountX, grid.CountY, grid.CountZ],
+            step,
+            packed.ToArray()
+        );
     }
 
-    /// <summary>The part of a volume inside a box, on its own voxels, or on coarser ones if it would be too large.</summary>
-    public static PackedVolume Within(VoxelGrid source, Box box, int mostBytes, double step, Func<Vec3, double> valueAt, Workers workers)
+    /// <summary>
+    /// The part of a volume inside a box, on its own voxels, or on coarser ones if it would be too large.
+    /// </summary>
+    public static PackedVolume Within(
+        VoxelGrid source,
+        Box box,
+        int mostBytes,
+        double step,
+        Func<Vec3, double> valueAt,
+        Workers workers
+    )
     {
         const double MostVoxels = 8e6;
         Vec3 low = Vec3.Max(source.ToVoxels(box.Min), Vec3.Zero);
@@ -51,8 +71,11 @@ internal sealed record PackedVolume(double[] OriginMm, double[] SpacingMm, doubl
         {
             Vec3 spacing = Vec3.Max(source.SpacingMm, Vec3.All(finestMm));
             int Count(int axis) => (int)(size[axis] / spacing[axis]) + 1;
-            if ((double)Count(0) * Count(1) * Count(2) <= MostVoxels
-                && Of(new(origin, spacing, Count(0), Count(1), Count(2)), step, valueAt, workers) is var packed && packed.Data.Length <= mostBytes)
+            if (
+                (double)Count(0) * Count(1) * Count(2) <= MostVoxels
+                && Of(new(origin, spacing, Count(0), Count(1), Count(2)), step, valueAt, workers) is var packed
+                && packed.Data.Length <= mostBytes
+            )
                 return packed;
         }
     }

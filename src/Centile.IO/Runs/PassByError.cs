@@ -16,10 +16,17 @@ internal sealed record PassByError(string Error, double[] Mean, double[] PassRat
 
     private static readonly (string Name, Func<SystematicError, double> Read)[] Errors =
     [
-        ("x", error => error.ShiftMm.X), ("y", error => error.ShiftMm.Y), ("z", error => error.ShiftMm.Z), ("range", error => 100 * error.RangeError),
+        ("x", error => error.ShiftMm.X),
+        ("y", error => error.ShiftMm.Y),
+        ("z", error => error.ShiftMm.Z),
+        ("range", error => 100 * error.RangeError),
     ];
 
-    public static IReadOnlyList<PassByError> Of(IReadOnlyList<SystematicError> courses, double[] values, GoalLimit limit)
+    public static IReadOnlyList<PassByError> Of(
+        IReadOnlyList<SystematicError> courses,
+        double[] values,
+        GoalLimit limit
+    )
     {
         if (values.Length < FewestCourses)
             return [];
@@ -27,7 +34,8 @@ internal sealed record PassByError(string Error, double[] Mean, double[] PassRat
         List<PassByError> curves = [];
         foreach ((string name, Func<SystematicError, double> read) in Errors)
         {
-            double[] errors = [.. courses.Select(read)], passes = Array.ConvertAll(values, value => limit.IsMetBy(value) ? 1.0 : 0);
+            double[] errors = [.. courses.Select(read)],
+                passes = Array.ConvertAll(values, value => limit.IsMetBy(value) ? 1.0 : 0);
             Array.Sort(errors, passes);
             if (errors[0] < errors[^1])
                 curves.Add(new(name, GroupMeans(errors), GroupMeans(passes)));
@@ -37,5 +45,9 @@ internal sealed record PassByError(string Error, double[] Mean, double[] PassRat
     }
 
     private static double[] GroupMeans(double[] sorted) =>
-        [.. Edges.Zip(Edges.Skip(1), (from, to) => Math.Round(sorted[(int)(from * sorted.Length)..(int)(to * sorted.Length)].Average(), 4))];
+        [
+            .. Edges.Zip(Edges.Skip(1), (from, to) =>
+                Math.Round(sorted[(int)(from * sorted.Length)..(int)(to * sorted.Length)].Average(), 4)
+            ),
+        ];
 }

@@ -14,7 +14,9 @@ namespace Centile.IO.Runs;
 /// <param name="Sha256">Of a file's bytes, or of a case's content.</param>
 internal sealed record RunInput(string Role, string Sha256);
 
-/// <summary>A finished evaluation, with or without an optimisation before it: all that a run's folder is written from.</summary>
+/// <summary>
+/// A finished evaluation, with or without an optimisation before it: all that a run's folder is written from.
+/// </summary>
 /// <param name="Protocol">As it was run, so with the command's options applied.</param>
 /// <param name="Patient">May lack a CT.</param>
 /// <param name="NominalDoseGy">Of the whole course.</param>
@@ -35,13 +37,17 @@ internal sealed record Run(Protocol Protocol, PatientCase Patient, Volume Nomina
 
     public string Engine { get; init; } = "";
 
-    /// <summary>What goes into <c>dicom/</c>: any of <c>plan.dcm</c>, <c>dose.dcm</c> and <c>structures.dcm</c>.</summary>
+    /// <summary>
+    /// What goes into <c>dicom/</c>: any of <c>plan.dcm</c>, <c>dose.dcm</c> and <c>structures.dcm</c>.
+    /// </summary>
     public IReadOnlyList<DicomFile> Dicom { get; init; } = [];
 
     /// <summary>Besides the case.</summary>
     public IReadOnlyList<RunInput> Inputs { get; init; } = [];
 
-    /// <summary>What was assumed or found and is no cause for worry, such as a normalisation or a gamma pass rate.</summary>
+    /// <summary>
+    /// What was assumed or found and is no cause for worry, such as a normalisation or a gamma pass rate.
+    /// </summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
@@ -49,11 +55,18 @@ internal sealed record Run(Protocol Protocol, PatientCase Patient, Volume Nomina
     public IReadOnlyList<(string Stage, double Seconds)> Timings { get; init; } = [];
 
     /// <summary>Adds the files that the protocol came from, and what reading them warned of.</summary>
-    public Run From(LoadedProtocol protocol) => this with
-    {
-        Inputs = [.. protocol.Files.Select((file, index) => new RunInput(index == 0 ? "protocol" : file.Role ?? "goals", file.Sha256)), .. Inputs],
-        Warnings = [.. protocol.Warnings, .. Warnings],
-    };
+    public Run From(LoadedProtocol protocol) =>
+        this with
+        {
+            Inputs =
+            [
+                .. protocol.Files.Select(
+                    (file, index) => new RunInput(index == 0 ? "protocol" : file.Role ?? "goals", file.Sha256)
+                ),
+                .. Inputs,
+            ],
+            Warnings = [.. protocol.Warnings, .. Warnings],
+        };
 
     public static Run Of(PlanResult result, PatientCase patient, DicomContext dicom) =>
         new(result.Protocol, patient, result.NominalDoseGy, result.Evaluation)
@@ -69,7 +82,8 @@ internal sealed record Run(Protocol Protocol, PatientCase Patient, Volume Nomina
                 result.NominalDoseGy,
                 dicom,
                 result.Protocol.Delivery?.MachineData as ProtonMachine,
-                DerivedStructures.WithCase(patient, result.Protocol, result.Structures, result.Ptvs, dicom.CtSlices)),
+                DerivedStructures.WithCase(patient, result.Protocol, result.Structures, result.Ptvs, dicom.CtSlices)
+            ),
             Warnings = result.Warnings,
             Timings = result.Timings,
         };

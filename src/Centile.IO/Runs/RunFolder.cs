@@ -6,7 +6,9 @@ using Centile.Numerics;
 
 namespace Centile.IO.Runs;
 
-/// <summary>The folder of one plan or evaluation. Claim it before the long work; the run's total time counts from then.</summary>
+/// <summary>
+/// The folder of one plan or evaluation. Claim it before the long work; the run's total time counts from then.
+/// </summary>
 internal sealed class RunFolder : IDisposable
 {
     public const string ResultName = "result.json";
@@ -15,8 +17,18 @@ internal sealed class RunFolder : IDisposable
 
     private static readonly string[] Names =
     [
-        "goals.csv", "dvh.csv", "courses.csv", "protocol.yaml", "dicom/plan.dcm", "dicom/dose.dcm", "dicom/structures.dcm",
-        "maps/p10.dcm", "maps/p90.dcm", ImagesName, ReportName, ResultName,
+        "goals.csv",
+        "dvh.csv",
+        "courses.csv",
+        "protocol.yaml",
+        "dicom/plan.dcm",
+        "dicom/dose.dcm",
+        "dicom/structures.dcm",
+        "maps/p10.dcm",
+        "maps/p90.dcm",
+        ImagesName,
+        ReportName,
+        ResultName,
     ];
 
     private readonly OutputFolder folder;
@@ -47,15 +59,23 @@ internal sealed class RunFolder : IDisposable
 
     public void Dispose() => folder.Dispose();
 
-    /// <summary>The maps stay out of <c>dicom/</c>, so that importing that folder brings only the plan's own dose.</summary>
+    /// <summary>
+    /// The maps stay out of <c>dicom/</c>, so that importing that folder brings only the plan's own dose.
+    /// </summary>
     private void WriteDicom(Run run)
     {
         foreach (DicomFile file in run.Dicom)
             File.WriteAllBytes(folder.Stage($"dicom/{file.Name}"), file.Content);
         if (run.Evaluation.Maps is { } maps && run.Dicom.FirstOrDefault(file => file.Name == "dose.dcm") is { } dose)
         {
-            File.WriteAllBytes(folder.Stage("maps/p10.dcm"), DoseMapFile.Beside(dose, maps.P10Gy, "P10 of each voxel over courses; not a deliverable dose"));
-            File.WriteAllBytes(folder.Stage("maps/p90.dcm"), DoseMapFile.Beside(dose, maps.P90Gy, "P90 of each voxel over courses; not a deliverable dose"));
+            File.WriteAllBytes(
+                folder.Stage("maps/p10.dcm"),
+                DoseMapFile.Beside(dose, maps.P10Gy, "P10 of each voxel over courses; not a deliverable dose")
+            );
+            File.WriteAllBytes(
+                folder.Stage("maps/p90.dcm"),
+                DoseMapFile.Beside(dose, maps.P90Gy, "P90 of each voxel over courses; not a deliverable dose")
+            );
         }
     }
 }

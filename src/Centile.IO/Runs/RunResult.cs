@@ -9,7 +9,9 @@ using Centile.Uncertainty;
 
 namespace Centile.IO.Runs;
 
-/// <summary>The content of <c>result.json</c>. The terminal's tables, reports and comparisons are made from it alone.</summary>
+/// <summary>
+/// The content of <c>result.json</c>. The terminal's tables, reports and comparisons are made from it alone.
+/// </summary>
 internal sealed record RunResult
 {
     public const int CurrentVersion = 1;
@@ -18,7 +20,9 @@ internal sealed record RunResult
     public const string Imported = "imported";
 
     public static string ProgramVersion { get; } =
-        typeof(RunResult).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
+        typeof(RunResult)
+            .Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!
+            .InformationalVersion.Split('+')[0];
 
     public int Version { get; init; } = CurrentVersion;
 
@@ -62,7 +66,9 @@ internal sealed record RunResult
     /// <summary>The goal that holds and costs the plan most.</summary>
     public string? LimitingGoal { get; init; }
 
-    /// <summary>The weighted functions that were optimised, listed or derived, each as a protocol would hold it.</summary>
+    /// <summary>
+    /// The weighted functions that were optimised, listed or derived, each as a protocol would hold it.
+    /// </summary>
     public IReadOnlyList<string> Functions { get; init; } = [];
 
     public SolverReport? Solver { get; init; }
@@ -76,35 +82,68 @@ internal sealed record RunResult
     public string? HashOf(string role) => Inputs.FirstOrDefault(input => input.Role == role)?.Sha256;
 
     /// <summary>A run that read no CT has one hash for its case and its structures, and fits any CT.</summary>
-    public bool IsOfSameCase(RunResult other) => HashOf("structures") == other.HashOf("structures")
-        && (HashOf("case") == other.HashOf("case") || HashOf("case") == HashOf("structures") || other.HashOf("case") == HashOf("structures"));
+    public bool IsOfSameCase(RunResult other) =>
+        HashOf("structures") == other.HashOf("structures")
+        && (
+            HashOf("case") == other.HashOf("case")
+            || HashOf("case") == HashOf("structures")
+            || other.HashOf("case") == HashOf("structures")
+        );
 
-    public static RunResult Of(Run run, double totalSeconds) => new()
-    {
-        Name = run.Protocol.Name,
-        Method = run.Solver is null ? Imported : Spelling.Of(run.Protocol.Optimization.Method),
-        Courses = run.Evaluation.Courses.Count,
-        Goals = [.. run.Evaluation.Goals.Select((_, index) => GoalRecord.Of(run.Evaluation, index))],
-        Priorities = [.. run.Evaluation.Priorities.Select(PriorityRecord.Of)],
-        Warnings = [.. run.Warnings.Concat(run.Evaluation.Warnings).Concat(run.Patient.Warnings).Distinct()],
-        Notes = [.. run.Notes, .. new[] { run.Evaluation.Noise?.Describe(), run.MonteCarloCheck?.Describe() }.OfType<string>()],
-        Prescriptions = [.. run.Protocol.Prescriptions.Select(level => new PrescriptionRecord(level.Target, level.DoseGy, level.Fractions))],
-        Uncertainty = UncertaintyRecord.Of(run.Protocol.Uncertainty),
-        Seeds = new(run.Solver is null ? null : run.Protocol.Optimization.Sampling.Seed, run.Protocol.Evaluation.Seed),
-        Engine = run.Engine,
-        ScenarioDoses = run.Evaluation.GridDoseCount,
-        Exact = run.Evaluation.IsExact,
-        InterpolationError = run.Evaluation.InterpolationError,
-        MonteCarlo = run.Evaluation.Noise,
-        MonteCarloCheck = run.MonteCarloCheck,
-        Inputs = [new("case", run.Patient.Fingerprint), new("structures", CaseFingerprint.Of(null, run.Patient.Structures)), .. run.Inputs],
-        LimitingGoal = run.LimitingGoal,
-        Functions = [.. run.Functions.Select(function => FunctionSection.Write(function).ToYaml().TrimEnd().ReplaceLineEndings(", "))],
-        Solver = run.Solver,
-        Plan = run.Plan is null ? null : PlanRecord.Of(run.Plan, run.Protocol.Delivery?.MachineData),
-        Dvh = [.. run.Evaluation.Bands.Select(DvhRecord.Of)],
-        Timings = new(Math.Round(totalSeconds, 2), [.. run.Timings.Select(timing => new StageRecord(timing.Stage, Math.Round(timing.Seconds, 2)))]),
-    };
+    public static RunResult Of(Run run, double totalSeconds) =>
+        new()
+        {
+            Name = run.Protocol.Name,
+            Method = run.Solver is null ? Imported : Spelling.Of(run.Protocol.Optimization.Method),
+            Courses = run.Evaluation.Courses.Count,
+            Goals = [.. run.Evaluation.Goals.Select((_, index) => GoalRecord.Of(run.Evaluation, index))],
+            Priorities = [.. run.Evaluation.Priorities.Select(PriorityRecord.Of)],
+            Warnings = [.. run.Warnings.Concat(run.Evaluation.Warnings).Concat(run.Patient.Warnings).Distinct()],
+            Notes =
+            [
+                .. run.Notes,
+                .. new[] { run.Evaluation.Noise?.Describe(), run.MonteCarloCheck?.Describe() }.OfType<string>(),
+            ],
+            Prescriptions =
+            [
+                .. run.Protocol.Prescriptions.Select(level => new PrescriptionRecord(
+                    level.Target,
+                    level.DoseGy,
+                    level.Fractions
+                )),
+            ],
+            Uncertainty = UncertaintyRecord.Of(run.Protocol.Uncertainty),
+            Seeds = new(
+                run.Solver is null ? null : run.Protocol.Optimization.Sampling.Seed,
+                run.Protocol.Evaluation.Seed
+            ),
+            Engine = run.Engine,
+            ScenarioDoses = run.Evaluation.GridDoseCount,
+            Exact = run.Evaluation.IsExact,
+            InterpolationError = run.Evaluation.InterpolationError,
+            MonteCarlo = run.Evaluation.Noise,
+            MonteCarloCheck = run.MonteCarloCheck,
+            Inputs =
+            [
+                new("case", run.Patient.Fingerprint),
+                new("structures", CaseFingerprint.Of(null, run.Patient.Structures)),
+                .. run.Inputs,
+            ],
+            LimitingGoal = run.LimitingGoal,
+            Functions =
+            [
+                .. run.Functions.Select(function =>
+                    FunctionSection.Write(function).ToYaml().TrimEnd().ReplaceLineEndings(", ")
+                ),
+            ],
+            Solver = run.Solver,
+            Plan = run.Plan is null ? null : PlanRecord.Of(run.Plan, run.Protocol.Delivery?.MachineData),
+            Dvh = [.. run.Evaluation.Bands.Select(DvhRecord.Of)],
+            Timings = new(
+                Math.Round(totalSeconds, 2),
+                [.. run.Timings.Select(timing => new StageRecord(timing.Stage, Math.Round(timing.Seconds, 2)))]
+            ),
+        };
 
     public static RunResult Read(string path)
     {
@@ -113,13 +152,19 @@ internal sealed record RunResult
             using JsonDocument document = JsonDocument.Parse(File.ReadAllText(path));
             if (document.RootElement.GetProperty("version").GetInt32() is var version and > CurrentVersion)
                 throw new InputException(
-                    $"{path}: this is a version {version} result, and this Centile reads version {CurrentVersion}. Update Centile.");
+                    $"{path}: this is a version {version} result, and this Centile reads version "
+                        + $"{CurrentVersion}. Update Centile."
+                );
             return document.Deserialize<RunResult>(JsonText.Readable)!;
         }
-        catch (Exception failure) when (failure is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        catch (Exception failure)
+            when (failure is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
             throw new InputException(
-                $"{path}: this is not a result as Centile writes it ({failure.Message.TrimEnd('.')}). Make the run again.", failure);
+                $"{path}: this is not a result as Centile writes it ({failure.Message.TrimEnd('.')}). "
+                    + $"Make the run again.",
+                failure
+            );
         }
     }
 }

@@ -7,21 +7,32 @@ internal sealed record StoredRun(string Label, RunResult Result, RunImages Image
 {
     public static StoredRun Read(string folder)
     {
-        string result = Path.Join(folder, RunFolder.ResultName), images = Path.Join(folder, RunFolder.ImagesName);
+        string result = Path.Join(folder, RunFolder.ResultName),
+            images = Path.Join(folder, RunFolder.ImagesName);
         if (!File.Exists(result))
-            throw new InputException($"{folder}: there is no finished run here. Give a folder that plan or evaluate wrote.");
+            throw new InputException(
+                $"{folder}: there is no finished run here. Give a folder that plan or evaluate wrote."
+            );
 
         RunResult read = RunResult.Read(result);
         try
         {
-            return new(LabelOf(folder), read,
-                JsonSerializer.Deserialize<RunImages>(File.ReadAllBytes(images), JsonText.Readable) ?? throw new JsonException());
+            return new(
+                LabelOf(folder),
+                read,
+                JsonSerializer.Deserialize<RunImages>(File.ReadAllBytes(images), JsonText.Readable)
+                    ?? throw new JsonException()
+            );
         }
         catch (Exception failure) when (failure is JsonException or FileNotFoundException)
         {
-            throw new InputException($"{images}: this file is missing or damaged. Copy the run's whole folder, or make the run again.", failure);
+            throw new InputException(
+                $"{images}: this file is missing or damaged. Copy the run's whole folder, or make the run again.",
+                failure
+            );
         }
     }
 
-    public static string LabelOf(string folder) => Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
+    public static string LabelOf(string folder) =>
+        Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
 }

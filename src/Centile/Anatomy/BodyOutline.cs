@@ -7,14 +7,24 @@ internal static class BodyOutline
 {
     private const double SpacingMm = 2;
     private const short SkinHounsfield = -400;
-    private static readonly string[] UsualNames = ["external", "body", "patient", "outline", "patientoutline", "outercontour"];
+    private static readonly string[] UsualNames =
+    [
+        "external",
+        "body",
+        "patient",
+        "outline",
+        "patientoutline",
+        "outercontour",
+    ];
 
     /// <summary>The structures of type EXTERNAL, or else the first with a usual name for the body.</summary>
     public static Structure[] Contoured(IEnumerable<Structure> structures)
     {
         Structure[] drawn = [.. structures.Where(structure => structure.Contours.Count > 0)];
         Structure[] typed = [.. drawn.Where(structure => structure.Role == StructureRole.External)];
-        return typed.Length > 0 ? typed : [.. drawn.Where(structure => UsualNames.Contains(StructureNames.Key(structure.Name))).Take(1)];
+        return typed.Length > 0
+            ? typed
+            : [.. drawn.Where(structure => UsualNames.Contains(StructureNames.Key(structure.Name))).Take(1)];
     }
 
     /// <summary>The largest connected piece that is denser than lung, with the holes of each slice filled.</summary>
@@ -25,9 +35,15 @@ internal static class BodyOutline
         for (int i = 0; i < isDense.Length; i++)
         {
             Vec3 at = ct.Grid.ToVoxels(grid.Centre(i));
-            isDense[i] = ct.Grid.Bounds.DistanceMm(grid.Centre(i)) == 0
-                && ct.Hounsfield[ct.Grid.Index(Nearest(at.X, ct.Grid.CountX),
-                    Nearest(at.Y, ct.Grid.CountY), Nearest(at.Z, ct.Grid.CountZ))] > SkinHounsfield;
+            isDense[i] =
+                ct.Grid.Bounds.DistanceMm(grid.Centre(i)) == 0
+                && ct.Hounsfield[
+                    ct.Grid.Index(
+                        Nearest(at.X, ct.Grid.CountX),
+                        Nearest(at.Y, ct.Grid.CountY),
+                        Nearest(at.Z, ct.Grid.CountZ)
+                    )
+                ] > SkinHounsfield;
         }
 
         int slice = grid.CountX * grid.CountY;
@@ -47,7 +63,9 @@ internal static class BodyOutline
         static int Nearest(double position, int count) => Math.Clamp((int)Math.Round(position), 0, count - 1);
     }
 
-    /// <summary>Clears and returns the piece that holds the seed. Steps that wrap only join parts of the empty border.</summary>
+    /// <summary>
+    /// Clears and returns the piece that holds the seed. Steps that wrap only join parts of the empty border.
+    /// </summary>
     private static List<int> Flood(bool[] open, int seed, int[] strides)
     {
         int[] steps = [.. strides, .. strides.Select(stride => -stride)];

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace Centile.Anatomy;
 
-/// <summary>The signed distance, negative inside, to the contours of one plane, cut off a short way from them.</summary>
+/// <summary>
+/// The signed distance, negative inside, to the contours of one plane, cut off a short way from them.
+/// </summary>
 internal sealed class ContourPlane
 {
     private const int MostPixelsPerSide = 320;
@@ -38,17 +40,23 @@ internal sealed class ContourPlane
 
     public float DistanceMm(double xMm, double yMm)
     {
-        float x = ((float)xMm - origin.X) / pixelMm, y = ((float)yMm - origin.Y) / pixelMm;
+        float x = ((float)xMm - origin.X) / pixelMm,
+            y = ((float)yMm - origin.Y) / pixelMm;
         if (!(x >= 0 && y >= 0 && x < width - 1 && y < height - 1))
             return reachMm;
-        int column = (int)x, row = (int)y, at = row * width + column;
+        int column = (int)x,
+            row = (int)y,
+            at = row * width + column;
         return float.Lerp(
             float.Lerp(distancesMm[at], distancesMm[at + 1], x - column),
             float.Lerp(distancesMm[at + width], distancesMm[at + width + 1], x - column),
-            y - row);
+            y - row
+        );
     }
 
-    /// <summary>In pixel units. An edge that is drawn there and back, the channel of a keyhole, is no boundary.</summary>
+    /// <summary>
+    /// In pixel units. An edge that is drawn there and back, the channel of a keyhole, is no boundary.
+    /// </summary>
     private List<(Vector2 From, Vector2 To)> Edges(IReadOnlyList<Vector2[]> polygons)
     {
         HashSet<(Vector2 From, Vector2 To)> edges = [];
@@ -56,7 +64,8 @@ internal sealed class ContourPlane
         {
             for (int i = 0; i < polygon.Length; i++)
             {
-                Vector2 from = (polygon[i] - origin) / pixelMm, to = (polygon[(i + 1) % polygon.Length] - origin) / pixelMm;
+                Vector2 from = (polygon[i] - origin) / pixelMm,
+                    to = (polygon[(i + 1) % polygon.Length] - origin) / pixelMm;
                 if (from != to && !edges.Remove((to, from)) && !edges.Remove((from, to)))
                     edges.Add((from, to));
             }
@@ -67,8 +76,10 @@ internal sealed class ContourPlane
 
     private void LowerAround(Vector2 from, Vector2 to)
     {
-        Vector2 reach = new(reachMm / pixelMm), along = to - from;
-        Vector2 low = Vector2.Min(from, to) - reach, high = Vector2.Max(from, to) + reach;
+        Vector2 reach = new(reachMm / pixelMm),
+            along = to - from;
+        Vector2 low = Vector2.Min(from, to) - reach,
+            high = Vector2.Max(from, to) + reach;
         float inverseLengthSquared = 1 / along.LengthSquared();
         for (int row = Math.Max(0, (int)low.Y + 1); row <= Math.Min(height - 1, (int)high.Y); row++)
         {
@@ -89,7 +100,8 @@ internal sealed class ContourPlane
         foreach ((Vector2 from, Vector2 to) in edges)
         {
             for (int row = (int)MathF.Ceiling(Math.Min(from.Y, to.Y)); row < Math.Max(from.Y, to.Y); row++)
-                flips[row * width + (int)MathF.Ceiling(float.Lerp(from.X, to.X, (row - from.Y) / (to.Y - from.Y)))] ^= true;
+                flips[row * width + (int)MathF.Ceiling(float.Lerp(from.X, to.X, (row - from.Y) / (to.Y - from.Y)))] ^=
+                    true;
         }
 
         bool inside = false;

@@ -27,7 +27,9 @@ internal sealed class ContourStack
     public ContourStack(IEnumerable<Contour> contours, IReadOnlyList<double> sliceZMm, double? ctSliceMm)
     {
         List<List<Contour>> groups = [];
-        foreach (Contour contour in contours.Where(contour => contour.VerticesMm.Length >= 3).OrderBy(contour => contour.ZMm))
+        foreach (
+            Contour contour in contours.Where(contour => contour.VerticesMm.Length >= 3).OrderBy(contour => contour.ZMm)
+        )
         {
             if (groups.Count == 0 || contour.ZMm - groups[^1][0].ZMm > SamePlaneMm)
                 groups.Add([]);
@@ -41,22 +43,40 @@ internal sealed class ContourStack
         double usualGapMm = UsualGap(planeZMm, MedianGap(sliceZMm) ?? ctSliceMm);
         joinsPlaneBelow = new bool[planeZMm.Length + 1];
         for (int upper = 1; upper < planeZMm.Length; upper++)
-            joinsPlaneBelow[upper] = planeZMm[upper] - planeZMm[upper - 1] <= 1.6 * usualGapMm
+            joinsPlaneBelow[upper] =
+                planeZMm[upper] - planeZMm[upper - 1] <= 1.6 * usualGapMm
                 || AreNeighbouringSlices(planeZMm[upper - 1], planeZMm[upper], sliceZMm);
         thicknessMm = [.. planeZMm.Select((_, plane) => Thickness(plane, usualGapMm))];
 
         // Cutting distances off makes a shape that jumps between planes change half way, as slabs do. Without it an
         // island or a thin, oblique nerve would shrink to its planes.
-        planes = [.. groups.Select(
-            (group, plane) => new Lazy<ContourPlane>(() => new([.. group.Select(c => c.VerticesMm)], (float)(0.6 * thicknessMm[plane]))))];
+        planes =
+        [
+            .. groups.Select(
+                (group, plane) =>
+                    new Lazy<ContourPlane>(() =>
+                        new([.. group.Select(c => c.VerticesMm)], (float)(0.6 * thicknessMm[plane]))
+                    )
+            ),
+        ];
         tapers =
         [
-            .. groups.Zip(groups.Skip(1), (lower, upper) => new Lazy<ContourTaper?>(
-                () => (lower, upper) is ([var from], [var to]) ? ContourTaper.Between(from.VerticesMm, to.VerticesMm, to.ZMm - from.ZMm) : null)),
+            .. groups.Zip(groups.Skip(1), (lower, upper) =>
+                new Lazy<ContourTaper?>(() =>
+                    (lower, upper) is ([var from], [var to])
+                        ? ContourTaper.Between(from.VerticesMm, to.VerticesMm, to.ZMm - from.ZMm)
+                        : null
+                )
+            ),
         ];
 
-        Box flat = Box.Around(groups.SelectMany(group => group).SelectMany(c => c.VerticesMm.Select(v => new Vec3(v.X, v.Y, c.ZMm))));
-        Bounds = new(flat.Min - new Vec3(0, 0, thicknessMm.FirstOrDefault() / 2), flat.Max + new Vec3(0, 0, thicknessMm.LastOrDefault() / 2));
+        Box flat = Box.Around(
+            groups.SelectMany(group => group).SelectMany(c => c.VerticesMm.Select(v => new Vec3(v.X, v.Y, c.ZMm)))
+        );
+        Bounds = new(
+            flat.Min - new Vec3(0, 0, thicknessMm.FirstOrDefault() / 2),
+            flat.Max + new Vec3(0, 0, thicknessMm.LastOrDefault() / 2)
+        );
     }
 
     public Box Bounds { get; }
@@ -71,7 +91,8 @@ internal sealed class ContourStack
         if (joinsPlaneBelow[above])
         {
             double height = toBelow / (toBelow + toAbove);
-            return tapers[below].Value?.Level(pointMm.X, pointMm.Y, height) ?? float.Lerp(InPlane(below), InPlane(above), (float)height);
+            return tapers[below].Value?.Level(pointMm.X, pointMm.Y, height)
+                ?? float.Lerp(InPlane(below), InPlane(above), (float)height);
         }
 
         int nearest = toBelow < toAbove ? below : above;
@@ -83,22 +104,38 @@ internal sealed class ContourStack
     }
 
     private static double? MedianGap(IReadOnlyList<double> risingMm) =>
-        risingMm.Count < 2 ? null : risingMm.Skip(1).Zip(risingMm, (upper, lower) => upper - lower).Order().ElementAt((risingMm.Count - 2) / 2);
+        risingMm.Count < 2
+            ? null
+            : risingMm
+                .Skip(1)
+                .Zip(risingMm, (upper, lower) => upper - lower)
+                .Order()
+                .ElementAt((risingMm.Count - 2) / 2);
 
-    /// <summary>The usual gap between planes, unless the planes are so few or so far apart that they are separate pieces.</summary>
+    /// <summary>
+    /// The usual gap between planes, unless the planes are so few or so far apart that they are separate pieces.
+    /// </summary>
     private static double UsualGap(double[] planeZMm, double? sliceMm)
     {
         if (MedianGap(planeZMm) is not { } gap)
             return sliceMm ?? LonePlaneThicknessMm;
-        return sliceMm is { } slice && (planeZMm.Length == 2 || gap > Math.Max(ThickestSliceMm, 2 * slice)) ? Math.Min(gap, slice) : gap;
+        return sliceMm is { } slice && (planeZMm.Length == 2 || gap > Math.Max(ThickestSliceMm, 2 * slice))
+            ? Math.Min(gap, slice)
+            : gap;
     }
 
     private static bool AreNeighbouringSlices(double lowerMm, double upperMm, IReadOnlyList<double> sliceZMm) =>
         upperMm - lowerMm <= ThickestSliceMm
-        && sliceZMm.Where(z => z > lowerMm - SamePlaneMm && z < upperMm + SamePlaneMm).ToArray() is [var first, var second]
-        && first < lowerMm + SamePlaneMm && second > upperMm - SamePlaneMm;
+        && sliceZMm.Where(z => z > lowerMm - SamePlaneMm && z < upperMm + SamePlaneMm).ToArray()
+            is [var first, var second]
+        && first < lowerMm + SamePlaneMm
+        && second > upperMm - SamePlaneMm;
 
     /// <summary>Of a plane: the wider of its gaps to the planes that it joins.</summary>
-    private double Thickness(int plane, double usualGapMm) => ((int[])[plane, plane + 1])
-        .Where(upper => joinsPlaneBelow[upper]).Select(upper => planeZMm[upper] - planeZMm[upper - 1]).DefaultIfEmpty(usualGapMm).Max();
+    private double Thickness(int plane, double usualGapMm) =>
+        ((int[])[plane, plane + 1])
+            .Where(upper => joinsPlaneBelow[upper])
+            .Select(upper => planeZMm[upper] - planeZMm[upper - 1])
+            .DefaultIfEmpty(usualGapMm)
+            .Max();
 }

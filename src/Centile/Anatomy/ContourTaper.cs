@@ -4,18 +4,22 @@ using Centile.Numerics;
 namespace Centile.Anatomy;
 
 /// <summary>
-/// The solid between a contour and a much smaller one within it, as at the pole of an organ. Interpolated distances give
-/// the shapes on the way. They are paced so that the area changes linearly with height: a dome, with the volume of two half slabs.
+/// The solid between a contour and a much smaller one within it, as at the pole of an organ. Interpolated distances
+/// give the shapes on the way. They are paced so that the area changes linearly with height: a dome, with the volume of
+/// two half slabs.
 /// </summary>
 internal sealed class ContourTaper
 {
-    private const int Probes = 2000, Paces = 12;
+    private const int Probes = 2000,
+        Paces = 12;
     private const float PixelsPerReach = 20;
 
-    private readonly ContourPlane lower, upper;
+    private readonly ContourPlane lower,
+        upper;
     private readonly PiecewiseLinear pace;
 
-    private ContourTaper(ContourPlane lower, ContourPlane upper, PiecewiseLinear pace) => (this.lower, this.upper, this.pace) = (lower, upper, pace);
+    private ContourTaper(ContourPlane lower, ContourPlane upper, PiecewiseLinear pace) =>
+        (this.lower, this.upper, this.pace) = (lower, upper, pace);
 
     /// <summary>
     /// Null where the wall is steep enough for plain interpolation, or so flat that it is a step, or where neither
@@ -28,10 +32,10 @@ internal sealed class ContourTaper
             return null;
 
         float reachMm = (float)Math.Min(1.5 * Math.Abs(growthMm), 6 * gapMm);
-        ContourPlane lower = new([lowerPolygon], reachMm, reachMm / PixelsPerReach), upper = new([upperPolygon], reachMm, reachMm / PixelsPerReach);
-        (Vector2[] small, Vector2[] large, ContourPlane outer) = growthMm > 0
-            ? (lowerPolygon, upperPolygon, upper)
-            : (upperPolygon, lowerPolygon, lower);
+        ContourPlane lower = new([lowerPolygon], reachMm, reachMm / PixelsPerReach),
+            upper = new([upperPolygon], reachMm, reachMm / PixelsPerReach);
+        (Vector2[] small, Vector2[] large, ContourPlane outer) =
+            growthMm > 0 ? (lowerPolygon, upperPolygon, upper) : (upperPolygon, lowerPolygon, lower);
         if (Array.Exists(small, vertex => outer.DistanceMm(vertex.X, vertex.Y) > 0.3 * gapMm))
             return null;
 
@@ -39,10 +43,19 @@ internal sealed class ContourTaper
         double[] crossings = [.. Crossings(lower, upper, large).Order()];
         if (crossings.Length < Paces)
             return null;
-        double[] blends = [0, .. Enumerable.Range(1, Paces - 1).Select(step => crossings[step * crossings.Length / Paces]), 1];
+        double[] blends =
+        [
+            0,
+            .. Enumerable.Range(1, Paces - 1).Select(step => crossings[step * crossings.Length / Paces]),
+            1,
+        ];
         return blends.Distinct().Count() < blends.Length
             ? null
-            : new(lower, upper, PiecewiseLinear.Through([.. blends.Select((blend, step) => ((double)step / Paces, blend))]));
+            : new(
+                lower,
+                upper,
+                PiecewiseLinear.Through([.. blends.Select((blend, step) => ((double)step / Paces, blend))])
+            );
     }
 
     /// <summary>Negative inside. <paramref name="height"/> goes from 0 at the lower plane to 1 at the upper.</summary>
@@ -51,15 +64,25 @@ internal sealed class ContourTaper
 
     /// <summary>Of the circle with the polygon's area.</summary>
     private static double RadiusMm(Vector2[] polygon) =>
-        Math.Sqrt(Math.Abs(polygon.Zip([.. polygon[1..], polygon[0]], (from, to) => (double)from.X * to.Y - (double)to.X * from.Y).Sum()) / Math.Tau);
+        Math.Sqrt(
+            Math.Abs(
+                polygon
+                    .Zip([.. polygon[1..], polygon[0]], (from, to) => (double)from.X * to.Y - (double)to.X * from.Y)
+                    .Sum()
+            ) / Math.Tau
+        );
 
-    /// <summary>For evenly spread places that lie in only one of the contours, the blend of the two distances that is zero.</summary>
+    /// <summary>
+    /// For evenly spread places that lie in only one of the contours, the blend of the two distances that is zero.
+    /// </summary>
     private static IEnumerable<double> Crossings(ContourPlane lower, ContourPlane upper, Vector2[] large)
     {
-        Vector2 min = large.Aggregate(Vector2.Min), size = large.Aggregate(Vector2.Max) - min;
+        Vector2 min = large.Aggregate(Vector2.Min),
+            size = large.Aggregate(Vector2.Max) - min;
         for (int probe = 0; probe < Probes; probe++)
         {
-            double x = min.X + size.X * (probe + 0.5) / Probes, y = min.Y + size.Y * (probe * 0.6180339887 % 1);
+            double x = min.X + size.X * (probe + 0.5) / Probes,
+                y = min.Y + size.Y * (probe * 0.6180339887 % 1);
             (float below, float above) = (lower.DistanceMm(x, y), upper.DistanceMm(x, y));
             if (below < 0 != above < 0)
                 yield return below / (below - above);

@@ -24,6 +24,9 @@ public sealed class PatientCase
     /// <summary>What was repaired, assumed or left out while reading.</summary>
     internal IReadOnlyList<string> Warnings { get; init; } = [];
 
-    internal CtImage RequireCt() => Ct
-        ?? throw new InputException($"{Source}: there is no CT. Export the planning CT together with the structure set.");
+    internal CtImage RequireCt() =>
+        Ct
+        ?? throw new InputException(
+            $"{Source}: there is no CT. Export the planning CT together with the structure set."
+        );
 }

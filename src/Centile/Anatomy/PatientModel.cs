@@ -22,31 +22,49 @@ internal sealed class PatientModel
         ct = patient.RequireCt();
         (this.workers, Calibration) = (workers, calibration);
         Structure[] outlines = BodyOutline.Contoured(patient.Structures);
-        Body = outlines.Length > 0 ? Region.Union(outlines.Select(outline => Region.Of(outline, ct))) : BodyOutline.Generate(ct);
+        Body =
+            outlines.Length > 0
+                ? Region.Union(outlines.Select(outline => Region.Of(outline, ct)))
+                : BodyOutline.Generate(ct);
         if (Body.Bounds.Intersect(ct.Grid.Bounds).IsEmpty)
             throw new InputException(
-                $"{patient.Source}: the CT shows no patient inside the body contour. Export the CT that the structures were drawn on.");
+                $"{patient.Source}: the CT shows no patient inside the body contour. "
+                    + $"Export the CT that the structures were drawn on."
+            );
         if (outlines.Length == 0)
-            warnings.Add("There is no body contour, so one was generated from the CT. It includes any couch or mask that touches the skin.");
+            warnings.Add(
+                "There is no body contour, so one was generated from the CT. "
+                    + "It includes any couch or mask that touches the skin."
+            );
 
         (Structure Structure, Region Region)[] special =
         [
-            .. patient.Structures.Where(structure => IsAccessory(structure) || HasOverride(structure))
+            .. patient
+                .Structures.Where(structure => IsAccessory(structure) || HasOverride(structure))
                 .Select(structure => (structure, Region.Of(structure, ct))),
         ];
         accessories = [.. special.Where(entry => IsAccessory(entry.Structure))];
 
         // The smaller structure is painted last, so a couch's core wins over its shell.
-        overrides = [.. special.Where(entry => HasOverride(entry.Structure)).OrderByDescending(entry => entry.Region.VolumeCc)];
+        overrides =
+        [
+            .. special.Where(entry => HasOverride(entry.Structure)).OrderByDescending(entry => entry.Region.VolumeCc),
+        ];
         Bounds = accessories.Aggregate(Body.Bounds, (box, entry) => box.Union(entry.Region.Bounds));
         WarnOfMatterThatIsGuessed(calibration);
 
-        density = new(() => Convert(
-            calibration.DensityGPerCc,
-            structure => structure.DensityOverrideGPerCc ?? calibration.DensityOfStoppingPower(structure.StoppingPowerOverride!.Value)));
-        stoppingPower = new(() => Convert(
-            calibration.StoppingPower,
-            structure => structure.StoppingPowerOverride ?? calibration.StoppingPowerOfDensity(structure.DensityOverrideGPerCc!.Value)));
+        density = new(() =>
+            Convert(calibration.DensityGPerCc, structure =>
+                structure.DensityOverrideGPerCc
+                ?? calibration.DensityOfStoppingPower(structure.StoppingPowerOverride!.Value)
+            )
+        );
+        stoppingPower = new(() =>
+            Convert(calibration.StoppingPower, structure =>
+                structure.StoppingPowerOverride
+                ?? calibration.StoppingPowerOfDensity(structure.DensityOverrideGPerCc!.Value)
+            )
+        );
     }
 
     public CtCalibration Calibration { get; }
@@ -76,7 +94,9 @@ internal sealed class PatientModel
     private void WarnOfMatterThatIsGuessed(CtCalibration calibration)
     {
         foreach ((Structure structure, _) in accessories.Where(entry => !HasOverride(entry.Structure)))
-            warnings.Add($"'{structure.Name}' has no density of its own, so it attenuates only as much as the CT shows there.");
+            warnings.Add(
+                $"'{structure.Name}' has no density of its own, so it attenuates only as much as the CT shows there."
+            );
 
         int beyondTable = 0;
         for (int i = 0; i < ct.Hounsfield.Length; i++)
@@ -84,8 +104,13 @@ internal sealed class PatientModel
         double beyondTableCc = beyondTable * ct.Grid.SpacingMm.X * ct.Grid.SpacingMm.Y * ct.Grid.SpacingMm.Z / 1000;
         if (beyondTableCc >= 0.01)
         {
-            warnings.Add(FormattableString.Invariant(
-                $"{beyondTableCc:0.##} cc of the body is above {calibration.HighestHounsfield} HU, probably metal, and is taken as {calibration.HighestHounsfield} HU. Override its density if a beam crosses it."));
+            warnings.Add(
+                Invariant(
+                    $"{beyondTableCc:0.##} cc of the body is above {calibration.HighestHounsfield} HU, "
+                        + $"probably metal, and is taken as {calibration.HighestHounsfield} HU. "
+                        + $"Override its density if a beam crosses it."
+                )
+            );
         }
     }
 
@@ -105,12 +130,20 @@ internal sealed class PatientModel
     /// <summary>On the CT's own lattice, cropped or extended to <see cref="Bounds"/>.</summary>
     private Volume Convert(PiecewiseLinear ofHounsfield, Func<Structure, double> ofOverride)
     {
-        Vec3 low = ct.Grid.ToVoxels(Bounds.Min), high = ct.Grid.ToVoxels(Bounds.Max);
+        Vec3 low = ct.Grid.ToVoxels(Bounds.Min),
+            high = ct.Grid.ToVoxels(Bounds.Max);
         (int firstX, int firstY, int firstZ) = ((int)Math.Floor(low.X), (int)Math.Floor(low.Y), (int)Math.Floor(low.Z));
         VoxelGrid grid = new(
-            ct.Grid.Centre(firstX, firstY, firstZ), ct.Grid.SpacingMm, (int)(high.X - firstX) + 2,
-            (int)(high.Y - firstY) + 2, (int)(high.Z - firstZ) + 2);
-        float[] table = [.. Enumerable.Range(short.MinValue, 1 << 16).Select(hounsfield => (float)ofHounsfield[hounsfield])];
+            ct.Grid.Centre(firstX, firstY, firstZ),
+            ct.Grid.SpacingMm,
+            (int)(high.X - firstX) + 2,
+            (int)(high.Y - firstY) + 2,
+            (int)(high.Z - firstZ) + 2
+        );
+        float[] table =
+        [
+            .. Enumerable.Range(short.MinValue, 1 << 16).Select(hounsfield => (float)ofHounsfield[hounsfield]),
+        ];
         float[] overrideValues = [.. overrides.Select(entry => (float)ofOverride(entry.Structure))];
 
         Volume result = new(grid);

@@ -34,9 +34,11 @@ internal sealed class Region
 
     public bool Contains(Vec3 pointMm) => level(pointMm) < 0;
 
-    public Region Plus(Region other) => new(Bounds.Union(other.Bounds), point => Math.Min(Level(point), other.Level(point)));
+    public Region Plus(Region other) =>
+        new(Bounds.Union(other.Bounds), point => Math.Min(Level(point), other.Level(point)));
 
-    public Region Within(Region other) => new(Bounds.Intersect(other.Bounds), point => Math.Max(Level(point), other.Level(point)));
+    public Region Within(Region other) =>
+        new(Bounds.Intersect(other.Bounds), point => Math.Max(Level(point), other.Level(point)));
 
     public Region Minus(Region other) => new(Bounds, point => Math.Max(Level(point), -other.Level(point)));
 
@@ -55,7 +57,8 @@ internal sealed class Region
         double longestMm = Math.Max(marginMm.X, Math.Max(marginMm.Y, marginMm.Z));
         if (marginMm == Vec3.All(longestMm))
             return WithMargin(longestMm);
-        Vec3 squeeze = Vec3.Max(marginMm / longestMm, Vec3.All(0.1)), stretch = new(1 / squeeze.X, 1 / squeeze.Y, 1 / squeeze.Z);
+        Vec3 squeeze = Vec3.Max(marginMm / longestMm, Vec3.All(0.1)),
+            stretch = new(1 / squeeze.X, 1 / squeeze.Y, 1 / squeeze.Z);
         return Stretched(stretch, squeeze).WithMargin(longestMm).Stretched(squeeze, stretch);
     }
 

@@ -2,7 +2,9 @@ using Centile.Geometry;
 
 namespace Centile.Anatomy;
 
-/// <summary>A region on a lattice much finer than a dose grid: how full each voxel is, and where the surface lies.</summary>
+/// <summary>
+/// A region on a lattice much finer than a dose grid: how full each voxel is, and where the surface lies.
+/// </summary>
 internal sealed class RegionRaster
 {
     /// <summary>The fill of a voxel that lies wholly inside.</summary>
@@ -13,7 +15,11 @@ internal sealed class RegionRaster
 
     // A rank-1 lattice: its 13 points differ on every axis, so a flat face is placed to a thirteenth of a voxel.
     public static readonly Vec3[] Probes =
-        [.. Enumerable.Range(0, Full).Select(i => new Vec3(i - 6, (3 * i + 1) % Full - 6, (9 * i + 4) % Full - 6) / Full)];
+    [
+        .. Enumerable
+            .Range(0, Full)
+            .Select(i => new Vec3(i - 6, (3 * i + 1) % Full - 6, (9 * i + 4) % Full - 6) / Full),
+    ];
 
     private readonly List<Vec3> surfaceMm = [];
 
@@ -33,7 +39,11 @@ internal sealed class RegionRaster
         for (int i = 0; i < levels.Length; i++)
         {
             bool isPartial = nearSurface[i] || Math.Abs(levels[i]) < 0.5 * spacingMm;
-            Fill[i] = (byte)(isPartial ? ProbesInside(region, Grid.Centre(i), spacingMm) : levels[i] < 0 ? Full : 0);
+            Fill[i] = (byte)(
+                isPartial ? ProbesInside(region, Grid.Centre(i), spacingMm)
+                : levels[i] < 0 ? Full
+                : 0
+            );
             total += Fill[i];
         }
 

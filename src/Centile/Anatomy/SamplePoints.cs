@@ -17,7 +17,9 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
     /// <param name="region">What to sample.</param>
     /// <param name="spacingMm">The side of the finest cells.</param>
     /// <param name="surfaceSpacingMm">Null for no surface points.</param>
-    /// <param name="allowedSpacingMm">For a box, the widest spacing that is good enough in it; cells double up to that.</param>
+    /// <param name="allowedSpacingMm">
+    /// For a box, the widest spacing that is good enough in it; cells double up to that.
+    /// </param>
     /// <param name="skinDepthsMm">
     /// Rising depths below the surface at which cells are cut into layers. The hottest or coldest part of a structure
     /// is often a sliver under its surface, far thinner than a cell.
@@ -27,7 +29,13 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
     /// under a gradient along an axis they turn a DVH into stairs as wide as a cell.
     /// </param>
     public static SamplePoints Of(
-        Region region, double spacingMm, double? surfaceSpacingMm, Func<Box, double>? allowedSpacingMm = null, double[]? skinDepthsMm = null, bool isScattered = false)
+        Region region,
+        double spacingMm,
+        double? surfaceSpacingMm,
+        Func<Box, double>? allowedSpacingMm = null,
+        double[]? skinDepthsMm = null,
+        bool isScattered = false
+    )
     {
         RegionRaster raster = region.Raster;
         VoxelGrid fine = raster.Grid;
@@ -47,8 +55,11 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
                     for (int layer = 0; layer < layers.Length; layer++)
                     {
                         if (layers[layer].Fill > 0)
-                            CollectionsMarshal.GetValueRefOrAddDefault(parts,
-                                (cells.KeyOf(x / side, y / side, z / side), layer), out _) += layers[layer];
+                            CollectionsMarshal.GetValueRefOrAddDefault(
+                                parts,
+                                (cells.KeyOf(x / side, y / side, z / side), layer),
+                                out _
+                            ) += layers[layer];
                     }
                 }
             }
@@ -56,28 +67,48 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
 
         Part[] ordered = [.. parts.OrderBy(part => part.Key).Select(part => part.Value)];
         Vec3 centreMm = ordered.Aggregate(default(Part), (sum, part) => sum + part).CentroidMm;
-        Vec3[] surface = surfaceSpacingMm is { } apartMm ? Thin(raster.SurfaceMm, centreMm, new(fine.Bounds.Min, apartMm, allowedSpacingMm)) : [];
+        Vec3[] surface = surfaceSpacingMm is { } apartMm
+            ? Thin(raster.SurfaceMm, centreMm, new(fine.Bounds.Min, apartMm, allowedSpacingMm))
+            : [];
         double ccPerFill = Math.Pow(fine.SpacingMm.X, 3) / RegionRaster.Full / 1000;
         return new(
-            [.. ordered.Select((part, index) => isScattered ? Scatter(part, index, region, skinDepthsMm ?? []) : part.CentroidMm), .. surface],
+            [
+                .. ordered.Select(
+                    (part, index) => isScattered ? Scatter(part, index, region, skinDepthsMm ?? []) : part.CentroidMm
+                ),
+                .. surface,
+            ],
             [.. ordered.Select(part => (float)(part.Fill * ccPerFill)), .. new float[surface.Length]],
-            ordered.Length);
+            ordered.Length
+        );
     }
 
     /// <summary>Repeats the last point, without volume, up to a multiple of <paramref name="count"/>.</summary>
     public SamplePoints PaddedTo(int count)
     {
         int missing = (count - PositionsMm.Length % count) % count;
-        return new([.. PositionsMm, .. Enumerable.Repeat(PositionsMm[^1], missing)], [.. VolumesCc, .. new float[missing]], InnerCount);
+        return new(
+            [.. PositionsMm, .. Enumerable.Repeat(PositionsMm[^1], missing)],
+            [.. VolumesCc, .. new float[missing]],
+            InnerCount
+        );
     }
 
     /// <summary>Every so many points, each standing for those left out.</summary>
-    public SamplePoints Every(int stride) => new(
-        [.. PositionsMm.Where((_, i) => i % stride == 0)],
-        [.. VolumesCc.Where((_, i) => i % stride == 0).Select(volume => volume * stride)],
-        (InnerCount + stride - 1) / stride);
+    public SamplePoints Every(int stride) =>
+        new(
+            [.. PositionsMm.Where((_, i) => i % stride == 0)],
+            [.. VolumesCc.Where((_, i) => i % stride == 0).Select(volume => volume * stride)],
+            (InnerCount + stride - 1) / stride
+        );
 
-    private static void SumCell(Region region, (int X, int Y, int Z) first, int side, double[] skinDepthsMm, Part[] layers)
+    private static void SumCell(
+        Region region,
+        (int X, int Y, int Z) first,
+        int side,
+        double[] skinDepthsMm,
+        Part[] layers
+    )
     {
         RegionRaster raster = region.Raster;
         VoxelGrid fine = raster.Grid;
@@ -92,7 +123,10 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
                     if (fill == 0)
                         continue;
                     Vec3 centre = fine.Centre(x, y, z);
-                    if (fill == RegionRaster.Full && (skinDepthsMm.Length == 0 || -region.Level(centre) > skinDepthsMm[^1]))
+                    if (
+                        fill == RegionRaster.Full
+                        && (skinDepthsMm.Length == 0 || -region.Level(centre) > skinDepthsMm[^1])
+                    )
                         layers[^1] += Part.Cube(centre, fine.SpacingMm.X, fill);
                     else
                         SumProbes(region, centre, fill, skinDepthsMm, layers);
@@ -122,20 +156,31 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
 
     /// <summary>
     /// A place in the box that has the part's centroid and variances, from an additive recurrence whose steps are the
-    /// inverse powers of the root of x⁴ = x + 1. A part that is no box keeps its centroid if the place misses its layer.
+    /// inverse powers of the root of x⁴ = x + 1. A part that is no box keeps its centroid if the place misses its
+    /// layer.
     /// </summary>
     private static Vec3 Scatter(Part part, int index, Region region, double[] skinDepthsMm)
     {
-        Vec3 centroid = part.CentroidMm, variance = part.SecondMoment / part.Fill - centroid.Scale(centroid);
+        Vec3 centroid = part.CentroidMm,
+            variance = part.SecondMoment / part.Fill - centroid.Scale(centroid);
         double Offset(int axis, double step) => (index * step % 1 - 0.5) * Math.Sqrt(12 * Math.Max(0, variance[axis]));
         Vec3 place = centroid + new Vec3(Offset(0, 0.8191725134), Offset(1, 0.6710436067), Offset(2, 0.5497004779));
         double depthMm = -region.Level(place);
-        return depthMm > 0 && LayerAt(depthMm, skinDepthsMm) == LayerAt(-region.Level(centroid), skinDepthsMm) ? place : centroid;
+        return depthMm > 0 && LayerAt(depthMm, skinDepthsMm) == LayerAt(-region.Level(centroid), skinDepthsMm)
+            ? place
+            : centroid;
     }
 
-    /// <summary>Keeps each cell's outermost point, so that edges and tips, where extremes lie, are not rounded off.</summary>
+    /// <summary>
+    /// Keeps each cell's outermost point, so that edges and tips, where extremes lie, are not rounded off.
+    /// </summary>
     private static Vec3[] Thin(IReadOnlyList<Vec3> points, Vec3 centreMm, CellTree cells) =>
-        [.. points.GroupBy(point => cells.KeyOf(point)).OrderBy(cell => cell.Key).Select(cell => cell.MaxBy(point => (point - centreMm).Length))];
+        [
+            .. points
+                .GroupBy(point => cells.KeyOf(point))
+                .OrderBy(cell => cell.Key)
+                .Select(cell => cell.MaxBy(point => (point - centreMm).Length)),
+        ];
 
     private readonly record struct Part(Vec3 Moment, Vec3 SecondMoment, double Fill)
     {
@@ -144,10 +189,13 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
         public static Part Cube(Vec3 centreMm, double sideMm, double fill) =>
             new(fill * centreMm, fill * (centreMm.Scale(centreMm) + Vec3.All(sideMm * sideMm / 12)), fill);
 
-        public static Part operator +(Part a, Part b) => new(a.Moment + b.Moment, a.SecondMoment + b.SecondMoment, a.Fill + b.Fill);
+        public static Part operator +(Part a, Part b) =>
+            new(a.Moment + b.Moment, a.SecondMoment + b.SecondMoment, a.Fill + b.Fill);
     }
 
-    /// <summary>An octree over cubic cells. Keys follow the Morton curve, so points in key order lie close together.</summary>
+    /// <summary>
+    /// An octree over cubic cells. Keys follow the Morton curve, so points in key order lie close together.
+    /// </summary>
     private sealed class CellTree(Vec3 cornerMm, double cellMm, Func<Box, double>? allowedSpacingMm)
     {
         private readonly Dictionary<(long Key, int Level), bool> staysWhole = [];

@@ -27,7 +27,9 @@ internal static class SignedDistance
             Vec3 at = grid.ToVoxels(point);
             for (int corner = 0; corner < 8; corner++)
             {
-                int x = (int)at.X + (corner & 1), y = (int)at.Y + (corner >> 1 & 1), z = (int)at.Z + (corner >> 2);
+                int x = (int)at.X + (corner & 1),
+                    y = (int)at.Y + (corner >> 1 & 1),
+                    z = (int)at.Z + (corner >> 2);
                 Offer(ref offsets[grid.Index(x, y, z)], new((float)(at.X - x), (float)(at.Y - y), (float)(at.Z - z)));
             }
         }
@@ -41,7 +43,8 @@ internal static class SignedDistance
 
         Volume distance = new(grid);
         for (int i = 0; i < offsets.Length; i++)
-            distance.Values[i] = offsets[i].Length() * (float)(region.Contains(grid.Centre(i)) ? -spacingMm : spacingMm);
+            distance.Values[i] =
+                offsets[i].Length() * (float)(region.Contains(grid.Centre(i)) ? -spacingMm : spacingMm);
         return distance;
     }
 

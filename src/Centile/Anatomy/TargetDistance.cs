@@ -2,10 +2,13 @@ using Centile.Geometry;
 
 namespace Centile.Anatomy;
 
-/// <summary>How far a place is from the targets, negative inside. Dose is steepest near them, so sampling follows this.</summary>
+/// <summary>
+/// How far a place is from the targets, negative inside. Dose is steepest near them, so sampling follows this.
+/// </summary>
 internal sealed class TargetDistance(Region targets)
 {
-    private const double MappedMm = 40, Voxels = 2e5;
+    private const double MappedMm = 40,
+        Voxels = 2e5;
 
     private readonly Lazy<Volume> map = new(() => SignedDistance.Around(targets, MappedMm, Voxels));
 

@@ -30,7 +30,9 @@ internal sealed class DeliveryCheck
         }
     }
 
-    /// <summary>Of one fraction, without the moves between beams. Where the stated rate is too fast, the machine slows down.</summary>
+    /// <summary>
+    /// Of one fraction, without the moves between beams. Where the stated rate is too fast, the machine slows down.
+    /// </summary>
     public double Seconds { get; private set; }
 
     public IReadOnlyList<string> Violations => violations;
@@ -41,23 +43,43 @@ internal sealed class DeliveryCheck
         Require(place, "distance from the axis", edges.Max(Math.Abs), 0, linac.HalfFieldMm, "mm");
         if (pairs == 0)
             return;
-        double[] left = point.LeavesMm[..pairs], right = point.LeavesMm[pairs..];
-        Require(place, "leaf span", Math.Max(left.Max() - left.Min(), right.Max() - right.Min()), 0, linac.LeafSpanMm, "mm");
+        double[] left = point.LeavesMm[..pairs],
+            right = point.LeavesMm[pairs..];
+        Require(
+            place,
+            "leaf span",
+            Math.Max(left.Max() - left.Min(), right.Max() - right.Min()),
+            0,
+            linac.LeafSpanMm,
+            "mm"
+        );
         Require(place, "leaf gap", right.Zip(left, (x2, x1) => x2 - x1).Min(), 0, double.PositiveInfinity, "mm");
     }
 
     private void Play(string place, ControlPoint from, ControlPoint to, int pairs)
     {
-        double mu = to.CumulativeMu - from.CumulativeMu, degrees = Math.Abs(from.GantryTravelDegrees(to)), leafMm = 0, gapMm = linac.MinimumLeafGapMm;
+        double mu = to.CumulativeMu - from.CumulativeMu,
+            degrees = Math.Abs(from.GantryTravelDegrees(to)),
+            leafMm = 0,
+            gapMm = linac.MinimumLeafGapMm;
         for (int left = 0, right = pairs; left < pairs; left++, right++)
         {
-            double travelMm = Math.Max(Math.Abs(to.LeavesMm[left] - from.LeavesMm[left]), Math.Abs(to.LeavesMm[right] - from.LeavesMm[right]));
+            double travelMm = Math.Max(
+                Math.Abs(to.LeavesMm[left] - from.LeavesMm[left]),
+                Math.Abs(to.LeavesMm[right] - from.LeavesMm[right])
+            );
             leafMm = Math.Max(leafMm, travelMm);
             if (travelMm > 0)
-                gapMm = Math.Min(gapMm, Math.Min(from.LeavesMm[right] - from.LeavesMm[left], to.LeavesMm[right] - to.LeavesMm[left]));
+                gapMm = Math.Min(
+                    gapMm,
+                    Math.Min(from.LeavesMm[right] - from.LeavesMm[left], to.LeavesMm[right] - to.LeavesMm[left])
+                );
         }
 
-        double needed = Math.Max(60 * mu / linac.DoseRateMuPerMin, Math.Max(degrees / linac.GantrySpeedDegreesPerS, leafMm / linac.LeafSpeedMmPerS));
+        double needed = Math.Max(
+            60 * mu / linac.DoseRateMuPerMin,
+            Math.Max(degrees / linac.GantrySpeedDegreesPerS, leafMm / linac.LeafSpeedMmPerS)
+        );
         double seconds = mu > 0 && from.DoseRateMuPerMin is > 0 and double rate ? 60 * mu / rate : needed;
         Seconds += Math.Max(seconds, needed);
         Require(place, "meterset", mu, 0, double.PositiveInfinity, "MU");
@@ -67,12 +89,22 @@ internal sealed class DeliveryCheck
         Require(place, "leaf speed", leafMm / seconds, 0, linac.LeafSpeedMmPerS, "mm/s");
         Require(place, "dose rate", 60 * mu / seconds, linac.MinimumDoseRateMuPerMin, linac.DoseRateMuPerMin, "MU/min");
         if (degrees > 0)
-            Require(place, "gantry speed", degrees / seconds, linac.MinimumGantrySpeedDegreesPerS, linac.GantrySpeedDegreesPerS, "°/s");
+            Require(
+                place,
+                "gantry speed",
+                degrees / seconds,
+                linac.MinimumGantrySpeedDegreesPerS,
+                linac.GantrySpeedDegreesPerS,
+                "°/s"
+            );
     }
 
     private void Require(string place, string quantity, double value, double least, double most, string unit)
     {
         if (!(value >= least - Tolerance && value <= most * (1 + Tolerance)))
-            violations.Add($"{place}: a {quantity} of {value:0.###} {unit} is past the limit of {(value < least ? least : most):0.###} {unit}.");
+            violations.Add(
+                $"{place}: a {quantity} of {value:0.###} {unit} is past the limit of "
+                    + $"{(value < least ? least : most):0.###} {unit}."
+            );
     }
 }

@@ -3,10 +3,18 @@ namespace Centile.Delivery;
 /// <summary>A C-arm linac with one photon beam. Positions and speeds are projected to the isocentre plane.</summary>
 internal sealed record Linac(string Name, double[] LeafBoundariesMm) : TreatmentMachine(Name)
 {
-    /// <summary>No real machine. Its 120 leaves have a Millennium MLC's widths: 5 mm in the central 20 cm, and 10 mm outside.</summary>
-    public static Linac Generic { get; } = new(
-        "generic-6mv",
-        [.. Enumerable.Range(-30, 61).Select(edge => 5.0 * (edge + Math.Sign(edge) * Math.Max(0, Math.Abs(edge) - 20)))]);
+    /// <summary>
+    /// No real machine. Its 120 leaves have a Millennium MLC's widths: 5 mm in the central 20 cm, and 10 mm outside.
+    /// </summary>
+    public static Linac Generic { get; } =
+        new(
+            "generic-6mv",
+            [
+                .. Enumerable
+                    .Range(-30, 61)
+                    .Select(edge => 5.0 * (edge + Math.Sign(edge) * Math.Max(0, Math.Abs(edge) - 20))),
+            ]
+        );
 
     public double EnergyMv { get; init; } = 6;
 
@@ -43,18 +51,25 @@ internal sealed record Linac(string Name, double[] LeafBoundariesMm) : Treatment
         if (Math.Abs(beam.SourceAxisDistanceMm - SourceAxisDistanceMm) > 1)
         {
             throw new InputException(
-                $"Beam '{beam.Name}' has a source-axis distance of {beam.SourceAxisDistanceMm:0.#} mm, but {Name} has {SourceAxisDistanceMm:0.#} mm. "
-                + "Use a plan made for such a machine.");
+                $"Beam '{beam.Name}' has a source-axis distance of {beam.SourceAxisDistanceMm:0.#} mm, "
+                    + $"but {Name} has {SourceAxisDistanceMm:0.#} mm. "
+                    + "Use a plan made for such a machine."
+            );
         }
     }
 
     public void RequireBeamQuality(string subject, double energyMv, string? fluenceMode)
     {
-        if (Math.Abs(energyMv - EnergyMv) > 0.01 || !string.Equals(fluenceMode, FluenceMode, StringComparison.OrdinalIgnoreCase))
+        if (
+            Math.Abs(energyMv - EnergyMv) > 0.01
+            || !string.Equals(fluenceMode, FluenceMode, StringComparison.OrdinalIgnoreCase)
+        )
         {
             throw new InputException(
-                $"{subject} asks for {Quality(energyMv, fluenceMode)}, but {Name} has only {Quality(EnergyMv, FluenceMode)}. "
-                + "Use that beam, or a machine that has the other.");
+                $"{subject} asks for {Quality(energyMv, fluenceMode)}, "
+                    + $"but {Name} has only {Quality(EnergyMv, FluenceMode)}. "
+                    + "Use that beam, or a machine that has the other."
+            );
         }
 
         static string Quality(double mv, string? mode) => $"{mv:0.##} MV {mode ?? "with a flattening filter"}";

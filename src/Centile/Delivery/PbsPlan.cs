@@ -10,22 +10,40 @@ internal sealed record RangeShifterSetting(string Id, double WaterEquivalentMm, 
 
 internal sealed record EnergyLayer(double EnergyMeV, RangeShifterSetting? RangeShifter, IReadOnlyList<Spot> Spots);
 
-internal sealed record PbsBeam(string Name, double GantryDegrees, double CouchDegrees, Vec3 IsocentreMm, IReadOnlyList<EnergyLayer> Layers)
+internal sealed record PbsBeam(
+    string Name,
+    double GantryDegrees,
+    double CouchDegrees,
+    Vec3 IsocentreMm,
+    IReadOnlyList<EnergyLayer> Layers
+)
 {
     public double Mu => Layers.Sum(layer => layer.Spots.Sum(spot => spot.Mu));
 }
 
 /// <summary>A proton pencil beam scanning plan.</summary>
-internal sealed record PbsPlan(string MachineName, int Fractions, PatientPosition Position, IReadOnlyList<PbsBeam> Beams)
-    : TreatmentPlan(MachineName, Fractions, Position)
+internal sealed record PbsPlan(
+    string MachineName,
+    int Fractions,
+    PatientPosition Position,
+    IReadOnlyList<PbsBeam> Beams
+) : TreatmentPlan(MachineName, Fractions, Position)
 {
     /// <summary>Beam by beam and layer by layer: the variables of a proton dose model.</summary>
-    public double[] SpotMu => [.. Beams.SelectMany(beam => beam.Layers).SelectMany(layer => layer.Spots).Select(spot => spot.Mu)];
+    public double[] SpotMu =>
+        [.. Beams.SelectMany(beam => beam.Layers).SelectMany(layer => layer.Spots).Select(spot => spot.Mu)];
 
     public PbsPlan WithSpotMu(double[] mu)
     {
         int next = 0;
-        EnergyLayer Weighted(EnergyLayer layer) => layer with { Spots = [.. layer.Spots.Select(spot => spot with { Mu = mu[next++] })] };
-        return this with { Beams = [.. Beams.Select(beam => beam with { Layers = [.. beam.Layers.Select(Weighted)] })] };
+        EnergyLayer Weighted(EnergyLayer layer) =>
+            layer with
+            {
+                Spots = [.. layer.Spots.Select(spot => spot with { Mu = mu[next++] })],
+            };
+        return this with
+        {
+            Beams = [.. Beams.Select(beam => beam with { Layers = [.. beam.Layers.Select(Weighted)] })],
+        };
     }
 }

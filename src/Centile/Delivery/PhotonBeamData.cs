@@ -23,7 +23,9 @@ internal sealed record PhotonBeamData
 
     public double HeadScatterSigmaMm { get; init; } = 35;
 
-    /// <summary>The dose from contaminating electrons at the surface of a broad field, over the photons' collision kerma.</summary>
+    /// <summary>
+    /// The dose from contaminating electrons at the surface of a broad field, over the photons' collision kerma.
+    /// </summary>
     public double ElectronShare { get; init; } = 0.077;
 
     /// <summary>The depth of water over which the electrons' dose falls by e.</summary>
@@ -36,7 +38,9 @@ internal sealed record PhotonBeamData
 
     public double HornRadiusMm { get; init; } = 38;
 
-    /// <summary>The relative rise of attenuation with distance from the axis, where the filter is thinner and the beam softer.</summary>
+    /// <summary>
+    /// The relative rise of attenuation with distance from the axis, where the filter is thinner and the beam softer.
+    /// </summary>
     public double SofteningPerMm { get; init; } = 0.0005;
 
     /// <summary>Where the primary collimator rounds off the corners of the largest fields.</summary>
@@ -47,10 +51,13 @@ internal sealed record PhotonBeamData
     /// <summary>A rounded leaf end lets radiation through as if it stood this much further back.</summary>
     public double LeafEndOffsetMm { get; init; } = 0.7;
 
-    /// <summary>At the depth of maximum in water, for 10 x 10 cm at a source-surface distance equal to the source-axis distance.</summary>
+    /// <summary>
+    /// At the depth of maximum in water, for 10 x 10 cm at a source-surface distance equal to the source-axis distance.
+    /// </summary>
     public double GyPerMu { get; init; } = 0.01;
 
     /// <summary>The fluence at a distance from the axis, relative to that on the axis.</summary>
     public double OffAxisRatio(double radiusMm) =>
-        (1 + HornHeight * (1 - Math.Exp(-Math.Pow(radiusMm / HornRadiusMm, 2)))) / (1 + Math.Exp((radiusMm - ConeRadiusMm) / 5));
+        (1 + HornHeight * (1 - Math.Exp(-Math.Pow(radiusMm / HornRadiusMm, 2))))
+        / (1 + Math.Exp((radiusMm - ConeRadiusMm) / 5));
 }

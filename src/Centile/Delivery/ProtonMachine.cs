@@ -8,7 +8,13 @@ namespace Centile.Delivery;
 /// <param name="SpotSigmaMm">One SD of the round spot at the isocentre, where the beam has its waist.</param>
 /// <param name="DivergenceRad">One SD of the projected angle.</param>
 /// <param name="ProtonsPerMu">The monitor calibration.</param>
-internal sealed record ProtonBeamData(double EnergyMeV, double EnergySpreadMeV, double SpotSigmaMm, double DivergenceRad, double ProtonsPerMu)
+internal sealed record ProtonBeamData(
+    double EnergyMeV,
+    double EnergySpreadMeV,
+    double SpotSigmaMm,
+    double DivergenceRad,
+    double ProtonsPerMu
+)
 {
     /// <summary>What plans call this energy. Dose follows from <see cref="EnergyMeV"/>.</summary>
     public double NominalEnergyMeV { get; init; } = EnergyMeV;
@@ -23,16 +29,18 @@ internal sealed record ProtonMachine(string Name, IReadOnlyList<ProtonBeamData> 
     /// Round figures typical of a cyclotron with a dedicated nozzle; no real machine. Protons per MU go as the inverse
     /// of the stopping power of air, as they do in an ionisation chamber.
     /// </summary>
-    public static ProtonMachine Generic { get; } = new(
-        "generic-proton",
-        [
-            new(70, 0.60, 6.0, 0.0060, 0.66e8),
-            new(100, 0.70, 4.8, 0.0046, 0.87e8),
-            new(130, 0.80, 4.1, 0.0037, 1.05e8),
-            new(160, 0.85, 3.6, 0.0031, 1.21e8),
-            new(200, 0.80, 3.2, 0.0026, 1.41e8),
-            new(230, 0.70, 3.0, 0.0023, 1.54e8),
-        ]);
+    public static ProtonMachine Generic { get; } =
+        new(
+            "generic-proton",
+            [
+                new(70, 0.60, 6.0, 0.0060, 0.66e8),
+                new(100, 0.70, 4.8, 0.0046, 0.87e8),
+                new(130, 0.80, 4.1, 0.0037, 1.05e8),
+                new(160, 0.85, 3.6, 0.0031, 1.21e8),
+                new(200, 0.80, 3.2, 0.0026, 1.41e8),
+                new(230, 0.70, 3.0, 0.0023, 1.54e8),
+            ]
+        );
 
     /// <summary>From the scanning magnet that steers in x to the isocentre.</summary>
     public double SourceDistanceXMm { get; init; } = 2000;
@@ -44,7 +52,10 @@ internal sealed record ProtonMachine(string Name, IReadOnlyList<ProtonBeamData> 
 
     public double MinimumSpotMu { get; init; } = 0.01;
 
-    /// <summary>Planning uses the first. The generic one is thicker than the range of the lowest energy, so that spots can reach the skin.</summary>
+    /// <summary>
+    /// Planning uses the first. The generic one is thicker than the range of the lowest energy, so that spots can reach
+    /// the skin.
+    /// </summary>
     public IReadOnlyList<RangeShifter> RangeShifters { get; init; } = [new("RS45", 45)];
 
     public string RangeShifterId => RangeShifters[0].Id;
@@ -62,14 +73,17 @@ internal sealed record ProtonMachine(string Name, IReadOnlyList<ProtonBeamData> 
     public ProtonBeamData At(double energyMeV)
     {
         double Column(Func<ProtonBeamData, double> value) =>
-            LinearSpline.Interpolate(BeamData.Select(row => row.NominalEnergyMeV), BeamData.Select(value)).Interpolate(energyMeV);
+            LinearSpline
+                .Interpolate(BeamData.Select(row => row.NominalEnergyMeV), BeamData.Select(value))
+                .Interpolate(energyMeV);
 
         return new(
             energyMeV + Column(row => row.EnergyMeV - row.NominalEnergyMeV),
             Column(row => row.EnergySpreadMeV),
             Column(row => row.SpotSigmaMm),
             Column(row => row.DivergenceRad),
-            Column(row => row.ProtonsPerMu))
+            Column(row => row.ProtonsPerMu)
+        )
         {
             NominalEnergyMeV = energyMeV,
         };

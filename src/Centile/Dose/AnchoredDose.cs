@@ -4,7 +4,9 @@ using Centile.Uncertainty;
 
 namespace Centile.Dose;
 
-/// <summary>Another system's nominal dose, plus the change that each error makes to ours. Off its grid the dose is ours alone.</summary>
+/// <summary>
+/// Another system's nominal dose, plus the change that each error makes to ours. Off its grid the dose is ours alone.
+/// </summary>
 internal sealed class AnchoredDose(IPlanDose ours, DoseCloud theirs) : IPlanDose
 {
     public string Engine => $"the exported dose, changed under each error as by: {ours.Engine}";
@@ -14,17 +16,28 @@ internal sealed class AnchoredDose(IPlanDose ours, DoseCloud theirs) : IPlanDose
     public IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts => ours.SampledParts;
 
     public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) =>
-        Anchor(ours.AtPoints(pointsMm, scenarios), ours.AtPoints(pointsMm, ScenarioGrid.Nominal), point => pointsMm[point]);
+        Anchor(ours.AtPoints(pointsMm, scenarios), ours.AtPoints(pointsMm, ScenarioGrid.Nominal), point =>
+            pointsMm[point]
+        );
 
     public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) =>
-        new(grid, Anchor(ours.OnGrid(grid, shiftMm, rangeError).Values, ours.OnGrid(grid, Vec3.Zero, 0).Values, grid.Centre));
+        new(
+            grid,
+            Anchor(ours.OnGrid(grid, shiftMm, rangeError).Values, ours.OnGrid(grid, Vec3.Zero, 0).Values, grid.Centre)
+        );
 
     /// <summary>The error-free dose on a grid where ours is known already.</summary>
-    public Volume NominalFrom(Volume oursGy) => new(oursGy.Grid, Anchor([.. oursGy.Values], oursGy.Values, oursGy.Grid.Centre));
+    public Volume NominalFrom(Volume oursGy) =>
+        new(oursGy.Grid, Anchor([.. oursGy.Values], oursGy.Values, oursGy.Grid.Centre));
 
     private float[] Anchor(float[] dosesGy, float[] nominalGy, Func<int, Vec3> positionOf)
     {
-        float[] offsetsGy = [.. nominalGy.Select((gy, point) => theirs.Covers(positionOf(point)) ? theirs.At(positionOf(point), Vec3.Zero) - gy : 0)];
+        float[] offsetsGy =
+        [
+            .. nominalGy.Select(
+                (gy, point) => theirs.Covers(positionOf(point)) ? theirs.At(positionOf(point), Vec3.Zero) - gy : 0
+            ),
+        ];
         for (int first = 0; first < dosesGy.Length; first += offsetsGy.Length)
         {
             Span<float> scenario = dosesGy.AsSpan(first, offsetsGy.Length);

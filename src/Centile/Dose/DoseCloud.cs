@@ -16,11 +16,16 @@ internal sealed class DoseCloud(Volume doseGy, Workers workers) : IPlanDose
 
     public string Engine => "static dose cloud";
 
-    public bool Covers(Vec3 pointMm) => pointMm.X >= bounds.Min.X && pointMm.X <= bounds.Max.X
-        && pointMm.Y >= bounds.Min.Y && pointMm.Y <= bounds.Max.Y
-        && pointMm.Z >= bounds.Min.Z && pointMm.Z <= bounds.Max.Z;
+    public bool Covers(Vec3 pointMm) =>
+        pointMm.X >= bounds.Min.X
+        && pointMm.X <= bounds.Max.X
+        && pointMm.Y >= bounds.Min.Y
+        && pointMm.Y <= bounds.Max.Y
+        && pointMm.Z >= bounds.Min.Z
+        && pointMm.Z <= bounds.Max.Z;
 
-    public float At(Vec3 pointMm, Vec3 shiftMm) => Covers(pointMm) ? doseGy.SampleClamped(pointMm + shiftMm) : doseGy.Sample(pointMm + shiftMm);
+    public float At(Vec3 pointMm, Vec3 shiftMm) =>
+        Covers(pointMm) ? doseGy.SampleClamped(pointMm + shiftMm) : doseGy.Sample(pointMm + shiftMm);
 
     public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios)
     {
@@ -34,7 +39,11 @@ internal sealed class DoseCloud(Volume doseGy, Workers workers) : IPlanDose
             for (int scenario = 0; scenario < scenarios.Count; scenario++)
             {
                 Vec3 shiftMm = scenarios.ShiftsMm[scenario % scenarios.ShiftsMm.Length];
-                for (int point = task * PointsPerTask, end = Math.Min(point + PointsPerTask, pointsMm.Length); point < end; point++)
+                for (
+                    int point = task * PointsPerTask, end = Math.Min(point + PointsPerTask, pointsMm.Length);
+                    point < end;
+                    point++
+                )
                     dosesGy[scenario * pointsMm.Length + point] = At(pointsMm[point], shiftMm);
             }
         });
@@ -42,5 +51,8 @@ internal sealed class DoseCloud(Volume doseGy, Workers workers) : IPlanDose
     }
 
     public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) =>
-        new(grid, AtPoints([.. Enumerable.Range(0, grid.Count).Select(grid.Centre)], ScenarioGrid.Single(shiftMm, rangeError)));
+        new(
+            grid,
+            AtPoints([.. Enumerable.Range(0, grid.Count).Select(grid.Centre)], ScenarioGrid.Single(shiftMm, rangeError))
+        );
 }

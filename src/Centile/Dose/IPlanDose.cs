@@ -9,7 +9,9 @@ internal interface IPlanDose
     /// <summary>How the doses are computed, for the result.</summary>
     string Engine { get; }
 
-    /// <summary>A quicker stand-in where a shift takes seconds, for the pictures and the check of the interpolation.</summary>
+    /// <summary>
+    /// A quicker stand-in where a shift takes seconds, for the pictures and the check of the interpolation.
+    /// </summary>
     IPlanDose Quick => this;
 
     /// <summary>What Monte Carlo contributes to the dose, and by which factor; empty for other engines.</summary>

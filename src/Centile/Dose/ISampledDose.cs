@@ -6,10 +6,14 @@ namespace Centile.Dose;
 /// <summary>A dose that comes from random histories: each scenario is costly, and has noise.</summary>
 internal interface ISampledDose
 {
-    /// <summary>Names the points that will be asked for, so that the scenarios are transported only once for all of them.</summary>
+    /// <summary>
+    /// Names the points that will be asked for, so that the scenarios are transported only once for all of them.
+    /// </summary>
     void Expect(Vec3[] pointsMm);
 
-    /// <summary>Refuses, with an estimate and a remedy, to compute this many grids like this one if that would take days.</summary>
+    /// <summary>
+    /// Refuses, with an estimate and a remedy, to compute this many grids like this one if that would take days.
+    /// </summary>
     void CheckEffort(ScenarioGrid scenarios, int times);
 
     /// <summary>
@@ -18,6 +22,8 @@ internal interface ISampledDose
     /// </summary>
     float[] NoiseAtPoints(Vec3[] pointsMm, ScenarioGrid scenarios);
 
-    /// <summary>A course dose's standard error in a voxel of the target, over the mean dose there, and the protons that it took.</summary>
+    /// <summary>
+    /// A course dose's standard error in a voxel of the target, over the mean dose there, and the protons that it took.
+    /// </summary>
     (double Uncertainty, long Protons) Statistics(ScenarioGrid scenarios);
 }

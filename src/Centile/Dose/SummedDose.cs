@@ -16,7 +16,8 @@ internal sealed record SummedDose(IReadOnlyList<IPlanDose> Parts, double Factor 
 
     public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) => Sum(part => part.AtPoints(pointsMm, scenarios));
 
-    public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) => new(grid, Sum(part => part.OnGrid(grid, shiftMm, rangeError).Values));
+    public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) =>
+        new(grid, Sum(part => part.OnGrid(grid, shiftMm, rangeError).Values));
 
     private float[] Sum(Func<IPlanDose, float[]> dosesOf)
     {

@@ -9,8 +9,14 @@ namespace Centile.Evaluation;
 /// <summary>Statistics of each voxel's physical course dose, in a box round the targets.</summary>
 /// <param name="P10Gy">Reached in 90 % of the courses.</param>
 /// <param name="P90Gy">Not exceeded in 90 % of the courses.</param>
-/// <param name="UnderdoseProbability">Of less than the highest at-least level of a structure that holds the voxel; in a target without one, 95 % of its prescription. Zero elsewhere.</param>
-/// <param name="OverdoseProbability">Of more than the highest at-most level of a structure that holds the voxel, taking the strictest structure; elsewhere, 107 % of the highest prescription.</param>
+/// <param name="UnderdoseProbability">
+/// Of less than the highest at-least level of a structure that holds the voxel; in a target without one, 95 % of its
+/// prescription. Zero elsewhere.
+/// </param>
+/// <param name="OverdoseProbability">
+/// Of more than the highest at-most level of a structure that holds the voxel, taking the strictest structure;
+/// elsewhere, 107 % of the highest prescription.
+/// </param>
 internal sealed record DoseMaps(Volume P10Gy, Volume P90Gy, Volume UnderdoseProbability, Volume OverdoseProbability)
 {
     private const double ReachMm = 25;
@@ -21,26 +27,51 @@ internal sealed record DoseMaps(Volume P10Gy, Volume P90Gy, Volume UnderdoseProb
     public static VoxelGrid GridOf(Evaluator evaluator)
     {
         Box box = evaluator.TargetBounds.Grow(ReachMm);
-        return VoxelGrid.Covering(box, Math.Max(evaluator.GridMm, Math.Cbrt(box.Size.X * box.Size.Y * box.Size.Z / MostVoxels)));
+        return VoxelGrid.Covering(
+            box,
+            Math.Max(evaluator.GridMm, Math.Cbrt(box.Size.X * box.Size.Y * box.Size.Z / MostVoxels))
+        );
     }
 
     /// <summary>Takes the grid doses of <paramref name="atHand"/> where the plan has those already.</summary>
-    public static DoseMaps Compute(IPlanDose plan, Evaluator evaluator, CourseSampler sampler, Workers workers, ScenarioDoseSettings? atHand = null)
+    public static DoseMaps Compute(
+        IPlanDose plan,
+        Evaluator evaluator,
+        CourseSampler sampler,
+        Workers workers,
+        ScenarioDoseSettings? atHand = null
+    )
     {
         VoxelGrid grid = GridOf(evaluator);
-        Vec3[] points = [.. Enumerable.Range(0, PackedMatrix.RoundUp(grid.Count, Width)).Select(i => grid.Centre(Math.Min(i, grid.Count - 1)))];
+        Vec3[] points =
+        [
+            .. Enumerable
+                .Range(0, PackedMatrix.RoundUp(grid.Count, Width))
+                .Select(i => grid.Centre(Math.Min(i, grid.Count - 1))),
+        ];
 
-        // A picture needs less than the table does, so it takes evenly spread courses, and a coarser grid where range multiplies it.
-        SamplingSettings enough = sampler.Errors.RangeSd > 0 ? SamplingSettings.ForOptimization : SamplingSettings.ForEvaluation;
+        // A picture needs less than the table does, so it takes evenly spread courses, and a coarser grid where range
+        // multiplies it.
+        SamplingSettings enough =
+            sampler.Errors.RangeSd > 0 ? SamplingSettings.ForOptimization : SamplingSettings.ForEvaluation;
         ScenarioInterpolation interpolation = new(sampler.Errors, atHand ?? enough.ScenarioDoses);
-        CourseWeights courses = CourseWeights.Sampled(sampler with { Purpose = CoursePurpose.Calibration }, Courses, interpolation);
+        CourseWeights courses = CourseWeights.Sampled(
+            sampler with
+            {
+                Purpose = CoursePurpose.Calibration,
+            },
+            Courses,
+            interpolation
+        );
         PackedMatrix weights = new(0, 0);
         courses.Select(_ => true, [], weights);
         float[] gridDosesGy = plan.AtPoints(points, courses.Grid);
 
         DoseMaps maps = new(new(grid), new(grid), new(grid), new(grid));
         (NamedRegion Structure, double UnderGy, double OverGy)[] levels =
-            [.. evaluator.Structures.Select(structure => LevelsOf(structure, evaluator.Goals))];
+        [
+            .. evaluator.Structures.Select(structure => LevelsOf(structure, evaluator.Goals)),
+        ];
         double hotGy = 1.07 * evaluator.HighestPrescriptionGy;
         float[][] products = workers.Scratch(() => new float[Courses * Width]);
         workers.For(points.Length / Width, (panel, worker) =>
@@ -55,25 +86,41 @@ internal sealed record DoseMaps(Volume P10Gy, Volume P90Gy, Volume UnderdoseProb
                         (underGy, overGy) = (Math.Max(underGy, under), Math.Min(overGy, over));
                 }
 
-                maps.Fill(voxel, products[worker].AsSpan(voxel % Width), underGy, double.IsFinite(overGy) ? overGy : hotGy);
+                maps.Fill(
+                    voxel,
+                    products[worker].AsSpan(voxel % Width),
+                    underGy,
+                    double.IsFinite(overGy) ? overGy : hotGy
+                );
             }
         });
         return maps;
     }
 
-    private static (NamedRegion, double UnderGy, double OverGy) LevelsOf(NamedRegion structure, IEnumerable<StructureGoal> goals)
+    private static (NamedRegion, double UnderGy, double OverGy) LevelsOf(
+        NamedRegion structure,
+        IEnumerable<StructureGoal> goals
+    )
     {
-        double? Highest(Bound side) => goals.Where(goal => goal.Structure == structure)
-            .Max(goal => goal.DoseBound is { HottestShare: not null } bound && bound.Bound == side
-                ? goal.Scale.ToPhysical(bound.LevelGy)
-                : (double?)null);
-        return (structure, Highest(Bound.AtLeast) ?? 0.95 * structure.PrescriptionGy ?? double.NegativeInfinity,
-            Highest(Bound.AtMost) ?? double.PositiveInfinity);
+        double? Highest(Bound side) =>
+            goals
+                .Where(goal => goal.Structure == structure)
+                .Max(goal =>
+                    goal.DoseBound is { HottestShare: not null } bound && bound.Bound == side
+                        ? goal.Scale.ToPhysical(bound.LevelGy)
+                        : (double?)null
+                );
+        return (
+            structure,
+            Highest(Bound.AtLeast) ?? 0.95 * structure.PrescriptionGy ?? double.NegativeInfinity,
+            Highest(Bound.AtMost) ?? double.PositiveInfinity
+        );
     }
 
     private void Fill(int voxel, ReadOnlySpan<float> column, double underGy, double overGy)
     {
-        Span<float> dosesGy = stackalloc float[Courses], ones = stackalloc float[Courses];
+        Span<float> dosesGy = stackalloc float[Courses],
+            ones = stackalloc float[Courses];
         ones.Fill(1);
         (int under, int over) = (0, 0);
         for (int course = 0; course < Courses; course++)

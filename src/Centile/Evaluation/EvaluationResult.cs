@@ -22,9 +22,7 @@ public enum GoalStatus
 /// <summary>One goal, judged on simulated courses that the optimiser never saw.</summary>
 public sealed class GoalResult
 {
-    internal GoalResult()
-    {
-    }
+    internal GoalResult() { }
 
     /// <summary>The structure's name in the protocol.</summary>
     public string Structure { get; internal init; } = "";
@@ -44,7 +42,9 @@ public sealed class GoalResult
     /// <summary>The value without errors.</summary>
     public double Nominal { get; internal init; }
 
-    /// <summary>The value met with the requested probability: at 90 %, P10 for an at-least goal, and otherwise P90.</summary>
+    /// <summary>
+    /// The value met with the requested probability: at 90 %, P10 for an at-least goal, and otherwise P90.
+    /// </summary>
     public double PercentileValue { get; internal init; }
 
     /// <summary>The share of courses in which the goal holds; null without a limit.</summary>
@@ -62,7 +62,15 @@ public sealed class GoalResult
 }
 
 /// <summary>A structure's cumulative DVH: the percent of its volume that gets at least each dose.</summary>
-internal sealed record DvhBand(string Structure, double VolumeCc, double[] DoseGy, double[] Nominal, double[] P10, double[] P50, double[] P90);
+internal sealed record DvhBand(
+    string Structure,
+    double VolumeCc,
+    double[] DoseGy,
+    double[] Nominal,
+    double[] P10,
+    double[] P50,
+    double[] P90
+);
 
 /// <summary>How often all goals of one priority hold in the same course.</summary>
 internal sealed record PriorityResult(int Priority, double PassProbability, (double Low, double High) PassInterval);
@@ -74,7 +82,11 @@ internal readonly record struct SystematicError(Vec3 ShiftMm, double RangeError)
 public sealed class EvaluationResult
 {
     internal EvaluationResult(
-        IReadOnlyList<GoalResult> goals, IReadOnlyList<DvhBand> bands, IReadOnlyList<SystematicError> courses, int gridDoseCount)
+        IReadOnlyList<GoalResult> goals,
+        IReadOnlyList<DvhBand> bands,
+        IReadOnlyList<SystematicError> courses,
+        int gridDoseCount
+    )
     {
         Goals = goals;
         Bands = bands;

@@ -3,7 +3,9 @@ using Centile.Numerics;
 
 namespace Centile.Evaluation;
 
-/// <summary>The global gamma test in 3D (Low et al., Med Phys 25, 1998), over the reference's voxels above a threshold.</summary>
+/// <summary>
+/// The global gamma test in 3D (Low et al., Med Phys 25, 1998), over the reference's voxels above a threshold.
+/// </summary>
 /// <param name="DoseShare">The dose tolerance, as a share of the reference's maximum.</param>
 /// <param name="DistanceMm">The distance to agreement.</param>
 /// <param name="ThresholdShare">Of the reference's maximum.</param>
@@ -15,7 +17,8 @@ internal sealed record GammaTest(double DoseShare, double DistanceMm, double Thr
     public double PassRate(Volume referenceGy, Volume evaluatedGy, Func<Vec3, bool> counts, Workers workers)
     {
         VoxelGrid grid = referenceGy.Grid;
-        double maximumGy = referenceGy.Values.Max(), toleranceGy = DoseShare * maximumGy;
+        double maximumGy = referenceGy.Values.Max(),
+            toleranceGy = DoseShare * maximumGy;
         (Vec3 OffsetMm, double AllowedGy)[] ball = Ball(toleranceGy);
         (int Counted, int Passed)[] slices = new (int, int)[grid.CountZ];
         workers.For(grid.CountZ, z =>
@@ -23,7 +26,10 @@ internal sealed record GammaTest(double DoseShare, double DistanceMm, double Thr
             for (int voxel = grid.Index(0, 0, z); voxel < grid.Index(0, 0, z + 1); voxel++)
             {
                 if (referenceGy.Values[voxel] > ThresholdShare * maximumGy && counts(grid.Centre(voxel)))
-                    slices[z] = (slices[z].Counted + 1, slices[z].Passed + (Passes(grid.Centre(voxel), referenceGy.Values[voxel]) ? 1 : 0));
+                    slices[z] = (
+                        slices[z].Counted + 1,
+                        slices[z].Passed + (Passes(grid.Centre(voxel), referenceGy.Values[voxel]) ? 1 : 0)
+                    );
             }
         });
         return (double)slices.Sum(slice => slice.Passed) / slices.Sum(slice => slice.Counted);
@@ -43,19 +49,26 @@ internal sealed record GammaTest(double DoseShare, double DistanceMm, double Thr
         }
     }
 
-    /// <summary>Offsets within the distance, nearest first, each with the dose difference that keeps gamma at 1.</summary>
+    /// <summary>
+    /// Offsets within the distance, nearest first, each with the dose difference that keeps gamma at 1.
+    /// </summary>
     private (Vec3 OffsetMm, double AllowedGy)[] Ball(double toleranceGy)
     {
-        double[] steps = [.. Enumerable.Range(-StepsPerDistance, 2 * StepsPerDistance + 1).Select(step => (double)step / StepsPerDistance)];
+        double[] steps =
+        [
+            .. Enumerable
+                .Range(-StepsPerDistance, 2 * StepsPerDistance + 1)
+                .Select(step => (double)step / StepsPerDistance),
+        ];
         return
         [
             .. from x in steps
-               from y in steps
-               from z in steps
-               let offset = new Vec3(x, y, z)
-               where offset.Length <= 1
-               orderby offset.Length
-               select (DistanceMm * offset, toleranceGy * Math.Sqrt(Math.Max(0, 1 - offset.Dot(offset)))),
+            from y in steps
+            from z in steps
+            let offset = new Vec3(x, y, z)
+            where offset.Length <= 1
+            orderby offset.Length
+            select (DistanceMm * offset, toleranceGy * Math.Sqrt(Math.Max(0, 1 - offset.Dot(offset)))),
         ];
     }
 }

@@ -22,25 +22,40 @@ internal sealed class GridDoses(SampleSet samples, ScenarioGrid grid, float[] do
 
     public static GridDoses Of(IPlanDose plan, SampleSet samples, ScenarioGrid grid, Workers workers)
     {
-        // The last calibration's table is as large as this one, and the collector would keep it while memory is plentiful.
+        // The last calibration's table is as large as this one, and the collector would keep it while memory is
+        // plentiful.
         if ((double)samples.PointsMm.Length * grid.Count > ManyDoses)
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         return new(samples, grid, plan.AtPoints(samples.PointsMm, grid), workers);
     }
 
     /// <summary>For each set of courses, the reading of each goal in each course.</summary>
-    public double[][][] Read(IReadOnlyList<StructureGoal> goals, GoalReading reading, IReadOnlyList<CourseWeights> sets, Action<double>? progress = null)
+    public double[][][] Read(
+        IReadOnlyList<StructureGoal> goals,
+        GoalReading reading,
+        IReadOnlyList<CourseWeights> sets,
+        Action<double>? progress = null
+    )
     {
         double[][][] values = [.. sets.Select(set => goals.Select(_ => new double[set.Count]).ToArray())];
         double done = 0;
         foreach (SampledStructure sampled in samples.Structures)
         {
-            foreach (var group in goals.Index().Where(goal => goal.Item.Structure == sampled.Structure).GroupBy(goal => goal.Item.Scale))
+            foreach (
+                var group in goals
+                    .Index()
+                    .Where(goal => goal.Item.Structure == sampled.Structure)
+                    .GroupBy(goal => goal.Item.Scale)
+            )
             {
                 (int Index, StructureGoal Goal)[] members = [.. group];
                 bool areMeans = members.All(member => member.Goal.Goal.Metric.Kind == MetricKind.Mean);
-                SamplePoints points = areMeans ? new SamplePoints([Vec3.Zero], [1], 1).PaddedTo(PackedMatrix.PanelWidth) : sampled.Points;
-                (CourseDoses doses, CourseBasis? basis) = areMeans ? (MeansOf(sampled, group.Key), null) : DosesOf(sampled, group.Key, sets[0]);
+                SamplePoints points = areMeans
+                    ? new SamplePoints([Vec3.Zero], [1], 1).PaddedTo(PackedMatrix.PanelWidth)
+                    : sampled.Points;
+                (CourseDoses doses, CourseBasis? basis) = areMeans
+                    ? (MeansOf(sampled, group.Key), null)
+                    : DosesOf(sampled, group.Key, sets[0]);
                 DoseHistogram[] histograms = workers.Scratch(() => new DoseHistogram(points));
                 foreach ((CourseWeights set, double[][] ofSet) in sets.Zip(values))
                 {
@@ -59,22 +74,27 @@ internal sealed class GridDoses(SampleSet samples, ScenarioGrid grid, float[] do
         return values;
     }
 
-    /// <summary>For each structure and course, the percent of the volume that gets at least each physical dose.</summary>
+    /// <summary>
+    /// For each structure and course, the percent of the volume that gets at least each physical dose.
+    /// </summary>
     public double[][][] Curves(CourseWeights courses, double[] levelsGy) =>
-    [
-        .. samples.Structures.Select(sampled =>
-        {
-            double[][] curves = new double[courses.Count][];
-            DoseHistogram[] histograms = workers.Scratch(() => new DoseHistogram(sampled.Points));
-            (CourseDoses doses, CourseBasis? basis) = DosesOf(sampled, DoseScale.Physical, courses);
-            doses.Visit(courses.In(basis), workers, (course, courseDosesGy, worker) =>
+        [
+            .. samples.Structures.Select(sampled =>
             {
-                DoseHistogram histogram = histograms[worker].Fill(courseDosesGy);
-                curves[course] = [.. levelsGy.Select(level => level == 0 ? 100 : 100 * histogram.ShareAtLeast(level))];
-            });
-            return curves;
-        }),
-    ];
+                double[][] curves = new double[courses.Count][];
+                DoseHistogram[] histograms = workers.Scratch(() => new DoseHistogram(sampled.Points));
+                (CourseDoses doses, CourseBasis? basis) = DosesOf(sampled, DoseScale.Physical, courses);
+                doses.Visit(courses.In(basis), workers, (course, courseDosesGy, worker) =>
+                {
+                    DoseHistogram histogram = histograms[worker].Fill(courseDosesGy);
+                    curves[course] =
+                    [
+                        .. levelsGy.Select(level => level == 0 ? 100 : 100 * histogram.ShareAtLeast(level)),
+                    ];
+                });
+                return curves;
+            }),
+        ];
 
     private (CourseDoses, CourseBasis?) DosesOf(SampledStructure sampled, DoseScale scale, CourseWeights courses)
     {
@@ -89,17 +109,27 @@ internal sealed class GridDoses(SampleSet samples, ScenarioGrid grid, float[] do
         return (doses, basis);
     }
 
-    /// <summary>A mean is linear in the grid doses, so the structure shrinks to one point before courses are made.</summary>
+    /// <summary>
+    /// A mean is linear in the grid doses, so the structure shrinks to one point before courses are made.
+    /// </summary>
     private CourseDoses MeansOf(SampledStructure sampled, DoseScale scale)
     {
         const int Width = PackedMatrix.PanelWidth;
-        float[] meansGy = new float[grid.Count * Width], weighted = new float[sampled.Count];
+        float[] meansGy = new float[grid.Count * Width],
+            weighted = new float[sampled.Count];
         double volumeCc = sampled.Points.VolumeCc;
         for (int column = 0; column < grid.Count; column++)
         {
-            ReadOnlySpan<float> row = dosesGy.AsSpan(column * samples.PointsMm.Length + sampled.FirstPoint, sampled.Count);
+            ReadOnlySpan<float> row = dosesGy.AsSpan(
+                column * samples.PointsMm.Length + sampled.FirstPoint,
+                sampled.Count
+            );
             TensorPrimitives.Multiply(row, sampled.Points.VolumesCc, weighted);
-            double mean = (scale.Linear * TensorPrimitives.Sum(weighted) + scale.QuadraticPerGy * TensorPrimitives.Dot(weighted, row)) / volumeCc;
+            double mean =
+                (
+                    scale.Linear * TensorPrimitives.Sum(weighted)
+                    + scale.QuadraticPerGy * TensorPrimitives.Dot(weighted, row)
+                ) / volumeCc;
             meansGy.AsSpan(column * Width, Width).Fill((float)mean);
         }
 

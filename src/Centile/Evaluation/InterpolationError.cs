@@ -18,8 +18,14 @@ internal sealed record InterpolationError(int Courses, string Goal, double RmsGy
     private const double ShareThatMatters = 0.005;
     private const int FractionBudget = 180;
 
-    public string? Warning => ShareOfPrescription <= ShareThatMatters ? null : FormattableString.Invariant(
-        $"Interpolated courses differ from exact ones by {RmsGy:0.00} Gy ({ShareOfPrescription:0.0%} of the prescription) for {Goal}. In evaluation.scenario-doses use interpolation: smooth with more divisions and range-points, or evaluate with --exact.");
+    public string? Warning =>
+        ShareOfPrescription <= ShareThatMatters
+            ? null
+            : Invariant(
+                $"Interpolated courses differ from exact ones by {RmsGy:0.00} Gy ({ShareOfPrescription:0.0%} of "
+                    + $"the prescription) for {Goal}. In evaluation.scenario-doses use interpolation: "
+                    + $"smooth with more divisions and range-points, or evaluate with --exact."
+            );
 
     /// <summary>Computes the first few courses both ways. Null when no goal has a dose to compare.</summary>
     /// <param name="plan">Computes the exact courses.</param>
@@ -30,13 +36,24 @@ internal sealed record InterpolationError(int Courses, string Goal, double RmsGy
     /// <param name="interpolation">The evaluation's rule.</param>
     /// <param name="workers">The threads.</param>
     public static InterpolationError? Measure(
-        IPlanDose plan, GridDoses interpolated, SampleSet samples, IReadOnlyList<StructureGoal> goals, CourseSampler sampler, ScenarioInterpolation interpolation, Workers workers)
+        IPlanDose plan,
+        GridDoses interpolated,
+        SampleSet samples,
+        IReadOnlyList<StructureGoal> goals,
+        CourseSampler sampler,
+        ScenarioInterpolation interpolation,
+        Workers workers
+    )
     {
         StructureGoal[] compared = [.. goals.Where(goal => goal.DoseBound is not null || !goal.Goal.Metric.IsVolume)];
         if (compared.Length == 0)
             return null;
         int count = Math.Clamp(FractionBudget / sampler.Fractions, 2, 10);
-        double[][] estimates = interpolated.Read(compared, DoseGy, [CourseWeights.Sampled(sampler, count, interpolation)])[0];
+        double[][] estimates = interpolated.Read(
+            compared,
+            DoseGy,
+            [CourseWeights.Sampled(sampler, count, interpolation)]
+        )[0];
         double[] meanSquares = new double[compared.Length];
         for (int course = 0; course < count; course++)
         {
@@ -47,7 +64,15 @@ internal sealed record InterpolationError(int Courses, string Goal, double RmsGy
         }
 
         return compared
-            .Select((goal, i) => new InterpolationError(count, goal.Label, Math.Sqrt(meanSquares[i]), Math.Sqrt(meanSquares[i]) / goal.ReferenceGy))
+            .Select(
+                (goal, i) =>
+                    new InterpolationError(
+                        count,
+                        goal.Label,
+                        Math.Sqrt(meanSquares[i]),
+                        Math.Sqrt(meanSquares[i]) / goal.ReferenceGy
+                    )
+            )
             .MaxBy(error => error.ShareOfPrescription);
     }
 

@@ -24,7 +24,9 @@ internal sealed class SampleSet
     {
         List<SampledStructure> sampled = [];
         foreach ((NamedRegion structure, SamplePoints points) in structures)
-            sampled.Add(new(structure, points.PaddedTo(PackedMatrix.PanelWidth), sampled.Sum(earlier => earlier.Count)));
+            sampled.Add(
+                new(structure, points.PaddedTo(PackedMatrix.PanelWidth), sampled.Sum(earlier => earlier.Count))
+            );
         Structures = sampled;
         PointsMm = [.. sampled.SelectMany(structure => structure.Points.PositionsMm)];
     }
@@ -33,7 +35,9 @@ internal sealed class SampleSet
 
     public Vec3[] PointsMm { get; }
 
-    /// <summary>Points fine enough to judge the goals. They depend on the anatomy alone, so all plans of a case share them.</summary>
+    /// <summary>
+    /// Points fine enough to judge the goals. They depend on the anatomy alone, so all plans of a case share them.
+    /// </summary>
     /// <param name="structures">What to sample.</param>
     /// <param name="goals">What will be read from them.</param>
     /// <param name="targets">Large structures are sampled finely only near these.</param>
@@ -41,22 +45,49 @@ internal sealed class SampleSet
     /// <param name="workers">One structure for each.</param>
     /// <param name="spacingFactor">Scales every spacing, for convergence checks.</param>
     public static SampleSet ForGoals(
-        IReadOnlyList<NamedRegion> structures, IReadOnlyList<StructureGoal> goals, TargetDistance targets, double gridMm, Workers workers, double spacingFactor = 1)
+        IReadOnlyList<NamedRegion> structures,
+        IReadOnlyList<StructureGoal> goals,
+        TargetDistance targets,
+        double gridMm,
+        Workers workers,
+        double spacingFactor = 1
+    )
     {
         SamplePoints[] points = new SamplePoints[structures.Count];
         workers.For(structures.Count, i =>
-            points[i] = Sample(structures[i].Region, [.. goals.Where(goal => goal.Structure == structures[i])], targets, gridMm, spacingFactor));
+            points[i] = Sample(
+                structures[i].Region,
+                [.. goals.Where(goal => goal.Structure == structures[i])],
+                targets,
+                gridMm,
+                spacingFactor
+            )
+        );
         return new(structures.Zip(points));
     }
 
     public SampleSet Where(Func<NamedRegion, bool> isWanted) =>
-        new(Structures.Where(sampled => isWanted(sampled.Structure)).Select(sampled => (sampled.Structure, sampled.Points)));
+        new(
+            Structures
+                .Where(sampled => isWanted(sampled.Structure))
+                .Select(sampled => (sampled.Structure, sampled.Points))
+        );
 
     /// <summary>About one point in <paramref name="stride"/>, but a few hundred of each structure.</summary>
     public SampleSet Every(int stride) =>
-        new(Structures.Select(sampled => (sampled.Structure, sampled.Points.Every(Math.Clamp(sampled.Count / 200, 1, stride)))));
+        new(
+            Structures.Select(sampled =>
+                (sampled.Structure, sampled.Points.Every(Math.Clamp(sampled.Count / 200, 1, stride)))
+            )
+        );
 
-    private static SamplePoints Sample(Region region, StructureGoal[] goals, TargetDistance targets, double gridMm, double factor)
+    private static SamplePoints Sample(
+        Region region,
+        StructureGoal[] goals,
+        TargetDistance targets,
+        double gridMm,
+        double factor
+    )
     {
         double volumeMm3 = 1000 * region.VolumeCc;
         if (goals.All(goal => goal.Goal.Metric.Kind == MetricKind.Mean))
@@ -64,15 +95,24 @@ internal sealed class SampleSet
 
         double[] shares = [.. goals.Select(goal => goal.DoseBound?.HottestShare ?? goal.HottestShare).OfType<double>()];
         double spacingMm = factor * Math.Min(gridMm, Math.Cbrt(volumeMm3 / PointsForShape));
-        double evenMm = factor * Math.Cbrt(volumeMm3 / PointsForShape), widestMm = factor * Math.Cbrt(volumeMm3 / MostInnerPoints);
+        double evenMm = factor * Math.Cbrt(volumeMm3 / PointsForShape),
+            widestMm = factor * Math.Cbrt(volumeMm3 / MostInnerPoints);
         bool isTarget = goals[0].Structure.PrescriptionGy is not null;
-        double Allowed(Box box) => Math.Clamp(spacingMm * (1 + targets.ToSurfaceMm(box) / CoarseningMm), isTarget ? 0 : widestMm / 2, 1.5 * evenMm);
+        double Allowed(Box box) =>
+            Math.Clamp(
+                spacingMm * (1 + targets.ToSurfaceMm(box) / CoarseningMm),
+                isTarget ? 0 : widestMm / 2,
+                1.5 * evenMm
+            );
         return SamplePoints.Of(
             region,
             spacingMm,
             shares.Any(share => share is 0 or 1) ? 0.7 * spacingMm : null,
             evenMm > spacingMm ? Allowed : null,
-            shares.Any(share => share is (> 0 and <= TailShare) or (>= 1 - TailShare and < 1)) ? [0.1 * spacingMm, 0.4 * spacingMm] : null,
-            isScattered: true);
+            shares.Any(share => share is (> 0 and <= TailShare) or (>= 1 - TailShare and < 1))
+                ? [0.1 * spacingMm, 0.4 * spacingMm]
+                : null,
+            isScattered: true
+        );
     }
 }

@@ -3,7 +3,6 @@ using Centile.Dose;
 using Centile.Goals;
 using Centile.Numerics;
 using Centile.Uncertainty;
-using static System.FormattableString;
 
 namespace Centile.Evaluation;
 
@@ -11,9 +10,13 @@ namespace Centile.Evaluation;
 internal sealed record NoiseBias(string Goal, double Gy);
 
 /// <summary>The noise of a Monte Carlo evaluation, as measured from two independent halves of its protons.</summary>
-/// <param name="CourseUncertainty">A course dose's standard error in a voxel of the target, over the mean dose there.</param>
+/// <param name="CourseUncertainty">
+/// A course dose's standard error in a voxel of the target, over the mean dose there.
+/// </param>
 /// <param name="Protons">Over all grid doses.</param>
-/// <param name="Biases">For the Dmin and Dmax of each structure that has a goal on more than its mean, and for its other dose goals.</param>
+/// <param name="Biases">
+/// For the Dmin and Dmax of each structure that has a goal on more than its mean, and for its other dose goals.
+/// </param>
 internal sealed record SamplingNoise(double CourseUncertainty, long Protons, IReadOnlyList<NoiseBias> Biases)
 {
     /// <summary>Enough for a mean.</summary>
@@ -25,29 +28,64 @@ internal sealed record SamplingNoise(double CourseUncertainty, long Protons, IRe
     /// step from none to the real noise is at most 1/(√2 − 1) times that from there to a half's; a minimum likewise.
     /// </remarks>
     public static SamplingNoise? Measure(
-        IPlanDose plan, SampleSet samples, IReadOnlyList<StructureGoal> goals, CourseWeights courses, ScenarioGrid allCourses, Workers workers)
+        IPlanDose plan,
+        SampleSet samples,
+        IReadOnlyList<StructureGoal> goals,
+        CourseWeights courses,
+        ScenarioGrid allCourses,
+        Workers workers
+    )
     {
         if (plan.SampledParts.Count == 0)
             return null;
-        (double Uncertainty, long Protons)[] parts = [.. plan.SampledParts.Select(part => part.Dose.Statistics(allCourses))];
+        (double Uncertainty, long Protons)[] parts =
+        [
+            .. plan.SampledParts.Select(part => part.Dose.Statistics(allCourses)),
+        ];
         List<NoiseBias> biases = [];
-        foreach (var ofStructure in goals.Where(goal => goal.Goal.Metric.Kind != MetricKind.Mean).GroupBy(goal => goal.Structure))
+        foreach (
+            var ofStructure in goals
+                .Where(goal => goal.Goal.Metric.Kind != MetricKind.Mean)
+                .GroupBy(goal => goal.Structure)
+        )
         {
             SampleSet own = samples.Where(structure => structure == ofStructure.Key);
-            float[] dosesGy = plan.AtPoints(own.PointsMm, courses.Grid), noiseGy = new float[dosesGy.Length];
+            float[] dosesGy = plan.AtPoints(own.PointsMm, courses.Grid),
+                noiseGy = new float[dosesGy.Length];
             foreach ((ISampledDose part, double factor) in plan.SampledParts)
-                TensorPrimitives.MultiplyAdd(part.NoiseAtPoints(own.PointsMm, courses.Grid), (float)factor, noiseGy, noiseGy);
+                TensorPrimitives.MultiplyAdd(
+                    part.NoiseAtPoints(own.PointsMm, courses.Grid),
+                    (float)factor,
+                    noiseGy,
+                    noiseGy
+                );
 
             StructureGoal[] read = [.. WithExtremes([.. ofStructure])];
             double[] MeansAfterAdding(float times)
             {
                 TensorPrimitives.MultiplyAdd(noiseGy, times, dosesGy, dosesGy);
-                return [.. new GridDoses(own, courses.Grid, dosesGy, workers)
-                    .Read(read, (goal, histogram) => goal.Value(histogram), [courses])[0].Select(values => values.Average())];
+                return
+                [
+                    .. new GridDoses(own, courses.Grid, dosesGy, workers)
+                        .Read(read, (goal, histogram) => goal.Value(histogram), [courses])[0]
+                        .Select(values => values.Average()),
+                ];
             }
 
-            (double[] all, double[] first, double[] second) = (MeansAfterAdding(0), MeansAfterAdding(1), MeansAfterAdding(-2));
-            biases.AddRange(read.Select((goal, i) => new NoiseBias(goal.Label, Math.Round(((first[i] + second[i]) / 2 - all[i]) / (Math.Sqrt(2) - 1), 3))));
+            (double[] all, double[] first, double[] second) = (
+                MeansAfterAdding(0),
+                MeansAfterAdding(1),
+                MeansAfterAdding(-2)
+            );
+            biases.AddRange(
+                read.Select(
+                    (goal, i) =>
+                        new NoiseBias(
+                            goal.Label,
+                            Math.Round(((first[i] + second[i]) / 2 - all[i]) / (Math.Sqrt(2) - 1), 3)
+                        )
+                )
+            );
         }
 
         return new(parts.Max(part => part.Uncertainty), parts.Sum(part => part.Protons), biases);
@@ -55,20 +93,38 @@ internal sealed record SamplingNoise(double CourseUncertainty, long Protons, IRe
 
     public string Describe()
     {
-        IEnumerable<string> Worst(string metric, int sign, string verb) => Biases.Where(bias => bias.Goal.EndsWith(metric, StringComparison.Ordinal))
-            .OrderByDescending(bias => sign * bias.Gy).Take(1).Select(bias => Invariant(
-                $" Noise {verb} {metric.Trim()} by at most {Math.Max(0, sign * bias.Gy):0.00} Gy, in {bias.Goal[..^metric.Length]}."));
-        return Invariant($"Monte Carlo: {Protons / 1e6:#,0.#} million protons give a course dose an uncertainty of {100 * CourseUncertainty:0.0#} % in the target.")
-            + string.Concat(Worst(" Dmax", 1, "raises").Concat(Worst(" Dmin", -1, "lowers")));
+        IEnumerable<string> Worst(string metric, int sign, string verb) =>
+            Biases
+                .Where(bias => bias.Goal.EndsWith(metric, StringComparison.Ordinal))
+                .OrderByDescending(bias => sign * bias.Gy)
+                .Take(1)
+                .Select(bias =>
+                    Invariant(
+                        $" Noise {verb} {metric.Trim()} by at most {Math.Max(0, sign * bias.Gy):0.00} Gy, "
+                            + $"in {bias.Goal[..^metric.Length]}."
+                    )
+                );
+        return Invariant(
+                $"Monte Carlo: {Protons / 1e6:#,0.#} million protons give a course dose an uncertainty of "
+                    + $"{100 * CourseUncertainty:0.0#} % in the target."
+            ) + string.Concat(Worst(" Dmax", 1, "raises").Concat(Worst(" Dmin", -1, "lowers")));
     }
 
     /// <summary>Dmax, Dmin for a target, and the goals on other doses.</summary>
     private static IEnumerable<StructureGoal> WithExtremes(StructureGoal[] goals)
     {
         StructureGoal Extreme(string text, MetricKind kind) =>
-            goals[0] with { Goal = new(goals[0].Goal.Structure, text, new(kind, default, Unit.Gy), null), Scale = DoseScale.Physical };
-        return [Extreme("Dmax", MetricKind.Max),
-            .. goals[0].Structure.PrescriptionGy is null ? [] : (StructureGoal[])[Extreme("Dmin", MetricKind.Min)], .. goals.Where(IsOtherDose)];
+            goals[0] with
+            {
+                Goal = new(goals[0].Goal.Structure, text, new(kind, default, Unit.Gy), null),
+                Scale = DoseScale.Physical,
+            };
+        return
+        [
+            Extreme("Dmax", MetricKind.Max),
+            .. goals[0].Structure.PrescriptionGy is null ? [] : (StructureGoal[])[Extreme("Dmin", MetricKind.Min)],
+            .. goals.Where(IsOtherDose),
+        ];
 
         static bool IsOtherDose(StructureGoal goal) =>
             goal.Goal.Metric is { Kind: MetricKind.DoseToHottest or MetricKind.DoseToColdest, ResultUnit: Unit.Gy };

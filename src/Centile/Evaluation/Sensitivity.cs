@@ -10,10 +10,14 @@ internal enum ErrorSource
     RangeSd,
 }
 
-/// <summary>The pass probabilities if one SD were multiplied by a factor: one for each goal, null where there is no answer.</summary>
+/// <summary>
+/// The pass probabilities if one SD were multiplied by a factor: one for each goal, null where there is no answer.
+/// </summary>
 internal sealed record SensitivityRow(ErrorSource Source, double Factor, IReadOnlyList<double?> PassProbabilities);
 
-/// <summary>Runs the first courses again with one SD a quarter smaller or larger, on the grid doses already computed.</summary>
+/// <summary>
+/// Runs the first courses again with one SD a quarter smaller or larger, on the grid doses already computed.
+/// </summary>
 internal sealed class Sensitivity
 {
     private const int MostCourses = 1000;
@@ -31,12 +35,24 @@ internal sealed class Sensitivity
         variants =
         [
             .. from source in Enum.GetValues<ErrorSource>()
-               from factor in Factors
-               let varied = Vary(errors, source, factor)
-               where varied != errors
-               let isReached = Reaches(interpolation.Settings, errors, varied)
-               select (source, factor,
-                   isReached ? CourseWeights.Sampled(sampler with { Errors = varied }, Math.Min(courses, MostCourses), interpolation) : null),
+            from factor in Factors
+            let varied = Vary(errors, source, factor)
+            where varied != errors
+            let isReached = Reaches(interpolation.Settings, errors, varied)
+            select (
+                source,
+                factor,
+                isReached
+                    ? CourseWeights.Sampled(
+                        sampler with
+                        {
+                            Errors = varied,
+                        },
+                        Math.Min(courses, MostCourses),
+                        interpolation
+                    )
+                    : null
+            ),
         ];
     }
 
@@ -55,7 +71,10 @@ internal sealed class Sensitivity
             {
                 double[][]? varied = variant.Courses is null ? null : remaining.Dequeue();
                 return new SensitivityRow(
-                    variant.Source, variant.Factor, [.. goals.Select((goal, i) => varied is null ? null : Moved(goal, values[i], varied[i]))]);
+                    variant.Source,
+                    variant.Factor,
+                    [.. goals.Select((goal, i) => varied is null ? null : Moved(goal, values[i], varied[i]))]
+                );
             }),
         ];
     }
@@ -64,18 +83,24 @@ internal sealed class Sensitivity
     {
         if (goal.Probability is null || GoalStatistics.PassShare(goal, values) is not { } full)
             return null;
-        double before = GoalStatistics.PassShare(goal, values[..varied.Length])!.Value, after = GoalStatistics.PassShare(goal, varied)!.Value;
-        return after == before ? full : after < before ? full * after / before : 1 - (1 - full) * (1 - after) / (1 - before);
+        double before = GoalStatistics.PassShare(goal, values[..varied.Length])!.Value,
+            after = GoalStatistics.PassShare(goal, varied)!.Value;
+        return after == before ? full
+            : after < before ? full * after / before
+            : 1 - (1 - full) * (1 - after) / (1 - before);
     }
 
     private static bool Reaches(ScenarioDoseSettings grid, ErrorModel errors, ErrorModel varied) =>
-        Enumerable.Range(0, 3).All(axis => varied.TotalSdMm[axis] <= errors.TotalSdMm[axis] * Math.Max(1, grid.Radius / LeastRadius))
+        Enumerable
+            .Range(0, 3)
+            .All(axis => varied.TotalSdMm[axis] <= errors.TotalSdMm[axis] * Math.Max(1, grid.Radius / LeastRadius))
         && (varied.RangeSd <= errors.RangeSd || grid.Interpolation == Interpolation.Smooth);
 
-    private static ErrorModel Vary(ErrorModel errors, ErrorSource source, double factor) => source switch
-    {
-        ErrorSource.SystematicSd => errors with { SystematicSdMm = factor * errors.SystematicSdMm },
-        ErrorSource.RandomSd => errors with { RandomSdMm = factor * errors.RandomSdMm },
-        _ => errors with { RangeSd = factor * errors.RangeSd },
-    };
+    private static ErrorModel Vary(ErrorModel errors, ErrorSource source, double factor) =>
+        source switch
+        {
+            ErrorSource.SystematicSd => errors with { SystematicSdMm = factor * errors.SystematicSdMm },
+            ErrorSource.RandomSd => errors with { RandomSdMm = factor * errors.RandomSdMm },
+            _ => errors with { RangeSd = factor * errors.RangeSd },
+        };
 }

@@ -6,7 +6,13 @@ namespace Centile.Geometry;
 /// </summary>
 internal readonly record struct BeamFrame(Vec3 IsocentreMm, Vec3 AxisX, Vec3 AxisY, Vec3 Direction)
 {
-    public static BeamFrame FromDegrees(Vec3 isocentreMm, PatientPosition position, double gantry, double couch, double collimator = 0)
+    public static BeamFrame FromDegrees(
+        Vec3 isocentreMm,
+        PatientPosition position,
+        double gantry,
+        double couch,
+        double collimator = 0
+    )
     {
         (double sinGantry, double cosGantry) = double.SinCosPi(gantry / 180);
         (double sinCouch, double cosCouch) = double.SinCosPi(couch / 180);
@@ -22,20 +28,24 @@ internal readonly record struct BeamFrame(Vec3 IsocentreMm, Vec3 AxisX, Vec3 Axi
             isocentreMm,
             cosCollimator * gantryX + sinCollimator * roomY,
             cosCollimator * roomY - sinCollimator * gantryX,
-            -toSource);
+            -toSource
+        );
     }
 
     public Vec3 ToBeam(Vec3 patientMm) => Rotate(patientMm - IsocentreMm);
 
     /// <summary>A displacement in patient axes, expressed in beam axes.</summary>
-    public Vec3 Rotate(Vec3 displacement) => new(displacement.Dot(AxisX), displacement.Dot(AxisY), displacement.Dot(Direction));
+    public Vec3 Rotate(Vec3 displacement) =>
+        new(displacement.Dot(AxisX), displacement.Dot(AxisY), displacement.Dot(Direction));
 
     public Vec3 ToPatient(Vec3 beamMm) => IsocentreMm + beamMm.X * AxisX + beamMm.Y * AxisY + beamMm.Z * Direction;
 
     /// <summary>IEC table axes: X to the right of one who faces the gantry, Y towards the gantry, Z up.</summary>
     private static (Vec3 X, Vec3 Y, Vec3 Up) TableAxes(PatientPosition position)
     {
-        Vec3 left = new(1, 0, 0), posterior = new(0, 1, 0), head = new(0, 0, 1);
+        Vec3 left = new(1, 0, 0),
+            posterior = new(0, 1, 0),
+            head = new(0, 0, 1);
         return position switch
         {
             PatientPosition.HeadFirstSupine => (left, head, -posterior),

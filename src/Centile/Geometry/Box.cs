@@ -16,11 +16,16 @@ internal readonly record struct Box(Vec3 Min, Vec3 Max)
         get
         {
             for (int bits = 0; bits < 8; bits++)
-                yield return new((bits & 1) == 0 ? Min.X : Max.X, (bits & 2) == 0 ? Min.Y : Max.Y, (bits & 4) == 0 ? Min.Z : Max.Z);
+                yield return new(
+                    (bits & 1) == 0 ? Min.X : Max.X,
+                    (bits & 2) == 0 ? Min.Y : Max.Y,
+                    (bits & 4) == 0 ? Min.Z : Max.Z
+                );
         }
     }
 
-    public static Box Around(IEnumerable<Vec3> points) => points.Aggregate(Empty, (box, point) => box.Union(new(point, point)));
+    public static Box Around(IEnumerable<Vec3> points) =>
+        points.Aggregate(Empty, (box, point) => box.Union(new(point, point)));
 
     public Box Union(Box other) => new(Vec3.Min(Min, other.Min), Vec3.Max(Max, other.Max));
 

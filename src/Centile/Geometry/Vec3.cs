@@ -7,7 +7,10 @@ internal readonly record struct Vec3(double X, double Y, double Z)
 
     public double Length => Math.Sqrt(Dot(this));
 
-    public double this[int axis] => axis == 0 ? X : axis == 1 ? Y : Z;
+    public double this[int axis] =>
+        axis == 0 ? X
+        : axis == 1 ? Y
+        : Z;
 
     public static Vec3 All(double value) => new(value, value, value);
 
@@ -30,5 +33,5 @@ internal readonly record struct Vec3(double X, double Y, double Z)
     /// <summary>The product axis by axis.</summary>
     public Vec3 Scale(Vec3 factors) => new(X * factors.X, Y * factors.Y, Z * factors.Z);
 
-    public override string ToString() => FormattableString.Invariant($"({X:0.###}, {Y:0.###}, {Z:0.###})");
+    public override string ToString() => Invariant($"({X:0.###}, {Y:0.###}, {Z:0.###})");
 }

@@ -4,19 +4,23 @@ namespace Centile.Geometry;
 internal sealed record Volume(VoxelGrid Grid, float[] Values)
 {
     public Volume(VoxelGrid grid)
-        : this(grid, new float[grid.Count])
-    {
-    }
+        : this(grid, new float[grid.Count]) { }
 
     public ref float this[int x, int y, int z] => ref Values[Grid.Index(x, y, z)];
 
-    /// <summary>Trilinear interpolation. The outermost voxels hold their value out to their faces; beyond is zero.</summary>
+    /// <summary>
+    /// Trilinear interpolation. The outermost voxels hold their value out to their faces; beyond is zero.
+    /// </summary>
     public float Sample(Vec3 pointMm)
     {
         Vec3 at = Grid.ToVoxels(pointMm);
-        bool inside = at.X >= -0.5 && at.X <= Grid.CountX - 0.5
-            && at.Y >= -0.5 && at.Y <= Grid.CountY - 0.5
-            && at.Z >= -0.5 && at.Z <= Grid.CountZ - 0.5;
+        bool inside =
+            at.X >= -0.5
+            && at.X <= Grid.CountX - 0.5
+            && at.Y >= -0.5
+            && at.Y <= Grid.CountY - 0.5
+            && at.Z >= -0.5
+            && at.Z <= Grid.CountZ - 0.5;
         return inside ? Interpolate(at) : 0;
     }
 
@@ -29,11 +33,21 @@ internal sealed record Volume(VoxelGrid Grid, float[] Values)
         (int y, int stepY, float ty) = Cell(at.Y, Grid.CountY, Grid.CountX);
         (int z, int stepZ, float tz) = Cell(at.Z, Grid.CountZ, Grid.CountX * Grid.CountY);
         float[] values = Values;
-        int near = x + y + z, far = near + stepZ;
+        int near = x + y + z,
+            far = near + stepZ;
         return float.Lerp(
-            float.Lerp(float.Lerp(values[near], values[near + stepX], tx), float.Lerp(values[near + stepY], values[near + stepY + stepX], tx), ty),
-            float.Lerp(float.Lerp(values[far], values[far + stepX], tx), float.Lerp(values[far + stepY], values[far + stepY + stepX], tx), ty),
-            tz);
+            float.Lerp(
+                float.Lerp(values[near], values[near + stepX], tx),
+                float.Lerp(values[near + stepY], values[near + stepY + stepX], tx),
+                ty
+            ),
+            float.Lerp(
+                float.Lerp(values[far], values[far + stepX], tx),
+                float.Lerp(values[far + stepY], values[far + stepY + stepX], tx),
+                ty
+            ),
+            tz
+        );
     }
 
     private static (int Offset, int Step, float Fraction) Cell(double position, int count, int stride)

@@ -28,8 +28,10 @@ internal sealed record VoxelGrid(Vec3 OriginMm, Vec3 SpacingMm, int CountX, int 
     public Vec3 Centre(int index) => Centre(index % CountX, index / CountX % CountY, index / (CountX * CountY));
 
     /// <summary>A position in voxel units, whole at voxel centres.</summary>
-    public Vec3 ToVoxels(Vec3 pointMm) => new(
-        (pointMm.X - OriginMm.X) / SpacingMm.X,
-        (pointMm.Y - OriginMm.Y) / SpacingMm.Y,
-        (pointMm.Z - OriginMm.Z) / SpacingMm.Z);
+    public Vec3 ToVoxels(Vec3 pointMm) =>
+        new(
+            (pointMm.X - OriginMm.X) / SpacingMm.X,
+            (pointMm.Y - OriginMm.Y) / SpacingMm.Y,
+            (pointMm.Z - OriginMm.Z) / SpacingMm.Z
+        );
 }

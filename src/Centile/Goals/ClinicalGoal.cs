@@ -21,7 +21,9 @@ internal sealed record ClinicalGoal(string Structure, string Text, DoseMetric Me
 {
     public const double DefaultProbability = 0.9;
 
-    /// <summary>The share of courses in which the goal should hold, in (0, 1]; null for the error-free course.</summary>
+    /// <summary>
+    /// The share of courses in which the goal should hold, in (0, 1]; null for the error-free course.
+    /// </summary>
     public double? Probability { get; init; } = DefaultProbability;
 
     /// <summary>1 comes first.</summary>

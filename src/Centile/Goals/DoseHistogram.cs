@@ -38,7 +38,9 @@ internal sealed class DoseHistogram(SamplePoints points)
         binGy = Math.Max((MaxGy - MinGy) / (Bins - 1), 1e-9);
         Count(dosesGy[..points.InnerCount]);
         for (int bin = Bins - 1; bin >= 0; bin--)
-            sharesAbove[bin] = sharesAbove[bin + 1] + (copies[bin] + copies[Bins + bin] + (copies[2 * Bins + bin] + copies[3 * Bins + bin]));
+            sharesAbove[bin] =
+                sharesAbove[bin + 1]
+                + (copies[bin] + copies[Bins + bin] + (copies[2 * Bins + bin] + copies[3 * Bins + bin]));
         TensorPrimitives.Multiply(sharesAbove, 1 / sharesAbove[0], sharesAbove);
         return this;
     }
@@ -52,7 +54,9 @@ internal sealed class DoseHistogram(SamplePoints points)
         return Math.Clamp(double.Lerp(sharesAbove[(int)at], sharesAbove[(int)at + 1], at - (int)at), 0, 1);
     }
 
-    /// <summary>The least dose in the hottest share of the volume. Shares of 0 and 1 count the surface points too.</summary>
+    /// <summary>
+    /// The least dose in the hottest share of the volume. Shares of 0 and 1 count the surface points too.
+    /// </summary>
     public double DoseToHottestGy(double share)
     {
         if (share <= 0 || share >= 1)
@@ -64,7 +68,10 @@ internal sealed class DoseHistogram(SamplePoints points)
             (reached, missed) = sharesAbove[middle] >= share ? (middle, missed) : (reached, middle);
         }
 
-        return Math.Min(MaxGy, MinGy + binGy * (reached + (sharesAbove[reached] - share) / (sharesAbove[reached] - sharesAbove[missed])));
+        return Math.Min(
+            MaxGy,
+            MinGy + binGy * (reached + (sharesAbove[reached] - share) / (sharesAbove[reached] - sharesAbove[missed]))
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

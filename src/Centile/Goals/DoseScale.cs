@@ -29,5 +29,6 @@ internal readonly record struct DoseScale(float Linear, float QuadraticPerGy)
     public double Convert(double doseGy) => doseGy * (Linear + QuadraticPerGy * doseGy);
 
     /// <summary>The dose that, in equal fractions, converts to the given value.</summary>
-    public double ToPhysical(double convertedGy) => 2 * convertedGy / (Linear + Math.Sqrt(Linear * Linear + 4 * QuadraticPerGy * convertedGy));
+    public double ToPhysical(double convertedGy) =>
+        2 * convertedGy / (Linear + Math.Sqrt(Linear * Linear + 4 * QuadraticPerGy * convertedGy));
 }

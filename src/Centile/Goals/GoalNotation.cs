@@ -5,13 +5,15 @@ namespace Centile.Goals;
 /// <summary>Goals in the notation of Mayo et al. (Pract Radiat Oncol 2016), such as <c>D95% >= 57 Gy</c>.</summary>
 internal static partial class GoalNotation
 {
-    private const string Examples = "Write it like D95% >= 57 Gy, D0.03cc <= 54 Gy, V20Gy <= 30 %, CV15Gy >= 700 cc or Dmean.";
+    private const string Examples =
+        "Write it like D95% >= 57 Gy, D0.03cc <= 54 Gy, V20Gy <= 30 %, CV15Gy >= 700 cc or Dmean.";
 
     /// <summary>A goal with the default probability and priority, and its text in standard form.</summary>
     /// <exception cref="FormatException">The text is no goal. The message gives the cause and the remedy.</exception>
     public static ClinicalGoal Parse(string structure, string text)
     {
-        Match match = Goal().Match(string.Join(' ', text.Split(default(char[]), StringSplitOptions.RemoveEmptyEntries)));
+        Match match = Goal()
+            .Match(string.Join(' ', text.Split(default(char[]), StringSplitOptions.RemoveEmptyEntries)));
         if (!match.Success)
             throw new FormatException($"'{text}' is not a goal. {Examples}");
         string Part(string name) => match.Groups[name].Value.Trim();
@@ -31,7 +33,9 @@ internal static partial class GoalNotation
         (string number, string symbol) = QuantityText.Split(Part("limit"));
         Quantity value = QuantityText.Parse(number, symbol.Length > 0 ? symbol : bracket, units);
         if (bracket.Length > 0 && value.Unit != metric.ResultUnit)
-            throw new FormatException($"'{text}' asks for a value in {bracket} but has its limit in {symbol}. Use one unit.");
+            throw new FormatException(
+                $"'{text}' asks for a value in {bracket} but has its limit in {symbol}. Use one unit."
+            );
         if (metric.IsVolume)
             CheckVolume(value);
 
@@ -55,31 +59,37 @@ internal static partial class GoalNotation
             _ => "CV" + at,
         };
         if (limit is var (bound, value))
-            return $"{name} {(bound == Bound.AtLeast ? ">=" : "<=")} {QuantityText.Format(new Quantity(value, metric.ResultUnit))}";
-        return metric.ResultUnit == DefaultUnit(metric.Kind) ? name : $"{name}[{QuantityText.Symbol(metric.ResultUnit)}]";
+            return $"{name} {(bound == Bound.AtLeast ? ">=" : "<=")} "
+                + $"{QuantityText.Format(new Quantity(value, metric.ResultUnit))}";
+        return metric.ResultUnit == DefaultUnit(metric.Kind)
+            ? name
+            : $"{name}[{QuantityText.Symbol(metric.ResultUnit)}]";
     }
 
-    private static Unit DefaultUnit(MetricKind kind) => kind switch
-    {
-        MetricKind.VolumeAtLeast => Unit.Percent,
-        MetricKind.VolumeBelow => Unit.Cc,
-        _ => Unit.Gy,
-    };
+    private static Unit DefaultUnit(MetricKind kind) =>
+        kind switch
+        {
+            MetricKind.VolumeAtLeast => Unit.Percent,
+            MetricKind.VolumeBelow => Unit.Cc,
+            _ => Unit.Gy,
+        };
 
-    private static (MetricKind Kind, Quantity At) ReadMetric(string name, string number, string symbol) => name switch
-    {
-        "MEAN" => (MetricKind.Mean, default),
-        "MIN" => (MetricKind.Min, default),
-        "MAX" => (MetricKind.Max, default),
-        "V" => (MetricKind.VolumeAtLeast, QuantityText.Parse(number, symbol, Unit.Gy, Unit.Percent)),
-        "CV" => (MetricKind.VolumeBelow, QuantityText.Parse(number, symbol, Unit.Gy, Unit.Percent)),
-        _ => ReadDoseToVolume(isHottest: name == "D", number, symbol),
-    };
+    private static (MetricKind Kind, Quantity At) ReadMetric(string name, string number, string symbol) =>
+        name switch
+        {
+            "MEAN" => (MetricKind.Mean, default),
+            "MIN" => (MetricKind.Min, default),
+            "MAX" => (MetricKind.Max, default),
+            "V" => (MetricKind.VolumeAtLeast, QuantityText.Parse(number, symbol, Unit.Gy, Unit.Percent)),
+            "CV" => (MetricKind.VolumeBelow, QuantityText.Parse(number, symbol, Unit.Gy, Unit.Percent)),
+            _ => ReadDoseToVolume(isHottest: name == "D", number, symbol),
+        };
 
     private static (MetricKind Kind, Quantity At) ReadDoseToVolume(bool isHottest, string number, string symbol)
     {
         // D95 is a percentage by custom, but D0.03 and DC700 are more likely cc that lost their unit.
-        bool isPercentByCustom = symbol.Length == 0 && isHottest && QuantityText.Number(number) is 0 or (>= 1 and <= 100);
+        bool isPercentByCustom =
+            symbol.Length == 0 && isHottest && QuantityText.Number(number) is 0 or (>= 1 and <= 100);
         Quantity volume = QuantityText.Parse(number, isPercentByCustom ? "%" : symbol, Unit.Percent, Unit.Cc);
         CheckVolume(volume);
         return volume switch
@@ -93,21 +103,29 @@ internal static partial class GoalNotation
     private static void CheckVolume(Quantity volume)
     {
         if (volume is { Unit: Unit.Percent, Value: > 100 })
-            throw new FormatException($"{QuantityText.Format(volume)} is more than the whole structure. Use at most 100 %, or cc.");
+            throw new FormatException(
+                $"{QuantityText.Format(volume)} is more than the whole structure. Use at most 100 %, or cc."
+            );
     }
 
-    private static Bound ReadBound(string relation) => relation.Replace(" ", "") switch
-    {
-        ">=" or "≥" or "⩾" or ">" or "=>" => Bound.AtLeast,
-        "<=" or "≤" or "⩽" or "<" or "=<" => Bound.AtMost,
-        _ => throw new FormatException(
-            $"'{relation}' does not say whether the limit is an upper or a lower one; saving in a Windows code page does this "
-            + "to ≤ and ≥. Write <= or >=."),
-    };
+    private static Bound ReadBound(string relation) =>
+        relation.Replace(" ", "") switch
+        {
+            ">=" or "≥" or "⩾" or ">" or "=>" => Bound.AtLeast,
+            "<=" or "≤" or "⩽" or "<" or "=<" => Bound.AtMost,
+            _ => throw new FormatException(
+                $"'{relation}' does not say whether the limit is an upper or a lower one; "
+                    + $"saving in a Windows code page does this "
+                    + "to ≤ and ≥. Write <= or >=."
+            ),
+        };
 
     [GeneratedRegex(
-        @"^(?:(?:D[ _]?)?(?<kind>mean|min|max)|(?<kind>DC|CV|D|V)[ _]?(?<at>" + QuantityText.NumberPattern + @") ?(?<atUnit>[a-z%][a-z3³]{0,6})?)"
-        + @" ?(?:[\[(](?<resultUnit>[^\[\]<>=]{1,10})[\])])? ?(?:(?<relation>[<>=≤≥⩽⩾?](?: ?[<>=])?)(?<limit>.*))?$",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+        @"^(?:(?:D[ _]?)?(?<kind>mean|min|max)|(?<kind>DC|CV|D|V)[ _]?(?<at>"
+            + QuantityText.NumberPattern
+            + @") ?(?<atUnit>[a-z%][a-z3³]{0,6})?)"
+            + @" ?(?:[\[(](?<resultUnit>[^\[\]<>=]{1,10})[\])])? ?(?:(?<relation>[<>=≤≥⩽⩾?](?: ?[<>=])?)(?<limit>.*))?$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Goal();
 }

@@ -3,28 +3,34 @@ using System.Text.RegularExpressions;
 
 namespace Centile.Goals;
 
-/// <summary>Numbers and units as people type them. Mistakes are <see cref="FormatException"/>s that give the remedy.</summary>
+/// <summary>
+/// Numbers and units as people type them. Mistakes are <see cref="FormatException"/>s that give the remedy.
+/// </summary>
 internal static partial class QuantityText
 {
     /// <summary>An unsigned number with a decimal point or comma.</summary>
     public const string NumberPattern = "(?:[0-9]{1,12}(?:[.,][0-9]{0,20})?|[.,][0-9]{1,20})";
 
-    /// <summary>The unit that a symbol stands for, and the power of ten that converts to it; null for an unknown one.</summary>
-    public static (Unit Unit, int PowerOfTen)? UnitOf(string symbol) => symbol.Replace(" ", "").ToLowerInvariant() switch
-    {
-        "gy" or "gy(rbe)" or "gyrbe" or "gye" or "cge" => (Unit.Gy, 0),
-        "cgy" or "cgy(rbe)" or "cgyrbe" or "cgye" => (Unit.Gy, -2),
-        "cc" or "cm3" or "cm³" or "ml" => (Unit.Cc, 0),
-        "%" => (Unit.Percent, 0),
-        _ => null,
-    };
+    /// <summary>
+    /// The unit that a symbol stands for, and the power of ten that converts to it; null for an unknown one.
+    /// </summary>
+    public static (Unit Unit, int PowerOfTen)? UnitOf(string symbol) =>
+        symbol.Replace(" ", "").ToLowerInvariant() switch
+        {
+            "gy" or "gy(rbe)" or "gyrbe" or "gye" or "cge" => (Unit.Gy, 0),
+            "cgy" or "cgy(rbe)" or "cgyrbe" or "cgye" => (Unit.Gy, -2),
+            "cc" or "cm3" or "cm³" or "ml" => (Unit.Cc, 0),
+            "%" => (Unit.Percent, 0),
+            _ => null,
+        };
 
-    public static string Symbol(Unit unit) => unit switch
-    {
-        Unit.Gy => "Gy",
-        Unit.Cc => "cc",
-        _ => "%",
-    };
+    public static string Symbol(Unit unit) =>
+        unit switch
+        {
+            Unit.Gy => "Gy",
+            Unit.Cc => "cc",
+            _ => "%",
+        };
 
     /// <summary>Splits <c>-2 mm</c> into its number and its unit, which may be empty.</summary>
     public static (string Number, string Symbol) Split(string text)
@@ -32,7 +38,9 @@ internal static partial class QuantityText
         Match match = NumberAndUnit().Match(text.Trim().Replace('−', '-').Replace('–', '-'));
         return match.Success
             ? (match.Groups["number"].Value, match.Groups["unit"].Value)
-            : throw new FormatException($"'{text}' is not a number. Write digits with at most one decimal point, as in 1250.5.");
+            : throw new FormatException(
+                $"'{text}' is not a number. Write digits with at most one decimal point, as in 1250.5."
+            );
     }
 
     /// <summary>The number times a power of ten, rounded once, so that 1.53 % is exactly 0.0153.</summary>
@@ -40,7 +48,7 @@ internal static partial class QuantityText
     {
         if (GroupedByComma().IsMatch(text))
             throw Ambiguous(text);
-        return double.Parse(FormattableString.Invariant($"{text.Replace(',', '.')}e{powerOfTen}"), CultureInfo.InvariantCulture) + 0.0;
+        return double.Parse(Invariant($"{text.Replace(',', '.')}e{powerOfTen}"), CultureInfo.InvariantCulture) + 0.0;
     }
 
     /// <summary>A dose, volume or percentage in one of the allowed units.</summary>
@@ -59,22 +67,36 @@ internal static partial class QuantityText
         if (quantity.Value < 0)
             throw new FormatException($"{Format(quantity)} is negative. Give a value of 0 or more.");
         if (quantity is { Unit: Unit.Gy, Value: > Limits.DoseGy })
-            throw new FormatException($"{Format(quantity)} is above the limit of {Format(Limits.DoseGy)} Gy. Is it in cGy?");
+            throw new FormatException(
+                $"{Format(quantity)} is above the limit of {Format(Limits.DoseGy)} Gy. Is it in cGy?"
+            );
         return quantity;
     }
 
-    /// <summary>The shortest digits that read back as the same number, times a power of ten, and never with an exponent.</summary>
+    /// <summary>
+    /// The shortest digits that read back as the same number, times a power of ten, and never with an exponent.
+    /// </summary>
     public static string Format(double value, int powerOfTen = 0)
     {
-        decimal exact = decimal.Parse(value.ToString(CultureInfo.InvariantCulture), NumberStyles.Float, CultureInfo.InvariantCulture);
-        return (exact * (decimal)Math.Pow(10, powerOfTen)).ToString("0.####################", CultureInfo.InvariantCulture);
+        decimal exact = decimal.Parse(
+            value.ToString(CultureInfo.InvariantCulture),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture
+        );
+        return (exact * (decimal)Math.Pow(10, powerOfTen)).ToString(
+            "0.####################",
+            CultureInfo.InvariantCulture
+        );
     }
 
     public static string Format(Quantity quantity) => $"{Format(quantity.Value)} {Symbol(quantity.Unit)}";
 
-    private static FormatException Ambiguous(string number) => new(
-        $"{number} could mean {number.Replace(",", "").Replace(".", "")} or {number.Replace(',', '.').TrimEnd('0').TrimEnd('.')}. "
-        + "Write it without a thousands separator, or with fewer or more decimals.");
+    private static FormatException Ambiguous(string number) =>
+        new(
+            $"{number} could mean {number.Replace(",", "").Replace(".", "")} or "
+                + $"{number.Replace(',', '.').TrimEnd('0').TrimEnd('.')}. "
+                + "Write it without a thousands separator, or with fewer or more decimals."
+        );
 
     [GeneratedRegex(@"^(?<number>[-+]?" + NumberPattern + @")\s*(?<unit>(?:[^-+0-9.,'\s].*)?)\z")]
     private static partial Regex NumberAndUnit();

@@ -8,7 +8,9 @@ namespace Centile.Goals;
 /// <param name="PrescriptionGy">Null unless it is a target.</param>
 internal sealed record NamedRegion(string Name, Region Region, double? PrescriptionGy = null);
 
-/// <summary>A limit on the mean dose (no share), or on the least dose in the hottest share: 0 is Dmax and 1 is Dmin.</summary>
+/// <summary>
+/// A limit on the mean dose (no share), or on the least dose in the hottest share: 0 is Dmax and 1 is Dmin.
+/// </summary>
 internal sealed record DoseBound(Bound Bound, double LevelGy, double? HottestShare)
 {
     /// <summary>+1 when more dose is worse, −1 when less is.</summary>
@@ -27,14 +29,15 @@ internal sealed record DoseBound(Bound Bound, double LevelGy, double? HottestSha
 internal sealed record StructureGoal(ClinicalGoal Goal, NamedRegion Structure, DoseScale Scale, double ReferenceGy)
 {
     /// <summary>For a dose metric, the hottest share that it is read at; null for the mean.</summary>
-    public double? HottestShare => Metric.Kind switch
-    {
-        MetricKind.Max => 0,
-        MetricKind.Min => 1,
-        MetricKind.DoseToHottest => Math.Min(1, Share(Metric.At)),
-        MetricKind.DoseToColdest => Math.Max(0, 1 - Share(Metric.At)),
-        _ => null,
-    };
+    public double? HottestShare =>
+        Metric.Kind switch
+        {
+            MetricKind.Max => 0,
+            MetricKind.Min => 1,
+            MetricKind.DoseToHottest => Math.Min(1, Share(Metric.At)),
+            MetricKind.DoseToColdest => Math.Max(0, 1 - Share(Metric.At)),
+            _ => null,
+        };
 
     /// <summary>
     /// The goal as a limit on a dose. V20Gy ≤ 30 % holds in the same courses as D30% ≤ 20 Gy, and a dose has a gradient
@@ -67,15 +70,20 @@ internal sealed record StructureGoal(ClinicalGoal Goal, NamedRegion Structure, D
         if (!Metric.IsVolume)
         {
             // Smooth interpolation can dip a hair below zero where there is no dose.
-            double doseGy = Math.Max(0, HottestShare is { } hottest ? histogram.DoseToHottestGy(hottest) : histogram.MeanGy);
+            double doseGy = Math.Max(
+                0,
+                HottestShare is { } hottest ? histogram.DoseToHottestGy(hottest) : histogram.MeanGy
+            );
             return Metric.ResultUnit == Unit.Percent ? 100 * doseGy / ReferenceGy : doseGy;
         }
 
         double share = histogram.ShareAtLeast(Gy(Metric.At));
-        return (Metric.Kind == MetricKind.VolumeBelow ? 1 - share : share) * (Metric.ResultUnit == Unit.Percent ? 100 : Structure.Region.VolumeCc);
+        return (Metric.Kind == MetricKind.VolumeBelow ? 1 - share : share)
+            * (Metric.ResultUnit == Unit.Percent ? 100 : Structure.Region.VolumeCc);
     }
 
     private double Gy(Quantity dose) => dose.Unit == Unit.Percent ? dose.Value * ReferenceGy / 100 : dose.Value;
 
-    private double Share(Quantity volume) => volume.Value / (volume.Unit == Unit.Percent ? 100 : Structure.Region.VolumeCc);
+    private double Share(Quantity volume) =>
+        volume.Value / (volume.Unit == Unit.Percent ? 100 : Structure.Region.VolumeCc);
 }

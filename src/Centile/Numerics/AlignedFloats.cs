@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Centile.Numerics;
 
-/// <summary>Zeroed floats that start on a cache line. A 512-bit load that straddles two lines costs twice as much.</summary>
+/// <summary>
+/// Zeroed floats that start on a cache line. A 512-bit load that straddles two lines costs twice as much.
+/// </summary>
 internal sealed class AlignedFloats
 {
     private const int LineBytes = 64;

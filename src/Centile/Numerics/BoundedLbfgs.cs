@@ -18,7 +18,9 @@ internal interface IObjective
 /// </summary>
 /// <param name="lower">Least values.</param>
 /// <param name="upper">Greatest values.</param>
-/// <param name="scale">A step in each variable that matters about equally; its square is the first inverse Hessian.</param>
+/// <param name="scale">
+/// A step in each variable that matters about equally; its square is the first inverse Hessian.
+/// </param>
 internal sealed class BoundedLbfgs(double[] lower, double[] upper, double[] scale)
 {
     private const int Memory = 24;
@@ -41,7 +43,6 @@ internal sealed class BoundedLbfgs(double[] lower, double[] upper, double[] scal
                 half.CopyTo(all, i * scale.Length);
             return all;
         }
-
         set
         {
             pairs.Clear();
@@ -49,14 +50,22 @@ internal sealed class BoundedLbfgs(double[] lower, double[] upper, double[] scal
         }
     }
 
-    /// <summary>Improves <paramref name="variables"/> in place. The objective was last evaluated at the result.</summary>
+    /// <summary>
+    /// Improves <paramref name="variables"/> in place. The objective was last evaluated at the result.
+    /// </summary>
     /// <param name="objective">What to minimise.</param>
     /// <param name="variables">The start, inside the bounds.</param>
     /// <param name="iterations">The most steps to take.</param>
     /// <param name="isDone">Sees the value after each step, and may end the run.</param>
-    public (double Value, int Iterations) Minimize(IObjective objective, double[] variables, int iterations, Func<double, bool>? isDone = null)
+    public (double Value, int Iterations) Minimize(
+        IObjective objective,
+        double[] variables,
+        int iterations,
+        Func<double, bool>? isDone = null
+    )
     {
-        double[] gradient = new double[variables.Length], trial = new double[variables.Length];
+        double[] gradient = new double[variables.Length],
+            trial = new double[variables.Length];
         double value = objective.Value(variables);
         objective.Gradient(gradient);
         int taken = 0;
@@ -88,14 +97,17 @@ internal sealed class BoundedLbfgs(double[] lower, double[] upper, double[] scal
 
     private (double[] Step, double[] Change) NextPair()
     {
-        (double[], double[]) pair = pairs.Count < Memory ? (new double[scale.Length], new double[scale.Length]) : pairs[0];
+        (double[], double[]) pair =
+            pairs.Count < Memory ? (new double[scale.Length], new double[scale.Length]) : pairs[0];
         if (pairs.Count == Memory)
             pairs.RemoveAt(0);
         pairs.Add(pair);
         return pair;
     }
 
-    /// <summary>The lower value at <paramref name="trial"/>, or null when no step along the direction gives one.</summary>
+    /// <summary>
+    /// The lower value at <paramref name="trial"/>, or null when no step along the direction gives one.
+    /// </summary>
     private double? Search(IObjective objective, double[] variables, double value, double[] gradient, double[] trial)
     {
         double length = FindDirection(variables, gradient) ? 1 : FirstLength(value, gradient);
@@ -132,17 +144,23 @@ internal sealed class BoundedLbfgs(double[] lower, double[] upper, double[] scal
         return slope > 0 ? 0.4 * Math.Max(Math.Abs(value), 1e-12) / slope : 0;
     }
 
-    /// <summary>The two-loop recursion (Nocedal 1980) on the free variables. False when it had no pair to use.</summary>
+    /// <summary>
+    /// The two-loop recursion (Nocedal 1980) on the free variables. False when it had no pair to use.
+    /// </summary>
     private bool FindDirection(double[] variables, double[] gradient)
     {
         for (int i = 0; i < variables.Length; i++)
         {
-            isFree[i] = (variables[i] <= lower[i] && gradient[i] >= 0) || (variables[i] >= upper[i] && gradient[i] <= 0) ? 0 : 1;
+            isFree[i] =
+                (variables[i] <= lower[i] && gradient[i] >= 0) || (variables[i] >= upper[i] && gradient[i] <= 0)
+                    ? 0
+                    : 1;
             metric[i] = isFree[i] * scale[i] * scale[i];
             direction[i] = isFree[i] * gradient[i];
         }
 
-        Span<double> curvatures = stackalloc double[Memory], shares = stackalloc double[Memory];
+        Span<double> curvatures = stackalloc double[Memory],
+            shares = stackalloc double[Memory];
         double stretch = 0;
         for (int k = pairs.Count - 1; k >= 0; k--)
         {
@@ -174,7 +192,12 @@ internal sealed class BoundedLbfgs(double[] lower, double[] upper, double[] scal
                 continue;
             (double[] step, double[] change) = pairs[k];
             TensorPrimitives.Multiply(step, isFree, scratch);
-            TensorPrimitives.MultiplyAdd(scratch, shares[k] - TensorPrimitives.Dot<double>(change, direction) / curvatures[k], direction, direction);
+            TensorPrimitives.MultiplyAdd(
+                scratch,
+                shares[k] - TensorPrimitives.Dot<double>(change, direction) / curvatures[k],
+                direction,
+                direction
+            );
         }
 
         return true;

@@ -26,12 +26,9 @@ internal class Checkpoints
 
     public virtual void Save<T>(string key, T[] values)
         where T : unmanaged
-    {
-    }
+    { }
 
-    public virtual void Remove(string key)
-    {
-    }
+    public virtual void Remove(string key) { }
 
     /// <summary>What was kept under the key, or else the computed values, which are then kept.</summary>
     public T[] Keep<T>(string key, Func<T[]> compute)

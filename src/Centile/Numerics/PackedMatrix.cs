@@ -31,7 +31,8 @@ internal sealed class PackedMatrix
     public int PaddedRows => RoundUp(Rows, BandRows);
 
     /// <summary>The multiply-adds for each column of the right factor.</summary>
-    public long Work => spans.Take(PaddedRows / BandRows).Sum(span => (long)Math.Max(0, span.End - span.First) * BandRows);
+    public long Work =>
+        spans.Take(PaddedRows / BandRows).Sum(span => (long)Math.Max(0, span.End - span.First) * BandRows);
 
     public float this[int row, int column]
     {
@@ -61,7 +62,8 @@ internal sealed class PackedMatrix
 
     public void SetRow(int row, ReadOnlySpan<float> entries)
     {
-        int first = entries.IndexOfAnyExcept(0), end = entries.LastIndexOfAnyExcept(0) + 1;
+        int first = entries.IndexOfAnyExcept(0),
+            end = entries.LastIndexOfAnyExcept(0) + 1;
         if (end == 0)
             return;
         for (int column = first, offset = Offset(row, first); column < end; column++, offset += BandRows)
@@ -81,7 +83,9 @@ internal sealed class PackedMatrix
         }
     }
 
-    /// <summary>Writes this matrix times a panel of <see cref="PanelWidth"/> columns. Strides lead from row to row.</summary>
+    /// <summary>
+    /// Writes this matrix times a panel of <see cref="PanelWidth"/> columns. Strides lead from row to row.
+    /// </summary>
     public void Multiply(ReadOnlySpan<float> panel, int panelStride, Span<float> product, int productStride)
     {
         if (Vector512.IsHardwareAccelerated)
@@ -91,7 +95,12 @@ internal sealed class PackedMatrix
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Multiply<TSimd, TVector>(ReadOnlySpan<float> panel, int panelStride, Span<float> product, int productStride)
+    public void Multiply<TSimd, TVector>(
+        ReadOnlySpan<float> panel,
+        int panelStride,
+        Span<float> product,
+        int productStride
+    )
         where TSimd : ISimd<TVector>
         where TVector : struct
     {
@@ -109,21 +118,40 @@ internal sealed class PackedMatrix
                     panelStride,
                     end - first,
                     ref product[row * productStride + lane],
-                    productStride);
+                    productStride
+                );
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void MultiplyBand<TSimd, TVector>(ref float band, ref float panel, nint panelStride, int steps, ref float product, nint productStride)
+    private static void MultiplyBand<TSimd, TVector>(
+        ref float band,
+        ref float panel,
+        nint panelStride,
+        int steps,
+        ref float product,
+        nint productStride
+    )
         where TSimd : ISimd<TVector>
         where TVector : struct
     {
-        TVector a0 = default, a1 = default, a2 = default, a3 = default, a4 = default, a5 = default;
-        TVector b0 = default, b1 = default, b2 = default, b3 = default, b4 = default, b5 = default;
+        TVector a0 = default,
+            a1 = default,
+            a2 = default,
+            a3 = default,
+            a4 = default,
+            a5 = default;
+        TVector b0 = default,
+            b1 = default,
+            b2 = default,
+            b3 = default,
+            b4 = default,
+            b5 = default;
         for (nint left = 0, right = 0; steps > 0; steps--, left += BandRows, right += panelStride)
         {
-            TVector a = TSimd.Load(ref panel, right), b = TSimd.Load(ref panel, right + TSimd.Count);
+            TVector a = TSimd.Load(ref panel, right),
+                b = TSimd.Load(ref panel, right + TSimd.Count);
             TVector weight = TSimd.Broadcast(Unsafe.Add(ref band, left));
             a0 = TSimd.MultiplyAdd(weight, a, a0);
             b0 = TSimd.MultiplyAdd(weight, b, b0);

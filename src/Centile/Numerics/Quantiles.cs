@@ -11,10 +11,12 @@ internal static class Quantiles
     }
 
     /// <summary>The greatest of the values that at least <paramref name="share"/> of them reach.</summary>
-    public static double Lower(IEnumerable<double> values, double share) => -Upper(values.Select(value => -value), share);
+    public static double Lower(IEnumerable<double> values, double share) =>
+        -Upper(values.Select(value => -value), share);
 
     /// <summary>Where <see cref="Upper"/> lies among sorted values.</summary>
-    public static int Rank(int count, double share) => Math.Clamp((int)Math.Ceiling(share * count - 1e-9) - 1, 0, count - 1);
+    public static int Rank(int count, double share) =>
+        Math.Clamp((int)Math.Ceiling(share * count - 1e-9) - 1, 0, count - 1);
 
     /// <summary>
     /// The value at which the weight, summed from the greatest value down, passes <paramref name="weightAbove"/>, and
@@ -33,7 +35,8 @@ internal static class Quantiles
                 continue;
             }
 
-            int reached = above + MoveToFront(values[above..], weights[above..], MathF.BitDecrement(pivot), out double tied);
+            int reached =
+                above + MoveToFront(values[above..], weights[above..], MathF.BitDecrement(pivot), out double tied);
             if (heavier + tied > weightAbove || reached == values.Length)
                 return (pivot, tied > 0 ? (float)Math.Max(0, (heavier + tied - weightAbove) / tied) : 0);
             weightAbove -= heavier + tied;

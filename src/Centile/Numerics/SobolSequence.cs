@@ -1,6 +1,8 @@
 namespace Centile.Numerics;
 
-/// <summary>Four dimensions of Sobol's sequence with Owen's nested scrambling: evenly spread, yet each point is uniform.</summary>
+/// <summary>
+/// Four dimensions of Sobol's sequence with Owen's nested scrambling: evenly spread, yet each point is uniform.
+/// </summary>
 internal static class SobolSequence
 {
     // The primitive polynomials x + 1, x² + x + 1 and x³ + x + 1, with the starting values of Joe and Kuo (2008).
@@ -20,7 +22,8 @@ internal static class SobolSequence
             plain ^= (index >> bit & 1) == 0 ? 0 : Directions[dimension][bit];
 
         // Each digit flips by a hash of the digits above it; the marker bit keeps prefixes of different lengths apart.
-        ulong key = RandomStream.Mix(scramble + (ulong)dimension), marked = 1ul << 32 | plain;
+        ulong key = RandomStream.Mix(scramble + (ulong)dimension),
+            marked = 1ul << 32 | plain;
         uint scrambled = plain;
         for (int bit = 0; bit < 32; bit++)
             scrambled ^= (uint)(RandomStream.Mix(key + (marked >> bit + 1)) & 1) << bit;
@@ -33,9 +36,10 @@ internal static class SobolSequence
         int degree = initial.Length;
         for (int bit = 0; bit < 32; bit++)
         {
-            directions[bit] = bit < degree
-                ? initial[bit] << 31 - bit
-                : lags.Aggregate(directions[bit - degree] >> degree, (sum, lag) => sum ^ directions[bit - lag]);
+            directions[bit] =
+                bit < degree
+                    ? initial[bit] << 31 - bit
+                    : lags.Aggregate(directions[bit - degree] >> degree, (sum, lag) => sum ^ directions[bit - lag]);
         }
 
         return directions;

@@ -1,6 +1,8 @@
 namespace Centile.Optimization;
 
-/// <summary>Whether probabilistic functions must do well in the same courses (Fredriksson et al. 2025, section 2.3).</summary>
+/// <summary>
+/// Whether probabilistic functions must do well in the same courses (Fredriksson et al. 2025, section 2.3).
+/// </summary>
 internal enum Coupling
 {
     /// <summary>Q(f + g) for the objectives; each constraint picks its own courses.</summary>

@@ -9,11 +9,20 @@ namespace Centile.Optimization;
 /// <summary>Each goal's excess in Gy in each calibration course, for a deliverable plan.</summary>
 internal delegate double[][] Calibration(IPlanDose plan, IReadOnlyList<GoalTerm> goals);
 
-/// <summary>Plans from the goals alone: each is a constraint on its own metric, in order of priority, and the rest is preference.</summary>
+/// <summary>
+/// Plans from the goals alone: each is a constraint on its own metric, in order of priority, and the rest is
+/// preference.
+/// </summary>
 internal sealed class GoalOptimizer(
-    IReadOnlyList<Requirement> requirements, IReadOnlyList<Term> preferences, Calibration calibration,
-    IReadOnlyList<Term> firstFit, CourseWeights courses, int iterationLimit, Workers workers, IProgress<PlanningProgress>? progress)
-    : StagedOptimizer(firstFit, courses, iterationLimit, workers, progress)
+    IReadOnlyList<Requirement> requirements,
+    IReadOnlyList<Term> preferences,
+    Calibration calibration,
+    IReadOnlyList<Term> firstFit,
+    CourseWeights courses,
+    int iterationLimit,
+    Workers workers,
+    IProgress<PlanningProgress>? progress
+) : StagedOptimizer(firstFit, courses, iterationLimit, workers, progress)
 {
     private const int RoundIterations = 20;
     private const int LeastFirstRounds = 3;
@@ -22,38 +31,65 @@ internal sealed class GoalOptimizer(
     private const double SettledChange = 0.01;
 
     // In percent of the prescription.
-    private const double Tolerance = 0.1, RoomBeyondDoubt = 5;
+    private const double Tolerance = 0.1,
+        RoomBeyondDoubt = 5;
 
-    // A priority may pull this many times harder than all lower ones together and the preferences, which pull with about 1.
+    // A priority may pull this many times harder than all lower ones together and the preferences, which pull with
+    // about 1.
     private const double PriorityRatio = 20;
 
     private readonly Multiplier[] multipliers =
-        [.. requirements.OrderByDescending(requirement => requirement.Priority).Select(requirement => new Multiplier(requirement))];
+    [
+        .. requirements
+            .OrderByDescending(requirement => requirement.Priority)
+            .Select(requirement => new Multiplier(requirement)),
+    ];
     private readonly GoalTerm[] goals = [.. requirements.SelectMany(requirement => requirement.Members)];
     private readonly Workers workers = workers;
     private int calibrations;
 
     /// <summary>The goal that holds and costs the plan most; null when none costs anything.</summary>
     public StructureGoal? LimitingGoal =>
-        Limiting?.Requirement.Members.MaxBy(member => member.Term.Values.Average() / member.PercentGy + member.Offset)?.Goal;
+        Limiting
+            ?.Requirement.Members.MaxBy(member => member.Term.Values.Average() / member.PercentGy + member.Offset)
+            ?.Goal;
 
-    /// <summary>For each goal that binds or was given up, the goals that pull against it, the strongest first.</summary>
+    /// <summary>
+    /// For each goal that binds or was given up, the goals that pull against it, the strongest first.
+    /// </summary>
     public Dictionary<StructureGoal, string[]> Conflicts { get; } = [];
 
     protected override IReadOnlyList<Term> Terms => [.. goals.Select(goal => goal.Term), .. preferences];
 
     protected override IReadOnlyList<ConstraintReport> Constraints =>
-        [.. requirements.Select(held => new ConstraintReport(held.Name, held.Excess * held.Members[0].PercentGy, !Holds(held)))];
+        [
+            .. requirements.Select(held => new ConstraintReport(
+                held.Name,
+                held.Excess * held.Members[0].PercentGy,
+                !Holds(held)
+            )),
+        ];
 
-    /// <summary>A weak force can swing to zero in the last round, so a requirement that is still at its limit counts by its recent one.</summary>
-    private Multiplier? Limiting => multipliers
-        .Where(held => !held.IsGivenUp && Holds(held.Requirement))
-        .Where(held => held.Force > 0 || (held.RecentForce > 0 && held.Requirement.Excess > -5 * Tolerance))
-        .OrderByDescending(held => held.Force).ThenByDescending(held => held.RecentForce).FirstOrDefault();
+    /// <summary>
+    /// A weak force can swing to zero in the last round, so a requirement that is still at its limit counts by its
+    /// recent one.
+    /// </summary>
+    private Multiplier? Limiting =>
+        multipliers
+            .Where(held => !held.IsGivenUp && Holds(held.Requirement))
+            .Where(held => held.Force > 0 || (held.RecentForce > 0 && held.Requirement.Excess > -5 * Tolerance))
+            .OrderByDescending(held => held.Force)
+            .ThenByDescending(held => held.RecentForce)
+            .FirstOrDefault();
 
     protected override double Combine() => Sum(preferences) + multipliers.Sum(held => held.Cost());
 
-    protected override void Solve(OptimizationStage stage, PlanObjective objective, BoundedLbfgs solver, double[] variables)
+    protected override void Solve(
+        OptimizationStage stage,
+        PlanObjective objective,
+        BoundedLbfgs solver,
+        double[] variables
+    )
     {
         Align(objective);
         SetCeilings();
@@ -71,10 +107,18 @@ internal sealed class GoalOptimizer(
             SetCeilings();
 
             // The Lagrangian, which does not swing when a requirement overshoots one way or the other.
-            double cost = preferences.Sum(term => term.States[0].Value) + multipliers.Sum(held => held.Force * held.Requirement.Excess);
+            double cost =
+                preferences.Sum(term => term.States[0].Value)
+                + multipliers.Sum(held => held.Force * held.Requirement.Excess);
             Record(cost, Constraints.Select(constraint => constraint.ExcessGy).DefaultIfEmpty().Max());
-            bool areHeld = multipliers.All(held => held.IsGivenUp || held.Force == 0 || Math.Abs(held.Requirement.Excess) <= Tolerance);
-            if (areHeld && round >= (IsFirstStage ? LeastFirstRounds : 1) && Math.Abs(last - cost) <= SettledChange * cost)
+            bool areHeld = multipliers.All(held =>
+                held.IsGivenUp || held.Force == 0 || Math.Abs(held.Requirement.Excess) <= Tolerance
+            );
+            if (
+                areHeld
+                && round >= (IsFirstStage ? LeastFirstRounds : 1)
+                && Math.Abs(last - cost) <= SettledChange * cost
+            )
                 Reason = multipliers.Any(held => held.IsGivenUp) ? StopReason.ConstraintsNotMet : StopReason.Converged;
             last = cost;
         }
@@ -85,14 +129,23 @@ internal sealed class GoalOptimizer(
         Land(stage, objective, variables);
     }
 
-    /// <summary>Calibration may accept a plan that is a little short of the aim, which lies above the request.</summary>
-    private static bool Holds(Requirement requirement) => requirement.Excess <= (requirement.IsSafe ? 5 * Tolerance : Tolerance);
+    /// <summary>
+    /// Calibration may accept a plan that is a little short of the aim, which lies above the request.
+    /// </summary>
+    private static bool Holds(Requirement requirement) =>
+        requirement.Excess <= (requirement.IsSafe ? 5 * Tolerance : Tolerance);
 
     private void SetCeilings()
     {
         foreach (Multiplier held in multipliers)
-            held.Ceiling = PriorityRatio * (1 + multipliers.Where(other => other.Requirement.Priority > held.Requirement.Priority)
-                .Sum(other => other.Force));
+            held.Ceiling =
+                PriorityRatio
+                * (
+                    1
+                    + multipliers
+                        .Where(other => other.Requirement.Priority > held.Requirement.Priority)
+                        .Sum(other => other.Force)
+                );
     }
 
     /// <summary>Reads every goal without smoothing from the last forward pass.</summary>
@@ -123,28 +176,42 @@ internal sealed class GoalOptimizer(
 
     private void Calibrate(OptimizationStage stage, double[] variables)
     {
-        Requirement[] close = [.. requirements.Where(requirement => requirement.Excess > -RoomBeyondDoubt || !requirement.IsSafe)];
+        Requirement[] close =
+        [
+            .. requirements.Where(requirement => requirement.Excess > -RoomBeyondDoubt || !requirement.IsSafe),
+        ];
         if (stage.Deliver is null || close.Length == 0)
             return;
         GoalTerm[] members = [.. close.SelectMany(requirement => requirement.Members)];
         IPlanDose plan = stage.Deliver(variables);
         Lazy<double[][]> found = new(() => calibration(plan, members));
 
-        // A sampling engine builds on its earlier doses, so a resumed run must ask it again. It keeps checkpoints of its own.
+        // A sampling engine builds on its earlier doses, so a resumed run must ask it again. It keeps checkpoints of
+        // its own.
         Checkpoints kept = plan.SampledParts.Count > 0 ? Checkpoints.None : workers.Checkpoints;
-        double[][] excessesGy = [.. members.Select((_, i) => kept.Keep($"calibration-{++calibrations}", () => found.Value[i]))];
+        double[][] excessesGy =
+        [
+            .. members.Select((_, i) => kept.Keep($"calibration-{++calibrations}", () => found.Value[i])),
+        ];
         foreach (Requirement requirement in close)
-            requirement.Calibrate([.. requirement.Members.Select(member => excessesGy[Array.IndexOf(members, member)])]);
+            requirement.Calibrate([
+                .. requirement.Members.Select(member => excessesGy[Array.IndexOf(members, member)]),
+            ]);
     }
 
     /// <summary>
     /// One point of probability can be a hundredth of a gray, finer than the rounds settle. So the last steps leave the
-    /// preferences out and only bring the binding requirements to zero: a small least-squares problem, and a small move.
+    /// preferences out and only bring the binding requirements to zero: a small least-squares problem, and a small
+    /// move.
     /// </summary>
     private void Land(OptimizationStage stage, PlanObjective objective, double[] variables)
     {
         Requirement[] reachable =
-            [.. multipliers.Where(held => !held.IsGivenUp && held.Requirement.Excess < 5 * Tolerance).Select(held => held.Requirement)];
+        [
+            .. multipliers
+                .Where(held => !held.IsGivenUp && held.Requirement.Excess < 5 * Tolerance)
+                .Select(held => held.Requirement),
+        ];
         Landing landing = new(reachable, Limiting?.Requirement);
         (objective.Combine, objective.Penalty) = (landing.Cost, null);
         (double[] Variables, double Shortfall) best = (variables, double.PositiveInfinity);
@@ -172,24 +239,46 @@ internal sealed class GoalOptimizer(
         Calibrate(stage, variables);
     }
 
-    /// <summary>At a solution the forces balance, so a goal is held back by those whose gradient opposes its own.</summary>
+    /// <summary>
+    /// At a solution the forces balance, so a goal is held back by those whose gradient opposes its own.
+    /// </summary>
     private void FindConflicts(OptimizationStage stage, PlanObjective objective, double[] variables)
     {
-        Dictionary<Multiplier, double[]> forces = multipliers.Where(held => held.Force > 0).ToDictionary(held => held, held =>
-        {
-            double[] force = new double[variables.Length];
-            objective.ClearSlopes();
-            held.Requirement.Evaluate(_ => held.Force);
-            objective.Gradient(force);
-            return force.Select((value, i) => variables[i] > stage.Lower[i] && variables[i] < stage.Upper[i] ? value * (stage.Scale?[i] ?? 1) : 0).ToArray();
-        });
+        Dictionary<Multiplier, double[]> forces = multipliers
+            .Where(held => held.Force > 0)
+            .ToDictionary(
+                held => held,
+                held =>
+                {
+                    double[] force = new double[variables.Length];
+                    objective.ClearSlopes();
+                    held.Requirement.Evaluate(_ => held.Force);
+                    objective.Gradient(force);
+                    return force
+                        .Select(
+                            (value, i) =>
+                                variables[i] > stage.Lower[i] && variables[i] < stage.Upper[i]
+                                    ? value * (stage.Scale?[i] ?? 1)
+                                    : 0
+                        )
+                        .ToArray();
+                }
+            );
         foreach (Multiplier held in forces.Keys)
         {
             double own = TensorPrimitives.SumOfSquares<double>(forces[held]);
             string[] opponents =
             [
-                .. forces.Select(other => (other.Key.Requirement.Name, Share: -TensorPrimitives.Dot<double>(other.Value, forces[held]) / own))
-                    .Where(other => other.Share > 0.1).OrderByDescending(other => other.Share).Select(other => other.Name),
+                .. forces
+                    .Select(other =>
+                        (
+                            other.Key.Requirement.Name,
+                            Share: -TensorPrimitives.Dot<double>(other.Value, forces[held]) / own
+                        )
+                    )
+                    .Where(other => other.Share > 0.1)
+                    .OrderByDescending(other => other.Share)
+                    .Select(other => other.Name),
             ];
             foreach (GoalTerm member in held.Requirement.Members)
                 Conflicts[member.Goal] = opponents;

@@ -8,7 +8,8 @@ namespace Centile.Optimization;
 internal sealed class GoalTerm
 {
     // In percent of the prescription: wide enough that many points share the gradient, narrow against a penumbra.
-    private const double ExtremeSoftness = 0.4, QuantileSoftness = 1;
+    private const double ExtremeSoftness = 0.4,
+        QuantileSoftness = 1;
 
     public GoalTerm(StructureGoal goal, DoseBound bound, SamplePoints points, bool isNominal)
     {
@@ -18,8 +19,16 @@ internal sealed class GoalTerm
         IDoseFunction function = bound.HottestShare switch
         {
             null => new LinearDose([.. shares.Select(share => bound.Sign * share)]),
-            <= 0 or >= 1 when bound.HottestShare <= 0 == bound.Sign > 0 => new SoftExtreme(bound.Sign, (float)(ExtremeSoftness * PercentGy)),
-            { } share => new SoftQuantile(shares, Math.Clamp(share, 1e-4, 1 - 1e-4), bound.Sign, (float)(QuantileSoftness * PercentGy)),
+            <= 0 or >= 1 when bound.HottestShare <= 0 == bound.Sign > 0 => new SoftExtreme(
+                bound.Sign,
+                (float)(ExtremeSoftness * PercentGy)
+            ),
+            { } share => new SoftQuantile(
+                shares,
+                Math.Clamp(share, 1e-4, 1 - 1e-4),
+                bound.Sign,
+                (float)(QuantileSoftness * PercentGy)
+            ),
         };
         Term = new(points, goal.Scale, function, isNominal);
     }
@@ -39,7 +48,9 @@ internal sealed class GoalTerm
     /// <summary>From the smooth function's value to the excess that calibration would find.</summary>
     public double Offset { get; set; }
 
-    /// <summary>From the optimiser's unsmoothed excess to calibration's: other courses, points, grid and engine.</summary>
+    /// <summary>
+    /// From the optimiser's unsmoothed excess to calibration's: other courses, points, grid and engine.
+    /// </summary>
     public double CalibrationGap { get; set; }
 
     public double[] SmoothValues => [.. Term.States.Select(state => state.Value / PercentGy)];

@@ -3,7 +3,9 @@ using Centile.Numerics;
 
 namespace Centile.Optimization;
 
-/// <summary>A smooth cost on the variables alone, such as for leaf travel. It adds its gradient and returns its value.</summary>
+/// <summary>
+/// A smooth cost on the variables alone, such as for leaf travel. It adds its gradient and returns its value.
+/// </summary>
 internal delegate double VariablePenalty(double[] variables, double[] gradient);
 
 /// <summary>One stage of a technique's way to a deliverable plan.</summary>
@@ -14,7 +16,9 @@ internal delegate double VariablePenalty(double[] variables, double[] gradient);
 /// <param name="Share">The stage's share of the iterations; the shares of a technique sum to 1.</param>
 internal sealed record OptimizationStage(IDoseModel Model, double[] Start, double[] Lower, double[] Upper, double Share)
 {
-    /// <summary>A step in each variable that changes the dose about equally; null when they are alike already.</summary>
+    /// <summary>
+    /// A step in each variable that changes the dose about equally; null when they are alike already.
+    /// </summary>
     public double[]? Scale { get; init; }
 
     /// <summary>Added to the objective, in which a dose error of 1 % of the prescription at weight 1 costs 1.</summary>
@@ -29,7 +33,10 @@ internal sealed record OptimizationStage(IDoseModel Model, double[] Start, doubl
     public BoundedLbfgs NewSolver() => new(Lower, Upper, Scale ?? [.. Start.Select(_ => 1.0)]);
 }
 
-/// <summary>Solves the protocol's problem on whatever variables a technique brings, carrying its multipliers from stage to stage.</summary>
+/// <summary>
+/// Solves the protocol's problem on whatever variables a technique brings, carrying its multipliers from stage to
+/// stage.
+/// </summary>
 internal interface IPlanOptimizer
 {
     double[] Optimize(OptimizationStage stage);

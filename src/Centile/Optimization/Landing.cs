@@ -1,8 +1,12 @@
 namespace Centile.Optimization;
 
-/// <summary>The cost of the last small steps, which bring requirements that nearly hold to where calibration wants them.</summary>
+/// <summary>
+/// The cost of the last small steps, which bring requirements that nearly hold to where calibration wants them.
+/// </summary>
 /// <param name="requirements">Those that were not given up.</param>
-/// <param name="limiting">The one that costs the plan most. It alone is also pulled back when it has too much room.</param>
+/// <param name="limiting">
+/// The one that costs the plan most. It alone is also pulled back when it has too much room.
+/// </param>
 internal sealed class Landing(Requirement[] requirements, Requirement? limiting)
 {
     // In percent of the prescription.
@@ -10,7 +14,10 @@ internal sealed class Landing(Requirement[] requirements, Requirement? limiting)
     private const int AttemptsForAll = 4;
     private const double Progress = 0.7;
 
-    private readonly Dictionary<Requirement, double> overshoots = requirements.ToDictionary(requirement => requirement, _ => 0.0);
+    private readonly Dictionary<Requirement, double> overshoots = requirements.ToDictionary(
+        requirement => requirement,
+        _ => 0.0
+    );
     private Dictionary<Requirement, double> lastExcesses = [];
     private double worstMiss;
 
@@ -18,11 +25,15 @@ internal sealed class Landing(Requirement[] requirements, Requirement? limiting)
     public bool IsDone => worstMiss < Tolerance;
 
     /// <summary>At the last calibration.</summary>
-    public bool IsGood => overshoots.Keys.All(requirement => requirement.IsSafe) && !(limiting is { IsSlack: true } && overshoots.ContainsKey(limiting));
+    public bool IsGood =>
+        overshoots.Keys.All(requirement => requirement.IsSafe)
+        && !(limiting is { IsSlack: true } && overshoots.ContainsKey(limiting));
 
     /// <summary>Orders calibrated plans: a miss counts far more than any of a later priority.</summary>
-    public double Shortfall => requirements.Where(requirement => !requirement.IsSafe)
-        .Sum(requirement => Math.Pow(Weight(requirement), 5) * (Tolerance + Math.Abs(requirement.Excess)));
+    public double Shortfall =>
+        requirements
+            .Where(requirement => !requirement.IsSafe)
+            .Sum(requirement => Math.Pow(Weight(requirement), 5) * (Tolerance + Math.Abs(requirement.Excess)));
 
     /// <summary>Adds its slopes to the terms.</summary>
     public double Cost()
@@ -31,8 +42,12 @@ internal sealed class Landing(Requirement[] requirements, Requirement? limiting)
         double cost = 0;
         foreach ((Requirement requirement, double overshoot) in overshoots)
         {
-            double Stiffness(double miss) => miss > 0 ? Weight(requirement) : requirement == limiting ? 1 : 0;
-            double miss = requirement.Evaluate(excess => 2 * Stiffness(excess + overshoot) * (excess + overshoot)) + overshoot;
+            double Stiffness(double miss) =>
+                miss > 0 ? Weight(requirement)
+                : requirement == limiting ? 1
+                : 0;
+            double miss =
+                requirement.Evaluate(excess => 2 * Stiffness(excess + overshoot) * (excess + overshoot)) + overshoot;
             worstMiss = Math.Max(worstMiss, Stiffness(miss) > 0 ? Math.Abs(miss) : 0);
             cost += Stiffness(miss) * miss * miss;
         }
@@ -49,9 +64,14 @@ internal sealed class Landing(Requirement[] requirements, Requirement? limiting)
 
         // What the steps do not bring closer is at the edge of the possible, and must not cost an earlier priority.
         int first = requirements.Min(requirement => requirement.Priority);
-        foreach (Requirement stuck in requirements.Where(requirement => !requirement.IsSafe && requirement.Priority > first))
+        foreach (
+            Requirement stuck in requirements.Where(requirement => !requirement.IsSafe && requirement.Priority > first)
+        )
         {
-            if (attempt >= AttemptsForAll || (attempt > 1 && lastExcesses[stuck] > 0 && stuck.Excess > Progress * lastExcesses[stuck]))
+            if (
+                attempt >= AttemptsForAll
+                || (attempt > 1 && lastExcesses[stuck] > 0 && stuck.Excess > Progress * lastExcesses[stuck])
+            )
                 overshoots.Remove(stuck);
         }
 
@@ -59,5 +79,14 @@ internal sealed class Landing(Requirement[] requirements, Requirement? limiting)
     }
 
     private double Weight(Requirement requirement) =>
-        Math.Pow(4, Math.Min(4, requirements.Select(other => other.Priority).Distinct().Count(priority => priority > requirement.Priority)));
+        Math.Pow(
+            4,
+            Math.Min(
+                4,
+                requirements
+                    .Select(other => other.Priority)
+                    .Distinct()
+                    .Count(priority => priority > requirement.Priority)
+            )
+        );
 }

@@ -28,7 +28,8 @@ internal sealed class Multiplier(Requirement requirement)
     /// <summary>The cost now. Adds its slopes to the terms.</summary>
     public double Cost()
     {
-        double excess = Requirement.Evaluate(ForceAt), force = ForceAt(excess);
+        double excess = Requirement.Evaluate(ForceAt),
+            force = ForceAt(excess);
         return force * excess - (force - Force) * (force - Force) / (2 * stiffness);
     }
 

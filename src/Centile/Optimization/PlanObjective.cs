@@ -18,8 +18,14 @@ internal sealed class PlanObjective : IObjective
         bool isNominalOnly = courses is { Count: 1, Grid: { ShiftsMm: [{ Length: 0 }], RangeErrors: [0] } };
         Banks =
         [
-            .. terms.GroupBy(term => term.IsNominal || isNominalOnly)
-                .Select(members => new TermBank(members, members.Key ? CourseWeights.Nominal : courses, stage.Model, workers)),
+            .. terms
+                .GroupBy(term => term.IsNominal || isNominalOnly)
+                .Select(members => new TermBank(
+                    members,
+                    members.Key ? CourseWeights.Nominal : courses,
+                    stage.Model,
+                    workers
+                )),
         ];
     }
 
@@ -45,7 +51,11 @@ internal sealed class PlanObjective : IObjective
     public void Gradient(double[] gradient)
     {
         penaltyGradient.CopyTo(gradient, 0);
-        foreach (TermBank bank in Banks.Where(bank => bank.Groups.Any(group => group.Terms.Any(term => term.Slopes.Any(slope => slope != 0)))))
+        foreach (
+            TermBank bank in Banks.Where(bank =>
+                bank.Groups.Any(group => group.Terms.Any(term => term.Slopes.Any(slope => slope != 0)))
+            )
+        )
             bank.AddGradient(gradient);
     }
 

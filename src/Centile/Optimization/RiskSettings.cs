@@ -18,11 +18,12 @@ internal enum RiskKind
 /// <param name="HasConvexStart">Whether the first rounds use CVaR throughout.</param>
 internal sealed record RiskSettings(RiskKind Kind, double Power, Coupling Coupling, bool HasConvexStart)
 {
-    public RiskMeasure Measure(RiskKind kind, double percentile) => kind switch
-    {
-        RiskKind.LogSumExp => new TrimmedLogSumExp(percentile, Power),
-        RiskKind.Cvar => new ConditionalValueAtRisk(percentile),
-        RiskKind.Expected => new TrimmedPowerMean(1, 1),
-        _ => new TrimmedPowerMean(percentile, Power),
-    };
+    public RiskMeasure Measure(RiskKind kind, double percentile) =>
+        kind switch
+        {
+            RiskKind.LogSumExp => new TrimmedLogSumExp(percentile, Power),
+            RiskKind.Cvar => new ConditionalValueAtRisk(percentile),
+            RiskKind.Expected => new TrimmedPowerMean(1, 1),
+            _ => new TrimmedPowerMean(percentile, Power),
+        };
 }

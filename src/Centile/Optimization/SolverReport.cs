@@ -8,7 +8,9 @@ internal enum StopReason
     /// <summary>The iterations ran out first.</summary>
     IterationLimit,
 
-    /// <summary>Constraints stay violated at the largest penalty: they conflict, or the beams cannot meet them.</summary>
+    /// <summary>
+    /// Constraints stay violated at the largest penalty: they conflict, or the beams cannot meet them.
+    /// </summary>
     ConstraintsNotMet,
 }
 
@@ -27,4 +29,5 @@ internal sealed record SolverReport(
     int Evaluations,
     double Objective,
     IReadOnlyList<ConstraintReport> Constraints,
-    IReadOnlyList<SolverRound> History);
+    IReadOnlyList<SolverRound> History
+);

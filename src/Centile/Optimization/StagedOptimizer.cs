@@ -3,20 +3,33 @@ using Centile.Uncertainty;
 
 namespace Centile.Optimization;
 
-/// <summary>What both formulations share: a first fit on the nominal dose, the iteration budget, progress and the report.</summary>
-/// <param name="firstFit">Nominal terms whose sum gives a sensible dose from any start, at a fraction of the cost.</param>
+/// <summary>
+/// What both formulations share: a first fit on the nominal dose, the iteration budget, progress and the report.
+/// </summary>
+/// <param name="firstFit">
+/// Nominal terms whose sum gives a sensible dose from any start, at a fraction of the cost.
+/// </param>
 /// <param name="courses">What the terms that are not nominal see.</param>
 /// <param name="iterationLimit">Over all stages.</param>
 /// <param name="workers">The threads.</param>
 /// <param name="progress">Told after each iteration.</param>
 internal abstract class StagedOptimizer(
-    IReadOnlyList<Term> firstFit, CourseWeights courses, int iterationLimit, Workers workers, IProgress<PlanningProgress>? progress) : IPlanOptimizer
+    IReadOnlyList<Term> firstFit,
+    CourseWeights courses,
+    int iterationLimit,
+    Workers workers,
+    IProgress<PlanningProgress>? progress
+) : IPlanOptimizer
 {
     private const int FirstFitIterations = 150;
 
     private readonly List<SolverRound> history = [];
-    private double shareDone, stageShare;
-    private int iterations, evaluations, descents, stageStart;
+    private double shareDone,
+        stageShare;
+    private int iterations,
+        evaluations,
+        descents,
+        stageStart;
 
     public SolverReport Report => new(Reason, iterations, evaluations, history[^1].Objective, Constraints, history);
 
@@ -55,23 +68,38 @@ internal abstract class StagedOptimizer(
     }
 
     /// <summary>The plain sum of nominal terms, with their slopes.</summary>
-    protected static double Sum(IEnumerable<Term> nominalTerms) => nominalTerms.Sum(term =>
-    {
-        term.Slopes[0] += 1;
-        return term.States[0].Value;
-    });
+    protected static double Sum(IEnumerable<Term> nominalTerms) =>
+        nominalTerms.Sum(term =>
+        {
+            term.Slopes[0] += 1;
+            return term.States[0].Value;
+        });
 
     /// <inheritdoc cref="PlanObjective.Combine"/>
     protected abstract double Combine();
 
     /// <summary>Improves the variables in place, in rounds.</summary>
-    protected abstract void Solve(OptimizationStage stage, PlanObjective objective, BoundedLbfgs solver, double[] variables);
+    protected abstract void Solve(
+        OptimizationStage stage,
+        PlanObjective objective,
+        BoundedLbfgs solver,
+        double[] variables
+    );
 
-    /// <summary>One run of the solver, and a checkpoint. It leaves the terms measured at the result, in bases fitted to it.</summary>
-    protected void Descend(BoundedLbfgs solver, PlanObjective objective, double[] variables, int steps, Func<double, bool>? isDone = null)
+    /// <summary>
+    /// One run of the solver, and a checkpoint. It leaves the terms measured at the result, in bases fitted to it.
+    /// </summary>
+    protected void Descend(
+        BoundedLbfgs solver,
+        PlanObjective objective,
+        double[] variables,
+        int steps,
+        Func<double, bool>? isDone = null
+    )
     {
         Checkpoints kept = workers.Checkpoints;
-        string key = $"descent-{++descents}", curvatureKey = $"curvature-{descents}";
+        string key = $"descent-{++descents}",
+            curvatureKey = $"curvature-{descents}";
         if (kept.Load<double>(key) is [var keptIterations, var keptEvaluations, .. var keptVariables])
         {
             (iterations, evaluations) = ((int)keptIterations, (int)keptEvaluations);
@@ -82,18 +110,26 @@ internal abstract class StagedOptimizer(
         else
         {
             int before = objective.Evaluations;
-            int taken = solver.Minimize(objective, variables, steps, reached =>
-            {
-                iterations++;
-                progress?.Report(new("Optimising", shareDone + stageShare * Math.Min(1, (double)(iterations - stageStart) / StageBudget)));
-                return isDone?.Invoke(reached) == true;
-            }).Iterations;
+            int taken = solver
+                .Minimize(objective, variables, steps, reached =>
+                {
+                    iterations++;
+                    progress?.Report(
+                        new(
+                            "Optimising",
+                            shareDone + stageShare * Math.Min(1, (double)(iterations - stageStart) / StageBudget)
+                        )
+                    );
+                    return isDone?.Invoke(reached) == true;
+                })
+                .Iterations;
 
             // A round that finds no step still uses up the budget, so that every loop ends.
             iterations += taken == 0 ? 1 : 0;
             evaluations += objective.Evaluations - before;
 
-            // Only the last descent's curvature is ever needed, and it is saved first so that it is there when the descent is.
+            // Only the last descent's curvature is ever needed, and it is saved first so that it is there when the
+            // descent is.
             kept.Save(curvatureKey, solver.Curvature);
             kept.Save<double>(key, [iterations, evaluations, .. variables]);
             kept.Remove($"curvature-{descents - 1}");
@@ -102,5 +138,6 @@ internal abstract class StagedOptimizer(
         objective.Refit();
     }
 
-    protected void Record(double objective, double worstExcessGy) => history.Add(new(iterations, objective, worstExcessGy));
+    protected void Record(double objective, double worstExcessGy) =>
+        history.Add(new(iterations, objective, worstExcessGy));
 }

@@ -4,7 +4,9 @@ using Centile.Optimization.Functions;
 
 namespace Centile.Optimization;
 
-/// <summary>A function on some points, with its value in each course and the objective's derivative by that value.</summary>
+/// <summary>
+/// A function on some points, with its value in each course and the objective's derivative by that value.
+/// </summary>
 /// <param name="points">Padded to whole panels. Terms with the same points and scale share their course doses.</param>
 /// <param name="scale">The kind of dose that the function sees.</param>
 /// <param name="function">What is computed in each course.</param>

@@ -15,7 +15,8 @@ internal sealed class TermBank
     private readonly CourseWeights courses;
     private readonly Workers workers;
     private readonly IDoseOperator doses;
-    private readonly float[] gridDosesGy, gridGradient;
+    private readonly float[] gridDosesGy,
+        gridGradient;
     private double[]? loadedVariables;
 
     public TermBank(IEnumerable<Term> terms, CourseWeights courses, IDoseModel model, Workers workers)
@@ -23,16 +24,35 @@ internal sealed class TermBank
         (this.courses, this.workers) = (courses, workers);
 
         // The largest first, so that the last tasks are small and the threads end together.
-        Term[][] sharing = [.. terms.GroupBy(term => (term.Points, term.Scale)).Select(members => members.ToArray()).OrderByDescending(Count)];
+        Term[][] sharing =
+        [
+            .. terms
+                .GroupBy(term => (term.Points, term.Scale))
+                .Select(members => members.ToArray())
+                .OrderByDescending(Count),
+        ];
         Vec3[] pointsMm = [.. sharing.SelectMany(members => members[0].Points.PositionsMm)];
         doses = model.Prepare(pointsMm, courses.Grid);
         gridDosesGy = new float[checked(pointsMm.Length * courses.Columns)];
         gridGradient = new float[gridDosesGy.Length];
         Groups =
         [
-            .. sharing.Select((members, i) => new TermGroup(
-                members, new(gridDosesGy, pointsMm.Length, courses.Columns, sharing.Take(i).Sum(Count), Count(members), members[0].Scale),
-                courses, workers)),
+            .. sharing.Select(
+                (members, i) =>
+                    new TermGroup(
+                        members,
+                        new(
+                            gridDosesGy,
+                            pointsMm.Length,
+                            courses.Columns,
+                            sharing.Take(i).Sum(Count),
+                            Count(members),
+                            members[0].Scale
+                        ),
+                        courses,
+                        workers
+                    )
+            ),
         ];
 
         static int Count(Term[] members) => members[0].Points.PositionsMm.Length;
@@ -53,7 +73,10 @@ internal sealed class TermBank
         Measure();
     }
 
-    /// <summary>Fits the course bases to the plan of the last forward pass, and measures the terms in them. A round keeps its bases.</summary>
+    /// <summary>
+    /// Fits the course bases to the plan of the last forward pass, and measures the terms in them. A round keeps its
+    /// bases.
+    /// </summary>
     public void Refit()
     {
         foreach (TermGroup group in Groups)
@@ -90,8 +113,8 @@ internal sealed class TermBank
     }
 
     private void Measure() => workers.For(Groups.Count * courses.BlockCount, (task, worker) =>
-    {
-        TermGroup group = Groups[task / courses.BlockCount];
-        group.Doses.Visit(group.Courses.Block(task % courses.BlockCount), worker, group.Measure);
-    });
+        {
+            TermGroup group = Groups[task / courses.BlockCount];
+            group.Doses.Visit(group.Courses.Block(task % courses.BlockCount), worker, group.Measure);
+        });
 }

@@ -4,7 +4,9 @@ using Centile.Uncertainty;
 
 namespace Centile.Optimization;
 
-/// <summary>The course kernel: from grid doses to the values of the terms on one set of points, and back to a gradient.</summary>
+/// <summary>
+/// The course kernel: from grid doses to the values of the terms on one set of points, and back to a gradient.
+/// </summary>
 internal sealed class TermGroup
 {
     private const int Width = PackedMatrix.PanelWidth;
@@ -21,7 +23,8 @@ internal sealed class TermGroup
     private readonly float[][] scratches;
     private readonly AlignedFloats?[] buffers;
     private readonly List<int> counted = [];
-    private readonly PackedMatrix rows = new(0, 0), columns = new(0, 0);
+    private readonly PackedMatrix rows = new(0, 0),
+        columns = new(0, 0);
     private CourseBasis? basis;
 
     public TermGroup(Term[] terms, GridDoseView view, CourseWeights courses, Workers workers)
@@ -48,7 +51,8 @@ internal sealed class TermGroup
     public Span<float> Scratch(int worker) => scratches[worker];
 
     /// <summary>Fits a basis to the present grid doses.</summary>
-    public void Refit(double tolerance) => Courses = onGrid.In(basis = CourseBasis.Fit(view, onGrid, tolerance, workers));
+    public void Refit(double tolerance) =>
+        Courses = onGrid.In(basis = CourseBasis.Fit(view, onGrid, tolerance, workers));
 
     public void Load() => Doses.Load(view, basis, workers);
 
@@ -58,13 +62,17 @@ internal sealed class TermGroup
             term.States[course] = term.Function.Measure(dosesGy, term.States[course], scratches[worker]);
     }
 
-    /// <summary>Writes the derivative of Σ slope × value by this group's physical grid doses, laid out like them.</summary>
+    /// <summary>
+    /// Writes the derivative of Σ slope × value by this group's physical grid doses, laid out like them.
+    /// </summary>
     public void Backward(float[] gradient)
     {
         double[] floors = [.. terms.Select(term => NegligibleSlope * term.Slopes.Max(Math.Abs))];
         Courses.Select(Counts, counted, rows);
         columns.SetTransposeOf(rows);
-        workers.For((Doses.PanelCount + PanelsPerTask - 1) / PanelsPerTask, (task, worker) => Backward(task * PanelsPerTask, worker, gradient));
+        workers.For((Doses.PanelCount + PanelsPerTask - 1) / PanelsPerTask, (task, worker) =>
+            Backward(task * PanelsPerTask, worker, gradient)
+        );
 
         bool Counts(int course)
         {
@@ -78,13 +86,21 @@ internal sealed class TermGroup
         }
     }
 
-    /// <summary>Makes the counted courses' doses again for a few panels, and takes their slopes back through Γᵀ.</summary>
+    /// <summary>
+    /// Makes the counted courses' doses again for a few panels, and takes their slopes back through Γᵀ.
+    /// </summary>
     private void Backward(int firstPanel, int worker, float[] gradient)
     {
-        int panels = Math.Min(PanelsPerTask, Doses.PanelCount - firstPanel), firstPoint = firstPanel * Width, count = panels * Width;
-        int block = Math.Max(Math.Max(rows.PaddedRows, 1), PackedMatrix.RoundUp(view.Columns, PackedMatrix.BandRows)) * Stride;
-        Span<float> buffer = (buffers[worker] is { } known && known.Length >= 2 * block ? known : buffers[worker] = new(3 * block)).Span;
-        Span<float> first = buffer[..block], second = buffer.Slice(block, block);
+        int panels = Math.Min(PanelsPerTask, Doses.PanelCount - firstPanel),
+            firstPoint = firstPanel * Width,
+            count = panels * Width;
+        int block =
+            Math.Max(Math.Max(rows.PaddedRows, 1), PackedMatrix.RoundUp(view.Columns, PackedMatrix.BandRows)) * Stride;
+        Span<float> buffer = (
+            buffers[worker] is { } known && known.Length >= 2 * block ? known : buffers[worker] = new(3 * block)
+        ).Span;
+        Span<float> first = buffer[..block],
+            second = buffer.Slice(block, block);
 
         for (int panel = 0; panel < panels; panel++)
             rows.Multiply(Doses.Panel(firstPanel + panel), Width, first[(panel * Width)..], Stride);
@@ -95,7 +111,13 @@ internal sealed class TermGroup
             foreach (Term term in terms)
             {
                 if (term.Slopes[counted[row]] is var slope and not 0)
-                    term.Function.AddSlope(term.States[counted[row]], (float)slope, firstPoint, first.Slice(row * Stride, count), slopes);
+                    term.Function.AddSlope(
+                        term.States[counted[row]],
+                        (float)slope,
+                        firstPoint,
+                        first.Slice(row * Stride, count),
+                        slopes
+                    );
             }
         }
 

@@ -13,25 +13,44 @@ namespace Centile.Optimization;
 /// <param name="Percentile">β; 1 for the worst-case method.</param>
 /// <param name="IsConstraint">Whether Q(f) ≤ 0 is required.</param>
 /// <param name="IsDominant">Whether it orders the courses for the others.</param>
-internal sealed record WeightedFunction(string Name, Term Term, double Weight, double Percentile, bool IsConstraint, bool IsDominant);
+internal sealed record WeightedFunction(
+    string Name,
+    Term Term,
+    double Weight,
+    double Percentile,
+    bool IsConstraint,
+    bool IsDominant
+);
 
-/// <summary>The paper's problem (Fredriksson et al. 2025, section 2.4): weighted objectives under constraints Q(f) ≤ 0.</summary>
+/// <summary>
+/// The paper's problem (Fredriksson et al. 2025, section 2.4): weighted objectives under constraints Q(f) ≤ 0.
+/// </summary>
 /// <remarks>
 /// A squared penalty has no gradient where it reaches zero, so a multiplier on Q(f) could only approach the limit.
 /// Powell's (1969) form of the method of multipliers shifts the penalty's dose level instead, by the excess that is
 /// left after each round, and meets it with a finite weight.
 /// </remarks>
 internal sealed class WeightedOptimizer(
-    IReadOnlyList<WeightedFunction> functions, RiskSettings risk, double prescriptionGy,
-    IReadOnlyList<Term> firstFit, CourseWeights courses, int iterationLimit, Workers workers, IProgress<PlanningProgress>? progress)
-    : StagedOptimizer(firstFit, courses, iterationLimit, workers, progress)
+    IReadOnlyList<WeightedFunction> functions,
+    RiskSettings risk,
+    double prescriptionGy,
+    IReadOnlyList<Term> firstFit,
+    CourseWeights courses,
+    int iterationLimit,
+    Workers workers,
+    IProgress<PlanningProgress>? progress
+) : StagedOptimizer(firstFit, courses, iterationLimit, workers, progress)
 {
     private const int RoundIterations = 25;
     private const int ConvexRounds = 3;
     private const double SettledChange = 0.01;
-    private const double FirstStiffness = 30, GreatestStiffness = 1e7;
+    private const double FirstStiffness = 30,
+        GreatestStiffness = 1e7;
 
-    private readonly Held[] constraints = [.. functions.Where(function => function.IsConstraint).Select(function => new Held(function))];
+    private readonly Held[] constraints =
+    [
+        .. functions.Where(function => function.IsConstraint).Select(function => new Held(function)),
+    ];
     private readonly double toleranceGy = 0.001 * prescriptionGy;
     private readonly double greatestTighteningGy = 0.03 * prescriptionGy;
     private double[]? dominantValues;
@@ -40,27 +59,52 @@ internal sealed class WeightedOptimizer(
     protected override IReadOnlyList<Term> Terms => [.. functions.Select(function => function.Term)];
 
     protected override IReadOnlyList<ConstraintReport> Constraints =>
-        [.. constraints.Select(held => new ConstraintReport(held.Function.Name, held.ExcessGy, held.ExcessGy > toleranceGy))];
+        [
+            .. constraints.Select(held => new ConstraintReport(
+                held.Function.Name,
+                held.ExcessGy,
+                held.ExcessGy > toleranceGy
+            )),
+        ];
 
     private IEnumerable<WeightedFunction> Objectives => functions.Where(function => !function.IsConstraint);
 
-    /// <summary>What orders the courses under dominant coupling: the marked function, or else the joint objective.</summary>
-    private WeightedFunction[] Dominant => functions.Any(function => function.IsDominant)
-        ? [.. functions.Where(function => function.IsDominant)]
-        : [.. Objectives.Where(function => !function.Term.IsNominal)];
+    /// <summary>
+    /// What orders the courses under dominant coupling: the marked function, or else the joint objective.
+    /// </summary>
+    private WeightedFunction[] Dominant =>
+        functions.Any(function => function.IsDominant)
+            ? [.. functions.Where(function => function.IsDominant)]
+            : [.. Objectives.Where(function => !function.Term.IsNominal)];
 
-    /// <summary>The objective without and with the constraints' penalties, for the current values of the terms.</summary>
+    /// <summary>
+    /// The objective without and with the constraints' penalties, for the current values of the terms.
+    /// </summary>
     internal (double Objective, double Penalized) Costs()
     {
-        var groups = Objectives.GroupBy(function => (function.Term.IsNominal, function.Percentile, Apart: AreApart ? function : null));
-        double objective = groups.Sum(group => AddRisk([.. group], isConvex ? RiskKind.Cvar : risk.Kind, member => member.Weight));
-        return (objective, objective + constraints.Sum(
-            held => AddRisk([held.Function], isConvex ? RiskKind.Cvar : RiskKind.PowerMean, _ => held.Stiffness)));
+        var groups = Objectives.GroupBy(function =>
+            (function.Term.IsNominal, function.Percentile, Apart: AreApart ? function : null)
+        );
+        double objective = groups.Sum(group =>
+            AddRisk([.. group], isConvex ? RiskKind.Cvar : risk.Kind, member => member.Weight)
+        );
+        return (
+            objective,
+            objective
+                + constraints.Sum(held =>
+                    AddRisk([held.Function], isConvex ? RiskKind.Cvar : RiskKind.PowerMean, _ => held.Stiffness)
+                )
+        );
     }
 
     protected override double Combine() => Costs().Penalized;
 
-    protected override void Solve(OptimizationStage stage, PlanObjective objective, BoundedLbfgs solver, double[] variables)
+    protected override void Solve(
+        OptimizationStage stage,
+        PlanObjective objective,
+        BoundedLbfgs solver,
+        double[] variables
+    )
     {
         double last = double.PositiveInfinity;
         Reason = StopReason.IterationLimit;
@@ -69,9 +113,10 @@ internal sealed class WeightedOptimizer(
             isConvex = risk.HasConvexStart && IsFirstStage && round < ConvexRounds;
 
             // An ordering that followed the dominant function inside a round would make the others jump.
-            dominantValues = risk.Coupling == Coupling.Dominant && Dominant is [{ Term.IsNominal: false }, ..]
-                ? WeightedSum(Dominant, member => member.Weight)
-                : null;
+            dominantValues =
+                risk.Coupling == Coupling.Dominant && Dominant is [{ Term.IsNominal: false }, ..]
+                    ? WeightedSum(Dominant, member => member.Weight)
+                    : null;
             Descend(solver, objective, variables, Math.Min(RoundIterations, IterationsLeft));
             double cost = Costs().Objective;
             foreach (Held held in constraints)
@@ -79,7 +124,11 @@ internal sealed class WeightedOptimizer(
             Record(cost, constraints.Select(held => held.ExcessGy).DefaultIfEmpty().Max());
 
             Held[] violated = [.. constraints.Where(held => held.ExcessGy > toleranceGy)];
-            if (!isConvex && Math.Abs(last - cost) <= SettledChange * Math.Abs(cost) && violated.All(held => held.Stiffness >= GreatestStiffness))
+            if (
+                !isConvex
+                && Math.Abs(last - cost) <= SettledChange * Math.Abs(cost)
+                && violated.All(held => held.Stiffness >= GreatestStiffness)
+            )
                 Reason = violated.Length == 0 ? StopReason.Converged : StopReason.ConstraintsNotMet;
             last = cost;
         }
@@ -94,15 +143,22 @@ internal sealed class WeightedOptimizer(
     }
 
     private bool AreApart =>
-        risk.Coupling == Coupling.Separate || (risk.Coupling == Coupling.Dominant && functions.Any(other => other.IsDominant));
+        risk.Coupling == Coupling.Separate
+        || (risk.Coupling == Coupling.Dominant && functions.Any(other => other.IsDominant));
 
-    private double[]? OrderingFor(WeightedFunction function) => function.Term.IsNominal || Dominant.Contains(function) ? null : dominantValues;
+    private double[]? OrderingFor(WeightedFunction function) =>
+        function.Term.IsNominal || Dominant.Contains(function) ? null : dominantValues;
 
     private double AddRisk(WeightedFunction[] members, RiskKind kind, Func<WeightedFunction, double> weightOf)
     {
-        double[] values = WeightedSum(members, weightOf), slopes = new double[values.Length];
+        double[] values = WeightedSum(members, weightOf),
+            slopes = new double[values.Length];
         RiskMeasure measure = risk.Measure(kind, members[0].Percentile);
-        double value = measure.Average(values, measure.Shares(OrderingFor(members[0]) ?? values, RiskMeasure.EquallyLikely(values.Length)), slopes);
+        double value = measure.Average(
+            values,
+            measure.Shares(OrderingFor(members[0]) ?? values, RiskMeasure.EquallyLikely(values.Length)),
+            slopes
+        );
         foreach (WeightedFunction member in members)
             TensorPrimitives.MultiplyAdd(slopes, weightOf(member), member.Term.Slopes, member.Term.Slopes);
         return value;
@@ -111,8 +167,10 @@ internal sealed class WeightedOptimizer(
     private void Update(Held held, double[] excessesGy)
     {
         // Q(f) = 0 exactly when the worst of the courses that count has no excess.
-        double[] shares = new TrimmedPowerMean(held.Function.Percentile, 1)
-            .Shares(OrderingFor(held.Function) ?? excessesGy, RiskMeasure.EquallyLikely(excessesGy.Length));
+        double[] shares = new TrimmedPowerMean(held.Function.Percentile, 1).Shares(
+            OrderingFor(held.Function) ?? excessesGy,
+            RiskMeasure.EquallyLikely(excessesGy.Length)
+        );
         double before = held.ExcessGy;
         held.ExcessGy = excessesGy.Where((_, course) => shares[course] > 0).Max();
 

@@ -7,7 +7,9 @@ using static Centile.Phantoms.Shape;
 
 namespace Centile.Phantoms;
 
-/// <summary>A generated adult head, with a target on the left that abuts the brainstem and wraps partly round it.</summary>
+/// <summary>
+/// A generated adult head, with a target on the left that abuts the brainstem and wraps partly round it.
+/// </summary>
 internal static class BrainPhantom
 {
     private const string Source = "the generated head";
@@ -21,38 +23,49 @@ internal static class BrainPhantom
     private static readonly VoxelGrid Grid = new(new(-94.5, -124.5, -110), new(1, 1, 2), 190, 240, 108);
 
     /// <summary>
-    /// The target's dose conflicts with the brainstem's limits, so the handling of errors decides the coverage. The beams
-    /// come from the target's side and from above, which keeps them off the eyes and the sinuses.
+    /// The target's dose conflicts with the brainstem's limits, so the handling of errors decides the coverage. The
+    /// beams come from the target's side and from above, which keeps them off the eyes and the sinuses.
     /// </summary>
-    public static Protocol Protocol { get; } = new()
-    {
-        Name = "Generated head with a target round the brainstem, protons",
-        Source = "the brain demo",
-        Prescriptions = [new("CTV", 60, 30)],
-        Structures =
-        [
-            new("Brainstem core", ["Brainstem"]) { MarginMm = -2 },
-            new("Brainstem surface", ["Brainstem"]) { Minus = ["Brainstem core"] },
-        ],
-        Uncertainty = new(Vec3.All(0.7), Vec3.All(2), 0.0153),
-        Delivery = new PbsSettings(Delivery.ProtonMachine.Generic.Name, [new(70), new(150), new(60, CouchDegrees: 270)]),
-        Goals =
-        [
-            GoalNotation.Parse("Brainstem core", "D0.03cc <= 54 Gy"),
-            GoalNotation.Parse("Brainstem surface", "D0.03cc <= 56 Gy"),
-            GoalNotation.Parse("Chiasm", "D0.03cc <= 54 Gy"),
-            GoalNotation.Parse("OpticNrv_L", "D0.03cc <= 54 Gy"),
-            GoalNotation.Parse("CTV", "D2% <= 64.2 Gy"),
-            GoalNotation.Parse("CTV", "D95% >= 57 Gy") with { Priority = 2 },
-            GoalNotation.Parse("CTV", "D98% >= 55.8 Gy") with { Priority = 3 },
-            GoalNotation.Parse("Brain", "Dmean"),
-            GoalNotation.Parse("External", "Dmean"),
-        ],
-    };
+    public static Protocol Protocol { get; } =
+        new()
+        {
+            Name = "Generated head with a target round the brainstem, protons",
+            Source = "the brain demo",
+            Prescriptions = [new("CTV", 60, 30)],
+            Structures =
+            [
+                new("Brainstem core", ["Brainstem"]) { MarginMm = -2 },
+                new("Brainstem surface", ["Brainstem"]) { Minus = ["Brainstem core"] },
+            ],
+            Uncertainty = new(Vec3.All(0.7), Vec3.All(2), 0.0153),
+            Delivery = new PbsSettings(
+                Delivery.ProtonMachine.Generic.Name,
+                [new(70), new(150), new(60, CouchDegrees: 270)]
+            ),
+            Goals =
+            [
+                GoalNotation.Parse("Brainstem core", "D0.03cc <= 54 Gy"),
+                GoalNotation.Parse("Brainstem surface", "D0.03cc <= 56 Gy"),
+                GoalNotation.Parse("Chiasm", "D0.03cc <= 54 Gy"),
+                GoalNotation.Parse("OpticNrv_L", "D0.03cc <= 54 Gy"),
+                GoalNotation.Parse("CTV", "D2% <= 64.2 Gy"),
+                GoalNotation.Parse("CTV", "D95% >= 57 Gy") with
+                {
+                    Priority = 2,
+                },
+                GoalNotation.Parse("CTV", "D98% >= 55.8 Gy") with
+                {
+                    Priority = 3,
+                },
+                GoalNotation.Parse("Brain", "Dmean"),
+                GoalNotation.Parse("External", "Dmean"),
+            ],
+        };
 
     public static PatientCase Create(Workers workers)
     {
-        Shape brainstem = Rod(new(0, 7, -2), new(0, 9, -22), 10.5, 12).Plus(Rod(new(0, 11, -28), new(0, 19, -50), 10, 7), blendMm: 4);
+        Shape brainstem = Rod(new(0, 7, -2), new(0, 9, -22), 10.5, 12)
+            .Plus(Rod(new(0, 11, -28), new(0, 19, -50), 10, 7), blendMm: 4);
         Shape chiasm = Ellipsoid(new(0, -24, -2), new(8, 4.5, 3.2));
         Shape eye = Sphere(new(31, -77, -14), 12);
         Shape nerve = Rod(new(7, -28, -3), new(27, -66, -13), 2.2, 2.6).Minus(chiasm).Minus(eye);
@@ -74,7 +87,8 @@ internal static class BrainPhantom
         foreach (Shape tissue in (Shape[])[brain, cord, .. BothSides(nerve), .. BothSides(eye)])
             phantom.Fill(tissue, BrainHu);
 
-        return phantom.Fill(target, SoftTissueHu)
+        return phantom
+            .Fill(target, SoftTissueHu)
             .Contour("External", head, "EXTERNAL")
             .Contour("Brain", brain)
             .Contour("Brainstem", brainstem)
@@ -86,13 +100,17 @@ internal static class BrainPhantom
 
     private static Shape[] BothSides(Shape left) => [left, left.Mirrored()];
 
-    /// <summary>The vault has two tables of compact bone with spongy bone between; the rest is spongy in a compact shell.</summary>
+    /// <summary>
+    /// The vault has two tables of compact bone with spongy bone between; the rest is spongy in a compact shell.
+    /// </summary>
     private static void AddBones(PhantomBuilder phantom, Shape brain, Shape head)
     {
         Shape face = Ellipsoid(new(0, -58, -30), new(47, 33, 38)).Within(head.Grow(-5));
         Shape clivus = Rod(new(0, -30, -24), new(0, -8, -56), 17, 8);
         Shape spine = Rod(new(0, 17, -66), new(0, 18, -130), 19, 17);
-        foreach (Shape bone in (Shape[])[face, clivus, spine, .. BothSides(Rod(new(26, -6, -44), new(52, 16, -42), 8, 13))])
+        foreach (
+            Shape bone in (Shape[])[face, clivus, spine, .. BothSides(Rod(new(26, -6, -44), new(52, 16, -42), 8, 13))]
+        )
             phantom.Fill(bone, CompactBoneHu).Fill(bone.Grow(-1.5), SpongyBoneHu);
         phantom.Fill(brain.Grow(7), CompactBoneHu).Fill(brain.Grow(5), SpongyBoneHu).Fill(brain.Grow(2), CompactBoneHu);
     }
@@ -104,7 +122,10 @@ internal static class BrainPhantom
         Shape pharynx = Rod(new(0, -30, -58), new(0, -20, -130), 9, 8);
         Shape maxillarySinus = Ellipsoid(new(25, -64, -45), new(12, 15, 13));
         Shape nasalPassage = Ellipsoid(new(5, -68, -40), new(3.5, 34, 20));
-        foreach (Shape cavity in (Shape[])[sphenoidSinus, frontalSinus, pharynx, .. BothSides(maxillarySinus), .. BothSides(nasalPassage)])
+        foreach (
+            Shape cavity in (Shape[])
+                [sphenoidSinus, frontalSinus, pharynx, .. BothSides(maxillarySinus), .. BothSides(nasalPassage)]
+        )
             phantom.Fill(cavity, PhantomBuilder.AirHu);
         foreach (Shape mastoid in BothSides(Ellipsoid(new(55, 16, -43), new(7, 9, 9))))
             phantom.Fill(mastoid, MastoidCellsHu);

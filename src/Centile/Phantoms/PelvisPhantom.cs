@@ -9,7 +9,9 @@ using static Centile.Phantoms.Shape;
 
 namespace Centile.Phantoms;
 
-/// <summary>A generated male pelvis, with the prostate at the origin, touching the rectum behind and the bladder above.</summary>
+/// <summary>
+/// A generated male pelvis, with the prostate at the origin, touching the rectum behind and the bladder above.
+/// </summary>
 internal static class PelvisPhantom
 {
     private const string Source = "the generated pelvis";
@@ -24,51 +26,88 @@ internal static class PelvisPhantom
     private static readonly VmatSettings OneArc = new(Linac.Generic.Name, [new(181, 179, GantryRotation.Clockwise)]);
 
     /// <summary>The errors and most goals are those of the prostate case of Fredriksson et al. (2025).</summary>
-    public static Protocol Protocol { get; } = new()
-    {
-        Name = "Generated pelvis with a prostate target, VMAT",
-        Source = "the prostate demo",
-        Prescriptions = [new("CTV", 77, 35)],
-        Uncertainty = new(Vec3.All(2), Vec3.All(3), 0),
-        Delivery = OneArc,
-        Optimization = OneArc.DefaultOptimization,
-        Goals =
-        [
-            GoalNotation.Parse("CTV", "D99.8% >= 76.9 Gy"),
-            GoalNotation.Parse("CTV", "D2% <= 82.4 Gy"),
-            GoalNotation.Parse("Rectum", "D20% <= 66.7 Gy") with { Priority = 2 },
-            GoalNotation.Parse("Rectum", "D50% <= 42.9 Gy") with { Priority = 2 },
-            GoalNotation.Parse("Rectum", "D75% <= 28.6 Gy") with { Priority = 2 },
-            GoalNotation.Parse("Bladder", "D25% <= 71.4 Gy") with { Priority = 3 },
-            GoalNotation.Parse("Bladder", "D10% <= 72 Gy") with { Priority = 3 },
-            GoalNotation.Parse("Anal canal", "D40% <= 38.1 Gy") with { Priority = 3 },
-            GoalNotation.Parse("Bulb", "Dmean <= 30 Gy") with { Priority = 3 },
-            GoalNotation.Parse("Femur_Head_L", "D5% <= 50 Gy") with { Priority = 3 },
-            GoalNotation.Parse("Femur_Head_R", "D5% <= 50 Gy") with { Priority = 3 },
-            GoalNotation.Parse("Rectum", "Dmean"),
-            GoalNotation.Parse("Bladder", "Dmean"),
-            GoalNotation.Parse("External", "Dmean"),
-        ],
-    };
+    public static Protocol Protocol { get; } =
+        new()
+        {
+            Name = "Generated pelvis with a prostate target, VMAT",
+            Source = "the prostate demo",
+            Prescriptions = [new("CTV", 77, 35)],
+            Uncertainty = new(Vec3.All(2), Vec3.All(3), 0),
+            Delivery = OneArc,
+            Optimization = OneArc.DefaultOptimization,
+            Goals =
+            [
+                GoalNotation.Parse("CTV", "D99.8% >= 76.9 Gy"),
+                GoalNotation.Parse("CTV", "D2% <= 82.4 Gy"),
+                GoalNotation.Parse("Rectum", "D20% <= 66.7 Gy") with
+                {
+                    Priority = 2,
+                },
+                GoalNotation.Parse("Rectum", "D50% <= 42.9 Gy") with
+                {
+                    Priority = 2,
+                },
+                GoalNotation.Parse("Rectum", "D75% <= 28.6 Gy") with
+                {
+                    Priority = 2,
+                },
+                GoalNotation.Parse("Bladder", "D25% <= 71.4 Gy") with
+                {
+                    Priority = 3,
+                },
+                GoalNotation.Parse("Bladder", "D10% <= 72 Gy") with
+                {
+                    Priority = 3,
+                },
+                GoalNotation.Parse("Anal canal", "D40% <= 38.1 Gy") with
+                {
+                    Priority = 3,
+                },
+                GoalNotation.Parse("Bulb", "Dmean <= 30 Gy") with
+                {
+                    Priority = 3,
+                },
+                GoalNotation.Parse("Femur_Head_L", "D5% <= 50 Gy") with
+                {
+                    Priority = 3,
+                },
+                GoalNotation.Parse("Femur_Head_R", "D5% <= 50 Gy") with
+                {
+                    Priority = 3,
+                },
+                GoalNotation.Parse("Rectum", "Dmean"),
+                GoalNotation.Parse("Bladder", "Dmean"),
+                GoalNotation.Parse("External", "Dmean"),
+            ],
+        };
 
     public static PatientCase Create(Workers workers)
     {
         Shape scanned = Cuboid(new(new(-190, -120, -111), new(190, 112, 131)));
         Shape flank = Rod(new(72, 6, -140), new(62, 2, 160), 108, 104);
         Shape body = flank.Plus(flank.Mirrored(), blendMm: 70).Within(scanned);
-        Shape bowel = Rod(new(0, 30, -24), new(0, 38, 12), 13, 19).Plus(Rod(new(0, 38, 12), new(4, 52, 55), 19, 16), blendMm: 4)
+        Shape bowel = Rod(new(0, 30, -24), new(0, 38, 12), 13, 19)
+            .Plus(Rod(new(0, 38, 12), new(4, 52, 55), 19, 16), blendMm: 4)
             .Plus(Rod(new(0, 30, -24), new(0, 42, -56), 12, 10), blendMm: 4);
         Shape belowLevator = Cuboid(new(new(-50, 0, -80), new(50, 80, -28.75)));
-        Shape prostate = Ellipsoid(Vec3.Zero, new(24, 20, 22)).Plus(Ellipsoid(new(0, 14, 20), new(22, 7, 9)), blendMm: 6).Minus(bowel);
+        Shape prostate = Ellipsoid(Vec3.Zero, new(24, 20, 22))
+            .Plus(Ellipsoid(new(0, 14, 20), new(22, 7, 9)), blendMm: 6)
+            .Minus(bowel);
         Shape bladder = Ellipsoid(new(0, -20, 42), new(38, 36, 30)).Minus(prostate);
         Shape bulb = Ellipsoid(new(0, 2, -43), new(10, 14, 8));
         Shape femoralHead = Sphere(new(88, -4, 20), 24);
 
-        var phantom = new PhantomBuilder(Grid, workers).Fill(body, FatHu).Fill(flank.Plus(flank.Mirrored(), blendMm: 70).Grow(-20), SoftTissueHu);
+        var phantom = new PhantomBuilder(Grid, workers)
+            .Fill(body, FatHu)
+            .Fill(flank.Plus(flank.Mirrored(), blendMm: 70).Grow(-20), SoftTissueHu);
         phantom.Fill(Ellipsoid(new(0, 10, 35), new(52, 68, 75)), FatHu);
         AddBones(phantom, femoralHead);
-        return phantom.Fill(bowel, SoftTissueHu).Fill(Ellipsoid(new(1, 40, 30), new(8, 6, 12)), GasHu)
-            .Fill(bladder, UrineHu).Fill(prostate, SoftTissueHu).Fill(bulb, SoftTissueHu)
+        return phantom
+            .Fill(bowel, SoftTissueHu)
+            .Fill(Ellipsoid(new(1, 40, 30), new(8, 6, 12)), GasHu)
+            .Fill(bladder, UrineHu)
+            .Fill(prostate, SoftTissueHu)
+            .Fill(bulb, SoftTissueHu)
             .Contour("External", body, "EXTERNAL")
             .Contour("CTV", prostate, "CTV")
             .Contour("Rectum", bowel.Minus(belowLevator))
@@ -83,15 +122,18 @@ internal static class PelvisPhantom
     /// <summary>Spongy bone in a compact shell.</summary>
     private static void AddBones(PhantomBuilder phantom, Shape femoralHead)
     {
-        Shape femur = femoralHead.Plus(Rod(new(92, -2, 16), new(126, 8, -14), 16, 20), blendMm: 6)
+        Shape femur = femoralHead
+            .Plus(Rod(new(92, -2, 16), new(126, 8, -14), 16, 20), blendMm: 6)
             .Plus(Rod(new(126, 8, -14), new(112, 2, -130), 20, 15));
-        Shape pubis = Rod(new(8, -46, -4), new(62, -26, 18), 10, 11).Plus(Rod(new(8, -44, -10), new(56, 36, -40), 7, 13));
+        Shape pubis = Rod(new(8, -46, -4), new(62, -26, 18), 10, 11)
+            .Plus(Rod(new(8, -44, -10), new(56, 36, -40), 7, 13));
         Shape hip = Ellipsoid(new(76, 0, 30), new(24, 36, 36))
             .Plus(Rod(new(56, 36, -40), new(68, 24, 20), 13, 12), blendMm: 6)
             .Plus(Ellipsoid(new(82, 14, 100), new(12, 56, 60)), blendMm: 10)
             .Plus(pubis, blendMm: 6)
             .Minus(femoralHead.Grow(3));
-        Shape sacrum = Rod(new(0, 76, 10), new(0, 88, 70), 5, 10).Plus(Ellipsoid(new(0, 76, 112), new(50, 16, 44)), blendMm: 10);
+        Shape sacrum = Rod(new(0, 76, 10), new(0, 88, 70), 5, 10)
+            .Plus(Ellipsoid(new(0, 76, 112), new(50, 16, 44)), blendMm: 10);
         foreach (Shape bone in (Shape[])[femur, femur.Mirrored(), hip, hip.Mirrored(), sacrum])
             phantom.Fill(bone, CompactBoneHu).Fill(bone.Grow(-2.5), SpongyBoneHu);
     }

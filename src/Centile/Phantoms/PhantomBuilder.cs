@@ -27,7 +27,9 @@ internal sealed class PhantomBuilder(VoxelGrid grid, Workers workers)
     {
         var slices = new List<Contour>[grid.CountZ];
         workers.For(grid.CountZ, z => slices[z] = ShapeOutline.Trace(shape, grid.Centre(0, 0, z).Z));
-        StructureRole role = Enum.TryParse(interpretedType, ignoreCase: true, out StructureRole named) ? named : StructureRole.Other;
+        StructureRole role = Enum.TryParse(interpretedType, ignoreCase: true, out StructureRole named)
+            ? named
+            : StructureRole.Other;
         structures.Add(new(name, role, [.. slices.SelectMany(slice => slice)]) { InterpretedType = interpretedType });
         return this;
     }
@@ -36,7 +38,12 @@ internal sealed class PhantomBuilder(VoxelGrid grid, Workers workers)
     {
         var hounsfield = new short[grid.Count];
         workers.For(grid.CountZ, z => PaintSlice(z, hounsfield.AsSpan(grid.Index(0, 0, z), grid.CountX * grid.CountY)));
-        return new(source, Fingerprint(hounsfield), new(grid, hounsfield, PatientPosition.HeadFirstSupine), [.. structures]);
+        return new(
+            source,
+            Fingerprint(hounsfield),
+            new(grid, hounsfield, PatientPosition.HeadFirstSupine),
+            [.. structures]
+        );
     }
 
     private void PaintSlice(int z, Span<short> slice)
@@ -46,7 +53,8 @@ internal sealed class PhantomBuilder(VoxelGrid grid, Workers workers)
         foreach ((Shape shape, double hu) in fills)
         {
             Box near = shape.Bounds.Grow(reachMm);
-            Vec3 low = Vec3.Max(grid.ToVoxels(near.Min), Vec3.Zero), high = grid.ToVoxels(near.Max);
+            Vec3 low = Vec3.Max(grid.ToVoxels(near.Min), Vec3.Zero),
+                high = grid.ToVoxels(near.Max);
             if (z < low.Z || z > high.Z)
                 continue;
 
@@ -61,7 +69,9 @@ internal sealed class PhantomBuilder(VoxelGrid grid, Workers workers)
         }
     }
 
-    /// <summary>The share of a voxel inside the shape: a ramp as wide as the voxel is along the surface's normal.</summary>
+    /// <summary>
+    /// The share of a voxel inside the shape: a ramp as wide as the voxel is along the surface's normal.
+    /// </summary>
     private double Coverage(Shape shape, Vec3 centre, double reachMm)
     {
         double distanceMm = shape.DistanceMm(centre);
@@ -69,7 +79,8 @@ internal sealed class PhantomBuilder(VoxelGrid grid, Workers workers)
             return distanceMm < 0 ? 1 : 0;
 
         const double Nudge = 0.01;
-        double Change(Vec3 axis) => (shape.DistanceMm(centre + Nudge * axis.Scale(grid.SpacingMm)) - distanceMm) / Nudge;
+        double Change(Vec3 axis) =>
+            (shape.DistanceMm(centre + Nudge * axis.Scale(grid.SpacingMm)) - distanceMm) / Nudge;
         double widthMm = new Vec3(Change(new(1, 0, 0)), Change(new(0, 1, 0)), Change(new(0, 0, 1))).Length;
         return Math.Clamp(0.5 - distanceMm / Math.Max(widthMm, 1e-9), 0, 1);
     }

@@ -2,7 +2,9 @@ using Centile.Geometry;
 
 namespace Centile.Phantoms;
 
-/// <summary>A solid given by its signed distance: negative inside, and close to true millimetres near the surface.</summary>
+/// <summary>
+/// A solid given by its signed distance: negative inside, and close to true millimetres near the surface.
+/// </summary>
 /// <param name="Bounds">A box that holds the solid.</param>
 /// <param name="DistanceMm">The signed distance at a point.</param>
 internal sealed record Shape(Box Bounds, Func<Vec3, double> DistanceMm)
@@ -23,10 +25,10 @@ internal sealed record Shape(Box Bounds, Func<Vec3, double> DistanceMm)
     }
 
     public static Shape Cuboid(Box box) => new(box, point =>
-    {
-        Vec3 past = Vec3.Max(box.Min - point, point - box.Max);
-        return box.DistanceMm(point) + Math.Min(0, Math.Max(past.X, Math.Max(past.Y, past.Z)));
-    });
+        {
+            Vec3 past = Vec3.Max(box.Min - point, point - box.Max);
+            return box.DistanceMm(point) + Math.Min(0, Math.Max(past.X, Math.Max(past.Y, past.Z)));
+        });
 
     /// <summary>A cylinder with round ends, whose radius changes evenly from one end to the other.</summary>
     public static Shape Rod(Vec3 fromMm, Vec3 toMm, double fromRadiusMm, double toRadiusMm)
@@ -40,9 +42,13 @@ internal sealed record Shape(Box Bounds, Func<Vec3, double> DistanceMm)
         });
     }
 
-    /// <summary>The union, with the crease filled in where both surfaces are nearer than <paramref name="blendMm"/>.</summary>
+    /// <summary>
+    /// The union, with the crease filled in where both surfaces are nearer than <paramref name="blendMm"/>.
+    /// </summary>
     public Shape Plus(Shape other, double blendMm = 0) =>
-        new(Bounds.Union(other.Bounds).Grow(blendMm / 4), point => SmoothMin(DistanceMm(point), other.DistanceMm(point), blendMm));
+        new(Bounds.Union(other.Bounds).Grow(blendMm / 4), point =>
+            SmoothMin(DistanceMm(point), other.DistanceMm(point), blendMm)
+        );
 
     public Shape Minus(Shape other, double blendMm = 0) =>
         new(Bounds, point => -SmoothMin(-DistanceMm(point), other.DistanceMm(point), blendMm));
@@ -51,14 +57,17 @@ internal sealed record Shape(Box Bounds, Func<Vec3, double> DistanceMm)
         new(Bounds.Intersect(other.Bounds), point => Math.Max(DistanceMm(point), other.DistanceMm(point)));
 
     /// <summary>Negative shrinks. The bounds allow for distances that are understated away from the surface.</summary>
-    public Shape Grow(double marginMm) => new(Bounds.Grow(Math.Max(0, 1.5 * marginMm)), point => DistanceMm(point) - marginMm);
+    public Shape Grow(double marginMm) =>
+        new(Bounds.Grow(Math.Max(0, 1.5 * marginMm)), point => DistanceMm(point) - marginMm);
 
     /// <summary>The same shape on the patient's other side.</summary>
     public Shape Mirrored() => new(Box.Around(Bounds.Corners.Select(Mirror)), point => DistanceMm(Mirror(point)));
 
     private static Vec3 Mirror(Vec3 point) => point with { X = -point.X };
 
-    /// <summary>The minimum with its kink replaced by a parabola, which lowers it by at most a quarter of the blend.</summary>
+    /// <summary>
+    /// The minimum with its kink replaced by a parabola, which lowers it by at most a quarter of the blend.
+    /// </summary>
     private static double SmoothMin(double a, double b, double blend)
     {
         double overlap = blend - Math.Abs(a - b);

@@ -21,7 +21,10 @@ internal static class ShapeOutline
         VoxelGrid lattice = VoxelGrid.Covering(shape.Bounds.Grow(2 * stepMm), stepMm);
         int width = lattice.CountX;
         Vec3 Position(int node) => lattice.Centre(node) with { Z = zMm };
-        double[] distance = [.. Enumerable.Range(0, width * lattice.CountY).Select(node => shape.DistanceMm(Position(node)))];
+        double[] distance =
+        [
+            .. Enumerable.Range(0, width * lattice.CountY).Select(node => shape.DistanceMm(Position(node))),
+        ];
 
         Dictionary<Crossing, Crossing> next = Link(distance, width);
         List<Contour> contours = [];

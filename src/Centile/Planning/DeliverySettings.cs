@@ -34,7 +34,11 @@ internal enum RangeShifterUse
     Never,
 }
 
-internal sealed record PbsBeamSettings(double GantryDegrees, double CouchDegrees = 0, RangeShifterUse RangeShifter = RangeShifterUse.Auto);
+internal sealed record PbsBeamSettings(
+    double GantryDegrees,
+    double CouchDegrees = 0,
+    RangeShifterUse RangeShifter = RangeShifterUse.Auto
+);
 
 internal sealed record PbsSettings(string Machine, IReadOnlyList<PbsBeamSettings> Beams) : DeliverySettings(Machine)
 {

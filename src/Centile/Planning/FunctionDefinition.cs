@@ -10,7 +10,9 @@ internal enum FunctionType
     MinDvh,
     MaxDvh,
 
-    /// <summary>The mean dose itself, to be as low as it can; with a dose, only the part of the mean above it.</summary>
+    /// <summary>
+    /// The mean dose itself, to be as low as it can; with a dose, only the part of the mean above it.
+    /// </summary>
     Mean,
     MinEud,
     MaxEud,

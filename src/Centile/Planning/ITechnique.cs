@@ -13,7 +13,9 @@ internal interface ITechnique
     /// <summary>What the user should know about the plan.</summary>
     IReadOnlyList<string> Warnings { get; }
 
-    /// <summary>Leads the optimiser through the technique's stages. The last one sets <see cref="OptimizationStage.Deliver"/>.</summary>
+    /// <summary>
+    /// Leads the optimiser through the technique's stages. The last one sets <see cref="OptimizationStage.Deliver"/>.
+    /// </summary>
     TreatmentPlan Plan(IPlanOptimizer optimizer);
 
     /// <summary>The dose that evaluation judges.</summary>
@@ -25,7 +27,12 @@ internal interface ITechnique
 /// <param name="Structures">As contoured: the margin method does not grow them here.</param>
 /// <param name="Patient">What the beams cross.</param>
 /// <param name="Workers">The threads.</param>
-internal sealed record PlanningContext(Protocol Protocol, StructureSet Structures, PatientModel Patient, Workers Workers)
+internal sealed record PlanningContext(
+    Protocol Protocol,
+    StructureSet Structures,
+    PatientModel Patient,
+    Workers Workers
+)
 {
     /// <summary>For long work of the technique's own.</summary>
     public IProgress<PlanningProgress>? Progress { get; init; }
@@ -38,7 +45,8 @@ internal sealed record PlanningContext(Protocol Protocol, StructureSet Structure
         get
         {
             Vec3 centre = Structures.AllTargets.Bounds.Centre;
-            return Protocol.Delivery?.IsocentreMm ?? new(Math.Round(centre.X, 1), Math.Round(centre.Y, 1), Math.Round(centre.Z, 1));
+            return Protocol.Delivery?.IsocentreMm
+                ?? new(Math.Round(centre.X, 1), Math.Round(centre.Y, 1), Math.Round(centre.Z, 1));
         }
     }
 

@@ -3,7 +3,6 @@ using Centile.Anatomy;
 using Centile.Evaluation;
 using Centile.Goals;
 using Centile.Uncertainty;
-using static System.FormattableString;
 
 namespace Centile.Planning;
 
@@ -17,7 +16,11 @@ internal static partial class ImportChecks
         if (planned is > 0 && planned != protocol.Fractions)
         {
             throw new InputException(
-                $"{StructureResolver.At(protocol.Prescriptions[0].Origin)}the protocol has {protocol.Fractions} fractions, and the plan {plan} has {planned}. Random errors average out over them, so set fractions to {planned}, or give the plan that the protocol is for.");
+                $"{StructureResolver.At(protocol.Prescriptions[0].Origin)}the protocol has {protocol.Fractions} "
+                    + $"fractions, and the plan {plan} has {planned}. "
+                    + $"Random errors average out over them, so set fractions to {planned}, "
+                    + $"or give the plan that the protocol is for."
+            );
         }
     }
 
@@ -28,11 +31,17 @@ internal static partial class ImportChecks
     }
 
     /// <summary>A margin is there to absorb the errors, so a volume that has one must be judged without them.</summary>
-    public static IEnumerable<string> MarginsCountedTwice(PatientCase patient, Protocol protocol, IEnumerable<StructureGoal> goals) =>
+    public static IEnumerable<string> MarginsCountedTwice(
+        PatientCase patient,
+        Protocol protocol,
+        IEnumerable<StructureGoal> goals
+    ) =>
         from goal in protocol.Uncertainty == ErrorModel.None ? [] : goals
         where goal.Goal.Probability is not null && HasMargin(goal.Structure.Name, patient, [.. protocol.Structures])
         group goal by goal.Structure.Name into structure
-        select $"'{structure.Key}' looks like a PTV or PRV. Its margin already allows for the errors, so a goal with a probability counts them twice. Put the goal on the CTV or the organ, or make it nominal.";
+        select $"'{structure.Key}' looks like a PTV or PRV. "
+            + $"Its margin already allows for the errors, so a goal with a probability counts them twice. "
+            + $"Put the goal on the CTV or the organ, or make it nominal.";
 
     /// <summary>Catches the dose of one fraction, of another plan, or in other units.</summary>
     public static IEnumerable<string> ImplausibleDoses(IEnumerable<NamedRegion> targets, EvaluationResult result) =>
@@ -40,7 +49,11 @@ internal static partial class ImportChecks
         join band in result.Bands on target.Name equals band.Structure
         let medianGy = band.DoseGy[Array.FindLastIndex(band.Nominal, percent => percent >= 50)]
         where Math.Abs(medianGy / target.PrescriptionGy!.Value - 1) > PlausibleDeviation
-        select Invariant($"The median dose of '{target.Name}' is about {medianGy:0.#} Gy, and its prescription {target.PrescriptionGy} Gy. Check that this is the dose of the whole course, and of this target's plan.");
+        select Invariant(
+            $"The median dose of '{target.Name}' is about {medianGy:0.#} Gy, "
+                + $"and its prescription {target.PrescriptionGy} Gy. "
+                + $"Check that this is the dose of the whole course, and of this target's plan."
+        );
 
     /// <summary>Follows <c>from</c> through the definitions above it to the case's structure.</summary>
     private static bool HasMargin(string name, PatientCase patient, StructureDefinition[] definitions)
@@ -48,17 +61,24 @@ internal static partial class ImportChecks
         int Defined(string wanted, StructureDefinition[] among) =>
             Array.FindLastIndex(among, each => StructureNames.Key(each.Name) == StructureNames.Key(wanted));
         Structure? Contoured(string wanted) =>
-            patient.Structures.FirstOrDefault(each => each.Contours.Count > 0 && StructureNames.Key(each.Name) == StructureNames.Key(wanted));
+            patient.Structures.FirstOrDefault(each =>
+                each.Contours.Count > 0 && StructureNames.Key(each.Name) == StructureNames.Key(wanted)
+            );
 
         if (MarginVolumeName().IsMatch(name))
             return true;
         if (Defined(name, definitions) is not (>= 0 and int at))
-            return Contoured(name) is { InterpretedType: "PTV" } && !name.Contains("TV", StringComparison.OrdinalIgnoreCase);
-        return definitions[at].From.FirstOrDefault(source => Defined(source, definitions[..at]) >= 0 || Contoured(source) is not null) is { } first
+            return Contoured(name) is { InterpretedType: "PTV" }
+                && !name.Contains("TV", StringComparison.OrdinalIgnoreCase);
+        return definitions[at]
+                .From.FirstOrDefault(source => Defined(source, definitions[..at]) >= 0 || Contoured(source) is not null)
+                is { } first
             && HasMargin(first, patient, definitions[..at]);
     }
 
-    /// <summary>TG-263 writes an organ without the target as <c>Lung-PTV</c>, and a PRV as <c>SpinalCord_PRV05</c>.</summary>
+    /// <summary>
+    /// TG-263 writes an organ without the target as <c>Lung-PTV</c>, and a PRV as <c>SpinalCord_PRV05</c>.
+    /// </summary>
     [GeneratedRegex("(?<!(-|minus|sub)[ _]?)PTV|PRV", RegexOptions.IgnoreCase)]
     private static partial Regex MarginVolumeName();
 }

@@ -11,23 +11,41 @@ internal static class MemoryBudget
         double availableBytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         if (FixedBytes + bytes > availableBytes)
         {
-            throw new InputException(FormattableString.Invariant(
-                $"{source}: the Monte Carlo spot doses need about {(FixedBytes + bytes) / 1e9:0.0} GB, and this machine has {availableBytes / 1e9:0.0} GB. Use a grid of 3 mm, fewer beams, or the pencil beam."));
+            throw new InputException(
+                Invariant(
+                    $"{source}: the Monte Carlo spot doses need about {(FixedBytes + bytes) / 1e9:0.0} GB, "
+                        + $"and this machine has {availableBytes / 1e9:0.0} GB. "
+                        + $"Use a grid of 3 mm, fewer beams, or the pencil beam."
+                )
+            );
         }
     }
 
     public static void Check(long points, long gridDoses, int copies, string source, string section) =>
         Check(points, gridDoses, copies, source, section, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
 
-    public static void Check(long points, long gridDoses, int copies, string source, string section, double availableBytes)
+    public static void Check(
+        long points,
+        long gridDoses,
+        int copies,
+        string source,
+        string section,
+        double availableBytes
+    )
     {
         double neededBytes = FixedBytes + (double)points * gridDoses * copies * sizeof(float);
         if (neededBytes <= availableBytes && points * gridDoses <= Array.MaxLength)
             return;
-        string limit = neededBytes > availableBytes
-            ? FormattableString.Invariant($"this machine has {availableBytes / 1e9:0.0} GB")
-            : "that is more than one table can hold";
-        throw new InputException(FormattableString.Invariant(
-            $"{source}: {gridDoses} grid doses at {points} points need about {neededBytes / 1e9:0.0} GB, and {limit}. Use fewer divisions or range-points in {section}.scenario-doses, a coarser grid, or fewer goals."));
+        string limit =
+            neededBytes > availableBytes
+                ? Invariant($"this machine has {availableBytes / 1e9:0.0} GB")
+                : "that is more than one table can hold";
+        throw new InputException(
+            Invariant(
+                $"{source}: {gridDoses} grid doses at {points} points need about {neededBytes / 1e9:0.0} GB, "
+                    + $"and {limit}. Use fewer divisions or range-points in {section}.scenario-doses, a coarser grid, "
+                    + $"or fewer goals."
+            )
+        );
     }
 }

@@ -5,7 +5,6 @@ using Centile.Dose.MonteCarlo;
 using Centile.Evaluation;
 using Centile.Geometry;
 using Centile.Numerics;
-using static System.FormattableString;
 
 namespace Centile.Planning;
 
@@ -15,23 +14,51 @@ namespace Centile.Planning;
 internal sealed record MonteCarloCheck(double GammaPassRate, double TargetMeanDifference)
 {
     // The tolerance limit of AAPM TG-218.
-    private const double LeastPassRate = 0.95, GreatestDifference = 0.02;
+    private const double LeastPassRate = 0.95,
+        GreatestDifference = 0.02;
 
     // Smoothing cuts this noise to a third. The cap keeps a large plan's check to seconds.
-    private const double Uncertainty = 0.025, MostHistories = 8e6;
+    private const double Uncertainty = 0.025,
+        MostHistories = 8e6;
 
     public bool IsPoor => GammaPassRate < LeastPassRate || Math.Abs(TargetMeanDifference) > GreatestDifference;
 
-    internal IEnumerable<string> Warnings => IsPoor
-        ? [$"The pencil beam agrees poorly with Monte Carlo for this plan, as happens behind bone, air or a range shifter. Set engine: {MonteCarloDose.Name} in the protocol."]
-        : [];
+    internal IEnumerable<string> Warnings =>
+        IsPoor
+            ?
+            [
+                $"The pencil beam agrees poorly with Monte Carlo for this plan, as happens behind bone, "
+                    + $"air or a range shifter. Set engine: {MonteCarloDose.Name} in the protocol.",
+            ]
+            : [];
 
     /// <summary>The Monte Carlo dose that the check needs, for the plan or for a part of it.</summary>
-    public static IPlanDose DoseOf(PatientModel patient, PbsPlan plan, DoseRequest request, Workers workers) => PlanDoses.For(
-        patient, plan, request with { Engine = MonteCarloDose.Name, MonteCarlo = MonteCarloSettings.Default with { Uncertainty = Uncertainty, MostHistories = MostHistories } }, workers);
+    public static IPlanDose DoseOf(PatientModel patient, PbsPlan plan, DoseRequest request, Workers workers) =>
+        PlanDoses.For(
+            patient,
+            plan,
+            request with
+            {
+                Engine = MonteCarloDose.Name,
+                MonteCarlo = MonteCarloSettings.Default with
+                {
+                    Uncertainty = Uncertainty,
+                    MostHistories = MostHistories,
+                },
+            },
+            workers
+        );
 
-    /// <summary>Null where there is no dose to compare. Both doses are smoothed alike, so that noise fails no voxel.</summary>
-    public static MonteCarloCheck? Of(Volume pencilBeamGy, IPlanDose monteCarlo, Region body, Region targets, Workers workers)
+    /// <summary>
+    /// Null where there is no dose to compare. Both doses are smoothed alike, so that noise fails no voxel.
+    /// </summary>
+    public static MonteCarloCheck? Of(
+        Volume pencilBeamGy,
+        IPlanDose monteCarlo,
+        Region body,
+        Region targets,
+        Workers workers
+    )
     {
         VoxelGrid grid = pencilBeamGy.Grid;
         bool[] isInside = new bool[grid.Count];
@@ -40,29 +67,45 @@ internal sealed record MonteCarloCheck(double GammaPassRate, double TargetMeanDi
             for (int voxel = grid.Index(0, 0, z); voxel < grid.Index(0, 0, z + 1); voxel++)
                 isInside[voxel] = body.Contains(grid.Centre(voxel));
         });
-        Volume exactGy = Smoothed(monteCarlo.OnGrid(grid, Vec3.Zero, 0), isInside), quickGy = Smoothed(pencilBeamGy, isInside);
+        Volume exactGy = Smoothed(monteCarlo.OnGrid(grid, Vec3.Zero, 0), isInside),
+            quickGy = Smoothed(pencilBeamGy, isInside);
         Vec3[] inTargets = SamplePoints.Of(targets, Math.Cbrt(targets.VolumeCc / 10), null).PositionsMm;
         MonteCarloCheck check = new(
             new GammaTest(0.03, 2).PassRate(exactGy, quickGy, body.Contains, workers),
-            inTargets.Sum(point => (double)exactGy.Sample(point)) / inTargets.Sum(point => (double)quickGy.Sample(point)) - 1);
+            inTargets.Sum(point => (double)exactGy.Sample(point))
+                / inTargets.Sum(point => (double)quickGy.Sample(point))
+                - 1
+        );
         return double.IsFinite(check.GammaPassRate + check.TargetMeanDifference) ? check : null;
     }
 
     public string Describe() =>
-        Invariant($"Against Monte Carlo, the nominal pencil beam dose passes 3 %/2 mm in {100 * GammaPassRate:0.0} % of the voxels, and Monte Carlo's mean target dose differs by {100 * TargetMeanDifference:+0.0;-0.0} %.");
+        Invariant(
+            $"Against Monte Carlo, the nominal pencil beam dose passes 3 %/2 mm in {100 * GammaPassRate:0.0} % "
+                + $"of the voxels, and Monte Carlo's mean target dose differs by "
+                + $"{100 * TargetMeanDifference:+0.0;-0.0} %."
+        );
 
     /// <summary>By (1, 2, 1)/4 along each axis, with no dose outside the body.</summary>
     private static Volume Smoothed(Volume doseGy, bool[] isInside)
     {
         float[] values = [.. doseGy.Values.Select((gy, voxel) => isInside[voxel] ? gy : 0)];
         VoxelGrid grid = doseGy.Grid;
-        foreach ((int stride, int count) in (ReadOnlySpan<(int, int)>)[(1, grid.CountX), (grid.CountX, grid.CountY), (grid.CountX * grid.CountY, grid.CountZ)])
+        foreach (
+            (int stride, int count) in (ReadOnlySpan<(int, int)>)
+                [(1, grid.CountX), (grid.CountX, grid.CountY), (grid.CountX * grid.CountY, grid.CountZ)]
+        )
         {
             float[] before = [.. values];
             for (int voxel = 0; voxel < values.Length; voxel++)
             {
                 int at = voxel / stride % count;
-                values[voxel] = (before[at > 0 ? voxel - stride : voxel] + 2 * before[voxel] + before[at < count - 1 ? voxel + stride : voxel]) / 4;
+                values[voxel] =
+                    (
+                        before[at > 0 ? voxel - stride : voxel]
+                        + 2 * before[voxel]
+                        + before[at < count - 1 ? voxel + stride : voxel]
+                    ) / 4;
             }
         }
 

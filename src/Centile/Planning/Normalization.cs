@@ -29,36 +29,82 @@ internal sealed record Normalization(ClinicalGoal? Level, bool IsToExportedDose)
 
         int colon = text.LastIndexOf(':');
         if (colon < 1 || text[(colon + 1)..].Split('=') is not [var metric, var dose])
-            throw new FormatException($"'{text}' is no normalisation. Write prescription, dose, or a level like \"CTV: D95% = 57 Gy\".");
-        ClinicalGoal level = GoalNotation.Parse(text[..colon].Trim(), $"{metric} >= {dose}") with { Origin = "--normalize", Probability = null };
-        return level is { Metric.IsVolume: false, Limit.Value: > 0 } ? new(level, false)
-            : throw new FormatException($"'{text}' sets no dose. Use a dose metric and a level above zero, like \"CTV: D95% = 57 Gy\".");
+            throw new FormatException(
+                $"'{text}' is no normalisation. Write prescription, dose, or a level like \"CTV: D95% = 57 Gy\"."
+            );
+        ClinicalGoal level = GoalNotation.Parse(text[..colon].Trim(), $"{metric} >= {dose}") with
+        {
+            Origin = "--normalize",
+            Probability = null,
+        };
+        return level is { Metric.IsVolume: false, Limit.Value: > 0 }
+            ? new(level, false)
+            : throw new FormatException(
+                $"'{text}' sets no dose. Use a dose metric and a level above zero, like \"CTV: D95% = 57 Gy\"."
+            );
     }
 
-    /// <summary>The factor that makes the sums of two doses equal where the reference is above half its maximum.</summary>
+    /// <summary>
+    /// The factor that makes the sums of two doses equal where the reference is above half its maximum.
+    /// </summary>
     public static double FactorToMatch(Volume doseGy, Volume referenceGy)
     {
         float half = referenceGy.Values.Max() / 2;
-        int[] high = [.. Enumerable.Range(0, referenceGy.Values.Length).Where(voxel => referenceGy.Values[voxel] > half)];
-        return Checked(high.Sum(voxel => (double)referenceGy.Values[voxel]) / high.Sum(voxel =>
-            (double)doseGy.Sample(referenceGy.Grid.Centre(voxel))), "the exported dose's high region");
+        int[] high =
+        [
+            .. Enumerable.Range(0, referenceGy.Values.Length).Where(voxel => referenceGy.Values[voxel] > half),
+        ];
+        return Checked(
+            high.Sum(voxel => (double)referenceGy.Values[voxel])
+                / high.Sum(voxel => (double)doseGy.Sample(referenceGy.Grid.Centre(voxel))),
+            "the exported dose's high region"
+        );
     }
 
     /// <summary>The factor that gives the metric its level, and that condition in words.</summary>
-    public (double Factor, string Condition) Factor(IPlanDose dose, PatientCase patient, Protocol protocol, StructureSet resolved, Workers workers)
+    public (double Factor, string Condition) Factor(
+        IPlanDose dose,
+        PatientCase patient,
+        Protocol protocol,
+        StructureSet resolved,
+        Workers workers
+    )
     {
         NamedRegion first = resolved.Targets[0];
-        ClinicalGoal level = Level ?? GoalNotation.Parse(first.Name, $"D50% >= {QuantityText.Format(first.PrescriptionGy!.Value)} Gy");
-        StructureSet structures = StructureSet.Resolve(patient, protocol with { Goals = [level], Functions = [] }, workers);
+        ClinicalGoal level = Level
+            ?? GoalNotation.Parse(first.Name, $"D50% >= {QuantityText.Format(first.PrescriptionGy!.Value)} Gy");
+        StructureSet structures = StructureSet.Resolve(
+            patient,
+            protocol with
+            {
+                Goals = [level],
+                Functions = [],
+            },
+            workers
+        );
         if (structures.Goals is not [StructureGoal goal])
-            throw new InputException($"--normalize: '{level.Structure}' is not in this case. Name a structure that is.");
+            throw new InputException(
+                $"--normalize: '{level.Structure}' is not in this case. Name a structure that is."
+            );
 
-        SamplePoints points = SampleSet.ForGoals([goal.Structure], [goal], structures.TargetDistance, protocol.GridMm!.Value, workers).Structures[0].Points;
-        double value = goal.Value(new DoseHistogram(points).Fill(dose.AtPoints(points.PositionsMm, ScenarioGrid.Nominal)));
-        return (Checked(level.Limit!.Value.Value / value, $"'{level.Structure}'"), goal.Label.Replace(">=", "=", StringComparison.Ordinal));
+        SamplePoints points = SampleSet
+            .ForGoals([goal.Structure], [goal], structures.TargetDistance, protocol.GridMm!.Value, workers)
+            .Structures[0]
+            .Points;
+        double value = goal.Value(
+            new DoseHistogram(points).Fill(dose.AtPoints(points.PositionsMm, ScenarioGrid.Nominal))
+        );
+        return (
+            Checked(level.Limit!.Value.Value / value, $"'{level.Structure}'"),
+            goal.Label.Replace(">=", "=", StringComparison.Ordinal)
+        );
     }
 
-    private static double Checked(double factor, string place) => double.IsFinite(factor) && factor > 0 ? factor
-        : throw new InputException(
-            $"--normalize: there is no dose to scale in {place}. Check that the plan belongs to this case, or choose another level.");
+    private static double Checked(double factor, string place) =>
+        double.IsFinite(factor) && factor > 0
+            ? factor
+            : throw new InputException(
+                $"--normalize: there is no dose to scale in {place}. "
+                    + $"Check that the plan belongs to this case, or choose another level."
+            );
 }

@@ -9,8 +9,16 @@ using Centile.Numerics;
 
 namespace Centile.Planning;
 
-/// <summary>How to compute a plan's dose. Null takes the technique's generic machine, and its own engine and grid.</summary>
-internal sealed record DoseRequest(TreatmentMachine? Machine, string? Engine, double? GridMm, Vec3 ShiftMm, double RangeError)
+/// <summary>
+/// How to compute a plan's dose. Null takes the technique's generic machine, and its own engine and grid.
+/// </summary>
+internal sealed record DoseRequest(
+    TreatmentMachine? Machine,
+    string? Engine,
+    double? GridMm,
+    Vec3 ShiftMm,
+    double RangeError
+)
 {
     public CtCalibration CtCalibration { get; init; } = Machine?.CtCalibration ?? CtCalibration.Generic;
 
@@ -33,7 +41,13 @@ internal static class PlanDoses
 {
     private const double ProtonGridMm = 2;
 
-    public static ComputedDose Recompute(PatientCase patient, TreatmentPlan plan, DoseRequest request, Workers workers, List<string>? warnings = null)
+    public static ComputedDose Recompute(
+        PatientCase patient,
+        TreatmentPlan plan,
+        DoseRequest request,
+        Workers workers,
+        List<string>? warnings = null
+    )
     {
         PatientModel model = new(patient, request.CtCalibration, workers);
         warnings?.AddRange(model.Warnings);
@@ -45,23 +59,37 @@ internal static class PlanDoses
         };
     }
 
-    public static IPlanDose For(PatientModel patient, TreatmentPlan plan, DoseRequest request, Workers workers) => plan switch
-    {
-        PhotonPlan photons => new PhotonPlanDose(photons, new((Linac?)request.Machine ?? Linac.Generic, patient.DensityGPerCc, workers), PhotonMode(request)),
-        _ => ProtonDose(patient, (PbsPlan)plan, request, workers),
-    };
+    public static IPlanDose For(PatientModel patient, TreatmentPlan plan, DoseRequest request, Workers workers) =>
+        plan switch
+        {
+            PhotonPlan photons => new PhotonPlanDose(
+                photons,
+                new((Linac?)request.Machine ?? Linac.Generic, patient.DensityGPerCc, workers),
+                PhotonMode(request)
+            ),
+            _ => ProtonDose(patient, (PbsPlan)plan, request, workers),
+        };
 
     /// <summary>The grid of exported doses: the scanned body.</summary>
     public static VoxelGrid GridOf(PatientModel patient, double spacingMm)
     {
         Box box = patient.Body.Bounds.Intersect(patient.CtBounds);
         double voxels = box.Size.X * box.Size.Y * box.Size.Z / Math.Pow(spacingMm, 3);
-        return voxels <= Limits.DoseGridVoxels ? VoxelGrid.Covering(box, spacingMm) : throw new InputException(FormattableString.Invariant(
-            $"A grid of {spacingMm} mm over this body has {voxels / 1e6:0} million voxels, and the limit is {Limits.DoseGridVoxels / 1e6:0} million. Use a coarser grid."));
+        return voxels <= Limits.DoseGridVoxels
+            ? VoxelGrid.Covering(box, spacingMm)
+            : throw new InputException(
+                Invariant(
+                    $"A grid of {spacingMm} mm over this body has {voxels / 1e6:0} million voxels, "
+                        + $"and the limit is {Limits.DoseGridVoxels / 1e6:0} million. Use a coarser grid."
+                )
+            );
     }
 
     public static MonteCarloEngine MonteCarloFor(PatientModel patient, DoseRequest request, Workers workers) =>
-        new(patient, GridOf(patient, request.GridMm ?? ProtonGridMm), request.MonteCarlo, request.Target, workers) { Progress = request.Progress };
+        new(patient, GridOf(patient, request.GridMm ?? ProtonGridMm), request.MonteCarlo, request.Target, workers)
+        {
+            Progress = request.Progress,
+        };
 
     private static IPlanDose ProtonDose(PatientModel patient, PbsPlan plan, DoseRequest request, Workers workers)
     {
@@ -70,16 +98,25 @@ internal static class PlanDoses
         return request.Engine?.ToLowerInvariant() switch
         {
             null or PencilBeamDose.Name => pencilBeam,
-            MonteCarloDose.Name => new MonteCarloDose(MonteCarloFor(patient, request, workers), SpotSource.Of(plan, machine), pencilBeam),
-            _ => throw new InputException($"'{request.Engine}' is no engine for a proton plan. Use --engine pencil-beam or monte-carlo."),
+            MonteCarloDose.Name => new MonteCarloDose(
+                MonteCarloFor(patient, request, workers),
+                SpotSource.Of(plan, machine),
+                pencilBeam
+            ),
+            _ => throw new InputException(
+                $"'{request.Engine}' is no engine for a proton plan. Use --engine pencil-beam or monte-carlo."
+            ),
         };
     }
 
-    private static PhotonDoseMode PhotonMode(DoseRequest request) => request.Engine?.ToLowerInvariant() switch
-    {
-        null => request.PhotonDose,
-        "svd" => PhotonDoseMode.Svd,
-        "collapsed-cone" => PhotonDoseMode.CollapsedCone,
-        _ => throw new InputException($"'{request.Engine}' is no engine for a photon plan. Use --engine collapsed-cone or svd."),
-    };
+    private static PhotonDoseMode PhotonMode(DoseRequest request) =>
+        request.Engine?.ToLowerInvariant() switch
+        {
+            null => request.PhotonDose,
+            "svd" => PhotonDoseMode.Svd,
+            "collapsed-cone" => PhotonDoseMode.CollapsedCone,
+            _ => throw new InputException(
+                $"'{request.Engine}' is no engine for a photon plan. Use --engine collapsed-cone or svd."
+            ),
+        };
 }

@@ -17,7 +17,12 @@ public static class PlanEvaluator
     /// <exception cref="InputException">The case and the protocol do not fit, or a dose is not finite.</exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     public static EvaluationResult Evaluate(
-        PatientCase patient, Protocol protocol, IScenarioDose dose, IProgress<PlanningProgress>? progress = null, CancellationToken cancellation = default)
+        PatientCase patient,
+        Protocol protocol,
+        IScenarioDose dose,
+        IProgress<PlanningProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(patient);
         ArgumentNullException.ThrowIfNull(protocol);
@@ -45,17 +50,31 @@ public static class PlanEvaluator
                 cancellation.ThrowIfCancellationRequested();
                 (int range, int shift) = Math.DivRem(scenario, scenarios.ShiftsMm.Length);
                 lock (oneAtATime)
-                    dose.Compute(points, Narrowed(scenarios.ShiftsMm[shift]), scenarios.RangeErrors[range], dosesGy.AsSpan(
-                        scenario * points.Length, points.Length));
+                    dose.Compute(
+                        points,
+                        Narrowed(scenarios.ShiftsMm[shift]),
+                        scenarios.RangeErrors[range],
+                        dosesGy.AsSpan(scenario * points.Length, points.Length)
+                    );
             }
 
             int bad = Array.FindIndex(dosesGy, gy => !float.IsFinite(gy));
-            return bad < 0 ? dosesGy : throw new InputException(
-                $"{Engine} gave {dosesGy[bad]} at {pointsMm[bad % points.Length]} mm. Return a finite dose everywhere.");
+            return bad < 0
+                ? dosesGy
+                : throw new InputException(
+                    $"{Engine} gave {dosesGy[bad]} at {pointsMm[bad % points.Length]} mm. "
+                        + $"Return a finite dose everywhere."
+                );
         }
 
         public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) =>
-            new(grid, AtPoints([.. Enumerable.Range(0, grid.Count).Select(grid.Centre)], ScenarioGrid.Single(shiftMm, rangeError)));
+            new(
+                grid,
+                AtPoints(
+                    [.. Enumerable.Range(0, grid.Count).Select(grid.Centre)],
+                    ScenarioGrid.Single(shiftMm, rangeError)
+                )
+            );
 
         private static Vector3 Narrowed(Vec3 vector) => new((float)vector.X, (float)vector.Y, (float)vector.Z);
     }

@@ -9,7 +9,13 @@ namespace Centile.Planning;
 /// <summary>A deliverable plan and its evaluation.</summary>
 public sealed class PlanResult
 {
-    internal PlanResult(Protocol protocol, TreatmentPlan plan, Volume nominalDoseGy, SolverReport solver, EvaluationResult evaluation)
+    internal PlanResult(
+        Protocol protocol,
+        TreatmentPlan plan,
+        Volume nominalDoseGy,
+        SolverReport solver,
+        EvaluationResult evaluation
+    )
     {
         Protocol = protocol;
         Plan = plan;
@@ -37,7 +43,10 @@ public sealed class PlanResult
     /// <summary>The functions that were optimised, listed or derived.</summary>
     internal IReadOnlyList<FunctionDefinition> Functions { get; init; } = [];
 
-    /// <summary>The structure and text of the goal that holds and costs the plan most; null when none does, or with weighted functions.</summary>
+    /// <summary>
+    /// The structure and text of the goal that holds and costs the plan most; null when none does, or with weighted
+    /// functions.
+    /// </summary>
     internal string? LimitingGoal { get; init; }
 
     /// <summary>The targets, and the structures of goals and functions.</summary>

@@ -10,9 +10,7 @@ namespace Centile.Planning;
 /// <summary>What to plan and how to judge it.</summary>
 public sealed record Protocol
 {
-    internal Protocol()
-    {
-    }
+    internal Protocol() { }
 
     /// <summary>The title of the protocol.</summary>
     public string Name { get; internal init; } = "";
@@ -33,7 +31,8 @@ public sealed record Protocol
     /// <summary>The calibration that the protocol names, if any. Compute with <see cref="CtCalibration"/>.</summary>
     internal CtCalibration? OwnCtCalibration { get; init; }
 
-    internal CtCalibration CtCalibration => OwnCtCalibration ?? Delivery?.MachineData?.CtCalibration ?? CtCalibration.Generic;
+    internal CtCalibration CtCalibration =>
+        OwnCtCalibration ?? Delivery?.MachineData?.CtCalibration ?? CtCalibration.Generic;
 
     internal IReadOnlyList<ClinicalGoal> Goals { get; init; } = [];
 
@@ -51,7 +50,9 @@ public sealed record Protocol
 
     internal MonteCarloSettings MonteCarlo { get; init; } = MonteCarloSettings.Default;
 
-    /// <summary>The spacing of the dose grid and the widest spacing of sample points; null for the technique's own.</summary>
+    /// <summary>
+    /// The spacing of the dose grid and the widest spacing of sample points; null for the technique's own.
+    /// </summary>
     internal double? GridMm { get; init; }
 
     internal int Fractions => Prescriptions[0].Fractions;
@@ -72,7 +73,9 @@ internal sealed record Prescription(string Target, double DoseGy, int Fractions)
     public string Origin { get; init; } = "";
 }
 
-/// <summary>A named structure: the first of <c>From</c> that exists, with the margin, then plus, minus and within.</summary>
+/// <summary>
+/// A named structure: the first of <c>From</c> that exists, with the margin, then plus, minus and within.
+/// </summary>
 internal sealed record StructureDefinition(string Name, IReadOnlyList<string> From)
 {
     /// <summary>Negative shrinks.</summary>

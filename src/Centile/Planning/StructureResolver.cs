@@ -19,20 +19,36 @@ internal sealed class StructureResolver
             defined[StructureNames.Key(definition.Name)] = (definition, Build(definition));
     }
 
-    public StructureDefinition? DefinitionOf(string name) => defined.TryGetValue(StructureNames.Key(name), out var entry) ? entry.Definition : null;
+    public StructureDefinition? DefinitionOf(string name) =>
+        defined.TryGetValue(StructureNames.Key(name), out var entry) ? entry.Definition : null;
 
-    /// <summary>Null for a structure that the case lacks. Unless it is optional, <see cref="ThrowIfAnyAbsent"/> then names it.</summary>
+    /// <summary>
+    /// Null for a structure that the case lacks. Unless it is optional, <see cref="ThrowIfAnyAbsent"/> then names it.
+    /// </summary>
     public Region? Require(string name, string origin) =>
         DefinitionOf(name) is not null ? Find(name, origin) : Find(name, origin) ?? Absent([name], origin);
 
-    /// <summary>Names all missing structures at once, but not those that are missing only because they derive from one.</summary>
+    /// <summary>
+    /// Names all missing structures at once, but not those that are missing only because they derive from one.
+    /// </summary>
     public void ThrowIfAnyAbsent()
     {
-        var causes = absent.Where((entry,
-            index) => index == 0 || !entry.Names.All(name => DefinitionOf(name) is { } other && other.Origin != entry.Origin)).ToArray();
+        var causes = absent
+            .Where(
+                (entry, index) =>
+                    index == 0
+                    || !entry.Names.All(name => DefinitionOf(name) is { } other && other.Origin != entry.Origin)
+            )
+            .ToArray();
         if (causes.Length > 0)
             throw new InputException(
-                string.Join("\n  ", causes.Select((cause, index) => Missing(cause.Names, cause.Origin, listsOthers: index == causes.Length - 1))));
+                string.Join(
+                    "\n  ",
+                    causes.Select(
+                        (cause, index) => Missing(cause.Names, cause.Origin, listsOthers: index == causes.Length - 1)
+                    )
+                )
+            );
     }
 
     private Region? Absent(IReadOnlyList<string> names, string origin)
@@ -44,7 +60,10 @@ internal sealed class StructureResolver
     private Region? Build(StructureDefinition definition)
     {
         string origin = definition.Origin;
-        if (definition.From.Select(name => Find(name, origin)).FirstOrDefault(found => found is not null) is not { } region)
+        if (
+            definition.From.Select(name => Find(name, origin)).FirstOrDefault(found => found is not null)
+            is not { } region
+        )
             return definition.IsOptional ? null : Absent(definition.From, origin);
 
         // An optional structure that is absent adds and removes nothing.
@@ -70,13 +89,20 @@ internal sealed class StructureResolver
         if (contoured.TryGetValue(key, out Region? known))
             return known;
 
-        Structure[] matches = [.. patient.Structures.Where(structure => structure.Contours.Count > 0 && StructureNames.Key(structure.Name) == key)];
+        Structure[] matches =
+        [
+            .. patient.Structures.Where(structure =>
+                structure.Contours.Count > 0 && StructureNames.Key(structure.Name) == key
+            ),
+        ];
         if (matches.Length > 1)
         {
             return matches.Where(structure => structure.Name == name).ToArray() is [var exact]
                 ? Region.Of(exact, patient.Ct)
                 : throw new InputException(
-                    $"{At(origin)}'{name}' could be any of {Quoted(matches.Select(match => match.Name))}. Write one name exactly as the case has it, or rename them and export again.");
+                    $"{At(origin)}'{name}' could be any of {Quoted(matches.Select(match => match.Name))}. "
+                        + $"Write one name exactly as the case has it, or rename them and export again."
+                );
         }
 
         return contoured[key] = matches.Length == 0 ? null : Region.Of(matches[0], patient.Ct);
@@ -84,15 +110,30 @@ internal sealed class StructureResolver
 
     private string Missing(IReadOnlyList<string> names, string origin, bool listsOthers)
     {
-        if (patient.Structures.FirstOrDefault(structure =>
-            structure.Contours.Count == 0 && names.Any(name => StructureNames.Key(name) == StructureNames.Key(structure.Name))) is { } empty)
-            return $"{At(origin)}'{empty.Name}' has no closed contours in {patient.Source}. Contour it, or mark it optional.";
-        string[] present = [.. patient.Structures.Where(structure => structure.Contours.Count > 0).Select(structure => structure.Name)];
-        string list = present.Length == 0
-            ? "no contoured structure at all"
-            : Quoted(present.Take(NamesListed)) + (present.Length > NamesListed ? " and more" : "");
-        return $"{At(origin)}{patient.Source} has no structure {string.Join(" or ", names.Select(name => $"'{name}'"))}."
-            + (listsOthers ? $" It has {list}. Name one of those with from: under structures, or mark it optional." : "");
+        if (
+            patient.Structures.FirstOrDefault(structure =>
+                structure.Contours.Count == 0
+                && names.Any(name => StructureNames.Key(name) == StructureNames.Key(structure.Name))
+            ) is
+            { } empty
+        )
+            return $"{At(origin)}'{empty.Name}' has no closed contours in {patient.Source}. "
+                + $"Contour it, or mark it optional.";
+        string[] present =
+        [
+            .. patient.Structures.Where(structure => structure.Contours.Count > 0).Select(structure => structure.Name),
+        ];
+        string list =
+            present.Length == 0
+                ? "no contoured structure at all"
+                : Quoted(present.Take(NamesListed)) + (present.Length > NamesListed ? " and more" : "");
+        return $"{At(origin)}{patient.Source} has no structure "
+            + $"{string.Join(" or ", names.Select(name => $"'{name}'"))}."
+            + (
+                listsOthers
+                    ? $" It has {list}. Name one of those with from: under structures, or mark it optional."
+                    : ""
+            );
     }
 
     internal static string At(string origin) => origin.Length > 0 ? origin + ": " : "";

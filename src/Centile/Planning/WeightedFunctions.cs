@@ -10,35 +10,61 @@ internal static class WeightedFunctions
 {
     // A squared penalty stops pulling at its level, so an objective aims this far inside its goal.
     private const double AimInsideShare = 0.01;
-    private const double SecondPriorityWeight = 20, WeightPerPriority = 0.2, LeastTailShare = 0.01;
+    private const double SecondPriorityWeight = 20,
+        WeightPerPriority = 0.2,
+        LeastTailShare = 0.01;
 
     /// <summary>First-priority goals become constraints, and later ones objectives of falling weight.</summary>
     public static StructureFunction[] FromGoals(IReadOnlyList<StructureGoal> goals)
     {
-        int[] priorities = [.. goals.Where(goal => goal.DoseBound is not null).Select(goal => goal.Goal.Priority).Distinct().Order()];
+        int[] priorities =
+        [
+            .. goals.Where(goal => goal.DoseBound is not null).Select(goal => goal.Goal.Priority).Distinct().Order(),
+        ];
         return
         [
             .. from goal in goals
-               let bound = goal.DoseBound
-               where bound is not null
-               select new StructureFunction(Derive(goal, bound, Array.IndexOf(priorities, goal.Goal.Priority)), goal.Structure, goal.Scale),
+            let bound = goal.DoseBound
+            where bound is not null
+            select new StructureFunction(
+                Derive(goal, bound, Array.IndexOf(priorities, goal.Goal.Priority)),
+                goal.Structure,
+                goal.Scale
+            ),
         ];
     }
 
     /// <summary>A dose error of 1 % of the prescription in the whole structure costs 1.</summary>
-    public static WeightedFunction Build(StructureFunction function, SamplePoints points, StructureSet structures, double percentile)
+    public static WeightedFunction Build(
+        StructureFunction function,
+        SamplePoints points,
+        StructureSet structures,
+        double percentile
+    )
     {
         FunctionDefinition definition = function.Definition;
         double percentGy = function.Scale.Convert(structures.HighestDoseGy) / 100,
-            costPerGy2 = 1 / (percentGy * percentGy), volumeCc = points.VolumeCc;
+            costPerGy2 = 1 / (percentGy * percentGy),
+            volumeCc = points.VolumeCc;
         float levelGy = (float)(definition.DoseGy ?? 0);
         float[] shares = [.. points.VolumesCc.Select(volume => (float)(volume / volumeCc))];
-        double hottest = definition.Volume is { } volume ? Math.Min(1, volume.Value / (volume.Unit == Unit.Percent ? 100 : volumeCc)) : 0;
+        double hottest = definition.Volume is { } volume
+            ? Math.Min(1, volume.Value / (volume.Unit == Unit.Percent ? 100 : volumeCc))
+            : 0;
 
-        // Surface points have no volume, but the least and greatest dose lie there, so they count like an average point.
-        DosePenalty Level(int sign) => new(
-            [.. shares.Select((share, i) => (float)(costPerGy2 * (i < points.InnerCount || sign == 0 ? share : 1.0 / points.InnerCount)))],
-            [.. shares.Select(_ => levelGy)], sign);
+        // Surface points have no volume, but the least and greatest dose lie there, so they count like an average
+        // point.
+        DosePenalty Level(int sign) =>
+            new(
+                [
+                    .. shares.Select(
+                        (share, i) =>
+                            (float)(costPerGy2 * (i < points.InnerCount || sign == 0 ? share : 1.0 / points.InnerCount))
+                    ),
+                ],
+                [.. shares.Select(_ => levelGy)],
+                sign
+            );
         IDoseFunction built = definition.Type switch
         {
             FunctionType.MinDose => Level(-1),
@@ -46,29 +72,56 @@ internal static class WeightedFunctions
             FunctionType.UniformDose => Level(0),
             FunctionType.MinDvh => new DvhPenalty(shares, levelGy, -1, 1 - hottest, costPerGy2),
             FunctionType.MaxDvh => new DvhPenalty(shares, levelGy, 1, hottest, costPerGy2),
-            FunctionType.Mean when definition is { DoseGy: null, IsConstraint: false } =>
-                new LinearDose([.. shares.Select(share => (float)(share / percentGy))]),
+            FunctionType.Mean when definition is { DoseGy: null, IsConstraint: false } => new LinearDose([
+                .. shares.Select(share => (float)(share / percentGy)),
+            ]),
             FunctionType.Mean => new EudPenalty(shares, levelGy, 1, 1, costPerGy2),
             FunctionType.MinEud => new EudPenalty(shares, levelGy, -1, (float)definition.EudExponent, costPerGy2),
             FunctionType.MaxEud => new EudPenalty(shares, levelGy, 1, (float)definition.EudExponent, costPerGy2),
-            _ => FallOff(definition.FallOff ?? throw new ArgumentException("Fall-off needs its levels.", nameof(function)),
-                points, shares, costPerGy2, structures.TargetDistance),
+            _ => FallOff(
+                definition.FallOff ?? throw new ArgumentException("Fall-off needs its levels.", nameof(function)),
+                points,
+                shares,
+                costPerGy2,
+                structures.TargetDistance
+            ),
         };
-        string name = $"{definition.Structure} {definition.Type}" + (definition.DoseGy is { } doseGy
-            ? FormattableString.Invariant($" {doseGy:0.##} Gy")
-            : "");
-        return new(name, new(points, function.Scale, built, definition.IsNominal),
-            definition.Weight, percentile, definition.IsConstraint, definition.IsDominant);
+        string name =
+            $"{definition.Structure} {definition.Type}"
+            + (definition.DoseGy is { } doseGy ? Invariant($" {doseGy:0.##} Gy") : "");
+        return new(
+            name,
+            new(points, function.Scale, built, definition.IsNominal),
+            definition.Weight,
+            percentile,
+            definition.IsConstraint,
+            definition.IsDominant
+        );
     }
 
     private static DosePenalty FallOff(
-        (double HighGy, double LowGy, double DistanceMm) levels, SamplePoints points, float[] shares, double costPerGy2, TargetDistance distance)
+        (double HighGy, double LowGy, double DistanceMm) levels,
+        SamplePoints points,
+        float[] shares,
+        double costPerGy2,
+        TargetDistance distance
+    )
     {
         // Inside a target the level is out of any dose's reach.
-        float LevelGy(double distanceMm) => distanceMm < 0
-            ? 1e6f
-            : (float)double.Lerp(levels.HighGy, levels.LowGy, distanceMm < levels.DistanceMm ? distanceMm / levels.DistanceMm : 1);
-        return new([.. shares.Select(share => (float)(costPerGy2 * share))], [.. points.PositionsMm.Select(point => LevelGy(distance[point]))], 1);
+        float LevelGy(double distanceMm) =>
+            distanceMm < 0
+                ? 1e6f
+                : (float)
+                    double.Lerp(
+                        levels.HighGy,
+                        levels.LowGy,
+                        distanceMm < levels.DistanceMm ? distanceMm / levels.DistanceMm : 1
+                    );
+        return new(
+            [.. shares.Select(share => (float)(costPerGy2 * share))],
+            [.. points.PositionsMm.Select(point => LevelGy(distance[point]))],
+            1
+        );
     }
 
     private static FunctionDefinition Derive(StructureGoal goal, DoseBound bound, int rank)
@@ -82,13 +135,16 @@ internal static class WeightedFunctions
             _ => isUpper ? FunctionType.MaxDvh : FunctionType.MinDvh,
         };
 
-        // A miss involves a volume about as large as the tail that the goal reads, so the weight makes up for a small one.
+        // A miss involves a volume about as large as the tail that the goal reads, so the weight makes up for a small
+        // one.
         double tailShare = bound.HottestShare is { } share ? Math.Max(LeastTailShare, Math.Min(share, 1 - share)) : 1;
         return new(goal.Goal.Structure, type)
         {
             DoseGy = Math.Max(0, bound.LevelGy - (rank == 0 ? 0 : bound.Sign * AimInsideShare * goal.ReferenceGy)),
             DoseKind = goal.Goal.DoseKind,
-            Volume = type is FunctionType.MaxDvh or FunctionType.MinDvh ? new(100 * (bound.HottestShare ?? 0), Unit.Percent) : null,
+            Volume = type is FunctionType.MaxDvh or FunctionType.MinDvh
+                ? new(100 * (bound.HottestShare ?? 0), Unit.Percent)
+                : null,
             Weight = rank == 0 ? 1 : SecondPriorityWeight * Math.Pow(WeightPerPriority, rank - 1) / tailShare,
             IsConstraint = rank == 0,
             IsNominal = goal.Goal.Probability is null,

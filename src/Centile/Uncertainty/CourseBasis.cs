@@ -5,14 +5,16 @@ namespace Centile.Uncertainty;
 
 /// <summary>A few dozen mixtures of the grid doses that span the course doses of one plan in one structure.</summary>
 /// <remarks>
-/// Summing fractions smooths dose, so the course doses Γ D have a far lower rank than the grid. Take the doses Y = Γ₀ D of
-/// pilot courses at some of the points. Gram-Schmidt, each time on the point with the largest residual, gives orthonormal
-/// Q = Γ₀ A that span them. Then Γ D ≈ (Γ A)(B D) with B = Qᵀ Γ₀. The fit is checked at every point on other courses.
+/// Summing fractions smooths dose, so the course doses Γ D have a far lower rank than the grid. Take the doses Y = Γ₀ D
+/// of pilot courses at some of the points. Gram-Schmidt, each time on the point with the largest residual, gives
+/// orthonormal Q = Γ₀ A that span them. Then Γ D ≈ (Γ A)(B D) with B = Qᵀ Γ₀. The fit is checked at every point on
+/// other courses.
 /// </remarks>
 internal sealed class CourseBasis
 {
     private const int Width = PackedMatrix.PanelWidth;
-    private const int PilotPoints = 24 * Width, AddedPoints = 8 * Width;
+    private const int PilotPoints = 24 * Width,
+        AddedPoints = 8 * Width;
     private const int Attempts = 3;
     private const int GreatestRank = 160;
 
@@ -20,7 +22,8 @@ internal sealed class CourseBasis
     private const double CheckAllowance = 2.5;
 
     private readonly float[] expansion;
-    private readonly int columns, expansionStride;
+    private readonly int columns,
+        expansionStride;
 
     private CourseBasis(List<(float[] OverCourses, double[] OverGrid)> vectors, PackedMatrix pilot)
     {
@@ -50,7 +53,9 @@ internal sealed class CourseBasis
 
     public PackedMatrix ReductionTransposed { get; }
 
-    /// <summary>Null where a basis would not halve the work, as with few courses, few fractions or noisy doses.</summary>
+    /// <summary>
+    /// Null where a basis would not halve the work, as with few courses, few fractions or noisy doses.
+    /// </summary>
     /// <param name="doses">The plan's grid doses.</param>
     /// <param name="courses">Typical of those that will be made.</param>
     /// <param name="tolerance">The root mean square error allowed at the worst point, over the highest dose.</param>
@@ -61,7 +66,10 @@ internal sealed class CourseBasis
             return null;
         (PackedMatrix pilot, PackedMatrix check) = courses.Pilot;
         int greatestRank = (int)Math.Min(GreatestRank, pilot.Work / pilot.Rows / 2);
-        int[] points = [.. Enumerable.Range(0, PilotPoints).Select(i => (int)((i + 0.5) * doses.PointCount / PilotPoints))];
+        int[] points =
+        [
+            .. Enumerable.Range(0, PilotPoints).Select(i => (int)((i + 0.5) * doses.PointCount / PilotPoints)),
+        ];
         for (int attempt = 0; attempt < Attempts; attempt++)
         {
             float[][] residuals = PilotDoses(doses, pilot, points, workers);
@@ -74,8 +82,11 @@ internal sealed class CourseBasis
                 return basis;
 
             // Neighbours err alike, so each panel offers only its worst point.
-            IEnumerable<int> worst = Enumerable.Range(0, doses.PointCount / Width)
-                .Select(panel => panel * Width + TensorPrimitives.IndexOfMax<float>(errorsGy.AsSpan(panel * Width, Width)));
+            IEnumerable<int> worst = Enumerable
+                .Range(0, doses.PointCount / Width)
+                .Select(panel =>
+                    panel * Width + TensorPrimitives.IndexOfMax<float>(errorsGy.AsSpan(panel * Width, Width))
+                );
             points = [.. points, .. worst.OrderByDescending(point => errorsGy[point]).Take(AddedPoints)];
         }
 
@@ -89,7 +100,9 @@ internal sealed class CourseBasis
     private static float[][] PilotDoses(GridDoseView doses, PackedMatrix pilot, int[] points, Workers workers)
     {
         float[][] rows = [.. points.Select(_ => new float[pilot.Rows])];
-        (float[] Panel, float[] Product)[] buffers = workers.Scratch(() => (new float[pilot.Columns * Width], new float[pilot.PaddedRows * Width]));
+        (float[] Panel, float[] Product)[] buffers = workers.Scratch(() =>
+            (new float[pilot.Columns * Width], new float[pilot.PaddedRows * Width])
+        );
         workers.For((points.Length + Width - 1) / Width, (task, worker) =>
         {
             (float[] panel, float[] product) = buffers[worker];
@@ -106,7 +119,12 @@ internal sealed class CourseBasis
     }
 
     private static List<(float[] OverCourses, double[] OverGrid)>? Orthogonalize(
-        GridDoseView doses, int[] points, float[][] residuals, double toleranceGy, int greatestRank)
+        GridDoseView doses,
+        int[] points,
+        float[][] residuals,
+        double toleranceGy,
+        int greatestRank
+    )
     {
         List<(float[] OverCourses, double[] OverGrid)> vectors = [];
         List<float[]> removed = [];
@@ -116,14 +134,23 @@ internal sealed class CourseBasis
         {
             if (vectors.Count >= greatestRank)
                 return null;
-            float[] overCourses = [.. residuals[pivot]], shares = new float[points.Length];
-            double[] overGrid = [.. Enumerable.Range(0, doses.Columns).Select(column => (double)doses[column, points[pivot]])];
+            float[] overCourses = [.. residuals[pivot]],
+                shares = new float[points.Length];
+            double[] overGrid =
+            [
+                .. Enumerable.Range(0, doses.Columns).Select(column => (double)doses[column, points[pivot]]),
+            ];
             for (int k = 0; k < vectors.Count; k++)
             {
                 // Rounding leaves a little of the earlier vectors in a residual, so they are taken out once more.
                 float left = TensorPrimitives.Dot<float>(overCourses, vectors[k].OverCourses);
                 TensorPrimitives.MultiplyAdd(vectors[k].OverCourses, -left, overCourses, overCourses);
-                TensorPrimitives.MultiplyAdd(vectors[k].OverGrid, -((double)removed[k][pivot] + left), overGrid, overGrid);
+                TensorPrimitives.MultiplyAdd(
+                    vectors[k].OverGrid,
+                    -((double)removed[k][pivot] + left),
+                    overGrid,
+                    overGrid
+                );
             }
 
             float norm = TensorPrimitives.Norm<float>(overCourses);
@@ -148,7 +175,8 @@ internal sealed class CourseBasis
     /// <summary>Each point's root mean square of (Γ − Γ A B) D.</summary>
     private float[] ErrorsGy(GridDoseView doses, PackedMatrix check, Workers workers)
     {
-        PackedMatrix coefficients = Coefficients(check), lost = new(check.Rows, columns);
+        PackedMatrix coefficients = Coefficients(check),
+            lost = new(check.Rows, columns);
         for (int row = 0; row < check.Rows; row++)
         {
             for (int column = 0; column < columns; column++)

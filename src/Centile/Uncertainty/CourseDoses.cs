@@ -9,7 +9,10 @@ internal delegate void CourseVisitor(int course, Span<float> dosesGy, int worker
 /// The grid doses of a structure, or their mixtures in a basis, from which course doses are made a block at a time and
 /// never stored.
 /// </summary>
-/// <remarks>Points lie in panels of 32, each with all its grid doses, so a panel stays in the nearest cache while a block of courses uses it.</remarks>
+/// <remarks>
+/// Points lie in panels of 32, each with all its grid doses, so a panel stays in the nearest cache while a block of
+/// courses uses it.
+/// </remarks>
 internal sealed class CourseDoses
 {
     private const int Width = PackedMatrix.PanelWidth;

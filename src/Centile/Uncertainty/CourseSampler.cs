@@ -33,7 +33,9 @@ internal sealed record CourseSampler(ErrorModel Errors, int Fractions, int Seed,
 
     public double RangeError(int index)
     {
-        double normal = IsLowDiscrepancy ? EvenNormal(index, RangeDimension) : Stream(index, RangeDimension).NextNormal();
+        double normal = IsLowDiscrepancy
+            ? EvenNormal(index, RangeDimension)
+            : Stream(index, RangeDimension).NextNormal();
         return Math.Clamp(Errors.RangeSd * normal, -LargestRangeError, LargestRangeError);
     }
 
@@ -41,7 +43,9 @@ internal sealed record CourseSampler(ErrorModel Errors, int Fractions, int Seed,
 
     public SimulatedCourse Course(int index)
     {
-        Span<double> x = stackalloc double[Fractions], y = stackalloc double[Fractions], z = stackalloc double[Fractions];
+        Span<double> x = stackalloc double[Fractions],
+            y = stackalloc double[Fractions],
+            z = stackalloc double[Fractions];
         Vec3 systematic = new(DrawAxis(index, 0, x), DrawAxis(index, 1, y), DrawAxis(index, 2, z));
         Vec3[] shifts = new Vec3[Fractions];
         for (int i = 0; i < Fractions; i++)
@@ -53,14 +57,16 @@ internal sealed record CourseSampler(ErrorModel Errors, int Fractions, int Seed,
     {
         RandomStream stream = Stream(index, axis);
         (double systematicSd, double randomSd) = (Errors.SystematicSdMm[axis], Errors.RandomSdMm[axis]);
-        double systematicMm = systematicSd * stream.NextNormal(), meanMm = systematicMm;
+        double systematicMm = systematicSd * stream.NextNormal(),
+            meanMm = systematicMm;
         foreach (ref double shift in randomMm)
         {
             shift = randomSd * stream.NextNormal();
             meanMm += shift / Fractions;
         }
 
-        double systematicVariance = systematicSd * systematicSd, randomVariance = randomSd * randomSd / Fractions;
+        double systematicVariance = systematicSd * systematicSd,
+            randomVariance = randomSd * randomSd / Fractions;
         double meanVariance = systematicVariance + randomVariance;
         if (!IsLowDiscrepancy || meanVariance == 0)
             return systematicMm;

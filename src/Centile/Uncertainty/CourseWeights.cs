@@ -6,12 +6,15 @@ namespace Centile.Uncertainty;
 /// <summary>Some courses, and their weights with one row for each.</summary>
 internal sealed record CourseBlock(int[] Courses, PackedMatrix Weights);
 
-/// <summary>A set of courses as weights on the doses of a scenario grid. Every planning method is one of these.</summary>
+/// <summary>
+/// A set of courses as weights on the doses of a scenario grid. Every planning method is one of these.
+/// </summary>
 internal sealed class CourseWeights
 {
     public const int PilotCourses = 1008;
 
-    private const int BlockSize = 4 * PackedMatrix.BandRows, CheckCourses = 4 * PackedMatrix.BandRows;
+    private const int BlockSize = 4 * PackedMatrix.BandRows,
+        CheckCourses = 4 * PackedMatrix.BandRows;
 
     private readonly int[] order;
     private readonly int[] places;
@@ -21,7 +24,9 @@ internal sealed class CourseWeights
     private readonly Lazy<(PackedMatrix, PackedMatrix)> pilot;
     private readonly Lazy<ScenarioGrid> grid;
 
-    /// <summary>Courses with the given weights. Neighbours in <paramref name="order"/> should use the same grid doses.</summary>
+    /// <summary>
+    /// Courses with the given weights. Neighbours in <paramref name="order"/> should use the same grid doses.
+    /// </summary>
     public CourseWeights(ScenarioGrid scenarios, int[] order, Action<int, Span<float>> writeWeights)
     {
         (this.order, this.writeWeights, Columns) = (order, writeWeights, scenarios.Count);
@@ -30,15 +35,25 @@ internal sealed class CourseWeights
             places[order[place]] = place;
         makeBlock = index => Rows(order[(index * BlockSize)..Math.Min((index + 1) * BlockSize, Count)]);
         kept = new CourseBlock?[BlockCount];
-        pilot = new(() => (Rows([.. order.Where(course => course < PilotCourses)])
-            .Weights, Rows([.. order.Where(course => course >= Count - CheckCourses)]).Weights));
+        pilot = new(() =>
+            (
+                Rows([.. order.Where(course => course < PilotCourses)]).Weights,
+                Rows([.. order.Where(course => course >= Count - CheckCourses)]).Weights
+            )
+        );
         grid = new(() => scenarios with { MeanSquareWeights = MeanSquares(Pilot.First) });
     }
 
     private CourseWeights(CourseWeights onGrid, CourseBasis basis)
     {
-        (order, places, writeWeights, pilot, grid, Columns) =
-            (onGrid.order, onGrid.places, onGrid.writeWeights, onGrid.pilot, onGrid.grid, basis.Rank);
+        (order, places, writeWeights, pilot, grid, Columns) = (
+            onGrid.order,
+            onGrid.places,
+            onGrid.writeWeights,
+            onGrid.pilot,
+            onGrid.grid,
+            basis.Rank
+        );
         makeBlock = index =>
         {
             CourseBlock block = onGrid.Block(index);
@@ -57,34 +72,56 @@ internal sealed class CourseWeights
 
     public int BlockCount => (Count + BlockSize - 1) / BlockSize;
 
-    /// <summary>The grid weights of the first thousand courses and of the last few, to fit and check a basis with.</summary>
+    /// <summary>
+    /// The grid weights of the first thousand courses and of the last few, to fit and check a basis with.
+    /// </summary>
     public (PackedMatrix First, PackedMatrix Last) Pilot => pilot.Value;
 
     /// <summary>One course for each scenario, with that error in every fraction.</summary>
     public static CourseWeights EachOf(ScenarioGrid scenarios) =>
         new(scenarios, [.. Enumerable.Range(0, scenarios.Count)], (course, weights) => weights[course] = 1);
 
-    /// <summary>The paper's conventional scenarios: no shift or 2.79 Σ + 0.7 σ along an axis, with no range error or 1.96 Σr.</summary>
+    /// <summary>
+    /// The paper's conventional scenarios: no shift or 2.79 Σ + 0.7 σ along an axis, with no range error or 1.96 Σr.
+    /// </summary>
     public static CourseWeights WorstCase(ErrorModel errors)
     {
         Vec3 reachMm = 2.79 * errors.SystematicSdMm + 0.7 * errors.RandomSdMm;
-        Vec3[] along = [.. new Vec3[] { new(reachMm.X, 0, 0), new(0, reachMm.Y, 0), new(0, 0, reachMm.Z) }.Where(shift => shift.Length > 0)];
+        Vec3[] along =
+        [
+            .. new Vec3[] { new(reachMm.X, 0, 0), new(0, reachMm.Y, 0), new(0, 0, reachMm.Z) }.Where(shift =>
+                shift.Length > 0
+            ),
+        ];
         double range = 1.96 * errors.RangeSd;
-        return EachOf(new([Vec3.Zero, .. along, .. along.Select(shift => -shift)], range > 0 ? [-range, 0, range] : [0]));
+        return EachOf(
+            new([Vec3.Zero, .. along, .. along.Select(shift => -shift)], range > 0 ? [-range, 0, range] : [0])
+        );
     }
 
-    /// <summary>In the order of their range errors, so that a block needs only a few of the grid's range points.</summary>
-    public static CourseWeights Sampled(CourseSampler sampler, int count, ScenarioInterpolation interpolation, int firstCourse = 0) => new(
-        interpolation.Grid,
-        [.. Enumerable.Range(0, count).OrderBy(course => sampler.RangeError(firstCourse + course))],
-        (course, weights) => interpolation.Weights(sampler.Course(firstCourse + course), weights));
+    /// <summary>
+    /// In the order of their range errors, so that a block needs only a few of the grid's range points.
+    /// </summary>
+    public static CourseWeights Sampled(
+        CourseSampler sampler,
+        int count,
+        ScenarioInterpolation interpolation,
+        int firstCourse = 0
+    ) =>
+        new(
+            interpolation.Grid,
+            [.. Enumerable.Range(0, count).OrderBy(course => sampler.RangeError(firstCourse + course))],
+            (course, weights) => interpolation.Weights(sampler.Course(firstCourse + course), weights)
+        );
 
     /// <summary>The same courses as weights on a basis; without one, as they are.</summary>
     public CourseWeights In(CourseBasis? basis) => basis is null ? this : new(this, basis);
 
     public CourseBlock Block(int index) => kept[index] ??= makeBlock(index);
 
-    /// <summary>Lists the courses that <paramref name="isWanted"/> picks, and writes their rows in that order.</summary>
+    /// <summary>
+    /// Lists the courses that <paramref name="isWanted"/> picks, and writes their rows in that order.
+    /// </summary>
     public void Select(Func<int, bool> isWanted, List<int> courses, PackedMatrix rows)
     {
         courses.Clear();

@@ -11,8 +11,10 @@ internal sealed record ErrorModel(Vec3 SystematicSdMm, Vec3 RandomSdMm, double R
     public static ErrorModel None { get; } = new(Vec3.Zero, Vec3.Zero, 0);
 
     /// <summary>The SD of one fraction's shift, √(Σ² + σ²).</summary>
-    public Vec3 TotalSdMm => new(
-        double.Hypot(SystematicSdMm.X, RandomSdMm.X),
-        double.Hypot(SystematicSdMm.Y, RandomSdMm.Y),
-        double.Hypot(SystematicSdMm.Z, RandomSdMm.Z));
+    public Vec3 TotalSdMm =>
+        new(
+            double.Hypot(SystematicSdMm.X, RandomSdMm.X),
+            double.Hypot(SystematicSdMm.Y, RandomSdMm.Y),
+            double.Hypot(SystematicSdMm.Z, RandomSdMm.Z)
+        );
 }

@@ -16,7 +16,14 @@ internal delegate void PanelVisitor(int panel, Span<float> dosesGy, int worker);
 /// <param name="FirstPoint">Where the structure starts.</param>
 /// <param name="PointCount">Whole panels.</param>
 /// <param name="Scale">Applied to every dose that is read.</param>
-internal sealed record GridDoseView(float[] PhysicalGy, int Stride, int Columns, int FirstPoint, int PointCount, DoseScale Scale)
+internal sealed record GridDoseView(
+    float[] PhysicalGy,
+    int Stride,
+    int Columns,
+    int FirstPoint,
+    int PointCount,
+    DoseScale Scale
+)
 {
     private const int Width = PackedMatrix.PanelWidth;
 
@@ -30,10 +37,12 @@ internal sealed record GridDoseView(float[] PhysicalGy, int Stride, int Columns,
 
     public void VisitPanels(Workers workers, PanelVisitor visit)
     {
-        int panels = PointCount / Width, size = Columns * Width;
+        int panels = PointCount / Width,
+            size = Columns * Width;
         workers.For((panels + PanelsPerTask - 1) / PanelsPerTask, (task, worker) =>
         {
-            int first = task * PanelsPerTask, count = Math.Min(PanelsPerTask, panels - first);
+            int first = task * PanelsPerTask,
+                count = Math.Min(PanelsPerTask, panels - first);
             Span<float> packed = (buffer?.Length >= count * size ? buffer : buffer = new(PanelsPerTask * size)).Span;
             Pack(first, count, packed);
             for (int panel = 0; panel < count; panel++)
@@ -45,15 +54,21 @@ internal sealed record GridDoseView(float[] PhysicalGy, int Stride, int Columns,
     private void Pack(int firstPanel, int count, Span<float> destination)
     {
         Span<Vector<float>> packed = MemoryMarshal.Cast<float, Vector<float>>(destination);
-        (Vector<float> linear, Vector<float> quadratic, int vectors) = (new(Scale.Linear), new(Scale.QuadraticPerGy), Width / Vector<float>.Count);
+        (Vector<float> linear, Vector<float> quadratic, int vectors) = (
+            new(Scale.Linear),
+            new(Scale.QuadraticPerGy),
+            Width / Vector<float>.Count
+        );
         for (int column = 0; column < Columns; column++)
         {
-            ReadOnlySpan<Vector<float>> row = MemoryMarshal.Cast<float,
-                Vector<float>>(PhysicalGy.AsSpan(column * Stride + FirstPoint + firstPanel * Width, count * Width));
+            ReadOnlySpan<Vector<float>> row = MemoryMarshal.Cast<float, Vector<float>>(
+                PhysicalGy.AsSpan(column * Stride + FirstPoint + firstPanel * Width, count * Width)
+            );
             for (int panel = 0; panel < count; panel++)
             {
                 for (int i = 0; i < vectors; i++)
-                    packed[(panel * Columns + column) * vectors + i] = row[panel * vectors + i] * (linear + row[panel * vectors + i] * quadratic);
+                    packed[(panel * Columns + column) * vectors + i] =
+                        row[panel * vectors + i] * (linear + row[panel * vectors + i] * quadratic);
             }
         }
     }

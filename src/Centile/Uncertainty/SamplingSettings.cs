@@ -18,7 +18,9 @@ internal enum Interpolation
 /// <param name="RangePoints">An odd count, spread evenly over ±2.6 Σr.</param>
 internal sealed record ScenarioDoseSettings(Interpolation Interpolation, double Radius, int Divisions, int RangePoints)
 {
-    /// <summary>The paper's schemes pull far shifts inward and use 3; the smooth rule needs the grid to reach them.</summary>
+    /// <summary>
+    /// The paper's schemes pull far shifts inward and use 3; the smooth rule needs the grid to reach them.
+    /// </summary>
     public static double DefaultRadius(Interpolation interpolation) => interpolation == Interpolation.Smooth ? 4 : 3;
 }
 

@@ -2,7 +2,10 @@ using Centile.Geometry;
 
 namespace Centile.Uncertainty;
 
-/// <summary>A grid of errors, and the weights γ that make a course's dose from the grid's doses (Fredriksson et al. 2025, section 2.5).</summary>
+/// <summary>
+/// A grid of errors, and the weights γ that make a course's dose from the grid's doses (Fredriksson et al. 2025,
+/// section 2.5).
+/// </summary>
 internal sealed class ScenarioInterpolation
 {
     private const double RangeReachInSds = 2.6;
@@ -27,7 +30,8 @@ internal sealed class ScenarioInterpolation
     /// <summary>Writes one weight for each scenario of the grid. They sum to one.</summary>
     public void Weights(SimulatedCourse course, Span<float> weights)
     {
-        Span<double> ofShifts = stackalloc double[Grid.ShiftsMm.Length], ofRanges = stackalloc double[Grid.RangeErrors.Length];
+        Span<double> ofShifts = stackalloc double[Grid.ShiftsMm.Length],
+            ofRanges = stackalloc double[Grid.RangeErrors.Length];
         if (smooth is not null)
         {
             smooth.MeanWeights(course.FractionShiftsMm, ofShifts);
@@ -46,18 +50,25 @@ internal sealed class ScenarioInterpolation
         }
     }
 
-    /// <summary>The paper's schemes. The last two use the corners of the shift's cell that lie inside the ball.</summary>
+    /// <summary>
+    /// The paper's schemes. The last two use the corners of the shift's cell that lie inside the ball.
+    /// </summary>
     private void AddFraction(Vec3 steps, double share, Span<double> weights)
     {
         Span<(int Node, double Weight)> corners = stackalloc (int, double)[8];
         double total = 0;
         for (int bits = 0; bits < 8 && Settings.Interpolation != Interpolation.Nearest; bits++)
         {
-            Vec3 corner = new(Math.Floor(steps.X) + (bits & 1), Math.Floor(steps.Y) + (bits >> 1 & 1), Math.Floor(steps.Z) + (bits >> 2));
+            Vec3 corner = new(
+                Math.Floor(steps.X) + (bits & 1),
+                Math.Floor(steps.Y) + (bits >> 1 & 1),
+                Math.Floor(steps.Z) + (bits >> 2)
+            );
             Vec3 away = corner - steps;
-            double weight = Settings.Interpolation == Interpolation.Trilinear
-                ? (1 - Math.Abs(away.X)) * (1 - Math.Abs(away.Y)) * (1 - Math.Abs(away.Z))
-                : 1 / (away.Dot(away) + 1e-18);
+            double weight =
+                Settings.Interpolation == Interpolation.Trilinear
+                    ? (1 - Math.Abs(away.X)) * (1 - Math.Abs(away.Y)) * (1 - Math.Abs(away.Z))
+                    : 1 / (away.Dot(away) + 1e-18);
             int node = lattice.IndexOf(corner);
             corners[bits] = node < 0 ? default : (node, weight);
             total += corners[bits].Weight;
@@ -77,7 +88,8 @@ internal sealed class ScenarioInterpolation
     {
         double[] nodes = Grid.RangeErrors;
         int last = nodes.Length - 1;
-        double at = last == 0 ? 0 : (rangeError - nodes[0]) / (nodes[1] - nodes[0]), inside = Math.Clamp(at, 0, last);
+        double at = last == 0 ? 0 : (rangeError - nodes[0]) / (nodes[1] - nodes[0]),
+            inside = Math.Clamp(at, 0, last);
         int below = Math.Min((int)inside, last - 1);
         if (last == 0 || Settings.Interpolation == Interpolation.Nearest)
         {
@@ -85,7 +97,8 @@ internal sealed class ScenarioInterpolation
         }
         else if (Settings.Interpolation == Interpolation.InverseDistance)
         {
-            double near = Math.Pow(inside - below, 2), far = Math.Pow(below + 1 - inside, 2);
+            double near = Math.Pow(inside - below, 2),
+                far = Math.Pow(below + 1 - inside, 2);
             (weights[below], weights[below + 1]) = (far / (near + far), near / (near + far));
         }
         else if (Settings.Interpolation == Interpolation.Trilinear)
@@ -94,7 +107,8 @@ internal sealed class ScenarioInterpolation
         }
         else if (at != inside)
         {
-            // One course in a hundred lies past the ends. Holding it at the end would flatter it; a line goes on for a step.
+            // One course in a hundred lies past the ends. Holding it at the end would flatter it; a line goes on for a
+            // step.
             Lagrange(Math.Clamp(at, -1, last + 1), below, 2, weights);
         }
         else

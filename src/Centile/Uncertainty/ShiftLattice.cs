@@ -20,10 +20,10 @@ internal sealed class ShiftLattice
         Nodes =
         [
             .. from z in Steps(2)
-               from y in Steps(1)
-               from x in Steps(0)
-               where x * x + y * y + z * z <= divisions * divisions
-               select new Vec3(x, y, z),
+            from y in Steps(1)
+            from x in Steps(0)
+            where x * x + y * y + z * z <= divisions * divisions
+            select new Vec3(x, y, z),
         ];
         indices = Nodes.Index().ToDictionary(node => Key(node.Item), node => node.Index);
     }

@@ -23,7 +23,8 @@ internal sealed class SmoothShiftRule
     public SmoothShiftRule(ShiftLattice lattice)
     {
         this.lattice = lattice;
-        int nodes = lattice.Nodes.Length, size = nodes + 1 + lattice.Axes.Length;
+        int nodes = lattice.Nodes.Length,
+            size = nodes + 1 + lattice.Axes.Length;
         Matrix<double> system = Matrix<double>.Build.Dense(size, size);
         for (int node = 0; node < nodes; node++)
         {
@@ -55,7 +56,8 @@ internal sealed class SmoothShiftRule
     private void AddBasis(Vec3 steps, Span<double> basis)
     {
         // A Gaussian is a product over the axes, so a few exponentials serve all nodes.
-        int reach = lattice.Divisions, side = 2 * reach + 1;
+        int reach = lattice.Divisions,
+            side = 2 * reach + 1;
         Span<double> factors = stackalloc double[3 * side];
         for (int i = 0; i < factors.Length; i++)
         {
@@ -65,7 +67,10 @@ internal sealed class SmoothShiftRule
 
         Vec3[] nodes = lattice.Nodes;
         for (int i = 0; i < nodes.Length; i++)
-            basis[i] += factors[(int)nodes[i].X + reach] * factors[side + (int)nodes[i].Y + reach] * factors[2 * side + (int)nodes[i].Z + reach];
+            basis[i] +=
+                factors[(int)nodes[i].X + reach]
+                * factors[side + (int)nodes[i].Y + reach]
+                * factors[2 * side + (int)nodes[i].Z + reach];
         basis[nodes.Length] += 1;
         for (int i = 0; i < lattice.Axes.Length; i++)
             basis[nodes.Length + 1 + i] += steps[lattice.Axes[i]];

@@ -30,8 +30,15 @@ public class PatientModelTests
         PatientModel model = Model(
             _ => 0,
             Body,
-            Solids.Block("couch", beyond, StructureRole.Support) with { DensityOverrideGPerCc = 0.3 },
-            Solids.Block("implant", Solids.Cube(6)) with { StoppingPowerOverride = 3.2 });
+            Solids.Block("couch", beyond, StructureRole.Support) with
+            {
+                DensityOverrideGPerCc = 0.3,
+            },
+            Solids.Block("implant", Solids.Cube(6)) with
+            {
+                StoppingPowerOverride = 3.2,
+            }
+        );
 
         Assert.Equal(0.3, model.DensityGPerCc.Sample(beyond.Centre), 1e-6);
         Assert.Equal(3.2, model.StoppingPower.Sample(Vec3.Zero), 1e-6);
@@ -40,7 +47,9 @@ public class PatientModelTests
     [Fact]
     public void MissingBodyIsGeneratedWithItsCavitiesAndWithoutLooseObjects()
     {
-        PatientModel model = Model(at => at.Length is > 8 and < 20 || Slab.DistanceMm(at) == 0 && Math.Abs(at.X) < 8 ? 0 : -1000);
+        PatientModel model = Model(at =>
+            at.Length is > 8 and < 20 || Slab.DistanceMm(at) == 0 && Math.Abs(at.X) < 8 ? 0 : -1000
+        );
 
         Assert.Equal(4 * Math.PI / 3 * 8, model.Body.VolumeCc, 1.0);
         Assert.Contains("no body contour", Assert.Single(model.Warnings));

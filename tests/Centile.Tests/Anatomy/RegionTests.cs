@@ -16,7 +16,12 @@ public class RegionTests
     [Fact]
     public void InnerContourIsAHole()
     {
-        Contour[] tube = [.. Enumerable.Range(0, 10).SelectMany(z => new[] { Solids.Circle(10, new(0, 0, z)), Solids.Circle(6, new(0, 0, z)) })];
+        Contour[] tube =
+        [
+            .. Enumerable
+                .Range(0, 10)
+                .SelectMany(z => new[] { Solids.Circle(10, new(0, 0, z)), Solids.Circle(6, new(0, 0, z)) }),
+        ];
 
         AssertVolume(Math.PI * (100 - 36) * 10 / 1000, Region.Of(new("tube", StructureRole.Other, tube), null));
     }
@@ -26,9 +31,25 @@ public class RegionTests
     {
         Contour[] keyhole =
         [
-            .. Enumerable.Range(0, 20).Select(z => new Contour(
-                z, [new(-20, 0), new(-20, -20), new(20, -20), new(20, 20), new(-20, 20), new(-20, 0),
-                    new(-5, 0), new(-5, 5), new(5, 5), new(5, -5), new(-5, -5), new(-5, 0)])),
+            .. Enumerable
+                .Range(0, 20)
+                .Select(z => new Contour(
+                    z,
+                    [
+                        new(-20, 0),
+                        new(-20, -20),
+                        new(20, -20),
+                        new(20, 20),
+                        new(-20, 20),
+                        new(-20, 0),
+                        new(-5, 0),
+                        new(-5, 5),
+                        new(5, 5),
+                        new(5, -5),
+                        new(-5, -5),
+                        new(-5, 0),
+                    ]
+                )),
         ];
         Region frame = Region.Of(new("frame", StructureRole.Other, keyhole), null);
 
@@ -39,7 +60,8 @@ public class RegionTests
     [Fact]
     public void GapBetweenPiecesStaysEmpty()
     {
-        Structure lower = Solids.Block("", Solids.Cube(10)), upper = Solids.Block("", new(new(-10, -10, 20), new(10, 10, 30)));
+        Structure lower = Solids.Block("", Solids.Cube(10)),
+            upper = Solids.Block("", new(new(-10, -10, 20), new(10, 10, 30)));
 
         AssertVolume(12, Region.Of(lower with { Contours = [.. lower.Contours, .. upper.Contours] }, null));
     }
@@ -74,7 +96,8 @@ public class RegionTests
 
         SamplePoints points = SamplePoints.Of(ball, 1.5, 1, box => box.Min.X > centre.X ? 6 : 0);
 
-        Vec3 centroid = points.PositionsMm.Zip(points.VolumesCc, (at, cc) => cc * at).Aggregate((a, b) => a + b) / points.VolumeCc;
+        Vec3 centroid =
+            points.PositionsMm.Zip(points.VolumesCc, (at, cc) => cc * at).Aggregate((a, b) => a + b) / points.VolumeCc;
         Assert.Equal(ball.VolumeCc, points.VolumeCc, 1e-4);
         Assert.Equal(0, (centroid - centre).Length, 0.02);
         Assert.True(points.VolumesCc.Max() > 0.1);
@@ -82,5 +105,6 @@ public class RegionTests
         Assert.Equal(centre.X - 12, points.PositionsMm.Min(at => at.X), 0.1);
     }
 
-    private static void AssertVolume(double expectedCc, Region region) => Assert.Equal(expectedCc, region.VolumeCc, 0.007 * expectedCc);
+    private static void AssertVolume(double expectedCc, Region region) =>
+        Assert.Equal(expectedCc, region.VolumeCc, 0.007 * expectedCc);
 }

@@ -7,7 +7,9 @@ using Microsoft.Playwright;
 
 namespace Centile.Tests.Cli;
 
-/// <summary>Four small cases, of which the third has no CT, run once on this machine. Names are awkward for a shell.</summary>
+/// <summary>
+/// Four small cases, of which the third has no CT, run once on this machine. Names are awkward for a shell.
+/// </summary>
 public sealed class SmallCohort : IDisposable
 {
     public SmallCohort()
@@ -15,15 +17,21 @@ public sealed class SmallCohort : IDisposable
         Files.Write("it's $HOME/p.yaml", SmallCase.Protocol);
         foreach (int patient in (int[])[1, 2, 4])
             Files.Write($"it's $HOME/case {patient}", SmallCase.Patient(2 * patient));
-        Files.Write("it's $HOME/case 3", new Centile.Anatomy.PatientCase("case", "", null, SmallCase.Patient().Structures));
-        Manifest = Files.Write("it's $HOME/study.csv", """
+        Files.Write(
+            "it's $HOME/case 3",
+            new Centile.Anatomy.PatientCase("case", "", null, SmallCase.Patient().Structures)
+        );
+        Manifest = Files.Write(
+            "it's $HOME/study.csv",
+            """
             Patient;Case;Protocol;Method
             A;case 1;p.yaml;nominal
             A;case 1;p.yaml;margin
             `B` <b id=injected>;case 2;p.yaml;nominal
             C;case 3;p.yaml;nominal
             D;.\case 4\;p.yaml;nominal
-            """);
+            """
+        );
         Local = Workspace.Succeed("cohort", Manifest, "--out", Files["local"]);
     }
 
@@ -43,10 +51,18 @@ public class CohortTests(SmallCohort cohort, Browser browser) : IClassFixture<Sm
     [Fact]
     public async Task ABrokenCaseIsListedAndTheOthersArePaired()
     {
-        double Coverage(string run) => StoredRun.Read(cohort.Files[$"local/runs/{run}"]).Result.Goals[0].PercentileValue;
-        string[] paired = Table.Split('\n').First(row => row.StartsWith("A,margin", StringComparison.Ordinal)).Split(',');
+        double Coverage(string run) =>
+            StoredRun.Read(cohort.Files[$"local/runs/{run}"]).Result.Goals[0].PercentileValue;
+        string[] paired = Table
+            .Split('\n')
+            .First(row => row.StartsWith("A,margin", StringComparison.Ordinal))
+            .Split(',');
 
-        Assert.Equal(Coverage("A-margin") - Coverage("A-nominal"), double.Parse(paired[^2], CultureInfo.InvariantCulture), 1e-8);
+        Assert.Equal(
+            Coverage("A-margin") - Coverage("A-nominal"),
+            double.Parse(paired[^2], CultureInfo.InvariantCulture),
+            1e-8
+        );
         Assert.Matches("\nC,nominal,nominal,+.*there is no CT", Table);
         Assert.Contains("4 of 5 runs finished.", cohort.Local.Output);
 
@@ -63,9 +79,15 @@ public class CohortTests(SmallCohort cohort, Browser browser) : IClassFixture<Sm
         DateTime written = File.GetLastWriteTimeUtc(cohort.Files["local/runs/D-nominal/result.json"]);
 
         Workspace.Succeed("cohort", cohort.Manifest, "--out", cohort.Files["local"]);
-        string changed = cohort.Files.Write("it's $HOME/changed.csv", File.ReadAllText(cohort.Manifest).Replace("case 4", "case 2"));
+        string changed = cohort.Files.Write(
+            "it's $HOME/changed.csv",
+            File.ReadAllText(cohort.Manifest).Replace("case 4", "case 2")
+        );
 
-        Assert.Contains("the inputs of D-nominal have changed", cohort.Files.Refusal("cohort", changed, "--out", cohort.Files["local"]));
+        Assert.Contains(
+            "the inputs of D-nominal have changed",
+            cohort.Files.Refusal("cohort", changed, "--out", cohort.Files["local"])
+        );
         Assert.Equal((table, result), (Table, File.ReadAllText(cohort.Files["local/runs/D-nominal/result.json"])));
         Assert.Equal(written, File.GetLastWriteTimeUtc(cohort.Files["local/runs/D-nominal/result.json"]));
     }
@@ -108,9 +130,18 @@ public class CohortTests(SmallCohort cohort, Browser browser) : IClassFixture<Sm
             submit --partition study
             finish
             """;
-        string log = OnSlurm("slurm", Commands, $"manifest={cohort.Manifest}", $"out={cohort.Files["it's $HOME/on slurm"]}");
+        string log = OnSlurm(
+            "slurm",
+            Commands,
+            $"manifest={cohort.Manifest}",
+            $"out={cohort.Files["it's $HOME/on slurm"]}"
+        );
 
-        Assert.Matches("(?s)Slurm refused.*Submitted 5 runs.*queued study physics 5:00 1G.*nothing was submitted.*did not finish.*Submitted 2 runs", log);
+        Assert.Matches(
+            "(?s)Slurm refused.*Submitted 5 runs.*queued study physics 5:00 1G.*nothing was submitted.*did not "
+                + "finish.*Submitted 2 runs",
+            log
+        );
         Assert.Equal(Table, File.ReadAllText(cohort.Files["it's $HOME/on slurm/cohort-results.csv"]));
     }
 
@@ -128,26 +159,53 @@ public class CohortTests(SmallCohort cohort, Browser browser) : IClassFixture<Sm
             submit
             finish
             """;
-        string protocol = cohort.Files.Write("mc.yaml", SmallCase.Protocol + "engine: monte-carlo\nmonte-carlo: { uncertainty: 4 % }\n");
+        string protocol = cohort.Files.Write(
+            "mc.yaml",
+            SmallCase.Protocol + "engine: monte-carlo\nmonte-carlo: { uncertainty: 4 % }\n"
+        );
 
         string log = OnSlurm("slurm-spread", Commands, $"files={cohort.Files[""]}");
-        Workspace.Succeed("evaluate", protocol, "--case", cohort.Files["it's $HOME/case 1"], "--plan",
-            cohort.Files["local/runs/A-nominal/dicom/plan.dcm"], "--out", cohort.Files["whole"]);
+        Workspace.Succeed(
+            "evaluate",
+            protocol,
+            "--case",
+            cohort.Files["it's $HOME/case 1"],
+            "--plan",
+            cohort.Files["local/runs/A-nominal/dicom/plan.dcm"],
+            "--out",
+            cohort.Files["whole"]
+        );
 
         Assert.Matches("(?s)Submitted 2 shares.*Submitted 1 share ", log);
-        Assert.Equal(File.ReadAllText(cohort.Files["whole/courses.csv"]), File.ReadAllText(cohort.Files["spread/courses.csv"]));
+        Assert.Equal(
+            File.ReadAllText(cohort.Files["whole/courses.csv"]),
+            File.ReadAllText(cohort.Files["spread/courses.csv"])
+        );
     }
 
     private string OnSlurm(string home, string commands, params string[] variables)
     {
-        Assert.SkipUnless(Environment.GetEnvironmentVariable("CI") is not null, "A Slurm cluster is started only when CI is set, as .ci/run does.");
+        Assert.SkipUnless(
+            Environment.GetEnvironmentVariable("CI") is not null,
+            "A Slurm cluster is started only when CI is set, as .ci/run does."
+        );
         Assert.SkipUnless(Environment.IsPrivilegedProcess, "Starting a Slurm cluster needs root.");
         return Tool.Run(
             "env",
             [
-                $"centile={Path.Join(AppContext.BaseDirectory, "Centile.Cli")}", .. variables,
-                "unshare", "--net", "--pid", "--fork", "--mount-proc", "--kill-child",
-                "sh", Path.Join(AppContext.BaseDirectory, "Cli", "one-node-slurm.sh"), cohort.Files[home], commands,
-            ]);
+                $"centile={Path.Join(AppContext.BaseDirectory, "Centile.Cli")}",
+                .. variables,
+                "unshare",
+                "--net",
+                "--pid",
+                "--fork",
+                "--mount-proc",
+                "--kill-child",
+                "sh",
+                Path.Join(AppContext.BaseDirectory, "Cli", "one-node-slurm.sh"),
+                cohort.Files[home],
+                commands,
+            ]
+        );
     }
 }

@@ -18,26 +18,39 @@ public sealed partial class CommandLineTests : IDisposable
     [InlineData("dose --case x --plan y --out z --grid 2", "has no unit")]
     [InlineData("dose --case x --plan y --out z --shift 1,5,0,0", "not three lengths")]
     [InlineData("demo lung", "brain")]
-    public void AMistypedCommandGetsOneMessage(string line, string message) => Assert.Contains(message, files.Refusal(line.Split(' ')));
+    public void AMistypedCommandGetsOneMessage(string line, string message) =>
+        Assert.Contains(message, files.Refusal(line.Split(' ')));
 
     [Fact]
     public void EveryCommandHasExamplesThatParse()
     {
-        string[] commands = [.. Example().Matches(Workspace.Succeed("--help").Output).Select(match => match.Groups[1].Value.Split(' ')[0])];
+        string[] commands =
+        [
+            .. Example()
+                .Matches(Workspace.Succeed("--help").Output)
+                .Select(match => match.Groups[1].Value.Split(' ')[0]),
+        ];
 
-        Assert.Superset(new HashSet<string> { "demo", "inspect", "init", "plan", "compare", "dose", "cohort" }, commands.ToHashSet());
+        Assert.Superset(
+            new HashSet<string> { "demo", "inspect", "init", "plan", "compare", "dose", "cohort" },
+            commands.ToHashSet()
+        );
         foreach (string command in commands)
         {
             MatchCollection examples = Example().Matches(Workspace.Succeed(command, "--help").Output);
             Assert.NotEmpty(examples);
-            Assert.All(examples, example => Assert.Empty(CommandLine.Parse(example.Groups[1].Value.Trim().Split(' ')).Errors));
+            Assert.All(examples, example =>
+                Assert.Empty(CommandLine.Parse(example.Groups[1].Value.Trim().Split(' ')).Errors)
+            );
         }
     }
 
     [Fact]
     public void InspectGivesVolumes()
     {
-        JsonNode target = JsonNode.Parse(Workspace.Succeed("inspect", files.Write("case", SmallCase.Patient()), "--json").Output)!["structures"]![2]!;
+        JsonNode target = JsonNode.Parse(
+            Workspace.Succeed("inspect", files.Write("case", SmallCase.Patient()), "--json").Output
+        )!["structures"]![2]!;
 
         Assert.Equal("Body", (string?)target["name"]);
         Assert.Equal(4 * Math.PI / 3 * 216, (double)target["volumeCc"]!, 9.0);
@@ -50,7 +63,15 @@ public sealed partial class CommandLineTests : IDisposable
     {
         using StringWriter output = new();
 
-        new Terminal(output, TextWriter.Null, isRich).Print(new TextTable("Title", ["[/]"], [["[red]a\e[2Jb"]]));
+        new Terminal(output, TextWriter.Null, isRich).Print(
+            new TextTable(
+                "Title",
+                ["[/]"],
+                [
+                    ["[red]a\e[2Jb"],
+                ]
+            )
+        );
 
         Assert.Contains("[red]a [2Jb", output.ToString());
         Assert.Equal(isRich, output.ToString().Contains('\e'));

@@ -12,11 +12,15 @@ public sealed class CompareTests(SampleRuns runs) : IDisposable
     [Fact]
     public void DifferencesAreFromTheFirstRun()
     {
-        GoalRecord wide = StoredRun.Read(runs.Wide).Result.Goals[0], narrow = StoredRun.Read(runs.Narrow).Result.Goals[0];
+        GoalRecord wide = StoredRun.Read(runs.Wide).Result.Goals[0],
+            narrow = StoredRun.Read(runs.Narrow).Result.Goals[0];
 
         Outcome outcome = Workspace.Succeed("compare", runs.Wide, runs.Narrow, "--out", files["both"]);
 
-        Assert.Matches($@"D98% >= 57 Gy .* met .* missed +-{100 * (wide.PassProbability - narrow.PassProbability):0.0}\r?\n", outcome.Output);
+        Assert.Matches(
+            $@"D98% >= 57 Gy .* met .* missed +-{100 * (wide.PassProbability - narrow.PassProbability):0.0}\r?\n",
+            outcome.Output
+        );
         Assert.Contains($"(-{wide.PercentileValue - narrow.PercentileValue:0.00})", outcome.Output);
         Assert.Contains(SampleRuns.OrganName, outcome.Output);
         Assert.Equal("", outcome.Error);
@@ -42,7 +46,9 @@ public sealed class CompareTests(SampleRuns runs) : IDisposable
     [Fact]
     public void ARunThatReadNoCtFitsOneThatDid()
     {
-        string other = Altered(result => result["inputs"]![0]!["sha256"] = result["inputs"]![1]!["sha256"]!.DeepClone());
+        string other = Altered(result =>
+            result["inputs"]![0]!["sha256"] = result["inputs"]![1]!["sha256"]!.DeepClone()
+        );
 
         Assert.Contains("Report:", Workspace.Succeed("compare", runs.Wide, other, "--out", files["both"]).Output);
     }
@@ -50,8 +56,17 @@ public sealed class CompareTests(SampleRuns runs) : IDisposable
     [Theory]
     [InlineData(0)]
     [InlineData(1)]
-    public void AnotherCtOrOtherStructuresAreRefused(int input) => Assert.Contains(
-        "different cases", files.Refusal("compare", runs.Wide, Altered(result => result["inputs"]![input]!["sha256"] = "0"), "--out", files["both"]));
+    public void AnotherCtOrOtherStructuresAreRefused(int input) =>
+        Assert.Contains(
+            "different cases",
+            files.Refusal(
+                "compare",
+                runs.Wide,
+                Altered(result => result["inputs"]![input]!["sha256"] = "0"),
+                "--out",
+                files["both"]
+            )
+        );
 
     [Fact]
     public void WhatIsNoPairOfRunsIsRefused()
@@ -59,9 +74,15 @@ public sealed class CompareTests(SampleRuns runs) : IDisposable
         string damaged = Altered(result => result.AsObject().Remove("goals"));
 
         Assert.Contains("from 2 to 6 runs", files.Refusal("compare", runs.Wide, "--out", files["both"]));
-        Assert.Contains("no finished run", files.Refusal("compare", runs.Wide, files["absent"], "--out", files["both"]));
+        Assert.Contains(
+            "no finished run",
+            files.Refusal("compare", runs.Wide, files["absent"], "--out", files["both"])
+        );
         Assert.Contains("not a result", files.Refusal("compare", runs.Wide, damaged, "--out", files["both"]));
-        Assert.Contains("would replace report.html", files.Refusal("compare", runs.Wide, runs.Narrow, "--out", runs.Wide, "--force"));
+        Assert.Contains(
+            "would replace report.html",
+            files.Refusal("compare", runs.Wide, runs.Narrow, "--out", runs.Wide, "--force")
+        );
     }
 
     public void Dispose() => files.Dispose();

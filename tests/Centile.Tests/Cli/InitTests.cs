@@ -12,14 +12,30 @@ public sealed class InitTests : IDisposable
     private readonly Workspace files = new();
 
     private readonly PatientCase patient = new(
-        "case", "", null, [Solids.Sphere(AwkwardTarget, 10), Solids.Sphere("BRAIN STEM", 8), Solids.Sphere("Retto", 6), Solids.Sphere("Rectum_old", 6)]);
+        "case",
+        "",
+        null,
+        [
+            Solids.Sphere(AwkwardTarget, 10),
+            Solids.Sphere("BRAIN STEM", 8),
+            Solids.Sphere("Retto", 6),
+            Solids.Sphere("Rectum_old", 6),
+        ]
+    );
 
     [Theory]
     [InlineData("brain-pbs", "Brainstem core")]
     [InlineData("prostate-vmat", "Rectum")]
     public void ADraftFitsItsCaseAndTheSchema(string template, string organ)
     {
-        Outcome outcome = Workspace.Succeed("init", files.Write("case", patient), "--template", template, "--out", files["p.yaml"]);
+        Outcome outcome = Workspace.Succeed(
+            "init",
+            files.Write("case", patient),
+            "--template",
+            template,
+            "--out",
+            files["p.yaml"]
+        );
 
         Protocol protocol = ProtocolFile.Load(files["p.yaml"]);
         Assert.Equal([AwkwardTarget], protocol.Structures[0].From);
@@ -27,7 +43,10 @@ public sealed class InitTests : IDisposable
         Assert.Contains("# CHECK", outcome.Output);
         Assert.True(SchemaTests.IsValid(File.ReadAllText(files["p.yaml"])));
         Assert.Contains("centile-protocol.schema.json", files.Entries);
-        Assert.Contains("--force", files.Refusal("init", files["case"], "--template", template, "--out", files["p.yaml"]));
+        Assert.Contains(
+            "--force",
+            files.Refusal("init", files["case"], "--template", template, "--out", files["p.yaml"])
+        );
     }
 
     [Fact]
@@ -37,15 +56,19 @@ public sealed class InitTests : IDisposable
 
         Assert.Contains("Rectum: { from: \"Retto\" }  # CHECK: or \"Rectum_old\"", draft);
         Assert.Contains("Brainstem: { from: \"BRAIN STEM\" }\n", draft);
-        Assert.Matches("(?s)2 mistakes.*dose: 'FILL-IN'.*fractions: 'FILL-IN'",
-            Assert.Throws<InputException>(() => ProtocolFile.Parse("p.yaml", draft)).Message);
+        Assert.Matches(
+            "(?s)2 mistakes.*dose: 'FILL-IN'.*fractions: 'FILL-IN'",
+            Assert.Throws<InputException>(() => ProtocolFile.Parse("p.yaml", draft)).Message
+        );
     }
 
     [Fact]
     public void AnExportsDoseSinglesOutItsTargetAndPrescription()
     {
         Protocol protocol = ProtocolFile.Parse(
-            "p.yaml", Workspace.Succeed("init", SharedData.PathOf("cases/breast.zip"), "--template", "evaluate").Output);
+            "p.yaml",
+            Workspace.Succeed("init", SharedData.PathOf("cases/breast.zip"), "--template", "evaluate").Output
+        );
 
         Assert.Equal(("Tumor Bed", 7), (protocol.Structures[0].From[0], protocol.Fractions));
         Assert.InRange(protocol.HighestDoseGy, 14, 14.5);

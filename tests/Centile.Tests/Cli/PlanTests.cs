@@ -18,16 +18,31 @@ public sealed class PlanTests : IDisposable
     public void ADemosSavedProtocolGivesTheSameRunOnOneThread()
     {
         using StringWriter output = new();
-        var demo = new Demo(_ => SmallCase.Patient(), ProtocolFile.Parse("demo", SmallCase.Protocol), PlanningMethod.Nominal);
+        var demo = new Demo(
+            _ => SmallCase.Patient(),
+            ProtocolFile.Parse("demo", SmallCase.Protocol),
+            PlanningMethod.Nominal
+        );
         DemoCommand.Run(demo, files["demo"], force: false, new Terminal(output, TextWriter.Null), new Workers(2));
 
         Outcome again = Workspace.Succeed(
-            "plan", files["demo/probabilistic/protocol.yaml"], "--case", files["demo/case"], "--out", files["again"], "--threads", "1");
+            "plan",
+            files["demo/probabilistic/protocol.yaml"],
+            "--case",
+            files["demo/case"],
+            "--out",
+            files["again"],
+            "--threads",
+            "1"
+        );
 
         Assert.EndsWith($"Report: {files["demo/report.html"]}", output.ToString().TrimEnd());
-        Assert.All(
-            ["goals.csv", "dvh.csv", "courses.csv", "protocol.yaml", "images.json"],
-            name => Assert.Equal(File.ReadAllText(files[$"demo/probabilistic/{name}"]), File.ReadAllText(files[$"again/{name}"])));
+        Assert.All(["goals.csv", "dvh.csv", "courses.csv", "protocol.yaml", "images.json"], name =>
+            Assert.Equal(
+                File.ReadAllText(files[$"demo/probabilistic/{name}"]),
+                File.ReadAllText(files[$"again/{name}"])
+            )
+        );
         Assert.NotEqual(File.ReadAllText(files["demo/nominal/goals.csv"]), File.ReadAllText(files["again/goals.csv"]));
         Assert.Contains("D95% >= 19 Gy", again.Output);
         Assert.Contains("Evaluating", again.Error);
@@ -38,10 +53,29 @@ public sealed class PlanTests : IDisposable
     [Fact]
     public void TheWrittenPlanGivesTheWrittenDoseAndAShiftMovesThePatient()
     {
-        string[] plan = ["plan", files.Write("p.yaml", SmallCase.Protocol), "--case",
-            files.Write("case", SmallCase.Patient()), "--out", files["run"], "--method", "nominal"];
+        string[] plan =
+        [
+            "plan",
+            files.Write("p.yaml", SmallCase.Protocol),
+            "--case",
+            files.Write("case", SmallCase.Patient()),
+            "--out",
+            files["run"],
+            "--method",
+            "nominal",
+        ];
         Workspace.Succeed(plan);
-        string[] dose = ["dose", "--case", files["case"], "--plan", files["run/dicom/plan.dcm"], "--grid", "5mm", "--out"];
+        string[] dose =
+        [
+            "dose",
+            "--case",
+            files["case"],
+            "--plan",
+            files["run/dicom/plan.dcm"],
+            "--grid",
+            "5mm",
+            "--out",
+        ];
         Workspace.Succeed([.. dose, files["same.dcm"]]);
         Workspace.Succeed([.. dose, files["moved.dcm"], "--shift", "-5,0,0", "--range-error", "-3"]);
 
@@ -51,7 +85,13 @@ public sealed class PlanTests : IDisposable
         Assert.Equal(5, moveMm.X, 0.3);
         Assert.InRange(moveMm.Y, -2, -0.3);
         Assert.Equal("nominal", (string?)JsonNode.Parse(File.ReadAllText(files["run/result.json"]))!["method"]);
-        Assert.Equal("pbs", (string?)JsonNode.Parse(Workspace.Succeed("inspect", files["run/dicom"], "--json").Output)!["plans"]![0]!["technique"]);
+        Assert.Equal(
+            "pbs",
+            (string?)
+                JsonNode.Parse(Workspace.Succeed("inspect", files["run/dicom"], "--json").Output)!["plans"]![0]![
+                    "technique"
+                ]
+        );
         Assert.Contains("--force", files.Refusal(plan));
         Assert.Contains("--force", files.Refusal([.. dose, files["same.dcm"]]));
         Assert.Contains("cannot deliver", files.Refusal([.. dose, files["x.dcm"], "--machine", "generic-6mv"]));
@@ -69,16 +109,23 @@ public sealed class PlanTests : IDisposable
     [Fact]
     public void ABadCaseWritesNothing()
     {
-        Assert.Contains("there is no CT", Refusal(SmallCase.Protocol, new("case", "", null, SmallCase.Patient().Structures)));
+        Assert.Contains(
+            "there is no CT",
+            Refusal(SmallCase.Protocol, new("case", "", null, SmallCase.Patient().Structures))
+        );
         Assert.Contains("outside the body", Refusal(SmallCase.Protocol, SmallCase.Patient(targetXMm: 62)));
     }
 
     [Fact]
     public void AllMissingStructuresAreNamedAtOnceWithoutThoseDerivedFromThem()
     {
-        string structures = "structures:\n  Stem: { from: Brainstem }\n  Core: { from: Stem, margin: -2 mm }\n  Eye: { from: Globe }\n";
+        string structures =
+            "structures:\n  Stem: { from: Brainstem }\n  Core: { from: Stem, margin: -2 mm }\n  Eye: { from: Globe }\n";
 
-        string message = Refusal(structures + SmallCase.Protocol.Replace("structure: Cord", "structure: Lens"), SmallCase.Patient());
+        string message = Refusal(
+            structures + SmallCase.Protocol.Replace("structure: Cord", "structure: Lens"),
+            SmallCase.Patient()
+        );
 
         Assert.Matches("(?s)line 2: .*'Brainstem'.*line 4: .*'Globe'.*line 11: .*'Lens'", message);
         Assert.DoesNotContain("line 3", message);
@@ -87,8 +134,15 @@ public sealed class PlanTests : IDisposable
     [Fact]
     public void CancellingLeavesNothing()
     {
-        string[] plan = ["plan", files.Write("p.yaml", SmallCase.Protocol), "--case",
-            files.Write("case", SmallCase.Patient()), "--out", files["run"]];
+        string[] plan =
+        [
+            "plan",
+            files.Write("p.yaml", SmallCase.Protocol),
+            "--case",
+            files.Write("case", SmallCase.Patient()),
+            "--out",
+            files["run"],
+        ];
 
         Assert.Equal(130, Workspace.Centile(plan, new CancellationToken(canceled: true)).ExitCode);
         Assert.False(Path.Exists(files["run"]));
@@ -97,10 +151,18 @@ public sealed class PlanTests : IDisposable
     public void Dispose() => files.Dispose();
 
     private static Vec3 Centroid(Volume dose) =>
-        dose.Values.Select((gy, voxel) => gy * dose.Grid.Centre(voxel)).Aggregate((sum, next) => sum + next) / dose.Values.Sum();
+        dose.Values.Select((gy, voxel) => gy * dose.Grid.Centre(voxel)).Aggregate((sum, next) => sum + next)
+        / dose.Values.Sum();
 
     private Volume Dose(string name) => DicomExport.Open(files[name]).Doses[0].Read();
 
     private string Refusal(string protocol, PatientCase patient) =>
-        files.Refusal("plan", files.Write("p.yaml", protocol), "--case", files.Write("case", patient), "--out", files["new/run"]);
+        files.Refusal(
+            "plan",
+            files.Write("p.yaml", protocol),
+            "--case",
+            files.Write("case", patient),
+            "--out",
+            files["new/run"]
+        );
 }

@@ -13,13 +13,23 @@ public sealed class ResumeTests : IDisposable
 {
     private const string Resumed = "Going on from where the last run stopped.";
 
-    private static readonly string Protons = SmallCase.Protocol.Replace("iterations: 20", "iterations: 150", StringComparison.Ordinal);
+    private static readonly string Protons = SmallCase.Protocol.Replace(
+        "iterations: 20",
+        "iterations: 150",
+        StringComparison.Ordinal
+    );
 
     private static readonly string Arc = string.Join(
-        '\n', Protons.Replace("fractions: 2", "fractions: 10", StringComparison.Ordinal).Split('\n').Select(line =>
-        line.StartsWith("delivery", StringComparison.Ordinal)
-            ? "delivery: { technique: vmat, arcs: [{ start: 330, stop: 30, direction: clockwise }] }"
-            : line));
+        '\n',
+        Protons
+            .Replace("fractions: 2", "fractions: 10", StringComparison.Ordinal)
+            .Split('\n')
+            .Select(line =>
+                line.StartsWith("delivery", StringComparison.Ordinal)
+                    ? "delivery: { technique: vmat, arcs: [{ start: 330, stop: 30, direction: clockwise }] }"
+                    : line
+            )
+    );
 
     private readonly Workspace files = new();
 
@@ -31,19 +41,25 @@ public sealed class ResumeTests : IDisposable
     [InlineData("arc", "calibration-1")]
     public void AKilledPlanEndsAsAnUnbrokenOne(string kind, params string[] moments)
     {
-        string protocol = kind == "arc" ? Arc : kind == "Monte Carlo"
-            ? SmallCase.Protocol + "engine: monte-carlo\nmonte-carlo: { uncertainty: 4 % }\n"
+        string protocol =
+            kind == "arc" ? Arc
+            : kind == "Monte Carlo" ? SmallCase.Protocol + "engine: monte-carlo\nmonte-carlo: { uncertainty: 4 % }\n"
             : Protons;
         string[] plan = ["plan", files.Write("p.yaml", protocol), "--case", files["case"], "--out"];
         Workspace.Succeed([.. plan, files["unbroken"]]);
 
         foreach (string moment in moments)
         {
-            using Process process = Process.Start(new ProcessStartInfo("dotnet", [typeof(CommandLine).Assembly.Location, .. plan, files[moment], "--threads", "1"])
-            {
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-            })!;
+            using Process process = Process.Start(
+                new ProcessStartInfo(
+                    "dotnet",
+                    [typeof(CommandLine).Assembly.Location, .. plan, files[moment], "--threads", "1"]
+                )
+                {
+                    RedirectStandardOutput = true,
+                    RedirectStandardError = true,
+                }
+            )!;
             while (!File.Exists(files[$"{moment}/.centile-checkpoints/plan/{moment}"]))
                 Assert.False(process.WaitForExit(1), $"The run ended before {moment}.");
             process.Kill();
@@ -61,11 +77,18 @@ public sealed class ResumeTests : IDisposable
         Demo demo = new(_ => SmallCase.Patient(), ProtocolFile.Parse("demo", Protons), PlanningMethod.Nominal);
         using StringWriter messages = new();
         void Run(string folder, CancellationToken cancellation) =>
-            DemoCommand.Run(demo, files[folder], force: false, new Terminal(TextWriter.Null, messages), new Workers(2, cancellation));
+            DemoCommand.Run(
+                demo,
+                files[folder],
+                force: false,
+                new Terminal(TextWriter.Null, messages),
+                new Workers(2, cancellation)
+            );
         Run("unbroken", TestContext.Current.CancellationToken);
 
-        Assert.ThrowsAny<OperationCanceledException>(
-            () => Until("demo/.centile-checkpoints/probabilistic/descent-2", cancellation => Run("demo", cancellation)));
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            Until("demo/.centile-checkpoints/probabilistic/descent-2", cancellation => Run("demo", cancellation))
+        );
         Run("demo", TestContext.Current.CancellationToken);
 
         Assert.Equal(2, messages.ToString().Split(Resumed).Length - 1);
@@ -80,11 +103,22 @@ public sealed class ResumeTests : IDisposable
     {
         string protocol = files.Write("p.yaml", SmallCase.Protocol);
         Workspace.Succeed("plan", protocol, "--case", files["case"], "--out", files["plan"]);
-        string[] evaluate = ["evaluate", protocol, "--case", files["case"], "--plan", files["plan/dicom/plan.dcm"], .. flags, "--out"];
+        string[] evaluate =
+        [
+            "evaluate",
+            protocol,
+            "--case",
+            files["case"],
+            "--plan",
+            files["plan/dicom/plan.dcm"],
+            .. flags,
+            "--out",
+        ];
         Workspace.Succeed([.. evaluate, files["unbroken"]]);
 
-        Until("run/.centile-checkpoints/evaluate/inputs", cancellation => Assert.Equal(
-            130, Workspace.Centile([.. evaluate, files["run"]], cancellation).ExitCode));
+        Until("run/.centile-checkpoints/evaluate/inputs", cancellation =>
+            Assert.Equal(130, Workspace.Centile([.. evaluate, files["run"]], cancellation).ExitCode)
+        );
 
         Assert.Contains(Resumed, Workspace.Succeed([.. evaluate, files["run"]]).Error);
         AssertSame("unbroken", "run");
@@ -97,7 +131,9 @@ public sealed class ResumeTests : IDisposable
     {
         const string Checkpoint = "run/.centile-checkpoints/plan/descent-1";
         string[] plan = ["plan", files.Write("p.yaml", SmallCase.Protocol), "--case", files["case"], "--out"];
-        Until(Checkpoint, cancellation => Assert.Equal(130, Workspace.Centile([.. plan, files["run"]], cancellation).ExitCode));
+        Until(Checkpoint, cancellation =>
+            Assert.Equal(130, Workspace.Centile([.. plan, files["run"]], cancellation).ExitCode)
+        );
         if (cause == "is damaged")
             files.Write(Checkpoint, File.ReadAllBytes(files[Checkpoint])[..^8]);
         else
@@ -113,8 +149,9 @@ public sealed class ResumeTests : IDisposable
     {
         Assert.SkipUnless(File.Exists("/dev/full"), "This system has no device that acts as a full disk.");
         string[] plan = ["plan", files.Write("p.yaml", SmallCase.Protocol), "--case", files["case"], "--out"];
-        Until("run/.centile-checkpoints/plan/descent-1", cancellation => Assert.Equal(
-            130, Workspace.Centile([.. plan, files["run"]], cancellation).ExitCode));
+        Until("run/.centile-checkpoints/plan/descent-1", cancellation =>
+            Assert.Equal(130, Workspace.Centile([.. plan, files["run"]], cancellation).ExitCode)
+        );
         int next = Directory.GetFiles(files["run/.centile-checkpoints/plan"], "descent-*").Length + 1;
         File.CreateSymbolicLink(files[$"run/.centile-checkpoints/plan/descent-{next}.partial"], "/dev/full");
 
@@ -160,8 +197,9 @@ public sealed class ResumeTests : IDisposable
         }
 
         Assert.Equal(Result(expected), Result(found));
-        Assert.All(["courses.csv", "images.json"], name => Assert.Equal(
-            File.ReadAllText(files[$"{expected}/{name}"]), File.ReadAllText(files[$"{found}/{name}"])));
+        Assert.All(["courses.csv", "images.json"], name =>
+            Assert.Equal(File.ReadAllText(files[$"{expected}/{name}"]), File.ReadAllText(files[$"{found}/{name}"]))
+        );
         Assert.DoesNotContain(files.Entries, entry => entry.Contains(".centile", StringComparison.Ordinal));
     }
 }

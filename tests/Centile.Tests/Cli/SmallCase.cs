@@ -19,9 +19,17 @@ internal static class SmallCase
 
         """;
 
-    public static PatientCase Patient(double targetXMm = 0) => Solids.Case(
-        Solids.Cube(64), 4, point => point.Length < 60 ? 0 : -1000,
-        Solids.Sphere("CTV", 8, new Vec3(targetXMm, 0, 0), 4),
-        Solids.Sphere("Cord", 8, new Vec3(-22, 0, 0), 4),
-        Solids.Sphere("Body", 60, sliceMm: 4) with { Role = StructureRole.External, InterpretedType = "EXTERNAL" });
+    public static PatientCase Patient(double targetXMm = 0) =>
+        Solids.Case(
+            Solids.Cube(64),
+            4,
+            point => point.Length < 60 ? 0 : -1000,
+            Solids.Sphere("CTV", 8, new Vec3(targetXMm, 0, 0), 4),
+            Solids.Sphere("Cord", 8, new Vec3(-22, 0, 0), 4),
+            Solids.Sphere("Body", 60, sliceMm: 4) with
+            {
+                Role = StructureRole.External,
+                InterpretedType = "EXTERNAL",
+            }
+        );
 }

@@ -31,16 +31,31 @@ public sealed class VmatTests : IDisposable
     public void ExportedArcsAreDeliverableMeetTheirGoalsAndGiveTheRunsDose()
     {
         Workspace.Succeed(Plan(Protocol));
-        string[] dose = ["dose", "--case", files["case"], "--plan", files["run/dicom/plan.dcm"], "--grid", "5mm", "--out"];
+        string[] dose =
+        [
+            "dose",
+            "--case",
+            files["case"],
+            "--plan",
+            files["run/dicom/plan.dcm"],
+            "--grid",
+            "5mm",
+            "--out",
+        ];
         Workspace.Succeed([.. dose, files["cone.dcm"]]);
         Workspace.Succeed([.. dose, files["svd.dcm"], "--engine", "svd"]);
 
         JsonNode result = JsonNode.Parse(File.ReadAllText(files["run/result.json"]))!;
-        DeliveryCheck check = new((PhotonPlan)DicomExport.Open(files["case"]).ChoosePlan(files["run/dicom/plan.dcm"]).Read(null), Linac.Generic);
+        DeliveryCheck check = new(
+            (PhotonPlan)DicomExport.Open(files["case"]).ChoosePlan(files["run/dicom/plan.dcm"]).Read(null),
+            Linac.Generic
+        );
         Assert.Empty(check.Violations);
         Assert.InRange(check.Seconds, 100 / 6.0, 60.001);
         Assert.Equal(check.Seconds, (double)result["plan"]!["deliverySeconds"]!, 0.1);
-        Assert.All(result["goals"]!.AsArray().Take(2), goal => Assert.InRange((double)goal!["passProbability"]!, 0.88, 1));
+        Assert.All(result["goals"]!.AsArray().Take(2), goal =>
+            Assert.InRange((double)goal!["passProbability"]!, 0.88, 1)
+        );
         Assert.InRange(MeanDifferenceGy("cone.dcm"), 0, 0.001);
         Assert.InRange(MeanDifferenceGy("svd.dcm"), 0.001, 0.2);
         Assert.Contains("collapsed-cone or svd", files.Refusal([.. dose, files["x.dcm"], "--engine", "monte-carlo"]));
@@ -50,7 +65,11 @@ public sealed class VmatTests : IDisposable
     [Fact]
     public void AMarginPlanNamesTheChosenDoseAndCoversMostCourses()
     {
-        Workspace.Succeed([.. Plan(Protocol.Replace("courses: 1000", "courses: 1000, photon-dose: static-cloud")), "--method", "margin"]);
+        Workspace.Succeed([
+            .. Plan(Protocol.Replace("courses: 1000", "courses: 1000, photon-dose: static-cloud")),
+            "--method",
+            "margin",
+        ]);
 
         JsonNode result = JsonNode.Parse(File.ReadAllText(files["run/result.json"]))!;
         Assert.Contains("static dose cloud", result.ToJsonString());
@@ -70,9 +89,17 @@ public sealed class VmatTests : IDisposable
     public void Dispose() => files.Dispose();
 
     private string[] Plan(string protocol) =>
-        ["plan", files.Write("p.yaml", protocol), "--case", files.Write("case", SmallCase.Patient()), "--out", files["run"]];
+        [
+            "plan",
+            files.Write("p.yaml", protocol),
+            "--case",
+            files.Write("case", SmallCase.Patient()),
+            "--out",
+            files["run"],
+        ];
 
-    private double MeanDifferenceGy(string name) => Dose("run/dicom/dose.dcm").Zip(Dose(name), (a, b) => Math.Abs(a - b)).Average();
+    private double MeanDifferenceGy(string name) =>
+        Dose("run/dicom/dose.dcm").Zip(Dose(name), (a, b) => Math.Abs(a - b)).Average();
 
     private float[] Dose(string name) => DicomExport.Open(files[name]).Doses[0].Read().Values;
 }

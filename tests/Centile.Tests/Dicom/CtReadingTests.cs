@@ -49,9 +49,13 @@ public sealed class CtReadingTests
     {
         // Unsigned, the padding is a large number that would otherwise be metal.
         double padding = storedWithSign ? -2000 : 63488;
-        DataSet[] slices = new TestScan().Ct(at => at.X > 0 ? -300 : padding - (storedWithSign ? 0 : 1024), storedWithSign);
+        DataSet[] slices = new TestScan().Ct(
+            at => at.X > 0 ? -300 : padding - (storedWithSign ? 0 : 1024),
+            storedWithSign
+        );
 
-        CtImage ct = Read(With(slices, new() { { Tags.PixelPaddingValue, BitConverter.GetBytes((ushort)63488) } })).RequireCt();
+        CtImage ct = Read(With(slices, new() { { Tags.PixelPaddingValue, BitConverter.GetBytes((ushort)63488) } }))
+            .RequireCt();
 
         Assert.Equal((storedWithSign ? -1024 : -1000, -300), (ct.Hounsfield[0], ct.Hounsfield[^1]));
     }
@@ -61,7 +65,8 @@ public sealed class CtReadingTests
     {
         DataSet[] slices = new TestScan().Ct(at => at.X > 0 ? -300 : -500, signed: true);
 
-        CtImage ct = Read(With(slices, new() { { Tags.PixelPaddingValue, BitConverter.GetBytes((short)-500) } })).RequireCt();
+        CtImage ct = Read(With(slices, new() { { Tags.PixelPaddingValue, BitConverter.GetBytes((short)-500) } }))
+            .RequireCt();
 
         Assert.Equal((-1000, -300), (ct.Hounsfield[0], ct.Hounsfield[^1]));
     }
@@ -69,7 +74,10 @@ public sealed class CtReadingTests
     [Fact]
     public void EachSliceHasItsOwnRescaleAndOnlyStoredBitsCount()
     {
-        DataSet[] slices = With(new TestScan().Ct(_ => 0x7000 + 0xF9C, signed: true), new() { { Tags.BitsStored, 12 }, { Tags.HighBit, 11 } });
+        DataSet[] slices = With(
+            new TestScan().Ct(_ => 0x7000 + 0xF9C, signed: true),
+            new() { { Tags.BitsStored, 12 }, { Tags.HighBit, 11 } }
+        );
         slices[^1].Add(new DataSet { { Tags.RescaleSlope, 2.5 }, { Tags.RescaleIntercept, 10 } });
 
         CtImage ct = Read(slices).RequireCt();
@@ -81,36 +89,54 @@ public sealed class CtReadingTests
     public void MetalTakesTheTopOfTheTableAndIsReported()
     {
         TestScan scan = new();
-        PatientCase patient = Read([.. scan.Ct(at => at.X > 10 ? 40_000 : 0), scan.Structures(
-            new TestRoi("Body", "EXTERNAL", TestRoi.Prism(-10, 20, -20, 10, scan.SliceZMm)))]);
+        PatientCase patient = Read([
+            .. scan.Ct(at => at.X > 10 ? 40_000 : 0),
+            scan.Structures(new TestRoi("Body", "EXTERNAL", TestRoi.Prism(-10, 20, -20, 10, scan.SliceZMm))),
+        ]);
 
         PatientModel model = new(patient, CtCalibration.Generic, new Workers(1));
 
-        Assert.Equal(CtCalibration.Generic.DensityGPerCc[CtCalibration.Generic.HighestHounsfield], model.DensityGPerCc.Sample(new(15, 0, 0)), 1e-6);
+        Assert.Equal(
+            CtCalibration.Generic.DensityGPerCc[CtCalibration.Generic.HighestHounsfield],
+            model.DensityGPerCc.Sample(new(15, 0, 0)),
+            1e-6
+        );
         Assert.Contains("probably metal", Assert.Single(model.Warnings));
     }
 
     [Fact]
-    public void ATiltedGantryIsRefusedWithItsAngle() => Assert.Contains(
-        "15° from transversal, as a gantry tilt does",
-        Refusal(With(new TestScan().Ct(), new() { { Tags.ImageOrientationPatient, 1, 0, 0, 0, 0.965926, -0.258819 } })));
+    public void ATiltedGantryIsRefusedWithItsAngle() =>
+        Assert.Contains(
+            "15° from transversal, as a gantry tilt does",
+            Refusal(
+                With(new TestScan().Ct(), new() { { Tags.ImageOrientationPatient, 1, 0, 0, 0, 0.965926, -0.258819 } })
+            )
+        );
 
     [Fact]
-    public void AShearedStackIsRefused() => Assert.Contains(
-        "gantry tilt", Refusal([.. new TestScan().Ct(), .. new TestScan { SliceZMm = [6], CentreMm = new(5, -5, 0) }.Ct()]));
+    public void AShearedStackIsRefused() =>
+        Assert.Contains(
+            "gantry tilt",
+            Refusal([.. new TestScan().Ct(), .. new TestScan { SliceZMm = [6], CentreMm = new(5, -5, 0) }.Ct()])
+        );
 
     [Fact]
     public void AWideHoleIsRefusedWithItsPlace() =>
-        Assert.Contains("missing between z = 2 and 20 mm", Refusal(new TestScan { SliceZMm = [-2, 0, 2, 20, 22] }.Ct()));
+        Assert.Contains(
+            "missing between z = 2 and 20 mm",
+            Refusal(new TestScan { SliceZMm = [-2, 0, 2, 20, 22] }.Ct())
+        );
 
     [Fact]
-    public void TwoPhasesInOneSeriesAreRefused() => Assert.Contains("4D CT", Refusal([.. new TestScan().Ct(), .. new TestScan().Ct(_ => 0)]));
+    public void TwoPhasesInOneSeriesAreRefused() =>
+        Assert.Contains("4D CT", Refusal([.. new TestScan().Ct(), .. new TestScan().Ct(_ => 0)]));
 
     [Fact]
     public void AMatrixPastTheLimitIsRefused() =>
         Assert.Contains("limit of 1 to 2048", Refusal(With(new TestScan().Ct(), new() { { Tags.Rows, 60_000 } })));
 
-    private static DataSet[] With(DataSet[] slices, DataSet changes) => [.. slices.Select(slice => new DataSet { slice, changes })];
+    private static DataSet[] With(DataSet[] slices, DataSet changes) =>
+        [.. slices.Select(slice => new DataSet { slice, changes })];
 
     private static PatientCase Read(DataSet[] objects)
     {
@@ -121,5 +147,8 @@ public sealed class CtReadingTests
     private static string Refusal(DataSet[] objects) => Assert.Throws<InputException>(() => Read(objects)).Message;
 
     private static void AssertIsTheRamp(CtImage ct) =>
-        Assert.Equal(Enumerable.Range(0, ct.Grid.Count).Select(index => (short)TestScan.Ramp(ct.Grid.Centre(index))), ct.Hounsfield);
+        Assert.Equal(
+            Enumerable.Range(0, ct.Grid.Count).Select(index => (short)TestScan.Ramp(ct.Grid.Centre(index))),
+            ct.Hounsfield
+        );
 }

@@ -6,7 +6,9 @@ using CsCheck;
 
 namespace Centile.Tests.Dicom;
 
-/// <summary>Seeded properties of the codec: what is written is read back, and damage ends in a value or in one clear error.</summary>
+/// <summary>
+/// Seeded properties of the codec: what is written is read back, and damage ends in a value or in one clear error.
+/// </summary>
 public sealed class DamagedFileTests
 {
     private const long MostBytesAllocated = 64 << 20;
@@ -16,18 +18,29 @@ public sealed class DamagedFileTests
     [Fact]
     public void NumbersTextAndNestingSurviveARoundTrip()
     {
-        Gen<double> number = Gen.Select(Gen.Double[-10, 10], Gen.Int[-120, 120], (mantissa, power) => mantissa * Math.Pow(10, power));
+        Gen<double> number = Gen.Select(Gen.Double[-10, 10], Gen.Int[-120, 120], (mantissa, power) =>
+            mantissa * Math.Pow(10, power)
+        );
         Gen<string> name = Gen.Char["aZ9 _^/åß肺Ж"].Array[0, 20].Select(letters => new string(letters).Trim());
-        foreach ((double[] numbers, string text, int depth) in Seeded.Samples(Gen.Select(number.Array[0, 40], name, Gen.Int[0, Limits.DicomNesting]), 300))
+        foreach (
+            (double[] numbers, string text, int depth) in Seeded.Samples(
+                Gen.Select(number.Array[0, 40], name, Gen.Int[0, Limits.DicomNesting]),
+                300
+            )
+        )
         {
             DataSet read = DicomReader.Read(
-                DicomWriter.Write(Nested(depth, new() { { Tags.ContourData, numbers }, { Tags.ROIName, text } })), "file");
+                DicomWriter.Write(Nested(depth, new() { { Tags.ContourData, numbers }, { Tags.ROIName, text } })),
+                "file"
+            );
 
             DataSet inner = Assert.Single(read.Descend([.. Enumerable.Repeat(Tags.ContourSequence, depth)]));
             Assert.Equal(text, inner.Text(Tags.ROIName));
             Assert.Equal(numbers, inner.Numbers(Tags.ContourData), (a, b) => Math.Abs(a - b) <= 1e-8 * Math.Abs(a));
-            Assert.All(Encoding.ASCII.GetString(inner.Find(Tags.ContourData)!.Bytes.Span)
-                .TrimEnd().Split('\\'), value => Assert.InRange(value.Length, 0, 16));
+            Assert.All(
+                Encoding.ASCII.GetString(inner.Find(Tags.ContourData)!.Bytes.Span).TrimEnd().Split('\\'),
+                value => Assert.InRange(value.Length, 0, 16)
+            );
         }
     }
 
@@ -43,14 +56,21 @@ public sealed class DamagedFileTests
     [InlineData("protons", "dcmconv +te")]
     public void ADamagedFileIsReadOrRefused(string kind, string command)
     {
-        using TestExport export = new(kind switch
-        {
-            "ct" => Scan.Ct(),
-            "dose" => [Scan.Dose()],
-            "structures" => [Scan.Structures(new TestRoi("A", "CTV", TestRoi.Prism(0, 5, 0, 5, 0, 2)) { Override = ("REL_MASS_DENSITY", 1) })],
-            "photons" => [Scan.Plan(TestPlans.PhotonBeam(1))],
-            _ => [Scan.Plan(TestPlans.ProtonBeam(1))],
-        });
+        using TestExport export = new(
+            kind switch
+            {
+                "ct" => Scan.Ct(),
+                "dose" => [Scan.Dose()],
+                "structures" =>
+                [
+                    Scan.Structures(
+                        new TestRoi("A", "CTV", TestRoi.Prism(0, 5, 0, 5, 0, 2)) { Override = ("REL_MASS_DENSITY", 1) }
+                    ),
+                ],
+                "photons" => [Scan.Plan(TestPlans.PhotonBeam(1))],
+                _ => [Scan.Plan(TestPlans.ProtonBeam(1))],
+            }
+        );
         Tool.Transcode(command, export.Files[0]);
 
         AssertDamageIsHandled(export.Files[0], export.Folder);
@@ -59,7 +79,9 @@ public sealed class DamagedFileTests
     [Fact]
     public void ADamagedJpeg2000HeaderIsReadOrRefused()
     {
-        DataSet slice = FileStore.ReadObject(Catalogue.Scan(SharedData.PathOf("cases/breast.zip")).Of(ObjectKind.CtSlice)[0].File);
+        DataSet slice = FileStore.ReadObject(
+            Catalogue.Scan(SharedData.PathOf("cases/breast.zip")).Of(ObjectKind.CtSlice)[0].File
+        );
         byte[] clean = CompressedPixels.JoinFragments(slice, slice.Find(Tags.PixelData)!.Fragments!, 1)[0];
         foreach ((int at, byte value) in Seeded.Samples(Gen.Select(Gen.Int[0, 160], Gen.Byte), 40))
         {
@@ -86,15 +108,24 @@ public sealed class DamagedFileTests
     [Fact]
     public void ADoseOrPlanThatIsCutAnywhereIsNeverTakenForWhole()
     {
-        foreach (DataSet content in (DataSet[])[Scan.Dose(), Scan.Plan(TestPlans.PhotonBeam(1)), Scan.Plan(TestPlans.ProtonBeam(1))])
+        foreach (
+            DataSet content in (DataSet[])
+                [Scan.Dose(), Scan.Plan(TestPlans.PhotonBeam(1)), Scan.Plan(TestPlans.ProtonBeam(1))]
+        )
         {
             using TestExport export = new();
             byte[] whole = DicomWriter.Write(content);
             for (int length = 0; length < whole.Length; length += 2)
             {
                 export.Add("cut", whole[..length]);
-                Assert.StartsWith(export.Folder, export.Refusal(
-                    opened => content.Text(Tags.Modality) == "RTDOSE" ? opened.ChooseDose(null).Read() : opened.ChoosePlan(null).Read()));
+                Assert.StartsWith(
+                    export.Folder,
+                    export.Refusal(opened =>
+                        content.Text(Tags.Modality) == "RTDOSE"
+                            ? opened.ChooseDose(null).Read()
+                            : opened.ChoosePlan(null).Read()
+                    )
+                );
             }
         }
     }
@@ -103,16 +134,26 @@ public sealed class DamagedFileTests
     public void NestingPastTheLimitIsRefused()
     {
         byte[] level = [0x06, 0x30, 0x40, 0, 0xFF, 0xFF, 0xFF, 0xFF, 0xFE, 0xFF, 0, 0xE0, 0xFF, 0xFF, 0xFF, 0xFF];
-        byte[] file = [.. DicomWriter.Write(Scan.Object(SopClass.StructureSet, "RTSTRUCT")), .. Enumerable.Repeat(level, 100_000)
-            .SelectMany(bytes => bytes)];
+        byte[] file =
+        [
+            .. DicomWriter.Write(Scan.Object(SopClass.StructureSet, "RTSTRUCT")),
+            .. Enumerable.Repeat(level, 100_000).SelectMany(bytes => bytes),
+        ];
 
-        Assert.Contains("deeper than the limit of 32", Assert.Throws<InputException>(() => DicomReader.Read(file, "file")).Message);
+        Assert.Contains(
+            "deeper than the limit of 32",
+            Assert.Throws<InputException>(() => DicomReader.Read(file, "file")).Message
+        );
     }
 
     [Fact]
     public void MoreStructuresThanTheLimitAreRefused()
     {
-        using TestExport export = new(Scan.Structures([.. Enumerable.Range(0, Limits.Structures + 1).Select(index => new TestRoi($"S{index}", ""))]));
+        using TestExport export = new(
+            Scan.Structures([
+                .. Enumerable.Range(0, Limits.Structures + 1).Select(index => new TestRoi($"S{index}", "")),
+            ])
+        );
 
         Assert.Contains("1001 structures, past the limit of 1000", export.Refusal(opened => opened.Case));
     }
@@ -154,7 +195,8 @@ public sealed class DamagedFileTests
         Assert.Equal([path], Directory.GetFiles(export.Beside(""), "*", SearchOption.AllDirectories));
     }
 
-    private static DataSet Nested(int depth, DataSet inner) => depth == 0 ? inner : Nested(depth - 1, new() { { Tags.ContourSequence, inner } });
+    private static DataSet Nested(int depth, DataSet inner) =>
+        depth == 0 ? inner : Nested(depth - 1, new() { { Tags.ContourSequence, inner } });
 
     private static void AssertDamageIsHandled(string file, string export)
     {
@@ -162,7 +204,12 @@ public sealed class DamagedFileTests
         Gen<byte> value = Gen.OneOf(Gen.Byte, Gen.Char["\0\u00FF\u007F9-e\\"].Select(letter => (byte)letter));
         Gen<int> place = Gen.Int.Uniform.Select(any => (int)((uint)any % clean.Length));
         int refused = 0;
-        foreach (((int, byte)[] changes, int cut) in Seeded.Samples(Gen.Select(Gen.Select(place, value).Array[1, 4], place), 250))
+        foreach (
+            ((int, byte)[] changes, int cut) in Seeded.Samples(
+                Gen.Select(Gen.Select(place, value).Array[1, 4], place),
+                250
+            )
+        )
         {
             byte[] damaged = [.. clean];
             foreach ((int at, byte changed) in changes)
@@ -172,7 +219,10 @@ public sealed class DamagedFileTests
             long before = GC.GetAllocatedBytesForCurrentThread();
             if (Record.Exception(() => ReadEverything(export)) is { } failure)
             {
-                Assert.True(failure is InputException && failure.Message.StartsWith(export, StringComparison.Ordinal), failure.ToString());
+                Assert.True(
+                    failure is InputException && failure.Message.StartsWith(export, StringComparison.Ordinal),
+                    failure.ToString()
+                );
                 refused++;
             }
 
@@ -185,6 +235,11 @@ public sealed class DamagedFileTests
     private static object[] ReadEverything(string path)
     {
         DicomExport export = DicomExport.Open(path);
-        return [export.Case, .. export.CourseDoses.Select(dose => dose.Read()), .. export.Plans.Select(plan => (plan.Technique, plan.Read()))];
+        return
+        [
+            export.Case,
+            .. export.CourseDoses.Select(dose => dose.Read()),
+            .. export.Plans.Select(plan => (plan.Technique, plan.Read())),
+        ];
     }
 }

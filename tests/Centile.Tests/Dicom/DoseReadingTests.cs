@@ -11,7 +11,8 @@ public sealed class DoseReadingTests
 
     [Theory]
     [MemberData(nameof(TestScan.Positions), MemberType = typeof(TestScan))]
-    public void EveryPatientPositionPutsEachValueInItsPlace(string position) => AssertIsTheRamp(Read(new TestScan(position).Dose()));
+    public void EveryPatientPositionPutsEachValueInItsPlace(string position) =>
+        AssertIsTheRamp(Read(new TestScan(position).Dose()));
 
     [Theory]
     [InlineData(16, false, new double[] { -4, -2, 0, 2, 4 })]
@@ -25,7 +26,12 @@ public sealed class DoseReadingTests
     [Fact]
     public void BeamDosesAreAddedUnlessTheirSumIsThere()
     {
-        DataSet[] beams = [Plan, Scan.Dose(at => TestScan.DoseRampGy(at) - 3).Of(Plan, 1), Scan.Dose(_ => 3).Of(Plan, 2)];
+        DataSet[] beams =
+        [
+            Plan,
+            Scan.Dose(at => TestScan.DoseRampGy(at) - 3).Of(Plan, 1),
+            Scan.Dose(_ => 3).Of(Plan, 2),
+        ];
 
         AssertIsTheRamp(Read(beams));
         AssertIsTheRamp(Read([.. beams, Scan.Dose().Of(Plan)]));
@@ -33,11 +39,23 @@ public sealed class DoseReadingTests
 
     [Fact]
     public void AMissingBeamDoseIsNamed() =>
-        Assert.Contains("beam 'B2' is not in it", Assert.Throws<InputException>(() => Read(Plan, Scan.Dose().Of(Plan, 1))).Message);
+        Assert.Contains(
+            "beam 'B2' is not in it",
+            Assert.Throws<InputException>(() => Read(Plan, Scan.Dose().Of(Plan, 1))).Message
+        );
 
     [Fact]
     public void TheDoseOfOneSessionIsMultipliedByTheFractions() =>
-        AssertIsTheRamp(Read(Plan, new() { Scan.Dose(at => TestScan.DoseRampGy(at) / 5).Of(Plan), { Tags.DoseSummationType, "FRACTION_SESSION" } }));
+        AssertIsTheRamp(
+            Read(
+                Plan,
+                new()
+                {
+                    Scan.Dose(at => TestScan.DoseRampGy(at) / 5).Of(Plan),
+                    { Tags.DoseSummationType, "FRACTION_SESSION" },
+                }
+            )
+        );
 
     [Fact]
     public void ADoseWithoutAPlanReferenceIsTakenWithAWarning()
@@ -51,8 +69,13 @@ public sealed class DoseReadingTests
     }
 
     [Fact]
-    public void RelativeUnitsAreNeverTakenForGray() => Assert.Contains(
-        "is 'RELATIVE'", Assert.Throws<InputException>(() => Read(new DataSet { Scan.Dose(), { Tags.DoseUnits, "RELATIVE" } })).Message);
+    public void RelativeUnitsAreNeverTakenForGray() =>
+        Assert.Contains(
+            "is 'RELATIVE'",
+            Assert
+                .Throws<InputException>(() => Read(new DataSet { Scan.Dose(), { Tags.DoseUnits, "RELATIVE" } }))
+                .Message
+        );
 
     [Fact]
     public void InspectListsTheRestBesideADosePlane()
@@ -78,7 +101,10 @@ public sealed class DoseReadingTests
     {
         using TestExport export = new(Scan.Dose(_ => 1), Scan.Dose());
 
-        Assert.Matches("2 doses: .*001.dcm, .*002.dcm. Choose one with --dose", export.Refusal(opened => opened.ChooseDose(null)));
+        Assert.Matches(
+            "2 doses: .*001.dcm, .*002.dcm. Choose one with --dose",
+            export.Refusal(opened => opened.ChooseDose(null))
+        );
         AssertIsTheRamp(DicomExport.Open(export.Zip()).ChooseDose("002.dcm").Read());
     }
 
@@ -91,6 +117,10 @@ public sealed class DoseReadingTests
     private static void AssertIsTheRamp(Volume dose)
     {
         Assert.Equal(new VoxelGrid(new(-15, -24, -4), new(2, 3, 2), 21, 13, 5), dose.Grid);
-        Assert.InRange(dose.Values.Select((gy, index) => Math.Abs(gy - TestScan.DoseRampGy(dose.Grid.Centre(index)))).Max(), 0, 1e-4);
+        Assert.InRange(
+            dose.Values.Select((gy, index) => Math.Abs(gy - TestScan.DoseRampGy(dose.Grid.Centre(index)))).Max(),
+            0,
+            1e-4
+        );
     }
 }

@@ -10,7 +10,11 @@ public sealed class PlanReadingTests
     [Fact]
     public void SetupBeamsAreLeftOutAndMetersetsJoinedByNumber()
     {
-        PhotonPlan plan = Read<PhotonPlan>(new() { PhotonBeam(9), { Tags.TreatmentDeliveryType, "SETUP" } }, PhotonBeam(7), PhotonBeam(2));
+        PhotonPlan plan = Read<PhotonPlan>(
+            new() { PhotonBeam(9), { Tags.TreatmentDeliveryType, "SETUP" } },
+            PhotonBeam(7),
+            PhotonBeam(2)
+        );
 
         Assert.Equal([("B7", 700), ("B2", 200)], plan.Beams.Select(beam => (beam.Name, beam.Mu)));
     }
@@ -22,15 +26,35 @@ public sealed class PlanReadingTests
 
         Assert.Equal([0, 50, 200], points.Select(point => point.CumulativeMu));
         Assert.All(points, point => Assert.Equal((40, Jaws.Square(20)), (point.GantryDegrees, point.Jaws)));
-        Assert.Equal([[-10, -10, 10, 10], [-10, 0, 10, 10], [-10, 0, 10, 10]], points.Select(point => point.LeavesMm));
+        Assert.Equal(
+            [
+                [-10, -10, 10, 10],
+                [-10, 0, 10, 10],
+                [-10, 0, 10, 10],
+            ],
+            points.Select(point => point.LeavesMm)
+        );
     }
 
     [Fact]
-    public void ATwoLayerMlcIsRefusedByName() => Assert.Contains("two-layer MLC (MLCX1, MLCX2)", Refusal(new()
-    {
-        PhotonBeam(1),
-        { Tags.BeamLimitingDeviceSequence, (DataSet[])[Device("MLCX1", Tags.NumberOfLeafJawPairs, 28), Device("MLCX2", Tags.NumberOfLeafJawPairs, 29)] },
-    }));
+    public void ATwoLayerMlcIsRefusedByName() =>
+        Assert.Contains(
+            "two-layer MLC (MLCX1, MLCX2)",
+            Refusal(
+                new()
+                {
+                    PhotonBeam(1),
+                    {
+                        Tags.BeamLimitingDeviceSequence,
+                        (DataSet[])
+                            [
+                                Device("MLCX1", Tags.NumberOfLeafJawPairs, 28),
+                                Device("MLCX2", Tags.NumberOfLeafJawPairs, 29),
+                            ]
+                    },
+                }
+            )
+        );
 
     [Fact]
     public void DevicesWithoutAModelAreRefusedByName()
@@ -49,8 +73,10 @@ public sealed class PlanReadingTests
     public void RepaintingLeavesTheSpotsTheirWholeMeterset(int paintings, double first, double second)
     {
         DataSet beam = ProtonBeam(1);
-        beam.Items(Tags.IonControlPointSequence)[0].Add(
-            new DataSet { { Tags.NumberOfPaintings, paintings }, { Tags.ScanSpotMetersetWeights, first, second } });
+        beam.Items(Tags.IonControlPointSequence)[0]
+            .Add(
+                new DataSet { { Tags.NumberOfPaintings, paintings }, { Tags.ScanSpotMetersetWeights, first, second } }
+            );
 
         IReadOnlyList<EnergyLayer> layers = Read<PbsPlan>(beam).Beams[0].Layers;
 
@@ -61,8 +87,13 @@ public sealed class PlanReadingTests
     [Fact]
     public void ARangeShifterWithoutAThicknessTakesTheMachinesOrIsRefused()
     {
-        Assert.All(Read<PbsPlan>(WithShifter("RS45")).Beams[0].Layers, layer => Assert.Equal(new("RS45", 45, 300), layer.RangeShifter));
-        Assert.Contains("range shifter 'RS_3CM' of beam 'B1', and generic-proton has no shifter of that name", Refusal(WithShifter("RS_3CM")));
+        Assert.All(Read<PbsPlan>(WithShifter("RS45")).Beams[0].Layers, layer =>
+            Assert.Equal(new("RS45", 45, 300), layer.RangeShifter)
+        );
+        Assert.Contains(
+            "range shifter 'RS_3CM' of beam 'B1', and generic-proton has no shifter of that name",
+            Refusal(WithShifter("RS_3CM"))
+        );
     }
 
     [Fact]
@@ -71,24 +102,37 @@ public sealed class PlanReadingTests
         DataSet beam = WithShifter("RS45");
         beam.Items(Tags.IonControlPointSequence)[2].Add(Tags.RangeShifterSettingsSequence, Setting("OUT"));
 
-        Assert.Equal([45, null], Read<PbsPlan>(beam).Beams[0].Layers.Select(layer => layer.RangeShifter?.WaterEquivalentMm));
+        Assert.Equal(
+            [45, null],
+            Read<PbsPlan>(beam).Beams[0].Layers.Select(layer => layer.RangeShifter?.WaterEquivalentMm)
+        );
     }
 
     [Fact]
     public void ProtonCountsBecomeTheMachinesMu()
     {
-        EnergyLayer last = Read<PbsPlan>(new DataSet { ProtonBeam(1), { Tags.PrimaryDosimeterUnit, "NP" } }).Beams[0].Layers[^1];
+        EnergyLayer last = Read<PbsPlan>(new DataSet { ProtonBeam(1), { Tags.PrimaryDosimeterUnit, "NP" } })
+            .Beams[0]
+            .Layers[^1];
 
         Assert.Equal(20, last.Spots[0].Mu * ProtonMachine.Generic.At(70).ProtonsPerMu, 1e-9);
     }
 
-    private static DataSet Setting(string state) => new() { { Tags.ReferencedRangeShifterNumber, 1 }, { Tags.RangeShifterSetting, state } };
+    private static DataSet Setting(string state) =>
+        new() { { Tags.ReferencedRangeShifterNumber, 1 }, { Tags.RangeShifterSetting, state } };
 
     private static DataSet WithShifter(string id)
     {
-        DataSet beam = new() { ProtonBeam(1), { Tags.RangeShifterSequence, new DataSet { { Tags.RangeShifterNumber, 1 }, { Tags.RangeShifterID, id } } } };
-        beam.Items(Tags.IonControlPointSequence)[0].Add(
-            new DataSet { { Tags.RangeShifterSettingsSequence, Setting("IN") }, { Tags.SnoutPosition, 300 } });
+        DataSet beam = new()
+        {
+            ProtonBeam(1),
+            {
+                Tags.RangeShifterSequence,
+                new DataSet { { Tags.RangeShifterNumber, 1 }, { Tags.RangeShifterID, id } }
+            },
+        };
+        beam.Items(Tags.IonControlPointSequence)[0]
+            .Add(new DataSet { { Tags.RangeShifterSettingsSequence, Setting("IN") }, { Tags.SnoutPosition, 300 } });
         return beam;
     }
 
@@ -99,5 +143,6 @@ public sealed class PlanReadingTests
         return (T)PlanFile.Read(export.Files[0]);
     }
 
-    private static string Refusal(DataSet beam) => Assert.Throws<InputException>(() => Read<TreatmentPlan>(beam)).Message;
+    private static string Refusal(DataSet beam) =>
+        Assert.Throws<InputException>(() => Read<TreatmentPlan>(beam)).Message;
 }

@@ -10,7 +10,17 @@ public sealed class PublicCaseTests
     [Theory]
     [InlineData("head-phantom", 177, -149.70703125, -316.20703125, -139, 1.5, -33994224324, -469, 11)]
     [InlineData("prostate", 137, -256.0859375, -143.0859375, -406, 3, -26767983090, 61, 16)]
-    public void ReadsCtAndStructures(string name, int slices, double x, double y, double z, double gap, long sum, int probe, int structures)
+    public void ReadsCtAndStructures(
+        string name,
+        int slices,
+        double x,
+        double y,
+        double z,
+        double gap,
+        long sum,
+        int probe,
+        int structures
+    )
     {
         PatientCase patient = DicomCase.Load(SharedData.PathOf($"cases/{name}.zip"));
 

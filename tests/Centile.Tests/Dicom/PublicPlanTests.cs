@@ -4,7 +4,9 @@ using Centile.IO.Dicom;
 
 namespace Centile.Tests.Dicom;
 
-/// <summary>Plans and doses of commercial systems. The expected values were read from the same files with pydicom.</summary>
+/// <summary>
+/// Plans and doses of commercial systems. The expected values were read from the same files with pydicom.
+/// </summary>
 public sealed class PublicPlanTests
 {
     [Theory]
@@ -15,15 +17,30 @@ public sealed class PublicPlanTests
     [InlineData("formats/proton-plans.zip", "plan02", "PBS", "TR2", 1, 1, 58414.5492229546)]
     [InlineData("formats/proton-plans.zip", "plan03", "PBS", "TR3", 1, 2, 39294.15)]
     [InlineData("formats/proton-plans.zip", "plan06", "PBS", "TR3", 1, 1, 60606.05)]
-    public void ReadsPlans(string export, string folder, string technique, string machine, int fractions, int beams, double firstMu)
+    public void ReadsPlans(
+        string export,
+        string folder,
+        string technique,
+        string machine,
+        int fractions,
+        int beams,
+        double firstMu
+    )
     {
         StoredPlan stored = Open(export).Plans.Single(plan => plan.Path.Contains(folder));
 
         TreatmentPlan plan = stored.Read();
 
-        Assert.Equal((technique, machine, fractions, beams), (stored.Technique, plan.MachineName, plan.Fractions, stored.Beams.Count));
+        Assert.Equal(
+            (technique, machine, fractions, beams),
+            (stored.Technique, plan.MachineName, plan.Fractions, stored.Beams.Count)
+        );
         Assert.Equal(firstMu, stored.Beams[0].Meterset);
-        Assert.Equal(firstMu, plan is PbsPlan protons ? protons.Beams[0].Mu : ((PhotonPlan)plan).Beams[0].Mu, 1e-5 * firstMu);
+        Assert.Equal(
+            firstMu,
+            plan is PbsPlan protons ? protons.Beams[0].Mu : ((PhotonPlan)plan).Beams[0].Mu,
+            1e-5 * firstMu
+        );
     }
 
     [Fact]
@@ -77,7 +94,9 @@ public sealed class PublicPlanTests
         IReadOnlyList<StoredDose> doses = Open("formats/dose-orientations.zip").Doses;
 
         Assert.Equal(8, doses.Count);
-        Assert.All(doses, dose => Assert.Contains("header only", Assert.Throws<InputException>(() => dose.Read()).Message));
+        Assert.All(doses, dose =>
+            Assert.Contains("header only", Assert.Throws<InputException>(() => dose.Read()).Message)
+        );
     }
 
     [Fact]
@@ -86,7 +105,9 @@ public sealed class PublicPlanTests
         DicomExport export = Open("formats/nelms-dvh.zip");
 
         Assert.Contains("27 structure sets", Assert.Throws<InputException>(() => export.Case).Message);
-        Assert.All(export.StructureSetPaths, path => Assert.Single(DicomCase.Load(path).Structures, structure => structure.Contours.Count > 0));
+        Assert.All(export.StructureSetPaths, path =>
+            Assert.Single(DicomCase.Load(path).Structures, structure => structure.Contours.Count > 0)
+        );
         Assert.Equal([34, 34, 34, 34, 36, 40], export.Doses.Select(dose => Math.Round(dose.MaxGy, 3)).Order());
     }
 
@@ -95,7 +116,8 @@ public sealed class PublicPlanTests
     [InlineData("formats/eclipse-brain-vmat.zip", 12)]
     [InlineData("formats/raystation-brain-vmat.zip", 28)]
     [InlineData("formats/proton-plans.zip", 5)]
-    public void ReadsStructuresWithoutACt(string export, int count) => Assert.Equal(count, Open(export).StructuresOnly.Structures.Count);
+    public void ReadsStructuresWithoutACt(string export, int count) =>
+        Assert.Equal(count, Open(export).StructuresOnly.Structures.Count);
 
     private static DicomExport Open(string export) => DicomExport.Open(SharedData.PathOf(export));
 }

@@ -20,10 +20,17 @@ public sealed class StructureReadingTests
             new("Point", "ISOCENTER", [1, 2, 0]) { Geometry = "POINT" },
             new("Wire", "", Prism(0, 5, 0, 5, 0)) { Geometry = "OPEN_PLANAR" },
             new("Sliver", "", Polygon(0, 1, 1, 2, 2)),
-            new("Box", "", [.. Prism(0, 10, 0, 10, 0, 2), Polygon(4, 1, 1, 2, 2), Polygon(-2, 1, 1)]));
+            new("Box", "", [.. Prism(0, 10, 0, 10, 0, 2), Polygon(4, 1, 1, 2, 2), Polygon(-2, 1, 1)])
+        );
 
-        Assert.Equal(["Empty", "Point", "Wire", "Sliver", "Box"], patient.Structures.Select(structure => structure.Name));
-        Assert.Equal([0, 0, 0, 0, 0.4], patient.Structures.Select(structure => Math.Round(Region.Of(structure, patient.Ct).VolumeCc, 2)));
+        Assert.Equal(
+            ["Empty", "Point", "Wire", "Sliver", "Box"],
+            patient.Structures.Select(structure => structure.Name)
+        );
+        Assert.Equal(
+            [0, 0, 0, 0, 0.4],
+            patient.Structures.Select(structure => Math.Round(Region.Of(structure, patient.Ct).VolumeCc, 2))
+        );
     }
 
     [Fact]
@@ -33,8 +40,18 @@ public sealed class StructureReadingTests
         IEnumerable<double[]> ring = [.. Prism(0, 20, 0, 20, slices), .. Prism(5, 15, 5, 15, slices)];
 
         AssertVolume(300 * 6, new("Hole", "", ring));
-        AssertVolume((300 + 16 + 25) * 6, new("Islands", "", [.. ring, .. Prism(8, 12, 8, 12, slices), .. Prism(-10, -5, 0, 5, slices)]));
-        AssertVolume(300 * 6, new("Keyhole", "", slices.Select(z => Polygon(z, 0, 0, 20, 0, 20, 20, 0, 20, 0, 0, 5, 5, 5, 15, 15, 15, 15, 5, 5, 5))));
+        AssertVolume(
+            (300 + 16 + 25) * 6,
+            new("Islands", "", [.. ring, .. Prism(8, 12, 8, 12, slices), .. Prism(-10, -5, 0, 5, slices)])
+        );
+        AssertVolume(
+            300 * 6,
+            new(
+                "Keyhole",
+                "",
+                slices.Select(z => Polygon(z, 0, 0, 20, 0, 20, 20, 0, 20, 0, 0, 5, 5, 5, 15, 15, 15, 15, 5, 5, 5))
+            )
+        );
         AssertVolume(300 * 6, new("Xor", "", ring) { Geometry = "CLOSEDPLANAR_XOR" });
         AssertVolume(300 * 6, new("Stored twice", "", [.. ring, .. ring]));
     }
@@ -44,17 +61,23 @@ public sealed class StructureReadingTests
     {
         TestScan scan = Scan with { SliceZMm = [0, 1.25, 2.5, 3.75, 5] };
 
-        AssertVolume(300 * 6.25, new("Ring", "", [.. Prism(0, 20, 0, 20, 0, 1.3, 2.5, 3.8, 5), .. Prism(5, 15, 5, 15, 0, 1.2, 2.5, 3.7, 5)]), scan);
+        AssertVolume(
+            300 * 6.25,
+            new("Ring", "", [.. Prism(0, 20, 0, 20, 0, 1.3, 2.5, 3.8, 5), .. Prism(5, 15, 5, 15, 0, 1.2, 2.5, 3.7, 5)]),
+            scan
+        );
     }
 
     [Fact]
-    public void ContoursOnTheEndSlicesGetTheirHalfSlice() => AssertVolume(100 * 10, new("Cord", "", Prism(0, 10, 0, 10, Scan.SliceZMm)));
+    public void ContoursOnTheEndSlicesGetTheirHalfSlice() =>
+        AssertVolume(100 * 10, new("Cord", "", Prism(0, 10, 0, 10, Scan.SliceZMm)));
 
     [Fact]
     public void AStructureOnOneSliceIsOneSliceThick() => AssertVolume(100 * 2, new("Lens", "", Prism(0, 10, 0, 10, 2)));
 
     [Fact]
-    public void ASkippedSliceSeparatesTwoPieces() => AssertVolume(100 * 8, new("Nodes", "", Prism(0, 10, 0, 10, -4, -2, 2, 4)));
+    public void ASkippedSliceSeparatesTwoPieces() =>
+        AssertVolume(100 * 8, new("Nodes", "", Prism(0, 10, 0, 10, -4, -2, 2, 4)));
 
     [Fact]
     public void AStructureStaysWholeWhereTheSlicesGetThicker()
@@ -67,10 +90,17 @@ public sealed class StructureReadingTests
     [Fact]
     public void APoleIsADomeWhoseAreaGrowsEvenlyWhereverItsTipLies()
     {
-        Structure pole = Read(Scan, new TestRoi("Pole", "", [.. Prism(7, 7.5, 1, 1.5, -2), .. Prism(-10, 10, -3, 3, 0, 2)])).Structures[0];
+        Structure pole = Read(
+            Scan,
+            new TestRoi("Pole", "", [.. Prism(7, 7.5, 1, 1.5, -2), .. Prism(-10, 10, -3, 3, 0, 2)])
+        ).Structures[0];
 
         double BelowMm3(double zMm) =>
-            1000 * Region.Of(pole, null).Within(new(new(Centile.Geometry.Vec3.All(-20), new(20, 20, zMm)), at => (float)(at.Z - zMm))).VolumeCc;
+            1000
+            * Region
+                .Of(pole, null)
+                .Within(new(new(Centile.Geometry.Vec3.All(-20), new(20, 20, zMm)), at => (float)(at.Z - zMm)))
+                .VolumeCc;
 
         // The area rises from 0.25 to 120 mm² over 2 mm.
         Assert.Equal(0.5 + 119.75 / 4, BelowMm3(-1), 1.5);
@@ -83,7 +113,15 @@ public sealed class StructureReadingTests
     public void AContourOver64KilobytesIsWhole(string command)
     {
         double[] circle = Polygon(
-            0, [.. Enumerable.Range(0, 5000).SelectMany(i => (double[])[10 * Math.Cos(i * Math.Tau / 5000), 10 * Math.Sin(i * Math.Tau / 5000)])]);
+            0,
+            [
+                .. Enumerable
+                    .Range(0, 5000)
+                    .SelectMany(i =>
+                        (double[])[10 * Math.Cos(i * Math.Tau / 5000), 10 * Math.Sin(i * Math.Tau / 5000)]
+                    ),
+            ]
+        );
         using TestExport export = new(Scan.Structures(new("Disc", "", circle), Body));
         Tool.Transcode(command, export.Files[0]);
 
@@ -105,7 +143,10 @@ public sealed class StructureReadingTests
     [Fact]
     public void WithoutABodyContourTheOutlineComesFromTheCt()
     {
-        using TestExport export = new([.. Scan.Ct(at => Math.Abs(at.X - 5) < 11 && Math.Abs(at.Y + 6) < 10 ? 0 : -1000), Scan.Structures()]);
+        using TestExport export = new([
+            .. Scan.Ct(at => Math.Abs(at.X - 5) < 11 && Math.Abs(at.Y + 6) < 10 ? 0 : -1000),
+            Scan.Structures(),
+        ]);
 
         PatientModel model = new(export.Open().Case, CtCalibration.Generic, new Workers(1));
 
@@ -116,39 +157,64 @@ public sealed class StructureReadingTests
     [Fact]
     public void OverridesAndTheCouchAreMatterAndTheRestOutsideTheBodyIsNot()
     {
-        using TestExport export = new(
-        [
+        using TestExport export = new([
             .. Scan.Ct(_ => 0),
             Scan.Structures(
                 Body,
                 new("Gas", "ORGAN", Prism(0, 10, -10, -2, Scan.SliceZMm)) { Override = ("REL_MASS_DENSITY", 0.5) },
                 new("Screw", "ORGAN", Prism(12, 18, -10, -2, Scan.SliceZMm)) { Override = ("REL_STOP_RATIO", 3.2) },
                 new("Couch", "SUPPORT", Prism(-40, 40, 5, 30, Scan.SliceZMm)) { Override = ("REL_ELEC_DENSITY", 0.7) },
-                new("Core", "SUPPORT", Prism(-30, 30, 10, 25, Scan.SliceZMm)) { Override = ("REL_ELEC_DENSITY", 0.1) }),
+                new("Core", "SUPPORT", Prism(-30, 30, 10, 25, Scan.SliceZMm)) { Override = ("REL_ELEC_DENSITY", 0.1) }
+            ),
         ]);
 
         PatientModel model = new(export.Open().Case, CtCalibration.Generic, new Workers(1));
 
         (double X, double Y)[] probes = [(-5, -6), (5, -6), (35, 18), (5, 18), (5, -21)];
-        Assert.Equal([1, 0.5f, 0.7f, 0.1f, 0], probes.Select(probe => model.DensityGPerCc.Sample(new(probe.X, probe.Y, 0))));
+        Assert.Equal(
+            [1, 0.5f, 0.7f, 0.1f, 0],
+            probes.Select(probe => model.DensityGPerCc.Sample(new(probe.X, probe.Y, 0)))
+        );
         Assert.Equal(3.2f, model.StoppingPower.Sample(new(15, -6, 0)));
     }
 
     [Fact]
     public void ABolusIsMatterOnlyForTheBeamsThatReferToIt()
     {
-        DataSet withBolus = new() { TestPlans.PhotonBeam(2), { Tags.NumberOfBoli, 1 }, { Tags.ReferencedBolusSequence, new DataSet { { Tags.ReferencedROINumber, 12 } } } };
-        TestRoi bolus = new("Bolus", "BOLUS", Prism(-10, 20, -23, -15, Scan.SliceZMm)) { Override = ("REL_ELEC_DENSITY", 1.02) };
-        using TestExport export = new(
-            [.. Scan.Ct(_ => -1000), Scan.Structures(Body, bolus), Scan.Plan(TestPlans.PhotonBeam(1), withBolus, TestPlans.PhotonBeam(3))]);
+        DataSet withBolus = new()
+        {
+            TestPlans.PhotonBeam(2),
+            { Tags.NumberOfBoli, 1 },
+            {
+                Tags.ReferencedBolusSequence,
+                new DataSet { { Tags.ReferencedROINumber, 12 } }
+            },
+        };
+        TestRoi bolus = new("Bolus", "BOLUS", Prism(-10, 20, -23, -15, Scan.SliceZMm))
+        {
+            Override = ("REL_ELEC_DENSITY", 1.02),
+        };
+        using TestExport export = new([
+            .. Scan.Ct(_ => -1000),
+            Scan.Structures(Body, bolus),
+            Scan.Plan(TestPlans.PhotonBeam(1), withBolus, TestPlans.PhotonBeam(3)),
+        ]);
         DicomExport opened = export.Open();
 
         IReadOnlyList<BeamGroup> groups = opened.BeamGroups(opened.ChoosePlan(null));
 
-        Assert.Equal(["B1 B3", "B2"], groups.Select(
-            group => string.Join(' ', ((Centile.Delivery.PhotonPlan)group.Plan).Beams.Select(beam => beam.Name))));
-        Assert.Equal([0, 1.02f], groups.Select(
-            group => new PatientModel(group.Case, CtCalibration.Generic, new Workers(1)).DensityGPerCc.Sample(new(5, -18, 0))));
+        Assert.Equal(
+            ["B1 B3", "B2"],
+            groups.Select(group =>
+                string.Join(' ', ((Centile.Delivery.PhotonPlan)group.Plan).Beams.Select(beam => beam.Name))
+            )
+        );
+        Assert.Equal(
+            [0, 1.02f],
+            groups.Select(group =>
+                new PatientModel(group.Case, CtCalibration.Generic, new Workers(1)).DensityGPerCc.Sample(new(5, -18, 0))
+            )
+        );
     }
 
     private static PatientCase Read(TestScan scan, params TestRoi[] rois)
@@ -161,7 +227,9 @@ public sealed class StructureReadingTests
     private static void AssertVolume(double expectedMm3, TestRoi roi, TestScan? scan = null)
     {
         scan ??= Scan;
-        using TestExport noCt = new(scan.Structures(roi, Body with { Contours = Prism(-10, 20, -15, 0, scan.SliceZMm) }));
+        using TestExport noCt = new(
+            scan.Structures(roi, Body with { Contours = Prism(-10, 20, -15, 0, scan.SliceZMm) })
+        );
         foreach (PatientCase patient in (PatientCase[])[Read(scan, roi), noCt.Open().Case])
             Assert.Equal(expectedMm3, 1000 * Region.Of(patient.Structures[0], patient.Ct).VolumeCc, 0.01 * expectedMm3);
     }

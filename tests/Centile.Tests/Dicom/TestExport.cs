@@ -24,7 +24,8 @@ internal sealed class TestExport : IDisposable
     /// <summary>A path that is deleted with the export and is no part of it.</summary>
     public string Beside(string name) => Path.Join(root.FullName, name);
 
-    public string Add(DataSet content, string? name = null) => Add(name ?? $"{++added:000}.dcm", DicomWriter.Write(content));
+    public string Add(DataSet content, string? name = null) =>
+        Add(name ?? $"{++added:000}.dcm", DicomWriter.Write(content));
 
     public string Add(string name, byte[] content)
     {

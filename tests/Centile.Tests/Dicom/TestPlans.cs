@@ -10,96 +10,152 @@ internal static class TestPlans
     public static DataSet Plan(this TestScan scan, params DataSet[] beams)
     {
         bool isIon = beams[0].Text(Tags.RadiationType) == "PROTON";
-        IEnumerable<DataSet> metersets = beams.Select(beam => beam.RequiredInteger(Tags.BeamNumber)).Reverse()
-            .Select(number => new DataSet { { Tags.ReferencedBeamNumber, number }, { Tags.BeamMeterset, 100 * number } });
+        IEnumerable<DataSet> metersets = beams
+            .Select(beam => beam.RequiredInteger(Tags.BeamNumber))
+            .Reverse()
+            .Select(number => new DataSet
+            {
+                { Tags.ReferencedBeamNumber, number },
+                { Tags.BeamMeterset, 100 * number },
+            });
         return new()
         {
             scan.Object(isIon ? SopClass.IonPlan : SopClass.Plan, "RTPLAN"),
-            { Tags.PatientSetupSequence, new DataSet { { Tags.PatientSetupNumber, 1 }, { Tags.PatientPosition, scan.Position } } },
-            { Tags.FractionGroupSequence, new DataSet { { Tags.NumberOfFractionsPlanned, 5 }, { Tags.ReferencedBeamSequence, metersets } } },
+            {
+                Tags.PatientSetupSequence,
+                new DataSet { { Tags.PatientSetupNumber, 1 }, { Tags.PatientPosition, scan.Position } }
+            },
+            {
+                Tags.FractionGroupSequence,
+                new DataSet { { Tags.NumberOfFractionsPlanned, 5 }, { Tags.ReferencedBeamSequence, metersets } }
+            },
             { isIon ? Tags.IonBeamSequence : Tags.BeamSequence, beams },
         };
     }
 
-    /// <summary>A field of 20 × 20 mm with two leaf pairs. The second closes by half for the last three quarters of the meterset.</summary>
-    public static DataSet PhotonBeam(int number, double gantry = 0) => new()
-    {
-        Beam(number, "PHOTON", "generic-6mv"),
-        { Tags.FinalCumulativeMetersetWeight, 4 },
+    /// <summary>
+    /// A field of 20 × 20 mm with two leaf pairs. The second closes by half for the last three quarters of the
+    /// meterset.
+    /// </summary>
+    public static DataSet PhotonBeam(int number, double gantry = 0) =>
+        new()
         {
-            Tags.BeamLimitingDeviceSequence,
-            (DataSet[])[
-                Device("X", Tags.NumberOfLeafJawPairs, 1),
-                Device("ASYMY", Tags.NumberOfLeafJawPairs, 1),
-                new() { Device("MLCX", Tags.NumberOfLeafJawPairs, 2), { Tags.LeafPositionBoundaries, -10, 0, 10 } },
-            ]
-        },
-        {
-            Tags.ControlPointSequence,
-            (DataSet[])[
-                new()
-                {
-                    FirstPoint(gantry, 6),
-                    {
-                        Tags.BeamLimitingDevicePositionSequence,
-                        (DataSet[])[Device("X", Tags.LeafJawPositions, -10, 10), Device("ASYMY", Tags.LeafJawPositions, -10, 10), Device(
-                            "MLCX", Tags.LeafJawPositions, -10, -10, 10, 10)]
-                    },
-                },
-                new() { { Tags.CumulativeMetersetWeight, 1 }, { Tags.BeamLimitingDevicePositionSequence, Device("MLCX", Tags.LeafJawPositions, -10, 0, 10, 10) } },
-                new() { { Tags.CumulativeMetersetWeight, 4 }, { Tags.GantryAngle, "" } },
-            ]
-        },
-    };
+            Beam(number, "PHOTON", "generic-6mv"),
+            { Tags.FinalCumulativeMetersetWeight, 4 },
+            {
+                Tags.BeamLimitingDeviceSequence,
+                (DataSet[])
+                    [
+                        Device("X", Tags.NumberOfLeafJawPairs, 1),
+                        Device("ASYMY", Tags.NumberOfLeafJawPairs, 1),
+                        new()
+                        {
+                            Device("MLCX", Tags.NumberOfLeafJawPairs, 2),
+                            { Tags.LeafPositionBoundaries, -10, 0, 10 },
+                        },
+                    ]
+            },
+            {
+                Tags.ControlPointSequence,
+                (DataSet[])
+                    [
+                        new()
+                        {
+                            FirstPoint(gantry, 6),
+                            {
+                                Tags.BeamLimitingDevicePositionSequence,
+                                (DataSet[])
+                                    [
+                                        Device("X", Tags.LeafJawPositions, -10, 10),
+                                        Device("ASYMY", Tags.LeafJawPositions, -10, 10),
+                                        Device("MLCX", Tags.LeafJawPositions, -10, -10, 10, 10),
+                                    ]
+                            },
+                        },
+                        new()
+                        {
+                            { Tags.CumulativeMetersetWeight, 1 },
+                            {
+                                Tags.BeamLimitingDevicePositionSequence,
+                                Device("MLCX", Tags.LeafJawPositions, -10, 0, 10, 10)
+                            },
+                        },
+                        new() { { Tags.CumulativeMetersetWeight, 4 }, { Tags.GantryAngle, "" } },
+                    ]
+            },
+        };
 
     /// <summary>Layers of 80 and 70 MeV with 6 + 2 and 2 parts of the meterset.</summary>
-    public static DataSet ProtonBeam(int number, double gantry = 0) => new()
-    {
-        Beam(number, "PROTON", "generic-proton"),
-        { Tags.ScanMode, "MODULATED" },
-        { Tags.FinalCumulativeMetersetWeight, 10 },
+    public static DataSet ProtonBeam(int number, double gantry = 0) =>
+        new()
         {
-            Tags.IonControlPointSequence,
-            (DataSet[])[
-                new() { FirstPoint(gantry, 80), Spots(0, [0, 0, 4, -3], 6, 2) },
-                Spots(8, [0, 0, 4, -3], 0, 0),
-                new() { Spots(8, [1, 2], 2), { Tags.NominalBeamEnergy, 70 } },
-                Spots(10, [1, 2], 0),
-            ]
-        },
-    };
+            Beam(number, "PROTON", "generic-proton"),
+            { Tags.ScanMode, "MODULATED" },
+            { Tags.FinalCumulativeMetersetWeight, 10 },
+            {
+                Tags.IonControlPointSequence,
+                (DataSet[])
+                    [
+                        new() { FirstPoint(gantry, 80), Spots(0, [0, 0, 4, -3], 6, 2) },
+                        Spots(8, [0, 0, 4, -3], 0, 0),
+                        new() { Spots(8, [1, 2], 2), { Tags.NominalBeamEnergy, 70 } },
+                        Spots(10, [1, 2], 0),
+                    ]
+            },
+        };
 
-    public static DataSet Device(string type, Tag tag, params double[] values) => new() { { Tags.RTBeamLimitingDeviceType, type }, { tag, values } };
+    public static DataSet Device(string type, Tag tag, params double[] values) =>
+        new() { { Tags.RTBeamLimitingDeviceType, type }, { tag, values } };
 
     /// <summary>Makes a dose that of a plan, or of one of its beams.</summary>
     public static DataSet Of(this DataSet dose, DataSet plan, int? beam = null)
     {
         DataSet reference = DicomContext.Reference(plan.Text(Tags.SOPClassUID), plan.Text(Tags.SOPInstanceUID));
         if (beam is int number)
-            reference.Add(Tags.ReferencedFractionGroupSequence,
-                new DataSet { { Tags.ReferencedBeamSequence, new DataSet { { Tags.ReferencedBeamNumber, number } } } });
-        return new() { dose, { Tags.ReferencedRTPlanSequence, reference }, { Tags.DoseSummationType, beam is null ? "PLAN" : "BEAM" } };
+            reference.Add(
+                Tags.ReferencedFractionGroupSequence,
+                new DataSet
+                {
+                    {
+                        Tags.ReferencedBeamSequence,
+                        new DataSet { { Tags.ReferencedBeamNumber, number } }
+                    },
+                }
+            );
+        return new()
+        {
+            dose,
+            { Tags.ReferencedRTPlanSequence, reference },
+            { Tags.DoseSummationType, beam is null ? "PLAN" : "BEAM" },
+        };
     }
 
-    private static DataSet Beam(int number, string radiation, string machine) => new()
-    {
-        { Tags.BeamNumber, number },
-        { Tags.BeamName, $"B{number}" },
-        { Tags.RadiationType, radiation },
-        { Tags.TreatmentMachineName, machine },
-        { Tags.TreatmentDeliveryType, "TREATMENT" },
-    };
+    private static DataSet Beam(int number, string radiation, string machine) =>
+        new()
+        {
+            { Tags.BeamNumber, number },
+            { Tags.BeamName, $"B{number}" },
+            { Tags.RadiationType, radiation },
+            { Tags.TreatmentMachineName, machine },
+            { Tags.TreatmentDeliveryType, "TREATMENT" },
+        };
 
-    private static DataSet FirstPoint(double gantry, double energy) => new()
-    {
-        { Tags.CumulativeMetersetWeight, 0 },
-        { Tags.NominalBeamEnergy, energy },
-        { Tags.GantryAngle, gantry },
-        { Tags.BeamLimitingDeviceAngle, 0 },
-        { Tags.PatientSupportAngle, 0 },
-        { Tags.IsocenterPosition, 0, 0, 0 },
-    };
+    private static DataSet FirstPoint(double gantry, double energy) =>
+        new()
+        {
+            { Tags.CumulativeMetersetWeight, 0 },
+            { Tags.NominalBeamEnergy, energy },
+            { Tags.GantryAngle, gantry },
+            { Tags.BeamLimitingDeviceAngle, 0 },
+            { Tags.PatientSupportAngle, 0 },
+            { Tags.IsocenterPosition, 0, 0, 0 },
+        };
 
     private static DataSet Spots(double cumulative, double[] map, params double[] weights) =>
-        new() { { Tags.CumulativeMetersetWeight, cumulative }, { Tags.ScanSpotPositionMap, map }, { Tags.ScanSpotMetersetWeights, weights } };
+        new()
+        {
+            { Tags.CumulativeMetersetWeight, cumulative },
+            { Tags.ScanSpotPositionMap, map },
+            { Tags.ScanSpotMetersetWeights, weights },
+        };
 }

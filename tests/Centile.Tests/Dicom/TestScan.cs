@@ -5,7 +5,10 @@ using Centile.IO.Dicom.Codec;
 
 namespace Centile.Tests.Dicom;
 
-/// <summary>Stores fields as CT slices and RT Dose, the way a scanner would for a patient position. Shares no geometry with the product.</summary>
+/// <summary>
+/// Stores fields as CT slices and RT Dose, the way a scanner would for a patient position. Shares no geometry with the
+/// product.
+/// </summary>
 internal sealed record TestScan(string Position = "HFS")
 {
     /// <summary>Image Orientation (Patient), as Eclipse exports it for each position.</summary>
@@ -38,47 +41,56 @@ internal sealed record TestScan(string Position = "HFS")
 
     public string Patient { get; init; } = "A";
 
-    /// <summary>Whole numbers at the default pixels, different along every axis, and exact under linear interpolation.</summary>
+    /// <summary>
+    /// Whole numbers at the default pixels, different along every axis, and exact under linear interpolation.
+    /// </summary>
     public static double Ramp(Vec3 at) => 500 + at.X + 7 * at.Y + 30 * at.Z;
 
     public static double DoseRampGy(Vec3 at) => Ramp(at) / 10;
 
-    public DataSet Object(string sopClass, string modality) => new()
-    {
-        { Tags.SOPClassUID, sopClass },
-        { Tags.SOPInstanceUID, DicomContext.NewUid() },
-        { Tags.Modality, modality },
-        { Tags.PatientName, "Doe^Jane" },
-        { Tags.PatientID, Patient },
-        { Tags.StudyInstanceUID, "1.2.4" },
-        { Tags.SeriesInstanceUID, modality == "CT" ? Series : DicomContext.NewUid() },
-        { Tags.FrameOfReferenceUID, Frame },
-    };
+    public DataSet Object(string sopClass, string modality) =>
+        new()
+        {
+            { Tags.SOPClassUID, sopClass },
+            { Tags.SOPInstanceUID, DicomContext.NewUid() },
+            { Tags.Modality, modality },
+            { Tags.PatientName, "Doe^Jane" },
+            { Tags.PatientID, Patient },
+            { Tags.StudyInstanceUID, "1.2.4" },
+            { Tags.SeriesInstanceUID, modality == "CT" ? Series : DicomContext.NewUid() },
+            { Tags.FrameOfReferenceUID, Frame },
+        };
 
     public DataSet[] Ct(Func<Vec3, double>? hounsfield = null, bool signed = false) =>
-    [
-        .. SliceZMm.Select(z => new DataSet
-        {
-            Object(SopClass.Ct, "CT"),
-            Image([z], 16, at => (hounsfield ?? Ramp)(at) + (signed ? 0 : 1024)),
-            { Tags.PixelRepresentation, signed ? 1 : 0 },
-            { Tags.PatientPosition, Position },
-            { Tags.RescaleIntercept, signed ? 0 : -1024 },
-            { Tags.RescaleSlope, 1 },
-        }),
-    ];
+        [
+            .. SliceZMm.Select(z => new DataSet
+            {
+                Object(SopClass.Ct, "CT"),
+                Image([z], 16, at => (hounsfield ?? Ramp)(at) + (signed ? 0 : 1024)),
+                { Tags.PixelRepresentation, signed ? 1 : 0 },
+                { Tags.PatientPosition, Position },
+                { Tags.RescaleIntercept, signed ? 0 : -1024 },
+                { Tags.RescaleSlope, 1 },
+            }),
+        ];
 
-    /// <summary>Frames in the order of <see cref="SliceZMm"/>, so their offsets fall when the image normal points the other way.</summary>
+    /// <summary>
+    /// Frames in the order of <see cref="SliceZMm"/>, so their offsets fall when the image normal points the other way.
+    /// </summary>
     public DataSet Dose(Func<Vec3, double>? doseGy = null, int bits = 32, bool absoluteOffsets = false)
     {
         (Vec3 row, Vec3 column) = Orientations[Position];
-        double normalZ = row.X * column.Y - row.Y * column.X, gyPerValue = bits == 32 ? 2e-8 : 2e-3;
+        double normalZ = row.X * column.Y - row.Y * column.X,
+            gyPerValue = bits == 32 ? 2e-8 : 2e-3;
         return new()
         {
             Object(SopClass.Dose, "RTDOSE"),
             Image(SliceZMm, bits, at => (doseGy ?? DoseRampGy)(at) / gyPerValue),
             { Tags.NumberOfFrames, SliceZMm.Length },
-            { Tags.GridFrameOffsetVector, absoluteOffsets ? SliceZMm : [.. SliceZMm.Select(z => (z - SliceZMm[0]) * normalZ)] },
+            {
+                Tags.GridFrameOffsetVector,
+                absoluteOffsets ? SliceZMm : [.. SliceZMm.Select(z => (z - SliceZMm[0]) * normalZ)]
+            },
             { Tags.DoseUnits, "GY" },
             { Tags.DoseType, "PHYSICAL" },
             { Tags.DoseSummationType, "PLAN" },
@@ -86,30 +98,42 @@ internal sealed record TestScan(string Position = "HFS")
         };
     }
 
-    /// <summary>Numbered from 11. The three sequences come in different orders, and the slice UIDs match nothing.</summary>
-    public DataSet Structures(params TestRoi[] rois) => new()
-    {
-        Object(SopClass.StructureSet, "RTSTRUCT"),
+    /// <summary>
+    /// Numbered from 11. The three sequences come in different orders, and the slice UIDs match nothing.
+    /// </summary>
+    public DataSet Structures(params TestRoi[] rois) =>
+        new()
         {
-            Tags.StructureSetROISequence,
-            rois.Select((roi, index) => new DataSet { { Tags.ROINumber, index + 11 }, { Tags.ReferencedFrameOfReferenceUID, Frame }, { Tags.ROIName, roi.Name } })
-        },
-        { Tags.ROIContourSequence, rois.Select((roi, index) => roi.Shape(index + 11)).Reverse() },
-        { Tags.RTROIObservationsSequence, rois.Select((roi, index) => roi.Observation(index + 11)) },
-    };
+            Object(SopClass.StructureSet, "RTSTRUCT"),
+            {
+                Tags.StructureSetROISequence,
+                rois.Select(
+                    (roi, index) =>
+                        new DataSet
+                        {
+                            { Tags.ROINumber, index + 11 },
+                            { Tags.ReferencedFrameOfReferenceUID, Frame },
+                            { Tags.ROIName, roi.Name },
+                        }
+                )
+            },
+            { Tags.ROIContourSequence, rois.Select((roi, index) => roi.Shape(index + 11)).Reverse() },
+            { Tags.RTROIObservationsSequence, rois.Select((roi, index) => roi.Observation(index + 11)) },
+        };
 
     private DataSet Image(double[] frameZMm, int bits, Func<Vec3, double> stored)
     {
         (Vec3 row, Vec3 column) = Orientations[Position];
         (int columns, int rows) = row.X != 0 ? Pixels : (Pixels.Y, Pixels.X);
-        Vec3 across = row.Scale(PixelMm), down = column.Scale(PixelMm);
+        Vec3 across = row.Scale(PixelMm),
+            down = column.Scale(PixelMm);
         Vec3 first = CentreMm - (columns - 1) / 2.0 * across - (rows - 1) / 2.0 * down;
         long[] values =
         [
             .. from z in frameZMm
-               from r in Enumerable.Range(0, rows)
-               from c in Enumerable.Range(0, columns)
-               select (long)Math.Round(stored((first + c * across + r * down) with { Z = z })),
+            from r in Enumerable.Range(0, rows)
+            from c in Enumerable.Range(0, columns)
+            select (long)Math.Round(stored((first + c * across + r * down) with { Z = z })),
         ];
         return new()
         {
@@ -124,7 +148,12 @@ internal sealed record TestScan(string Position = "HFS")
             { Tags.BitsStored, bits },
             { Tags.HighBit, bits - 1 },
             { Tags.PixelRepresentation, 0 },
-            { Tags.PixelData, bits == 16 ? Bytes(Array.ConvertAll(values, value => (ushort)value)) : Bytes(Array.ConvertAll(values, value => (uint)value)) },
+            {
+                Tags.PixelData,
+                bits == 16
+                    ? Bytes(Array.ConvertAll(values, value => (ushort)value))
+                    : Bytes(Array.ConvertAll(values, value => (uint)value))
+            },
         };
 
         static byte[] Bytes<T>(T[] samples)

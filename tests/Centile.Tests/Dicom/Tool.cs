@@ -3,7 +3,9 @@ using System.Diagnostics;
 
 namespace Centile.Tests.Dicom;
 
-/// <summary>Runs the programs of dcmtk, dicom3tools and plastimatch. Without them a test is skipped, except in CI.</summary>
+/// <summary>
+/// Runs the programs of dcmtk, dicom3tools and plastimatch. Without them a test is skipped, except in CI.
+/// </summary>
 internal static class Tool
 {
     /// <summary>Everything that the program printed. It must succeed.</summary>
@@ -29,7 +31,9 @@ internal static class Tool
     {
         try
         {
-            return Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+            return Process.Start(
+                new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
+            )!;
         }
         catch (Win32Exception) when (Environment.GetEnvironmentVariable("CI") is null)
         {

@@ -18,34 +18,73 @@ public sealed class WritingTests
 {
     private static readonly VoxelGrid Grid = new(new(-100 / 3.0, -1e-7, 7.1), new(2 / 3.0, 1.5, 2.5), 6, 5, 4);
     private static readonly Volume Dose = new(
-        Grid, [.. Enumerable.Range(0, Grid.Count).Select(index => (float)TestScan.DoseRampGy(Grid.Centre(index)))]);
+        Grid,
+        [.. Enumerable.Range(0, Grid.Count).Select(index => (float)TestScan.DoseRampGy(Grid.Centre(index)))]
+    );
 
     private static readonly Contour[] Triangles =
-        [.. Enumerable.Range(0, 2).Select(z => new Contour(Grid.Centre(0, 0, z).Z, [new(-33, 0), new(-30.1f, 1 / 3f), new(-32, 5)]))];
+    [
+        .. Enumerable
+            .Range(0, 2)
+            .Select(z => new Contour(Grid.Centre(0, 0, z).Z, [new(-33, 0), new(-30.1f, 1 / 3f), new(-32, 5)])),
+    ];
 
     private static readonly PatientCase Phantom = new(
         "phantom",
         "1",
         new(Grid, [.. Dose.Values.Select(gy => (short)(gy * 10 - 1000))], PatientPosition.FeetFirstProne),
-        [new("Kropp ÅÄÖ", StructureRole.External, Triangles), new("Bolus", StructureRole.Bolus, Triangles) { DensityOverrideGPerCc = 1.02 }, new(
-            "Empty", StructureRole.Other, [])]);
-
-    private static readonly PbsPlan Protons = new("generic-proton", 30, PatientPosition.FeetFirstProne,
-    [
-        new("Left", 90, 350, new(1.5, -2, 3),
-            [new(120.5, null, [new(-5, 2.5f, 1.25), new(0, 0, 2)]), new(80, new("RS45", 45, 210), [new(3, 4, 0.75)])]),
-        new("Right", 270, 0, new(1.5, -2, 3), [new(100, null, [new(1, 1, 8)])]),
-    ]);
-
-    private static readonly PhotonPlan Photons = new("generic-6mv", 35, PatientPosition.FeetFirstProne,
-    [
-        new("Arc", 10, new(1.5, -2, 3), [-10, 0, 10],
         [
-            new(0, 358, 30, new(-20, 21, -10, 9), [-5, -6, 7, 8]) { Rotation = GantryRotation.Clockwise, DoseRateMuPerMin = 600 },
-            new(16, 0, 30, new(-20, 21, -10, 9), [-4, -6, 7.5, 8]) { Rotation = GantryRotation.Clockwise, DoseRateMuPerMin = 300 },
-            new(64, 2, 30, new(-20, 21, -10, 9), [-3, -6, 7, 9]) { DoseRateMuPerMin = 300 },
-        ]),
-    ]);
+            new("Kropp ÅÄÖ", StructureRole.External, Triangles),
+            new("Bolus", StructureRole.Bolus, Triangles) { DensityOverrideGPerCc = 1.02 },
+            new("Empty", StructureRole.Other, []),
+        ]
+    );
+
+    private static readonly PbsPlan Protons = new(
+        "generic-proton",
+        30,
+        PatientPosition.FeetFirstProne,
+        [
+            new(
+                "Left",
+                90,
+                350,
+                new(1.5, -2, 3),
+                [
+                    new(120.5, null, [new(-5, 2.5f, 1.25), new(0, 0, 2)]),
+                    new(80, new("RS45", 45, 210), [new(3, 4, 0.75)]),
+                ]
+            ),
+            new("Right", 270, 0, new(1.5, -2, 3), [new(100, null, [new(1, 1, 8)])]),
+        ]
+    );
+
+    private static readonly PhotonPlan Photons = new(
+        "generic-6mv",
+        35,
+        PatientPosition.FeetFirstProne,
+        [
+            new(
+                "Arc",
+                10,
+                new(1.5, -2, 3),
+                [-10, 0, 10],
+                [
+                    new(0, 358, 30, new(-20, 21, -10, 9), [-5, -6, 7, 8])
+                    {
+                        Rotation = GantryRotation.Clockwise,
+                        DoseRateMuPerMin = 600,
+                    },
+                    new(16, 0, 30, new(-20, 21, -10, 9), [-4, -6, 7.5, 8])
+                    {
+                        Rotation = GantryRotation.Clockwise,
+                        DoseRateMuPerMin = 300,
+                    },
+                    new(64, 2, 30, new(-20, 21, -10, 9), [-3, -6, 7, 9]) { DoseRateMuPerMin = 300 },
+                ]
+            ),
+        ]
+    );
 
     [Theory]
     [InlineData(true)]
@@ -63,13 +102,25 @@ public sealed class WritingTests
     {
         using TestExport export = Written(Protons);
 
-        Tool.Run("plastimatch", "convert", "--input", Path.Join(export.Folder, "dose.dcm"), "--output-dose-img", export.Beside("dose.mha"));
+        Tool.Run(
+            "plastimatch",
+            "convert",
+            "--input",
+            Path.Join(export.Folder, "dose.dcm"),
+            "--output-dose-img",
+            export.Beside("dose.mha")
+        );
 
         byte[] image = File.ReadAllBytes(export.Beside("dose.mha"));
         int start = image.Length - sizeof(float) * Grid.Count;
         double[] Field(string name) =>
-            [.. Regex.Match(Encoding.ASCII.GetString(image, 0, start), $"{name} = (.*)")
-                .Groups[1].Value.Split(' ').Select(text => double.Parse(text, CultureInfo.InvariantCulture))];
+            [
+                .. Regex
+                    .Match(Encoding.ASCII.GetString(image, 0, start), $"{name} = (.*)")
+                    .Groups[1]
+                    .Value.Split(' ')
+                    .Select(text => double.Parse(text, CultureInfo.InvariantCulture)),
+            ];
         static bool Near(double a, double b) => Math.Abs(a - b) < 1e-4;
         Assert.Equal([6, 5, 4], Field("DimSize"));
         Assert.Equal([1, 0, 0, 0, 1, 0, 0, 0, 1], Field("TransformMatrix"));
@@ -97,25 +148,43 @@ public sealed class WritingTests
         Assert.Empty(read.Warnings);
 
         static string Summary(Structure structure) =>
-            $"{structure.Name} {structure.Role} {structure.DensityOverrideGPerCc} {string.Join<Vector2>(' ', structure.Contours.SelectMany(contour => contour.VerticesMm))}";
+            $"{structure.Name} {structure.Role} {structure.DensityOverrideGPerCc} "
+            + $"{string.Join<Vector2>(' ', structure.Contours.SelectMany(contour => contour.VerticesMm))}";
     }
 
     [Fact]
     public void APlanJoinsTheCtsPatientStudyAndFrameWithFreshLinkedUids()
     {
         using TestExport source = new([.. new TestScan().Ct(), new TestScan().Structures()]);
-        DataSet[] Write() => [.. DicomOutput.ForPlan(Protons, Dose, source.Open().Context, structures: Phantom.Structures)
-            .Select(file => DicomReader.Read(file.Content, file.Name))];
+        DataSet[] Write() =>
+            [
+                .. DicomOutput
+                    .ForPlan(Protons, Dose, source.Open().Context, structures: Phantom.Structures)
+                    .Select(file => DicomReader.Read(file.Content, file.Name)),
+            ];
 
         DataSet[] written = Write();
 
         Tag[] shared = [Tags.PatientName, Tags.PatientID, Tags.StudyInstanceUID, Tags.FrameOfReferenceUID];
         Assert.All(written, content => Assert.Equal(["Doe^Jane", "A", "1.2.4", "1.2.3"], shared.Select(content.Text)));
-        Assert.Equal(12, written.Concat(Write())
-            .SelectMany(content => (string[])[content.Text(Tags.SOPInstanceUID), content.Text(Tags.SeriesInstanceUID)]).Distinct().Count());
-        Assert.Equal(written[0].Text(Tags.SOPInstanceUID), written[1].Items(Tags.ReferencedStructureSetSequence)[0].Text(
-            Tags.ReferencedSOPInstanceUID));
-        Assert.Equal(written[1].Text(Tags.SOPInstanceUID), written[2].Items(Tags.ReferencedRTPlanSequence)[0].Text(Tags.ReferencedSOPInstanceUID));
+        Assert.Equal(
+            12,
+            written
+                .Concat(Write())
+                .SelectMany(content =>
+                    (string[])[content.Text(Tags.SOPInstanceUID), content.Text(Tags.SeriesInstanceUID)]
+                )
+                .Distinct()
+                .Count()
+        );
+        Assert.Equal(
+            written[0].Text(Tags.SOPInstanceUID),
+            written[1].Items(Tags.ReferencedStructureSetSequence)[0].Text(Tags.ReferencedSOPInstanceUID)
+        );
+        Assert.Equal(
+            written[1].Text(Tags.SOPInstanceUID),
+            written[2].Items(Tags.ReferencedRTPlanSequence)[0].Text(Tags.ReferencedSOPInstanceUID)
+        );
         Assert.Equal("UNAPPROVED", written[1].Text(Tags.ApprovalStatus));
     }
 
@@ -123,18 +192,31 @@ public sealed class WritingTests
     public void ADerivedShellIsWrittenWithItsHoleAfterTheCasesOwnStructures()
     {
         TestScan scan = new() { SliceZMm = [.. Enumerable.Range(-8, 17).Select(slice => 2.0 * slice)] };
-        using TestExport source = new(
-            [.. scan.Ct(), scan.Structures(new TestRoi("Box", "ORGAN", TestRoi.Prism(-10, 10, -10, 10, scan.SliceZMm[3..14])))]);
+        using TestExport source = new([
+            .. scan.Ct(),
+            scan.Structures(new TestRoi("Box", "ORGAN", TestRoi.Prism(-10, 10, -10, 10, scan.SliceZMm[3..14]))),
+        ]);
         DicomExport export = source.Open();
-        Protocol protocol = ProtocolFile.Parse("protocol", """
+        Protocol protocol = ProtocolFile.Parse(
+            "protocol",
+            """
             prescription: { target: Same, dose: 1 Gy, fractions: 1 }
             structures: { Same: { from: Box }, Core: { from: Box, margin: -4 mm }, Box: { from: Same, minus: Core } }
             goals: [{ structure: Box, goal: Dmean }]
-            """);
+            """
+        );
 
         Structure[]? all = DerivedStructures.WithCase(
-            export.Case, protocol, StructureSet.Resolve(export.Case, protocol).Judged, [], export.Context.CtSlices);
-        string written = source.Add("written/structures.dcm", DicomOutput.ForPlan(Protons, Dose, export.Context, structures: all)[0].Content);
+            export.Case,
+            protocol,
+            StructureSet.Resolve(export.Case, protocol).Judged,
+            [],
+            export.Context.CtSlices
+        );
+        string written = source.Add(
+            "written/structures.dcm",
+            DicomOutput.ForPlan(Protons, Dose, export.Context, structures: all)[0].Content
+        );
 
         IReadOnlyList<Structure> read = DicomCase.Load(written).Structures;
         Assert.Equal(["Box", "Box (derived)"], read.Select(structure => structure.Name));
@@ -143,7 +225,8 @@ public sealed class WritingTests
     }
 
     /// <summary>Within half a step of 16 bits.</summary>
-    private static bool IsSameDose(float written, float read) => Math.Abs(written - read) <= 0.51 * Dose.Values.Max() / ushort.MaxValue;
+    private static bool IsSameDose(float written, float read) =>
+        Math.Abs(written - read) <= 0.51 * Dose.Values.Max() / ushort.MaxValue;
 
     private static string Text(TreatmentPlan plan) => JsonSerializer.Serialize<object>(plan);
 
@@ -151,7 +234,9 @@ public sealed class WritingTests
     {
         TestExport export = new();
         DicomContext context = DicomContext.ForGenerated(Phantom);
-        foreach (DicomFile file in DicomOutput.ForCase(Phantom, context).Concat(DicomOutput.ForPlan(plan, Dose, context)))
+        foreach (
+            DicomFile file in DicomOutput.ForCase(Phantom, context).Concat(DicomOutput.ForPlan(plan, Dose, context))
+        )
             export.Add(file.Name, file.Content);
         return export;
     }

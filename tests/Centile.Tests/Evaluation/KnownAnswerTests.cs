@@ -14,9 +14,14 @@ namespace Centile.Tests.Evaluation;
 public sealed class KnownAnswerTests
 {
     private const int Courses = 4000;
-    private const double RadiusMm = 10, GradientGyPerMm = 1.5;
+    private const double RadiusMm = 10,
+        GradientGyPerMm = 1.5;
 
-    private static readonly NamedRegion Ball = new("CTV", Region.Of(Solids.Sphere("CTV", RadiusMm, sliceMm: 0.25), null), 60);
+    private static readonly NamedRegion Ball = new(
+        "CTV",
+        Region.Of(Solids.Sphere("CTV", RadiusMm, sliceMm: 0.25), null),
+        60
+    );
     private static readonly TargetDistance Distance = new(Ball.Region);
     private static readonly FormulaDose Ramp = new((point, _) => 60 + GradientGyPerMm * point.X);
 
@@ -24,14 +29,23 @@ public sealed class KnownAnswerTests
     public void ASphereInAGaussianEdgePassesAsTheChiDistributionSays()
     {
         // The dose is 95 % at 1.645 SDs inside its edge, so Dmin holds while the shift is shorter than the room left.
-        const double SdMm = 2, RoomMm = 5, PenumbraMm = 4;
-        FormulaDose dose = new((point, _) => 60 * Normal.CDF(0, PenumbraMm, RadiusMm + RoomMm + 1.644854 * PenumbraMm - point.Length));
+        const double SdMm = 2,
+            RoomMm = 5,
+            PenumbraMm = 4;
+        FormulaDose dose = new(
+            (point, _) => 60 * Normal.CDF(0, PenumbraMm, RadiusMm + RoomMm + 1.644854 * PenumbraMm - point.Length)
+        );
 
         EvaluationResult result = Evaluate(dose, new(Vec3.All(SdMm), Vec3.Zero, 0), 30, "Dmin >= 57 Gy");
 
         AssertShare(ChiSquared.CDF(3, Math.Pow(RoomMm / SdMm, 2)), result.Goals[0].PassProbability);
-        Assert.All(result.Sensitivity, row => Assert.Equal(
-            ChiSquared.CDF(3, Math.Pow(RoomMm / SdMm / row.Factor, 2)), row.PassProbabilities[0]!.Value, 0.03));
+        Assert.All(result.Sensitivity, row =>
+            Assert.Equal(
+                ChiSquared.CDF(3, Math.Pow(RoomMm / SdMm / row.Factor, 2)),
+                row.PassProbabilities[0]!.Value,
+                0.03
+            )
+        );
         Assert.Equal([0.75, 1.25], result.Sensitivity.Select(row => row.Factor));
         Assert.Empty(result.Warnings);
     }
@@ -44,7 +58,14 @@ public sealed class KnownAnswerTests
     {
         double sdGy = GradientGyPerMm * Math.Sqrt(1 + 9.0 / fractions);
 
-        EvaluationResult result = Evaluate(Ramp, new(new(1, 0, 0), new(3, 0, 0), 0), fractions, "Dmean >= 58 Gy", "V60Gy <= 60 %", "Dmean <= 61 Gy");
+        EvaluationResult result = Evaluate(
+            Ramp,
+            new(new(1, 0, 0), new(3, 0, 0), 0),
+            fractions,
+            "Dmean >= 58 Gy",
+            "V60Gy <= 60 %",
+            "Dmean <= 61 Gy"
+        );
 
         GoalResult mean = result.Goals[0];
         Assert.Equal(1, mean.CourseValues.StandardDeviation() / sdGy, 3 / Math.Sqrt(2 * Courses));
@@ -57,14 +78,23 @@ public sealed class KnownAnswerTests
         Assert.Equal(60 - 1.2816 * sdGy, result.Maps!.P10Gy.Sample(Vec3.Zero), 0.05 * sdGy);
         Assert.Equal(60 + 1.2816 * sdGy, result.Maps.P90Gy.Sample(Vec3.Zero), 0.05 * sdGy);
         DvhBand band = result.Bands[0];
-        Assert.Equal(60 + 1.2816 * sdGy, band.DoseGy[Array.FindIndex(band.P90, percent => percent < 50)], 0.5 + 0.15 * sdGy);
+        Assert.Equal(
+            60 + 1.2816 * sdGy,
+            band.DoseGy[Array.FindIndex(band.P90, percent => percent < 50)],
+            0.5 + 0.15 * sdGy
+        );
     }
 
     [Fact]
     public void ARangeErrorIsSharedByAllFractions()
     {
         EvaluationResult result = Evaluate(
-            new((_, range) => 60 * (1 + range)), new(Vec3.Zero, Vec3.Zero, 0.02), 30, "Dmean <= 63.3 Gy", "Dmax <= 61 Gy");
+            new((_, range) => 60 * (1 + range)),
+            new(Vec3.Zero, Vec3.Zero, 0.02),
+            30,
+            "Dmean <= 63.3 Gy",
+            "Dmax <= 61 Gy"
+        );
 
         AssertShare(Normal.CDF(0, 1.2, 3.3), result.Goals[0].PassProbability);
         Assert.Equal(1 - Normal.CDF(0, 1.2, 1), result.Maps!.OverdoseProbability.Sample(Vec3.Zero), 0.01);
@@ -81,15 +111,26 @@ public sealed class KnownAnswerTests
         CourseSampler sampler = new(errors, Fractions, 1, CoursePurpose.Evaluation);
         DoseScale bed = DoseScale.Of(DoseKind.Bed, 3, Fractions);
         Evaluator evaluator = new([Ball], [Goal("Dmean") with { Scale = bed }], Distance, 10, Workers.AllCores, 3);
-        double Expected(int course) => sampler.Course(course).FractionShiftsMm.Sum(shift =>
-        {
-            double mean = (60 + GradientGyPerMm * shift.X) / Fractions, variance = Math.Pow(GradientGyPerMm * RadiusMm / Fractions, 2) / 5;
-            return mean + (mean * mean + variance) / 3;
-        });
+        double Expected(int course) =>
+            sampler
+                .Course(course)
+                .FractionShiftsMm.Sum(shift =>
+                {
+                    double mean = (60 + GradientGyPerMm * shift.X) / Fractions,
+                        variance = Math.Pow(GradientGyPerMm * RadiusMm / Fractions, 2) / 5;
+                    return mean + (mean * mean + variance) / 3;
+                });
 
-        foreach (EvaluationResult result in (EvaluationResult[])[evaluator.Evaluate(Ramp, sampler, 20, new(Interpolation.Smooth, 4, 4, 1)),
-            evaluator.EvaluateExactly(Ramp, sampler, 20)])
-            Assert.All(Enumerable.Range(0, 20), course => Assert.Equal(Expected(course), result.Goals[0].CourseValues[course], 0.2));
+        foreach (
+            EvaluationResult result in (EvaluationResult[])
+                [
+                    evaluator.Evaluate(Ramp, sampler, 20, new(Interpolation.Smooth, 4, 4, 1)),
+                    evaluator.EvaluateExactly(Ramp, sampler, 20),
+                ]
+        )
+            Assert.All(Enumerable.Range(0, 20), course =>
+                Assert.Equal(Expected(course), result.Goals[0].CourseValues[course], 0.2)
+            );
     }
 
     [Fact]
@@ -116,9 +157,14 @@ public sealed class KnownAnswerTests
         HashSet<bool> outcomes = [];
         for (double offsetGy = -10; offsetGy < 10; offsetGy += 0.37)
         {
-            histogram.Fill([.. points.PositionsMm.Select(point => (float)(60 + offsetGy + point.Dot(new(1, 0.37, 0.11))))]);
+            histogram.Fill([
+                .. points.PositionsMm.Select(point => (float)(60 + offsetGy + point.Dot(new(1, 0.37, 0.11)))),
+            ]);
             outcomes.Add(goal.Goal.Limit!.Value.IsMetBy(goal.Value(histogram)));
-            Assert.Equal(goal.Goal.Limit.Value.IsMetBy(goal.Value(histogram)), goal.DoseBound!.ExcessGy(histogram) <= 0);
+            Assert.Equal(
+                goal.Goal.Limit.Value.IsMetBy(goal.Value(histogram)),
+                goal.DoseBound!.ExcessGy(histogram) <= 0
+            );
         }
 
         Assert.Equal(2, outcomes.Count);
@@ -132,11 +178,21 @@ public sealed class KnownAnswerTests
         Assert.Equal((0.883, 0.920), (Math.Round(low, 3), Math.Round(high, 3)));
     }
 
-    private static StructureGoal Goal(string text) => new(GoalNotation.Parse("CTV", text), Ball, DoseScale.Physical, 60);
+    private static StructureGoal Goal(string text) =>
+        new(GoalNotation.Parse("CTV", text), Ball, DoseScale.Physical, 60);
 
-    private static EvaluationResult Evaluate(FormulaDose dose, ErrorModel errors, int fractions, params string[] goals) =>
-        new Evaluator([Ball], [.. goals.Select(Goal)], Distance, 6, Workers.AllCores, 1.5)
-            .Evaluate(dose, new(errors, fractions, 2, CoursePurpose.Evaluation), Courses, SamplingSettings.ForEvaluation.ScenarioDoses);
+    private static EvaluationResult Evaluate(
+        FormulaDose dose,
+        ErrorModel errors,
+        int fractions,
+        params string[] goals
+    ) =>
+        new Evaluator([Ball], [.. goals.Select(Goal)], Distance, 6, Workers.AllCores, 1.5).Evaluate(
+            dose,
+            new(errors, fractions, 2, CoursePurpose.Evaluation),
+            Courses,
+            SamplingSettings.ForEvaluation.ScenarioDoses
+        );
 
     /// <summary>Within three standard errors.</summary>
     private static void AssertShare(double expected, double? found) =>
@@ -147,10 +203,20 @@ public sealed class KnownAnswerTests
         public string Engine => "formula";
 
         public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) =>
-            [.. from range in scenarios.RangeErrors from shift in scenarios.ShiftsMm from point in pointsMm select (float)doseGy(
-                point + shift, range)];
+            [
+                .. from range in scenarios.RangeErrors
+                from shift in scenarios.ShiftsMm
+                from point in pointsMm
+                select (float)doseGy(point + shift, range),
+            ];
 
         public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) =>
-            new(grid, AtPoints([.. Enumerable.Range(0, grid.Count).Select(grid.Centre)], ScenarioGrid.Single(shiftMm, rangeError)));
+            new(
+                grid,
+                AtPoints(
+                    [.. Enumerable.Range(0, grid.Count).Select(grid.Centre)],
+                    ScenarioGrid.Single(shiftMm, rangeError)
+                )
+            );
     }
 }

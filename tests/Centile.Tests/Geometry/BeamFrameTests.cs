@@ -14,7 +14,14 @@ public class BeamFrameTests
     [InlineData("FeetFirstSupine", 90, 0, -1, 0, 0)]
     [InlineData("HeadFirstDecubitusLeft", 0, 0, -1, 0, 0)]
     [InlineData("FeetFirstDecubitusRight", 0, 0, 1, 0, 0)]
-    public void SourceIsOnTheSideThatIecGives(string position, double gantry, double couch, double x, double y, double z)
+    public void SourceIsOnTheSideThatIecGives(
+        string position,
+        double gantry,
+        double couch,
+        double x,
+        double y,
+        double z
+    )
     {
         BeamFrame frame = BeamFrame.FromDegrees(Vec3.Zero, Enum.Parse<PatientPosition>(position), gantry, couch);
 

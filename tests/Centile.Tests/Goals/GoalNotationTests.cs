@@ -7,16 +7,37 @@ public class GoalNotationTests
 {
     private static readonly Gen<double> Hundredths = Gen.Int[1, 9999].Select(count => count / 100.0);
 
-    private static readonly Gen<(DoseMetric Metric, GoalLimit? Limit)> Goal =
-        Gen.Select(Gen.Enum<MetricKind>(), Hundredths, Gen.Bool, Gen.Bool, Gen.Enum<Bound>(), Hundredths, Gen.Bool, (kind, at, atPercent, inPercent, bound, limit, hasLimit) =>
+    private static readonly Gen<(DoseMetric Metric, GoalLimit? Limit)> Goal = Gen.Select(
+        Gen.Enum<MetricKind>(),
+        Hundredths,
+        Gen.Bool,
+        Gen.Bool,
+        Gen.Enum<Bound>(),
+        Hundredths,
+        Gen.Bool,
+        (kind, at, atPercent, inPercent, bound, limit, hasLimit) =>
         {
             bool isVolume = kind is MetricKind.VolumeAtLeast or MetricKind.VolumeBelow;
             Quantity position = kind is MetricKind.Mean or MetricKind.Min or MetricKind.Max
                 ? default
-                : new(at, atPercent ? Unit.Percent : isVolume ? Unit.Gy : Unit.Cc);
-            return (new DoseMetric(kind, position, inPercent ? Unit.Percent : isVolume ? Unit.Cc : Unit.Gy),
-                hasLimit ? new GoalLimit(bound, limit) : (GoalLimit?)null);
-        });
+                : new(
+                    at,
+                    atPercent ? Unit.Percent
+                        : isVolume ? Unit.Gy
+                        : Unit.Cc
+                );
+            return (
+                new DoseMetric(
+                    kind,
+                    position,
+                    inPercent ? Unit.Percent
+                        : isVolume ? Unit.Cc
+                        : Unit.Gy
+                ),
+                hasLimit ? new GoalLimit(bound, limit) : (GoalLimit?)null
+            );
+        }
+    );
 
     [Theory]
     [InlineData("D95 ≥ 57Gy", "D95% >= 57 Gy")]

@@ -4,18 +4,21 @@ using Centile.Tests.Dicom;
 
 namespace Centile.Tests.Importing;
 
-/// <summary>A block of water, 60 × 60 × 40 mm round the origin, with a target and an organ that lie off its centre.</summary>
+/// <summary>
+/// A block of water, 60 × 60 × 40 mm round the origin, with a target and an organ that lie off its centre.
+/// </summary>
 internal sealed class Clinic(string position = "HFS") : IDisposable
 {
     public const string Prescription = "prescription: { target: CTV, dose: 50 Gy, fractions: 5 }\ngrid: 6 mm\n";
 
-    public TestScan Scan { get; } = new(position)
-    {
-        CentreMm = default,
-        PixelMm = new(4, 5, 0),
-        Pixels = (21, 17),
-        SliceZMm = [.. Enumerable.Range(-7, 15).Select(slice => 4.0 * slice)],
-    };
+    public TestScan Scan { get; } =
+        new(position)
+        {
+            CentreMm = default,
+            PixelMm = new(4, 5, 0),
+            Pixels = (21, 17),
+            SliceZMm = [.. Enumerable.Range(-7, 15).Select(slice => 4.0 * slice)],
+        };
 
     public Workspace Files { get; } = new();
 
@@ -53,8 +56,14 @@ internal sealed class Clinic(string position = "HFS") : IDisposable
     public void Dispose() => Files.Dispose();
 
     private string[] Command(string protocol, string[] options) =>
-    [
-        "evaluate", Files.Write("protocol.yaml", Prescription + protocol), "--case", Files["case"], "--out", Files["run"], "--force",
-        .. options.Contains("--courses") ? options : [.. options, "--courses", "20"],
-    ];
+        [
+            "evaluate",
+            Files.Write("protocol.yaml", Prescription + protocol),
+            "--case",
+            Files["case"],
+            "--out",
+            Files["run"],
+            "--force",
+            .. options.Contains("--courses") ? options : [.. options, "--courses", "20"],
+        ];
 }

@@ -6,7 +6,10 @@ using MathNet.Numerics.Distributions;
 
 namespace Centile.Tests.Importing;
 
-/// <summary>The dose rises 0.5 Gy a mm along x, 0.2 along y and 0.3 along z, so the CTV's mean is 50 Gy plus that times the shift.</summary>
+/// <summary>
+/// The dose rises 0.5 Gy a mm along x, 0.2 along y and 0.3 along z, so the CTV's mean is 50 Gy plus that times the
+/// shift.
+/// </summary>
 public sealed class EvaluateDoseTests : IDisposable
 {
     private const string Mean = "goals: [{ structure: CTV, goal: Dmean >= 49 Gy }]\n";
@@ -30,10 +33,14 @@ public sealed class EvaluateDoseTests : IDisposable
         Assert.Equal(50, result.Goals[0].Nominal, 0.01);
         Assert.Equal(Normal.CDF(0, sdGy, 1), result.Goals[0].PassProbability!.Value, 0.02);
         Assert.Contains(result.Notes, note => note.Contains("stays fixed in the room"));
-        Assert.Equal(first.Select(LastCell), File.ReadLines(clinic.Files["run/courses.csv"])
-            .Skip(1).Select(LastCell), (a, b) => Math.Abs(a - b) < 0.01);
+        Assert.Equal(
+            first.Select(LastCell),
+            File.ReadLines(clinic.Files["run/courses.csv"]).Skip(1).Select(LastCell),
+            (a, b) => Math.Abs(a - b) < 0.01
+        );
 
-        static double LastCell(string row) => double.Parse(row.Split(',')[^1], System.Globalization.CultureInfo.InvariantCulture);
+        static double LastCell(string row) =>
+            double.Parse(row.Split(',')[^1], System.Globalization.CultureInfo.InvariantCulture);
     }
 
     [Fact]
@@ -42,14 +49,18 @@ public sealed class EvaluateDoseTests : IDisposable
         clinic.With(clinic.Scan.Dose(Ramp)).Evaluate("uncertainty: { systematic-sd: 1 mm }\n" + Mean);
 
         Assert.All(
-            File.ReadLines(clinic.Files["run/courses.csv"]).Skip(1).Select(row => row.Split(',').Select(double.Parse).ToArray()),
-            course => Assert.Equal(50 + 0.5 * course[1] + 0.2 * course[2] + 0.3 * course[3], course[^1], 0.01));
+            File.ReadLines(clinic.Files["run/courses.csv"])
+                .Skip(1)
+                .Select(row => row.Split(',').Select(double.Parse).ToArray()),
+            course => Assert.Equal(50 + 0.5 * course[1] + 0.2 * course[2] + 0.3 * course[3], course[^1], 0.01)
+        );
     }
 
     [Fact]
     public void AllEightPatientPositionsGiveOneGoalTable()
     {
-        const string Protocol = "uncertainty: { systematic-sd: [1 mm, 2 mm, 0 mm] }\nevaluation: { scenario-doses: { divisions: 2 } }\n"
+        const string Protocol =
+            "uncertainty: { systematic-sd: [1 mm, 2 mm, 0 mm] }\nevaluation: { scenario-doses: { divisions: 2 } }\n"
             + "goals: [{ structure: CTV, goal: D95% >= 47 Gy }, { structure: Organ, goal: Dmax <= 57 Gy }]";
         HashSet<string> tables = [];
         foreach (string position in TestScan.Positions.Select(row => row.Data))
@@ -68,13 +79,18 @@ public sealed class EvaluateDoseTests : IDisposable
     [Fact]
     public void TheCoverageOfEachStructureAndOfItsShiftsIsReported()
     {
-        // The grid ends at x = 12: in the middle of the organ, whose sample points lie 5 % of its width apart, and 6 mm past the CTV.
+        // The grid ends at x = 12: in the middle of the organ, whose sample points lie 5 % of its width apart, and 6 mm
+        // past the CTV.
         clinic.With((clinic.Scan with { CentreMm = new(-30, 0, 0) }).Dose(_ => 50));
 
         RunResult result = clinic.Evaluate(
-            "uncertainty: { systematic-sd: [3 mm, 0 mm, 0 mm] }\ngoals: [{ structure: Organ, goal: Dmean }, { structure: CTV, goal: Dmin >= 49 Gy }]");
+            "uncertainty: { systematic-sd: [3 mm, 0 mm, 0 mm] }\ngoals: [{ structure: Organ, goal: Dmean }, "
+                + "{ structure: CTV, goal: Dmin >= 49 Gy }]"
+        );
 
-        Assert.Contains(result.Warnings, warning => Regex.IsMatch(warning, @"covers (4[89]|5[0-2])\.\d % of 'Organ'. The rest counts as 0 Gy"));
+        Assert.Contains(result.Warnings, warning =>
+            Regex.IsMatch(warning, @"covers (4[89]|5[0-2])\.\d % of 'Organ'. The rest counts as 0 Gy")
+        );
         Assert.Contains(result.Warnings, warning => warning.Contains("covers 'CTV', but only 62."));
         Assert.Equal(25, result.Goals[0].Nominal, 1.5);
         Assert.Equal(1, result.Goals[1].PassProbability);
@@ -82,7 +98,10 @@ public sealed class EvaluateDoseTests : IDisposable
 
     [Fact]
     public void AGridThatMissesTheTargetIsRefused() =>
-        Assert.Contains("covers none of the target 'CTV'", clinic.With((clinic.Scan with { CentreMm = new(200, 0, 0) }).Dose(_ => 50)).Refusal(Mean));
+        Assert.Contains(
+            "covers none of the target 'CTV'",
+            clinic.With((clinic.Scan with { CentreMm = new(200, 0, 0) }).Dose(_ => 50)).Refusal(Mean)
+        );
 
     [Fact]
     public void ProtonsGetAStrongWarningAndNoRangeError()
@@ -99,7 +118,10 @@ public sealed class EvaluateDoseTests : IDisposable
         DataSet plan = clinic.Scan.Plan(TestPlans.PhotonBeam(1));
         plan.Items(Tags.FractionGroupSequence)[0].Add(Tags.NumberOfFractionsPlanned, 7);
 
-        Assert.Matches("line 1: the protocol has 5 fractions, and the plan .*0.dcm has 7", clinic.With(plan, clinic.Scan.Dose(Ramp).Of(plan)).Refusal(Mean));
+        Assert.Matches(
+            "line 1: the protocol has 5 fractions, and the plan .*0.dcm has 7",
+            clinic.With(plan, clinic.Scan.Dose(Ramp).Of(plan)).Refusal(Mean)
+        );
     }
 
     [Fact]
@@ -111,25 +133,50 @@ public sealed class EvaluateDoseTests : IDisposable
         RunResult result = clinic.Evaluate(Mean, "--normalize", "Organ: Dmean = 11080 cGy");
 
         Assert.Equal(50 * 110.8 / Ramp(new(12, 7, -6)), result.Goals[0].Nominal, 0.02);
-        Assert.Contains(result.Notes, note => note.StartsWith("Normalised so that Organ Dmean = 110.8 Gy", StringComparison.Ordinal));
+        Assert.Contains(result.Notes, note =>
+            note.StartsWith("Normalised so that Organ Dmean = 110.8 Gy", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
     public void ADoseOfOneFractionAndAMarginCountedTwiceAreWarnedOf()
     {
-        using Clinic margins = new() { Structures = [.. clinic.Structures, clinic.Structures[1] with { Name = "PTV_50" }, clinic.Structures[2] with { Name = "Cord_PRV05" }] };
+        using Clinic margins = new()
+        {
+            Structures =
+            [
+                .. clinic.Structures,
+                clinic.Structures[1] with
+                {
+                    Name = "PTV_50",
+                },
+                clinic.Structures[2] with
+                {
+                    Name = "Cord_PRV05",
+                },
+            ],
+        };
 
-        RunResult result = margins.With(margins.Scan.Dose(at => Ramp(at) / 5)).Evaluate("""
-            uncertainty: { systematic-sd: [1 mm, 0 mm, 0 mm] }
-            structures: { High: { from: [Boost, ptv 50] }, Organ-PTV: { from: Organ } }
-            goals:
-              - { structure: High, goal: Dmean >= 1 Gy }
-              - { structure: Organ-PTV, goal: Dmean <= 1 Gy }
-              - { structure: Cord_PRV05, goal: Dmean <= 1 Gy, probability: nominal }
-            """);
+        RunResult result = margins
+            .With(margins.Scan.Dose(at => Ramp(at) / 5))
+            .Evaluate(
+                """
+                uncertainty: { systematic-sd: [1 mm, 0 mm, 0 mm] }
+                structures: { High: { from: [Boost, ptv 50] }, Organ-PTV: { from: Organ } }
+                goals:
+                  - { structure: High, goal: Dmean >= 1 Gy }
+                  - { structure: Organ-PTV, goal: Dmean <= 1 Gy }
+                  - { structure: Cord_PRV05, goal: Dmean <= 1 Gy, probability: nominal }
+                """
+            );
 
-        Assert.StartsWith("'High' looks like a PTV or PRV", Assert.Single(result.Warnings, warning => warning.Contains("counts them twice")));
-        Assert.Contains(result.Warnings, warning => Regex.IsMatch(warning, @"median dose of 'CTV' is about (10|9\.8) Gy"));
+        Assert.StartsWith(
+            "'High' looks like a PTV or PRV",
+            Assert.Single(result.Warnings, warning => warning.Contains("counts them twice"))
+        );
+        Assert.Contains(result.Warnings, warning =>
+            Regex.IsMatch(warning, @"median dose of 'CTV' is about (10|9\.8) Gy")
+        );
     }
 
     [Fact]
@@ -138,7 +185,10 @@ public sealed class EvaluateDoseTests : IDisposable
         DataSet plan = clinic.Scan.Plan(TestPlans.PhotonBeam(1));
 
         Assert.Contains("neither a plan nor a dose", clinic.With().Refusal(Mean));
-        Assert.Matches(@"Choose one:\n  --plan .*0.dcm\n  --dose .*1.dcm", clinic.WithCt().With(plan, clinic.Scan.Dose(Ramp).Of(plan)).Refusal(Mean));
+        Assert.Matches(
+            @"Choose one:\n  --plan .*0.dcm\n  --dose .*1.dcm",
+            clinic.WithCt().With(plan, clinic.Scan.Dose(Ramp).Of(plan)).Refusal(Mean)
+        );
         Assert.Contains("goes with none of --plan", clinic.Refusal(Mean, "--plan", "0.dcm", "--dose", "1.dcm"));
     }
 
@@ -147,11 +197,19 @@ public sealed class EvaluateDoseTests : IDisposable
     {
         DataSet plan = clinic.Scan.Plan(TestPlans.PhotonBeam(1), TestPlans.PhotonBeam(2));
 
-        RunResult result = clinic.With(plan, clinic.Scan.Dose(_ => 20).Of(plan, 1), clinic.Scan.Dose(_ => 31).Of(plan, 2), clinic.Scan.Ct()[0])
+        RunResult result = clinic
+            .With(
+                plan,
+                clinic.Scan.Dose(_ => 20).Of(plan, 1),
+                clinic.Scan.Dose(_ => 31).Of(plan, 2),
+                clinic.Scan.Ct()[0]
+            )
             .Evaluate(Mean, "--dose", "2.dcm");
 
         Assert.Equal(51, result.Goals[0].Nominal, 1e-3);
-        Assert.Contains(result.Warnings, warning => warning.StartsWith("The CT is not needed", StringComparison.Ordinal));
+        Assert.Contains(result.Warnings, warning =>
+            warning.StartsWith("The CT is not needed", StringComparison.Ordinal)
+        );
     }
 
     /// <summary>The expected means are over points in the contours' planes, found with pydicom and SciPy.</summary>
@@ -161,9 +219,21 @@ public sealed class EvaluateDoseTests : IDisposable
     public void CommercialExportsEvaluateFromTheirDoses(string export, string target, int fractions, double meanGy)
     {
         string protocol = clinic.Files.Write(
-            "protocol.yaml", $"prescription: {{ target: {target}, dose: {meanGy} Gy, fractions: {fractions} }}\ngrid: 6 mm\ngoals: [{{ structure: {target}, goal: Dmean }}]");
+            "protocol.yaml",
+            $"prescription: {{ target: {target}, dose: {meanGy} Gy, fractions: {fractions} }}\ngrid: "
+                + $"6 mm\ngoals: [{{ structure: {target}, goal: Dmean }}]"
+        );
 
-        Workspace.Succeed("evaluate", protocol, "--case", SharedData.PathOf(export), "--out", clinic.Files["run"], "--courses", "10");
+        Workspace.Succeed(
+            "evaluate",
+            protocol,
+            "--case",
+            SharedData.PathOf(export),
+            "--out",
+            clinic.Files["run"],
+            "--courses",
+            "10"
+        );
 
         Assert.Equal(1, RunResult.Read(clinic.Files["run/result.json"]).Goals[0].Nominal / meanGy, 0.02);
     }

@@ -43,7 +43,13 @@ public sealed class EvaluatePlanTests : IDisposable
             lying.With(lying.Scan.Plan(TestPlans.ProtonBeam(1, gantry)));
             Volume dose = Dose(lying, "--grid", "3mm");
 
-            Dictionary<string, float> skin = new() { ["+x"] = dose.Sample(new(28, 0, 0)), ["-x"] = dose.Sample(new(-28, 0, 0)), ["+y"] = dose.Sample(new(0, 28, 0)), ["-y"] = dose.Sample(new(0, -28, 0)) };
+            Dictionary<string, float> skin = new()
+            {
+                ["+x"] = dose.Sample(new(28, 0, 0)),
+                ["-x"] = dose.Sample(new(-28, 0, 0)),
+                ["+y"] = dose.Sample(new(0, 28, 0)),
+                ["-y"] = dose.Sample(new(0, -28, 0)),
+            };
             Assert.Equal(side, Assert.Single(skin, place => place.Value > 0.05 * dose.Values.Max()).Key);
         }
     }
@@ -51,35 +57,76 @@ public sealed class EvaluatePlanTests : IDisposable
     [Fact]
     public void AnUnknownMachineIsNamedAndASubstituteNeedsANormalisation()
     {
-        clinic.WithCt().With(clinic.Scan.Plan(new DataSet { TestPlans.ProtonBeam(1), { Tags.TreatmentMachineName, "TR3" } }));
+        clinic
+            .WithCt()
+            .With(clinic.Scan.Plan(new DataSet { TestPlans.ProtonBeam(1), { Tags.TreatmentMachineName, "TR3" } }));
 
-        Assert.Matches("machine 'TR3'.*--machine generic-proton", clinic.Refusal(
-            "delivery: { technique: pbs, machine: generic-proton, beams: [{ gantry: 0 }] }\n" + Mean));
+        Assert.Matches(
+            "machine 'TR3'.*--machine generic-proton",
+            clinic.Refusal("delivery: { technique: pbs, machine: generic-proton, beams: [{ gantry: 0 }] }\n" + Mean)
+        );
         Assert.Contains("Add --normalize", clinic.Refusal(Mean, "--machine", "generic-proton"));
         Assert.Contains("which generic-6mv cannot deliver", clinic.Refusal(Mean, "--machine", "generic-6mv"));
-        RunResult result = clinic.Evaluate("goals: [{ structure: CTV, goal: D50% }]", "--machine", "generic-proton", "--normalize", "prescription");
+        RunResult result = clinic.Evaluate(
+            "goals: [{ structure: CTV, goal: D50% }]",
+            "--machine",
+            "generic-proton",
+            "--normalize",
+            "prescription"
+        );
 
         Assert.Equal(50, result.Goals[0].Nominal, 0.01);
-        Assert.Contains(result.Notes, note => note.StartsWith("Normalised so that CTV D50% = 50 Gy: the plan's MU were multiplied by", StringComparison.Ordinal));
+        Assert.Contains(result.Notes, note =>
+            note.StartsWith(
+                "Normalised so that CTV D50% = 50 Gy: the plan's MU were multiplied by",
+                StringComparison.Ordinal
+            )
+        );
         Assert.Contains(result.Warnings, warning => warning.Contains("for 'TR3' and was recomputed on generic-proton"));
     }
 
     [Fact]
     public void TheOwnMachineAndCalibrationDecideTheDose()
     {
-        ProtonMachine twice = ProtonMachine.Generic with { Name = "TR3", BeamData = [.. ProtonMachine.Generic.BeamData.Select(row => row with { ProtonsPerMu = 2 * row.ProtonsPerMu })] };
-        double generic = clinic.WithCt().With(clinic.Scan.Plan(TestPlans.ProtonBeam(1))).Evaluate(Mean).Goals[0].Nominal;
+        ProtonMachine twice = ProtonMachine.Generic with
+        {
+            Name = "TR3",
+            BeamData =
+            [
+                .. ProtonMachine.Generic.BeamData.Select(row => row with { ProtonsPerMu = 2 * row.ProtonsPerMu }),
+            ],
+        };
+        double generic = clinic
+            .WithCt()
+            .With(clinic.Scan.Plan(TestPlans.ProtonBeam(1)))
+            .Evaluate(Mean)
+            .Goals[0]
+            .Nominal;
         clinic.With(clinic.Scan.Plan(new DataSet { TestPlans.ProtonBeam(1), { Tags.TreatmentMachineName, "tr3" } }));
         string machine = clinic.Files.Write("tr3.yaml", MachineFile.Write(twice).ToYaml());
-        string dense = clinic.Files.Write("ct.yaml", MachineFile.Write(new CtCalibration([(-1000, 0, 0), (0, 1, 1.08), (1000, 1.6, 1.6)])).ToYaml());
+        string dense = clinic.Files.Write(
+            "ct.yaml",
+            MachineFile.Write(new CtCalibration([(-1000, 0, 0), (0, 1, 1.08), (1000, 1.6, 1.6)])).ToYaml()
+        );
 
-        Assert.Equal(2, clinic.Evaluate("delivery: { technique: pbs, machine: tr3.yaml, beams: [{ gantry: 0 }] }\n" + Mean).Goals[0].Nominal / generic, 1e-4);
+        Assert.Equal(
+            2,
+            clinic
+                .Evaluate("delivery: { technique: pbs, machine: tr3.yaml, beams: [{ gantry: 0 }] }\n" + Mean)
+                .Goals[0]
+                .Nominal / generic,
+            1e-4
+        );
 
         // 8 % more stopping power is a range error of 1 / 1.08 − 1.
         Volume calibrated = Dose(clinic, "--machine", machine, "--ct-calibration", dense),
             shortened = Dose(clinic, "--machine", machine, "--range-error", "-7.4074");
         Assert.InRange(new GammaTest(0.02, 0.3).PassRate(shortened, calibrated, _ => true, new Workers(1)), 0.99, 1);
-        Assert.InRange(new GammaTest(0.02, 0.3).PassRate(shortened, Dose(clinic, "--machine", machine), _ => true, new Workers(1)), 0, 0.8);
+        Assert.InRange(
+            new GammaTest(0.02, 0.3).PassRate(shortened, Dose(clinic, "--machine", machine), _ => true, new Workers(1)),
+            0,
+            0.8
+        );
     }
 
     [Fact]
@@ -93,19 +140,47 @@ public sealed class EvaluatePlanTests : IDisposable
 
         RunResult anchored = clinic.Evaluate(Shifted, "--anchor");
 
-        Assert.Contains(same.Notes, note => note.StartsWith("Gamma against the exported dose: 100.0 %", StringComparison.Ordinal) && note.Contains("--anchor"));
-        Assert.Contains(anchored.Warnings, warning => warning.Contains("passes the gamma test against the exported one in only"));
+        Assert.Contains(same.Notes, note =>
+            note.StartsWith("Gamma against the exported dose: 100.0 %", StringComparison.Ordinal)
+            && note.Contains("--anchor")
+        );
+        Assert.Contains(anchored.Warnings, warning =>
+            warning.Contains("passes the gamma test against the exported one in only")
+        );
         Assert.Equal(60, anchored.Goals[0].Nominal, 0.005);
-        Assert.Equal(same.Goals[0].PercentileValue - same.Goals[0].Nominal, anchored.Goals[0].PercentileValue - 60, 0.01);
+        Assert.Equal(
+            same.Goals[0].PercentileValue - same.Goals[0].Nominal,
+            anchored.Goals[0].PercentileValue - 60,
+            0.01
+        );
     }
 
     [Fact]
     public void APlanWithAndWithoutBolusIsTheSumOfItsBeams()
     {
-        using Clinic padded = new() { Structures = [.. clinic.Structures, new("Bolus", "BOLUS", TestRoi.Prism(-30, 30, -40, -30, clinic.Scan.SliceZMm)) { Override = ("REL_MASS_DENSITY", 1) }] };
+        using Clinic padded = new()
+        {
+            Structures =
+            [
+                .. clinic.Structures,
+                new("Bolus", "BOLUS", TestRoi.Prism(-30, 30, -40, -30, clinic.Scan.SliceZMm))
+                {
+                    Override = ("REL_MASS_DENSITY", 1),
+                },
+            ],
+        };
         DataSet bare = TestPlans.ProtonBeam(1),
-            covered = new() { TestPlans.ProtonBeam(2), { Tags.ReferencedBolusSequence, new DataSet { { Tags.ReferencedROINumber, 14 } } } };
-        static double MeanGy(Clinic where, params DataSet[] beams) => where.WithCt().With(where.Scan.Plan(beams)).Evaluate(Mean).Goals[0].Nominal;
+            covered =
+                new()
+                {
+                    TestPlans.ProtonBeam(2),
+                    {
+                        Tags.ReferencedBolusSequence,
+                        new DataSet { { Tags.ReferencedROINumber, 14 } }
+                    },
+                };
+        static double MeanGy(Clinic where, params DataSet[] beams) =>
+            where.WithCt().With(where.Scan.Plan(beams)).Evaluate(Mean).Goals[0].Nominal;
 
         (double withoutGy, double withGy) = (MeanGy(clinic, bare), MeanGy(padded, covered));
 
@@ -121,7 +196,10 @@ public sealed class EvaluatePlanTests : IDisposable
         beam.Items(Tags.ControlPointSequence)[0].Add(Tags.NominalBeamEnergy, 15);
 
         Assert.Contains("no CT to recompute", clinic.With(clinic.Scan.Plan(beam)).Refusal(Mean));
-        Assert.Contains("photon plan. Remove range-sd", clinic.WithCt().Refusal("uncertainty: { range-sd: 2 % }\n" + Mean));
+        Assert.Contains(
+            "photon plan. Remove range-sd",
+            clinic.WithCt().Refusal("uncertainty: { range-sd: 2 % }\n" + Mean)
+        );
         Assert.Matches("0.dcm: Beam 'B1' asks for 15 MV", clinic.Refusal(Mean));
     }
 
@@ -139,23 +217,50 @@ public sealed class EvaluatePlanTests : IDisposable
         ProtonMachine own = ProtonMachine.Generic with
         {
             Name = "Room 2",
-            BeamData = [.. ProtonMachine.Generic.BeamData.Select(
-                row => row with { EnergyMeV = row.EnergyMeV + 5, ProtonsPerMu = row.ProtonsPerMu / 20 })],
+            BeamData =
+            [
+                .. ProtonMachine.Generic.BeamData.Select(row =>
+                    row with
+                    {
+                        EnergyMeV = row.EnergyMeV + 5,
+                        ProtonsPerMu = row.ProtonsPerMu / 20,
+                    }
+                ),
+            ],
             RangeShifters = [new("Thick", 55)],
             CtCalibration = new([(-1000, 0, 0), (0, 1, 1.08), (1000, 1.6, 1.6)]),
         };
         clinic.WithCt().With().Files.Write("own.yaml", MachineFile.Write(own).ToYaml());
-        Workspace.Succeed("plan", clinic.Files.Write("protocol.yaml", Clinic.Prescription + Protocol),
-            "--case", clinic.Files["case"], "--out", clinic.Files["planned"]);
+        Workspace.Succeed(
+            "plan",
+            clinic.Files.Write("protocol.yaml", Clinic.Prescription + Protocol),
+            "--case",
+            clinic.Files["case"],
+            "--out",
+            clinic.Files["planned"]
+        );
 
-        RunResult again = clinic.Evaluate(Protocol, "--plan", clinic.Files["planned/dicom/plan.dcm"], "--courses", "100");
+        RunResult again = clinic.Evaluate(
+            Protocol,
+            "--plan",
+            clinic.Files["planned/dicom/plan.dcm"],
+            "--courses",
+            "100"
+        );
 
-        static IEnumerable<double> Values(RunResult result) => result.Goals.SelectMany(goal => (double[])[goal.Nominal, goal.PercentileValue]);
-        Assert.Equal(Values(RunResult.Read(clinic.Files["planned/result.json"])), Values(again), (a, b) => Math.Abs(a - b) < 0.01);
-        Assert.Contains(again.Notes, note => note.StartsWith("Gamma against the exported dose: 100.0 %", StringComparison.Ordinal));
+        static IEnumerable<double> Values(RunResult result) =>
+            result.Goals.SelectMany(goal => (double[])[goal.Nominal, goal.PercentileValue]);
+        Assert.Equal(Values(RunResult.Read(clinic.Files["planned/result.json"])), Values(again), (a, b) =>
+            Math.Abs(a - b) < 0.01
+        );
+        Assert.Contains(again.Notes, note =>
+            note.StartsWith("Gamma against the exported dose: 100.0 %", StringComparison.Ordinal)
+        );
         Assert.InRange(again.Goals[0].Nominal, 47, 52);
-        Assert.Equal(["Body", "CTV", "Organ", "Organ (derived)", "PTV of CTV"], DicomCase.Load(clinic.Files["planned/dicom"])
-            .Structures.Select(structure => structure.Name));
+        Assert.Equal(
+            ["Body", "CTV", "Organ", "Organ (derived)", "PTV of CTV"],
+            DicomCase.Load(clinic.Files["planned/dicom"]).Structures.Select(structure => structure.Name)
+        );
         Assert.DoesNotContain(again.Warnings, warning => warning.Contains("structure set"));
     }
 
@@ -168,14 +273,31 @@ public sealed class EvaluatePlanTests : IDisposable
     {
         DicomExport export = DicomExport.Open(SharedData.PathOf("cases/head-phantom.zip"));
 
-        Outcome outcome = Workspace.Succeed("dose", "--case", export.Path, "--plan", export.Plans[0].Path,
-            "--machine", "generic-proton", "--grid", "5mm", "--out", clinic.Files["dose.dcm"]);
+        Outcome outcome = Workspace.Succeed(
+            "dose",
+            "--case",
+            export.Path,
+            "--plan",
+            export.Plans[0].Path,
+            "--machine",
+            "generic-proton",
+            "--grid",
+            "5mm",
+            "--out",
+            clinic.Files["dose.dcm"]
+        );
 
         Volume dose = DicomExport.Open(clinic.Files["dose.dcm"]).ChooseDose(null).Read();
         float maximumGy = dose.Values.Max();
         Vec3 CentreAbove(double share)
         {
-            Vec3[] high = [.. Enumerable.Range(0, dose.Grid.Count).Where(voxel => dose.Values[voxel] > share * maximumGy).Select(dose.Grid.Centre)];
+            Vec3[] high =
+            [
+                .. Enumerable
+                    .Range(0, dose.Grid.Count)
+                    .Where(voxel => dose.Values[voxel] > share * maximumGy)
+                    .Select(dose.Grid.Centre),
+            ];
             return high.Aggregate((sum, point) => sum + point) / high.Length;
         }
 
@@ -187,7 +309,17 @@ public sealed class EvaluatePlanTests : IDisposable
 
     private static Volume Dose(Clinic where, params string[] options)
     {
-        Workspace.Succeed(["dose", "--case", where.Files["case"], "--plan", "0.dcm", "--out", where.Files["dose.dcm"], "--force", .. options]);
+        Workspace.Succeed([
+            "dose",
+            "--case",
+            where.Files["case"],
+            "--plan",
+            "0.dcm",
+            "--out",
+            where.Files["dose.dcm"],
+            "--force",
+            .. options,
+        ]);
         return DicomExport.Open(where.Files["dose.dcm"]).ChooseDose(null).Read();
     }
 }

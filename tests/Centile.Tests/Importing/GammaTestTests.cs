@@ -20,9 +20,23 @@ public sealed class GammaTestTests
     public void AnOffsetOnASlopePassesUpToItsAnalyticLimit(double gyPerMm, double offsetGy, double passRate)
     {
         Volume Ramp(double offset) =>
-            new(Grid, [.. Enumerable.Range(0, Grid.Count).Select(voxel => (float)(100 + offset - gyPerMm * Grid.Centre(voxel).X))]);
+            new(
+                Grid,
+                [
+                    .. Enumerable
+                        .Range(0, Grid.Count)
+                        .Select(voxel => (float)(100 + offset - gyPerMm * Grid.Centre(voxel).X)),
+                ]
+            );
 
-        Assert.Equal(passRate, new GammaTest(0.03, 2)
-            .PassRate(Ramp(0), Ramp(offsetGy), at => Grid.Bounds.Grow(-3).DistanceMm(at) == 0, new Workers(2)));
+        Assert.Equal(
+            passRate,
+            new GammaTest(0.03, 2).PassRate(
+                Ramp(0),
+                Ramp(offsetGy),
+                at => Grid.Bounds.Grow(-3).DistanceMm(at) == 0,
+                new Workers(2)
+            )
+        );
     }
 }

@@ -6,7 +6,9 @@ using Centile.Planning;
 
 namespace Centile.Tests.Library;
 
-/// <summary>Files that Centile 0.1 wrote. Every later release must open them as they are, so never write them again.</summary>
+/// <summary>
+/// Files that Centile 0.1 wrote. Every later release must open them as they are, so never write them again.
+/// </summary>
 public class EarlierFilesTests
 {
     private static readonly string Version1 = Path.Join(AppContext.BaseDirectory, "Library", "Version1");
@@ -22,8 +24,14 @@ public class EarlierFilesTests
     [Fact]
     public void MachinesOpen()
     {
-        Assert.Equal(230, Assert.IsType<ProtonMachine>(MachineFile.Load(Path.Join(Version1, "protons.yaml"))).MaximumEnergyMeV);
-        Assert.Equal(61, Assert.IsType<Linac>(MachineFile.Load(Path.Join(Version1, "linac.yaml"))).LeafBoundariesMm.Length);
+        Assert.Equal(
+            230,
+            Assert.IsType<ProtonMachine>(MachineFile.Load(Path.Join(Version1, "protons.yaml"))).MaximumEnergyMeV
+        );
+        Assert.Equal(
+            61,
+            Assert.IsType<Linac>(MachineFile.Load(Path.Join(Version1, "linac.yaml"))).LeafBoundariesMm.Length
+        );
     }
 
     [Fact]
@@ -31,7 +39,13 @@ public class EarlierFilesTests
     {
         using var files = new Workspace();
 
-        Assert.Equal(("probabilistic", 100), (StoredRun.Read(Version1).Result.Method, StoredRun.Read(Version1).Result.Courses));
-        Assert.Contains("D95% >= 19 Gy", Workspace.Succeed("compare", Version1, Version1, "--out", files["both"]).Output);
+        Assert.Equal(
+            ("probabilistic", 100),
+            (StoredRun.Read(Version1).Result.Method, StoredRun.Read(Version1).Result.Courses)
+        );
+        Assert.Contains(
+            "D95% >= 19 Gy",
+            Workspace.Succeed("compare", Version1, Version1, "--out", files["both"]).Output
+        );
     }
 }

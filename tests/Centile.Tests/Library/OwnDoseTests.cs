@@ -11,30 +11,50 @@ public class OwnDoseTests
 {
     private static readonly PatientCase Patient = new("case", "", null, [Solids.Sphere("CTV", 4)]);
 
-    private static readonly Protocol Protocol = ProtocolFile.Parse("p.yaml", """
+    private static readonly Protocol Protocol = ProtocolFile.Parse(
+        "p.yaml",
+        """
         prescription: { target: CTV, dose: 60 Gy, fractions: 4 }
         structures: { Eye: { optional: true } }
         uncertainty: { systematic-sd: [2 mm, 0 mm, 0 mm], random-sd: [4 mm, 0 mm, 0 mm], range-sd: 1 % }
         grid: 6 mm
         goals: [{ structure: CTV, goal: Dmean >= 57 Gy }, { structure: Eye, goal: Dmean }]
         evaluation: { courses: 4000 }
-        """);
+        """
+    );
 
-    /// <summary>The mean dose is normal with an SD of √(2² + 4²/4 + 1²) = 3 Gy, so it passes in Φ(1) = 84.1 % of the courses.</summary>
+    /// <summary>
+    /// The mean dose is normal with an SD of √(2² + 4²/4 + 1²) = 3 Gy, so it passes in Φ(1) = 84.1 % of the courses.
+    /// </summary>
     [Fact]
     public void ALinearDosePassesAsTheNormalDistributionSays()
     {
-        EvaluationResult result = PlanEvaluator.Evaluate(Patient, Protocol, new Slope(60), cancellation: TestContext.Current.CancellationToken);
+        EvaluationResult result = PlanEvaluator.Evaluate(
+            Patient,
+            Protocol,
+            new Slope(60),
+            cancellation: TestContext.Current.CancellationToken
+        );
 
         Assert.Equal(0.841, Assert.Single(result.Goals).PassProbability!.Value, 0.018);
         Assert.Contains("'Eye'", Assert.Single(result.Warnings));
     }
 
     [Fact]
-    public void ADoseThatIsNoNumberIsRefused() => Assert.Contains(
-        "Slope gave NaN",
-        Assert.Throws<InputException>(() => PlanEvaluator.Evaluate(Patient, Protocol,
-            new Slope(float.NaN), cancellation: TestContext.Current.CancellationToken)).Message);
+    public void ADoseThatIsNoNumberIsRefused() =>
+        Assert.Contains(
+            "Slope gave NaN",
+            Assert
+                .Throws<InputException>(() =>
+                    PlanEvaluator.Evaluate(
+                        Patient,
+                        Protocol,
+                        new Slope(float.NaN),
+                        cancellation: TestContext.Current.CancellationToken
+                    )
+                )
+                .Message
+        );
 
     /// <summary>1 Gy more for each mm to the left, and for each percent of range.</summary>
     private sealed class Slope(float centreGy) : IScenarioDose

@@ -36,19 +36,32 @@ public sealed class CommissionTests : IDisposable
         // 3 and 4 mm add in quadrature without correlation. With full correlation x is 2 + 2 mm and y is 5 − 4 mm.
         var machine = (ProtonMachine)MachineFile.Load(files["m.yaml"]);
         Assert.Equal("Room 1", machine.Name);
-        Assert.Equal([new(101, 0.5, 5, 0.01, 1e8) { NominalEnergyMeV = 100 }, new(199, 0.8, 2, 0.0070711, 2e8) { NominalEnergyMeV = 200 }], machine.BeamData);
+        Assert.Equal(
+            [
+                new(101, 0.5, 5, 0.01, 1e8) { NominalEnergyMeV = 100 },
+                new(199, 0.8, 2, 0.0070711, 2e8) { NominalEnergyMeV = 200 },
+            ],
+            machine.BeamData
+        );
     }
 
     [Fact]
     public void McSquaresOwnFilesGiveAMachineWithItsCalibration()
     {
         Outcome outcome = Workspace.Succeed(
-            "commission", Shared("HU_Material_Conversion.txt"), Shared("BDL_default_DN_RangeShifter.txt"),
-            Shared("HU_Density_Conversion.txt"), "--out", files["m.yaml"]);
+            "commission",
+            Shared("HU_Material_Conversion.txt"),
+            Shared("BDL_default_DN_RangeShifter.txt"),
+            Shared("HU_Density_Conversion.txt"),
+            "--out",
+            files["m.yaml"]
+        );
 
         var machine = (ProtonMachine)MachineFile.Load(files["m.yaml"]);
-        Assert.Equal((26, 2234.8, 1859.1, new RangeShifter("RS_Block", 74.1)),
-            (machine.BeamData.Count, machine.SourceDistanceXMm, machine.SourceDistanceYMm, machine.RangeShifters[0]));
+        Assert.Equal(
+            (26, 2234.8, 1859.1, new RangeShifter("RS_Block", 74.1)),
+            (machine.BeamData.Count, machine.SourceDistanceXMm, machine.SourceDistanceYMm, machine.RangeShifters[0])
+        );
         Assert.Equal((150.559, 115140000), (machine.At(150).EnergyMeV, machine.At(150).ProtonsPerMu));
         Assert.Contains("5.2 % of the protons", outcome.Error);
 
@@ -64,10 +77,20 @@ public sealed class CommissionTests : IDisposable
     [Fact]
     public void DensitiesAloneGiveACalibrationFile()
     {
-        Outcome outcome = Workspace.Succeed("commission", files.Write("table", "# HU g/cc\n-1000 0,001\n0 1\n1000 1,7"), "--out", files["ct.yaml"]);
+        Outcome outcome = Workspace.Succeed(
+            "commission",
+            files.Write("table", "# HU g/cc\n-1000 0,001\n0 1\n1000 1,7"),
+            "--out",
+            files["ct.yaml"]
+        );
 
-        Assert.Equal((1.35, 1),
-            (MachineFile.LoadCalibration(files["ct.yaml"]).DensityGPerCc[500], MachineFile.LoadCalibration(files["ct.yaml"]).StoppingPower[0]));
+        Assert.Equal(
+            (1.35, 1),
+            (
+                MachineFile.LoadCalibration(files["ct.yaml"]).DensityGPerCc[500],
+                MachineFile.LoadCalibration(files["ct.yaml"]).StoppingPower[0]
+            )
+        );
         Assert.Contains("No table of materials", outcome.Error);
     }
 
@@ -77,29 +100,59 @@ public sealed class CommissionTests : IDisposable
         Outcome outcome = Workspace.Succeed("commission", Shared("06MV_05x05.mcc"), "--out", files["m.yaml"]);
 
         var linac = (Linac)MachineFile.Load(files["m.yaml"]);
-        TankScan[] unseen = [.. MccScan.ReadAll(TextFile.Read(Shared("06MV_10x10.mcc"))).Select(scan => scan.ToTankScan())];
+        TankScan[] unseen =
+        [
+            .. MccScan.ReadAll(TextFile.Read(Shared("06MV_10x10.mcc"))).Select(scan => scan.ToTankScan()),
+        ];
         Assert.Equal(9, Regex.Count(outcome.Output, "50 x 50 mm"));
         Assert.DoesNotContain("Do not rely", outcome.Error);
-        Assert.All(ScanAgreement.Of(unseen, TankScan.Engines(linac, new Workers(1)).Svd), agreement => Assert.InRange(agreement.PassRate, 0.95, 1));
+        Assert.All(ScanAgreement.Of(unseen, TankScan.Engines(linac, new Workers(1)).Svd), agreement =>
+            Assert.InRange(agreement.PassRate, 0.95, 1)
+        );
     }
 
     [Fact]
     public void AFitFindsABeamThatIsFarFromTheGenericOne()
     {
-        Linac truth = Linac.Generic with { Beam = new() { SpectrumScaleMeV = 1.2, SourceSigmaXMm = 1, SourceSigmaYMm = 3, HornHeight = -0.35, HornRadiusMm = 90 } };
+        Linac truth = Linac.Generic with
+        {
+            Beam = new()
+            {
+                SpectrumScaleMeV = 1.2,
+                SourceSigmaXMm = 1,
+                SourceSigmaYMm = 3,
+                HornHeight = -0.35,
+                HornRadiusMm = 90,
+            },
+        };
         double[] depths = [.. Enumerable.Range(0, 60).Select(step => 5.0 * step)],
             across = [.. Enumerable.Range(-60, 121).Select(step => 2.0 * step)];
-        TankScan[] scans = [.. Enum.GetValues<ScanAxis>().Select(axis => new TankScan(axis, 150, 100, 950, 50, axis == ScanAxis.Depth ? depths : across, []))];
-        scans = [.. scans.Zip(TankScan.Simulate(scans, TankScan.Engines(truth, new Workers(1)).Svd), (scan, readings) => scan with { Readings = readings })];
-        Assert.All(ScanAgreement.Of(scans, TankScan.Engines(Linac.Generic, new Workers(1)).Svd), agreement => Assert.InRange(
-            agreement.PassRate, 0, 0.8));
+        TankScan[] scans =
+        [
+            .. Enum.GetValues<ScanAxis>()
+                .Select(axis => new TankScan(axis, 150, 100, 950, 50, axis == ScanAxis.Depth ? depths : across, [])),
+        ];
+        scans =
+        [
+            .. scans.Zip(TankScan.Simulate(scans, TankScan.Engines(truth, new Workers(1)).Svd), (scan, readings) =>
+                scan with
+                {
+                    Readings = readings,
+                }
+            ),
+        ];
+        Assert.All(ScanAgreement.Of(scans, TankScan.Engines(Linac.Generic, new Workers(1)).Svd), agreement =>
+            Assert.InRange(agreement.PassRate, 0, 0.8)
+        );
 
         Workspace.Succeed("commission", files.Write("scans", Mcc(scans, "FILTER=FFF")), "--out", files["m.yaml"]);
 
         var fitted = (Linac)MachineFile.Load(files["m.yaml"]);
         Assert.Equal("FFF", fitted.FluenceMode);
         Assert.Equal([1, 3], [fitted.Beam.SourceSigmaXMm, fitted.Beam.SourceSigmaYMm], (a, b) => Math.Abs(a - b) < 0.3);
-        Assert.All(ScanAgreement.Of(scans, TankScan.Engines(fitted, new Workers(1)).Svd), agreement => Assert.InRange(agreement.RmsPercent, 0, 0.4));
+        Assert.All(ScanAgreement.Of(scans, TankScan.Engines(fitted, new Workers(1)).Svd), agreement =>
+            Assert.InRange(agreement.RmsPercent, 0, 0.4)
+        );
     }
 
     [Theory]
@@ -110,9 +163,24 @@ public sealed class CommissionTests : IDisposable
     public void ScansThatCannotBeFittedAreRefused(string line, string message)
     {
         double[] positions = [.. Enumerable.Range(0, 12).Select(step => 10.0 * step)];
-        TankScan[] scans = [.. Enum.GetValues<ScanAxis>().Select(axis => new TankScan(axis, 100, 100, 900, 50, positions, [.. positions.Select(mm => 200 - mm)]))];
+        TankScan[] scans =
+        [
+            .. Enum.GetValues<ScanAxis>()
+                .Select(axis => new TankScan(
+                    axis,
+                    100,
+                    100,
+                    900,
+                    50,
+                    positions,
+                    [.. positions.Select(mm => 200 - mm)]
+                )),
+        ];
 
-        Assert.Contains(message, files.Refusal("commission", files.Write("scans", Mcc(scans, line)), "--out", files["m.yaml"]));
+        Assert.Contains(
+            message,
+            files.Refusal("commission", files.Write("scans", Mcc(scans, line)), "--out", files["m.yaml"])
+        );
     }
 
     [Theory]
@@ -121,33 +189,44 @@ public sealed class CommissionTests : IDisposable
     [InlineData("2e8", "-2e8", "impossible value for protons-per-mu")]
     [InlineData(Library, "A shopping list", "no MCsquare beam data library")]
     public void ADamagedLibraryIsRefused(string right, string wrong, string message) =>
-        Assert.Contains(message, files.Refusal("commission", files.Write("library", Library.Replace(right, wrong)), "--out", files["m.yaml"]));
+        Assert.Contains(
+            message,
+            files.Refusal("commission", files.Write("library", Library.Replace(right, wrong)), "--out", files["m.yaml"])
+        );
 
     [Fact]
     public void AMutatedLibraryIsConvertedOrRefused()
     {
         foreach (string text in Seeded.Samples(Seeded.Mutated(Library), 300))
         {
-            Exception? failure = Record.Exception(() => Commissioning.Run([files.Write("library", text)], "m", new Workers(1)));
+            Exception? failure = Record.Exception(() =>
+                Commissioning.Run([files.Write("library", text)], "m", new Workers(1))
+            );
             Assert.True(failure is null or InputException, $"{text}\n{failure}");
         }
     }
 
     private static string Shared(string name) => SharedData.PathOf($"formats/machine/{name}");
 
-    private static string Mcc(TankScan[] scans, string extraLine) => "BEGIN_SCAN_DATA\n" + string.Concat(scans.Select(scan => $"""
-        BEGIN_SCAN 1
-        ENERGY=6
-        SSD={scan.SourceSurfaceMm}
-        FIELD_CROSSPLANE={scan.FieldXMm}
-        FIELD_INPLANE={scan.FieldYMm}
-        SCAN_CURVETYPE={(scan.Axis == ScanAxis.Depth ? "PDD" : $"{scan.Axis}_PROFILE")}
-        SCAN_DEPTH={scan.DepthMm}
-        {extraLine}
-        BEGIN_DATA
-        {string.Join('\n', scan.PositionsMm.Zip(scan.Readings, (mm, reading) => $"{mm}\t{reading}\t1.0"))}
-        END_DATA
-        END_SCAN 1
+    private static string Mcc(TankScan[] scans, string extraLine) =>
+        "BEGIN_SCAN_DATA\n"
+        + string.Concat(
+            scans.Select(scan =>
+                $"""
+                    BEGIN_SCAN 1
+                    ENERGY=6
+                    SSD={scan.SourceSurfaceMm}
+                    FIELD_CROSSPLANE={scan.FieldXMm}
+                    FIELD_INPLANE={scan.FieldYMm}
+                    SCAN_CURVETYPE={(scan.Axis == ScanAxis.Depth ? "PDD" : $"{scan.Axis}_PROFILE")}
+                    SCAN_DEPTH={scan.DepthMm}
+                    {extraLine}
+                    BEGIN_DATA
+                    {string.Join('\n', scan.PositionsMm.Zip(scan.Readings, (mm, reading) => $"{mm}\t{reading}\t1.0"))}
+                    END_DATA
+                    END_SCAN 1
 
-        """));
+                    """
+            )
+        );
 }

@@ -52,13 +52,25 @@ public sealed class MachineFileTests : IDisposable
     {
         var machine = (ProtonMachine)MachineFile.Load(files.Write("tr3.yaml", Gantry));
 
-        Assert.Equal(("TR3", 2000, 2560, 150, 1.5, 80),
-            (machine.Name, machine.SourceDistanceXMm, machine.SourceDistanceYMm, machine.HalfFieldMm, machine.MinimumSpotMu, machine.AirGapMm));
+        Assert.Equal(
+            ("TR3", 2000, 2560, 150, 1.5, 80),
+            (
+                machine.Name,
+                machine.SourceDistanceXMm,
+                machine.SourceDistanceYMm,
+                machine.HalfFieldMm,
+                machine.MinimumSpotMu,
+                machine.AirGapMm
+            )
+        );
         Assert.Equal([new("RS_5CM", 57), new("RS_2CM", 23)], machine.RangeShifters);
         Assert.Equal((100, 200), (machine.MinimumEnergyMeV, machine.MaximumEnergyMeV));
         ProtonBeamData middle = machine.At(150);
-        Assert.Equal([150.75, 0.9, 4, 0.003, 3e6], [middle.EnergyMeV, middle.EnergySpreadMeV, middle.SpotSigmaMm,
-            middle.DivergenceRad, middle.ProtonsPerMu], (a, b) => Math.Abs(a / b - 1) < 1e-12);
+        Assert.Equal(
+            [150.75, 0.9, 4, 0.003, 3e6],
+            [middle.EnergyMeV, middle.EnergySpreadMeV, middle.SpotSigmaMm, middle.DivergenceRad, middle.ProtonsPerMu],
+            (a, b) => Math.Abs(a / b - 1) < 1e-12
+        );
     }
 
     [Theory]
@@ -78,8 +90,12 @@ public sealed class MachineFileTests : IDisposable
         int count = 0;
         foreach (object owner in (object[])[linac, linac.Beam])
         {
-            foreach (System.Reflection.PropertyInfo number in owner.GetType().GetProperties()
-                .Where(property => property.PropertyType == typeof(double) && property.CanWrite))
+            foreach (
+                System.Reflection.PropertyInfo number in owner
+                    .GetType()
+                    .GetProperties()
+                    .Where(property => property.PropertyType == typeof(double) && property.CanWrite)
+            )
                 number.SetValue(owner, Math.Round((double)number.GetValue(owner)! * (1 + ++count / 1000.0), 9));
         }
 
@@ -96,26 +112,52 @@ public sealed class MachineFileTests : IDisposable
         Protocol again = ProtocolFile.Parse("elsewhere/protocol.yaml", ProtocolFile.Format(loaded.Protocol));
 
         Assert.Equal([null, "machine", "ct-calibration"], loaded.Files.Select(file => file.Role));
-        Assert.Equal(("TR3", 1.5), (again.Delivery!.Machine, ((PbsSettings)again.Delivery).ProtonMachine.MinimumSpotMu));
+        Assert.Equal(
+            ("TR3", 1.5),
+            (again.Delivery!.Machine, ((PbsSettings)again.Delivery).ProtonMachine.MinimumSpotMu)
+        );
         Assert.Equal((1.3, 1.26), (again.CtCalibration.DensityGPerCc[500], again.CtCalibration.StoppingPower[500]));
-        Assert.Same(CtCalibration.Generic, ProtocolFile.Load(files.Write("protocol.yaml", Protocol + "ct-calibration: generic")).CtCalibration);
+        Assert.Same(
+            CtCalibration.Generic,
+            ProtocolFile.Load(files.Write("protocol.yaml", Protocol + "ct-calibration: generic")).CtCalibration
+        );
     }
 
     [Theory]
-    [InlineData("TR3", "line 3: 'TR3' is neither a file nor a built-in machine. Give a machine file, or one of generic-proton, generic-6mv.")]
+    [InlineData(
+        "TR3",
+        "line 3: 'TR3' is neither a file nor a built-in machine. "
+            + "Give a machine file, or one of generic-proton, generic-6mv."
+    )]
     [InlineData("generic-6mv", "generic-6mv cannot deliver this technique")]
-    public void AProtocolsMachineIsNeverReplacedSilently(string machine, string message) => Assert.Contains(
-        message, Assert.Throws<InputException>(() => ProtocolFile.Parse("protocol.yaml", Protocol.Replace("clinic/tr3.yaml", machine))).Message);
+    public void AProtocolsMachineIsNeverReplacedSilently(string machine, string message) =>
+        Assert.Contains(
+            message,
+            Assert
+                .Throws<InputException>(() =>
+                    ProtocolFile.Parse("protocol.yaml", Protocol.Replace("clinic/tr3.yaml", machine))
+                )
+                .Message
+        );
 
     [Theory]
-    [InlineData("version: 1", "version: 2\nnew-key: 1", "version 2 machine file, and this Centile reads version 1. Update Centile.")]
+    [InlineData(
+        "version: 1",
+        "version: 2\nnew-key: 1",
+        "version 2 machine file, and this Centile reads version 1. Update Centile."
+    )]
     [InlineData("air-gap", "airgap", "line 8: unknown key 'airgap' in the machine. Did you mean 'air-gap'?")]
     [InlineData("2 mrad", "0.002", "line 13: divergence: '0.002' needs the unit mrad")]
     [InlineData("nominal: 200", "nominal: 100", "each nominal energy once")]
     [InlineData("name: TR3", "name: Gantry in room three", "1 to 16")]
     [InlineData("proton-machine", "ct-calibration", "Choose from: proton-machine, linac")]
     public void AMistakeInAMachineIsNamed(string right, string wrong, string message) =>
-        Assert.Contains(message, Assert.Throws<InputException>(() => MachineFile.Load(files.Write("tr3.yaml", Gantry.Replace(right, wrong)))).Message);
+        Assert.Contains(
+            message,
+            Assert
+                .Throws<InputException>(() => MachineFile.Load(files.Write("tr3.yaml", Gantry.Replace(right, wrong))))
+                .Message
+        );
 
     [Theory]
     [InlineData("hu: -1000", "hu: -700", "from air")]
@@ -123,13 +165,25 @@ public sealed class MachineFileTests : IDisposable
     [InlineData("hu: 0,", "hu: 400,", "water has 1")]
     [InlineData(", stopping-power: 1.51", "", "for all or for none")]
     public void AnImpossibleCalibrationIsRefused(string right, string wrong, string message) =>
-        Assert.Contains(message, Assert.Throws<InputException>(() => MachineFile.LoadCalibration(files.Write("ct.yaml", Scanner.Replace(right, wrong)))).Message);
+        Assert.Contains(
+            message,
+            Assert
+                .Throws<InputException>(() =>
+                    MachineFile.LoadCalibration(files.Write("ct.yaml", Scanner.Replace(right, wrong)))
+                )
+                .Message
+        );
 
     [Fact]
     public void AFileSavedOnWindowsWithDecimalCommasIsTheSameMachine()
     {
         string saved = files.Write(
-            "saved.yaml", [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Gantry.Replace('.', ',').ReplaceLineEndings("\r\n"))]);
+            "saved.yaml",
+            [
+                .. Encoding.Unicode.Preamble,
+                .. Encoding.Unicode.GetBytes(Gantry.Replace('.', ',').ReplaceLineEndings("\r\n")),
+            ]
+        );
 
         Assert.Equal(Text(MachineFile.Load(files.Write("clean.yaml", Gantry))), Text(MachineFile.Load(saved)));
     }
@@ -139,7 +193,9 @@ public sealed class MachineFileTests : IDisposable
     {
         foreach (string text in Seeded.Samples(Seeded.Mutated(Gantry), 300))
         {
-            Exception? failure = Record.Exception(() => ((ProtonMachine)MachineFile.Load(files.Write("tr3.yaml", text))).At(150));
+            Exception? failure = Record.Exception(() =>
+                ((ProtonMachine)MachineFile.Load(files.Write("tr3.yaml", text))).At(150)
+            );
             Assert.True(failure is null or InputException, $"{text}\n{failure}");
         }
     }

@@ -12,7 +12,8 @@ public sealed class NumericsTests
     [InlineData(24, 165)]
     public void BothVectorWidthsMultiplyLikeScalars(int rows, int columns)
     {
-        const int PanelStride = 40, ProductStride = 35;
+        const int PanelStride = 40,
+            ProductStride = 35;
         Random random = new(rows);
         PackedMatrix matrix = new(rows, columns);
         for (int row = 0; row < rows; row++)
@@ -22,7 +23,8 @@ public sealed class NumericsTests
         }
 
         float[] panel = [.. Enumerable.Range(0, columns * PanelStride).Select(_ => random.NextSingle())];
-        float[] wide = new float[matrix.PaddedRows * ProductStride], portable = new float[wide.Length];
+        float[] wide = new float[matrix.PaddedRows * ProductStride],
+            portable = new float[wide.Length];
         matrix.Multiply<WideSimd, Vector512<float>>(panel, PanelStride, wide, ProductStride);
         matrix.Multiply<PortableSimd, Vector<float>>(panel, PanelStride, portable, ProductStride);
 
@@ -30,7 +32,9 @@ public sealed class NumericsTests
         {
             for (int lane = 0; lane < PackedMatrix.PanelWidth; lane++)
             {
-                double expected = Enumerable.Range(0, columns).Sum(column => (double)matrix[row, column] * panel[column * PanelStride + lane]);
+                double expected = Enumerable
+                    .Range(0, columns)
+                    .Sum(column => (double)matrix[row, column] * panel[column * PanelStride + lane]);
                 Assert.Equal(expected, wide[row * ProductStride + lane], 1e-5);
                 Assert.Equal(expected, portable[row * ProductStride + lane], 1e-5);
             }
@@ -43,15 +47,24 @@ public sealed class NumericsTests
         Random random = new(3);
         for (int trial = 0; trial < 200; trial++)
         {
-            (float Value, float Weight)[] entries = [.. Enumerable.Range(0, 1 + trial).Select(_ => ((float)random.Next(30), 1f + random.Next(4)))];
+            (float Value, float Weight)[] entries =
+            [
+                .. Enumerable.Range(0, 1 + trial).Select(_ => ((float)random.Next(30), 1f + random.Next(4))),
+            ];
             double mark = random.Next((int)entries.Sum(entry => entry.Weight)) + 0.5;
-            float expected = entries.Select(entry => entry.Value)
-                .Where(value => entries.Where(entry => entry.Value >= value).Sum(entry => entry.Weight) > mark).Max();
-            double past = (entries.Where(entry => entry.Value >= expected)
-                .Sum(entry => entry.Weight) - mark) / entries.Where(entry => entry.Value == expected).Sum(entry => entry.Weight);
+            float expected = entries
+                .Select(entry => entry.Value)
+                .Where(value => entries.Where(entry => entry.Value >= value).Sum(entry => entry.Weight) > mark)
+                .Max();
+            double past =
+                (entries.Where(entry => entry.Value >= expected).Sum(entry => entry.Weight) - mark)
+                / entries.Where(entry => entry.Value == expected).Sum(entry => entry.Weight);
 
             (float value, float sharePast) = Quantiles.FromTop(
-                [.. entries.Select(entry => entry.Value)], [.. entries.Select(entry => entry.Weight)], mark);
+                [.. entries.Select(entry => entry.Value)],
+                [.. entries.Select(entry => entry.Weight)],
+                mark
+            );
 
             Assert.Equal(expected, value);
             Assert.Equal(past, sharePast, 1e-5);
@@ -64,8 +77,13 @@ public sealed class NumericsTests
         int Stratum(int index, int dimension, int strata) => (int)(strata * SobolSequence.At(index, dimension, 77));
         IEnumerable<int> indices = Enumerable.Range(0, 256);
 
-        Assert.All(Enumerable.Range(0, 4), dimension => Assert.Equal(256, indices.DistinctBy(i => Stratum(i, dimension, 256)).Count()));
-        Assert.All(indices.CountBy(i => (Stratum(i, 0, 2), Stratum(i, 1, 2), Stratum(i, 2, 2), Stratum(i, 3, 4))), cell => Assert.Equal(8, cell.Value));
+        Assert.All(Enumerable.Range(0, 4), dimension =>
+            Assert.Equal(256, indices.DistinctBy(i => Stratum(i, dimension, 256)).Count())
+        );
+        Assert.All(
+            indices.CountBy(i => (Stratum(i, 0, 2), Stratum(i, 1, 2), Stratum(i, 2, 2), Stratum(i, 3, 4))),
+            cell => Assert.Equal(8, cell.Value)
+        );
     }
 
     [Theory]
@@ -83,7 +101,8 @@ public sealed class NumericsTests
 
     private sealed class Rosenbrock : IObjective
     {
-        private double x, y;
+        private double x,
+            y;
 
         public double Value(double[] variables)
         {
@@ -91,6 +110,7 @@ public sealed class NumericsTests
             return Math.Pow(1 - x, 2) + 100 * Math.Pow(y - x * x, 2);
         }
 
-        public void Gradient(double[] gradient) => (gradient[0], gradient[1]) = (2 * (x - 1) - 400 * x * (y - x * x), 200 * (y - x * x));
+        public void Gradient(double[] gradient) =>
+            (gradient[0], gradient[1]) = (2 * (x - 1) - 400 * x * (y - x * x), 200 * (y - x * x));
     }
 }

@@ -12,13 +12,13 @@ internal sealed class BlobModel : IDoseModel
     public static double DoseGy(double[] weights, Vec3 pointMm, Vec3 shiftMm, double rangeError) =>
         weights.Select((weight, blob) => weight * Blob(blob, pointMm, shiftMm, rangeError)).Sum();
 
-    public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioGrid scenarios) => new Matrix(
-    [
-        .. from range in scenarios.RangeErrors
-           from shift in scenarios.ShiftsMm
-           from point in pointsMm
-           select Enumerable.Range(0, Blobs).Select(blob => Blob(blob, point, shift, range)).ToArray(),
-    ]);
+    public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioGrid scenarios) =>
+        new Matrix([
+            .. from range in scenarios.RangeErrors
+            from shift in scenarios.ShiftsMm
+            from point in pointsMm
+            select Enumerable.Range(0, Blobs).Select(blob => Blob(blob, point, shift, range)).ToArray(),
+        ]);
 
     private static double Blob(int blob, Vec3 pointMm, Vec3 shiftMm, double rangeError) =>
         Math.Exp(-Math.Pow(pointMm.X + shiftMm.X - (blob - Blobs / 2) * 4 * (1 + rangeError), 2) / (2 * 4 * 4));

@@ -14,18 +14,45 @@ public sealed class FunctionTests
     private static readonly Dictionary<string, (IDoseFunction Function, double Expected)> Cases = new()
     {
         ["min dose"] = (new DosePenalty(Shares, Levels(50.2f), -1), Sum(dose => Math.Pow(Math.Min(0, dose - 50.2), 2))),
-        ["max dose"] = (new DosePenalty(Shares, Levels(61.2f), 1) { TighteningGy = 1 }, Sum(dose => Math.Pow(Math.Max(0, dose - 60.2), 2))),
+        ["max dose"] = (
+            new DosePenalty(Shares, Levels(61.2f), 1) { TighteningGy = 1 },
+            Sum(dose => Math.Pow(Math.Max(0, dose - 60.2), 2))
+        ),
         ["uniform dose"] = (new DosePenalty(Shares, Levels(55), 0), Sum(dose => Math.Pow(dose - 55, 2))),
 
         // 4.5 parts in 128 may be too hot: the four hottest points, and half of the one at 69.5 Gy.
-        ["max DVH"] = (new DvhPenalty(Shares, 66.2f, 1, 4.5 / 128, 2), 2 * Sum(
-            dose => (dose > 69.5 ? 0 : dose == 69.5 ? 0.5 : 1) * Math.Pow(Math.Max(0, dose - 66.2), 2))),
-        ["min DVH"] = (new DvhPenalty(Shares, 45.2f, -1, 4.0 / 128, 2), 2 * Sum(
-            dose => (dose < 40.5 ? 0 : dose == 40.5 ? 2.0 / 3 : 1) * Math.Pow(Math.Min(0, dose - 45.2), 2))),
+        ["max DVH"] = (
+            new DvhPenalty(Shares, 66.2f, 1, 4.5 / 128, 2),
+            2
+                * Sum(dose =>
+                    (
+                        dose > 69.5 ? 0
+                        : dose == 69.5 ? 0.5
+                        : 1
+                    ) * Math.Pow(Math.Max(0, dose - 66.2), 2)
+                )
+        ),
+        ["min DVH"] = (
+            new DvhPenalty(Shares, 45.2f, -1, 4.0 / 128, 2),
+            2
+                * Sum(dose =>
+                    (
+                        dose < 40.5 ? 0
+                        : dose == 40.5 ? 2.0 / 3
+                        : 1
+                    ) * Math.Pow(Math.Min(0, dose - 45.2), 2)
+                )
+        ),
         ["mean"] = (new LinearDose(Shares), Sum(dose => dose)),
         ["max mean"] = (new EudPenalty(Shares, 45, 1, 1, 2), 2 * Math.Pow(Sum(dose => dose) - 45, 2)),
-        ["max EUD"] = (new EudPenalty(Shares, 45, 1, 8, 2), 2 * Math.Pow(Math.Pow(Sum(dose => Math.Pow(dose, 8)), 1 / 8.0) - 45, 2)),
-        ["min EUD"] = (new EudPenalty(Shares, 60, -1, -10, 2), 2 * Math.Pow(Math.Pow(Sum(dose => Math.Pow(dose, -10)), -0.1) - 60, 2)),
+        ["max EUD"] = (
+            new EudPenalty(Shares, 45, 1, 8, 2),
+            2 * Math.Pow(Math.Pow(Sum(dose => Math.Pow(dose, 8)), 1 / 8.0) - 45, 2)
+        ),
+        ["min EUD"] = (
+            new EudPenalty(Shares, 60, -1, -10, 2),
+            2 * Math.Pow(Math.Pow(Sum(dose => Math.Pow(dose, -10)), -0.1) - 60, 2)
+        ),
         ["soft max"] = (new SoftExtreme(1, 0.7f), 0.7 * Math.Log(DosesGy.Sum(dose => Math.Exp(dose / 0.7)))),
         ["soft min"] = (new SoftExtreme(-1, 0.7f), 0.7 * Math.Log(DosesGy.Sum(dose => Math.Exp(-dose / 0.7)))),
 
@@ -38,24 +65,32 @@ public sealed class FunctionTests
 
     [Theory]
     [MemberData(nameof(Names))]
-    public void ValueFollowsTheDefinition(string name) => Assert.Equal(1, Measure(Cases[name].Function, DosesGy).Value / Cases[name].Expected, 1e-4);
+    public void ValueFollowsTheDefinition(string name) =>
+        Assert.Equal(1, Measure(Cases[name].Function, DosesGy).Value / Cases[name].Expected, 1e-4);
 
     [Theory]
     [MemberData(nameof(Names))]
     public void SlopesAgreeWithFiniteDifferences(string name)
     {
-        const float StepGy = 0.05f, Weight = 3;
+        const float StepGy = 0.05f,
+            Weight = 3;
         IDoseFunction function = Cases[name].Function;
         FunctionValue at = Measure(function, DosesGy);
         float[] slopes = new float[Count];
         foreach (int first in (int[])[0, 32])
             function.AddSlope(at, Weight, first, DosesGy.AsSpan(first, 32), slopes.AsSpan(first, 32));
-        double Moved(int point, float stepGy) => Measure(function, [.. DosesGy.Select((dose, i) => i == point ? dose + stepGy : dose)]).Value;
+        double Moved(int point, float stepGy) =>
+            Measure(function, [.. DosesGy.Select((dose, i) => i == point ? dose + stepGy : dose)]).Value;
 
         double largest = slopes.Max(Math.Abs);
         Assert.True(largest > 0.01);
-        Assert.All(Enumerable.Range(0, Count), point => Assert.Equal(
-            Weight * (Moved(point, StepGy) - Moved(point, -StepGy)) / (2 * StepGy), slopes[point], 0.005 * largest));
+        Assert.All(Enumerable.Range(0, Count), point =>
+            Assert.Equal(
+                Weight * (Moved(point, StepGy) - Moved(point, -StepGy)) / (2 * StepGy),
+                slopes[point],
+                0.005 * largest
+            )
+        );
     }
 
     [Theory]
@@ -68,11 +103,14 @@ public sealed class FunctionTests
         Assert.Equal(expectedGy, ((IPenalty)Cases[name].Function).ExcessGy(DosesGy, new float[2 * Count]), 1e-4);
 
     [Fact]
-    public void ADvhFunctionThatHoldsCostsNothing() => Assert.Equal(0, Measure(new DvhPenalty(Shares, 66.2f, 1, 0.1, 1), DosesGy).Value);
+    public void ADvhFunctionThatHoldsCostsNothing() =>
+        Assert.Equal(0, Measure(new DvhPenalty(Shares, 66.2f, 1, 0.1, 1), DosesGy).Value);
 
-    private static FunctionValue Measure(IDoseFunction function, float[] dosesGy) => function.Measure(dosesGy, default, new float[2 * Count]);
+    private static FunctionValue Measure(IDoseFunction function, float[] dosesGy) =>
+        function.Measure(dosesGy, default, new float[2 * Count]);
 
     private static float[] Levels(float levelGy) => [.. Enumerable.Repeat(levelGy, Count)];
 
-    private static double Sum(Func<double, double> ofDose) => DosesGy.Zip(Shares).Sum(point => point.Second * ofDose(point.First));
+    private static double Sum(Func<double, double> ofDose) =>
+        DosesGy.Zip(Shares).Sum(point => point.Second * ofDose(point.First));
 }

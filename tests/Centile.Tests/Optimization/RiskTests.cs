@@ -4,7 +4,8 @@ namespace Centile.Tests.Optimization;
 
 public sealed class RiskTests
 {
-    private static readonly double[] Values = [4, 1, 2, 9], Probabilities = [0.3, 0.1, 0.4, 0.2];
+    private static readonly double[] Values = [4, 1, 2, 9],
+        Probabilities = [0.3, 0.1, 0.4, 0.2];
 
     // The best 65 % are 1 with 0.1, 2 with 0.4, and 4 with 0.15 of its 0.3.
     [Theory]
@@ -27,7 +28,8 @@ public sealed class RiskTests
     [Fact]
     public void RoundingDoesNotLetInTheCourseAfterThePercentile()
     {
-        double[] values = [.. Enumerable.Range(0, 1000).Select(course => course < 900 ? 0 : 1e6)], slopes = new double[1000];
+        double[] values = [.. Enumerable.Range(0, 1000).Select(course => course < 900 ? 0 : 1e6)],
+            slopes = new double[1000];
 
         Assert.Equal(0, new TrimmedPowerMean(0.9, 8).Of(values, RiskMeasure.EquallyLikely(1000), slopes));
         Assert.All(slopes, slope => Assert.Equal(0, slope));
@@ -40,27 +42,57 @@ public sealed class RiskTests
     [Fact]
     public void TheOtherMeasuresHaveTheirHandWorkedValues()
     {
-        Assert.Equal((0.15 * 4 + 0.2 * 9) / 0.35, new ConditionalValueAtRisk(0.65).Of(Values, Probabilities, new double[4]), 1e-9);
+        Assert.Equal(
+            (0.15 * 4 + 0.2 * 9) / 0.35,
+            new ConditionalValueAtRisk(0.65).Of(Values, Probabilities, new double[4]),
+            1e-9
+        );
         Assert.Equal(9, new ConditionalValueAtRisk(1).Of(Values, Probabilities, new double[4]), 1e-9);
-        Assert.Equal(Math.Log(0.2 * Math.Exp(-18) + 0.8 * Math.Exp(-16)) / 2, new TrimmedLogSumExp(0.5, 2)
-            .Of([-6, -9, -8, -1], Probabilities, new double[4]), 1e-9);
-        Assert.Equal(899.5, new SmoothPercentile(0.9)
-            .Of([.. Enumerable.Range(0, 1000).Select(i => 999.0 - i)], RiskMeasure.EquallyLikely(1000), new double[1000]), 1e-4);
+        Assert.Equal(
+            Math.Log(0.2 * Math.Exp(-18) + 0.8 * Math.Exp(-16)) / 2,
+            new TrimmedLogSumExp(0.5, 2).Of([-6, -9, -8, -1], Probabilities, new double[4]),
+            1e-9
+        );
+        Assert.Equal(
+            899.5,
+            new SmoothPercentile(0.9).Of(
+                [.. Enumerable.Range(0, 1000).Select(i => 999.0 - i)],
+                RiskMeasure.EquallyLikely(1000),
+                new double[1000]
+            ),
+            1e-4
+        );
     }
 
     [Fact]
     public void SlopesAgreeWithFiniteDifferences()
     {
         Random random = new(1);
-        double[] values = [.. Enumerable.Range(0, 40).Select(_ => 1 + random.NextDouble())], weights = [.. values.Select(_ => random.NextDouble())];
+        double[] values = [.. Enumerable.Range(0, 40).Select(_ => 1 + random.NextDouble())],
+            weights = [.. values.Select(_ => random.NextDouble())];
         double[] probabilities = [.. weights.Select(weight => weight / weights.Sum())];
-        foreach (RiskMeasure measure in (RiskMeasure[])[new TrimmedPowerMean(0.83, 8), new TrimmedPowerMean(0.83, 1), new TrimmedLogSumExp(0.83, 5), new ConditionalValueAtRisk(0.83), new SmoothPercentile(0.83)])
+        foreach (
+            RiskMeasure measure in (RiskMeasure[])
+                [
+                    new TrimmedPowerMean(0.83, 8),
+                    new TrimmedPowerMean(0.83, 1),
+                    new TrimmedLogSumExp(0.83, 5),
+                    new ConditionalValueAtRisk(0.83),
+                    new SmoothPercentile(0.83),
+                ]
+        )
         {
             double[] slopes = new double[40];
             measure.Of(values, probabilities, slopes);
             double Moved(int course, double step) =>
-                measure.Of([.. values.Select((value, i) => i == course ? value + step : value)], probabilities, new double[40]);
-            Assert.All(Enumerable.Range(0, 40), course => Assert.Equal((Moved(course, 1e-7) - Moved(course, -1e-7)) / 2e-7, slopes[course], 1e-6));
+                measure.Of(
+                    [.. values.Select((value, i) => i == course ? value + step : value)],
+                    probabilities,
+                    new double[40]
+                );
+            Assert.All(Enumerable.Range(0, 40), course =>
+                Assert.Equal((Moved(course, 1e-7) - Moved(course, -1e-7)) / 2e-7, slopes[course], 1e-6)
+            );
         }
     }
 }

@@ -10,13 +10,23 @@ using Centile.Uncertainty;
 
 namespace Centile.Tests.Planning;
 
-/// <summary>Whole plans for a target in a ball of water, with an organ beside it and errors along the line between them.</summary>
+/// <summary>
+/// Whole plans for a target in a ball of water, with an organ beside it and errors along the line between them.
+/// </summary>
 public sealed class PlannerTests
 {
     private static readonly PatientCase Patient = Solids.Case(
-        Solids.Cube(72), 4, point => point.Length < 68 ? 0 : -1000,
-        Solids.Sphere("CTV", 10), Solids.Sphere("Cord", 6, new(24, 0, 0)), Solids.Sphere("Outside", 3, new(66, 66, 0)),
-        Solids.Sphere("Body", 68, sliceMm: 4) with { Role = StructureRole.External });
+        Solids.Cube(72),
+        4,
+        point => point.Length < 68 ? 0 : -1000,
+        Solids.Sphere("CTV", 10),
+        Solids.Sphere("Cord", 6, new(24, 0, 0)),
+        Solids.Sphere("Outside", 3, new(66, 66, 0)),
+        Solids.Sphere("Body", 68, sliceMm: 4) with
+        {
+            Role = StructureRole.External,
+        }
+    );
 
     private static readonly Protocol Basis = new()
     {
@@ -33,7 +43,12 @@ public sealed class PlannerTests
     public void AskingForAProbabilityGivesItAndMoreCostsTheOrgan()
     {
         double[] asked = [0.8, 0.95];
-        PlanResult[] results = [.. asked.Select(share => Plan(Basis with { Goals = [Basis.Goals[0] with { Probability = share }, Basis.Goals[1]] }))];
+        PlanResult[] results =
+        [
+            .. asked.Select(share =>
+                Plan(Basis with { Goals = [Basis.Goals[0] with { Probability = share }, Basis.Goals[1]] })
+            ),
+        ];
 
         foreach ((double share, PlanResult result) in asked.Zip(results))
         {
@@ -52,25 +67,34 @@ public sealed class PlannerTests
     {
         ClinicalGoal[] goals = [Goal("CTV", "D50% >= 60 Gy"), Goal("CTV", "D10% <= 55 Gy")];
 
-        PlanResult result = Plan(Basis with { Goals = [.. goals.Select((goal, i) => goal with { Priority = i == winner ? 1 : 2 })] });
+        PlanResult result = Plan(
+            Basis with
+            {
+                Goals = [.. goals.Select((goal, i) => goal with { Priority = i == winner ? 1 : 2 })],
+            }
+        );
 
         (GoalResult held, GoalResult lost) = (result.Evaluation.Goals[winner], result.Evaluation.Goals[1 - winner]);
         Assert.NotEqual(GoalStatus.Missed, held.Status);
         Assert.Equal(GoalStatus.Missed, lost.Status);
         Assert.InRange(Math.Abs(lost.PercentileValue - held.PercentileValue), 0, 1);
         Assert.Equal(StopReason.ConstraintsNotMet, result.Solver.Reason);
-        Assert.Contains(result.Warnings, warning => warning.StartsWith($"CTV {lost.Goal} is missed by 5.",
-            StringComparison.Ordinal) && warning.EndsWith($"conflicts with CTV {held.Goal}.", StringComparison.Ordinal));
+        Assert.Contains(result.Warnings, warning =>
+            warning.StartsWith($"CTV {lost.Goal} is missed by 5.", StringComparison.Ordinal)
+            && warning.EndsWith($"conflicts with CTV {held.Goal}.", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
     public void AJointPriorityHoldsInTheSameCourses()
     {
-        PlanResult result = Plan(Basis with
-        {
-            Goals = [Basis.Goals[0], Goal("Cord", "Dmean <= 22 Gy")],
-            Optimization = Basis.Optimization with { JointPriorities = [1] },
-        });
+        PlanResult result = Plan(
+            Basis with
+            {
+                Goals = [Basis.Goals[0], Goal("Cord", "Dmean <= 22 Gy")],
+                Optimization = Basis.Optimization with { JointPriorities = [1] },
+            }
+        );
 
         Assert.InRange(result.Evaluation.Priorities[0].PassProbability, 0.89, 0.93);
     }
@@ -79,7 +103,13 @@ public sealed class PlannerTests
     public void EachMethodMeetsTheGoalOnItsOwnTerms()
     {
         GoalResult ByMethod(PlanningMethod method) =>
-            Plan(Basis with { Optimization = Basis.Optimization with { Method = method }, Evaluation = Basis.Evaluation with { Courses = 500 } }).Evaluation.Goals[0];
+            Plan(
+                Basis with
+                {
+                    Optimization = Basis.Optimization with { Method = method },
+                    Evaluation = Basis.Evaluation with { Courses = 500 },
+                }
+            ).Evaluation.Goals[0];
 
         GoalResult nominal = ByMethod(PlanningMethod.Nominal);
         Assert.InRange(nominal.Nominal, 57, 57.2);
@@ -97,12 +127,19 @@ public sealed class PlannerTests
         Protocol protocol = Basis with
         {
             Uncertainty = Basis.Uncertainty with { RangeSd = 0.015 },
-            Optimization = Basis.Optimization with { Formulation = Enum.Parse<Formulation>(formulation), Iterations = 16, Sampling = Basis.Optimization.Sampling with { Courses = 600 } },
+            Optimization = Basis.Optimization with
+            {
+                Formulation = Enum.Parse<Formulation>(formulation),
+                Iterations = 16,
+                Sampling = Basis.Optimization.Sampling with { Courses = 600 },
+            },
             Evaluation = Basis.Evaluation with { Courses = 600 },
         };
 
-        (PlanResult one, PlanResult two) =
-            (Planner.Plan(Patient, protocol, new Workers(1), null), Planner.Plan(Patient, protocol, new Workers(2), null));
+        (PlanResult one, PlanResult two) = (
+            Planner.Plan(Patient, protocol, new Workers(1), null),
+            Planner.Plan(Patient, protocol, new Workers(2), null)
+        );
 
         Assert.Equal(((PbsPlan)one.Plan).SpotMu, ((PbsPlan)two.Plan).SpotMu);
         Assert.Equal(one.Evaluation.Goals[0].CourseValues, two.Evaluation.Goals[0].CourseValues);
@@ -112,30 +149,57 @@ public sealed class PlannerTests
     [Fact]
     public void PaperFunctionsFollowThePriorities()
     {
-        Protocol protocol = Basis with { Goals = [Goal("Cord", "Dmax <= 45 Gy"), Goal("CTV", "V95% >= 98 %") with { Priority = 3 }, Goal("Cord", "Dmean")] };
+        Protocol protocol = Basis with
+        {
+            Goals =
+            [
+                Goal("Cord", "Dmax <= 45 Gy"),
+                Goal("CTV", "V95% >= 98 %") with
+                {
+                    Priority = 3,
+                },
+                Goal("Cord", "Dmean"),
+            ],
+        };
 
         FunctionDefinition[] functions =
-            [.. WeightedFunctions.FromGoals(StructureSet.Resolve(Patient, protocol).Goals).Select(function => function.Definition)];
+        [
+            .. WeightedFunctions
+                .FromGoals(StructureSet.Resolve(Patient, protocol).Goals)
+                .Select(function => function.Definition),
+        ];
 
-        Assert.Equal([(FunctionType.MaxDose, true, 45), (FunctionType.MinDvh, false, 57.6)], functions.Select(
-            each => (each.Type, each.IsConstraint, Math.Round(each.DoseGy ?? 0, 6))));
+        Assert.Equal(
+            [(FunctionType.MaxDose, true, 45), (FunctionType.MinDvh, false, 57.6)],
+            functions.Select(each => (each.Type, each.IsConstraint, Math.Round(each.DoseGy ?? 0, 6)))
+        );
         Assert.Equal(98, functions[1].Volume?.Value ?? 0, 1e-9);
     }
 
     [Fact]
     public void StructuresAreDerivedInOrderAndAbsentOptionalOnesAreListed()
     {
-        StructureSet structures = StructureSet.Resolve(Patient, Basis with
-        {
-            Structures = [new("Core", ["Missing", "c-t_v"]) { MarginMm = -5 },
-                new("Shell", ["CTV"]) { Minus = ["Core", "Chiasm"], IsOptional = true }, new("Lens", ["Lens"]) { IsOptional = true }],
-            Goals = [Goal("core", "Dmean"), Goal("Lens", "Dmax <= 5 Gy"), Goal("Shell", "Dmean")],
-        });
+        StructureSet structures = StructureSet.Resolve(
+            Patient,
+            Basis with
+            {
+                Structures =
+                [
+                    new("Core", ["Missing", "c-t_v"]) { MarginMm = -5 },
+                    new("Shell", ["CTV"]) { Minus = ["Core", "Chiasm"], IsOptional = true },
+                    new("Lens", ["Lens"]) { IsOptional = true },
+                ],
+                Goals = [Goal("core", "Dmean"), Goal("Lens", "Dmax <= 5 Gy"), Goal("Shell", "Dmean")],
+            }
+        );
 
         Assert.Equal(["Core", "Shell"], structures.Goals.Select(goal => goal.Structure.Name));
         Assert.Equal(0.524, structures.Goals[0].Structure.Region.VolumeCc, 0.04);
         Assert.Equal(4.189 - 0.524, structures.Goals[1].Structure.Region.VolumeCc, 0.1);
-        Assert.Contains("'Lens' is not in this case, so its goals are left out: Dmax <= 5 Gy", Assert.Single(structures.Warnings));
+        Assert.Contains(
+            "'Lens' is not in this case, so its goals are left out: Dmax <= 5 Gy",
+            Assert.Single(structures.Warnings)
+        );
     }
 
     [Fact]
@@ -145,14 +209,36 @@ public sealed class PlannerTests
         PbsSettings beams = (PbsSettings)Basis.Delivery!;
         ProtonMachine weak = new("weak", [ProtonMachine.Generic.At(70), ProtonMachine.Generic.At(75)]);
 
-        Assert.Contains("has no structure 'Rectum'. It has 'CTV', 'Cord'", Refusal(Basis with { Goals = [Goal("Rectum", "Dmean")] }));
-        Assert.Contains("100 % of the target 'Outside' lies outside the body", Refusal(Basis with { Prescriptions = [new("Outside", 60, 5)] }));
-        Assert.Contains("out of range of the beam G0: it lies deeper than", Refusal(Basis with { Delivery = beams with { MachineData = weak } }));
-        Assert.Contains("outside the field", Refusal(Basis with { Delivery = beams with { IsocentreMm = new Vec3(300, 0, 0) } }));
-        Assert.Contains("Set optimization.courses to at least 10000", Refusal(Basis with { Goals = [Basis.Goals[0] with { Probability = 0.999 }] }));
-        Assert.Contains("need an α/β for 'CTV'", Refusal(Basis with { Goals = [Basis.Goals[0] with { DoseKind = DoseKind.Eqd2 }] }));
-        Assert.Contains("this machine has 4.0 GB",
-            Assert.Throws<InputException>(() => MemoryBudget.Check(200_000, 5397, 2, "protocol", "evaluation", 4e9)).Message);
+        Assert.Contains(
+            "has no structure 'Rectum'. It has 'CTV', 'Cord'",
+            Refusal(Basis with { Goals = [Goal("Rectum", "Dmean")] })
+        );
+        Assert.Contains(
+            "100 % of the target 'Outside' lies outside the body",
+            Refusal(Basis with { Prescriptions = [new("Outside", 60, 5)] })
+        );
+        Assert.Contains(
+            "out of range of the beam G0: it lies deeper than",
+            Refusal(Basis with { Delivery = beams with { MachineData = weak } })
+        );
+        Assert.Contains(
+            "outside the field",
+            Refusal(Basis with { Delivery = beams with { IsocentreMm = new Vec3(300, 0, 0) } })
+        );
+        Assert.Contains(
+            "Set optimization.courses to at least 10000",
+            Refusal(Basis with { Goals = [Basis.Goals[0] with { Probability = 0.999 }] })
+        );
+        Assert.Contains(
+            "need an α/β for 'CTV'",
+            Refusal(Basis with { Goals = [Basis.Goals[0] with { DoseKind = DoseKind.Eqd2 }] })
+        );
+        Assert.Contains(
+            "this machine has 4.0 GB",
+            Assert
+                .Throws<InputException>(() => MemoryBudget.Check(200_000, 5397, 2, "protocol", "evaluation", 4e9))
+                .Message
+        );
     }
 
     private static ClinicalGoal Goal(string structure, string text) => GoalNotation.Parse(structure, text);

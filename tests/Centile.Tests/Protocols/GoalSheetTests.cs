@@ -5,7 +5,8 @@ namespace Centile.Tests.Protocols;
 
 public sealed class GoalSheetTests : IDisposable
 {
-    private const string Clean = "structure,goal,probability,priority\nRückenmark,D0.03cc <= 45.5 Gy,95 %,1\n\"CTV, boost\",D95% >= 57 Gy,,2\n";
+    private const string Clean =
+        "structure,goal,probability,priority\nRückenmark,D0.03cc <= 45.5 Gy,95 %,1\n\"CTV, boost\",D95% >= 57 Gy,,2\n";
 
     private readonly Workspace files = new();
 
@@ -13,15 +14,24 @@ public sealed class GoalSheetTests : IDisposable
     [InlineData(Clean, "utf-8")]
     [InlineData(Clean, "latin1")]
     [InlineData("\uFEFF" + Clean, "utf-16")]
-    [InlineData("sep=;\r\nStructure;Goal;Probability;Priority\r\nRückenmark;D0,03cc ≤ 45,5 Gy;95,00%;1,0\r\nCTV, boost;D95% ≥ 57 Gy;;2\r\n", "utf-8")]
-    [InlineData("Goals of 2025\t\t\n\n\tPRIORITY\tGOAL\tSTRUCTURE\tPROBABILITY\tRemarks\n\t1E+00\tD0.03cc<=4550cGy\tRückenmark\t95%\tserial\n\t\t\t\n\t2\tD95>=57Gy\t CTV, boost \n", "utf-8")]
+    [InlineData(
+        "sep=;\r\nStructure;Goal;Probability;Priority\r\nRückenmark;D0,03cc ≤ 45,5 Gy;95,00%;1,0\r\nCTV, "
+            + "boost;D95% ≥ 57 Gy;;2\r\n",
+        "utf-8"
+    )]
+    [InlineData(
+        "Goals of "
+            + "2025\t\t\n\n\tPRIORITY\tGOAL\tSTRUCTURE\tPROBABILITY\tRemarks\n\t1E+00\tD0.03cc<=4550cGy\tRückenmark\t95%\tserial\n\t\t\t\n\t2\tD95>=57Gy\t CTV, boost \n",
+        "utf-8"
+    )]
     public void EverySavedFormGivesTheSameGoals(string sheet, string encoding)
     {
         LoadedProtocol loaded = Load(Encoding.GetEncoding(encoding).GetBytes(sheet));
 
         Assert.Equal(
             [("Rückenmark", "D0.03cc <= 45.5 Gy", 0.95, 1), ("CTV, boost", "D95% >= 57 Gy", 0.9, 2)],
-            loaded.Protocol.Goals.Select(goal => (goal.Structure, goal.Text, goal.Probability!.Value, goal.Priority)));
+            loaded.Protocol.Goals.Select(goal => (goal.Structure, goal.Text, goal.Probability!.Value, goal.Priority))
+        );
         Assert.Equal(encoding == "latin1", loaded.Warnings.Any(warning => warning.Contains("Windows-1252")));
     }
 
@@ -39,9 +49,15 @@ public sealed class GoalSheetTests : IDisposable
     public void AMutatedSheetIsReadOrRefused()
     {
         Exception?[] failures =
-            [.. Seeded.Samples(Seeded.Mutated(Clean), 300).Select(sheet => Record.Exception(() => Load(Encoding.UTF8.GetBytes(sheet))))];
+        [
+            .. Seeded
+                .Samples(Seeded.Mutated(Clean), 300)
+                .Select(sheet => Record.Exception(() => Load(Encoding.UTF8.GetBytes(sheet)))),
+        ];
 
-        Assert.All(failures.OfType<Exception>(), failure => Assert.Contains("goals.csv", Assert.IsType<InputException>(failure).Message));
+        Assert.All(failures.OfType<Exception>(), failure =>
+            Assert.Contains("goals.csv", Assert.IsType<InputException>(failure).Message)
+        );
         Assert.Contains(null, failures);
     }
 
@@ -50,6 +66,8 @@ public sealed class GoalSheetTests : IDisposable
     private LoadedProtocol Load(byte[] sheet)
     {
         files.Write("goals.csv", sheet);
-        return ProtocolFile.Read(files.Write("p.yaml", "prescription: { target: CTV, dose: 60 Gy, fractions: 30 }\ngoals: goals.csv"));
+        return ProtocolFile.Read(
+            files.Write("p.yaml", "prescription: { target: CTV, dose: 60 Gy, fractions: 30 }\ngoals: goals.csv")
+        );
     }
 }

@@ -12,17 +12,23 @@ public class ProtocolFileTests
 {
     public static TheoryData<string> SavedForms => [.. Savers.Keys];
 
-    private static Dictionary<string, Func<string, byte[]>> Savers => new()
-    {
-        ["UTF-8 with a mark"] = text => Encoding.UTF8.GetBytes('\uFEFF' + text),
-        ["UTF-16"] = text => Encoding.Unicode.GetBytes('\uFEFF' + text),
-        ["UTF-16 big endian without a mark"] = Encoding.BigEndianUnicode.GetBytes,
-        ["Windows-1252"] = Encoding.Latin1.GetBytes,
-        ["CRLF"] = text => Encoding.UTF8.GetBytes(text.ReplaceLineEndings("\r\n")),
-        ["decimal commas"] = text => Encoding.UTF8.GetBytes(text.Replace("54.5", "54,5").Replace("57.5", "57,5").Replace("1.53", "1,53")),
-        ["no-break spaces"] = text => Encoding.UTF8.GetBytes(text.Replace(" Gy", "\u00a0Gy").Replace(" %", "\u202f%")),
-        ["letter case"] = text => Encoding.UTF8.GetBytes(text.Replace("goals:", "Goals:").Replace("range-sd", "Range_SD").Replace("pbs", "PBS")),
-    };
+    private static Dictionary<string, Func<string, byte[]>> Savers =>
+        new()
+        {
+            ["UTF-8 with a mark"] = text => Encoding.UTF8.GetBytes('\uFEFF' + text),
+            ["UTF-16"] = text => Encoding.Unicode.GetBytes('\uFEFF' + text),
+            ["UTF-16 big endian without a mark"] = Encoding.BigEndianUnicode.GetBytes,
+            ["Windows-1252"] = Encoding.Latin1.GetBytes,
+            ["CRLF"] = text => Encoding.UTF8.GetBytes(text.ReplaceLineEndings("\r\n")),
+            ["decimal commas"] = text =>
+                Encoding.UTF8.GetBytes(text.Replace("54.5", "54,5").Replace("57.5", "57,5").Replace("1.53", "1,53")),
+            ["no-break spaces"] = text =>
+                Encoding.UTF8.GetBytes(text.Replace(" Gy", "\u00a0Gy").Replace(" %", "\u202f%")),
+            ["letter case"] = text =>
+                Encoding.UTF8.GetBytes(
+                    text.Replace("goals:", "Goals:").Replace("range-sd", "Range_SD").Replace("pbs", "PBS")
+                ),
+        };
 
     [Theory]
     [InlineData(false)]
@@ -32,19 +38,46 @@ public class ProtocolFileTests
         Protocol protocol = Parse(isRewritten ? ProtocolFile.Format(Parse(Samples.Full)) : Samples.Full);
 
         Assert.Equal(("Tête: two levels", 3), (protocol.Name, protocol.GridMm));
-        Assert.Equal([("CTV", 60), ("Nodes", 54.5)], protocol.Prescriptions.Select(level => (level.Target, level.DoseGy)));
+        Assert.Equal(
+            [("CTV", 60), ("Nodes", 54.5)],
+            protocol.Prescriptions.Select(level => (level.Target, level.DoseGy))
+        );
         Assert.True(protocol.Structures[0] is { From: ["Brainstem", "BRSTEM"], IsOptional: true });
-        Assert.True(protocol.Structures[1] is { MarginMm: -2, Plus: ["Cord"], Minus: ["CTV", "Nodes"], Within: ["Body"], IsOptional: false });
+        Assert.True(
+            protocol.Structures[1]
+                is { MarginMm: -2, Plus: ["Cord"], Minus: ["CTV", "Nodes"], Within: ["Body"], IsOptional: false }
+        );
         Assert.Equal(new ErrorModel(new(1, 1.5, 2), Vec3.All(2), 0.0153), protocol.Uncertainty);
         PbsSettings pbs = Assert.IsType<PbsSettings>(protocol.Delivery);
         Assert.Equal((new Vec3(1, -2, 30), 4, 5), (pbs.IsocentreMm, pbs.SpotSpacingMm, pbs.LayerSpacingMm));
         Assert.Equal([new(270, 10, RangeShifterUse.Never)], pbs.Beams);
         Assert.Equal([(0.95, 2), (null, 1)], protocol.Goals.Select(goal => (goal.Probability, goal.Priority)));
-        Assert.True(protocol.Functions[0] is { Type: FunctionType.MinDvh, DoseGy: 57, Volume: (95, Unit.Percent), Weight: 100, IsDominant: true });
+        Assert.True(
+            protocol.Functions[0]
+                is { Type: FunctionType.MinDvh, DoseGy: 57, Volume: (95, Unit.Percent), Weight: 100, IsDominant: true }
+        );
         Assert.True(protocol.Functions[1] is { EudExponent: 8, IsConstraint: true, Percentile: 0.8 });
         Assert.True(protocol.Functions[2] is { FallOff: (60, 15, 15), IsNominal: true });
-        Assert.True(protocol.Optimization is { Method: PlanningMethod.WorstCase, Percentile: 0.85, Power: 4, Coupling: Coupling.Dominant, Iterations: 50 });
-        Assert.True(protocol.Optimization.Sampling is { Courses: 200, Seed: 7, ScenarioDoses: { Interpolation: Interpolation.Trilinear, Radius: 2.5, Divisions: 3, RangePoints: 3 } });
+        Assert.True(
+            protocol.Optimization
+                is
+            {
+                Method: PlanningMethod.WorstCase,
+                Percentile: 0.85,
+                Power: 4,
+                Coupling: Coupling.Dominant,
+                Iterations: 50
+            }
+        );
+        Assert.True(
+            protocol.Optimization.Sampling
+                is
+            {
+                Courses: 200,
+                Seed: 7,
+                ScenarioDoses: { Interpolation: Interpolation.Trilinear, Radius: 2.5, Divisions: 3, RangePoints: 3 }
+            }
+        );
         Assert.Equal((300, 8), (protocol.Evaluation.Courses, protocol.Evaluation.Seed));
     }
 
@@ -64,8 +97,10 @@ public class ProtocolFileTests
     {
         using var files = new Workspace();
 
-        Assert.Equal(Samples.Meaning(files.Write("clean.yaml", Samples.Full)), Samples.Meaning(
-            files.Write("saved.yaml", Savers[form](Samples.Full))));
+        Assert.Equal(
+            Samples.Meaning(files.Write("clean.yaml", Samples.Full)),
+            Samples.Meaning(files.Write("saved.yaml", Savers[form](Samples.Full)))
+        );
     }
 
     [Theory]
@@ -76,17 +111,26 @@ public class ProtocolFileTests
     [InlineData("007")]
     public void AnyNameSurvivesWriting(string name)
     {
-        Protocol protocol = Parse(Samples.Least) with { Structures = [new(name, [name])], Goals = [GoalNotation.Parse(name, "V95%[cc]")] };
+        Protocol protocol = Parse(Samples.Least) with
+        {
+            Structures = [new(name, [name])],
+            Goals = [GoalNotation.Parse(name, "V95%[cc]")],
+        };
 
         Protocol read = Parse(ProtocolFile.Format(protocol));
 
-        Assert.Equal((name, name, name, "V95%[cc]"),
-            (read.Structures[0].Name, read.Structures[0].From[0], read.Goals[0].Structure, read.Goals[0].Text));
+        Assert.Equal(
+            (name, name, name, "V95%[cc]"),
+            (read.Structures[0].Name, read.Structures[0].From[0], read.Goals[0].Structure, read.Goals[0].Text)
+        );
     }
 
     [Theory]
     [InlineData("uncertainty: { random-sd: 2 }", "line 4: random-sd: 2 has no unit")]
-    [InlineData("uncertainty: { randon-sd: 2 mm }", "line 4: unknown key 'randon-sd' in uncertainty. Did you mean 'random-sd'?")]
+    [InlineData(
+        "uncertainty: { randon-sd: 2 mm }",
+        "line 4: unknown key 'randon-sd' in uncertainty. Did you mean 'random-sd'?"
+    )]
     [InlineData("uncertainty: { range-sd: 0.035 }", "has no unit of %")]
     [InlineData("uncertainty: { random-sd: [1,5 mm, 2 mm, 2 mm] }", "with decimal points")]
     [InlineData("  - { structure: CTV, goal: Dmean, probability: 120 % }", "out of range")]
@@ -99,12 +143,15 @@ public class ProtocolFileTests
     [InlineData("name: [[[[[[[[[[[[[[[[[[a]]]]]]]]]]]]]]]]]]", "deeper than the limit")]
     [InlineData("structures: { Cord: { margin: 1 mm }, cord_: { margin: 2 mm } }", "defined twice")]
     [InlineData("functions: [{ structure: CTV, type: min-dose, dose: 57 Gy, dominant: true }]", "coupling: dominant")]
-    public void AMistakeIsNamedWithItsRemedy(string added, string message) => Assert.Contains(message, Refusal(Samples.Least + added));
+    public void AMistakeIsNamedWithItsRemedy(string added, string message) =>
+        Assert.Contains(message, Refusal(Samples.Least + added));
 
     [Fact]
     public void AllMistakesShowAtOnceInTheOrderOfTheirLines()
     {
-        string message = Refusal(Samples.Least.Replace("60 Gy", "60").Replace("57 Gy", "57") + "grid: 2\nevaluaton: { seed: 1 }");
+        string message = Refusal(
+            Samples.Least.Replace("60 Gy", "60").Replace("57 Gy", "57") + "grid: 2\nevaluaton: { seed: 1 }"
+        );
 
         Assert.StartsWith("p.yaml has 4 mistakes", message);
         Assert.Matches("(?s)line 1: dose.*line 3: goal.*line 4: grid.*line 5: unknown key", message);
@@ -114,7 +161,10 @@ public class ProtocolFileTests
     public void AliasesCannotInflateAFile()
     {
         string levels = string.Concat(
-            Enumerable.Range(1, 14).Select(level => $"a{level}: &a{level} [{string.Join(", ", Enumerable.Repeat($"*a{level - 1}", 9))}]\n"));
+            Enumerable
+                .Range(1, 14)
+                .Select(level => $"a{level}: &a{level} [{string.Join(", ", Enumerable.Repeat($"*a{level - 1}", 9))}]\n")
+        );
 
         Assert.Contains("unknown key 'a14'", Refusal($"{Samples.Least}a0: &a0 x\n{levels}"));
     }
@@ -135,7 +185,9 @@ public class ProtocolFileTests
     [Fact]
     public void ATruncatedOrMutatedProtocolIsRefusedOrSurvivesWriting()
     {
-        IEnumerable<string> truncated = Enumerable.Range(0, Samples.Full.Length / 7).Select(step => Samples.Full[..(7 * step)]);
+        IEnumerable<string> truncated = Enumerable
+            .Range(0, Samples.Full.Length / 7)
+            .Select(step => Samples.Full[..(7 * step)]);
         int refused = 0;
         foreach (string text in truncated.Concat(Seeded.Samples(Seeded.Mutated(Samples.Full), 800)))
         {

@@ -19,7 +19,10 @@ public class SchemaTests
 
     public static bool IsValid(string yaml)
     {
-        object? tree = new DeserializerBuilder().WithAttemptingUnquotedStringTypeDeserialization().Build().Deserialize(yaml);
+        object? tree = new DeserializerBuilder()
+            .WithAttemptingUnquotedStringTypeDeserialization()
+            .Build()
+            .Deserialize(yaml);
         return Schema.Evaluate(JsonSerializer.SerializeToElement(tree)).IsValid;
     }
 
@@ -27,21 +30,25 @@ public class SchemaTests
     public void EveryKeyThatARunWritesIsKnown()
     {
         Assert.True(IsValid(Samples.Full));
-        Assert.All([ProtocolFile.Parse("p.yaml", Samples.Full), BrainPhantom.Protocol, PelvisPhantom.Protocol], protocol => Assert.True(
-            IsValid(ProtocolFile.Format(protocol))));
+        Assert.All(
+            [ProtocolFile.Parse("p.yaml", Samples.Full), BrainPhantom.Protocol, PelvisPhantom.Protocol],
+            protocol => Assert.True(IsValid(ProtocolFile.Format(protocol)))
+        );
     }
 
     [Theory]
     [InlineData("protocols/brain-pbs.yaml")]
     [InlineData("protocols/prostate-vmat.yaml")]
-    public void ThePapersProtocolsAreValid(string path) => Assert.True(IsValid(File.ReadAllText(SharedData.PathOf(path))));
+    public void ThePapersProtocolsAreValid(string path) =>
+        Assert.True(IsValid(File.ReadAllText(SharedData.PathOf(path))));
 
     [Theory]
     [InlineData("random-sd: 2 mm", "random-sd: 2")]
     [InlineData("range-sd", "range-error")]
     [InlineData("worst-case", "minimax")]
     [InlineData("goal: D95% >= 57.5 Gy, ", "")]
-    public void AMistakeIsInvalid(string right, string wrong) => Assert.False(IsValid(Samples.Full.Replace(right, wrong)));
+    public void AMistakeIsInvalid(string right, string wrong) =>
+        Assert.False(IsValid(Samples.Full.Replace(right, wrong)));
 
     [Fact]
     public void EveryChoiceIsOffered()
@@ -49,8 +56,14 @@ public class SchemaTests
         string offered = JsonNode.Parse(Resources.Text(InitCommand.SchemaName))!.ToJsonString();
         string[] choices =
         [
-            .. Words<PlanningMethod>(), .. Words<Formulation>(), .. Words<Coupling>(), .. Words<RiskKind>(), .. Words<Interpolation>(),
-            .. Words<FunctionType>(), .. Words<DoseKind>(), .. Words<RangeShifterUse>(),
+            .. Words<PlanningMethod>(),
+            .. Words<Formulation>(),
+            .. Words<Coupling>(),
+            .. Words<RiskKind>(),
+            .. Words<Interpolation>(),
+            .. Words<FunctionType>(),
+            .. Words<DoseKind>(),
+            .. Words<RangeShifterUse>(),
         ];
 
         Assert.All(choices, choice => Assert.Contains($"\"{choice}\"", offered));

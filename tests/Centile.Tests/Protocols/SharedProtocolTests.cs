@@ -14,7 +14,10 @@ public class SharedProtocolTests
 
         Assert.Equal((60, 30), (protocol.HighestDoseGy, protocol.Fractions));
         Assert.Equal(new ErrorModel(Vec3.All(0.7), Vec3.All(2), 0.0153), protocol.Uncertainty);
-        Assert.Equal([0, 45, 315], Assert.IsType<PbsSettings>(protocol.Delivery).Beams.Select(beam => beam.GantryDegrees));
+        Assert.Equal(
+            [0, 45, 315],
+            Assert.IsType<PbsSettings>(protocol.Delivery).Beams.Select(beam => beam.GantryDegrees)
+        );
         Assert.Equal(-2, protocol.Structures[2].MarginMm);
         Assert.Equal(["Brainstem core"], protocol.Structures[3].Minus);
         Assert.Equal(11, protocol.Goals.Count);

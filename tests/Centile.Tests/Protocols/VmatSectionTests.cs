@@ -12,7 +12,9 @@ public class VmatSectionTests
     [Fact]
     public void ThePapersProstateProtocolLoads()
     {
-        VmatSettings vmat = Assert.IsType<VmatSettings>(ProtocolFile.Load(SharedData.PathOf("protocols/prostate-vmat.yaml")).Delivery);
+        VmatSettings vmat = Assert.IsType<VmatSettings>(
+            ProtocolFile.Load(SharedData.PathOf("protocols/prostate-vmat.yaml")).Delivery
+        );
 
         Assert.Equal([new(181, 179, GantryRotation.Clockwise, 30)], vmat.Arcs);
         Assert.Equal(358, vmat.Arcs[0].SpanDegrees);
@@ -24,10 +26,13 @@ public class VmatSectionTests
     public void EveryKeyIsReadAndSurvivesWriting(bool isRewritten)
     {
         Protocol protocol = Parse(
-            "energy: 6 MV, flattening-filter: no, gantry-spacing: 2°, max-time: 1.5 min, arcs: [{ start: 40, stop: -100, direction: CCW, collimator: 350, couch: 10 }]");
+            "energy: 6 MV, flattening-filter: no, gantry-spacing: 2°, max-time: 1.5 min, arcs: [{ start: 40, "
+                + "stop: -100, direction: CCW, collimator: 350, couch: 10 }]"
+        );
 
         VmatSettings vmat = Assert.IsType<VmatSettings>(
-            (isRewritten ? ProtocolFile.Parse("p.yaml", ProtocolFile.Format(protocol)) : protocol).Delivery);
+            (isRewritten ? ProtocolFile.Parse("p.yaml", ProtocolFile.Format(protocol)) : protocol).Delivery
+        );
 
         Assert.True(vmat is { EnergyMv: 6, HasFlatteningFilter: false, GantrySpacingDegrees: 2, LongestSeconds: 90 });
         Assert.Equal([new(40, 260, GantryRotation.CounterClockwise, 350, 10)], vmat.Arcs);
@@ -51,7 +56,8 @@ public class VmatSectionTests
     [InlineData(FullArc + ", max-time: 90", "needs the unit s")]
     [InlineData(FullArc + ", gantry-spacing: 6", "from 1 to 4")]
     [InlineData(FullArc + ", spot-spacing: 4 mm", "unknown key 'spot-spacing'")]
-    public void MistakesAreNamed(string keys, string expected) => Assert.Contains(expected, Assert.Throws<InputException>(() => Parse(keys)).Message);
+    public void MistakesAreNamed(string keys, string expected) =>
+        Assert.Contains(expected, Assert.Throws<InputException>(() => Parse(keys)).Message);
 
     private static Protocol Parse(string keys, string more = "") =>
         ProtocolFile.Parse("p.yaml", $"{Samples.Least}delivery: {{ technique: vmat, {keys} }}\n{more}");

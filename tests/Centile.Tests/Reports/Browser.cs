@@ -16,7 +16,12 @@ public sealed class Browser : IAsyncLifetime
     public async ValueTask InitializeAsync()
     {
         string[] folders = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator);
-        if (Programs.SelectMany(_ => folders, (program, folder) => Path.Join(folder, program)).FirstOrDefault(File.Exists) is not { } path)
+        if (
+            Programs
+                .SelectMany(_ => folders, (program, folder) => Path.Join(folder, program))
+                .FirstOrDefault(File.Exists)
+            is not { } path
+        )
             return;
         playwright = await Playwright.CreateAsync();
         browser = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = path });
@@ -24,7 +29,10 @@ public sealed class Browser : IAsyncLifetime
 
     public async Task<IPage> OpenReport(string folder)
     {
-        Assert.SkipWhen(browser is null && Environment.GetEnvironmentVariable("CI") is null, "Chromium is not installed.");
+        Assert.SkipWhen(
+            browser is null && Environment.GetEnvironmentVariable("CI") is null,
+            "Chromium is not installed."
+        );
         Assert.NotNull(browser);
         Complaints.Clear();
         string address = new Uri(Path.Join(folder, "report.html")).AbsoluteUri;

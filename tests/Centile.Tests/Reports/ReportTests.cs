@@ -23,8 +23,12 @@ public sealed partial class ReportTests(SampleRuns runs, Browser browser) : ICla
             Assert.Equal([(string)goal!["structure"]!, (string)goal["goal"]!], cells.Take(2));
             Assert.Equal((double)goal["nominal"]!, Numbers(cells[3])[0], 0.0051);
             Assert.Equal((double)goal["percentileValue"]!, Numbers(cells[4])[0], 0.0051);
-            JsonNode?[] shares = goal["passInterval"] is JsonArray interval ? [goal["passProbability"], .. interval] : [];
-            Assert.Equal(shares.Select(share => 100 * (double)share!), Numbers($"{cells[6]} {cells[7]}"), (a, b) => Math.Abs(a - b) <= 0.1);
+            JsonNode?[] shares = goal["passInterval"] is JsonArray interval
+                ? [goal["passProbability"], .. interval]
+                : [];
+            Assert.Equal(shares.Select(share => 100 * (double)share!), Numbers($"{cells[6]} {cells[7]}"), (a, b) =>
+                Math.Abs(a - b) <= 0.1
+            );
             Assert.Equal(((string)goal["status"]!).Replace("reported", ""), cells[8]);
         }
 
@@ -45,7 +49,12 @@ public sealed partial class ReportTests(SampleRuns runs, Browser browser) : ICla
         Assert.Equal("right, below", await SideOfDose(transversal));
         Assert.Equal("right, above", await SideOfDose(page.Locator("#slices canvas").Nth(1)));
         Assert.Equal("right, above", await SideOfDose(page.Locator("#slices canvas").Nth(2)));
-        Assert.Equal(255, await transversal.EvaluateAsync<int>("canvas => canvas.getContext('2d').getImageData(110, 280, 1, 1).data[0]"));
+        Assert.Equal(
+            255,
+            await transversal.EvaluateAsync<int>(
+                "canvas => canvas.getContext('2d').getImageData(110, 280, 1, 1).data[0]"
+            )
+        );
         Assert.Equal(60, Numbers(await page.Locator("#slices output").InnerTextAsync())[0]);
 
         string before = await Picture(transversal);
@@ -119,18 +128,22 @@ public sealed partial class ReportTests(SampleRuns runs, Browser browser) : ICla
     private static double[] Numbers(string text) =>
         [.. Number().Matches(text).Select(match => double.Parse(match.Value, CultureInfo.InvariantCulture))];
 
-    private static Task<string> Picture(ILocator canvas) => canvas.EvaluateAsync<string>("canvas => canvas.toDataURL()");
+    private static Task<string> Picture(ILocator canvas) =>
+        canvas.EvaluateAsync<string>("canvas => canvas.toDataURL()");
 
     /// <summary>Where the yellow of the highest dose lies from the canvas's centre.</summary>
-    private static Task<string> SideOfDose(ILocator canvas) => canvas.EvaluateAsync<string>("""
-        canvas => {
-          const { data, width } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height), sum = [0, 0];
-          for (let i = 0; i < data.length / 4; i++) {
-            if (data[4 * i + 1] - data[4 * i + 2] > 100) [sum[0], sum[1]] = [sum[0] + i % width - width / 2, sum[1] + i / width - width / 2];
-          }
-          return `${sum[0] > 0 ? 'right' : 'left'}, ${sum[1] > 0 ? 'below' : 'above'}`;
-        }
-        """);
+    private static Task<string> SideOfDose(ILocator canvas) =>
+        canvas.EvaluateAsync<string>(
+            """
+            canvas => {
+              const { data, width } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height), sum = [0, 0];
+              for (let i = 0; i < data.length / 4; i++) {
+                if (data[4 * i + 1] - data[4 * i + 2] > 100) [sum[0], sum[1]] = [sum[0] + i % width - width / 2, sum[1] + i / width - width / 2];
+              }
+              return `${sum[0] > 0 ? 'right' : 'left'}, ${sum[1] > 0 ? 'below' : 'above'}`;
+            }
+            """
+        );
 
     [GeneratedRegex(@"(?<![P\d.])-?\d+(\.\d+)?")]
     private static partial Regex Number();

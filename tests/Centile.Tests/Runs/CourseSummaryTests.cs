@@ -16,16 +16,28 @@ public class CourseSummaryTests
         Histogram histogram = Histogram.Of(values, new(isAtLeast ? Bound.AtLeast : Bound.AtMost, 57))!;
 
         Assert.Equal(101, histogram.Counts.Sum());
-        Assert.Equal(passing, histogram.Counts.Where((_, bin) => histogram.Start + (bin + 0.5) * histogram.BinWidth > 57 == isAtLeast).Sum());
+        Assert.Equal(
+            passing,
+            histogram
+                .Counts.Where((_, bin) => histogram.Start + (bin + 0.5) * histogram.BinWidth > 57 == isAtLeast)
+                .Sum()
+        );
     }
 
     [Fact]
     public void ThePassRateFallsOnlyAlongTheErrorThatBreaksTheGoal()
     {
         // Every pair of x and range, so that range is independent of x. The goal fails for the top quarter of x.
-        SystematicError[] courses = [.. Enumerable.Range(0, 10_000).Select(i => new SystematicError(new(i % 100, 0, 0), i / 100 / 1e4))];
+        SystematicError[] courses =
+        [
+            .. Enumerable.Range(0, 10_000).Select(i => new SystematicError(new(i % 100, 0, 0), i / 100 / 1e4)),
+        ];
 
-        IReadOnlyList<PassByError> curves = PassByError.Of(courses, [.. courses.Select(course => course.ShiftMm.X)], new(Bound.AtMost, 74));
+        IReadOnlyList<PassByError> curves = PassByError.Of(
+            courses,
+            [.. courses.Select(course => course.ShiftMm.X)],
+            new(Bound.AtMost, 74)
+        );
 
         Assert.Equal(["x", "range"], curves.Select(curve => curve.Error));
         Assert.Equal([1, 1, 1, 1, 1, 1, 0, 0, 0], curves[0].PassRate);

@@ -17,7 +17,10 @@ public sealed class OutputFolderTests : IDisposable
             folder.Commit();
         }
 
-        Assert.Equal(["a", "a/run", "a/run/dicom", "a/run/dicom/plan.dcm", "a/run/goals.csv", "a/run/result.json"], files.Entries);
+        Assert.Equal(
+            ["a", "a/run", "a/run/dicom", "a/run/dicom/plan.dcm", "a/run/goals.csv", "a/run/result.json"],
+            files.Entries
+        );
     }
 
     [Fact]
@@ -49,19 +52,27 @@ public sealed class OutputFolderTests : IDisposable
     {
         files.Write("a/run/goals.csv", "mine");
 
-        Assert.Contains("would replace goals.csv", Assert.Throws<InputException>(() => Staged("new", Names, force: true)).Message);
+        Assert.Contains(
+            "would replace goals.csv",
+            Assert.Throws<InputException>(() => Staged("new", Names, force: true)).Message
+        );
     }
 
     [Fact]
     public void ARunThatDiedWhileMovingInIsMadeAgainWithoutForce()
     {
-        foreach (string name in (string[])["goals.csv", ".centile-moving", ".centile-lock", ".centile-partial/result.json"])
+        foreach (
+            string name in (string[])["goals.csv", ".centile-moving", ".centile-lock", ".centile-partial/result.json"]
+        )
             files.Write($"a/run/{name}", "old");
 
         using (OutputFolder folder = Staged("new", Names))
             folder.Commit();
 
-        Assert.Equal(["new", "new", "new"], files.Entries.Select(entry => files[entry]).Where(File.Exists).Select(File.ReadAllText));
+        Assert.Equal(
+            ["new", "new", "new"],
+            files.Entries.Select(entry => files[entry]).Where(File.Exists).Select(File.ReadAllText)
+        );
     }
 
     [Fact]
@@ -79,11 +90,13 @@ public sealed class OutputFolderTests : IDisposable
     {
         OutputFile file = OutputFile.Claim(files.Write("dose.dcm", "old"), force: true);
 
-        Assert.Throws<IOException>(() => file.Write(path =>
-        {
-            File.WriteAllText(path, "ha");
-            throw new IOException("The disk is full.");
-        }));
+        Assert.Throws<IOException>(() =>
+            file.Write(path =>
+            {
+                File.WriteAllText(path, "ha");
+                throw new IOException("The disk is full.");
+            })
+        );
         Assert.Equal("old", File.ReadAllText(files[Assert.Single(files.Entries)]));
     }
 

@@ -17,12 +17,29 @@ public class RunFolderTests(SampleRuns runs)
         JsonNode result = JsonNode.Parse(File.ReadAllText(Path.Join(runs.Wide, "result.json")))!;
         JsonNode goal = result["goals"]![0]!;
 
-        Assert.Equal((1, "imported", 200), ((int)result["version"]!, (string)result["method"]!, (int)result["courses"]!));
         Assert.Equal(
-            ["structure", "goal", "unit", "priority", "requestedProbability", "nominal",
-                "percentileValue", "passProbability", "passInterval", "status"],
-            goal.AsObject().Select(field => field.Key).Take(10));
-        Assert.Equal(["met", "missed", "reported"], result["goals"]!.AsArray().Select(each => (string)each!["status"]!));
+            (1, "imported", 200),
+            ((int)result["version"]!, (string)result["method"]!, (int)result["courses"]!)
+        );
+        Assert.Equal(
+            [
+                "structure",
+                "goal",
+                "unit",
+                "priority",
+                "requestedProbability",
+                "nominal",
+                "percentileValue",
+                "passProbability",
+                "passInterval",
+                "status",
+            ],
+            goal.AsObject().Select(field => field.Key).Take(10)
+        );
+        Assert.Equal(
+            ["met", "missed", "reported"],
+            result["goals"]!.AsArray().Select(each => (string)each!["status"]!)
+        );
         Assert.Contains("\"goal\": \"D98% >= 57 Gy\"", File.ReadAllText(Path.Join(runs.Wide, "result.json")));
         Assert.True((double)result["timings"]!["totalSeconds"]! >= 0);
     }
@@ -30,7 +47,8 @@ public class RunFolderTests(SampleRuns runs)
     [Fact]
     public void TheCoursesGiveTheGoalTableAgain()
     {
-        string[][] goals = Rows("goals.csv"), courses = Rows("courses.csv");
+        string[][] goals = Rows("goals.csv"),
+            courses = Rows("courses.csv");
         double[] coverageGy = [.. courses.Skip(1).Select(row => Number(row[5])).Order()];
 
         Assert.Equal(("CTV: D98% >= 57 Gy", 200), (courses[0][5], coverageGy.Length));
@@ -67,14 +85,21 @@ public class RunFolderTests(SampleRuns runs)
     {
         using var files = new Workspace();
 
-        Assert.Contains("Update Centile", Assert.Throws<InputException>(() => RunResult.Read(files.Write("result.json", """{ "version": 2 }"""))).Message);
+        Assert.Contains(
+            "Update Centile",
+            Assert
+                .Throws<InputException>(() => RunResult.Read(files.Write("result.json", """{ "version": 2 }""")))
+                .Message
+        );
     }
 
     private static double Number(string cell) => double.Parse(cell, CultureInfo.InvariantCulture);
 
     private string[][] Rows(string file)
     {
-        using SepReader reader = new SepReaderOptions(new Sep(',')) { HasHeader = false, Unescape = true }.FromFile(Path.Join(runs.Narrow, file));
+        using SepReader reader = new SepReaderOptions(new Sep(',')) { HasHeader = false, Unescape = true }.FromFile(
+            Path.Join(runs.Narrow, file)
+        );
         return [.. reader.Enumerate(row => row[..].ToStringsArray())];
     }
 }

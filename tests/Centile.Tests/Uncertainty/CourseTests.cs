@@ -15,15 +15,31 @@ public sealed class CourseTests
     [InlineData(false)]
     public void SampledErrorsHaveTheAskedSdsAndAreIndependent(bool isForEvaluation)
     {
-        CourseSampler sampler = new(Errors, 4, 5, isForEvaluation ? CoursePurpose.Evaluation : CoursePurpose.Optimization);
+        CourseSampler sampler = new(
+            Errors,
+            4,
+            5,
+            isForEvaluation ? CoursePurpose.Evaluation : CoursePurpose.Optimization
+        );
         SimulatedCourse[] courses = [.. Enumerable.Range(0, 20_000).Select(sampler.Course)];
-        List<(double Sd, double[] Values)> errors = [(Errors.RangeSd, [.. courses.Select(course => course.RangeError)])];
+        List<(double Sd, double[] Values)> errors =
+        [
+            (Errors.RangeSd, [.. courses.Select(course => course.RangeError)]),
+        ];
         for (int axis = 0; axis < 3; axis++)
         {
             errors.Add((Errors.SystematicSdMm[axis], [.. courses.Select(course => course.SystematicShiftMm[axis])]));
             foreach (int fraction in (int[])[0, 3])
-                errors.Add((Errors.RandomSdMm[axis],
-                    [.. courses.Select(course => (course.FractionShiftsMm[fraction] - course.SystematicShiftMm)[axis])]));
+                errors.Add(
+                    (
+                        Errors.RandomSdMm[axis],
+                        [
+                            .. courses.Select(course =>
+                                (course.FractionShiftsMm[fraction] - course.SystematicShiftMm)[axis]
+                            ),
+                        ]
+                    )
+                );
         }
 
         foreach ((int i, (double sd, double[] values)) in errors.Index())
@@ -37,8 +53,12 @@ public sealed class CourseTests
 
     [Fact]
     public void OneSeedGivesOtherCoursesForEachPurpose() =>
-        Assert.Equal(3, Enum.GetValues<CoursePurpose>()
-            .DistinctBy(purpose => new CourseSampler(Errors, 5, 1, purpose).Course(0).SystematicShiftMm).Count());
+        Assert.Equal(
+            3,
+            Enum.GetValues<CoursePurpose>()
+                .DistinctBy(purpose => new CourseSampler(Errors, 5, 1, purpose).Course(0).SystematicShiftMm)
+                .Count()
+        );
 
     [Theory]
     [InlineData(2, 5, 33)]
@@ -46,7 +66,10 @@ public sealed class CourseTests
     [InlineData(4, 1, 257)]
     public void GridsHaveThePapersSizes(int divisions, int rangePoints, int shifts)
     {
-        ScenarioGrid grid = new ScenarioInterpolation(Errors, new(Interpolation.Nearest, 3, divisions, rangePoints)).Grid;
+        ScenarioGrid grid = new ScenarioInterpolation(
+            Errors,
+            new(Interpolation.Nearest, 3, divisions, rangePoints)
+        ).Grid;
 
         Assert.Equal(shifts * rangePoints, grid.Count);
         Assert.Equal(3 * Math.Sqrt(10), grid.ShiftsMm.Max(shift => shift.X), 1e-9);
@@ -58,7 +81,10 @@ public sealed class CourseTests
     {
         ScenarioGrid grid = CourseWeights.WorstCase(new(Vec3.All(0.7), Vec3.All(2), 0.0153)).Grid;
 
-        Assert.Equal([0, 3.35, 3.35, 3.35, 3.35, 3.35, 3.35], grid.ShiftsMm.Select(shift => Math.Round(shift.Length, 2)));
+        Assert.Equal(
+            [0, 3.35, 3.35, 3.35, 3.35, 3.35, 3.35],
+            grid.ShiftsMm.Select(shift => Math.Round(shift.Length, 2))
+        );
         Assert.Equal(7, grid.ShiftsMm.Distinct().Count());
         Assert.Equal([-0.03, 0, 0.03], grid.RangeErrors.Select(error => Math.Round(error, 3)));
     }
@@ -70,9 +96,18 @@ public sealed class CourseTests
     [InlineData(nameof(Interpolation.InverseDistance), 9 / 5.0 + 2.6 / 10)]
     public void ThePapersSchemesGiveHandWorkedDoses(string scheme, double expected)
     {
-        ScenarioInterpolation interpolation = new(new(new(2, 0, 0), Vec3.Zero, 0.01), new(Enum.Parse<Interpolation>(scheme), 3, 2, 3));
+        ScenarioInterpolation interpolation = new(
+            new(new(2, 0, 0), Vec3.Zero, 0.01),
+            new(Enum.Parse<Interpolation>(scheme), 3, 2, 3)
+        );
 
-        Assert.Equal(expected, Interpolated(interpolation, new(Vec3.Zero, 0.0065, [new(1, 0, 0)]), (shift, range) => shift.X * shift.X + 100 * range), 1e-5);
+        Assert.Equal(
+            expected,
+            Interpolated(interpolation, new(Vec3.Zero, 0.0065, [new(1, 0, 0)]), (shift, range) =>
+                shift.X * shift.X + 100 * range
+            ),
+            1e-5
+        );
     }
 
     [Fact]
@@ -82,14 +117,17 @@ public sealed class CourseTests
         foreach (Interpolation scheme in Enum.GetValues<Interpolation>())
         {
             ScenarioInterpolation interpolation = new(Errors, new(scheme, 3, 3, 5));
-            Assert.All(Enumerable.Range(0, 50), i => Assert.Equal(60, Interpolated(interpolation, wild.Course(i), (_, _) => 60), 1e-3));
+            Assert.All(Enumerable.Range(0, 50), i =>
+                Assert.Equal(60, Interpolated(interpolation, wild.Course(i), (_, _) => 60), 1e-3)
+            );
         }
     }
 
     [Fact]
     public void SmoothWeightsAreExactForADoseLinearInShiftAndCubicInRange()
     {
-        static double Dose(Vec3 shift, double range) => (50 + shift.Dot(new(1, -2, 3))) * (1 + range - 900 * Math.Pow(range, 3));
+        static double Dose(Vec3 shift, double range) =>
+            (50 + shift.Dot(new(1, -2, 3))) * (1 + range - 900 * Math.Pow(range, 3));
         SimulatedCourse course = new(Vec3.Zero, 0.031, [new(1.3, -2.2, 0.4), new(-4, 1, 3.3)]);
 
         double found = Interpolated(new(Errors, new(Interpolation.Smooth, 4, 2, 5)), course, Dose);
@@ -104,19 +142,38 @@ public sealed class CourseTests
         const double Tolerance = 2e-4;
         ErrorModel errors = new(Vec3.All(1), Vec3.All(2), 0.015);
         CourseWeights courses = CourseWeights.Sampled(
-            new(errors, 30, 1, CoursePurpose.Evaluation), 1500, new(errors, SamplingSettings.ForEvaluation.ScenarioDoses));
+            new(errors, 30, 1, CoursePurpose.Evaluation),
+            1500,
+            new(errors, SamplingSettings.ForEvaluation.ScenarioDoses)
+        );
 
         // A few points in a steep gradient of their own, which no even choice of pilot points would include.
-        double DoseGy(int point, Vec3 shift, double range) => point == 1001
-            ? 30 + 30 * Math.Tanh(shift.Z / 6)
-            : 60 / (1 + Math.Exp((double.Hypot(point % 64 * 0.5 + shift.X, point / 64 * 0.5 + shift.Y) - 20 * (1 + 4 * range)) / 3));
-        float[] gridGy = [.. from range in courses.Grid.RangeErrors from shift in courses.Grid.ShiftsMm from point in Enumerable.Range(0,
-            Points) select (float)DoseGy(point, shift, range)];
+        double DoseGy(int point, Vec3 shift, double range) =>
+            point == 1001
+                ? 30 + 30 * Math.Tanh(shift.Z / 6)
+                : 60
+                    / (
+                        1
+                        + Math.Exp(
+                            (
+                                double.Hypot(point % 64 * 0.5 + shift.X, point / 64 * 0.5 + shift.Y)
+                                - 20 * (1 + 4 * range)
+                            ) / 3
+                        )
+                    );
+        float[] gridGy =
+        [
+            .. from range in courses.Grid.RangeErrors
+            from shift in courses.Grid.ShiftsMm
+            from point in Enumerable.Range(0, Points)
+            select (float)DoseGy(point, shift, range),
+        ];
         GridDoseView view = new(gridGy, Points, courses.Columns, 0, Points, DoseScale.Physical);
         float[][] Doses(CourseBasis? used)
         {
             float[][] doses = new float[courses.Count][];
-            new CourseDoses().Load(view, used, Workers.AllCores)
+            new CourseDoses()
+                .Load(view, used, Workers.AllCores)
                 .Visit(courses.In(used), Workers.AllCores, (course, dosesGy, _) => doses[course] = dosesGy.ToArray());
             return doses[CourseWeights.PilotCourses..];
         }
@@ -125,16 +182,26 @@ public sealed class CourseTests
 
         Assert.InRange(basis?.Rank ?? 0, 6, 100);
         (float[][] full, float[][] reduced) = (Doses(null), Doses(basis));
-        double worstRmsGy = Enumerable.Range(0, Points).Max(point => full.Zip(reduced, (a, b) => (double)a[point] - b[point]).RootMeanSquare());
+        double worstRmsGy = Enumerable
+            .Range(0, Points)
+            .Max(point => full.Zip(reduced, (a, b) => (double)a[point] - b[point]).RootMeanSquare());
         Assert.InRange(worstRmsGy, 1e-5, 2.5 * Tolerance * 60);
     }
 
-    private static double Interpolated(ScenarioInterpolation interpolation, SimulatedCourse course, Func<Vec3, double, double> dose)
+    private static double Interpolated(
+        ScenarioInterpolation interpolation,
+        SimulatedCourse course,
+        Func<Vec3, double, double> dose
+    )
     {
         ScenarioGrid grid = interpolation.Grid;
         float[] weights = new float[grid.Count];
         interpolation.Weights(course, weights);
-        return grid.RangeErrors.Index()
-            .Sum(range => grid.ShiftsMm.Index().Sum(shift => weights[grid.Index(shift.Index, range.Index)] * dose(shift.Item, range.Item)));
+        return grid
+            .RangeErrors.Index()
+            .Sum(range =>
+                grid.ShiftsMm.Index()
+                    .Sum(shift => weights[grid.Index(shift.Index, range.Index)] * dose(shift.Item, range.Item))
+            );
     }
 }

@@ -10,7 +10,11 @@ internal static class CompressedPixels
     private const string Remedy = "Export the file uncompressed.";
 
     /// <summary>One array for each frame. A frame may be split over several fragments.</summary>
-    public static List<byte[]> JoinFragments(DataSet image, IReadOnlyList<ReadOnlyMemory<byte>> fragments, int frameCount)
+    public static List<byte[]> JoinFragments(
+        DataSet image,
+        IReadOnlyList<ReadOnlyMemory<byte>> fragments,
+        int frameCount
+    )
     {
         List<List<byte>> frames = [];
         foreach (ReadOnlyMemory<byte> fragment in fragments)
@@ -23,7 +27,11 @@ internal static class CompressedPixels
 
         return frames.Count == frameCount
             ? frames.ConvertAll(frame => frame.ToArray())
-            : throw image.Fault(Tags.PixelData, $"holds {frames.Count} compressed frames instead of {frameCount}", Remedy);
+            : throw image.Fault(
+                Tags.PixelData,
+                $"holds {frames.Count} compressed frames instead of {frameCount}",
+                Remedy
+            );
     }
 
     public static ReadOnlySpan<byte> Decode(DataSet image, byte[] frame, int columns, int rows, int sampleBytes)
@@ -34,16 +42,26 @@ internal static class CompressedPixels
             return syntax switch
             {
                 TransferSyntax.Rle => Rle(frame, columns * rows, sampleBytes),
-                TransferSyntax.JpegLossless or TransferSyntax.JpegLosslessFirstOrder =>
-                    Resize(new LosslessJpeg(frame, columns, rows).Decode(), sampleBytes),
-                TransferSyntax.Jpeg2000 or TransferSyntax.Jpeg2000Lossless => Resize(Jpeg2000(frame, columns, rows), sampleBytes),
-                _ => throw image.Fault(Tags.PixelData, $"is compressed as {TransferSyntax.NameOf(syntax)}, which Centile cannot read", Remedy),
+                TransferSyntax.JpegLossless or TransferSyntax.JpegLosslessFirstOrder => Resize(
+                    new LosslessJpeg(frame, columns, rows).Decode(),
+                    sampleBytes
+                ),
+                TransferSyntax.Jpeg2000 or TransferSyntax.Jpeg2000Lossless => Resize(
+                    Jpeg2000(frame, columns, rows),
+                    sampleBytes
+                ),
+                _ => throw image.Fault(
+                    Tags.PixelData,
+                    $"is compressed as {TransferSyntax.NameOf(syntax)}, which Centile cannot read",
+                    Remedy
+                ),
             };
         }
         catch (Exception failure) when (failure is not (InputException or OutOfMemoryException))
         {
             // The decoders answer a damaged stream with several kinds of exception.
-            string cause = failure is InvalidDataException ? failure.Message.TrimEnd('.') : "the stream is damaged or cut short";
+            string cause =
+                failure is InvalidDataException ? failure.Message.TrimEnd('.') : "the stream is damaged or cut short";
             throw image.Fault(Tags.PixelData, $"cannot be decompressed: {cause}", Remedy);
         }
     }
@@ -58,12 +76,16 @@ internal static class CompressedPixels
         for (int segment = 0; segment < sampleBytes; segment++)
         {
             int at = BinaryPrimitives.ReadInt32LittleEndian(frame[(4 + 4 * segment)..]);
-            int end = segment + 1 < sampleBytes ? BinaryPrimitives.ReadInt32LittleEndian(frame[(8 + 4 * segment)..]) : frame.Length;
+            int end =
+                segment + 1 < sampleBytes
+                    ? BinaryPrimitives.ReadInt32LittleEndian(frame[(8 + 4 * segment)..])
+                    : frame.Length;
             for (int pixel = 0; pixel < count;)
             {
-                int control = at >= 64 && at < end && end <= frame.Length
-                    ? (sbyte)frame[at++]
-                    : throw new InvalidDataException("an RLE segment ends early");
+                int control =
+                    at >= 64 && at < end && end <= frame.Length
+                        ? (sbyte)frame[at++]
+                        : throw new InvalidDataException("an RLE segment ends early");
                 if (control == sbyte.MinValue)
                     continue;
 
@@ -94,16 +116,19 @@ internal static class CompressedPixels
         stream[PrecisionOffset] &= 0x7F;
         Jpeg2000Info info = Jpeg2000Decoder.ReadInfo(stream);
         if ((info.Width, info.Height, info.Components) != (columns, rows, 1))
-            throw new InvalidDataException($"it codes {info.Width} × {info.Height} × {info.Components} samples instead of {columns} × {rows}");
+            throw new InvalidDataException(
+                $"it codes {info.Width} × {info.Height} × {info.Components} samples instead of {columns} × {rows}"
+            );
 
         ushort[] samples = Jpeg2000Decoder.Decode(stream).Samples;
         return signed ? Array.ConvertAll(samples, sample => (ushort)(sample - (1 << (info.BitDepth - 1)))) : samples;
     }
 
-    private static ReadOnlySpan<byte> Resize(ushort[] samples, int sampleBytes) => sampleBytes switch
-    {
-        1 => Array.ConvertAll(samples, sample => (byte)sample),
-        2 => MemoryMarshal.AsBytes(samples.AsSpan()),
-        _ => throw new InvalidDataException("JPEG holds at most 16 bits a sample"),
-    };
+    private static ReadOnlySpan<byte> Resize(ushort[] samples, int sampleBytes) =>
+        sampleBytes switch
+        {
+            1 => Array.ConvertAll(samples, sample => (byte)sample),
+            2 => MemoryMarshal.AsBytes(samples.AsSpan()),
+            _ => throw new InvalidDataException("JPEG holds at most 16 bits a sample"),
+        };
 }

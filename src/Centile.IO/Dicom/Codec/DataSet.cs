@@ -21,15 +21,14 @@ internal sealed class DataSet(Placement placement) : IEnumerable<KeyValuePair<ui
     private readonly Dictionary<uint, Element> elements = [];
 
     public DataSet()
-        : this(new Placement("new DICOM object"))
-    {
-    }
+        : this(new Placement("new DICOM object")) { }
 
     public Placement Placement { get; } = placement;
 
-    private string CharacterSet => Find(Tags.SpecificCharacterSet) is { } declared
-        ? Encoding.ASCII.GetString(declared.Bytes.Span)
-        : Placement.Parent?.CharacterSet ?? "";
+    private string CharacterSet =>
+        Find(Tags.SpecificCharacterSet) is { } declared
+            ? Encoding.ASCII.GetString(declared.Bytes.Span)
+            : Placement.Parent?.CharacterSet ?? "";
 
     public Element? Find(Tag tag) => elements.GetValueOrDefault(tag.Code);
 
@@ -50,17 +49,19 @@ internal sealed class DataSet(Placement placement) : IEnumerable<KeyValuePair<ui
 
     public double? Number(Tag tag) => Numbers(tag) is [double first, ..] ? first : null;
 
-    public int? Integer(Tag tag) => Number(tag) switch
-    {
-        null => null,
-        double value when double.IsInteger(value) && Math.Abs(value) <= int.MaxValue => (int)value,
-        double value => throw Fault(tag, $"is {value}, where a whole number belongs"),
-    };
+    public int? Integer(Tag tag) =>
+        Number(tag) switch
+        {
+            null => null,
+            double value when double.IsInteger(value) && Math.Abs(value) <= int.MaxValue => (int)value,
+            double value => throw Fault(tag, $"is {value}, where a whole number belongs"),
+        };
 
     public double[] RequiredNumbers(Tag tag, int count)
     {
         double[] values = Numbers(tag);
-        return values.Length == count ? values
+        return values.Length == count
+            ? values
             : throw Fault(tag, values.Length == 0 ? "is missing" : $"has {values.Length} values instead of {count}");
     }
 
@@ -68,13 +69,16 @@ internal sealed class DataSet(Placement placement) : IEnumerable<KeyValuePair<ui
 
     public int RequiredInteger(Tag tag) => Integer(tag) ?? throw Fault(tag, "is missing");
 
-    public IReadOnlyList<DataSet> Items(Tag tag) => Find(tag) is { } element ? element.Items ?? DataSetParser.Items(element, this) : [];
+    public IReadOnlyList<DataSet> Items(Tag tag) =>
+        Find(tag) is { } element ? element.Items ?? DataSetParser.Items(element, this) : [];
 
     /// <summary>The items reached through nested sequences, outermost first.</summary>
     public IEnumerable<DataSet> Descend(params Tag[] path) =>
         path.Aggregate<Tag, IEnumerable<DataSet>>([this], (items, tag) => items.SelectMany(item => item.Items(tag)));
 
-    /// <summary>The error for an attribute that makes the file unusable. <paramref name="cause"/> follows the tag's name.</summary>
+    /// <summary>
+    /// The error for an attribute that makes the file unusable. <paramref name="cause"/> follows the tag's name.
+    /// </summary>
     public InputException Fault(Tag tag, string cause, string remedy = "Export the file again.") =>
         new($"{Placement.File}: {tag} {cause}. {remedy}");
 
@@ -105,7 +109,9 @@ internal sealed class DataSet(Placement placement) : IEnumerable<KeyValuePair<ui
         DataSet merged = new(later.Placement);
 
         // Private attributes are left behind: each item could bring new ones, and nothing reads them.
-        foreach ((uint code, Element element) in elements.Concat(later.elements).Where(pair => (pair.Key >> 16) % 2 == 0))
+        foreach (
+            (uint code, Element element) in elements.Concat(later.elements).Where(pair => (pair.Key >> 16) % 2 == 0)
+        )
         {
             if (element.Items is { Count: > 0 } || element.Bytes.Span.ContainsAnyExcept((byte)' '))
                 merged.Add(code, element);
@@ -118,13 +124,16 @@ internal sealed class DataSet(Placement placement) : IEnumerable<KeyValuePair<ui
     public DataSet Detached()
     {
         DataSet copy = new(Placement);
-        foreach ((uint code, Element element) in elements.Where(pair => pair.Value is { Items: null, Bytes.Length: <= 1024 }))
+        foreach (
+            (uint code, Element element) in elements.Where(pair => pair.Value is { Items: null, Bytes.Length: <= 1024 })
+        )
             copy.Add(code, new Element(element.Vr, element.Bytes.ToArray()));
         return copy;
     }
 
     /// <summary>In tag order, as a file holds them.</summary>
-    public IEnumerator<KeyValuePair<uint, Element>> GetEnumerator() => elements.OrderBy(pair => pair.Key).GetEnumerator();
+    public IEnumerator<KeyValuePair<uint, Element>> GetEnumerator() =>
+        elements.OrderBy(pair => pair.Key).GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 

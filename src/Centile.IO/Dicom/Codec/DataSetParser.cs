@@ -3,7 +3,8 @@ using System.Buffers.Binary;
 namespace Centile.IO.Dicom.Codec;
 
 /// <summary>
-/// Splits bytes into attributes (PS3.5 section 7). Values are slices of the input, so a stated length allocates nothing.
+/// Splits bytes into attributes (PS3.5 section 7). Values are slices of the input, so a stated length allocates
+/// nothing.
 /// </summary>
 internal sealed class DataSetParser(ReadOnlyMemory<byte> bytes, string file)
 {
@@ -13,7 +14,10 @@ internal sealed class DataSetParser(ReadOnlyMemory<byte> bytes, string file)
 
     public int Position { get; private set; }
 
-    /// <summary>Whether the attribute at the start of the bytes states its VR. Files do not always keep to their declared syntax.</summary>
+    /// <summary>
+    /// Whether the attribute at the start of the bytes states its VR. Files do not always keep to their declared
+    /// syntax.
+    /// </summary>
     public static bool StartsExplicit(ReadOnlySpan<byte> data) => data.Length >= 8 && VrAt(data[4..]) != Vr.Implicit;
 
     /// <summary>Parses a sequence of known length, which was left as bytes until now.</summary>
@@ -42,9 +46,12 @@ internal sealed class DataSetParser(ReadOnlyMemory<byte> bytes, string file)
         if (code is Tag.ItemEnd or Tag.SequenceEnd)
             return;
 
-        target.Add(code, length != UndefinedLength ? new Element(vr, Take(length, code))
-            : code == Tags.PixelData.Code ? new Element(vr, default) { Fragments = ReadFragments() }
-            : new Element(Vr.SQ, default) { Items = ReadItems(target, vr, end: null) });
+        target.Add(
+            code,
+            length != UndefinedLength ? new Element(vr, Take(length, code))
+                : code == Tags.PixelData.Code ? new Element(vr, default) { Fragments = ReadFragments() }
+                : new Element(Vr.SQ, default) { Items = ReadItems(target, vr, end: null) }
+        );
     }
 
     private List<DataSet> ReadItems(DataSet parent, Vr vr, int? end)
@@ -52,7 +59,9 @@ internal sealed class DataSetParser(ReadOnlyMemory<byte> bytes, string file)
         // The content of UN is little endian, whatever surrounds it.
         Placement placement = new(file, parent, parent.Placement.BigEndian && vr != Vr.UN);
         if (placement.Depth > Limits.DicomNesting)
-            throw new InputException($"{file}: sequences nest deeper than the limit of {Limits.DicomNesting}. Export the file again.");
+            throw new InputException(
+                $"{file}: sequences nest deeper than the limit of {Limits.DicomNesting}. Export the file again."
+            );
 
         List<DataSet> items = [];
         while (end is null || Position < end)
@@ -96,7 +105,9 @@ internal sealed class DataSetParser(ReadOnlyMemory<byte> bytes, string file)
     private (uint Code, Vr Vr, uint Length) ReadHeader(bool bigEndian, bool explicitVr)
     {
         if (++parsedHeaders > Limits.DicomAttributes)
-            throw new InputException($"{file}: more attributes than the limit of {Limits.DicomAttributes}. Export less in one file.");
+            throw new InputException(
+                $"{file}: more attributes than the limit of {Limits.DicomAttributes}. Export less in one file."
+            );
 
         uint code = PeekTag(bigEndian);
         ReadOnlySpan<byte> rest = Take(8, code).Span[4..];
@@ -107,8 +118,19 @@ internal sealed class DataSetParser(ReadOnlyMemory<byte> bytes, string file)
         return vr switch
         {
             Vr.Implicit => throw Damaged(file, $"{Tag.Format(code)} has no known value representation"),
-            Vr.OB or Vr.OD or Vr.OF or Vr.OL or Vr.OV or Vr.OW or Vr.SQ or Vr.SV or Vr.UC or Vr.UN or Vr.UR or Vr.UT or Vr.UV =>
-                (code, vr, Unsigned(Take(4, code).Span, bigEndian)),
+            Vr.OB
+            or Vr.OD
+            or Vr.OF
+            or Vr.OL
+            or Vr.OV
+            or Vr.OW
+            or Vr.SQ
+            or Vr.SV
+            or Vr.UC
+            or Vr.UN
+            or Vr.UR
+            or Vr.UT
+            or Vr.UV => (code, vr, Unsigned(Take(4, code).Span, bigEndian)),
             _ => (code, vr, Unsigned(rest[2..], bigEndian)),
         };
     }
@@ -129,11 +151,12 @@ internal sealed class DataSetParser(ReadOnlyMemory<byte> bytes, string file)
         return bytes.Slice(Position - (int)length, (int)length);
     }
 
-    private static uint Unsigned(ReadOnlySpan<byte> data, bool bigEndian) => (data.Length, bigEndian) switch
-    {
-        (2, false) => BinaryPrimitives.ReadUInt16LittleEndian(data),
-        (2, true) => BinaryPrimitives.ReadUInt16BigEndian(data),
-        (_, false) => BinaryPrimitives.ReadUInt32LittleEndian(data),
-        (_, true) => BinaryPrimitives.ReadUInt32BigEndian(data),
-    };
+    private static uint Unsigned(ReadOnlySpan<byte> data, bool bigEndian) =>
+        (data.Length, bigEndian) switch
+        {
+            (2, false) => BinaryPrimitives.ReadUInt16LittleEndian(data),
+            (2, true) => BinaryPrimitives.ReadUInt16BigEndian(data),
+            (_, false) => BinaryPrimitives.ReadUInt32LittleEndian(data),
+            (_, true) => BinaryPrimitives.ReadUInt32BigEndian(data),
+        };
 }

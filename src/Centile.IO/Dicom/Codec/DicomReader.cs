@@ -9,13 +9,19 @@ internal static class DicomReader
 
     public static ReadOnlySpan<byte> Magic => "DICM"u8;
 
-    /// <summary>Judges by the first bytes: the magic word, or else a short attribute of the groups that open every object.</summary>
-    public static bool IsDicom(ReadOnlySpan<byte> start) => ContentStart(start) > 0 || start
-        is [2 or 8, 0, <= 0x60, 0, _, 0, 0, 0, ..]
-        or [2 or 8, 0, <= 0x60, 0, >= (byte)'A' and <= (byte)'U', >= (byte)'A' and <= (byte)'W', _, 0, ..]
-        or [0, 8, 0, <= 0x60, >= (byte)'A' and <= (byte)'U', >= (byte)'A' and <= (byte)'W', 0, _, ..];
+    /// <summary>
+    /// Judges by the first bytes: the magic word, or else a short attribute of the groups that open every object.
+    /// </summary>
+    public static bool IsDicom(ReadOnlySpan<byte> start) =>
+        ContentStart(start) > 0
+        || start
+            is [2 or 8, 0, <= 0x60, 0, _, 0, 0, 0, ..]
+                or [2 or 8, 0, <= 0x60, 0, >= (byte)'A' and <= (byte)'U', >= (byte)'A' and <= (byte)'W', _, 0, ..]
+                or [0, 8, 0, <= 0x60, >= (byte)'A' and <= (byte)'U', >= (byte)'A' and <= (byte)'W', 0, _, ..];
 
-    /// <summary>The attributes up to <paramref name="lastTag"/>, among them the meta header's transfer syntax.</summary>
+    /// <summary>
+    /// The attributes up to <paramref name="lastTag"/>, among them the meta header's transfer syntax.
+    /// </summary>
     public static DataSet Read(ReadOnlyMemory<byte> bytes, string file, uint lastTag = uint.MaxValue)
     {
         if (!IsDicom(bytes.Span))
@@ -68,6 +74,9 @@ internal static class DicomReader
     public static void RequireWithinLimit(long length, string file)
     {
         if (length > Limits.DicomFileBytes)
-            throw new InputException($"{file}: larger than the limit of {Limits.DicomFileBytes >> 20} MB a file. Export it on a coarser grid.");
+            throw new InputException(
+                $"{file}: larger than the limit of {Limits.DicomFileBytes >> 20} MB a file. "
+                    + $"Export it on a coarser grid."
+            );
     }
 }

@@ -25,8 +25,11 @@ internal static class DicomWriter
         return stream.ToArray();
     }
 
-    private static bool HasWideText(DataSet content) => content.Any(pair => pair.Value.Items?.Any(HasWideText)
-        ?? (pair.Value.Vr is Vr.SH or Vr.LO or Vr.PN or Vr.ST or Vr.LT && !Ascii.IsValid(pair.Value.Bytes.Span)));
+    private static bool HasWideText(DataSet content) =>
+        content.Any(pair =>
+            pair.Value.Items?.Any(HasWideText)
+            ?? (pair.Value.Vr is Vr.SH or Vr.LO or Vr.PN or Vr.ST or Vr.LT && !Ascii.IsValid(pair.Value.Bytes.Span))
+        );
 
     /// <summary>The meta header is explicit in every file.</summary>
     private static void WriteMeta(BinaryWriter writer, DataSet content)
@@ -39,7 +42,10 @@ internal static class DicomWriter
             { Tags.TransferSyntaxUID, TransferSyntax.ImplicitLittleEndian },
             { Tags.ImplementationClassUID, ImplementationUid },
         };
-        meta.Add(Tags.FileMetaInformationGroupLength, meta.Sum(pair => pair.Value.Bytes.Length + (pair.Value.Vr == Vr.OB ? 12 : 8)));
+        meta.Add(
+            Tags.FileMetaInformationGroupLength,
+            meta.Sum(pair => pair.Value.Bytes.Length + (pair.Value.Vr == Vr.OB ? 12 : 8))
+        );
         foreach ((uint code, Element element) in meta)
         {
             WriteTag(writer, code);

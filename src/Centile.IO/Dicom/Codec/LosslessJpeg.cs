@@ -8,7 +8,11 @@ namespace Centile.IO.Dicom.Codec;
 /// </summary>
 internal sealed class LosslessJpeg(byte[] stream, int columns, int rows)
 {
-    private const byte Frame = 0xC3, HuffmanTables = 0xC4, FirstRestart = 0xD0, Scan = 0xDA, RestartInterval = 0xDD;
+    private const byte Frame = 0xC3,
+        HuffmanTables = 0xC4,
+        FirstRestart = 0xD0,
+        Scan = 0xDA,
+        RestartInterval = 0xDD;
 
     /// <summary>By table number: how many codes have each length from 1 to 16, then their values.</summary>
     private readonly Dictionary<int, byte[]> tables = [];
@@ -29,9 +33,10 @@ internal sealed class LosslessJpeg(byte[] stream, int columns, int rows)
             if (marker == Scan)
                 return ReadScan(segment);
             if (marker == Frame)
-                precision = (Word(segment[3..]), Word(segment[1..]), segment[5]) == (columns, rows, 1)
-                    ? segment[0]
-                    : throw Fault("its size is not that of the image");
+                precision =
+                    (Word(segment[3..]), Word(segment[1..]), segment[5]) == (columns, rows, 1)
+                        ? segment[0]
+                        : throw Fault("its size is not that of the image");
             if (marker == RestartInterval)
                 restartSamples = Word(segment);
             if (marker == HuffmanTables)
@@ -44,16 +49,17 @@ internal sealed class LosslessJpeg(byte[] stream, int columns, int rows)
     private static InvalidDataException Fault(string cause) => new(cause);
 
     /// <summary>Table H.1.</summary>
-    private static int Predict(int predictor, int left, int above, int diagonal) => predictor switch
-    {
-        1 => left,
-        2 => above,
-        3 => diagonal,
-        4 => left + above - diagonal,
-        5 => left + ((above - diagonal) >> 1),
-        6 => above + ((left - diagonal) >> 1),
-        _ => (left + above) >> 1,
-    };
+    private static int Predict(int predictor, int left, int above, int diagonal) =>
+        predictor switch
+        {
+            1 => left,
+            2 => above,
+            3 => diagonal,
+            4 => left + above - diagonal,
+            5 => left + ((above - diagonal) >> 1),
+            6 => above + ((left - diagonal) >> 1),
+            _ => (left + above) >> 1,
+        };
 
     private byte NextMarker()
     {
@@ -76,8 +82,13 @@ internal sealed class LosslessJpeg(byte[] stream, int columns, int rows)
     private ushort[] ReadScan(ReadOnlySpan<byte> header)
     {
         (int predictor, int droppedBits) = (header[3], header[5] & 15);
-        if (precision is < 2 or > 16 || droppedBits >= precision || predictor is < 1 or > 7 || restartSamples % columns != 0
-            || !tables.TryGetValue(header[2] >> 4, out byte[]? table))
+        if (
+            precision is < 2 or > 16
+            || droppedBits >= precision
+            || predictor is < 1 or > 7
+            || restartSamples % columns != 0
+            || !tables.TryGetValue(header[2] >> 4, out byte[]? table)
+        )
         {
             throw Fault("it is no lossless JPEG scan");
         }
@@ -87,9 +98,11 @@ internal sealed class LosslessJpeg(byte[] stream, int columns, int rows)
         for (int at = 0, start = 0; at < samples.Length; at++)
         {
             if (restartSamples > 0 && at == start + restartSamples)
-                (start, bitsLeft) = (NextMarker() & ~7) == FirstRestart ? (at, 0) : throw Fault("a restart marker is missing");
+                (start, bitsLeft) =
+                    (NextMarker() & ~7) == FirstRestart ? (at, 0) : throw Fault("a restart marker is missing");
 
-            int predicted = at == start ? 1 << (precision - droppedBits - 1)
+            int predicted =
+                at == start ? 1 << (precision - droppedBits - 1)
                 : at < start + columns ? samples[at - 1]
                 : at % columns == 0 ? samples[at - columns]
                 : Predict(predictor, samples[at - 1], samples[at - columns], samples[at - columns - 1]);
@@ -99,10 +112,13 @@ internal sealed class LosslessJpeg(byte[] stream, int columns, int rows)
         return Array.ConvertAll(samples, sample => (ushort)(sample << droppedBits));
     }
 
-    /// <summary>Table H.2: a code gives the number of bits that follow, and a leading zero among them means a negative value.</summary>
+    /// <summary>
+    /// Table H.2: a code gives the number of bits that follow, and a leading zero among them means a negative value.
+    /// </summary>
     private int ReadDifference(byte[] table)
     {
-        int size = ReadCode(table), value = 0;
+        int size = ReadCode(table),
+            value = 0;
         if (size is 0 or >= 16)
             return size == 0 ? 0 : 32768;
         for (int bit = 0; bit < size; bit++)

@@ -4,7 +4,9 @@ using System.Text;
 
 namespace Centile.IO.Dicom.Codec;
 
-/// <summary>Numbers as DICOM stores them, in text or binary. Every platform that .NET 10 runs on is little endian.</summary>
+/// <summary>
+/// Numbers as DICOM stores them, in text or binary. Every platform that .NET 10 runs on is little endian.
+/// </summary>
 internal static class NumberValue
 {
     private const int DecimalStringBytes = 16;
@@ -25,14 +27,18 @@ internal static class NumberValue
         return values is not null && Array.TrueForAll(values, double.IsFinite) ? values : null;
     }
 
-    public static byte[] Encode(double[] values, Vr vr) => vr switch
-    {
-        Vr.US => Pack<ushort>(values),
-        Vr.UL => Pack<uint>(values),
-        Vr.FL => Pack<float>(values),
-        Vr.DS or Vr.IS => TextValue.Pad(Encoding.ASCII.GetBytes(string.Join('\\', values.Select(DecimalString))), vr),
-        _ => throw new ArgumentException($"Numbers cannot be written as {vr}.", nameof(vr)),
-    };
+    public static byte[] Encode(double[] values, Vr vr) =>
+        vr switch
+        {
+            Vr.US => Pack<ushort>(values),
+            Vr.UL => Pack<uint>(values),
+            Vr.FL => Pack<float>(values),
+            Vr.DS or Vr.IS => TextValue.Pad(
+                Encoding.ASCII.GetBytes(string.Join('\\', values.Select(DecimalString))),
+                vr
+            ),
+            _ => throw new ArgumentException($"Numbers cannot be written as {vr}.", nameof(vr)),
+        };
 
     /// <summary>As many digits as fit a decimal string.</summary>
     public static string DecimalString(double value)
@@ -57,7 +63,14 @@ internal static class NumberValue
         int next = 0;
         foreach (Range field in text.Split((byte)'\\'))
         {
-            if (!double.TryParse(text[field].Trim(" \0"u8), NumberStyles.Float, CultureInfo.InvariantCulture, out values[next++]))
+            if (
+                !double.TryParse(
+                    text[field].Trim(" \0"u8),
+                    NumberStyles.Float,
+                    CultureInfo.InvariantCulture,
+                    out values[next++]
+                )
+            )
                 return null;
         }
 

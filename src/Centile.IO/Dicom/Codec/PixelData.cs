@@ -24,7 +24,11 @@ internal sealed class PixelData
         if (Frames is < 1 or > Limits.CtSlices)
             throw image.Fault(Tags.NumberOfFrames, $"is {Frames}, outside the limit of 1 to {Limits.CtSlices}");
         if (image.Integer(Tags.SamplesPerPixel) > 1)
-            throw image.Fault(Tags.SamplesPerPixel, "says that this is a colour picture", "Export the original grey values.");
+            throw image.Fault(
+                Tags.SamplesPerPixel,
+                "says that this is a colour picture",
+                "Export the original grey values."
+            );
 
         int bitsAllocated = image.RequiredInteger(Tags.BitsAllocated);
         if (bitsAllocated is not (8 or 16 or 32))
@@ -33,17 +37,29 @@ internal sealed class PixelData
         bitsStored = image.Integer(Tags.BitsStored) ?? bitsAllocated;
         lowBit = Math.Max(0, (image.Integer(Tags.HighBit) ?? 0) + 1 - bitsStored);
         if (bitsStored < 1 || lowBit + bitsStored > bitsAllocated)
-            throw image.Fault(Tags.BitsStored, $"is {bitsStored} from bit {lowBit}, which does not fit {bitsAllocated} bits");
+            throw image.Fault(
+                Tags.BitsStored,
+                $"is {bitsStored} from bit {lowBit}, which does not fit {bitsAllocated} bits"
+            );
         signed = image.Integer(Tags.PixelRepresentation) == 1;
 
-        element = image.Find(Tags.PixelData) is { } found && (found.Fragments is not null || !found.Bytes.IsEmpty) ? found
-            : throw image.Fault(Tags.PixelData, "is missing or empty: the file holds a header only", "Export it again with its pixel values.");
+        element =
+            image.Find(Tags.PixelData) is { } found && (found.Fragments is not null || !found.Bytes.IsEmpty)
+                ? found
+                : throw image.Fault(
+                    Tags.PixelData,
+                    "is missing or empty: the file holds a header only",
+                    "Export it again with its pixel values."
+                );
         long needed = (long)Rows * Columns * Frames * sampleBytes;
         DicomReader.RequireWithinLimit(needed, image.Placement.File);
         if (element.Fragments is not null)
             compressedFrames = CompressedPixels.JoinFragments(image, element.Fragments, Frames);
         else if (element.Bytes.Length < needed)
-            throw image.Fault(Tags.PixelData, $"has {element.Bytes.Length} bytes, and {Columns} × {Rows} × {Frames} values need {needed}");
+            throw image.Fault(
+                Tags.PixelData,
+                $"has {element.Bytes.Length} bytes, and {Columns} × {Rows} × {Frames} values need {needed}"
+            );
     }
 
     public int Rows { get; }
@@ -52,12 +68,22 @@ internal sealed class PixelData
 
     public int Frames { get; }
 
-    public static int Side(DataSet image, Tag tag) => image.RequiredInteger(tag) is var count and >= 1 and <= Limits.CtPixelsPerSide
-        ? count
-        : throw image.Fault(tag, $"is {image.Integer(tag)}, outside the limit of 1 to {Limits.CtPixelsPerSide}", "Export a smaller matrix.");
+    public static int Side(DataSet image, Tag tag) =>
+        image.RequiredInteger(tag) is var count and >= 1 and <= Limits.CtPixelsPerSide
+            ? count
+            : throw image.Fault(
+                tag,
+                $"is {image.Integer(tag)}, outside the limit of 1 to {Limits.CtPixelsPerSide}",
+                "Export a smaller matrix."
+            );
 
     /// <summary>A stored value that the header gives as US or SS, whichever the pixels are.</summary>
-    public double? StoredValue(Tag tag) => image.Integer(tag) is int value ? signed ? (short)value : (ushort)value : null;
+    public double? StoredValue(Tag tag) =>
+        image.Integer(tag) is int value
+            ? signed
+                ? (short)value
+                : (ushort)value
+            : null;
 
     /// <summary>Fills <paramref name="values"/> with one frame's stored values, row after row.</summary>
     public void Decode(int frame, Span<double> values)
@@ -70,21 +96,33 @@ internal sealed class PixelData
         ReadOnlySpan<uint> longWords = MemoryMarshal.Cast<byte, uint>(bytes);
 
         // Shifting up drops whatever lies above the high bit, and shifting down extends the sign.
-        int up = 32 - bitsStored - lowBit, down = 32 - bitsStored;
+        int up = 32 - bitsStored - lowBit,
+            down = 32 - bitsStored;
         for (int pixel = 0; pixel < count; pixel++)
         {
-            uint raised = (sampleBytes == 2 ? words[pixel] : sampleBytes == 4 ? longWords[pixel] : bytes[pixel]) << up;
+            uint raised =
+                (
+                    sampleBytes == 2 ? words[pixel]
+                    : sampleBytes == 4 ? longWords[pixel]
+                    : bytes[pixel]
+                ) << up;
             values[pixel] = signed ? (int)raised >> down : raised >> down;
         }
     }
 
-    /// <summary>OW is a stream of 16-bit words, so big endian swaps within each word, also of a 32-bit value (PS3.5 section 8.1.1).</summary>
+    /// <summary>
+    /// OW is a stream of 16-bit words, so big endian swaps within each word, also of a 32-bit value (PS3.5 section
+    /// 8.1.1).
+    /// </summary>
     private ReadOnlySpan<byte> LittleEndian(ReadOnlySpan<byte> bytes)
     {
         if (!image.Placement.BigEndian || element.Vr != Vr.OW)
             return bytes;
         byte[] swapped = new byte[bytes.Length];
-        BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, ushort>(bytes), MemoryMarshal.Cast<byte, ushort>(swapped.AsSpan()));
+        BinaryPrimitives.ReverseEndianness(
+            MemoryMarshal.Cast<byte, ushort>(bytes),
+            MemoryMarshal.Cast<byte, ushort>(swapped.AsSpan())
+        );
         return swapped;
     }
 }

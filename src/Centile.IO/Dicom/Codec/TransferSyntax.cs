@@ -13,11 +13,13 @@ internal static class TransferSyntax
     public const string Rle = "1.2.840.10008.1.2.5";
 
     /// <summary>The common name of a compression that we cannot decode.</summary>
-    public static string NameOf(string uid) => uid switch
-    {
-        "1.2.840.10008.1.2.4.50" or "1.2.840.10008.1.2.4.51" => "lossy JPEG",
-        "1.2.840.10008.1.2.4.80" or "1.2.840.10008.1.2.4.81" => "JPEG-LS",
-        "1.2.840.10008.1.2.4.201" or "1.2.840.10008.1.2.4.202" or "1.2.840.10008.1.2.4.203" => "high-throughput JPEG 2000",
-        _ => $"transfer syntax '{uid}'",
-    };
+    public static string NameOf(string uid) =>
+        uid switch
+        {
+            "1.2.840.10008.1.2.4.50" or "1.2.840.10008.1.2.4.51" => "lossy JPEG",
+            "1.2.840.10008.1.2.4.80" or "1.2.840.10008.1.2.4.81" => "JPEG-LS",
+            "1.2.840.10008.1.2.4.201" or "1.2.840.10008.1.2.4.202" or "1.2.840.10008.1.2.4.203" =>
+                "high-throughput JPEG 2000",
+            _ => $"transfer syntax '{uid}'",
+        };
 }

@@ -7,12 +7,17 @@ internal enum Side
     Right,
 }
 
-/// <summary>An organ under its name in AAPM TG-263, with other names that clinics give it, in lower case and without spaces.</summary>
+/// <summary>
+/// An organ under its name in AAPM TG-263, with other names that clinics give it, in lower case and without spaces.
+/// </summary>
 internal sealed record Organ(string Name, Side Side, IReadOnlyList<string> Synonyms)
 {
     public static IReadOnlyList<Organ> All { get; } =
     [
-        Single("External", "body patient outline patientoutline outercontour bodycontour koerper körper corpo corps cuerpo"),
+        Single(
+            "External",
+            "body patient outline patientoutline outercontour bodycontour koerper körper corpo corps cuerpo"
+        ),
         Single("Brain", "wholebrain gehirn hirn cerveau cervello encefalo cerebro hersenen"),
         Single("Brainstem", "brstem bstem hirnstamm tronccerebral tronco troncoencefalico troncoencefalo hersenstam"),
         Single("OpticChiasm", "chiasm chiasma chiasme quiasma optchiasm"),
@@ -61,5 +66,16 @@ internal sealed record Organ(string Name, Side Side, IReadOnlyList<string> Synon
         new(name, Side.None, [name.Replace("_", "").ToLowerInvariant(), .. synonyms.Split(' ')]);
 
     private static Organ[] Pair(string name, string synonyms) =>
-        [Single(name, synonyms) with { Name = $"{name}_L", Side = Side.Left }, Single(name, synonyms) with { Name = $"{name}_R", Side = Side.Right }];
+        [
+            Single(name, synonyms) with
+            {
+                Name = $"{name}_L",
+                Side = Side.Left,
+            },
+            Single(name, synonyms) with
+            {
+                Name = $"{name}_R",
+                Side = Side.Right,
+            },
+        ];
 }

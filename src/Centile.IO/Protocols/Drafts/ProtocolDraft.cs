@@ -37,20 +37,31 @@ internal sealed class ProtocolDraft
     public static string Write(TemplateName name, DicomExport export) =>
         export.StructuresOnly.Structures.Any(structure => structure.Contours.Count > 0)
             ? new ProtocolDraft(DraftTemplate.Of(name), export).Compose()
-            : throw new InputException($"{export.StructuresOnly.Source}: there are no contoured structures. Export the structure set too.");
+            : throw new InputException(
+                $"{export.StructuresOnly.Source}: there are no contoured structures. Export the structure set too."
+            );
 
     /// <summary>A JSON string is YAML's double-quoted one, so any name stays one value on one line.</summary>
     private static string Quoted(string name) => JsonSerializer.Serialize(name, JsonText.Readable);
 
     private static string GoalLine(string structure, string goal, int? priority) =>
-        $"- {{ structure: {structure}, goal: {goal}{(priority is null ? "" : $", probability: 90 %, priority: {priority}")} }}";
+        $"- {{ structure: {structure}, goal: "
+        + $"{goal}{(priority is null ? "" : $", probability: 90 %, priority: {priority}")} }}";
 
     private static double MedianGy(Volume doseGy, Structure structure)
     {
         const double CellsAcross = 30;
         Region region = Region.Of(structure, null);
         VoxelGrid grid = VoxelGrid.Covering(region.Bounds, region.Bounds.Size.Length / CellsAcross);
-        float[] inside = [.. Enumerable.Range(0, grid.Count).Select(voxel => grid.Centre(voxel)).Where(region.Contains).Select(doseGy.Sample).Order()];
+        float[] inside =
+        [
+            .. Enumerable
+                .Range(0, grid.Count)
+                .Select(voxel => grid.Centre(voxel))
+                .Where(region.Contains)
+                .Select(doseGy.Sample)
+                .Order(),
+        ];
         return inside is [] ? 0 : Math.Round(inside[inside.Length / 2], 1);
     }
 
@@ -59,15 +70,30 @@ internal sealed class ProtocolDraft
         StructureGuess target = StructureGuess.OfTarget(structures, template.TreatedWhole);
         Dictionary<string, double> mediansGy = template.Prescription is null ? MedianDosesGy(target.Names) : [];
         if (mediansGy.Count > 0)
-            target = target with { Names = [.. target.Names.OrderBy(name => mediansGy[name] < TreatedShare * mediansGy.Values.Max())] };
-        definitions.Add(target.Names is [] ? $"{Target}: {{ from: {Blank} }}  {Check}: name the clinical target volume" : Definition(Target, target));
+            target = target with
+            {
+                Names = [.. target.Names.OrderBy(name => mediansGy[name] < TreatedShare * mediansGy.Values.Max())],
+            };
+        definitions.Add(
+            target.Names is []
+                ? $"{Target}: {{ from: {Blank} }}  {Check}: name the clinical target volume"
+                : Definition(Target, target)
+        );
         goals.AddRange(template.TargetGoals.Select(goal => GoalLine(Target, goal.Goal, goal.Priority)));
         foreach (DraftOrgan organ in template.Organs)
             Add(organ);
 
-        string[] unused = [.. structures.Where(structure => structure.Contours.Count > 0 && !used.Contains(structure.Name))
-            .Select(structure => Quoted(structure.Name))];
-        definitions.AddRange(unused.Chunk(4).Select((names, line) => $"# {(line == 0 ? "Also in this case:" : " ")} {string.Join(", ", names)}"));
+        string[] unused =
+        [
+            .. structures
+                .Where(structure => structure.Contours.Count > 0 && !used.Contains(structure.Name))
+                .Select(structure => Quoted(structure.Name)),
+        ];
+        definitions.AddRange(
+            unused
+                .Chunk(4)
+                .Select((names, line) => $"# {(line == 0 ? "Also in this case:" : " ")} {string.Join(", ", names)}")
+        );
         return $"""
             # A draft. Settle each line marked CHECK, and put in your own prescription and limits.
             version: 1
@@ -98,9 +124,12 @@ internal sealed class ProtocolDraft
             return;
 
         string off = guess.Names is [] ? "# " : "";
-        definitions.Add(guess.Names is []
-            ? $"# {organ.Organ}: {{ from: {Blank} }}  {(organ.IsExpected ? Check + ":" : "#")} not found, so its goals are left out"
-            : Definition(organ.Organ, guess));
+        definitions.Add(
+            guess.Names is []
+                ? $"# {organ.Organ}: {{ from: {Blank} }}  {(organ.IsExpected ? Check + ":" : "#")} not found, "
+                    + $"so its goals are left out"
+                : Definition(organ.Organ, guess)
+        );
         definitions.AddRange(organ.Derived.Select(line => off + line));
         goals.AddRange(organ.Goals.Select(goal => off + GoalLine(goal.Structure, goal.Goal, goal.Priority)));
     }
@@ -108,7 +137,8 @@ internal sealed class ProtocolDraft
     private string Definition(string name, StructureGuess guess)
     {
         used.Add(guess.Names[0]);
-        string doubt = guess.IsSure ? ""
+        string doubt =
+            guess.IsSure ? ""
             : guess.Names.Count == 1 ? $"  {Check}: a guess from the name or type"
             : $"  {Check}: or {string.Join(", ", guess.Names.Skip(1).Take(5).Select(Quoted))}";
         return $"{name}: {{ from: {Quoted(guess.Names[0])} }}{doubt}";
@@ -123,8 +153,14 @@ internal sealed class ProtocolDraft
         return $"""
             prescription:
               target: {Target}
-              dose: {(medianGy > 0 ? $"{ValueText.FormatGy(medianGy)}  {Check}: this is the median dose in the target" : $"{Blank}  {Check}: like 60 Gy")}
-              fractions: {(planned is { } count ? $"{count}  # from the plan" : $"{Blank}  {Check}: the case does not say")}
+              dose: {(
+                medianGy > 0
+                    ? $"{ValueText.FormatGy(medianGy)}  {Check}: this is the median dose in the target"
+                    : $"{Blank}  {Check}: like 60 Gy"
+            )}
+              fractions: {(
+                planned is { } count ? $"{count}  # from the plan" : $"{Blank}  {Check}: the case does not say"
+            )}
             """;
     }
 
@@ -134,7 +170,8 @@ internal sealed class ProtocolDraft
         try
         {
             Volume doseGy = export.ChooseDose(null).Read();
-            return structures.Where(structure => names.Contains(structure.Name))
+            return structures
+                .Where(structure => names.Contains(structure.Name))
                 .ToDictionary(structure => structure.Name, structure => MedianGy(doseGy, structure));
         }
         catch (InputException)

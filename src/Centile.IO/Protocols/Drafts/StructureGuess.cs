@@ -3,16 +3,59 @@ using Centile.Anatomy;
 
 namespace Centile.IO.Protocols.Drafts;
 
-/// <summary>The structures of a case that may be a wanted one, the likeliest first. Only drafts guess; a run never does.</summary>
+/// <summary>
+/// The structures of a case that may be a wanted one, the likeliest first. Only drafts guess; a run never does.
+/// </summary>
 /// <param name="Names">Empty when nothing fits.</param>
 /// <param name="IsSure">Whether there is one, and it has no word in its name that was not understood.</param>
 internal sealed partial record StructureGuess(IReadOnlyList<string> Names, bool IsSure)
 {
-    private static readonly string[] LeftWords = ["l", "lt", "left", "li", "links", "sx", "sin", "sinistro", "sinistra", "gauche", "izq"];
-    private static readonly string[] RightWords = ["r", "rt", "right", "re", "rechts", "dx", "destro", "destra", "droit", "droite", "der"];
+    private static readonly string[] LeftWords =
+    [
+        "l",
+        "lt",
+        "left",
+        "li",
+        "links",
+        "sx",
+        "sin",
+        "sinistro",
+        "sinistra",
+        "gauche",
+        "izq",
+    ];
+    private static readonly string[] RightWords =
+    [
+        "r",
+        "rt",
+        "right",
+        "re",
+        "rechts",
+        "dx",
+        "destro",
+        "destra",
+        "droit",
+        "droite",
+        "der",
+    ];
 
     /// <summary>Words that mark a planning aid made from a structure.</summary>
-    private static readonly string[] AidWords = ["prv", "ptv", "wall", "ring", "avoid", "minus", "eval", "mm", "cm", "z", "zz", "core", "surface"];
+    private static readonly string[] AidWords =
+    [
+        "prv",
+        "ptv",
+        "wall",
+        "ring",
+        "avoid",
+        "minus",
+        "eval",
+        "mm",
+        "cm",
+        "z",
+        "zz",
+        "core",
+        "surface",
+    ];
 
     public static StructureGuess Of(Organ organ, IReadOnlyList<Structure> structures)
     {
@@ -21,37 +64,61 @@ internal sealed partial record StructureGuess(IReadOnlyList<string> Names, bool 
 
         (string Name, int Strange)[] fits =
         [
-            .. Drawn(structures).Select(structure => (structure.Name, Strange: StrangeLetters(organ, structure.Name)))
-                .Where(fit => fit.Strange < int.MaxValue && !Organ.All.Any(other => StrangeLetters(other, fit.Name) < fit.Strange))
+            .. Drawn(structures)
+                .Select(structure => (structure.Name, Strange: StrangeLetters(organ, structure.Name)))
+                .Where(fit =>
+                    fit.Strange < int.MaxValue && !Organ.All.Any(other => StrangeLetters(other, fit.Name) < fit.Strange)
+                )
                 .OrderBy(fit => fit.Strange),
         ];
         return new([.. fits.Select(fit => fit.Name)], fits is [{ Strange: 0 }]);
     }
 
-    /// <summary>A CTV by name or type; else the organ that is treated whole, if there is one; else a GTV; else a PTV.</summary>
+    /// <summary>
+    /// A CTV by name or type; else the organ that is treated whole, if there is one; else a GTV; else a PTV.
+    /// </summary>
     public static StructureGuess OfTarget(IReadOnlyList<Structure> structures, Organ? treatedWhole)
     {
         Structure[] drawn = [.. Drawn(structures)];
-        IEnumerable<string> Kind(string kind) => drawn
-            .Where(structure => Split(structure.Name) is [var first, ..] && first == kind).OrderBy(structure => structure.Name.Length)
-            .Concat(drawn.Where(structure => string.Equals(structure.InterpretedType, kind, StringComparison.OrdinalIgnoreCase)))
-            .Select(structure => structure.Name);
+        IEnumerable<string> Kind(string kind) =>
+            drawn
+                .Where(structure => Split(structure.Name) is [var first, ..] && first == kind)
+                .OrderBy(structure => structure.Name.Length)
+                .Concat(
+                    drawn.Where(structure =>
+                        string.Equals(structure.InterpretedType, kind, StringComparison.OrdinalIgnoreCase)
+                    )
+                )
+                .Select(structure => structure.Name);
 
         string[] clinical = [.. Kind("ctv").Distinct()];
-        string[] all = [.. clinical.Concat(treatedWhole is null ? [] : Of(treatedWhole, structures).Names)
-            .Concat(Kind("gtv")).Concat(Kind("ptv")).Distinct()];
+        string[] all =
+        [
+            .. clinical
+                .Concat(treatedWhole is null ? [] : Of(treatedWhole, structures).Names)
+                .Concat(Kind("gtv"))
+                .Concat(Kind("ptv"))
+                .Distinct(),
+        ];
         return new(all, clinical is [var only] && StructureNames.Key(only) == "ctv");
     }
 
-    private static IEnumerable<Structure> Drawn(IReadOnlyList<Structure> structures) => structures.Where(structure => structure.Contours.Count > 0);
+    private static IEnumerable<Structure> Drawn(IReadOnlyList<Structure> structures) =>
+        structures.Where(structure => structure.Contours.Count > 0);
 
-    private static string[] Split(string name) => [.. Word().Matches(name).Select(word => word.Value.ToLowerInvariant())];
+    private static string[] Split(string name) =>
+        [.. Word().Matches(name).Select(word => word.Value.ToLowerInvariant())];
 
-    /// <summary>How many letters of the name are neither the organ nor its side; the greatest number if it is not the organ.</summary>
+    /// <summary>
+    /// How many letters of the name are neither the organ nor its side; the greatest number if it is not the organ.
+    /// </summary>
     private static int StrangeLetters(Organ organ, string name)
     {
         string[] words = Split(name);
-        Side side = words.Any(LeftWords.Contains) ? Side.Left : words.Any(RightWords.Contains) ? Side.Right : Side.None;
+        Side side =
+            words.Any(LeftWords.Contains) ? Side.Left
+            : words.Any(RightWords.Contains) ? Side.Right
+            : Side.None;
         if (side != organ.Side || words.Any(AidWords.Contains))
             return int.MaxValue;
 

@@ -1,6 +1,8 @@
 namespace Centile.Dose.MonteCarlo;
 
-/// <summary>Shares by mass, on any scale. Phosphorus also stands for its neighbours in tissue, from sodium to chlorine.</summary>
+/// <summary>
+/// Shares by mass, on any scale. Phosphorus also stands for its neighbours in tissue, from sodium to chlorine.
+/// </summary>
 internal sealed record Composition(double H, double C, double N, double O, double P = 0, double Ca = 0, double Ti = 0)
 {
     // Excitation energies are those of ICRU Report 37 for elements in compounds, radiation lengths the Particle Data
@@ -55,9 +57,11 @@ internal sealed record Composition(double H, double C, double N, double O, doubl
     public double OxygenMolesPerG => PerGram(element => element.NuclearSize / element.GPerMole);
 
     /// <summary>Per gram, relative to water, at the energy that CT calibrations are made for.</summary>
-    public double MassStoppingPower => ElectronMolesPerG / Water.ElectronMolesPerG * (1 - LogExcitation / SlowingDown.ReferenceStoppingNumber);
+    public double MassStoppingPower =>
+        ElectronMolesPerG / Water.ElectronMolesPerG * (1 - LogExcitation / SlowingDown.ReferenceStoppingNumber);
 
-    private double MeanLogExcitation => PerGram(element => element.Charge / element.GPerMole * Math.Log(element.ExcitationEv)) / ElectronMolesPerG;
+    private double MeanLogExcitation =>
+        PerGram(element => element.Charge / element.GPerMole * Math.Log(element.ExcitationEv)) / ElectronMolesPerG;
 
     private double[] Shares => [H, C, N, O, P, Ca, Ti];
 
@@ -66,13 +70,29 @@ internal sealed record Composition(double H, double C, double N, double O, doubl
     {
         int above = Math.Clamp(Tissues.Count(row => row.DensityGPerCc < densityGPerCc), 1, Tissues.Length - 1);
         double share = Math.Clamp(
-            (densityGPerCc - Tissues[above - 1].DensityGPerCc) / (Tissues[above].DensityGPerCc - Tissues[above - 1].DensityGPerCc), 0, 1);
-        double[] blend = [.. Tissues[above - 1].Tissue.Shares.Zip(Tissues[above].Tissue.Shares, (lighter, denser) => double.Lerp(lighter, denser, share))];
+            (densityGPerCc - Tissues[above - 1].DensityGPerCc)
+                / (Tissues[above].DensityGPerCc - Tissues[above - 1].DensityGPerCc),
+            0,
+            1
+        );
+        double[] blend =
+        [
+            .. Tissues[above - 1]
+                .Tissue.Shares.Zip(Tissues[above].Tissue.Shares, (lighter, denser) =>
+                    double.Lerp(lighter, denser, share)
+                ),
+        ];
         return new(blend[0], blend[1], blend[2], blend[3], blend[4], blend[5], blend[6]);
     }
 
     private double PerGram(Func<Element, double> ofElement) =>
         Shares.Zip(Elements, (share, element) => share * ofElement(element)).Sum() / Shares.Sum();
 
-    private sealed record Element(int Charge, double GPerMole, double ExcitationEv, double RadiationLengthGPerCm2, double NuclearSize);
+    private sealed record Element(
+        int Charge,
+        double GPerMole,
+        double ExcitationEv,
+        double RadiationLengthGPerCm2,
+        double NuclearSize
+    );
 }

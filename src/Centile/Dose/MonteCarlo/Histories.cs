@@ -18,8 +18,9 @@ internal sealed class Histories
         HashSet<long> kept = [.. after.Select(spot => spot.Key)];
         changes =
         [
-            .. after.Select(spot => (Spot: spot, Before: earlier.GetValueOrDefault(spot.Key).Protons))
-            .Where(change => change.Spot.Protons != change.Before),
+            .. after
+                .Select(spot => (Spot: spot, Before: earlier.GetValueOrDefault(spot.Key).Protons))
+                .Where(change => change.Spot.Protons != change.Before),
             .. before.Where(spot => !kept.Contains(spot.Key)).Select(spot => (spot with { Protons = 0 }, spot.Protons)),
         ];
         ChangedProtons = changes.Sum(change => Math.Abs(change.Spot.Protons - change.ProtonsBefore));
@@ -28,13 +29,17 @@ internal sealed class Histories
     /// <summary>The real protons that are added or taken away.</summary>
     public double ChangedProtons { get; }
 
-    /// <summary>The shots of one independent estimate. Each spot's count is rounded at random, so that light spots keep their share.</summary>
+    /// <summary>
+    /// The shots of one independent estimate. Each spot's count is rounded at random, so that light spots keep their
+    /// share.
+    /// </summary>
     public IEnumerable<Shot> Shots(long stream, double protonsPerHistory)
     {
         foreach ((SpotSource spot, double protonsBefore) in changes)
         {
             double rounding = new RandomStream(spot.Key, stream, -1).NextUniform();
-            long had = (long)(protonsBefore / protonsPerHistory + rounding), wanted = (long)(spot.Protons / protonsPerHistory + rounding);
+            long had = (long)(protonsBefore / protonsPerHistory + rounding),
+                wanted = (long)(spot.Protons / protonsPerHistory + rounding);
             if (had != wanted)
                 yield return new(spot, stream, Math.Min(had, wanted), Math.Max(had, wanted), Math.Sign(wanted - had));
         }

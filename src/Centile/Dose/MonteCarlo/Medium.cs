@@ -6,14 +6,20 @@ internal readonly record struct Medium
     // Avogadro's number times a barn, per millimetre instead of per centimetre.
     private const double PerMmPerBarnPerMolePerCc = 0.0602214;
 
-    /// <summary>A material whose stopping power follows from its composition, unless a CT calibration gives it.</summary>
+    /// <summary>
+    /// A material whose stopping power follows from its composition, unless a CT calibration gives it.
+    /// </summary>
     public Medium(Composition composition, double densityGPerCc, double? stoppingPower = null)
     {
         DensityGPerCc = (float)densityGPerCc;
         StoppingPower = (float)(stoppingPower ?? densityGPerCc * composition.MassStoppingPower);
-        Hardness = (float)(composition.LogExcitation / (1 - composition.LogExcitation / SlowingDown.ReferenceStoppingNumber));
+        Hardness = (float)(
+            composition.LogExcitation / (1 - composition.LogExcitation / SlowingDown.ReferenceStoppingNumber)
+        );
         RadiationLengthsPerMm = (float)(densityGPerCc * composition.RadiationLengthsPerGPerCm2 / 10);
-        HydrogenPerBarn = (float)(PerMmPerBarnPerMolePerCc * densityGPerCc * composition.HydrogenMolesPerG / StoppingPower);
+        HydrogenPerBarn = (float)(
+            PerMmPerBarnPerMolePerCc * densityGPerCc * composition.HydrogenMolesPerG / StoppingPower
+        );
         OxygenPerBarn = (float)(PerMmPerBarnPerMolePerCc * densityGPerCc * composition.OxygenMolesPerG / StoppingPower);
     }
 
@@ -22,7 +28,9 @@ internal readonly record struct Medium
     /// <summary>Relative to water, at 100 MeV.</summary>
     public float StoppingPower { get; }
 
-    /// <summary>How the stopping power ratio changes with energy; see <see cref="SlowingDown.RatioChange"/>. Zero for water.</summary>
+    /// <summary>
+    /// How the stopping power ratio changes with energy; see <see cref="SlowingDown.RatioChange"/>. Zero for water.
+    /// </summary>
     public float Hardness { get; }
 
     public float RadiationLengthsPerMm { get; }

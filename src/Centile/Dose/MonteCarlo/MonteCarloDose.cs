@@ -7,7 +7,9 @@ namespace Centile.Dose.MonteCarlo;
 /// <param name="engine">Holds the patient, and what has been transported so far.</param>
 /// <param name="spots">The plan.</param>
 /// <param name="pencilBeam">The same plan without noise, which would hide the error of the interpolation.</param>
-internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots, IPlanDose pencilBeam) : IPlanDose, ISampledDose
+internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots, IPlanDose pencilBeam)
+    : IPlanDose,
+        ISampledDose
 {
     public const string Name = "monte-carlo";
 
@@ -19,12 +21,20 @@ internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots
 
     public IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts => [(this, 1)];
 
-    public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) => IsNominal(scenarios)
-        ? PointSampler.Read(engine.Setup.Matter, engine.Nominal(spots).DoseGy(), pointsMm)
-        : engine.Scenarios(spots, scenarios, pointsMm).DosesGy(pointsMm);
+    public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) =>
+        IsNominal(scenarios)
+            ? PointSampler.Read(engine.Setup.Matter, engine.Nominal(spots).DoseGy(), pointsMm)
+            : engine.Scenarios(spots, scenarios, pointsMm).DosesGy(pointsMm);
 
     public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) =>
-        Resampled((IsNominal(ScenarioGrid.Single(shiftMm, rangeError)) ? engine.Nominal(spots) : engine.Single(spots, shiftMm, rangeError)).DoseGy(), grid);
+        Resampled(
+            (
+                IsNominal(ScenarioGrid.Single(shiftMm, rangeError))
+                    ? engine.Nominal(spots)
+                    : engine.Single(spots, shiftMm, rangeError)
+            ).DoseGy(),
+            grid
+        );
 
     /// <summary>One dose with its statistics, and with its LET if that is wanted.</summary>
     public ComputedDose Compute(VoxelGrid grid, Vec3 shiftMm, double rangeError, bool scoresLet)
@@ -40,25 +50,40 @@ internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots
     public void Expect(Vec3[] pointsMm) => engine.ExpectedMm = pointsMm;
 
     public void CheckEffort(ScenarioGrid scenarios, int times) =>
-        engine.CheckEffort(spots, times * ScenarioRun.Efforts(scenarios).Sum(), times > 1 ? ", leave out --exact or lower --courses" : "");
+        engine.CheckEffort(
+            spots,
+            times * ScenarioRun.Efforts(scenarios).Sum(),
+            times > 1 ? ", leave out --exact or lower --courses" : ""
+        );
 
-    public float[] NoiseAtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) => IsNominal(scenarios)
-        ? PointSampler.Read(engine.Setup.Matter, engine.Nominal(spots).NoiseGy(), pointsMm)
-        : engine.Scenarios(spots, scenarios, pointsMm).NoisesGy(pointsMm);
+    public float[] NoiseAtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) =>
+        IsNominal(scenarios)
+            ? PointSampler.Read(engine.Setup.Matter, engine.Nominal(spots).NoiseGy(), pointsMm)
+            : engine.Scenarios(spots, scenarios, pointsMm).NoisesGy(pointsMm);
 
     public (double Uncertainty, long Protons) Statistics(ScenarioGrid scenarios)
     {
         if (IsNominal(scenarios))
             return (engine.Nominal(spots).Uncertainty(engine.TargetVoxels(spots)), engine.Nominal(spots).HistoryCount);
         ScenarioRun run = engine.Scenarios(spots, scenarios, []);
-        double[] weights = scenarios.MeanSquareWeights ?? [.. Enumerable.Repeat(1.0 / scenarios.Count, scenarios.Count)];
+        double[] weights = scenarios.MeanSquareWeights
+            ?? [.. Enumerable.Repeat(1.0 / scenarios.Count, scenarios.Count)];
         return (run.Uncertainty(weights), run.HistoryCount);
     }
 
-    private static bool IsNominal(ScenarioGrid scenarios) => scenarios is { ShiftsMm: [{ Length: 0 }], RangeErrors: [0] };
+    private static bool IsNominal(ScenarioGrid scenarios) =>
+        scenarios is { ShiftsMm: [{ Length: 0 }], RangeErrors: [0] };
 
-    private Volume Resampled(Volume volume, VoxelGrid grid) => new(
-        grid,
-        [.. Enumerable.Range(0, grid.Count).Chunk(VoxelsAtOnce)
-            .SelectMany(voxels => PointSampler.Read(engine.Setup.Matter, volume, [.. voxels.Select(grid.Centre)]))]);
+    private Volume Resampled(Volume volume, VoxelGrid grid) =>
+        new(
+            grid,
+            [
+                .. Enumerable
+                    .Range(0, grid.Count)
+                    .Chunk(VoxelsAtOnce)
+                    .SelectMany(voxels =>
+                        PointSampler.Read(engine.Setup.Matter, volume, [.. voxels.Select(grid.Centre)])
+                    ),
+            ]
+        );
 }

@@ -12,23 +12,48 @@ internal sealed class MonteCarloModel(SpotLibrary library, PbsPlan plan) : IDose
     {
         SpotField[] fields = new SpotField[plan.Beams.Count];
         library.Setup.Workers.For(fields.Length, beam =>
-            fields[beam] = new(library, plan.Beams[beam], plan.Beams.Take(beam)
-                .SelectMany(earlier => earlier.Layers).Sum(layer => layer.Spots.Count), scenarios.ShiftsMm));
+            fields[beam] = new(
+                library,
+                plan.Beams[beam],
+                plan.Beams.Take(beam).SelectMany(earlier => earlier.Layers).Sum(layer => layer.Spots.Count),
+                scenarios.ShiftsMm
+            )
+        );
         library.Transport(fields.SelectMany(field => field.Nodes).Distinct());
-        return new Operator(fields, [.. fields.Select(field => library.AtPoints(field.Nodes, pointsMm, scenarios.RangeErrors))],
-            pointsMm.Length, scenarios, library.Setup.Workers);
+        return new Operator(
+            fields,
+            [.. fields.Select(field => library.AtPoints(field.Nodes, pointsMm, scenarios.RangeErrors))],
+            pointsMm.Length,
+            scenarios,
+            library.Setup.Workers
+        );
     }
 
     /// <summary>For each beam and range error, one sparse product gives the doses of all shifts.</summary>
-    private sealed class Operator(SpotField[] fields, SparseDose[][][] doses, int points, ScenarioGrid scenarios, Workers workers) : IDoseOperator
+    private sealed class Operator(
+        SpotField[] fields,
+        SparseDose[][][] doses,
+        int points,
+        ScenarioGrid scenarios,
+        Workers workers
+    ) : IDoseOperator
     {
         private const int TilePoints = 256;
 
-        private readonly int ranges = scenarios.RangeErrors.Length, shifts = scenarios.ShiftsMm.Length;
+        private readonly int ranges = scenarios.RangeErrors.Length,
+            shifts = scenarios.ShiftsMm.Length;
         private readonly AlignedFloats[][] pointRows =
-            [.. fields.Select(field => scenarios.RangeErrors.Select(_ => new AlignedFloats(points * field.Width)).ToArray())];
+        [
+            .. fields.Select(field =>
+                scenarios.RangeErrors.Select(_ => new AlignedFloats(points * field.Width)).ToArray()
+            ),
+        ];
         private readonly float[][][] nodeRows =
-            [.. fields.Select(field => scenarios.RangeErrors.Select(_ => new float[field.Nodes.Length * field.Width]).ToArray())];
+        [
+            .. fields.Select(field =>
+                scenarios.RangeErrors.Select(_ => new float[field.Nodes.Length * field.Width]).ToArray()
+            ),
+        ];
 
         public void Compute(double[] variables, float[] dosesGy)
         {
@@ -60,7 +85,10 @@ internal sealed class MonteCarloModel(SpotLibrary library, PbsPlan plan) : IDose
         {
             for (int shift = 0; shift < shifts; shift++)
             {
-                Span<float> tile = dosesGy.AsSpan(scenarios.Index(shift, range) * points + first, Math.Min(TilePoints, points - first));
+                Span<float> tile = dosesGy.AsSpan(
+                    scenarios.Index(shift, range) * points + first,
+                    Math.Min(TilePoints, points - first)
+                );
                 tile.Clear();
                 for (int field = 0; field < fields.Length; field++)
                 {
@@ -83,7 +111,9 @@ internal sealed class MonteCarloModel(SpotLibrary library, PbsPlan plan) : IDose
                 {
                     (int place, float factor) = fields[field].Shifts[shift];
                     ReadOnlySpan<float> tile = doseGradient.AsSpan(
-                        scenarios.Index(shift, range) * points + first, Math.Min(TilePoints, points - first));
+                        scenarios.Index(shift, range) * points + first,
+                        Math.Min(TilePoints, points - first)
+                    );
                     for (int point = 0; point < tile.Length; point++)
                         rows[(first + point) * width + place] += factor * tile[point];
                 }

@@ -1,12 +1,15 @@
 namespace Centile.Dose.MonteCarlo;
 
 /// <summary>What users choose of a Monte Carlo calculation.</summary>
-/// <param name="Uncertainty">The standard error of a course dose in a voxel of the target, over the mean dose there.</param>
+/// <param name="Uncertainty">
+/// The standard error of a course dose in a voxel of the target, over the mean dose there.
+/// </param>
 /// <param name="DoseTo">Water, or the tissue itself.</param>
 /// <param name="Seed">The same seed gives the same protons.</param>
 internal sealed record MonteCarloSettings(double Uncertainty, DoseMedium DoseTo, int Seed)
 {
-    public const double LeastUncertainty = 1e-5, GreatestUncertainty = 0.1;
+    public const double LeastUncertainty = 1e-5,
+        GreatestUncertainty = 0.1;
 
     public static MonteCarloSettings Default { get; } = new(0.01, DoseMedium.Water, 3);
 

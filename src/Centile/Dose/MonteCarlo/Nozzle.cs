@@ -6,18 +6,27 @@ using MathNet.Numerics.Distributions;
 
 namespace Centile.Dose.MonteCarlo;
 
-/// <summary>Some of the histories of a spot: those from <paramref name="First"/> up to <paramref name="End"/> in one of its random streams.</summary>
+/// <summary>
+/// Some of the histories of a spot: those from <paramref name="First"/> up to <paramref name="End"/> in one of its
+/// random streams.
+/// </summary>
 internal readonly record struct Shot(SpotSource Spot, long Stream, long First, long End, float Weight);
 
-/// <summary>One thread's way from spots to dose: draws protons, and leads them through the range shifter, the air gap and the patient.</summary>
+/// <summary>
+/// One thread's way from spots to dose: draws protons, and leads them through the range shifter, the air gap and the
+/// patient.
+/// </summary>
 internal sealed class Nozzle(VoxelMatter patient, Tally tally, bool hasNuclearEvents, CancellationToken cancellation)
 {
-    private const int ProtonsAtOnce = 2048, NormalBits = 12;
+    private const int ProtonsAtOnce = 2048,
+        NormalBits = 12;
 
     private static readonly float[] Normals = NormalTable();
 
     private readonly ProtonTransport inPatient = new(patient, hasNuclearEvents);
-    private readonly List<Proton> drawn = [], leaving = [], entering = [];
+    private readonly List<Proton> drawn = [],
+        leaving = [],
+        entering = [];
     private (Plate Plate, ProtonTransport Transport)? inShifter;
 
     public Tally Tally => tally;
@@ -50,10 +59,15 @@ internal sealed class Nozzle(VoxelMatter patient, Tally tally, bool hasNuclearEv
         }
     }
 
-    /// <summary>Equally likely values with a variance of one, so that one 64-bit draw gives five normal numbers.</summary>
+    /// <summary>
+    /// Equally likely values with a variance of one, so that one 64-bit draw gives five normal numbers.
+    /// </summary>
     private static float[] NormalTable()
     {
-        double[] values = [.. Enumerable.Range(0, 1 << NormalBits).Select(row => Normal.InvCDF(0, 1, (row + 0.5) / (1 << NormalBits)))];
+        double[] values =
+        [
+            .. Enumerable.Range(0, 1 << NormalBits).Select(row => Normal.InvCDF(0, 1, (row + 0.5) / (1 << NormalBits))),
+        ];
         double sd = Math.Sqrt(values.Average(value => value * value));
         return [.. values.Select(value => (float)(value / sd))];
     }
@@ -66,13 +80,24 @@ internal sealed class Nozzle(VoxelMatter patient, Tally tally, bool hasNuclearEv
         ulong bits = random.NextBits();
         float Next(int place) => Normals[(int)(bits >> place * NormalBits) & (1 << NormalBits) - 1];
         static float Slope(PhaseSpace spread, float ofPosition, float own) =>
-            (float)(spread.DivergenceRad * (spread.Correlation * ofPosition + Math.Sqrt(1 - spread.Correlation * spread.Correlation) * own));
+            (float)(
+                spread.DivergenceRad
+                * (spread.Correlation * ofPosition + Math.Sqrt(1 - spread.Correlation * spread.Correlation) * own)
+            );
         return new()
         {
-            PositionMm = new(shot.Spot.XMm + (float)layer.AlongX.SigmaMm * Next(0), shot.Spot.YMm + (float)layer.AlongY.SigmaMm * Next(1), 0),
-            Direction = Vector3.Normalize(new(
-                shot.Spot.XMm / (float)layer.Fan.SourceXMm + Slope(layer.AlongX, Next(0), Next(2)),
-                shot.Spot.YMm / (float)layer.Fan.SourceYMm + Slope(layer.AlongY, Next(1), Next(3)), 1)),
+            PositionMm = new(
+                shot.Spot.XMm + (float)layer.AlongX.SigmaMm * Next(0),
+                shot.Spot.YMm + (float)layer.AlongY.SigmaMm * Next(1),
+                0
+            ),
+            Direction = Vector3.Normalize(
+                new(
+                    shot.Spot.XMm / (float)layer.Fan.SourceXMm + Slope(layer.AlongX, Next(0), Next(2)),
+                    shot.Spot.YMm / (float)layer.Fan.SourceYMm + Slope(layer.AlongY, Next(1), Next(3)),
+                    1
+                )
+            ),
             RangeMm = (float)Math.Max(0.01, layer.RangeMm + layer.RangeSdMm * Next(4)),
             Weight = shot.Weight,
             Random = random,
@@ -83,7 +108,8 @@ internal sealed class Nozzle(VoxelMatter patient, Tally tally, bool hasNuclearEv
     {
         if (!ReferenceEquals(inShifter?.Plate, plate))
             inShifter = (plate, new(plate.Matter, hasNuclearEvents));
-        Vector3 sizeMm = plate.Matter.SizeMm, cornerMm = new(-sizeMm.X / 2, -sizeMm.Y / 2, -(float)plate.IsocentreDistanceMm - sizeMm.Z);
+        Vector3 sizeMm = plate.Matter.SizeMm,
+            cornerMm = new(-sizeMm.X / 2, -sizeMm.Y / 2, -(float)plate.IsocentreDistanceMm - sizeMm.Z);
         foreach (ref Proton proton in CollectionsMarshal.AsSpan(drawn))
             proton.PositionMm += cornerMm.Z / proton.Direction.Z * proton.Direction - cornerMm;
         inShifter.Value.Transport.Run(drawn, 0, null, leaving);
@@ -92,17 +118,24 @@ internal sealed class Nozzle(VoxelMatter patient, Tally tally, bool hasNuclearEv
         return leaving;
     }
 
-    /// <summary>Turns protons from beam to patient axes, and moves each along its line to where that enters the grid.</summary>
+    /// <summary>
+    /// Turns protons from beam to patient axes, and moves each along its line to where that enters the grid.
+    /// </summary>
     private void Aim(List<Proton> protons, BeamFrame frame, Vec3 shiftMm)
     {
-        Vector3 axisX = VoxelMatter.ToVector(frame.AxisX), axisY = VoxelMatter.ToVector(frame.AxisY), axisZ = VoxelMatter.ToVector(frame.Direction);
+        Vector3 axisX = VoxelMatter.ToVector(frame.AxisX),
+            axisY = VoxelMatter.ToVector(frame.AxisY),
+            axisZ = VoxelMatter.ToVector(frame.Direction);
         Vector3 isocentreMm = VoxelMatter.ToVector(frame.IsocentreMm - shiftMm - patient.Grid.Bounds.Min);
         foreach (ref readonly Proton proton in CollectionsMarshal.AsSpan(protons))
         {
-            Vector3 atMm = isocentreMm + proton.PositionMm.X * axisX + proton.PositionMm.Y * axisY + proton.PositionMm.Z * axisZ;
+            Vector3 atMm =
+                isocentreMm + proton.PositionMm.X * axisX + proton.PositionMm.Y * axisY + proton.PositionMm.Z * axisZ;
             Vector3 direction = proton.Direction.X * axisX + proton.Direction.Y * axisY + proton.Direction.Z * axisZ;
-            Vector3 low = -atMm / direction, high = (patient.SizeMm - atMm) / direction,
-                near = Vector3.MinNative(low, high), far = Vector3.MaxNative(low, high);
+            Vector3 low = -atMm / direction,
+                high = (patient.SizeMm - atMm) / direction,
+                near = Vector3.MinNative(low, high),
+                far = Vector3.MaxNative(low, high);
             float entryMm = Math.Max(near.X, Math.Max(near.Y, near.Z));
             if (proton.Direction.Z > 0 && entryMm < Math.Min(far.X, Math.Min(far.Y, far.Z)))
                 entering.Add(proton with { PositionMm = atMm + entryMm * direction, Direction = direction });

@@ -3,15 +3,19 @@ using Centile.Numerics;
 
 namespace Centile.Dose.MonteCarlo;
 
-/// <summary>Elastic scattering on hydrogen and on heavier nuclei, and nonelastic events with their secondary protons.</summary>
+/// <summary>
+/// Elastic scattering on hydrogen and on heavier nuclei, and nonelastic events with their secondary protons.
+/// </summary>
 /// <remarks>
 /// Cross sections, energy shares, the spectrum and the angles are fitted to ICRU Report 63 for oxygen; other nuclei are
 /// scaled from it. Alpha particles and recoils stop where they are made. Neutrons and photons leave the patient.
 /// </remarks>
 internal static class NuclearEvents
 {
-    private const int LowestMeV = 7, HighestMeV = 350;
-    private const float Mass = SlowingDown.ProtonMassMeV, OxygenMassMeV = 14_899;
+    private const int LowestMeV = 7,
+        HighestMeV = 350;
+    private const float Mass = SlowingDown.ProtonMassMeV,
+        OxygenMassMeV = 14_899;
 
     // Diffraction on oxygen: dσ/dt falls as exp(−t/this²).
     private const float DiffractionMeV = 104;
@@ -19,23 +23,62 @@ internal static class NuclearEvents
     // A deuteron goes as far as a proton with this share of its energy.
     private const float DeuteronReach = 0.74f;
 
-    // The slow secondaries carry this share of the energy of all. They get a history of their own, which evens out the noise.
+    // The slow secondaries carry this share of the energy of all. They get a history of their own, which evens out the
+    // noise.
     private const float SlowShare = 0.2f;
     private const float ShortestRangeMm = 0.3f;
 
-    private static readonly PiecewiseLinear NonelasticBarns =
-        PiecewiseLinear.Through((7, 0.21), (10, 0.42), (14, 0.51), (20, 0.535), (30, 0.5), (40, 0.45), (60, 0.36), (80, 0.313), (100, 0.295));
+    private static readonly PiecewiseLinear NonelasticBarns = PiecewiseLinear.Through(
+        (7, 0.21),
+        (10, 0.42),
+        (14, 0.51),
+        (20, 0.535),
+        (30, 0.5),
+        (40, 0.45),
+        (60, 0.36),
+        (80, 0.313),
+        (100, 0.295)
+    );
 
     // Shares of the incident energy.
     private static readonly PiecewiseLinear ToProtons = PiecewiseLinear.Through(
-        (7, 0.14), (10, 0.26), (20, 0.36), (40, 0.37), (100, 0.44), (150, 0.475), (250, 0.51));
-    private static readonly PiecewiseLinear ToDeuterons = PiecewiseLinear.Through((15, 0), (30, 0.04), (60, 0.08), (100, 0.095), (200, 0.105));
+        (7, 0.14),
+        (10, 0.26),
+        (20, 0.36),
+        (40, 0.37),
+        (100, 0.44),
+        (150, 0.475),
+        (250, 0.51)
+    );
+    private static readonly PiecewiseLinear ToDeuterons = PiecewiseLinear.Through(
+        (15, 0),
+        (30, 0.04),
+        (60, 0.08),
+        (100, 0.095),
+        (200, 0.105)
+    );
     private static readonly PiecewiseLinear ToFragments = PiecewiseLinear.Through(
-        (7, 0.05), (14, 0.17), (30, 0.2), (60, 0.12), (100, 0.08), (150, 0.06), (250, 0.045));
+        (7, 0.05),
+        (14, 0.17),
+        (30, 0.2),
+        (60, 0.12),
+        (100, 0.08),
+        (150, 0.06),
+        (250, 0.045)
+    );
 
     // A secondary's share of the incident energy, by the share of the secondaries' energy that slower ones carry.
-    private static readonly PiecewiseLinear Spectrum =
-        PiecewiseLinear.Through((0, 0.02), (0.05, 0.065), (0.1, 0.105), (0.2, 0.22), (0.3, 0.375), (0.5, 0.6), (0.7, 0.77), (0.9, 0.905), (1, 0.97));
+    private static readonly PiecewiseLinear Spectrum = PiecewiseLinear.Through(
+        (0, 0.02),
+        (0.05, 0.065),
+        (0.1, 0.105),
+        (0.2, 0.22),
+        (0.3, 0.375),
+        (0.5, 0.6),
+        (0.7, 0.77),
+        (0.9, 0.905),
+        (1, 0.97)
+    );
 
     private static readonly Row[] Rows = [.. Enumerable.Range(0, HighestMeV + 1).Select(energy => RowAt(energy + 0.5))];
 
@@ -44,15 +87,22 @@ internal static class NuclearEvents
     {
         float most = 0;
         foreach (Row row in Rows)
-            most = Math.Max(most, medium.HydrogenPerBarn * row.HydrogenBarns + medium.OxygenPerBarn * (row.ElasticBarns + row.NonelasticBarns));
+            most = Math.Max(
+                most,
+                medium.HydrogenPerBarn * row.HydrogenBarns
+                    + medium.OxygenPerBarn * (row.ElasticBarns + row.NonelasticBarns)
+            );
         return most;
     }
 
-    /// <summary>Decides what happens at a place drawn at the rate <paramref name="mostPerMm"/>, which is often nothing.</summary>
+    /// <summary>
+    /// Decides what happens at a place drawn at the rate <paramref name="mostPerMm"/>, which is often nothing.
+    /// </summary>
     /// <returns>The energy that is left there, times the weight.</returns>
     public static float Interact(ref Proton proton, in Medium medium, float mostPerMm, List<Proton> secondaries)
     {
-        float energyMeV = SlowingDown.EnergyMeV(proton.RangeMm), pick = mostPerMm * Uniform(ref proton);
+        float energyMeV = SlowingDown.EnergyMeV(proton.RangeMm),
+            pick = mostPerMm * Uniform(ref proton);
         ref readonly Row row = ref Rows[Math.Min((int)energyMeV, HighestMeV)];
         if ((pick -= medium.OxygenPerBarn * row.NonelasticBarns) < 0)
             return Nonelastic(ref proton, energyMeV, row, secondaries);
@@ -61,19 +111,36 @@ internal static class NuclearEvents
         return pick < medium.HydrogenPerBarn * row.HydrogenBarns ? OnHydrogen(ref proton, energyMeV, secondaries) : 0;
     }
 
-    private static Row RowAt(double energyMeV) => energyMeV < LowestMeV ? default : new(
-        // The fit of Fippel and Soukup (Med Phys 31, 2004), from cm²/g of water to barns.
-        energyMeV < 10 ? 0 : (float)(14.96 * (0.315 * Math.Pow(energyMeV, -1.126) + 3.78e-6 * energyMeV)),
-        // What rises past the cap is Coulomb scattering, which multiple scattering holds already.
-        (float)Math.Clamp(0.24 * Math.Pow(100 / energyMeV, 1.7), 0.075, 0.7),
-        (float)NonelasticBarns[energyMeV], (float)ToProtons[energyMeV], (float)ToDeuterons[energyMeV], (float)ToFragments[energyMeV]);
+    private static Row RowAt(double energyMeV) =>
+        energyMeV < LowestMeV
+            ? default
+            : new(
+                // The fit of Fippel and Soukup (Med Phys 31, 2004), from cm²/g of water to barns.
+                energyMeV < 10
+                    ? 0
+                    : (float)(14.96 * (0.315 * Math.Pow(energyMeV, -1.126) + 3.78e-6 * energyMeV)),
+                // What rises past the cap is Coulomb scattering, which multiple scattering holds already.
+                (float)Math.Clamp(0.24 * Math.Pow(100 / energyMeV, 1.7), 0.075, 0.7),
+                (float)NonelasticBarns[energyMeV],
+                (float)ToProtons[energyMeV],
+                (float)ToDeuterons[energyMeV],
+                (float)ToFragments[energyMeV]
+            );
 
     /// <summary>Isotropic in the centre of mass, so the energy is shared evenly at random.</summary>
     private static float OnHydrogen(ref Proton proton, float energyMeV, List<Proton> secondaries)
     {
-        float Cosine(float afterMeV) => MathF.Sqrt(afterMeV * (energyMeV + 2 * Mass) / (energyMeV * (afterMeV + 2 * Mass)));
-        float recoilMeV = 0.5f * energyMeV * Uniform(ref proton), azimuth = 2 * Uniform(ref proton);
-        float localMeV = Emit(ref proton, recoilMeV, proton.Weight, Turned(proton.Direction, Cosine(recoilMeV), azimuth + 1), secondaries);
+        float Cosine(float afterMeV) =>
+            MathF.Sqrt(afterMeV * (energyMeV + 2 * Mass) / (energyMeV * (afterMeV + 2 * Mass)));
+        float recoilMeV = 0.5f * energyMeV * Uniform(ref proton),
+            azimuth = 2 * Uniform(ref proton);
+        float localMeV = Emit(
+            ref proton,
+            recoilMeV,
+            proton.Weight,
+            Turned(proton.Direction, Cosine(recoilMeV), azimuth + 1),
+            secondaries
+        );
         proton.Direction = Turned(proton.Direction, Cosine(energyMeV - recoilMeV), azimuth);
         proton.RangeMm = SlowingDown.RangeMm(energyMeV - recoilMeV);
         return localMeV;
@@ -82,51 +149,93 @@ internal static class NuclearEvents
     private static float Elastic(ref Proton proton, float energyMeV)
     {
         float momentumSquared = energyMeV * (energyMeV + 2 * Mass);
-        float transferSquared = Math.Min(-DiffractionMeV * DiffractionMeV * MathF.Log(Uniform(ref proton)), 4 * momentumSquared);
+        float transferSquared = Math.Min(
+            -DiffractionMeV * DiffractionMeV * MathF.Log(Uniform(ref proton)),
+            4 * momentumSquared
+        );
         float recoilMeV = transferSquared / (2 * OxygenMassMeV);
-        proton.Direction = Turned(proton.Direction, 1 - transferSquared / (2 * momentumSquared), 2 * Uniform(ref proton));
+        proton.Direction = Turned(
+            proton.Direction,
+            1 - transferSquared / (2 * momentumSquared),
+            2 * Uniform(ref proton)
+        );
         proton.RangeMm = SlowingDown.RangeMm(energyMeV - recoilMeV);
         return proton.Weight * recoilMeV;
     }
 
-    /// <summary>One slow and one fast secondary, weighted so that each event passes on the mean energy of all.</summary>
+    /// <summary>
+    /// One slow and one fast secondary, weighted so that each event passes on the mean energy of all.
+    /// </summary>
     private static float Nonelastic(ref Proton proton, float energyMeV, in Row row, List<Proton> secondaries)
     {
         float localMeV = proton.Weight * row.ToFragments * energyMeV;
-        foreach ((float from, float width, float toDeuterons) in (ReadOnlySpan<(float, float, float)>)[(0, SlowShare, 0), (SlowShare, 1 - SlowShare, row.ToDeuterons)])
+        foreach (
+            (float from, float width, float toDeuterons) in (ReadOnlySpan<(float, float, float)>)
+                [(0, SlowShare, 0), (SlowShare, 1 - SlowShare, row.ToDeuterons)]
+        )
         {
-            float share = (float)Spectrum[from + width * Uniform(ref proton)], carried = width * row.ToProtons + toDeuterons;
+            float share = (float)Spectrum[from + width * Uniform(ref proton)],
+                carried = width * row.ToProtons + toDeuterons;
 
             // The angles fall as exp(κ cos θ), the more steeply the faster the secondary.
             float steepness = (0.4f + 6.3f * share + 6.5f * share * share * share) * Math.Min(1, energyMeV / 130);
             float cosine = 1 + MathF.Log(float.Lerp(MathF.Exp(-2 * steepness), 1, Uniform(ref proton))) / steepness;
             share *= carried * Uniform(ref proton) < toDeuterons ? DeuteronReach : 1;
-            localMeV += Emit(ref proton, share * energyMeV, proton.Weight * carried / share,
-                Turned(proton.Direction, cosine, 2 * Uniform(ref proton)), secondaries);
+            localMeV += Emit(
+                ref proton,
+                share * energyMeV,
+                proton.Weight * carried / share,
+                Turned(proton.Direction, cosine, 2 * Uniform(ref proton)),
+                secondaries
+            );
         }
 
         proton.RangeMm = 0;
         return localMeV;
     }
 
-    private static float Emit(ref Proton parent, float energyMeV, float weight, Vector3 direction, List<Proton> secondaries)
+    private static float Emit(
+        ref Proton parent,
+        float energyMeV,
+        float weight,
+        Vector3 direction,
+        List<Proton> secondaries
+    )
     {
         float rangeMm = SlowingDown.RangeMm(energyMeV);
         if (rangeMm < ShortestRangeMm)
             return weight * energyMeV;
-        secondaries.Add(new() { PositionMm = parent.PositionMm, Direction = direction, RangeMm = rangeMm, Weight = weight, Random = new((long)parent.Random.NextBits(), 0, 0) });
+        secondaries.Add(
+            new()
+            {
+                PositionMm = parent.PositionMm,
+                Direction = direction,
+                RangeMm = rangeMm,
+                Weight = weight,
+                Random = new((long)parent.Random.NextBits(), 0, 0),
+            }
+        );
         return 0;
     }
 
     private static Vector3 Turned(Vector3 direction, float cosine, float azimuthInHalfTurns)
     {
-        Vector3 across = Vector3.Normalize(Vector3.Cross(direction, Math.Abs(direction.X) < 0.6f ? Vector3.UnitX : Vector3.UnitY));
+        Vector3 across = Vector3.Normalize(
+            Vector3.Cross(direction, Math.Abs(direction.X) < 0.6f ? Vector3.UnitX : Vector3.UnitY)
+        );
         (float sin, float cos) = float.SinCosPi(azimuthInHalfTurns);
-        return cosine * direction + MathF.Sqrt(Math.Max(0, 1 - cosine * cosine)) * (cos * across + sin * Vector3.Cross(direction, across));
+        return cosine * direction
+            + MathF.Sqrt(Math.Max(0, 1 - cosine * cosine)) * (cos * across + sin * Vector3.Cross(direction, across));
     }
 
     private static float Uniform(ref Proton proton) => (float)proton.Random.NextUniform();
 
     private readonly record struct Row(
-        float HydrogenBarns, float ElasticBarns, float NonelasticBarns, float ToProtons, float ToDeuterons, float ToFragments);
+        float HydrogenBarns,
+        float ElasticBarns,
+        float NonelasticBarns,
+        float ToProtons,
+        float ToDeuterons,
+        float ToFragments
+    );
 }

@@ -2,14 +2,18 @@ using Centile.Geometry;
 
 namespace Centile.Dose.MonteCarlo;
 
-/// <summary>Trilinear reading of a tally at fixed points. Voxels of vacuum have no dose to give, so their weight goes to the others.</summary>
+/// <summary>
+/// Trilinear reading of a tally at fixed points. Voxels of vacuum have no dose to give, so their weight goes to the
+/// others.
+/// </summary>
 internal sealed class PointSampler
 {
     public const int Corners = 8;
 
     private const double LeastShareInMatter = 0.05;
 
-    private readonly int[] firstVoxels, offsets;
+    private readonly int[] firstVoxels,
+        offsets;
     private readonly float[] weights;
 
     /// <summary>Prepares to read values that <paramref name="scale"/> turns into dose, voxel by voxel.</summary>
@@ -17,19 +21,28 @@ internal sealed class PointSampler
     {
         VoxelGrid grid = matter.Grid;
         (firstVoxels, weights) = (new int[pointsMm.Length], new float[Corners * pointsMm.Length]);
-        offsets = [.. Enumerable.Range(0, Corners).Select(corner => grid.Index(corner & 1, corner >> 1 & 1, corner >> 2))];
+        offsets =
+        [
+            .. Enumerable.Range(0, Corners).Select(corner => grid.Index(corner & 1, corner >> 1 & 1, corner >> 2)),
+        ];
         for (int point = 0; point < pointsMm.Length; point++)
         {
             Vec3 at = grid.ToVoxels(pointsMm[point]);
-            if (at is not { X: >= 0, Y: >= 0, Z: >= 0 } || at.X >= grid.CountX - 1 || at.Y >= grid.CountY - 1 || at.Z >= grid.CountZ - 1)
+            if (
+                at is not { X: >= 0, Y: >= 0, Z: >= 0 }
+                || at.X >= grid.CountX - 1
+                || at.Y >= grid.CountY - 1
+                || at.Z >= grid.CountZ - 1
+            )
                 continue;
             firstVoxels[point] = grid.Index((int)at.X, (int)at.Y, (int)at.Z);
             Span<float> shares = weights.AsSpan(Corners * point, Corners);
             float inMatter = 0;
             for (int corner = 0; corner < Corners; corner++)
-                inMatter += shares[corner] = matter[this[point, corner].Voxel].StoppingPower > 0
-                    ? (float)(Share(at.X, corner) * Share(at.Y, corner >> 1) * Share(at.Z, corner >> 2))
-                    : 0;
+                inMatter += shares[corner] =
+                    matter[this[point, corner].Voxel].StoppingPower > 0
+                        ? (float)(Share(at.X, corner) * Share(at.Y, corner >> 1) * Share(at.Z, corner >> 2))
+                        : 0;
             for (int corner = 0; corner < Corners; corner++)
                 shares[corner] *= inMatter < LeastShareInMatter ? 0 : scale(this[point, corner].Voxel) / inMatter;
         }
@@ -39,7 +52,8 @@ internal sealed class PointSampler
 
     public int Count => firstVoxels.Length;
 
-    public (int Voxel, float Weight) this[int point, int corner] => (firstVoxels[point] + offsets[corner], weights[Corners * point + corner]);
+    public (int Voxel, float Weight) this[int point, int corner] =>
+        (firstVoxels[point] + offsets[corner], weights[Corners * point + corner]);
 
     /// <summary>Reads a volume on the matter's grid that is in its final unit already.</summary>
     public static float[] Read(VoxelMatter matter, Volume volume, Vec3[] pointsMm)

@@ -3,7 +3,9 @@ using Centile.Numerics;
 
 namespace Centile.Dose.MonteCarlo;
 
-/// <summary>One history. It carries its own random stream, so its track does not depend on the protons beside it.</summary>
+/// <summary>
+/// One history. It carries its own random stream, so its track does not depend on the protons beside it.
+/// </summary>
 internal struct Proton
 {
     /// <summary>From the low corner of the matter that it crosses.</summary>

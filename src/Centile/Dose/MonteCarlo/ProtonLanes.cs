@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace Centile.Dose.MonteCarlo;
 
-/// <summary>The protons in flight, one array for each quantity, and the condensed-history step that moves them all.</summary>
+/// <summary>
+/// The protons in flight, one array for each quantity, and the condensed-history step that moves them all.
+/// </summary>
 /// <remarks>
 /// A step ends at the next voxel face, or where the residual range has fallen to that of the next nuclear event. Its
 /// straggling and scattering are drawn from uniform distributions with the right variance: a track sums dozens of
@@ -21,20 +23,41 @@ internal sealed class ProtonLanes
 
     // Steps end this far past a face, in voxels, so that rounding cannot hold a proton on it.
     private const float Overshoot = 1e-3f;
-    private const float LongestWaterMm = 4, Tiny = 1e-12f;
+    private const float LongestWaterMm = 4,
+        Tiny = 1e-12f;
 
     // Positions are in voxels. Root is the fourth root of the range.
-    public Lanes<float> X, Y, Z, DirectionX, DirectionY, DirectionZ, RangeMm, Root, EnergyMeV, EventRangeMm, Weight;
-    public Lanes<uint> Counter, Key;
-    public Lanes<float> StoppingPower, Hardness, RadiationLengthsPerMm, ClearMm;
-    public Lanes<float> ScoredMeV, LetKeVPerUm;
-    public Lanes<int> Voxel, NextVoxel;
+    public Lanes<float> X,
+        Y,
+        Z,
+        DirectionX,
+        DirectionY,
+        DirectionZ,
+        RangeMm,
+        Root,
+        EnergyMeV,
+        EventRangeMm,
+        Weight;
+    public Lanes<uint> Counter,
+        Key;
+    public Lanes<float> StoppingPower,
+        Hardness,
+        RadiationLengthsPerMm,
+        ClearMm;
+    public Lanes<float> ScoredMeV,
+        LetKeVPerUm;
+    public Lanes<int> Voxel,
+        NextVoxel;
 
     // Between the three parts of a step.
-    private Lanes<float> stepMm, ratio, kick;
+    private Lanes<float> stepMm,
+        ratio,
+        kick;
     private Lanes<uint> bits;
 
-    /// <summary>Moves the first <paramref name="count"/> protons through matter whose density is scaled by a range error.</summary>
+    /// <summary>
+    /// Moves the first <paramref name="count"/> protons through matter whose density is scaled by a range error.
+    /// </summary>
     public void Step(int count, VoxelMatter matter, float densityScale, bool isToWater)
     {
         // Short loops, in place of one long one, let the processor overlap the divisions and roots of several vectors.
@@ -55,12 +78,27 @@ internal sealed class ProtonLanes
 
     public void Copy(int from, int to)
     {
-        (X[to], Y[to], Z[to], DirectionX[to], DirectionY[to], DirectionZ[to]) =
-            (X[from], Y[from], Z[from], DirectionX[from], DirectionY[from], DirectionZ[from]);
-        (RangeMm[to], Root[to], EnergyMeV[to], EventRangeMm[to], Weight[to]) =
-            (RangeMm[from], Root[from], EnergyMeV[from], EventRangeMm[from], Weight[from]);
-        (StoppingPower[to], Hardness[to], RadiationLengthsPerMm[to], ClearMm[to]) =
-            (StoppingPower[from], Hardness[from], RadiationLengthsPerMm[from], ClearMm[from]);
+        (X[to], Y[to], Z[to], DirectionX[to], DirectionY[to], DirectionZ[to]) = (
+            X[from],
+            Y[from],
+            Z[from],
+            DirectionX[from],
+            DirectionY[from],
+            DirectionZ[from]
+        );
+        (RangeMm[to], Root[to], EnergyMeV[to], EventRangeMm[to], Weight[to]) = (
+            RangeMm[from],
+            Root[from],
+            EnergyMeV[from],
+            EventRangeMm[from],
+            Weight[from]
+        );
+        (StoppingPower[to], Hardness[to], RadiationLengthsPerMm[to], ClearMm[to]) = (
+            StoppingPower[from],
+            Hardness[from],
+            RadiationLengthsPerMm[from],
+            ClearMm[from]
+        );
         (Counter[to], Key[to], Voxel[to]) = (Counter[from], Key[from], Voxel[from]);
     }
 
@@ -68,18 +106,26 @@ internal sealed class ProtonLanes
     private static Vector<T> Get<T>(ref Lanes<T> lanes, int lane) => Vector.LoadUnsafe(ref lanes[0], (nuint)lane);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Set<T>(ref Lanes<T> lanes, int lane, Vector<T> value) => value.StoreUnsafe(ref lanes[0], (nuint)lane);
+    private static void Set<T>(ref Lanes<T> lanes, int lane, Vector<T> value) =>
+        value.StoreUnsafe(ref lanes[0], (nuint)lane);
 
     /// <summary>Uniform in (−1, 1), from the highest byte.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<float> Signed(Vector<uint> hash) =>
-        Vector.MultiplyAddEstimate(Vector.ConvertToSingle(Vector.AsVectorInt32(hash) >> 24), new(1f / 128), new(1f / 256));
+        Vector.MultiplyAddEstimate(
+            Vector.ConvertToSingle(Vector.AsVectorInt32(hash) >> 24),
+            new(1f / 128),
+            new(1f / 256)
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<float> ToFaceMm(Vector<float> position, Vector<float> direction, float spacingMm)
     {
         Vector<float> face = Vector.ConditionalSelect(
-            Vector.GreaterThan(direction, Vector<float>.Zero), new Vector<float>(1 + Overshoot), new Vector<float>(-Overshoot));
+            Vector.GreaterThan(direction, Vector<float>.Zero),
+            new Vector<float>(1 + Overshoot),
+            new Vector<float>(-Overshoot)
+        );
         return Vector.Abs((Vector.Floor(position) - position + face) * spacingMm / direction);
     }
 
@@ -97,59 +143,103 @@ internal sealed class ProtonLanes
             Set(ref bits, lane, hash ^ hash >>> 16);
 
             Vector<float> toFaceMm = Vector.MinNative(
-                Vector.MinNative(ToFaceMm(Get(ref X, lane), Get(ref DirectionX, lane), spacingMm.X), ToFaceMm(
-                    Get(ref Y, lane), Get(ref DirectionY, lane), spacingMm.Y)),
-                ToFaceMm(Get(ref Z, lane), Get(ref DirectionZ, lane), spacingMm.Z));
+                Vector.MinNative(
+                    ToFaceMm(Get(ref X, lane), Get(ref DirectionX, lane), spacingMm.X),
+                    ToFaceMm(Get(ref Y, lane), Get(ref DirectionY, lane), spacingMm.Y)
+                ),
+                ToFaceMm(Get(ref Z, lane), Get(ref DirectionZ, lane), spacingMm.Z)
+            );
             Set(ref stepMm, lane, Vector.MaxNative(toFaceMm, Get(ref ClearMm, lane)));
-            Set(ref ratio, lane, Vector.MultiplyAddEstimate(Get(ref Hardness, lane), SlowingDown.RatioChange(Get(ref Root, lane)), Vector<float>.One) * densityScale);
+            Set(
+                ref ratio,
+                lane,
+                Vector.MultiplyAddEstimate(
+                    Get(ref Hardness, lane),
+                    SlowingDown.RatioChange(Get(ref Root, lane)),
+                    Vector<float>.One
+                ) * densityScale
+            );
         }
     }
 
-    /// <summary>Takes the step's water-equivalent length, with straggling, off the range, and cuts the step short at an event.</summary>
+    /// <summary>
+    /// Takes the step's water-equivalent length, with straggling, off the range, and cuts the step short at an event.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Slow(int count, float densityScale, bool isToWater)
     {
         for (int lane = 0; lane < count; lane += Vector<float>.Count)
         {
-            Vector<float> rangeMm = Get(ref RangeMm, lane), beforeMeV = Get(ref EnergyMeV, lane), lengthMm = Get(ref stepMm, lane);
-            Vector<float> wholeMm = Vector.MultiplyAddEstimate(lengthMm * Get(ref StoppingPower, lane), Get(ref ratio, lane), new(Tiny));
+            Vector<float> rangeMm = Get(ref RangeMm, lane),
+                beforeMeV = Get(ref EnergyMeV, lane),
+                lengthMm = Get(ref stepMm, lane);
+            Vector<float> wholeMm = Vector.MultiplyAddEstimate(
+                lengthMm * Get(ref StoppingPower, lane),
+                Get(ref ratio, lane),
+                new(Tiny)
+            );
             Vector<float> meanMm = Vector.MinNative(wholeMm, new(LongestWaterMm));
-            Vector<float> variance = SlowingDown.StragglingPerMm(Get(ref Root, lane)) * meanMm * Vector.MaxNative(
-                rangeMm - meanMm * 0.5f, Vector<float>.Zero);
+            Vector<float> variance =
+                SlowingDown.StragglingPerMm(Get(ref Root, lane))
+                * meanMm
+                * Vector.MaxNative(rangeMm - meanMm * 0.5f, Vector<float>.Zero);
 
             // No step gains energy. That trims the straggling only of steps below 0.1 mm of water.
             Vector<float> drawnMm = Vector.MultiplyAddEstimate(
-                Vector.MinNative(Vector.SquareRoot(variance * 3), meanMm), Signed(Get(ref bits, lane)), meanMm);
+                Vector.MinNative(Vector.SquareRoot(variance * 3), meanMm),
+                Signed(Get(ref bits, lane)),
+                meanMm
+            );
             Vector<float> afterMm = Vector.MaxNative(rangeMm - drawnMm, Get(ref EventRangeMm, lane));
             Vector<float> usedMm = Vector.MinNative(drawnMm, rangeMm - Get(ref EventRangeMm, lane));
             lengthMm *= usedMm * meanMm / (drawnMm * wholeMm);
 
             Vector<float> root = Vector.SquareRoot(Vector.SquareRoot(afterMm)),
-                afterMeV = SlowingDown.EnergyMeV(root), lostMeV = beforeMeV - afterMeV;
+                afterMeV = SlowingDown.EnergyMeV(root),
+                lostMeV = beforeMeV - afterMeV;
             Set(ref RangeMm, lane, afterMm);
             Set(ref Root, lane, root);
             Set(ref EnergyMeV, lane, afterMeV);
             Set(ref stepMm, lane, lengthMm);
-            Set(ref ScoredMeV, lane, Get(ref Weight, lane) * lostMeV / (isToWater ? Get(ref ratio, lane) : new(densityScale)));
+            Set(
+                ref ScoredMeV,
+                lane,
+                Get(ref Weight, lane) * lostMeV / (isToWater ? Get(ref ratio, lane) : new(densityScale))
+            );
             Set(ref LetKeVPerUm, lane, Vector.MinNative(lostMeV / Vector.MaxNative(usedMm, new(1e-4f)), new(100)));
 
             // 1/(pv)² is taken as 1/(pv before × pv after), which integrates it well over a step that loses much.
-            Vector<float> mass = new(SlowingDown.ProtonMassMeV), first = Vector.MaxNative(beforeMeV, Vector<float>.One),
+            Vector<float> mass = new(SlowingDown.ProtonMassMeV),
+                first = Vector.MaxNative(beforeMeV, Vector<float>.One),
                 last = Vector.MaxNative(afterMeV, Vector<float>.One);
-            Vector<float> perPv2 = (first + mass) * (last + mass) / (first * last * (first + mass + mass) * (last + mass + mass));
-            Set(ref kick, lane, Vector.MinNative(
-                perPv2 * lengthMm * Get(ref RadiationLengthsPerMm, lane) * (3 * ScatteringMeV * ScatteringMeV * densityScale), new(0.25f)));
+            Vector<float> perPv2 =
+                (first + mass) * (last + mass) / (first * last * (first + mass + mass) * (last + mass + mass));
+            Set(
+                ref kick,
+                lane,
+                Vector.MinNative(
+                    perPv2
+                        * lengthMm
+                        * Get(ref RadiationLengthsPerMm, lane)
+                        * (3 * ScatteringMeV * ScatteringMeV * densityScale),
+                    new(0.25f)
+                )
+            );
         }
     }
 
-    /// <summary>Flies the step, then turns. A kick along all three axes turns the proton by its part across the track.</summary>
+    /// <summary>
+    /// Flies the step, then turns. A kick along all three axes turns the proton by its part across the track.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Move(int count, VoxelMatter matter)
     {
         for (int lane = 0; lane < count; lane += Vector<float>.Count)
         {
-            Vector<float> lengthMm = Get(ref stepMm, lane), u = Get(ref DirectionX, lane),
-                v = Get(ref DirectionY, lane), w = Get(ref DirectionZ, lane);
+            Vector<float> lengthMm = Get(ref stepMm, lane),
+                u = Get(ref DirectionX, lane),
+                v = Get(ref DirectionY, lane),
+                w = Get(ref DirectionZ, lane);
             Vector<float> x = Vector.MultiplyAddEstimate(u * (1 / matter.SpacingMm.X), lengthMm, Get(ref X, lane));
             Vector<float> y = Vector.MultiplyAddEstimate(v * (1 / matter.SpacingMm.Y), lengthMm, Get(ref Y, lane));
             Vector<float> z = Vector.MultiplyAddEstimate(w * (1 / matter.SpacingMm.Z), lengthMm, Get(ref Z, lane));
@@ -158,11 +248,16 @@ internal sealed class ProtonLanes
             Set(ref Z, lane, z);
 
             Vector<int> cellX = Vector.ConvertToInt32Native(Vector.Floor(x)),
-                cellY = Vector.ConvertToInt32Native(Vector.Floor(y)), cellZ = Vector.ConvertToInt32Native(Vector.Floor(z));
-            Vector<int> countX = new(matter.Grid.CountX), countY = new(matter.Grid.CountY);
-            Vector<int> goesOn = Vector.LessThan(cellX, countX) & Vector.LessThan(cellY, countY) & Vector.LessThan(
-                cellZ, new Vector<int>(matter.Grid.CountZ))
-                & ~((cellX | cellY | cellZ) >> 31) & Vector.GreaterThan(Get(ref RangeMm, lane), Get(ref EventRangeMm, lane));
+                cellY = Vector.ConvertToInt32Native(Vector.Floor(y)),
+                cellZ = Vector.ConvertToInt32Native(Vector.Floor(z));
+            Vector<int> countX = new(matter.Grid.CountX),
+                countY = new(matter.Grid.CountY);
+            Vector<int> goesOn =
+                Vector.LessThan(cellX, countX)
+                & Vector.LessThan(cellY, countY)
+                & Vector.LessThan(cellZ, new Vector<int>(matter.Grid.CountZ))
+                & ~((cellX | cellY | cellZ) >> 31)
+                & Vector.GreaterThan(Get(ref RangeMm, lane), Get(ref EventRangeMm, lane));
             Set(ref NextVoxel, lane, (cellZ * countY + cellY) * countX + cellX | ~goesOn);
 
             Vector<uint> hash = Get(ref bits, lane);

@@ -33,15 +33,20 @@ internal sealed class ProtonTransport(VoxelMatter matter, bool hasNuclearEvents 
                 Score(count, tally);
             for (int i = Enter(count, halted) - 1; i >= 0; i--)
             {
-                int lane = halted[i], voxel = lanes.Voxel[lane];
+                int lane = halted[i],
+                    voxel = lanes.Voxel[lane];
                 bool isAtEvent = lanes.RangeMm[lane] <= lanes.EventRangeMm[lane];
                 if (lanes.RangeMm[lane] > 0 && (isAtEvent || escaped is not null))
                 {
                     Proton proton = Take(lane);
-                    float localMeV = isAtEvent ? NuclearEvents.Interact(ref proton, matter[voxel], mostEventsPerMm, waiting) : 0;
+                    float localMeV = isAtEvent
+                        ? NuclearEvents.Interact(ref proton, matter[voxel], mostEventsPerMm, waiting)
+                        : 0;
 
-                    // Fragments fly out of a voxel of air. Scored there, each would be a spike of a thousand protons' dose.
-                    tally?.EnergyMeV[voxel] += localMeV / densityScale * Math.Min(1, matter[voxel].StoppingPower / ThinStoppingPower);
+                    // Fragments fly out of a voxel of air. Scored there, each would be a spike of a thousand protons'
+                    // dose.
+                    tally?.EnergyMeV[voxel] +=
+                        localMeV / densityScale * Math.Min(1, matter[voxel].StoppingPower / ThinStoppingPower);
                     if (proton.RangeMm > 0)
                         (isAtEvent ? waiting : escaped)?.Add(proton);
                 }
@@ -101,28 +106,44 @@ internal sealed class ProtonTransport(VoxelMatter matter, bool hasNuclearEvents 
         return found;
     }
 
-    private Proton Take(int lane) => new()
-    {
-        PositionMm = new Vector3(lanes.X[lane], lanes.Y[lane], lanes.Z[lane]) * matter.SpacingMm,
-        Direction = new(lanes.DirectionX[lane], lanes.DirectionY[lane], lanes.DirectionZ[lane]),
-        RangeMm = lanes.RangeMm[lane],
-        Weight = lanes.Weight[lane],
-        Random = streams[lane],
-    };
+    private Proton Take(int lane) =>
+        new()
+        {
+            PositionMm = new Vector3(lanes.X[lane], lanes.Y[lane], lanes.Z[lane]) * matter.SpacingMm,
+            Direction = new(lanes.DirectionX[lane], lanes.DirectionY[lane], lanes.DirectionZ[lane]),
+            RangeMm = lanes.RangeMm[lane],
+            Weight = lanes.Weight[lane],
+            Random = streams[lane],
+        };
 
     private void Put(int lane, List<Proton> waiting)
     {
         Proton proton = waiting[^1];
         waiting.RemoveAt(waiting.Count - 1);
-        Vector3 at = Vector3.ClampNative(proton.PositionMm / matter.SpacingMm, Vector3.Zero, lastCell + new Vector3(0.9995f));
+        Vector3 at = Vector3.ClampNative(
+            proton.PositionMm / matter.SpacingMm,
+            Vector3.Zero,
+            lastCell + new Vector3(0.9995f)
+        );
         (lanes.X[lane], lanes.Y[lane], lanes.Z[lane]) = (at.X, at.Y, at.Z);
-        (lanes.DirectionX[lane], lanes.DirectionY[lane], lanes.DirectionZ[lane]) = (proton.Direction.X, proton.Direction.Y, proton.Direction.Z);
-        (lanes.RangeMm[lane], lanes.Root[lane], lanes.EnergyMeV[lane]) =
-            (proton.RangeMm, SlowingDown.Root(proton.RangeMm), SlowingDown.EnergyMeV(proton.RangeMm));
+        (lanes.DirectionX[lane], lanes.DirectionY[lane], lanes.DirectionZ[lane]) = (
+            proton.Direction.X,
+            proton.Direction.Y,
+            proton.Direction.Z
+        );
+        (lanes.RangeMm[lane], lanes.Root[lane], lanes.EnergyMeV[lane]) = (
+            proton.RangeMm,
+            SlowingDown.Root(proton.RangeMm),
+            SlowingDown.EnergyMeV(proton.RangeMm)
+        );
         lanes.Weight[lane] = proton.Weight;
 
-        // Events are drawn at one rate along the range, and most turn out to be none. That leaves cross sections out of the lanes.
-        float freeMm = mostEventsPerMm > 0 ? -MathF.Log((float)proton.Random.NextUniform()) / mostEventsPerMm : float.PositiveInfinity;
+        // Events are drawn at one rate along the range, and most turn out to be none. That leaves cross sections out of
+        // the lanes.
+        float freeMm =
+            mostEventsPerMm > 0
+                ? -MathF.Log((float)proton.Random.NextUniform()) / mostEventsPerMm
+                : float.PositiveInfinity;
         lanes.EventRangeMm[lane] = Math.Max(0, proton.RangeMm - Math.Max(freeMm, 1e-3f));
         ulong bits = proton.Random.NextBits();
         (lanes.Counter[lane], lanes.Key[lane], streams[lane]) = ((uint)bits, (uint)(bits >> 32), proton.Random);

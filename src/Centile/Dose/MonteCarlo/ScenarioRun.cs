@@ -6,12 +6,15 @@ using Centile.Uncertainty;
 
 namespace Centile.Dose.MonteCarlo;
 
-/// <summary>The doses at fixed points under every error of a grid, each from its own protons, in two independent halves.</summary>
+/// <summary>
+/// The doses at fixed points under every error of a grid, each from its own protons, in two independent halves.
+/// </summary>
 internal sealed class ScenarioRun
 {
     // The square root gives the least mean variance. A lower power costs little more, and keeps the rare courses,
     // which decide the percentiles, from being much noisier than the rest.
-    private const double AllocationPower = 0.4, LeastShareOfMean = 0.01;
+    private const double AllocationPower = 0.4,
+        LeastShareOfMean = 0.01;
     private const long ManyDoses = 20_000_000;
 
     private readonly TransportSetup setup;
@@ -23,8 +26,17 @@ internal sealed class ScenarioRun
     private readonly float[][] dosesGy;
     private readonly Half[][] noisesGy;
 
-    /// <summary>Prepares for a course dose as precise as one dose whose histories each stand for <paramref name="protonsPerHistory"/>.</summary>
-    public ScenarioRun(TransportSetup setup, ScenarioGrid grid, IEnumerable<Vec3> pointsMm, Vec3[] probesMm, double protonsPerHistory)
+    /// <summary>
+    /// Prepares for a course dose as precise as one dose whose histories each stand for
+    /// <paramref name="protonsPerHistory"/>.
+    /// </summary>
+    public ScenarioRun(
+        TransportSetup setup,
+        ScenarioGrid grid,
+        IEnumerable<Vec3> pointsMm,
+        Vec3[] probesMm,
+        double protonsPerHistory
+    )
     {
         (this.setup, this.grid, this.probesMm) = (setup, grid, probesMm);
         this.protonsPerHistory = [.. Efforts(grid).Select(effort => protonsPerHistory / effort)];
@@ -40,8 +52,12 @@ internal sealed class ScenarioRun
 
     public long HistoryCount => (long)(Spots.Sum(spot => spot.Protons) * protonsPerHistory.Sum(each => 1 / each));
 
-    /// <summary>Each scenario's histories, over those of one dose that is as precise as the course doses are to be.</summary>
-    /// <remarks>With efforts aⱼ and mean square weights wⱼ, a course has Σ wⱼ/aⱼ times that dose's variance, which is set to 1.</remarks>
+    /// <summary>
+    /// Each scenario's histories, over those of one dose that is as precise as the course doses are to be.
+    /// </summary>
+    /// <remarks>
+    /// With efforts aⱼ and mean square weights wⱼ, a course has Σ wⱼ/aⱼ times that dose's variance, which is set to 1.
+    /// </remarks>
     public static double[] Efforts(ScenarioGrid grid)
     {
         if (grid.MeanSquareWeights is not { } weights)
@@ -53,7 +69,9 @@ internal sealed class ScenarioRun
     }
 
     public bool Holds(ScenarioGrid scenarios, Vec3[] pointsMm) =>
-        scenarios.ShiftsMm.SequenceEqual(grid.ShiftsMm) && scenarios.RangeErrors.SequenceEqual(grid.RangeErrors) && pointsMm.All(places.ContainsKey);
+        scenarios.ShiftsMm.SequenceEqual(grid.ShiftsMm)
+        && scenarios.RangeErrors.SequenceEqual(grid.RangeErrors)
+        && pointsMm.All(places.ContainsKey);
 
     /// <summary>Brings every scenario to these spots, transporting only what differs from the last.</summary>
     public ScenarioRun Deliver(SpotSource[] spots, Action<double>? progress = null)
@@ -61,9 +79,17 @@ internal sealed class ScenarioRun
         Histories histories = new(Spots, spots);
         Checkpoints kept = setup.Workers.Checkpoints;
         string[]? keys = CheckpointKeys(spots);
-        int[] missingShares = keys is null || kept.Share is not { Index: not null } share
-            ? []
-            : [.. Enumerable.Range(0, keys.Length).Where(i => !kept.Has(keys[i])).Select(i => i % share.Count).Distinct()];
+        int[] missingShares =
+            keys is null || kept.Share is not { Index: not null } share
+                ? []
+                :
+                [
+                    .. Enumerable
+                        .Range(0, keys.Length)
+                        .Where(i => !kept.Has(keys[i]))
+                        .Select(i => i % share.Count)
+                        .Distinct(),
+                ];
         if (missingShares.Length > 0 && kept.Share?.Index < 0)
         {
             // The folder is made here, before the jobs race to do it.
@@ -71,10 +97,13 @@ internal sealed class ScenarioRun
             throw new ShareDoneException(missingShares);
         }
 
-        int[] largestFirst = histories.ChangedProtons == 0
-            ? []
-            : [.. Enumerable.Range(0, grid.Count).OrderBy(scenario => protonsPerHistory[scenario])];
-        (Nozzle Nozzle, float[] First, float[] Second)?[] scratches = new (Nozzle, float[], float[])?[setup.Workers.Count];
+        int[] largestFirst =
+            histories.ChangedProtons == 0
+                ? []
+                : [.. Enumerable.Range(0, grid.Count).OrderBy(scenario => protonsPerHistory[scenario])];
+        (Nozzle Nozzle, float[] First, float[] Second)?[] scratches = new (Nozzle, float[], float[])?[
+            setup.Workers.Count
+        ];
         (double done, double all) = (0, protonsPerHistory.Sum(each => 1 / each));
         setup.Workers.For(largestFirst.Length, (task, worker) =>
         {
@@ -83,10 +112,19 @@ internal sealed class ScenarioRun
                 return;
             if (keys is null || !TryLoad(keys[scenario], scenario))
             {
-                Add(histories, scenario, scratches[worker] ??= (setup.NewNozzle(), new float[sampler.Count], new float[sampler.Count]));
+                Add(
+                    histories,
+                    scenario,
+                    scratches[worker] ??= (setup.NewNozzle(), new float[sampler.Count], new float[sampler.Count])
+                );
                 if (keys is not null)
-                    kept.Save<byte>(keys[scenario],
-                        [.. MemoryMarshal.AsBytes(dosesGy[scenario].AsSpan()), .. MemoryMarshal.AsBytes(noisesGy[scenario].AsSpan())]);
+                    kept.Save<byte>(
+                        keys[scenario],
+                        [
+                            .. MemoryMarshal.AsBytes(dosesGy[scenario].AsSpan()),
+                            .. MemoryMarshal.AsBytes(noisesGy[scenario].AsSpan()),
+                        ]
+                    );
             }
 
             lock (largestFirst)
@@ -96,18 +134,22 @@ internal sealed class ScenarioRun
         return keys is not null && kept.Share?.Index >= 0 ? throw new ShareDoneException(missingShares) : this;
     }
 
-    public float[] DosesGy(Vec3[] pointsMm) => Gather(pointsMm, (scenario, place) => Math.Max(0, dosesGy[scenario][place]));
+    public float[] DosesGy(Vec3[] pointsMm) =>
+        Gather(pointsMm, (scenario, place) => Math.Max(0, dosesGy[scenario][place]));
 
     public float[] NoisesGy(Vec3[] pointsMm) => Gather(pointsMm, (scenario, place) => (float)noisesGy[scenario][place]);
 
-    /// <summary>The root mean square standard error of the courses' doses at the probes, over the mean dose there.</summary>
+    /// <summary>
+    /// The root mean square standard error of the courses' doses at the probes, over the mean dose there.
+    /// </summary>
     public double Uncertainty(double[] meanSquareWeights)
     {
         if (probesMm.Length == 0)
             return 0;
         double Weighted(float[] values, Func<float, double> of) =>
             values.Chunk(probesMm.Length).Zip(meanSquareWeights, (row, weight) => weight * row.Average(of)).Sum();
-        return Math.Sqrt(Weighted(NoisesGy(probesMm), gy => gy * gy)) / (Weighted(DosesGy(probesMm), gy => gy) / meanSquareWeights.Sum());
+        return Math.Sqrt(Weighted(NoisesGy(probesMm), gy => gy * gy))
+            / (Weighted(DosesGy(probesMm), gy => gy) / meanSquareWeights.Sum());
     }
 
     /// <summary>
@@ -116,12 +158,19 @@ internal sealed class ScenarioRun
     /// </summary>
     private string[]? CheckpointKeys(SpotSource[] spots)
     {
-        if (Spots.Length > 0 || grid.Count == 1 || !grid.ShiftsMm.Contains(Vec3.Zero) || setup.Workers.Checkpoints == Checkpoints.None)
+        if (
+            Spots.Length > 0
+            || grid.Count == 1
+            || !grid.ShiftsMm.Contains(Vec3.Zero)
+            || setup.Workers.Checkpoints == Checkpoints.None
+        )
             return null;
-        string digest = Checkpoints.Digest<double>(
-        [
-            .. spots.SelectMany(spot => (double[])[spot.Key, spot.Protons, spot.Layer.EnergySpreadMeV, spot.Layer.AlongX.SigmaMm]),
-            .. protonsPerHistory, .. grid.RangeErrors,
+        string digest = Checkpoints.Digest<double>([
+            .. spots.SelectMany(spot =>
+                (double[])[spot.Key, spot.Protons, spot.Layer.EnergySpreadMeV, spot.Layer.AlongX.SigmaMm]
+            ),
+            .. protonsPerHistory,
+            .. grid.RangeErrors,
             .. grid.ShiftsMm.Concat(places.Keys).SelectMany(point => (double[])[point.X, point.Y, point.Z]),
         ]);
         return [.. Enumerable.Range(0, grid.Count).Select(scenario => $"protons-{digest}-{scenario}")];
@@ -152,19 +201,28 @@ internal sealed class ScenarioRun
 
     private void Transport(Histories histories, int scenario, int half, Nozzle nozzle, float[] partGy)
     {
-        (Vec3 shiftMm, double rangeError) = (grid.ShiftsMm[scenario % grid.ShiftsMm.Length], grid.RangeErrors[scenario / grid.ShiftsMm.Length]);
+        (Vec3 shiftMm, double rangeError) = (
+            grid.ShiftsMm[scenario % grid.ShiftsMm.Length],
+            grid.RangeErrors[scenario / grid.ShiftsMm.Length]
+        );
 
         // The stream follows from the error, so that the fractions of exact courses are independent too.
         ulong key = (ulong)half;
         foreach (double value in (ReadOnlySpan<double>)[shiftMm.X, shiftMm.Y, shiftMm.Z, rangeError])
             key = RandomStream.Mix(key + 1) + (ulong)(long)Math.Round(1e6 * value);
-        nozzle.Fire(histories.Shots(setup.Stream(StreamUse.Scenario, (long)key), 2 * protonsPerHistory[scenario]), shiftMm, rangeError);
+        nozzle.Fire(
+            histories.Shots(setup.Stream(StreamUse.Scenario, (long)key), 2 * protonsPerHistory[scenario]),
+            shiftMm,
+            rangeError
+        );
         sampler.Read(nozzle.Tally.EnergyMeV, partGy);
         TensorPrimitives.Multiply(partGy, (float)protonsPerHistory[scenario], partGy);
         nozzle.Tally.Clear();
     }
 
-    /// <summary>Earlier runs and tables can be gigabytes each, which the collector would keep while memory is plentiful.</summary>
+    /// <summary>
+    /// Earlier runs and tables can be gigabytes each, which the collector would keep while memory is plentiful.
+    /// </summary>
     private void MakeRoom(long points)
     {
         if (points * grid.Count > ManyDoses)

@@ -14,27 +14,56 @@ internal static class SlowingDown
 {
     public const float ProtonMassMeV = (float)WaterRange.ProtonMassMeV;
 
-    private const double ReferenceMeV = 100, TableStepMeV = 0.125, HighestMeV = 350;
+    private const double ReferenceMeV = 100,
+        TableStepMeV = 0.125,
+        HighestMeV = 350;
 
     // Bohr's variance of the energy loss in water, 4π r² (mc²)² times the electrons in a cubic millimetre.
     private const double BohrMeV2PerMm = 0.00871;
 
-    private static readonly double[] FittedMeV = Generate.LinearSpaced(200, Math.Sqrt(2), Math.Sqrt(HighestMeV))
-        .Select(root => root * root).ToArray();
-    private static readonly float[] EnergyTerms = Fitted(5, Math.Sqrt, energy => energy / Math.Sqrt(WaterRange.RangeMm(energy)));
-    private static readonly float[] RatioTerms = Fitted(2, root => 1 / root, energy => 1 / ReferenceStoppingNumber - 1 / StoppingNumber(energy));
-    private static readonly float[] VarianceTerms = Fitted(2, root => root, energy =>
-        BohrMeV2PerMm * (1 - BetaSquared(energy) / 2) / (1 - BetaSquared(energy)) / Math.Pow(WaterRange.StoppingPowerMeVPerMm(energy),
-            2) / WaterRange.RangeMm(energy));
+    private static readonly double[] FittedMeV = Generate
+        .LinearSpaced(200, Math.Sqrt(2), Math.Sqrt(HighestMeV))
+        .Select(root => root * root)
+        .ToArray();
+    private static readonly float[] EnergyTerms = Fitted(5, Math.Sqrt, energy =>
+        energy / Math.Sqrt(WaterRange.RangeMm(energy))
+    );
+    private static readonly float[] RatioTerms = Fitted(
+        2,
+        root => 1 / root,
+        energy => 1 / ReferenceStoppingNumber - 1 / StoppingNumber(energy)
+    );
+    private static readonly float[] VarianceTerms = Fitted(
+        2,
+        root => root,
+        energy =>
+            BohrMeV2PerMm
+            * (1 - BetaSquared(energy) / 2)
+            / (1 - BetaSquared(energy))
+            / Math.Pow(WaterRange.StoppingPowerMeVPerMm(energy), 2)
+            / WaterRange.RangeMm(energy)
+    );
 
     // Read-only scalars become constants in the compiled kernel; array elements do not.
-    private static readonly float E0 = EnergyTerms[0], E1 = EnergyTerms[1],
-        E2 = EnergyTerms[2], E3 = EnergyTerms[3], E4 = EnergyTerms[4], E5 = EnergyTerms[5];
-    private static readonly float R0 = RatioTerms[0], R1 = RatioTerms[1], R2 = RatioTerms[2];
-    private static readonly float V0 = VarianceTerms[0], V1 = VarianceTerms[1], V2 = VarianceTerms[2];
+    private static readonly float E0 = EnergyTerms[0],
+        E1 = EnergyTerms[1],
+        E2 = EnergyTerms[2],
+        E3 = EnergyTerms[3],
+        E4 = EnergyTerms[4],
+        E5 = EnergyTerms[5];
+    private static readonly float R0 = RatioTerms[0],
+        R1 = RatioTerms[1],
+        R2 = RatioTerms[2];
+    private static readonly float V0 = VarianceTerms[0],
+        V1 = VarianceTerms[1],
+        V2 = VarianceTerms[2];
 
     private static readonly float[] RangesMm =
-        [.. Enumerable.Range(0, (int)(HighestMeV / TableStepMeV) + 2).Select(row => (float)WaterRange.RangeMm(row * TableStepMeV))];
+    [
+        .. Enumerable
+            .Range(0, (int)(HighestMeV / TableStepMeV) + 2)
+            .Select(row => (float)WaterRange.RangeMm(row * TableStepMeV)),
+    ];
 
     /// <summary>The bracket of the Bethe formula for water, at the energy that CT calibrations are made for.</summary>
     public static double ReferenceStoppingNumber => StoppingNumber(ReferenceMeV);
@@ -43,7 +72,13 @@ internal static class SlowingDown
     public static Vector<float> EnergyMeV(Vector<float> root)
     {
         Vector<float> eighth = Vector.SquareRoot(root);
-        return root * root * Horner(Horner(Horner(Horner(Horner(new(E5), eighth, E4), eighth, E3), eighth, E2), eighth, E1), eighth, E0);
+        return root
+            * root
+            * Horner(
+                Horner(Horner(Horner(Horner(new(E5), eighth, E4), eighth, E3), eighth, E2), eighth, E1),
+                eighth,
+                E0
+            );
     }
 
     public static float EnergyMeV(float rangeMm) => EnergyMeV(new Vector<float>(Root(rangeMm)))[0];
@@ -57,8 +92,8 @@ internal static class SlowingDown
     }
 
     /// <summary>
-    /// A medium's stopping power ratio is its electron density times 1 − δ/L, with δ = ln(I/I of water) and the stopping
-    /// number L. Over its value at 100 MeV, that is 1 + <see cref="Medium.Hardness"/> times this.
+    /// A medium's stopping power ratio is its electron density times 1 − δ/L, with δ = ln(I/I of water) and the
+    /// stopping number L. Over its value at 100 MeV, that is 1 + <see cref="Medium.Hardness"/> times this.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<float> RatioChange(Vector<float> root)
@@ -72,7 +107,8 @@ internal static class SlowingDown
     public static Vector<float> StragglingPerMm(Vector<float> root) => Horner(Horner(new(V2), root, V1), root, V0);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Horner(Vector<float> sum, Vector<float> x, float term) => Vector.MultiplyAddEstimate(sum, x, new(term));
+    private static Vector<float> Horner(Vector<float> sum, Vector<float> x, float term) =>
+        Vector.MultiplyAddEstimate(sum, x, new(term));
 
     private static double BetaSquared(double energyMeV) => 1 - Math.Pow(ProtonMassMeV / (energyMeV + ProtonMassMeV), 2);
 
@@ -80,8 +116,12 @@ internal static class SlowingDown
         Math.Log(2 * 0.510999e6 / 75 * BetaSquared(energyMeV) / (1 - BetaSquared(energyMeV))) - BetaSquared(energyMeV);
 
     private static float[] Fitted(int degree, Func<double, double> ofRoot, Func<double, double> ofEnergy) =>
-    [
-        .. Fit.Polynomial([.. FittedMeV.Select(energy => ofRoot(Math.Pow(WaterRange.RangeMm(energy), 0.25)))], [.. FittedMeV.Select(ofEnergy)], degree)
-            .Select(term => (float)term),
-    ];
+        [
+            .. Fit.Polynomial(
+                    [.. FittedMeV.Select(energy => ofRoot(Math.Pow(WaterRange.RangeMm(energy), 0.25)))],
+                    [.. FittedMeV.Select(ofEnergy)],
+                    degree
+                )
+                .Select(term => (float)term),
+        ];
 }

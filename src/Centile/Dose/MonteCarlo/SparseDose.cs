@@ -5,16 +5,20 @@ using Centile.Numerics;
 
 namespace Centile.Dose.MonteCarlo;
 
-/// <summary>One spot's dose at the voxels or points that it reaches, in four bytes each: the step from the last, and a level.</summary>
+/// <summary>
+/// One spot's dose at the voxels or points that it reaches, in four bytes each: the step from the last, and a level.
+/// </summary>
 /// <remarks>
-/// Levels are rounded at random, and those under a five-hundredth of the peak are kept only by chance and then raised to
-/// that. So the halo, a tenth of the dose spread over most of the patient, takes few entries and keeps its mean.
+/// Levels are rounded at random, and those under a five-hundredth of the peak are kept only by chance and then raised
+/// to that. So the halo, a tenth of the dose spread over most of the patient, takes few entries and keeps its mean.
 /// </remarks>
 internal sealed class SparseDose
 {
-    public const int LevelBits = 12, TopLevel = (1 << LevelBits) - 1;
+    public const int LevelBits = 12,
+        TopLevel = (1 << LevelBits) - 1;
 
-    private const int LeastLevel = 8, LongestStep = (1 << 32 - LevelBits) - 1;
+    private const int LeastLevel = 8,
+        LongestStep = (1 << 32 - LevelBits) - 1;
 
     private readonly int length;
 
@@ -33,8 +37,12 @@ internal sealed class SparseDose
                 at += found;
             }
 
-            float exact = values[at] / Unit, chance = (float)random.NextUniform();
-            int level = exact >= LeastLevel ? Math.Min(TopLevel, (int)(exact + chance)) : chance * LeastLevel < exact ? LeastLevel : 0;
+            float exact = values[at] / Unit,
+                chance = (float)random.NextUniform();
+            int level =
+                exact >= LeastLevel ? Math.Min(TopLevel, (int)(exact + chance))
+                : chance * LeastLevel < exact ? LeastLevel
+                : 0;
             values[at] = 0;
             if (level == 0)
                 continue;
@@ -52,7 +60,9 @@ internal sealed class SparseDose
     /// <summary>The dose of one level.</summary>
     public float Unit { get; }
 
-    /// <summary>Adds this dose, times a row of weights, to each point's row. A row is a whole number of vectors.</summary>
+    /// <summary>
+    /// Adds this dose, times a row of weights, to each point's row. A row is a whole number of vectors.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddTo(Span<float> rows, ReadOnlySpan<float> weights)
     {
@@ -65,7 +75,9 @@ internal sealed class SparseDose
             row = ref Unsafe.Add(ref row, (entry >> LevelBits) * width);
             Vector<float> dose = new((int)(entry & TopLevel) * unit);
             for (nuint lane = 0; lane < width; lane += (nuint)Vector<float>.Count)
-                Vector.MultiplyAddEstimate(dose, Vector.LoadUnsafe(ref weight, lane), Vector.LoadUnsafe(ref row, lane)).StoreUnsafe(ref row, lane);
+                Vector
+                    .MultiplyAddEstimate(dose, Vector.LoadUnsafe(ref weight, lane), Vector.LoadUnsafe(ref row, lane))
+                    .StoreUnsafe(ref row, lane);
         }
     }
 
@@ -76,10 +88,12 @@ internal sealed class SparseDose
         ArgumentOutOfRangeException.ThrowIfLessThan(rows.Length, (long)length * sums.Length);
 
         // Three vectors at a time stay in registers. Where the row ends sooner, its last vector is summed again.
-        nuint width = (nuint)sums.Length, count = (nuint)Vector<float>.Count;
+        nuint width = (nuint)sums.Length,
+            count = (nuint)Vector<float>.Count;
         for (nuint first = 0; first < width; first += 3 * count)
         {
-            nuint second = Math.Min(first + count, width - count), third = Math.Min(first + 2 * count, width - count);
+            nuint second = Math.Min(first + count, width - count),
+                third = Math.Min(first + 2 * count, width - count);
             (Vector<float> a, Vector<float> b, Vector<float> c) = (default, default, default);
             ref float row = ref MemoryMarshal.GetReference(rows);
             foreach (uint entry in Entries)

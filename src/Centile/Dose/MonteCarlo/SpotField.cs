@@ -18,9 +18,20 @@ internal sealed class SpotField
     public SpotField(SpotLibrary library, PbsBeam beam, int firstVariable, Vec3[] shiftsMm)
     {
         ProtonFan fan = library.LatticeOf(beam, beam.Layers[0]).Source.Fan;
-        (double X, double Y)[] seenMm = [.. shiftsMm.Select(fan.Frame.Rotate)
-            .Select(shift => (Math.Round(shift.X, 2) + 0, Math.Round(shift.Y, 2) + 0))], distinctMm = [.. seenMm.Distinct()];
-        Shifts = [.. shiftsMm.Select((shift, i) => (Array.IndexOf(distinctMm, seenMm[i]), (float)(1 / fan.Spread(fan.Frame.Rotate(shift).Z))))];
+        (double X, double Y)[] seenMm =
+
+            [
+                .. shiftsMm
+                    .Select(fan.Frame.Rotate)
+                    .Select(shift => (Math.Round(shift.X, 2) + 0, Math.Round(shift.Y, 2) + 0)),
+            ],
+            distinctMm = [.. seenMm.Distinct()];
+        Shifts =
+        [
+            .. shiftsMm.Select(
+                (shift, i) => (Array.IndexOf(distinctMm, seenMm[i]), (float)(1 / fan.Spread(fan.Frame.Rotate(shift).Z)))
+            ),
+        ];
         Width = PackedMatrix.RoundUp(distinctMm.Length, Vector<float>.Count);
 
         OrderedDictionary<SpotNode, int> nodes = [];
@@ -33,7 +44,12 @@ internal sealed class SpotField
             {
                 for (int place = 0; place < distinctMm.Length; place++)
                 {
-                    foreach ((int column, int line, float weight) in lattice.Blend(spot.XMm - distinctMm[place].X, spot.YMm - distinctMm[place].Y))
+                    foreach (
+                        (int column, int line, float weight) in lattice.Blend(
+                            spot.XMm - distinctMm[place].X,
+                            spot.YMm - distinctMm[place].Y
+                        )
+                    )
                     {
                         nodes.TryAdd(new(lattice, column, line), 0, out int node);
                         found.Add((variable, node * Width + place, weight));
@@ -63,7 +79,9 @@ internal sealed class SpotField
             nodeRows[slot] += weight * (float)mu[variable];
     }
 
-    /// <summary>The transpose of <see cref="Spread"/>, for the sum of several sets of rows. It uses the first for that sum.</summary>
+    /// <summary>
+    /// The transpose of <see cref="Spread"/>, for the sum of several sets of rows. It uses the first for that sum.
+    /// </summary>
     public void AddGradient(float[][] nodeRows, double[] gradient)
     {
         foreach (float[] rows in nodeRows.Skip(1))

@@ -3,13 +3,19 @@ using Centile.Dose.Protons;
 
 namespace Centile.Dose.MonteCarlo;
 
-/// <summary>The square lattice on which one layer's spots are transported. A spot anywhere else is a cubic blend of sixteen nodes.</summary>
+/// <summary>
+/// The square lattice on which one layer's spots are transported. A spot anywhere else is a cubic blend of sixteen
+/// nodes.
+/// </summary>
 internal sealed class SpotLattice
 {
     // Past this spacing, in SDs of the spot at its peak, a cubic would widen a shifted spot.
-    private const double WidestInSds = 1.3, LeastGapMm = 0.5;
+    private const double WidestInSds = 1.3,
+        LeastGapMm = 0.5;
 
-    private readonly double originXMm, originYMm, spacingMm;
+    private readonly double originXMm,
+        originYMm,
+        spacingMm;
 
     /// <summary>Runs through the layer's own spots, and between them where they are far apart.</summary>
     public SpotLattice(LayerSource source, EnergyLayer layer, ProtonMachine machine)
@@ -17,15 +23,23 @@ internal sealed class SpotLattice
         (Source, originXMm, originYMm) = (source, layer.Spots[0].XMm, layer.Spots[0].YMm);
         SpotWidth width = new(machine.At(layer.EnergyMeV), layer.RangeShifter);
         double widestMm = WidestInSds * Math.Sqrt(width.InAirMm2(0) + width.InWaterMm2(width.RangeInPatientMm));
-        double gapMm = layer.Spots.SelectMany(spot => (double[])[Math.Abs(spot.XMm - originXMm), Math.Abs(spot.YMm - originYMm)])
-            .Where(gap => gap > LeastGapMm).DefaultIfEmpty(widestMm).Min();
+        double gapMm = layer
+            .Spots.SelectMany(spot => (double[])[Math.Abs(spot.XMm - originXMm), Math.Abs(spot.YMm - originYMm)])
+            .Where(gap => gap > LeastGapMm)
+            .DefaultIfEmpty(widestMm)
+            .Min();
         spacingMm = gapMm / Math.Ceiling(gapMm / widestMm);
     }
 
     public LayerSource Source { get; }
 
     public SpotSource Node(int column, int line) =>
-        new(Source, (float)(originXMm + column * spacingMm), (float)(originYMm + line * spacingMm), Source.ProtonsPerMu);
+        new(
+            Source,
+            (float)(originXMm + column * spacingMm),
+            (float)(originYMm + line * spacingMm),
+            Source.ProtonsPerMu
+        );
 
     public IEnumerable<(int Column, int Line, float Weight)> Blend(double xMm, double yMm) =>
         from along in Cubic((yMm - originYMm) / spacingMm)
@@ -37,7 +51,12 @@ internal sealed class SpotLattice
         if (Math.Abs(at - Math.Round(at)) < 1e-3)
             return [((int)Math.Round(at), 1)];
         (int below, double t) = ((int)Math.Floor(at), at - Math.Floor(at));
-        return [(below - 1, -t * (t - 1) * (t - 2) / 6), (below, (t + 1) * (t - 1) * (t - 2) / 2),
-            (below + 1, -(t + 1) * t * (t - 2) / 2), (below + 2, (t + 1) * t * (t - 1) / 6)];
+        return
+        [
+            (below - 1, -t * (t - 1) * (t - 2) / 6),
+            (below, (t + 1) * (t - 1) * (t - 2) / 2),
+            (below + 1, -(t + 1) * t * (t - 2) / 2),
+            (below + 2, (t + 1) * t * (t - 1) / 6),
+        ];
     }
 }

@@ -3,7 +3,9 @@ namespace Centile.Dose.MonteCarlo;
 /// <summary>What a dose is the dose to.</summary>
 internal enum DoseMedium
 {
-    /// <summary>A small mass of water in the tissue, which is what pencil beams compute and clinical experience rests on.</summary>
+    /// <summary>
+    /// A small mass of water in the tissue, which is what pencil beams compute and clinical experience rests on.
+    /// </summary>
     Water,
 
     /// <summary>The tissue itself.</summary>
@@ -21,14 +23,19 @@ internal sealed class Tally(VoxelMatter matter, DoseMedium doseTo, bool scoresLe
     /// <summary>For dose to water, with the stopping power ratio held at its value for 100 MeV.</summary>
     public float[] EnergyMeV { get; } = new float[matter.Grid.Count];
 
-    /// <summary>The energy that protons lose by slowing down, and that times their stopping power in water. Empty unless asked for.</summary>
+    /// <summary>
+    /// The energy that protons lose by slowing down, and that times their stopping power in water. Empty unless asked
+    /// for.
+    /// </summary>
     public (float MeV, float MeVKeVPerUm)[] Slowing { get; } = new (float, float)[scoresLet ? matter.Grid.Count : 0];
 
     /// <summary>What turns a voxel's energy into its dose, with no range error; zero in vacuum.</summary>
     public static float GyPerMeV(VoxelMatter matter, DoseMedium doseTo, int voxel)
     {
         float density = doseTo == DoseMedium.Water ? matter[voxel].StoppingPower : matter[voxel].DensityGPerCc;
-        return density > 0 ? (float)GyPerMeVPerMm3 / (density * matter.SpacingMm.X * matter.SpacingMm.Y * matter.SpacingMm.Z) : 0;
+        return density > 0
+            ? (float)GyPerMeVPerMm3 / (density * matter.SpacingMm.X * matter.SpacingMm.Y * matter.SpacingMm.Z)
+            : 0;
     }
 
     public void Clear()

@@ -7,7 +7,8 @@ internal sealed record TransportSetup(VoxelMatter Matter, DoseMedium DoseTo, lon
 {
     public bool HasNuclearEvents { get; init; } = true;
 
-    public Nozzle NewNozzle(bool scoresLet = false) => new(Matter, new(Matter, DoseTo, scoresLet), HasNuclearEvents, Workers.Cancellation);
+    public Nozzle NewNozzle(bool scoresLet = false) =>
+        new(Matter, new(Matter, DoseTo, scoresLet), HasNuclearEvents, Workers.Cancellation);
 
     /// <summary>A random stream for each use, and each independent estimate within it.</summary>
     public long Stream(StreamUse use, long index) => (long)new RandomStream(Seed, (long)use, index).NextBits();

@@ -3,14 +3,27 @@ using Centile.Geometry;
 
 namespace Centile.Dose.MonteCarlo;
 
-/// <summary>The dose in every voxel under one error, as several independent estimates whose spread gives its uncertainty.</summary>
-internal sealed class VolumeRun(TransportSetup setup, double protonsPerHistory, Vec3 shiftMm = default, double rangeError = 0, bool scoresLet = false)
+/// <summary>
+/// The dose in every voxel under one error, as several independent estimates whose spread gives its uncertainty.
+/// </summary>
+internal sealed class VolumeRun(
+    TransportSetup setup,
+    double protonsPerHistory,
+    Vec3 shiftMm = default,
+    double rangeError = 0,
+    bool scoresLet = false
+)
 {
     private const int Estimates = 8;
     private const long TaskHistories = 1 << 17;
 
-    private readonly float[][] energiesMeV = [.. Enumerable.Range(0, Estimates).Select(_ => new float[setup.Matter.Grid.Count])];
-    private readonly (float MeV, float MeVKeVPerUm)[] slowing = new (float, float)[scoresLet ? setup.Matter.Grid.Count : 0];
+    private readonly float[][] energiesMeV =
+    [
+        .. Enumerable.Range(0, Estimates).Select(_ => new float[setup.Matter.Grid.Count]),
+    ];
+    private readonly (float MeV, float MeVKeVPerUm)[] slowing = new (float, float)[
+        scoresLet ? setup.Matter.Grid.Count : 0
+    ];
     private SpotSource[] current = [];
 
     public long HistoryCount => (long)(current.Sum(spot => spot.Protons) / protonsPerHistory);
@@ -19,20 +32,35 @@ internal sealed class VolumeRun(TransportSetup setup, double protonsPerHistory, 
     public VolumeRun Deliver(SpotSource[] spots, Action<double>? progress = null)
     {
         Histories histories = new(current, spots);
-        var tasks = Enumerable.Range(0, Estimates).SelectMany(estimate =>
-            Histories.InTasks(histories.Shots(setup.Stream(StreamUse.Volume, estimate), Estimates * protonsPerHistory), TaskHistories)
-                .Select(shots => (Estimate: estimate, Shots: shots)));
+        var tasks = Enumerable
+            .Range(0, Estimates)
+            .SelectMany(estimate =>
+                Histories
+                    .InTasks(
+                        histories.Shots(setup.Stream(StreamUse.Volume, estimate), Estimates * protonsPerHistory),
+                        TaskHistories
+                    )
+                    .Select(shots => (Estimate: estimate, Shots: shots))
+            );
         Nozzle?[] nozzles = new Nozzle?[setup.Workers.Count];
         double done = 0;
 
         // Tallies are added in the order of their tasks, whatever thread ran them.
         foreach (var wave in tasks.Chunk(nozzles.Length))
         {
-            setup.Workers.For(wave.Length, task => (nozzles[task] ??= setup.NewNozzle(scoresLet)).Fire(wave[task].Shots, shiftMm, rangeError));
+            setup.Workers.For(wave.Length, task =>
+                (nozzles[task] ??= setup.NewNozzle(scoresLet)).Fire(wave[task].Shots, shiftMm, rangeError)
+            );
             for (int task = 0; task < wave.Length; task++)
                 Collect(nozzles[task]!.Tally, energiesMeV[wave[task].Estimate]);
-            progress?.Invoke(Math.Min(
-                1, (done += wave.Sum(task => task.Shots.Sum(shot => shot.End - shot.First))) * protonsPerHistory / histories.ChangedProtons));
+            progress?.Invoke(
+                Math.Min(
+                    1,
+                    (done += wave.Sum(task => task.Shots.Sum(shot => shot.End - shot.First)))
+                        * protonsPerHistory
+                        / histories.ChangedProtons
+                )
+            );
         }
 
         current = spots;
@@ -50,7 +78,8 @@ internal sealed class VolumeRun(TransportSetup setup, double protonsPerHistory, 
     public Volume NoiseGy() => Summed(estimate => estimate % 2 == 0 ? 1 : -1);
 
     /// <summary>The dose-averaged LET of primary and secondary protons, in water of unit density.</summary>
-    public Volume LetKeVPerUm() => new(setup.Matter.Grid, [.. slowing.Select(voxel => voxel.MeV > 0 ? voxel.MeVKeVPerUm / voxel.MeV : 0)]);
+    public Volume LetKeVPerUm() =>
+        new(setup.Matter.Grid, [.. slowing.Select(voxel => voxel.MeV > 0 ? voxel.MeVKeVPerUm / voxel.MeV : 0)]);
 
     /// <summary>The root mean square standard error of these voxels, over their mean dose.</summary>
     public double Uncertainty(IReadOnlyCollection<int> voxels)
@@ -58,8 +87,13 @@ internal sealed class VolumeRun(TransportSetup setup, double protonsPerHistory, 
         (double variances, double doses) = (0, 0);
         foreach (int voxel in voxels)
         {
-            double scale = Tally.GyPerMeV(setup.Matter, setup.DoseTo, voxel), mean = energiesMeV.Average(estimate => estimate[voxel]);
-            variances += scale * scale * energiesMeV.Sum(estimate => Math.Pow(estimate[voxel] - mean, 2)) / (Estimates * (Estimates - 1));
+            double scale = Tally.GyPerMeV(setup.Matter, setup.DoseTo, voxel),
+                mean = energiesMeV.Average(estimate => estimate[voxel]);
+            variances +=
+                scale
+                * scale
+                * energiesMeV.Sum(estimate => Math.Pow(estimate[voxel] - mean, 2))
+                / (Estimates * (Estimates - 1));
             doses += scale * mean;
         }
 
@@ -80,7 +114,10 @@ internal sealed class VolumeRun(TransportSetup setup, double protonsPerHistory, 
     {
         TensorPrimitives.Add(sumsMeV, tally.EnergyMeV, sumsMeV);
         for (int voxel = 0; voxel < slowing.Length; voxel++)
-            slowing[voxel] = (slowing[voxel].MeV + tally.Slowing[voxel].MeV, slowing[voxel].MeVKeVPerUm + tally.Slowing[voxel].MeVKeVPerUm);
+            slowing[voxel] = (
+                slowing[voxel].MeV + tally.Slowing[voxel].MeV,
+                slowing[voxel].MeVKeVPerUm + tally.Slowing[voxel].MeVKeVPerUm
+            );
         tally.Clear();
     }
 }

@@ -14,7 +14,9 @@ internal sealed class Attenuator
     /// <summary>The source's head is in the way of anything nearer, as a share of the source-axis distance.</summary>
     public const float NearestScale = 0.3f;
 
-    /// <summary>CT voxels are merged up to about the engines' cells, which would otherwise miss those between them.</summary>
+    /// <summary>
+    /// CT voxels are merged up to about the engines' cells, which would otherwise miss those between them.
+    /// </summary>
     private const double WidestMergedMm = 2.2;
 
     private readonly Linac linac;
@@ -38,7 +40,8 @@ internal sealed class Attenuator
     public double Scale(double zMm) => Math.Max(NearestScale, 1 + zMm / linac.SourceAxisDistanceMm);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector256<float> Scale(Vector256<float> zMm) => Vector256.MaxNative(Vector256<float>.One + zMm * perMm, Vector256.Create(NearestScale));
+    public Vector256<float> Scale(Vector256<float> zMm) =>
+        Vector256.MaxNative(Vector256<float>.One + zMm * perMm, Vector256.Create(NearestScale));
 
     public Vec3 ToFan(in BeamFrame frame, Vec3 pointMm)
     {
@@ -55,9 +58,18 @@ internal sealed class Attenuator
         return box.Intersect(new(Vec3.All(-reach), new(reach, reach, 2 * reach)));
     }
 
-    /// <summary>The electron density relative to water where the rays (u, v) cross the plane z. u runs fastest, in whole vectors.</summary>
+    /// <summary>
+    /// The electron density relative to water where the rays (u, v) cross the plane z. u runs fastest, in whole
+    /// vectors.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void SamplePlane(in BeamFrame frame, ReadOnlySpan<double> uMm, ReadOnlySpan<double> vMm, double zMm, Span<float> density)
+    public void SamplePlane(
+        in BeamFrame frame,
+        ReadOnlySpan<double> uMm,
+        ReadOnlySpan<double> vMm,
+        double zMm,
+        Span<float> density
+    )
     {
         double scale = Scale(zMm);
         Vec3 across = scale * frame.AxisX;
@@ -66,11 +78,15 @@ internal sealed class Attenuator
             Vec3 start = frame.ToPatient(new(0, scale * vMm[row], zMm));
             for (int column = 0; column < uMm.Length; column += PointLanes.Count)
             {
-                Vector256<float> u = Vector256.Narrow(Vector256.Create(uMm[column..]), Vector256.Create(uMm[(column + PointLanes.Count / 2)..]));
+                Vector256<float> u = Vector256.Narrow(
+                    Vector256.Create(uMm[column..]),
+                    Vector256.Create(uMm[(column + PointLanes.Count / 2)..])
+                );
                 PointLanes points = new(
                     Vector256.Create((float)start.X) + u * (float)across.X,
                     Vector256.Create((float)start.Y) + u * (float)across.Y,
-                    Vector256.Create((float)start.Z) + u * (float)across.Z);
+                    Vector256.Create((float)start.Z) + u * (float)across.Z
+                );
                 sampler.Sample(points).CopyTo(density[(row * uMm.Length + column)..]);
             }
         }
@@ -78,17 +94,29 @@ internal sealed class Attenuator
 
     /// <summary>
     /// The depth of water that attenuates the central ray as much as each ray is attenuated on its way to each cell's
-    /// centre. An outer ray runs further between planes and is softer. <paramref name="depthMm"/> may be <paramref name="density"/>.
+    /// centre. An outer ray runs further between planes and is softer. <paramref name="depthMm"/> may be
+    /// <paramref name="density"/>.
     /// </summary>
-    public void Integrate(ReadOnlySpan<double> uMm, ReadOnlySpan<double> vMm, double stepMm, ReadOnlySpan<float> density, Span<float> depthMm)
+    public void Integrate(
+        ReadOnlySpan<double> uMm,
+        ReadOnlySpan<double> vMm,
+        double stepMm,
+        ReadOnlySpan<float> density,
+        Span<float> depthMm
+    )
     {
         int rays = uMm.Length * vMm.Length;
-        float[] halfStep = new float[rays], reached = new float[rays];
+        float[] halfStep = new float[rays],
+            reached = new float[rays];
         for (int ray = 0; ray < rays; ray++)
         {
-            double u = uMm[ray % uMm.Length], v = vMm[ray / uMm.Length], radius = Math.Sqrt(u * u + v * v);
+            double u = uMm[ray % uMm.Length],
+                v = vMm[ray / uMm.Length],
+                radius = Math.Sqrt(u * u + v * v);
             double slant = Math.Sqrt(1 + radius * radius / (linac.SourceAxisDistanceMm * linac.SourceAxisDistanceMm));
-            halfStep[ray] = (float)(stepMm / 2 * slant * (1 + linac.Beam.SofteningPerMm * Math.Min(radius, linac.Beam.ConeRadiusMm)));
+            halfStep[ray] = (float)(
+                stepMm / 2 * slant * (1 + linac.Beam.SofteningPerMm * Math.Min(radius, linac.Beam.ConeRadiusMm))
+            );
         }
 
         for (int plane = 0; plane < density.Length; plane += rays)
@@ -109,9 +137,15 @@ internal sealed class Attenuator
         int Merged(int axis) => Math.Max(1, (int)(WidestMergedMm / fine.SpacingMm[axis]));
         (int alongX, int alongY, int alongZ) = (Merged(0), Merged(1), Merged(2));
         Vec3 spacingMm = fine.SpacingMm.Scale(new(alongX, alongY, alongZ));
-        Volume merged = new(new(
-            fine.Bounds.Min + spacingMm / 2, spacingMm, (fine.CountX - 1) / alongX + 1,
-            (fine.CountY - 1) / alongY + 1, (fine.CountZ - 1) / alongZ + 1));
+        Volume merged = new(
+            new(
+                fine.Bounds.Min + spacingMm / 2,
+                spacingMm,
+                (fine.CountX - 1) / alongX + 1,
+                (fine.CountY - 1) / alongY + 1,
+                (fine.CountZ - 1) / alongZ + 1
+            )
+        );
         float share = 1f / (alongX * alongY * alongZ);
         for (int z = 0; z < fine.CountZ; z++)
         {

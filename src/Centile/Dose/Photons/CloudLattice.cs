@@ -11,15 +11,20 @@ namespace Centile.Dose.Photons;
 internal sealed class CloudLattice
 {
     private readonly VoxelGrid grid;
-    private readonly int[] points, voxelOfNode;
-    private readonly Vec3[] positions, shifts;
+    private readonly int[] points,
+        voxelOfNode;
+    private readonly Vec3[] positions,
+        shifts;
     private readonly float[] values;
     private readonly int allPoints;
 
-    /// <summary><paramref name="points"/> are the indices of those of <paramref name="pointsMm"/> that this lattice serves.</summary>
+    /// <summary>
+    /// <paramref name="points"/> are the indices of those of <paramref name="pointsMm"/> that this lattice serves.
+    /// </summary>
     public CloudLattice(Vec3[] pointsMm, int[] points, Vec3[] shiftsMm, double pitchMm)
     {
-        Box around = Box.Around(points.Select(point => pointsMm[point])), reach = Box.Around(shiftsMm);
+        Box around = Box.Around(points.Select(point => pointsMm[point])),
+            reach = Box.Around(shiftsMm);
         grid = VoxelGrid.Covering(new Box(around.Min + reach.Min, around.Max + reach.Max).Grow(pitchMm), pitchMm);
         (this.points, allPoints) = (points, pointsMm.Length);
         positions = Array.ConvertAll(points, point => grid.ToVoxels(pointsMm[point]));
@@ -52,11 +57,17 @@ internal sealed class CloudLattice
             (float[] at, int row, int plane, Vec3 by) = (values, grid.CountX, grid.CountX * grid.CountY, shifts[shift]);
             for (int i = 0; i < points.Length; i++)
             {
-                int near = Cell(positions[i] + by, out float x, out float y, out float z), far = near + plane;
+                int near = Cell(positions[i] + by, out float x, out float y, out float z),
+                    far = near + plane;
                 dosesGy[shift * allPoints + points[i]] = float.Lerp(
-                    float.Lerp(float.Lerp(at[near], at[near + 1], x), float.Lerp(at[near + row], at[near + row + 1], x), y),
+                    float.Lerp(
+                        float.Lerp(at[near], at[near + 1], x),
+                        float.Lerp(at[near + row], at[near + row + 1], x),
+                        y
+                    ),
                     float.Lerp(float.Lerp(at[far], at[far + 1], x), float.Lerp(at[far + row], at[far + row + 1], x), y),
-                    z);
+                    z
+                );
             }
         });
     }
@@ -65,7 +76,8 @@ internal sealed class CloudLattice
     public void Spread(float[] byDose, Span<float> byNode)
     {
         Array.Clear(values);
-        int row = grid.CountX, plane = grid.CountX * grid.CountY;
+        int row = grid.CountX,
+            plane = grid.CountX * grid.CountY;
         for (int shift = 0; shift < shifts.Length; shift++)
         {
             for (int i = 0; i < points.Length; i++)
@@ -94,7 +106,9 @@ internal sealed class CloudLattice
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Cell(Vec3 at, out float alongX, out float alongY, out float alongZ)
     {
-        int x = double.ConvertToIntegerNative<int>(at.X), y = double.ConvertToIntegerNative<int>(at.Y), z = double.ConvertToIntegerNative<int>(at.Z);
+        int x = double.ConvertToIntegerNative<int>(at.X),
+            y = double.ConvertToIntegerNative<int>(at.Y),
+            z = double.ConvertToIntegerNative<int>(at.Z);
         (alongX, alongY, alongZ) = ((float)(at.X - x), (float)(at.Y - y), (float)(at.Z - z));
         return grid.Index(x, y, z);
     }

@@ -11,7 +11,8 @@ namespace Centile.Dose.Photons;
 /// The accurate engine: collapsed cone superposition. Electrons are followed on a fine lattice round the field, and
 /// scattered photons, whose dose is smooth, on a coarse one across the patient.
 /// </summary>
-internal sealed class CollapsedConeEngine(Linac linac, Attenuator patient, Workers workers) : PhotonEngine(linac, patient, workers)
+internal sealed class CollapsedConeEngine(Linac linac, Attenuator patient, Workers workers)
+    : PhotonEngine(linac, patient, workers)
 {
     public const double FinePitchMm = 2;
 
@@ -29,23 +30,34 @@ internal sealed class CollapsedConeEngine(Linac linac, Attenuator patient, Worke
 
     private readonly PhotonSpectrum spectrum = new(linac);
 
-    protected override float[] Uncalibrated(Attenuator matter, IReadOnlyList<Exposure> exposures, Vec3[] pointsMm, Vec3[] shiftsMm)
+    protected override float[] Uncalibrated(
+        Attenuator matter,
+        IReadOnlyList<Exposure> exposures,
+        Vec3[] pointsMm,
+        Vec3[] shiftsMm
+    )
     {
         PointLanes[] groups = PointLanes.Of(pointsMm);
-        float[] doses = new float[checked(shiftsMm.Length * pointsMm.Length)], sums = new float[groups.Length * PointLanes.Count];
+        float[] doses = new float[checked(shiftsMm.Length * pointsMm.Length)],
+            sums = new float[groups.Length * PointLanes.Count];
         int atOnce = Math.Min(Workers.Count, MostDirectionsAtOnce);
         (FanLattice Fine, FanLattice Coarse)[] lattices =
-            [.. Enumerable.Range(0, atOnce).Select(_ => (new FanLattice(FinePitchMm), new FanLattice(CoarsePitchMm)))];
+        [
+            .. Enumerable.Range(0, atOnce).Select(_ => (new FanLattice(FinePitchMm), new FanLattice(CoarsePitchMm))),
+        ];
         foreach ((int shift, Vec3 shiftMm) in shiftsMm.Index())
         {
             Array.Clear(sums);
             foreach (Exposure[] batch in exposures.Chunk(atOnce))
             {
                 FanDose[] fans = new FanDose[batch.Length];
-                Workers.For(batch.Length, i => fans[i] = Superpose(matter, batch[i], shiftMm, lattices[i].Fine, lattices[i].Coarse));
+                Workers.For(batch.Length, i =>
+                    fans[i] = Superpose(matter, batch[i], shiftMm, lattices[i].Fine, lattices[i].Coarse)
+                );
                 Workers.For((groups.Length + GroupsPerTask - 1) / GroupsPerTask, task =>
                 {
-                    int first = task * GroupsPerTask, count = Math.Min(GroupsPerTask, groups.Length - first);
+                    int first = task * GroupsPerTask,
+                        count = Math.Min(GroupsPerTask, groups.Length - first);
                     foreach (FanDose fan in fans)
                         fan.AddTo(matter, groups.AsSpan(first, count), sums.AsSpan(first * PointLanes.Count));
                 });
@@ -78,7 +90,8 @@ internal sealed class CollapsedConeEngine(Linac linac, Attenuator patient, Worke
 
         (float[] All, float[] FromHead) Photons(FanLattice lattice)
         {
-            float[] direct = lattice.Fluence(exposure, beam, 0), head = lattice.Fluence(exposure, beam, beam.HeadScatterSigmaMm);
+            float[] direct = lattice.Fluence(exposure, beam, 0),
+                head = lattice.Fluence(exposure, beam, beam.HeadScatterSigmaMm);
             TensorPrimitives.Multiply(head, (float)beam.HeadScatterShare, head);
             TensorPrimitives.MultiplyAdd(direct, (float)(1 - beam.HeadScatterShare), head, direct);
             return (direct, head);
@@ -97,7 +110,8 @@ internal sealed class CollapsedConeEngine(Linac linac, Attenuator patient, Worke
                 PointLanes beam = pointsMm[group].ToBeam(frame);
                 Vector256<float> shrink = Vector256<float>.One / matter.Scale(beam.Z);
                 PointLanes fan = new(beam.X * shrink, beam.Y * shrink, beam.Z);
-                Vector256<float> isNearField = Primary.HoldsColumn(fan), dose = Vector256<float>.Zero;
+                Vector256<float> isNearField = Primary.HoldsColumn(fan),
+                    dose = Vector256<float>.Zero;
                 if (isNearField.AsInt32() != Vector256<int>.Zero)
                     dose = Primary.Sample(fan) + Scatter.Sample(fan);
                 if (isNearField.AsInt32() != Vector256<int>.AllBitsSet)

@@ -5,9 +5,10 @@ using Centile.Geometry;
 namespace Centile.Dose.Photons;
 
 /// <summary>
-/// Collapsed cone transport (Ahnesjö 1989) on a lattice in fan coordinates, so the kernel tilts with the rays. Each cone
-/// is split into eight directions. For each, the lattice is swept sheet by sheet along the axis that the direction
-/// follows most closely; what leaves a cell is shared among the four cells of the next sheet that its line passes between.
+/// Collapsed cone transport (Ahnesjö 1989) on a lattice in fan coordinates, so the kernel tilts with the rays. Each
+/// cone is split into eight directions. For each, the lattice is swept sheet by sheet along the axis that the direction
+/// follows most closely; what leaves a cell is shared among the four cells of the next sheet that its line passes
+/// between.
 /// </summary>
 /// <remarks>
 /// A cell of optical thickness t = density · length / range, entered by energy E and releasing S evenly, keeps
@@ -23,7 +24,8 @@ internal sealed class ConeTransport
 
     private readonly VoxelGrid lattice;
     private readonly double[] scales;
-    private float[] leaving, arriving;
+    private float[] leaving,
+        arriving;
 
     /// <param name="lattice">Cubic at the isocentre, with whole vectors along x and y.</param>
     /// <param name="scales">The width of each z plane's cells over their width at the isocentre.</param>
@@ -49,7 +51,8 @@ internal sealed class ConeTransport
         AddTransposed(density, straight, turned.Density);
         AddTransposed(released, straight, turned.Released);
 
-        // The azimuths are 22.5° + k · 45°: four lie nearer y, and their mirror images are the same four with x and y swapped.
+        // The azimuths are 22.5° + k · 45°: four lie nearer y, and their mirror images are the same four with x and y
+        // swapped.
         foreach (Cone cone in kernel)
         {
             foreach (Cells cells in (ReadOnlySpan<Cells>)[straight, turned])
@@ -62,35 +65,62 @@ internal sealed class ConeTransport
         AddTransposed(turned.Absorbed, turned, absorbed);
     }
 
-    /// <summary>Moves one row of cells on. <c>from</c> is the same row of the last sheet, and the offsets lead upstream.</summary>
+    /// <summary>
+    /// Moves one row of cells on. <c>from</c> is the same row of the last sheet, and the offsets lead upstream.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Cross(in Cells cells, int first, in RowStep step, ref float from, nint offsetX, nint offsetRow, ref float to)
+    private static void Cross(
+        in Cells cells,
+        int first,
+        in RowStep step,
+        ref float from,
+        nint offsetX,
+        nint offsetRow,
+        ref float to
+    )
     {
         ref float density = ref cells.Density.AsSpan(first, cells.Width)[0];
         ref float released = ref cells.Released.AsSpan(first, cells.Width)[0];
         ref float absorbed = ref cells.Absorbed.AsSpan(first, cells.Width)[0];
-        ref float beside = ref Unsafe.Add(ref from, offsetX), above = ref Unsafe.Add(ref from, offsetRow);
+        ref float beside = ref Unsafe.Add(ref from, offsetX),
+            above = ref Unsafe.Add(ref from, offsetRow);
         ref float diagonal = ref Unsafe.Add(ref above, offsetX);
-        Vector256<float> fromSame = Vector256.Create(step.Stays * (1 - step.ShiftX)), fromBeside = Vector256.Create(step.Stays * step.ShiftX);
-        Vector256<float> fromAbove = Vector256.Create(step.Comes * (1 - step.ShiftX)), fromDiagonal = Vector256.Create(step.Comes * step.ShiftX);
-        Vector256<float> foldings = Vector256.Create(step.Foldings), share = Vector256.Create(step.Share), one = Vector256<float>.One;
-        Vector256<float> half = Vector256.Create(1 / 2f), third = Vector256.Create(1 / 3f), sixth = Vector256.Create(1 / 6f);
-        Vector256<float> eighth = Vector256.Create(1 / 8f), last = Vector256.Create(1 / 24f), trace = Vector256.Create(Trace);
+        Vector256<float> fromSame = Vector256.Create(step.Stays * (1 - step.ShiftX)),
+            fromBeside = Vector256.Create(step.Stays * step.ShiftX);
+        Vector256<float> fromAbove = Vector256.Create(step.Comes * (1 - step.ShiftX)),
+            fromDiagonal = Vector256.Create(step.Comes * step.ShiftX);
+        Vector256<float> foldings = Vector256.Create(step.Foldings),
+            share = Vector256.Create(step.Share),
+            one = Vector256<float>.One;
+        Vector256<float> half = Vector256.Create(1 / 2f),
+            third = Vector256.Create(1 / 3f),
+            sixth = Vector256.Create(1 / 6f);
+        Vector256<float> eighth = Vector256.Create(1 / 8f),
+            last = Vector256.Create(1 / 24f),
+            trace = Vector256.Create(Trace);
         for (nuint x = 0, width = (nuint)cells.Width; x < width; x += Lanes)
         {
-            Vector256<float> entering = Fma(fromSame, Vector256.LoadUnsafe(ref from, x), fromBeside * Vector256.LoadUnsafe(ref beside, x))
-                + Fma(fromAbove, Vector256.LoadUnsafe(ref above, x), fromDiagonal * Vector256.LoadUnsafe(ref diagonal, x));
+            Vector256<float> entering =
+                Fma(fromSame, Vector256.LoadUnsafe(ref from, x), fromBeside * Vector256.LoadUnsafe(ref beside, x))
+                + Fma(
+                    fromAbove,
+                    Vector256.LoadUnsafe(ref above, x),
+                    fromDiagonal * Vector256.LoadUnsafe(ref diagonal, x)
+                );
             Vector256<float> source = Fma(share, Vector256.LoadUnsafe(ref released, x), trace);
-            Vector256<float> rho = Vector256.LoadUnsafe(ref density, x), t = rho * foldings;
+            Vector256<float> rho = Vector256.LoadUnsafe(ref density, x),
+                t = rho * foldings;
 
             // With e^−t taken as one over its series to t⁴, φ and q are ratios of polynomials with one denominator.
-            Vector256<float> phi = Fma(Fma(Fma(last, t, sixth), t, half), t, one), q = Fma(Fma(Fma(last, t, eighth), t, third), t, half);
+            Vector256<float> phi = Fma(Fma(Fma(last, t, sixth), t, half), t, one),
+                q = Fma(Fma(Fma(last, t, eighth), t, third), t, half);
             Vector256<float> kept = Fma(entering, phi, source * q) * (foldings / Fma(phi, t, one));
             (Vector256.LoadUnsafe(ref absorbed, x) + kept).StoreUnsafe(ref absorbed, x);
             (entering + source - rho * kept).StoreUnsafe(ref to, x);
         }
 
-        static Vector256<float> Fma(Vector256<float> a, Vector256<float> b, Vector256<float> c) => Vector256.MultiplyAddEstimate(a, b, c);
+        static Vector256<float> Fma(Vector256<float> a, Vector256<float> b, Vector256<float> c) =>
+            Vector256.MultiplyAddEstimate(a, b, c);
     }
 
     private void AddTransposed(float[] source, in Cells shape, float[] target)
@@ -109,8 +139,13 @@ internal sealed class ConeTransport
     private void Sweep(Cone cone, in Cells cells, int signX, int signY)
     {
         (double sin, double cos) = double.SinCosPi(cone.PolarDegrees / 180);
-        (double alongX, double alongY, double alongZ) = (sin * double.SinPi(1 / 8.0), sin * double.CosPi(1 / 8.0), Math.Abs(cos));
-        int signZ = cos >= 0 ? 1 : -1, stride = cells.Width + 2;
+        (double alongX, double alongY, double alongZ) = (
+            sin * double.SinPi(1 / 8.0),
+            sin * double.CosPi(1 / 8.0),
+            Math.Abs(cos)
+        );
+        int signZ = cos >= 0 ? 1 : -1,
+            stride = cells.Width + 2;
         bool byPlanes = alongZ >= alongY;
         (int sheets, int sheetSign) = byPlanes ? (lattice.CountZ, signZ) : (cells.Height, signY);
         (int rows, int rowSign) = byPlanes ? (cells.Height, signY) : (lattice.CountZ, signZ);
@@ -126,7 +161,15 @@ internal sealed class ConeTransport
             {
                 (int y, int z) = byPlanes ? (row, sheet) : (sheet, row);
                 int at = (row + 1) * stride + 1;
-                Cross(cells, (z * cells.Height + y) * cells.Width, steps[z], ref leaving[at], -signX, -rowSign * stride, ref arriving[at]);
+                Cross(
+                    cells,
+                    (z * cells.Height + y) * cells.Width,
+                    steps[z],
+                    ref leaving[at],
+                    -signX,
+                    -rowSign * stride,
+                    ref arriving[at]
+                );
             }
 
             (leaving, arriving) = (arriving, leaving);
@@ -137,7 +180,13 @@ internal sealed class ConeTransport
             double lengthMm = lattice.SpacingMm.Z * (byPlanes ? 1 / alongZ : scales[z] / alongY);
             double shiftX = byPlanes ? Math.Min(1, alongX / alongZ / scales[z]) : alongX / alongY;
             double comes = RowShift(byPlanes ? z : Math.Clamp(z - signZ, 0, scales.Length - 1));
-            return new((float)(cone.Share / Directions), (float)(lengthMm / cone.RangeMm), (float)shiftX, (float)(1 - RowShift(z)), (float)comes);
+            return new(
+                (float)(cone.Share / Directions),
+                (float)(lengthMm / cone.RangeMm),
+                (float)shiftX,
+                (float)(1 - RowShift(z)),
+                (float)comes
+            );
         }
 
         double RowShift(int z) => Math.Min(1, byPlanes ? alongY / alongZ / scales[z] : alongZ / alongY * scales[z]);

@@ -3,7 +3,9 @@ using Centile.Geometry;
 
 namespace Centile.Dose.Photons;
 
-/// <summary>All the fluence that comes from one direction, in MU of open field on the axis, over the whole course.</summary>
+/// <summary>
+/// All the fluence that comes from one direction, in MU of open field on the axis, over the whole course.
+/// </summary>
 internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] FluenceMu)
 {
     /// <summary>The longest turn of the gantry or collimator that one direction stands for.</summary>
@@ -35,24 +37,34 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
         return exposures;
     }
 
-    public static BeamFrame FrameBetween(ControlPoint from, ControlPoint to, PhotonBeam beam, PatientPosition position) =>
+    public static BeamFrame FrameBetween(
+        ControlPoint from,
+        ControlPoint to,
+        PhotonBeam beam,
+        PatientPosition position
+    ) =>
         BeamFrame.FromDegrees(
             beam.IsocentreMm,
             position,
             from.GantryDegrees + from.GantryTravelDegrees(to) / 2,
             beam.CouchDegrees,
-            from.CollimatorDegrees + CollimatorTravel(from, to) / 2);
+            from.CollimatorDegrees + CollimatorTravel(from, to) / 2
+        );
 
     /// <summary>The beam as a patient who has moved sees it.</summary>
     public BeamFrame FrameAfter(Vec3 shiftMm) => Frame with { IsocentreMm = Frame.IsocentreMm - shiftMm };
 
-    private static Jaws WidestJaws(PhotonBeam beam, double halfFieldMm) => new(
-        Math.Max(-halfFieldMm, beam.ControlPoints.Min(point => point.Jaws.X1Mm)),
-        Math.Min(halfFieldMm, beam.ControlPoints.Max(point => point.Jaws.X2Mm)),
-        Math.Max(-halfFieldMm, beam.ControlPoints.Min(point => point.Jaws.Y1Mm)),
-        Math.Min(halfFieldMm, beam.ControlPoints.Max(point => point.Jaws.Y2Mm)));
+    private static Jaws WidestJaws(PhotonBeam beam, double halfFieldMm) =>
+        new(
+            Math.Max(-halfFieldMm, beam.ControlPoints.Min(point => point.Jaws.X1Mm)),
+            Math.Min(halfFieldMm, beam.ControlPoints.Max(point => point.Jaws.X2Mm)),
+            Math.Max(-halfFieldMm, beam.ControlPoints.Min(point => point.Jaws.Y1Mm)),
+            Math.Min(halfFieldMm, beam.ControlPoints.Max(point => point.Jaws.Y2Mm))
+        );
 
-    /// <summary>The stretches with the beam on, cut so short that only the leaves need to be followed within one.</summary>
+    /// <summary>
+    /// The stretches with the beam on, cut so short that only the leaves need to be followed within one.
+    /// </summary>
     private static IEnumerable<(ControlPoint From, ControlPoint To)> Steps(PhotonBeam beam)
     {
         foreach ((ControlPoint from, ControlPoint to) in beam.ControlPoints.Zip(beam.ControlPoints.Skip(1)))
@@ -70,20 +82,25 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
     private static double CollimatorTravel(ControlPoint from, ControlPoint to) =>
         Math.IEEERemainder(to.CollimatorDegrees - from.CollimatorDegrees, 360);
 
-    private static ControlPoint Between(ControlPoint from, ControlPoint to, double share) => new(
-        double.Lerp(from.CumulativeMu, to.CumulativeMu, share),
-        from.GantryDegrees + share * from.GantryTravelDegrees(to),
-        from.CollimatorDegrees + share * CollimatorTravel(from, to),
-        from.Jaws.Towards(to.Jaws, share),
-        [.. from.LeavesMm.Zip(to.LeavesMm, (start, end) => double.Lerp(start, end, share))]);
+    private static ControlPoint Between(ControlPoint from, ControlPoint to, double share) =>
+        new(
+            double.Lerp(from.CumulativeMu, to.CumulativeMu, share),
+            from.GantryDegrees + share * from.GantryTravelDegrees(to),
+            from.CollimatorDegrees + share * CollimatorTravel(from, to),
+            from.Jaws.Towards(to.Jaws, share),
+            [.. from.LeavesMm.Zip(to.LeavesMm, (start, end) => double.Lerp(start, end, share))]
+        );
 
     private static float Uncovered(double[] edges, int cell, double low, double high) =>
-        (float)(Math.Max(0, Math.Min(edges[cell + 1], high) - Math.Max(edges[cell], low)) / (edges[cell + 1] - edges[cell]));
+        (float)(
+            Math.Max(0, Math.Min(edges[cell + 1], high) - Math.Max(edges[cell], low)) / (edges[cell + 1] - edges[cell])
+        );
 
     private void Add(ControlPoint from, ControlPoint to, int pairs, PhotonBeamData beam, int fractions)
     {
         double mu = fractions * (to.CumulativeMu - from.CumulativeMu);
-        double left = Layout.Jaws.X1Mm, right = Layout.Jaws.X2Mm;
+        double left = Layout.Jaws.X1Mm,
+            right = Layout.Jaws.X2Mm;
         Jaws jaws = from.Jaws.Towards(to.Jaws, 0.5);
         float[] step = new float[Layout.Count];
         for (int row = 0; row < Layout.Rows; row++)
@@ -92,9 +109,15 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
             int pair = Layout.PairOfRow[row];
             if (pairs > 0 && pair < 0)
                 continue;
-            LeafSweep sweep = pairs == 0
-                ? new(left, left, right, right)
-                : new(from.LeavesMm[pair], to.LeavesMm[pair], from.LeavesMm[pairs + pair], to.LeavesMm[pairs + pair]);
+            LeafSweep sweep =
+                pairs == 0
+                    ? new(left, left, right, right)
+                    : new(
+                        from.LeavesMm[pair],
+                        to.LeavesMm[pair],
+                        from.LeavesMm[pairs + pair],
+                        to.LeavesMm[pairs + pair]
+                    );
             sweep.AddFluence(Layout, beam, row, mu * Uncovered(Layout.RowEdgesMm, row, jaws.Y1Mm, jaws.Y2Mm), step);
             for (int column = 0, pixel = row * Layout.Columns; column < Layout.Columns; column++, pixel++)
                 FluenceMu[pixel] += step[pixel] * Uncovered(Layout.ColumnEdgesMm, column, jaws.X1Mm, jaws.X2Mm);

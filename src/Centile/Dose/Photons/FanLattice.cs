@@ -6,8 +6,19 @@ namespace Centile.Dose.Photons;
 /// <summary>The patient on cells in one beam's fan coordinates. Its arrays are reused from beam to beam.</summary>
 internal sealed class FanLattice(double pitchMm)
 {
-    private float[][] arrays = [[], [], [], [], [], [], []];
-    private double[] uMm = [], vMm = [], scales = [];
+    private float[][] arrays =
+    [
+        [],
+        [],
+        [],
+        [],
+        [],
+        [],
+        [],
+    ];
+    private double[] uMm = [],
+        vMm = [],
+        scales = [];
 
     public VoxelGrid Grid { get; private set; } = new(Vec3.Zero, Vec3.All(pitchMm), 0, 0, 0);
 
@@ -18,12 +29,19 @@ internal sealed class FanLattice(double pitchMm)
 
     private float[] Density => arrays[0];
 
-    /// <summary>Lays cells over the matter within a margin of the jaws. They keep their place in the beam when the patient moves.</summary>
+    /// <summary>
+    /// Lays cells over the matter within a margin of the jaws. They keep their place in the beam when the patient
+    /// moves.
+    /// </summary>
     public void Trace(Attenuator patient, in BeamFrame frame, Jaws jaws, double marginMm)
     {
         Box matter = patient.FanBounds(frame).Grow(pitchMm);
-        Box box = matter.Intersect(new(
-            new(jaws.X1Mm - marginMm, jaws.Y1Mm - marginMm, matter.Min.Z), new(jaws.X2Mm + marginMm, jaws.Y2Mm + marginMm, matter.Max.Z)));
+        Box box = matter.Intersect(
+            new(
+                new(jaws.X1Mm - marginMm, jaws.Y1Mm - marginMm, matter.Min.Z),
+                new(jaws.X2Mm + marginMm, jaws.Y2Mm + marginMm, matter.Max.Z)
+            )
+        );
         (uMm, vMm) = (Centres(box, 0), Centres(box, 1));
         double[] zMm = Centres(box, 2);
         int rays = uMm.Length * vMm.Length;
@@ -31,7 +49,8 @@ internal sealed class FanLattice(double pitchMm)
             arrays = Array.ConvertAll(arrays, _ => new float[rays * (zMm.Length + zMm.Length / 4)]);
 
         // Of the empty planes before and behind the matter only one each is kept, for interpolation at the skin.
-        int first = 0, planes = 1;
+        int first = 0,
+            planes = 1;
         for (int z = 0; z < zMm.Length; z++)
         {
             Span<float> plane = Density.AsSpan((z - first) * rays, rays);
@@ -49,13 +68,23 @@ internal sealed class FanLattice(double pitchMm)
 
     /// <summary>The fluence along each ray, after a blur on top of the source's own.</summary>
     public float[] Fluence(Exposure exposure, PhotonBeamData beam, double sigmaMm) =>
-        new SeparableBlur(exposure.Layout, uMm, vMm, pitchMm, double.Hypot(beam.SourceSigmaXMm, sigmaMm), double.Hypot(beam.SourceSigmaYMm, sigmaMm))
-            .Apply(exposure.FluenceMu);
+        new SeparableBlur(
+            exposure.Layout,
+            uMm,
+            vMm,
+            pitchMm,
+            double.Hypot(beam.SourceSigmaXMm, sigmaMm),
+            double.Hypot(beam.SourceSigmaYMm, sigmaMm)
+        ).Apply(exposure.FluenceMu);
 
-    /// <summary>Releases fluence · TERMA(depth) · mass in each cell and spreads it by the kernel into <see cref="Dose"/>.</summary>
+    /// <summary>
+    /// Releases fluence · TERMA(depth) · mass in each cell and spreads it by the kernel into <see cref="Dose"/>.
+    /// </summary>
     public void Spread(Cone[] kernel, float[] fluence, Func<float, float> terma)
     {
-        float[] released = arrays[3], density = Density, depthMm = DepthMm;
+        float[] released = arrays[3],
+            density = Density,
+            depthMm = DepthMm;
         for (int plane = 0; plane < Grid.Count; plane += fluence.Length)
         {
             for (int ray = 0, cell = plane; ray < fluence.Length; ray++, cell++)
@@ -86,8 +115,14 @@ internal sealed class FanLattice(double pitchMm)
 
     private double[] Centres(Box box, int axis)
     {
-        int first = (int)Math.Floor(box.Min[axis] / pitchMm), needed = (int)Math.Ceiling(box.Max[axis] / pitchMm) - first;
+        int first = (int)Math.Floor(box.Min[axis] / pitchMm),
+            needed = (int)Math.Ceiling(box.Max[axis] / pitchMm) - first;
         int count = SeparableBlur.Padded(needed);
-        return [.. Enumerable.Range(first - (count - Math.Max(needed, 0)) / 2, count).Select(cell => (cell + 0.5) * pitchMm)];
+        return
+        [
+            .. Enumerable
+                .Range(first - (count - Math.Max(needed, 0)) / 2, count)
+                .Select(cell => (cell + 0.5) * pitchMm),
+        ];
     }
 }

@@ -15,7 +15,12 @@ internal sealed class FluenceLayout
     {
         Jaws = jaws;
         Columns = SeparableBlur.Padded((int)Math.Ceiling((jaws.X2Mm - jaws.X1Mm) / WidestColumnMm));
-        ColumnEdgesMm = [.. Enumerable.Range(0, Columns + 1).Select(edge => double.Lerp(jaws.X1Mm, jaws.X2Mm, (double)edge / Columns))];
+        ColumnEdgesMm =
+        [
+            .. Enumerable
+                .Range(0, Columns + 1)
+                .Select(edge => double.Lerp(jaws.X1Mm, jaws.X2Mm, (double)edge / Columns)),
+        ];
 
         List<double> edges = [jaws.Y1Mm];
         foreach (double top in leafBoundariesMm.Where(y => y > jaws.Y1Mm && y < jaws.Y2Mm).Append(jaws.Y2Mm))
@@ -34,7 +39,8 @@ internal sealed class FluenceLayout
             int above = Array.FindIndex(leafBoundariesMm, boundary => boundary > y);
             PairOfRow[row] = Math.Max(above - 1, -1);
             for (int column = 0; column < Columns; column++)
-                OffAxisRatio[row * Columns + column] = (float)beam.OffAxisRatio(double.Hypot(ColumnEdgesMm[column] + ColumnMm / 2, y));
+                OffAxisRatio[row * Columns + column] = (float)
+                    beam.OffAxisRatio(double.Hypot(ColumnEdgesMm[column] + ColumnMm / 2, y));
         }
     }
 

@@ -19,16 +19,29 @@ internal readonly record struct LeafSweep(double LeftFromMm, double LeftToMm, do
     }
 
     /// <summary>The chain rule through <see cref="AddFluence"/>: derivatives by the four tips and by the MU.</summary>
-    public (LeafSweep ByTips, double ByMu) Gradient(FluenceLayout layout, PhotonBeamData beam, int row, double mu, ReadOnlySpan<float> byMap)
+    public (LeafSweep ByTips, double ByMu) Gradient(
+        FluenceLayout layout,
+        PhotonBeamData beam,
+        int row,
+        double mu,
+        ReadOnlySpan<float> byMap
+    )
     {
         double perMm = (1 - beam.LeafTransmission) / layout.ColumnMm;
-        double leftFrom = 0, leftTo = 0, rightFrom = 0, rightTo = 0, byMu = 0, before = 0;
+        double leftFrom = 0,
+            leftTo = 0,
+            rightFrom = 0,
+            rightTo = 0,
+            byMu = 0,
+            before = 0;
         for (int edge = 0, pixel = row * layout.Columns; edge <= layout.Columns; edge++, pixel++)
         {
             // An edge's open length counts for the pixel before it and against the one after it.
             double after = edge < layout.Columns ? byMap[pixel] * layout.OffAxisRatio[pixel] : 0;
             double byLength = perMm * (before - after);
-            byMu += beam.LeafTransmission * after + byLength * OpenLength(layout.ColumnEdgesMm[edge], beam, out LeafSweep slope);
+            byMu +=
+                beam.LeafTransmission * after
+                + byLength * OpenLength(layout.ColumnEdgesMm[edge], beam, out LeafSweep slope);
             leftFrom += byLength * slope.LeftFromMm;
             leftTo += byLength * slope.LeftToMm;
             rightFrom += byLength * slope.RightFromMm;
@@ -39,7 +52,9 @@ internal readonly record struct LeafSweep(double LeftFromMm, double LeftToMm, do
         return (new(mu * leftFrom, mu * leftTo, mu * rightFrom, mu * rightTo), byMu);
     }
 
-    /// <summary>The mean over time of max(0, x − tip), which is piecewise quadratic, and its derivatives by the tip's two ends.</summary>
+    /// <summary>
+    /// The mean over time of max(0, x − tip), which is piecewise quadratic, and its derivatives by the tip's two ends.
+    /// </summary>
     private static (double Mean, double ByFrom, double ByTo) LengthPast(double x, double from, double to)
     {
         (double low, double high) = from <= to ? (from, to) : (to, from);
@@ -47,7 +62,9 @@ internal readonly record struct LeafSweep(double LeftFromMm, double LeftToMm, do
             return default;
         if (x >= high)
             return (x - (low + high) / 2, -0.5, -0.5);
-        double share = (x - low) / (high - low), byHigh = -share * share / 2, byLow = -share - byHigh;
+        double share = (x - low) / (high - low),
+            byHigh = -share * share / 2,
+            byLow = -share - byHigh;
         return from <= to ? (share * (x - low) / 2, byLow, byHigh) : (share * (x - low) / 2, byHigh, byLow);
     }
 

@@ -14,21 +14,31 @@ internal sealed class PencilBeams
 
     private readonly IFluenceSource source;
     private readonly (BeamFrame Frame, PencilConvolver Convolver)[] directions;
-    private readonly Vector4[][] maps, byMaps;
-    private readonly float[][] fluences, scratch;
+    private readonly Vector4[][] maps,
+        byMaps;
+    private readonly float[][] fluences,
+        scratch;
     private double[] convolved = [];
 
-    public PencilBeams(SvdEngine engine, IEnumerable<(BeamFrame Frame, FluenceLayout Layout)> directions, IFluenceSource source)
+    public PencilBeams(
+        SvdEngine engine,
+        IEnumerable<(BeamFrame Frame, FluenceLayout Layout)> directions,
+        IFluenceSource source
+    )
     {
         Engine = engine;
-        Dictionary<FluenceLayout, PencilConvolver> convolvers = directions.Select(direction => direction.Layout)
-            .Distinct().ToDictionary(layout => layout, engine.Convolver);
+        Dictionary<FluenceLayout, PencilConvolver> convolvers = directions
+            .Select(direction => direction.Layout)
+            .Distinct()
+            .ToDictionary(layout => layout, engine.Convolver);
         this.directions = [.. directions.Select(direction => (direction.Frame, convolvers[direction.Layout]))];
         this.source = source;
         maps = Array.ConvertAll(this.directions, direction => new Vector4[direction.Convolver.Nodes]);
         fluences = Array.ConvertAll(this.directions, direction => new float[direction.Convolver.Layout.Count]);
         byMaps = engine.Workers.Scratch(() => new Vector4[maps.Max(map => map.Length)]);
-        scratch = engine.Workers.Scratch(() => new float[this.directions.Max(direction => direction.Convolver.ScratchLength)]);
+        scratch = engine.Workers.Scratch(() =>
+            new float[this.directions.Max(direction => direction.Convolver.ScratchLength)]
+        );
     }
 
     public SvdEngine Engine { get; }
@@ -44,10 +54,16 @@ internal sealed class PencilBeams
         int points = taps[0].Length;
         Engine.Workers.For((points + PointsPerTask - 1) / PointsPerTask, task =>
         {
-            int first = task * PointsPerTask, count = Math.Min(PointsPerTask, points - first);
+            int first = task * PointsPerTask,
+                count = Math.Min(PointsPerTask, points - first);
             Span<Vector4> sums = stackalloc Vector4[count];
             for (int direction = 0; direction < Count; direction++)
-                Gather(maps[direction], directions[direction].Convolver.X.NodesMm.Length, taps[direction].AsSpan(first, count), sums);
+                Gather(
+                    maps[direction],
+                    directions[direction].Convolver.X.NodesMm.Length,
+                    taps[direction].AsSpan(first, count),
+                    sums
+                );
             for (int point = 0; point < count; point++)
                 dosesGy[first + point] = Vector4.Sum(sums[point]);
         });
@@ -78,7 +94,10 @@ internal sealed class PencilBeams
         {
             ref readonly PencilTap tap = ref taps[point];
             sums[point] = Vector4.MultiplyAddEstimate(
-                tap.Weights, PencilConvolver.Read(map, width, tap.Node, tap.AlongX, tap.AlongY).AsVector4(), sums[point]);
+                tap.Weights,
+                PencilConvolver.Read(map, width, tap.Node, tap.AlongX, tap.AlongY).AsVector4(),
+                sums[point]
+            );
         }
     }
 
@@ -87,9 +106,13 @@ internal sealed class PencilBeams
         foreach (int point in points)
         {
             ref readonly PencilTap tap = ref taps[point];
-            Vector4 all = tap.Weights * byDose[point], far = all * tap.AlongY, near = all - far;
-            Span<Vector4> nearRow = byMap.Slice(tap.Node, 2), farRow = byMap.Slice(tap.Node + width, 2);
-            Vector4 after = new(tap.AlongX), before = Vector4.One - after;
+            Vector4 all = tap.Weights * byDose[point],
+                far = all * tap.AlongY,
+                near = all - far;
+            Span<Vector4> nearRow = byMap.Slice(tap.Node, 2),
+                farRow = byMap.Slice(tap.Node + width, 2);
+            Vector4 after = new(tap.AlongX),
+                before = Vector4.One - after;
             nearRow[0] = Vector4.MultiplyAddEstimate(near, before, nearRow[0]);
             nearRow[1] = Vector4.MultiplyAddEstimate(near, after, nearRow[1]);
             farRow[0] = Vector4.MultiplyAddEstimate(far, before, farRow[0]);

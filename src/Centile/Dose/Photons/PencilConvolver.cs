@@ -6,10 +6,14 @@ using Centile.Delivery;
 
 namespace Centile.Dose.Photons;
 
-/// <summary>Convolves fluence of one layout with the pencil kernel's four shapes, into a map with four values a node.</summary>
+/// <summary>
+/// Convolves fluence of one layout with the pencil kernel's four shapes, into a map with four values a node.
+/// </summary>
 internal sealed class PencilConvolver
 {
-    /// <summary>Dose is averaged over cells as wide as the collapsed cone's, so that the two engines blur alike.</summary>
+    /// <summary>
+    /// Dose is averaged over cells as wide as the collapsed cone's, so that the two engines blur alike.
+    /// </summary>
     private const double CellMm = CollapsedConeEngine.FinePitchMm;
 
     private readonly Vector4[] shapes;
@@ -22,7 +26,13 @@ internal sealed class PencilConvolver
         X = new(layout.Jaws.X1Mm, layout.Jaws.X2Mm);
         Y = new(layout.Jaws.Y1Mm, layout.Jaws.Y2Mm);
         blurs = Array.ConvertAll(PencilKernel.SigmasMm, sigma => new SeparableBlur(
-            layout, X.NodesMm, Y.NodesMm, CellMm, double.Hypot(sigma, beam.SourceSigmaXMm), double.Hypot(sigma, beam.SourceSigmaYMm)));
+            layout,
+            X.NodesMm,
+            Y.NodesMm,
+            CellMm,
+            double.Hypot(sigma, beam.SourceSigmaXMm),
+            double.Hypot(sigma, beam.SourceSigmaYMm)
+        ));
     }
 
     public FluenceLayout Layout { get; }
@@ -35,15 +45,23 @@ internal sealed class PencilConvolver
 
     public int ScratchLength => Nodes + Layout.Count + blurs[0].ScratchLength;
 
-    /// <summary>Bilinear interpolation between a node and those after it along x and y. <see cref="MapAxis"/> keeps all four on the map.</summary>
+    /// <summary>
+    /// Bilinear interpolation between a node and those after it along x and y. <see cref="MapAxis"/> keeps all four on
+    /// the map.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector128<float> Read(Vector4[] map, int width, int node, float alongX, float alongY)
     {
         // Neighbours along x are one wide load.
         ref float first = ref Unsafe.As<Vector4, float>(ref map[node]);
-        Vector256<float> near = Vector256.LoadUnsafe(ref first), far = Vector256.LoadUnsafe(ref first, (nuint)(4 * width));
+        Vector256<float> near = Vector256.LoadUnsafe(ref first),
+            far = Vector256.LoadUnsafe(ref first, (nuint)(4 * width));
         Vector256<float> pair = Vector256.MultiplyAddEstimate(far - near, Vector256.Create(alongY), near);
-        return Vector128.MultiplyAddEstimate(pair.GetUpper() - pair.GetLower(), Vector128.Create(alongX), pair.GetLower());
+        return Vector128.MultiplyAddEstimate(
+            pair.GetUpper() - pair.GetLower(),
+            Vector128.Create(alongX),
+            pair.GetLower()
+        );
     }
 
     public void Convolve(ReadOnlySpan<float> fluence, Span<float> scratch, Span<Vector4> map)
@@ -63,7 +81,8 @@ internal sealed class PencilConvolver
     /// <summary>The chain rule through <see cref="Convolve"/>.</summary>
     public void ConvolveTransposed(ReadOnlySpan<Vector4> byMap, Span<float> scratch, Span<float> byFluence)
     {
-        Span<float> byBlurred = scratch[..Nodes], part = scratch.Slice(Nodes, Layout.Count);
+        Span<float> byBlurred = scratch[..Nodes],
+            part = scratch.Slice(Nodes, Layout.Count);
         byMap = byMap[..byBlurred.Length];
         byFluence.Clear();
         for (int gaussian = 0; gaussian < blurs.Length; gaussian++)

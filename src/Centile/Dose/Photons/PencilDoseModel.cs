@@ -12,9 +12,12 @@ namespace Centile.Dose.Photons;
 /// <param name="fineZone">Where dose gradients matter most.</param>
 internal sealed class PencilDoseModel(PencilBeams beams, Box fineZone) : IDoseModel
 {
-    private const double FinePitchMm = 3, CoarsePitchMm = 6;
+    private const double FinePitchMm = 3,
+        CoarsePitchMm = 6;
 
-    /// <summary>Bounds an operator's memory to 700 MB: the lattices of a very large target are widened to fit.</summary>
+    /// <summary>
+    /// Bounds an operator's memory to 700 MB: the lattices of a very large target are widened to fit.
+    /// </summary>
     private const long MostTaps = 25_000_000;
 
     private const int OperatorsKept = 2;
@@ -28,32 +31,57 @@ internal sealed class PencilDoseModel(PencilBeams beams, Box fineZone) : IDoseMo
             return found;
         if (prepared.Count == OperatorsKept)
             prepared.RemoveAt(0);
-        prepared.Add(new(beams, pointsMm, scenarios.ShiftsMm, scenarios.ShiftsMm is [{ Length: 0 }] ? [] : Lattices(pointsMm, scenarios.ShiftsMm)));
+        prepared.Add(
+            new(
+                beams,
+                pointsMm,
+                scenarios.ShiftsMm,
+                scenarios.ShiftsMm is [{ Length: 0 }] ? [] : Lattices(pointsMm, scenarios.ShiftsMm)
+            )
+        );
         return prepared[^1];
     }
 
-    /// <summary>This model plus the constant that makes it agree with <paramref name="accurate"/> at <paramref name="variables"/>.</summary>
-    public IDoseModel AnchoredTo(double[] variables, IPlanDose accurate) => new AnchoredModel(this, variables, accurate);
+    /// <summary>
+    /// This model plus the constant that makes it agree with <paramref name="accurate"/> at
+    /// <paramref name="variables"/>.
+    /// </summary>
+    public IDoseModel AnchoredTo(double[] variables, IPlanDose accurate) =>
+        new AnchoredModel(this, variables, accurate);
 
     private CloudLattice[] Lattices(Vec3[] pointsMm, Vec3[] shiftsMm)
     {
-        IGrouping<bool, int>[] zones = [.. Enumerable.Range(0, pointsMm.Length).GroupBy(point => fineZone.DistanceMm(pointsMm[point]) == 0)];
+        IGrouping<bool, int>[] zones =
+        [
+            .. Enumerable.Range(0, pointsMm.Length).GroupBy(point => fineZone.DistanceMm(pointsMm[point]) == 0),
+        ];
         for (double widening = 1; ; widening *= 1.15)
         {
             CloudLattice[] lattices =
-                [.. zones.Select(zone => new CloudLattice(pointsMm, [.. zone], shiftsMm, widening * (zone.Key ? FinePitchMm : CoarsePitchMm)))];
+            [
+                .. zones.Select(zone => new CloudLattice(
+                    pointsMm,
+                    [.. zone],
+                    shiftsMm,
+                    widening * (zone.Key ? FinePitchMm : CoarsePitchMm)
+                )),
+            ];
             if (lattices.Sum(lattice => (long)lattice.Count) * beams.Count <= MostTaps)
                 return lattices;
         }
     }
 
     /// <summary>Without lattices the nodes are the points themselves.</summary>
-    private sealed class CloudOperator(PencilBeams beams, Vec3[] pointsMm, Vec3[] shiftsMm, CloudLattice[] lattices) : IDoseOperator
+    private sealed class CloudOperator(PencilBeams beams, Vec3[] pointsMm, Vec3[] shiftsMm, CloudLattice[] lattices)
+        : IDoseOperator
     {
-        private readonly PencilTap[][] taps = beams.Taps(lattices.Length == 0 ? pointsMm : [.. lattices.SelectMany(lattice => lattice.NodesMm)]);
+        private readonly PencilTap[][] taps = beams.Taps(
+            lattices.Length == 0 ? pointsMm : [.. lattices.SelectMany(lattice => lattice.NodesMm)]
+        );
         private readonly float[] nodes = new float[lattices.Sum(lattice => lattice.Count)];
 
-        public bool IsFor(Vec3[] points, Vec3[] shifts) => points.AsSpan().SequenceEqual(pointsMm) && shifts.AsSpan().SequenceEqual(shiftsMm);
+        public bool IsFor(Vec3[] points, Vec3[] shifts) =>
+            points.AsSpan().SequenceEqual(pointsMm) && shifts.AsSpan().SequenceEqual(shiftsMm);
 
         public void Compute(double[] variables, float[] dosesGy)
         {

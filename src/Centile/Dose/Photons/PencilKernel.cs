@@ -8,18 +8,23 @@ namespace Centile.Dose.Photons;
 /// <summary>
 /// The dose round a pencil of fluence in water, as four radial shapes times four functions of depth (Bortfeld, Schlegel
 /// and Rhein 1993). It is the point kernel summed along the pencil, with head scatter and electrons; the shapes are
-/// its leading singular vectors. Radii are projected to the isocentre plane, so the weights depend on the fan's scale too.
+/// its leading singular vectors. Radii are projected to the isocentre plane, so the weights depend on the fan's scale
+/// too.
 /// </summary>
 internal sealed class PencilKernel
 {
     private const int Rank = 4;
-    private const int Depths = 128, Scales = 6, Radii = 40;
+    private const int Depths = 128,
+        Scales = 6,
+        Radii = 40;
 
     /// <summary>Depth nodes lie at (i / 4)² mm: close in the build-up, and out to a metre.</summary>
     private const float NodesPerRootMm = 4;
 
-    private const float FirstScale = 0.6f, ScaleStep = 0.2f;
-    private const double FirstRadiusMm = 1, RadiusRatio = 1.155;
+    private const float FirstScale = 0.6f,
+        ScaleStep = 0.2f;
+    private const double FirstRadiusMm = 1,
+        RadiusRatio = 1.155;
 
     private readonly Vector4[] weights = new Vector4[Scales * Depths];
 
@@ -27,7 +32,8 @@ internal sealed class PencilKernel
     {
         // Columns hold the dose on the axis of round fields of growing radius, so the fit is best where it is used.
         PhotonSpectrum spectrum = new(linac);
-        Matrix<double> gaussians = Enclosed(0), fit = gaussians.PseudoInverse();
+        Matrix<double> gaussians = Enclosed(0),
+            fit = gaussians.PseudoInverse();
         double head = linac.Beam.HeadScatterShare;
         Matrix<double> withHead = ((1 - head) * gaussians + head * Enclosed(linac.Beam.HeadScatterSigmaMm)) * fit;
         MathNet.Numerics.LinearAlgebra.Vector<double> electrons = Enclosed(linac.Beam.ElectronSigmaMm).Column(0);
@@ -35,11 +41,15 @@ internal sealed class PencilKernel
         Matrix<double> doses = CreateMatrix.Dense<double>(Radii, weights.Length);
         for (int column = 0; column < weights.Length; column++)
         {
-            double depthMm = Math.Pow(column % Depths / NodesPerRootMm, 2), scale = FirstScale + column / Depths * ScaleStep;
+            double depthMm = Math.Pow(column % Depths / NodesPerRootMm, 2),
+                scale = FirstScale + column / Depths * ScaleStep;
             double[] photons = new double[Radii];
             AddCones(PointKernel.Primary, spectrum.CollisionKerma, depthMm, scale, linac.SourceAxisDistanceMm, photons);
             AddCones(PointKernel.Scatter, spectrum.ScatterTerma, depthMm, scale, linac.SourceAxisDistanceMm, photons);
-            doses.SetColumn(column, withHead * CreateVector.Dense(photons) + spectrum.ElectronDose((float)depthMm) * electrons);
+            doses.SetColumn(
+                column,
+                withHead * CreateVector.Dense(photons) + spectrum.ElectronDose((float)depthMm) * electrons
+            );
         }
 
         // The left singular vectors of A are those of A·Aᵀ, which is small.
@@ -47,50 +57,77 @@ internal sealed class PencilKernel
         Svd<double> svd = doses.TransposeAndMultiply(doses).Svd();
         Matrix<double> shapes = svd.U.SubMatrix(0, Radii, 0, Rank);
         Shapes = [.. (fit * shapes).EnumerateRows().Select(ToVector4)];
-        foreach ((int column, MathNet.Numerics.LinearAlgebra.Vector<double> values) in shapes.TransposeThisAndMultiply(doses)
-            .EnumerateColumnsIndexed())
+        foreach (
+            (int column, MathNet.Numerics.LinearAlgebra.Vector<double> values) in shapes
+                .TransposeThisAndMultiply(doses)
+                .EnumerateColumnsIndexed()
+        )
             weights[column] = ToVector4(values);
     }
 
-    /// <summary>The radial shapes are sums of Gaussians of these widths, which makes each convolution separable.</summary>
+    /// <summary>
+    /// The radial shapes are sums of Gaussians of these widths, which makes each convolution separable.
+    /// </summary>
     public static double[] SigmasMm { get; } = [0, 1.8, 4.5, 11, 25, 60, 150];
 
     /// <summary>How much of each Gaussian is in each of the four shapes.</summary>
     public Vector4[] Shapes { get; }
 
-    /// <summary>The weight of each shape at a radiological depth, where the fan has the given scale. No inverse square.</summary>
+    /// <summary>
+    /// The weight of each shape at a radiological depth, where the fan has the given scale. No inverse square.
+    /// </summary>
     public Vector4 Weights(float depthMm, float scale)
     {
         float alongDepth = float.MinNative(MathF.Sqrt(depthMm) * NodesPerRootMm, Depths - 1.001f);
         float alongScale = float.ClampNative((scale - FirstScale) / ScaleStep, 0, Scales - 1.001f);
-        int depth = float.ConvertToIntegerNative<int>(alongDepth), row = float.ConvertToIntegerNative<int>(alongScale), at = row * Depths + depth;
+        int depth = float.ConvertToIntegerNative<int>(alongDepth),
+            row = float.ConvertToIntegerNative<int>(alongScale),
+            at = row * Depths + depth;
         return Vector4.Lerp(
             Vector4.Lerp(weights[at], weights[at + 1], alongDepth - depth),
             Vector4.Lerp(weights[at + Depths], weights[at + Depths + 1], alongDepth - depth),
-            alongScale - row);
+            alongScale - row
+        );
     }
 
-    private static Vector4 ToVector4(IList<double> values) => new((float)values[0], (float)values[1], (float)values[2], (float)values[3]);
+    private static Vector4 ToVector4(IList<double> values) =>
+        new((float)values[0], (float)values[1], (float)values[2], (float)values[3]);
 
     private static double RadiusMm(int index) => FirstRadiusMm * Math.Pow(RadiusRatio, index);
 
     /// <summary>The share of each Gaussian, widened by a blur, that lies within each radius.</summary>
-    private static Matrix<double> Enclosed(double blurMm) => CreateMatrix.Dense(Radii, SigmasMm.Length, (radius, gaussian) =>
-        1 - Math.Exp(-0.5 * Math.Pow(RadiusMm(radius) / double.Hypot(SigmasMm[gaussian], blurMm), 2)));
+    private static Matrix<double> Enclosed(double blurMm) =>
+        CreateMatrix.Dense(Radii, SigmasMm.Length, (radius, gaussian) =>
+            1 - Math.Exp(-0.5 * Math.Pow(RadiusMm(radius) / double.Hypot(SigmasMm[gaussian], blurMm), 2))
+        );
 
-    /// <summary>Follows each cone back from the point, as far as the field's edge or the surface, and sums what was released.</summary>
-    private static void AddCones(Cone[] kernel, Func<float, float> terma, double depthMm, double scale, double sourceMm, double[] doses)
+    /// <summary>
+    /// Follows each cone back from the point, as far as the field's edge or the surface, and sums what was released.
+    /// </summary>
+    private static void AddCones(
+        Cone[] kernel,
+        Func<float, float> terma,
+        double depthMm,
+        double scale,
+        double sourceMm,
+        double[] doses
+    )
     {
         const int Parts = 3;
         foreach (Cone cone in kernel)
         {
             (double sin, double cos) = double.SinCosPi(cone.PolarDegrees / 180);
-            double toSurface = cos > 0 ? depthMm / cos : double.PositiveInfinity, reached = 0, inFlight = 1, sum = 0;
+            double toSurface = cos > 0 ? depthMm / cos : double.PositiveInfinity,
+                reached = 0,
+                inFlight = 1,
+                sum = 0;
             for (int radius = 0; radius < Radii; radius++)
             {
                 // The fan narrows towards the source; its scale halfway along the path turns the radius into a length.
-                double edge = RadiusMm(radius), end = Math.Min(toSurface, edge * scale / Math.Max(sin + edge * cos / (2 * sourceMm), 0.01));
-                double step = (end - reached) / Parts, survives = Math.Exp(-step / cone.RangeMm);
+                double edge = RadiusMm(radius),
+                    end = Math.Min(toSurface, edge * scale / Math.Max(sin + edge * cos / (2 * sourceMm), 0.01));
+                double step = (end - reached) / Parts,
+                    survives = Math.Exp(-step / cone.RangeMm);
                 for (int part = 0; part < Parts && step > 1e-9; part++, reached += step, inFlight *= survives)
                     sum += inFlight * (1 - survives) * terma((float)Math.Max(0, depthMm - (reached + step / 2) * cos));
                 doses[radius] += cone.Share * sum;

@@ -15,10 +15,14 @@ internal abstract class PhotonEngine(Linac linac, Attenuator patient, Workers wo
 
     public Workers Workers { get; } = workers;
 
-    /// <summary>The monitor calibration. Like a real beam, each engine is calibrated by itself in a water tank.</summary>
+    /// <summary>
+    /// The monitor calibration. Like a real beam, each engine is calibrated by itself in a water tank.
+    /// </summary>
     public double GyPerUnit => gyPerUnit ??= Calibrate();
 
-    /// <summary>Doses laid out as <c>[shift * points + point]</c>. A shift moves the patient, and the points with it.</summary>
+    /// <summary>
+    /// Doses laid out as <c>[shift * points + point]</c>. A shift moves the patient, and the points with it.
+    /// </summary>
     public float[] DoseGy(IReadOnlyList<Exposure> exposures, Vec3[] pointsMm, Vec3[] shiftsMm)
     {
         float[] doses = pointsMm.Length == 0 ? [] : Uncalibrated(Patient, exposures, pointsMm, shiftsMm);
@@ -26,12 +30,21 @@ internal abstract class PhotonEngine(Linac linac, Attenuator patient, Workers wo
         return doses;
     }
 
-    protected abstract float[] Uncalibrated(Attenuator matter, IReadOnlyList<Exposure> exposures, Vec3[] pointsMm, Vec3[] shiftsMm);
+    protected abstract float[] Uncalibrated(
+        Attenuator matter,
+        IReadOnlyList<Exposure> exposures,
+        Vec3[] pointsMm,
+        Vec3[] shiftsMm
+    );
 
     private double Calibrate()
     {
-        List<Exposure> exposures = Exposure.Of(WaterTank.OpenField(Linac, Jaws.Square(100), Linac.SourceAxisDistanceMm), Linac);
+        List<Exposure> exposures = Exposure.Of(
+            WaterTank.OpenField(Linac, Jaws.Square(100), Linac.SourceAxisDistanceMm),
+            Linac
+        );
         Vec3[] axis = [.. Enumerable.Range(5, 40).Select(depthMm => new Vec3(0, depthMm, 0))];
-        return Linac.Beam.GyPerMu / Uncalibrated(new(WaterTank.Filled(150, 200), Linac), exposures, axis, [Vec3.Zero]).Max();
+        return Linac.Beam.GyPerMu
+            / Uncalibrated(new(WaterTank.Filled(150, 200), Linac), exposures, axis, [Vec3.Zero]).Max();
     }
 }

@@ -9,12 +9,14 @@ namespace Centile.Dose.Photons;
 internal sealed class PhotonPlanDose : IPlanDose
 {
     /// <summary>The correction is much smoother than the dose, so it needs fewer nodes than the cloud.</summary>
-    private const double CorrectionPitchMm = 3, CloudPitchMm = 2;
+    private const double CorrectionPitchMm = 3,
+        CloudPitchMm = 2;
 
     private readonly PhotonEngines engines;
     private readonly PhotonDoseMode mode;
     private readonly List<Exposure> exposures;
-    private readonly Lazy<Func<Vec3, float>> correctionGy, cloudGy;
+    private readonly Lazy<Func<Vec3, float>> correctionGy,
+        cloudGy;
     private readonly Lazy<PhotonPlanDose>? quick;
 
     public PhotonPlanDose(PhotonPlan plan, PhotonEngines engines, PhotonDoseMode mode)
@@ -26,13 +28,14 @@ internal sealed class PhotonPlanDose : IPlanDose
         quick = mode == PhotonDoseMode.CollapsedCone ? new(() => new(plan, engines, PhotonDoseMode.Corrected)) : null;
     }
 
-    public string Engine => mode switch
-    {
-        PhotonDoseMode.Corrected => "SVD pencil beam at each shift, with the nominal collapsed cone correction",
-        PhotonDoseMode.CollapsedCone => "collapsed cone",
-        PhotonDoseMode.StaticCloud => "static dose cloud of the nominal collapsed cone dose",
-        _ => "SVD pencil beam",
-    };
+    public string Engine =>
+        mode switch
+        {
+            PhotonDoseMode.Corrected => "SVD pencil beam at each shift, with the nominal collapsed cone correction",
+            PhotonDoseMode.CollapsedCone => "collapsed cone",
+            PhotonDoseMode.StaticCloud => "static dose cloud of the nominal collapsed cone dose",
+            _ => "SVD pencil beam",
+        };
 
     public IPlanDose Quick => quick?.Value ?? this;
 
@@ -58,15 +61,22 @@ internal sealed class PhotonPlanDose : IPlanDose
         return dosesGy;
     }
 
-    /// <summary>One dose needs no short cut, so every mode but the plain pencil beam uses collapsed cone. Vacuum gets no dose.</summary>
+    /// <summary>
+    /// One dose needs no short cut, so every mode but the plain pencil beam uses collapsed cone. Vacuum gets no dose.
+    /// </summary>
     public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError)
     {
         RefuseRangeError(rangeError);
         PhotonEngine engine = mode == PhotonDoseMode.Svd ? engines.Svd : engines.CollapsedCone;
-        int[] voxels = [.. Enumerable.Range(0, grid.Count).Where(voxel => engine.Patient.HasMatterAt(grid.Centre(voxel)))];
+        int[] voxels =
+        [
+            .. Enumerable.Range(0, grid.Count).Where(voxel => engine.Patient.HasMatterAt(grid.Centre(voxel))),
+        ];
         float[] dosesGy = engine.DoseGy(
             exposures.ConvertAll(exposure => exposure with { Frame = exposure.FrameAfter(shiftMm) }),
-                Array.ConvertAll(voxels, grid.Centre), [Vec3.Zero]);
+            Array.ConvertAll(voxels, grid.Centre),
+            [Vec3.Zero]
+        );
         Volume dose = new(grid);
         for (int i = 0; i < voxels.Length; i++)
             dose.Values[voxels[i]] = dosesGy[i];
@@ -76,7 +86,9 @@ internal sealed class PhotonPlanDose : IPlanDose
     private static void RefuseRangeError(double rangeError)
     {
         if (rangeError != 0)
-            throw new InputException("A range error applies only to protons, and this is a photon plan. Leave out range-sd or --range-error.");
+            throw new InputException(
+                "A range error applies only to protons, and this is a photon plan. Leave out range-sd or --range-error."
+            );
     }
 
     private float[] ThroughCloud(Vec3[] pointsMm, Vec3[] shiftsMm)
@@ -91,7 +103,9 @@ internal sealed class PhotonPlanDose : IPlanDose
         return dosesGy;
     }
 
-    /// <summary>Collapsed cone costs the same for any number of points, so it runs once and later points are interpolated.</summary>
+    /// <summary>
+    /// Collapsed cone costs the same for any number of points, so it runs once and later points are interpolated.
+    /// </summary>
     private Func<Vec3, float> Tabulate(double pitchMm, bool lessPencilBeam)
     {
         TwoLevelGrid grid = new(engines.Svd, exposures, pitchMm);

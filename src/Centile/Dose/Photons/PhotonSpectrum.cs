@@ -10,7 +10,9 @@ internal sealed class PhotonSpectrum
 {
     private const int DeepestMm = 1500;
 
-    /// <summary>Water, from NIST (Hubbell and Seltzer), in cm²/g. Each energy stands for a bin of the given width.</summary>
+    /// <summary>
+    /// Water, from NIST (Hubbell and Seltzer), in cm²/g. Each energy stands for a bin of the given width.
+    /// </summary>
     private static readonly (double MeV, double WidthMeV, double Attenuation, double Absorption)[] Water =
     [
         (0.2, 0.2, 0.1370, 0.02967),
@@ -33,7 +35,10 @@ internal sealed class PhotonSpectrum
         PhotonBeamData beam = linac.Beam;
         foreach ((double energy, double width, double attenuation, double absorption) in Water)
         {
-            double fluence = width * Math.Pow(energy, beam.SpectrumPower) * Math.Exp(-energy / beam.SpectrumScaleMeV)
+            double fluence =
+                width
+                * Math.Pow(energy, beam.SpectrumPower)
+                * Math.Exp(-energy / beam.SpectrumScaleMeV)
                 * Math.Max(0, 1 - Math.Pow(energy / linac.EnergyMv, 4));
             for (int depthMm = 0; depthMm < kerma.Length; depthMm++)
             {

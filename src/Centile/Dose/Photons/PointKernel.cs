@@ -7,8 +7,9 @@ namespace Centile.Dose.Photons;
 internal readonly record struct Cone(double PolarDegrees, double Share, double RangeMm);
 
 /// <summary>
-/// Where the energy of a photon interaction goes: an exponential over r² in each cone (Ahnesjö 1989). Fitted to Mackie's
-/// monoenergetic kernels, weighted by the TERMA of Sheikh-Bagheri and Rogers's 6 MV spectrum at 10 cm. Shares sum to 1.
+/// Where the energy of a photon interaction goes: an exponential over r² in each cone (Ahnesjö 1989). Fitted to
+/// Mackie's monoenergetic kernels, weighted by the TERMA of Sheikh-Bagheri and Rogers's 6 MV spectrum at 10 cm. Shares
+/// sum to 1.
 /// </summary>
 internal static class PointKernel
 {
@@ -24,7 +25,9 @@ internal static class PointKernel
         new(110.5, 0.0148, 1.89),
     ];
 
-    /// <summary>Scattered photons of all orders, bremsstrahlung and annihilation, which carry the rest of the TERMA.</summary>
+    /// <summary>
+    /// Scattered photons of all orders, bremsstrahlung and annihilation, which carry the rest of the TERMA.
+    /// </summary>
     public static Cone[] Scatter { get; } =
     [
         new(7.1, 0.0935, 299),

@@ -13,7 +13,9 @@ internal readonly record struct PointLanes(Vector256<float> X, Vector256<float> 
     public static PointLanes[] Of(Vec3[] points)
     {
         PointLanes[] groups = new PointLanes[(points.Length + Count - 1) / Count];
-        Span<float> x = stackalloc float[Count], y = stackalloc float[Count], z = stackalloc float[Count];
+        Span<float> x = stackalloc float[Count],
+            y = stackalloc float[Count],
+            z = stackalloc float[Count];
         for (int group = 0; group < groups.Length; group++)
         {
             for (int lane = 0; lane < Count; lane++)
@@ -33,7 +35,11 @@ internal readonly record struct PointLanes(Vector256<float> X, Vector256<float> 
     public PointLanes ToBeam(in BeamFrame frame)
     {
         Vec3 origin = frame.IsocentreMm;
-        PointLanes from = new(X - Vector256.Create((float)origin.X), Y - Vector256.Create((float)origin.Y), Z - Vector256.Create((float)origin.Z));
+        PointLanes from = new(
+            X - Vector256.Create((float)origin.X),
+            Y - Vector256.Create((float)origin.Y),
+            Z - Vector256.Create((float)origin.Z)
+        );
         return new(from.Dot(frame.AxisX), from.Dot(frame.AxisY), from.Dot(frame.Direction));
     }
 

@@ -14,7 +14,8 @@ internal readonly record struct PencilTap(Vector4 Weights, int Node, float Along
 /// The fast engine: a pencil beam on radiological depth. Under a shift a point moves through the fluence and along the
 /// inverse square but keeps its depth, since a shift of 10 mm turns its ray by only 0.6°.
 /// </summary>
-internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers) : PhotonEngine(linac, patient, workers)
+internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers)
+    : PhotonEngine(linac, patient, workers)
 {
     private const int Lanes = PointLanes.Count;
     private const int GroupsPerTask = 128;
@@ -23,10 +24,16 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
 
     public PencilConvolver Convolver(FluenceLayout layout) => new(layout, kernel, Linac.Beam);
 
-    /// <summary>For each direction, all that the nominal dose at each point needs to know of it. The weights give Gy.</summary>
+    /// <summary>
+    /// For each direction, all that the nominal dose at each point needs to know of it. The weights give Gy.
+    /// </summary>
     public PencilTap[][] Taps((BeamFrame Frame, PencilConvolver Convolver)[] directions, Vec3[] pointsMm)
     {
-        (PointLanes[] groups, Box bounds, float gyPerUnit) = (PointLanes.Of(pointsMm), Box.Around(pointsMm), (float)GyPerUnit);
+        (PointLanes[] groups, Box bounds, float gyPerUnit) = (
+            PointLanes.Of(pointsMm),
+            Box.Around(pointsMm),
+            (float)GyPerUnit
+        );
         PencilTap[][] taps = Array.ConvertAll(directions, _ => new PencilTap[pointsMm.Length]);
         DepthMap[] depths = Workers.Scratch(() => new DepthMap(Patient, new(1)));
         Workers.For(groups.Length == 0 ? 0 : directions.Length, (direction, worker) =>
@@ -35,18 +42,28 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
             depths[worker].Trace(frame, convolver, bounds);
             for (int group = 0; group < groups.Length; group++)
             {
-                Span<PencilTap> target = taps[direction].AsSpan(group * Lanes, Math.Min(Lanes, pointsMm.Length - group * Lanes));
+                Span<PencilTap> target = taps[direction]
+                    .AsSpan(group * Lanes, Math.Min(Lanes, pointsMm.Length - group * Lanes));
                 Tap(convolver, depths[worker], groups[group].ToBeam(frame), gyPerUnit, target);
             }
         });
         return taps;
     }
 
-    protected override float[] Uncalibrated(Attenuator matter, IReadOnlyList<Exposure> exposures, Vec3[] pointsMm, Vec3[] shiftsMm)
+    protected override float[] Uncalibrated(
+        Attenuator matter,
+        IReadOnlyList<Exposure> exposures,
+        Vec3[] pointsMm,
+        Vec3[] shiftsMm
+    )
     {
         // While they are summed, a point's doses lie side by side.
         int stride = shiftsMm is [{ Length: 0 }] ? 1 : SeparableBlur.Padded(shiftsMm.Length);
-        (PointLanes[] groups, Box bounds, DepthMap depths) = (PointLanes.Of(pointsMm), Box.Around(pointsMm), new(matter, Workers));
+        (PointLanes[] groups, Box bounds, DepthMap depths) = (
+            PointLanes.Of(pointsMm),
+            Box.Around(pointsMm),
+            new(matter, Workers)
+        );
         float[] sums = new float[checked(stride * Lanes * groups.Length)];
         foreach (IGrouping<FluenceLayout, Exposure> beam in exposures.GroupBy(exposure => exposure.Layout))
         {
@@ -59,7 +76,15 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
                 depths.Trace(frame, convolver, bounds);
                 PointLanes[] shifts = stride == 1 ? [] : PointLanes.Of(Array.ConvertAll(shiftsMm, frame.Rotate));
                 ForEachGroup(groups.Length, group =>
-                    AddDoses(convolver, map, depths, groups[group].ToBeam(frame), shifts, sums.AsSpan(group * Lanes * stride, Lanes * stride)));
+                    AddDoses(
+                        convolver,
+                        map,
+                        depths,
+                        groups[group].ToBeam(frame),
+                        shifts,
+                        sums.AsSpan(group * Lanes * stride, Lanes * stride)
+                    )
+                );
             }
         }
 
@@ -76,19 +101,43 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Tap(PencilConvolver convolver, DepthMap depths, in PointLanes beamMm, float factor, Span<PencilTap> taps)
+    private void Tap(
+        PencilConvolver convolver,
+        DepthMap depths,
+        in PointLanes beamMm,
+        float factor,
+        Span<PencilTap> taps
+    )
     {
-        Vector256<float> scale = Patient.Scale(beamMm.Z), shrink = Vector256<float>.One / scale;
-        Vector256<float> x = convolver.X.Locate(beamMm.X * shrink), column = Vector256.Floor(x);
-        Vector256<float> y = convolver.Y.Locate(beamMm.Y * shrink), row = Vector256.Floor(y);
-        Vector256<float> depthMm = depths.DepthMm(new(x, y, beamMm.Z)), factors = shrink * shrink * factor, alongX = x - column, alongY = y - row;
+        Vector256<float> scale = Patient.Scale(beamMm.Z),
+            shrink = Vector256<float>.One / scale;
+        Vector256<float> x = convolver.X.Locate(beamMm.X * shrink),
+            column = Vector256.Floor(x);
+        Vector256<float> y = convolver.Y.Locate(beamMm.Y * shrink),
+            row = Vector256.Floor(y);
+        Vector256<float> depthMm = depths.DepthMm(new(x, y, beamMm.Z)),
+            factors = shrink * shrink * factor,
+            alongX = x - column,
+            alongY = y - row;
         Vector256<int> nodes = Vector256.ConvertToInt32Native(row * convolver.X.NodesMm.Length + column);
         for (int lane = 0; lane < taps.Length; lane++)
-            taps[lane] = new(kernel.Weights(depthMm[lane], scale[lane]) * factors[lane], nodes[lane], alongX[lane], alongY[lane]);
+            taps[lane] = new(
+                kernel.Weights(depthMm[lane], scale[lane]) * factors[lane],
+                nodes[lane],
+                alongX[lane],
+                alongY[lane]
+            );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddDoses(PencilConvolver convolver, Vector4[] map, DepthMap depths, in PointLanes beamMm, PointLanes[] shifts, Span<float> sums)
+    private void AddDoses(
+        PencilConvolver convolver,
+        Vector4[] map,
+        DepthMap depths,
+        in PointLanes beamMm,
+        PointLanes[] shifts,
+        Span<float> sums
+    )
     {
         Span<PencilTap> taps = stackalloc PencilTap[Lanes];
         Tap(convolver, depths, beamMm, 1, taps);
@@ -97,22 +146,39 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
             ref readonly PencilTap tap = ref taps[lane];
             if (shifts.Length == 0)
                 sums[lane] += Vector128.Sum(
-                    tap.Weights.AsVector128() * PencilConvolver.Read(map, convolver.X.NodesMm.Length, tap.Node, tap.AlongX, tap.AlongY));
+                    tap.Weights.AsVector128()
+                        * PencilConvolver.Read(map, convolver.X.NodesMm.Length, tap.Node, tap.AlongX, tap.AlongY)
+                );
             else
-                AddShifted(convolver, map, tap.Weights.AsVector128(), new(beamMm.X[lane], beamMm.Y[lane], beamMm.Z[lane]), shifts, sums.Slice(
-                    lane * stride, stride));
+                AddShifted(
+                    convolver,
+                    map,
+                    tap.Weights.AsVector128(),
+                    new(beamMm.X[lane], beamMm.Y[lane], beamMm.Z[lane]),
+                    shifts,
+                    sums.Slice(lane * stride, stride)
+                );
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private void AddShifted(PencilConvolver convolver, Vector4[] map, Vector128<float> weights, Vector3 beamMm, PointLanes[] shifts, Span<float> sums)
+    private void AddShifted(
+        PencilConvolver convolver,
+        Vector4[] map,
+        Vector128<float> weights,
+        Vector3 beamMm,
+        PointLanes[] shifts,
+        Span<float> sums
+    )
     {
         const int Batch = 128;
         (MapAxis axisX, MapAxis axisY) = (convolver.X, convolver.Y);
         int width = axisX.NodesMm.Length;
         Vector256<float> nominalScale = Patient.Scale(Vector256.Create(beamMm.Z));
         Span<int> nodes = stackalloc int[Batch];
-        Span<float> alongX = stackalloc float[Batch], alongY = stackalloc float[Batch], inverseSquares = stackalloc float[Batch];
+        Span<float> alongX = stackalloc float[Batch],
+            alongY = stackalloc float[Batch],
+            inverseSquares = stackalloc float[Batch];
 
         // Placing a whole batch before reading it keeps the divisions' latency out of the reads.
         for (int first = 0; first < sums.Length; first += Batch)
@@ -121,9 +187,12 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
             for (int i = 0; i < target.Length; i += Lanes)
             {
                 ref readonly PointLanes shift = ref shifts[(first + i) / Lanes];
-                Vector256<float> shrink = Vector256<float>.One / Patient.Scale(Vector256.Create(beamMm.Z) + shift.Z), nearer = shrink * nominalScale;
-                Vector256<float> x = axisX.Locate((Vector256.Create(beamMm.X) + shift.X) * shrink), column = Vector256.Floor(x);
-                Vector256<float> y = axisY.Locate((Vector256.Create(beamMm.Y) + shift.Y) * shrink), row = Vector256.Floor(y);
+                Vector256<float> shrink = Vector256<float>.One / Patient.Scale(Vector256.Create(beamMm.Z) + shift.Z),
+                    nearer = shrink * nominalScale;
+                Vector256<float> x = axisX.Locate((Vector256.Create(beamMm.X) + shift.X) * shrink),
+                    column = Vector256.Floor(x);
+                Vector256<float> y = axisY.Locate((Vector256.Create(beamMm.Y) + shift.Y) * shrink),
+                    row = Vector256.Floor(y);
                 Vector256.ConvertToInt32Native(row * width + column).CopyTo(nodes[i..]);
                 (x - column).CopyTo(alongX[i..]);
                 (y - row).CopyTo(alongY[i..]);
@@ -131,13 +200,16 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
             }
 
             for (int i = 0; i < target.Length; i++)
-                target[i] += inverseSquares[i] * Vector128.Sum(weights * PencilConvolver.Read(map, width, nodes[i], alongX[i], alongY[i]));
+                target[i] +=
+                    inverseSquares[i]
+                    * Vector128.Sum(weights * PencilConvolver.Read(map, width, nodes[i], alongX[i], alongY[i]));
         }
     }
 
-    private void ForEachGroup(int count, Action<int> body) => Workers.For((count + GroupsPerTask - 1) / GroupsPerTask, task =>
-    {
-        for (int group = task * GroupsPerTask, end = Math.Min(group + GroupsPerTask, count); group < end; group++)
-            body(group);
-    });
+    private void ForEachGroup(int count, Action<int> body) =>
+        Workers.For((count + GroupsPerTask - 1) / GroupsPerTask, task =>
+        {
+            for (int group = task * GroupsPerTask, end = Math.Min(group + GroupsPerTask, count); group < end; group++)
+                body(group);
+        });
 }

@@ -3,7 +3,9 @@ using Centile.Geometry;
 
 namespace Centile.Dose.Photons;
 
-/// <summary>A tank under a beam from above. Its surface is y = 0, so y is depth; x is cross-plane and z in-plane.</summary>
+/// <summary>
+/// A tank under a beam from above. Its surface is y = 0, so y is depth; x is cross-plane and z in-plane.
+/// </summary>
 internal static class WaterTank
 {
     /// <summary>Density in g/cc.</summary>
@@ -18,7 +20,13 @@ internal static class WaterTank
     public static PhotonPlan OpenField(Linac linac, Jaws jaws, double sourceSurfaceMm)
     {
         ControlPoint open = new(0, 0, 0, jaws, []);
-        PhotonBeam field = new("Open field", 0, new(0, linac.SourceAxisDistanceMm - sourceSurfaceMm, 0), [], [open, open with { CumulativeMu = 1 }])
+        PhotonBeam field = new(
+            "Open field",
+            0,
+            new(0, linac.SourceAxisDistanceMm - sourceSurfaceMm, 0),
+            [],
+            [open, open with { CumulativeMu = 1 }]
+        )
         {
             EnergyMv = linac.EnergyMv,
             FluenceMode = linac.FluenceMode,

@@ -2,11 +2,14 @@ using Centile.Numerics;
 
 namespace Centile.Dose.Protons;
 
-/// <summary>The dose of a proton beam in water, integrated over each plane, in a core and three ever wider halos.</summary>
+/// <summary>
+/// The dose of a proton beam in water, integrated over each plane, in a core and three ever wider halos.
+/// </summary>
 /// <remarks>
 /// Primaries slow down continuously and are lost to nonelastic events on oxygen and to elastic ones on hydrogen. Each
-/// event sends a share of its energy on, to be laid down over the rest of the range and spread sideways with the distance
-/// flown. Range straggling then blurs the whole. The shares and shapes are fitted to MCsquare in water at 70 to 225 MeV.
+/// event sends a share of its energy on, to be laid down over the rest of the range and spread sideways with the
+/// distance flown. Range straggling then blurs the whole. The shares and shapes are fitted to MCsquare in water at 70
+/// to 225 MeV.
 /// </remarks>
 internal sealed class BraggCurve
 {
@@ -17,12 +20,20 @@ internal sealed class BraggCurve
     // MCsquare's distal edges are this much wider than Bohr's theory gives.
     private const double StragglingFactor = 1.19;
 
-    // Of a nonelastic event's energy: heavy fragments that stop at once, and protons. Neutrons and photons take the rest away.
-    private const double FragmentShare = 0.186, FragmentReach = 0.009, ProtonShare = 0.426, ProtonReach = 0.776, ProtonFalloff = 2.52;
-    private const double HydrogenFactor = 1.64, HydrogenFalloff = 1.16, SecondaryWidth = 0.144;
+    // Of a nonelastic event's energy: heavy fragments that stop at once, and protons. Neutrons and photons take the
+    // rest away.
+    private const double FragmentShare = 0.186,
+        FragmentReach = 0.009,
+        ProtonShare = 0.426,
+        ProtonReach = 0.776,
+        ProtonFalloff = 2.52;
+    private const double HydrogenFactor = 1.64,
+        HydrogenFalloff = 1.16,
+        SecondaryWidth = 0.144;
 
     // Elastic events on oxygen turn a primary by about this angle times its energy, and cost it nothing.
-    private const double ElasticPerMm = 3.1e-4, ElasticRadMeV = 8.7;
+    private const double ElasticPerMm = 3.1e-4,
+        ElasticRadMeV = 8.7;
 
     // A secondary that leaves the range shifter crosses the air gap at about this projected angle.
     private const double SecondaryAngleRad = 0.25;
@@ -31,7 +42,15 @@ internal sealed class BraggCurve
 
     // Barns, after ICRU Report 63, times the oxygen nuclei in a cubic millimetre of water.
     private static readonly PiecewiseLinear NonelasticBarns = PiecewiseLinear.Through(
-        (7, 0), (20, 0.535), (30, 0.5), (40, 0.449), (50, 0.401), (60, 0.362), (80, 0.313), (100, 0.295));
+        (7, 0),
+        (20, 0.535),
+        (30, 0.5),
+        (40, 0.449),
+        (50, 0.401),
+        (60, 0.362),
+        (80, 0.313),
+        (100, 0.295)
+    );
     private const double PerMmPerBarn = 3.3428e-3;
 
     private readonly double[] lossesMeV = new double[Bins * Parts];
@@ -45,16 +64,27 @@ internal sealed class BraggCurve
         RangeSdMm = RangeSdOf(energyMeV, energySpreadMeV);
         binMm = RangeMm / Bins;
         widthsMm = [.. WidthsInRanges.Select(width => width * (RangeMm + airGapMm))];
-        double[] energiesMeV = [.. Enumerable.Range(0, Bins).Select(bin => WaterRange.EnergyMeV(RangeMm - (bin + 0.5) * binMm))];
+        double[] energiesMeV =
+        [
+            .. Enumerable.Range(0, Bins).Select(bin => WaterRange.EnergyMeV(RangeMm - (bin + 0.5) * binMm)),
+        ];
         double exponent = 0;
         for (int bin = 0; bin < Bins; bin++)
         {
-            double energy = energiesMeV[bin], onOxygen = binMm * PerMmPerBarn * NonelasticBarns[energy], onHydrogen = binMm * HydrogenPerMm(energy);
+            double energy = energiesMeV[bin],
+                onOxygen = binMm * PerMmPerBarn * NonelasticBarns[energy],
+                onHydrogen = binMm * HydrogenPerMm(energy);
             double fluence = Math.Exp(-exponent - (onOxygen + onHydrogen) / 2);
             exponent += onOxygen + onHydrogen;
-            double slowingMeV = WaterRange.EnergyMeV(RangeMm - bin * binMm) - WaterRange.EnergyMeV(RangeMm - (bin + 1) * binMm);
+            double slowingMeV =
+                WaterRange.EnergyMeV(RangeMm - bin * binMm) - WaterRange.EnergyMeV(RangeMm - (bin + 1) * binMm);
             AddPrimaries(bin, fluence * slowingMeV, energiesMeV);
-            AddSecondaries(bin, fluence * onOxygen * energy, fluence * onHydrogen * energy, (bin + 0.5) * binMm < shifterMm ? airGapMm : 0);
+            AddSecondaries(
+                bin,
+                fluence * onOxygen * energy,
+                fluence * onHydrogen * energy,
+                (bin + 0.5) * binMm < shifterMm ? airGapMm : 0
+            );
         }
     }
 
@@ -67,7 +97,10 @@ internal sealed class BraggCurve
     public double EndMm => RangeMm + 4.5 * RangeSdMm;
 
     public static double RangeSdOf(double energyMeV, double energySpreadMeV) =>
-        double.Hypot(StragglingFactor * WaterRange.StragglingMm(energyMeV), energySpreadMeV / WaterRange.StoppingPowerMeVPerMm(energyMeV));
+        double.Hypot(
+            StragglingFactor * WaterRange.StragglingMm(energyMeV),
+            energySpreadMeV / WaterRange.StoppingPowerMeVPerMm(energyMeV)
+        );
 
     /// <summary>The SD that a part has on top of the core's.</summary>
     public double ExtraWidthMm(int part) => widthsMm[part];
@@ -77,13 +110,16 @@ internal sealed class BraggCurve
     {
         parts.Clear();
         double reachMm = 5 * RangeSdMm;
-        int first = Math.Max(0, (int)((depthMm - reachMm) / binMm)), end = Math.Min(Bins, (int)((depthMm + reachMm) / binMm) + 1);
+        int first = Math.Max(0, (int)((depthMm - reachMm) / binMm)),
+            end = Math.Min(Bins, (int)((depthMm + reachMm) / binMm) + 1);
 
         // Nothing is blurred out through the surface: the first bin stands for all that lies before it.
         double below = 0;
         for (int bin = first; bin < end; bin++)
         {
-            double upTo = 0.5 * MathNet.Numerics.SpecialFunctions.Erfc((depthMm - (bin + 1) * binMm) / (Math.Sqrt(2) * RangeSdMm));
+            double upTo =
+                0.5
+                * MathNet.Numerics.SpecialFunctions.Erfc((depthMm - (bin + 1) * binMm) / (Math.Sqrt(2) * RangeSdMm));
             for (int part = 0; part < Parts; part++)
                 parts[part] += (upTo - below) * lossesMeV[bin * Parts + part] / binMm;
             below = upTo;
@@ -104,16 +140,25 @@ internal sealed class BraggCurve
 
     private void AddSecondaries(int origin, double oxygenMeV, double hydrogenMeV, double airGapMm)
     {
-        double residualBins = Bins - origin - 0.5, fragmentsLeft = FragmentShare * oxygenMeV, protonsLeft = ProtonShare * oxygenMeV + hydrogenMeV;
+        double residualBins = Bins - origin - 0.5,
+            fragmentsLeft = FragmentShare * oxygenMeV,
+            protonsLeft = ProtonShare * oxygenMeV + hydrogenMeV;
         for (int bin = origin; bin < Bins; bin++)
         {
             double flown = (bin + 0.5 - origin) / residualBins;
             double fragments = FragmentShare * oxygenMeV * Math.Max(0, 1 - flown / FragmentReach);
-            double protons = ProtonShare * oxygenMeV * Math.Pow(Math.Max(0, 1 - flown / ProtonReach), ProtonFalloff)
+            double protons =
+                ProtonShare * oxygenMeV * Math.Pow(Math.Max(0, 1 - flown / ProtonReach), ProtonFalloff)
                 + hydrogenMeV * Math.Pow(Math.Max(0, 1 - flown), HydrogenFalloff);
             Add(bin, fragmentsLeft - fragments, 0);
-            Add(bin, protonsLeft - protons, double.Hypot(
-                SecondaryWidth * RangeMm * Math.Cbrt(Math.Max(bin - origin, 0.25) / Bins), SecondaryAngleRad * airGapMm));
+            Add(
+                bin,
+                protonsLeft - protons,
+                double.Hypot(
+                    SecondaryWidth * RangeMm * Math.Cbrt(Math.Max(bin - origin, 0.25) / Bins),
+                    SecondaryAngleRad * airGapMm
+                )
+            );
             (fragmentsLeft, protonsLeft) = (fragments, protons);
         }
     }

@@ -5,7 +5,9 @@ using Centile.Numerics;
 namespace Centile.Dose.Protons;
 
 /// <summary>One layer's spots, each spread as a Gaussian of one width, on the lateral lattice.</summary>
-/// <remarks>A Gaussian is separable: the spots of a scan line are summed along u, and the line is then spread along v.</remarks>
+/// <remarks>
+/// A Gaussian is separable: the spots of a scan line are summed along u, and the line is then spread along v.
+/// </remarks>
 internal sealed class LayerPlane
 {
     private const double ReachInSds = 4.5;
@@ -16,13 +18,21 @@ internal sealed class LayerPlane
     public LayerPlane(IReadOnlyList<Spot> spots, int firstVariable, double varianceMm2, TableAxes axes)
     {
         this.axes = axes;
-        Dictionary<float, Profile> alongU = spots.Select(spot => spot.XMm).Distinct()
+        Dictionary<float, Profile> alongU = spots
+            .Select(spot => spot.XMm)
+            .Distinct()
             .ToDictionary(u => u, u => Gaussian(u - axes.FirstUMm, varianceMm2, axes.CountU));
         lines =
         [
-            .. spots.Index().GroupBy(spot => spot.Item.YMm).Select(line => (
-                Gaussian(line.Key - axes.FirstVMm, varianceMm2, axes.CountV),
-                line.Select(spot => (firstVariable + spot.Index, alongU[spot.Item.XMm])).ToArray())),
+            .. spots
+                .Index()
+                .GroupBy(spot => spot.Item.YMm)
+                .Select(line =>
+                    (
+                        Gaussian(line.Key - axes.FirstVMm, varianceMm2, axes.CountV),
+                        line.Select(spot => (firstVariable + spot.Index, alongU[spot.Item.XMm])).ToArray()
+                    )
+                ),
         ];
     }
 

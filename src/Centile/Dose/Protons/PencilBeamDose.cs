@@ -13,7 +13,13 @@ namespace Centile.Dose.Protons;
 /// <param name="patient">What they cross.</param>
 /// <param name="workers">The threads.</param>
 /// <param name="prepared">A model of exactly these spots, where one exists already.</param>
-internal sealed class PencilBeamDose(PbsPlan plan, ProtonMachine machine, PatientModel patient, Workers workers, PencilBeamModel? prepared = null) : IPlanDose
+internal sealed class PencilBeamDose(
+    PbsPlan plan,
+    ProtonMachine machine,
+    PatientModel patient,
+    Workers workers,
+    PencilBeamModel? prepared = null
+) : IPlanDose
 {
     public const string Name = "pencil-beam";
 
@@ -33,9 +39,17 @@ internal sealed class PencilBeamDose(PbsPlan plan, ProtonMachine machine, Patien
         Volume dose = new(grid);
         for (int first = 0; first < grid.Count; first += VoxelsAtOnce)
         {
-            int[] inMatter = [.. Enumerable.Range(first, Math.Min(VoxelsAtOnce, grid.Count - first))
-                .Where(voxel => patient.StoppingPower.Sample(grid.Centre(voxel)) > 0)];
-            float[] dosesGy = Compute(moved, [.. inMatter.Select(grid.Centre)], ScenarioGrid.Single(Vec3.Zero, rangeError));
+            int[] inMatter =
+            [
+                .. Enumerable
+                    .Range(first, Math.Min(VoxelsAtOnce, grid.Count - first))
+                    .Where(voxel => patient.StoppingPower.Sample(grid.Centre(voxel)) > 0),
+            ];
+            float[] dosesGy = Compute(
+                moved,
+                [.. inMatter.Select(grid.Centre)],
+                ScenarioGrid.Single(Vec3.Zero, rangeError)
+            );
             for (int i = 0; i < inMatter.Length; i++)
                 dose.Values[inMatter[i]] = dosesGy[i];
         }

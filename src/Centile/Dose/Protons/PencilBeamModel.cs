@@ -6,7 +6,9 @@ using Centile.Uncertainty;
 
 namespace Centile.Dose.Protons;
 
-/// <summary>Pencil beam dose from the MU of a plan's spots, taken beam by beam and layer by layer. It stores no matrix.</summary>
+/// <summary>
+/// Pencil beam dose from the MU of a plan's spots, taken beam by beam and layer by layer. It stores no matrix.
+/// </summary>
 internal sealed class PencilBeamModel : IDoseModel
 {
     public const int ChunkPoints = 256;
@@ -24,18 +26,36 @@ internal sealed class PencilBeamModel : IDoseModel
     /// <param name="patient">What they cross.</param>
     /// <param name="workers">The threads.</param>
     /// <param name="shiftMm">Moves the patient before any ray is traced.</param>
-    public PencilBeamModel(PbsPlan plan, ProtonMachine machine, PatientModel patient, Workers workers, Vec3 shiftMm = default)
+    public PencilBeamModel(
+        PbsPlan plan,
+        ProtonMachine machine,
+        PatientModel patient,
+        Workers workers,
+        Vec3 shiftMm = default
+    )
     {
         this.workers = workers;
         List<ProtonField> fields = [];
         int variables = 0;
         foreach (PbsBeam beam in plan.Beams)
         {
-            ProtonFan fan = ProtonFan.Of(machine, beam.IsocentreMm - shiftMm, plan.Position, beam.GantryDegrees, beam.CouchDegrees);
+            ProtonFan fan = ProtonFan.Of(
+                machine,
+                beam.IsocentreMm - shiftMm,
+                plan.Position,
+                beam.GantryDegrees,
+                beam.CouchDegrees
+            );
             (EnergyLayer Layer, int FirstVariable)[] layers =
-                [.. beam.Layers.Select(layer => (layer, (variables += layer.Spots.Count) - layer.Spots.Count))];
-            fields.AddRange(layers.Where(layer => layer.Layer.Spots.Count > 0).GroupBy(layer => layer.Layer.RangeShifter)
-                .Select(members => new ProtonField(machine, fan, [.. members], plan.Fractions, patient, workers)));
+            [
+                .. beam.Layers.Select(layer => (layer, (variables += layer.Spots.Count) - layer.Spots.Count)),
+            ];
+            fields.AddRange(
+                layers
+                    .Where(layer => layer.Layer.Spots.Count > 0)
+                    .GroupBy(layer => layer.Layer.RangeShifter)
+                    .Select(members => new ProtonField(machine, fan, [.. members], plan.Fractions, patient, workers))
+            );
         }
 
         Fields = fields;
@@ -43,9 +63,13 @@ internal sealed class PencilBeamModel : IDoseModel
 
     public IReadOnlyList<ProtonField> Fields { get; }
 
-    public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioGrid scenarios) => new PencilBeamOperator(this, pointsMm, scenarios, workers);
+    public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioGrid scenarios) =>
+        new PencilBeamOperator(this, pointsMm, scenarios, workers);
 
-    /// <summary>For each chunk of the points and each field, those that it reaches. Exact courses ask for the same points again and again.</summary>
+    /// <summary>
+    /// For each chunk of the points and each field, those that it reaches. Exact courses ask for the same points again
+    /// and again.
+    /// </summary>
     public FieldPoint[][][] See(Vec3[] pointsMm, double greatestRangeError)
     {
         if (lastSeen is { } last && ReferenceEquals(last.PointsMm, pointsMm) && last.RangeError >= greatestRangeError)
@@ -53,7 +77,9 @@ internal sealed class PencilBeamModel : IDoseModel
         double rangeError = Math.Max(greatestRangeError, UsualRangeError);
         FieldPoint[][][] byChunk = new FieldPoint[(pointsMm.Length + ChunkPoints - 1) / ChunkPoints][][];
         FieldPoint[][] scratches = workers.Scratch(() => new FieldPoint[ChunkPoints]);
-        workers.For(byChunk.Length, (chunk, worker) => byChunk[chunk] = [.. Fields.Select(field => Seen(field, chunk, scratches[worker]))]);
+        workers.For(byChunk.Length, (chunk, worker) =>
+            byChunk[chunk] = [.. Fields.Select(field => Seen(field, chunk, scratches[worker]))]
+        );
         lastSeen = (pointsMm, rangeError, byChunk);
         return byChunk;
 

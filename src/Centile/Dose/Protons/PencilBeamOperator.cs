@@ -17,7 +17,8 @@ internal sealed class PencilBeamOperator : IDoseOperator
 
     private readonly PencilBeamModel model;
     private readonly Workers workers;
-    private readonly int pointCount, scenarioCount;
+    private readonly int pointCount,
+        scenarioCount;
     private readonly FieldPoint[][][] seenByChunk;
     private readonly (TableReader[] Readers, Vector128<float>[] Sums, float[] Tile)[] scratches;
 
@@ -25,9 +26,13 @@ internal sealed class PencilBeamOperator : IDoseOperator
     {
         (this.model, this.workers, pointCount, scenarioCount) = (model, workers, pointsMm.Length, scenarios.Count);
         seenByChunk = model.See(pointsMm, scenarios.RangeErrors.Max());
-        scratches = workers.Scratch(() => (
-            model.Fields.Select(field => new TableReader(field, scenarios)).ToArray(),
-            new Vector128<float>[scenarioCount], new float[TileStride * scenarioCount]));
+        scratches = workers.Scratch(() =>
+            (
+                model.Fields.Select(field => new TableReader(field, scenarios)).ToArray(),
+                new Vector128<float>[scenarioCount],
+                new float[TileStride * scenarioCount]
+            )
+        );
     }
 
     public void Compute(double[] variables, float[] dosesGy)
@@ -39,7 +44,12 @@ internal sealed class PencilBeamOperator : IDoseOperator
     public void AddGradient(float[] doseGradient, double[] gradient)
     {
         // Each field has a table of its own to add to, so the order of the sums does not depend on the threads.
-        int[] largestFirst = [.. Enumerable.Range(0, model.Fields.Count).OrderByDescending(field => seenByChunk.Sum(chunk => chunk[field].Length))];
+        int[] largestFirst =
+        [
+            .. Enumerable
+                .Range(0, model.Fields.Count)
+                .OrderByDescending(field => seenByChunk.Sum(chunk => chunk[field].Length)),
+        ];
         workers.For(largestFirst.Length, (task, worker) => Scatter(largestFirst[task], worker, doseGradient));
         foreach (ProtonField field in model.Fields)
             field.AddGradient(gradient, workers);
@@ -50,7 +60,8 @@ internal sealed class PencilBeamOperator : IDoseOperator
     {
         (TableReader[] readers, Vector128<float>[] sums, float[] tile) = scratches[worker];
         Span<int> next = stackalloc int[readers.Length];
-        int first = chunk * ChunkPoints, count = Math.Min(ChunkPoints, pointCount - first);
+        int first = chunk * ChunkPoints,
+            count = Math.Min(ChunkPoints, pointCount - first);
         for (int point = 0; point < count; point++)
         {
             for (int field = 0; field < readers.Length; field++)
@@ -72,7 +83,8 @@ internal sealed class PencilBeamOperator : IDoseOperator
     private void Scatter(int field, int worker, float[] doseGradient)
     {
         (TableReader[] readers, _, float[] tile) = scratches[worker];
-        Span<float> slopes = tile.AsSpan(0, scenarioCount), table = model.Fields[field].TableGradient.Span;
+        Span<float> slopes = tile.AsSpan(0, scenarioCount),
+            table = model.Fields[field].TableGradient.Span;
         table.Clear();
         foreach (FieldPoint[][] chunk in seenByChunk)
         {

@@ -10,9 +10,16 @@ namespace Centile.Dose.Protons;
 /// <param name="BeamMm">Its beam coordinates.</param>
 /// <param name="Depth">What its protons have crossed.</param>
 /// <param name="ExtraVariance">How much wider spots are here than the table has them, in lattice steps squared.</param>
-internal readonly record struct FieldPoint(int Index, System.Numerics.Vector3 BeamMm, WaterDepth Depth, float ExtraVariance);
+internal readonly record struct FieldPoint(
+    int Index,
+    System.Numerics.Vector3 BeamMm,
+    WaterDepth Depth,
+    float ExtraVariance
+);
 
-/// <summary>The layers of one beam that share a range shifter setting, and their dose as a table over (u, v, water depth).</summary>
+/// <summary>
+/// The layers of one beam that share a range shifter setting, and their dose as a table over (u, v, water depth).
+/// </summary>
 /// <remarks>
 /// The table does not depend on the patient's position or on a range error. A shift moves where a point reads it
 /// sideways, and a range error how deep, so one table serves every scenario.
@@ -23,7 +30,8 @@ internal sealed class ProtonField
     private const double SpacingInSds = 0.7;
 
     // The halo is followed this far past the outermost spots.
-    private const double ReachMm = 20, ReachPerRange = 0.18;
+    private const double ReachMm = 20,
+        ReachPerRange = 0.18;
 
     // Multiple scattering spreads a beam by 2.3 % of its range, so its variance grows by this times the range per mm.
     private const double WanderPerRange = 0.023 * 0.023;
@@ -35,38 +43,76 @@ internal sealed class ProtonField
     private readonly PencilLayer[] byRange;
     private readonly double[] rangesMm;
     private readonly (int First, LayerPlane[] Planes)[] layers;
-    private readonly PackedMatrix curves, curvesTransposed = new(0, 0);
+    private readonly PackedMatrix curves,
+        curvesTransposed = new(0, 0);
     private readonly AlignedFloats planes;
 
-    public ProtonField(ProtonMachine machine, ProtonFan fan, (EnergyLayer Layer, int FirstVariable)[] members, int fractions, PatientModel patient, Workers workers)
+    public ProtonField(
+        ProtonMachine machine,
+        ProtonFan fan,
+        (EnergyLayer Layer, int FirstVariable)[] members,
+        int fractions,
+        PatientModel patient,
+        Workers workers
+    )
     {
         Fan = fan;
         RangeShifterSetting? shifter = members[0].Layer.RangeShifter;
         ProtonBeamData[] beams = [.. members.Select(member => machine.At(member.Layer.EnergyMeV))];
         Spot[] spots = [.. members.SelectMany(member => member.Layer.Spots)];
         double deepestMeV = beams.Max(beam => beam.EnergyMeV);
-        Box extent = Box.Around(spots.Select(spot => new Vec3(spot.XMm, spot.YMm, 0))).Grow(ReachMm + ReachPerRange * WaterRange.RangeMm(deepestMeV));
+        Box extent = Box.Around(spots.Select(spot => new Vec3(spot.XMm, spot.YMm, 0)))
+            .Grow(ReachMm + ReachPerRange * WaterRange.RangeMm(deepestMeV));
         SpotWidth typical = new(beams.OrderBy(beam => beam.EnergyMeV).ElementAt(beams.Length * 2 / 3), shifter);
-        depths = new(fan, extent, patient, (WanderPerRange + typical.EntranceAngleVariance / 2) * typical.RangeInPatientMm, workers);
+        depths = new(
+            fan,
+            extent,
+            patient,
+            (WanderPerRange + typical.EntranceAngleVariance / 2) * typical.RangeInPatientMm,
+            workers
+        );
         double entryMm = spots.Average(spot => depths.EntryMm(spot.XMm, spot.YMm)) ?? 0;
 
         PencilLayer[] pencils = new PencilLayer[members.Length];
         workers.For(members.Length, i => pencils[i] = new(beams[i], shifter, fan, entryMm));
         byRange = [.. pencils.OrderBy(pencil => pencil.Width.RangeInPatientMm)];
         rangesMm = [.. byRange.Select(pencil => pencil.Width.RangeInPatientMm)];
-        Axes = new(extent, SpacingInSds * Math.Sqrt(pencils.Min(pencil => pencil.LeastVarianceMm2)), shifter?.WaterEquivalentMm ?? 0, pencils.Max(
-            pencil => pencil.EndMm));
+        Axes = new(
+            extent,
+            SpacingInSds * Math.Sqrt(pencils.Min(pencil => pencil.LeastVarianceMm2)),
+            shifter?.WaterEquivalentMm ?? 0,
+            pencils.Max(pencil => pencil.EndMm)
+        );
 
         // Reading the table with cubic B-splines adds h²/3 of variance, so its Gaussians are that much narrower.
         (float[] ByRow, LayerPlane Plane)[][] components = new (float[], LayerPlane)[members.Length][];
-        workers.For(members.Length, i => components[i] =
+        workers.For(members.Length, i =>
+            components[i] = [
+                .. pencils[i]
+                    .Components(Axes)
+                    .Select(component =>
+                        (
+                            component.ByRow,
+                            new LayerPlane(
+                                members[i].Layer.Spots,
+                                members[i].FirstVariable,
+                                component.VarianceMm2 - Axes.SpacingMm * Axes.SpacingMm / 3,
+                                Axes
+                            )
+                        )
+                    ),
+            ]
+        );
+        layers =
         [
-            .. pencils[i].Components(Axes).Select(component => (
-                component.ByRow, new LayerPlane(
-                    members[i].Layer.Spots, members[i].FirstVariable, component.VarianceMm2 - Axes.SpacingMm * Axes.SpacingMm / 3, Axes))),
-        ]);
-        layers = [.. components.Select(
-            (layer, i) => (components.Take(i).Sum(earlier => earlier.Length), layer.Select(component => component.Plane).ToArray()))];
+            .. components.Select(
+                (layer, i) =>
+                    (
+                        components.Take(i).Sum(earlier => earlier.Length),
+                        layer.Select(component => component.Plane).ToArray()
+                    )
+            ),
+        ];
         curves = new(Axes.Rows, components.Sum(layer => layer.Length));
         foreach ((int column, (float[] byRow, _)) in components.SelectMany(layer => layer).Index())
         {
@@ -106,27 +152,41 @@ internal sealed class ProtonField
         workers.For(layers.Length, i =>
         {
             foreach ((int index, LayerPlane plane) in layers[i].Planes.Index())
-                plane.Collect(planes.Span.Slice((layers[i].First + index) * Axes.PlaneStride, Axes.PlaneSize), gradient);
+                plane.Collect(
+                    planes.Span.Slice((layers[i].First + index) * Axes.PlaneStride, Axes.PlaneSize),
+                    gradient
+                );
         });
     }
 
     /// <summary>Null for a point that the field cannot reach.</summary>
     public FieldPoint? See(int index, Vec3 pointMm, double greatestRangeError)
     {
-        if (depths.At(Fan.ToFan(pointMm)) is not { } depth || Axes.RowOf(depth.ShallowMm / (float)(1 + greatestRangeError)) >= Axes.Rows - 1)
+        if (
+            depths.At(Fan.ToFan(pointMm)) is not { } depth
+            || Axes.RowOf(depth.ShallowMm / (float)(1 + greatestRangeError)) >= Axes.Rows - 1
+        )
             return null;
 
-        // The table has water behind an average air gap. The real gap, bone and cavities give this point's spots another width.
+        // The table has water behind an average air gap. The real gap, bone and cavities give this point's spots
+        // another width.
         Vec3 beam = Fan.Frame.ToBeam(pointMm);
         double depthMm = depth.MeanMm;
         int found = Array.BinarySearch(rangesMm, depthMm + TypicalResidualMm);
         PencilLayer layer = byRange[Math.Min(found < 0 ? ~found : found, byRange.Length - 1)];
         double tabled = layer.CoreVarianceMm2(depthMm),
-            real = (layer.Width.InAirMm2(beam.Z) + depth.ScatterRatio * layer.Width.InWaterMm2(depthMm)) / Fan.Spread(beam.Z);
+            real =
+                (layer.Width.InAirMm2(beam.Z) + depth.ScatterRatio * layer.Width.InWaterMm2(depthMm))
+                / Fan.Spread(beam.Z);
 
         // The correction is of first order in the variance, which holds inside these limits.
         double extraMm2 = Math.Clamp(real - tabled, -0.4 * tabled, 0.6 * tabled);
-        return new(index, new((float)beam.X, (float)beam.Y, (float)beam.Z), depth, (float)(extraMm2 / (Axes.SpacingMm * Axes.SpacingMm)));
+        return new(
+            index,
+            new((float)beam.X, (float)beam.Y, (float)beam.Z),
+            depth,
+            (float)(extraMm2 / (Axes.SpacingMm * Axes.SpacingMm))
+        );
     }
 
     private void Multiply(PackedMatrix matrix, AlignedFloats source, AlignedFloats destination, Workers workers)
@@ -136,7 +196,12 @@ internal sealed class ProtonField
         workers.For((panels + PanelsPerTask - 1) / PanelsPerTask, task =>
         {
             for (int panel = task * PanelsPerTask; panel < Math.Min(panels, (task + 1) * PanelsPerTask); panel++)
-                matrix.Multiply(source.Span[(panel * Width)..], Axes.PlaneStride, destination.Span[(panel * Width)..], Axes.PlaneStride);
+                matrix.Multiply(
+                    source.Span[(panel * Width)..],
+                    Axes.PlaneStride,
+                    destination.Span[(panel * Width)..],
+                    Axes.PlaneStride
+                );
         });
     }
 }

@@ -2,11 +2,14 @@ using Centile.Delivery;
 
 namespace Centile.Dose.Protons;
 
-/// <summary>The variance of a spot's core, by Fermi-Eyges theory with Rossi's scattering power T = (Es/pv)²/X₀.</summary>
+/// <summary>
+/// The variance of a spot's core, by Fermi-Eyges theory with Rossi's scattering power T = (Es/pv)²/X₀.
+/// </summary>
 internal sealed class SpotWidth
 {
     // Es is fitted to MCsquare's spot widths in water.
-    private const double ScatteringMeV = 13.1, RadiationLengthMm = 360.8;
+    private const double ScatteringMeV = 13.1,
+        RadiationLengthMm = 360.8;
     private const int Steps = 100;
 
     private readonly ProtonBeamData beam;
@@ -17,13 +20,20 @@ internal sealed class SpotWidth
     public SpotWidth(ProtonBeamData beam, RangeShifterSetting? shifter)
     {
         this.beam = beam;
-        double rangeMm = WaterRange.RangeMm(beam.EnergyMeV), shifterMm = Math.Min(shifter?.WaterEquivalentMm ?? 0, 0.999 * rangeMm);
+        double rangeMm = WaterRange.RangeMm(beam.EnergyMeV),
+            shifterMm = Math.Min(shifter?.WaterEquivalentMm ?? 0, 0.999 * rangeMm);
         (shifterFaceMm, RangeInPatientMm) = (-shifter?.IsocentreDistanceMm ?? 0, rangeMm - shifterMm);
         Moments inWater = default;
         for (int step = 0; step < Steps; step++)
         {
-            afterShifter = afterShifter.After(shifterMm / Steps, PowerPerMm(rangeMm - (step + 0.5) * shifterMm / Steps));
-            inWater = inWater.After(RangeInPatientMm / Steps, PowerPerMm(RangeInPatientMm * (1 - (step + 0.5) / Steps)));
+            afterShifter = afterShifter.After(
+                shifterMm / Steps,
+                PowerPerMm(rangeMm - (step + 0.5) * shifterMm / Steps)
+            );
+            inWater = inWater.After(
+                RangeInPatientMm / Steps,
+                PowerPerMm(RangeInPatientMm * (1 - (step + 0.5) / Steps))
+            );
             inWaterMm2[step + 1] = inWater.Position;
         }
     }
@@ -35,8 +45,9 @@ internal sealed class SpotWidth
 
     /// <summary>What the spot would have with no patient, at a distance past the isocentre.</summary>
     public double InAirMm2(double pastIsocentreMm) =>
-        beam.SpotSigmaMm * beam.SpotSigmaMm + Math.Pow(beam.DivergenceRad * pastIsocentreMm,
-            2) + afterShifter.After(Math.Max(0, pastIsocentreMm - shifterFaceMm), 0).Position;
+        beam.SpotSigmaMm * beam.SpotSigmaMm
+        + Math.Pow(beam.DivergenceRad * pastIsocentreMm, 2)
+        + afterShifter.After(Math.Max(0, pastIsocentreMm - shifterFaceMm), 0).Position;
 
     /// <summary>What water adds down to a depth.</summary>
     public double InWaterMm2(double depthMm)
@@ -47,14 +58,17 @@ internal sealed class SpotWidth
     }
 
     private static double PowerPerMm(double residualRangeMm) =>
-        Math.Pow(ScatteringMeV / WaterRange.MomentumSpeedMeV(WaterRange.EnergyMeV(residualRangeMm)), 2) / RadiationLengthMm;
+        Math.Pow(ScatteringMeV / WaterRange.MomentumSpeedMeV(WaterRange.EnergyMeV(residualRangeMm)), 2)
+        / RadiationLengthMm;
 
     /// <summary>The second moments of angle and position, and their covariance.</summary>
     internal readonly record struct Moments(double Angle, double Covariance, double Position)
     {
-        public Moments After(double lengthMm, double powerPerMm) => new(
-            Angle + powerPerMm * lengthMm,
-            Covariance + lengthMm * (Angle + powerPerMm * lengthMm / 2),
-            Position + lengthMm * (2 * Covariance + lengthMm * (Angle + powerPerMm * lengthMm / 3)));
+        public Moments After(double lengthMm, double powerPerMm) =>
+            new(
+                Angle + powerPerMm * lengthMm,
+                Covariance + lengthMm * (Angle + powerPerMm * lengthMm / 2),
+                Position + lengthMm * (2 * Covariance + lengthMm * (Angle + powerPerMm * lengthMm / 3))
+            );
     }
 }

@@ -4,17 +4,24 @@ using Centile.Numerics;
 namespace Centile.Dose.Protons;
 
 /// <summary>The lattice of a field's dose table: u fastest, then v, then water-equivalent depth.</summary>
-/// <remarks>Depth rows are evenly spaced in √(depth + offset), so they spread as the Bragg peak widens with its range.</remarks>
+/// <remarks>
+/// Depth rows are evenly spaced in √(depth + offset), so they spread as the Bragg peak widens with its range.
+/// </remarks>
 internal sealed class TableAxes
 {
-    private const float RowsPerRootMm = 32, OffsetMm = 30;
+    private const float RowsPerRootMm = 32,
+        OffsetMm = 30;
 
-    private readonly float offsetMm, rootOffset;
+    private readonly float offsetMm,
+        rootOffset;
 
     public TableAxes(Box extentMm, double spacingMm, double shifterMm, double deepestMm)
     {
         SpacingMm = spacingMm;
-        (FirstUMm, FirstVMm) = (Math.Floor(extentMm.Min.X / spacingMm) * spacingMm, Math.Floor(extentMm.Min.Y / spacingMm) * spacingMm);
+        (FirstUMm, FirstVMm) = (
+            Math.Floor(extentMm.Min.X / spacingMm) * spacingMm,
+            Math.Floor(extentMm.Min.Y / spacingMm) * spacingMm
+        );
 
         // A plane is then a whole number of panels.
         CountU = PackedMatrix.RoundUp((int)((extentMm.Max.X - FirstUMm) / spacingMm) + 2, 8);
@@ -39,7 +46,9 @@ internal sealed class TableAxes
 
     public int PlaneSize => CountU * CountV;
 
-    /// <summary>An odd number of cache lines, so that the rows that one point reads fall in different cache sets.</summary>
+    /// <summary>
+    /// An odd number of cache lines, so that the rows that one point reads fall in different cache sets.
+    /// </summary>
     public int PlaneStride => PlaneSize + 16;
 
     public float RowOf(float depthMm) => RowsPerRootMm * (MathF.Sqrt(depthMm + offsetMm) - rootOffset);

@@ -7,7 +7,9 @@ using Centile.Uncertainty;
 
 namespace Centile.Dose.Protons;
 
-/// <summary>Reads one field's table at a point for every scenario, and does the transpose. One for each thread.</summary>
+/// <summary>
+/// Reads one field's table at a point for every scenario, and does the transpose. One for each thread.
+/// </summary>
 /// <remarks>
 /// All shifts of a point share its depth. So for each range error the table is first interpolated in depth, over the
 /// small patch of (u, v) that the shifts cover. Each shift then takes 4 × 4 nodes of the patch, with the weights
@@ -21,19 +23,32 @@ internal sealed class TableReader
     private readonly Vector3 reachMm;
     private readonly float[] depthFactors;
     private readonly Stencil[] stencils;
-    private readonly Vector2 perSourceMm, firstNode;
+    private readonly Vector2 perSourceMm,
+        firstNode;
     private readonly float nodesPerMm;
     private float[] patch = [];
-    private int firstOffset, width, height;
+    private int firstOffset,
+        width,
+        height;
 
     public TableReader(ProtonField field, ScenarioGrid scenarios)
     {
         (axes, doses) = (field.Axes, field.Table);
-        Vector3[] shiftsMm = [.. scenarios.ShiftsMm.Select(field.Fan.Frame.Rotate).Select(shift => new Vector3((float)shift.X, (float)shift.Y, (float)shift.Z))];
+        Vector3[] shiftsMm =
+        [
+            .. scenarios
+                .ShiftsMm.Select(field.Fan.Frame.Rotate)
+                .Select(shift => new Vector3((float)shift.X, (float)shift.Y, (float)shift.Z)),
+        ];
         reachMm = shiftsMm.Select(Vector3.Abs).Aggregate(Vector3.Max);
         depthFactors = [.. scenarios.RangeErrors.Select(error => (float)(1 / (1 + error)))];
         stencils = new Stencil[shiftsMm.Length];
-        lanes = [.. shiftsMm.Chunk(Vector<float>.Count).Select(some => new ShiftLanes(Lanes(some, 0), Lanes(some, 1), Lanes(some, 2)))];
+        lanes =
+        [
+            .. shiftsMm
+                .Chunk(Vector<float>.Count)
+                .Select(some => new ShiftLanes(Lanes(some, 0), Lanes(some, 1), Lanes(some, 2))),
+        ];
         perSourceMm = new((float)(1 / field.Fan.SourceXMm), (float)(1 / field.Fan.SourceYMm));
         nodesPerMm = (float)(1 / axes.SpacingMm);
         firstNode = nodesPerMm * new Vector2((float)axes.FirstUMm, (float)axes.FirstVMm);
@@ -59,9 +74,20 @@ internal sealed class TableReader
                 ref Stencil stencil = ref stencils[shift];
                 ref float corner = ref Unsafe.Add(ref nodes, stencil.Offset);
                 Vector128<float> upper = Vector128.MultiplyAddEstimate(
-                    Vector128.LoadUnsafe(ref corner, row), stencil.Row1, Vector128.LoadUnsafe(ref corner) * stencil.Row0);
-                Vector128<float> lower = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref corner, 2 * row), stencil.Row2, ofRange[shift]);
-                ofRange[shift] = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref corner, 3 * row), stencil.Row3, upper + lower);
+                    Vector128.LoadUnsafe(ref corner, row),
+                    stencil.Row1,
+                    Vector128.LoadUnsafe(ref corner) * stencil.Row0
+                );
+                Vector128<float> lower = Vector128.MultiplyAddEstimate(
+                    Vector128.LoadUnsafe(ref corner, 2 * row),
+                    stencil.Row2,
+                    ofRange[shift]
+                );
+                ofRange[shift] = Vector128.MultiplyAddEstimate(
+                    Vector128.LoadUnsafe(ref corner, 3 * row),
+                    stencil.Row3,
+                    upper + lower
+                );
             }
         }
     }
@@ -76,7 +102,10 @@ internal sealed class TableReader
         for (int range = 0; range < depthFactors.Length; range++)
         {
             ReadOnlySpan<float> ofRange = slopes.Slice(range * stencils.Length, stencils.Length);
-            if (!ofRange.ContainsAnyExcept(0) || DepthTaps(point.Depth, depthFactors[range]) is not var (shallow, deep, weights))
+            if (
+                !ofRange.ContainsAnyExcept(0)
+                || DepthTaps(point.Depth, depthFactors[range]) is not var (shallow, deep, weights)
+            )
                 continue;
             patch.AsSpan(0, width * height).Clear();
             for (int shift = 0; shift < ofRange.Length; shift++)
@@ -106,7 +135,11 @@ internal sealed class TableReader
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<float> Spline(Vector128<float> t, Vector128<float> constant, Vector128<float> linear)
     {
-        Vector128<float> sum = Vector128.MultiplyAddEstimate(t, Vector128.Create(-1f / 6, 0.5f, -0.5f, 1f / 6), Vector128.Create(0.5f, -1, 0.5f, 0));
+        Vector128<float> sum = Vector128.MultiplyAddEstimate(
+            t,
+            Vector128.Create(-1f / 6, 0.5f, -0.5f, 1f / 6),
+            Vector128.Create(0.5f, -1, 0.5f, 0)
+        );
         return Vector128.MultiplyAddEstimate(t, Vector128.MultiplyAddEstimate(t, sum, linear), constant);
     }
 
@@ -114,12 +147,18 @@ internal sealed class TableReader
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Place(in FieldPoint point)
     {
-        Vector2 lateral = point.BeamMm.AsVector128().AsVector2(), shrink = Vector2.One / (Vector2.One + point.BeamMm.Z * perSourceMm);
+        Vector2 lateral = point.BeamMm.AsVector128().AsVector2(),
+            shrink = Vector2.One / (Vector2.One + point.BeamMm.Z * perSourceMm);
         Vector2 centre = lateral * shrink * nodesPerMm - firstNode;
-        Vector2 reach = (new Vector2(reachMm.X,
-            reachMm.Y) + reachMm.Z * Vector2.Abs(lateral) * perSourceMm * shrink) * shrink * (1.03f * nodesPerMm) + new Vector2(1e-3f);
-        int firstU = Math.Max(0, (int)(centre.X - reach.X) - 1), endU = Math.Min(axes.CountU, (int)(centre.X + reach.X) + 3);
-        int firstV = Math.Max(0, (int)(centre.Y - reach.Y) - 1), endV = Math.Min(axes.CountV, (int)(centre.Y + reach.Y) + 3);
+        Vector2 reach =
+            (new Vector2(reachMm.X, reachMm.Y) + reachMm.Z * Vector2.Abs(lateral) * perSourceMm * shrink)
+                * shrink
+                * (1.03f * nodesPerMm)
+            + new Vector2(1e-3f);
+        int firstU = Math.Max(0, (int)(centre.X - reach.X) - 1),
+            endU = Math.Min(axes.CountU, (int)(centre.X + reach.X) + 3);
+        int firstV = Math.Max(0, (int)(centre.Y - reach.Y) - 1),
+            endV = Math.Min(axes.CountV, (int)(centre.Y + reach.Y) + 3);
         if (endU - firstU < 4 || endV - firstV < 4)
             return false;
         (width, height) = ((endU - firstU + 3) & ~3, endV - firstV);
@@ -135,17 +174,24 @@ internal sealed class TableReader
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Locate(Vector3 beamMm, Vector2 cornerNode)
     {
-        Vector<float> one = Vector<float>.One, lastU = new(width - 4), lastV = new(height - 4);
+        Vector<float> one = Vector<float>.One,
+            lastU = new(width - 4),
+            lastV = new(height - 4);
         foreach (ref ShiftLanes some in lanes.AsSpan())
         {
             Vector<float> z = some.ZMm + new Vector<float>(beamMm.Z),
-                shrinkU = one / (one + z * perSourceMm.X), shrinkV = one / (one + z * perSourceMm.Y);
-            Vector<float> u = (some.XMm + new Vector<float>(beamMm.X)) * shrinkU * nodesPerMm - new Vector<float>(cornerNode.X),
+                shrinkU = one / (one + z * perSourceMm.X),
+                shrinkV = one / (one + z * perSourceMm.Y);
+            Vector<float> u =
+                    (some.XMm + new Vector<float>(beamMm.X)) * shrinkU * nodesPerMm - new Vector<float>(cornerNode.X),
                 nodeU = Vector.Floor(u);
-            Vector<float> v = (some.YMm + new Vector<float>(beamMm.Y)) * shrinkV * nodesPerMm - new Vector<float>(cornerNode.Y),
+            Vector<float> v =
+                    (some.YMm + new Vector<float>(beamMm.Y)) * shrinkV * nodesPerMm - new Vector<float>(cornerNode.Y),
                 nodeV = Vector.Floor(v);
             Vector<float> isInside = Vector.GreaterThanOrEqual<float>(
-                Vector.MinNative(Vector.MinNative(nodeU, nodeV), Vector.MinNative(lastU - nodeU, lastV - nodeV)), Vector<float>.Zero);
+                Vector.MinNative(Vector.MinNative(nodeU, nodeV), Vector.MinNative(lastU - nodeU, lastV - nodeV)),
+                Vector<float>.Zero
+            );
 
             // The spots' fluence thins with the spread of the fan.
             (some.PastU, some.PastV, some.Fluence) = (u - nodeU, v - nodeV, shrinkU * shrinkV & isInside);
@@ -175,36 +221,54 @@ internal sealed class TableReader
         }
     }
 
-    /// <summary>Where the patch starts in the planes just above the two depths, and the weights of those and the next planes.</summary>
+    /// <summary>
+    /// Where the patch starts in the planes just above the two depths, and the weights of those and the next planes.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (int Shallow, int Deep, Vector4 Weights)? DepthTaps(WaterDepth depth, float factor)
     {
-        float last = axes.Rows - 1, shallow = axes.RowOf(depth.ShallowMm * factor), deep = Math.Min(last, axes.RowOf(depth.DeepMm * factor));
+        float last = axes.Rows - 1,
+            shallow = axes.RowOf(depth.ShallowMm * factor),
+            deep = Math.Min(last, axes.RowOf(depth.DeepMm * factor));
         if (shallow >= last)
             return null;
-        int above = (int)shallow, below = Math.Min((int)deep, axes.Rows - 2);
-        float near = shallow - above, far = deep - below, rest = 1 - depth.DeepShare;
+        int above = (int)shallow,
+            below = Math.Min((int)deep, axes.Rows - 2);
+        float near = shallow - above,
+            far = deep - below,
+            rest = 1 - depth.DeepShare;
         return (
             above * axes.PlaneStride + firstOffset,
             below * axes.PlaneStride + firstOffset,
-            new Vector4(rest * (1 - near), rest * near, depth.DeepShare * (1 - far), depth.DeepShare * far));
+            new Vector4(rest * (1 - near), rest * near, depth.DeepShare * (1 - far), depth.DeepShare * far)
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FillPatch(ReadOnlySpan<float> shallow, ReadOnlySpan<float> deep, Vector4 weights)
     {
         int span = axes.PlaneStride + (height - 1) * axes.CountU + width;
-        ref float a = ref MemoryMarshal.GetReference(shallow[..span]), c = ref MemoryMarshal.GetReference(deep[..span]);
-        ref float b = ref Unsafe.Add(ref a, axes.PlaneStride), d = ref Unsafe.Add(ref c, axes.PlaneStride),
+        ref float a = ref MemoryMarshal.GetReference(shallow[..span]),
+            c = ref MemoryMarshal.GetReference(deep[..span]);
+        ref float b = ref Unsafe.Add(ref a, axes.PlaneStride),
+            d = ref Unsafe.Add(ref c, axes.PlaneStride),
             nodes = ref MemoryMarshal.GetArrayDataReference(patch);
-        Vector128<float> ofA = Vector128.Create(weights.X), ofB = Vector128.Create(weights.Y),
-            ofC = Vector128.Create(weights.Z), ofD = Vector128.Create(weights.W);
-        nuint columns = (nuint)width, stride = (nuint)axes.CountU, count = columns * (nuint)height;
+        Vector128<float> ofA = Vector128.Create(weights.X),
+            ofB = Vector128.Create(weights.Y),
+            ofC = Vector128.Create(weights.Z),
+            ofD = Vector128.Create(weights.W);
+        nuint columns = (nuint)width,
+            stride = (nuint)axes.CountU,
+            count = columns * (nuint)height;
         for (nuint to = 0, line = 0; to < count; line += stride)
         {
             for (nuint from = line; from < line + columns; from += 4, to += 4)
             {
-                Vector128<float> sum = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref a, from), ofA, Vector128.LoadUnsafe(ref b, from) * ofB);
+                Vector128<float> sum = Vector128.MultiplyAddEstimate(
+                    Vector128.LoadUnsafe(ref a, from),
+                    ofA,
+                    Vector128.LoadUnsafe(ref b, from) * ofB
+                );
                 sum = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref c, from), ofC, sum);
                 Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref d, from), ofD, sum).StoreUnsafe(ref nodes, to);
             }
@@ -221,14 +285,21 @@ internal sealed class TableReader
     /// <summary>A vector's worth of shifts in beam axes, and where they take the present point.</summary>
     private struct ShiftLanes(Vector<float> xMm, Vector<float> yMm, Vector<float> zMm)
     {
-        public readonly Vector<float> XMm = xMm, YMm = yMm, ZMm = zMm;
-        public Vector<float> PastU, PastV, Fluence;
+        public readonly Vector<float> XMm = xMm,
+            YMm = yMm,
+            ZMm = zMm;
+        public Vector<float> PastU,
+            PastV,
+            Fluence;
         public Vector<int> Offset;
     }
 
     private struct Stencil
     {
-        public Vector128<float> Row0, Row1, Row2, Row3;
+        public Vector128<float> Row0,
+            Row1,
+            Row2,
+            Row3;
         public int Offset;
     }
 }

@@ -9,7 +9,9 @@ namespace Centile.Dose.Protons;
 /// <param name="ShallowMm">The lesser of two water-equivalent depths that stand for their many paths.</param>
 /// <param name="DeepMm">The greater.</param>
 /// <param name="DeepShare">The share of the protons at the greater.</param>
-/// <param name="ScatterRatio">The lateral variance from their real path, over that from the same depth of water.</param>
+/// <param name="ScatterRatio">
+/// The lateral variance from their real path, over that from the same depth of water.
+/// </param>
 internal readonly record struct WaterDepth(float ShallowMm, float DeepMm, float DeepShare, float ScatterRatio)
 {
     public float MeanMm => float.Lerp(ShallowMm, DeepMm, DeepShare);
@@ -23,15 +25,19 @@ internal readonly record struct WaterDepth(float ShallowMm, float DeepMm, float 
 /// </remarks>
 internal sealed class WaterDepthMap
 {
-    private const double RaySpacingMm = 1.5, SliceMm = 2;
+    private const double RaySpacingMm = 1.5,
+        SliceMm = 2;
     private const int StepsPerSlice = 3;
 
-    // Bone scatters more for its stopping power than water does: its radiation length is a third, its stopping power 1.7.
-    private const double SoftTissueStoppingPower = 1.07, ExtraScatterPerStoppingPower = 0.8;
+    // Bone scatters more for its stopping power than water does: its radiation length is a third, its stopping power
+    // 1.7.
+    private const double SoftTissueStoppingPower = 1.07,
+        ExtraScatterPerStoppingPower = 0.8;
 
     private readonly VoxelGrid grid;
 
-    // The mean depth, its second and third central moments, and the position moment for a scattering power of 1 in water.
+    // The mean depth, its second and third central moments, and the position moment for a scattering power of 1 in
+    // water.
     private readonly Vector4[] moments;
     private readonly float[] entriesMm;
 
@@ -46,8 +52,11 @@ internal sealed class WaterDepthMap
         // Nodes lie at whole multiples of the spacing, so a map does not depend on its extent.
         Box along = Box.Around(patient.Bounds.Corners.Select(fan.Frame.ToBeam));
         Vec3 spacing = new(RaySpacingMm, RaySpacingMm, SliceMm);
-        Vec3 first = new Vec3(Math.Floor(extentMm.Min.X / RaySpacingMm),
-            Math.Floor(extentMm.Min.Y / RaySpacingMm), Math.Floor(along.Min.Z / SliceMm) - 1).Scale(spacing);
+        Vec3 first = new Vec3(
+            Math.Floor(extentMm.Min.X / RaySpacingMm),
+            Math.Floor(extentMm.Min.Y / RaySpacingMm),
+            Math.Floor(along.Min.Z / SliceMm) - 1
+        ).Scale(spacing);
         int Count(double lastMm, int axis) => (int)((lastMm - first[axis]) / spacing[axis]) + 3;
         grid = new(first, spacing, Count(extentMm.Max.X, 0), Count(extentMm.Max.Y, 1), Count(along.Max.Z, 2));
         moments = new Vector4[grid.Count];
@@ -65,8 +74,13 @@ internal sealed class WaterDepthMap
     public double? EntryMm(double uMm, double vMm)
     {
         Vec3 at = grid.ToVoxels(new(uMm, vMm, 0));
-        float entryMm = entriesMm[grid.Index(
-            Math.Clamp((int)Math.Round(at.X), 0, grid.CountX - 1), Math.Clamp((int)Math.Round(at.Y), 0, grid.CountY - 1), 0)];
+        float entryMm = entriesMm[
+            grid.Index(
+                Math.Clamp((int)Math.Round(at.X), 0, grid.CountX - 1),
+                Math.Clamp((int)Math.Round(at.Y), 0, grid.CountY - 1),
+                0
+            )
+        ];
         return float.IsNaN(entryMm) ? null : entryMm;
     }
 
@@ -77,37 +91,47 @@ internal sealed class WaterDepthMap
         if (!(at.X >= 0 && at.X < grid.CountX - 1 && at.Y >= 0 && at.Y < grid.CountY - 1))
             return null;
         double z = Math.Clamp(at.Z, 0, grid.CountZ - 1.001);
-        int near = grid.Index((int)at.X, (int)at.Y, (int)z), row = grid.CountX;
+        int near = grid.Index((int)at.X, (int)at.Y, (int)z),
+            row = grid.CountX;
         (float tx, float ty) = ((float)(at.X - (int)at.X), (float)(at.Y - (int)at.Y));
         Vector4 Plane(int i) =>
-            Vector4.Lerp(Vector4.Lerp(moments[i], moments[i + 1], tx), Vector4.Lerp(moments[i + row], moments[i + row + 1], tx), ty);
+            Vector4.Lerp(
+                Vector4.Lerp(moments[i], moments[i + 1], tx),
+                Vector4.Lerp(moments[i + row], moments[i + row + 1], tx),
+                ty
+            );
         Vector4 found = Vector4.Lerp(Plane(near), Plane(near + row * grid.CountY), (float)(z - (int)z));
 
-        float sd = MathF.Sqrt(found.Y + 1e-4f), halfSkew = Math.Clamp(0.5f * found.Z / (sd * sd * sd), -5, 5),
+        float sd = MathF.Sqrt(found.Y + 1e-4f),
+            halfSkew = Math.Clamp(0.5f * found.Z / (sd * sd * sd), -5, 5),
             root = MathF.Sqrt(1 + halfSkew * halfSkew);
         return new(
             Math.Max(0, found.X + sd * (halfSkew - root)),
             found.X + sd * (halfSkew + root),
             0.5f * (1 - halfSkew / root),
-            (found.W + 100) / (found.X * found.X * found.X / 3 + 100));
+            (found.W + 100) / (found.X * found.X * found.X / 3 + 100)
+        );
     }
 
     /// <summary>Leaves each slice's own depth increment in X, for <see cref="Diffuse"/> to sum.</summary>
     private void Trace(ProtonFan fan, Volume stoppingPower, int x, int y)
     {
-        Vec3 start = grid.Centre(x, y, 0), origin = fan.ToPatient(start.X, start.Y, start.Z);
+        Vec3 start = grid.Centre(x, y, 0),
+            origin = fan.ToPatient(start.X, start.Y, start.Z);
         Vec3 step = (fan.ToPatient(start.X, start.Y, start.Z + SliceMm) - origin) / StepsPerSlice;
         double stepMm = step.Length;
         float entryMm = float.NaN;
         SpotWidth.Moments scatter = default;
         for (int z = 1; z < grid.CountZ; z++)
         {
-            double sum = 0, scattering = 0;
+            double sum = 0,
+                scattering = 0;
             for (int i = (z - 1) * StepsPerSlice; i < z * StepsPerSlice; i++)
             {
                 double relative = stoppingPower.Sample(origin + (i + 0.5) * step);
                 sum += relative;
-                scattering += relative * (1 + ExtraScatterPerStoppingPower * Math.Max(0, relative - SoftTissueStoppingPower));
+                scattering +=
+                    relative * (1 + ExtraScatterPerStoppingPower * Math.Max(0, relative - SoftTissueStoppingPower));
                 if (relative > 0.1 && float.IsNaN(entryMm))
                     entryMm = (float)(start.Z + i * SliceMm / StepsPerSlice);
             }
@@ -119,11 +143,15 @@ internal sealed class WaterDepthMap
         entriesMm[grid.Index(x, y, 0)] = entryMm;
     }
 
-    /// <summary>In each slice a ray takes <paramref name="share"/> of its protons from each of its four neighbours.</summary>
+    /// <summary>
+    /// In each slice a ray takes <paramref name="share"/> of its protons from each of its four neighbours.
+    /// </summary>
     private void Diffuse(double share)
     {
-        int width = grid.CountX, plane = width * grid.CountY;
-        float fromNeighbour = (float)share, fromOwn = 1 - 4 * fromNeighbour;
+        int width = grid.CountX,
+            plane = width * grid.CountY;
+        float fromNeighbour = (float)share,
+            fromOwn = 1 - 4 * fromNeighbour;
         for (int first = plane; first < moments.Length; first += plane)
         {
             ReadOnlySpan<Vector4> before = moments.AsSpan(first - plane, plane);
@@ -131,17 +159,25 @@ internal sealed class WaterDepthMap
             {
                 for (int x = 0; x < width; x++, i++)
                 {
-                    Vector4 own = before[i], a = before[x > 0 ? i - 1 : i], b = before[x < width - 1 ? i + 1 : i];
-                    Vector4 c = before[y > 0 ? i - width : i], d = before[i + width < plane ? i + width : i];
-                    Vector4 means = new(a.X, b.X, c.X, d.X), seconds = new(a.Y, b.Y, c.Y, d.Y), thirds = new(a.Z, b.Z, c.Z, d.Z);
-                    float mean = fromOwn * own.X + fromNeighbour * Vector4.Sum(means), gap = own.X - mean;
+                    Vector4 own = before[i],
+                        a = before[x > 0 ? i - 1 : i],
+                        b = before[x < width - 1 ? i + 1 : i];
+                    Vector4 c = before[y > 0 ? i - width : i],
+                        d = before[i + width < plane ? i + width : i];
+                    Vector4 means = new(a.X, b.X, c.X, d.X),
+                        seconds = new(a.Y, b.Y, c.Y, d.Y),
+                        thirds = new(a.Z, b.Z, c.Z, d.Z);
+                    float mean = fromOwn * own.X + fromNeighbour * Vector4.Sum(means),
+                        gap = own.X - mean;
                     Vector4 gaps = means - new Vector4(mean);
                     ref Vector4 next = ref moments[first + i];
                     next = new(
                         next.X + mean,
                         fromOwn * (own.Y + gap * gap) + fromNeighbour * Vector4.Sum(seconds + gaps * gaps),
-                        fromOwn * (own.Z + gap * (3 * own.Y + gap * gap)) + fromNeighbour * Vector4.Sum(thirds + gaps * (3 * seconds + gaps * gaps)),
-                        next.W);
+                        fromOwn * (own.Z + gap * (3 * own.Y + gap * gap))
+                            + fromNeighbour * Vector4.Sum(thirds + gaps * (3 * seconds + gaps * gaps)),
+                        next.W
+                    );
                 }
             }
         }

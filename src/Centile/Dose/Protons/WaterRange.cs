@@ -14,22 +14,36 @@ internal static class WaterRange
     private const double BetheMeVPerMm = 0.0307075 * 0.55508;
 
     // The formula fails below about 1 MeV, so the integrals start there, from the range that PSTAR gives.
-    private const double LowestMeV = 1, LowestRangeMm = 0.0246, StepMeV = 0.1, HighestMeV = 350;
+    private const double LowestMeV = 1,
+        LowestRangeMm = 0.0246,
+        StepMeV = 0.1,
+        HighestMeV = 350;
 
-    private static readonly PiecewiseLinear Ranges = Integral(LowestRangeMm, energy => 1 / StoppingPowerMeVPerMm(energy));
+    private static readonly PiecewiseLinear Ranges = Integral(LowestRangeMm, energy =>
+        1 / StoppingPowerMeVPerMm(energy)
+    );
     private static readonly PiecewiseLinear Energies = Ranges.Inverse();
 
     // Bohr's variance of the energy loss, with its relativistic factor, carried to the end of the range.
     private static readonly PiecewiseLinear Variances = Integral(0, energy =>
-        BetheMeVPerMm * ElectronMassMeV * (1 - BetaSquared(energy) / 2) / (1 - BetaSquared(energy)) / Math.Pow(StoppingPowerMeVPerMm(energy), 3));
+        BetheMeVPerMm
+        * ElectronMassMeV
+        * (1 - BetaSquared(energy) / 2)
+        / (1 - BetaSquared(energy))
+        / Math.Pow(StoppingPowerMeVPerMm(energy), 3)
+    );
 
     public static double StoppingPowerMeVPerMm(double energyMeV)
     {
         double betaSquared = BetaSquared(energyMeV);
-        return BetheMeVPerMm / betaSquared * (Math.Log(2 * ElectronMassMeV * betaSquared / (1 - betaSquared) / ExcitationMeV) - betaSquared);
+        return BetheMeVPerMm
+            / betaSquared
+            * (Math.Log(2 * ElectronMassMeV * betaSquared / (1 - betaSquared) / ExcitationMeV) - betaSquared);
     }
 
-    /// <summary>In the continuous slowing down approximation, which is where the dose has fallen to 80 % of its peak.</summary>
+    /// <summary>
+    /// In the continuous slowing down approximation, which is where the dose has fallen to 80 % of its peak.
+    /// </summary>
     public static double RangeMm(double energyMeV) => Ranges[energyMeV];
 
     public static double EnergyMeV(double rangeMm) => Energies[rangeMm];
@@ -38,7 +52,8 @@ internal static class WaterRange
     public static double StragglingMm(double energyMeV) => Math.Sqrt(Variances[energyMeV]);
 
     /// <summary>Momentum times speed, which sets the scattering angle.</summary>
-    public static double MomentumSpeedMeV(double energyMeV) => energyMeV * (energyMeV + 2 * ProtonMassMeV) / (energyMeV + ProtonMassMeV);
+    public static double MomentumSpeedMeV(double energyMeV) =>
+        energyMeV * (energyMeV + 2 * ProtonMassMeV) / (energyMeV + ProtonMassMeV);
 
     private static double BetaSquared(double energyMeV) => 1 - Math.Pow(ProtonMassMeV / (energyMeV + ProtonMassMeV), 2);
 

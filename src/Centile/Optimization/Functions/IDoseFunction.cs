@@ -18,7 +18,10 @@ internal interface IDoseFunction
     /// <param name="scratch">Twice as long as the doses.</param>
     FunctionValue Measure(ReadOnlySpan<float> dosesGy, FunctionValue previous, Span<float> scratch);
 
-    /// <summary>Adds <paramref name="weight"/> times the derivative by the dose of each point from <paramref name="firstPoint"/> on.</summary>
+    /// <summary>
+    /// Adds <paramref name="weight"/> times the derivative by the dose of each point from <paramref name="firstPoint"/>
+    /// on.
+    /// </summary>
     void AddSlope(FunctionValue at, float weight, int firstPoint, ReadOnlySpan<float> dosesGy, Span<float> slopes);
 }
 
@@ -28,15 +31,19 @@ internal interface IPenalty : IDoseFunction
     /// <summary>Moves the level to the strict side. The solver holds a constraint with this.</summary>
     float TighteningGy { get; set; }
 
-    /// <summary>How far the dose is on the wrong side of the level as it was given; negative when there is room.</summary>
+    /// <summary>
+    /// How far the dose is on the wrong side of the level as it was given; negative when there is room.
+    /// </summary>
     double ExcessGy(ReadOnlySpan<float> dosesGy, Span<float> scratch);
 }
 
 internal static class VectorSpans
 {
-    public static ReadOnlySpan<Vector<float>> Vectors(this ReadOnlySpan<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
+    public static ReadOnlySpan<Vector<float>> Vectors(this ReadOnlySpan<float> values) =>
+        MemoryMarshal.Cast<float, Vector<float>>(values);
 
-    public static Span<Vector<float>> Vectors(this Span<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
+    public static Span<Vector<float>> Vectors(this Span<float> values) =>
+        MemoryMarshal.Cast<float, Vector<float>>(values);
 
     public static ReadOnlySpan<Vector<float>> Vectors(this float[] values, int first, int count) =>
         MemoryMarshal.Cast<float, Vector<float>>(values.AsSpan(first, count));

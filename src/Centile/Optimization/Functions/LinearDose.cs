@@ -8,6 +8,11 @@ internal sealed class LinearDose(float[] weights) : IDoseFunction
     public FunctionValue Measure(ReadOnlySpan<float> dosesGy, FunctionValue previous, Span<float> scratch) =>
         new(TensorPrimitives.Dot(dosesGy, weights));
 
-    public void AddSlope(FunctionValue at, float weight, int firstPoint, ReadOnlySpan<float> dosesGy, Span<float> slopes) =>
-        TensorPrimitives.MultiplyAdd(weights.AsSpan(firstPoint, dosesGy.Length), weight, slopes, slopes);
+    public void AddSlope(
+        FunctionValue at,
+        float weight,
+        int firstPoint,
+        ReadOnlySpan<float> dosesGy,
+        Span<float> slopes
+    ) => TensorPrimitives.MultiplyAdd(weights.AsSpan(firstPoint, dosesGy.Length), weight, slopes, slopes);
 }

@@ -3,7 +3,9 @@ using System.Numerics.Tensors;
 
 namespace Centile.Optimization.Functions;
 
-/// <summary>Dmax, or −Dmin, made smooth: τ log Σ exp(±dᵢ/τ). It is convex, and above the true extreme by at most τ log n.</summary>
+/// <summary>
+/// Dmax, or −Dmin, made smooth: τ log Σ exp(±dᵢ/τ). It is convex, and above the true extreme by at most τ log n.
+/// </summary>
 /// <param name="sign">+1 for Dmax, −1 for −Dmin.</param>
 /// <param name="softnessGy">τ.</param>
 internal sealed class SoftExtreme(int sign, float softnessGy) : IDoseFunction
@@ -26,7 +28,13 @@ internal sealed class SoftExtreme(int sign, float softnessGy) : IDoseFunction
         return new(sign * extremeGy + softnessGy * Math.Log(total), extremeGy, sign / total);
     }
 
-    public void AddSlope(FunctionValue at, float weight, int firstPoint, ReadOnlySpan<float> dosesGy, Span<float> slopes)
+    public void AddSlope(
+        FunctionValue at,
+        float weight,
+        int firstPoint,
+        ReadOnlySpan<float> dosesGy,
+        Span<float> slopes
+    )
     {
         ReadOnlySpan<Vector<float>> doses = dosesGy.Vectors();
         Span<Vector<float>> sums = slopes.Vectors();
@@ -41,7 +49,8 @@ internal sealed class SoftExtreme(int sign, float softnessGy) : IDoseFunction
     /// <summary>For x ≤ 0: the Taylor polynomial of exp(x/16), squared four times. The error is below 2e-6.</summary>
     private static Vector<float> Exp(Vector<float> x)
     {
-        Vector<float> one = Vector<float>.One, y = Vector.MaxNative(x, new Vector<float>(-20)) * (1f / 16);
+        Vector<float> one = Vector<float>.One,
+            y = Vector.MaxNative(x, new Vector<float>(-20)) * (1f / 16);
         y = one + y * (one + y * (one * 0.5f + y * (one * (1f / 6) + y * (one * (1f / 24) + y * (1f / 120)))));
         y *= y;
         y *= y;

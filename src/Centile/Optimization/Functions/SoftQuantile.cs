@@ -5,8 +5,9 @@ namespace Centile.Optimization.Functions;
 
 /// <summary>The dose to the hottest share of a structure, made smooth and signed.</summary>
 /// <remarks>
-/// It is the t at which Σ wᵢ S((dᵢ − t)/τ) equals the share, where S(z) = ½ + ¾z − ¼z³ steps from 0 to 1 across [−1, 1].
-/// Differentiating that equation gives ∂t/∂dᵢ = wᵢ S′(zᵢ) / Σ w S′. The sum runs over the smaller tail, where floats are exact enough.
+/// It is the t at which Σ wᵢ S((dᵢ − t)/τ) equals the share, where S(z) = ½ + ¾z − ¼z³ steps from 0 to 1 across [−1,
+/// 1]. Differentiating that equation gives ∂t/∂dᵢ = wᵢ S′(zᵢ) / Σ w S′. The sum runs over the smaller tail, where
+/// floats are exact enough.
 /// </remarks>
 /// <param name="shares">Each point's share of the volume.</param>
 /// <param name="hottestShare">Strictly between 0 and 1.</param>
@@ -23,39 +24,59 @@ internal sealed class SoftQuantile(float[] shares, double hottestShare, int sign
     {
         // Newton's method from the course's last answer, with bisection whenever it leaves the bracket.
         (float low, float high) = (float.NegativeInfinity, float.PositiveInfinity);
-        float levelGy = previous.Factor != 0 ? previous.Level : TensorPrimitives.Dot(dosesGy, shares), reachGy = softnessGy;
+        float levelGy = previous.Factor != 0 ? previous.Level : TensorPrimitives.Dot(dosesGy, shares),
+            reachGy = softnessGy;
         for (int steps = 1; ; steps++, reachGy *= 2)
         {
             (float tail, float density) = Tail(dosesGy, levelGy);
             double stepGy = side * (tail - tailShare) * softnessGy / Math.Max(density, 1e-30);
             (low, high) = stepGy > 0 ? (levelGy, high) : (low, levelGy);
             if (Math.Abs(stepGy) < 2e-3 * softnessGy || steps == MostSteps)
-                return new(sign * (levelGy + (steps < MostSteps ? stepGy : 0)), levelGy, density > 0 ? sign * 0.75f / density : 0);
+                return new(
+                    sign * (levelGy + (steps < MostSteps ? stepGy : 0)),
+                    levelGy,
+                    density > 0 ? sign * 0.75f / density : 0
+                );
             levelGy += (float)Math.Clamp(stepGy, -reachGy, reachGy);
             if (levelGy <= low || levelGy >= high)
                 levelGy = 0.5f * (low + high);
         }
     }
 
-    public void AddSlope(FunctionValue at, float weight, int firstPoint, ReadOnlySpan<float> dosesGy, Span<float> slopes)
+    public void AddSlope(
+        FunctionValue at,
+        float weight,
+        int firstPoint,
+        ReadOnlySpan<float> dosesGy,
+        Span<float> slopes
+    )
     {
-        ReadOnlySpan<Vector<float>> doses = dosesGy.Vectors(), volumes = shares.Vectors(firstPoint, dosesGy.Length);
+        ReadOnlySpan<Vector<float>> doses = dosesGy.Vectors(),
+            volumes = shares.Vectors(firstPoint, dosesGy.Length);
         Span<Vector<float>> sums = slopes.Vectors();
         for (int i = 0; i < doses.Length; i++)
         {
             Vector<float> z = (doses[i] - new Vector<float>(at.Level)) * (1 / softnessGy);
-            sums[i] += weight * at.Factor * volumes[i] * Vector.MaxNative(Vector<float>.One - z * z, Vector<float>.Zero);
+            sums[i] +=
+                weight * at.Factor * volumes[i] * Vector.MaxNative(Vector<float>.One - z * z, Vector<float>.Zero);
         }
     }
 
     /// <summary>Σ w S and Σ w S′.</summary>
     private (float Tail, float Density) Tail(ReadOnlySpan<float> dosesGy, float levelGy)
     {
-        ReadOnlySpan<Vector<float>> doses = dosesGy.Vectors(), volumes = shares.Vectors(0, dosesGy.Length);
-        Vector<float> tail = default, density = default, one = Vector<float>.One, two = new(2), level = new(levelGy), perGy = new(side / softnessGy);
+        ReadOnlySpan<Vector<float>> doses = dosesGy.Vectors(),
+            volumes = shares.Vectors(0, dosesGy.Length);
+        Vector<float> tail = default,
+            density = default,
+            one = Vector<float>.One,
+            two = new(2),
+            level = new(levelGy),
+            perGy = new(side / softnessGy);
         for (int i = 0; i < doses.Length; i++)
         {
-            Vector<float> z = Vector.ClampNative((doses[i] - level) * perGy, -one, one), bump = Vector.MultiplyAddEstimate(-z, z, one);
+            Vector<float> z = Vector.ClampNative((doses[i] - level) * perGy, -one, one),
+                bump = Vector.MultiplyAddEstimate(-z, z, one);
             tail = Vector.MultiplyAddEstimate(volumes[i], Vector.MultiplyAddEstimate(z, two + bump, two), tail);
             density = Vector.MultiplyAddEstimate(volumes[i], bump, density);
         }

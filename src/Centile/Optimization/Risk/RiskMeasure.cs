@@ -1,7 +1,9 @@
 namespace Centile.Optimization.Risk;
 
 /// <summary>One number for a function's values over all courses. Less is better.</summary>
-/// <remarks>Choosing the courses is apart from averaging them, so that one function's ordering can serve another.</remarks>
+/// <remarks>
+/// Choosing the courses is apart from averaging them, so that one function's ordering can serve another.
+/// </remarks>
 internal abstract class RiskMeasure
 {
     /// <summary>How much each course counts, from the order of the values. The shares sum to one.</summary>
@@ -14,7 +16,8 @@ internal abstract class RiskMeasure
         return System.Numerics.Tensors.TensorPrimitives.Dot<double>(values, shares);
     }
 
-    public double Of(double[] values, double[] probabilities, double[] slopes) => Average(values, Shares(values, probabilities), slopes);
+    public double Of(double[] values, double[] probabilities, double[] slopes) =>
+        Average(values, Shares(values, probabilities), slopes);
 
     public static double[] EquallyLikely(int count) => [.. Enumerable.Repeat(1.0 / count, count)];
 
@@ -24,15 +27,15 @@ internal abstract class RiskMeasure
     /// </summary>
     protected static double[] ByRank(double[] values, double[] probabilities, Func<double, double> cumulative)
     {
-        double[] sorted = [.. values], shares = new double[values.Length];
+        double[] sorted = [.. values],
+            shares = new double[values.Length];
         int[] order = [.. Enumerable.Range(0, values.Length)];
         Array.Sort(sorted, order);
         (double below, double shareBelow) = (0, 0);
         for (int first = 0, end = 0; first < order.Length; first = end)
         {
             double tied = 0;
-            do
-                tied += probabilities[order[end++]];
+            do tied += probabilities[order[end++]];
             while (end < order.Length && sorted[end] == sorted[first]);
 
             below += tied;

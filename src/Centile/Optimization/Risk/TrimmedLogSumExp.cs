@@ -1,6 +1,8 @@
 namespace Centile.Optimization.Risk;
 
-/// <summary>(1/k) log Σ p̃ exp(k v) over the best share β of the courses: the paper's percentile for values of either sign.</summary>
+/// <summary>
+/// (1/k) log Σ p̃ exp(k v) over the best share β of the courses: the paper's percentile for values of either sign.
+/// </summary>
 internal sealed class TrimmedLogSumExp(double percentile, double sharpness) : RiskMeasure
 {
     public override double[] Shares(double[] values, double[] probabilities) =>

@@ -1,8 +1,8 @@
 namespace Centile.Optimization.Risk;
 
 /// <summary>
-/// Q = (Σ p̃ vᵃ)^(1/a) over the best share β of the courses (Fredriksson et al. 2025, section 2.2). β = 1 and a = 1 give
-/// the expected value. For a ≠ 1 a value below zero counts as zero.
+/// Q = (Σ p̃ vᵃ)^(1/a) over the best share β of the courses (Fredriksson et al. 2025, section 2.2). β = 1 and a = 1
+/// give the expected value. For a ≠ 1 a value below zero counts as zero.
 /// </summary>
 internal sealed class TrimmedPowerMean(double percentile, double power) : RiskMeasure
 {
@@ -15,7 +15,8 @@ internal sealed class TrimmedPowerMean(double percentile, double power) : RiskMe
             return base.Average(values, shares, slopes);
 
         // Dividing by the largest value that counts keeps a large power from overflowing.
-        double largest = values.Where((_, i) => shares[i] > 0).Max(), sum = 0;
+        double largest = values.Where((_, i) => shares[i] > 0).Max(),
+            sum = 0;
         Array.Clear(slopes);
         if (largest <= 0)
             return 0;

@@ -9,7 +9,10 @@ using Centile.Uncertainty;
 
 namespace Centile.Planning.Pbs;
 
-/// <summary>Pencil beam scanning: spot MU are optimised freely, then again with the light spots gone and the rest above the minimum.</summary>
+/// <summary>
+/// Pencil beam scanning: spot MU are optimised freely, then again with the light spots gone and the rest above the
+/// minimum.
+/// </summary>
 internal sealed class PbsTechnique : ITechnique
 {
     private const double TargetPoints = 40_000;
@@ -29,12 +32,22 @@ internal sealed class PbsTechnique : ITechnique
         Region targets = context.Structures.AllTargets.Within(context.Patient.Body);
         double spacingMm = Math.Clamp(Math.Cbrt(1000 * targets.VolumeCc / TargetPoints), 1, 3);
         SamplePoints points = SamplePoints.Of(targets, spacingMm, spacingMm);
-        SpotPlacement[] placements = [.. settings.Beams.Select(beam => new SpotPlacement(context, settings, beam, machine, points.PositionsMm))];
+        SpotPlacement[] placements =
+        [
+            .. settings.Beams.Select(beam => new SpotPlacement(context, settings, beam, machine, points.PositionsMm)),
+        ];
         CheckReach(placements, points, settings.Origin);
-        placed = new(machine.Name, context.Protocol.Fractions, context.Patient.Position, [.. placements.SelectMany(placement => placement.Beams())]);
+        placed = new(
+            machine.Name,
+            context.Protocol.Fractions,
+            context.Patient.Position,
+            [.. placements.SelectMany(placement => placement.Beams())]
+        );
         if (placed.SpotMu.Length > Limits.Spots)
             throw new InputException(
-                $"{StructureResolver.At(settings.Origin)}the beams need {placed.SpotMu.Length} spots, and the limit is {Limits.Spots}. Use fewer beams, or wider spot-spacing or layer-spacing.");
+                $"{StructureResolver.At(settings.Origin)}the beams need {placed.SpotMu.Length} spots, "
+                    + $"and the limit is {Limits.Spots}. Use fewer beams, or wider spot-spacing or layer-spacing."
+            );
         if (context.Protocol.Engine == ProtonEngine.MonteCarlo)
             CheckEffort(monteCarlo = PlanDoses.MonteCarloFor(context.Patient, Request, context.Workers));
     }
@@ -57,65 +70,114 @@ internal sealed class PbsTechnique : ITechnique
         PbsPlan kept = WithoutLightSpots(placed.WithSpotMu(FreeMu(optimizer, library)));
         if (kept.Beams.Count == 0)
             throw new InputException(
-                FormattableString.Invariant(
-                    $"{context.Protocol.Source}: the best plan has no spot of {machine.MinimumSpotMu} MU. Check the prescription, and that a goal or function asks for dose."));
+                Invariant(
+                    $"{context.Protocol.Source}: the best plan has no spot of {machine.MinimumSpotMu} MU. "
+                        + $"Check the prescription, and that a goal or function asks for dose."
+                )
+            );
         IDoseModel model = library is null
             ? new PencilBeamModel(kept, machine, context.Patient, context.Workers)
             : new MonteCarloModel(library, kept);
-        finished = (kept.WithSpotMu(optimizer.Optimize(Stage(kept, model, kept.SpotMu, machine.MinimumSpotMu, 1 - FreeStageShare))),
-            model as PencilBeamModel);
+        finished = (
+            kept.WithSpotMu(
+                optimizer.Optimize(Stage(kept, model, kept.SpotMu, machine.MinimumSpotMu, 1 - FreeStageShare))
+            ),
+            model as PencilBeamModel
+        );
         return finished.Value.Plan;
     }
 
-    public IPlanDose DoseOf(TreatmentPlan plan) => DoseOf((PbsPlan)plan, ReferenceEquals(plan, finished?.Plan) ? finished?.Model : null);
+    public IPlanDose DoseOf(TreatmentPlan plan) =>
+        DoseOf((PbsPlan)plan, ReferenceEquals(plan, finished?.Plan) ? finished?.Model : null);
 
     /// <summary>Null where the dose is Monte Carlo already.</summary>
-    public MonteCarloCheck? Check(PbsPlan plan, Volume nominalGy) => monteCarlo is not null ? null : MonteCarloCheck.Of(
-        nominalGy, MonteCarloCheck.DoseOf(context.Patient, plan, Request, context.Workers),
-        context.Patient.Body, context.Structures.AllTargets, context.Workers);
+    public MonteCarloCheck? Check(PbsPlan plan, Volume nominalGy) =>
+        monteCarlo is not null
+            ? null
+            : MonteCarloCheck.Of(
+                nominalGy,
+                MonteCarloCheck.DoseOf(context.Patient, plan, Request, context.Workers),
+                context.Patient.Body,
+                context.Structures.AllTargets,
+                context.Workers
+            );
 
     private IPlanDose DoseOf(PbsPlan plan, PencilBeamModel? prepared)
     {
         PencilBeamDose pencilBeam = new(plan, machine, context.Patient, context.Workers, prepared);
-        return monteCarlo is null ? pencilBeam : new MonteCarloDose(monteCarlo, SpotSource.Of(plan, machine), pencilBeam);
+        return monteCarlo is null
+            ? pencilBeam
+            : new MonteCarloDose(monteCarlo, SpotSource.Of(plan, machine), pencilBeam);
     }
 
-    /// <summary>The spots, and the evaluation's grid about twice: calibration transports it and then its changes.</summary>
+    /// <summary>
+    /// The spots, and the evaluation's grid about twice: calibration transports it and then its changes.
+    /// </summary>
     private void CheckEffort(MonteCarloEngine engine)
     {
-        MemoryBudget.CheckMonteCarloSpots(SpotLibrary.Bytes(placed, machine, engine.Setup.Matter.Grid), context.Protocol.Source);
-        engine.CheckEffort(SpotSource.Of(Even, machine), SpotLibrary.Doses + 2 * ScenarioRun.Efforts(PlanEvaluation.GridOf(context.Protocol)).Sum());
+        MemoryBudget.CheckMonteCarloSpots(
+            SpotLibrary.Bytes(placed, machine, engine.Setup.Matter.Grid),
+            context.Protocol.Source
+        );
+        engine.CheckEffort(
+            SpotSource.Of(Even, machine),
+            SpotLibrary.Doses + 2 * ScenarioRun.Efforts(PlanEvaluation.GridOf(context.Protocol)).Sum()
+        );
     }
 
-    /// <summary>A method of its own, so that the tables of all the spots are gone before those of the kept ones are made.</summary>
+    /// <summary>
+    /// A method of its own, so that the tables of all the spots are gone before those of the kept ones are made.
+    /// </summary>
     private double[] FreeMu(IPlanOptimizer optimizer, SpotLibrary? library)
     {
         PencilBeamModel free = new(placed, machine, context.Patient, context.Workers);
 
-        // Monte Carlo is calibrated only once the plan has settled, since from then on each calibration costs just the change.
-        OptimizationStage first = Stage(placed, library is null ? free : new MonteCarloModel(library, placed), EvenMu(free), 0, FreeStageShare);
+        // Monte Carlo is calibrated only once the plan has settled, since from then on each calibration costs just the
+        // change.
+        OptimizationStage first = Stage(
+            placed,
+            library is null ? free : new MonteCarloModel(library, placed),
+            EvenMu(free),
+            0,
+            FreeStageShare
+        );
         return optimizer.Optimize(library is null ? first : first with { Deliver = null });
     }
 
     private void CheckReach(SpotPlacement[] placements, SamplePoints points, string origin)
     {
         double Share(Func<int, bool> isMissed) =>
-            Enumerable.Range(0, points.InnerCount).Where(isMissed).Sum(point => points.VolumesCc[point]) / points.VolumeCc;
-        bool isUncovered = Share(point => placements.All(placement => placement.Obstacle(point) is not null)) > MostUnreachedShare;
+            Enumerable.Range(0, points.InnerCount).Where(isMissed).Sum(point => points.VolumesCc[point])
+            / points.VolumeCc;
+        bool isUncovered =
+            Share(point => placements.All(placement => placement.Obstacle(point) is not null)) > MostUnreachedShare;
         foreach (SpotPlacement placement in placements)
         {
             double share = Share(point => placement.Obstacle(point) is not null);
             if (share > MostUnreachedShare)
             {
-                string obstacle = Enumerable.Range(0, points.InnerCount).Select(placement.Obstacle)
-                    .OfType<string>().CountBy(text => text).MaxBy(count => count.Value).Key;
-                string problem = FormattableString.Invariant(
-                    $"{100 * share:0} % of the target is out of range of the beam {placement.Name}: it lies {obstacle}.");
-                warnings.Add(isUncovered || share > 0.5 ? throw new InputException(StructureResolver.At(origin) + problem) : problem);
+                string obstacle = Enumerable
+                    .Range(0, points.InnerCount)
+                    .Select(placement.Obstacle)
+                    .OfType<string>()
+                    .CountBy(text => text)
+                    .MaxBy(count => count.Value)
+                    .Key;
+                string problem = Invariant(
+                    $"{100 * share:0} % of the target is out of range of the beam {placement.Name}: it lies {obstacle}."
+                );
+                warnings.Add(
+                    isUncovered || share > 0.5
+                        ? throw new InputException(StructureResolver.At(origin) + problem)
+                        : problem
+                );
             }
 
             if (placement.EntersThroughScanEnd)
-                warnings.Add($"The beam {placement.Name} enters through the end of the CT. Tissue that was not scanned is missing from its range.");
+                warnings.Add(
+                    $"The beam {placement.Name} enters through the end of the CT. "
+                        + $"Tissue that was not scanned is missing from its range."
+                );
         }
     }
 
@@ -136,7 +198,10 @@ internal sealed class PbsTechnique : ITechnique
         return [.. Enumerable.Repeat(context.Protocol.HighestDoseGy / dosesGy.Average(), ones.Length)];
     }
 
-    /// <summary>Rounds each light spot to nothing or to the minimum, and hands the difference to the next, which keeps the local dose.</summary>
+    /// <summary>
+    /// Rounds each light spot to nothing or to the minimum, and hands the difference to the next, which keeps the local
+    /// dose.
+    /// </summary>
     private PbsPlan WithoutLightSpots(PbsPlan plan)
     {
         EnergyLayer Rounded(EnergyLayer layer)
@@ -146,17 +211,26 @@ internal sealed class PbsTechnique : ITechnique
             foreach (Spot spot in layer.Spots.Where(spot => spot.Mu > 0))
             {
                 double wanted = spot.Mu + carriedMu,
-                    mu = spot.Mu >= machine.MinimumSpotMu || wanted >= machine.MinimumSpotMu / 2 ? Math.Max(wanted, machine.MinimumSpotMu) : 0;
+                    mu = spot.Mu >= machine.MinimumSpotMu || wanted >= machine.MinimumSpotMu / 2
+                        ? Math.Max(wanted, machine.MinimumSpotMu)
+                        : 0;
                 carriedMu = wanted - mu;
                 if (mu > 0)
                     spots.Add(spot with { Mu = mu });
             }
 
-            return layer with { Spots = spots };
+            return layer with
+            {
+                Spots = spots,
+            };
         }
 
-        IEnumerable<PbsBeam> beams = plan.Beams.Select(
-            beam => beam with { Layers = [.. beam.Layers.Select(Rounded).Where(layer => layer.Spots.Count > 0)] });
+        IEnumerable<PbsBeam> beams = plan.Beams.Select(beam =>
+            beam with
+            {
+                Layers = [.. beam.Layers.Select(Rounded).Where(layer => layer.Spots.Count > 0)],
+            }
+        );
         return plan with { Beams = [.. beams.Where(beam => beam.Layers.Count > 0)] };
     }
 }

@@ -5,11 +5,15 @@ using Centile.Uncertainty;
 
 namespace Centile.Planning.Pbs;
 
-/// <summary>One beam's spots: wherever a target can be under the errors, and a spot's width further for the penumbra.</summary>
+/// <summary>
+/// One beam's spots: wherever a target can be under the errors, and a spot's width further for the penumbra.
+/// </summary>
 internal sealed class SpotPlacement
 {
-    private const double SpacingInSds = 1.15, PenumbraInSds = 1;
-    private const double LayerSpacingInSds = 2.3, LeastLayerSpacingMm = 2;
+    private const double SpacingInSds = 1.15,
+        PenumbraInSds = 1;
+    private const double LayerSpacingInSds = 2.3,
+        LeastLayerSpacingMm = 2;
     private const double ErrorReachInSds = 3;
 
     // The range shifter must clear the skin this far round the targets' outline.
@@ -22,36 +26,68 @@ internal sealed class SpotPlacement
     private readonly WaterDepthMap depths;
     private readonly (Vec3 FanMm, double DepthMm)[] targets;
     private readonly RangeShifterSetting? shifter;
-    private readonly double setupReachMm, rangeReach;
+    private readonly double setupReachMm,
+        rangeReach;
 
-    public SpotPlacement(PlanningContext context, PbsSettings settings, PbsBeamSettings beam, ProtonMachine machine, Vec3[] targetPointsMm)
+    public SpotPlacement(
+        PlanningContext context,
+        PbsSettings settings,
+        PbsBeamSettings beam,
+        ProtonMachine machine,
+        Vec3[] targetPointsMm
+    )
     {
         (this.settings, this.beam, this.machine) = (settings, beam, machine);
-        fan = ProtonFan.Of(machine, context.IsocentreMm, context.Patient.Position, beam.GantryDegrees, beam.CouchDegrees);
+        fan = ProtonFan.Of(
+            machine,
+            context.IsocentreMm,
+            context.Patient.Position,
+            beam.GantryDegrees,
+            beam.CouchDegrees
+        );
         ErrorModel errors = context.Protocol.Uncertainty;
 
         // With few fractions the mean of the random errors acts as a systematic one.
-        setupReachMm = Enumerable.Range(0, 3).Max(axis =>
-            ErrorReachInSds * double.Hypot(errors.SystematicSdMm[axis],
-                errors.RandomSdMm[axis] / Math.Sqrt(context.Protocol.Fractions)) + 0.7 * errors.RandomSdMm[axis]);
+        setupReachMm = Enumerable
+            .Range(0, 3)
+            .Max(axis =>
+                ErrorReachInSds
+                    * double.Hypot(
+                        errors.SystematicSdMm[axis],
+                        errors.RandomSdMm[axis] / Math.Sqrt(context.Protocol.Fractions)
+                    )
+                + 0.7 * errors.RandomSdMm[axis]
+            );
         rangeReach = ErrorReachInSds * errors.RangeSd;
 
         Vec3[] inFan = [.. targetPointsMm.Select(fan.ToFan)];
-        Box outline = Box.Around(inFan).Grow(ClearanceMm).Intersect(new Box(Vec3.Zero, Vec3.Zero).Grow(machine.HalfFieldMm + ClearanceMm));
+        Box outline = Box.Around(inFan)
+            .Grow(ClearanceMm)
+            .Intersect(new Box(Vec3.Zero, Vec3.Zero).Grow(machine.HalfFieldMm + ClearanceMm));
         depths = new(fan, outline.IsEmpty ? default : outline, context.Patient, 0, context.Workers);
         targets = [.. inFan.Select(point => (point, depths.At(point)?.MeanMm ?? double.NaN))];
         double nearestSkinMm = Rays(outline).Min(ray => depths.EntryMm(ray.U, ray.V)) ?? 0;
-        shifter = beam.RangeShifter == RangeShifterUse.Never || machine.RangeShifters.Count == 0
-            ? null
-            : new(machine.RangeShifterId, machine.RangeShifterWaterEquivalentMm, Math.Ceiling(machine.AirGapMm - nearestSkinMm));
+        shifter =
+            beam.RangeShifter == RangeShifterUse.Never || machine.RangeShifters.Count == 0
+                ? null
+                : new(
+                    machine.RangeShifterId,
+                    machine.RangeShifterWaterEquivalentMm,
+                    Math.Ceiling(machine.AirGapMm - nearestSkinMm)
+                );
         Box scanned = context.Patient.CtBounds;
-        EntersThroughScanEnd = targets.Count(target => depths.EntryMm(target.FanMm.X, target.FanMm.Y) is { } entryMm
-            && fan.ToPatient(target.FanMm.X, target.FanMm.Y, entryMm).Z is var z
-            && (z < scanned.Min.Z + 1 || z > scanned.Max.Z - 1)) > 0.01 * targets.Length;
+        EntersThroughScanEnd =
+            targets.Count(target =>
+                depths.EntryMm(target.FanMm.X, target.FanMm.Y) is { } entryMm
+                && fan.ToPatient(target.FanMm.X, target.FanMm.Y, entryMm).Z is var z
+                && (z < scanned.Min.Z + 1 || z > scanned.Max.Z - 1)
+            )
+            > 0.01 * targets.Length;
     }
 
-    public string Name => FormattableString.Invariant($"G{beam.GantryDegrees:0.#}") + (beam.CouchDegrees == 0 ? "" : FormattableString.Invariant(
-        $" C{beam.CouchDegrees:0.#}"));
+    public string Name =>
+        Invariant($"G{beam.GantryDegrees:0.#}")
+        + (beam.CouchDegrees == 0 ? "" : Invariant($" C{beam.CouchDegrees:0.#}"));
 
     /// <summary>Whether rays to the targets enter where the CT ends, so that tissue before them is unknown.</summary>
     public bool EntersThroughScanEnd { get; }
@@ -67,28 +103,46 @@ internal sealed class SpotPlacement
         double shifterMm = shifter?.WaterEquivalentMm ?? 0,
             deepestMm = GreatestRangeMm - (beam.RangeShifter == RangeShifterUse.Always ? shifterMm : 0);
         if (!IsInField(at.X, at.Y) || double.IsNaN(depthMm))
-            return FormattableString.Invariant($"outside the field of ±{machine.HalfFieldMm:0} mm. Move the isocentre");
+            return Invariant($"outside the field of ±{machine.HalfFieldMm:0} mm. Move the isocentre");
         if (depthMm > deepestMm)
-            return FormattableString.Invariant(
-                $"deeper than the {deepestMm:0} mm of water that {machine.MaximumEnergyMeV:0.#} MeV reaches. Choose an angle with a shorter path");
+            return Invariant(
+                $"deeper than the {deepestMm:0} mm of water that {machine.MaximumEnergyMeV:0.#} MeV reaches. "
+                    + $"Choose an angle with a shorter path"
+            );
         return depthMm < LeastRangeMm - shifterMm - LeastLayerSpacingMm
-            ? FormattableString.Invariant(
-                $"shallower than the {LeastRangeMm - shifterMm:0} mm of water where {machine.MinimumEnergyMeV:0.#} MeV stops. Allow a range shifter, or choose another angle")
+            ? Invariant(
+                $"shallower than the {LeastRangeMm - shifterMm:0} mm of water where "
+                    + $"{machine.MinimumEnergyMeV:0.#} MeV stops. Allow a range shifter, or choose another angle"
+            )
             : null;
     }
 
-    /// <summary>The open beam and the one with the range shifter, as far as each has spots. A shifter cannot move within a beam.</summary>
+    /// <summary>
+    /// The open beam and the one with the range shifter, as far as each has spots. A shifter cannot move within a beam.
+    /// </summary>
     public IEnumerable<PbsBeam> Beams()
     {
         bool isAlways = beam.RangeShifter == RangeShifterUse.Always && shifter is not null;
         double[] reached = [.. targets.Select(target => target.DepthMm).Where(double.IsFinite)];
         double deepestMm = reached.DefaultIfEmpty().Max() * (1 + rangeReach) + LeastLayerSpacingMm;
         EnergyLayer[] open = isAlways ? [] : [.. Layers(null, deepestMm)];
-        bool isShallow = reached.Count(depthMm => depthMm * (1 - rangeReach) < LeastRangeMm - LeastLayerSpacingMm) > 0.002 * reached.Length;
-        double handoverMm = open.Length > 0 ? WaterRange.RangeMm(machine.At(open[^1].EnergyMeV).EnergyMeV) - LeastLayerSpacingMm : deepestMm;
+        bool isShallow =
+            reached.Count(depthMm => depthMm * (1 - rangeReach) < LeastRangeMm - LeastLayerSpacingMm)
+            > 0.002 * reached.Length;
+        double handoverMm =
+            open.Length > 0
+                ? WaterRange.RangeMm(machine.At(open[^1].EnergyMeV).EnergyMeV) - LeastLayerSpacingMm
+                : deepestMm;
         EnergyLayer[] shifted = shifter is not null && (isAlways || isShallow) ? [.. Layers(shifter, handoverMm)] : [];
-        return new[] { (Name, Layers: open), (Name: Name + " RS", Layers: shifted) }.Where(part => part.Layers.Length > 0)
-            .Select(part => new PbsBeam(part.Name, beam.GantryDegrees, beam.CouchDegrees, fan.Frame.IsocentreMm, part.Layers));
+        return new[] { (Name, Layers: open), (Name: Name + " RS", Layers: shifted) }
+            .Where(part => part.Layers.Length > 0)
+            .Select(part => new PbsBeam(
+                part.Name,
+                beam.GantryDegrees,
+                beam.CouchDegrees,
+                fan.Frame.IsocentreMm,
+                part.Layers
+            ));
     }
 
     private static IEnumerable<(double U, double V)> Rays(Box outline)
@@ -104,12 +158,16 @@ internal sealed class SpotPlacement
 
     private IEnumerable<EnergyLayer> Layers(RangeShifterSetting? used, double deepestMm)
     {
-        double shifterMm = used?.WaterEquivalentMm ?? 0, rangeMm = Math.Min(deepestMm + shifterMm, GreatestRangeMm);
+        double shifterMm = used?.WaterEquivalentMm ?? 0,
+            rangeMm = Math.Min(deepestMm + shifterMm, GreatestRangeMm);
         for (int index = 0; rangeMm >= LeastRangeMm && rangeMm > shifterMm + 0.5; index++)
         {
             ProtonBeamData data = machine.At(NominalEnergyMeV(rangeMm));
             double spacingMm = settings.LayerSpacingMm
-                ?? Math.Max(LeastLayerSpacingMm, LayerSpacingInSds * BraggCurve.RangeSdOf(data.EnergyMeV, data.EnergySpreadMeV));
+                ?? Math.Max(
+                    LeastLayerSpacingMm,
+                    LayerSpacingInSds * BraggCurve.RangeSdOf(data.EnergyMeV, data.EnergySpreadMeV)
+                );
             if (Spots(new(data, used), spacingMm, index % 2 * 0.5) is [_, ..] spots)
                 yield return new(data.NominalEnergyMeV, used, spots);
             rangeMm -= spacingMm;
@@ -119,25 +177,43 @@ internal sealed class SpotPlacement
     /// <summary>The energy that the machine's plans name, to 0.1 MeV, for a range.</summary>
     private double NominalEnergyMeV(double rangeMm)
     {
-        double wantedMeV = WaterRange.EnergyMeV(rangeMm), nominalMeV = wantedMeV;
+        double wantedMeV = WaterRange.EnergyMeV(rangeMm),
+            nominalMeV = wantedMeV;
         for (int round = 0; round < 3; round++)
             nominalMeV += wantedMeV - machine.At(nominalMeV).EnergyMeV;
         return Math.Clamp(Math.Round(nominalMeV, 1), machine.MinimumEnergyMeV, machine.MaximumEnergyMeV);
     }
 
-    /// <summary>A square pattern in scan order. Every other layer's is offset, so that its spots lie over the gaps of the last.</summary>
+    /// <summary>
+    /// A square pattern in scan order. Every other layer's is offset, so that its spots lie over the gaps of the last.
+    /// </summary>
     private Spot[] Spots(SpotWidth width, double layerSpacingMm, double offset)
     {
         double peakMm = width.RangeInPatientMm;
-        Vec3[] near = [.. targets.Where(target =>
-            Math.Abs(target.DepthMm - peakMm) <= rangeReach * target.DepthMm + layerSpacingMm + LeastLayerSpacingMm).Select(target => target.FanMm)];
+        Vec3[] near =
+        [
+            .. targets
+                .Where(target =>
+                    Math.Abs(target.DepthMm - peakMm)
+                    <= rangeReach * target.DepthMm + layerSpacingMm + LeastLayerSpacingMm
+                )
+                .Select(target => target.FanMm),
+        ];
         if (near.Length == 0)
             return [];
         double sdMm = Math.Sqrt(width.InAirMm2(near.Average(point => point.Z)) + width.InWaterMm2(peakMm));
         double spacingMm = settings.SpotSpacingMm ?? Math.Round(SpacingInSds * sdMm, 1),
             reach = (setupReachMm + Math.Max(PenumbraInSds * sdMm, 0.75 * spacingMm)) / spacingMm;
         SortedSet<(int Line, int Column)> nodes = [];
-        foreach ((double u, double v) in near.Select(point => (Math.Round(4 * (point.X / spacingMm - offset)) / 4, Math.Round(4 * (point.Y / spacingMm - offset)) / 4)).Distinct())
+        foreach (
+            (double u, double v) in near.Select(point =>
+                    (
+                        Math.Round(4 * (point.X / spacingMm - offset)) / 4,
+                        Math.Round(4 * (point.Y / spacingMm - offset)) / 4
+                    )
+                )
+                .Distinct()
+        )
         {
             for (int line = (int)Math.Ceiling(v - reach); line <= v + reach; line++)
             {
@@ -149,8 +225,12 @@ internal sealed class SpotPlacement
 
         return
         [
-            .. nodes.Select(node => new Spot(
-                (float)(((node.Line % 2 == 0 ? node.Column : -node.Column) + offset) * spacingMm), (float)((node.Line + offset) * spacingMm), 0))
+            .. nodes
+                .Select(node => new Spot(
+                    (float)(((node.Line % 2 == 0 ? node.Column : -node.Column) + offset) * spacingMm),
+                    (float)((node.Line + offset) * spacingMm),
+                    0
+                ))
                 .Where(spot => IsInField(spot.XMm, spot.YMm)),
         ];
     }

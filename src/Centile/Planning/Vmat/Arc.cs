@@ -4,7 +4,9 @@ using Centile.Geometry;
 
 namespace Centile.Planning.Vmat;
 
-/// <summary>What stays fixed in one arc: its control points' angles, its jaws, and how far its leaves can reach.</summary>
+/// <summary>
+/// What stays fixed in one arc: its control points' angles, its jaws, and how far its leaves can reach.
+/// </summary>
 internal sealed class Arc
 {
     private readonly PatientPosition position;
@@ -14,8 +16,15 @@ internal sealed class Arc
 
     /// <summary>The jaws stand <paramref name="marginMm"/> outside the targets.</summary>
     /// <exception cref="InputException">The targets do not fit.</exception>
-    public Arc(ArcSettings settings, VmatSettings delivery, Linac linac,
-        Vec3 isocentreMm, PatientPosition position, Vec3[] targetsMm, double marginMm)
+    public Arc(
+        ArcSettings settings,
+        VmatSettings delivery,
+        Linac linac,
+        Vec3 isocentreMm,
+        PatientPosition position,
+        Vec3[] targetsMm,
+        double marginMm
+    )
     {
         (Settings, Linac, IsocentreMm, this.position) = (settings, linac, isocentreMm, position);
         Segments = (int)Math.Ceiling(settings.SpanDegrees / delivery.GantrySpacingDegrees - 1e-9);
@@ -27,8 +36,14 @@ internal sealed class Arc
 
     private Arc(Arc wider, Box open)
     {
-        (Settings, Linac, IsocentreMm, position, Segments, seen) =
-            (wider.Settings, wider.Linac, wider.IsocentreMm, wider.position, wider.Segments, wider.seen);
+        (Settings, Linac, IsocentreMm, position, Segments, seen) = (
+            wider.Settings,
+            wider.Linac,
+            wider.IsocentreMm,
+            wider.position,
+            wider.Segments,
+            wider.seen
+        );
         Layout = LayOut(open);
     }
 
@@ -56,9 +71,11 @@ internal sealed class Arc
     public double GapMm => Linac.MinimumLeafGapMm + RoundingMm;
 
     /// <summary>Within these, a bank keeps to its span wherever its other leaves are.</summary>
-    public (double Low, double High) LeftRangeMm => (LowestTipMm, Math.Min(HighestTipMm - GapMm, LowestTipMm + Linac.LeafSpanMm - RoundingMm));
+    public (double Low, double High) LeftRangeMm =>
+        (LowestTipMm, Math.Min(HighestTipMm - GapMm, LowestTipMm + Linac.LeafSpanMm - RoundingMm));
 
-    public (double Low, double High) RightRangeMm => (Math.Max(LowestTipMm + GapMm, HighestTipMm - Linac.LeafSpanMm + RoundingMm), HighestTipMm);
+    public (double Low, double High) RightRangeMm =>
+        (Math.Max(LowestTipMm + GapMm, HighestTipMm - Linac.LeafSpanMm + RoundingMm), HighestTipMm);
 
     public double MiddleMm => (Layout.Jaws.X1Mm + Layout.Jaws.X2Mm) / 2;
 
@@ -69,20 +86,35 @@ internal sealed class Arc
     /// <summary>A tip whose edge is behind a jaw would have no gradient to bring it back.</summary>
     private double InsetMm => Math.Max(0, Linac.Beam.LeafEndOffsetMm) + RoundingMm;
 
-    /// <summary>The same arc with its jaws closed in on a part of the isocentre plane, but never over the targets.</summary>
+    /// <summary>
+    /// The same arc with its jaws closed in on a part of the isocentre plane, but never over the targets.
+    /// </summary>
     public Arc Narrowed(Box used) =>
-        new(this, used.Union(seen).Intersect(new(new(Layout.Jaws.X1Mm, Layout.Jaws.Y1Mm, 0), new(Layout.Jaws.X2Mm, Layout.Jaws.Y2Mm, 0))));
+        new(
+            this,
+            used.Union(seen)
+                .Intersect(new(new(Layout.Jaws.X1Mm, Layout.Jaws.Y1Mm, 0), new(Layout.Jaws.X2Mm, Layout.Jaws.Y2Mm, 0)))
+        );
 
     /// <summary>The beam at a control point, or between two.</summary>
-    public BeamFrame FrameAt(double controlPoint) => BeamFrame.FromDegrees(
-        IsocentreMm, position, Settings.GantryDegrees(controlPoint / Segments), Settings.CouchDegrees, Settings.CollimatorDegrees);
+    public BeamFrame FrameAt(double controlPoint) =>
+        BeamFrame.FromDegrees(
+            IsocentreMm,
+            position,
+            Settings.GantryDegrees(controlPoint / Segments),
+            Settings.CouchDegrees,
+            Settings.CollimatorDegrees
+        );
 
     /// <summary>Where the points appear in the isocentre plane.</summary>
     public IEnumerable<Vec3> Project(double controlPoint, Vec3[] pointsMm)
     {
         BeamFrame frame = FrameAt(controlPoint);
-        return pointsMm.Select(point => frame.ToBeam(point))
-            .Select(at => new Vec3(at.X, at.Y, 0) / Math.Max(Attenuator.NearestScale, 1 + at.Z / Linac.SourceAxisDistanceMm));
+        return pointsMm
+            .Select(point => frame.ToBeam(point))
+            .Select(at =>
+                new Vec3(at.X, at.Y, 0) / Math.Max(Attenuator.NearestScale, 1 + at.Z / Linac.SourceAxisDistanceMm)
+            );
     }
 
     /// <summary>The jaws stand on whole millimetres and on leaf boundaries.</summary>
@@ -93,7 +125,8 @@ internal sealed class Arc
             Math.Max(-half, Math.Floor(open.Min.X)),
             Math.Min(half, Math.Ceiling(open.Max.X)),
             Math.Max(-half, boundaries.LastOrDefault(y => y <= open.Min.Y, boundaries[0])),
-            Math.Min(half, boundaries.FirstOrDefault(y => y >= open.Max.Y, boundaries[^1])));
+            Math.Min(half, boundaries.FirstOrDefault(y => y >= open.Max.Y, boundaries[^1]))
+        );
         return new(jaws, boundaries, Linac.Beam);
     }
 
@@ -101,19 +134,24 @@ internal sealed class Arc
     {
         double reachMm = Math.Max(Math.Max(-seen.Min.X, seen.Max.X), Math.Max(-seen.Min.Y, seen.Max.Y));
         double fieldMm = Math.Min(Linac.HalfFieldMm, Math.Min(-Linac.LeafBoundariesMm[0], Linac.LeafBoundariesMm[^1]));
-        string subject = $"{origin}: in the arc from {Settings.StartDegrees:0.#}° to {Settings.StopDegrees:0.#}° the targets";
+        string subject =
+            $"{origin}: in the arc from {Settings.StartDegrees:0.#}° to {Settings.StopDegrees:0.#}° the targets";
         if (reachMm > fieldMm)
         {
             throw new InputException(
-                $"{subject} reach {reachMm:0} mm from the beam's axis, but the field of {Linac.Name} ends at {fieldMm:0} mm. "
-                + "Put the isocentre in their middle, turn the collimator, or plan a smaller target.");
+                $"{subject} reach {reachMm:0} mm from the beam's axis, "
+                    + $"but the field of {Linac.Name} ends at {fieldMm:0} mm. "
+                    + "Put the isocentre in their middle, turn the collimator, or plan a smaller target."
+            );
         }
 
         if (seen.Size.X > 2 * Linac.LeafSpanMm - 4)
         {
             throw new InputException(
-                $"{subject} are {seen.Size.X:0} mm wide along the leaves, but the two banks of {Linac.Name} can close only {2 * Linac.LeafSpanMm:0} mm. "
-                + "Turn the collimator, or plan a smaller target.");
+                $"{subject} are {seen.Size.X:0} mm wide along the leaves, "
+                    + $"but the two banks of {Linac.Name} can close only {2 * Linac.LeafSpanMm:0} mm. "
+                    + "Turn the collimator, or plan a smaller target."
+            );
         }
     }
 }

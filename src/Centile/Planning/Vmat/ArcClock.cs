@@ -2,13 +2,19 @@ using Centile.Delivery;
 
 namespace Centile.Planning.Vmat;
 
-/// <summary>Shares an arc's delivery time among its segments. A segment's time bounds its MU and its leaves' travel.</summary>
+/// <summary>
+/// Shares an arc's delivery time among its segments. A segment's time bounds its MU and its leaves' travel.
+/// </summary>
 internal sealed class ArcClock(Arc arc, double longestSeconds)
 {
-    /// <summary>Faster sweeps would make the dose depend on the angle within a segment, which stands for one direction.</summary>
+    /// <summary>
+    /// Faster sweeps would make the dose depend on the angle within a segment, which stands for one direction.
+    /// </summary>
     private const double MostTravelMmPerDegree = 8;
 
-    /// <summary>A segment gets no time that would keep its MU from falling to this share, at the lowest dose rate.</summary>
+    /// <summary>
+    /// A segment gets no time that would keep its MU from falling to this share, at the lowest dose rate.
+    /// </summary>
     private const double RoomToFall = 0.6;
 
     private readonly Linac linac = arc.Linac;
@@ -22,14 +28,23 @@ internal sealed class ArcClock(Arc arc, double longestSeconds)
     public double NeededSeconds(double mu, double travelMm) =>
         Math.Max(QuickestSeconds, Math.Max(60 * mu / linac.DoseRateMuPerMin, travelMm / linac.LeafSpeedMmPerS));
 
-    public (double Low, double High) MuRange(double seconds) => (linac.MinimumDoseRateMuPerMin * seconds / 60, linac.DoseRateMuPerMin * seconds / 60);
+    public (double Low, double High) MuRange(double seconds) =>
+        (linac.MinimumDoseRateMuPerMin * seconds / 60, linac.DoseRateMuPerMin * seconds / 60);
 
-    public double TravelMm(double seconds) => Math.Min(linac.LeafSpeedMmPerS * seconds - Arc.RoundingMm, MostTravelMmPerDegree * arc.SegmentDegrees);
+    public double TravelMm(double seconds) =>
+        Math.Min(linac.LeafSpeedMmPerS * seconds - Arc.RoundingMm, MostTravelMmPerDegree * arc.SegmentDegrees);
 
-    /// <summary>Each segment gets what it needs and an equal part of the rest. If there is too little, the slow ones are cut.</summary>
+    /// <summary>
+    /// Each segment gets what it needs and an equal part of the rest. If there is too little, the slow ones are cut.
+    /// </summary>
     public double[] Allot(double[] mu, double[] travelsMm)
     {
-        double[] needed = [.. mu.Zip(travelsMm, (units, travel) => Math.Min(SlowestSeconds, NeededSeconds(units, travel + Arc.RoundingMm)))];
+        double[] needed =
+        [
+            .. mu.Zip(travelsMm, (units, travel) =>
+                Math.Min(SlowestSeconds, NeededSeconds(units, travel + Arc.RoundingMm))
+            ),
+        ];
         double spare = longestSeconds - needed.Sum();
         if (spare < 0)
         {
@@ -37,7 +52,17 @@ internal sealed class ArcClock(Arc arc, double longestSeconds)
             return Array.ConvertAll(needed, seconds => double.Lerp(QuickestSeconds, seconds, kept));
         }
 
-        return [.. needed.Zip(mu, (seconds, units) => Math.Max(
-            seconds, Math.Min(seconds + spare / needed.Length, Math.Min(SlowestSeconds, RoomToFall * 60 * units / linac.MinimumDoseRateMuPerMin))))];
+        return
+        [
+            .. needed.Zip(mu, (seconds, units) =>
+                Math.Max(
+                    seconds,
+                    Math.Min(
+                        seconds + spare / needed.Length,
+                        Math.Min(SlowestSeconds, RoomToFall * 60 * units / linac.MinimumDoseRateMuPerMin)
+                    )
+                )
+            ),
+        ];
     }
 }

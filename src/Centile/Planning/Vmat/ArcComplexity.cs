@@ -14,7 +14,9 @@ internal sealed class ArcComplexity(ArcVariables[] arcs, double openMu)
     /// <summary>Steps below this cost next to nothing, which also makes the cost smooth.</summary>
     private const double FreeStepMm = 5;
 
-    /// <summary>For the mean squared change of MU from one segment to the next, in MU of an open arc's segment.</summary>
+    /// <summary>
+    /// For the mean squared change of MU from one segment to the next, in MU of an open arc's segment.
+    /// </summary>
     private const double UnsteadinessCost = 2;
 
     /// <summary>For the square of the MU over those of open arcs.</summary>
@@ -23,16 +25,19 @@ internal sealed class ArcComplexity(ArcVariables[] arcs, double openMu)
     private readonly int segments = arcs.Sum(arc => arc.Arc.Segments);
 
     public double Cost(double[] variables, double[] gradient) =>
-        Modulation(variables, gradient) + arcs.Sum(arc => Raggedness(arc, variables, gradient) + Unsteadiness(arc, variables, gradient));
+        Modulation(variables, gradient)
+        + arcs.Sum(arc => Raggedness(arc, variables, gradient) + Unsteadiness(arc, variables, gradient));
 
     private static double Raggedness(ArcVariables arc, double[] variables, double[] gradient)
     {
-        double weight = RaggednessCostPerMm / variables.Length, cost = 0;
+        double weight = RaggednessCostPerMm / variables.Length,
+            cost = 0;
         for (int point = 0; point <= arc.Arc.Segments; point++)
         {
             for (int tip = arc.Left(point, 1); tip < arc.Left(point + 1, 0); tip++)
             {
-                double step = variables[tip] - variables[tip - 2], length = Math.Sqrt(step * step + FreeStepMm * FreeStepMm);
+                double step = variables[tip] - variables[tip - 2],
+                    length = Math.Sqrt(step * step + FreeStepMm * FreeStepMm);
                 cost += weight * (length - FreeStepMm);
                 gradient[tip] += weight * step / length;
                 gradient[tip - 2] -= weight * step / length;
@@ -44,7 +49,8 @@ internal sealed class ArcComplexity(ArcVariables[] arcs, double openMu)
 
     private double Unsteadiness(ArcVariables arc, double[] variables, double[] gradient)
     {
-        double weight = UnsteadinessCost * segments / (openMu * openMu), cost = 0;
+        double weight = UnsteadinessCost * segments / (openMu * openMu),
+            cost = 0;
         for (int mu = arc.Mu(1); mu < arc.Mu(arc.Arc.Segments); mu++)
         {
             double step = variables[mu] - variables[mu - 1];

@@ -35,12 +35,18 @@ internal sealed class ArcVariables(Arc arc, ArcClock clock, int first, int fract
         {
             double middle = (variables[left] + variables[left + 1]) / 2;
             (lower[left], upper[left]) = (arc.LeftRangeMm.Low, Math.Min(arc.LeftRangeMm.High, middle - arc.GapMm / 2));
-            (lower[left + 1], upper[left + 1]) = (Math.Max(arc.RightRangeMm.Low, middle + arc.GapMm / 2), arc.RightRangeMm.High);
+            (lower[left + 1], upper[left + 1]) = (
+                Math.Max(arc.RightRangeMm.Low, middle + arc.GapMm / 2),
+                arc.RightRangeMm.High
+            );
             scale[left] = scale[left + 1] = 1;
         }
 
         double[] mu = variables[Mu(0)..Mu(arc.Segments)];
-        double[] seconds = clock.Allot(mu, [.. Enumerable.Range(0, arc.Segments).Select(segment => TravelMm(variables, segment))]);
+        double[] seconds = clock.Allot(
+            mu,
+            [.. Enumerable.Range(0, arc.Segments).Select(segment => TravelMm(variables, segment))]
+        );
         for (int segment = 0; segment < arc.Segments; segment++)
         {
             (lower[Mu(segment)], upper[Mu(segment)]) = clock.MuRange(seconds[segment]);
@@ -50,7 +56,10 @@ internal sealed class ArcVariables(Arc arc, ArcClock clock, int first, int fract
             {
                 double middle = (variables[from] + variables[to]) / 2;
                 foreach (int tip in (ReadOnlySpan<int>)[from, to])
-                    (lower[tip], upper[tip]) = (Math.Max(lower[tip], middle - halfReach), Math.Min(upper[tip], middle + halfReach));
+                    (lower[tip], upper[tip]) = (
+                        Math.Max(lower[tip], middle - halfReach),
+                        Math.Min(upper[tip], middle + halfReach)
+                    );
             }
         }
 
@@ -62,7 +71,8 @@ internal sealed class ArcVariables(Arc arc, ArcClock clock, int first, int fract
     public void AddFluence(double[] variables, int segment, Span<float> fluenceMu)
     {
         for (int row = 0; row < arc.Layout.Rows; row++)
-            Sweep(variables, segment, row, out _, out _).AddFluence(arc.Layout, arc.Linac.Beam, row, fractions * variables[Mu(segment)], fluenceMu);
+            Sweep(variables, segment, row, out _, out _)
+                .AddFluence(arc.Layout, arc.Linac.Beam, row, fractions * variables[Mu(segment)], fluenceMu);
     }
 
     public void AddGradient(double[] variables, int segment, ReadOnlySpan<float> byFluence, double[] gradient)
@@ -87,7 +97,13 @@ internal sealed class ArcVariables(Arc arc, ArcClock clock, int first, int fract
         for ((int point, double mu) = (0, 0); point < arc.Segments; mu += variables[Mu(point++)])
         {
             double seconds = clock.NeededSeconds(variables[Mu(point)], TravelMm(rounded, point));
-            points.Add(State(point, mu) with { Rotation = arc.Settings.Direction, DoseRateMuPerMin = 60 * variables[Mu(point)] / seconds });
+            points.Add(
+                State(point, mu) with
+                {
+                    Rotation = arc.Settings.Direction,
+                    DoseRateMuPerMin = 60 * variables[Mu(point)] / seconds,
+                }
+            );
         }
 
         points.Add(State(arc.Segments, points[^1].CumulativeMu + variables[Mu(arc.Segments - 1)]));
@@ -104,13 +120,24 @@ internal sealed class ArcVariables(Arc arc, ArcClock clock, int first, int fract
             int pairs = arc.Linac.LeafBoundariesMm.Length - 1;
             double[] leaves = [.. Enumerable.Repeat(arc.MiddleMm, 2 * pairs)];
             for (int pair = 0; pair < arc.Pairs; pair++)
-                (leaves[arc.FirstPair + pair], leaves[pairs + arc.FirstPair + pair]) = (rounded[Left(point, pair)], rounded[Left(point, pair) + 1]);
-            return new(mu, arc.Settings.GantryDegrees((double)point / arc.Segments), arc.Settings.CollimatorDegrees, arc.Layout.Jaws, leaves);
+                (leaves[arc.FirstPair + pair], leaves[pairs + arc.FirstPair + pair]) = (
+                    rounded[Left(point, pair)],
+                    rounded[Left(point, pair) + 1]
+                );
+            return new(
+                mu,
+                arc.Settings.GantryDegrees((double)point / arc.Segments),
+                arc.Settings.CollimatorDegrees,
+                arc.Layout.Jaws,
+                leaves
+            );
         }
     }
 
     private double TravelMm(double[] variables, int segment) =>
-        Enumerable.Range(Left(segment, 0), 2 * arc.Pairs).Max(tip => Math.Abs(variables[tip + 2 * arc.Pairs] - variables[tip]));
+        Enumerable
+            .Range(Left(segment, 0), 2 * arc.Pairs)
+            .Max(tip => Math.Abs(variables[tip + 2 * arc.Pairs] - variables[tip]));
 
     private LeafSweep Sweep(double[] variables, int segment, int row, out int from, out int to)
     {

@@ -16,7 +16,8 @@ internal sealed class DeliveryTime
 
     private readonly VmatSettings settings;
     private readonly Linac linac;
-    private readonly double degrees, longestSeconds;
+    private readonly double degrees,
+        longestSeconds;
 
     /// <exception cref="InputException">The gantry cannot turn that far in the time.</exception>
     public DeliveryTime(VmatSettings settings, Linac linac, double fractionGy)
@@ -29,28 +30,42 @@ internal sealed class DeliveryTime
         if (longestSeconds < quickest)
         {
             throw new InputException(
-                $"{settings.Origin}: max-time is {longestSeconds:0.#} s, but the gantry of {linac.Name} needs {quickest:0.#} s for {degrees:0.#}°. "
-                + "Allow more time, or shorten the arcs.");
+                $"{settings.Origin}: max-time is {longestSeconds:0.#} s, "
+                    + $"but the gantry of {linac.Name} needs {quickest:0.#} s for {degrees:0.#}°. "
+                    + "Allow more time, or shorten the arcs."
+            );
         }
     }
 
     public double SecondsFor(ArcSettings arc) => longestSeconds * arc.SpanDegrees / degrees;
 
-    /// <summary>Refuses a dose that the dose rate and gantry speed cannot give, from the MU that open arcs would need for it.</summary>
+    /// <summary>
+    /// Refuses a dose that the dose rate and gantry speed cannot give, from the MU that open arcs would need for it.
+    /// </summary>
     public void RequireRoomFor(double openMu)
     {
-        double mu = LeastModulation * openMu, slowest = degrees / linac.MinimumGantrySpeedDegreesPerS;
+        double mu = LeastModulation * openMu,
+            slowest = degrees / linac.MinimumGantrySpeedDegreesPerS;
         double leastMu = linac.MinimumDoseRateMuPerMin / 60 * degrees / linac.GantrySpeedDegreesPerS;
-        string need = $"{settings.Origin}: a fraction needs about {mu:0} MU, or {BeamOnSeconds(mu):0} s at {linac.DoseRateMuPerMin:0} MU/min";
+        string need =
+            $"{settings.Origin}: a fraction needs about {mu:0} MU, or {BeamOnSeconds(mu):0} s at "
+            + $"{linac.DoseRateMuPerMin:0} MU/min";
         if (!double.IsFinite(mu))
-            throw new InputException($"{settings.Origin}: the arcs give the targets no dose. Check that the targets lie inside the body.");
+            throw new InputException(
+                $"{settings.Origin}: the arcs give the targets no dose. Check that the targets lie inside the body."
+            );
         if (BeamOnSeconds(mu) > slowest)
-            throw new InputException($"{need}, but at its slowest the gantry is through the arcs in {slowest:0} s. Add an arc, or lengthen them.");
+            throw new InputException(
+                $"{need}, but at its slowest the gantry is through the arcs in {slowest:0} s. "
+                    + $"Add an arc, or lengthen them."
+            );
         if (BeamOnSeconds(mu) > longestSeconds)
             throw new InputException($"{need}, but the arcs may take only {longestSeconds:0.#} s. Raise max-time.");
         if (mu < leastMu)
             throw new InputException(
-                $"{need}, but at its lowest dose rate {linac.Name} gives {leastMu:0} MU over these arcs. Use fewer or shorter arcs.");
+                $"{need}, but at its lowest dose rate {linac.Name} gives {leastMu:0} MU over these arcs. "
+                    + $"Use fewer or shorter arcs."
+            );
     }
 
     private double BeamOnSeconds(double mu) => 60 * mu / linac.DoseRateMuPerMin;

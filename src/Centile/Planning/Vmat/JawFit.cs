@@ -2,26 +2,32 @@ using Centile.Geometry;
 
 namespace Centile.Planning.Vmat;
 
-/// <summary>Closes an arc's jaws in on the apertures that it uses, since leaves leak and closed pairs leak more.</summary>
+/// <summary>
+/// Closes an arc's jaws in on the apertures that it uses, since leaves leak and closed pairs leak more.
+/// </summary>
 internal static class JawFit
 {
     /// <summary>Each jaw may cover this share of the open fluence.</summary>
     private const double CoveredShare = 0.003;
 
-    /// <summary>Along the leaves: for the later stages to move in, and to keep the jaws' penumbra off the field.</summary>
+    /// <summary>
+    /// Along the leaves: for the later stages to move in, and to keep the jaws' penumbra off the field.
+    /// </summary>
     private const double RoomMm = 3;
 
     public static Arc Narrowed(ArcVariables indices, double[] variables)
     {
         Arc arc = indices.Arc;
         int firstMm = (int)Math.Floor(arc.Layout.Jaws.X1Mm);
-        double[] byMillimetre = new double[(int)Math.Ceiling(arc.Layout.Jaws.X2Mm) - firstMm], byPair = new double[arc.Pairs];
+        double[] byMillimetre = new double[(int)Math.Ceiling(arc.Layout.Jaws.X2Mm) - firstMm],
+            byPair = new double[arc.Pairs];
         for (int point = 0; point <= arc.Segments; point++)
         {
             double mu = variables[indices.Mu(Math.Min(point, arc.Segments - 1))];
             for (int pair = 0; pair < arc.Pairs; pair++)
             {
-                double left = variables[indices.Left(point, pair)] + arc.GapMm / 2, right = variables[indices.Left(point, pair) + 1] - arc.GapMm / 2;
+                double left = variables[indices.Left(point, pair)] + arc.GapMm / 2,
+                    right = variables[indices.Left(point, pair) + 1] - arc.GapMm / 2;
                 byPair[pair] += mu * (right - left);
                 for (int x = (int)Math.Floor(left); x < right; x++)
                     byMillimetre[x - firstMm] += mu * (Math.Min(x + 1, right) - Math.Max(x, left));
@@ -31,9 +37,12 @@ internal static class JawFit
         (int lowX, int highX) = Used(byMillimetre);
         (int lowPair, int highPair) = Used(byPair);
         double[] boundaries = arc.Linac.LeafBoundariesMm;
-        return arc.Narrowed(new Box(
-            new(firstMm + lowX - RoomMm, boundaries[arc.FirstPair + lowPair], 0),
-            new(firstMm + highX + RoomMm, boundaries[arc.FirstPair + highPair], 0)));
+        return arc.Narrowed(
+            new Box(
+                new(firstMm + lowX - RoomMm, boundaries[arc.FirstPair + lowPair], 0),
+                new(firstMm + highX + RoomMm, boundaries[arc.FirstPair + highPair], 0)
+            )
+        );
     }
 
     /// <summary>Clamping keeps the tips' gap and shortens their travel, so the arc stays deliverable.</summary>
@@ -45,7 +54,8 @@ internal static class JawFit
         {
             for (int pair = 0; pair < arc.Pairs; pair++)
             {
-                int source = wide.Left(point, pair + arc.FirstPair - wide.Arc.FirstPair), target = narrow.Left(point, pair);
+                int source = wide.Left(point, pair + arc.FirstPair - wide.Arc.FirstPair),
+                    target = narrow.Left(point, pair);
                 to[target] = Math.Clamp(from[source], arc.LeftRangeMm.Low, arc.LeftRangeMm.High);
                 to[target + 1] = Math.Clamp(from[source + 1], arc.RightRangeMm.Low, arc.RightRangeMm.High);
             }

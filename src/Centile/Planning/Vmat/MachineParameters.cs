@@ -12,9 +12,14 @@ internal sealed class MachineParameters : IFluenceSource
     {
         List<ArcVariables> parts = [];
         foreach (Arc arc in arcs)
-            parts.Add(new(arc, new(arc, time.SecondsFor(arc.Settings)), parts.Count == 0 ? 0 : parts[^1].End, fractions));
+            parts.Add(
+                new(arc, new(arc, time.SecondsFor(arc.Settings)), parts.Count == 0 ? 0 : parts[^1].End, fractions)
+            );
         Parts = [.. parts];
-        segments = [.. parts.SelectMany(part => Enumerable.Range(0, part.Arc.Segments).Select(segment => (part, segment)))];
+        segments =
+        [
+            .. parts.SelectMany(part => Enumerable.Range(0, part.Arc.Segments).Select(segment => (part, segment))),
+        ];
     }
 
     public ArcVariables[] Parts { get; }

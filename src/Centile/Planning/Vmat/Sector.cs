@@ -15,7 +15,9 @@ internal sealed record Sector(Arc Arc, int FirstSegment, int Segments, int First
 {
     public const int PixelsPerBeamlet = 2;
 
-    /// <summary>Long enough for the leaves to cross a field, and an odd count a turn, so that no two are opposed.</summary>
+    /// <summary>
+    /// Long enough for the leaves to cross a field, and an odd count a turn, so that no two are opposed.
+    /// </summary>
     private const double UsualDegrees = 24;
 
     public int Columns => Arc.Layout.Columns / PixelsPerBeamlet;
@@ -37,7 +39,9 @@ internal sealed record Sector(Arc Arc, int FirstSegment, int Segments, int First
             for (int i = 0; i < count; i++)
             {
                 int first = i * arc.Segments / count;
-                sectors.Add(new(arc, first, (i + 1) * arc.Segments / count - first, sectors.Count == 0 ? 0 : sectors[^1].End));
+                sectors.Add(
+                    new(arc, first, (i + 1) * arc.Segments / count - first, sectors.Count == 0 ? 0 : sectors[^1].End)
+                );
             }
         }
 
@@ -46,7 +50,9 @@ internal sealed record Sector(Arc Arc, int FirstSegment, int Segments, int First
 
     public int Beamlet(int pair, int column) => First + pair * Columns + column;
 
-    /// <summary>The variables of the beamlets that come within a margin of the targets, as the beam sees them.</summary>
+    /// <summary>
+    /// The variables of the beamlets that come within a margin of the targets, as the beam sees them.
+    /// </summary>
     public HashSet<int> Covering(Vec3[] targetsMm, double marginMm)
     {
         HashSet<int> covering = [];
@@ -55,10 +61,12 @@ internal sealed record Sector(Arc Arc, int FirstSegment, int Segments, int First
         {
             for (int pair = 0; pair < Arc.Pairs; pair++)
             {
-                double across = seen.Y - Math.Clamp(seen.Y, boundaries[Arc.FirstPair + pair], boundaries[Arc.FirstPair + pair + 1]);
+                double across =
+                    seen.Y - Math.Clamp(seen.Y, boundaries[Arc.FirstPair + pair], boundaries[Arc.FirstPair + pair + 1]);
                 if (Math.Abs(across) > marginMm)
                     continue;
-                double along = Math.Sqrt(marginMm * marginMm - across * across), x = seen.X - Arc.Layout.Jaws.X1Mm;
+                double along = Math.Sqrt(marginMm * marginMm - across * across),
+                    x = seen.X - Arc.Layout.Jaws.X1Mm;
                 int last = Math.Min(Columns - 1, (int)((x + along) / BeamletMm));
                 for (int column = Math.Max(0, (int)((x - along) / BeamletMm)); column <= last; column++)
                     covering.Add(Beamlet(pair, column));
@@ -70,5 +78,8 @@ internal sealed record Sector(Arc Arc, int FirstSegment, int Segments, int First
 
     /// <summary>The variable that sets a pixel of the arc's <see cref="FluenceLayout"/>.</summary>
     public int BeamletOf(int pixel) =>
-        Beamlet(Arc.Layout.PairOfRow[pixel / Arc.Layout.Columns] - Arc.FirstPair, pixel % Arc.Layout.Columns / PixelsPerBeamlet);
+        Beamlet(
+            Arc.Layout.PairOfRow[pixel / Arc.Layout.Columns] - Arc.FirstPair,
+            pixel % Arc.Layout.Columns / PixelsPerBeamlet
+        );
 }

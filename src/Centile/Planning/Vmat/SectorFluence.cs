@@ -5,14 +5,17 @@ namespace Centile.Planning.Vmat;
 /// <summary>The free fluence of all sectors.</summary>
 internal sealed class SectorFluence(Sector[] sectors, int fractions) : IFluenceSource
 {
-    /// <summary>The cost of a mean squared step between neighbouring beamlets as large as the open field's MU.</summary>
+    /// <summary>
+    /// The cost of a mean squared step between neighbouring beamlets as large as the open field's MU.
+    /// </summary>
     private const double RoughnessCost = 20;
 
     public void AddFluence(double[] variables, int direction, Span<float> fluenceMu)
     {
         Sector sector = sectors[direction];
         for (int pixel = 0; pixel < fluenceMu.Length; pixel++)
-            fluenceMu[pixel] += (float)(fractions * variables[sector.BeamletOf(pixel)]) * sector.Arc.Layout.OffAxisRatio[pixel];
+            fluenceMu[pixel] +=
+                (float)(fractions * variables[sector.BeamletOf(pixel)]) * sector.Arc.Layout.OffAxisRatio[pixel];
     }
 
     public void AddGradient(double[] variables, int direction, ReadOnlySpan<float> byFluence, double[] gradient)
@@ -25,7 +28,8 @@ internal sealed class SectorFluence(Sector[] sectors, int fractions) : IFluenceS
     /// <summary>Keeps the fluence smooth enough for a few apertures and few MU.</summary>
     public double Roughness(double[] variables, double[] gradient, double openMu)
     {
-        double weight = RoughnessCost / (variables.Length * openMu * openMu), cost = 0;
+        double weight = RoughnessCost / (variables.Length * openMu * openMu),
+            cost = 0;
         foreach (Sector sector in sectors)
         {
             for (int beamlet = sector.First; beamlet < sector.End; beamlet++)

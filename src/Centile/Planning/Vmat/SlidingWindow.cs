@@ -6,8 +6,10 @@ namespace Centile.Planning.Vmat;
 /// </summary>
 internal sealed class SlidingWindow
 {
-    private readonly double[] row, closesAtMu;
-    private readonly int first, last;
+    private readonly double[] row,
+        closesAtMu;
+    private readonly int first,
+        last;
 
     /// <summary>The beamlets' MU, in the order of the sweep.</summary>
     public SlidingWindow(double[] row)
@@ -21,10 +23,14 @@ internal sealed class SlidingWindow
 
     public double NeededMu { get; }
 
-    /// <summary>Both tips, in beamlets, after some of the MU. MU that this row does not need slow both leaves evenly.</summary>
+    /// <summary>
+    /// Both tips, in beamlets, after some of the MU. MU that this row does not need slow both leaves evenly.
+    /// </summary>
     public (double Trailing, double Leading) Tips(double mu, double totalMu)
     {
-        double idle = Math.Max(totalMu - NeededMu, 1e-9) / (last - first + 1), trailing = first, leading = first;
+        double idle = Math.Max(totalMu - NeededMu, 1e-9) / (last - first + 1),
+            trailing = first,
+            leading = first;
         for (int i = first; i <= last; i++)
         {
             double late = mu - closesAtMu[i] - idle * (i - first);

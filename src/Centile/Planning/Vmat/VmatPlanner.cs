@@ -22,7 +22,8 @@ internal sealed record VmatTargets(Region Region, Vec3 IsocentreMm, double DoseG
 /// </summary>
 internal sealed class VmatPlanner
 {
-    private const double FluenceShare = 0.15, FirstMachineShare = 0.3;
+    private const double FluenceShare = 0.15,
+        FirstMachineShare = 0.3;
     private const double PenumbraMm = 8;
 
     /// <summary>In leaf spans.</summary>
@@ -57,8 +58,18 @@ internal sealed class VmatPlanner
         IReadOnlyList<Vec3> surface = targets.Region.Raster.SurfaceMm;
         surfaceMm = [.. surface.Where((_, i) => i % (surface.Count / MostTargetPoints + 1) == 0)];
         time = new(settings, Linac, targets.DoseGy / targets.Fractions);
-        arcs = [.. settings.Arcs.Select(
-            arc => new Arc(arc, settings, Linac, targets.IsocentreMm, position, surfaceMm, targets.SetupMarginMm + PenumbraMm))];
+        arcs =
+        [
+            .. settings.Arcs.Select(arc => new Arc(
+                arc,
+                settings,
+                Linac,
+                targets.IsocentreMm,
+                position,
+                surfaceMm,
+                targets.SetupMarginMm + PenumbraMm
+            )),
+        ];
         sectors = Sector.Divide(arcs);
 
         float[] dosesGy = new float[surfaceMm.Length];
@@ -68,13 +79,14 @@ internal sealed class VmatPlanner
     }
 
     public IReadOnlyList<string> Warnings =>
-    [
-        .. from arc in arcs.Index()
-           let widthMm = arc.Item.Layout.Jaws.X2Mm - arc.Item.Layout.Jaws.X1Mm
-           where widthMm > WidthThatHampers * Linac.LeafSpanMm
-           select $"Arc {arc.Index + 1} needs a field {widthMm:0} mm wide, and the leaves reach only {Linac.LeafSpanMm:0} mm past a jaw, "
-               + "which limits the modulation. Another collimator angle or a second arc may give a better plan.",
-    ];
+        [
+            .. from arc in arcs.Index()
+            let widthMm = arc.Item.Layout.Jaws.X2Mm - arc.Item.Layout.Jaws.X1Mm
+            where widthMm > WidthThatHampers * Linac.LeafSpanMm
+            select $"Arc {arc.Index + 1} needs a field {widthMm:0} mm wide, "
+                + $"and the leaves reach only {Linac.LeafSpanMm:0} mm past a jaw, "
+                + "which limits the modulation. Another collimator angle or a second arc may give a better plan.",
+        ];
 
     private Linac Linac => engines.Svd.Linac;
 
@@ -85,7 +97,12 @@ internal sealed class VmatPlanner
         foreach (double share in CorrectedShares)
         {
             IDoseModel corrected = model.AnchoredTo(variables, DoseAt(variables));
-            variables = optimizer.Optimize(MachineStage(machine, corrected, variables, share) with { Deliver = DoseAt });
+            variables = optimizer.Optimize(
+                MachineStage(machine, corrected, variables, share) with
+                {
+                    Deliver = DoseAt,
+                }
+            );
         }
 
         return PlanOf(machine, variables);
@@ -93,28 +110,47 @@ internal sealed class VmatPlanner
         IPlanDose DoseAt(double[] at) => CorrectedDoseOf(PlanOf(machine, at));
     }
 
-    /// <summary>A stage's anchor, its calibration and the evaluation often ask for the same plan, which is computed once.</summary>
+    /// <summary>
+    /// A stage's anchor, its calibration and the evaluation often ask for the same plan, which is computed once.
+    /// </summary>
     public PhotonPlanDose CorrectedDoseOf(PhotonPlan plan)
     {
-        double[] state = [.. plan.Beams.SelectMany(beam => beam.ControlPoints).SelectMany(point => point.LeavesMm.Append(point.CumulativeMu))];
+        double[] state =
+        [
+            .. plan
+                .Beams.SelectMany(beam => beam.ControlPoints)
+                .SelectMany(point => point.LeavesMm.Append(point.CumulativeMu)),
+        ];
         if (latest is not { } known || !known.State.SequenceEqual(state))
             latest = known = (state, new(plan, engines, PhotonDoseMode.Corrected));
         return known.Dose;
     }
 
-    /// <summary>On the pencil beam alone: these stages change the plan too much for a correction to carry over.</summary>
+    /// <summary>
+    /// On the pencil beam alone: these stages change the plan too much for a correction to carry over.
+    /// </summary>
     private (MachineParameters Machine, double[] Variables) RoughArcs(IPlanOptimizer optimizer)
     {
         MachineParameters machine = new(arcs, time, targets.Fractions);
-        double[] fluenceMu = optimizer.Optimize(FluenceStage()), variables = new double[machine.Count];
+        double[] fluenceMu = optimizer.Optimize(FluenceStage()),
+            variables = new double[machine.Count];
         foreach (ArcVariables part in machine.Parts)
             ArcSequencer.Sequence(part, Array.FindAll(sectors, sector => sector.Arc == part.Arc), fluenceMu, variables);
-        return (machine, optimizer.Optimize(MachineStage(machine, Model(machine.Directions, machine), variables, FirstMachineShare)));
+        return (
+            machine,
+            optimizer.Optimize(MachineStage(machine, Model(machine.Directions, machine), variables, FirstMachineShare))
+        );
     }
 
-    private (MachineParameters Machine, double[] Variables) FitJaws((MachineParameters Machine, double[] Variables) wide)
+    private (MachineParameters Machine, double[] Variables) FitJaws(
+        (MachineParameters Machine, double[] Variables) wide
+    )
     {
-        MachineParameters narrow = new(wide.Machine.Parts.Select(part => JawFit.Narrowed(part, wide.Variables)), time, targets.Fractions);
+        MachineParameters narrow = new(
+            wide.Machine.Parts.Select(part => JawFit.Narrowed(part, wide.Variables)),
+            time,
+            targets.Fractions
+        );
         double[] variables = new double[narrow.Count];
         foreach ((ArcVariables from, ArcVariables to) in wide.Machine.Parts.Zip(narrow.Parts))
             JawFit.Transfer(from, wide.Variables, to, variables);
@@ -125,16 +161,29 @@ internal sealed class VmatPlanner
     {
         double[] start = OpenFields(PenumbraMm / 4, openFieldMu);
         SectorFluence fluence = new(sectors, targets.Fractions);
-        return new(FluenceModel(), start, new double[start.Length], OpenFields(PenumbraMm, BrightestBeamlet * openFieldMu), FluenceShare)
+        return new(
+            FluenceModel(),
+            start,
+            new double[start.Length],
+            OpenFields(PenumbraMm, BrightestBeamlet * openFieldMu),
+            FluenceShare
+        )
         {
             Scale = [.. Enumerable.Repeat(openFieldMu, start.Length)],
             Penalty = (mu, gradient) => fluence.Roughness(mu, gradient, openFieldMu),
         };
     }
 
-    private OptimizationStage MachineStage(MachineParameters machine, IDoseModel model, double[] variables, double share)
+    private OptimizationStage MachineStage(
+        MachineParameters machine,
+        IDoseModel model,
+        double[] variables,
+        double share
+    )
     {
-        double[] lower = new double[variables.Length], upper = new double[variables.Length], scale = new double[variables.Length];
+        double[] lower = new double[variables.Length],
+            upper = new double[variables.Length],
+            scale = new double[variables.Length];
         foreach (ArcVariables part in machine.Parts)
             part.Bound(variables, lower, upper, scale);
         return new(model, [.. variables], lower, upper, share)
@@ -145,19 +194,31 @@ internal sealed class VmatPlanner
     }
 
     private PhotonPlan PlanOf(MachineParameters machine, double[] variables) =>
-        new(Linac.Name, targets.Fractions, position, [.. machine.Parts.Select((part, index) => part.ToBeam(variables, $"Arc {index + 1}"))]);
+        new(
+            Linac.Name,
+            targets.Fractions,
+            position,
+            [.. machine.Parts.Select((part, index) => part.ToBeam(variables, $"Arc {index + 1}"))]
+        );
 
     /// <summary>Even fluence over the targets, their setup margin and a little more.</summary>
     private double[] OpenFields(double beyondMarginMm, double mu)
     {
         double[] fluenceMu = new double[sectors[^1].End];
-        foreach (int beamlet in sectors.SelectMany(sector => sector.Covering(surfaceMm, targets.SetupMarginMm + beyondMarginMm)))
+        foreach (
+            int beamlet in sectors.SelectMany(sector =>
+                sector.Covering(surfaceMm, targets.SetupMarginMm + beyondMarginMm)
+            )
+        )
             fluenceMu[beamlet] = mu;
         return fluenceMu;
     }
 
     private PencilDoseModel FluenceModel() =>
-        Model(sectors.Select(sector => (sector.Frame, sector.Arc.Layout)), new SectorFluence(sectors, targets.Fractions));
+        Model(
+            sectors.Select(sector => (sector.Frame, sector.Arc.Layout)),
+            new SectorFluence(sectors, targets.Fractions)
+        );
 
     private PencilDoseModel Model(IEnumerable<(BeamFrame, FluenceLayout)> directions, IFluenceSource source) =>
         new(new(engines.Svd, directions, source), targets.Region.Bounds.Grow(targets.SetupMarginMm + PenumbraMm));

@@ -19,13 +19,20 @@ internal sealed class VmatTechnique : ITechnique
         Protocol protocol = context.Protocol;
         if (protocol.Uncertainty.RangeSd > 0)
             throw new InputException(
-                $"{protocol.Source}: uncertainty has a range-sd, but photons have no range to be wrong about. Remove range-sd, or plan with protons.");
+                $"{protocol.Source}: uncertainty has a range-sd, but photons have no range to be wrong about. "
+                    + $"Remove range-sd, or plan with protons."
+            );
 
-        // The worst-case method shifts a little further than the margin recipe, and the penumbra's allowance covers that.
+        // The worst-case method shifts a little further than the margin recipe, and the penumbra's allowance covers
+        // that.
         Vec3 marginMm = context.MarginMm;
         VmatTargets targets = new(
-            context.Structures.AllTargets, context.IsocentreMm, protocol.HighestDoseGy,
-            protocol.Fractions, Math.Max(marginMm.X, Math.Max(marginMm.Y, marginMm.Z)));
+            context.Structures.AllTargets,
+            context.IsocentreMm,
+            protocol.HighestDoseGy,
+            protocol.Fractions,
+            Math.Max(marginMm.X, Math.Max(marginMm.Y, marginMm.Z))
+        );
         engines = new(settings.Linac, context.Patient.DensityGPerCc, context.Workers);
         mode = protocol.PhotonDose;
         planner = new(settings, engines, context.Patient.Position, targets);
@@ -42,5 +49,7 @@ internal sealed class VmatTechnique : ITechnique
     }
 
     public IPlanDose DoseOf(TreatmentPlan plan) =>
-        mode == PhotonDoseMode.Corrected ? planner.CorrectedDoseOf((PhotonPlan)plan) : new PhotonPlanDose((PhotonPlan)plan, engines, mode);
+        mode == PhotonDoseMode.Corrected
+            ? planner.CorrectedDoseOf((PhotonPlan)plan)
+            : new PhotonPlanDose((PhotonPlan)plan, engines, mode);
 }

@@ -17,10 +17,20 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public void AMonteCarloPlanKeepsItsPromiseAndRepeatsOnOneThread()
     {
-        string protocol = ByMonteCarlo.Replace("iterations: 20, courses: 100", "iterations: 200, courses: 300")
+        string protocol = ByMonteCarlo
+            .Replace("iterations: 20, courses: 100", "iterations: 200, courses: 300")
             .Replace("{ courses: 100 }", "{ courses: 2000 }");
         Outcome outcome = Plan(protocol, SmallCase.Patient(), "run");
-        Workspace.Succeed("plan", files["run/protocol.yaml"], "--case", files["case"], "--out", files["again"], "--threads", "1");
+        Workspace.Succeed(
+            "plan",
+            files["run/protocol.yaml"],
+            "--case",
+            files["case"],
+            "--out",
+            files["again"],
+            "--threads",
+            "1"
+        );
 
         JsonNode result = Result("run");
         Assert.Equal("monte-carlo", (string?)result["engine"]);
@@ -35,8 +45,17 @@ public sealed class CommandTests : IDisposable
     public void ThePencilBeamIsCheckedAndTheSwitchAdvisedOnlyWhereItFails()
     {
         PatientCase water = SmallCase.Patient();
-        PatientCase bars = Solids.Case(Solids.Cube(64), 2,
-            at => at.Length > 60 ? -1000 : at.Y is > -50 and < -15 ? (at.X + 100) % 8 < 4 ? 3000 : -1000 : 0, [.. water.Structures]);
+        PatientCase bars = Solids.Case(
+            Solids.Cube(64),
+            2,
+            at =>
+                at.Length > 60 ? -1000
+                : at.Y is > -50 and < -15
+                    ? (at.X + 100) % 8 < 4 ? 3000
+                        : -1000
+                : 0,
+            [.. water.Structures]
+        );
         string protocol = SmallCase.Protocol.Replace("grid: 5 mm", "grid: 2 mm");
 
         Assert.DoesNotContain("engine: monte-carlo", Plan(protocol, water, "water").Error);
@@ -55,17 +74,39 @@ public sealed class CommandTests : IDisposable
 
         Assert.Contains("--let needs --engine monte-carlo", files.Refusal([.. dose, "--let", files["let.dcm"]]));
         Assert.Contains("days", files.Refusal([.. dose, "--engine", "monte-carlo", "--uncertainty", "0.001"]));
-        Assert.Contains("--exact", files.Refusal(
-            ["evaluate", files.Write("fine.yaml", ByMonteCarlo.Replace("6 %", "0.5 %")), .. evaluate[2..], "--exact", "--courses", "1000000"]));
-        Outcome outcome = Workspace.Succeed(
-            [.. dose, "--engine", "monte-carlo", "--uncertainty", "2", "--dose-to", "medium", "--let", files["let.dcm"]]);
+        Assert.Contains(
+            "--exact",
+            files.Refusal([
+                "evaluate",
+                files.Write("fine.yaml", ByMonteCarlo.Replace("6 %", "0.5 %")),
+                .. evaluate[2..],
+                "--exact",
+                "--courses",
+                "1000000",
+            ])
+        );
+        Outcome outcome = Workspace.Succeed([
+            .. dose,
+            "--engine",
+            "monte-carlo",
+            "--uncertainty",
+            "2",
+            "--dose-to",
+            "medium",
+            "--let",
+            files["let.dcm"],
+        ]);
         Workspace.Succeed(evaluate);
 
         Assert.Matches(@"uncertainty of (1\.[6-9]|2\.0)", outcome.Output);
         Assert.Equal(1, Read("dose.dcm").Sample(Vec3.Zero) / Read("run/dicom/dose.dcm").Sample(Vec3.Zero), 0.04);
         Assert.Contains("keV/um", File.ReadAllText(files["let.dcm"]));
         Assert.Equal("monte-carlo", (string?)Result("evaluated")["engine"]);
-        Assert.Equal((double)Result("run")["goals"]![0]!["percentileValue"]!, (double)Result("evaluated")["goals"]![0]!["percentileValue"]!, 0.8);
+        Assert.Equal(
+            (double)Result("run")["goals"]![0]!["percentileValue"]!,
+            (double)Result("evaluated")["goals"]![0]!["percentileValue"]!,
+            0.8
+        );
     }
 
     [Theory]
@@ -73,19 +114,39 @@ public sealed class CommandTests : IDisposable
     [InlineData("6 %", "6", "has no unit")]
     [InlineData("engine: monte-carlo", "", "need engine: monte-carlo")]
     [InlineData("technique: pbs", "technique: pbs, engine: pencil-beam", "Keep one")]
-    public void BadSettingsWriteNothing(string right, string wrong, string message) => Assert.Contains(
-        message, files.Refusal("plan", files.Write("p.yaml", ByMonteCarlo.Replace(right, wrong)),
-            "--case", files.Write("case", SmallCase.Patient()), "--out", files["run"]));
+    public void BadSettingsWriteNothing(string right, string wrong, string message) =>
+        Assert.Contains(
+            message,
+            files.Refusal(
+                "plan",
+                files.Write("p.yaml", ByMonteCarlo.Replace(right, wrong)),
+                "--case",
+                files.Write("case", SmallCase.Patient()),
+                "--out",
+                files["run"]
+            )
+        );
 
     [Fact]
-    public void TheDeliveryMayNameTheEngine() => Assert.Equal(
-        Centile.Planning.ProtonEngine.MonteCarlo,
-        ProtocolFile.Parse("p.yaml", SmallCase.Protocol.Replace("technique: pbs", "technique: pbs, engine: monte-carlo")).Engine);
+    public void TheDeliveryMayNameTheEngine() =>
+        Assert.Equal(
+            Centile.Planning.ProtonEngine.MonteCarlo,
+            ProtocolFile
+                .Parse("p.yaml", SmallCase.Protocol.Replace("technique: pbs", "technique: pbs, engine: monte-carlo"))
+                .Engine
+        );
 
     public void Dispose() => files.Dispose();
 
     private Outcome Plan(string protocol, PatientCase patient, string run, string folder = "case") =>
-        Workspace.Succeed("plan", files.Write($"{run}.yaml", protocol), "--case", files.Write(folder, patient), "--out", files[run]);
+        Workspace.Succeed(
+            "plan",
+            files.Write($"{run}.yaml", protocol),
+            "--case",
+            files.Write(folder, patient),
+            "--out",
+            files[run]
+        );
 
     private JsonNode Result(string run) => JsonNode.Parse(File.ReadAllText(files[$"{run}/result.json"]))!;
 

@@ -13,10 +13,16 @@ namespace Centile.Tests.Dose.MonteCarlo;
 /// <summary>Against other codes, in dose to medium, with the materials and sources that their files state.</summary>
 public sealed class ReferenceTests(ITestOutputHelper output)
 {
-    private static readonly Medium Bone = new(new(3.420523, 15.593561, 4.225352, 43.762575, 10.362173, 22.635815), 1.92);
+    private static readonly Medium Bone = new(
+        new(3.420523, 15.593561, 4.225352, 43.762575, 10.362173, 22.635815),
+        1.92
+    );
     private static readonly Medium Lung = new(new(10.404040, 10.606061, 3.131313, 75.656566, 0.202020), 0.26);
     private static readonly VoxelGrid Section = Tanks.Grid(new(2, 20, 1), 70, 1, 200);
-    private static readonly Spot[] Square = [.. Enumerable.Range(0, 169).Select(i => new Spot(i % 13 * 5 - 30, i / 13 * 5 - 30, 1e9 / 169))];
+    private static readonly Spot[] Square =
+    [
+        .. Enumerable.Range(0, 169).Select(i => new Spot(i % 13 * 5 - 30, i / 13 * 5 - 30, 1e9 / 169)),
+    ];
 
     [Theory]
     [InlineData(70)]
@@ -31,7 +37,10 @@ public sealed class ReferenceTests(ITestOutputHelper output)
 
         // That code's ranges are 0.3 % longer than PSTAR's.
         TransportSetup tank = Tanks.Filled(
-            Tanks.Grid(new(1, 400, 0.5), 400, 1, expected.Length), _ => 1, new Medium(Composition.Water, 1, 1 / 1.003));
+            Tanks.Grid(new(1, 400, 0.5), 400, 1, expected.Length),
+            _ => 1,
+            new Medium(Composition.Water, 1, 1 / 1.003)
+        );
         Volume doseGy = Tanks.Run(tank, 400_000, new SpotSource(Tanks.Beam(energyMeV), 0, 0, 1)).DoseGy();
         double[] found = [.. Tanks.Sums(doseGy).Select(gy => gy * 4 / Tanks.GyPerMeVPerG)];
 
@@ -40,11 +49,22 @@ public sealed class ReferenceTests(ITestOutputHelper output)
         // A tenth of a millimetre is 4 % on the rise to the peak, so the dose is compared at equal shares of the range.
         double stretch = Tanks.DistalMm(found, 0.5, 0.8) / Tanks.DistalMm(expected, 0.5, 0.8);
         var curve = Interpolate.CubicSpline(found.Select((_, bin) => bin + 0.5), found);
-        double[] doseErrors = [.. Enumerable.Range(0, Array.IndexOf(expected, expected.Max()) + 1)
-            .Select(bin => curve.Interpolate(stretch * (bin + 0.5)) / expected[bin] - 1)];
-        double[] widthErrors = [.. Enumerable.Range(0, (int)(Tanks.DistalMm(expected, 0.5, 0.8) / 0.5))
-            .Select(bin => CoreMm(doseGy, bin) / reference["sigma_core_mm"][bin] - 1)];
-        output.WriteLine($"{energyMeV} MeV: range {rangeErrorMm:0.00} mm, depth dose {doseErrors.MaxBy(Math.Abs):P1}, core width {widthErrors.MaxBy(Math.Abs):P1}");
+        double[] doseErrors =
+        [
+            .. Enumerable
+                .Range(0, Array.IndexOf(expected, expected.Max()) + 1)
+                .Select(bin => curve.Interpolate(stretch * (bin + 0.5)) / expected[bin] - 1),
+        ];
+        double[] widthErrors =
+        [
+            .. Enumerable
+                .Range(0, (int)(Tanks.DistalMm(expected, 0.5, 0.8) / 0.5))
+                .Select(bin => CoreMm(doseGy, bin) / reference["sigma_core_mm"][bin] - 1),
+        ];
+        output.WriteLine(
+            $"{energyMeV} MeV: range {rangeErrorMm:0.00} mm, depth dose {doseErrors.MaxBy(Math.Abs):P1}, "
+                + $"core width {widthErrors.MaxBy(Math.Abs):P1}"
+        );
         Assert.InRange(rangeErrorMm, -0.7, 0.7);
         Assert.InRange(doseErrors.MaxBy(Math.Abs), -0.02, 0.02);
         Assert.InRange(widthErrors.MaxBy(Math.Abs), -0.04, 0.04);
@@ -54,13 +74,24 @@ public sealed class ReferenceTests(ITestOutputHelper output)
     public void BoneAndLungAgreeWithMCsquareBetterThanThePencilBeamDoes()
     {
         Dictionary<string, double[]> columns = SharedData.Columns("reference/mcsquare_bone_lung_150MeV.csv");
-        Volume expected = new(Section, [.. Enumerable.Range(0, Section.Count).Select(voxel => (float)columns[$"{Section.Centre(voxel).X}"][voxel / Section.CountX])]);
+        Volume expected = new(
+            Section,
+            [
+                .. Enumerable
+                    .Range(0, Section.Count)
+                    .Select(voxel => (float)columns[$"{Section.Centre(voxel).X}"][voxel / Section.CountX]),
+            ]
+        );
         LayerSource beam = Tanks.Beam(150);
         TransportSetup tank = Tanks.Filled(Tanks.Grid(Section.SpacingMm, 70, 7, 200), SlabAt, Tanks.Water, Bone, Lung);
-        Volume all = Tanks.Run(tank, 1_000_000, [.. Square.Select(spot => new SpotSource(beam, spot.XMm, spot.YMm, spot.Mu))]).DoseGy();
+        Volume all = Tanks
+            .Run(tank, 1_000_000, [.. Square.Select(spot => new SpotSource(beam, spot.XMm, spot.YMm, spot.Mu))])
+            .DoseGy();
 
         double PassRate(Volume found) => new GammaTest(0.02, 2).PassRate(expected, found, _ => true, new Workers(2));
-        double monteCarlo = PassRate(new(Section, [.. Enumerable.Range(0, Section.Count).Select(voxel => all.Sample(Section.Centre(voxel)))])),
+        double monteCarlo = PassRate(
+                new(Section, [.. Enumerable.Range(0, Section.Count).Select(voxel => all.Sample(Section.Centre(voxel)))])
+            ),
             pencilBeam = PassRate(PencilBeamInSlabs());
         output.WriteLine($"2 %/2 mm: Monte Carlo {monteCarlo:P1}, pencil beam {pencilBeam:P1}");
         Assert.InRange(monteCarlo, Math.Max(0.97, pencilBeam), 1);
@@ -71,56 +102,132 @@ public sealed class ReferenceTests(ITestOutputHelper output)
     {
         Dictionary<string, double[]> codes = SharedData.Columns("reference/dcpt_160MeV_multicode_depth_dose.csv"),
             spots = SharedData.Columns("reference/dcpt_160MeV_spots.csv");
-        Medium solidWater = new(new(7.9367 * 1.008, 5.6032 * 12.011, 0.1706 * 14.007, 1.2419 * 15.999, 0.0039 * 35.45, 0.0576 * 40.078), 1.032);
+        Medium solidWater = new(
+            new(7.9367 * 1.008, 5.6032 * 12.011, 0.1706 * 14.007, 1.2419 * 15.999, 0.0039 * 35.45, 0.0576 * 40.078),
+            1.032
+        );
         Plate air = new(VoxelMatter.Slab(new(Composition.Air, 0.001205), 477.5), 22.5);
         LayerSource beam = new(
             new(Tanks.Parallel.Frame with { IsocentreMm = new(0, 0, 22.5) }, 2000, 2560),
-                1000 * spots["E_GeV"][0], 1000 * spots["sigmaE_GeV"][0], AtIsocentre("x"), AtIsocentre("y"), air);
+            1000 * spots["E_GeV"][0],
+            1000 * spots["sigmaE_GeV"][0],
+            AtIsocentre("x"),
+            AtIsocentre("y"),
+            air
+        );
         TransportSetup tank = Tanks.Filled(
-            Tanks.Grid(new(20, 20, 1), 15, 15, 205), at => at.Z is > 20 and < 25 ? 2 : 1, solidWater, new(Composition.Pmma, 1.19));
-        Volume doseGy = Tanks.Run(tank, 1_000_000, [.. spots["protons"].Select((protons, i) =>
-            new SpotSource(beam, (float)(10 * spots["x_cm"][i]), (float)(10 * spots["y_cm"][i]), protons / spots["protons"].Sum()))]).DoseGy();
+            Tanks.Grid(new(20, 20, 1), 15, 15, 205),
+            at => at.Z is > 20 and < 25 ? 2 : 1,
+            solidWater,
+            new(Composition.Pmma, 1.19)
+        );
+        Volume doseGy = Tanks
+            .Run(
+                tank,
+                1_000_000,
+                [
+                    .. spots["protons"]
+                        .Select(
+                            (protons, i) =>
+                                new SpotSource(
+                                    beam,
+                                    (float)(10 * spots["x_cm"][i]),
+                                    (float)(10 * spots["y_cm"][i]),
+                                    protons / spots["protons"].Sum()
+                                )
+                        ),
+                ]
+            )
+            .DoseGy();
 
         // The depths run to the foot of the peak. One code's first bin is empty.
-        double[] Span(double depthMm) => [.. ((string[])["fluka.cern", "mcnp", "topas", "sh12a", "openshieldhit"]).SelectMany(code =>
-            Enumerable.Range((int)depthMm - 1, 3).Where(bin => bin > 0).Select(bin => codes[code][bin]))];
-        double[] outside = [.. codes["depth_mm"].Where(depthMm => depthMm < 180).Select(depthMm =>
-        {
-            double found = doseGy.Sample(new(0, 0, depthMm)) / Tanks.GyPerMeVPerG;
-            return found / Math.Clamp(found, Span(depthMm).Min(), Span(depthMm).Max()) - 1;
-        })];
+        double[] Span(double depthMm) =>
+            [
+                .. ((string[])["fluka.cern", "mcnp", "topas", "sh12a", "openshieldhit"]).SelectMany(code =>
+                    Enumerable.Range((int)depthMm - 1, 3).Where(bin => bin > 0).Select(bin => codes[code][bin])
+                ),
+            ];
+        double[] outside =
+        [
+            .. codes["depth_mm"]
+                .Where(depthMm => depthMm < 180)
+                .Select(depthMm =>
+                {
+                    double found = doseGy.Sample(new(0, 0, depthMm)) / Tanks.GyPerMeVPerG;
+                    return found / Math.Clamp(found, Span(depthMm).Min(), Span(depthMm).Max()) - 1;
+                }),
+        ];
         output.WriteLine($"At most {outside.MaxBy(Math.Abs):P1} outside the span within 1 mm");
         Assert.InRange(outside.MaxBy(Math.Abs), -0.02, 0.02);
 
         PhaseSpace AtIsocentre(string axis)
         {
-            (double sigmaMm, double divergence) = (10 * spots[$"fwhm_{axis}_cm"][0] / 2.35482, spots[$"div_{axis}_mrad"][0] / 1000);
+            (double sigmaMm, double divergence) = (
+                10 * spots[$"fwhm_{axis}_cm"][0] / 2.35482,
+                spots[$"div_{axis}_mrad"][0] / 1000
+            );
             double covariance = spots[$"corr_{axis}"][0] * sigmaMm * divergence,
                 driftedMm = Math.Sqrt(sigmaMm * sigmaMm + 1000 * covariance + Math.Pow(500 * divergence, 2));
             return new(driftedMm, divergence, (covariance + 500 * divergence * divergence) / (driftedMm * divergence));
         }
     }
 
-    private static int SlabAt(Vec3 at) => at is { X: < 0, Z: > 30 and < 50 } ? 2 : at is { X: > 0, Z: > 60 and < 90 } ? 3 : 1;
+    private static int SlabAt(Vec3 at) =>
+        at is { X: < 0, Z: > 30 and < 50 } ? 2
+        : at is { X: > 0, Z: > 60 and < 90 } ? 3
+        : 1;
 
-    /// <summary>With the same stopping powers, turned into dose to medium. Its beam runs along the patient's y.</summary>
+    /// <summary>
+    /// With the same stopping powers, turned into dose to medium. Its beam runs along the patient's y.
+    /// </summary>
     private static Volume PencilBeamInSlabs()
     {
         Medium[] media = [default, Tanks.Water, Bone, Lung];
         Box box = new(new(-70, 0, -70), new(70, 200, 70));
-        CtCalibration calibration = new([(-1000, Lung.DensityGPerCc, Lung.StoppingPower), (0, 1, 1), (1000, Bone.DensityGPerCc, Bone.StoppingPower)]);
+        CtCalibration calibration = new([
+            (-1000, Lung.DensityGPerCc, Lung.StoppingPower),
+            (0, 1, 1),
+            (1000, Bone.DensityGPerCc, Bone.StoppingPower),
+        ]);
         PatientCase slabs = Solids.Case(
-            box, 1, at => SlabAt(new(at.X, 0, at.Y)) switch { 2 => 1000, 3 => -1000, _ => 0 }, Solids.Block("Body", box, StructureRole.External));
-        ProtonMachine machine = new("", [new(100, 0.75, 3, 0, 1 / PencilLayer.Rbe), new(200, 0.75, 3, 0, 1 / PencilLayer.Rbe)])
+            box,
+            1,
+            at =>
+                SlabAt(new(at.X, 0, at.Y)) switch
+                {
+                    2 => 1000,
+                    3 => -1000,
+                    _ => 0,
+                },
+            Solids.Block("Body", box, StructureRole.External)
+        );
+        ProtonMachine machine = new(
+            "",
+            [new(100, 0.75, 3, 0, 1 / PencilLayer.Rbe), new(200, 0.75, 3, 0, 1 / PencilLayer.Rbe)]
+        )
         {
             SourceDistanceXMm = 1e6,
             SourceDistanceYMm = 1e6,
         };
-        PbsPlan plan = new("", 1, PatientPosition.HeadFirstSupine, [new("", 0, 0, Vec3.Zero, [new(150, null, Square)])]);
+        PbsPlan plan = new(
+            "",
+            1,
+            PatientPosition.HeadFirstSupine,
+            [new("", 0, 0, Vec3.Zero, [new(150, null, Square)])]
+        );
         Vec3[] centres = [.. Enumerable.Range(0, Section.Count).Select(Section.Centre)];
-        float[] toWaterGy = new PencilBeamDose(plan, machine, new(slabs, calibration, new(2)), new(2))
-            .AtPoints([.. centres.Select(at => new Vec3(at.X, at.Z, 0))], ScenarioGrid.Nominal);
-        return new(Section, [.. centres.Select((at, i) => toWaterGy[i] * media[SlabAt(at)].StoppingPower / media[SlabAt(at)].DensityGPerCc)]);
+        float[] toWaterGy = new PencilBeamDose(plan, machine, new(slabs, calibration, new(2)), new(2)).AtPoints(
+            [.. centres.Select(at => new Vec3(at.X, at.Z, 0))],
+            ScenarioGrid.Nominal
+        );
+        return new(
+            Section,
+            [
+                .. centres.Select(
+                    (at, i) => toWaterGy[i] * media[SlabAt(at)].StoppingPower / media[SlabAt(at)].DensityGPerCc
+                ),
+            ]
+        );
     }
 
     /// <summary>The least-squares Gaussian through the bins above a tenth of the profile's maximum.</summary>
@@ -128,12 +235,21 @@ public sealed class ReferenceTests(ITestOutputHelper output)
     {
         float[] profile = doseGy.Values[(bin * 400)..((bin + 1) * 400)];
         float peak = profile.Max();
-        (double X, double Gy)[] core = [.. profile.Select((gy, i) => (X: i - 199.5, Gy: (double)gy / peak)).Where(point => point.Gy > 0.1)];
+        (double X, double Gy)[] core =
+        [
+            .. profile.Select((gy, i) => (X: i - 199.5, Gy: (double)gy / peak)).Where(point => point.Gy > 0.1),
+        ];
         double Residual(double sigmaMm)
         {
-            double[] shape = [.. core.Select(point => SpecialFunctions.Erf((point.X + 0.5) / sigmaMm / Math.Sqrt(2)) - SpecialFunctions.Erf(
-                (point.X - 0.5) / sigmaMm / Math.Sqrt(2)))];
-            return -Math.Pow(shape.Zip(core, (value, point) => value * point.Gy).Sum(), 2) / shape.Sum(value => value * value);
+            double[] shape =
+            [
+                .. core.Select(point =>
+                    SpecialFunctions.Erf((point.X + 0.5) / sigmaMm / Math.Sqrt(2))
+                    - SpecialFunctions.Erf((point.X - 0.5) / sigmaMm / Math.Sqrt(2))
+                ),
+            ];
+            return -Math.Pow(shape.Zip(core, (value, point) => value * point.Gy).Sum(), 2)
+                / shape.Sum(value => value * value);
         }
 
         return FindMinimum.OfScalarFunctionConstrained(Residual, 2, 12, 1e-3);

@@ -17,14 +17,41 @@ public sealed class ScenarioTests
 {
     private static readonly Workers Two = new(2);
     private static readonly PatientCase Case = Solids.Case(
-        Solids.Cube(48), 2, at => at is { X: < 8, Y: > -34 and < -24 } ? 1000 : 0,
-        Solids.Block("Body", Solids.Cube(44), StructureRole.External), Solids.Sphere("Target", 9));
+        Solids.Cube(48),
+        2,
+        at => at is { X: < 8, Y: > -34 and < -24 } ? 1000 : 0,
+        Solids.Block("Body", Solids.Cube(44), StructureRole.External),
+        Solids.Sphere("Target", 9)
+    );
 
     private static readonly PatientModel Patient = new(Case, CtCalibration.Generic, Two);
     private static readonly Region Target = Region.Of(Case.Structures[1], Case.Ct);
     private static readonly PbsPlan Plan = new(
-        "", 10, PatientPosition.HeadFirstSupine, [new("", 20, 10, Vec3.Zero, [.. Enumerable.Range(0, 8).Select(layer =>
-        new EnergyLayer(88 - 2.4 * layer, null, [.. Enumerable.Range(0, 25).Select(i => new Spot(i % 5 * 6 - 12, i / 5 * 6 - 12, 1.0 / (1 + layer)))]))])]);
+        "",
+        10,
+        PatientPosition.HeadFirstSupine,
+        [
+            new(
+                "",
+                20,
+                10,
+                Vec3.Zero,
+                [
+                    .. Enumerable
+                        .Range(0, 8)
+                        .Select(layer => new EnergyLayer(
+                            88 - 2.4 * layer,
+                            null,
+                            [
+                                .. Enumerable
+                                    .Range(0, 25)
+                                    .Select(i => new Spot(i % 5 * 6 - 12, i / 5 * 6 - 12, 1.0 / (1 + layer))),
+                            ]
+                        )),
+                ]
+            ),
+        ]
+    );
 
     private static readonly CourseWeights Courses = CoursesOf(new(new(1, 0, 0), new(2, 0, 0), 0.02));
 
@@ -34,13 +61,25 @@ public sealed class ScenarioTests
         ScenarioGrid errors = new([Vec3.Zero, new(4, 1, -3)], [-0.05, 0, 0.05]);
         Vec3[] points = Points(24, 3);
         ScenarioRun run = Engine(0.025).Scenarios(SpotSource.Of(Plan, ProtonMachine.Generic), errors, points);
-        float[] transported = run.DosesGy(points), noises = run.NoisesGy(points), interpolated = new float[transported.Length];
-        new MonteCarloModel(new(Engine(0.025), Plan, ProtonMachine.Generic), Plan).Prepare(points, errors).Compute(Plan.SpotMu, interpolated);
+        float[] transported = run.DosesGy(points),
+            noises = run.NoisesGy(points),
+            interpolated = new float[transported.Length];
+        new MonteCarloModel(new(Engine(0.025), Plan, ProtonMachine.Generic), Plan)
+            .Prepare(points, errors)
+            .Compute(Plan.SpotMu, interpolated);
 
         // The transported doses' own noise is taken out. Ignoring an error costs several times what interpolation does.
-        double Rms(int first, int second) => Math.Sqrt(Enumerable.Range(0, points.Length).Average(point =>
-            Math.Pow(interpolated[first * points.Length + point] - transported[second * points.Length + point],
-                2) - Math.Pow(noises[second * points.Length + point], 2))) / transported.Max();
+        double Rms(int first, int second) =>
+            Math.Sqrt(
+                Enumerable
+                    .Range(0, points.Length)
+                    .Average(point =>
+                        Math.Pow(
+                            interpolated[first * points.Length + point] - transported[second * points.Length + point],
+                            2
+                        ) - Math.Pow(noises[second * points.Length + point], 2)
+                    )
+            ) / transported.Max();
         Assert.All(Enumerable.Range(0, errors.Count), scenario => Assert.InRange(Rms(scenario, scenario), 0, 0.01));
         Assert.All((int[])[0, 1, 3, 4, 5], scenario => Assert.InRange(Rms(2, scenario), 0.025, 1));
         Assert.Equal(1, interpolated.Sum() / transported.Sum(), 0.005);
@@ -51,15 +90,24 @@ public sealed class ScenarioTests
     {
         ScenarioGrid errors = CoursesOf(new(Vec3.All(1), Vec3.All(2), 0.02)).Grid;
         Vec3[] points = Points(12, 6);
-        IDoseOperator doses = new MonteCarloModel(new(Engine(0.1), Plan, ProtonMachine.Generic), Plan).Prepare(points, errors);
+        IDoseOperator doses = new MonteCarloModel(new(Engine(0.1), Plan, ProtonMachine.Generic), Plan).Prepare(
+            points,
+            errors
+        );
         Random random = new(1);
-        double[] mu = [.. Plan.SpotMu.Select(_ => random.NextDouble())], gradient = new double[mu.Length];
-        float[] dosesGy = new float[points.Length * errors.Count], slopes = [.. dosesGy.Select(_ => random.NextSingle() - 0.4f)];
+        double[] mu = [.. Plan.SpotMu.Select(_ => random.NextDouble())],
+            gradient = new double[mu.Length];
+        float[] dosesGy = new float[points.Length * errors.Count],
+            slopes = [.. dosesGy.Select(_ => random.NextSingle() - 0.4f)];
 
         doses.Compute(mu, dosesGy);
         doses.AddGradient(slopes, gradient);
 
-        Assert.Equal(1, TensorPrimitives.Dot<double>(gradient, mu) / dosesGy.Zip(slopes, (gy, slope) => (double)gy * slope).Sum(), 1e-4);
+        Assert.Equal(
+            1,
+            TensorPrimitives.Dot<double>(gradient, mu) / dosesGy.Zip(slopes, (gy, slope) => (double)gy * slope).Sum(),
+            1e-4
+        );
     }
 
     [Fact]
@@ -74,15 +122,22 @@ public sealed class ScenarioTests
             PackedMatrix weights = new(0, 0);
             Courses.Select(_ => true, [], weights);
             return (
-                [.. from course in Enumerable.Range(0, Courses.Count)
+                [
+                    .. from course in Enumerable.Range(0, Courses.Count)
                     from point in Enumerable.Range(0, centres.Length)
-                    select Enumerable.Range(0, Courses.Columns)
-                        .Sum(column => (double)weights[course, column] * gridGy[column * centres.Length + point])],
-                dose.SampledParts[0].Dose.Statistics(Courses.Grid).Uncertainty);
+                    select Enumerable
+                        .Range(0, Courses.Columns)
+                        .Sum(column => (double)weights[course, column] * gridGy[column * centres.Length + point]),
+                ],
+                dose.SampledParts[0].Dose.Statistics(Courses.Grid).Uncertainty
+            );
         }
 
         var (first, second) = (Run(1), Run(2));
-        double spread = TensorPrimitives.Distance<double>(first.Gy, second.Gy) / Math.Sqrt(2 * first.Gy.Length) / first.Gy.Average();
+        double spread =
+            TensorPrimitives.Distance<double>(first.Gy, second.Gy)
+            / Math.Sqrt(2 * first.Gy.Length)
+            / first.Gy.Average();
         Assert.Equal(1, (first.Reported + second.Reported) / 2 / spread, 0.12);
         Assert.InRange(spread, 0.032, 0.042);
     }
@@ -100,19 +155,29 @@ public sealed class ScenarioTests
     public void TheStatedBiasBoundsWhatNoiseDoesToDmax()
     {
         NamedRegion target = new("Target", Target, 1);
-        StructureGoal goal = new(new("Target", "Dmax", new(MetricKind.Max, default, Unit.Gy), null), target, DoseScale.Physical, 1);
+        StructureGoal goal = new(
+            new("Target", "Dmax", new(MetricKind.Max, default, Unit.Gy), null),
+            target,
+            DoseScale.Physical,
+            1
+        );
         SampleSet samples = new([(target, SamplePoints.Of(Target, 1.5, null))]);
         IPlanDose[] noisy = [.. Enumerable.Range(0, 6).Select(seed => Dose(0.08, seed))];
         double Dmax(IPlanDose dose) => dose.AtPoints(samples.PointsMm, ScenarioGrid.Nominal).Max();
 
         double inflationGy = noisy.Average(Dmax) - Dmax(Dose(0.015, 9));
-        double statedGy = noisy.Average(
-            dose => SamplingNoise.Measure(dose, samples, [goal], CourseWeights.Nominal, ScenarioGrid.Nominal, Two)!.Biases[0].Gy);
+        double statedGy = noisy.Average(dose =>
+            SamplingNoise.Measure(dose, samples, [goal], CourseWeights.Nominal, ScenarioGrid.Nominal, Two)!.Biases[0].Gy
+        );
         Assert.InRange(statedGy / inflationGy, 1, 3);
     }
 
     private static CourseWeights CoursesOf(ErrorModel errors) =>
-        CourseWeights.Sampled(new(errors, 10, 1, CoursePurpose.Evaluation), 100, new(errors, SamplingSettings.ForOptimization.ScenarioDoses));
+        CourseWeights.Sampled(
+            new(errors, 10, 1, CoursePurpose.Evaluation),
+            100,
+            new(errors, SamplingSettings.ForOptimization.ScenarioDoses)
+        );
 
     private static Vec3[] Points(double reachMm, double spacingMm)
     {
@@ -121,9 +186,15 @@ public sealed class ScenarioTests
     }
 
     private static DoseRequest Request(double uncertainty, int seed) =>
-        new(null, "monte-carlo", 2, Vec3.Zero, 0) { MonteCarlo = new(uncertainty, DoseMedium.Water, seed), Target = Target };
+        new(null, "monte-carlo", 2, Vec3.Zero, 0)
+        {
+            MonteCarlo = new(uncertainty, DoseMedium.Water, seed),
+            Target = Target,
+        };
 
-    private static MonteCarloEngine Engine(double uncertainty) => PlanDoses.MonteCarloFor(Patient, Request(uncertainty, 1), Two);
+    private static MonteCarloEngine Engine(double uncertainty) =>
+        PlanDoses.MonteCarloFor(Patient, Request(uncertainty, 1), Two);
 
-    private static IPlanDose Dose(double uncertainty, int seed) => PlanDoses.For(Patient, Plan, Request(uncertainty, seed), Two);
+    private static IPlanDose Dose(double uncertainty, int seed) =>
+        PlanDoses.For(Patient, Plan, Request(uncertainty, seed), Two);
 }

@@ -19,11 +19,16 @@ internal static class Tanks
 
     /// <summary><paramref name="index"/> gives 0 for vacuum, and counts the media from 1.</summary>
     public static TransportSetup Filled(VoxelGrid grid, Func<Vec3, int> index, params Medium[] media) =>
-        new(new(grid, [.. Enumerable.Range(0, grid.Count).Select(voxel => (ushort)index(grid.Centre(voxel)))], media),
-            DoseMedium.Medium, 1, new Workers(2));
+        new(
+            new(grid, [.. Enumerable.Range(0, grid.Count).Select(voxel => (ushort)index(grid.Centre(voxel)))], media),
+            DoseMedium.Medium,
+            1,
+            new Workers(2)
+        );
 
     /// <summary>Round, parallel and 3 mm wide, with an energy spread of 0.5 %.</summary>
-    public static LayerSource Beam(double energyMeV) => new(Parallel, energyMeV, 0.005 * energyMeV, new(3, 0), new(3, 0), null);
+    public static LayerSource Beam(double energyMeV) =>
+        new(Parallel, energyMeV, 0.005 * energyMeV, new(3, 0), new(3, 0), null);
 
     public static VolumeRun Run(TransportSetup setup, double histories, params SpotSource[] spots) =>
         new VolumeRun(setup, spots.Sum(spot => spot.Protons) / histories).Deliver(spots);

@@ -10,19 +10,39 @@ public class PhotonPlanDoseTests
 {
     private static readonly Vec3 Isocentre = new(0, 100, 0);
     private static readonly Jaws Square = Jaws.Square(60);
-    private static readonly Vec3[] Line = [.. Enumerable.Range(-8, 17).Select(step => new Vec3(5 * step, 0.5 * step, 3))];
-    private static readonly Volume Cylinder = Phantom(Solids.Cube(60), 2, at => double.Hypot(at.X, at.Y) > 58 ? 0 : at.Y > 30 ? 0.5 : 1);
+    private static readonly Vec3[] Line =
+    [
+        .. Enumerable.Range(-8, 17).Select(step => new Vec3(5 * step, 0.5 * step, 3)),
+    ];
+    private static readonly Volume Cylinder = Phantom(Solids.Cube(60), 2, at => double.Hypot(at.X, at.Y) > 58 ? 0
+        : at.Y > 30 ? 0.5
+        : 1);
 
     private static readonly PhotonPlan ShortArc = Plan(
-        Vec3.Zero, new(0, 350, 30, Square, Slit(-20, 5)) { Rotation = GantryRotation.Clockwise }, new(100, 2, 30, Square, Slit(-10, 25)));
+        Vec3.Zero,
+        new(0, 350, 30, Square, Slit(-20, 5)) { Rotation = GantryRotation.Clockwise },
+        new(100, 2, 30, Square, Slit(-10, 25))
+    );
 
     [Fact]
     public void SlidingWindowEqualsItsManySteps()
     {
         Vec3[] points = [.. Line.Select(point => point + Isocentre)];
         PhotonPlan sliding = Plan(Isocentre, new(0, 0, 0, Square, Slit(-30, -20)), new(100, 0, 0, Square, Slit(0, 30)));
-        PhotonPlan steps = Plan(Isocentre, [.. Enumerable.Range(0, 200).Select(i => new ControlPoint(
-            (i + 1) / 2, 0, 0, Square, Slit(-30 + 0.3 * (i / 2 + 0.5), -20 + 0.5 * (i / 2 + 0.5))))]);
+        PhotonPlan steps = Plan(
+            Isocentre,
+            [
+                .. Enumerable
+                    .Range(0, 200)
+                    .Select(i => new ControlPoint(
+                        (i + 1) / 2,
+                        0,
+                        0,
+                        Square,
+                        Slit(-30 + 0.3 * (i / 2 + 0.5), -20 + 0.5 * (i / 2 + 0.5))
+                    )),
+            ]
+        );
 
         AssertClose(Water.Gy("Svd", steps, points), Water.Gy("Svd", sliding, points), 0.001);
     }
@@ -30,12 +50,19 @@ public class PhotonPlanDoseTests
     [Fact]
     public void ClosedLeavesTransmitOneAndAHalfPercent()
     {
-        PhotonPlan Behind(double[] leaves) => Plan(Isocentre, new(0, 0, 0, Square, leaves), new(1, 0, 0, Square, leaves));
+        PhotonPlan Behind(double[] leaves) =>
+            Plan(Isocentre, new(0, 0, 0, Square, leaves), new(1, 0, 0, Square, leaves));
 
-        Assert.Equal(0.015, Water.Gy("Svd", Behind(Slit(80, 80)), Isocentre)[0] / Water.Gy("Svd", Behind(Slit(-80, 80)), Isocentre)[0], 1e-5);
+        Assert.Equal(
+            0.015,
+            Water.Gy("Svd", Behind(Slit(80, 80)), Isocentre)[0] / Water.Gy("Svd", Behind(Slit(-80, 80)), Isocentre)[0],
+            1e-5
+        );
     }
 
-    /// <summary>By IEC 61217, +X of a collimator at 90° points to the gantry, and at gantry 90° with collimator 0° to the floor.</summary>
+    /// <summary>
+    /// By IEC 61217, +X of a collimator at 90° points to the gantry, and at gantry 90° with collimator 0° to the floor.
+    /// </summary>
     [Theory]
     [InlineData(0, 0, 20, 0, 0)]
     [InlineData(0, 90, 0, 0, 20)]
@@ -44,7 +71,8 @@ public class PhotonPlanDoseTests
     {
         ControlPoint start = new(0, gantry, collimator, Square, Slit(10, 30));
 
-        float[] doses = Engines(Cylinder).Gy("Svd", Plan(Vec3.Zero, start, start with { CumulativeMu = 1 }), new(x, y, z), new(-x, -y, -z));
+        float[] doses = Engines(Cylinder)
+            .Gy("Svd", Plan(Vec3.Zero, start, start with { CumulativeMu = 1 }), new(x, y, z), new(-x, -y, -z));
 
         Assert.True(doses[0] > 15 * doses[1]);
     }
@@ -59,7 +87,10 @@ public class PhotonPlanDoseTests
         Vec3 shiftMm = new(5, -4, 3);
         PhotonPlan moved = ShortArc with { Beams = [ShortArc.Beams[0] with { IsocentreMm = -shiftMm }] };
 
-        float[] doses = new PhotonPlanDose(ShortArc, engines, Enum.Parse<PhotonDoseMode>(mode)).AtPoints(Line, new([Vec3.Zero, shiftMm], [0]));
+        float[] doses = new PhotonPlanDose(ShortArc, engines, Enum.Parse<PhotonDoseMode>(mode)).AtPoints(
+            Line,
+            new([Vec3.Zero, shiftMm], [0])
+        );
 
         AssertClose(engines.Gy("CollapsedCone", ShortArc, Line), doses[..Line.Length], tolerance);
         AssertClose(engines.Gy("CollapsedCone", moved, Line), doses[Line.Length..], tolerance);
@@ -83,9 +114,15 @@ public class PhotonPlanDoseTests
     [Fact]
     public void WhatTheModelCannotComputeIsRefused()
     {
-        string Refusal(PhotonBeam beam, double rangeError = 0) => Assert.Throws<InputException>(() =>
-            new PhotonPlanDose(ShortArc with { Beams = [beam] }, Water, PhotonDoseMode.Svd)
-                .AtPoints(Line, ScenarioGrid.Single(Vec3.Zero, rangeError))).Message;
+        string Refusal(PhotonBeam beam, double rangeError = 0) =>
+            Assert
+                .Throws<InputException>(() =>
+                    new PhotonPlanDose(ShortArc with { Beams = [beam] }, Water, PhotonDoseMode.Svd).AtPoints(
+                        Line,
+                        ScenarioGrid.Single(Vec3.Zero, rangeError)
+                    )
+                )
+                .Message;
         PhotonBeam arc = ShortArc.Beams[0];
 
         Assert.Contains("10 MV", Refusal(arc with { EnergyMv = 10 }));

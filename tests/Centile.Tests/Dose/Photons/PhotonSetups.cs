@@ -11,12 +11,16 @@ internal static class PhotonSetups
 {
     public static PhotonEngines Water { get; } = Engines(WaterTank.Filled());
 
-    public static PhotonEngines Engines(Volume density, int threads = 2) => new(Linac.Generic, density, new Workers(threads));
+    public static PhotonEngines Engines(Volume density, int threads = 2) =>
+        new(Linac.Generic, density, new Workers(threads));
 
     public static Volume Phantom(Box box, double spacingMm, Func<Vec3, double> densityGPerCc)
     {
         VoxelGrid grid = VoxelGrid.Covering(box, spacingMm);
-        return new(grid, [.. Enumerable.Range(0, grid.Count).Select(voxel => (float)densityGPerCc(grid.Centre(voxel)))]);
+        return new(
+            grid,
+            [.. Enumerable.Range(0, grid.Count).Select(voxel => (float)densityGPerCc(grid.Centre(voxel)))]
+        );
     }
 
     public static PhotonPlan OpenField(double sideMm, double sourceSurfaceMm = 900) =>
@@ -26,7 +30,8 @@ internal static class PhotonSetups
         new("", 1, PatientPosition.HeadFirstSupine, [new("A", 0, isocentreMm, Linac.Generic.LeafBoundariesMm, points)]);
 
     /// <summary>Every pair of the generic MLC at the same tips.</summary>
-    public static double[] Slit(double leftMm, double rightMm) => [.. Enumerable.Repeat(leftMm, 60), .. Enumerable.Repeat(rightMm, 60)];
+    public static double[] Slit(double leftMm, double rightMm) =>
+        [.. Enumerable.Repeat(leftMm, 60), .. Enumerable.Repeat(rightMm, 60)];
 
     public static float[] Gy(this PhotonEngines engines, string mode, PhotonPlan plan, params Vec3[] pointsMm) =>
         new PhotonPlanDose(plan, engines, Enum.Parse<PhotonDoseMode>(mode)).AtPoints(pointsMm, ScenarioGrid.Nominal);

@@ -25,8 +25,15 @@ public class WaterTankTests
         foreach ((Scan scan, float[] doses) in scans.Zip(all.Chunk(alongMm.Length)))
         {
             double full = scan.Curve == "PDD" ? doses.Max() : doses[900];
-            double passed = scan.Points.Where(point => scan.Curve != "PDD" || point.Mm >= BuildUpMm).Average(point =>
-                alongMm.Zip(doses).Any(near => double.Hypot(near.First - point.Mm, 100 * near.Second / full - point.Percent) <= 2) ? 1.0 : 0);
+            double passed = scan
+                .Points.Where(point => scan.Curve != "PDD" || point.Mm >= BuildUpMm)
+                .Average(point =>
+                    alongMm
+                        .Zip(doses)
+                        .Any(near => double.Hypot(near.First - point.Mm, 100 * near.Second / full - point.Percent) <= 2)
+                        ? 1.0
+                        : 0
+                );
             Assert.True(passed >= 0.95, $"{scan.Curve} at {scan.DepthMm} mm: {passed:P1}");
         }
     }
@@ -37,7 +44,8 @@ public class WaterTankTests
     public void OutputIsAsMeasured(string engine)
     {
         double[] measured = SharedData.Columns("reference/measured_6MV_pymedphys_output.csv")["value"];
-        double CentigrayPerMu(double sideMm, double surfaceMm) => 100 * Water.Gy(engine, OpenField(sideMm, surfaceMm), new Vec3(0, 100, 0))[0];
+        double CentigrayPerMu(double sideMm, double surfaceMm) =>
+            100 * Water.Gy(engine, OpenField(sideMm, surfaceMm), new Vec3(0, 100, 0))[0];
 
         double reference = CentigrayPerMu(100, 900);
 
@@ -51,7 +59,11 @@ public class WaterTankTests
     [InlineData("CollapsedCone")]
     public void OneMonitorUnitGivesOneCentigrayAtTheMaximum(string engine)
     {
-        float[] doses = Water.Gy(engine, OpenField(100, 1000), [.. Enumerable.Range(0, 50).Select(depthMm => new Vec3(0, depthMm, 0))]);
+        float[] doses = Water.Gy(
+            engine,
+            OpenField(100, 1000),
+            [.. Enumerable.Range(0, 50).Select(depthMm => new Vec3(0, depthMm, 0))]
+        );
 
         Assert.Equal(0.01, doses.Max(), 3e-5);
         Assert.InRange(Array.IndexOf(doses, doses.Max()), 13, 18);
@@ -85,23 +97,29 @@ public class WaterTankTests
     }
 
     private static Scan[] Scans(int fieldCm) =>
-    [
-        .. File.ReadLines(SharedData.PathOf("reference/measured_6MV_pymedphys_scans.csv"))
-            .Select(line => line.Split(','))
-            .Where(cells => cells[0] == $"{fieldCm}")
-            .GroupBy(cells => (Curve: cells[1], Depth: cells[2]))
-            .Select(scan => new Scan(scan.Key.Curve, Number(scan.Key.Depth), [.. scan.Select(cells => (Number(cells[3]), Number(cells[4])))])),
-    ];
+        [
+            .. File.ReadLines(SharedData.PathOf("reference/measured_6MV_pymedphys_scans.csv"))
+                .Select(line => line.Split(','))
+                .Where(cells => cells[0] == $"{fieldCm}")
+                .GroupBy(cells => (Curve: cells[1], Depth: cells[2]))
+                .Select(scan => new Scan(
+                    scan.Key.Curve,
+                    Number(scan.Key.Depth),
+                    [.. scan.Select(cells => (Number(cells[3]), Number(cells[4])))]
+                )),
+        ];
 
-    private static double Number(string cell) => cell.Length == 0 ? 0 : double.Parse(cell, CultureInfo.InvariantCulture);
+    private static double Number(string cell) =>
+        cell.Length == 0 ? 0 : double.Parse(cell, CultureInfo.InvariantCulture);
 
     private sealed record Scan(string Curve, double DepthMm, (double Mm, double Percent)[] Points)
     {
-        public Vec3 At(double mm) => Curve switch
-        {
-            "PDD" => new(0, mm, 0),
-            "CROSSPLANE_PROFILE" => new(mm, DepthMm, 0),
-            _ => new(0, DepthMm, mm),
-        };
+        public Vec3 At(double mm) =>
+            Curve switch
+            {
+                "PDD" => new(0, mm, 0),
+                "CROSSPLANE_PROFILE" => new(mm, DepthMm, 0),
+                _ => new(0, DepthMm, mm),
+            };
     }
 }

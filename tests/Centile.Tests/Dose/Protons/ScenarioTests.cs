@@ -15,11 +15,15 @@ public sealed class ScenarioTests
     private static readonly Box BodyMm = Solids.Cube(60);
     private static readonly PatientModel Patient = Model(1);
 
-    private static readonly PbsPlan Plan = new("", 1, PatientPosition.HeadFirstSupine,
-    [
-        new("", 10, 0, Vec3.Zero, [Layer(104, null), Layer(100, null), Layer(96, null)]),
-        new("", 320, 25, Vec3.Zero, [Layer(128, new("RS", 45, 140)), Layer(124, new("RS", 45, 140))]),
-    ]);
+    private static readonly PbsPlan Plan = new(
+        "",
+        1,
+        PatientPosition.HeadFirstSupine,
+        [
+            new("", 10, 0, Vec3.Zero, [Layer(104, null), Layer(100, null), Layer(96, null)]),
+            new("", 320, 25, Vec3.Zero, [Layer(128, new("RS", 45, 140)), Layer(124, new("RS", 45, 140))]),
+        ]
+    );
 
     [Fact]
     public void AScenarioDoseAgreesWithAFullRecalculationWhereAShiftedDoseFails()
@@ -30,25 +34,61 @@ public sealed class ScenarioTests
         Vec3[] points = [.. Enumerable.Range(0, grid.Count).Select(grid.Centre)];
         PencilBeamDose dose = new(Plan, ProtonMachine.Generic, Patient, Workers.AllCores);
 
-        // Another patient with less stopping power, and the beams aimed elsewhere, share no step with the scenario's shortcut.
-        PbsPlan aimed = Plan with { Beams = [.. Plan.Beams.Select(beam => beam with { IsocentreMm = beam.IsocentreMm - shiftMm })] };
-        Volume full = new PencilBeamDose(aimed, ProtonMachine.Generic, Model(1 / (1 + RangeError)), Workers.AllCores).OnGrid(grid, Vec3.Zero, 0);
-        double PassRate(float[] dosesGy) => new GammaTest(0.02, 1).PassRate(full, new(grid, dosesGy), _ => true, Workers.AllCores);
+        // Another patient with less stopping power, and the beams aimed elsewhere, share no step with the scenario's
+        // shortcut.
+        PbsPlan aimed = Plan with
+        {
+            Beams = [.. Plan.Beams.Select(beam => beam with { IsocentreMm = beam.IsocentreMm - shiftMm })],
+        };
+        Volume full = new PencilBeamDose(
+            aimed,
+            ProtonMachine.Generic,
+            Model(1 / (1 + RangeError)),
+            Workers.AllCores
+        ).OnGrid(grid, Vec3.Zero, 0);
+        double PassRate(float[] dosesGy) =>
+            new GammaTest(0.02, 1).PassRate(full, new(grid, dosesGy), _ => true, Workers.AllCores);
 
-        Assert.InRange(PassRate(dose.AtPoints(points, new([Vec3.Zero, shiftMm], [-0.01, RangeError]))[(3 * points.Length)..]), 0.98, 1);
+        Assert.InRange(
+            PassRate(dose.AtPoints(points, new([Vec3.Zero, shiftMm], [-0.01, RangeError]))[(3 * points.Length)..]),
+            0.98,
+            1
+        );
         Assert.InRange(PassRate(dose.OnGrid(grid, shiftMm, RangeError).Values), 0.98, 1);
-        Assert.InRange(PassRate(dose.AtPoints([.. points.Select(point => point + shiftMm)], ScenarioGrid.Nominal)), 0, 0.9);
+        Assert.InRange(
+            PassRate(dose.AtPoints([.. points.Select(point => point + shiftMm)], ScenarioGrid.Nominal)),
+            0,
+            0.9
+        );
     }
 
     [Fact]
     public void TheGradientIsTheTransposeOfTheDose()
     {
         Random random = new(2);
-        Vec3[] points = [.. Enumerable.Range(0, 700)
-            .Select(_ => 120 * new Vec3(random.NextDouble(), random.NextDouble(), random.NextDouble()) + BodyMm.Min)];
-        ScenarioGrid scenarios = new ScenarioInterpolation(new(Vec3.All(1), Vec3.All(2), 0.015), SamplingSettings.ForOptimization.ScenarioDoses).Grid;
-        IDoseOperator doses = new PencilBeamModel(Plan, ProtonMachine.Generic, Patient, Workers.AllCores).Prepare(points, scenarios);
-        float[] slopes = [.. Enumerable.Range(0, points.Length * scenarios.Count).Select(i => i % 7 == 0 ? 0 : random.NextSingle() - 0.5f)],
+        Vec3[] points =
+        [
+            .. Enumerable
+                .Range(0, 700)
+                .Select(_ =>
+                    120 * new Vec3(random.NextDouble(), random.NextDouble(), random.NextDouble()) + BodyMm.Min
+                ),
+        ];
+        ScenarioGrid scenarios = new ScenarioInterpolation(
+            new(Vec3.All(1), Vec3.All(2), 0.015),
+            SamplingSettings.ForOptimization.ScenarioDoses
+        ).Grid;
+        IDoseOperator doses = new PencilBeamModel(Plan, ProtonMachine.Generic, Patient, Workers.AllCores).Prepare(
+            points,
+            scenarios
+        );
+        float[] slopes =
+
+            [
+                .. Enumerable
+                    .Range(0, points.Length * scenarios.Count)
+                    .Select(i => i % 7 == 0 ? 0 : random.NextSingle() - 0.5f),
+            ],
             dosesGy = new float[slopes.Length];
         double[] gradient = new double[Plan.SpotMu.Length];
         doses.AddGradient(slopes, gradient);
@@ -56,7 +96,11 @@ public sealed class ScenarioTests
         for (int spot = 0; spot < gradient.Length; spot += 37)
         {
             doses.Compute([.. gradient.Select((_, i) => i == spot ? 1.0 : 0)], dosesGy);
-            Assert.Equal(dosesGy.Zip(slopes, (dose, slope) => (double)dose * slope).Sum(), gradient[spot], 1e-4 * gradient.Max(Math.Abs));
+            Assert.Equal(
+                dosesGy.Zip(slopes, (dose, slope) => (double)dose * slope).Sum(),
+                gradient[spot],
+                1e-4 * gradient.Max(Math.Abs)
+            );
         }
 
         Assert.True(gradient.Count(slope => slope != 0) == gradient.Length);
@@ -69,7 +113,10 @@ public sealed class ScenarioTests
         PencilBeamDose dose = new(straight, ProtonMachine.Generic, Patient, Workers.AllCores);
         double EdgeMm(double xMm)
         {
-            float[] dosesGy = dose.AtPoints([.. Enumerable.Range(0, 1200).Select(i => new Vec3(xMm, -60 + 0.1 * i, 0))], ScenarioGrid.Nominal);
+            float[] dosesGy = dose.AtPoints(
+                [.. Enumerable.Range(0, 1200).Select(i => new Vec3(xMm, -60 + 0.1 * i, 0))],
+                ScenarioGrid.Nominal
+            );
             return 0.1 * Array.FindLastIndex(dosesGy, doseGy => doseGy > 0.8 * dosesGy.Max());
         }
 
@@ -79,15 +126,30 @@ public sealed class ScenarioTests
     }
 
     private static EnergyLayer Layer(double energyMeV, RangeShifterSetting? shifter) =>
-        new(energyMeV, shifter,
-            [.. from y in Enumerable.Range(-3, 7) from x in Enumerable.Range(-4, 9) select new Spot(6 * x, 6 * y, 0.3 + 0.02 * x)]);
+        new(
+            energyMeV,
+            shifter,
+            [
+                .. from y in Enumerable.Range(-3, 7)
+                from x in Enumerable.Range(-4, 9)
+                select new Spot(6 * x, 6 * y, 0.3 + 0.02 * x),
+            ]
+        );
 
     private static PatientModel Model(double stoppingPowerFactor)
     {
-        static int Hounsfield(Vec3 point) => point.Y is > -44 and < -28 && Math.Abs(point.X) is > 2 and < 26 ? (point.X < 0 ? 1200 : -1000) : 0;
+        static int Hounsfield(Vec3 point) =>
+            point.Y is > -44 and < -28 && Math.Abs(point.X) is > 2 and < 26 ? (point.X < 0 ? 1200 : -1000) : 0;
         CtCalibration generic = CtCalibration.Generic;
-        CtCalibration scaled = new(
-            [.. ((double[])[-1000, 0, 1200]).Select(unit => (unit, generic.DensityGPerCc[unit], stoppingPowerFactor * generic.StoppingPower[unit]))]);
-        return new(Solids.Case(BodyMm.Grow(4), 2, Hounsfield, Solids.Block("Body", BodyMm, StructureRole.External)), scaled, Workers.AllCores);
+        CtCalibration scaled = new([
+            .. ((double[])[-1000, 0, 1200]).Select(unit =>
+                (unit, generic.DensityGPerCc[unit], stoppingPowerFactor * generic.StoppingPower[unit])
+            ),
+        ]);
+        return new(
+            Solids.Case(BodyMm.Grow(4), 2, Hounsfield, Solids.Block("Body", BodyMm, StructureRole.External)),
+            scaled,
+            Workers.AllCores
+        );
     }
 }

@@ -19,7 +19,10 @@ public class VmatPlannerTests
     private static readonly Region Ball = Region.Of(Solids.Sphere("target", 15), null);
     private static readonly VmatSettings Quarter = new("", [new(315, 45, Clockwise)]) { Origin = "plan.yaml, line 9" };
     private static readonly ScenarioGrid Shifts = new([Vec3.Zero, new(4, 0, -3), new(-2, 5, 1)], [0]);
-    private static readonly Vec3[] Points = [.. Enumerable.Range(-20, 41).Select(i => new Vec3(2.1 * i, 9 * Math.Sin(i), 14 * Math.Cos(2 * i)))];
+    private static readonly Vec3[] Points =
+    [
+        .. Enumerable.Range(-20, 41).Select(i => new Vec3(2.1 * i, 9 * Math.Sin(i), 14 * Math.Cos(2 * i))),
+    ];
 
     [Fact]
     public void GradientsMatchFiniteDifferences()
@@ -27,18 +30,26 @@ public class VmatPlannerTests
         Random random = new(1);
         int stages = 0;
 
-        Planner(Quarter).Plan(new StandIn(stage =>
-        {
-            double[] at = [.. stage.Lower.Zip(stage.Upper, (low, high) => double.Lerp(low, high, 0.2 + 0.6 * random.NextDouble()))];
-            if (stages++ < 2)
-            {
-                AssertGradient(stage, at, Linear(stage.Model.Prepare(Points, Shifts), Shifts.Count, random));
-                AssertGradient(stage, at, Linear(stage.Model.Prepare(Points, ScenarioGrid.Nominal), 1, random));
-                AssertGradient(stage, at, stage.Penalty!);
-            }
+        Planner(Quarter)
+            .Plan(
+                new StandIn(stage =>
+                {
+                    double[] at =
+                    [
+                        .. stage.Lower.Zip(stage.Upper, (low, high) =>
+                            double.Lerp(low, high, 0.2 + 0.6 * random.NextDouble())
+                        ),
+                    ];
+                    if (stages++ < 2)
+                    {
+                        AssertGradient(stage, at, Linear(stage.Model.Prepare(Points, Shifts), Shifts.Count, random));
+                        AssertGradient(stage, at, Linear(stage.Model.Prepare(Points, ScenarioGrid.Nominal), 1, random));
+                        AssertGradient(stage, at, stage.Penalty!);
+                    }
 
-            return stage.Start;
-        }));
+                    return stage.Start;
+                })
+            );
 
         Assert.True(stages >= 2);
     }
@@ -46,27 +57,46 @@ public class VmatPlannerTests
     [Fact]
     public void AStageStartsAtTheEvaluatedDoseAndFollowsAChange()
     {
-        float[] start = new float[Shifts.Count * Points.Length], end = new float[start.Length];
+        float[] start = new float[Shifts.Count * Points.Length],
+            end = new float[start.Length];
         IPlanDose? before = null;
         Random random = new(2);
 
-        PhotonPlan changed = Planner(Quarter).Plan(new StandIn(stage =>
-        {
-            if (stage.Deliver is null || before is not null)
-                return stage.Start;
-            before = stage.Deliver(stage.Start);
-            double[] moved = [.. stage.Start.Select((value, i) => Math.Clamp(value + 3 * random.NextDouble() * stage.Scale![i], stage.Lower[i], stage.Upper[i]))];
-            IDoseOperator dose = stage.Model.Prepare(Points, Shifts);
-            dose.Compute(stage.Start, start);
-            dose.Compute(moved, end);
-            return moved;
-        }));
+        PhotonPlan changed = Planner(Quarter)
+            .Plan(
+                new StandIn(stage =>
+                {
+                    if (stage.Deliver is null || before is not null)
+                        return stage.Start;
+                    before = stage.Deliver(stage.Start);
+                    double[] moved =
+                    [
+                        .. stage.Start.Select(
+                            (value, i) =>
+                                Math.Clamp(
+                                    value + 3 * random.NextDouble() * stage.Scale![i],
+                                    stage.Lower[i],
+                                    stage.Upper[i]
+                                )
+                        ),
+                    ];
+                    IDoseOperator dose = stage.Model.Prepare(Points, Shifts);
+                    dose.Compute(stage.Start, start);
+                    dose.Compute(moved, end);
+                    return moved;
+                })
+            );
 
         float[] after = new PhotonPlanDose(changed, Small, PhotonDoseMode.Corrected).AtPoints(Points, Shifts);
         Assert.InRange(LargestDifference(before!.AtPoints(Points, Shifts), start), 0, 1e-4);
-        Assert.InRange(LargestDifference(NearTarget(after), NearTarget(end)), 0, 0.2 * LargestDifference(NearTarget(after), NearTarget(start)));
+        Assert.InRange(
+            LargestDifference(NearTarget(after), NearTarget(end)),
+            0,
+            0.2 * LargestDifference(NearTarget(after), NearTarget(start))
+        );
 
-        static float[] NearTarget(float[] doses) => [.. doses.Where((_, i) => Math.Abs(Points[i % Points.Length].X) < 25)];
+        static float[] NearTarget(float[] doses) =>
+            [.. doses.Where((_, i) => Math.Abs(Points[i % Points.Length].X) < 25)];
     }
 
     [Fact]
@@ -75,14 +105,17 @@ public class VmatPlannerTests
         Vec3[] inside = Array.FindAll(Points, point => point.Length < 18);
         float[] ideal = new float[inside.Length];
 
-        PhotonPlan plan = Planner(Quarter).Plan(new StandIn(stage =>
-        {
-            if (ideal[0] > 0)
-                return stage.Start;
-            double[] wavy = [.. stage.Start.Select((mu, i) => mu * (1 + 0.4 * Math.Sin(0.37 * i)))];
-            stage.Model.Prepare(inside, ScenarioGrid.Nominal).Compute(wavy, ideal);
-            return wavy;
-        }));
+        PhotonPlan plan = Planner(Quarter)
+            .Plan(
+                new StandIn(stage =>
+                {
+                    if (ideal[0] > 0)
+                        return stage.Start;
+                    double[] wavy = [.. stage.Start.Select((mu, i) => mu * (1 + 0.4 * Math.Sin(0.37 * i)))];
+                    stage.Model.Prepare(inside, ScenarioGrid.Nominal).Compute(wavy, ideal);
+                    return wavy;
+                })
+            );
 
         Assert.InRange(LargestDifference(ideal, Small.Gy("Svd", plan, inside)), 0, 0.08 * ideal.Max());
     }
@@ -93,30 +126,54 @@ public class VmatPlannerTests
     [InlineData(170, 300, 90, 3, 40, 15)]
     [InlineData(180, 180, 10, 4, 200, 100)]
     public void EveryCornerOfTheBoundsIsDeliverableInTime(
-        double start, double stop, double collimator, double spacing, double seconds, double radiusMm)
+        double start,
+        double stop,
+        double collimator,
+        double spacing,
+        double seconds,
+        double radiusMm
+    )
     {
         GantryRotation direction = start == 170 ? CounterClockwise : Clockwise;
-        VmatSettings settings = new("", [new(start, stop, direction, collimator)]) { GantrySpacingDegrees = spacing, LongestSeconds = seconds };
+        VmatSettings settings = new("", [new(start, stop, direction, collimator)])
+        {
+            GantrySpacingDegrees = spacing,
+            LongestSeconds = seconds,
+        };
         Random random = new(3);
 
-        PhotonPlan plan = Planner(settings, Region.Of(Solids.Sphere("target", radiusMm, sliceMm: radiusMm / 5), null)).Plan(
-            new StandIn(stage => [.. stage.Lower.Zip(stage.Upper, (low, high) => random.Next(2) == 0 ? low : high)]));
+        PhotonPlan plan = Planner(settings, Region.Of(Solids.Sphere("target", radiusMm, sliceMm: radiusMm / 5), null))
+            .Plan(
+                new StandIn(stage => [.. stage.Lower.Zip(stage.Upper, (low, high) => random.Next(2) == 0 ? low : high)])
+            );
 
         DeliveryCheck check = new(plan, Linac.Generic);
         IReadOnlyList<ControlPoint> points = plan.Beams[0].ControlPoints;
         Assert.Empty(check.Violations);
         Assert.InRange(check.Seconds, 0, seconds + 1e-6);
         Assert.Equal((start, stop), (points[0].GantryDegrees, points[^1].GantryDegrees));
-        Assert.All(points.Zip(points.Skip(1)), step => Assert.InRange(Math.Abs(step.First.GantryTravelDegrees(step.Second)), 0.5, spacing + 1e-5));
+        Assert.All(points.Zip(points.Skip(1)), step =>
+            Assert.InRange(Math.Abs(step.First.GantryTravelDegrees(step.Second)), 0.5, spacing + 1e-5)
+        );
     }
 
     [Fact]
     public void JawsCloseInOnTheOpenLeavesButNotOverTheTarget()
     {
         VmatTargets targets = new(Ball, Vec3.Zero, 60, 30, SetupMarginMm: 12);
-        Arc wide = new(Quarter.Arcs[0], Quarter, Linac.Generic, Vec3.Zero, PatientPosition.HeadFirstSupine, [.. Ball.Raster.SurfaceMm], marginMm: 20);
+        Arc wide = new(
+            Quarter.Arcs[0],
+            Quarter,
+            Linac.Generic,
+            Vec3.Zero,
+            PatientPosition.HeadFirstSupine,
+            [.. Ball.Raster.SurfaceMm],
+            marginMm: 20
+        );
 
-        PhotonPlan plan = new VmatPlanner(Quarter, Small, PatientPosition.HeadFirstSupine, targets).Plan(new StandIn(stage => stage.Start));
+        PhotonPlan plan = new VmatPlanner(Quarter, Small, PatientPosition.HeadFirstSupine, targets).Plan(
+            new StandIn(stage => stage.Start)
+        );
 
         // The jaws start 15 + 12 + 8 mm out, and the open fields end 2 mm past the setup margin.
         Assert.InRange(wide.Layout.Jaws.Y2Mm, 35, 40);
@@ -130,13 +187,26 @@ public class VmatPlannerTests
         double[] Gradient(int threads)
         {
             double[]? gradient = null;
-            new VmatPlanner(Quarter, Engines(Cylinder, threads), PatientPosition.HeadFirstSupine, new(Ball, Vec3.Zero, 60, 30, 5)).Plan(new StandIn(stage =>
-            {
-                if (stage.Lower.Min() < 0 && gradient is null)
-                    gradient = [Linear(stage.Model.Prepare(Points, Shifts), Shifts.Count,
-                        new(4))(stage.Start, gradient = new double[stage.Start.Length]), .. gradient];
-                return stage.Start;
-            }));
+            new VmatPlanner(
+                Quarter,
+                Engines(Cylinder, threads),
+                PatientPosition.HeadFirstSupine,
+                new(Ball, Vec3.Zero, 60, 30, 5)
+            ).Plan(
+                new StandIn(stage =>
+                {
+                    if (stage.Lower.Min() < 0 && gradient is null)
+                        gradient =
+                        [
+                            Linear(stage.Model.Prepare(Points, Shifts), Shifts.Count, new(4))(
+                                stage.Start,
+                                gradient = new double[stage.Start.Length]
+                            ),
+                            .. gradient,
+                        ];
+                    return stage.Start;
+                })
+            );
             return gradient!;
         }
 
@@ -146,8 +216,13 @@ public class VmatPlannerTests
     [Fact]
     public void WhatTheMachineCannotDoIsRefusedWithItsPlace()
     {
-        Region Bar(double lengthMm) => Region.Of(Solids.Block("bar", new(new(-5, -5, -lengthMm / 2), new(5, 5, lengthMm / 2))), null);
-        VmatSettings Turned(double collimator) => Quarter with { Arcs = [Quarter.Arcs[0] with { CollimatorDegrees = collimator }] };
+        Region Bar(double lengthMm) =>
+            Region.Of(Solids.Block("bar", new(new(-5, -5, -lengthMm / 2), new(5, 5, lengthMm / 2))), null);
+        VmatSettings Turned(double collimator) =>
+            Quarter with
+            {
+                Arcs = [Quarter.Arcs[0] with { CollimatorDegrees = collimator }],
+            };
         (string Expected, VmatSettings Settings, Region Target, double DoseGy)[] cases =
         [
             ("asks for 10 MV", Quarter with { EnergyMv = 10 }, Ball, 60),
@@ -162,7 +237,9 @@ public class VmatPlannerTests
 
         foreach ((string expected, VmatSettings settings, Region target, double doseGy) in cases)
         {
-            string message = Assert.Throws<InputException>(() => Planner(settings, target, doseGy).Plan(new StandIn(stage => stage.Start))).Message;
+            string message = Assert
+                .Throws<InputException>(() => Planner(settings, target, doseGy).Plan(new StandIn(stage => stage.Start)))
+                .Message;
             Assert.StartsWith("plan.yaml, line 9: ", message);
             Assert.Contains(expected, message);
         }
@@ -171,7 +248,8 @@ public class VmatPlannerTests
     private static VmatPlanner Planner(VmatSettings settings, Region? target = null, double doseGy = 60) =>
         new(settings, Small, PatientPosition.HeadFirstSupine, new(target ?? Ball, Vec3.Zero, doseGy, 30, 5));
 
-    private static double LargestDifference(float[] first, float[] second) => first.Zip(second, (a, b) => Math.Abs(a - b)).Max();
+    private static double LargestDifference(float[] first, float[] second) =>
+        first.Zip(second, (a, b) => Math.Abs(a - b)).Max();
 
     /// <summary>A random weighted sum of the doses.</summary>
     private static VariablePenalty Linear(IDoseOperator dose, int scenarios, Random random)
@@ -186,17 +264,27 @@ public class VmatPlannerTests
         };
     }
 
-    /// <summary>Along the gradient's signs in each third of the variables, so that no error in them can cancel.</summary>
+    /// <summary>
+    /// Along the gradient's signs in each third of the variables, so that no error in them can cancel.
+    /// </summary>
     private static void AssertGradient(OptimizationStage stage, double[] at, VariablePenalty function)
     {
         double[] gradient = new double[at.Length];
         function(at, gradient);
         for (int part = 0; part < 3; part++)
         {
-            double[] step = [.. gradient.Select((slope, i) => i % 3 == part ? 0.02 * Math.Sign(slope) * stage.Scale![i] : 0)];
-            double Value(int sign) => function([.. at.Zip(step, (value, change) => value + sign * change)], new double[at.Length]);
+            double[] step =
+            [
+                .. gradient.Select((slope, i) => i % 3 == part ? 0.02 * Math.Sign(slope) * stage.Scale![i] : 0),
+            ];
+            double Value(int sign) =>
+                function([.. at.Zip(step, (value, change) => value + sign * change)], new double[at.Length]);
 
-            Assert.Equal(1, (Value(1) - Value(-1)) / 2 / gradient.Zip(step, (slope, change) => slope * change).Sum(), 0.005);
+            Assert.Equal(
+                1,
+                (Value(1) - Value(-1)) / 2 / gradient.Zip(step, (slope, change) => slope * change).Sum(),
+                0.005
+            );
         }
     }
 
