@@ -38,5 +38,8 @@ END
 slurmctld
 slurmd -N node
 
+# The daemons start in the background, and until the node has registered Slurm refuses a trial submission.
+timeout 60 sh -c 'until [ "$(sinfo --noheader --format=%T 2>/dev/null)" = idle ]; do sleep 0.1; done'
+
 finish() { timeout 240 sh -c 'while squeue --noheader | grep -q .; do sleep 0.2; done'; }
 eval "$2"
