@@ -1,12 +1,12 @@
 using System.Numerics;
 using Centile.Anatomy;
-using Centile.Dose;
 using Centile.Evaluation;
 using Centile.IO.Dicom;
 using Centile.IO.Protocols;
 using Centile.Planning;
+using OwnDoseModel;
 
-// How wide must a ball of dose be to cover the brain demo's target, and what does the brainstem pay for it?
+// Can round shots, as radiosurgery delivers them, meet the brain demo's goals?
 if (args is not [string casePath, string protocolPath])
 {
     Console.Error.WriteLine("Usage: OwnDoseModel demo-brain/case demo-brain/probabilistic/protocol.yaml");
@@ -15,25 +15,17 @@ if (args is not [string casePath, string protocolPath])
 
 PatientCase patient = DicomCase.Load(casePath);
 Protocol protocol = ProtocolFile.Load(protocolPath);
-foreach (float radiusMm in (float[])[28, 32])
-{
-    EvaluationResult result = PlanEvaluator.Evaluate(patient, protocol, new Ball(new(20, 6, -11), radiusMm));
+Vector3 targetCentreMm = new(20, 6, -11);
 
-    Console.WriteLine($"Radius {radiusMm} mm");
-    foreach (GoalResult goal in result.Goals.Where(goal => goal.PassProbability is not null))
-        Console.WriteLine($"  {goal.Structure} {goal.Goal}: {goal.PassProbability:P0}");
-}
+Print("One ball of 30 mm", PlanEvaluator.Evaluate(patient, protocol, new Ball(targetCentreMm, radiusMm: 30)));
 
+PlanResult shots = Planner.Optimize(patient, protocol, new Shots(targetCentreMm));
+Print($"{shots.Variables.Count(weightGy => weightGy > 0)} optimised shots", shots.Evaluation);
 return 0;
 
-/// <summary>60 Gy inside a radius, with a soft edge. It stays where it is in the room, and has no range.</summary>
-internal sealed class Ball(Vector3 centreMm, float radiusMm) : IScenarioDose
+static void Print(string title, EvaluationResult result)
 {
-    private const float EdgeMm = 2;
-
-    public void Compute(ReadOnlySpan<Vector3> pointsMm, Vector3 shiftMm, double rangeError, Span<float> dosesGy)
-    {
-        for (int i = 0; i < pointsMm.Length; i++)
-            dosesGy[i] = 60 / (1 + MathF.Exp((Vector3.Distance(pointsMm[i] + shiftMm, centreMm) - radiusMm) / EdgeMm));
-    }
+    Console.WriteLine(title);
+    foreach (GoalResult goal in result.Goals.Where(goal => goal.PassProbability is not null))
+        Console.WriteLine($"  {goal.Structure} {goal.Goal}: {goal.PassProbability:P0}");
 }

@@ -15,7 +15,7 @@ internal sealed class PlanObjective : IObjective
         penaltyGradient = new double[stage.Start.Length];
 
         // Where the only course is the error-free one, all terms share one dose calculation.
-        bool isNominalOnly = courses is { Count: 1, Grid: { ShiftsMm: [{ Length: 0 }], RangeErrors: [0] } };
+        bool isNominalOnly = courses is { Count: 1, Grid.IsNominal: true };
         Banks =
         [
             .. terms

@@ -1,3 +1,4 @@
+using Centile.Extending;
 using Centile.Optimization.Risk;
 
 namespace Centile.Optimization;
@@ -18,12 +19,18 @@ internal enum RiskKind
 /// <param name="HasConvexStart">Whether the first rounds use CVaR throughout.</param>
 internal sealed record RiskSettings(RiskKind Kind, double Power, Coupling Coupling, bool HasConvexStart)
 {
-    public RiskMeasure Measure(RiskKind kind, double percentile) =>
-        kind switch
+    /// <summary>A library user's, in place of <see cref="Kind"/>.</summary>
+    public IRiskMeasure? Own { get; init; }
+
+    public RiskMeasure OfObjectives(double percentile) =>
+        Kind switch
         {
+            _ when Own is not null => new OwnRiskMeasure(Own),
             RiskKind.LogSumExp => new TrimmedLogSumExp(percentile, Power),
             RiskKind.Cvar => new ConditionalValueAtRisk(percentile),
             RiskKind.Expected => new TrimmedPowerMean(1, 1),
             _ => new TrimmedPowerMean(percentile, Power),
         };
+
+    public RiskMeasure OfConstraints(double percentile) => new TrimmedPowerMean(percentile, Power);
 }

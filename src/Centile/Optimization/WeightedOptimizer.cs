@@ -85,16 +85,9 @@ internal sealed class WeightedOptimizer(
         var groups = Objectives.GroupBy(function =>
             (function.Term.IsNominal, function.Percentile, Apart: AreApart ? function : null)
         );
-        double objective = groups.Sum(group =>
-            AddRisk([.. group], isConvex ? RiskKind.Cvar : risk.Kind, member => member.Weight)
-        );
-        return (
-            objective,
-            objective
-                + constraints.Sum(held =>
-                    AddRisk([held.Function], isConvex ? RiskKind.Cvar : RiskKind.PowerMean, _ => held.Stiffness)
-                )
-        );
+        double objective = groups.Sum(group => AddRisk([.. group], member => member.Weight));
+        double penalties = constraints.Sum(held => AddRisk([held.Function], _ => held.Stiffness));
+        return (objective, objective + penalties);
     }
 
     protected override double Combine() => Costs().Penalized;
@@ -149,16 +142,25 @@ internal sealed class WeightedOptimizer(
     private double[]? OrderingFor(WeightedFunction function) =>
         function.Term.IsNominal || Dominant.Contains(function) ? null : dominantValues;
 
-    private double AddRisk(WeightedFunction[] members, RiskKind kind, Func<WeightedFunction, double> weightOf)
+    private RiskMeasure MeasureOf(WeightedFunction function)
     {
-        double[] values = WeightedSum(members, weightOf),
-            slopes = new double[values.Length];
-        RiskMeasure measure = risk.Measure(kind, members[0].Percentile);
-        double value = measure.Average(
-            values,
-            measure.Shares(OrderingFor(members[0]) ?? values, RiskMeasure.EquallyLikely(values.Length)),
-            slopes
-        );
+        if (isConvex)
+            return new ConditionalValueAtRisk(function.Percentile);
+        if (function.IsConstraint)
+            return risk.OfConstraints(function.Percentile);
+
+        // One course leaves nothing to weigh, and a power mean would cut off an own function's negative values.
+        return function.Term.IsNominal ? new TrimmedPowerMean(1, 1) : risk.OfObjectives(function.Percentile);
+    }
+
+    /// <summary>The risk of the members' weighted sum. Adds its slopes to their terms.</summary>
+    private double AddRisk(WeightedFunction[] members, Func<WeightedFunction, double> weightOf)
+    {
+        double[] values = WeightedSum(members, weightOf);
+        double[] slopes = new double[values.Length];
+        RiskMeasure measure = MeasureOf(members[0]);
+        double[] shares = measure.Shares(OrderingFor(members[0]) ?? values, RiskMeasure.EquallyLikely(values.Length));
+        double value = measure.Average(values, shares, slopes);
         foreach (WeightedFunction member in members)
             TensorPrimitives.MultiplyAdd(slopes, weightOf(member), member.Term.Slopes, member.Term.Slopes);
         return value;

@@ -1,3 +1,4 @@
+using Centile.Extending;
 using Centile.Goals;
 
 namespace Centile.Planning;
@@ -36,6 +37,9 @@ internal sealed record FunctionDefinition(string Structure, FunctionType Type)
 
     /// <summary>What the function's doses mean.</summary>
     public DoseKind DoseKind { get; init; }
+
+    /// <summary>A library user's function. With one, the type and its levels mean nothing.</summary>
+    public IDoseCost? OwnCost { get; init; }
 
     public double Weight { get; init; } = 1;
 

@@ -20,6 +20,9 @@ internal interface ITechnique
 
     /// <summary>The dose that evaluation judges.</summary>
     IPlanDose DoseOf(TreatmentPlan plan);
+
+    /// <summary>The nominal dose against Monte Carlo; null where that is no better an engine.</summary>
+    MonteCarloCheck? Check(TreatmentPlan plan, Volume nominalGy) => null;
 }
 
 /// <summary>What a technique plans for.</summary>
@@ -37,7 +40,7 @@ internal sealed record PlanningContext(
     /// <summary>For long work of the technique's own.</summary>
     public IProgress<PlanningProgress>? Progress { get; init; }
 
-    public double GridMm => Protocol.GridMm ?? Protocol.Delivery?.DefaultGridMm ?? 2;
+    public double GridMm => Protocol.GridMm ?? Protocol.Delivery?.DefaultGridMm ?? Protocol.PlainGridMm;
 
     /// <summary>The protocol's, or else the centre of the targets to a tenth of a millimetre.</summary>
     public Vec3 IsocentreMm

@@ -1,4 +1,4 @@
-using Centile.Dose;
+using Centile.Anatomy;
 using Centile.Evaluation;
 using Centile.Goals;
 using Centile.Optimization;
@@ -11,19 +11,16 @@ namespace Centile.Planning;
 /// </summary>
 internal sealed class PlanProblem
 {
-    private const int LeastCalibrationCourses = 4000,
-        MostCalibrationCourses = 20_000;
-
     private readonly PlanningContext context;
     private readonly PlanEvaluation evaluation;
     private readonly StructureSet structures;
     private readonly OptimizerPoints points;
     private readonly Preferences preferences;
     private readonly CourseWeights courses;
-    private readonly Lazy<(SampleSet Samples, CourseWeights Courses)> calibration;
+
     private readonly List<string> warnings = [];
 
-    public PlanProblem(PlanningContext context, PlanEvaluation evaluation, IProgress<PlanningProgress>? progress)
+    public PlanProblem(PlanningContext context, PlanEvaluation evaluation)
     {
         (this.context, this.evaluation) = (context, evaluation);
         bool isGrown = Settings.Method == PlanningMethod.Margin || context.Protocol.Delivery?.IsUsedWithMargins == true;
@@ -34,16 +31,29 @@ internal sealed class PlanProblem
         points = new(structures, context.GridMm);
         preferences = new(structures, conformal, context.Patient.Body, points);
         courses = CoursesOfMethod(Settings.Sampling, CoursePurpose.Optimization);
-        calibration = new(PrepareCalibration);
-        bool isListed = context.Protocol.Functions.Count > 0;
-        Functions =
-            isListed ? structures.Functions
-            : Settings.Formulation == Formulation.Paper ? WeightedFunctions.FromGoals(structures.Goals)
-            : [];
-        Optimizer =
-            isListed || Settings.Formulation == Formulation.Paper
-                ? FromFunctions(isListed, progress)
-                : FromGoals(progress);
+        if (context.Protocol.Functions.Count > 0)
+        {
+            Functions = structures.Functions;
+            if (Functions.Count == 0)
+            {
+                throw new InputException(
+                    $"{context.Protocol.Source}: every function is on an optional structure that this case lacks. "
+                        + "Add one on the target."
+                );
+            }
+
+            Optimizer = FromFunctions(() => []);
+        }
+        else if (Settings.Formulation == Formulation.Paper)
+        {
+            Functions = WeightedFunctions.FromGoals(structures.Goals);
+            Optimizer = FromFunctions(preferences.WithoutOrgans);
+        }
+        else
+        {
+            Functions = [];
+            Optimizer = FromGoals();
+        }
     }
 
     public StagedOptimizer Optimizer { get; }
@@ -95,51 +105,20 @@ internal sealed class PlanProblem
         };
     }
 
-    private WeightedOptimizer FromFunctions(bool isListed, IProgress<PlanningProgress>? progress)
+    private WeightedOptimizer FromFunctions(Func<Term[]> nominalTerms)
     {
-        if (Functions.Count == 0 && isListed)
-            throw new InputException(
-                $"{context.Protocol.Source}: every function is on an optional structure that this case lacks. "
-                    + $"Add one on the target."
-            );
         WeightedFunction[] functions =
         [
-            .. Functions.Select(function =>
-            {
-                FunctionDefinition definition = function.Definition;
-                double? percentile = definition.IsNominal
-                    ? null
-                    : Checked(definition.Percentile ?? Settings.Percentile, definition.Structure, definition.Origin);
-                bool isSum =
-                    definition is
-                    { IsNominal: true, IsConstraint: false, Type: FunctionType.FallOff or FunctionType.Mean };
-                return WeightedFunctions.Build(
-                    function,
-                    isSum ? points.Sparse(function.Structure.Region) : points.Of(function.Structure),
-                    structures,
-                    percentile ?? 1
-                );
-            }),
-            .. (isListed ? [] : preferences.WithoutOrgans()).Select(term => new WeightedFunction(
-                "",
-                term,
-                1,
-                1,
-                IsConstraint: false,
-                IsDominant: false
-            )),
+            .. Functions.Select(Weighted),
+            .. nominalTerms().Select(term => new WeightedFunction("", term, Weight: 1, Percentile: 1, false, false)),
         ];
         CheckMemory(functions.Select(function => function.Term));
 
         // The conventional methods have one risk measure: the power mean over all their scenarios.
+        Coupling plain = Settings.Coupling == Coupling.Separate ? Coupling.Separate : Coupling.Joint;
         RiskSettings risk = IsProbabilistic
-            ? new(Settings.Risk, Settings.Power, Settings.Coupling, Settings.HasConvexStart)
-            : new(
-                RiskKind.PowerMean,
-                Settings.Power,
-                Settings.Coupling == Coupling.Separate ? Coupling.Separate : Coupling.Joint,
-                HasConvexStart: false
-            );
+            ? new(Settings.Risk, Settings.Power, Settings.Coupling, Settings.HasConvexStart) { Own = Settings.OwnRisk }
+            : new(RiskKind.PowerMean, Settings.Power, plain, HasConvexStart: false);
         return new(
             functions,
             risk,
@@ -148,42 +127,64 @@ internal sealed class PlanProblem
             courses,
             Settings.Iterations,
             context.Workers,
-            progress
+            context.Progress
         );
     }
 
-    private GoalOptimizer FromGoals(IProgress<PlanningProgress>? progress)
+    private WeightedFunction Weighted(StructureFunction function)
     {
-        GoalTerm[] terms =
-        [
-            .. from goal in structures.Goals
-            let bound = goal.DoseBound
-            where bound is not null
-            select new GoalTerm(goal, bound, points.Of(goal.Structure), isNominal: goal.Goal.Probability is null),
-        ];
+        FunctionDefinition definition = function.Definition;
+        double? percentile = definition.IsNominal
+            ? null
+            : Checked(definition.Percentile ?? Settings.Percentile, definition.Structure, definition.Origin);
+        bool isSum = definition.Type is FunctionType.FallOff or FunctionType.Mean;
+        SamplePoints sampled =
+            isSum && definition.IsNominal && !definition.IsConstraint
+                ? points.Sparse(function.Structure.Region)
+                : points.Of(function.Structure);
+        return WeightedFunctions.Build(function, sampled, structures, percentile ?? 1);
+    }
+
+    private GoalOptimizer FromGoals()
+    {
+        if (Settings.OwnRisk is not null)
+        {
+            throw new InputException(
+                $"{context.Protocol.Source}: planning from goals takes each goal's percentile, and no risk measure. "
+                    + "List functions, or set optimization.formulation to paper."
+            );
+        }
+
+        List<GoalTerm> terms = [];
+        foreach (StructureGoal goal in structures.Goals)
+        {
+            if (goal.DoseBound is { } bound)
+                terms.Add(new(goal, bound, points.Of(goal.Structure), isNominal: goal.Goal.Probability is null));
+        }
+
         CheckMemory(terms.Select(term => term.Term));
-        bool IsJoint(GoalTerm term) =>
-            IsProbabilistic && !term.Term.IsNominal && Settings.JointPriorities.Contains(term.Goal.Goal.Priority);
-        Requirement[] requirements =
-        [
-            .. terms
-                .GroupBy(term => IsJoint(term) ? term.Goal.Goal.Priority : (object)term)
-                .Select(group => new Requirement(
-                    [.. group],
-                    group.Max(term => Checked(term.Goal.Goal.Probability, term.Goal.Label, term.Goal.Goal.Origin))
-                )),
-        ];
+        Requirement[] requirements = [.. terms.GroupBy(JointKey).Select(members => Required([.. members]))];
         return new(
             requirements,
             preferences.All(),
-            Calibrate,
+            NewCalibration().ExcessesGy,
             preferences.FirstFit(),
             courses,
             Settings.Iterations,
             context.Workers,
-            progress
+            context.Progress
         );
     }
+
+    /// <summary>The same for goals that must hold in the same courses.</summary>
+    private object JointKey(GoalTerm term)
+    {
+        int priority = term.Goal.Goal.Priority;
+        return IsProbabilistic && !term.Term.IsNominal && Settings.JointPriorities.Contains(priority) ? priority : term;
+    }
+
+    private Requirement Required(GoalTerm[] members) =>
+        new(members, members.Max(term => Checked(term.Goal.Goal.Probability, term.Goal.Label, term.Goal.Goal.Origin)));
 
     /// <summary>The probability that the optimiser plans for; null where it has no courses.</summary>
     private double? Checked(double? probability, string what, string origin)
@@ -198,22 +199,17 @@ internal sealed class PlanProblem
         return probability;
     }
 
-    private void CheckMemory(IEnumerable<Term> terms) =>
-        MemoryBudget.Check(
-            terms
-                .Where(term => !term.IsNominal)
-                .Select(term => term.Points)
-                .Distinct()
-                .Sum(each => each.PositionsMm.Length),
-            courses.Columns,
-            3,
-            context.Protocol.Source,
-            "optimization"
-        );
-
-    private (SampleSet, CourseWeights) PrepareCalibration()
+    private void CheckMemory(IEnumerable<Term> terms)
     {
-        SampleSet all =
+        IEnumerable<SamplePoints> sets = terms.Where(term => !term.IsNominal).Select(term => term.Points).Distinct();
+        int pointCount = sets.Sum(set => set.PositionsMm.Length);
+        MemoryBudget.Check(pointCount, courses.Columns, copies: 3, context.Protocol.Source, "optimization");
+    }
+
+    private PlanCalibration NewCalibration()
+    {
+        // The margin method plans for other structures than evaluation judges.
+        SampleSet Samples() =>
             structures == context.Structures
                 ? evaluation.Evaluator.Samples
                 : SampleSet.ForGoals(
@@ -223,43 +219,11 @@ internal sealed class PlanProblem
                     context.GridMm,
                     context.Workers
                 );
-        SamplingSettings sampling = context.Protocol.Evaluation;
-        return (
-            all,
-            CoursesOfMethod(
-                sampling with
-                {
-                    Courses = Math.Clamp(5 * courses.Count, LeastCalibrationCourses, MostCalibrationCourses),
-                },
-                CoursePurpose.Calibration
-            )
-        );
-    }
-
-    private double[][] Calibrate(IPlanDose plan, IReadOnlyList<GoalTerm> goals)
-    {
-        double[][] excessesGy = new double[goals.Count][];
-        evaluation.Evaluator.Announce(plan);
-        foreach (var group in goals.Index().GroupBy(goal => goal.Item.Term.IsNominal))
+        SamplingSettings sampling = context.Protocol.Evaluation with
         {
-            CourseWeights set = group.Key ? CourseWeights.Nominal : calibration.Value.Courses;
-            Dictionary<StructureGoal, DoseBound> bounds = new(ReferenceEqualityComparer.Instance);
-            foreach ((_, GoalTerm goal) in group)
-                bounds[goal.Goal] = goal.Bound;
-            SampleSet samples = calibration.Value.Samples.Where(structure =>
-                bounds.Keys.Any(goal => goal.Structure == structure)
-            );
-            double[][] found = GridDoses
-                .Of(plan, samples, set.Grid, context.Workers)
-                .Read(
-                    [.. group.Select(goal => goal.Item.Goal)],
-                    (goal, histogram) => bounds[goal].ExcessGy(histogram),
-                    [set]
-                )[0];
-            foreach (((int index, _), double[] values) in group.Zip(found))
-                excessesGy[index] = values;
-        }
-
-        return excessesGy;
+            Courses = PlanCalibration.CoursesFor(courses.Count),
+        };
+        Lazy<CourseWeights> ownCourses = new(() => CoursesOfMethod(sampling, CoursePurpose.Calibration));
+        return new(evaluation.Evaluator, new(Samples), ownCourses, context.Workers);
     }
 }

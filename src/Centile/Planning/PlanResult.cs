@@ -30,6 +30,9 @@ public sealed class PlanResult
     /// <summary>What the user should know before trusting the plan, in plain words.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
+    /// <summary>The optimised variables of your own dose model, in its order; empty for Centile's techniques.</summary>
+    public IReadOnlyList<double> Variables => Plan is OwnPlan own ? own.Variables : [];
+
     /// <summary>The protocol as it was run, with the method and the grid filled in.</summary>
     internal Protocol Protocol { get; }
 

@@ -1,9 +1,8 @@
-using System.Diagnostics;
-using System.Numerics.Tensors;
 using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Dose;
 using Centile.Evaluation;
+using Centile.Extending;
 using Centile.Geometry;
 using Centile.Goals;
 using Centile.Numerics;
@@ -16,9 +15,6 @@ namespace Centile.Planning;
 /// <summary>From a case and a protocol to a deliverable plan, with the probability that each goal holds.</summary>
 public static class Planner
 {
-    private const double MostTargetOutsideBody = 0.1,
-        HotShare = 1.15;
-
     /// <summary>Plans and evaluates on all cores. The same inputs give the same result on any number of them.</summary>
     /// <exception cref="InputException">The case and the protocol cannot be planned; the message says why.</exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
@@ -34,6 +30,28 @@ public static class Planner
         return Plan(patient, protocol, new Workers(Environment.ProcessorCount, cancellation), progress);
     }
 
+    /// <summary>
+    /// Optimises a dose model of your own in place of the protocol's <c>delivery</c>, and evaluates the result.
+    /// </summary>
+    /// <exception cref="InputException">The case and the protocol do not fit, or a dose is not finite.</exception>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    public static PlanResult Optimize(
+        PatientCase patient,
+        Protocol protocol,
+        IAdjustableDose dose,
+        IProgress<PlanningProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(patient);
+        ArgumentNullException.ThrowIfNull(protocol);
+        ArgumentNullException.ThrowIfNull(dose);
+
+        Protocol own = protocol with { Delivery = null, Engine = default };
+        Workers workers = new(Environment.ProcessorCount, cancellation);
+        return Run(patient, own, context => new OwnTechnique(context, dose), workers, progress);
+    }
+
     internal static PlanResult Plan(
         PatientCase patient,
         Protocol protocol,
@@ -41,73 +59,26 @@ public static class Planner
         IProgress<PlanningProgress>? progress
     )
     {
-        List<(string Stage, double Seconds)> timings = [];
-        Stopwatch clock = Stopwatch.StartNew();
-        void Lap(string stage) =>
-            timings.Add((stage, clock.Elapsed.TotalSeconds - timings.Sum(earlier => earlier.Seconds)));
-
-        progress?.Report(new("Preparing", 0));
-        PlanningContext context = Prepare(patient, protocol, workers) with { Progress = progress };
-        VoxelGrid doseGrid = PlanDoses.GridOf(context.Patient, context.GridMm);
-        PlanEvaluation evaluation = new(context.Structures, context.Protocol, context.GridMm, workers);
-        ITechnique technique = TechniqueFor(context);
-        progress?.Report(new("Preparing", 0.6));
-        PlanProblem problem = new(context, evaluation, progress);
-        evaluation.CheckMemory();
-        progress?.Report(new("Preparing", 1));
-        Lap("preparation");
-
-        TreatmentPlan plan = technique.Plan(problem.Optimizer);
-        Lap("optimization");
-        IPlanDose dose = technique.DoseOf(plan);
-        EvaluationResult result = evaluation.Run(dose, isExact: false, progress);
-        Lap("evaluation");
-        Volume nominalGy = dose.OnGrid(doseGrid, Vec3.Zero, 0);
-        Lap("dose");
-        MonteCarloCheck? check = (technique as PbsTechnique)?.Check((PbsPlan)plan, nominalGy);
-        if (check is not null)
-            Lap("monte-carlo");
-
-        return new(context.Protocol, plan, nominalGy, problem.Optimizer.Report, result)
+        if (protocol.Delivery is null)
         {
-            Warnings =
-            [
-                .. PlanEvaluation.Misses(context.Structures.Goals, result, problem.CauseOfMiss),
-                .. patient.Warnings,
-                .. context.Patient.Warnings,
-                .. context.Structures.Warnings,
-                .. technique.Warnings,
-                .. evaluation.Warnings.Union(problem.Warnings),
-                .. result.Warnings,
-                .. check?.Warnings ?? [],
-                .. HotSpot(nominalGy, context),
-            ],
-            Functions = [.. problem.Functions.Select(function => function.Definition)],
-            LimitingGoal = (problem.Optimizer as GoalOptimizer)?.LimitingGoal?.Label,
-            Structures =
-            [
-                .. context.Structures.Judged.Union(context.Structures.Functions.Select(function => function.Structure)),
-            ],
-            Ptvs = [.. problem.Ptvs],
-            MonteCarloCheck = check,
-            Engine = dose.Engine,
-            Timings = timings,
-        };
+            throw new InputException(
+                $"{protocol.Source}: planning needs delivery, with the technique and its beams or arcs. "
+                    + "Add it, or use evaluate for a plan that exists."
+            );
+        }
+
+        return Run(patient, protocol, TechniqueFor, workers, progress);
     }
 
     internal static PlanningContext Prepare(PatientCase patient, Protocol protocol, Workers workers)
     {
-        DeliverySettings delivery = protocol.Delivery
-            ?? throw new InputException(
-                $"{protocol.Source}: planning needs delivery, with the technique and its beams or arcs. "
-                    + $"Add it, or use evaluate for a plan that exists."
-            );
         patient.RequireCt();
         StructureSet structures = StructureSet.Resolve(patient, protocol, workers);
         PatientModel model = new(patient, protocol.CtCalibration, workers);
         foreach (NamedRegion target in structures.Targets)
-            RequireInsideBody(target, model, patient.Source);
-        return new(protocol with { GridMm = protocol.GridMm ?? delivery.DefaultGridMm }, structures, model, workers);
+            PlanChecks.RequireInsideBody(target, model, patient.Source);
+        PlanningContext context = new(protocol, structures, model, workers);
+        return context with { Protocol = protocol with { GridMm = context.GridMm } };
     }
 
     internal static ITechnique TechniqueFor(PlanningContext context) =>
@@ -118,40 +89,59 @@ public static class Planner
             _ => throw new NotSupportedException(context.Protocol.Delivery?.GetType().Name),
         };
 
-    /// <summary>No goal may be watching where the plan is hottest.</summary>
-    private static IEnumerable<string> HotSpot(Volume nominalGy, PlanningContext context)
+    private static PlanResult Run(
+        PatientCase patient,
+        Protocol protocol,
+        Func<PlanningContext, ITechnique> techniqueFor,
+        Workers workers,
+        IProgress<PlanningProgress>? progress
+    )
     {
-        int voxel = TensorPrimitives.IndexOfMax<float>(nominalGy.Values);
-        double share = nominalGy.Values[voxel] / context.Protocol.HighestDoseGy;
-        string place = context.Structures.AllTargets.Contains(nominalGy.Grid.Centre(voxel)) ? "inside" : "outside";
-        if (share > HotShare)
-            yield return Invariant(
-                $"Without errors the plan reaches {nominalGy.Values[voxel]:0.0} Gy, "
-                    + $"{100 * share:0} % of the prescription, {place} the target. "
-                    + $"A Dmax goal on the body would limit that."
-            );
-    }
+        StageClock clock = new();
+        progress?.Report(new("Preparing", 0));
+        PlanningContext context = Prepare(patient, protocol, workers) with { Progress = progress };
+        StructureSet structures = context.Structures;
+        VoxelGrid doseGrid = PlanDoses.GridOf(context.Patient, context.GridMm);
+        PlanEvaluation evaluation = new(structures, context.Protocol, context.GridMm, workers);
+        ITechnique technique = techniqueFor(context);
+        progress?.Report(new("Preparing", 0.6));
+        PlanProblem problem = new(context, evaluation);
+        evaluation.CheckMemory();
+        progress?.Report(new("Preparing", 1));
+        clock.Lap("preparation");
 
-    private static void RequireInsideBody(NamedRegion target, PatientModel model, string source)
-    {
-        SamplePoints points = SamplePoints.Of(target.Region, Math.Cbrt(target.Region.VolumeCc), null);
-        double outside =
-            points
-                .VolumesCc.Where(
-                    (_, i) =>
-                        !model.Body.Contains(points.PositionsMm[i])
-                        || model.CtBounds.DistanceMm(points.PositionsMm[i]) > 0
-                )
-                .Sum() / points.VolumeCc;
-        if (outside > MostTargetOutsideBody)
+        TreatmentPlan plan = technique.Plan(problem.Optimizer);
+        clock.Lap("optimization");
+        IPlanDose dose = technique.DoseOf(plan);
+        EvaluationResult result = evaluation.Run(dose, isExact: false, progress);
+        clock.Lap("evaluation");
+        Volume nominalGy = dose.OnGrid(doseGrid, Vec3.Zero, 0);
+        clock.Lap("dose");
+        MonteCarloCheck? check = technique.Check(plan, nominalGy);
+        if (check is not null)
+            clock.Lap("monte-carlo");
+
+        return new(context.Protocol, plan, nominalGy, problem.Optimizer.Report, result)
         {
-            throw new InputException(
-                Invariant(
-                    $"{source}: {100 * outside:0} % of the target '{target.Name}' lies outside the body or the "
-                        + $"CT. Check that the structures belong to this CT, or crop the target with within: "
-                        + $"under structures."
-                )
-            );
-        }
+            Warnings =
+            [
+                .. PlanEvaluation.Misses(structures.Goals, result, problem.CauseOfMiss),
+                .. patient.Warnings,
+                .. context.Patient.Warnings,
+                .. structures.Warnings,
+                .. technique.Warnings,
+                .. evaluation.Warnings.Union(problem.Warnings),
+                .. result.Warnings,
+                .. check?.Warnings ?? [],
+                .. PlanChecks.HotSpot(nominalGy, context),
+            ],
+            Functions = [.. problem.Functions.Select(function => function.Definition)],
+            LimitingGoal = (problem.Optimizer as GoalOptimizer)?.LimitingGoal?.Label,
+            Structures = [.. structures.Judged.Union(structures.Functions.Select(function => function.Structure))],
+            Ptvs = [.. problem.Ptvs],
+            MonteCarloCheck = check,
+            Engine = dose.Engine,
+            Timings = clock.Timings,
+        };
     }
 }

@@ -1,8 +1,8 @@
 using Centile.Anatomy;
 using Centile.Dose.MonteCarlo;
 using Centile.Dose.Photons;
+using Centile.Extending;
 using Centile.Goals;
-using Centile.Optimization;
 using Centile.Uncertainty;
 
 namespace Centile.Planning;
@@ -10,6 +10,9 @@ namespace Centile.Planning;
 /// <summary>What to plan and how to judge it.</summary>
 public sealed record Protocol
 {
+    /// <summary>Where no technique has a grid of its own.</summary>
+    internal const double PlainGridMm = 2;
+
     internal Protocol() { }
 
     /// <summary>The title of the protocol.</summary>
@@ -58,6 +61,39 @@ public sealed record Protocol
     internal int Fractions => Prescriptions[0].Fractions;
 
     internal double HighestDoseGy => Prescriptions.Max(prescription => prescription.DoseGy);
+
+    /// <summary>
+    /// The same protocol with one more objective in its <c>functions</c>. Once there are functions, exactly those are
+    /// optimised, and the goals are only judged.
+    /// </summary>
+    /// <param name="structure">A name of the protocol or the case.</param>
+    /// <param name="cost">Beside it, a built-in function costs 1 for an error of 1 % of the prescription.</param>
+    /// <param name="weight">Above zero.</param>
+    /// <param name="isNominal">Whether it sees only the dose without errors.</param>
+    public Protocol WithFunction(string structure, IDoseCost cost, double weight = 1, bool isNominal = false)
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(structure);
+        ArgumentNullException.ThrowIfNull(cost);
+        if (!(weight > 0 && double.IsFinite(weight)))
+            throw new ArgumentOutOfRangeException(nameof(weight), weight, "The weight must be finite and above zero.");
+        FunctionDefinition function = new(structure, default)
+        {
+            OwnCost = cost,
+            Weight = weight,
+            IsNominal = isNominal,
+        };
+        return this with { Functions = [.. Functions, function] };
+    }
+
+    /// <summary>
+    /// The same protocol with this in place of <c>optimization.risk</c>. Like that, it applies to the weighted
+    /// objectives of a probabilistic plan, so planning from goals alone refuses it.
+    /// </summary>
+    public Protocol WithRiskMeasure(IRiskMeasure measure)
+    {
+        ArgumentNullException.ThrowIfNull(measure);
+        return this with { Optimization = Optimization with { OwnRisk = measure } };
+    }
 }
 
 /// <summary>What computes proton dose, for optimisation and evaluation alike.</summary>
@@ -94,43 +130,4 @@ internal sealed record StructureDefinition(string Name, IReadOnlyList<string> Fr
 
     /// <summary>The file and line, for messages.</summary>
     public string Origin { get; init; } = "";
-}
-
-/// <summary>How functions are derived from goals.</summary>
-internal enum Formulation
-{
-    /// <summary>Strict priorities on the goals' own metrics, calibrated.</summary>
-    Goals,
-
-    /// <summary>First-priority goals as constraints Q(f) ≤ 0, and the rest as weighted objectives.</summary>
-    Paper,
-}
-
-internal sealed record OptimizationSettings
-{
-    public PlanningMethod Method { get; init; } = PlanningMethod.Probabilistic;
-
-    public Formulation Formulation { get; init; } = Formulation.Goals;
-
-    /// <summary>β, in (0, 1], for listed functions. Derived ones take their goal's probability.</summary>
-    public double Percentile { get; init; } = 0.9;
-
-    /// <summary>The power a of the trimmed mean, at least 1.</summary>
-    public double Power { get; init; } = 8;
-
-    public Coupling Coupling { get; init; } = Coupling.Joint;
-
-    /// <summary>How weighted objectives are summed over the courses.</summary>
-    public RiskKind Risk { get; init; } = RiskKind.PowerMean;
-
-    /// <summary>Whether weighted functions start under CVaR, which has no false minima.</summary>
-    public bool HasConvexStart { get; init; }
-
-    /// <summary>The priorities whose goals must hold in the same courses.</summary>
-    public IReadOnlyList<int> JointPriorities { get; init; } = [];
-
-    /// <summary>The most solver iterations, over all stages.</summary>
-    public int Iterations { get; init; } = 1000;
-
-    public SamplingSettings Sampling { get; init; } = SamplingSettings.ForOptimization;
 }

@@ -43,41 +43,40 @@ internal static class WeightedFunctions
     )
     {
         FunctionDefinition definition = function.Definition;
-        double percentGy = function.Scale.Convert(structures.HighestDoseGy) / 100,
-            costPerGy2 = 1 / (percentGy * percentGy),
-            volumeCc = points.VolumeCc;
-        float levelGy = (float)(definition.DoseGy ?? 0);
+        Term term = new(points, function.Scale, FunctionOf(function, points, structures), definition.IsNominal);
+        string level = definition.DoseGy is { } doseGy ? Invariant($" {doseGy:0.##} Gy") : "";
+        string name = $"{definition.Structure} {definition.Type}{level}";
+        return new(name, term, definition.Weight, percentile, definition.IsConstraint, definition.IsDominant);
+    }
+
+    private static IDoseFunction FunctionOf(StructureFunction function, SamplePoints points, StructureSet structures)
+    {
+        FunctionDefinition definition = function.Definition;
+        double volumeCc = points.VolumeCc;
         float[] shares = [.. points.VolumesCc.Select(volume => (float)(volume / volumeCc))];
+        if (definition.OwnCost is { } cost)
+            return new OwnFunction(shares, cost);
+
+        double percentGy = function.Scale.Convert(structures.HighestDoseGy) / 100;
+        double costPerGy2 = 1 / (percentGy * percentGy);
+        float levelGy = (float)(definition.DoseGy ?? 0);
+        float exponent = (float)definition.EudExponent;
         double hottest = definition.Volume is { } volume
             ? Math.Min(1, volume.Value / (volume.Unit == Unit.Percent ? 100 : volumeCc))
             : 0;
-
-        // Surface points have no volume, but the least and greatest dose lie there, so they count like an average
-        // point.
-        DosePenalty Level(int sign) =>
-            new(
-                [
-                    .. shares.Select(
-                        (share, i) =>
-                            (float)(costPerGy2 * (i < points.InnerCount || sign == 0 ? share : 1.0 / points.InnerCount))
-                    ),
-                ],
-                [.. shares.Select(_ => levelGy)],
-                sign
-            );
-        IDoseFunction built = definition.Type switch
+        bool isPlainMean = definition is { Type: FunctionType.Mean, DoseGy: null, IsConstraint: false };
+        if (isPlainMean)
+            return new LinearDose([.. shares.Select(share => (float)(share / percentGy))]);
+        return definition.Type switch
         {
             FunctionType.MinDose => Level(-1),
             FunctionType.MaxDose => Level(1),
             FunctionType.UniformDose => Level(0),
             FunctionType.MinDvh => new DvhPenalty(shares, levelGy, -1, 1 - hottest, costPerGy2),
             FunctionType.MaxDvh => new DvhPenalty(shares, levelGy, 1, hottest, costPerGy2),
-            FunctionType.Mean when definition is { DoseGy: null, IsConstraint: false } => new LinearDose([
-                .. shares.Select(share => (float)(share / percentGy)),
-            ]),
             FunctionType.Mean => new EudPenalty(shares, levelGy, 1, 1, costPerGy2),
-            FunctionType.MinEud => new EudPenalty(shares, levelGy, -1, (float)definition.EudExponent, costPerGy2),
-            FunctionType.MaxEud => new EudPenalty(shares, levelGy, 1, (float)definition.EudExponent, costPerGy2),
+            FunctionType.MinEud => new EudPenalty(shares, levelGy, -1, exponent, costPerGy2),
+            FunctionType.MaxEud => new EudPenalty(shares, levelGy, 1, exponent, costPerGy2),
             _ => FallOff(
                 definition.FallOff ?? throw new ArgumentException("Fall-off needs its levels.", nameof(function)),
                 points,
@@ -86,17 +85,16 @@ internal static class WeightedFunctions
                 structures.TargetDistance
             ),
         };
-        string name =
-            $"{definition.Structure} {definition.Type}"
-            + (definition.DoseGy is { } doseGy ? Invariant($" {doseGy:0.##} Gy") : "");
-        return new(
-            name,
-            new(points, function.Scale, built, definition.IsNominal),
-            definition.Weight,
-            percentile,
-            definition.IsConstraint,
-            definition.IsDominant
-        );
+
+        // Surface points have no volume, but the least and greatest dose lie there, so they count like an average
+        // point.
+        DosePenalty Level(int sign)
+        {
+            double Counted(float share, int point) =>
+                point < points.InnerCount || sign == 0 ? share : 1.0 / points.InnerCount;
+            float[] weights = [.. shares.Select((share, point) => (float)(costPerGy2 * Counted(share, point)))];
+            return new(weights, [.. shares.Select(_ => levelGy)], sign);
+        }
     }
 
     private static DosePenalty FallOff(
@@ -107,16 +105,13 @@ internal static class WeightedFunctions
         TargetDistance distance
     )
     {
-        // Inside a target the level is out of any dose's reach.
-        float LevelGy(double distanceMm) =>
-            distanceMm < 0
-                ? 1e6f
-                : (float)
-                    double.Lerp(
-                        levels.HighGy,
-                        levels.LowGy,
-                        distanceMm < levels.DistanceMm ? distanceMm / levels.DistanceMm : 1
-                    );
+        const float OutOfReachGy = 1e6f;
+        float LevelGy(double distanceMm)
+        {
+            double fallen = distanceMm < levels.DistanceMm ? distanceMm / levels.DistanceMm : 1;
+            return distanceMm < 0 ? OutOfReachGy : (float)double.Lerp(levels.HighGy, levels.LowGy, fallen);
+        }
+
         return new(
             [.. shares.Select(share => (float)(costPerGy2 * share))],
             [.. points.PositionsMm.Select(point => LevelGy(distance[point]))],

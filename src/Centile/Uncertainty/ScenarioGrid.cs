@@ -15,7 +15,12 @@ internal sealed record ScenarioGrid(Vec3[] ShiftsMm, double[] RangeErrors)
     /// </summary>
     public double[]? MeanSquareWeights { get; init; }
 
+    public bool IsNominal => this is { ShiftsMm: [{ Length: 0 }], RangeErrors: [0] };
+
     public int Count => ShiftsMm.Length * RangeErrors.Length;
+
+    public (Vec3 ShiftMm, double RangeError) this[int scenario] =>
+        (ShiftsMm[scenario % ShiftsMm.Length], RangeErrors[scenario / ShiftsMm.Length]);
 
     public static ScenarioGrid Single(Vec3 shiftMm, double rangeError) => new([shiftMm], [rangeError]);
 

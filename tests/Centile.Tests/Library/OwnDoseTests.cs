@@ -1,7 +1,7 @@
 using System.Numerics;
 using Centile.Anatomy;
-using Centile.Dose;
 using Centile.Evaluation;
+using Centile.Extending;
 using Centile.IO.Protocols;
 using Centile.Planning;
 

@@ -201,10 +201,7 @@ internal sealed class ScenarioRun
 
     private void Transport(Histories histories, int scenario, int half, Nozzle nozzle, float[] partGy)
     {
-        (Vec3 shiftMm, double rangeError) = (
-            grid.ShiftsMm[scenario % grid.ShiftsMm.Length],
-            grid.RangeErrors[scenario / grid.ShiftsMm.Length]
-        );
+        (Vec3 shiftMm, double rangeError) = grid[scenario];
 
         // The stream follows from the error, so that the fractions of exact courses are independent too.
         ulong key = (ulong)half;

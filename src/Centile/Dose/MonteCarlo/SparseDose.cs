@@ -20,6 +20,8 @@ internal sealed class SparseDose
     private const int LeastLevel = 8,
         LongestStep = (1 << 32 - LevelBits) - 1;
 
+    private const int HeaderWords = 3;
+
     private readonly int length;
 
     /// <summary>Packs the values, which reach about <paramref name="peak"/>, and clears them.</summary>
@@ -55,10 +57,39 @@ internal sealed class SparseDose
         Entries = [.. scratch];
     }
 
+    private SparseDose(uint[] entries, float unit, int length) =>
+        (Entries, Unit, this.length) = (entries, unit, length);
+
     public uint[] Entries { get; }
 
     /// <summary>The dose of one level.</summary>
     public float Unit { get; }
+
+    /// <summary>For a checkpoint: each dose's length, unit and number of entries, then those entries.</summary>
+    public static uint[] Pack(SparseDose[] doses)
+    {
+        List<uint> words = new(doses.Sum(dose => HeaderWords + dose.Entries.Length));
+        foreach (SparseDose dose in doses)
+        {
+            words.AddRange((uint)dose.length, BitConverter.SingleToUInt32Bits(dose.Unit), (uint)dose.Entries.Length);
+            words.AddRange(dose.Entries.AsSpan());
+        }
+
+        return [.. words];
+    }
+
+    public static SparseDose[] Unpack(ReadOnlySpan<uint> words)
+    {
+        List<SparseDose> doses = [];
+        while (!words.IsEmpty)
+        {
+            int end = HeaderWords + (int)words[2];
+            doses.Add(new([.. words[HeaderWords..end]], BitConverter.UInt32BitsToSingle(words[1]), (int)words[0]));
+            words = words[end..];
+        }
+
+        return [.. doses];
+    }
 
     /// <summary>
     /// Adds this dose, times a row of weights, to each point's row. A row is a whole number of vectors.

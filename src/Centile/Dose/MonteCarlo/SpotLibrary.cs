@@ -7,7 +7,10 @@ using Centile.Numerics;
 namespace Centile.Dose.MonteCarlo;
 
 /// <summary>A node of a layer's lattice.</summary>
-internal readonly record struct SpotNode(SpotLattice Lattice, int Column, int Line);
+internal readonly record struct SpotNode(SpotLattice Lattice, int Column, int Line)
+{
+    public SpotSource Source => Lattice.Node(Column, Line);
+}
 
 /// <summary>
 /// The Monte Carlo dose per MU of every lattice node that optimisation asks for, each transported once.
@@ -25,12 +28,13 @@ internal sealed class SpotLibrary
     // Nodes round the edge count only under large shifts.
     private const double EdgeShare = 0.4;
 
+    private const int NodesPerCheckpoint = 256;
+
     private readonly MonteCarloEngine engine;
     private readonly Dictionary<(string Beam, double EnergyMeV), SpotLattice> lattices;
     private readonly HashSet<SpotNode> ownNodes;
     private readonly Dictionary<SpotNode, SparseDose> doses = [];
-    private readonly List<(Vec3[] PointsMm, double[] RangeErrors, Dictionary<SpotNode, SparseDose[]> Doses)> sampled =
-    [];
+    private readonly List<Sampled> sampled = [];
     private readonly float[] gyPerMeV;
     private readonly double historiesPerSpot;
 
@@ -78,98 +82,102 @@ internal sealed class SpotLibrary
     /// <summary>
     /// About what the doses of a plan's spots and of the nodes round them take: each fills a rod out to 3.3 SDs.
     /// </summary>
-    public static double Bytes(PbsPlan plan, ProtonMachine machine, VoxelGrid grid) =>
-        plan
-            .Beams.SelectMany(beam => beam.Layers)
-            .Sum(layer =>
-            {
-                SpotWidth width = new(machine.At(layer.EnergyMeV), layer.RangeShifter);
-                double rodMm3 =
-                    Math.PI
-                    * 3.3
-                    * 3.3
-                    * (width.InAirMm2(0) + width.InWaterMm2(width.RangeInPatientMm))
-                    * width.RangeInPatientMm;
-                return BytesPerVoxel * layer.Spots.Count * rodMm3 / Math.Pow(grid.SpacingMm.X, 3);
-            });
+    public static double Bytes(PbsPlan plan, ProtonMachine machine, VoxelGrid grid)
+    {
+        const double ReachInSds = 3.3;
+        double bytes = 0;
+        foreach (EnergyLayer layer in plan.Beams.SelectMany(beam => beam.Layers))
+        {
+            SpotWidth width = new(machine.At(layer.EnergyMeV), layer.RangeShifter);
+            double varianceMm2 = width.InAirMm2(0) + width.InWaterMm2(width.RangeInPatientMm);
+            double rodMm3 = Math.PI * ReachInSds * ReachInSds * varianceMm2 * width.RangeInPatientMm;
+            bytes += BytesPerVoxel * layer.Spots.Count * rodMm3 / Math.Pow(grid.SpacingMm.X, 3);
+        }
+
+        return bytes;
+    }
 
     public SpotLattice LatticeOf(PbsBeam beam, EnergyLayer layer) => lattices[(beam.Name, layer.EnergyMeV)];
 
     /// <summary>For each node, all of one beam, its dose at the points under each range error.</summary>
     public SparseDose[][] AtPoints(SpotNode[] nodes, Vec3[] pointsMm, double[] rangeErrors)
     {
-        if (
-            sampled
-                .Find(each => each.PointsMm.SequenceEqual(pointsMm) && each.RangeErrors.SequenceEqual(rangeErrors))
-                .Doses
-            is not { } known
-        )
-            sampled.Add((pointsMm, rangeErrors, known = []));
-        SpotNode[] missing = [.. nodes.Where(node => !known.ContainsKey(node))];
+        Sampled? known = sampled.Find(each =>
+            each.PointsMm.SequenceEqual(pointsMm) && each.RangeErrors.SequenceEqual(rangeErrors)
+        );
+        if (known is null)
+        {
+            known = new(pointsMm, rangeErrors, []);
+            sampled.Add(known);
+        }
+
+        SpotNode[] missing = [.. nodes.Where(node => !known.Doses.ContainsKey(node))];
         if (missing.Length > 0)
         {
             RangeReader reader = new(Setup, missing[0].Lattice.Source.Fan, pointsMm, rangeErrors);
-            (float[] Values, List<uint> Entries)[] scratches = Setup.Workers.Scratch(() =>
-                (new float[pointsMm.Length * rangeErrors.Length], new List<uint>())
+            float[][] values = Setup.Workers.Scratch(() => new float[pointsMm.Length * rangeErrors.Length]);
+            List<uint>[] entries = Setup.Workers.Scratch(() => new List<uint>());
+            SparseDose[][] read = new SparseDose[missing.Length][];
+            Setup.Workers.For(missing.Length, (i, worker) =>
+                read[i] = reader.Read(doses[missing[i]], RandomOf(missing[i], 1), values[worker], entries[worker])
             );
-            Fill(
-                known,
-                missing,
-                (node, worker) =>
-                    reader.Read(doses[node], RandomOf(node, 1), scratches[worker].Values, scratches[worker].Entries),
-                null
-            );
+            foreach ((SpotNode node, SparseDose[] byRange) in missing.Zip(read))
+                known.Doses[node] = byRange;
         }
 
-        return [.. nodes.Select(node => known[node])];
+        return [.. nodes.Select(node => known.Doses[node])];
     }
 
+    /// <summary>Transports the nodes that are new, or takes them from the checkpoints.</summary>
     public void Transport(IEnumerable<SpotNode> nodes)
     {
+        SpotNode[] missing = [.. nodes.Where(node => !doses.ContainsKey(node))];
+        Action<double> report = engine.Reporter(doses.Count == 0 ? "Monte Carlo spots" : "Monte Carlo edge spots");
+        Checkpoints kept = Setup.Workers.Checkpoints;
         (Nozzle Nozzle, List<uint> Entries)?[] scratches = new (Nozzle, List<uint>)?[Setup.Workers.Count];
-        Fill(
-            doses,
-            [.. nodes.Where(node => !doses.ContainsKey(node))],
-            Compute,
-            engine.Reporter(doses.Count == 0 ? "Monte Carlo spots" : "Monte Carlo edge spots")
-        );
-
-        SparseDose Compute(SpotNode node, int worker)
+        int done = 0;
+        foreach (SpotNode[] batch in missing.Chunk(NodesPerCheckpoint))
         {
-            (Nozzle nozzle, List<uint> entries) = scratches[worker] ??= (Setup.NewNozzle(), []);
-            SpotSource spot = node.Lattice.Node(node.Column, node.Line);
-            long histories = (long)(historiesPerSpot * (ownNodes.Contains(node) ? 1 : EdgeShare));
-            nozzle.Fire(
-                [new(spot, Setup.Stream(StreamUse.Spot, 0), 0, histories, (float)(spot.Protons / histories))],
-                Vec3.Zero,
-                0
-            );
-            float[] values = nozzle.Tally.EnergyMeV;
-            TensorPrimitives.Multiply(values, gyPerMeV, values);
-            RandomStream random = RandomOf(node, 0);
-            return new(values, TensorPrimitives.Max<float>(values), ref random, entries);
+            // A resumed run asks for the same nodes in the same order, so their count so far names the batch.
+            string key = $"spots-{doses.Count}";
+            SparseDose[] found = kept.Load<uint>(key) is { } words ? SparseDose.Unpack(words) : Fire(batch, key);
+            foreach ((SpotNode node, SparseDose dose) in batch.Zip(found))
+                doses[node] = dose;
+            done += batch.Length;
+            report((double)done / missing.Length);
+        }
+
+        SparseDose[] Fire(SpotNode[] batch, string key)
+        {
+            SparseDose[] found = new SparseDose[batch.Length];
+            Setup.Workers.For(batch.Length, (i, worker) =>
+            {
+                (Nozzle nozzle, List<uint> entries) = scratches[worker] ??= (Setup.NewNozzle(), []);
+                found[i] = DoseOf(batch[i], nozzle, entries);
+            });
+            if (kept != Checkpoints.None)
+                kept.Save(key, SparseDose.Pack(found));
+            return found;
         }
     }
 
-    private RandomStream RandomOf(SpotNode node, int use) =>
-        new(node.Lattice.Node(node.Column, node.Line).Key, Setup.Stream(StreamUse.Spot, 1), use);
-
-    private void Fill<T>(
-        Dictionary<SpotNode, T> known,
-        SpotNode[] missing,
-        Func<SpotNode, int, T> compute,
-        Action<double>? progress
-    )
+    private SparseDose DoseOf(SpotNode node, Nozzle nozzle, List<uint> scratch)
     {
-        T[] found = new T[missing.Length];
-        int done = 0;
-        Setup.Workers.For(missing.Length, (task, worker) =>
-        {
-            found[task] = compute(missing[task], worker);
-            lock (found)
-                progress?.Invoke((double)++done / missing.Length);
-        });
-        foreach ((SpotNode node, T value) in missing.Zip(found))
-            known[node] = value;
+        SpotSource spot = node.Source;
+        long histories = (long)(historiesPerSpot * (ownNodes.Contains(node) ? 1 : EdgeShare));
+        nozzle.Fire(
+            [new(spot, Setup.Stream(StreamUse.Spot, 0), 0, histories, (float)(spot.Protons / histories))],
+            Vec3.Zero,
+            0
+        );
+        float[] values = nozzle.Tally.EnergyMeV;
+        TensorPrimitives.Multiply(values, gyPerMeV, values);
+        RandomStream random = RandomOf(node, 0);
+        return new(values, TensorPrimitives.Max<float>(values), ref random, scratch);
     }
+
+    private RandomStream RandomOf(SpotNode node, int use) => new(node.Source.Key, Setup.Stream(StreamUse.Spot, 1), use);
+
+    /// <summary>The nodes' doses at some points, for each range error.</summary>
+    private sealed record Sampled(Vec3[] PointsMm, double[] RangeErrors, Dictionary<SpotNode, SparseDose[]> Doses);
 }

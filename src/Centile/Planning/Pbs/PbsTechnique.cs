@@ -49,7 +49,10 @@ internal sealed class PbsTechnique : ITechnique
                     + $"and the limit is {Limits.Spots}. Use fewer beams, or wider spot-spacing or layer-spacing."
             );
         if (context.Protocol.Engine == ProtonEngine.MonteCarlo)
-            CheckEffort(monteCarlo = PlanDoses.MonteCarloFor(context.Patient, Request, context.Workers));
+        {
+            monteCarlo = PlanDoses.MonteCarloFor(context.Patient, Request, context.Workers);
+            CheckEffort(monteCarlo);
+        }
     }
 
     public IReadOnlyList<string> Warnings => warnings;
@@ -67,7 +70,7 @@ internal sealed class PbsTechnique : ITechnique
     public TreatmentPlan Plan(IPlanOptimizer optimizer)
     {
         SpotLibrary? library = monteCarlo is null ? null : new(monteCarlo, Even, machine);
-        PbsPlan kept = WithoutLightSpots(placed.WithSpotMu(FreeMu(optimizer, library)));
+        PbsPlan kept = LightSpots.Remove(placed.WithSpotMu(FreeMu(optimizer, library)), machine.MinimumSpotMu);
         if (kept.Beams.Count == 0)
             throw new InputException(
                 Invariant(
@@ -78,29 +81,28 @@ internal sealed class PbsTechnique : ITechnique
         IDoseModel model = library is null
             ? new PencilBeamModel(kept, machine, context.Patient, context.Workers)
             : new MonteCarloModel(library, kept);
-        finished = (
-            kept.WithSpotMu(
-                optimizer.Optimize(Stage(kept, model, kept.SpotMu, machine.MinimumSpotMu, 1 - FreeStageShare))
-            ),
-            model as PencilBeamModel
-        );
-        return finished.Value.Plan;
+        double[] mu = optimizer.Optimize(Stage(kept, model, kept.SpotMu, machine.MinimumSpotMu, 1 - FreeStageShare));
+        PbsPlan plan = kept.WithSpotMu(mu);
+        finished = (plan, model as PencilBeamModel);
+        return plan;
     }
 
     public IPlanDose DoseOf(TreatmentPlan plan) =>
         DoseOf((PbsPlan)plan, ReferenceEquals(plan, finished?.Plan) ? finished?.Model : null);
 
-    /// <summary>Null where the dose is Monte Carlo already.</summary>
-    public MonteCarloCheck? Check(PbsPlan plan, Volume nominalGy) =>
-        monteCarlo is not null
-            ? null
-            : MonteCarloCheck.Of(
-                nominalGy,
-                MonteCarloCheck.DoseOf(context.Patient, plan, Request, context.Workers),
-                context.Patient.Body,
-                context.Structures.AllTargets,
-                context.Workers
-            );
+    public MonteCarloCheck? Check(TreatmentPlan plan, Volume nominalGy)
+    {
+        if (monteCarlo is not null)
+            return null;
+        IPlanDose sampled = MonteCarloCheck.DoseOf(context.Patient, (PbsPlan)plan, Request, context.Workers);
+        return MonteCarloCheck.Of(
+            nominalGy,
+            sampled,
+            context.Patient.Body,
+            context.Structures.AllTargets,
+            context.Workers
+        );
+    }
 
     private IPlanDose DoseOf(PbsPlan plan, PencilBeamModel? prepared)
     {
@@ -166,11 +168,9 @@ internal sealed class PbsTechnique : ITechnique
                 string problem = Invariant(
                     $"{100 * share:0} % of the target is out of range of the beam {placement.Name}: it lies {obstacle}."
                 );
-                warnings.Add(
-                    isUncovered || share > 0.5
-                        ? throw new InputException(StructureResolver.At(origin) + problem)
-                        : problem
-                );
+                if (isUncovered || share > 0.5)
+                    throw new InputException(StructureResolver.At(origin) + problem);
+                warnings.Add(problem);
             }
 
             if (placement.EntersThroughScanEnd)
@@ -196,41 +196,5 @@ internal sealed class PbsTechnique : ITechnique
         float[] dosesGy = new float[points.Length];
         model.Prepare(points, ScenarioGrid.Nominal).Compute(ones, dosesGy);
         return [.. Enumerable.Repeat(context.Protocol.HighestDoseGy / dosesGy.Average(), ones.Length)];
-    }
-
-    /// <summary>
-    /// Rounds each light spot to nothing or to the minimum, and hands the difference to the next, which keeps the local
-    /// dose.
-    /// </summary>
-    private PbsPlan WithoutLightSpots(PbsPlan plan)
-    {
-        EnergyLayer Rounded(EnergyLayer layer)
-        {
-            List<Spot> spots = [];
-            double carriedMu = 0;
-            foreach (Spot spot in layer.Spots.Where(spot => spot.Mu > 0))
-            {
-                double wanted = spot.Mu + carriedMu,
-                    mu = spot.Mu >= machine.MinimumSpotMu || wanted >= machine.MinimumSpotMu / 2
-                        ? Math.Max(wanted, machine.MinimumSpotMu)
-                        : 0;
-                carriedMu = wanted - mu;
-                if (mu > 0)
-                    spots.Add(spot with { Mu = mu });
-            }
-
-            return layer with
-            {
-                Spots = spots,
-            };
-        }
-
-        IEnumerable<PbsBeam> beams = plan.Beams.Select(beam =>
-            beam with
-            {
-                Layers = [.. beam.Layers.Select(Rounded).Where(layer => layer.Spots.Count > 0)],
-            }
-        );
-        return plan with { Beams = [.. beams.Where(beam => beam.Layers.Count > 0)] };
     }
 }

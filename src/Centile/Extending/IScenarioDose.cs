@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace Centile.Dose;
+namespace Centile.Extending;
 
 /// <summary>
 /// A plan's dose from a model of your own, for Centile to evaluate. Axes are DICOM's: x left, y posterior, z superior.

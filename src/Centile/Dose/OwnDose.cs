@@ -1,0 +1,54 @@
+using System.Numerics;
+using Centile.Extending;
+using Centile.Geometry;
+using Centile.Uncertainty;
+
+namespace Centile.Dose;
+
+/// <summary>A finished plan's dose from a library user's model.</summary>
+internal sealed class OwnDose(string name, IScenarioDose dose, CancellationToken cancellation) : IPlanDose
+{
+    public string Engine => name;
+
+    public static Vector3 Narrowed(Vec3 vector) => new((float)vector.X, (float)vector.Y, (float)vector.Z);
+
+    public static void RequireFinite(string name, float[] dosesGy, Vec3[] pointsMm)
+    {
+        int bad = Array.FindIndex(dosesGy, gy => !float.IsFinite(gy));
+        if (bad < 0)
+            return;
+        Vec3 at = pointsMm[bad % pointsMm.Length];
+        throw new InputException(
+            Invariant(
+                $"{name} gave {dosesGy[bad]} at ({at.X:0.#}, {at.Y:0.#}, {at.Z:0.#}) mm. "
+                    + $"Return a finite dose everywhere."
+            )
+        );
+    }
+
+    public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios)
+    {
+        Vector3[] points = Array.ConvertAll(pointsMm, Narrowed);
+        float[] dosesGy = new float[checked(scenarios.Count * points.Length)];
+        for (int scenario = 0; scenario < scenarios.Count; scenario++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            (Vec3 shiftMm, double rangeError) = scenarios[scenario];
+            dose.Compute(
+                points,
+                Narrowed(shiftMm),
+                rangeError,
+                dosesGy.AsSpan(scenario * points.Length, points.Length)
+            );
+        }
+
+        RequireFinite(name, dosesGy, pointsMm);
+        return dosesGy;
+    }
+
+    public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError)
+    {
+        Vec3[] centresMm = [.. Enumerable.Range(0, grid.Count).Select(grid.Centre)];
+        return new(grid, AtPoints(centresMm, ScenarioGrid.Single(shiftMm, rangeError)));
+    }
+}
