@@ -1,4 +1,5 @@
 using Centile.Geometry;
+using Centile.Numerics;
 
 namespace Centile.Anatomy;
 
@@ -28,23 +29,12 @@ internal static class BodyOutline
     }
 
     /// <summary>The largest connected piece that is denser than lung, with the holes of each slice filled.</summary>
-    public static Region Generate(CtImage ct)
+    public static Region Generate(CtImage ct, Workers workers)
     {
         VoxelGrid grid = VoxelGrid.Covering(ct.Grid.Bounds.Grow(SpacingMm), SpacingMm);
         bool[] isDense = new bool[grid.Count];
         for (int i = 0; i < isDense.Length; i++)
-        {
-            Vec3 at = ct.Grid.ToVoxels(grid.Centre(i));
-            isDense[i] =
-                ct.Grid.Bounds.DistanceMm(grid.Centre(i)) == 0
-                && ct.Hounsfield[
-                    ct.Grid.Index(
-                        Nearest(at.X, ct.Grid.CountX),
-                        Nearest(at.Y, ct.Grid.CountY),
-                        Nearest(at.Z, ct.Grid.CountZ)
-                    )
-                ] > SkinHounsfield;
-        }
+            isDense[i] = IsDense(ct, grid.Centre(i));
 
         int slice = grid.CountX * grid.CountY;
         List<int> largest = [];
@@ -58,9 +48,17 @@ internal static class BodyOutline
         largest.ForEach(i => isAir[i] = false);
         Volume level = new(grid, [.. Enumerable.Repeat((float)(-SpacingMm / 2), grid.Count)]);
         Flood(isAir, 0, [1, grid.CountX]).ForEach(i => level.Values[i] = (float)(SpacingMm / 2));
-        return new(Box.Around(largest.Select(i => grid.Centre(i))).Grow(SpacingMm / 2), level.SampleClamped);
+        return new(Box.Around(largest.Select(i => grid.Centre(i))).Grow(SpacingMm / 2), level.SampleClamped, workers);
+    }
 
+    private static bool IsDense(CtImage ct, Vec3 pointMm)
+    {
         static int Nearest(double position, int count) => Math.Clamp((int)Math.Round(position), 0, count - 1);
+
+        VoxelGrid grid = ct.Grid;
+        Vec3 at = grid.ToVoxels(pointMm);
+        int voxel = grid.Index(Nearest(at.X, grid.CountX), Nearest(at.Y, grid.CountY), Nearest(at.Z, grid.CountZ));
+        return grid.Bounds.DistanceMm(pointMm) == 0 && ct.Hounsfield[voxel] > SkinHounsfield;
     }
 
     /// <summary>

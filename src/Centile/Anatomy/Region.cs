@@ -1,4 +1,5 @@
 using Centile.Geometry;
+using Centile.Numerics;
 
 namespace Centile.Anatomy;
 
@@ -9,23 +10,27 @@ internal sealed class Region
     private readonly Lazy<RegionRaster> raster;
 
     /// <summary>Wraps a level that, close to the surface, is roughly the signed distance in mm.</summary>
-    public Region(Box bounds, Func<Vec3, float> level)
+    public Region(Box bounds, Func<Vec3, float> level, Workers? workers = null)
     {
         Bounds = bounds;
+        Workers = workers ?? new(1);
         this.level = bounds.IsEmpty ? _ => 1 : level;
         raster = new(() => new RegionRaster(this));
     }
 
     public Box Bounds { get; }
 
+    /// <summary>The threads that raster and sample this region, and those derived from it.</summary>
+    public Workers Workers { get; }
+
     public RegionRaster Raster => raster.Value;
 
     public double VolumeCc => Raster.VolumeMm3 / 1000;
 
-    public static Region Of(Structure structure, CtImage? ct)
+    public static Region Of(Structure structure, CtImage? ct, Workers? workers = null)
     {
         ContourStack stack = new(structure.Contours, structure.SliceZMm, ct?.Grid.SpacingMm.Z);
-        return new(stack.Bounds, stack.Level);
+        return new(stack.Bounds, stack.Level, workers);
     }
 
     public static Region Union(IEnumerable<Region> regions) => regions.Aggregate((all, next) => all.Plus(next));
@@ -35,12 +40,12 @@ internal sealed class Region
     public bool Contains(Vec3 pointMm) => level(pointMm) < 0;
 
     public Region Plus(Region other) =>
-        new(Bounds.Union(other.Bounds), point => Math.Min(Level(point), other.Level(point)));
+        new(Bounds.Union(other.Bounds), point => Math.Min(Level(point), other.Level(point)), Workers);
 
     public Region Within(Region other) =>
-        new(Bounds.Intersect(other.Bounds), point => Math.Max(Level(point), other.Level(point)));
+        new(Bounds.Intersect(other.Bounds), point => Math.Max(Level(point), other.Level(point)), Workers);
 
-    public Region Minus(Region other) => new(Bounds, point => Math.Max(Level(point), -other.Level(point)));
+    public Region Minus(Region other) => new(Bounds, point => Math.Max(Level(point), -other.Level(point)), Workers);
 
     /// <summary>Moves the surface outward by a true 3D distance, or inward for a negative margin.</summary>
     public Region WithMargin(double marginMm)
@@ -48,7 +53,7 @@ internal sealed class Region
         if (marginMm == 0 || Raster.SurfaceMm.Count == 0)
             return this;
         Volume distance = SignedDistance.Around(this, Math.Max(marginMm, 0));
-        return new(Bounds.Grow(marginMm), point => distance.SampleClamped(point) - (float)marginMm);
+        return new(Bounds.Grow(marginMm), point => distance.SampleClamped(point) - (float)marginMm, Workers);
     }
 
     /// <summary>Grows by an ellipsoid with these half axes, none taken as less than a tenth of the longest.</summary>
@@ -63,5 +68,5 @@ internal sealed class Region
     }
 
     private Region Stretched(Vec3 factors, Vec3 inverses) =>
-        new(new(Bounds.Min.Scale(factors), Bounds.Max.Scale(factors)), point => Level(point.Scale(inverses)));
+        new(new(Bounds.Min.Scale(factors), Bounds.Max.Scale(factors)), point => Level(point.Scale(inverses)), Workers);
 }

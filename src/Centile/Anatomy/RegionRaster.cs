@@ -31,23 +31,29 @@ internal sealed class RegionRaster
         Fill = new byte[Grid.Count];
 
         float[] levels = new float[Grid.Count];
-        for (int i = 0; i < levels.Length; i++)
-            levels[i] = region.Level(Grid.Centre(i));
+        region.Workers.For(Grid.CountZ, z =>
+        {
+            for (int i = Grid.Index(0, 0, z); i < Grid.Index(0, 0, z + 1); i++)
+                levels[i] = region.Level(Grid.Centre(i));
+        });
 
         bool[] nearSurface = FindSurface(region, levels);
-        long total = 0;
-        for (int i = 0; i < levels.Length; i++)
+        long[] totals = new long[Grid.CountZ];
+        region.Workers.For(Grid.CountZ, z =>
         {
-            bool isPartial = nearSurface[i] || Math.Abs(levels[i]) < 0.5 * spacingMm;
-            Fill[i] = (byte)(
-                isPartial ? ProbesInside(region, Grid.Centre(i), spacingMm)
-                : levels[i] < 0 ? Full
-                : 0
-            );
-            total += Fill[i];
-        }
+            long total = 0;
+            for (int i = Grid.Index(0, 0, z); i < Grid.Index(0, 0, z + 1); i++)
+            {
+                if (nearSurface[i] || Math.Abs(levels[i]) < 0.5 * spacingMm)
+                    Fill[i] = (byte)ProbesInside(region, Grid.Centre(i), spacingMm);
+                else if (levels[i] < 0)
+                    Fill[i] = Full;
+                total += Fill[i];
+            }
 
-        VolumeMm3 = total * Math.Pow(spacingMm, 3) / Full;
+            totals[z] = total;
+        });
+        VolumeMm3 = totals.Sum() * Math.Pow(spacingMm, 3) / Full;
     }
 
     public VoxelGrid Grid { get; }
@@ -85,14 +91,20 @@ internal sealed class RegionRaster
         bool[] nearSurface = new bool[levels.Length];
         foreach (int stride in (int[])[1, Grid.CountX, Grid.CountX * Grid.CountY])
         {
-            for (int i = 0; i + stride < levels.Length; i++)
+            List<Vec3>[] bySlice = new List<Vec3>[Grid.CountZ];
+            region.Workers.For(Grid.CountZ, z =>
             {
-                if (levels[i] < 0 == levels[i + stride] < 0)
-                    continue;
-                (int inside, int outside) = levels[i] < 0 ? (i, i + stride) : (i + stride, i);
-                surfaceMm.Add(Bisect(region, Grid.Centre(inside), Grid.Centre(outside)));
-                nearSurface[inside] = nearSurface[outside] = true;
-            }
+                bySlice[z] = [];
+                for (int i = Grid.Index(0, 0, z); i < Math.Min(Grid.Index(0, 0, z + 1), levels.Length - stride); i++)
+                {
+                    if (levels[i] < 0 == levels[i + stride] < 0)
+                        continue;
+                    (int inside, int outside) = levels[i] < 0 ? (i, i + stride) : (i + stride, i);
+                    bySlice[z].Add(Bisect(region, Grid.Centre(inside), Grid.Centre(outside)));
+                    nearSurface[inside] = nearSurface[outside] = true;
+                }
+            });
+            surfaceMm.AddRange(bySlice.SelectMany(points => points));
         }
 
         return nearSurface;

@@ -9,8 +9,6 @@ namespace Centile.Anatomy;
 /// </summary>
 internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int InnerCount)
 {
-    private const int CoarsestLevel = 3;
-
     public double VolumeCc => VolumesCc.Sum(volume => (double)volume);
 
     /// <summary>Samples a region.</summary>
@@ -43,27 +41,11 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
         // Cells of whole raster voxels keep every full cell alike.
         int side = Math.Max(1, (int)(spacingMm / fine.SpacingMm.X + 0.25));
         CellTree cells = new(fine.Bounds.Min, side * fine.SpacingMm.X, allowedSpacingMm);
+        List<LayerOfCell>[] slabs = new List<LayerOfCell>[(fine.CountZ + side - 1) / side];
+        region.Workers.For(slabs.Length, slab => slabs[slab] = SumSlab(region, slab, side, skinDepthsMm ?? []));
         Dictionary<(long Cell, int Layer), Part> parts = [];
-        Part[] layers = new Part[(skinDepthsMm?.Length ?? 0) + 1];
-        for (int z = 0; z < fine.CountZ; z += side)
-        {
-            for (int y = 0; y < fine.CountY; y += side)
-            {
-                for (int x = 0; x < fine.CountX; x += side)
-                {
-                    SumCell(region, (x, y, z), side, skinDepthsMm ?? [], layers);
-                    for (int layer = 0; layer < layers.Length; layer++)
-                    {
-                        if (layers[layer].Fill > 0)
-                            CollectionsMarshal.GetValueRefOrAddDefault(
-                                parts,
-                                (cells.KeyOf(x / side, y / side, z / side), layer),
-                                out _
-                            ) += layers[layer];
-                    }
-                }
-            }
-        }
+        foreach ((int x, int y, int z, int layer, Part part) in slabs.SelectMany(slab => slab))
+            CollectionsMarshal.GetValueRefOrAddDefault(parts, (cells.KeyOf(x, y, z), layer), out _) += part;
 
         Part[] ordered = [.. parts.OrderBy(part => part.Key).Select(part => part.Value)];
         Vec3 centreMm = ordered.Aggregate(default(Part), (sum, part) => sum + part).CentroidMm;
@@ -101,6 +83,28 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
             [.. VolumesCc.Where((_, i) => i % stride == 0).Select(volume => volume * stride)],
             (InnerCount + stride - 1) / stride
         );
+
+    /// <summary>The region's parts in one plane of the finest cells.</summary>
+    private static List<LayerOfCell> SumSlab(Region region, int slab, int side, double[] skinDepthsMm)
+    {
+        VoxelGrid fine = region.Raster.Grid;
+        List<LayerOfCell> found = [];
+        Part[] layers = new Part[skinDepthsMm.Length + 1];
+        for (int y = 0; y < fine.CountY; y += side)
+        {
+            for (int x = 0; x < fine.CountX; x += side)
+            {
+                SumCell(region, (x, y, slab * side), side, skinDepthsMm, layers);
+                for (int layer = 0; layer < layers.Length; layer++)
+                {
+                    if (layers[layer].Fill > 0)
+                        found.Add(new(x / side, y / side, slab, layer, layers[layer]));
+                }
+            }
+        }
+
+        return found;
+    }
 
     private static void SumCell(
         Region region,
@@ -182,6 +186,8 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
                 .Select(cell => cell.MaxBy(point => (point - centreMm).Length)),
         ];
 
+    private readonly record struct LayerOfCell(int X, int Y, int Z, int Layer, Part Part);
+
     private readonly record struct Part(Vec3 Moment, Vec3 SecondMoment, double Fill)
     {
         public Vec3 CentroidMm => Moment / Fill;
@@ -191,42 +197,5 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
 
         public static Part operator +(Part a, Part b) =>
             new(a.Moment + b.Moment, a.SecondMoment + b.SecondMoment, a.Fill + b.Fill);
-    }
-
-    /// <summary>
-    /// An octree over cubic cells. Keys follow the Morton curve, so points in key order lie close together.
-    /// </summary>
-    private sealed class CellTree(Vec3 cornerMm, double cellMm, Func<Box, double>? allowedSpacingMm)
-    {
-        private readonly Dictionary<(long Key, int Level), bool> staysWhole = [];
-
-        public long KeyOf(Vec3 pointMm)
-        {
-            Vec3 at = (pointMm - cornerMm) / cellMm;
-            return KeyOf((int)at.X, (int)at.Y, (int)at.Z);
-        }
-
-        public long KeyOf(int x, int y, int z)
-        {
-            long key = 0;
-            for (int bit = 0; bit < 16; bit++)
-                key |= (long)((x >> bit & 1) | (y >> bit & 1) << 1 | (z >> bit & 1) << 2) << 3 * bit;
-
-            for (int level = CoarsestLevel; level > 0 && allowedSpacingMm is not null; level--)
-            {
-                (long Key, int Level) node = (key >> 3 * level << 3 * level, level);
-                if (!staysWhole.TryGetValue(node, out bool isLeaf))
-                {
-                    double sideMm = cellMm * (1 << level);
-                    Vec3 min = cornerMm + sideMm * new Vec3(x >> level, y >> level, z >> level);
-                    staysWhole[node] = isLeaf = sideMm <= allowedSpacingMm(new(min, min + Vec3.All(sideMm)));
-                }
-
-                if (isLeaf)
-                    return node.Key;
-            }
-
-            return key;
-        }
     }
 }

@@ -34,28 +34,46 @@ internal static class SignedDistance
             }
         }
 
+        int slice = grid.CountX * grid.CountY;
         for (int round = 0; round < 3; round++)
         {
-            Sweep(offsets, 1, grid.CountX, Vector3.UnitX);
-            Sweep(offsets, grid.CountX, grid.CountY, Vector3.UnitY);
-            Sweep(offsets, grid.CountX * grid.CountY, grid.CountZ, Vector3.UnitZ);
+            region.Workers.For(grid.CountZ, z =>
+            {
+                for (int y = 0; y < grid.CountY; y++)
+                    Sweep(offsets.AsSpan(grid.Index(0, y, z)), 1, 1, grid.CountX, Vector3.UnitX);
+                Sweep(offsets.AsSpan(z * slice), grid.CountX, grid.CountX, grid.CountY, Vector3.UnitY);
+            });
+            region.Workers.For(grid.CountY, y =>
+                Sweep(offsets.AsSpan(y * grid.CountX), grid.CountX, slice, grid.CountZ, Vector3.UnitZ)
+            );
         }
 
         Volume distance = new(grid);
-        for (int i = 0; i < offsets.Length; i++)
-            distance.Values[i] =
-                offsets[i].Length() * (float)(region.Contains(grid.Centre(i)) ? -spacingMm : spacingMm);
+        region.Workers.For(grid.CountZ, z =>
+        {
+            for (int i = z * slice; i < (z + 1) * slice; i++)
+            {
+                double signedMm = region.Contains(grid.Centre(i)) ? -spacingMm : spacingMm;
+                distance.Values[i] = offsets[i].Length() * (float)signedMm;
+            }
+        });
         return distance;
     }
 
-    private static void Sweep(Vector3[] offsets, int stride, int count, Vector3 axis)
+    /// <summary>
+    /// There and back along some neighbouring lines, whose voxels lie <paramref name="stride"/> apart.
+    /// </summary>
+    private static void Sweep(Span<Vector3> offsets, int lines, int stride, int count, Vector3 axis)
     {
-        for (int start = 0; start < offsets.Length; start += stride * count)
+        for (int step = 1; step < count; step++)
         {
-            int end = start + stride * count;
-            for (int i = start + stride; i < end; i++)
+            for (int i = step * stride; i < step * stride + lines; i++)
                 Offer(ref offsets[i], offsets[i - stride] - axis);
-            for (int i = end - stride - 1; i >= start; i--)
+        }
+
+        for (int step = count - 2; step >= 0; step--)
+        {
+            for (int i = step * stride; i < step * stride + lines; i++)
                 Offer(ref offsets[i], offsets[i + stride] + axis);
         }
     }

@@ -16,7 +16,6 @@ internal sealed class Evaluator
     // Courses go in batches, which bounds the memory and gives the checkpoints.
     private const int BatchCourses = 10_000,
         ExactBatchCourses = 10;
-    private const int DvhSteps = 300;
 
     private readonly Lazy<SampleSet> samples;
     private readonly Workers workers;
@@ -37,14 +36,9 @@ internal sealed class Evaluator
         double spacingFactor = 1
     )
     {
-        (Structures, Goals, TargetBounds, GridMm, this.workers) = (
-            structures,
-            goals,
-            targets.TargetBounds,
-            gridMm,
-            workers
-        );
-        samples = new(() => SampleSet.ForGoals(structures, goals, targets, gridMm, workers, spacingFactor));
+        (Structures, Goals, this.workers) = (structures, goals, workers);
+        (TargetBounds, GridMm) = (targets.TargetBounds, gridMm);
+        samples = new(() => SampleSet.ForGoals(structures, goals, targets, gridMm, spacingFactor));
     }
 
     public IReadOnlyList<NamedRegion> Structures { get; }
@@ -81,15 +75,19 @@ internal sealed class Evaluator
     )
     {
         void Report(double fraction) => progress?.Report(new("Evaluating", fraction));
+        void ReportCourses(double done) => Report(0.2 + 0.55 * done / count);
+
         Report(0);
         ScenarioInterpolation interpolation = new(sampler.Errors, settings);
-        CourseWeights courses = CourseWeights.Sampled(sampler, Math.Min(count, BatchCourses), interpolation);
+        CourseWeights Courses(int most, int start = 0) =>
+            CourseWeights.Sampled(sampler, Math.Min(count - start, most), interpolation, start);
+
+        CourseWeights courses = Courses(BatchCourses);
         Sensitivity sensitivity = new(sampler, count, interpolation);
         Announce(plan);
         GridDoses doses = GridDoses.Of(plan, Samples, courses.Grid, workers);
         Report(0.2);
 
-        void ReportCourses(double done) => Report(0.2 + 0.55 * done / count);
         double[][][] first = doses.Read(Goals, Value, [courses, .. sensitivity.Sets], done =>
             ReportCourses(done * courses.Count)
         );
@@ -97,69 +95,49 @@ internal sealed class Evaluator
         string digest = Checkpoints.Digest<double>([.. first[0].SelectMany(some => some)]);
         for (int start = BatchCourses; start < count; start += BatchCourses)
         {
-            CourseWeights batch = CourseWeights.Sampled(
-                sampler,
-                Math.Min(BatchCourses, count - start),
-                interpolation,
-                start
-            );
-            double[] byGoal = workers.Checkpoints.Keep<double>($"courses-{digest}-{start}", () =>
-                [.. doses.Read(Goals, Value, [batch])[0].SelectMany(some => some)]
-            );
+            CourseWeights batch = Courses(BatchCourses, start);
+            double[] Compute() => [.. doses.Read(Goals, Value, [batch])[0].SelectMany(some => some)];
+            double[] byGoal = workers.Checkpoints.Keep($"courses-{digest}-{start}", Compute);
             for (int goal = 0; goal < Goals.Count; goal++)
                 Array.Copy(byGoal, goal * batch.Count, values[goal], start, batch.Count);
             ReportCourses(start + batch.Count);
         }
 
-        (double[] nominal, double[] levelsGy, double[][][] nominalCurves) = Nominal(plan);
-        double[][][] curves = doses.Curves(
-            CourseWeights.Sampled(sampler, Math.Min(count, CoursesForBands), interpolation),
-            levelsGy
-        );
+        (double[] nominal, DvhBands bands) = Nominal(plan);
+        double[][][] curves = doses.Curves(Courses(CoursesForBands), bands.LevelsGy);
         Report(0.85);
 
-        SampleSet few = Samples.Every(InterpolationError.PointStride);
-        InterpolationError? error =
-            courses.Columns == 1
-                ? null
-                : InterpolationError.Measure(
-                    plan.Quick,
-                    GridDoses.Of(plan.Quick, few, courses.Grid, workers),
-                    few,
-                    Goals,
-                    sampler,
-                    interpolation,
-                    workers
-                );
+        InterpolationError? error = courses.Columns == 1 ? null : SpotCheck(plan, sampler, interpolation, courses.Grid);
         GoalResult[] goals = Summarize(nominal, values);
-        EvaluationResult result = new(
-            goals,
-            Bands(levelsGy, nominalCurves, curves),
-            SystematicErrors(sampler, count),
-            courses.Columns
-        )
+
+        // Monte Carlo has its grid doses at the maps' voxels already.
+        bool isSampled = plan.SampledParts.Count > 0;
+        EvaluationResult result = new(goals, bands.Of(curves), SystematicErrors(sampler, count), courses.Columns)
         {
             Structures = Structures,
             StructureGoals = Goals,
             Priorities = GoalStatistics.ByPriority(ClinicalGoals, goals, count),
             Sensitivity = sensitivity.Rows(ClinicalGoals, values, first.Skip(1)),
             InterpolationError = error,
-            Noise = SamplingNoise.Measure(
-                plan,
-                Samples,
-                Goals,
-                CourseWeights.Sampled(sampler, Math.Min(count, SamplingNoise.Courses), interpolation),
-                courses.Grid,
-                workers
-            ),
-            Maps =
-                plan.SampledParts.Count > 0
-                    ? DoseMaps.Compute(plan, this, sampler, workers, settings)
-                    : DoseMaps.Compute(plan.Quick, this, sampler, workers),
+            Noise = SamplingNoise.Measure(plan, Samples, Goals, Courses(SamplingNoise.Courses), courses.Grid, workers),
+            Maps = DoseMaps.Compute(isSampled ? plan : plan.Quick, this, sampler, workers, isSampled ? settings : null),
             Warnings = error?.Warning is { } warning ? [warning] : [],
         };
         Report(1);
         return result;
+    }
+
+    /// <summary>Computes a few courses both from the grid and exactly, at a few of the points.</summary>
+    public InterpolationError? SpotCheck(
+        IPlanDose plan,
+        CourseSampler sampler,
+        ScenarioInterpolation interpolation,
+        ScenarioGrid grid
+    )
+    {
+        SampleSet few = Samples.Every(InterpolationError.PointStride);
+        GridDoses doses = GridDoses.Of(plan.Quick, few, grid, workers);
+        return InterpolationError.Measure(plan.Quick, doses, few, Goals, sampler, interpolation, workers);
     }
 
     /// <summary>Computes every fraction of every course at its own error.</summary>
@@ -170,51 +148,43 @@ internal sealed class Evaluator
         IProgress<PlanningProgress>? progress = null
     )
     {
-        (double[] nominal, double[] levelsGy, double[][][] nominalCurves) = Nominal(plan);
+        (double[] nominal, DvhBands bands) = Nominal(plan);
+        int levels = bands.LevelsGy.Length;
 
-        // A course's record is its goal values, then its curves. The first is always computed, and names the
-        // checkpoints.
+        // A course's record is its goal values, then its curves.
         double[] Record(int course)
         {
             progress?.Report(new("Evaluating exactly", (double)course / count));
             ExactCourse exact = new(plan, Samples, sampler.Course(course), workers);
-            double[][][] ofCourse = course < CoursesForBands ? exact.Doses.Curves(exact.Weights, levelsGy) : [];
-            return
-            [
-                .. exact.Doses.Read(Goals, Value, [exact.Weights])[0].Select(one => one[0]),
-                .. ofCourse.SelectMany(one => one[0]),
-            ];
+            double[][][] ofCourse = course < CoursesForBands ? exact.Doses.Curves(exact.Weights, bands.LevelsGy) : [];
+            double[][] byGoal = exact.Doses.Read(Goals, Value, [exact.Weights])[0];
+            return [.. byGoal.Select(one => one[0]), .. ofCourse.SelectMany(one => one[0])];
         }
 
+        // The first is always computed, and names the checkpoints.
         List<double[]> records = [Record(0)];
         string digest = Checkpoints.Digest<double>(records[0]);
-        foreach (
-            int[] batch in Enumerable
-                .Range(0, count)
-                .Chunk(ExactBatchCourses)
-                .Select(batch => batch[0] == 0 ? batch[1..] : batch)
-                .Where(batch => batch.Length > 0)
-        )
+        while (records.Count < count)
         {
-            double[] kept = workers.Checkpoints.Keep<double>($"exact-{digest}-{batch[0]}", () =>
-                [.. batch.SelectMany(Record)]
-            );
-            records.AddRange(kept.Chunk(kept.Length / batch.Length));
+            // Batches end on round numbers, so that none mixes records with and without curves.
+            int start = records.Count;
+            int size = Math.Min(ExactBatchCourses - start % ExactBatchCourses, count - start);
+            double[] Compute() => [.. Enumerable.Range(start, size).SelectMany(Record)];
+            double[] kept = workers.Checkpoints.Keep($"exact-{digest}-{start}", Compute);
+            records.AddRange(kept.Chunk(kept.Length / size));
         }
 
+        double[][] CurvesOf(int structure) =>
+            [
+                .. records
+                    .Take(CoursesForBands)
+                    .Select(record => record.AsSpan(Goals.Count + structure * levels, levels).ToArray()),
+            ];
+
         double[][] values = [.. Goals.Select((_, goal) => records.Select(record => record[goal]).ToArray())];
-        double[][][] curves =
-        [
-            .. Structures.Select(
-                (_, i) =>
-                    records
-                        .Take(CoursesForBands)
-                        .Select(record => record.AsSpan(Goals.Count + i * levelsGy.Length, levelsGy.Length).ToArray())
-                        .ToArray()
-            ),
-        ];
+        double[][][] curves = [.. Enumerable.Range(0, Structures.Count).Select(CurvesOf)];
         GoalResult[] goals = Summarize(nominal, values);
-        return new(goals, Bands(levelsGy, nominalCurves, curves), SystematicErrors(sampler, count), 0)
+        return new(goals, bands.Of(curves), SystematicErrors(sampler, count), gridDoseCount: 0)
         {
             IsExact = true,
             Structures = Structures,
@@ -226,58 +196,21 @@ internal sealed class Evaluator
 
     private static double Value(StructureGoal goal, DoseHistogram histogram) => goal.Value(histogram);
 
-    private static SystematicError[] SystematicErrors(CourseSampler sampler, int count) =>
-        [
-            .. Enumerable
-                .Range(0, count)
-                .Select(sampler.Course)
-                .Select(course => new SystematicError(course.SystematicShiftMm, course.RangeError)),
-        ];
+    private static SystematicError[] SystematicErrors(CourseSampler sampler, int count)
+    {
+        IEnumerable<SimulatedCourse> courses = Enumerable.Range(0, count).Select(sampler.Course);
+        return [.. courses.Select(course => new SystematicError(course.SystematicShiftMm, course.RangeError))];
+    }
 
     private GoalResult[] Summarize(double[] nominal, double[][] values) =>
         [.. Goals.Select((goal, i) => GoalStatistics.Summarize(goal.Goal, nominal[i], values[i]))];
 
-    private (double[] Values, double[] LevelsGy, double[][][] Curves) Nominal(IPlanDose plan)
+    private (double[] Values, DvhBands Bands) Nominal(IPlanDose plan)
     {
         float[] dosesGy = plan.AtPoints(Samples.PointsMm, ScenarioGrid.Nominal);
         GridDoses doses = new(Samples, ScenarioGrid.Nominal, dosesGy, workers);
-
-        // A round step, with room above the nominal maximum for the hottest courses.
-        double topGy = 1.08 * Math.Max(TensorPrimitives.Max(dosesGy), HighestPrescriptionGy);
-        double decade = Math.Pow(10, Math.Floor(Math.Log10(topGy / DvhSteps)));
-        double stepGy = decade * ((double[])[1, 2, 2.5, 5, 10]).First(digit => digit * decade * DvhSteps >= topGy);
-        double[] levelsGy =
-        [
-            .. Enumerable.Range(0, (int)(topGy / stepGy) + 2).Select(step => Math.Round(step * stepGy, 9)),
-        ];
-        return (
-            [.. doses.Read(Goals, Value, [CourseWeights.Nominal])[0].Select(values => values[0])],
-            levelsGy,
-            doses.Curves(CourseWeights.Nominal, levelsGy)
-        );
-    }
-
-    private DvhBand[] Bands(double[] levelsGy, double[][][] nominalCurves, double[][][] curves)
-    {
-        DvhBand[] bands = new DvhBand[Structures.Count];
-        workers.For(bands.Length, i =>
-        {
-            double[][] sorted =
-            [
-                .. levelsGy.Select((_, level) => curves[i].Select(curve => curve[level]).Order().ToArray()),
-            ];
-            double[] Percentile(double share) =>
-                [.. sorted.Select(volumes => volumes[Quantiles.Rank(volumes.Length, share)])];
-            bands[i] = new(
-                Structures[i].Name,
-                Structures[i].Region.VolumeCc,
-                levelsGy,
-                nominalCurves[i][0],
-                Percentile(0.1),
-                Percentile(0.5),
-                Percentile(0.9)
-            );
-        });
-        return bands;
+        double[] values = [.. doses.Read(Goals, Value, [CourseWeights.Nominal])[0].Select(one => one[0])];
+        double highestGy = Math.Max(TensorPrimitives.Max(dosesGy), HighestPrescriptionGy);
+        return (values, new(Structures, doses, highestGy, workers));
     }
 }

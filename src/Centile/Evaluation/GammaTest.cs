@@ -25,11 +25,10 @@ internal sealed record GammaTest(double DoseShare, double DistanceMm, double Thr
         {
             for (int voxel = grid.Index(0, 0, z); voxel < grid.Index(0, 0, z + 1); voxel++)
             {
-                if (referenceGy.Values[voxel] > ThresholdShare * maximumGy && counts(grid.Centre(voxel)))
-                    slices[z] = (
-                        slices[z].Counted + 1,
-                        slices[z].Passed + (Passes(grid.Centre(voxel), referenceGy.Values[voxel]) ? 1 : 0)
-                    );
+                if (referenceGy.Values[voxel] <= ThresholdShare * maximumGy || !counts(grid.Centre(voxel)))
+                    continue;
+                slices[z].Counted++;
+                slices[z].Passed += Passes(grid.Centre(voxel), referenceGy.Values[voxel]) ? 1 : 0;
             }
         });
         return (double)slices.Sum(slice => slice.Passed) / slices.Sum(slice => slice.Counted);

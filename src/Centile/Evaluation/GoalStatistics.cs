@@ -31,14 +31,7 @@ internal static class GoalStatistics
                 goal.Limit?.Bound == Bound.AtLeast ? Quantiles.Lower(values, share) : Quantiles.Upper(values, share),
             PassProbability = passing,
             PassInterval = interval,
-            Status = (goal.Limit, goal.Probability, interval) switch
-            {
-                ({ } limit, null, _) => limit.IsMetBy(nominal) ? GoalStatus.Met : GoalStatus.Missed,
-                (_, { } asked, { } found) => found.Low >= asked ? GoalStatus.Met
-                : found.High < asked ? GoalStatus.Missed
-                : GoalStatus.Borderline,
-                _ => GoalStatus.Reported,
-            },
+            Status = StatusOf(goal, nominal, interval),
             CourseValues = values,
         };
     }
@@ -51,31 +44,23 @@ internal static class GoalStatistics
         IReadOnlyList<ClinicalGoal> goals,
         IReadOnlyList<GoalResult> results,
         int courses
-    ) =>
-        [
-            .. goals
-                .Zip(results)
-                .Where(pair => pair.First.Limit is not null)
-                .GroupBy(pair => pair.First.Priority)
-                .OrderBy(group => group.Key)
-                .Select(group =>
-                {
-                    double share =
-                        (double)
-                            Enumerable
-                                .Range(0, courses)
-                                .Count(course =>
-                                    group.All(pair =>
-                                        pair.First.Limit!.Value.IsMetBy(
-                                            pair.First.Probability is null
-                                                ? pair.Second.Nominal
-                                                : pair.Second.CourseValues[course]
-                                        )
-                                    )
-                                ) / courses;
-                    return new PriorityResult(group.Key, share, Interval(share, courses));
-                }),
-        ];
+    )
+    {
+        List<PriorityResult> priorities = [];
+        var judged = goals
+            .Zip(results, (goal, result) => (Goal: goal, Result: result))
+            .Where(pair => pair.Goal.Limit is not null);
+        foreach (var alike in judged.GroupBy(pair => pair.Goal.Priority).OrderBy(group => group.Key))
+        {
+            int passing = Enumerable
+                .Range(0, courses)
+                .Count(course => alike.All(pair => Holds(pair.Goal, pair.Result, course)));
+            double share = (double)passing / courses;
+            priorities.Add(new(alike.Key, share, Interval(share, courses)));
+        }
+
+        return [.. priorities];
+    }
 
     /// <summary>Wilson's 95 % score interval, which stays honest near 0 and 1.</summary>
     public static (double Low, double High) Interval(double share, int count)
@@ -84,5 +69,19 @@ internal static class GoalStatistics
         double centre = (share + pull / 2) / (1 + pull),
             half = Math.Sqrt(pull * share * (1 - share) + pull * pull / 4) / (1 + pull);
         return (share == 0 ? 0 : centre - half, share == 1 ? 1 : centre + half);
+    }
+
+    private static bool Holds(ClinicalGoal goal, GoalResult result, int course) =>
+        goal.Limit?.IsMetBy(goal.Probability is null ? result.Nominal : result.CourseValues[course]) == true;
+
+    private static GoalStatus StatusOf(ClinicalGoal goal, double nominal, (double Low, double High)? interval)
+    {
+        if (goal.Limit is not { } limit || interval is not var (low, high))
+            return GoalStatus.Reported;
+        if (goal.Probability is not { } asked)
+            return limit.IsMetBy(nominal) ? GoalStatus.Met : GoalStatus.Missed;
+        if (low >= asked)
+            return GoalStatus.Met;
+        return high < asked ? GoalStatus.Missed : GoalStatus.Borderline;
     }
 }

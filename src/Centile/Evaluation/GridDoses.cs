@@ -41,12 +41,8 @@ internal sealed class GridDoses(SampleSet samples, ScenarioGrid grid, float[] do
         double done = 0;
         foreach (SampledStructure sampled in samples.Structures)
         {
-            foreach (
-                var group in goals
-                    .Index()
-                    .Where(goal => goal.Item.Structure == sampled.Structure)
-                    .GroupBy(goal => goal.Item.Scale)
-            )
+            var own = goals.Index().Where(goal => goal.Item.Structure == sampled.Structure);
+            foreach (var group in own.GroupBy(goal => goal.Item.Scale))
             {
                 (int Index, StructureGoal Goal)[] members = [.. group];
                 bool areMeans = members.All(member => member.Goal.Goal.Metric.Kind == MetricKind.Mean);
@@ -125,11 +121,9 @@ internal sealed class GridDoses(SampleSet samples, ScenarioGrid grid, float[] do
                 sampled.Count
             );
             TensorPrimitives.Multiply(row, sampled.Points.VolumesCc, weighted);
-            double mean =
-                (
-                    scale.Linear * TensorPrimitives.Sum(weighted)
-                    + scale.QuadraticPerGy * TensorPrimitives.Dot(weighted, row)
-                ) / volumeCc;
+            float linear = scale.Linear * TensorPrimitives.Sum(weighted);
+            float quadratic = scale.QuadraticPerGy * TensorPrimitives.Dot(weighted, row);
+            double mean = (linear + quadratic) / volumeCc;
             meansGy.AsSpan(column * Width, Width).Fill((float)mean);
         }
 

@@ -63,17 +63,9 @@ internal sealed record InterpolationError(int Courses, string Goal, double RmsGy
                 meanSquares[goal] += Math.Pow(estimates[goal][course] - truths[goal][0], 2) / count;
         }
 
-        return compared
-            .Select(
-                (goal, i) =>
-                    new InterpolationError(
-                        count,
-                        goal.Label,
-                        Math.Sqrt(meanSquares[i]),
-                        Math.Sqrt(meanSquares[i]) / goal.ReferenceGy
-                    )
-            )
-            .MaxBy(error => error.ShareOfPrescription);
+        double[] rmsGy = [.. meanSquares.Select(Math.Sqrt)];
+        int worst = Enumerable.Range(0, compared.Length).MaxBy(i => rmsGy[i] / compared[i].ReferenceGy);
+        return new(count, compared[worst].Label, rmsGy[worst], rmsGy[worst] / compared[worst].ReferenceGy);
     }
 
     private static double DoseGy(StructureGoal goal, DoseHistogram histogram) =>

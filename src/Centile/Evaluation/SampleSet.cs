@@ -42,28 +42,22 @@ internal sealed class SampleSet
     /// <param name="goals">What will be read from them.</param>
     /// <param name="targets">Large structures are sampled finely only near these.</param>
     /// <param name="gridMm">The widest spacing where dose is steep.</param>
-    /// <param name="workers">One structure for each.</param>
     /// <param name="spacingFactor">Scales every spacing, for convergence checks.</param>
     public static SampleSet ForGoals(
         IReadOnlyList<NamedRegion> structures,
         IReadOnlyList<StructureGoal> goals,
         TargetDistance targets,
         double gridMm,
-        Workers workers,
         double spacingFactor = 1
     )
     {
-        SamplePoints[] points = new SamplePoints[structures.Count];
-        workers.For(structures.Count, i =>
-            points[i] = Sample(
-                structures[i].Region,
-                [.. goals.Where(goal => goal.Structure == structures[i])],
-                targets,
-                gridMm,
-                spacingFactor
-            )
-        );
-        return new(structures.Zip(points));
+        SamplePoints Sampled(NamedRegion structure)
+        {
+            StructureGoal[] own = [.. goals.Where(goal => goal.Structure == structure)];
+            return Sample(structure.Region, own, targets, gridMm, spacingFactor);
+        }
+
+        return new(structures.Select(structure => (structure, Sampled(structure))));
     }
 
     public SampleSet Where(Func<NamedRegion, bool> isWanted) =>

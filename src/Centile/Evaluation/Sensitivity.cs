@@ -27,33 +27,23 @@ internal sealed class Sensitivity
 
     private static readonly double[] Factors = [0.75, 1.25];
 
-    private readonly (ErrorSource Source, double Factor, CourseWeights? Courses)[] variants;
+    private readonly List<(ErrorSource Source, double Factor, CourseWeights? Courses)> variants = [];
 
     public Sensitivity(CourseSampler sampler, int courses, ScenarioInterpolation interpolation)
     {
         ErrorModel errors = sampler.Errors;
-        variants =
-        [
-            .. from source in Enum.GetValues<ErrorSource>()
-            from factor in Factors
-            let varied = Vary(errors, source, factor)
-            where varied != errors
-            let isReached = Reaches(interpolation.Settings, errors, varied)
-            select (
-                source,
-                factor,
-                isReached
-                    ? CourseWeights.Sampled(
-                        sampler with
-                        {
-                            Errors = varied,
-                        },
-                        Math.Min(courses, MostCourses),
-                        interpolation
-                    )
-                    : null
-            ),
-        ];
+        foreach (ErrorSource source in Enum.GetValues<ErrorSource>())
+        {
+            foreach (double factor in Factors)
+            {
+                CourseSampler varied = sampler with { Errors = Vary(errors, source, factor) };
+                if (varied.Errors == errors)
+                    continue;
+                bool isReached = Reaches(interpolation.Settings, errors, varied.Errors);
+                int count = Math.Min(courses, MostCourses);
+                variants.Add((source, factor, isReached ? CourseWeights.Sampled(varied, count, interpolation) : null));
+            }
+        }
     }
 
     public CourseWeights[] Sets => [.. variants.Select(variant => variant.Courses).OfType<CourseWeights>()];

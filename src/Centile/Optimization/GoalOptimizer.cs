@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Centile.Dose;
 using Centile.Goals;
 using Centile.Numerics;
@@ -57,7 +56,7 @@ internal sealed class GoalOptimizer(
     /// <summary>
     /// For each goal that binds or was given up, the goals that pull against it, the strongest first.
     /// </summary>
-    public Dictionary<StructureGoal, string[]> Conflicts { get; } = [];
+    public Dictionary<StructureGoal, string[]> Conflicts { get; private set; } = [];
 
     protected override IReadOnlyList<Term> Terms => [.. goals.Select(goal => goal.Term), .. preferences];
 
@@ -114,18 +113,15 @@ internal sealed class GoalOptimizer(
             bool areHeld = multipliers.All(held =>
                 held.IsGivenUp || held.Force == 0 || Math.Abs(held.Requirement.Excess) <= Tolerance
             );
-            if (
-                areHeld
-                && round >= (IsFirstStage ? LeastFirstRounds : 1)
-                && Math.Abs(last - cost) <= SettledChange * cost
-            )
+            bool isSettled = Math.Abs(last - cost) <= SettledChange * cost;
+            if (areHeld && isSettled && round >= (IsFirstStage ? LeastFirstRounds : 1))
                 Reason = multipliers.Any(held => held.IsGivenUp) ? StopReason.ConstraintsNotMet : StopReason.Converged;
             last = cost;
         }
 
         if (!IsLastStage)
             return;
-        FindConflicts(stage, objective, variables);
+        Conflicts = GoalConflicts.Find(multipliers, stage, objective, variables);
         Land(stage, objective, variables);
     }
 
@@ -138,14 +134,12 @@ internal sealed class GoalOptimizer(
     private void SetCeilings()
     {
         foreach (Multiplier held in multipliers)
-            held.Ceiling =
-                PriorityRatio
-                * (
-                    1
-                    + multipliers
-                        .Where(other => other.Requirement.Priority > held.Requirement.Priority)
-                        .Sum(other => other.Force)
-                );
+        {
+            IEnumerable<Multiplier> later = multipliers.Where(other =>
+                other.Requirement.Priority > held.Requirement.Priority
+            );
+            held.Ceiling = PriorityRatio * (1 + later.Sum(other => other.Force));
+        }
     }
 
     /// <summary>Reads every goal without smoothing from the last forward pass.</summary>
@@ -237,51 +231,5 @@ internal sealed class GoalOptimizer(
         objective.Value(variables);
         Align(objective);
         Calibrate(stage, variables);
-    }
-
-    /// <summary>
-    /// At a solution the forces balance, so a goal is held back by those whose gradient opposes its own.
-    /// </summary>
-    private void FindConflicts(OptimizationStage stage, PlanObjective objective, double[] variables)
-    {
-        Dictionary<Multiplier, double[]> forces = multipliers
-            .Where(held => held.Force > 0)
-            .ToDictionary(
-                held => held,
-                held =>
-                {
-                    double[] force = new double[variables.Length];
-                    objective.ClearSlopes();
-                    held.Requirement.Evaluate(_ => held.Force);
-                    objective.Gradient(force);
-                    return force
-                        .Select(
-                            (value, i) =>
-                                variables[i] > stage.Lower[i] && variables[i] < stage.Upper[i]
-                                    ? value * (stage.Scale?[i] ?? 1)
-                                    : 0
-                        )
-                        .ToArray();
-                }
-            );
-        foreach (Multiplier held in forces.Keys)
-        {
-            double own = TensorPrimitives.SumOfSquares<double>(forces[held]);
-            string[] opponents =
-            [
-                .. forces
-                    .Select(other =>
-                        (
-                            other.Key.Requirement.Name,
-                            Share: -TensorPrimitives.Dot<double>(other.Value, forces[held]) / own
-                        )
-                    )
-                    .Where(other => other.Share > 0.1)
-                    .OrderByDescending(other => other.Share)
-                    .Select(other => other.Name),
-            ];
-            foreach (GoalTerm member in held.Requirement.Members)
-                Conflicts[member.Goal] = opponents;
-        }
     }
 }

@@ -64,29 +64,20 @@ internal sealed class Landing(Requirement[] requirements, Requirement? limiting)
 
         // What the steps do not bring closer is at the edge of the possible, and must not cost an earlier priority.
         int first = requirements.Min(requirement => requirement.Priority);
-        foreach (
-            Requirement stuck in requirements.Where(requirement => !requirement.IsSafe && requirement.Priority > first)
-        )
+        foreach (Requirement late in requirements.Where(each => !each.IsSafe && each.Priority > first))
         {
-            if (
-                attempt >= AttemptsForAll
-                || (attempt > 1 && lastExcesses[stuck] > 0 && stuck.Excess > Progress * lastExcesses[stuck])
-            )
-                overshoots.Remove(stuck);
+            bool isStuck = attempt > 1 && lastExcesses[late] > 0 && late.Excess > Progress * lastExcesses[late];
+            if (isStuck || attempt >= AttemptsForAll)
+                overshoots.Remove(late);
         }
 
         lastExcesses = requirements.ToDictionary(requirement => requirement, requirement => requirement.Excess);
     }
 
-    private double Weight(Requirement requirement) =>
-        Math.Pow(
-            4,
-            Math.Min(
-                4,
-                requirements
-                    .Select(other => other.Priority)
-                    .Distinct()
-                    .Count(priority => priority > requirement.Priority)
-            )
-        );
+    /// <summary>Four times as much for each later priority, counting four of them at most.</summary>
+    private double Weight(Requirement requirement)
+    {
+        IEnumerable<int> priorities = requirements.Select(other => other.Priority).Distinct();
+        return Math.Pow(4, Math.Min(4, priorities.Count(priority => priority > requirement.Priority)));
+    }
 }

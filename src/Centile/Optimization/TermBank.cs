@@ -35,25 +35,23 @@ internal sealed class TermBank
         doses = model.Prepare(pointsMm, courses.Grid);
         gridDosesGy = new float[checked(pointsMm.Length * courses.Columns)];
         gridGradient = new float[gridDosesGy.Length];
-        Groups =
-        [
-            .. sharing.Select(
-                (members, i) =>
-                    new TermGroup(
-                        members,
-                        new(
-                            gridDosesGy,
-                            pointsMm.Length,
-                            courses.Columns,
-                            sharing.Take(i).Sum(Count),
-                            Count(members),
-                            members[0].Scale
-                        ),
-                        courses,
-                        workers
-                    )
-            ),
-        ];
+        List<TermGroup> groups = [];
+        int first = 0;
+        foreach (Term[] members in sharing)
+        {
+            GridDoseView view = new(
+                gridDosesGy,
+                pointsMm.Length,
+                courses.Columns,
+                first,
+                Count(members),
+                members[0].Scale
+            );
+            groups.Add(new(members, view, courses, workers));
+            first += Count(members);
+        }
+
+        Groups = groups;
 
         static int Count(Term[] members) => members[0].Points.PositionsMm.Length;
     }

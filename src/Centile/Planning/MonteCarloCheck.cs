@@ -67,8 +67,8 @@ internal sealed record MonteCarloCheck(double GammaPassRate, double TargetMeanDi
             for (int voxel = grid.Index(0, 0, z); voxel < grid.Index(0, 0, z + 1); voxel++)
                 isInside[voxel] = body.Contains(grid.Centre(voxel));
         });
-        Volume exactGy = Smoothed(monteCarlo.OnGrid(grid, Vec3.Zero, 0), isInside),
-            quickGy = Smoothed(pencilBeamGy, isInside);
+        Volume exactGy = Smoothed(monteCarlo.OnGrid(grid, Vec3.Zero, 0), isInside, workers);
+        Volume quickGy = Smoothed(pencilBeamGy, isInside, workers);
         Vec3[] inTargets = SamplePoints.Of(targets, Math.Cbrt(targets.VolumeCc / 10), null).PositionsMm;
         MonteCarloCheck check = new(
             new GammaTest(0.03, 2).PassRate(exactGy, quickGy, body.Contains, workers),
@@ -87,26 +87,25 @@ internal sealed record MonteCarloCheck(double GammaPassRate, double TargetMeanDi
         );
 
     /// <summary>By (1, 2, 1)/4 along each axis, with no dose outside the body.</summary>
-    private static Volume Smoothed(Volume doseGy, bool[] isInside)
+    private static Volume Smoothed(Volume doseGy, bool[] isInside, Workers workers)
     {
         float[] values = [.. doseGy.Values.Select((gy, voxel) => isInside[voxel] ? gy : 0)];
         VoxelGrid grid = doseGy.Grid;
-        foreach (
-            (int stride, int count) in (ReadOnlySpan<(int, int)>)
-                [(1, grid.CountX), (grid.CountX, grid.CountY), (grid.CountX * grid.CountY, grid.CountZ)]
-        )
+        int slice = grid.CountX * grid.CountY;
+        (int Stride, int Count)[] axes = [(1, grid.CountX), (grid.CountX, grid.CountY), (slice, grid.CountZ)];
+        foreach ((int stride, int count) in axes)
         {
             float[] before = [.. values];
-            for (int voxel = 0; voxel < values.Length; voxel++)
+            workers.For(grid.CountZ, z =>
             {
-                int at = voxel / stride % count;
-                values[voxel] =
-                    (
-                        before[at > 0 ? voxel - stride : voxel]
-                        + 2 * before[voxel]
-                        + before[at < count - 1 ? voxel + stride : voxel]
-                    ) / 4;
-            }
+                for (int voxel = z * slice; voxel < (z + 1) * slice; voxel++)
+                {
+                    int at = voxel / stride % count;
+                    float previous = before[at > 0 ? voxel - stride : voxel];
+                    float next = before[at < count - 1 ? voxel + stride : voxel];
+                    values[voxel] = (previous + 2 * before[voxel] + next) / 4;
+                }
+            });
         }
 
         return new(grid, values);

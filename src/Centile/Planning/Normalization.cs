@@ -87,13 +87,15 @@ internal sealed record Normalization(ClinicalGoal? Level, bool IsToExportedDose)
                 $"--normalize: '{level.Structure}' is not in this case. Name a structure that is."
             );
 
-        SamplePoints points = SampleSet
-            .ForGoals([goal.Structure], [goal], structures.TargetDistance, protocol.GridMm!.Value, workers)
-            .Structures[0]
-            .Points;
-        double value = goal.Value(
-            new DoseHistogram(points).Fill(dose.AtPoints(points.PositionsMm, ScenarioGrid.Nominal))
+        SampleSet samples = SampleSet.ForGoals(
+            [goal.Structure],
+            [goal],
+            structures.TargetDistance,
+            protocol.GridMm!.Value
         );
+        SamplePoints points = samples.Structures[0].Points;
+        float[] dosesGy = dose.AtPoints(points.PositionsMm, ScenarioGrid.Nominal);
+        double value = goal.Value(new DoseHistogram(points).Fill(dosesGy));
         return (
             Checked(level.Limit!.Value.Value / value, $"'{level.Structure}'"),
             goal.Label.Replace(">=", "=", StringComparison.Ordinal)

@@ -212,13 +212,7 @@ internal sealed class PlanProblem
         SampleSet Samples() =>
             structures == context.Structures
                 ? evaluation.Evaluator.Samples
-                : SampleSet.ForGoals(
-                    structures.Judged,
-                    structures.Goals,
-                    structures.TargetDistance,
-                    context.GridMm,
-                    context.Workers
-                );
+                : SampleSet.ForGoals(structures.Judged, structures.Goals, structures.TargetDistance, context.GridMm);
         SamplingSettings sampling = context.Protocol.Evaluation with
         {
             Courses = PlanCalibration.CoursesFor(courses.Count),

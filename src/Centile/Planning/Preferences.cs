@@ -88,26 +88,18 @@ internal sealed class Preferences(StructureSet structures, StructureSet conforma
         double targetCc = conformal.AllTargets.VolumeCc;
         float hotGy = (float)(HotSpotShare * structures.HighestDoseGy);
         bool IsOutside(Vec3 point) => structures.TargetDistance[point] > 0;
+        bool IsPastMargin(Vec3 point) => conformal.TargetDistance[point] > 0;
+        float[] fallOff = Weights(sampled, FallOffCost / PercentGy / PercentGy / targetCc, IsPastMargin);
+        float[] hotSpot = Weights(
+            sampled,
+            HotSpotCost / PercentGy / PercentGy / structures.AllTargets.VolumeCc,
+            IsOutside
+        );
+        float[] allowedGy = [.. sampled.PositionsMm.Select(point => (float)AllowedGy(point))];
         return
         [
-            Nominal(
-                sampled,
-                new DosePenalty(
-                    Weights(sampled, FallOffCost / PercentGy / PercentGy / targetCc, point =>
-                        conformal.TargetDistance[point] > 0
-                    ),
-                    [.. sampled.PositionsMm.Select(point => (float)AllowedGy(point))],
-                    1
-                )
-            ),
-            Nominal(
-                sampled,
-                new DosePenalty(
-                    Weights(sampled, HotSpotCost / PercentGy / PercentGy / structures.AllTargets.VolumeCc, IsOutside),
-                    [.. sampled.PositionsMm.Select(_ => hotGy)],
-                    1
-                )
-            ),
+            Nominal(sampled, new DosePenalty(fallOff, allowedGy, sign: 1)),
+            Nominal(sampled, new DosePenalty(hotSpot, [.. allowedGy.Select(_ => hotGy)], sign: 1)),
             Nominal(sampled, new LinearDose(Weights(sampled, BodyCost / PercentGy / targetCc, IsOutside))),
         ];
     }

@@ -1,4 +1,5 @@
 using Centile.Anatomy;
+using Centile.Numerics;
 
 namespace Centile.Planning;
 
@@ -8,13 +9,14 @@ internal sealed class StructureResolver
     private const int NamesListed = 30;
 
     private readonly PatientCase patient;
+    private readonly Workers workers;
     private readonly Dictionary<string, (StructureDefinition Definition, Region? Region)> defined = [];
     private readonly Dictionary<string, Region?> contoured = [];
     private readonly List<(IReadOnlyList<string> Names, string Origin)> absent = [];
 
-    public StructureResolver(PatientCase patient, IEnumerable<StructureDefinition> definitions)
+    public StructureResolver(PatientCase patient, IEnumerable<StructureDefinition> definitions, Workers workers)
     {
-        this.patient = patient;
+        (this.patient, this.workers) = (patient, workers);
         foreach (StructureDefinition definition in definitions)
             defined[StructureNames.Key(definition.Name)] = (definition, Build(definition));
     }
@@ -33,22 +35,16 @@ internal sealed class StructureResolver
     /// </summary>
     public void ThrowIfAnyAbsent()
     {
-        var causes = absent
-            .Where(
-                (entry, index) =>
-                    index == 0
-                    || !entry.Names.All(name => DefinitionOf(name) is { } other && other.Origin != entry.Origin)
-            )
-            .ToArray();
-        if (causes.Length > 0)
-            throw new InputException(
-                string.Join(
-                    "\n  ",
-                    causes.Select(
-                        (cause, index) => Missing(cause.Names, cause.Origin, listsOthers: index == causes.Length - 1)
-                    )
-                )
-            );
+        bool IsDerived(IReadOnlyList<string> names, string origin) =>
+            names.All(name => DefinitionOf(name) is { } other && other.Origin != origin);
+
+        var causes = absent.Where((entry, index) => index == 0 || !IsDerived(entry.Names, entry.Origin)).ToArray();
+        if (causes.Length == 0)
+            return;
+        IEnumerable<string> lines = causes.Select(
+            (cause, index) => Missing(cause.Names, cause.Origin, listsOthers: index == causes.Length - 1)
+        );
+        throw new InputException(string.Join("\n  ", lines));
     }
 
     private Region? Absent(IReadOnlyList<string> names, string origin)
@@ -60,10 +56,8 @@ internal sealed class StructureResolver
     private Region? Build(StructureDefinition definition)
     {
         string origin = definition.Origin;
-        if (
-            definition.From.Select(name => Find(name, origin)).FirstOrDefault(found => found is not null)
-            is not { } region
-        )
+        Region? region = definition.From.Select(name => Find(name, origin)).FirstOrDefault(found => found is not null);
+        if (region is null)
             return definition.IsOptional ? null : Absent(definition.From, origin);
 
         // An optional structure that is absent adds and removes nothing.
@@ -98,25 +92,23 @@ internal sealed class StructureResolver
         if (matches.Length > 1)
         {
             return matches.Where(structure => structure.Name == name).ToArray() is [var exact]
-                ? Region.Of(exact, patient.Ct)
+                ? Region.Of(exact, patient.Ct, workers)
                 : throw new InputException(
                     $"{At(origin)}'{name}' could be any of {Quoted(matches.Select(match => match.Name))}. "
                         + $"Write one name exactly as the case has it, or rename them and export again."
                 );
         }
 
-        return contoured[key] = matches.Length == 0 ? null : Region.Of(matches[0], patient.Ct);
+        return contoured[key] = matches.Length == 0 ? null : Region.Of(matches[0], patient.Ct, workers);
     }
 
     private string Missing(IReadOnlyList<string> names, string origin, bool listsOthers)
     {
-        if (
-            patient.Structures.FirstOrDefault(structure =>
-                structure.Contours.Count == 0
-                && names.Any(name => StructureNames.Key(name) == StructureNames.Key(structure.Name))
-            ) is
-            { } empty
-        )
+        string[] keys = [.. names.Select(StructureNames.Key)];
+        Structure? empty = patient.Structures.FirstOrDefault(structure =>
+            structure.Contours.Count == 0 && keys.Contains(StructureNames.Key(structure.Name))
+        );
+        if (empty is not null)
             return $"{At(origin)}'{empty.Name}' has no closed contours in {patient.Source}. "
                 + $"Contour it, or mark it optional.";
         string[] present =
@@ -127,13 +119,9 @@ internal sealed class StructureResolver
             present.Length == 0
                 ? "no contoured structure at all"
                 : Quoted(present.Take(NamesListed)) + (present.Length > NamesListed ? " and more" : "");
-        return $"{At(origin)}{patient.Source} has no structure "
-            + $"{string.Join(" or ", names.Select(name => $"'{name}'"))}."
-            + (
-                listsOthers
-                    ? $" It has {list}. Name one of those with from: under structures, or mark it optional."
-                    : ""
-            );
+        string wanted = string.Join(" or ", names.Select(name => $"'{name}'"));
+        string remedy = $" It has {list}. Name one of those with from: under structures, or mark it optional.";
+        return $"{At(origin)}{patient.Source} has no structure {wanted}.{(listsOthers ? remedy : "")}";
     }
 
     internal static string At(string origin) => origin.Length > 0 ? origin + ": " : "";

@@ -43,31 +43,26 @@ internal sealed class StructureSet
 
     public static StructureSet Resolve(PatientCase patient, Protocol protocol, Workers? workers = null)
     {
-        StructureResolver resolver = new(patient, protocol.Structures);
-        (string Name, string Origin)[] uses =
+        StructureResolver resolver = new(patient, protocol.Structures, workers ?? Workers.AllCores);
+        IEnumerable<(string Name, string Origin)> mentions =
         [
-            .. protocol
-                .Prescriptions.Select(prescription => (prescription.Target, prescription.Origin))
-                .Concat(protocol.Goals.Select(goal => (goal.Structure, goal.Origin)))
-                .Concat(protocol.Functions.Select(function => (function.Structure, function.Origin)))
-                .DistinctBy(use => StructureNames.Key(use.Item1)),
+            .. protocol.Prescriptions.Select(prescription => (prescription.Target, prescription.Origin)),
+            .. protocol.Goals.Select(goal => (goal.Structure, goal.Origin)),
+            .. protocol.Functions.Select(function => (function.Structure, function.Origin)),
         ];
+        (string Name, string Origin)[] uses = [.. mentions.DistinctBy(use => StructureNames.Key(use.Name))];
         Region?[] regions = [.. uses.Select(use => resolver.Require(use.Name, use.Origin))];
         resolver.ThrowIfAnyAbsent();
-        (workers ?? Workers.AllCores).For(regions.Length, i => _ = regions[i]?.Raster);
 
         List<string> warnings = [];
-        Dictionary<string, NamedRegion?> named = uses.Zip(regions)
-            .ToDictionary(
-                pair => StructureNames.Key(pair.First.Name),
-                pair => Name(pair.First.Name, pair.First.Origin, pair.Second, resolver, protocol, warnings)
-            );
+        Dictionary<string, NamedRegion?> named = [];
+        foreach (((string name, string origin), Region? region) in uses.Zip(regions))
+            named[StructureNames.Key(name)] = Name(name, origin, region, resolver, protocol, warnings);
+        NamedRegion? Named(string name) => named[StructureNames.Key(name)];
+
         NamedRegion[] targets =
         [
-            .. protocol
-                .Prescriptions.Select(prescription => named[StructureNames.Key(prescription.Target)])
-                .OfType<NamedRegion>()
-                .Distinct(),
+            .. protocol.Prescriptions.Select(each => Named(each.Target)).OfType<NamedRegion>().Distinct(),
         ];
         if (targets.Length == 0)
             throw new InputException(
@@ -76,55 +71,25 @@ internal sealed class StructureSet
             );
 
         DoseScale Scale(DoseKind kind, string structure, string origin) =>
-            kind == DoseKind.Physical
-                ? DoseScale.Physical
-                : DoseScale.Of(
-                    kind,
-                    resolver.DefinitionOf(structure)?.AlphaBetaGy
-                        ?? throw new InputException(
-                            $"{StructureResolver.At(origin)}EQD2 and BED need an α/β for '{structure}'. "
-                                + $"Add it under structures, like {structure}: {{ alpha-beta: 3 Gy }}."
-                        ),
-                    protocol.Fractions
-                );
-        StructureGoal[] goals =
-        [
-            .. from goal in protocol.Goals
-            let structure = named[StructureNames.Key(goal.Structure)]
-            where structure is not null
-            let scale = Scale(goal.DoseKind, goal.Structure, goal.Origin)
-            select new StructureGoal(
-                goal,
-                structure,
-                scale,
-                scale.Convert(structure.PrescriptionGy ?? protocol.HighestDoseGy)
-            ),
-        ];
-        StructureFunction[] functions =
-        [
-            .. from function in protocol.Functions
-            let structure = named[StructureNames.Key(function.Structure)]
-            where structure is not null
-            select new StructureFunction(
-                function,
-                structure,
-                Scale(function.DoseKind, function.Structure, function.Origin)
-            ),
-        ];
-        warnings.AddRange(
-            goals
-                .Where(goal =>
-                    !goal.Goal.Metric.IsVolume
-                    && goal.Goal.Metric.At is { Unit: Unit.Cc } at
-                    && at.Value > goal.Structure.Region.VolumeCc
-                )
-                .Select(goal =>
-                    Invariant(
-                        $"{goal.Label} asks for more volume than the structure's "
-                            + $"{goal.Structure.Region.VolumeCc:0.###} cc, so it is read at the whole structure."
-                    )
-                )
-        );
+            ScaleOf(kind, structure, origin, resolver, protocol.Fractions);
+
+        List<StructureGoal> goals = [];
+        foreach (ClinicalGoal goal in protocol.Goals)
+        {
+            if (Named(goal.Structure) is not { } structure)
+                continue;
+            DoseScale scale = Scale(goal.DoseKind, goal.Structure, goal.Origin);
+            goals.Add(new(goal, structure, scale, scale.Convert(structure.PrescriptionGy ?? protocol.HighestDoseGy)));
+        }
+
+        List<StructureFunction> functions = [];
+        foreach (FunctionDefinition function in protocol.Functions)
+        {
+            if (Named(function.Structure) is { } structure)
+                functions.Add(new(function, structure, Scale(function.DoseKind, function.Structure, function.Origin)));
+        }
+
+        warnings.AddRange(goals.Select(TooMuchVolume).OfType<string>());
         return new(targets, goals, functions, warnings);
     }
 
@@ -135,25 +100,42 @@ internal sealed class StructureSet
             target => target,
             target => target with { Region = target.Region.WithMargin(marginMm).Within(body) }
         );
+        NamedRegion Grown(NamedRegion structure) => grown.GetValueOrDefault(structure, structure);
+
         return new(
-            [.. Targets.Select(target => grown[target])],
-            [
-                .. Goals.Select(goal =>
-                    goal with
-                    {
-                        Structure = grown.GetValueOrDefault(goal.Structure, goal.Structure),
-                    }
-                ),
-            ],
-            [
-                .. Functions.Select(function =>
-                    function with
-                    {
-                        Structure = grown.GetValueOrDefault(function.Structure, function.Structure),
-                    }
-                ),
-            ],
+            [.. Targets.Select(Grown)],
+            [.. Goals.Select(goal => goal with { Structure = Grown(goal.Structure) })],
+            [.. Functions.Select(function => function with { Structure = Grown(function.Structure) })],
             Warnings
+        );
+    }
+
+    private static DoseScale ScaleOf(
+        DoseKind kind,
+        string name,
+        string origin,
+        StructureResolver resolver,
+        int fractions
+    )
+    {
+        if (kind == DoseKind.Physical)
+            return DoseScale.Physical;
+        if (resolver.DefinitionOf(name)?.AlphaBetaGy is { } alphaBetaGy)
+            return DoseScale.Of(kind, alphaBetaGy, fractions);
+        throw new InputException(
+            $"{StructureResolver.At(origin)}EQD2 and BED need an α/β for '{name}'. "
+                + $"Add it under structures, like {name}: {{ alpha-beta: 3 Gy }}."
+        );
+    }
+
+    private static string? TooMuchVolume(StructureGoal goal)
+    {
+        double volumeCc = goal.Structure.Region.VolumeCc;
+        if (goal.Goal.Metric is not { IsVolume: false, At: { Unit: Unit.Cc } at } || at.Value <= volumeCc)
+            return null;
+        return Invariant(
+            $"{goal.Label} asks for more volume than the structure's {volumeCc:0.###} cc, "
+                + $"so it is read at the whole structure."
         );
     }
 
@@ -169,13 +151,13 @@ internal sealed class StructureSet
         string key = StructureNames.Key(name);
         StructureDefinition? definition = resolver.DefinitionOf(name);
         if (region is { VolumeCc: > 0 })
-            return new(
-                definition?.Name ?? name,
-                region,
-                protocol
-                    .Prescriptions.Where(each => StructureNames.Key(each.Target) == key)
-                    .Max(each => (double?)each.DoseGy)
+        {
+            IEnumerable<Prescription> own = protocol.Prescriptions.Where(each =>
+                StructureNames.Key(each.Target) == key
             );
+            return new(definition?.Name ?? name, region, own.Max(each => (double?)each.DoseGy));
+        }
+
         if (definition is not { IsOptional: true })
             throw new InputException(
                 $"{StructureResolver.At(definition?.Origin ?? origin)}'{name}' has no volume in this case. "
@@ -186,14 +168,9 @@ internal sealed class StructureSet
         [
             .. protocol.Goals.Where(goal => StructureNames.Key(goal.Structure) == key).Select(goal => goal.Text),
         ];
-        warnings.Add(
-            $"The optional structure '{definition.Name}' is {(region is null ? "not in" : "empty in")} this case"
-                + (
-                    goals.Length > 0
-                        ? $", so its goals are left out: {string.Join("; ", goals)}."
-                        : ", so it is left out."
-                )
-        );
+        string state = region is null ? "not in" : "empty in";
+        string leftOut = goals.Length > 0 ? $"its goals are left out: {string.Join("; ", goals)}" : "it is left out";
+        warnings.Add($"The optional structure '{definition.Name}' is {state} this case, so {leftOut}.");
         return null;
     }
 }

@@ -84,35 +84,13 @@ internal sealed class ProtonField
             pencils.Max(pencil => pencil.EndMm)
         );
 
-        // Reading the table with cubic B-splines adds h²/3 of variance, so its Gaussians are that much narrower.
         (float[] ByRow, LayerPlane Plane)[][] components = new (float[], LayerPlane)[members.Length][];
         workers.For(members.Length, i =>
-            components[i] = [
-                .. pencils[i]
-                    .Components(Axes)
-                    .Select(component =>
-                        (
-                            component.ByRow,
-                            new LayerPlane(
-                                members[i].Layer.Spots,
-                                members[i].FirstVariable,
-                                component.VarianceMm2 - Axes.SpacingMm * Axes.SpacingMm / 3,
-                                Axes
-                            )
-                        )
-                    ),
-            ]
+            components[i] = ComponentsOf(pencils[i], members[i].Layer, members[i].FirstVariable)
         );
-        layers =
-        [
-            .. components.Select(
-                (layer, i) =>
-                    (
-                        components.Take(i).Sum(earlier => earlier.Length),
-                        layer.Select(component => component.Plane).ToArray()
-                    )
-            ),
-        ];
+        layers = new (int, LayerPlane[])[members.Length];
+        for (int i = 0, first = 0; i < layers.Length; first += components[i++].Length)
+            layers[i] = (first, [.. components[i].Select(component => component.Plane)]);
         curves = new(Axes.Rows, components.Sum(layer => layer.Length));
         foreach ((int column, (float[] byRow, _)) in components.SelectMany(layer => layer).Index())
         {
@@ -187,6 +165,14 @@ internal sealed class ProtonField
             depth,
             (float)(extraMm2 / (Axes.SpacingMm * Axes.SpacingMm))
         );
+    }
+
+    private (float[] ByRow, LayerPlane Plane)[] ComponentsOf(PencilLayer pencil, EnergyLayer layer, int firstVariable)
+    {
+        // Reading the table with cubic B-splines adds h²/3 of variance, so its Gaussians are that much narrower.
+        double splineMm2 = Axes.SpacingMm * Axes.SpacingMm / 3;
+        LayerPlane Plane(double varianceMm2) => new(layer.Spots, firstVariable, varianceMm2 - splineMm2, Axes);
+        return [.. pencil.Components(Axes).Select(component => (component.ByRow, Plane(component.VarianceMm2)))];
     }
 
     private void Multiply(PackedMatrix matrix, AlignedFloats source, AlignedFloats destination, Workers workers)

@@ -48,16 +48,14 @@ internal sealed class SpotPlacement
         ErrorModel errors = context.Protocol.Uncertainty;
 
         // With few fractions the mean of the random errors acts as a systematic one.
-        setupReachMm = Enumerable
-            .Range(0, 3)
-            .Max(axis =>
-                ErrorReachInSds
-                    * double.Hypot(
-                        errors.SystematicSdMm[axis],
-                        errors.RandomSdMm[axis] / Math.Sqrt(context.Protocol.Fractions)
-                    )
-                + 0.7 * errors.RandomSdMm[axis]
-            );
+        double ReachMm(int axis)
+        {
+            double meanRandomMm = errors.RandomSdMm[axis] / Math.Sqrt(context.Protocol.Fractions);
+            return ErrorReachInSds * double.Hypot(errors.SystematicSdMm[axis], meanRandomMm)
+                + 0.7 * errors.RandomSdMm[axis];
+        }
+
+        setupReachMm = Enumerable.Range(0, 3).Max(ReachMm);
         rangeReach = ErrorReachInSds * errors.RangeSd;
 
         Vec3[] inFan = [.. targetPointsMm.Select(fan.ToFan)];
@@ -76,13 +74,8 @@ internal sealed class SpotPlacement
                     Math.Ceiling(machine.AirGapMm - nearestSkinMm)
                 );
         Box scanned = context.Patient.CtBounds;
-        EntersThroughScanEnd =
-            targets.Count(target =>
-                depths.EntryMm(target.FanMm.X, target.FanMm.Y) is { } entryMm
-                && fan.ToPatient(target.FanMm.X, target.FanMm.Y, entryMm).Z is var z
-                && (z < scanned.Min.Z + 1 || z > scanned.Max.Z - 1)
-            )
-            > 0.01 * targets.Length;
+        int unscanned = targets.Count(target => EntersAtEnd(target.FanMm, scanned));
+        EntersThroughScanEnd = unscanned > 0.01 * targets.Length;
     }
 
     public string Name =>
@@ -154,6 +147,14 @@ internal sealed class SpotPlacement
         }
     }
 
+    private bool EntersAtEnd(Vec3 fanMm, Box scanned)
+    {
+        if (depths.EntryMm(fanMm.X, fanMm.Y) is not { } entryMm)
+            return false;
+        double zMm = fan.ToPatient(fanMm.X, fanMm.Y, entryMm).Z;
+        return zMm < scanned.Min.Z + 1 || zMm > scanned.Max.Z - 1;
+    }
+
     private bool IsInField(double uMm, double vMm) => Math.Max(Math.Abs(uMm), Math.Abs(vMm)) <= machine.HalfFieldMm;
 
     private IEnumerable<EnergyLayer> Layers(RangeShifterSetting? used, double deepestMm)
@@ -205,15 +206,10 @@ internal sealed class SpotPlacement
         double spacingMm = settings.SpotSpacingMm ?? Math.Round(SpacingInSds * sdMm, 1),
             reach = (setupReachMm + Math.Max(PenumbraInSds * sdMm, 0.75 * spacingMm)) / spacingMm;
         SortedSet<(int Line, int Column)> nodes = [];
-        foreach (
-            (double u, double v) in near.Select(point =>
-                    (
-                        Math.Round(4 * (point.X / spacingMm - offset)) / 4,
-                        Math.Round(4 * (point.Y / spacingMm - offset)) / 4
-                    )
-                )
-                .Distinct()
-        )
+
+        // In lattice steps, rounded to a quarter so that few of the points differ.
+        double Steps(double mm) => Math.Round(4 * (mm / spacingMm - offset)) / 4;
+        foreach ((double u, double v) in near.Select(point => (Steps(point.X), Steps(point.Y))).Distinct())
         {
             for (int line = (int)Math.Ceiling(v - reach); line <= v + reach; line++)
             {
