@@ -31,16 +31,19 @@ internal sealed class DoseHistogram(SamplePoints points)
 
     public DoseHistogram Fill(ReadOnlySpan<float> dosesGy)
     {
-        (MinGy, MaxGy) = (TensorPrimitives.Min(dosesGy), TensorPrimitives.Max(dosesGy));
+        MinGy = TensorPrimitives.Min(dosesGy);
+        MaxGy = TensorPrimitives.Max(dosesGy);
         if (!double.IsFinite(MaxGy - MinGy))
             throw new InvalidOperationException("A dose is not a finite number.");
         MeanGy = TensorPrimitives.Dot(dosesGy, points.VolumesCc) / volumeCc;
         binGy = Math.Max((MaxGy - MinGy) / (Bins - 1), 1e-9);
         Count(dosesGy[..points.InnerCount]);
         for (int bin = Bins - 1; bin >= 0; bin--)
-            sharesAbove[bin] =
-                sharesAbove[bin + 1]
-                + (copies[bin] + copies[Bins + bin] + (copies[2 * Bins + bin] + copies[3 * Bins + bin]));
+        {
+            float inBinCc = copies[bin] + copies[Bins + bin] + (copies[2 * Bins + bin] + copies[3 * Bins + bin]);
+            sharesAbove[bin] = sharesAbove[bin + 1] + inBinCc;
+        }
+
         TensorPrimitives.Multiply(sharesAbove, 1 / sharesAbove[0], sharesAbove);
         return this;
     }
@@ -48,10 +51,13 @@ internal sealed class DoseHistogram(SamplePoints points)
     /// <summary>The share of the volume that gets at least this dose.</summary>
     public double ShareAtLeast(double doseGy)
     {
-        if (doseGy <= MinGy || doseGy > MaxGy)
-            return doseGy <= MinGy ? 1 : 0;
+        if (doseGy <= MinGy)
+            return 1;
+        if (doseGy > MaxGy)
+            return 0;
         double at = (doseGy - MinGy) / binGy;
-        return Math.Clamp(double.Lerp(sharesAbove[(int)at], sharesAbove[(int)at + 1], at - (int)at), 0, 1);
+        int bin = (int)at;
+        return Math.Clamp(double.Lerp(sharesAbove[bin], sharesAbove[bin + 1], at - bin), 0, 1);
     }
 
     /// <summary>
@@ -59,25 +65,34 @@ internal sealed class DoseHistogram(SamplePoints points)
     /// </summary>
     public double DoseToHottestGy(double share)
     {
-        if (share <= 0 || share >= 1)
-            return share <= 0 ? MaxGy : MinGy;
-        (int reached, int missed) = (0, Bins);
+        if (share <= 0)
+            return MaxGy;
+        if (share >= 1)
+            return MinGy;
+
+        int reached = 0;
+        int missed = Bins;
         while (missed - reached > 1)
         {
             int middle = (reached + missed) / 2;
-            (reached, missed) = sharesAbove[middle] >= share ? (middle, missed) : (reached, middle);
+            if (sharesAbove[middle] >= share)
+                reached = middle;
+            else
+                missed = middle;
         }
 
-        return Math.Min(
-            MaxGy,
-            MinGy + binGy * (reached + (sharesAbove[reached] - share) / (sharesAbove[reached] - sharesAbove[missed]))
-        );
+        double intoBin = (sharesAbove[reached] - share) / (sharesAbove[reached] - sharesAbove[missed]);
+        return Math.Min(MaxGy, MinGy + binGy * (reached + intoBin));
     }
+
+    /// <summary>As <see cref="DoseToHottestGy"/>, or the mean dose without a share.</summary>
+    public double HottestOrMeanGy(double? hottestShare) => hottestShare is { } share ? DoseToHottestGy(share) : MeanGy;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Count(ReadOnlySpan<float> dosesGy)
     {
-        (float least, float perGy) = ((float)MinGy, (float)(1 / binGy));
+        float least = (float)MinGy;
+        float perGy = (float)(1 / binGy);
         ReadOnlySpan<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(dosesGy);
         Span<Vector<int>> binVectors = MemoryMarshal.Cast<int, Vector<int>>(bins.AsSpan());
         Vector<int> copyStarts = (Vector<int>.Indices & new Vector<int>(Copies - 1)) * Bins;

@@ -8,12 +8,19 @@ internal static partial class GoalNotation
     private const string Examples =
         "Write it like D95% >= 57 Gy, D0.03cc <= 54 Gy, V20Gy <= 30 %, CV15Gy >= 700 cc or Dmean.";
 
+    private const string MetricPattern =
+        "(?:(?:D[ _]?)?(?<kind>mean|min|max)|(?<kind>DC|CV|D|V)[ _]?"
+        + $"(?<at>{QuantityText.NumberPattern})"
+        + " ?(?<atUnit>[a-z%][a-z3³]{0,6})?)";
+    private const string ResultUnitPattern = @" ?(?:[\[(](?<resultUnit>[^\[\]<>=]{1,10})[\])])?";
+    private const string LimitPattern = " ?(?:(?<relation>[<>=≤≥⩽⩾?](?: ?[<>=])?)(?<limit>.*))?";
+
     /// <summary>A goal with the default probability and priority, and its text in standard form.</summary>
     /// <exception cref="FormatException">The text is no goal. The message gives the cause and the remedy.</exception>
     public static ClinicalGoal Parse(string structure, string text)
     {
-        Match match = Goal()
-            .Match(string.Join(' ', text.Split(default(char[]), StringSplitOptions.RemoveEmptyEntries)));
+        string singleSpaced = string.Join(' ', text.Split(default(char[]), StringSplitOptions.RemoveEmptyEntries));
+        Match match = Goal().Match(singleSpaced);
         if (!match.Success)
             throw new FormatException($"'{text}' is not a goal. {Examples}");
         string Part(string name) => match.Groups[name].Value.Trim();
@@ -21,20 +28,20 @@ internal static partial class GoalNotation
         (MetricKind kind, Quantity at) = ReadMetric(Part("kind").ToUpperInvariant(), Part("at"), Part("atUnit"));
         var metric = new DoseMetric(kind, at, DefaultUnit(kind));
         Unit[] units = metric.IsVolume ? [Unit.Percent, Unit.Cc] : [Unit.Gy, Unit.Percent];
-        string bracket = Part("resultUnit");
-        if (bracket.Length > 0)
-            metric = metric with { ResultUnit = QuantityText.Parse("0", bracket, units).Unit };
+        string resultSymbol = Part("resultUnit");
+        if (resultSymbol.Length > 0)
+            metric = metric with { ResultUnit = QuantityText.Parse("0", resultSymbol, units).Unit };
         if (!match.Groups["relation"].Success)
-            return new(structure, Format(metric, null), metric, null);
+            return new(structure, Format(metric, limit: null), metric, Limit: null);
 
         Bound bound = ReadBound(Part("relation"));
         if (Part("limit").Length == 0)
             throw new FormatException($"'{text}' ends without its limit. {Examples}");
         (string number, string symbol) = QuantityText.Split(Part("limit"));
-        Quantity value = QuantityText.Parse(number, symbol.Length > 0 ? symbol : bracket, units);
-        if (bracket.Length > 0 && value.Unit != metric.ResultUnit)
+        Quantity value = QuantityText.Parse(number, symbol.Length > 0 ? symbol : resultSymbol, units);
+        if (resultSymbol.Length > 0 && value.Unit != metric.ResultUnit)
             throw new FormatException(
-                $"'{text}' asks for a value in {bracket} but has its limit in {symbol}. Use one unit."
+                $"'{text}' asks for a value in {resultSymbol} but has its limit in {symbol}. Use one unit."
             );
         if (metric.IsVolume)
             CheckVolume(value);
@@ -59,8 +66,11 @@ internal static partial class GoalNotation
             _ => "CV" + at,
         };
         if (limit is var (bound, value))
-            return $"{name} {(bound == Bound.AtLeast ? ">=" : "<=")} "
-                + $"{QuantityText.Format(new Quantity(value, metric.ResultUnit))}";
+        {
+            string relation = bound == Bound.AtLeast ? ">=" : "<=";
+            return $"{name} {relation} {QuantityText.Format(new Quantity(value, metric.ResultUnit))}";
+        }
+
         return metric.ResultUnit == DefaultUnit(metric.Kind)
             ? name
             : $"{name}[{QuantityText.Symbol(metric.ResultUnit)}]";
@@ -115,16 +125,12 @@ internal static partial class GoalNotation
             "<=" or "≤" or "⩽" or "<" or "=<" => Bound.AtMost,
             _ => throw new FormatException(
                 $"'{relation}' does not say whether the limit is an upper or a lower one; "
-                    + $"saving in a Windows code page does this "
-                    + "to ≤ and ≥. Write <= or >=."
+                    + "saving in a Windows code page does this to ≤ and ≥. Write <= or >=."
             ),
         };
 
     [GeneratedRegex(
-        @"^(?:(?:D[ _]?)?(?<kind>mean|min|max)|(?<kind>DC|CV|D|V)[ _]?(?<at>"
-            + QuantityText.NumberPattern
-            + @") ?(?<atUnit>[a-z%][a-z3³]{0,6})?)"
-            + @" ?(?:[\[(](?<resultUnit>[^\[\]<>=]{1,10})[\])])? ?(?:(?<relation>[<>=≤≥⩽⩾?](?: ?[<>=])?)(?<limit>.*))?$",
+        "^" + MetricPattern + ResultUnitPattern + LimitPattern + "$",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex Goal();

@@ -48,6 +48,8 @@ internal static partial class QuantityText
     {
         if (GroupedByComma().IsMatch(text))
             throw Ambiguous(text);
+
+        // Adding zero turns −0 into 0.
         return double.Parse(Invariant($"{text.Replace(',', '.')}e{powerOfTen}"), CultureInfo.InvariantCulture) + 0.0;
     }
 
@@ -78,25 +80,23 @@ internal static partial class QuantityText
     /// </summary>
     public static string Format(double value, int powerOfTen = 0)
     {
-        decimal exact = decimal.Parse(
-            value.ToString(CultureInfo.InvariantCulture),
-            NumberStyles.Float,
-            CultureInfo.InvariantCulture
-        );
-        return (exact * (decimal)Math.Pow(10, powerOfTen)).ToString(
-            "0.####################",
-            CultureInfo.InvariantCulture
-        );
+        string shortest = value.ToString(CultureInfo.InvariantCulture);
+        decimal exact = decimal.Parse(shortest, NumberStyles.Float, CultureInfo.InvariantCulture);
+        decimal scaled = exact * (decimal)Math.Pow(10, powerOfTen);
+        return scaled.ToString("0.####################", CultureInfo.InvariantCulture);
     }
 
     public static string Format(Quantity quantity) => $"{Format(quantity.Value)} {Symbol(quantity.Unit)}";
 
-    private static FormatException Ambiguous(string number) =>
-        new(
-            $"{number} could mean {number.Replace(",", "").Replace(".", "")} or "
-                + $"{number.Replace(',', '.').TrimEnd('0').TrimEnd('.')}. "
+    private static FormatException Ambiguous(string number)
+    {
+        string asWhole = number.Replace(",", "").Replace(".", "");
+        string asDecimal = number.Replace(',', '.').TrimEnd('0').TrimEnd('.');
+        return new(
+            $"{number} could mean {asWhole} or {asDecimal}. "
                 + "Write it without a thousands separator, or with fewer or more decimals."
         );
+    }
 
     [GeneratedRegex(@"^(?<number>[-+]?" + NumberPattern + @")\s*(?<unit>(?:[^-+0-9.,'\s].*)?)\z")]
     private static partial Regex NumberAndUnit();

@@ -1,25 +1,4 @@
-using Centile.Anatomy;
-
 namespace Centile.Goals;
-
-/// <summary>A structure as the protocol names it.</summary>
-/// <param name="Name">In the protocol.</param>
-/// <param name="Region">In the patient.</param>
-/// <param name="PrescriptionGy">Null unless it is a target.</param>
-internal sealed record NamedRegion(string Name, Region Region, double? PrescriptionGy = null);
-
-/// <summary>
-/// A limit on the mean dose (no share), or on the least dose in the hottest share: 0 is Dmax and 1 is Dmin.
-/// </summary>
-internal sealed record DoseBound(Bound Bound, double LevelGy, double? HottestShare)
-{
-    /// <summary>+1 when more dose is worse, −1 when less is.</summary>
-    public int Sign => Bound == Bound.AtMost ? 1 : -1;
-
-    /// <summary>How far the dose is on the wrong side; negative when there is room.</summary>
-    public double ExcessGy(DoseHistogram histogram) =>
-        Sign * ((HottestShare is { } share ? histogram.DoseToHottestGy(share) : histogram.MeanGy) - LevelGy);
-}
 
 /// <summary>A goal on a patient's structure.</summary>
 /// <param name="Goal">As written.</param>
@@ -52,6 +31,8 @@ internal sealed record StructureGoal(ClinicalGoal Goal, NamedRegion Structure, D
             Quantity level = new(limit.Value, Metric.ResultUnit);
             if (!Metric.IsVolume)
                 return new(limit.Bound, Gy(level), HottestShare);
+
+            // A least cold volume, like a greatest hot one, limits the dose from above.
             bool isCold = Metric.Kind == MetricKind.VolumeBelow;
             Bound bound = isCold == (limit.Bound == Bound.AtLeast) ? Bound.AtMost : Bound.AtLeast;
             double share = isCold ? 1 - Share(level) : Share(level);
@@ -70,20 +51,18 @@ internal sealed record StructureGoal(ClinicalGoal Goal, NamedRegion Structure, D
         if (!Metric.IsVolume)
         {
             // Smooth interpolation can dip a hair below zero where there is no dose.
-            double doseGy = Math.Max(
-                0,
-                HottestShare is { } hottest ? histogram.DoseToHottestGy(hottest) : histogram.MeanGy
-            );
+            double doseGy = Math.Max(0, histogram.HottestOrMeanGy(HottestShare));
             return Metric.ResultUnit == Unit.Percent ? 100 * doseGy / ReferenceGy : doseGy;
         }
 
-        double share = histogram.ShareAtLeast(Gy(Metric.At));
-        return (Metric.Kind == MetricKind.VolumeBelow ? 1 - share : share)
-            * (Metric.ResultUnit == Unit.Percent ? 100 : Structure.Region.VolumeCc);
+        double hotShare = histogram.ShareAtLeast(Gy(Metric.At));
+        double share = Metric.Kind == MetricKind.VolumeBelow ? 1 - hotShare : hotShare;
+        return share * WholeVolume(Metric.ResultUnit);
     }
 
     private double Gy(Quantity dose) => dose.Unit == Unit.Percent ? dose.Value * ReferenceGy / 100 : dose.Value;
 
-    private double Share(Quantity volume) =>
-        volume.Value / (volume.Unit == Unit.Percent ? 100 : Structure.Region.VolumeCc);
+    private double Share(Quantity volume) => volume.Value / WholeVolume(volume.Unit);
+
+    private double WholeVolume(Unit unit) => unit == Unit.Percent ? 100 : Structure.Region.VolumeCc;
 }

@@ -1,0 +1,13 @@
+namespace Centile.Goals;
+
+/// <summary>
+/// A limit on the mean dose (no share), or on the least dose in the hottest share: 0 is Dmax and 1 is Dmin.
+/// </summary>
+internal sealed record DoseBound(Bound Bound, double LevelGy, double? HottestShare)
+{
+    /// <summary>+1 when more dose is worse, −1 when less is.</summary>
+    public int Sign => Bound == Bound.AtMost ? 1 : -1;
+
+    /// <summary>How far the dose is on the wrong side; negative when there is room.</summary>
+    public double ExcessGy(DoseHistogram histogram) => Sign * (histogram.HottestOrMeanGy(HottestShare) - LevelGy);
+}
