@@ -43,9 +43,9 @@ internal readonly record struct BeamFrame(Vec3 IsocentreMm, Vec3 AxisX, Vec3 Axi
     /// <summary>IEC table axes: X to the right of one who faces the gantry, Y towards the gantry, Z up.</summary>
     private static (Vec3 X, Vec3 Y, Vec3 Up) TableAxes(PatientPosition position)
     {
-        Vec3 left = new(1, 0, 0),
-            posterior = new(0, 1, 0),
-            head = new(0, 0, 1);
+        Vec3 left = new(1, 0, 0);
+        Vec3 posterior = new(0, 1, 0);
+        Vec3 head = new(0, 0, 1);
         return position switch
         {
             PatientPosition.HeadFirstSupine => (left, head, -posterior),

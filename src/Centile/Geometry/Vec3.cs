@@ -8,9 +8,12 @@ internal readonly record struct Vec3(double X, double Y, double Z)
     public double Length => Math.Sqrt(Dot(this));
 
     public double this[int axis] =>
-        axis == 0 ? X
-        : axis == 1 ? Y
-        : Z;
+        axis switch
+        {
+            0 => X,
+            1 => Y,
+            _ => Z,
+        };
 
     public static Vec3 All(double value) => new(value, value, value);
 

@@ -33,21 +33,13 @@ internal sealed record Volume(VoxelGrid Grid, float[] Values)
         (int y, int stepY, float ty) = Cell(at.Y, Grid.CountY, Grid.CountX);
         (int z, int stepZ, float tz) = Cell(at.Z, Grid.CountZ, Grid.CountX * Grid.CountY);
         float[] values = Values;
-        int near = x + y + z,
-            far = near + stepZ;
-        return float.Lerp(
-            float.Lerp(
-                float.Lerp(values[near], values[near + stepX], tx),
-                float.Lerp(values[near + stepY], values[near + stepY + stepX], tx),
-                ty
-            ),
-            float.Lerp(
-                float.Lerp(values[far], values[far + stepX], tx),
-                float.Lerp(values[far + stepY], values[far + stepY + stepX], tx),
-                ty
-            ),
-            tz
-        );
+        int near = x + y + z;
+        int far = near + stepZ;
+        float nearLow = float.Lerp(values[near], values[near + stepX], tx);
+        float nearHigh = float.Lerp(values[near + stepY], values[near + stepY + stepX], tx);
+        float farLow = float.Lerp(values[far], values[far + stepX], tx);
+        float farHigh = float.Lerp(values[far + stepY], values[far + stepY + stepX], tx);
+        return float.Lerp(float.Lerp(nearLow, nearHigh, ty), float.Lerp(farLow, farHigh, ty), tz);
     }
 
     private static (int Offset, int Step, float Fraction) Cell(double position, int count, int stride)
