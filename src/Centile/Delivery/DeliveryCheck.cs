@@ -25,7 +25,7 @@ internal sealed class DeliveryCheck
                 string place = $"Beam '{beam.Name}', control point {index}";
                 CheckPositions(place, point, beam.LeafPairs);
                 if (index + 1 < beam.ControlPoints.Count)
-                    Play(place, point, beam.ControlPoints[index + 1], beam.LeafPairs);
+                    Play(place, beam, index);
             }
         }
     }
@@ -43,68 +43,63 @@ internal sealed class DeliveryCheck
         Require(place, "distance from the axis", edges.Max(Math.Abs), 0, linac.HalfFieldMm, "mm");
         if (pairs == 0)
             return;
-        double[] left = point.LeavesMm[..pairs],
-            right = point.LeavesMm[pairs..];
-        Require(
-            place,
-            "leaf span",
-            Math.Max(left.Max() - left.Min(), right.Max() - right.Min()),
-            0,
-            linac.LeafSpanMm,
-            "mm"
-        );
-        Require(place, "leaf gap", right.Zip(left, (x2, x1) => x2 - x1).Min(), 0, double.PositiveInfinity, "mm");
+        double[] left = point.LeavesMm[..pairs];
+        double[] right = point.LeavesMm[pairs..];
+        double spanMm = Math.Max(left.Max() - left.Min(), right.Max() - right.Min());
+        double gapMm = right.Zip(left, (x2, x1) => x2 - x1).Min();
+        Require(place, "leaf span", spanMm, 0, linac.LeafSpanMm, "mm");
+        Require(place, "leaf gap", gapMm, 0, double.PositiveInfinity, "mm");
     }
 
-    private void Play(string place, ControlPoint from, ControlPoint to, int pairs)
+    /// <summary>The stretch from one control point to the next.</summary>
+    private void Play(string place, PhotonBeam beam, int index)
     {
-        double mu = to.CumulativeMu - from.CumulativeMu,
-            degrees = Math.Abs(from.GantryTravelDegrees(to)),
-            leafMm = 0,
-            gapMm = linac.MinimumLeafGapMm;
-        for (int left = 0, right = pairs; left < pairs; left++, right++)
-        {
-            double travelMm = Math.Max(
-                Math.Abs(to.LeavesMm[left] - from.LeavesMm[left]),
-                Math.Abs(to.LeavesMm[right] - from.LeavesMm[right])
-            );
-            leafMm = Math.Max(leafMm, travelMm);
-            if (travelMm > 0)
-                gapMm = Math.Min(
-                    gapMm,
-                    Math.Min(from.LeavesMm[right] - from.LeavesMm[left], to.LeavesMm[right] - to.LeavesMm[left])
-                );
-        }
+        ControlPoint from = beam.ControlPoints[index];
+        ControlPoint to = beam.ControlPoints[index + 1];
+        double mu = to.CumulativeMu - from.CumulativeMu;
+        double degrees = Math.Abs(from.GantryTravelDegrees(to));
+        (double travelMm, double gapMm) = LeafMotion(from.LeavesMm, to.LeavesMm, beam.LeafPairs);
 
-        double needed = Math.Max(
-            60 * mu / linac.DoseRateMuPerMin,
-            Math.Max(degrees / linac.GantrySpeedDegreesPerS, leafMm / linac.LeafSpeedMmPerS)
-        );
-        double seconds = mu > 0 && from.DoseRateMuPerMin is > 0 and double rate ? 60 * mu / rate : needed;
-        Seconds += Math.Max(seconds, needed);
+        double movingSeconds = Math.Max(degrees / linac.GantrySpeedDegreesPerS, travelMm / linac.LeafSpeedMmPerS);
+        double neededSeconds = Math.Max(60 * mu / linac.DoseRateMuPerMin, movingSeconds);
+        double seconds = mu > 0 && from.DoseRateMuPerMin is > 0 and double rate ? 60 * mu / rate : neededSeconds;
+        Seconds += Math.Max(seconds, neededSeconds);
+
         Require(place, "meterset", mu, 0, double.PositiveInfinity, "MU");
         if (mu <= 0)
             return;
         Require(place, "gap between moving leaves", gapMm, linac.MinimumLeafGapMm, double.PositiveInfinity, "mm");
-        Require(place, "leaf speed", leafMm / seconds, 0, linac.LeafSpeedMmPerS, "mm/s");
+        Require(place, "leaf speed", travelMm / seconds, 0, linac.LeafSpeedMmPerS, "mm/s");
         Require(place, "dose rate", 60 * mu / seconds, linac.MinimumDoseRateMuPerMin, linac.DoseRateMuPerMin, "MU/min");
         if (degrees > 0)
-            Require(
-                place,
-                "gantry speed",
-                degrees / seconds,
-                linac.MinimumGantrySpeedDegreesPerS,
-                linac.GantrySpeedDegreesPerS,
-                "°/s"
-            );
+        {
+            double slowest = linac.MinimumGantrySpeedDegreesPerS;
+            Require(place, "gantry speed", degrees / seconds, slowest, linac.GantrySpeedDegreesPerS, "°/s");
+        }
+    }
+
+    /// <summary>The longest travel of any leaf, and the narrowest gap of any pair that moves.</summary>
+    private static (double TravelMm, double GapMm) LeafMotion(double[] fromMm, double[] toMm, int pairs)
+    {
+        double longestMm = 0;
+        double gapMm = double.PositiveInfinity;
+        for (int left = 0; left < pairs; left++)
+        {
+            int right = pairs + left;
+            double travelMm = Math.Max(Math.Abs(toMm[left] - fromMm[left]), Math.Abs(toMm[right] - fromMm[right]));
+            longestMm = Math.Max(longestMm, travelMm);
+            if (travelMm > 0)
+                gapMm = Math.Min(gapMm, Math.Min(fromMm[right] - fromMm[left], toMm[right] - toMm[left]));
+        }
+
+        return (longestMm, gapMm);
     }
 
     private void Require(string place, string quantity, double value, double least, double most, string unit)
     {
-        if (!(value >= least - Tolerance && value <= most * (1 + Tolerance)))
-            violations.Add(
-                $"{place}: a {quantity} of {value:0.###} {unit} is past the limit of "
-                    + $"{(value < least ? least : most):0.###} {unit}."
-            );
+        if (value >= least - Tolerance && value <= most * (1 + Tolerance))
+            return;
+        double limit = value < least ? least : most;
+        violations.Add($"{place}: a {quantity} of {value:0.###} {unit} is past the limit of {limit:0.###} {unit}.");
     }
 }

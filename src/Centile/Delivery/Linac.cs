@@ -10,9 +10,10 @@ internal sealed record Linac(string Name, double[] LeafBoundariesMm) : Treatment
         new(
             "generic-6mv",
             [
-                .. Enumerable
-                    .Range(-30, 61)
-                    .Select(edge => 5.0 * (edge + Math.Sign(edge) * Math.Max(0, Math.Abs(edge) - 20))),
+                .. Leaves(firstMm: -200, widthMm: 10, count: 10),
+                .. Leaves(firstMm: -100, widthMm: 5, count: 40),
+                .. Leaves(firstMm: 100, widthMm: 10, count: 10),
+                200,
             ]
         );
 
@@ -60,10 +61,8 @@ internal sealed record Linac(string Name, double[] LeafBoundariesMm) : Treatment
 
     public void RequireBeamQuality(string subject, double energyMv, string? fluenceMode)
     {
-        if (
-            Math.Abs(energyMv - EnergyMv) > 0.01
-            || !string.Equals(fluenceMode, FluenceMode, StringComparison.OrdinalIgnoreCase)
-        )
+        bool isSameMode = string.Equals(fluenceMode, FluenceMode, StringComparison.OrdinalIgnoreCase);
+        if (Math.Abs(energyMv - EnergyMv) > 0.01 || !isSameMode)
         {
             throw new InputException(
                 $"{subject} asks for {Quality(energyMv, fluenceMode)}, "
@@ -74,4 +73,8 @@ internal sealed record Linac(string Name, double[] LeafBoundariesMm) : Treatment
 
         static string Quality(double mv, string? mode) => $"{mv:0.##} MV {mode ?? "with a flattening filter"}";
     }
+
+    /// <summary>The lower boundaries of a run of equal leaves.</summary>
+    private static IEnumerable<double> Leaves(double firstMm, double widthMm, int count) =>
+        Enumerable.Range(0, count).Select(leaf => firstMm + leaf * widthMm);
 }

@@ -36,14 +36,12 @@ internal sealed record PbsPlan(
     public PbsPlan WithSpotMu(double[] mu)
     {
         int next = 0;
-        EnergyLayer Weighted(EnergyLayer layer) =>
+        EnergyLayer WeightedLayer(EnergyLayer layer) =>
             layer with
             {
                 Spots = [.. layer.Spots.Select(spot => spot with { Mu = mu[next++] })],
             };
-        return this with
-        {
-            Beams = [.. Beams.Select(beam => beam with { Layers = [.. beam.Layers.Select(Weighted)] })],
-        };
+        PbsBeam WeightedBeam(PbsBeam beam) => beam with { Layers = [.. beam.Layers.Select(WeightedLayer)] };
+        return this with { Beams = [.. Beams.Select(WeightedBeam)] };
     }
 }

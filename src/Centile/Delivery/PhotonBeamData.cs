@@ -7,6 +7,8 @@ namespace Centile.Delivery;
 /// </summary>
 internal sealed record PhotonBeamData
 {
+    private const double ConeEdgeMm = 5;
+
     /// <summary>p in the energy fluence spectrum E^p · exp(−E / E₀) · (1 − (E / E_max)⁴).</summary>
     public double SpectrumPower { get; init; } = 1.11;
 
@@ -57,7 +59,9 @@ internal sealed record PhotonBeamData
     public double GyPerMu { get; init; } = 0.01;
 
     /// <summary>The fluence at a distance from the axis, relative to that on the axis.</summary>
-    public double OffAxisRatio(double radiusMm) =>
-        (1 + HornHeight * (1 - Math.Exp(-Math.Pow(radiusMm / HornRadiusMm, 2))))
-        / (1 + Math.Exp((radiusMm - ConeRadiusMm) / 5));
+    public double OffAxisRatio(double radiusMm)
+    {
+        double horn = 1 + HornHeight * (1 - Math.Exp(-Math.Pow(radiusMm / HornRadiusMm, 2)));
+        return horn / (1 + Math.Exp((radiusMm - ConeRadiusMm) / ConeEdgeMm));
+    }
 }

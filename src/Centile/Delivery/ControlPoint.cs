@@ -1,0 +1,46 @@
+namespace Centile.Delivery;
+
+/// <summary>Clockwise raises the IEC gantry angle.</summary>
+internal enum GantryRotation
+{
+    None,
+    Clockwise,
+    CounterClockwise,
+}
+
+/// <summary>
+/// The whole state of the machine at one moment. Everything moves in step with the meterset up to the next one.
+/// </summary>
+/// <param name="CumulativeMu">Delivered by this beam so far, in one fraction; zero at the first control point.</param>
+/// <param name="GantryDegrees">From 0 to 360.</param>
+/// <param name="CollimatorDegrees">From 0 to 360.</param>
+/// <param name="Jaws">The jaw edges.</param>
+/// <param name="LeavesMm">
+/// In DICOM's order: every tip of the X1 bank, then of the X2 bank. Empty without an MLC.
+/// </param>
+internal sealed record ControlPoint(
+    double CumulativeMu,
+    double GantryDegrees,
+    double CollimatorDegrees,
+    Jaws Jaws,
+    double[] LeavesMm
+)
+{
+    /// <summary>On the way to the next control point.</summary>
+    public GantryRotation Rotation { get; init; }
+
+    /// <summary>On the way to the next control point; null when the plan leaves it to the machine.</summary>
+    public double? DoseRateMuPerMin { get; init; }
+
+    /// <summary>The signed angle that the gantry turns through to reach <paramref name="next"/>.</summary>
+    public double GantryTravelDegrees(ControlPoint next)
+    {
+        double shortest = Math.IEEERemainder(next.GantryDegrees - GantryDegrees, 360);
+        return Rotation switch
+        {
+            GantryRotation.Clockwise when shortest < 0 => shortest + 360,
+            GantryRotation.CounterClockwise when shortest > 0 => shortest - 360,
+            _ => shortest,
+        };
+    }
+}
