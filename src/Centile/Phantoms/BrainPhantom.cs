@@ -1,8 +1,8 @@
 using Centile.Anatomy;
 using Centile.Geometry;
-using Centile.Goals;
 using Centile.Numerics;
 using Centile.Planning;
+using static Centile.Phantoms.PhantomGoals;
 using static Centile.Phantoms.Shape;
 
 namespace Centile.Phantoms;
@@ -20,7 +20,13 @@ internal static class BrainPhantom
     private const double CompactBoneHu = 1200;
     private const double MastoidCellsHu = -450;
 
-    private static readonly VoxelGrid Grid = new(new(-94.5, -124.5, -110), new(1, 1, 2), 190, 240, 108);
+    private static readonly VoxelGrid Grid = new(
+        OriginMm: new(-94.5, -124.5, -110),
+        SpacingMm: new(1, 1, 2),
+        CountX: 190,
+        CountY: 240,
+        CountZ: 108
+    );
 
     /// <summary>
     /// The target's dose conflicts with the brainstem's limits, so the handling of errors decides the coverage. The
@@ -31,34 +37,28 @@ internal static class BrainPhantom
         {
             Name = "Generated head with a target round the brainstem, protons",
             Source = "the brain demo",
-            Prescriptions = [new("CTV", 60, 30)],
+            Prescriptions = [new("CTV", DoseGy: 60, Fractions: 30)],
             Structures =
             [
                 new("Brainstem core", ["Brainstem"]) { MarginMm = -2 },
                 new("Brainstem surface", ["Brainstem"]) { Minus = ["Brainstem core"] },
             ],
-            Uncertainty = new(Vec3.All(0.7), Vec3.All(2), 0.0153),
+            Uncertainty = new(SystematicSdMm: Vec3.All(0.7), RandomSdMm: Vec3.All(2), RangeSd: 0.0153),
             Delivery = new PbsSettings(
                 Delivery.ProtonMachine.Generic.Name,
-                [new(70), new(150), new(60, CouchDegrees: 270)]
+                [new(GantryDegrees: 70), new(GantryDegrees: 150), new(GantryDegrees: 60, CouchDegrees: 270)]
             ),
             Goals =
             [
-                GoalNotation.Parse("Brainstem core", "D0.03cc <= 54 Gy"),
-                GoalNotation.Parse("Brainstem surface", "D0.03cc <= 56 Gy"),
-                GoalNotation.Parse("Chiasm", "D0.03cc <= 54 Gy"),
-                GoalNotation.Parse("OpticNrv_L", "D0.03cc <= 54 Gy"),
-                GoalNotation.Parse("CTV", "D2% <= 64.2 Gy"),
-                GoalNotation.Parse("CTV", "D95% >= 57 Gy") with
-                {
-                    Priority = 2,
-                },
-                GoalNotation.Parse("CTV", "D98% >= 55.8 Gy") with
-                {
-                    Priority = 3,
-                },
-                GoalNotation.Parse("Brain", "Dmean"),
-                GoalNotation.Parse("External", "Dmean"),
+                Goal("Brainstem core", "D0.03cc <= 54 Gy"),
+                Goal("Brainstem surface", "D0.03cc <= 56 Gy"),
+                Goal("Chiasm", "D0.03cc <= 54 Gy"),
+                Goal("OpticNrv_L", "D0.03cc <= 54 Gy"),
+                Goal("CTV", "D2% <= 64.2 Gy"),
+                Goal("CTV", "D95% >= 57 Gy", priority: 2),
+                Goal("CTV", "D98% >= 55.8 Gy", priority: 3),
+                Goal("Brain", "Dmean"),
+                Goal("External", "Dmean"),
             ],
         };
 
@@ -80,12 +80,11 @@ internal static class BrainPhantom
 
         var phantom = new PhantomBuilder(Grid, workers).Fill(head, FatHu).Fill(head.Grow(-3), SoftTissueHu);
         AddBones(phantom, brain, head);
-        foreach (Shape orbit in BothSides(Rod(new(14, -42, -7), new(31, -74, -14), 4, 16).Within(head.Grow(-1))))
-            phantom.Fill(orbit, FatHu);
+        Shape orbit = Rod(new(14, -42, -7), new(31, -74, -14), 4, 16).Within(head.Grow(-1));
+        phantom.Fill(BothSides(orbit), FatHu);
         AddAirCavities(phantom);
         Shape cord = Rod(new(0, 19, -50), new(0, 22, -130), 9, 7);
-        foreach (Shape tissue in (Shape[])[brain, cord, .. BothSides(nerve), .. BothSides(eye)])
-            phantom.Fill(tissue, BrainHu);
+        phantom.Fill([brain, cord, .. BothSides(nerve), .. BothSides(eye)], BrainHu);
 
         return phantom
             .Fill(target, SoftTissueHu)
@@ -108,9 +107,9 @@ internal static class BrainPhantom
         Shape face = Ellipsoid(new(0, -58, -30), new(47, 33, 38)).Within(head.Grow(-5));
         Shape clivus = Rod(new(0, -30, -24), new(0, -8, -56), 17, 8);
         Shape spine = Rod(new(0, 17, -66), new(0, 18, -130), 19, 17);
-        foreach (
-            Shape bone in (Shape[])[face, clivus, spine, .. BothSides(Rod(new(26, -6, -44), new(52, 16, -42), 8, 13))]
-        )
+        Shape petrous = Rod(new(26, -6, -44), new(52, 16, -42), 8, 13);
+        Shape[] bones = [face, clivus, spine, .. BothSides(petrous)];
+        foreach (Shape bone in bones)
             phantom.Fill(bone, CompactBoneHu).Fill(bone.Grow(-1.5), SpongyBoneHu);
         phantom.Fill(brain.Grow(7), CompactBoneHu).Fill(brain.Grow(5), SpongyBoneHu).Fill(brain.Grow(2), CompactBoneHu);
     }
@@ -122,12 +121,10 @@ internal static class BrainPhantom
         Shape pharynx = Rod(new(0, -30, -58), new(0, -20, -130), 9, 8);
         Shape maxillarySinus = Ellipsoid(new(25, -64, -45), new(12, 15, 13));
         Shape nasalPassage = Ellipsoid(new(5, -68, -40), new(3.5, 34, 20));
-        foreach (
-            Shape cavity in (Shape[])
-                [sphenoidSinus, frontalSinus, pharynx, .. BothSides(maxillarySinus), .. BothSides(nasalPassage)]
-        )
-            phantom.Fill(cavity, PhantomBuilder.AirHu);
-        foreach (Shape mastoid in BothSides(Ellipsoid(new(55, 16, -43), new(7, 9, 9))))
-            phantom.Fill(mastoid, MastoidCellsHu);
+        Shape mastoid = Ellipsoid(new(55, 16, -43), new(7, 9, 9));
+        phantom
+            .Fill([sphenoidSinus, frontalSinus, pharynx], PhantomBuilder.AirHu)
+            .Fill([.. BothSides(maxillarySinus), .. BothSides(nasalPassage)], PhantomBuilder.AirHu)
+            .Fill(BothSides(mastoid), MastoidCellsHu);
     }
 }

@@ -1,10 +1,10 @@
 using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Geometry;
-using Centile.Goals;
 using Centile.Numerics;
 using Centile.Planning;
 using Centile.Planning.Vmat;
+using static Centile.Phantoms.PhantomGoals;
 using static Centile.Phantoms.Shape;
 
 namespace Centile.Phantoms;
@@ -22,7 +22,13 @@ internal static class PelvisPhantom
     private const double CompactBoneHu = 900;
     private const double GasHu = -800;
 
-    private static readonly VoxelGrid Grid = new(new(-191, -121, -110), new(2, 2, 2.5), 192, 124, 97);
+    private static readonly VoxelGrid Grid = new(
+        OriginMm: new(-191, -121, -110),
+        SpacingMm: new(2, 2, 2.5),
+        CountX: 192,
+        CountY: 124,
+        CountZ: 97
+    );
     private static readonly VmatSettings OneArc = new(Linac.Generic.Name, [new(181, 179, GantryRotation.Clockwise)]);
 
     /// <summary>The errors and most goals are those of the prostate case of Fredriksson et al. (2025).</summary>
@@ -31,53 +37,26 @@ internal static class PelvisPhantom
         {
             Name = "Generated pelvis with a prostate target, VMAT",
             Source = "the prostate demo",
-            Prescriptions = [new("CTV", 77, 35)],
-            Uncertainty = new(Vec3.All(2), Vec3.All(3), 0),
+            Prescriptions = [new("CTV", DoseGy: 77, Fractions: 35)],
+            Uncertainty = new(SystematicSdMm: Vec3.All(2), RandomSdMm: Vec3.All(3), RangeSd: 0),
             Delivery = OneArc,
             Optimization = OneArc.DefaultOptimization,
             Goals =
             [
-                GoalNotation.Parse("CTV", "D99.8% >= 76.9 Gy"),
-                GoalNotation.Parse("CTV", "D2% <= 82.4 Gy"),
-                GoalNotation.Parse("Rectum", "D20% <= 66.7 Gy") with
-                {
-                    Priority = 2,
-                },
-                GoalNotation.Parse("Rectum", "D50% <= 42.9 Gy") with
-                {
-                    Priority = 2,
-                },
-                GoalNotation.Parse("Rectum", "D75% <= 28.6 Gy") with
-                {
-                    Priority = 2,
-                },
-                GoalNotation.Parse("Bladder", "D25% <= 71.4 Gy") with
-                {
-                    Priority = 3,
-                },
-                GoalNotation.Parse("Bladder", "D10% <= 72 Gy") with
-                {
-                    Priority = 3,
-                },
-                GoalNotation.Parse("Anal canal", "D40% <= 38.1 Gy") with
-                {
-                    Priority = 3,
-                },
-                GoalNotation.Parse("Bulb", "Dmean <= 30 Gy") with
-                {
-                    Priority = 3,
-                },
-                GoalNotation.Parse("Femur_Head_L", "D5% <= 50 Gy") with
-                {
-                    Priority = 3,
-                },
-                GoalNotation.Parse("Femur_Head_R", "D5% <= 50 Gy") with
-                {
-                    Priority = 3,
-                },
-                GoalNotation.Parse("Rectum", "Dmean"),
-                GoalNotation.Parse("Bladder", "Dmean"),
-                GoalNotation.Parse("External", "Dmean"),
+                Goal("CTV", "D99.8% >= 76.9 Gy"),
+                Goal("CTV", "D2% <= 82.4 Gy"),
+                Goal("Rectum", "D20% <= 66.7 Gy", priority: 2),
+                Goal("Rectum", "D50% <= 42.9 Gy", priority: 2),
+                Goal("Rectum", "D75% <= 28.6 Gy", priority: 2),
+                Goal("Bladder", "D25% <= 71.4 Gy", priority: 3),
+                Goal("Bladder", "D10% <= 72 Gy", priority: 3),
+                Goal("Anal canal", "D40% <= 38.1 Gy", priority: 3),
+                Goal("Bulb", "Dmean <= 30 Gy", priority: 3),
+                Goal("Femur_Head_L", "D5% <= 50 Gy", priority: 3),
+                Goal("Femur_Head_R", "D5% <= 50 Gy", priority: 3),
+                Goal("Rectum", "Dmean"),
+                Goal("Bladder", "Dmean"),
+                Goal("External", "Dmean"),
             ],
         };
 
@@ -85,7 +64,8 @@ internal static class PelvisPhantom
     {
         Shape scanned = Cuboid(new(new(-190, -120, -111), new(190, 112, 131)));
         Shape flank = Rod(new(72, 6, -140), new(62, 2, 160), 108, 104);
-        Shape body = flank.Plus(flank.Mirrored(), blendMm: 70).Within(scanned);
+        Shape trunk = flank.Plus(flank.Mirrored(), blendMm: 70);
+        Shape body = trunk.Within(scanned);
         Shape bowel = Rod(new(0, 30, -24), new(0, 38, 12), 13, 19)
             .Plus(Rod(new(0, 38, 12), new(4, 52, 55), 19, 16), blendMm: 4)
             .Plus(Rod(new(0, 30, -24), new(0, 42, -56), 12, 10), blendMm: 4);
@@ -96,15 +76,17 @@ internal static class PelvisPhantom
         Shape bladder = Ellipsoid(new(0, -20, 42), new(38, 36, 30)).Minus(prostate);
         Shape bulb = Ellipsoid(new(0, 2, -43), new(10, 14, 8));
         Shape femoralHead = Sphere(new(88, -4, 20), 24);
+        Shape pelvicFat = Ellipsoid(new(0, 10, 35), new(52, 68, 75));
+        Shape rectalGas = Ellipsoid(new(1, 40, 30), new(8, 6, 12));
 
         var phantom = new PhantomBuilder(Grid, workers)
             .Fill(body, FatHu)
-            .Fill(flank.Plus(flank.Mirrored(), blendMm: 70).Grow(-20), SoftTissueHu);
-        phantom.Fill(Ellipsoid(new(0, 10, 35), new(52, 68, 75)), FatHu);
+            .Fill(trunk.Grow(-20), SoftTissueHu)
+            .Fill(pelvicFat, FatHu);
         AddBones(phantom, femoralHead);
         return phantom
             .Fill(bowel, SoftTissueHu)
-            .Fill(Ellipsoid(new(1, 40, 30), new(8, 6, 12)), GasHu)
+            .Fill(rectalGas, GasHu)
             .Fill(bladder, UrineHu)
             .Fill(prostate, SoftTissueHu)
             .Fill(bulb, SoftTissueHu)
@@ -134,7 +116,8 @@ internal static class PelvisPhantom
             .Minus(femoralHead.Grow(3));
         Shape sacrum = Rod(new(0, 76, 10), new(0, 88, 70), 5, 10)
             .Plus(Ellipsoid(new(0, 76, 112), new(50, 16, 44)), blendMm: 10);
-        foreach (Shape bone in (Shape[])[femur, femur.Mirrored(), hip, hip.Mirrored(), sacrum])
+        Shape[] bones = [femur, femur.Mirrored(), hip, hip.Mirrored(), sacrum];
+        foreach (Shape bone in bones)
             phantom.Fill(bone, CompactBoneHu).Fill(bone.Grow(-2.5), SpongyBoneHu);
     }
 }

@@ -22,6 +22,12 @@ internal sealed class PhantomBuilder(VoxelGrid grid, Workers workers)
         return this;
     }
 
+    public PhantomBuilder Fill(IEnumerable<Shape> shapes, double hounsfield)
+    {
+        fills.AddRange(shapes.Select(shape => (shape, hounsfield)));
+        return this;
+    }
+
     /// <summary>Adds a structure with a DICOM interpreted type. EXTERNAL makes it the body.</summary>
     public PhantomBuilder Contour(string name, Shape shape, string interpretedType = "ORGAN")
     {
@@ -53,8 +59,8 @@ internal sealed class PhantomBuilder(VoxelGrid grid, Workers workers)
         foreach ((Shape shape, double hu) in fills)
         {
             Box near = shape.Bounds.Grow(reachMm);
-            Vec3 low = Vec3.Max(grid.ToVoxels(near.Min), Vec3.Zero),
-                high = grid.ToVoxels(near.Max);
+            Vec3 low = Vec3.Max(grid.ToVoxels(near.Min), Vec3.Zero);
+            Vec3 high = grid.ToVoxels(near.Max);
             if (z < low.Z || z > high.Z)
                 continue;
 

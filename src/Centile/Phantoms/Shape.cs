@@ -15,40 +15,50 @@ internal sealed record Shape(Box Bounds, Func<Vec3, double> DistanceMm)
     {
         Vec3 inverse = new(1 / radiiMm.X, 1 / radiiMm.Y, 1 / radiiMm.Z);
         double centreDepthMm = Math.Min(radiiMm.X, Math.Min(radiiMm.Y, radiiMm.Z));
-        return new(new(centreMm - radiiMm, centreMm + radiiMm), point =>
+        return new(new Box(centreMm - radiiMm, centreMm + radiiMm), Distance);
+
+        // With k = |p / r|, the level k − 1 over the length of its gradient, |p / r²| / k.
+        double Distance(Vec3 point)
         {
-            // With k = |p / r|, the level k − 1 over the length of its gradient, |p / r²| / k.
             Vec3 scaled = (point - centreMm).Scale(inverse);
             double k = scaled.Length;
             return k == 0 ? -centreDepthMm : (k - 1) * k / scaled.Scale(inverse).Length;
-        });
+        }
     }
 
-    public static Shape Cuboid(Box box) => new(box, point =>
+    public static Shape Cuboid(Box box)
+    {
+        return new(box, Distance);
+
+        double Distance(Vec3 point)
         {
             Vec3 past = Vec3.Max(box.Min - point, point - box.Max);
             return box.DistanceMm(point) + Math.Min(0, Math.Max(past.X, Math.Max(past.Y, past.Z)));
-        });
+        }
+    }
 
     /// <summary>A cylinder with round ends, whose radius changes evenly from one end to the other.</summary>
     public static Shape Rod(Vec3 fromMm, Vec3 toMm, double fromRadiusMm, double toRadiusMm)
     {
         Vec3 axis = toMm - fromMm;
         Vec3 perLength = axis == Vec3.Zero ? axis : axis / axis.Dot(axis);
-        return new(Box.Around([fromMm, toMm]).Grow(Math.Max(fromRadiusMm, toRadiusMm)), point =>
+        return new(Box.Around([fromMm, toMm]).Grow(Math.Max(fromRadiusMm, toRadiusMm)), Distance);
+
+        double Distance(Vec3 point)
         {
             double along = Math.Clamp((point - fromMm).Dot(perLength), 0, 1);
             return (point - fromMm - along * axis).Length - double.Lerp(fromRadiusMm, toRadiusMm, along);
-        });
+        }
     }
 
     /// <summary>
     /// The union, with the crease filled in where both surfaces are nearer than <paramref name="blendMm"/>.
     /// </summary>
-    public Shape Plus(Shape other, double blendMm = 0) =>
-        new(Bounds.Union(other.Bounds).Grow(blendMm / 4), point =>
-            SmoothMin(DistanceMm(point), other.DistanceMm(point), blendMm)
-        );
+    public Shape Plus(Shape other, double blendMm = 0)
+    {
+        Box bounds = Bounds.Union(other.Bounds).Grow(blendMm / 4);
+        return new(bounds, point => SmoothMin(DistanceMm(point), other.DistanceMm(point), blendMm));
+    }
 
     public Shape Minus(Shape other, double blendMm = 0) =>
         new(Bounds, point => -SmoothMin(-DistanceMm(point), other.DistanceMm(point), blendMm));
