@@ -106,19 +106,11 @@ internal sealed class Attenuator
     )
     {
         int rays = uMm.Length * vMm.Length;
-        float[] halfStep = new float[rays],
-            reached = new float[rays];
+        float[] halfStep = new float[rays];
         for (int ray = 0; ray < rays; ray++)
-        {
-            double u = uMm[ray % uMm.Length],
-                v = vMm[ray / uMm.Length],
-                radius = Math.Sqrt(u * u + v * v);
-            double slant = Math.Sqrt(1 + radius * radius / (linac.SourceAxisDistanceMm * linac.SourceAxisDistanceMm));
-            halfStep[ray] = (float)(
-                stepMm / 2 * slant * (1 + linac.Beam.SofteningPerMm * Math.Min(radius, linac.Beam.ConeRadiusMm))
-            );
-        }
+            halfStep[ray] = HalfStepMm(uMm[ray % uMm.Length], vMm[ray / uMm.Length], stepMm);
 
+        float[] reached = new float[rays];
         for (int plane = 0; plane < density.Length; plane += rays)
         {
             for (int ray = 0; ray < rays; ray += PointLanes.Count)
@@ -131,21 +123,29 @@ internal sealed class Attenuator
         }
     }
 
+    private float HalfStepMm(double uMm, double vMm, double stepMm)
+    {
+        double radiusMm = Math.Sqrt(uMm * uMm + vMm * vMm);
+        double sourceMm = linac.SourceAxisDistanceMm;
+        double slant = Math.Sqrt(1 + radiusMm * radiusMm / (sourceMm * sourceMm));
+        double softening = 1 + linac.Beam.SofteningPerMm * Math.Min(radiusMm, linac.Beam.ConeRadiusMm);
+        return (float)(stepMm / 2 * slant * softening);
+    }
+
     private static Volume MergedElectronDensity(Volume densityGPerCc)
     {
         VoxelGrid fine = densityGPerCc.Grid;
         int Merged(int axis) => Math.Max(1, (int)(WidestMergedMm / fine.SpacingMm[axis]));
         (int alongX, int alongY, int alongZ) = (Merged(0), Merged(1), Merged(2));
         Vec3 spacingMm = fine.SpacingMm.Scale(new(alongX, alongY, alongZ));
-        Volume merged = new(
-            new(
-                fine.Bounds.Min + spacingMm / 2,
-                spacingMm,
-                (fine.CountX - 1) / alongX + 1,
-                (fine.CountY - 1) / alongY + 1,
-                (fine.CountZ - 1) / alongZ + 1
-            )
+        VoxelGrid grid = new(
+            OriginMm: fine.Bounds.Min + spacingMm / 2,
+            spacingMm,
+            CountX: (fine.CountX - 1) / alongX + 1,
+            CountY: (fine.CountY - 1) / alongY + 1,
+            CountZ: (fine.CountZ - 1) / alongZ + 1
         );
+        Volume merged = new(grid);
         float share = 1f / (alongX * alongY * alongZ);
         for (int z = 0; z < fine.CountZ; z++)
         {

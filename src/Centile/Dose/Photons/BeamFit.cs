@@ -20,6 +20,12 @@ internal static class BeamFit
 {
     private const int MostSteps = 15;
     private const double DifferenceStep = 0.005;
+    private const double FirstDamping = 0.1;
+    private const double MostDamping = 1e4;
+    private const double DampingFactor = 4;
+
+    /// <summary>The fit ends with a step that leaves more than this share of the misfit.</summary>
+    private const double StalledShare = 0.998;
 
     /// <summary>
     /// Moving a parameter over its whole range costs as much as this RMS misfit in percent, so what the scans cannot
@@ -38,47 +44,64 @@ internal static class BeamFit
         Vector<double> prior = CreateVector.Dense(
             Array.ConvertAll(parameters, p => (p.Get(start.Beam) - p.Least) / (p.Most - p.Least))
         );
-        Linac At(Vector<double> x) =>
-            start with
-            {
-                Beam = parameters
-                    .Index()
-                    .Aggregate(start.Beam, (beam, p) =>
-                        p.Item.With(beam, double.Lerp(p.Item.Least, p.Item.Most, x[p.Index]))
-                    ),
-            };
-        Vector<double> Residuals(Vector<double> x) =>
-            CreateVector.DenseOfEnumerable(
-                TankScan
-                    .Simulate(scans, TankScan.Engines(At(x), new Workers(1, workers.Cancellation)).Svd)
-                    .SelectMany((model, index) => Misfits(scans[index], model, scans.Count))
-                    .Concat(PriorPercent * (x - prior))
-            );
-
-        Vector<double> best = prior,
-            residuals = Residuals(best);
-        double damping = 0.1;
+        Vector<double> best = prior;
+        Vector<double> residuals = Residuals(best);
+        double damping = FirstDamping;
         for (int step = 0; step < MostSteps; step++)
         {
             progress?.Report(new("Fitting the beam model", (double)step / MostSteps));
             Matrix<double> slopes = Slopes(Residuals, best, residuals, workers);
-            double before = residuals.L2Norm();
-            for (; damping < 1e4 && residuals.L2Norm() >= before; damping *= 4)
+            double misfitBefore = residuals.L2Norm();
+            while (damping < MostDamping && residuals.L2Norm() >= misfitBefore)
             {
-                Matrix<double> curvature =
-                    slopes.TransposeThisAndMultiply(slopes) + damping * CreateMatrix.DenseIdentity<double>(best.Count);
-                Vector<double> tried = (best - curvature.Solve(slopes.TransposeThisAndMultiply(residuals))).Map(x =>
-                    Math.Clamp(x, 0, 1)
-                );
-                if (Residuals(tried) is var left && left.L2Norm() < before)
-                    (best, residuals, damping) = (tried, left, damping / 16);
+                Vector<double> tried = DampedStep(best, slopes, residuals, damping);
+                Vector<double> triedResiduals = Residuals(tried);
+                if (triedResiduals.L2Norm() < misfitBefore)
+                {
+                    best = tried;
+                    residuals = triedResiduals;
+                    damping /= DampingFactor;
+                }
+                else
+                {
+                    damping *= DampingFactor;
+                }
             }
 
-            if (residuals.L2Norm() > 0.998 * before)
+            if (residuals.L2Norm() > StalledShare * misfitBefore)
                 break;
         }
 
-        return At(best);
+        return LinacAt(best);
+
+        Linac LinacAt(Vector<double> x)
+        {
+            PhotonBeamData beam = start.Beam;
+            foreach ((int index, BeamParameter parameter) in parameters.Index())
+                beam = parameter.With(beam, double.Lerp(parameter.Least, parameter.Most, x[index]));
+            return start with { Beam = beam };
+        }
+
+        Vector<double> Residuals(Vector<double> x)
+        {
+            SvdEngine engine = TankScan.Engines(LinacAt(x), new Workers(1, workers.Cancellation)).Svd;
+            double[][] modelPercents = TankScan.Simulate(scans, engine);
+            IEnumerable<double> misfits = scans.SelectMany((scan, i) => Misfits(scan, modelPercents[i], scans.Count));
+            return CreateVector.DenseOfEnumerable(misfits.Concat(PriorPercent * (x - prior)));
+        }
+    }
+
+    private static Vector<double> DampedStep(
+        Vector<double> from,
+        Matrix<double> slopes,
+        Vector<double> residuals,
+        double damping
+    )
+    {
+        Matrix<double> curvature =
+            slopes.TransposeThisAndMultiply(slopes) + damping * CreateMatrix.DenseIdentity<double>(from.Count);
+        Vector<double> change = curvature.Solve(slopes.TransposeThisAndMultiply(residuals));
+        return (from - change).Map(share => Math.Clamp(share, 0, 1));
     }
 
     /// <summary>A slope that would push a parameter further past the end of its range is left out.</summary>
@@ -95,7 +118,8 @@ internal static class BeamFit
             Vector<double> moved = x.Clone();
             moved[index] += x[index] < 0.5 ? DifferenceStep : -DifferenceStep;
             Vector<double> slope = (residualsAt(moved) - residuals) / (moved[index] - x[index]);
-            columns[index] = x[index] == (slope.DotProduct(residuals) > 0 ? 0 : 1) ? 0 * slope : slope;
+            double downhillEnd = slope.DotProduct(residuals) > 0 ? 0 : 1;
+            columns[index] = x[index] == downhillEnd ? 0 * slope : slope;
         });
         return CreateMatrix.DenseOfColumnVectors(columns);
     }
@@ -107,17 +131,15 @@ internal static class BeamFit
     private static IEnumerable<double> Misfits(TankScan scan, double[] modelPercent, int scanCount)
     {
         double[] measured = scan.Percent(scan.Readings);
-        return Enumerable
-            .Range(0, measured.Length)
-            .Where(scan.Counts)
-            .Select(point =>
-            {
-                int before = Math.Max(point - 1, 0),
-                    after = Math.Min(point + 1, measured.Length - 1);
-                double slope =
-                    (measured[after] - measured[before]) / (scan.PositionsMm[after] - scan.PositionsMm[before]);
-                return (modelPercent[point] - measured[point])
-                    / Math.Sqrt((1 + slope * slope) * measured.Length * scanCount);
-            });
+        for (int point = 0; point < measured.Length; point++)
+        {
+            if (!scan.Counts(point))
+                continue;
+            int before = Math.Max(point - 1, 0);
+            int after = Math.Min(point + 1, measured.Length - 1);
+            double slope = (measured[after] - measured[before]) / (scan.PositionsMm[after] - scan.PositionsMm[before]);
+            double difference = modelPercent[point] - measured[point];
+            yield return difference / Math.Sqrt((1 + slope * slope) * measured.Length * scanCount);
+        }
     }
 }

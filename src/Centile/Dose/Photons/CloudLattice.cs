@@ -11,10 +11,10 @@ namespace Centile.Dose.Photons;
 internal sealed class CloudLattice
 {
     private readonly VoxelGrid grid;
-    private readonly int[] points,
-        voxelOfNode;
-    private readonly Vec3[] positions,
-        shifts;
+    private readonly int[] points;
+    private readonly int[] voxelOfNode;
+    private readonly Vec3[] positions;
+    private readonly Vec3[] shifts;
     private readonly float[] values;
     private readonly int allPoints;
 
@@ -23,13 +23,15 @@ internal sealed class CloudLattice
     /// </summary>
     public CloudLattice(Vec3[] pointsMm, int[] points, Vec3[] shiftsMm, double pitchMm)
     {
-        Box around = Box.Around(points.Select(point => pointsMm[point])),
-            reach = Box.Around(shiftsMm);
+        Box around = Box.Around(points.Select(point => pointsMm[point]));
+        Box reach = Box.Around(shiftsMm);
         grid = VoxelGrid.Covering(new Box(around.Min + reach.Min, around.Max + reach.Max).Grow(pitchMm), pitchMm);
-        (this.points, allPoints) = (points, pointsMm.Length);
+        this.points = points;
+        allPoints = pointsMm.Length;
         positions = Array.ConvertAll(points, point => grid.ToVoxels(pointsMm[point]));
         shifts = Array.ConvertAll(shiftsMm, shiftMm => shiftMm / pitchMm);
 
+        // Marks the eight corners of every cell that a shifted point falls in.
         values = new float[grid.Count];
         foreach (Vec3 shift in shifts)
         {
@@ -54,20 +56,21 @@ internal sealed class CloudLattice
             values[voxelOfNode[node]] = nodeDosesGy[node];
         workers.For(shifts.Length, shift =>
         {
-            (float[] at, int row, int plane, Vec3 by) = (values, grid.CountX, grid.CountX * grid.CountY, shifts[shift]);
+            float[] at = values;
+            int row = grid.CountX;
+            int plane = grid.CountX * grid.CountY;
+            Vec3 by = shifts[shift];
             for (int i = 0; i < points.Length; i++)
             {
-                int near = Cell(positions[i] + by, out float x, out float y, out float z),
-                    far = near + plane;
-                dosesGy[shift * allPoints + points[i]] = float.Lerp(
-                    float.Lerp(
-                        float.Lerp(at[near], at[near + 1], x),
-                        float.Lerp(at[near + row], at[near + row + 1], x),
-                        y
-                    ),
-                    float.Lerp(float.Lerp(at[far], at[far + 1], x), float.Lerp(at[far + row], at[far + row + 1], x), y),
-                    z
-                );
+                int near = Cell(positions[i] + by, out float x, out float y, out float z);
+                int far = near + plane;
+                float nearLow = float.Lerp(at[near], at[near + 1], x);
+                float nearHigh = float.Lerp(at[near + row], at[near + row + 1], x);
+                float nearGy = float.Lerp(nearLow, nearHigh, y);
+                float farLow = float.Lerp(at[far], at[far + 1], x);
+                float farHigh = float.Lerp(at[far + row], at[far + row + 1], x);
+                float farGy = float.Lerp(farLow, farHigh, y);
+                dosesGy[shift * allPoints + points[i]] = float.Lerp(nearGy, farGy, z);
             }
         });
     }
@@ -76,8 +79,8 @@ internal sealed class CloudLattice
     public void Spread(float[] byDose, Span<float> byNode)
     {
         Array.Clear(values);
-        int row = grid.CountX,
-            plane = grid.CountX * grid.CountY;
+        int row = grid.CountX;
+        int plane = grid.CountX * grid.CountY;
         for (int shift = 0; shift < shifts.Length; shift++)
         {
             for (int i = 0; i < points.Length; i++)
@@ -106,9 +109,9 @@ internal sealed class CloudLattice
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Cell(Vec3 at, out float alongX, out float alongY, out float alongZ)
     {
-        int x = double.ConvertToIntegerNative<int>(at.X),
-            y = double.ConvertToIntegerNative<int>(at.Y),
-            z = double.ConvertToIntegerNative<int>(at.Z);
+        int x = double.ConvertToIntegerNative<int>(at.X);
+        int y = double.ConvertToIntegerNative<int>(at.Y);
+        int z = double.ConvertToIntegerNative<int>(at.Z);
         (alongX, alongY, alongZ) = ((float)(at.X - x), (float)(at.Y - y), (float)(at.Z - z));
         return grid.Index(x, y, z);
     }

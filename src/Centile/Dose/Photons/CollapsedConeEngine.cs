@@ -38,8 +38,8 @@ internal sealed class CollapsedConeEngine(Linac linac, Attenuator patient, Worke
     )
     {
         PointLanes[] groups = PointLanes.Of(pointsMm);
-        float[] doses = new float[checked(shiftsMm.Length * pointsMm.Length)],
-            sums = new float[groups.Length * PointLanes.Count];
+        float[] doses = new float[checked(shiftsMm.Length * pointsMm.Length)];
+        float[] sums = new float[groups.Length * PointLanes.Count];
         int atOnce = Math.Min(Workers.Count, MostDirectionsAtOnce);
         (FanLattice Fine, FanLattice Coarse)[] lattices =
         [
@@ -56,8 +56,8 @@ internal sealed class CollapsedConeEngine(Linac linac, Attenuator patient, Worke
                 );
                 Workers.For((groups.Length + GroupsPerTask - 1) / GroupsPerTask, task =>
                 {
-                    int first = task * GroupsPerTask,
-                        count = Math.Min(GroupsPerTask, groups.Length - first);
+                    int first = task * GroupsPerTask;
+                    int count = Math.Min(GroupsPerTask, groups.Length - first);
                     foreach (FanDose fan in fans)
                         fan.AddTo(matter, groups.AsSpan(first, count), sums.AsSpan(first * PointLanes.Count));
                 });
@@ -86,12 +86,17 @@ internal sealed class CollapsedConeEngine(Linac linac, Attenuator patient, Worke
         float[] outside = coarse.CopyOfDose();
         coarse.AddLocally(fromHead, spectrum.CollisionKerma, outside);
         coarse.AddLocally(coarse.Fluence(exposure, beam, beam.ElectronSigmaMm), spectrum.ElectronDose, outside);
-        return new(frame, new(fine.Grid, fine.Dose), new(coarse.Grid, coarse.Dose), new(coarse.Grid, outside));
+        return new(
+            frame,
+            Primary: new(fine.Grid, fine.Dose),
+            Scatter: new(coarse.Grid, coarse.Dose),
+            Outside: new(coarse.Grid, outside)
+        );
 
         (float[] All, float[] FromHead) Photons(FanLattice lattice)
         {
-            float[] direct = lattice.Fluence(exposure, beam, 0),
-                head = lattice.Fluence(exposure, beam, beam.HeadScatterSigmaMm);
+            float[] direct = lattice.Fluence(exposure, beam, sigmaMm: 0);
+            float[] head = lattice.Fluence(exposure, beam, beam.HeadScatterSigmaMm);
             TensorPrimitives.Multiply(head, (float)beam.HeadScatterShare, head);
             TensorPrimitives.MultiplyAdd(direct, (float)(1 - beam.HeadScatterShare), head, direct);
             return (direct, head);
@@ -110,8 +115,8 @@ internal sealed class CollapsedConeEngine(Linac linac, Attenuator patient, Worke
                 PointLanes beam = pointsMm[group].ToBeam(frame);
                 Vector256<float> shrink = Vector256<float>.One / matter.Scale(beam.Z);
                 PointLanes fan = new(beam.X * shrink, beam.Y * shrink, beam.Z);
-                Vector256<float> isNearField = Primary.HoldsColumn(fan),
-                    dose = Vector256<float>.Zero;
+                Vector256<float> isNearField = Primary.HoldsColumn(fan);
+                Vector256<float> dose = Vector256<float>.Zero;
                 if (isNearField.AsInt32() != Vector256<int>.Zero)
                     dose = Primary.Sample(fan) + Scatter.Sample(fan);
                 if (isNearField.AsInt32() != Vector256<int>.AllBitsSet)

@@ -24,14 +24,15 @@ internal sealed class ConeTransport
 
     private readonly VoxelGrid lattice;
     private readonly double[] scales;
-    private float[] leaving,
-        arriving;
+    private float[] leaving;
+    private float[] arriving;
 
     /// <param name="lattice">Cubic at the isocentre, with whole vectors along x and y.</param>
     /// <param name="scales">The width of each z plane's cells over their width at the isocentre.</param>
     public ConeTransport(VoxelGrid lattice, double[] scales)
     {
-        (this.lattice, this.scales) = (lattice, scales);
+        this.lattice = lattice;
+        this.scales = scales;
         int widest = Math.Max(lattice.CountX, lattice.CountY);
         leaving = new float[(Math.Max(lattice.CountY, lattice.CountZ) + 2) * (widest + 2)];
         arriving = new float[leaving.Length];
@@ -82,22 +83,22 @@ internal sealed class ConeTransport
         ref float density = ref cells.Density.AsSpan(first, cells.Width)[0];
         ref float released = ref cells.Released.AsSpan(first, cells.Width)[0];
         ref float absorbed = ref cells.Absorbed.AsSpan(first, cells.Width)[0];
-        ref float beside = ref Unsafe.Add(ref from, offsetX),
-            above = ref Unsafe.Add(ref from, offsetRow);
+        ref float beside = ref Unsafe.Add(ref from, offsetX);
+        ref float above = ref Unsafe.Add(ref from, offsetRow);
         ref float diagonal = ref Unsafe.Add(ref above, offsetX);
-        Vector256<float> fromSame = Vector256.Create(step.Stays * (1 - step.ShiftX)),
-            fromBeside = Vector256.Create(step.Stays * step.ShiftX);
-        Vector256<float> fromAbove = Vector256.Create(step.Comes * (1 - step.ShiftX)),
-            fromDiagonal = Vector256.Create(step.Comes * step.ShiftX);
-        Vector256<float> foldings = Vector256.Create(step.Foldings),
-            share = Vector256.Create(step.Share),
-            one = Vector256<float>.One;
-        Vector256<float> half = Vector256.Create(1 / 2f),
-            third = Vector256.Create(1 / 3f),
-            sixth = Vector256.Create(1 / 6f);
-        Vector256<float> eighth = Vector256.Create(1 / 8f),
-            last = Vector256.Create(1 / 24f),
-            trace = Vector256.Create(Trace);
+        Vector256<float> fromSame = Vector256.Create(step.Stays * (1 - step.ShiftX));
+        Vector256<float> fromBeside = Vector256.Create(step.Stays * step.ShiftX);
+        Vector256<float> fromAbove = Vector256.Create(step.Comes * (1 - step.ShiftX));
+        Vector256<float> fromDiagonal = Vector256.Create(step.Comes * step.ShiftX);
+        Vector256<float> foldings = Vector256.Create(step.Foldings);
+        Vector256<float> share = Vector256.Create(step.Share);
+        Vector256<float> one = Vector256<float>.One;
+        Vector256<float> half = Vector256.Create(1 / 2f);
+        Vector256<float> third = Vector256.Create(1 / 3f);
+        Vector256<float> sixth = Vector256.Create(1 / 6f);
+        Vector256<float> eighth = Vector256.Create(1 / 8f);
+        Vector256<float> last = Vector256.Create(1 / 24f);
+        Vector256<float> trace = Vector256.Create(Trace);
         for (nuint x = 0, width = (nuint)cells.Width; x < width; x += Lanes)
         {
             Vector256<float> entering =
@@ -108,12 +109,12 @@ internal sealed class ConeTransport
                     fromDiagonal * Vector256.LoadUnsafe(ref diagonal, x)
                 );
             Vector256<float> source = Fma(share, Vector256.LoadUnsafe(ref released, x), trace);
-            Vector256<float> rho = Vector256.LoadUnsafe(ref density, x),
-                t = rho * foldings;
+            Vector256<float> rho = Vector256.LoadUnsafe(ref density, x);
+            Vector256<float> t = rho * foldings;
 
             // With e^−t taken as one over its series to t⁴, φ and q are ratios of polynomials with one denominator.
-            Vector256<float> phi = Fma(Fma(Fma(last, t, sixth), t, half), t, one),
-                q = Fma(Fma(Fma(last, t, eighth), t, third), t, half);
+            Vector256<float> phi = Fma(Fma(Fma(last, t, sixth), t, half), t, one);
+            Vector256<float> q = Fma(Fma(Fma(last, t, eighth), t, third), t, half);
             Vector256<float> kept = Fma(entering, phi, source * q) * (foldings / Fma(phi, t, one));
             (Vector256.LoadUnsafe(ref absorbed, x) + kept).StoreUnsafe(ref absorbed, x);
             (entering + source - rho * kept).StoreUnsafe(ref to, x);
@@ -139,13 +140,11 @@ internal sealed class ConeTransport
     private void Sweep(Cone cone, in Cells cells, int signX, int signY)
     {
         (double sin, double cos) = double.SinCosPi(cone.PolarDegrees / 180);
-        (double alongX, double alongY, double alongZ) = (
-            sin * double.SinPi(1 / 8.0),
-            sin * double.CosPi(1 / 8.0),
-            Math.Abs(cos)
-        );
-        int signZ = cos >= 0 ? 1 : -1,
-            stride = cells.Width + 2;
+        double alongX = sin * double.SinPi(1.0 / Directions);
+        double alongY = sin * double.CosPi(1.0 / Directions);
+        double alongZ = Math.Abs(cos);
+        int signZ = cos >= 0 ? 1 : -1;
+        int stride = cells.Width + 2;
         bool byPlanes = alongZ >= alongY;
         (int sheets, int sheetSign) = byPlanes ? (lattice.CountZ, signZ) : (cells.Height, signY);
         (int rows, int rowSign) = byPlanes ? (cells.Height, signY) : (lattice.CountZ, signZ);
@@ -161,15 +160,8 @@ internal sealed class ConeTransport
             {
                 (int y, int z) = byPlanes ? (row, sheet) : (sheet, row);
                 int at = (row + 1) * stride + 1;
-                Cross(
-                    cells,
-                    (z * cells.Height + y) * cells.Width,
-                    steps[z],
-                    ref leaving[at],
-                    -signX,
-                    -rowSign * stride,
-                    ref arriving[at]
-                );
+                int first = (z * cells.Height + y) * cells.Width;
+                Cross(cells, first, steps[z], ref leaving[at], -signX, -rowSign * stride, ref arriving[at]);
             }
 
             (leaving, arriving) = (arriving, leaving);
@@ -181,11 +173,11 @@ internal sealed class ConeTransport
             double shiftX = byPlanes ? Math.Min(1, alongX / alongZ / scales[z]) : alongX / alongY;
             double comes = RowShift(byPlanes ? z : Math.Clamp(z - signZ, 0, scales.Length - 1));
             return new(
-                (float)(cone.Share / Directions),
-                (float)(lengthMm / cone.RangeMm),
-                (float)shiftX,
-                (float)(1 - RowShift(z)),
-                (float)comes
+                Share: (float)(cone.Share / Directions),
+                Foldings: (float)(lengthMm / cone.RangeMm),
+                ShiftX: (float)shiftX,
+                Stays: (float)(1 - RowShift(z)),
+                Comes: (float)comes
             );
         }
 

@@ -9,7 +9,7 @@ namespace Centile.Dose.Photons;
 internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] FluenceMu)
 {
     /// <summary>The longest turn of the gantry or collimator that one direction stands for.</summary>
-    public const double WidestStepDegrees = 4;
+    private const double WidestStepDegrees = 4;
 
     private const double LongestJawStepMm = 2;
 
@@ -37,7 +37,10 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
         return exposures;
     }
 
-    public static BeamFrame FrameBetween(
+    /// <summary>The beam as a patient who has moved sees it.</summary>
+    public BeamFrame FrameAfter(Vec3 shiftMm) => Frame with { IsocentreMm = Frame.IsocentreMm - shiftMm };
+
+    private static BeamFrame FrameBetween(
         ControlPoint from,
         ControlPoint to,
         PhotonBeam beam,
@@ -50,9 +53,6 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
             beam.CouchDegrees,
             from.CollimatorDegrees + CollimatorTravel(from, to) / 2
         );
-
-    /// <summary>The beam as a patient who has moved sees it.</summary>
-    public BeamFrame FrameAfter(Vec3 shiftMm) => Frame with { IsocentreMm = Frame.IsocentreMm - shiftMm };
 
     private static Jaws WidestJaws(PhotonBeam beam, double halfFieldMm) =>
         new(
@@ -91,16 +91,20 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
             [.. from.LeavesMm.Zip(to.LeavesMm, (start, end) => double.Lerp(start, end, share))]
         );
 
-    private static float Uncovered(double[] edges, int cell, double low, double high) =>
-        (float)(
-            Math.Max(0, Math.Min(edges[cell + 1], high) - Math.Max(edges[cell], low)) / (edges[cell + 1] - edges[cell])
-        );
+    /// <summary>The share of a cell that lies between two jaws.</summary>
+    private static float Uncovered(double[] edgesMm, int cell, double lowMm, double highMm)
+    {
+        double openMm = Math.Min(edgesMm[cell + 1], highMm) - Math.Max(edgesMm[cell], lowMm);
+        return (float)(Math.Max(0, openMm) / (edgesMm[cell + 1] - edgesMm[cell]));
+    }
+
+    private static LeafSweep SweepOf(ControlPoint from, ControlPoint to, int left, int right) =>
+        new(from.LeavesMm[left], to.LeavesMm[left], from.LeavesMm[right], to.LeavesMm[right]);
 
     private void Add(ControlPoint from, ControlPoint to, int pairs, PhotonBeamData beam, int fractions)
     {
         double mu = fractions * (to.CumulativeMu - from.CumulativeMu);
-        double left = Layout.Jaws.X1Mm,
-            right = Layout.Jaws.X2Mm;
+        LeafSweep wideOpen = new(Layout.Jaws.X1Mm, Layout.Jaws.X1Mm, Layout.Jaws.X2Mm, Layout.Jaws.X2Mm);
         Jaws jaws = from.Jaws.Towards(to.Jaws, 0.5);
         float[] step = new float[Layout.Count];
         for (int row = 0; row < Layout.Rows; row++)
@@ -109,15 +113,7 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
             int pair = Layout.PairOfRow[row];
             if (pairs > 0 && pair < 0)
                 continue;
-            LeafSweep sweep =
-                pairs == 0
-                    ? new(left, left, right, right)
-                    : new(
-                        from.LeavesMm[pair],
-                        to.LeavesMm[pair],
-                        from.LeavesMm[pairs + pair],
-                        to.LeavesMm[pairs + pair]
-                    );
+            LeafSweep sweep = pairs == 0 ? wideOpen : SweepOf(from, to, left: pair, right: pairs + pair);
             sweep.AddFluence(Layout, beam, row, mu * Uncovered(Layout.RowEdgesMm, row, jaws.Y1Mm, jaws.Y2Mm), step);
             for (int column = 0, pixel = row * Layout.Columns; column < Layout.Columns; column++, pixel++)
                 FluenceMu[pixel] += step[pixel] * Uncovered(Layout.ColumnEdgesMm, column, jaws.X1Mm, jaws.X2Mm);

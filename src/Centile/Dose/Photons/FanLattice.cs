@@ -6,28 +6,19 @@ namespace Centile.Dose.Photons;
 /// <summary>The patient on cells in one beam's fan coordinates. Its arrays are reused from beam to beam.</summary>
 internal sealed class FanLattice(double pitchMm)
 {
-    private float[][] arrays =
-    [
-        [],
-        [],
-        [],
-        [],
-        [],
-        [],
-        [],
-    ];
-    private double[] uMm = [],
-        vMm = [],
-        scales = [];
+    private float[] density = [];
+    private float[] released = [];
+    private float[][] scratch = [];
+    private double[] uMm = [];
+    private double[] vMm = [];
+    private double[] scales = [];
 
     public VoxelGrid Grid { get; private set; } = new(Vec3.Zero, Vec3.All(pitchMm), 0, 0, 0);
 
-    public float[] DepthMm => arrays[1];
+    public float[] DepthMm { get; private set; } = [];
 
     /// <summary>The dose from the last <see cref="Spread"/>, without the inverse square.</summary>
-    public float[] Dose => arrays[2];
-
-    private float[] Density => arrays[0];
+    public float[] Dose { get; private set; } = [];
 
     /// <summary>
     /// Lays cells over the matter within a margin of the jaws. They keep their place in the beam when the patient
@@ -36,24 +27,24 @@ internal sealed class FanLattice(double pitchMm)
     public void Trace(Attenuator patient, in BeamFrame frame, Jaws jaws, double marginMm)
     {
         Box matter = patient.FanBounds(frame).Grow(pitchMm);
-        Box box = matter.Intersect(
-            new(
-                new(jaws.X1Mm - marginMm, jaws.Y1Mm - marginMm, matter.Min.Z),
-                new(jaws.X2Mm + marginMm, jaws.Y2Mm + marginMm, matter.Max.Z)
-            )
+        Box field = new(
+            new(jaws.X1Mm - marginMm, jaws.Y1Mm - marginMm, matter.Min.Z),
+            new(jaws.X2Mm + marginMm, jaws.Y2Mm + marginMm, matter.Max.Z)
         );
-        (uMm, vMm) = (Centres(box, 0), Centres(box, 1));
-        double[] zMm = Centres(box, 2);
+        Box box = matter.Intersect(field);
+        uMm = Centres(box, axis: 0);
+        vMm = Centres(box, axis: 1);
+        double[] zMm = Centres(box, axis: 2);
         int rays = uMm.Length * vMm.Length;
-        if (Density.Length < rays * zMm.Length)
-            arrays = Array.ConvertAll(arrays, _ => new float[rays * (zMm.Length + zMm.Length / 4)]);
+        if (density.Length < rays * zMm.Length)
+            Allocate(rays * (zMm.Length + zMm.Length / 4));
 
         // Of the empty planes before and behind the matter only one each is kept, for interpolation at the skin.
-        int first = 0,
-            planes = 1;
+        int first = 0;
+        int planes = 1;
         for (int z = 0; z < zMm.Length; z++)
         {
-            Span<float> plane = Density.AsSpan((z - first) * rays, rays);
+            Span<float> plane = density.AsSpan((z - first) * rays, rays);
             patient.SamplePlane(frame, uMm, vMm, zMm[z], plane);
             if (plane.ContainsAnyExcept(0))
                 planes = Math.Min(z + 2, zMm.Length) - first;
@@ -63,7 +54,7 @@ internal sealed class FanLattice(double pitchMm)
 
         Grid = new(new(uMm[0], vMm[0], zMm[first]), Vec3.All(pitchMm), uMm.Length, vMm.Length, planes);
         scales = [.. zMm.Skip(first).Take(planes).Select(patient.Scale)];
-        patient.Integrate(uMm, vMm, pitchMm, Density.AsSpan(0, Grid.Count), DepthMm);
+        patient.Integrate(uMm, vMm, pitchMm, density.AsSpan(0, Grid.Count), DepthMm);
     }
 
     /// <summary>The fluence along each ray, after a blur on top of the source's own.</summary>
@@ -82,9 +73,7 @@ internal sealed class FanLattice(double pitchMm)
     /// </summary>
     public void Spread(Cone[] kernel, float[] fluence, Func<float, float> terma)
     {
-        float[] released = arrays[3],
-            density = Density,
-            depthMm = DepthMm;
+        float[] depthMm = DepthMm;
         for (int plane = 0; plane < Grid.Count; plane += fluence.Length)
         {
             for (int ray = 0, cell = plane; ray < fluence.Length; ray++, cell++)
@@ -92,14 +81,14 @@ internal sealed class FanLattice(double pitchMm)
         }
 
         Array.Clear(Dose, 0, Grid.Count);
-        new ConeTransport(Grid, scales).Spread(kernel, density, released, Dose, arrays[4..]);
+        new ConeTransport(Grid, scales).Spread(kernel, density, released, Dose, scratch);
     }
 
     /// <summary>In an array that is free until the next <see cref="Spread"/>.</summary>
     public float[] CopyOfDose()
     {
-        Array.Copy(Dose, arrays[3], Grid.Count);
-        return arrays[3];
+        Array.Copy(Dose, released, Grid.Count);
+        return released;
     }
 
     /// <summary>Adds fluence · dose(depth) to each cell: energy that stays where it is.</summary>
@@ -113,16 +102,22 @@ internal sealed class FanLattice(double pitchMm)
         }
     }
 
+    private void Allocate(int cells)
+    {
+        density = new float[cells];
+        released = new float[cells];
+        DepthMm = new float[cells];
+        Dose = new float[cells];
+        scratch = [new float[cells], new float[cells], new float[cells]];
+    }
+
+    /// <summary>Whole vectors of cells that cover the box, with the padding shared between the two ends.</summary>
     private double[] Centres(Box box, int axis)
     {
-        int first = (int)Math.Floor(box.Min[axis] / pitchMm),
-            needed = (int)Math.Ceiling(box.Max[axis] / pitchMm) - first;
+        int firstNeeded = (int)Math.Floor(box.Min[axis] / pitchMm);
+        int needed = (int)Math.Ceiling(box.Max[axis] / pitchMm) - firstNeeded;
         int count = SeparableBlur.Padded(needed);
-        return
-        [
-            .. Enumerable
-                .Range(first - (count - Math.Max(needed, 0)) / 2, count)
-                .Select(cell => (cell + 0.5) * pitchMm),
-        ];
+        int first = firstNeeded - (count - Math.Max(needed, 0)) / 2;
+        return [.. Enumerable.Range(first, count).Select(cell => (cell + 0.5) * pitchMm)];
     }
 }

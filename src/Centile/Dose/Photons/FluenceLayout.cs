@@ -15,32 +15,20 @@ internal sealed class FluenceLayout
     {
         Jaws = jaws;
         Columns = SeparableBlur.Padded((int)Math.Ceiling((jaws.X2Mm - jaws.X1Mm) / WidestColumnMm));
-        ColumnEdgesMm =
-        [
-            .. Enumerable
-                .Range(0, Columns + 1)
-                .Select(edge => double.Lerp(jaws.X1Mm, jaws.X2Mm, (double)edge / Columns)),
-        ];
-
-        List<double> edges = [jaws.Y1Mm];
-        foreach (double top in leafBoundariesMm.Where(y => y > jaws.Y1Mm && y < jaws.Y2Mm).Append(jaws.Y2Mm))
-        {
-            double bottom = edges[^1];
-            int parts = Math.Max(1, (int)Math.Ceiling((top - bottom) / WidestRowMm - 1e-9));
-            edges.AddRange(Enumerable.Range(1, parts).Select(part => double.Lerp(bottom, top, (double)part / parts)));
-        }
-
-        RowEdgesMm = [.. edges];
+        ColumnEdgesMm = [.. EvenEdges(jaws.X1Mm, jaws.X2Mm, Columns)];
+        RowEdgesMm = RowEdges(jaws, leafBoundariesMm);
         PairOfRow = new int[Rows];
         OffAxisRatio = new float[Count];
         for (int row = 0; row < Rows; row++)
         {
-            double y = (edges[row] + edges[row + 1]) / 2;
+            double y = (RowEdgesMm[row] + RowEdgesMm[row + 1]) / 2;
             int above = Array.FindIndex(leafBoundariesMm, boundary => boundary > y);
             PairOfRow[row] = Math.Max(above - 1, -1);
             for (int column = 0; column < Columns; column++)
-                OffAxisRatio[row * Columns + column] = (float)
-                    beam.OffAxisRatio(double.Hypot(ColumnEdgesMm[column] + ColumnMm / 2, y));
+            {
+                double radiusMm = double.Hypot(ColumnEdgesMm[column] + ColumnMm / 2, y);
+                OffAxisRatio[row * Columns + column] = (float)beam.OffAxisRatio(radiusMm);
+            }
         }
     }
 
@@ -62,4 +50,20 @@ internal sealed class FluenceLayout
     public int Count => Rows * Columns;
 
     public double ColumnMm => (Jaws.X2Mm - Jaws.X1Mm) / Columns;
+
+    private static IEnumerable<double> EvenEdges(double lowMm, double highMm, int parts) =>
+        Enumerable.Range(0, parts + 1).Select(edge => double.Lerp(lowMm, highMm, (double)edge / parts));
+
+    private static double[] RowEdges(Jaws jaws, double[] leafBoundariesMm)
+    {
+        List<double> edges = [jaws.Y1Mm];
+        foreach (double top in leafBoundariesMm.Where(y => y > jaws.Y1Mm && y < jaws.Y2Mm).Append(jaws.Y2Mm))
+        {
+            double bottom = edges[^1];
+            int parts = Math.Max(1, (int)Math.Ceiling((top - bottom) / WidestRowMm - 1e-9));
+            edges.AddRange(EvenEdges(bottom, top, parts).Skip(1));
+        }
+
+        return [.. edges];
+    }
 }

@@ -9,9 +9,9 @@ namespace Centile.Dose.Photons;
 internal sealed class LaneSampler
 {
     private readonly float[] values;
-    private readonly Axis x,
-        y,
-        z;
+    private readonly Axis x;
+    private readonly Axis y;
+    private readonly Axis z;
 
     public LaneSampler(VoxelGrid grid, float[] values)
     {
@@ -42,8 +42,8 @@ internal sealed class LaneSampler
             + z.Cell(pointsMm.Z, out Vector256<float> alongZ);
         Span<int> at = stackalloc int[PointLanes.Count];
         corners.CopyTo(at);
-        ref float near = ref MemoryMarshal.GetArrayDataReference(values),
-            far = ref Unsafe.Add(ref near, z.Step);
+        ref float near = ref MemoryMarshal.GetArrayDataReference(values);
+        ref float far = ref Unsafe.Add(ref near, z.Step);
         return Lerp(
             Lerp(Row(ref near, at, alongX), Row(ref Unsafe.Add(ref near, y.Step), at, alongX), alongY),
             Lerp(Row(ref far, at, alongX), Row(ref Unsafe.Add(ref far, y.Step), at, alongX), alongY),
@@ -74,11 +74,11 @@ internal sealed class LaneSampler
 
     private readonly struct Axis(VoxelGrid grid, int axis, int count, int stride)
     {
-        private readonly float originMm = (float)grid.OriginMm[axis],
-            perMm = (float)(1 / grid.SpacingMm[axis]),
-            last = count - 1;
-        private readonly float middleMm = (float)grid.Bounds.Centre[axis],
-            halfMm = (float)(grid.Bounds.Size[axis] / 2);
+        private readonly float originMm = (float)grid.OriginMm[axis];
+        private readonly float perMm = (float)(1 / grid.SpacingMm[axis]);
+        private readonly float last = count - 1;
+        private readonly float middleMm = (float)grid.Bounds.Centre[axis];
+        private readonly float halfMm = (float)(grid.Bounds.Size[axis] / 2);
         private readonly uint lastCell = (uint)Math.Max(0, count - 2);
 
         public int Step { get; } = count > 1 ? stride : 0;

@@ -28,12 +28,12 @@ internal readonly record struct LeafSweep(double LeftFromMm, double LeftToMm, do
     )
     {
         double perMm = (1 - beam.LeafTransmission) / layout.ColumnMm;
-        double leftFrom = 0,
-            leftTo = 0,
-            rightFrom = 0,
-            rightTo = 0,
-            byMu = 0,
-            before = 0;
+        double leftFrom = 0;
+        double leftTo = 0;
+        double rightFrom = 0;
+        double rightTo = 0;
+        double byMu = 0;
+        double before = 0;
         for (int edge = 0, pixel = row * layout.Columns; edge <= layout.Columns; edge++, pixel++)
         {
             // An edge's open length counts for the pixel before it and against the one after it.
@@ -62,10 +62,11 @@ internal readonly record struct LeafSweep(double LeftFromMm, double LeftToMm, do
             return default;
         if (x >= high)
             return (x - (low + high) / 2, -0.5, -0.5);
-        double share = (x - low) / (high - low),
-            byHigh = -share * share / 2,
-            byLow = -share - byHigh;
-        return from <= to ? (share * (x - low) / 2, byLow, byHigh) : (share * (x - low) / 2, byHigh, byLow);
+        double share = (x - low) / (high - low);
+        double byHigh = -share * share / 2;
+        double byLow = -share - byHigh;
+        double mean = share * (x - low) / 2;
+        return from <= to ? (mean, byLow, byHigh) : (mean, byHigh, byLow);
     }
 
     /// <summary>The mean length of the opening that lies to the left of x.</summary>

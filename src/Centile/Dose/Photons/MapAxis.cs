@@ -15,28 +15,25 @@ internal readonly struct MapAxis
     /// <summary>N. The last node, N − 1, lies 455 mm out.</summary>
     private const int Horizon = 14;
 
-    private readonly float firstEvenMm,
-        evenSpan;
+    private readonly float firstEvenMm;
+    private readonly float evenSpan;
 
     public MapAxis(double lowMm, double highMm)
     {
-        int count = SeparableBlur.Padded(
-            (int)Math.Ceiling((highMm - lowMm + 2 * PenumbraMm) / PitchMm) + 2 * Horizon - 1
-        );
+        int evenSteps = (int)Math.Ceiling((highMm - lowMm + 2 * PenumbraMm) / PitchMm);
+        int count = SeparableBlur.Padded(evenSteps + 2 * Horizon - 1);
         int span = count - 2 * Horizon + 1;
-        double first = (lowMm + highMm - span * PitchMm) / 2;
-        (firstEvenMm, evenSpan) = ((float)first, span);
-        NodesMm =
-        [
-            .. Enumerable
-                .Range(1 - Horizon, count)
-                .Select(node =>
-                {
-                    double even = Math.Clamp(node, 0, span),
-                        past = node - even;
-                    return first + PitchMm * (even + Horizon * past / (Horizon - Math.Abs(past)));
-                }),
-        ];
+        double firstMm = (lowMm + highMm - span * PitchMm) / 2;
+        firstEvenMm = (float)firstMm;
+        evenSpan = span;
+        NodesMm = [.. Enumerable.Range(1 - Horizon, count).Select(NodeMm)];
+
+        double NodeMm(int node)
+        {
+            double even = Math.Clamp(node, 0, span);
+            double past = node - even;
+            return firstMm + PitchMm * (even + Horizon * past / (Horizon - Math.Abs(past)));
+        }
     }
 
     public double[] NodesMm { get; }
@@ -46,8 +43,8 @@ internal readonly struct MapAxis
     public Vector256<float> Locate(Vector256<float> positionsMm)
     {
         Vector256<float> steps = (positionsMm - Vector256.Create(firstEvenMm)) * (float)(1 / PitchMm);
-        Vector256<float> even = Vector256.ClampNative(steps, Vector256<float>.Zero, Vector256.Create(evenSpan)),
-            past = steps - even;
+        Vector256<float> even = Vector256.ClampNative(steps, Vector256<float>.Zero, Vector256.Create(evenSpan));
+        Vector256<float> past = steps - even;
         Vector256<float> nodes =
             even
             + past * Horizon / (Vector256.Create<float>(Horizon) + Vector256.Abs(past))

@@ -14,10 +14,10 @@ internal sealed class PencilBeams
 
     private readonly IFluenceSource source;
     private readonly (BeamFrame Frame, PencilConvolver Convolver)[] directions;
-    private readonly Vector4[][] maps,
-        byMaps;
-    private readonly float[][] fluences,
-        scratch;
+    private readonly Vector4[][] maps;
+    private readonly Vector4[][] byMaps;
+    private readonly float[][] fluences;
+    private readonly float[][] scratch;
     private double[] convolved = [];
 
     public PencilBeams(
@@ -54,16 +54,15 @@ internal sealed class PencilBeams
         int points = taps[0].Length;
         Engine.Workers.For((points + PointsPerTask - 1) / PointsPerTask, task =>
         {
-            int first = task * PointsPerTask,
-                count = Math.Min(PointsPerTask, points - first);
+            int first = task * PointsPerTask;
+            int count = Math.Min(PointsPerTask, points - first);
             Span<Vector4> sums = stackalloc Vector4[count];
             for (int direction = 0; direction < Count; direction++)
-                Gather(
-                    maps[direction],
-                    directions[direction].Convolver.X.NodesMm.Length,
-                    taps[direction].AsSpan(first, count),
-                    sums
-                );
+            {
+                int width = directions[direction].Convolver.X.NodesMm.Length;
+                Gather(maps[direction], width, taps[direction].AsSpan(first, count), sums);
+            }
+
             for (int point = 0; point < count; point++)
                 dosesGy[first + point] = Vector4.Sum(sums[point]);
         });
@@ -106,13 +105,13 @@ internal sealed class PencilBeams
         foreach (int point in points)
         {
             ref readonly PencilTap tap = ref taps[point];
-            Vector4 all = tap.Weights * byDose[point],
-                far = all * tap.AlongY,
-                near = all - far;
-            Span<Vector4> nearRow = byMap.Slice(tap.Node, 2),
-                farRow = byMap.Slice(tap.Node + width, 2);
-            Vector4 after = new(tap.AlongX),
-                before = Vector4.One - after;
+            Vector4 all = tap.Weights * byDose[point];
+            Vector4 far = all * tap.AlongY;
+            Vector4 near = all - far;
+            Span<Vector4> nearRow = byMap.Slice(tap.Node, 2);
+            Span<Vector4> farRow = byMap.Slice(tap.Node + width, 2);
+            Vector4 after = new(tap.AlongX);
+            Vector4 before = Vector4.One - after;
             nearRow[0] = Vector4.MultiplyAddEstimate(near, before, nearRow[0]);
             nearRow[1] = Vector4.MultiplyAddEstimate(near, after, nearRow[1]);
             farRow[0] = Vector4.MultiplyAddEstimate(far, before, farRow[0]);

@@ -54,8 +54,8 @@ internal sealed class PencilConvolver
     {
         // Neighbours along x are one wide load.
         ref float first = ref Unsafe.As<Vector4, float>(ref map[node]);
-        Vector256<float> near = Vector256.LoadUnsafe(ref first),
-            far = Vector256.LoadUnsafe(ref first, (nuint)(4 * width));
+        Vector256<float> near = Vector256.LoadUnsafe(ref first);
+        Vector256<float> far = Vector256.LoadUnsafe(ref first, (nuint)(4 * width));
         Vector256<float> pair = Vector256.MultiplyAddEstimate(far - near, Vector256.Create(alongY), near);
         return Vector128.MultiplyAddEstimate(
             pair.GetUpper() - pair.GetLower(),
@@ -81,8 +81,8 @@ internal sealed class PencilConvolver
     /// <summary>The chain rule through <see cref="Convolve"/>.</summary>
     public void ConvolveTransposed(ReadOnlySpan<Vector4> byMap, Span<float> scratch, Span<float> byFluence)
     {
-        Span<float> byBlurred = scratch[..Nodes],
-            part = scratch.Slice(Nodes, Layout.Count);
+        Span<float> byBlurred = scratch[..Nodes];
+        Span<float> part = scratch.Slice(Nodes, Layout.Count);
         byMap = byMap[..byBlurred.Length];
         byFluence.Clear();
         for (int gaussian = 0; gaussian < blurs.Length; gaussian++)

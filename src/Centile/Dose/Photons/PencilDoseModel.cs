@@ -12,14 +12,15 @@ namespace Centile.Dose.Photons;
 /// <param name="fineZone">Where dose gradients matter most.</param>
 internal sealed class PencilDoseModel(PencilBeams beams, Box fineZone) : IDoseModel
 {
-    private const double FinePitchMm = 3,
-        CoarsePitchMm = 6;
+    private const double FinePitchMm = 3;
+    private const double CoarsePitchMm = 6;
 
     /// <summary>
     /// Bounds an operator's memory to 700 MB: the lattices of a very large target are widened to fit.
     /// </summary>
     private const long MostTaps = 25_000_000;
 
+    private const double WideningStep = 1.15;
     private const int OperatorsKept = 2;
 
     /// <summary>Stages ask for the same points again, and tracing them is most of the preparation.</summary>
@@ -31,14 +32,9 @@ internal sealed class PencilDoseModel(PencilBeams beams, Box fineZone) : IDoseMo
             return found;
         if (prepared.Count == OperatorsKept)
             prepared.RemoveAt(0);
-        prepared.Add(
-            new(
-                beams,
-                pointsMm,
-                scenarios.ShiftsMm,
-                scenarios.ShiftsMm is [{ Length: 0 }] ? [] : Lattices(pointsMm, scenarios.ShiftsMm)
-            )
-        );
+        bool isUnshifted = scenarios.ShiftsMm is [{ Length: 0 }];
+        CloudLattice[] lattices = isUnshifted ? [] : Lattices(pointsMm, scenarios.ShiftsMm);
+        prepared.Add(new(beams, pointsMm, scenarios.ShiftsMm, lattices));
         return prepared[^1];
     }
 
@@ -51,21 +47,21 @@ internal sealed class PencilDoseModel(PencilBeams beams, Box fineZone) : IDoseMo
 
     private CloudLattice[] Lattices(Vec3[] pointsMm, Vec3[] shiftsMm)
     {
-        IGrouping<bool, int>[] zones =
+        (double PitchMm, int[] Points)[] zones =
         [
-            .. Enumerable.Range(0, pointsMm.Length).GroupBy(point => fineZone.DistanceMm(pointsMm[point]) == 0),
+            .. Enumerable
+                .Range(0, pointsMm.Length)
+                .GroupBy(point => fineZone.DistanceMm(pointsMm[point]) == 0 ? FinePitchMm : CoarsePitchMm)
+                .Select(zone => (zone.Key, zone.ToArray())),
         ];
-        for (double widening = 1; ; widening *= 1.15)
+        for (double widening = 1; ; widening *= WideningStep)
         {
-            CloudLattice[] lattices =
-            [
-                .. zones.Select(zone => new CloudLattice(
-                    pointsMm,
-                    [.. zone],
-                    shiftsMm,
-                    widening * (zone.Key ? FinePitchMm : CoarsePitchMm)
-                )),
-            ];
+            CloudLattice[] lattices = Array.ConvertAll(zones, zone => new CloudLattice(
+                pointsMm,
+                zone.Points,
+                shiftsMm,
+                widening * zone.PitchMm
+            ));
             if (lattices.Sum(lattice => (long)lattice.Count) * beams.Count <= MostTaps)
                 return lattices;
         }
@@ -86,14 +82,23 @@ internal sealed class PencilDoseModel(PencilBeams beams, Box fineZone) : IDoseMo
         public void Compute(double[] variables, float[] dosesGy)
         {
             beams.Compute(variables, taps, lattices.Length == 0 ? dosesGy : nodes);
-            for (int i = 0, first = 0; i < lattices.Length; first += lattices[i++].Count)
-                lattices[i].Interpolate(nodes.AsSpan(first), dosesGy, beams.Engine.Workers);
+            int first = 0;
+            foreach (CloudLattice lattice in lattices)
+            {
+                lattice.Interpolate(nodes.AsSpan(first), dosesGy, beams.Engine.Workers);
+                first += lattice.Count;
+            }
         }
 
         public void AddGradient(float[] doseGradient, double[] gradient)
         {
-            for (int i = 0, first = 0; i < lattices.Length; first += lattices[i++].Count)
-                lattices[i].Spread(doseGradient, nodes.AsSpan(first));
+            int first = 0;
+            foreach (CloudLattice lattice in lattices)
+            {
+                lattice.Spread(doseGradient, nodes.AsSpan(first));
+                first += lattice.Count;
+            }
+
             beams.AddGradient(taps, lattices.Length == 0 ? doseGradient : nodes, gradient);
         }
     }

@@ -2,6 +2,7 @@ using System.Numerics;
 using Centile.Delivery;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
+using Column = MathNet.Numerics.LinearAlgebra.Vector<double>;
 
 namespace Centile.Dose.Photons;
 
@@ -14,17 +15,17 @@ namespace Centile.Dose.Photons;
 internal sealed class PencilKernel
 {
     private const int Rank = 4;
-    private const int Depths = 128,
-        Scales = 6,
-        Radii = 40;
+    private const int Depths = 128;
+    private const int Scales = 6;
+    private const int Radii = 40;
 
     /// <summary>Depth nodes lie at (i / 4)² mm: close in the build-up, and out to a metre.</summary>
     private const float NodesPerRootMm = 4;
 
-    private const float FirstScale = 0.6f,
-        ScaleStep = 0.2f;
-    private const double FirstRadiusMm = 1,
-        RadiusRatio = 1.155;
+    private const float FirstScale = 0.6f;
+    private const float ScaleStep = 0.2f;
+    private const double FirstRadiusMm = 1;
+    private const double RadiusRatio = 1.155;
 
     private readonly Vector4[] weights = new Vector4[Scales * Depths];
 
@@ -32,24 +33,22 @@ internal sealed class PencilKernel
     {
         // Columns hold the dose on the axis of round fields of growing radius, so the fit is best where it is used.
         PhotonSpectrum spectrum = new(linac);
-        Matrix<double> gaussians = Enclosed(0),
-            fit = gaussians.PseudoInverse();
+        Matrix<double> gaussians = Enclosed(blurMm: 0);
+        Matrix<double> fit = gaussians.PseudoInverse();
         double head = linac.Beam.HeadScatterShare;
         Matrix<double> withHead = ((1 - head) * gaussians + head * Enclosed(linac.Beam.HeadScatterSigmaMm)) * fit;
-        MathNet.Numerics.LinearAlgebra.Vector<double> electrons = Enclosed(linac.Beam.ElectronSigmaMm).Column(0);
+        Column electrons = Enclosed(linac.Beam.ElectronSigmaMm).Column(0);
 
         Matrix<double> doses = CreateMatrix.Dense<double>(Radii, weights.Length);
         for (int column = 0; column < weights.Length; column++)
         {
-            double depthMm = Math.Pow(column % Depths / NodesPerRootMm, 2),
-                scale = FirstScale + column / Depths * ScaleStep;
+            double depthMm = Math.Pow(column % Depths / NodesPerRootMm, 2);
+            double scale = FirstScale + column / Depths * ScaleStep;
             double[] photons = new double[Radii];
             AddCones(PointKernel.Primary, spectrum.CollisionKerma, depthMm, scale, linac.SourceAxisDistanceMm, photons);
             AddCones(PointKernel.Scatter, spectrum.ScatterTerma, depthMm, scale, linac.SourceAxisDistanceMm, photons);
-            doses.SetColumn(
-                column,
-                withHead * CreateVector.Dense(photons) + spectrum.ElectronDose((float)depthMm) * electrons
-            );
+            Column electronDoses = spectrum.ElectronDose((float)depthMm) * electrons;
+            doses.SetColumn(column, withHead * CreateVector.Dense(photons) + electronDoses);
         }
 
         // The left singular vectors of A are those of A·Aᵀ, which is small.
@@ -57,11 +56,7 @@ internal sealed class PencilKernel
         Svd<double> svd = doses.TransposeAndMultiply(doses).Svd();
         Matrix<double> shapes = svd.U.SubMatrix(0, Radii, 0, Rank);
         Shapes = [.. (fit * shapes).EnumerateRows().Select(ToVector4)];
-        foreach (
-            (int column, MathNet.Numerics.LinearAlgebra.Vector<double> values) in shapes
-                .TransposeThisAndMultiply(doses)
-                .EnumerateColumnsIndexed()
-        )
+        foreach ((int column, Column values) in shapes.TransposeThisAndMultiply(doses).EnumerateColumnsIndexed())
             weights[column] = ToVector4(values);
     }
 
@@ -80,9 +75,9 @@ internal sealed class PencilKernel
     {
         float alongDepth = float.MinNative(MathF.Sqrt(depthMm) * NodesPerRootMm, Depths - 1.001f);
         float alongScale = float.ClampNative((scale - FirstScale) / ScaleStep, 0, Scales - 1.001f);
-        int depth = float.ConvertToIntegerNative<int>(alongDepth),
-            row = float.ConvertToIntegerNative<int>(alongScale),
-            at = row * Depths + depth;
+        int depth = float.ConvertToIntegerNative<int>(alongDepth);
+        int row = float.ConvertToIntegerNative<int>(alongScale);
+        int at = row * Depths + depth;
         return Vector4.Lerp(
             Vector4.Lerp(weights[at], weights[at + 1], alongDepth - depth),
             Vector4.Lerp(weights[at + Depths], weights[at + Depths + 1], alongDepth - depth),
@@ -117,19 +112,25 @@ internal sealed class PencilKernel
         foreach (Cone cone in kernel)
         {
             (double sin, double cos) = double.SinCosPi(cone.PolarDegrees / 180);
-            double toSurface = cos > 0 ? depthMm / cos : double.PositiveInfinity,
-                reached = 0,
-                inFlight = 1,
-                sum = 0;
+            double toSurfaceMm = cos > 0 ? depthMm / cos : double.PositiveInfinity;
+            double reachedMm = 0;
+            double inFlight = 1;
+            double sum = 0;
             for (int radius = 0; radius < Radii; radius++)
             {
                 // The fan narrows towards the source; its scale halfway along the path turns the radius into a length.
-                double edge = RadiusMm(radius),
-                    end = Math.Min(toSurface, edge * scale / Math.Max(sin + edge * cos / (2 * sourceMm), 0.01));
-                double step = (end - reached) / Parts,
-                    survives = Math.Exp(-step / cone.RangeMm);
-                for (int part = 0; part < Parts && step > 1e-9; part++, reached += step, inFlight *= survives)
-                    sum += inFlight * (1 - survives) * terma((float)Math.Max(0, depthMm - (reached + step / 2) * cos));
+                double edgeMm = RadiusMm(radius);
+                double toEdgeMm = edgeMm * scale / Math.Max(sin + edgeMm * cos / (2 * sourceMm), 0.01);
+                double stepMm = (Math.Min(toSurfaceMm, toEdgeMm) - reachedMm) / Parts;
+                double survives = Math.Exp(-stepMm / cone.RangeMm);
+                for (int part = 0; part < Parts && stepMm > 1e-9; part++)
+                {
+                    double releaseDepthMm = Math.Max(0, depthMm - (reachedMm + stepMm / 2) * cos);
+                    sum += inFlight * (1 - survives) * terma((float)releaseDepthMm);
+                    reachedMm += stepMm;
+                    inFlight *= survives;
+                }
+
                 doses[radius] += cone.Share * sum;
             }
         }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Centile.Delivery;
 using Centile.Geometry;
 using Centile.Numerics;
@@ -26,7 +27,7 @@ internal abstract class PhotonEngine(Linac linac, Attenuator patient, Workers wo
     public float[] DoseGy(IReadOnlyList<Exposure> exposures, Vec3[] pointsMm, Vec3[] shiftsMm)
     {
         float[] doses = pointsMm.Length == 0 ? [] : Uncalibrated(Patient, exposures, pointsMm, shiftsMm);
-        System.Numerics.Tensors.TensorPrimitives.Multiply(doses, (float)GyPerUnit, doses);
+        TensorPrimitives.Multiply(doses, (float)GyPerUnit, doses);
         return doses;
     }
 
@@ -39,12 +40,10 @@ internal abstract class PhotonEngine(Linac linac, Attenuator patient, Workers wo
 
     private double Calibrate()
     {
-        List<Exposure> exposures = Exposure.Of(
-            WaterTank.OpenField(Linac, Jaws.Square(100), Linac.SourceAxisDistanceMm),
-            Linac
-        );
-        Vec3[] axis = [.. Enumerable.Range(5, 40).Select(depthMm => new Vec3(0, depthMm, 0))];
-        return Linac.Beam.GyPerMu
-            / Uncalibrated(new(WaterTank.Filled(150, 200), Linac), exposures, axis, [Vec3.Zero]).Max();
+        PhotonPlan field = WaterTank.OpenField(Linac, Jaws.Square(100), sourceSurfaceMm: Linac.SourceAxisDistanceMm);
+        Attenuator tank = new(WaterTank.Filled(halfSideMm: 150, depthMm: 200), Linac);
+        Vec3[] aroundMaximumMm = [.. Enumerable.Range(5, 40).Select(depthMm => new Vec3(0, depthMm, 0))];
+        float[] doses = Uncalibrated(tank, Exposure.Of(field, Linac), aroundMaximumMm, [Vec3.Zero]);
+        return Linac.Beam.GyPerMu / doses.Max();
     }
 }

@@ -9,23 +9,25 @@ namespace Centile.Dose.Photons;
 internal sealed class PhotonPlanDose : IPlanDose
 {
     /// <summary>The correction is much smoother than the dose, so it needs fewer nodes than the cloud.</summary>
-    private const double CorrectionPitchMm = 3,
-        CloudPitchMm = 2;
+    private const double CorrectionPitchMm = 3;
+    private const double CloudPitchMm = 2;
 
     private readonly PhotonEngines engines;
     private readonly PhotonDoseMode mode;
     private readonly List<Exposure> exposures;
-    private readonly Lazy<Func<Vec3, float>> correctionGy,
-        cloudGy;
+    private readonly Lazy<Func<Vec3, float>> correctionGy;
+    private readonly Lazy<Func<Vec3, float>> cloudGy;
     private readonly Lazy<PhotonPlanDose>? quick;
 
     public PhotonPlanDose(PhotonPlan plan, PhotonEngines engines, PhotonDoseMode mode)
     {
-        (this.engines, this.mode) = (engines, mode);
+        this.engines = engines;
+        this.mode = mode;
         exposures = Exposure.Of(plan, engines.Svd.Linac);
         correctionGy = new(() => Tabulate(CorrectionPitchMm, lessPencilBeam: true));
         cloudGy = new(() => Tabulate(CloudPitchMm, lessPencilBeam: false));
-        quick = mode == PhotonDoseMode.CollapsedCone ? new(() => new(plan, engines, PhotonDoseMode.Corrected)) : null;
+        if (mode == PhotonDoseMode.CollapsedCone)
+            quick = new(() => new PhotonPlanDose(plan, engines, PhotonDoseMode.Corrected));
     }
 
     public string Engine =>

@@ -10,6 +10,9 @@ internal sealed class PhotonSpectrum
 {
     private const int DeepestMm = 1500;
 
+    /// <summary>The electrons' dose ends where it has fallen by e this many times.</summary>
+    private const double MostFoldings = 20;
+
     /// <summary>
     /// Water, from NIST (Hubbell and Seltzer), in cm²/g. Each energy stands for a bin of the given width.
     /// </summary>
@@ -54,7 +57,7 @@ internal sealed class PhotonSpectrum
             kerma[depthMm] /= surface;
             scatter[depthMm] /= surface;
             double foldings = depthMm / beam.ElectronDepthMm;
-            electrons[depthMm] = foldings < 20 ? (float)(beam.ElectronShare * Math.Exp(-foldings)) : 0;
+            electrons[depthMm] = foldings < MostFoldings ? (float)(beam.ElectronShare * Math.Exp(-foldings)) : 0;
         }
     }
 

@@ -13,9 +13,9 @@ internal readonly record struct PointLanes(Vector256<float> X, Vector256<float> 
     public static PointLanes[] Of(Vec3[] points)
     {
         PointLanes[] groups = new PointLanes[(points.Length + Count - 1) / Count];
-        Span<float> x = stackalloc float[Count],
-            y = stackalloc float[Count],
-            z = stackalloc float[Count];
+        Span<float> x = stackalloc float[Count];
+        Span<float> y = stackalloc float[Count];
+        Span<float> z = stackalloc float[Count];
         for (int group = 0; group < groups.Length; group++)
         {
             for (int lane = 0; lane < Count; lane++)

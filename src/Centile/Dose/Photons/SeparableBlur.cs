@@ -11,14 +11,14 @@ internal sealed class SeparableBlur
 {
     private const int Lanes = 8;
 
-    private readonly int rows,
-        columns,
-        nodesX,
-        nodesY;
-    private readonly float[] alongX,
-        alongXTransposed,
-        alongY,
-        alongYTransposed;
+    private readonly int rows;
+    private readonly int columns;
+    private readonly int nodesX;
+    private readonly int nodesY;
+    private readonly float[] alongX;
+    private readonly float[] alongXTransposed;
+    private readonly float[] alongY;
+    private readonly float[] alongYTransposed;
 
     /// <summary>The count of <paramref name="xMm"/> must be <see cref="Padded"/>.</summary>
     public SeparableBlur(
@@ -30,7 +30,10 @@ internal sealed class SeparableBlur
         double sigmaYMm
     )
     {
-        (rows, columns, nodesX, nodesY) = (layout.Rows, layout.Columns, xMm.Length, yMm.Length);
+        rows = layout.Rows;
+        columns = layout.Columns;
+        nodesX = xMm.Length;
+        nodesY = yMm.Length;
         (alongXTransposed, alongX) = Weights(xMm, layout.ColumnEdgesMm, cellMm, sigmaXMm);
         (alongY, alongYTransposed) = Weights(yMm, layout.RowEdgesMm, cellMm, sigmaYMm);
     }
@@ -67,8 +70,8 @@ internal sealed class SeparableBlur
     )
     {
         int pixels = edges.Length - 1;
-        float[] nodeByPixel = new float[nodes.Length * pixels],
-            pixelByNode = new float[nodes.Length * pixels];
+        float[] nodeByPixel = new float[nodes.Length * pixels];
+        float[] pixelByNode = new float[nodes.Length * pixels];
         for (int node = 0; node < nodes.Length; node++)
         {
             double before = Step(nodes[node] - edges[0]);
@@ -76,8 +79,9 @@ internal sealed class SeparableBlur
             {
                 // Far tails are dropped because subnormal numbers are slow.
                 double after = Step(nodes[node] - edges[pixel + 1]);
-                nodeByPixel[node * pixels + pixel] = pixelByNode[pixel * nodes.Length + node] =
-                    before - after > 1e-9 ? (float)(before - after) : 0;
+                float weight = before - after > 1e-9 ? (float)(before - after) : 0;
+                nodeByPixel[node * pixels + pixel] = weight;
+                pixelByNode[pixel * nodes.Length + node] = weight;
                 before = after;
             }
         }
@@ -87,11 +91,13 @@ internal sealed class SeparableBlur
         // A blurred unit step averaged over a cell is the difference of its antiderivative, a blurred ramp.
         double Step(double x) => (Ramp(x + cellMm / 2) - Ramp(x - cellMm / 2)) / cellMm;
 
-        double Ramp(double x) =>
-            Math.Abs(x) >= 7 * sigmaMm
-                ? Math.Max(x, 0)
-                : x * SpecialFunctions.Erfc(-x / (Constants.Sqrt2 * sigmaMm)) / 2
-                    + sigmaMm * Math.Exp(-x * x / (2 * sigmaMm * sigmaMm)) / Constants.Sqrt2Pi;
+        double Ramp(double x)
+        {
+            if (Math.Abs(x) >= 7 * sigmaMm)
+                return Math.Max(x, 0);
+            return x * SpecialFunctions.Erfc(-x / (Constants.Sqrt2 * sigmaMm)) / 2
+                + sigmaMm * Math.Exp(-x * x / (2 * sigmaMm * sigmaMm)) / Constants.Sqrt2Pi;
+        }
     }
 
     /// <summary>product[m × n] = left[m × inner] · right[inner × n], four rows at a time.</summary>
@@ -108,19 +114,19 @@ internal sealed class SeparableBlur
         for (int row0 = 0; row0 < m; row0 += 4)
         {
             // A last, short block does its final row several times over.
-            int row1 = Math.Min(row0 + 1, m - 1),
-                row2 = Math.Min(row0 + 2, m - 1),
-                row3 = Math.Min(row0 + 3, m - 1);
-            ReadOnlySpan<float> left0 = left.Slice(row0 * inner, inner),
-                left1 = left.Slice(row1 * inner, inner);
-            ReadOnlySpan<float> left2 = left.Slice(row2 * inner, inner),
-                left3 = left.Slice(row3 * inner, inner);
+            int row1 = Math.Min(row0 + 1, m - 1);
+            int row2 = Math.Min(row0 + 2, m - 1);
+            int row3 = Math.Min(row0 + 3, m - 1);
+            ReadOnlySpan<float> left0 = left.Slice(row0 * inner, inner);
+            ReadOnlySpan<float> left1 = left.Slice(row1 * inner, inner);
+            ReadOnlySpan<float> left2 = left.Slice(row2 * inner, inner);
+            ReadOnlySpan<float> left3 = left.Slice(row3 * inner, inner);
             for (int column = 0; column <= n - Lanes; column += Lanes)
             {
-                Vector256<float> sum0 = default,
-                    sum1 = default,
-                    sum2 = default,
-                    sum3 = default;
+                Vector256<float> sum0 = default;
+                Vector256<float> sum1 = default;
+                Vector256<float> sum2 = default;
+                Vector256<float> sum3 = default;
                 for (int k = 0; k < left0.Length; k++)
                 {
                     Vector256<float> factor = Vector256.LoadUnsafe(in rightStart, (nuint)(k * n + column));

@@ -29,21 +29,19 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
     /// </summary>
     public PencilTap[][] Taps((BeamFrame Frame, PencilConvolver Convolver)[] directions, Vec3[] pointsMm)
     {
-        (PointLanes[] groups, Box bounds, float gyPerUnit) = (
-            PointLanes.Of(pointsMm),
-            Box.Around(pointsMm),
-            (float)GyPerUnit
-        );
+        PointLanes[] groups = PointLanes.Of(pointsMm);
+        Box bounds = Box.Around(pointsMm);
+        float gyPerUnit = (float)GyPerUnit;
         PencilTap[][] taps = Array.ConvertAll(directions, _ => new PencilTap[pointsMm.Length]);
-        DepthMap[] depths = Workers.Scratch(() => new DepthMap(Patient, new(1)));
+        DepthMap[] depths = Workers.Scratch(() => new DepthMap(Patient, new Workers(1)));
         Workers.For(groups.Length == 0 ? 0 : directions.Length, (direction, worker) =>
         {
             (BeamFrame frame, PencilConvolver convolver) = directions[direction];
             depths[worker].Trace(frame, convolver, bounds);
             for (int group = 0; group < groups.Length; group++)
             {
-                Span<PencilTap> target = taps[direction]
-                    .AsSpan(group * Lanes, Math.Min(Lanes, pointsMm.Length - group * Lanes));
+                int first = group * Lanes;
+                Span<PencilTap> target = taps[direction].AsSpan(first, Math.Min(Lanes, pointsMm.Length - first));
                 Tap(convolver, depths[worker], groups[group].ToBeam(frame), gyPerUnit, target);
             }
         });
@@ -59,11 +57,9 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
     {
         // While they are summed, a point's doses lie side by side.
         int stride = shiftsMm is [{ Length: 0 }] ? 1 : SeparableBlur.Padded(shiftsMm.Length);
-        (PointLanes[] groups, Box bounds, DepthMap depths) = (
-            PointLanes.Of(pointsMm),
-            Box.Around(pointsMm),
-            new(matter, Workers)
-        );
+        PointLanes[] groups = PointLanes.Of(pointsMm);
+        Box bounds = Box.Around(pointsMm);
+        DepthMap depths = new(matter, Workers);
         float[] sums = new float[checked(stride * Lanes * groups.Length)];
         foreach (IGrouping<FluenceLayout, Exposure> beam in exposures.GroupBy(exposure => exposure.Layout))
         {
@@ -76,15 +72,10 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
                 depths.Trace(frame, convolver, bounds);
                 PointLanes[] shifts = stride == 1 ? [] : PointLanes.Of(Array.ConvertAll(shiftsMm, frame.Rotate));
                 ForEachGroup(groups.Length, group =>
-                    AddDoses(
-                        convolver,
-                        map,
-                        depths,
-                        groups[group].ToBeam(frame),
-                        shifts,
-                        sums.AsSpan(group * Lanes * stride, Lanes * stride)
-                    )
-                );
+                {
+                    Span<float> groupSums = sums.AsSpan(group * Lanes * stride, Lanes * stride);
+                    AddDoses(convolver, map, depths, groups[group].ToBeam(frame), shifts, groupSums);
+                });
             }
         }
 
@@ -109,16 +100,16 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
         Span<PencilTap> taps
     )
     {
-        Vector256<float> scale = Patient.Scale(beamMm.Z),
-            shrink = Vector256<float>.One / scale;
-        Vector256<float> x = convolver.X.Locate(beamMm.X * shrink),
-            column = Vector256.Floor(x);
-        Vector256<float> y = convolver.Y.Locate(beamMm.Y * shrink),
-            row = Vector256.Floor(y);
-        Vector256<float> depthMm = depths.DepthMm(new(x, y, beamMm.Z)),
-            factors = shrink * shrink * factor,
-            alongX = x - column,
-            alongY = y - row;
+        Vector256<float> scale = Patient.Scale(beamMm.Z);
+        Vector256<float> shrink = Vector256<float>.One / scale;
+        Vector256<float> x = convolver.X.Locate(beamMm.X * shrink);
+        Vector256<float> column = Vector256.Floor(x);
+        Vector256<float> y = convolver.Y.Locate(beamMm.Y * shrink);
+        Vector256<float> row = Vector256.Floor(y);
+        Vector256<float> depthMm = depths.DepthMm(new(x, y, beamMm.Z));
+        Vector256<float> factors = shrink * shrink * factor;
+        Vector256<float> alongX = x - column;
+        Vector256<float> alongY = y - row;
         Vector256<int> nodes = Vector256.ConvertToInt32Native(row * convolver.X.NodesMm.Length + column);
         for (int lane = 0; lane < taps.Length; lane++)
             taps[lane] = new(
@@ -140,7 +131,7 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
     )
     {
         Span<PencilTap> taps = stackalloc PencilTap[Lanes];
-        Tap(convolver, depths, beamMm, 1, taps);
+        Tap(convolver, depths, beamMm, factor: 1, taps);
         for (int lane = 0, stride = shifts.Length * Lanes; lane < Lanes; lane++)
         {
             ref readonly PencilTap tap = ref taps[lane];
@@ -176,9 +167,9 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
         int width = axisX.NodesMm.Length;
         Vector256<float> nominalScale = Patient.Scale(Vector256.Create(beamMm.Z));
         Span<int> nodes = stackalloc int[Batch];
-        Span<float> alongX = stackalloc float[Batch],
-            alongY = stackalloc float[Batch],
-            inverseSquares = stackalloc float[Batch];
+        Span<float> alongX = stackalloc float[Batch];
+        Span<float> alongY = stackalloc float[Batch];
+        Span<float> inverseSquares = stackalloc float[Batch];
 
         // Placing a whole batch before reading it keeps the divisions' latency out of the reads.
         for (int first = 0; first < sums.Length; first += Batch)
@@ -187,12 +178,12 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
             for (int i = 0; i < target.Length; i += Lanes)
             {
                 ref readonly PointLanes shift = ref shifts[(first + i) / Lanes];
-                Vector256<float> shrink = Vector256<float>.One / Patient.Scale(Vector256.Create(beamMm.Z) + shift.Z),
-                    nearer = shrink * nominalScale;
-                Vector256<float> x = axisX.Locate((Vector256.Create(beamMm.X) + shift.X) * shrink),
-                    column = Vector256.Floor(x);
-                Vector256<float> y = axisY.Locate((Vector256.Create(beamMm.Y) + shift.Y) * shrink),
-                    row = Vector256.Floor(y);
+                Vector256<float> shrink = Vector256<float>.One / Patient.Scale(Vector256.Create(beamMm.Z) + shift.Z);
+                Vector256<float> nearer = shrink * nominalScale;
+                Vector256<float> x = axisX.Locate((Vector256.Create(beamMm.X) + shift.X) * shrink);
+                Vector256<float> column = Vector256.Floor(x);
+                Vector256<float> y = axisY.Locate((Vector256.Create(beamMm.Y) + shift.Y) * shrink);
+                Vector256<float> row = Vector256.Floor(y);
                 Vector256.ConvertToInt32Native(row * width + column).CopyTo(nodes[i..]);
                 (x - column).CopyTo(alongX[i..]);
                 (y - row).CopyTo(alongY[i..]);

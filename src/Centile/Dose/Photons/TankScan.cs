@@ -34,8 +34,11 @@ internal sealed record TankScan(
     /// <summary>Above this depth detectors disagree with each other by more than the tolerance.</summary>
     public const double BuildUpMm = 5;
 
+    private (Jaws Jaws, double SourceSurfaceMm) Field =>
+        (new(-FieldXMm / 2, FieldXMm / 2, -FieldYMm / 2, FieldYMm / 2), SourceSurfaceMm);
+
     public static PhotonEngines Engines(Linac linac, Workers workers) =>
-        new(linac, WaterTank.Filled(300, 500), workers);
+        new(linac, WaterTank.Filled(halfSideMm: 300, depthMm: 500), workers);
 
     /// <summary>
     /// What an engine gives along each scan, in percent. The scans of one field share one calculation.
@@ -43,29 +46,17 @@ internal sealed record TankScan(
     public static double[][] Simulate(IReadOnlyList<TankScan> scans, PhotonEngine engine)
     {
         double[][] percents = new double[scans.Count][];
-        foreach (
-            IGrouping<(double X, double Y, double Ssd), (int Index, TankScan Item)> field in scans
-                .Index()
-                .GroupBy(scan => (scan.Item.FieldXMm, scan.Item.FieldYMm, scan.Item.SourceSurfaceMm))
-        )
+        foreach (var field in Enumerable.Range(0, scans.Count).GroupBy(index => scans[index].Field))
         {
-            (double x, double y, double surfaceMm) = field.Key;
-            List<Exposure> exposures = Exposure.Of(
-                WaterTank.OpenField(engine.Linac, new(-x / 2, x / 2, -y / 2, y / 2), surfaceMm),
-                engine.Linac
-            );
-            float[] doses = engine.DoseGy(
-                exposures,
-                [.. field.SelectMany(scan => scan.Item.PositionsMm.Select(scan.Item.PointMm))],
-                [Vec3.Zero]
-            );
+            PhotonPlan plan = WaterTank.OpenField(engine.Linac, field.Key.Jaws, field.Key.SourceSurfaceMm);
+            Vec3[] pointsMm = [.. field.SelectMany(index => scans[index].PositionsMm.Select(scans[index].PointMm))];
+            float[] dosesGy = engine.DoseGy(Exposure.Of(plan, engine.Linac), pointsMm, [Vec3.Zero]);
             int first = 0;
-            foreach ((int index, TankScan scan) in field)
+            foreach (int index in field)
             {
-                percents[index] = scan.Percent(
-                    Array.ConvertAll(doses[first..(first + scan.PositionsMm.Length)], gy => (double)gy)
-                );
-                first += scan.PositionsMm.Length;
+                int end = first + scans[index].PositionsMm.Length;
+                percents[index] = scans[index].Percent(Array.ConvertAll(dosesGy[first..end], gy => (double)gy));
+                first = end;
             }
         }
 
@@ -91,53 +82,4 @@ internal sealed record TankScan(
             ScanAxis.CrossPlane => new(positionMm, DepthMm, 0),
             _ => new(0, DepthMm, positionMm),
         };
-}
-
-/// <summary>
-/// The share of a scan's points that pass a gamma test of 2 % and 2 mm, and the RMS of their differences.
-/// </summary>
-internal readonly record struct ScanAgreement(double PassRate, double RmsPercent)
-{
-    private const double StepMm = 0.2,
-        ToleranceMm = 2,
-        TolerancePercent = 2;
-
-    public static IEnumerable<ScanAgreement> Of(IReadOnlyList<TankScan> scans, PhotonEngine engine)
-    {
-        TankScan[] fine =
-        [
-            .. scans.Select(scan =>
-                scan with
-                {
-                    PositionsMm = Steps(scan.PositionsMm[0] - ToleranceMm, scan.PositionsMm[^1] + ToleranceMm),
-                }
-            ),
-        ];
-        return TankScan
-            .Simulate(fine, engine)
-            .Select((percents, index) => Of(scans[index], new PiecewiseLinear(fine[index].PositionsMm, percents)));
-    }
-
-    public static ScanAgreement Of(TankScan scan, PiecewiseLinear modelPercent)
-    {
-        (double Mm, double Percent)[] points =
-        [
-            .. scan.PositionsMm.Zip(scan.Percent(scan.Readings)).Where((_, index) => scan.Counts(index)),
-        ];
-        double[] offsets = Steps(-ToleranceMm, ToleranceMm);
-        return new(
-            points.Average(point =>
-                offsets.Any(mm =>
-                    double.Hypot(mm / ToleranceMm, (modelPercent[point.Mm + mm] - point.Percent) / TolerancePercent)
-                    <= 1
-                )
-                    ? 1.0
-                    : 0
-            ),
-            Math.Sqrt(points.Average(point => Math.Pow(modelPercent[point.Mm] - point.Percent, 2)))
-        );
-    }
-
-    private static double[] Steps(double fromMm, double toMm) =>
-        [.. Enumerable.Range(0, (int)Math.Round((toMm - fromMm) / StepMm) + 1).Select(step => fromMm + step * StepMm)];
 }

@@ -11,14 +11,14 @@ internal sealed class TwoLevelGrid
     private const double HighDoseShare = 0.25;
     private const double FineMarginMm = 16;
 
-    private readonly VoxelGrid coarse,
-        fine;
+    private readonly VoxelGrid coarse;
+    private readonly VoxelGrid fine;
 
     public TwoLevelGrid(SvdEngine engine, IReadOnlyList<Exposure> exposures, double fineMm)
     {
         coarse = VoxelGrid.Covering(engine.Patient.Bounds.Grow(CoarseMm), CoarseMm);
-        Vec3[] coarseMm = Centres(coarse),
-            inMatter = Array.FindAll(coarseMm, engine.Patient.HasMatterAt);
+        Vec3[] coarseMm = Centres(coarse);
+        Vec3[] inMatter = Array.FindAll(coarseMm, engine.Patient.HasMatterAt);
         float[] dosesGy = engine.DoseGy(exposures, inMatter, [Vec3.Zero]);
         float highGy = (float)HighDoseShare * dosesGy.DefaultIfEmpty().Max();
         Box high = Box.Around(inMatter.Where((_, point) => dosesGy[point] > highGy));
@@ -31,8 +31,8 @@ internal sealed class TwoLevelGrid
     /// <summary>Trilinear interpolation of one value for each node.</summary>
     public Func<Vec3, float> Interpolate(float[] values)
     {
-        Volume far = new(coarse, values[..coarse.Count]),
-            near = new(fine, values[coarse.Count..]);
+        Volume far = new(coarse, values[..coarse.Count]);
+        Volume near = new(fine, values[coarse.Count..]);
         Box nearBox = fine.Bounds.Grow(-fine.SpacingMm.X / 2);
         return pointMm => (nearBox.DistanceMm(pointMm) == 0 ? near : far).SampleClamped(pointMm);
     }

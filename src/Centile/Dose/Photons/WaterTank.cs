@@ -11,20 +11,20 @@ internal static class WaterTank
     /// <summary>Density in g/cc.</summary>
     public static Volume Filled(double halfSideMm = 250, double depthMm = 400)
     {
-        Volume tank = new(new(new(0, depthMm / 2, 0), new(2 * halfSideMm, depthMm, 2 * halfSideMm), 1, 1, 1));
-        tank.Values[0] = 1;
-        return tank;
+        VoxelGrid oneVoxel = new(new(0, depthMm / 2, 0), new(2 * halfSideMm, depthMm, 2 * halfSideMm), 1, 1, 1);
+        return new(oneVoxel, [1]);
     }
 
     /// <summary>One MU through the jaws alone.</summary>
     public static PhotonPlan OpenField(Linac linac, Jaws jaws, double sourceSurfaceMm)
     {
-        ControlPoint open = new(0, 0, 0, jaws, []);
+        ControlPoint open = new(CumulativeMu: 0, GantryDegrees: 0, CollimatorDegrees: 0, jaws, LeavesMm: []);
+        Vec3 isocentreMm = new(0, linac.SourceAxisDistanceMm - sourceSurfaceMm, 0);
         PhotonBeam field = new(
             "Open field",
-            0,
-            new(0, linac.SourceAxisDistanceMm - sourceSurfaceMm, 0),
-            [],
+            CouchDegrees: 0,
+            isocentreMm,
+            LeafBoundariesMm: [],
             [open, open with { CumulativeMu = 1 }]
         )
         {
@@ -32,6 +32,6 @@ internal static class WaterTank
             FluenceMode = linac.FluenceMode,
             SourceAxisDistanceMm = linac.SourceAxisDistanceMm,
         };
-        return new(linac.Name, 1, PatientPosition.HeadFirstSupine, [field]);
+        return new(linac.Name, Fractions: 1, PatientPosition.HeadFirstSupine, [field]);
     }
 }
