@@ -9,6 +9,9 @@ namespace Centile.Planning.Vmat;
 /// </summary>
 internal sealed class Arc
 {
+    /// <summary>Each jaw keeps this much of the leaf span in hand, for rounding to whole millimetres.</summary>
+    private const double SpanReserveMm = 2;
+
     private readonly PatientPosition position;
 
     /// <summary>All that the targets cover from any angle, in the isocentre plane.</summary>
@@ -26,24 +29,25 @@ internal sealed class Arc
         double marginMm
     )
     {
-        (Settings, Linac, IsocentreMm, this.position) = (settings, linac, isocentreMm, position);
+        Settings = settings;
+        Linac = linac;
+        IsocentreMm = isocentreMm;
+        this.position = position;
         Segments = (int)Math.Ceiling(settings.SpanDegrees / delivery.GantrySpacingDegrees - 1e-9);
         seen = Box.Around(Enumerable.Range(0, Segments + 1).SelectMany(point => Project(point, targetsMm)));
         RequireFit(delivery.Origin);
-        Vec3 room = new(Math.Min(marginMm, linac.LeafSpanMm - seen.Size.X / 2 - 2), marginMm, 0);
+        Vec3 room = new(Math.Min(marginMm, linac.LeafSpanMm - seen.Size.X / 2 - SpanReserveMm), marginMm, 0);
         Layout = LayOut(new(seen.Min - room, seen.Max + room));
     }
 
     private Arc(Arc wider, Box open)
     {
-        (Settings, Linac, IsocentreMm, position, Segments, seen) = (
-            wider.Settings,
-            wider.Linac,
-            wider.IsocentreMm,
-            wider.position,
-            wider.Segments,
-            wider.seen
-        );
+        Settings = wider.Settings;
+        Linac = wider.Linac;
+        IsocentreMm = wider.IsocentreMm;
+        position = wider.position;
+        Segments = wider.Segments;
+        seen = wider.seen;
         Layout = LayOut(open);
     }
 
@@ -86,15 +90,19 @@ internal sealed class Arc
     /// <summary>A tip whose edge is behind a jaw would have no gradient to bring it back.</summary>
     private double InsetMm => Math.Max(0, Linac.Beam.LeafEndOffsetMm) + RoundingMm;
 
+    public double ClampLeft(double tipMm) => Math.Clamp(tipMm, LeftRangeMm.Low, LeftRangeMm.High);
+
+    public double ClampRight(double tipMm) => Math.Clamp(tipMm, RightRangeMm.Low, RightRangeMm.High);
+
     /// <summary>
     /// The same arc with its jaws closed in on a part of the isocentre plane, but never over the targets.
     /// </summary>
-    public Arc Narrowed(Box used) =>
-        new(
-            this,
-            used.Union(seen)
-                .Intersect(new(new(Layout.Jaws.X1Mm, Layout.Jaws.Y1Mm, 0), new(Layout.Jaws.X2Mm, Layout.Jaws.Y2Mm, 0)))
-        );
+    public Arc Narrowed(Box used)
+    {
+        Jaws jaws = Layout.Jaws;
+        Box open = new(new(jaws.X1Mm, jaws.Y1Mm, 0), new(jaws.X2Mm, jaws.Y2Mm, 0));
+        return new(this, used.Union(seen).Intersect(open));
+    }
 
     /// <summary>The beam at a control point, or between two.</summary>
     public BeamFrame FrameAt(double controlPoint) =>
@@ -110,22 +118,24 @@ internal sealed class Arc
     public IEnumerable<Vec3> Project(double controlPoint, Vec3[] pointsMm)
     {
         BeamFrame frame = FrameAt(controlPoint);
-        return pointsMm
-            .Select(point => frame.ToBeam(point))
-            .Select(at =>
-                new Vec3(at.X, at.Y, 0) / Math.Max(Attenuator.NearestScale, 1 + at.Z / Linac.SourceAxisDistanceMm)
-            );
+        foreach (Vec3 pointMm in pointsMm)
+        {
+            Vec3 inBeam = frame.ToBeam(pointMm);
+            double scale = Math.Max(Attenuator.NearestScale, 1 + inBeam.Z / Linac.SourceAxisDistanceMm);
+            yield return new Vec3(inBeam.X, inBeam.Y, 0) / scale;
+        }
     }
 
     /// <summary>The jaws stand on whole millimetres and on leaf boundaries.</summary>
     private FluenceLayout LayOut(Box open)
     {
-        (double[] boundaries, double half) = (Linac.LeafBoundariesMm, Linac.HalfFieldMm);
+        double[] boundaries = Linac.LeafBoundariesMm;
+        double halfFieldMm = Linac.HalfFieldMm;
         Jaws jaws = new(
-            Math.Max(-half, Math.Floor(open.Min.X)),
-            Math.Min(half, Math.Ceiling(open.Max.X)),
-            Math.Max(-half, boundaries.LastOrDefault(y => y <= open.Min.Y, boundaries[0])),
-            Math.Min(half, boundaries.FirstOrDefault(y => y >= open.Max.Y, boundaries[^1]))
+            Math.Max(-halfFieldMm, Math.Floor(open.Min.X)),
+            Math.Min(halfFieldMm, Math.Ceiling(open.Max.X)),
+            Math.Max(-halfFieldMm, boundaries.LastOrDefault(y => y <= open.Min.Y, boundaries[0])),
+            Math.Min(halfFieldMm, boundaries.FirstOrDefault(y => y >= open.Max.Y, boundaries[^1]))
         );
         return new(jaws, boundaries, Linac.Beam);
     }
@@ -145,7 +155,7 @@ internal sealed class Arc
             );
         }
 
-        if (seen.Size.X > 2 * Linac.LeafSpanMm - 4)
+        if (seen.Size.X > 2 * (Linac.LeafSpanMm - SpanReserveMm))
         {
             throw new InputException(
                 $"{subject} are {seen.Size.X:0} mm wide along the leaves, "

@@ -39,30 +39,21 @@ internal sealed class ArcClock(Arc arc, double longestSeconds)
     /// </summary>
     public double[] Allot(double[] mu, double[] travelsMm)
     {
-        double[] needed =
-        [
-            .. mu.Zip(travelsMm, (units, travel) =>
-                Math.Min(SlowestSeconds, NeededSeconds(units, travel + Arc.RoundingMm))
-            ),
-        ];
+        double[] needed = [.. mu.Zip(travelsMm, Needed)];
         double spare = longestSeconds - needed.Sum();
-        if (spare < 0)
-        {
-            double kept = 1 + spare / Math.Max(-spare, needed.Sum(seconds => seconds - QuickestSeconds));
-            return Array.ConvertAll(needed, seconds => double.Lerp(QuickestSeconds, seconds, kept));
-        }
+        if (spare >= 0)
+            return [.. needed.Zip(mu, WithSpare)];
 
-        return
-        [
-            .. needed.Zip(mu, (seconds, units) =>
-                Math.Max(
-                    seconds,
-                    Math.Min(
-                        seconds + spare / needed.Length,
-                        Math.Min(SlowestSeconds, RoomToFall * 60 * units / linac.MinimumDoseRateMuPerMin)
-                    )
-                )
-            ),
-        ];
+        double keptShare = 1 + spare / Math.Max(-spare, needed.Sum(seconds => seconds - QuickestSeconds));
+        return Array.ConvertAll(needed, seconds => double.Lerp(QuickestSeconds, seconds, keptShare));
+
+        double Needed(double segmentMu, double travelMm) =>
+            Math.Min(SlowestSeconds, NeededSeconds(segmentMu, travelMm + Arc.RoundingMm));
+
+        double WithSpare(double seconds, double segmentMu)
+        {
+            double mostSeconds = Math.Min(SlowestSeconds, RoomToFall * 60 * segmentMu / linac.MinimumDoseRateMuPerMin);
+            return Math.Max(seconds, Math.Min(seconds + spare / mu.Length, mostSeconds));
+        }
     }
 }

@@ -30,14 +30,15 @@ internal sealed class ArcComplexity(ArcVariables[] arcs, double openMu)
 
     private static double Raggedness(ArcVariables arc, double[] variables, double[] gradient)
     {
-        double weight = RaggednessCostPerMm / variables.Length,
-            cost = 0;
+        double weight = RaggednessCostPerMm / variables.Length;
+        double cost = 0;
         for (int point = 0; point <= arc.Arc.Segments; point++)
         {
             for (int tip = arc.Left(point, 1); tip < arc.Left(point + 1, 0); tip++)
             {
-                double step = variables[tip] - variables[tip - 2],
-                    length = Math.Sqrt(step * step + FreeStepMm * FreeStepMm);
+                // Left and right tips alternate, so the neighbour in the same bank is two back.
+                double step = variables[tip] - variables[tip - 2];
+                double length = Math.Sqrt(step * step + FreeStepMm * FreeStepMm);
                 cost += weight * (length - FreeStepMm);
                 gradient[tip] += weight * step / length;
                 gradient[tip - 2] -= weight * step / length;
@@ -49,8 +50,8 @@ internal sealed class ArcComplexity(ArcVariables[] arcs, double openMu)
 
     private double Unsteadiness(ArcVariables arc, double[] variables, double[] gradient)
     {
-        double weight = UnsteadinessCost * segments / (openMu * openMu),
-            cost = 0;
+        double weight = UnsteadinessCost * segments / (openMu * openMu);
+        double cost = 0;
         for (int mu = arc.Mu(1); mu < arc.Mu(arc.Arc.Segments); mu++)
         {
             double step = variables[mu] - variables[mu - 1];

@@ -21,8 +21,9 @@ internal sealed class ArcVariables(Arc arc, ArcClock clock, int first, int fract
 
     public int Mu(int segment) => first + segment;
 
-    /// <summary>The right tip follows the left.</summary>
     public int Left(int controlPoint, int pair) => first + arc.Segments + 2 * (controlPoint * arc.Pairs + pair);
+
+    public int Right(int controlPoint, int pair) => Left(controlPoint, pair) + 1;
 
     /// <summary>
     /// A box round deliverable variables in which every point is deliverable too, so the solver needs only bounds. Two
@@ -33,54 +34,66 @@ internal sealed class ArcVariables(Arc arc, ArcClock clock, int first, int fract
     {
         for (int left = Left(0, 0); left < End; left += 2)
         {
-            double middle = (variables[left] + variables[left + 1]) / 2;
-            (lower[left], upper[left]) = (arc.LeftRangeMm.Low, Math.Min(arc.LeftRangeMm.High, middle - arc.GapMm / 2));
-            (lower[left + 1], upper[left + 1]) = (
-                Math.Max(arc.RightRangeMm.Low, middle + arc.GapMm / 2),
-                arc.RightRangeMm.High
-            );
-            scale[left] = scale[left + 1] = 1;
+            int right = left + 1;
+            double middleMm = (variables[left] + variables[right]) / 2;
+            lower[left] = arc.LeftRangeMm.Low;
+            upper[left] = Math.Min(arc.LeftRangeMm.High, middleMm - arc.GapMm / 2);
+            lower[right] = Math.Max(arc.RightRangeMm.Low, middleMm + arc.GapMm / 2);
+            upper[right] = arc.RightRangeMm.High;
+            scale[left] = 1;
+            scale[right] = 1;
         }
 
         double[] mu = variables[Mu(0)..Mu(arc.Segments)];
-        double[] seconds = clock.Allot(
-            mu,
-            [.. Enumerable.Range(0, arc.Segments).Select(segment => TravelMm(variables, segment))]
-        );
+        double[] travelsMm = [.. Enumerable.Range(0, arc.Segments).Select(segment => TravelMm(variables, segment))];
+        double[] seconds = clock.Allot(mu, travelsMm);
+        double muScale = MuSharePerMm * mu.Average();
         for (int segment = 0; segment < arc.Segments; segment++)
         {
             (lower[Mu(segment)], upper[Mu(segment)]) = clock.MuRange(seconds[segment]);
-            scale[Mu(segment)] = MuSharePerMm * mu.Average();
-            double halfReach = clock.TravelMm(seconds[segment]) / 2;
-            for (int from = Left(segment, 0), to = Left(segment + 1, 0); from < Left(segment + 1, 0); from++, to++)
+            scale[Mu(segment)] = muScale;
+            double halfReachMm = clock.TravelMm(seconds[segment]) / 2;
+            for (int from = Left(segment, 0); from < Left(segment + 1, 0); from++)
             {
-                double middle = (variables[from] + variables[to]) / 2;
-                foreach (int tip in (ReadOnlySpan<int>)[from, to])
-                    (lower[tip], upper[tip]) = (
-                        Math.Max(lower[tip], middle - halfReach),
-                        Math.Min(upper[tip], middle + halfReach)
-                    );
+                int to = from + 2 * arc.Pairs;
+                double middleMm = (variables[from] + variables[to]) / 2;
+                Tighten(from, middleMm, halfReachMm);
+                Tighten(to, middleMm, halfReachMm);
             }
         }
 
         // Round-off must not leave a variable that is on a limit just outside its box.
         for (int i = first; i < End; i++)
-            (lower[i], upper[i]) = (Math.Min(lower[i], variables[i]), Math.Max(upper[i], variables[i]));
+        {
+            lower[i] = Math.Min(lower[i], variables[i]);
+            upper[i] = Math.Max(upper[i], variables[i]);
+        }
+
+        void Tighten(int tip, double middleMm, double halfWidthMm)
+        {
+            lower[tip] = Math.Max(lower[tip], middleMm - halfWidthMm);
+            upper[tip] = Math.Min(upper[tip], middleMm + halfWidthMm);
+        }
     }
 
     public void AddFluence(double[] variables, int segment, Span<float> fluenceMu)
     {
+        double courseMu = fractions * variables[Mu(segment)];
         for (int row = 0; row < arc.Layout.Rows; row++)
-            Sweep(variables, segment, row, out _, out _)
-                .AddFluence(arc.Layout, arc.Linac.Beam, row, fractions * variables[Mu(segment)], fluenceMu);
+        {
+            (int from, int to) = LeftTips(segment, row);
+            Sweep(variables, from, to).AddFluence(arc.Layout, arc.Linac.Beam, row, courseMu, fluenceMu);
+        }
     }
 
     public void AddGradient(double[] variables, int segment, ReadOnlySpan<float> byFluence, double[] gradient)
     {
+        double courseMu = fractions * variables[Mu(segment)];
         for (int row = 0; row < arc.Layout.Rows; row++)
         {
-            (LeafSweep byTips, double byMu) = Sweep(variables, segment, row, out int from, out int to)
-                .Gradient(arc.Layout, arc.Linac.Beam, row, fractions * variables[Mu(segment)], byFluence);
+            (int from, int to) = LeftTips(segment, row);
+            LeafSweep sweep = Sweep(variables, from, to);
+            (LeafSweep byTips, double byMu) = sweep.Gradient(arc.Layout, arc.Linac.Beam, row, courseMu, byFluence);
             gradient[Mu(segment)] += fractions * byMu;
             gradient[from] += byTips.LeftFromMm;
             gradient[to] += byTips.LeftToMm;
@@ -94,44 +107,41 @@ internal sealed class ArcVariables(Arc arc, ArcClock clock, int first, int fract
     {
         double[] rounded = [.. variables.Select((value, i) => i >= Left(0, 0) ? Math.Round(value, 2) : value)];
         List<ControlPoint> points = [];
-        for ((int point, double mu) = (0, 0); point < arc.Segments; mu += variables[Mu(point++)])
+        double cumulativeMu = 0;
+        for (int segment = 0; segment < arc.Segments; segment++)
         {
-            double seconds = clock.NeededSeconds(variables[Mu(point)], TravelMm(rounded, point));
-            points.Add(
-                State(point, mu) with
-                {
-                    Rotation = arc.Settings.Direction,
-                    DoseRateMuPerMin = 60 * variables[Mu(point)] / seconds,
-                }
-            );
+            double mu = variables[Mu(segment)];
+            double seconds = clock.NeededSeconds(mu, TravelMm(rounded, segment));
+            ControlPoint start = ControlPointAt(rounded, segment, cumulativeMu);
+            points.Add(start with { Rotation = arc.Settings.Direction, DoseRateMuPerMin = 60 * mu / seconds });
+            cumulativeMu += mu;
         }
 
-        points.Add(State(arc.Segments, points[^1].CumulativeMu + variables[Mu(arc.Segments - 1)]));
+        points.Add(ControlPointAt(rounded, arc.Segments, cumulativeMu));
         return new(name, arc.Settings.CouchDegrees, arc.IsocentreMm, arc.Linac.LeafBoundariesMm, points)
         {
             EnergyMv = arc.Linac.EnergyMv,
             FluenceMode = arc.Linac.FluenceMode,
             SourceAxisDistanceMm = arc.Linac.SourceAxisDistanceMm,
         };
+    }
 
-        ControlPoint State(int point, double mu)
+    private static LeafSweep Sweep(double[] variables, int from, int to) =>
+        new(variables[from], variables[to], variables[from + 1], variables[to + 1]);
+
+    private ControlPoint ControlPointAt(double[] variables, int point, double cumulativeMu)
+    {
+        // Pairs behind the jaws rest closed in the middle, which is within the span of both banks.
+        int allPairs = arc.Linac.LeafBoundariesMm.Length - 1;
+        double[] leavesMm = [.. Enumerable.Repeat(arc.MiddleMm, 2 * allPairs)];
+        for (int pair = 0; pair < arc.Pairs; pair++)
         {
-            // Pairs behind the jaws rest closed in the middle, which is within the span of both banks.
-            int pairs = arc.Linac.LeafBoundariesMm.Length - 1;
-            double[] leaves = [.. Enumerable.Repeat(arc.MiddleMm, 2 * pairs)];
-            for (int pair = 0; pair < arc.Pairs; pair++)
-                (leaves[arc.FirstPair + pair], leaves[pairs + arc.FirstPair + pair]) = (
-                    rounded[Left(point, pair)],
-                    rounded[Left(point, pair) + 1]
-                );
-            return new(
-                mu,
-                arc.Settings.GantryDegrees((double)point / arc.Segments),
-                arc.Settings.CollimatorDegrees,
-                arc.Layout.Jaws,
-                leaves
-            );
+            leavesMm[arc.FirstPair + pair] = variables[Left(point, pair)];
+            leavesMm[allPairs + arc.FirstPair + pair] = variables[Right(point, pair)];
         }
+
+        double gantryDegrees = arc.Settings.GantryDegrees((double)point / arc.Segments);
+        return new(cumulativeMu, gantryDegrees, arc.Settings.CollimatorDegrees, arc.Layout.Jaws, leavesMm);
     }
 
     private double TravelMm(double[] variables, int segment) =>
@@ -139,10 +149,10 @@ internal sealed class ArcVariables(Arc arc, ArcClock clock, int first, int fract
             .Range(Left(segment, 0), 2 * arc.Pairs)
             .Max(tip => Math.Abs(variables[tip + 2 * arc.Pairs] - variables[tip]));
 
-    private LeafSweep Sweep(double[] variables, int segment, int row, out int from, out int to)
+    /// <summary>The variables of the left tip over a row, at the two ends of a segment.</summary>
+    private (int From, int To) LeftTips(int segment, int row)
     {
         int pair = arc.Layout.PairOfRow[row] - arc.FirstPair;
-        (from, to) = (Left(segment, pair), Left(segment + 1, pair));
-        return new(variables[from], variables[to], variables[from + 1], variables[to + 1]);
+        return (Left(segment, pair), Left(segment + 1, pair));
     }
 }

@@ -16,22 +16,23 @@ internal sealed class DeliveryTime
 
     private readonly VmatSettings settings;
     private readonly Linac linac;
-    private readonly double degrees,
-        longestSeconds;
+    private readonly double degrees;
+    private readonly double longestSeconds;
 
     /// <exception cref="InputException">The gantry cannot turn that far in the time.</exception>
     public DeliveryTime(VmatSettings settings, Linac linac, double fractionGy)
     {
-        (this.settings, this.linac) = (settings, linac);
+        this.settings = settings;
+        this.linac = linac;
         degrees = settings.Arcs.Sum(arc => arc.SpanDegrees);
-        double quickest = degrees / linac.GantrySpeedDegreesPerS;
-        longestSeconds = settings.LongestSeconds
-            ?? Math.Max(Math.Max(quickest, degrees / UsualDegreesPerS), BeamOnSeconds(AmpleMuPerGy * fractionGy));
-        if (longestSeconds < quickest)
+        double quickestSeconds = degrees / linac.GantrySpeedDegreesPerS;
+        double usualSeconds = Math.Max(quickestSeconds, degrees / UsualDegreesPerS);
+        longestSeconds = settings.LongestSeconds ?? Math.Max(usualSeconds, BeamOnSeconds(AmpleMuPerGy * fractionGy));
+        if (longestSeconds < quickestSeconds)
         {
             throw new InputException(
                 $"{settings.Origin}: max-time is {longestSeconds:0.#} s, "
-                    + $"but the gantry of {linac.Name} needs {quickest:0.#} s for {degrees:0.#}°. "
+                    + $"but the gantry of {linac.Name} needs {quickestSeconds:0.#} s for {degrees:0.#}°. "
                     + "Allow more time, or shorten the arcs."
             );
         }
@@ -44,8 +45,8 @@ internal sealed class DeliveryTime
     /// </summary>
     public void RequireRoomFor(double openMu)
     {
-        double mu = LeastModulation * openMu,
-            slowest = degrees / linac.MinimumGantrySpeedDegreesPerS;
+        double mu = LeastModulation * openMu;
+        double slowestSeconds = degrees / linac.MinimumGantrySpeedDegreesPerS;
         double leastMu = linac.MinimumDoseRateMuPerMin / 60 * degrees / linac.GantrySpeedDegreesPerS;
         string need =
             $"{settings.Origin}: a fraction needs about {mu:0} MU, or {BeamOnSeconds(mu):0} s at "
@@ -54,17 +55,17 @@ internal sealed class DeliveryTime
             throw new InputException(
                 $"{settings.Origin}: the arcs give the targets no dose. Check that the targets lie inside the body."
             );
-        if (BeamOnSeconds(mu) > slowest)
+        if (BeamOnSeconds(mu) > slowestSeconds)
             throw new InputException(
-                $"{need}, but at its slowest the gantry is through the arcs in {slowest:0} s. "
-                    + $"Add an arc, or lengthen them."
+                $"{need}, but at its slowest the gantry is through the arcs in {slowestSeconds:0} s. "
+                    + "Add an arc, or lengthen them."
             );
         if (BeamOnSeconds(mu) > longestSeconds)
             throw new InputException($"{need}, but the arcs may take only {longestSeconds:0.#} s. Raise max-time.");
         if (mu < leastMu)
             throw new InputException(
                 $"{need}, but at its lowest dose rate {linac.Name} gives {leastMu:0} MU over these arcs. "
-                    + $"Use fewer or shorter arcs."
+                    + "Use fewer or shorter arcs."
             );
     }
 

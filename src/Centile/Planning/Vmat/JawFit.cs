@@ -19,15 +19,15 @@ internal static class JawFit
     {
         Arc arc = indices.Arc;
         int firstMm = (int)Math.Floor(arc.Layout.Jaws.X1Mm);
-        double[] byMillimetre = new double[(int)Math.Ceiling(arc.Layout.Jaws.X2Mm) - firstMm],
-            byPair = new double[arc.Pairs];
+        double[] byMillimetre = new double[(int)Math.Ceiling(arc.Layout.Jaws.X2Mm) - firstMm];
+        double[] byPair = new double[arc.Pairs];
         for (int point = 0; point <= arc.Segments; point++)
         {
             double mu = variables[indices.Mu(Math.Min(point, arc.Segments - 1))];
             for (int pair = 0; pair < arc.Pairs; pair++)
             {
-                double left = variables[indices.Left(point, pair)] + arc.GapMm / 2,
-                    right = variables[indices.Left(point, pair) + 1] - arc.GapMm / 2;
+                double left = variables[indices.Left(point, pair)] + arc.GapMm / 2;
+                double right = variables[indices.Right(point, pair)] - arc.GapMm / 2;
                 byPair[pair] += mu * (right - left);
                 for (int x = (int)Math.Floor(left); x < right; x++)
                     byMillimetre[x - firstMm] += mu * (Math.Min(x + 1, right) - Math.Max(x, left));
@@ -37,12 +37,9 @@ internal static class JawFit
         (int lowX, int highX) = Used(byMillimetre);
         (int lowPair, int highPair) = Used(byPair);
         double[] boundaries = arc.Linac.LeafBoundariesMm;
-        return arc.Narrowed(
-            new Box(
-                new(firstMm + lowX - RoomMm, boundaries[arc.FirstPair + lowPair], 0),
-                new(firstMm + highX + RoomMm, boundaries[arc.FirstPair + highPair], 0)
-            )
-        );
+        Vec3 lowMm = new(firstMm + lowX - RoomMm, boundaries[arc.FirstPair + lowPair], 0);
+        Vec3 highMm = new(firstMm + highX + RoomMm, boundaries[arc.FirstPair + highPair], 0);
+        return arc.Narrowed(new Box(lowMm, highMm));
     }
 
     /// <summary>Clamping keeps the tips' gap and shortens their travel, so the arc stays deliverable.</summary>
@@ -54,10 +51,9 @@ internal static class JawFit
         {
             for (int pair = 0; pair < arc.Pairs; pair++)
             {
-                int source = wide.Left(point, pair + arc.FirstPair - wide.Arc.FirstPair),
-                    target = narrow.Left(point, pair);
-                to[target] = Math.Clamp(from[source], arc.LeftRangeMm.Low, arc.LeftRangeMm.High);
-                to[target + 1] = Math.Clamp(from[source + 1], arc.RightRangeMm.Low, arc.RightRangeMm.High);
+                int widePair = pair + arc.FirstPair - wide.Arc.FirstPair;
+                to[narrow.Left(point, pair)] = arc.ClampLeft(from[wide.Left(point, widePair)]);
+                to[narrow.Right(point, pair)] = arc.ClampRight(from[wide.Right(point, widePair)]);
             }
         }
     }
@@ -66,12 +62,22 @@ internal static class JawFit
     private static (int First, int End) Used(double[] fluence)
     {
         double covered = CoveredShare * fluence.Sum();
-        int Outer(IEnumerable<double> bins)
+        return (BinsBelow(covered, fluence), fluence.Length - BinsBelow(covered, Enumerable.Reverse(fluence)));
+    }
+
+    /// <summary>How many of the first bins sum to less than a limit.</summary>
+    private static int BinsBelow(double limit, IEnumerable<double> bins)
+    {
+        int count = 0;
+        double sum = 0;
+        foreach (double bin in bins)
         {
-            double sum = 0;
-            return bins.TakeWhile(bin => (sum += bin) < covered).Count();
+            sum += bin;
+            if (sum >= limit)
+                break;
+            count++;
         }
 
-        return (Outer(fluence), fluence.Length - Outer(Enumerable.Reverse(fluence)));
+        return count;
     }
 }

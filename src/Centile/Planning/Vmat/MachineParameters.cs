@@ -11,10 +11,14 @@ internal sealed class MachineParameters : IFluenceSource
     public MachineParameters(IEnumerable<Arc> arcs, DeliveryTime time, int fractions)
     {
         List<ArcVariables> parts = [];
+        int first = 0;
         foreach (Arc arc in arcs)
-            parts.Add(
-                new(arc, new(arc, time.SecondsFor(arc.Settings)), parts.Count == 0 ? 0 : parts[^1].End, fractions)
-            );
+        {
+            ArcClock clock = new(arc, time.SecondsFor(arc.Settings));
+            parts.Add(new(arc, clock, first, fractions));
+            first = parts[^1].End;
+        }
+
         Parts = [.. parts];
         segments =
         [

@@ -33,15 +33,16 @@ internal sealed record Sector(Arc Arc, int FirstSegment, int Segments, int First
     public static Sector[] Divide(IEnumerable<Arc> arcs)
     {
         List<Sector> sectors = [];
+        int firstVariable = 0;
         foreach (Arc arc in arcs)
         {
             int count = Math.Max(1, (int)Math.Round(arc.Settings.SpanDegrees / UsualDegrees));
             for (int i = 0; i < count; i++)
             {
-                int first = i * arc.Segments / count;
-                sectors.Add(
-                    new(arc, first, (i + 1) * arc.Segments / count - first, sectors.Count == 0 ? 0 : sectors[^1].End)
-                );
+                int firstSegment = i * arc.Segments / count;
+                int endSegment = (i + 1) * arc.Segments / count;
+                sectors.Add(new(arc, firstSegment, endSegment - firstSegment, firstVariable));
+                firstVariable = sectors[^1].End;
             }
         }
 
@@ -61,14 +62,14 @@ internal sealed record Sector(Arc Arc, int FirstSegment, int Segments, int First
         {
             for (int pair = 0; pair < Arc.Pairs; pair++)
             {
-                double across =
-                    seen.Y - Math.Clamp(seen.Y, boundaries[Arc.FirstPair + pair], boundaries[Arc.FirstPair + pair + 1]);
-                if (Math.Abs(across) > marginMm)
+                int leaf = Arc.FirstPair + pair;
+                double acrossMm = seen.Y - Math.Clamp(seen.Y, boundaries[leaf], boundaries[leaf + 1]);
+                if (Math.Abs(acrossMm) > marginMm)
                     continue;
-                double along = Math.Sqrt(marginMm * marginMm - across * across),
-                    x = seen.X - Arc.Layout.Jaws.X1Mm;
-                int last = Math.Min(Columns - 1, (int)((x + along) / BeamletMm));
-                for (int column = Math.Max(0, (int)((x - along) / BeamletMm)); column <= last; column++)
+                double alongMm = Math.Sqrt(marginMm * marginMm - acrossMm * acrossMm);
+                double fromJawMm = seen.X - Arc.Layout.Jaws.X1Mm;
+                int last = Math.Min(Columns - 1, (int)((fromJawMm + alongMm) / BeamletMm));
+                for (int column = Math.Max(0, (int)((fromJawMm - alongMm) / BeamletMm)); column <= last; column++)
                     covering.Add(Beamlet(pair, column));
             }
         }

@@ -28,8 +28,8 @@ internal sealed class SectorFluence(Sector[] sectors, int fractions) : IFluenceS
     /// <summary>Keeps the fluence smooth enough for a few apertures and few MU.</summary>
     public double Roughness(double[] variables, double[] gradient, double openMu)
     {
-        double weight = RoughnessCost / (variables.Length * openMu * openMu),
-            cost = 0;
+        double weight = RoughnessCost / (variables.Length * openMu * openMu);
+        double cost = 0;
         foreach (Sector sector in sectors)
         {
             for (int beamlet = sector.First; beamlet < sector.End; beamlet++)

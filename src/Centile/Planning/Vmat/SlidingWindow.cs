@@ -6,19 +6,24 @@ namespace Centile.Planning.Vmat;
 /// </summary>
 internal sealed class SlidingWindow
 {
-    private readonly double[] row,
-        closesAtMu;
-    private readonly int first,
-        last;
+    private readonly double[] row;
+    private readonly double[] closesAtMu;
+    private readonly int first;
+    private readonly int last;
 
     /// <summary>The beamlets' MU, in the order of the sweep.</summary>
     public SlidingWindow(double[] row)
     {
         this.row = row;
-        (first, last) = (Array.FindIndex(row, mu => mu > 0), Array.FindLastIndex(row, mu => mu > 0));
+        first = Array.FindIndex(row, mu => mu > 0);
+        last = Array.FindLastIndex(row, mu => mu > 0);
         closesAtMu = new double[row.Length];
         for (int i = 0; i < row.Length; i++)
-            closesAtMu[i] = NeededMu += Math.Max(0, row[i] - (i > 0 ? row[i - 1] : 0));
+        {
+            double rise = row[i] - (i > 0 ? row[i - 1] : 0);
+            NeededMu += Math.Max(0, rise);
+            closesAtMu[i] = NeededMu;
+        }
     }
 
     public double NeededMu { get; }
@@ -28,14 +33,14 @@ internal sealed class SlidingWindow
     /// </summary>
     public (double Trailing, double Leading) Tips(double mu, double totalMu)
     {
-        double idle = Math.Max(totalMu - NeededMu, 1e-9) / (last - first + 1),
-            trailing = first,
-            leading = first;
+        double idleMu = Math.Max(totalMu - NeededMu, 1e-9) / (last - first + 1);
+        double trailing = first;
+        double leading = first;
         for (int i = first; i <= last; i++)
         {
-            double late = mu - closesAtMu[i] - idle * (i - first);
-            trailing += Math.Clamp(late / idle, 0, 1);
-            leading += Math.Clamp((late + row[i]) / idle, 0, 1);
+            double lateMu = mu - closesAtMu[i] - idleMu * (i - first);
+            trailing += Math.Clamp(lateMu / idleMu, 0, 1);
+            leading += Math.Clamp((lateMu + row[i]) / idleMu, 0, 1);
         }
 
         return (trailing, leading);

@@ -1,4 +1,3 @@
-using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Dose;
 using Centile.Dose.Photons;
@@ -8,23 +7,18 @@ using Centile.Uncertainty;
 
 namespace Centile.Planning.Vmat;
 
-/// <summary>What the arcs must treat.</summary>
-/// <param name="Region">All targets.</param>
-/// <param name="IsocentreMm">In patient axes.</param>
-/// <param name="DoseGy">The highest prescription.</param>
-/// <param name="Fractions">Of the course.</param>
-/// <param name="SetupMarginMm">How far outside the region the optimiser may want the full dose.</param>
-internal sealed record VmatTargets(Region Region, Vec3 IsocentreMm, double DoseGy, int Fractions, double SetupMarginMm);
-
 /// <summary>
 /// The way to deliverable arcs: a fluence optimisation, the sequencer, then stages on the machine parameters. After
 /// the first of those the jaws close in, and each later one is anchored to the collapsed cone dose of its start.
 /// </summary>
 internal sealed class VmatPlanner
 {
-    private const double FluenceShare = 0.15,
-        FirstMachineShare = 0.3;
+    private const double FluenceShare = 0.15;
+    private const double FirstMachineShare = 0.3;
     private const double PenumbraMm = 8;
+
+    /// <summary>How far an open field reaches past the setup margin.</summary>
+    private const double OpenFieldRimMm = PenumbraMm / 4;
 
     /// <summary>In leaf spans.</summary>
     private const double WidthThatHampers = 1.3;
@@ -53,10 +47,13 @@ internal sealed class VmatPlanner
     /// <exception cref="InputException">The machine cannot treat the targets this way.</exception>
     public VmatPlanner(VmatSettings settings, PhotonEngines engines, PatientPosition position, VmatTargets targets)
     {
-        (this.engines, this.position, this.targets) = (engines, position, targets);
+        this.engines = engines;
+        this.position = position;
+        this.targets = targets;
         settings.RequireBeamOf(Linac);
         IReadOnlyList<Vec3> surface = targets.Region.Raster.SurfaceMm;
-        surfaceMm = [.. surface.Where((_, i) => i % (surface.Count / MostTargetPoints + 1) == 0)];
+        int stride = surface.Count / MostTargetPoints + 1;
+        surfaceMm = [.. surface.Where((_, i) => i % stride == 0)];
         time = new(settings, Linac, targets.DoseGy / targets.Fractions);
         arcs =
         [
@@ -67,42 +64,35 @@ internal sealed class VmatPlanner
                 targets.IsocentreMm,
                 position,
                 surfaceMm,
-                targets.SetupMarginMm + PenumbraMm
+                FieldMarginMm
             )),
         ];
         sectors = Sector.Divide(arcs);
 
         float[] dosesGy = new float[surfaceMm.Length];
-        FluenceModel().Prepare(surfaceMm, ScenarioGrid.Nominal).Compute(OpenFields(PenumbraMm / 4, 1), dosesGy);
+        FluenceModel().Prepare(surfaceMm, ScenarioGrid.Nominal).Compute(OpenFields(OpenFieldRimMm, mu: 1), dosesGy);
         openFieldMu = targets.DoseGy / dosesGy.Average();
-        time.RequireRoomFor(openFieldMu * sectors.Length);
+        time.RequireRoomFor(OpenArcsMu);
     }
 
-    public IReadOnlyList<string> Warnings =>
-        [
-            .. from arc in arcs.Index()
-            let widthMm = arc.Item.Layout.Jaws.X2Mm - arc.Item.Layout.Jaws.X1Mm
-            where widthMm > WidthThatHampers * Linac.LeafSpanMm
-            select $"Arc {arc.Index + 1} needs a field {widthMm:0} mm wide, "
-                + $"and the leaves reach only {Linac.LeafSpanMm:0} mm past a jaw, "
-                + "which limits the modulation. Another collimator angle or a second arc may give a better plan.",
-        ];
+    public IReadOnlyList<string> Warnings => [.. arcs.Select(WidthWarning).OfType<string>()];
 
     private Linac Linac => engines.Svd.Linac;
 
+    private double FieldMarginMm => targets.SetupMarginMm + PenumbraMm;
+
+    private double OpenArcsMu => openFieldMu * sectors.Length;
+
     public PhotonPlan Plan(IPlanOptimizer optimizer)
     {
-        (MachineParameters machine, double[] variables) = FitJaws(RoughArcs(optimizer));
+        MachineParameters wide = new(arcs, time, targets.Fractions);
+        (MachineParameters machine, double[] variables) = FitJaws(wide, RoughArcs(wide, optimizer));
         PencilDoseModel model = Model(machine.Directions, machine);
         foreach (double share in CorrectedShares)
         {
             IDoseModel corrected = model.AnchoredTo(variables, DoseAt(variables));
-            variables = optimizer.Optimize(
-                MachineStage(machine, corrected, variables, share) with
-                {
-                    Deliver = DoseAt,
-                }
-            );
+            OptimizationStage stage = MachineStage(machine, corrected, variables, share);
+            variables = optimizer.Optimize(stage with { Deliver = DoseAt });
         }
 
         return PlanOf(machine, variables);
@@ -115,59 +105,55 @@ internal sealed class VmatPlanner
     /// </summary>
     public PhotonPlanDose CorrectedDoseOf(PhotonPlan plan)
     {
-        double[] state =
-        [
-            .. plan
-                .Beams.SelectMany(beam => beam.ControlPoints)
-                .SelectMany(point => point.LeavesMm.Append(point.CumulativeMu)),
-        ];
-        if (latest is not { } known || !known.State.SequenceEqual(state))
-            latest = known = (state, new(plan, engines, PhotonDoseMode.Corrected));
-        return known.Dose;
+        IEnumerable<ControlPoint> points = plan.Beams.SelectMany(beam => beam.ControlPoints);
+        double[] state = [.. points.SelectMany(point => point.LeavesMm.Append(point.CumulativeMu))];
+        if (latest is { } known && known.State.SequenceEqual(state))
+            return known.Dose;
+        PhotonPlanDose dose = new(plan, engines, PhotonDoseMode.Corrected);
+        latest = (state, dose);
+        return dose;
+    }
+
+    private string? WidthWarning(Arc arc, int index)
+    {
+        double widthMm = arc.Layout.Jaws.X2Mm - arc.Layout.Jaws.X1Mm;
+        if (widthMm <= WidthThatHampers * Linac.LeafSpanMm)
+            return null;
+        return $"Arc {index + 1} needs a field {widthMm:0} mm wide, "
+            + $"and the leaves reach only {Linac.LeafSpanMm:0} mm past a jaw, "
+            + "which limits the modulation. Another collimator angle or a second arc may give a better plan.";
     }
 
     /// <summary>
     /// On the pencil beam alone: these stages change the plan too much for a correction to carry over.
     /// </summary>
-    private (MachineParameters Machine, double[] Variables) RoughArcs(IPlanOptimizer optimizer)
+    private double[] RoughArcs(MachineParameters machine, IPlanOptimizer optimizer)
     {
-        MachineParameters machine = new(arcs, time, targets.Fractions);
-        double[] fluenceMu = optimizer.Optimize(FluenceStage()),
-            variables = new double[machine.Count];
+        double[] fluenceMu = optimizer.Optimize(FluenceStage());
+        double[] variables = new double[machine.Count];
         foreach (ArcVariables part in machine.Parts)
             ArcSequencer.Sequence(part, Array.FindAll(sectors, sector => sector.Arc == part.Arc), fluenceMu, variables);
-        return (
-            machine,
-            optimizer.Optimize(MachineStage(machine, Model(machine.Directions, machine), variables, FirstMachineShare))
-        );
+        PencilDoseModel model = Model(machine.Directions, machine);
+        return optimizer.Optimize(MachineStage(machine, model, variables, FirstMachineShare));
     }
 
-    private (MachineParameters Machine, double[] Variables) FitJaws(
-        (MachineParameters Machine, double[] Variables) wide
-    )
+    private (MachineParameters Machine, double[] Variables) FitJaws(MachineParameters wide, double[] wideVariables)
     {
-        MachineParameters narrow = new(
-            wide.Machine.Parts.Select(part => JawFit.Narrowed(part, wide.Variables)),
-            time,
-            targets.Fractions
-        );
+        IEnumerable<Arc> narrowed = wide.Parts.Select(part => JawFit.Narrowed(part, wideVariables));
+        MachineParameters narrow = new(narrowed, time, targets.Fractions);
         double[] variables = new double[narrow.Count];
-        foreach ((ArcVariables from, ArcVariables to) in wide.Machine.Parts.Zip(narrow.Parts))
-            JawFit.Transfer(from, wide.Variables, to, variables);
+        foreach ((ArcVariables from, ArcVariables to) in wide.Parts.Zip(narrow.Parts))
+            JawFit.Transfer(from, wideVariables, to, variables);
         return (narrow, variables);
     }
 
     private OptimizationStage FluenceStage()
     {
-        double[] start = OpenFields(PenumbraMm / 4, openFieldMu);
+        double[] start = OpenFields(OpenFieldRimMm, openFieldMu);
         SectorFluence fluence = new(sectors, targets.Fractions);
-        return new(
-            FluenceModel(),
-            start,
-            new double[start.Length],
-            OpenFields(PenumbraMm, BrightestBeamlet * openFieldMu),
-            FluenceShare
-        )
+        double[] lower = new double[start.Length];
+        double[] upper = OpenFields(PenumbraMm, BrightestBeamlet * openFieldMu);
+        return new(FluenceModel(), start, lower, upper, FluenceShare)
         {
             Scale = [.. Enumerable.Repeat(openFieldMu, start.Length)],
             Penalty = (mu, gradient) => fluence.Roughness(mu, gradient, openFieldMu),
@@ -181,15 +167,15 @@ internal sealed class VmatPlanner
         double share
     )
     {
-        double[] lower = new double[variables.Length],
-            upper = new double[variables.Length],
-            scale = new double[variables.Length];
+        double[] lower = new double[variables.Length];
+        double[] upper = new double[variables.Length];
+        double[] scale = new double[variables.Length];
         foreach (ArcVariables part in machine.Parts)
             part.Bound(variables, lower, upper, scale);
         return new(model, [.. variables], lower, upper, share)
         {
             Scale = scale,
-            Penalty = new ArcComplexity(machine.Parts, openFieldMu * sectors.Length).Cost,
+            Penalty = new ArcComplexity(machine.Parts, OpenArcsMu).Cost,
         };
     }
 
@@ -205,11 +191,8 @@ internal sealed class VmatPlanner
     private double[] OpenFields(double beyondMarginMm, double mu)
     {
         double[] fluenceMu = new double[sectors[^1].End];
-        foreach (
-            int beamlet in sectors.SelectMany(sector =>
-                sector.Covering(surfaceMm, targets.SetupMarginMm + beyondMarginMm)
-            )
-        )
+        double marginMm = targets.SetupMarginMm + beyondMarginMm;
+        foreach (int beamlet in sectors.SelectMany(sector => sector.Covering(surfaceMm, marginMm)))
             fluenceMu[beamlet] = mu;
         return fluenceMu;
     }
@@ -221,5 +204,5 @@ internal sealed class VmatPlanner
         );
 
     private PencilDoseModel Model(IEnumerable<(BeamFrame, FluenceLayout)> directions, IFluenceSource source) =>
-        new(new(engines.Svd, directions, source), targets.Region.Bounds.Grow(targets.SetupMarginMm + PenumbraMm));
+        new(new PencilBeams(engines.Svd, directions, source), fineZone: targets.Region.Bounds.Grow(FieldMarginMm));
 }

@@ -3,32 +3,7 @@ using Centile.Uncertainty;
 
 namespace Centile.Planning.Vmat;
 
-/// <summary>One arc, in IEC 61217 degrees. Equal start and stop mean a whole turn.</summary>
-internal sealed record ArcSettings(
-    double StartDegrees,
-    double StopDegrees,
-    GantryRotation Direction,
-    double CollimatorDegrees = ArcSettings.UsualCollimatorDegrees,
-    double CouchDegrees = 0
-)
-{
-    /// <summary>Off zero, so that the leaves' edges do not stay in the same slices as the gantry turns.</summary>
-    public const double UsualCollimatorDegrees = 30;
-
-    public const double ShortestDegrees = 10;
-
-    public double SpanDegrees =>
-        ((Sign * (StopDegrees - StartDegrees) % 360) + 360) % 360 is > 0 and double span ? span : 360;
-
-    /// <summary>The gantry stops at the bottom, so an arc may end at 180° but not pass it.</summary>
-    public bool PassesTheBottom => ((Sign * (StartDegrees - 180) % 360) + 360) % 360 + SpanDegrees > 360 + 1e-9;
-
-    private int Sign => Direction == GantryRotation.CounterClockwise ? -1 : 1;
-
-    /// <summary>The gantry angle after a share of the arc.</summary>
-    public double GantryDegrees(double share) => Math.Round(StartDegrees + Sign * share * SpanDegrees + 360, 6) % 360;
-}
-
+/// <summary>The delivery section of a protocol that asks for arcs.</summary>
 internal sealed record VmatSettings(string Machine, IReadOnlyList<ArcSettings> Arcs) : DeliverySettings(Machine)
 {
     public Linac Linac => (Linac?)MachineData ?? Linac.Generic;
@@ -62,15 +37,14 @@ internal sealed record VmatSettings(string Machine, IReadOnlyList<ArcSettings> A
         };
 
     /// <exception cref="InputException">The linac lacks the energy or the filter mode.</exception>
-    public void RequireBeamOf(Linac linac) =>
-        linac.RequireBeamQuality(
-            $"{Origin}: the delivery",
-            EnergyMv ?? linac.EnergyMv,
-            HasFlatteningFilter switch
-            {
-                null => linac.FluenceMode,
-                true => null,
-                false => "FFF",
-            }
-        );
+    public void RequireBeamOf(Linac linac)
+    {
+        string? fluenceMode = HasFlatteningFilter switch
+        {
+            null => linac.FluenceMode,
+            true => null,
+            false => "FFF",
+        };
+        linac.RequireBeamQuality($"{Origin}: the delivery", EnergyMv ?? linac.EnergyMv, fluenceMode);
+    }
 }

@@ -20,7 +20,7 @@ internal sealed class VmatTechnique : ITechnique
         if (protocol.Uncertainty.RangeSd > 0)
             throw new InputException(
                 $"{protocol.Source}: uncertainty has a range-sd, but photons have no range to be wrong about. "
-                    + $"Remove range-sd, or plan with protons."
+                    + "Remove range-sd, or plan with protons."
             );
 
         // The worst-case method shifts a little further than the margin recipe, and the penumbra's allowance covers
@@ -31,7 +31,7 @@ internal sealed class VmatTechnique : ITechnique
             context.IsocentreMm,
             protocol.HighestDoseGy,
             protocol.Fractions,
-            Math.Max(marginMm.X, Math.Max(marginMm.Y, marginMm.Z))
+            SetupMarginMm: Math.Max(marginMm.X, Math.Max(marginMm.Y, marginMm.Z))
         );
         engines = new(settings.Linac, context.Patient.DensityGPerCc, context.Workers);
         mode = protocol.PhotonDose;
@@ -43,9 +43,9 @@ internal sealed class VmatTechnique : ITechnique
     public TreatmentPlan Plan(IPlanOptimizer optimizer)
     {
         PhotonPlan plan = planner.Plan(optimizer);
-        return new DeliveryCheck(plan, engines.Svd.Linac).Violations is [var first, ..]
-            ? throw new InvalidOperationException($"The planned arcs cannot be delivered. {first}")
-            : plan;
+        if (new DeliveryCheck(plan, engines.Svd.Linac).Violations is [var first, ..])
+            throw new InvalidOperationException($"The planned arcs cannot be delivered. {first}");
+        return plan;
     }
 
     public IPlanDose DoseOf(TreatmentPlan plan) =>
