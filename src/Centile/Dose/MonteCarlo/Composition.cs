@@ -18,11 +18,11 @@ internal sealed record Composition(double H, double C, double N, double O, doubl
         new(22, 47.867, 233, 16.16, 2.08),
     ];
 
-    public static Composition Water { get; } = new(11.19, 0, 0, 88.81);
+    public static Composition Water { get; } = new(H: 11.19, C: 0, N: 0, O: 88.81);
 
-    public static Composition Pmma { get; } = new(8.05, 59.99, 0, 31.96);
+    public static Composition Pmma { get; } = new(H: 8.05, C: 59.99, N: 0, O: 31.96);
 
-    public static Composition Air { get; } = new(0, 0, 75.5, 23.2, 1.3);
+    public static Composition Air { get; } = new(H: 0, C: 0, N: 75.5, O: 23.2, P: 1.3);
 
     /// <summary>
     /// Tissues of Schneider, Bortfeld and Schlegel (Phys Med Biol 45, 2000) by density, with water among them and
@@ -41,7 +41,7 @@ internal sealed record Composition(double H, double C, double N, double O, doubl
         (1.52, new(5.6, 26.5, 3.6, 40.5, 7.9, 15.9)),
         (1.93, new(3.4, 15.5, 4.2, 43.5, 10.9, 22.5)),
         (2.80, new(3.4, 15.5, 4.2, 43.5, 10.9, 22.5)),
-        (4.50, new(0, 0, 0, 0, 0, 0, 100)),
+        (4.50, new(0, 0, 0, 0, Ti: 100)),
     ];
 
     public double ElectronMolesPerG => PerGram(element => element.Charge / element.GPerMole);
@@ -69,19 +69,10 @@ internal sealed record Composition(double H, double C, double N, double O, doubl
     public static Composition OfTissue(double densityGPerCc)
     {
         int above = Math.Clamp(Tissues.Count(row => row.DensityGPerCc < densityGPerCc), 1, Tissues.Length - 1);
-        double share = Math.Clamp(
-            (densityGPerCc - Tissues[above - 1].DensityGPerCc)
-                / (Tissues[above].DensityGPerCc - Tissues[above - 1].DensityGPerCc),
-            0,
-            1
-        );
-        double[] blend =
-        [
-            .. Tissues[above - 1]
-                .Tissue.Shares.Zip(Tissues[above].Tissue.Shares, (lighter, denser) =>
-                    double.Lerp(lighter, denser, share)
-                ),
-        ];
+        (double lighterGPerCc, Composition lighter) = Tissues[above - 1];
+        (double denserGPerCc, Composition denser) = Tissues[above];
+        double share = Math.Clamp((densityGPerCc - lighterGPerCc) / (denserGPerCc - lighterGPerCc), 0, 1);
+        double[] blend = [.. lighter.Shares.Zip(denser.Shares, (from, to) => double.Lerp(from, to, share))];
         return new(blend[0], blend[1], blend[2], blend[3], blend[4], blend[5], blend[6]);
     }
 

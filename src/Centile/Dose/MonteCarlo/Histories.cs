@@ -10,19 +10,22 @@ namespace Centile.Dose.MonteCarlo;
 /// </remarks>
 internal sealed class Histories
 {
+    // No history has this number, so the rounding of a spot's count is independent of its protons.
+    private const long RoundingDraw = -1;
+
     private readonly (SpotSource Spot, double ProtonsBefore)[] changes;
 
     public Histories(SpotSource[] before, SpotSource[] after)
     {
         Dictionary<long, SpotSource> earlier = before.ToDictionary(spot => spot.Key);
         HashSet<long> kept = [.. after.Select(spot => spot.Key)];
-        changes =
-        [
-            .. after
-                .Select(spot => (Spot: spot, Before: earlier.GetValueOrDefault(spot.Key).Protons))
-                .Where(change => change.Spot.Protons != change.Before),
-            .. before.Where(spot => !kept.Contains(spot.Key)).Select(spot => (spot with { Protons = 0 }, spot.Protons)),
-        ];
+        var changed = after
+            .Select(spot => (Spot: spot, Before: earlier.GetValueOrDefault(spot.Key).Protons))
+            .Where(change => change.Spot.Protons != change.Before);
+        var dropped = before
+            .Where(spot => !kept.Contains(spot.Key))
+            .Select(spot => (spot with { Protons = 0 }, spot.Protons));
+        changes = [.. changed, .. dropped];
         ChangedProtons = changes.Sum(change => Math.Abs(change.Spot.Protons - change.ProtonsBefore));
     }
 
@@ -37,9 +40,9 @@ internal sealed class Histories
     {
         foreach ((SpotSource spot, double protonsBefore) in changes)
         {
-            double rounding = new RandomStream(spot.Key, stream, -1).NextUniform();
-            long had = (long)(protonsBefore / protonsPerHistory + rounding),
-                wanted = (long)(spot.Protons / protonsPerHistory + rounding);
+            double rounding = new RandomStream(spot.Key, stream, RoundingDraw).NextUniform();
+            long had = (long)(protonsBefore / protonsPerHistory + rounding);
+            long wanted = (long)(spot.Protons / protonsPerHistory + rounding);
             if (had != wanted)
                 yield return new(spot, stream, Math.Min(had, wanted), Math.Max(had, wanted), Math.Sign(wanted - had));
         }
@@ -48,17 +51,23 @@ internal sealed class Histories
     /// <summary>Cuts shots into tasks of at most so many histories.</summary>
     public static IEnumerable<List<Shot>> InTasks(IEnumerable<Shot> shots, long most)
     {
-        (List<Shot> task, long room) = ([], most);
+        List<Shot> task = [];
+        long room = most;
         foreach (Shot shot in shots)
         {
-            for (long first = shot.First, taken; first < shot.End; first += taken)
+            long first = shot.First;
+            while (first < shot.End)
             {
-                taken = Math.Min(room, shot.End - first);
+                long taken = Math.Min(room, shot.End - first);
                 task.Add(shot with { First = first, End = first + taken });
-                if ((room -= taken) > 0)
-                    continue;
-                yield return task;
-                (task, room) = ([], most);
+                first += taken;
+                room -= taken;
+                if (room == 0)
+                {
+                    yield return task;
+                    task = [];
+                    room = most;
+                }
             }
         }
 

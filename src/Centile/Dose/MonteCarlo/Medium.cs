@@ -13,14 +13,12 @@ internal readonly record struct Medium
     {
         DensityGPerCc = (float)densityGPerCc;
         StoppingPower = (float)(stoppingPower ?? densityGPerCc * composition.MassStoppingPower);
-        Hardness = (float)(
-            composition.LogExcitation / (1 - composition.LogExcitation / SlowingDown.ReferenceStoppingNumber)
-        );
+        double logExcitation = composition.LogExcitation;
+        Hardness = (float)(logExcitation / (1 - logExcitation / SlowingDown.ReferenceStoppingNumber));
         RadiationLengthsPerMm = (float)(densityGPerCc * composition.RadiationLengthsPerGPerCm2 / 10);
-        HydrogenPerBarn = (float)(
-            PerMmPerBarnPerMolePerCc * densityGPerCc * composition.HydrogenMolesPerG / StoppingPower
-        );
-        OxygenPerBarn = (float)(PerMmPerBarnPerMolePerCc * densityGPerCc * composition.OxygenMolesPerG / StoppingPower);
+        double perBarnPerMolePerG = PerMmPerBarnPerMolePerCc * densityGPerCc;
+        HydrogenPerBarn = (float)(perBarnPerMolePerG * composition.HydrogenMolesPerG / StoppingPower);
+        OxygenPerBarn = (float)(perBarnPerMolePerG * composition.OxygenMolesPerG / StoppingPower);
     }
 
     public float DensityGPerCc { get; }

@@ -26,15 +26,12 @@ internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots
             ? PointSampler.Read(engine.Setup.Matter, engine.Nominal(spots).DoseGy(), pointsMm)
             : engine.Scenarios(spots, scenarios, pointsMm).DosesGy(pointsMm);
 
-    public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) =>
-        Resampled(
-            (
-                IsNominal(ScenarioGrid.Single(shiftMm, rangeError))
-                    ? engine.Nominal(spots)
-                    : engine.Single(spots, shiftMm, rangeError)
-            ).DoseGy(),
-            grid
-        );
+    public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError)
+    {
+        bool isNominal = IsNominal(ScenarioGrid.Single(shiftMm, rangeError));
+        VolumeRun run = isNominal ? engine.Nominal(spots) : engine.Single(spots, shiftMm, rangeError);
+        return Resampled(run.DoseGy(), grid);
+    }
 
     /// <summary>One dose with its statistics, and with its LET if that is wanted.</summary>
     public ComputedDose Compute(VoxelGrid grid, Vec3 shiftMm, double rangeError, bool scoresLet)
@@ -64,8 +61,12 @@ internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots
     public (double Uncertainty, long Protons) Statistics(ScenarioGrid scenarios)
     {
         if (IsNominal(scenarios))
-            return (engine.Nominal(spots).Uncertainty(engine.TargetVoxels(spots)), engine.Nominal(spots).HistoryCount);
-        ScenarioRun run = engine.Scenarios(spots, scenarios, []);
+        {
+            VolumeRun nominal = engine.Nominal(spots);
+            return (nominal.Uncertainty(engine.TargetVoxels(spots)), nominal.HistoryCount);
+        }
+
+        ScenarioRun run = engine.Scenarios(spots, scenarios, pointsMm: []);
         double[] weights = scenarios.MeanSquareWeights
             ?? [.. Enumerable.Repeat(1.0 / scenarios.Count, scenarios.Count)];
         return (run.Uncertainty(weights), run.HistoryCount);
@@ -74,16 +75,15 @@ internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots
     private static bool IsNominal(ScenarioGrid scenarios) =>
         scenarios is { ShiftsMm: [{ Length: 0 }], RangeErrors: [0] };
 
-    private Volume Resampled(Volume volume, VoxelGrid grid) =>
-        new(
-            grid,
-            [
-                .. Enumerable
-                    .Range(0, grid.Count)
-                    .Chunk(VoxelsAtOnce)
-                    .SelectMany(voxels =>
-                        PointSampler.Read(engine.Setup.Matter, volume, [.. voxels.Select(grid.Centre)])
-                    ),
-            ]
-        );
+    private Volume Resampled(Volume volume, VoxelGrid grid)
+    {
+        Volume resampled = new(grid);
+        foreach (int[] voxels in Enumerable.Range(0, grid.Count).Chunk(VoxelsAtOnce))
+        {
+            float[] values = PointSampler.Read(engine.Setup.Matter, volume, Array.ConvertAll(voxels, grid.Centre));
+            values.CopyTo(resampled.Values, voxels[0]);
+        }
+
+        return resampled;
+    }
 }

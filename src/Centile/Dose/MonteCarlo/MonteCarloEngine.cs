@@ -11,11 +11,11 @@ namespace Centile.Dose.MonteCarlo;
 /// </summary>
 internal sealed class MonteCarloEngine
 {
-    private const double CoarsestMm = 3,
-        FewestHistories = 20_000,
-        PilotHistories = 100_000,
-        MostPilotHistories = 2e6,
-        PilotUncertainty = 0.05;
+    private const double CoarsestMm = 3;
+    private const double FewestHistories = 20_000;
+    private const double PilotHistories = 100_000;
+    private const double MostPilotHistories = 2e6;
+    private const double PilotUncertainty = 0.05;
     private const int MostProbes = 2000;
 
     // The pilot's own error, and the plan's drift during calibration, must not push the uncertainty over what was
@@ -23,11 +23,18 @@ internal sealed class MonteCarloEngine
     private const double Reserve = 1.1;
 
     // A round figure for one core in a patient, for estimates only.
-    private const double HistoriesPerSecond = 8e5,
-        LongestHours = 24;
+    private const double HistoriesPerSecond = 8e5;
+    private const double LongestHours = 24;
+
+    // Shares of a plan's protons: those that may change, and the change of their sum, for a run to be reused.
+    private const double MostChangedShare = 0.8;
+    private const double MostNetChangeShare = 0.1;
+
+    // A target whose mean dose is below this share of the maximum lies outside the field.
+    private const double LeastTargetDoseShare = 0.02;
 
     private readonly Region? target;
-    private (SpotSource[] Spots, double ProtonsPerHistory, int[] Voxels)? pilot;
+    private PilotRun? pilot;
     private (VolumeRun Run, SpotSource[] Spots)? nominal;
     private ScenarioRun? scenarios;
 
@@ -50,26 +57,9 @@ internal sealed class MonteCarloEngine
         Workers workers
     )
     {
-        (Settings, this.target) = (settings, target);
-        double spacingMm = doseGrid.SpacingMm.X / Math.Ceiling(doseGrid.SpacingMm.X / CoarsestMm - 1e-9);
-        Vec3 low = (patient.Bounds.Min - doseGrid.OriginMm) / spacingMm,
-            high = (patient.Bounds.Max - doseGrid.OriginMm) / spacingMm;
-        Vec3 first = new(Math.Floor(low.X) - 1, Math.Floor(low.Y) - 1, Math.Floor(low.Z) - 1),
-            counts = high - first + Vec3.All(3);
-        if (counts.X * counts.Y * counts.Z > 2.0 * Limits.DoseGridVoxels)
-            throw new InputException(
-                Invariant(
-                    $"A grid of {spacingMm:0.##} mm over the body and its supports has too many voxels for "
-                        + $"Monte Carlo. Use a coarser grid."
-                )
-            );
-        VoxelGrid grid = new(
-            doseGrid.OriginMm + spacingMm * first,
-            Vec3.All(spacingMm),
-            (int)counts.X,
-            (int)counts.Y,
-            (int)counts.Z
-        );
+        Settings = settings;
+        this.target = target;
+        VoxelGrid grid = TransportGrid(patient.Bounds, doseGrid);
         Setup = new(VoxelMatter.Of(patient, grid, workers), settings.DoseTo, settings.Seed, workers);
     }
 
@@ -91,8 +81,9 @@ internal sealed class MonteCarloEngine
     /// <summary>Refuses work of so many single doses if it would take more than a day.</summary>
     public void CheckEffort(SpotSource[] spots, double doses, string otherRemedy = "")
     {
-        double histories = doses * HistoriesFor(spots),
-            hours = histories / HistoriesPerSecond / Math.Min(Setup.Workers.Count, Environment.ProcessorCount) / 3600;
+        double histories = doses * HistoriesFor(spots);
+        int cores = Math.Min(Setup.Workers.Count, Environment.ProcessorCount);
+        double hours = histories / HistoriesPerSecond / cores / 3600;
         hours /= Setup.Workers.Checkpoints.Share?.Count ?? 1;
         if (hours <= LongestHours)
             return;
@@ -101,80 +92,102 @@ internal sealed class MonteCarloEngine
             inAnHour <= MonteCarloSettings.GreatestUncertainty
                 ? Invariant($"An uncertainty of {100 * inAnHour:G2} % would take about an hour. Raise it")
                 : "Raise the uncertainty";
+        string origin = Settings.Origin == "" ? "" : Settings.Origin + ": ";
         throw new InputException(
-            (Settings.Origin == "" ? "" : Settings.Origin + ": ")
-                + Invariant(
-                    $"an uncertainty of {100 * Settings.Uncertainty:0.###} % needs about {histories / 1e9:#,0} "
-                        + $"billion protons, or {hours / 24:#,0.#} days on this machine. "
-                        + $"{remedy}, use a coarser grid{otherRemedy}, or use the pencil beam."
-                )
+            Invariant(
+                $"{origin}an uncertainty of {100 * Settings.Uncertainty:0.###} % needs about {histories / 1e9:#,0} "
+                    + $"billion protons, or {hours / 24:#,0.#} days on this machine. "
+                    + $"{remedy}, use a coarser grid{otherRemedy}, or use the pencil beam."
+            )
         );
     }
 
     public VolumeRun Nominal(SpotSource[] spots)
     {
         VolumeRun run =
-            nominal is { } last && AreAlike(last.Spots, spots) ? last.Run.Deliver(spots) : Single(spots, Vec3.Zero, 0);
+            nominal is { } last && AreAlike(last.Spots, spots)
+                ? last.Run.Deliver(spots)
+                : Single(spots, Vec3.Zero, rangeError: 0);
         nominal = (run, spots);
         return run;
     }
 
     public VolumeRun Single(SpotSource[] spots, Vec3 shiftMm, double rangeError, bool scoresLet = false)
     {
-        CheckEffort(spots, 1);
-        return new VolumeRun(Setup, Pilot(spots).ProtonsPerHistory, shiftMm, rangeError, scoresLet).Deliver(
-            spots,
-            Reporter("Monte Carlo dose")
-        );
+        CheckEffort(spots, doses: 1);
+        VolumeRun run = new(Setup, Pilot(spots).ProtonsPerHistory, shiftMm, rangeError, scoresLet);
+        return run.Deliver(spots, Reporter("Monte Carlo dose"));
     }
 
     public ScenarioRun Scenarios(SpotSource[] spots, ScenarioGrid grid, Vec3[] pointsMm)
     {
         if (scenarios is not null && scenarios.Holds(grid, pointsMm) && AreAlike(scenarios.Spots, spots))
             return scenarios.Deliver(spots);
+
+        // The old run is let go first, so that two never take up memory at once.
         scenarios = null;
         CheckEffort(spots, ScenarioRun.Efforts(grid).Sum());
-        Vec3[] probesMm =
-        [
-            .. TargetVoxels(spots)
-                .Chunk(TargetVoxels(spots).Length / MostProbes + 1)
-                .Select(some => Setup.Matter.Grid.Centre(some[0])),
-        ];
+        int[] voxels = TargetVoxels(spots);
+        int stride = voxels.Length / MostProbes + 1;
+        Vec3[] probesMm = [.. voxels.Where((_, i) => i % stride == 0).Select(Setup.Matter.Grid.Centre)];
         scenarios = new(Setup, grid, [.. pointsMm, .. ExpectedMm], probesMm, Pilot(spots).ProtonsPerHistory);
         return scenarios.Deliver(spots, Reporter("Monte Carlo scenarios"));
     }
 
     public Action<double> Reporter(string stage) => fraction => Progress?.Report(new(stage, fraction));
 
+    /// <summary>The dose grid's lattice, divided where it is too coarse, with a rim round the matter.</summary>
+    private static VoxelGrid TransportGrid(Box matter, VoxelGrid doseGrid)
+    {
+        double spacingMm = doseGrid.SpacingMm.X / Math.Ceiling(doseGrid.SpacingMm.X / CoarsestMm - 1e-9);
+        Vec3 low = (matter.Min - doseGrid.OriginMm) / spacingMm;
+        Vec3 high = (matter.Max - doseGrid.OriginMm) / spacingMm;
+        Vec3 first = new(Math.Floor(low.X) - 1, Math.Floor(low.Y) - 1, Math.Floor(low.Z) - 1);
+        Vec3 counts = high - first + Vec3.All(3);
+        if (counts.X * counts.Y * counts.Z > 2.0 * Limits.DoseGridVoxels)
+        {
+            throw new InputException(
+                Invariant(
+                    $"A grid of {spacingMm:0.##} mm over the body and its supports has too many voxels for "
+                        + $"Monte Carlo. Use a coarser grid."
+                )
+            );
+        }
+
+        Vec3 originMm = doseGrid.OriginMm + spacingMm * first;
+        return new(originMm, Vec3.All(spacingMm), (int)counts.X, (int)counts.Y, (int)counts.Z);
+    }
+
     /// <summary>Whether the change costs less than a fresh run, and leaves about as many histories.</summary>
-    private static bool AreAlike(SpotSource[] before, SpotSource[] after) =>
-        new Histories(before, after).ChangedProtons is var changed
-        && after.Sum(spot => spot.Protons) is var all
-        && changed <= 0.8 * all
-        && Math.Abs(before.Sum(spot => spot.Protons) - all) <= 0.1 * all;
+    private static bool AreAlike(SpotSource[] before, SpotSource[] after)
+    {
+        double protons = after.Sum(spot => spot.Protons);
+        double netChange = Math.Abs(before.Sum(spot => spot.Protons) - protons);
+        return new Histories(before, after).ChangedProtons <= MostChangedShare * protons
+            && netChange <= MostNetChangeShare * protons;
+    }
 
     /// <summary>A short run gives the variance of one history, which the rest follows from.</summary>
-    private (SpotSource[] Spots, double ProtonsPerHistory, int[] Voxels) Pilot(SpotSource[] spots)
+    private PilotRun Pilot(SpotSource[] spots)
     {
-        if (pilot is { } known && (ReferenceEquals(known.Spots, spots) || AreAlike(known.Spots, spots)))
-            return known;
-        double protons = Math.Max(spots.Sum(spot => spot.Protons), 1),
-            histories = PilotHistories;
+        if (pilot is not null && (ReferenceEquals(pilot.Spots, spots) || AreAlike(pilot.Spots, spots)))
+            return pilot;
+        double protons = Math.Max(spots.Sum(spot => spot.Protons), 1);
+        double histories = PilotHistories;
         (double uncertainty, int[] voxels) = Try(histories);
 
         // Without a target, noise would pick the voxels that it is then measured in.
         if (target is null && uncertainty > PilotUncertainty)
-            (uncertainty, voxels) = Try(
-                histories = Math.Min(MostPilotHistories, histories * Math.Pow(uncertainty / PilotUncertainty, 2))
-            );
-        double needed = Math.Clamp(
-            Reserve * histories * Math.Pow(uncertainty / Settings.Uncertainty, 2),
-            FewestHistories,
-            Settings.MostHistories
-        );
-        return (pilot = (spots, protons / needed, voxels)).Value;
+        {
+            histories = Math.Min(MostPilotHistories, histories * Math.Pow(uncertainty / PilotUncertainty, 2));
+            (uncertainty, voxels) = Try(histories);
+        }
 
-        (double, int[]) Try(double count)
+        double needed = Reserve * histories * Math.Pow(uncertainty / Settings.Uncertainty, 2);
+        pilot = new(spots, protons / Math.Clamp(needed, FewestHistories, Settings.MostHistories), voxels);
+        return pilot;
+
+        (double Uncertainty, int[] Voxels) Try(double count)
         {
             VolumeRun run = new VolumeRun(Setup, protons / count).Deliver(spots);
             int[] measured = Measured(run.DoseGy());
@@ -187,20 +200,19 @@ internal sealed class MonteCarloEngine
     /// </summary>
     private int[] Measured(Volume doseGy)
     {
-        IEnumerable<int> all = Enumerable
+        IEnumerable<int> inMatter = Enumerable
             .Range(0, doseGy.Values.Length)
             .Where(voxel => Setup.Matter[voxel].StoppingPower > 0);
+        int[] inTarget = [.. inMatter.Where(voxel => IsInTarget(doseGy.Grid.Centre(voxel)))];
         float highestGy = doseGy.Values.Max();
-        int[] inTarget = target is null
-            ? []
-            :
-            [
-                .. all.Where(voxel =>
-                    doseGy.Grid.Centre(voxel) is var at && target.Bounds.DistanceMm(at) == 0 && target.Contains(at)
-                ),
-            ];
-        return inTarget.Sum(voxel => (double)doseGy.Values[voxel]) > 0.02 * highestGy * inTarget.Length
+        double targetSumGy = inTarget.Sum(voxel => (double)doseGy.Values[voxel]);
+        return targetSumGy > LeastTargetDoseShare * highestGy * inTarget.Length
             ? inTarget
-            : [.. all.Where(voxel => doseGy.Values[voxel] > highestGy / 2)];
+            : [.. inMatter.Where(voxel => doseGy.Values[voxel] > highestGy / 2)];
     }
+
+    private bool IsInTarget(Vec3 pointMm) =>
+        target is not null && target.Bounds.DistanceMm(pointMm) == 0 && target.Contains(pointMm);
+
+    private sealed record PilotRun(SpotSource[] Spots, double ProtonsPerHistory, int[] Voxels);
 }

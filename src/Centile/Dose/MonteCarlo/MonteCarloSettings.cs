@@ -8,8 +8,8 @@ namespace Centile.Dose.MonteCarlo;
 /// <param name="Seed">The same seed gives the same protons.</param>
 internal sealed record MonteCarloSettings(double Uncertainty, DoseMedium DoseTo, int Seed)
 {
-    public const double LeastUncertainty = 1e-5,
-        GreatestUncertainty = 0.1;
+    public const double LeastUncertainty = 1e-5;
+    public const double GreatestUncertainty = 0.1;
 
     public static MonteCarloSettings Default { get; } = new(0.01, DoseMedium.Water, 3);
 

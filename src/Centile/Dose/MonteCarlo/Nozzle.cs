@@ -7,26 +7,20 @@ using MathNet.Numerics.Distributions;
 namespace Centile.Dose.MonteCarlo;
 
 /// <summary>
-/// Some of the histories of a spot: those from <paramref name="First"/> up to <paramref name="End"/> in one of its
-/// random streams.
-/// </summary>
-internal readonly record struct Shot(SpotSource Spot, long Stream, long First, long End, float Weight);
-
-/// <summary>
 /// One thread's way from spots to dose: draws protons, and leads them through the range shifter, the air gap and the
 /// patient.
 /// </summary>
 internal sealed class Nozzle(VoxelMatter patient, Tally tally, bool hasNuclearEvents, CancellationToken cancellation)
 {
-    private const int ProtonsAtOnce = 2048,
-        NormalBits = 12;
+    private const int ProtonsAtOnce = 2048;
+    private const int NormalBits = 12;
 
     private static readonly float[] Normals = NormalTable();
 
     private readonly ProtonTransport inPatient = new(patient, hasNuclearEvents);
-    private readonly List<Proton> drawn = [],
-        leaving = [],
-        entering = [];
+    private readonly List<Proton> drawn = [];
+    private readonly List<Proton> leaving = [];
+    private readonly List<Proton> entering = [];
     private (Plate Plate, ProtonTransport Transport)? inShifter;
 
     public Tally Tally => tally;
@@ -47,7 +41,7 @@ internal sealed class Nozzle(VoxelMatter patient, Tally tally, bool hasNuclearEv
         }
 
         Flush();
-        inPatient.Run(entering, rangeError, tally, null);
+        inPatient.Run(entering, rangeError, tally, escaped: null);
 
         void Flush()
         {
@@ -55,7 +49,7 @@ internal sealed class Nozzle(VoxelMatter patient, Tally tally, bool hasNuclearEv
             if (layer is not null)
                 Aim(layer.Shifter is { } plate ? Cross(plate) : drawn, layer.Fan.Frame, shiftMm);
             if (entering.Count >= ProtonsAtOnce / 2)
-                inPatient.Run(entering, rangeError, tally, null);
+                inPatient.Run(entering, rangeError, tally, escaped: null);
         }
     }
 
@@ -78,41 +72,40 @@ internal sealed class Nozzle(VoxelMatter patient, Tally tally, bool hasNuclearEv
         LayerSource layer = shot.Spot.Layer;
         RandomStream random = new(shot.Spot.Key, shot.Stream, history);
         ulong bits = random.NextBits();
-        float Next(int place) => Normals[(int)(bits >> place * NormalBits) & (1 << NormalBits) - 1];
-        static float Slope(PhaseSpace spread, float ofPosition, float own) =>
-            (float)(
-                spread.DivergenceRad
-                * (spread.Correlation * ofPosition + Math.Sqrt(1 - spread.Correlation * spread.Correlation) * own)
-            );
+        float NormalAt(int place) => Normals[(int)(bits >> (place * NormalBits)) & ((1 << NormalBits) - 1)];
+
+        float xMm = shot.Spot.XMm + (float)layer.AlongX.SigmaMm * NormalAt(0);
+        float yMm = shot.Spot.YMm + (float)layer.AlongY.SigmaMm * NormalAt(1);
+        float slopeX = shot.Spot.XMm / (float)layer.Fan.SourceXMm + Slope(layer.AlongX, NormalAt(0), NormalAt(2));
+        float slopeY = shot.Spot.YMm / (float)layer.Fan.SourceYMm + Slope(layer.AlongY, NormalAt(1), NormalAt(3));
         return new()
         {
-            PositionMm = new(
-                shot.Spot.XMm + (float)layer.AlongX.SigmaMm * Next(0),
-                shot.Spot.YMm + (float)layer.AlongY.SigmaMm * Next(1),
-                0
-            ),
-            Direction = Vector3.Normalize(
-                new(
-                    shot.Spot.XMm / (float)layer.Fan.SourceXMm + Slope(layer.AlongX, Next(0), Next(2)),
-                    shot.Spot.YMm / (float)layer.Fan.SourceYMm + Slope(layer.AlongY, Next(1), Next(3)),
-                    1
-                )
-            ),
-            RangeMm = (float)Math.Max(0.01, layer.RangeMm + layer.RangeSdMm * Next(4)),
+            PositionMm = new(xMm, yMm, 0),
+            Direction = Vector3.Normalize(new(slopeX, slopeY, 1)),
+            RangeMm = (float)Math.Max(0.01, layer.RangeMm + layer.RangeSdMm * NormalAt(4)),
             Weight = shot.Weight,
             Random = random,
         };
     }
 
+    /// <summary>An angle from two normal numbers: the one that placed the proton, and one of its own.</summary>
+    private static float Slope(PhaseSpace spread, float ofPosition, float own)
+    {
+        double correlation = spread.Correlation;
+        double normal = correlation * ofPosition + Math.Sqrt(1 - correlation * correlation) * own;
+        return (float)(spread.DivergenceRad * normal);
+    }
+
+    /// <summary>Moves the drawn protons back to the plate's upstream face, and transports them through it.</summary>
     private List<Proton> Cross(Plate plate)
     {
         if (!ReferenceEquals(inShifter?.Plate, plate))
             inShifter = (plate, new(plate.Matter, hasNuclearEvents));
-        Vector3 sizeMm = plate.Matter.SizeMm,
-            cornerMm = new(-sizeMm.X / 2, -sizeMm.Y / 2, -(float)plate.IsocentreDistanceMm - sizeMm.Z);
+        Vector3 sizeMm = plate.Matter.SizeMm;
+        Vector3 cornerMm = new(-sizeMm.X / 2, -sizeMm.Y / 2, -(float)plate.IsocentreDistanceMm - sizeMm.Z);
         foreach (ref Proton proton in CollectionsMarshal.AsSpan(drawn))
             proton.PositionMm += cornerMm.Z / proton.Direction.Z * proton.Direction - cornerMm;
-        inShifter.Value.Transport.Run(drawn, 0, null, leaving);
+        inShifter.Value.Transport.Run(drawn, rangeError: 0, tally: null, escaped: leaving);
         foreach (ref Proton proton in CollectionsMarshal.AsSpan(leaving))
             proton.PositionMm += cornerMm;
         return leaving;
@@ -123,19 +116,19 @@ internal sealed class Nozzle(VoxelMatter patient, Tally tally, bool hasNuclearEv
     /// </summary>
     private void Aim(List<Proton> protons, BeamFrame frame, Vec3 shiftMm)
     {
-        Vector3 axisX = VoxelMatter.ToVector(frame.AxisX),
-            axisY = VoxelMatter.ToVector(frame.AxisY),
-            axisZ = VoxelMatter.ToVector(frame.Direction);
+        Vector3 axisX = VoxelMatter.ToVector(frame.AxisX);
+        Vector3 axisY = VoxelMatter.ToVector(frame.AxisY);
+        Vector3 axisZ = VoxelMatter.ToVector(frame.Direction);
         Vector3 isocentreMm = VoxelMatter.ToVector(frame.IsocentreMm - shiftMm - patient.Grid.Bounds.Min);
         foreach (ref readonly Proton proton in CollectionsMarshal.AsSpan(protons))
         {
             Vector3 atMm =
                 isocentreMm + proton.PositionMm.X * axisX + proton.PositionMm.Y * axisY + proton.PositionMm.Z * axisZ;
             Vector3 direction = proton.Direction.X * axisX + proton.Direction.Y * axisY + proton.Direction.Z * axisZ;
-            Vector3 low = -atMm / direction,
-                high = (patient.SizeMm - atMm) / direction,
-                near = Vector3.MinNative(low, high),
-                far = Vector3.MaxNative(low, high);
+            Vector3 low = -atMm / direction;
+            Vector3 high = (patient.SizeMm - atMm) / direction;
+            Vector3 near = Vector3.MinNative(low, high);
+            Vector3 far = Vector3.MaxNative(low, high);
             float entryMm = Math.Max(near.X, Math.Max(near.Y, near.Z));
             if (proton.Direction.Z > 0 && entryMm < Math.Min(far.X, Math.Min(far.Y, far.Z)))
                 entering.Add(proton with { PositionMm = atMm + entryMm * direction, Direction = direction });

@@ -12,10 +12,10 @@ namespace Centile.Dose.MonteCarlo;
 /// </remarks>
 internal static class NuclearEvents
 {
-    private const int LowestMeV = 7,
-        HighestMeV = 350;
-    private const float Mass = SlowingDown.ProtonMassMeV,
-        OxygenMassMeV = 14_899;
+    private const int LowestMeV = 7;
+    private const int HighestMeV = 350;
+    private const float Mass = SlowingDown.ProtonMassMeV;
+    private const float OxygenMassMeV = 14_899;
 
     // Diffraction on oxygen: dσ/dt falls as exp(−t/this²).
     private const float DiffractionMeV = 104;
@@ -87,11 +87,11 @@ internal static class NuclearEvents
     {
         float most = 0;
         foreach (Row row in Rows)
-            most = Math.Max(
-                most,
-                medium.HydrogenPerBarn * row.HydrogenBarns
-                    + medium.OxygenPerBarn * (row.ElasticBarns + row.NonelasticBarns)
-            );
+        {
+            float onOxygen = medium.OxygenPerBarn * (row.ElasticBarns + row.NonelasticBarns);
+            most = Math.Max(most, medium.HydrogenPerBarn * row.HydrogenBarns + onOxygen);
+        }
+
         return most;
     }
 
@@ -101,46 +101,47 @@ internal static class NuclearEvents
     /// <returns>The energy that is left there, times the weight.</returns>
     public static float Interact(ref Proton proton, in Medium medium, float mostPerMm, List<Proton> secondaries)
     {
-        float energyMeV = SlowingDown.EnergyMeV(proton.RangeMm),
-            pick = mostPerMm * Uniform(ref proton);
+        float energyMeV = SlowingDown.EnergyMeV(proton.RangeMm);
+        float pick = mostPerMm * Uniform(ref proton);
         ref readonly Row row = ref Rows[Math.Min((int)energyMeV, HighestMeV)];
-        if ((pick -= medium.OxygenPerBarn * row.NonelasticBarns) < 0)
+        pick -= medium.OxygenPerBarn * row.NonelasticBarns;
+        if (pick < 0)
             return Nonelastic(ref proton, energyMeV, row, secondaries);
-        if ((pick -= medium.OxygenPerBarn * row.ElasticBarns) < 0)
+        pick -= medium.OxygenPerBarn * row.ElasticBarns;
+        if (pick < 0)
             return Elastic(ref proton, energyMeV);
         return pick < medium.HydrogenPerBarn * row.HydrogenBarns ? OnHydrogen(ref proton, energyMeV, secondaries) : 0;
     }
 
-    private static Row RowAt(double energyMeV) =>
-        energyMeV < LowestMeV
-            ? default
-            : new(
-                // The fit of Fippel and Soukup (Med Phys 31, 2004), from cm²/g of water to barns.
-                energyMeV < 10
-                    ? 0
-                    : (float)(14.96 * (0.315 * Math.Pow(energyMeV, -1.126) + 3.78e-6 * energyMeV)),
-                // What rises past the cap is Coulomb scattering, which multiple scattering holds already.
-                (float)Math.Clamp(0.24 * Math.Pow(100 / energyMeV, 1.7), 0.075, 0.7),
-                (float)NonelasticBarns[energyMeV],
-                (float)ToProtons[energyMeV],
-                (float)ToDeuterons[energyMeV],
-                (float)ToFragments[energyMeV]
-            );
+    private static Row RowAt(double energyMeV)
+    {
+        if (energyMeV < LowestMeV)
+            return default;
+
+        // The fit of Fippel and Soukup (Med Phys 31, 2004), from cm²/g of water to barns.
+        double hydrogenBarns = energyMeV < 10 ? 0 : 14.96 * (0.315 * Math.Pow(energyMeV, -1.126) + 3.78e-6 * energyMeV);
+
+        // What rises past the cap is Coulomb scattering, which multiple scattering holds already.
+        double elasticBarns = Math.Clamp(0.24 * Math.Pow(100 / energyMeV, 1.7), 0.075, 0.7);
+        return new(
+            (float)hydrogenBarns,
+            (float)elasticBarns,
+            (float)NonelasticBarns[energyMeV],
+            (float)ToProtons[energyMeV],
+            (float)ToDeuterons[energyMeV],
+            (float)ToFragments[energyMeV]
+        );
+    }
 
     /// <summary>Isotropic in the centre of mass, so the energy is shared evenly at random.</summary>
     private static float OnHydrogen(ref Proton proton, float energyMeV, List<Proton> secondaries)
     {
         float Cosine(float afterMeV) =>
             MathF.Sqrt(afterMeV * (energyMeV + 2 * Mass) / (energyMeV * (afterMeV + 2 * Mass)));
-        float recoilMeV = 0.5f * energyMeV * Uniform(ref proton),
-            azimuth = 2 * Uniform(ref proton);
-        float localMeV = Emit(
-            ref proton,
-            recoilMeV,
-            proton.Weight,
-            Turned(proton.Direction, Cosine(recoilMeV), azimuth + 1),
-            secondaries
-        );
+        float recoilMeV = 0.5f * energyMeV * Uniform(ref proton);
+        float azimuth = 2 * Uniform(ref proton);
+        Vector3 recoilDirection = Turned(proton.Direction, Cosine(recoilMeV), azimuth + 1);
+        float localMeV = Emit(ref proton, recoilMeV, proton.Weight, recoilDirection, secondaries);
         proton.Direction = Turned(proton.Direction, Cosine(energyMeV - recoilMeV), azimuth);
         proton.RangeMm = SlowingDown.RangeMm(energyMeV - recoilMeV);
         return localMeV;
@@ -154,11 +155,8 @@ internal static class NuclearEvents
             4 * momentumSquared
         );
         float recoilMeV = transferSquared / (2 * OxygenMassMeV);
-        proton.Direction = Turned(
-            proton.Direction,
-            1 - transferSquared / (2 * momentumSquared),
-            2 * Uniform(ref proton)
-        );
+        float cosine = 1 - transferSquared / (2 * momentumSquared);
+        proton.Direction = Turned(proton.Direction, cosine, 2 * Uniform(ref proton));
         proton.RangeMm = SlowingDown.RangeMm(energyMeV - recoilMeV);
         return proton.Weight * recoilMeV;
     }
@@ -169,31 +167,36 @@ internal static class NuclearEvents
     private static float Nonelastic(ref Proton proton, float energyMeV, in Row row, List<Proton> secondaries)
     {
         float localMeV = proton.Weight * row.ToFragments * energyMeV;
-        foreach (
-            (float from, float width, float toDeuterons) in (ReadOnlySpan<(float, float, float)>)
-                [(0, SlowShare, 0), (SlowShare, 1 - SlowShare, row.ToDeuterons)]
-        )
-        {
-            float share = (float)Spectrum[from + width * Uniform(ref proton)],
-                carried = width * row.ToProtons + toDeuterons;
-
-            // The angles fall as exp(κ cos θ), the more steeply the faster the secondary.
-            float steepness = (0.4f + 6.3f * share + 6.5f * share * share * share) * Math.Min(1, energyMeV / 130);
-            float cosine = 1 + MathF.Log(float.Lerp(MathF.Exp(-2 * steepness), 1, Uniform(ref proton))) / steepness;
-            share *= carried * Uniform(ref proton) < toDeuterons ? DeuteronReach : 1;
-            localMeV += Emit(
-                ref proton,
-                share * energyMeV,
-                proton.Weight * carried / share,
-                Turned(proton.Direction, cosine, 2 * Uniform(ref proton)),
-                secondaries
-            );
-        }
-
+        SpectrumBand slow = new(From: 0, Width: SlowShare, ToDeuterons: 0);
+        SpectrumBand fast = new(From: SlowShare, Width: 1 - SlowShare, row.ToDeuterons);
+        localMeV += EmitFromBand(ref proton, energyMeV, row.ToProtons, slow, secondaries);
+        localMeV += EmitFromBand(ref proton, energyMeV, row.ToProtons, fast, secondaries);
         proton.RangeMm = 0;
         return localMeV;
     }
 
+    private static float EmitFromBand(
+        ref Proton proton,
+        float energyMeV,
+        float toProtons,
+        SpectrumBand band,
+        List<Proton> secondaries
+    )
+    {
+        float share = (float)Spectrum[band.From + band.Width * Uniform(ref proton)];
+        float carried = band.Width * toProtons + band.ToDeuterons;
+
+        // The angles fall as exp(κ cos θ), the more steeply the faster the secondary.
+        float steepness = (0.4f + 6.3f * share + 6.5f * share * share * share) * Math.Min(1, energyMeV / 130);
+        float cosine = 1 + MathF.Log(float.Lerp(MathF.Exp(-2 * steepness), 1, Uniform(ref proton))) / steepness;
+        bool isDeuteron = carried * Uniform(ref proton) < band.ToDeuterons;
+        if (isDeuteron)
+            share *= DeuteronReach;
+        Vector3 direction = Turned(proton.Direction, cosine, 2 * Uniform(ref proton));
+        return Emit(ref proton, share * energyMeV, proton.Weight * carried / share, direction, secondaries);
+    }
+
+    /// <summary>Returns the weighted energy of a secondary too slow to follow, which stays where it is.</summary>
     private static float Emit(
         ref Proton parent,
         float energyMeV,
@@ -238,4 +241,7 @@ internal static class NuclearEvents
         float ToDeuterons,
         float ToFragments
     );
+
+    /// <summary>A part of <see cref="Spectrum"/>, and the deuterons' share of energy that goes with it.</summary>
+    private readonly record struct SpectrumBand(float From, float Width, float ToDeuterons);
 }

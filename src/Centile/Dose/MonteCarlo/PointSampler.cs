@@ -12,37 +12,40 @@ internal sealed class PointSampler
 
     private const double LeastShareInMatter = 0.05;
 
-    private readonly int[] firstVoxels,
-        offsets;
+    private readonly int[] firstVoxels;
+    private readonly int[] offsets;
     private readonly float[] weights;
 
     /// <summary>Prepares to read values that <paramref name="scale"/> turns into dose, voxel by voxel.</summary>
     public PointSampler(VoxelMatter matter, Vec3[] pointsMm, Func<int, float> scale)
     {
         VoxelGrid grid = matter.Grid;
-        (firstVoxels, weights) = (new int[pointsMm.Length], new float[Corners * pointsMm.Length]);
+        firstVoxels = new int[pointsMm.Length];
+        weights = new float[Corners * pointsMm.Length];
         offsets =
         [
-            .. Enumerable.Range(0, Corners).Select(corner => grid.Index(corner & 1, corner >> 1 & 1, corner >> 2)),
+            .. Enumerable.Range(0, Corners).Select(corner => grid.Index(corner & 1, (corner >> 1) & 1, corner >> 2)),
         ];
         for (int point = 0; point < pointsMm.Length; point++)
         {
             Vec3 at = grid.ToVoxels(pointsMm[point]);
-            if (
-                at is not { X: >= 0, Y: >= 0, Z: >= 0 }
-                || at.X >= grid.CountX - 1
-                || at.Y >= grid.CountY - 1
-                || at.Z >= grid.CountZ - 1
-            )
+            bool isBetweenCentres =
+                at is { X: >= 0, Y: >= 0, Z: >= 0 }
+                && at.X < grid.CountX - 1
+                && at.Y < grid.CountY - 1
+                && at.Z < grid.CountZ - 1;
+            if (!isBetweenCentres)
                 continue;
             firstVoxels[point] = grid.Index((int)at.X, (int)at.Y, (int)at.Z);
             Span<float> shares = weights.AsSpan(Corners * point, Corners);
             float inMatter = 0;
             for (int corner = 0; corner < Corners; corner++)
-                inMatter += shares[corner] =
-                    matter[this[point, corner].Voxel].StoppingPower > 0
-                        ? (float)(Share(at.X, corner) * Share(at.Y, corner >> 1) * Share(at.Z, corner >> 2))
-                        : 0;
+            {
+                if (matter[this[point, corner].Voxel].StoppingPower > 0)
+                    shares[corner] = (float)(Share(at.X, corner) * Share(at.Y, corner >> 1) * Share(at.Z, corner >> 2));
+                inMatter += shares[corner];
+            }
+
             for (int corner = 0; corner < Corners; corner++)
                 shares[corner] *= inMatter < LeastShareInMatter ? 0 : scale(this[point, corner].Voxel) / inMatter;
         }

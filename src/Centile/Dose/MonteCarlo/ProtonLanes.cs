@@ -23,8 +23,8 @@ internal sealed class ProtonLanes
 
     // Steps end this far past a face, in voxels, so that rounding cannot hold a proton on it.
     private const float Overshoot = 1e-3f;
-    private const float LongestWaterMm = 4,
-        Tiny = 1e-12f;
+    private const float LongestWaterMm = 4;
+    private const float Tiny = 1e-12f;
 
     // Positions are in voxels. Root is the fourth root of the range.
     public Lanes<float> X,
@@ -78,28 +78,24 @@ internal sealed class ProtonLanes
 
     public void Copy(int from, int to)
     {
-        (X[to], Y[to], Z[to], DirectionX[to], DirectionY[to], DirectionZ[to]) = (
-            X[from],
-            Y[from],
-            Z[from],
-            DirectionX[from],
-            DirectionY[from],
-            DirectionZ[from]
-        );
-        (RangeMm[to], Root[to], EnergyMeV[to], EventRangeMm[to], Weight[to]) = (
-            RangeMm[from],
-            Root[from],
-            EnergyMeV[from],
-            EventRangeMm[from],
-            Weight[from]
-        );
-        (StoppingPower[to], Hardness[to], RadiationLengthsPerMm[to], ClearMm[to]) = (
-            StoppingPower[from],
-            Hardness[from],
-            RadiationLengthsPerMm[from],
-            ClearMm[from]
-        );
-        (Counter[to], Key[to], Voxel[to]) = (Counter[from], Key[from], Voxel[from]);
+        X[to] = X[from];
+        Y[to] = Y[from];
+        Z[to] = Z[from];
+        DirectionX[to] = DirectionX[from];
+        DirectionY[to] = DirectionY[from];
+        DirectionZ[to] = DirectionZ[from];
+        RangeMm[to] = RangeMm[from];
+        Root[to] = Root[from];
+        EnergyMeV[to] = EnergyMeV[from];
+        EventRangeMm[to] = EventRangeMm[from];
+        Weight[to] = Weight[from];
+        StoppingPower[to] = StoppingPower[from];
+        Hardness[to] = Hardness[from];
+        RadiationLengthsPerMm[to] = RadiationLengthsPerMm[from];
+        ClearMm[to] = ClearMm[from];
+        Counter[to] = Counter[from];
+        Key[to] = Key[from];
+        Voxel[to] = Voxel[from];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -170,9 +166,9 @@ internal sealed class ProtonLanes
     {
         for (int lane = 0; lane < count; lane += Vector<float>.Count)
         {
-            Vector<float> rangeMm = Get(ref RangeMm, lane),
-                beforeMeV = Get(ref EnergyMeV, lane),
-                lengthMm = Get(ref stepMm, lane);
+            Vector<float> rangeMm = Get(ref RangeMm, lane);
+            Vector<float> beforeMeV = Get(ref EnergyMeV, lane);
+            Vector<float> lengthMm = Get(ref stepMm, lane);
             Vector<float> wholeMm = Vector.MultiplyAddEstimate(
                 lengthMm * Get(ref StoppingPower, lane),
                 Get(ref ratio, lane),
@@ -194,9 +190,9 @@ internal sealed class ProtonLanes
             Vector<float> usedMm = Vector.MinNative(drawnMm, rangeMm - Get(ref EventRangeMm, lane));
             lengthMm *= usedMm * meanMm / (drawnMm * wholeMm);
 
-            Vector<float> root = Vector.SquareRoot(Vector.SquareRoot(afterMm)),
-                afterMeV = SlowingDown.EnergyMeV(root),
-                lostMeV = beforeMeV - afterMeV;
+            Vector<float> root = Vector.SquareRoot(Vector.SquareRoot(afterMm));
+            Vector<float> afterMeV = SlowingDown.EnergyMeV(root);
+            Vector<float> lostMeV = beforeMeV - afterMeV;
             Set(ref RangeMm, lane, afterMm);
             Set(ref Root, lane, root);
             Set(ref EnergyMeV, lane, afterMeV);
@@ -209,9 +205,9 @@ internal sealed class ProtonLanes
             Set(ref LetKeVPerUm, lane, Vector.MinNative(lostMeV / Vector.MaxNative(usedMm, new(1e-4f)), new(100)));
 
             // 1/(pv)² is taken as 1/(pv before × pv after), which integrates it well over a step that loses much.
-            Vector<float> mass = new(SlowingDown.ProtonMassMeV),
-                first = Vector.MaxNative(beforeMeV, Vector<float>.One),
-                last = Vector.MaxNative(afterMeV, Vector<float>.One);
+            Vector<float> mass = new(SlowingDown.ProtonMassMeV);
+            Vector<float> first = Vector.MaxNative(beforeMeV, Vector<float>.One);
+            Vector<float> last = Vector.MaxNative(afterMeV, Vector<float>.One);
             Vector<float> perPv2 =
                 (first + mass) * (last + mass) / (first * last * (first + mass + mass) * (last + mass + mass));
             Set(
@@ -236,10 +232,10 @@ internal sealed class ProtonLanes
     {
         for (int lane = 0; lane < count; lane += Vector<float>.Count)
         {
-            Vector<float> lengthMm = Get(ref stepMm, lane),
-                u = Get(ref DirectionX, lane),
-                v = Get(ref DirectionY, lane),
-                w = Get(ref DirectionZ, lane);
+            Vector<float> lengthMm = Get(ref stepMm, lane);
+            Vector<float> u = Get(ref DirectionX, lane);
+            Vector<float> v = Get(ref DirectionY, lane);
+            Vector<float> w = Get(ref DirectionZ, lane);
             Vector<float> x = Vector.MultiplyAddEstimate(u * (1 / matter.SpacingMm.X), lengthMm, Get(ref X, lane));
             Vector<float> y = Vector.MultiplyAddEstimate(v * (1 / matter.SpacingMm.Y), lengthMm, Get(ref Y, lane));
             Vector<float> z = Vector.MultiplyAddEstimate(w * (1 / matter.SpacingMm.Z), lengthMm, Get(ref Z, lane));
@@ -247,11 +243,11 @@ internal sealed class ProtonLanes
             Set(ref Y, lane, y);
             Set(ref Z, lane, z);
 
-            Vector<int> cellX = Vector.ConvertToInt32Native(Vector.Floor(x)),
-                cellY = Vector.ConvertToInt32Native(Vector.Floor(y)),
-                cellZ = Vector.ConvertToInt32Native(Vector.Floor(z));
-            Vector<int> countX = new(matter.Grid.CountX),
-                countY = new(matter.Grid.CountY);
+            Vector<int> cellX = Vector.ConvertToInt32Native(Vector.Floor(x));
+            Vector<int> cellY = Vector.ConvertToInt32Native(Vector.Floor(y));
+            Vector<int> cellZ = Vector.ConvertToInt32Native(Vector.Floor(z));
+            Vector<int> countX = new(matter.Grid.CountX);
+            Vector<int> countY = new(matter.Grid.CountY);
             Vector<int> goesOn =
                 Vector.LessThan(cellX, countX)
                 & Vector.LessThan(cellY, countY)

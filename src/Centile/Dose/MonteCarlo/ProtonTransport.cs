@@ -12,6 +12,10 @@ internal sealed class ProtonTransport(VoxelMatter matter, bool hasNuclearEvents 
 {
     private const float ThinStoppingPower = 0.1f;
 
+    // In voxels: keeps a proton that starts on the grid's far face inside the last one.
+    private const float AlmostOne = 0.9995f;
+    private const float ShortestFlightMm = 1e-3f;
+
     private readonly ProtonLanes lanes = new();
     private readonly RandomStream[] streams = new RandomStream[ProtonLanes.Capacity];
     private readonly float mostEventsPerMm = hasNuclearEvents ? matter.MostEventsPerMm : 0;
@@ -33,22 +37,14 @@ internal sealed class ProtonTransport(VoxelMatter matter, bool hasNuclearEvents 
                 Score(count, tally);
             for (int i = Enter(count, halted) - 1; i >= 0; i--)
             {
-                int lane = halted[i],
-                    voxel = lanes.Voxel[lane];
+                int lane = halted[i];
                 bool isAtEvent = lanes.RangeMm[lane] <= lanes.EventRangeMm[lane];
-                if (lanes.RangeMm[lane] > 0 && (isAtEvent || escaped is not null))
+                if (lanes.RangeMm[lane] > 0)
                 {
-                    Proton proton = Take(lane);
-                    float localMeV = isAtEvent
-                        ? NuclearEvents.Interact(ref proton, matter[voxel], mostEventsPerMm, waiting)
-                        : 0;
-
-                    // Fragments fly out of a voxel of air. Scored there, each would be a spike of a thousand protons'
-                    // dose.
-                    tally?.EnergyMeV[voxel] +=
-                        localMeV / densityScale * Math.Min(1, matter[voxel].StoppingPower / ThinStoppingPower);
-                    if (proton.RangeMm > 0)
-                        (isAtEvent ? waiting : escaped)?.Add(proton);
+                    if (isAtEvent)
+                        Interact(lane, densityScale, tally, waiting);
+                    else
+                        escaped?.Add(Take(lane));
                 }
 
                 if (waiting.Count > 0)
@@ -57,6 +53,20 @@ internal sealed class ProtonTransport(VoxelMatter matter, bool hasNuclearEvents 
                     Close(lane, --count);
             }
         }
+    }
+
+    /// <summary>What survives the event, and its secondaries, wait for a lane again.</summary>
+    private void Interact(int lane, float densityScale, Tally? tally, List<Proton> waiting)
+    {
+        Proton proton = Take(lane);
+        int voxel = lanes.Voxel[lane];
+        float localMeV = NuclearEvents.Interact(ref proton, matter[voxel], mostEventsPerMm, waiting);
+
+        // Fragments fly out of a voxel of air. Scored there, each would be a spike of a thousand protons' dose.
+        float keptShare = Math.Min(1, matter[voxel].StoppingPower / ThinStoppingPower);
+        tally?.EnergyMeV[voxel] += localMeV / densityScale * keptShare;
+        if (proton.RangeMm > 0)
+            waiting.Add(proton);
     }
 
     /// <summary>Moves the last proton into an empty lane, so that the protons in flight stay together.</summary>
@@ -92,7 +102,9 @@ internal sealed class ProtonTransport(VoxelMatter matter, bool hasNuclearEvents 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private int Enter(int count, Span<int> halted)
     {
-        (ProtonLanes all, Medium[] media, ushort[] indices) = (lanes, matter.Media, matter.Indices);
+        ProtonLanes all = lanes;
+        Medium[] media = matter.Media;
+        ushort[] indices = matter.Indices;
         int found = 0;
         for (int lane = 0; lane < count && lane < ProtonLanes.Capacity; lane++)
         {
@@ -120,22 +132,17 @@ internal sealed class ProtonTransport(VoxelMatter matter, bool hasNuclearEvents 
     {
         Proton proton = waiting[^1];
         waiting.RemoveAt(waiting.Count - 1);
-        Vector3 at = Vector3.ClampNative(
-            proton.PositionMm / matter.SpacingMm,
-            Vector3.Zero,
-            lastCell + new Vector3(0.9995f)
-        );
-        (lanes.X[lane], lanes.Y[lane], lanes.Z[lane]) = (at.X, at.Y, at.Z);
-        (lanes.DirectionX[lane], lanes.DirectionY[lane], lanes.DirectionZ[lane]) = (
-            proton.Direction.X,
-            proton.Direction.Y,
-            proton.Direction.Z
-        );
-        (lanes.RangeMm[lane], lanes.Root[lane], lanes.EnergyMeV[lane]) = (
-            proton.RangeMm,
-            SlowingDown.Root(proton.RangeMm),
-            SlowingDown.EnergyMeV(proton.RangeMm)
-        );
+        Vector3 farCorner = lastCell + new Vector3(AlmostOne);
+        Vector3 at = Vector3.ClampNative(proton.PositionMm / matter.SpacingMm, Vector3.Zero, farCorner);
+        lanes.X[lane] = at.X;
+        lanes.Y[lane] = at.Y;
+        lanes.Z[lane] = at.Z;
+        lanes.DirectionX[lane] = proton.Direction.X;
+        lanes.DirectionY[lane] = proton.Direction.Y;
+        lanes.DirectionZ[lane] = proton.Direction.Z;
+        lanes.RangeMm[lane] = proton.RangeMm;
+        lanes.Root[lane] = SlowingDown.Root(proton.RangeMm);
+        lanes.EnergyMeV[lane] = SlowingDown.EnergyMeV(proton.RangeMm);
         lanes.Weight[lane] = proton.Weight;
 
         // Events are drawn at one rate along the range, and most turn out to be none. That leaves cross sections out of
@@ -144,9 +151,11 @@ internal sealed class ProtonTransport(VoxelMatter matter, bool hasNuclearEvents 
             mostEventsPerMm > 0
                 ? -MathF.Log((float)proton.Random.NextUniform()) / mostEventsPerMm
                 : float.PositiveInfinity;
-        lanes.EventRangeMm[lane] = Math.Max(0, proton.RangeMm - Math.Max(freeMm, 1e-3f));
+        lanes.EventRangeMm[lane] = Math.Max(0, proton.RangeMm - Math.Max(freeMm, ShortestFlightMm));
         ulong bits = proton.Random.NextBits();
-        (lanes.Counter[lane], lanes.Key[lane], streams[lane]) = ((uint)bits, (uint)(bits >> 32), proton.Random);
+        lanes.Counter[lane] = (uint)bits;
+        lanes.Key[lane] = (uint)(bits >> 32);
+        streams[lane] = proton.Random;
         int voxel = matter.Grid.Index((int)at.X, (int)at.Y, (int)at.Z);
         lanes.Enter(lane, voxel, matter[voxel]);
     }

@@ -14,35 +14,23 @@ internal static class SlowingDown
 {
     public const float ProtonMassMeV = (float)WaterRange.ProtonMassMeV;
 
-    private const double ReferenceMeV = 100,
-        TableStepMeV = 0.125,
-        HighestMeV = 350;
+    private const double ReferenceMeV = 100;
+    private const double TableStepMeV = 0.125;
+    private const double HighestMeV = 350;
 
     // Bohr's variance of the energy loss in water, 4π r² (mc²)² times the electrons in a cubic millimetre.
     private const double BohrMeV2PerMm = 0.00871;
+
+    private const double ElectronMassEv = 0.510999e6;
+    private const double WaterExcitationEv = 75;
 
     private static readonly double[] FittedMeV = Generate
         .LinearSpaced(200, Math.Sqrt(2), Math.Sqrt(HighestMeV))
         .Select(root => root * root)
         .ToArray();
-    private static readonly float[] EnergyTerms = Fitted(5, Math.Sqrt, energy =>
-        energy / Math.Sqrt(WaterRange.RangeMm(energy))
-    );
-    private static readonly float[] RatioTerms = Fitted(
-        2,
-        root => 1 / root,
-        energy => 1 / ReferenceStoppingNumber - 1 / StoppingNumber(energy)
-    );
-    private static readonly float[] VarianceTerms = Fitted(
-        2,
-        root => root,
-        energy =>
-            BohrMeV2PerMm
-            * (1 - BetaSquared(energy) / 2)
-            / (1 - BetaSquared(energy))
-            / Math.Pow(WaterRange.StoppingPowerMeVPerMm(energy), 2)
-            / WaterRange.RangeMm(energy)
-    );
+    private static readonly float[] EnergyTerms = Fitted(degree: 5, Math.Sqrt, EnergyPerRootRange);
+    private static readonly float[] RatioTerms = Fitted(degree: 2, root => 1 / root, ExactRatioChange);
+    private static readonly float[] VarianceTerms = Fitted(degree: 2, root => root, ExactStragglingPerMm);
 
     // Read-only scalars become constants in the compiled kernel; array elements do not.
     private static readonly float E0 = EnergyTerms[0],
@@ -72,13 +60,12 @@ internal static class SlowingDown
     public static Vector<float> EnergyMeV(Vector<float> root)
     {
         Vector<float> eighth = Vector.SquareRoot(root);
-        return root
-            * root
-            * Horner(
-                Horner(Horner(Horner(Horner(new(E5), eighth, E4), eighth, E3), eighth, E2), eighth, E1),
-                eighth,
-                E0
-            );
+        Vector<float> sum = Horner(new(E5), eighth, E4);
+        sum = Horner(sum, eighth, E3);
+        sum = Horner(sum, eighth, E2);
+        sum = Horner(sum, eighth, E1);
+        sum = Horner(sum, eighth, E0);
+        return root * root * sum;
     }
 
     public static float EnergyMeV(float rangeMm) => EnergyMeV(new Vector<float>(Root(rangeMm)))[0];
@@ -112,16 +99,30 @@ internal static class SlowingDown
 
     private static double BetaSquared(double energyMeV) => 1 - Math.Pow(ProtonMassMeV / (energyMeV + ProtonMassMeV), 2);
 
-    private static double StoppingNumber(double energyMeV) =>
-        Math.Log(2 * 0.510999e6 / 75 * BetaSquared(energyMeV) / (1 - BetaSquared(energyMeV))) - BetaSquared(energyMeV);
+    private static double StoppingNumber(double energyMeV)
+    {
+        double betaSquared = BetaSquared(energyMeV);
+        return Math.Log(2 * ElectronMassEv / WaterExcitationEv * betaSquared / (1 - betaSquared)) - betaSquared;
+    }
 
-    private static float[] Fitted(int degree, Func<double, double> ofRoot, Func<double, double> ofEnergy) =>
-        [
-            .. Fit.Polynomial(
-                    [.. FittedMeV.Select(energy => ofRoot(Math.Pow(WaterRange.RangeMm(energy), 0.25)))],
-                    [.. FittedMeV.Select(ofEnergy)],
-                    degree
-                )
-                .Select(term => (float)term),
-        ];
+    private static double EnergyPerRootRange(double energyMeV) => energyMeV / Math.Sqrt(WaterRange.RangeMm(energyMeV));
+
+    private static double ExactRatioChange(double energyMeV) =>
+        1 / ReferenceStoppingNumber - 1 / StoppingNumber(energyMeV);
+
+    private static double ExactStragglingPerMm(double energyMeV)
+    {
+        double betaSquared = BetaSquared(energyMeV);
+        double varianceMeV2PerMm = BohrMeV2PerMm * (1 - betaSquared / 2) / (1 - betaSquared);
+        double varianceMm2PerMm = varianceMeV2PerMm / Math.Pow(WaterRange.StoppingPowerMeVPerMm(energyMeV), 2);
+        return varianceMm2PerMm / WaterRange.RangeMm(energyMeV);
+    }
+
+    /// <summary>The terms of a function of energy, as a polynomial in a function of the range's fourth root.</summary>
+    private static float[] Fitted(int degree, Func<double, double> ofRoot, Func<double, double> ofEnergy)
+    {
+        double[] xs = [.. FittedMeV.Select(energy => ofRoot(Math.Pow(WaterRange.RangeMm(energy), 0.25)))];
+        double[] ys = [.. FittedMeV.Select(ofEnergy)];
+        return Array.ConvertAll(Fit.Polynomial(xs, ys, degree), term => (float)term);
+    }
 }

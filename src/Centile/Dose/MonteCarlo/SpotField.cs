@@ -18,19 +18,11 @@ internal sealed class SpotField
     public SpotField(SpotLibrary library, PbsBeam beam, int firstVariable, Vec3[] shiftsMm)
     {
         ProtonFan fan = library.LatticeOf(beam, beam.Layers[0]).Source.Fan;
-        (double X, double Y)[] seenMm =
-
-            [
-                .. shiftsMm
-                    .Select(fan.Frame.Rotate)
-                    .Select(shift => (Math.Round(shift.X, 2) + 0, Math.Round(shift.Y, 2) + 0)),
-            ],
-            distinctMm = [.. seenMm.Distinct()];
+        Vec3[] inBeamMm = Array.ConvertAll(shiftsMm, fan.Frame.Rotate);
+        (double X, double Y)[] distinctMm = [.. inBeamMm.Select(Sideways).Distinct()];
         Shifts =
         [
-            .. shiftsMm.Select(
-                (shift, i) => (Array.IndexOf(distinctMm, seenMm[i]), (float)(1 / fan.Spread(fan.Frame.Rotate(shift).Z)))
-            ),
+            .. inBeamMm.Select(shift => (Array.IndexOf(distinctMm, Sideways(shift)), (float)(1 / fan.Spread(shift.Z)))),
         ];
         Width = PackedMatrix.RoundUp(distinctMm.Length, Vector<float>.Count);
 
@@ -44,12 +36,9 @@ internal sealed class SpotField
             {
                 for (int place = 0; place < distinctMm.Length; place++)
                 {
-                    foreach (
-                        (int column, int line, float weight) in lattice.Blend(
-                            spot.XMm - distinctMm[place].X,
-                            spot.YMm - distinctMm[place].Y
-                        )
-                    )
+                    double xMm = spot.XMm - distinctMm[place].X;
+                    double yMm = spot.YMm - distinctMm[place].Y;
+                    foreach ((int column, int line, float weight) in lattice.Blend(xMm, yMm))
                     {
                         nodes.TryAdd(new(lattice, column, line), 0, out int node);
                         found.Add((variable, node * Width + place, weight));
@@ -60,7 +49,8 @@ internal sealed class SpotField
             }
         }
 
-        (Nodes, taps) = ([.. nodes.Keys], [.. found]);
+        Nodes = [.. nodes.Keys];
+        taps = [.. found];
     }
 
     public SpotNode[] Nodes { get; }
@@ -89,4 +79,10 @@ internal sealed class SpotField
         foreach ((int variable, int slot, float weight) in taps)
             gradient[variable] += weight * nodeRows[0][slot];
     }
+
+    /// <summary>
+    /// Rounded, so that shifts that differ only along the beam share a place. Adding 0 turns −0 to 0.
+    /// </summary>
+    private static (double X, double Y) Sideways(Vec3 inBeamMm) =>
+        (Math.Round(inBeamMm.X, 2) + 0, Math.Round(inBeamMm.Y, 2) + 0);
 }

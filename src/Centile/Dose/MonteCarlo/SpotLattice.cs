@@ -10,17 +10,19 @@ namespace Centile.Dose.MonteCarlo;
 internal sealed class SpotLattice
 {
     // Past this spacing, in SDs of the spot at its peak, a cubic would widen a shifted spot.
-    private const double WidestInSds = 1.3,
-        LeastGapMm = 0.5;
+    private const double WidestInSds = 1.3;
+    private const double LeastGapMm = 0.5;
 
-    private readonly double originXMm,
-        originYMm,
-        spacingMm;
+    private readonly double originXMm;
+    private readonly double originYMm;
+    private readonly double spacingMm;
 
     /// <summary>Runs through the layer's own spots, and between them where they are far apart.</summary>
     public SpotLattice(LayerSource source, EnergyLayer layer, ProtonMachine machine)
     {
-        (Source, originXMm, originYMm) = (source, layer.Spots[0].XMm, layer.Spots[0].YMm);
+        Source = source;
+        originXMm = layer.Spots[0].XMm;
+        originYMm = layer.Spots[0].YMm;
         SpotWidth width = new(machine.At(layer.EnergyMeV), layer.RangeShifter);
         double widestMm = WidestInSds * Math.Sqrt(width.InAirMm2(0) + width.InWaterMm2(width.RangeInPatientMm));
         double gapMm = layer
@@ -46,11 +48,13 @@ internal sealed class SpotLattice
         from across in Cubic((xMm - originXMm) / spacingMm)
         select (across.Node, along.Node, (float)(across.Weight * along.Weight));
 
+    /// <summary>Lagrange's weights for the four nodes round a position, or the one node that it lies on.</summary>
     private static (int Node, double Weight)[] Cubic(double at)
     {
         if (Math.Abs(at - Math.Round(at)) < 1e-3)
             return [((int)Math.Round(at), 1)];
-        (int below, double t) = ((int)Math.Floor(at), at - Math.Floor(at));
+        int below = (int)Math.Floor(at);
+        double t = at - below;
         return
         [
             (below - 1, -t * (t - 1) * (t - 2) / 6),

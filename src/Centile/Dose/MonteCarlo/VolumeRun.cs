@@ -32,35 +32,22 @@ internal sealed class VolumeRun(
     public VolumeRun Deliver(SpotSource[] spots, Action<double>? progress = null)
     {
         Histories histories = new(current, spots);
-        var tasks = Enumerable
-            .Range(0, Estimates)
-            .SelectMany(estimate =>
-                Histories
-                    .InTasks(
-                        histories.Shots(setup.Stream(StreamUse.Volume, estimate), Estimates * protonsPerHistory),
-                        TaskHistories
-                    )
-                    .Select(shots => (Estimate: estimate, Shots: shots))
-            );
+        var tasks = Enumerable.Range(0, Estimates).SelectMany(estimate => TasksOf(histories, estimate));
         Nozzle?[] nozzles = new Nozzle?[setup.Workers.Count];
-        double done = 0;
+        double historiesDone = 0;
 
         // Tallies are added in the order of their tasks, whatever thread ran them.
         foreach (var wave in tasks.Chunk(nozzles.Length))
         {
             setup.Workers.For(wave.Length, task =>
-                (nozzles[task] ??= setup.NewNozzle(scoresLet)).Fire(wave[task].Shots, shiftMm, rangeError)
-            );
+            {
+                Nozzle nozzle = nozzles[task] ??= setup.NewNozzle(scoresLet);
+                nozzle.Fire(wave[task].Shots, shiftMm, rangeError);
+            });
             for (int task = 0; task < wave.Length; task++)
                 Collect(nozzles[task]!.Tally, energiesMeV[wave[task].Estimate]);
-            progress?.Invoke(
-                Math.Min(
-                    1,
-                    (done += wave.Sum(task => task.Shots.Sum(shot => shot.End - shot.First)))
-                        * protonsPerHistory
-                        / histories.ChangedProtons
-                )
-            );
+            historiesDone += wave.Sum(task => task.Shots.Sum(shot => shot.End - shot.First));
+            progress?.Invoke(Math.Min(1, historiesDone * protonsPerHistory / histories.ChangedProtons));
         }
 
         current = spots;
@@ -84,20 +71,25 @@ internal sealed class VolumeRun(
     /// <summary>The root mean square standard error of these voxels, over their mean dose.</summary>
     public double Uncertainty(IReadOnlyCollection<int> voxels)
     {
-        (double variances, double doses) = (0, 0);
+        double variances = 0;
+        double doses = 0;
         foreach (int voxel in voxels)
         {
-            double scale = Tally.GyPerMeV(setup.Matter, setup.DoseTo, voxel),
-                mean = energiesMeV.Average(estimate => estimate[voxel]);
-            variances +=
-                scale
-                * scale
-                * energiesMeV.Sum(estimate => Math.Pow(estimate[voxel] - mean, 2))
-                / (Estimates * (Estimates - 1));
-            doses += scale * mean;
+            double gyPerMeV = Tally.GyPerMeV(setup.Matter, setup.DoseTo, voxel);
+            double meanMeV = energiesMeV.Average(estimate => estimate[voxel]);
+            double squaresMeV2 = energiesMeV.Sum(estimate => Math.Pow(estimate[voxel] - meanMeV, 2));
+            variances += gyPerMeV * gyPerMeV * squaresMeV2 / (Estimates * (Estimates - 1));
+            doses += gyPerMeV * meanMeV;
         }
 
         return doses > 0 ? Math.Sqrt(variances * voxels.Count) / doses : 0;
+    }
+
+    private IEnumerable<(int Estimate, List<Shot> Shots)> TasksOf(Histories histories, int estimate)
+    {
+        long stream = setup.Stream(StreamUse.Volume, estimate);
+        IEnumerable<Shot> shots = histories.Shots(stream, Estimates * protonsPerHistory);
+        return Histories.InTasks(shots, TaskHistories).Select(task => (estimate, task));
     }
 
     private Volume Summed(Func<int, float> sign)
@@ -114,10 +106,11 @@ internal sealed class VolumeRun(
     {
         TensorPrimitives.Add(sumsMeV, tally.EnergyMeV, sumsMeV);
         for (int voxel = 0; voxel < slowing.Length; voxel++)
-            slowing[voxel] = (
-                slowing[voxel].MeV + tally.Slowing[voxel].MeV,
-                slowing[voxel].MeVKeVPerUm + tally.Slowing[voxel].MeVKeVPerUm
-            );
+        {
+            slowing[voxel].MeV += tally.Slowing[voxel].MeV;
+            slowing[voxel].MeVKeVPerUm += tally.Slowing[voxel].MeVKeVPerUm;
+        }
+
         tally.Clear();
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using Centile.Anatomy;
 using Centile.Geometry;
 using Centile.Numerics;
@@ -8,8 +9,8 @@ namespace Centile.Dose.MonteCarlo;
 /// <summary>The voxels that protons cross and score in, each as an index into a short list of media.</summary>
 internal sealed class VoxelMatter
 {
-    private const double StoppingPowerStep = 0.001,
-        HighestStoppingPower = 30;
+    private const double StoppingPowerStep = 0.001;
+    private const double HighestStoppingPower = 30;
     private const int FarthestVoxels = 100;
 
     /// <summary>
@@ -17,7 +18,8 @@ internal sealed class VoxelMatter
     /// </summary>
     public VoxelMatter(VoxelGrid grid, ushort[] indices, IReadOnlyList<Medium> media)
     {
-        (Grid, Indices) = (grid, indices);
+        Grid = grid;
+        Indices = indices;
         SpacingMm = ToVector(grid.SpacingMm);
         SizeMm = ToVector(grid.Bounds.Size);
         MostEventsPerMm = media.Select(NuclearEvents.MostPerMm).DefaultIfEmpty().Max();
@@ -34,7 +36,10 @@ internal sealed class VoxelMatter
         ];
         byte[] distances = FacesToMatter();
         for (int voxel = 0; voxel < indices.Length; voxel++)
-            indices[voxel] = indices[voxel] == 0 ? (ushort)(media.Count + distances[voxel]) : indices[voxel];
+        {
+            if (indices[voxel] == 0)
+                indices[voxel] = (ushort)(media.Count + distances[voxel]);
+        }
     }
 
     public VoxelGrid Grid { get; }
@@ -60,43 +65,9 @@ internal sealed class VoxelMatter
     /// </summary>
     public static VoxelMatter Of(PatientModel patient, VoxelGrid grid, Workers workers)
     {
-        Volume fine = patient.StoppingPower;
-        (int Index, float Share)[][] alongX = Overlaps(0, fine.Grid.CountX, grid.CountX),
-            alongY = Overlaps(1, fine.Grid.CountY, grid.CountY),
-            alongZ = Overlaps(2, fine.Grid.CountZ, grid.CountZ);
-        ushort[] indices = new ushort[grid.Count];
-        workers.For(grid.CountZ, z =>
-        {
-            float[] line = new float[fine.Grid.CountX];
-            for (int y = 0; y < grid.CountY; y++)
-            {
-                Array.Clear(line);
-                foreach ((int fineZ, float shareZ) in alongZ[z])
-                {
-                    foreach ((int fineY, float shareY) in alongY[y])
-                        System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(
-                            fine.Values.AsSpan(fine.Grid.Index(0, fineY, fineZ), line.Length),
-                            shareY * shareZ,
-                            line,
-                            line
-                        );
-                }
-
-                for (int x = 0; x < grid.CountX; x++)
-                {
-                    double mean = 0;
-                    foreach ((int fineX, float share) in alongX[x])
-                        mean += share * line[fineX];
-                    indices[grid.Index(x, y, z)] = (ushort)
-                        Math.Round(Math.Min(mean, HighestStoppingPower) / StoppingPowerStep);
-                }
-            }
-        });
-        return new(
-            grid,
-            indices,
-            [.. Enumerable.Range(1, indices.Max()).Select(index => Tissue(index * StoppingPowerStep))]
-        );
+        ushort[] indices = StoppingPowerSteps(patient.StoppingPower, grid, workers);
+        Medium[] media = [.. Enumerable.Range(1, indices.Max()).Select(index => Tissue(index * StoppingPowerStep))];
+        return new(grid, indices, media);
 
         Medium Tissue(double stoppingPower)
         {
@@ -106,49 +77,86 @@ internal sealed class VoxelMatter
             densityGPerCc = Math.Clamp(densityGPerCc, 0.5 * stoppingPower, 2.5 * stoppingPower);
             return new(Composition.OfTissue(densityGPerCc), densityGPerCc, stoppingPower);
         }
-
-        (int, float)[][] Overlaps(int axis, int fineCount, int count) =>
-            [
-                .. Enumerable
-                    .Range(0, count)
-                    .Select(cell =>
-                    {
-                        double width = grid.SpacingMm[axis] / fine.Grid.SpacingMm[axis];
-                        double low =
-                            (grid.Bounds.Min[axis] - fine.Grid.Bounds.Min[axis]) / fine.Grid.SpacingMm[axis]
-                            + cell * width;
-                        return Enumerable
-                            .Range((int)Math.Floor(low), (int)width + 2)
-                            .Where(index => index >= 0 && index < fineCount && index < low + width)
-                            .Select(index =>
-                                (index, (float)((Math.Min(index + 1, low + width) - Math.Max(index, low)) / width))
-                            )
-                            .ToArray();
-                    }),
-            ];
     }
 
     /// <summary>A plate, wide enough for any field, with its upstream face at z = 0.</summary>
     public static VoxelMatter Slab(Medium medium, double thicknessMm)
     {
-        const double WidthMm = 2000,
-            LayerMm = 3;
-        int layers = (int)Math.Ceiling(thicknessMm / LayerMm);
-        return new(
-            new(new(0, 0, thicknessMm / layers / 2), new(WidthMm, WidthMm, thicknessMm / layers), 1, 1, layers),
-            [.. Enumerable.Repeat((ushort)1, layers)],
-            [medium]
-        );
+        const double WidthMm = 2000;
+        const double ThickestLayerMm = 3;
+        int layers = (int)Math.Ceiling(thicknessMm / ThickestLayerMm);
+        double layerMm = thicknessMm / layers;
+        VoxelGrid grid = new(new(0, 0, layerMm / 2), new(WidthMm, WidthMm, layerMm), 1, 1, layers);
+        return new(grid, [.. Enumerable.Repeat((ushort)1, layers)], [medium]);
+    }
+
+    /// <summary>The mean of a finer volume in each voxel of a grid, counted in steps of stopping power.</summary>
+    private static ushort[] StoppingPowerSteps(Volume fine, VoxelGrid grid, Workers workers)
+    {
+        (int Index, float Share)[][] alongX = Overlaps(fine.Grid, fine.Grid.CountX, grid, grid.CountX, axis: 0);
+        (int Index, float Share)[][] alongY = Overlaps(fine.Grid, fine.Grid.CountY, grid, grid.CountY, axis: 1);
+        (int Index, float Share)[][] alongZ = Overlaps(fine.Grid, fine.Grid.CountZ, grid, grid.CountZ, axis: 2);
+        ushort[] steps = new ushort[grid.Count];
+        workers.For(grid.CountZ, z =>
+        {
+            float[] line = new float[fine.Grid.CountX];
+            for (int y = 0; y < grid.CountY; y++)
+            {
+                Array.Clear(line);
+                foreach ((int fineZ, float shareZ) in alongZ[z])
+                {
+                    foreach ((int fineY, float shareY) in alongY[y])
+                    {
+                        Span<float> fineLine = fine.Values.AsSpan(fine.Grid.Index(0, fineY, fineZ), line.Length);
+                        TensorPrimitives.MultiplyAdd(fineLine, shareY * shareZ, line, line);
+                    }
+                }
+
+                for (int x = 0; x < grid.CountX; x++)
+                {
+                    double mean = 0;
+                    foreach ((int fineX, float share) in alongX[x])
+                        mean += share * line[fineX];
+                    double stoppingPower = Math.Min(mean, HighestStoppingPower);
+                    steps[grid.Index(x, y, z)] = (ushort)Math.Round(stoppingPower / StoppingPowerStep);
+                }
+            }
+        });
+        return steps;
+    }
+
+    /// <summary>For each cell along an axis, the fine cells in it and the share of it that each fills.</summary>
+    private static (int Index, float Share)[][] Overlaps(
+        VoxelGrid fine,
+        int fineCount,
+        VoxelGrid grid,
+        int count,
+        int axis
+    )
+    {
+        double width = grid.SpacingMm[axis] / fine.SpacingMm[axis];
+        double start = (grid.Bounds.Min[axis] - fine.Bounds.Min[axis]) / fine.SpacingMm[axis];
+        return [.. Enumerable.Range(0, count).Select(cell => Within(start + cell * width).ToArray())];
+
+        IEnumerable<(int, float)> Within(double low)
+        {
+            double high = low + width;
+            for (int index = Math.Max(0, (int)Math.Floor(low)); index < fineCount && index < high; index++)
+                yield return (index, (float)((Math.Min(index + 1, high) - Math.Max(index, low)) / width));
+        }
     }
 
     /// <summary>The city-block distance in voxels, by a sweep each way along each axis.</summary>
     private byte[] FacesToMatter()
     {
         byte[] distances = Array.ConvertAll(Indices, index => index == 0 ? (byte)FarthestVoxels : (byte)0);
-        foreach (
-            (int stride, int count) in (ReadOnlySpan<(int, int)>)
-                [(1, Grid.CountX), (Grid.CountX, Grid.CountY), (Grid.CountX * Grid.CountY, Grid.CountZ)]
-        )
+        ReadOnlySpan<(int Stride, int Count)> axes =
+        [
+            (1, Grid.CountX),
+            (Grid.CountX, Grid.CountY),
+            (Grid.CountX * Grid.CountY, Grid.CountZ),
+        ];
+        foreach ((int stride, int count) in axes)
         {
             for (int first = 0; first < distances.Length; first += stride * count)
             {
