@@ -57,7 +57,7 @@ internal sealed class DeliveryCheck
         ControlPoint from = beam.ControlPoints[index];
         ControlPoint to = beam.ControlPoints[index + 1];
         double mu = to.CumulativeMu - from.CumulativeMu;
-        double degrees = Math.Abs(from.GantryTravelDegrees(to));
+        double degrees = Math.Abs(beam.GantryTravelDegrees(index));
         (double travelMm, double gapMm) = LeafMotion(from.LeavesMm, to.LeavesMm, beam.LeafPairs);
 
         double movingSeconds = Math.Max(degrees / linac.GantrySpeedDegreesPerS, travelMm / linac.LeafSpeedMmPerS);

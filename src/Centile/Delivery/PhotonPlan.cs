@@ -28,6 +28,25 @@ internal sealed record PhotonBeam(
     public int LeafPairs => Math.Max(0, LeafBoundariesMm.Length - 1);
 
     public double Mu => ControlPoints[^1].CumulativeMu;
+
+    /// <summary>The signed angle that the gantry turns through from a control point to the next.</summary>
+    /// <remarks>
+    /// Equal angles with a direction mean a whole turn (DICOM PS3.3 section C.8.8.14.8). That is taken only of a beam
+    /// with two control points: within a longer arc they are a pause that has inherited the arc's direction.
+    /// </remarks>
+    public double GantryTravelDegrees(int controlPoint)
+    {
+        ControlPoint from = ControlPoints[controlPoint];
+        double degrees = from.GantryTravelDegrees(ControlPoints[controlPoint + 1]);
+        if (degrees != 0 || ControlPoints.Count > 2)
+            return degrees;
+        return from.Rotation switch
+        {
+            GantryRotation.Clockwise => 360,
+            GantryRotation.CounterClockwise => -360,
+            _ => 0,
+        };
+    }
 }
 
 /// <summary>A photon plan of any technique.</summary>

@@ -67,29 +67,36 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
     /// </summary>
     private static IEnumerable<(ControlPoint From, ControlPoint To)> Steps(PhotonBeam beam)
     {
-        foreach ((ControlPoint from, ControlPoint to) in beam.ControlPoints.Zip(beam.ControlPoints.Skip(1)))
+        for (int index = 0; index + 1 < beam.ControlPoints.Count; index++)
         {
+            ControlPoint from = beam.ControlPoints[index];
+            ControlPoint to = beam.ControlPoints[index + 1];
             if (to.CumulativeMu <= from.CumulativeMu)
                 continue;
-            double turn = Math.Max(Math.Abs(from.GantryTravelDegrees(to)), Math.Abs(CollimatorTravel(from, to)));
+            double turn = Math.Max(Math.Abs(beam.GantryTravelDegrees(index)), Math.Abs(CollimatorTravel(from, to)));
             double steps = turn > 0 ? turn / WidestStepDegrees : from.Jaws.TravelMm(to.Jaws) / LongestJawStepMm;
             int count = Math.Max(1, (int)Math.Ceiling(steps - 1e-6));
             for (int step = 0; step < count; step++)
-                yield return (Between(from, to, (double)step / count), Between(from, to, (step + 1.0) / count));
+                yield return (Between(beam, index, (double)step / count), Between(beam, index, (step + 1.0) / count));
         }
     }
 
     private static double CollimatorTravel(ControlPoint from, ControlPoint to) =>
         Math.IEEERemainder(to.CollimatorDegrees - from.CollimatorDegrees, 360);
 
-    private static ControlPoint Between(ControlPoint from, ControlPoint to, double share) =>
-        new(
+    /// <summary>The machine's state after a share of the way from a control point to the next.</summary>
+    private static ControlPoint Between(PhotonBeam beam, int index, double share)
+    {
+        ControlPoint from = beam.ControlPoints[index];
+        ControlPoint to = beam.ControlPoints[index + 1];
+        return new(
             double.Lerp(from.CumulativeMu, to.CumulativeMu, share),
-            from.GantryDegrees + share * from.GantryTravelDegrees(to),
+            from.GantryDegrees + share * beam.GantryTravelDegrees(index),
             from.CollimatorDegrees + share * CollimatorTravel(from, to),
             from.Jaws.Towards(to.Jaws, share),
             [.. from.LeavesMm.Zip(to.LeavesMm, (start, end) => double.Lerp(start, end, share))]
         );
+    }
 
     /// <summary>The share of a cell that lies between two jaws.</summary>
     private static float Uncovered(double[] edgesMm, int cell, double lowMm, double highMm)
