@@ -2,72 +2,6 @@ using Centile.Geometry;
 
 namespace Centile.Delivery;
 
-/// <summary>Clockwise raises the IEC gantry angle.</summary>
-internal enum GantryRotation
-{
-    None,
-    Clockwise,
-    CounterClockwise,
-}
-
-/// <summary>
-/// The jaw edges, projected to the isocentre plane in IEC collimator axes. A pair that a machine lacks stands wide
-/// open.
-/// </summary>
-internal readonly record struct Jaws(double X1Mm, double X2Mm, double Y1Mm, double Y2Mm)
-{
-    public static Jaws Square(double sideMm) => new(-sideMm / 2, sideMm / 2, -sideMm / 2, sideMm / 2);
-
-    public Jaws Towards(Jaws end, double share) =>
-        new(
-            double.Lerp(X1Mm, end.X1Mm, share),
-            double.Lerp(X2Mm, end.X2Mm, share),
-            double.Lerp(Y1Mm, end.Y1Mm, share),
-            double.Lerp(Y2Mm, end.Y2Mm, share)
-        );
-
-    /// <summary>How far the jaw that moves most has to go.</summary>
-    public double TravelMm(Jaws end) =>
-        new[] { X1Mm - end.X1Mm, X2Mm - end.X2Mm, Y1Mm - end.Y1Mm, Y2Mm - end.Y2Mm }.Max(Math.Abs);
-}
-
-/// <summary>
-/// The whole state of the machine at one moment. Everything moves in step with the meterset up to the next one.
-/// </summary>
-/// <param name="CumulativeMu">Delivered by this beam so far, in one fraction; zero at the first control point.</param>
-/// <param name="GantryDegrees">From 0 to 360.</param>
-/// <param name="CollimatorDegrees">From 0 to 360.</param>
-/// <param name="Jaws">The jaw edges.</param>
-/// <param name="LeavesMm">
-/// In DICOM's order: every tip of the X1 bank, then of the X2 bank. Empty without an MLC.
-/// </param>
-internal sealed record ControlPoint(
-    double CumulativeMu,
-    double GantryDegrees,
-    double CollimatorDegrees,
-    Jaws Jaws,
-    double[] LeavesMm
-)
-{
-    /// <summary>On the way to the next control point.</summary>
-    public GantryRotation Rotation { get; init; }
-
-    /// <summary>On the way to the next control point; null when the plan leaves it to the machine.</summary>
-    public double? DoseRateMuPerMin { get; init; }
-
-    /// <summary>The signed angle that the gantry turns through to reach <paramref name="next"/>.</summary>
-    public double GantryTravelDegrees(ControlPoint next)
-    {
-        double shortest = Math.IEEERemainder(next.GantryDegrees - GantryDegrees, 360);
-        return Rotation switch
-        {
-            GantryRotation.Clockwise when shortest < 0 => shortest + 360,
-            GantryRotation.CounterClockwise when shortest > 0 => shortest - 360,
-            _ => shortest,
-        };
-    }
-}
-
 /// <summary>A static field, an IMRT field or an arc.</summary>
 /// <param name="Name">For messages and the export.</param>
 /// <param name="CouchDegrees">The IEC patient support angle.</param>
@@ -94,6 +28,25 @@ internal sealed record PhotonBeam(
     public int LeafPairs => Math.Max(0, LeafBoundariesMm.Length - 1);
 
     public double Mu => ControlPoints[^1].CumulativeMu;
+
+    /// <summary>The signed angle that the gantry turns through from a control point to the next.</summary>
+    /// <remarks>
+    /// Equal angles with a direction mean a whole turn (DICOM PS3.3 section C.8.8.14.8). That is taken only of a beam
+    /// with two control points: within a longer arc they are a pause that has inherited the arc's direction.
+    /// </remarks>
+    public double GantryTravelDegrees(int controlPoint)
+    {
+        ControlPoint from = ControlPoints[controlPoint];
+        double degrees = from.GantryTravelDegrees(ControlPoints[controlPoint + 1]);
+        if (degrees != 0 || ControlPoints.Count > 2)
+            return degrees;
+        return from.Rotation switch
+        {
+            GantryRotation.Clockwise => 360,
+            GantryRotation.CounterClockwise => -360,
+            _ => 0,
+        };
+    }
 }
 
 /// <summary>A photon plan of any technique.</summary>

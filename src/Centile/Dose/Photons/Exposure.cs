@@ -9,7 +9,7 @@ namespace Centile.Dose.Photons;
 internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] FluenceMu)
 {
     /// <summary>The longest turn of the gantry or collimator that one direction stands for.</summary>
-    public const double WidestStepDegrees = 4;
+    private const double WidestStepDegrees = 4;
 
     private const double LongestJawStepMm = 2;
 
@@ -37,7 +37,10 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
         return exposures;
     }
 
-    public static BeamFrame FrameBetween(
+    /// <summary>The beam as a patient who has moved sees it.</summary>
+    public BeamFrame FrameAfter(Vec3 shiftMm) => Frame with { IsocentreMm = Frame.IsocentreMm - shiftMm };
+
+    private static BeamFrame FrameBetween(
         ControlPoint from,
         ControlPoint to,
         PhotonBeam beam,
@@ -50,9 +53,6 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
             beam.CouchDegrees,
             from.CollimatorDegrees + CollimatorTravel(from, to) / 2
         );
-
-    /// <summary>The beam as a patient who has moved sees it.</summary>
-    public BeamFrame FrameAfter(Vec3 shiftMm) => Frame with { IsocentreMm = Frame.IsocentreMm - shiftMm };
 
     private static Jaws WidestJaws(PhotonBeam beam, double halfFieldMm) =>
         new(
@@ -67,40 +67,51 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
     /// </summary>
     private static IEnumerable<(ControlPoint From, ControlPoint To)> Steps(PhotonBeam beam)
     {
-        foreach ((ControlPoint from, ControlPoint to) in beam.ControlPoints.Zip(beam.ControlPoints.Skip(1)))
+        for (int index = 0; index + 1 < beam.ControlPoints.Count; index++)
         {
+            ControlPoint from = beam.ControlPoints[index];
+            ControlPoint to = beam.ControlPoints[index + 1];
             if (to.CumulativeMu <= from.CumulativeMu)
                 continue;
-            double turn = Math.Max(Math.Abs(from.GantryTravelDegrees(to)), Math.Abs(CollimatorTravel(from, to)));
+            double turn = Math.Max(Math.Abs(beam.GantryTravelDegrees(index)), Math.Abs(CollimatorTravel(from, to)));
             double steps = turn > 0 ? turn / WidestStepDegrees : from.Jaws.TravelMm(to.Jaws) / LongestJawStepMm;
             int count = Math.Max(1, (int)Math.Ceiling(steps - 1e-6));
             for (int step = 0; step < count; step++)
-                yield return (Between(from, to, (double)step / count), Between(from, to, (step + 1.0) / count));
+                yield return (Between(beam, index, (double)step / count), Between(beam, index, (step + 1.0) / count));
         }
     }
 
     private static double CollimatorTravel(ControlPoint from, ControlPoint to) =>
         Math.IEEERemainder(to.CollimatorDegrees - from.CollimatorDegrees, 360);
 
-    private static ControlPoint Between(ControlPoint from, ControlPoint to, double share) =>
-        new(
+    /// <summary>The machine's state after a share of the way from a control point to the next.</summary>
+    private static ControlPoint Between(PhotonBeam beam, int index, double share)
+    {
+        ControlPoint from = beam.ControlPoints[index];
+        ControlPoint to = beam.ControlPoints[index + 1];
+        return new(
             double.Lerp(from.CumulativeMu, to.CumulativeMu, share),
-            from.GantryDegrees + share * from.GantryTravelDegrees(to),
+            from.GantryDegrees + share * beam.GantryTravelDegrees(index),
             from.CollimatorDegrees + share * CollimatorTravel(from, to),
             from.Jaws.Towards(to.Jaws, share),
             [.. from.LeavesMm.Zip(to.LeavesMm, (start, end) => double.Lerp(start, end, share))]
         );
+    }
 
-    private static float Uncovered(double[] edges, int cell, double low, double high) =>
-        (float)(
-            Math.Max(0, Math.Min(edges[cell + 1], high) - Math.Max(edges[cell], low)) / (edges[cell + 1] - edges[cell])
-        );
+    /// <summary>The share of a cell that lies between two jaws.</summary>
+    private static float Uncovered(double[] edgesMm, int cell, double lowMm, double highMm)
+    {
+        double openMm = Math.Min(edgesMm[cell + 1], highMm) - Math.Max(edgesMm[cell], lowMm);
+        return (float)(Math.Max(0, openMm) / (edgesMm[cell + 1] - edgesMm[cell]));
+    }
+
+    private static LeafSweep SweepOf(ControlPoint from, ControlPoint to, int left, int right) =>
+        new(from.LeavesMm[left], to.LeavesMm[left], from.LeavesMm[right], to.LeavesMm[right]);
 
     private void Add(ControlPoint from, ControlPoint to, int pairs, PhotonBeamData beam, int fractions)
     {
         double mu = fractions * (to.CumulativeMu - from.CumulativeMu);
-        double left = Layout.Jaws.X1Mm,
-            right = Layout.Jaws.X2Mm;
+        LeafSweep wideOpen = new(Layout.Jaws.X1Mm, Layout.Jaws.X1Mm, Layout.Jaws.X2Mm, Layout.Jaws.X2Mm);
         Jaws jaws = from.Jaws.Towards(to.Jaws, 0.5);
         float[] step = new float[Layout.Count];
         for (int row = 0; row < Layout.Rows; row++)
@@ -109,15 +120,7 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
             int pair = Layout.PairOfRow[row];
             if (pairs > 0 && pair < 0)
                 continue;
-            LeafSweep sweep =
-                pairs == 0
-                    ? new(left, left, right, right)
-                    : new(
-                        from.LeavesMm[pair],
-                        to.LeavesMm[pair],
-                        from.LeavesMm[pairs + pair],
-                        to.LeavesMm[pairs + pair]
-                    );
+            LeafSweep sweep = pairs == 0 ? wideOpen : SweepOf(from, to, left: pair, right: pairs + pair);
             sweep.AddFluence(Layout, beam, row, mu * Uncovered(Layout.RowEdgesMm, row, jaws.Y1Mm, jaws.Y2Mm), step);
             for (int column = 0, pixel = row * Layout.Columns; column < Layout.Columns; column++, pixel++)
                 FluenceMu[pixel] += step[pixel] * Uncovered(Layout.ColumnEdgesMm, column, jaws.X1Mm, jaws.X2Mm);
