@@ -64,7 +64,7 @@ internal sealed record DoseMaps(Volume P10Gy, Volume P90Gy, Volume UnderdoseProb
             interpolation
         );
         PackedMatrix weights = new(0, 0);
-        courses.Select(_ => true, [], weights);
+        courses.CopyRows(courses.Order, weights);
         float[] gridDosesGy = plan.AtPoints(points, courses.Grid);
 
         DoseMaps maps = new(new(grid), new(grid), new(grid), new(grid));

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Centile.Numerics;
 
@@ -9,7 +10,8 @@ namespace Centile.Numerics;
 /// <remarks>
 /// Rows are interleaved in bands of six. The kernel keeps 6 rows by 2 vectors of the product in registers: each step
 /// loads 8 values for 12 multiply-adds, so arithmetic is the limit, and it fits the 16 registers of AVX2. Columns
-/// before a band's first non-zero entry and after its last are skipped.
+/// before a band's first non-zero entry and after its last are skipped. While one panel is used, the next is fetched
+/// into the cache.
 /// </remarks>
 internal sealed class PackedMatrix
 {
@@ -84,14 +86,21 @@ internal sealed class PackedMatrix
     }
 
     /// <summary>
-    /// Writes this matrix times a panel of <see cref="PanelWidth"/> columns. Strides lead from row to row.
+    /// Writes this matrix times a panel of <see cref="PanelWidth"/> columns. Strides lead from row to row. With
+    /// <paramref name="adds"/> the sums go on from what the product holds.
     /// </summary>
-    public void Multiply(ReadOnlySpan<float> panel, int panelStride, Span<float> product, int productStride)
+    public void Multiply(
+        ReadOnlySpan<float> panel,
+        int panelStride,
+        Span<float> product,
+        int productStride,
+        bool adds = false
+    )
     {
         if (Vector512.IsHardwareAccelerated)
-            Multiply<WideSimd, Vector512<float>>(panel, panelStride, product, productStride);
+            Multiply<WideSimd, Vector512<float>>(panel, panelStride, product, productStride, adds);
         else
-            Multiply<PortableSimd, Vector<float>>(panel, panelStride, product, productStride);
+            Multiply<PortableSimd, Vector<float>>(panel, panelStride, product, productStride, adds);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -99,7 +108,8 @@ internal sealed class PackedMatrix
         ReadOnlySpan<float> panel,
         int panelStride,
         Span<float> product,
-        int productStride
+        int productStride,
+        bool adds = false
     )
         where TSimd : ISimd<TVector>
         where TVector : struct
@@ -109,7 +119,12 @@ internal sealed class PackedMatrix
         for (int row = 0; row < Rows; row += BandRows)
         {
             (int first, int end) = spans[row / BandRows];
+            if (adds && first >= end)
+                continue;
             first = Math.Min(first, end);
+
+            // Packed panels follow one another. A row is two cache lines, and the bands take turns to fetch them.
+            int ahead = panelStride == PanelWidth ? Columns * PanelWidth + row / BandRows % 2 * PanelWidth / 2 : 0;
             for (int lane = 0; lane < PanelWidth; lane += 2 * TSimd.Count)
             {
                 MultiplyBand<TSimd, TVector>(
@@ -118,7 +133,9 @@ internal sealed class PackedMatrix
                     panelStride,
                     end - first,
                     ref product[row * productStride + lane],
-                    productStride
+                    productStride,
+                    adds,
+                    ahead
                 );
             }
         }
@@ -131,27 +148,24 @@ internal sealed class PackedMatrix
         nint panelStride,
         int steps,
         ref float product,
-        nint productStride
+        nint productStride,
+        bool adds,
+        nint ahead
     )
         where TSimd : ISimd<TVector>
         where TVector : struct
     {
-        TVector a0 = default,
-            a1 = default,
-            a2 = default,
-            a3 = default,
-            a4 = default,
-            a5 = default;
-        TVector b0 = default,
-            b1 = default,
-            b2 = default,
-            b3 = default,
-            b4 = default,
-            b5 = default;
+        (TVector a0, TVector b0) = LoadRow<TSimd, TVector>(adds, ref product, 0);
+        (TVector a1, TVector b1) = LoadRow<TSimd, TVector>(adds, ref product, productStride);
+        (TVector a2, TVector b2) = LoadRow<TSimd, TVector>(adds, ref product, 2 * productStride);
+        (TVector a3, TVector b3) = LoadRow<TSimd, TVector>(adds, ref product, 3 * productStride);
+        (TVector a4, TVector b4) = LoadRow<TSimd, TVector>(adds, ref product, 4 * productStride);
+        (TVector a5, TVector b5) = LoadRow<TSimd, TVector>(adds, ref product, 5 * productStride);
         for (nint left = 0, right = 0; steps > 0; steps--, left += BandRows, right += panelStride)
         {
             TVector a = TSimd.Load(ref panel, right),
                 b = TSimd.Load(ref panel, right + TSimd.Count);
+            Prefetch(ref panel, right + ahead);
             TVector weight = TSimd.Broadcast(Unsafe.Add(ref band, left));
             a0 = TSimd.MultiplyAdd(weight, a, a0);
             b0 = TSimd.MultiplyAdd(weight, b, b0);
@@ -181,12 +195,26 @@ internal sealed class PackedMatrix
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (TVector Low, TVector High) LoadRow<TSimd, TVector>(bool adds, ref float product, nint offset)
+        where TSimd : ISimd<TVector>
+        where TVector : struct =>
+        adds ? (TSimd.Load(ref product, offset), TSimd.Load(ref product, offset + TSimd.Count)) : default;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void StoreRow<TSimd, TVector>(TVector low, TVector high, ref float product, nint offset)
         where TSimd : ISimd<TVector>
         where TVector : struct
     {
         TSimd.Store(low, ref product, offset);
         TSimd.Store(high, ref product, offset + TSimd.Count);
+    }
+
+    /// <summary>Only a hint, so the address need not be valid or stay in place.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe void Prefetch(ref float start, nint offset)
+    {
+        if (Sse.IsSupported)
+            Sse.Prefetch1((float*)Unsafe.AsPointer(ref start) + offset);
     }
 
     private int Offset(int row, int column) => (row / BandRows * Columns + column) * BandRows + row % BandRows;

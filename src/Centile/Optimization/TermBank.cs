@@ -110,9 +110,19 @@ internal sealed class TermBank
         doses.AddGradient(gridGradient, gradient);
     }
 
-    private void Measure() => workers.For(Groups.Count * courses.BlockCount, (task, worker) =>
+    private void Measure()
+    {
+        (TermGroup Group, Range Blocks)[] tasks =
+        [
+            .. Groups.SelectMany(
+                group => group.Doses.Passes(group.Courses, workers),
+                (group, blocks) => (group, blocks)
+            ),
+        ];
+        workers.For(tasks.Length, (task, worker) =>
         {
-            TermGroup group = Groups[task / courses.BlockCount];
-            group.Doses.Visit(group.Courses.Block(task % courses.BlockCount), worker, group.Measure);
+            (TermGroup group, Range blocks) = tasks[task];
+            group.Doses.Visit(group.Courses, blocks, worker, group.Measure);
         });
+    }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Centile.Anatomy;
 using Centile.Numerics;
 using Centile.Uncertainty;
@@ -16,6 +17,9 @@ internal sealed class TermGroup
     // A course that counts less than this share of the heaviest is left out of the gradient, below a float's precision.
     private const double NegligibleSlope = 1e-7;
 
+    // Few enough that their doses and slopes stay in the core's cache between the two products.
+    private const int BatchCourses = 32 * PackedMatrix.BandRows;
+
     private readonly Term[] terms;
     private readonly GridDoseView view;
     private readonly CourseWeights onGrid;
@@ -23,8 +27,7 @@ internal sealed class TermGroup
     private readonly float[][] scratches;
     private readonly AlignedFloats?[] buffers;
     private readonly List<int> counted = [];
-    private readonly PackedMatrix rows = new(0, 0),
-        columns = new(0, 0);
+    private readonly List<(PackedMatrix Rows, PackedMatrix Transposed)> batches = [];
     private CourseBasis? basis;
 
     public TermGroup(Term[] terms, GridDoseView view, CourseWeights courses, Workers workers)
@@ -46,7 +49,11 @@ internal sealed class TermGroup
     public CourseWeights Courses { get; private set; }
 
     /// <summary>The multiply-adds of the last backward pass over the courses.</summary>
-    public long BackwardWork => (rows.Work + columns.Work) * view.PointCount;
+    public long BackwardWork =>
+        batches.Take(BatchCount).Sum(batch => batch.Rows.Work + batch.Transposed.Work) * view.PointCount;
+
+    /// <summary>An empty batch still writes the zero gradient.</summary>
+    private int BatchCount => Math.Max(1, (counted.Count + BatchCourses - 1) / BatchCourses);
 
     public Span<float> Scratch(int worker) => scratches[worker];
 
@@ -68,8 +75,20 @@ internal sealed class TermGroup
     public void Backward(float[] gradient)
     {
         double[] floors = [.. terms.Select(term => NegligibleSlope * term.Slopes.Max(Math.Abs))];
-        Courses.Select(Counts, counted, rows);
-        columns.SetTransposeOf(rows);
+        counted.Clear();
+        foreach (int course in Courses.Order)
+        {
+            if (Counts(course))
+                counted.Add(course);
+        }
+
+        while (batches.Count < BatchCount)
+            batches.Add((new(0, 0), new(0, 0)));
+        workers.For(BatchCount, batch =>
+        {
+            Courses.CopyRows(CoursesOf(batch), batches[batch].Rows);
+            batches[batch].Transposed.SetTransposeOf(batches[batch].Rows);
+        });
         workers.For((Doses.PanelCount + PanelsPerTask - 1) / PanelsPerTask, (task, worker) =>
             Backward(task * PanelsPerTask, worker, gradient)
         );
@@ -91,48 +110,54 @@ internal sealed class TermGroup
     /// </summary>
     private void Backward(int firstPanel, int worker, float[] gradient)
     {
-        int panels = Math.Min(PanelsPerTask, Doses.PanelCount - firstPanel),
-            firstPoint = firstPanel * Width,
-            count = panels * Width;
-        int block =
-            Math.Max(Math.Max(rows.PaddedRows, 1), PackedMatrix.RoundUp(view.Columns, PackedMatrix.BandRows)) * Stride;
-        Span<float> buffer = (
-            buffers[worker] is { } known && known.Length >= 2 * block ? known : buffers[worker] = new(3 * block)
-        ).Span;
-        Span<float> first = buffer[..block],
-            second = buffer.Slice(block, block);
+        int panels = Math.Min(PanelsPerTask, Doses.PanelCount - firstPanel);
+        int firstPoint = firstPanel * Width;
+        int count = panels * Width;
+        int length = Math.Max(BatchCourses, PackedMatrix.RoundUp(view.Columns, PackedMatrix.BandRows)) * Stride;
+        Span<float> buffer = (buffers[worker] ??= new(3 * length)).Span;
+        Span<float> dosesGy = buffer[..length];
+        Span<float> slopes = buffer.Slice(length, length);
+        Span<float> sums = buffer.Slice(2 * length, length);
 
-        for (int panel = 0; panel < panels; panel++)
-            rows.Multiply(Doses.Panel(firstPanel + panel), Width, first[(panel * Width)..], Stride);
-        for (int row = 0; row < counted.Count; row++)
+        for (int batch = 0; batch < BatchCount; batch++)
         {
-            Span<float> slopes = second.Slice(row * Stride, count);
-            slopes.Clear();
-            foreach (Term term in terms)
-            {
-                if (term.Slopes[counted[row]] is var slope and not 0)
-                    term.Function.AddSlope(
-                        term.States[counted[row]],
-                        (float)slope,
-                        firstPoint,
-                        first.Slice(row * Stride, count),
-                        slopes
-                    );
-            }
+            for (int panel = 0; panel < panels; panel++)
+                batches[batch]
+                    .Rows.Multiply(Doses.Panel(firstPanel + panel), Width, dosesGy[(panel * Width)..], Stride);
+            ReadOnlySpan<int> courses = CoursesOf(batch);
+            for (int row = 0; row < courses.Length; row++)
+                WriteSlopes(
+                    courses[row],
+                    firstPoint,
+                    dosesGy.Slice(row * Stride, count),
+                    slopes.Slice(row * Stride, count)
+                );
+            for (int lane = 0; lane < count; lane += Width)
+                batches[batch].Transposed.Multiply(slopes[lane..], Stride, sums[lane..], Stride, adds: batch > 0);
         }
 
+        // From the basis back to the grid, into the buffer that the slopes no longer need.
         for (int lane = 0; lane < count; lane += Width)
-        {
-            columns.Multiply(second[lane..], Stride, first[lane..], Stride);
-            basis?.ReductionTransposed.Multiply(first[lane..], Stride, second[lane..], Stride);
-        }
-
+            basis?.ReductionTransposed.Multiply(sums[lane..], Stride, slopes[lane..], Stride);
         for (int column = 0; column < view.Columns; column++)
         {
             int start = column * view.Stride + view.FirstPoint + firstPoint;
-            (basis is null ? first : second).Slice(column * Stride, count).CopyTo(gradient.AsSpan(start));
+            (basis is null ? sums : slopes).Slice(column * Stride, count).CopyTo(gradient.AsSpan(start));
             for (int i = start; view.Scale.QuadraticPerGy != 0 && i < start + count; i++)
                 gradient[i] *= view.Scale.Linear + 2 * view.Scale.QuadraticPerGy * view.PhysicalGy[i];
         }
     }
+
+    private void WriteSlopes(int course, int firstPoint, ReadOnlySpan<float> dosesGy, Span<float> slopes)
+    {
+        slopes.Clear();
+        foreach (Term term in terms)
+        {
+            if (term.Slopes[course] is var slope and not 0)
+                term.Function.AddSlope(term.States[course], (float)slope, firstPoint, dosesGy, slopes);
+        }
+    }
+
+    private ReadOnlySpan<int> CoursesOf(int batch) =>
+        CollectionsMarshal.AsSpan(counted)[(batch * BatchCourses)..Math.Min((batch + 1) * BatchCourses, counted.Count)];
 }

@@ -17,6 +17,10 @@ internal sealed class CourseDoses
 {
     private const int Width = PackedMatrix.PanelWidth;
 
+    // Panels of more than this come from memory on every pass, so a pass then serves several blocks of courses.
+    private const long CachedBytes = 16 << 20;
+    private const int MostBlocksPerPass = 6;
+
     [ThreadStatic]
     private static AlignedFloats? blockDoses;
 
@@ -49,17 +53,50 @@ internal sealed class CourseDoses
         return this;
     }
 
-    public void Visit(CourseWeights courses, Workers workers, CourseVisitor visit) =>
-        workers.For(courses.BlockCount, (index, worker) => Visit(courses.Block(index), worker, visit));
-
-    public void Visit(CourseBlock block, int worker, CourseVisitor visit)
+    public void Visit(CourseWeights courses, Workers workers, CourseVisitor visit)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(block.Weights.Columns, columns);
-        int needed = block.Weights.PaddedRows * RowStride;
+        Range[] passes = Passes(courses, workers);
+        workers.For(passes.Length, (pass, worker) => Visit(courses, passes[pass], worker, visit));
+    }
+
+    /// <summary>
+    /// The blocks of each pass over the panels. Courses are independent, so the grouping changes no bit.
+    /// </summary>
+    public Range[] Passes(CourseWeights courses, Workers workers)
+    {
+        int blocks = courses.BlockCount;
+
+        // The course doses of a pass take no more room than the panels do.
+        int perPass = Math.Clamp(columns / CourseWeights.BlockSize, 1, MostBlocksPerPass);
+        bool isCached = (long)PointCount * columns * sizeof(float) <= CachedBytes;
+        int count = isCached
+            ? blocks
+            : Math.Min(blocks, PackedMatrix.RoundUp((blocks + perPass - 1) / perPass, workers.Count));
+        int Start(int pass) => (int)((long)pass * blocks / count);
+        return [.. Enumerable.Range(0, count).Select(pass => Start(pass)..Start(pass + 1))];
+    }
+
+    public void Visit(CourseWeights courses, Range blocks, int worker, CourseVisitor visit)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(courses.Columns, columns);
+        (int first, int end) = (blocks.Start.Value, blocks.End.Value);
+        int blockLength = courses.Block(first).Weights.PaddedRows * RowStride;
+        int needed = checked((end - first) * blockLength);
         Span<float> doses = (blockDoses?.Length >= needed ? blockDoses : blockDoses = new(needed)).Span;
         for (int panel = 0; panel < PanelCount; panel++)
-            block.Weights.Multiply(Panel(panel), Width, doses[(panel * Width)..], RowStride);
-        for (int row = 0; row < block.Courses.Length; row++)
-            visit(block.Courses[row], doses.Slice(row * RowStride, PointCount), worker);
+        {
+            for (int block = first; block < end; block++)
+            {
+                Span<float> product = doses[((block - first) * blockLength + panel * Width)..];
+                courses.Block(block).Weights.Multiply(Panel(panel), Width, product, RowStride);
+            }
+        }
+
+        for (int block = first; block < end; block++)
+        {
+            int[] members = courses.Block(block).Courses;
+            for (int row = 0; row < members.Length; row++)
+                visit(members[row], doses.Slice((block - first) * blockLength + row * RowStride, PointCount), worker);
+        }
     }
 }

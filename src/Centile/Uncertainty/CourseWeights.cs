@@ -13,8 +13,9 @@ internal sealed class CourseWeights
 {
     public const int PilotCourses = 1008;
 
-    private const int BlockSize = 4 * PackedMatrix.BandRows,
-        CheckCourses = 4 * PackedMatrix.BandRows;
+    public const int BlockSize = 4 * PackedMatrix.BandRows;
+
+    private const int CheckCourses = 4 * PackedMatrix.BandRows;
 
     private readonly int[] order;
     private readonly int[] places;
@@ -119,22 +120,19 @@ internal sealed class CourseWeights
 
     public CourseBlock Block(int index) => kept[index] ??= makeBlock(index);
 
-    /// <summary>
-    /// Lists the courses that <paramref name="isWanted"/> picks, and writes their rows in that order.
-    /// </summary>
-    public void Select(Func<int, bool> isWanted, List<int> courses, PackedMatrix rows)
+    /// <summary>All courses, with those that use the same grid doses together.</summary>
+    public ReadOnlySpan<int> Order => order;
+
+    /// <summary>Writes the rows of some courses.</summary>
+    public void CopyRows(ReadOnlySpan<int> courses, PackedMatrix rows)
     {
-        courses.Clear();
-        courses.AddRange(order.Where(isWanted));
-        rows.Reset(courses.Count, Columns);
-        (int index, CourseBlock? block) = (-1, null);
-        for (int row = 0; row < courses.Count; row++)
+        rows.Reset(courses.Length, Columns);
+        for (int row = 0; row < courses.Length; row++)
         {
-            (int wanted, int place) = Math.DivRem(places[courses[row]], BlockSize);
-            if (block is null || wanted != index)
-                (index, block) = (wanted, Block(wanted));
+            (int index, int place) = Math.DivRem(places[courses[row]], BlockSize);
+            PackedMatrix weights = Block(index).Weights;
             for (int column = 0; column < Columns; column++)
-                rows[row, column] = block.Weights[place, column];
+                rows[row, column] = weights[place, column];
         }
     }
 
