@@ -1,5 +1,9 @@
+using System.Globalization;
+using System.Text;
+using System.Text.Json.Nodes;
 using Centile.Anatomy;
 using Centile.Cli;
+using Centile.Geometry;
 using Centile.IO.Dicom;
 
 namespace Centile.Tests;
@@ -19,15 +23,16 @@ internal sealed class Workspace : IDisposable
                 .Order(),
         ];
 
-    public string this[string name] => Path.Join(root.FullName, name);
+    public string this[string name] => Path.Join(root.FullName, name.Replace('/', Path.DirectorySeparatorChar));
 
     public static Outcome Centile(params string[] arguments) =>
         Centile(arguments, TestContext.Current.CancellationToken);
 
-    public static Outcome Centile(string[] arguments, CancellationToken cancellation)
+    /// <summary>Runs a command. <paramref name="hear"/> gets each message on the thread that writes it.</summary>
+    public static Outcome Centile(string[] arguments, CancellationToken cancellation, Action<string>? hear = null)
     {
-        using StringWriter output = new(),
-            error = new();
+        using StringWriter output = new();
+        using OverheardWriter error = new(hear);
         int exitCode = CommandLine.Run(arguments, new Terminal(output, error), cancellation);
         return new(exitCode, output.ToString(), error.ToString());
     }
@@ -51,7 +56,13 @@ internal sealed class Workspace : IDisposable
         return Assert.Single(outcome.Error.Split("centile: ").Skip(1));
     }
 
-    public string Write(string name, string text) => Write(name, System.Text.Encoding.UTF8.GetBytes(text));
+    public string Read(string name) => File.ReadAllText(this[name]);
+
+    public JsonNode ReadJson(string name) => JsonNode.Parse(Read(name))!;
+
+    public Volume ReadDose(string name) => DicomExport.Open(this[name]).ChooseDose(null).Read();
+
+    public string Write(string name, string text) => Write(name, Encoding.UTF8.GetBytes(text));
 
     public string Write(string name, byte[] content)
     {
@@ -69,4 +80,13 @@ internal sealed class Workspace : IDisposable
     }
 
     public void Dispose() => root.Delete(recursive: true);
+
+    private sealed class OverheardWriter(Action<string>? hear) : StringWriter(CultureInfo.InvariantCulture)
+    {
+        public override void WriteLine(string? value)
+        {
+            base.WriteLine(value);
+            hear?.Invoke(value ?? "");
+        }
+    }
 }

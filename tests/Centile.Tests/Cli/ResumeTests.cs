@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using Centile.Cli;
 using Centile.Cli.Commands;
 using Centile.IO.Protocols;
@@ -13,22 +14,14 @@ public sealed class ResumeTests : IDisposable
 {
     private const string Resumed = "Going on from where the last run stopped.";
 
-    private static readonly string Protons = SmallCase.Protocol.Replace(
-        "iterations: 20",
-        "iterations: 150",
-        StringComparison.Ordinal
-    );
+    private const int Cancelled = 130;
 
-    private static readonly string Arc = string.Join(
-        '\n',
-        Protons
-            .Replace("fractions: 2", "fractions: 10", StringComparison.Ordinal)
-            .Split('\n')
-            .Select(line =>
-                line.StartsWith("delivery", StringComparison.Ordinal)
-                    ? "delivery: { technique: vmat, arcs: [{ start: 330, stop: 30, direction: clockwise }] }"
-                    : line
-            )
+    private static readonly string Protons = SmallCase.Protocol.Replace("iterations: 20", "iterations: 150");
+
+    private static readonly string Arc = Regex.Replace(
+        Protons.Replace("fractions: 2", "fractions: 10"),
+        "delivery: .*",
+        "delivery: { technique: vmat, arcs: [{ start: 330, stop: 30, direction: clockwise }] }"
     );
 
     private readonly Workspace files = new();
@@ -41,32 +34,20 @@ public sealed class ResumeTests : IDisposable
     [InlineData("arc", "calibration-1")]
     public void AKilledPlanEndsAsAnUnbrokenOne(string kind, params string[] moments)
     {
-        string protocol =
-            kind == "arc" ? Arc
-            : kind == "Monte Carlo" ? SmallCase.Protocol + "engine: monte-carlo\nmonte-carlo: { uncertainty: 4 % }\n"
-            : Protons;
-        string[] plan = ["plan", files.Write("p.yaml", protocol), "--case", files["case"], "--out"];
-        Workspace.Succeed([.. plan, files["unbroken"]]);
+        string protocol = kind switch
+        {
+            "arc" => Arc,
+            "Monte Carlo" => SmallCase.ByMonteCarlo(uncertaintyPercent: 4),
+            _ => Protons,
+        };
+        files.Write("p.yaml", protocol);
+        Workspace.Succeed(Plan("unbroken"));
 
         foreach (string moment in moments)
         {
-            using Process process = Process.Start(
-                new ProcessStartInfo(
-                    "dotnet",
-                    [typeof(CommandLine).Assembly.Location, .. plan, files[moment], "--threads", "1"]
-                )
-                {
-                    RedirectStandardOutput = true,
-                    RedirectStandardError = true,
-                }
-            )!;
-            while (!File.Exists(files[$"{moment}/.centile-checkpoints/plan/{moment}"]))
-                Assert.False(process.WaitForExit(1), $"The run ended before {moment}.");
-            process.Kill();
-            process.WaitForExit();
+            new Interruption(files[moment], $"plan/{moment}").Kill([.. Plan(moment), "--threads", "1"]);
 
-            Assert.False(File.Exists(files[$"{moment}/result.json"]));
-            Assert.Contains(Resumed, Workspace.Succeed([.. plan, files[moment]]).Error);
+            Assert.Contains(Resumed, Workspace.Succeed(Plan(moment)).Error);
             AssertSame("unbroken", moment);
         }
     }
@@ -76,22 +57,20 @@ public sealed class ResumeTests : IDisposable
     {
         Demo demo = new(_ => SmallCase.Patient(), ProtocolFile.Parse("demo", Protons), PlanningMethod.Nominal);
         using StringWriter messages = new();
+        Terminal terminal = new(TextWriter.Null, messages);
         void Run(string folder, CancellationToken cancellation) =>
-            DemoCommand.Run(
-                demo,
-                files[folder],
-                force: false,
-                new Terminal(TextWriter.Null, messages),
-                new Workers(2, cancellation)
-            );
+            DemoCommand.Run(demo, files[folder], force: false, terminal, new Workers(2, cancellation));
         Run("unbroken", TestContext.Current.CancellationToken);
 
-        Assert.ThrowsAny<OperationCanceledException>(() =>
-            Until("demo/.centile-checkpoints/probabilistic/descent-2", cancellation => Run("demo", cancellation))
-        );
+        new Interruption(files["demo"], "probabilistic/descent-2").Cancel(cancellation =>
+        {
+            Exception? ending = Record.Exception(() => Run("demo", cancellation));
+            Assert.True(ending is null or OperationCanceledException, $"{ending}");
+            return ending is not null;
+        });
         Run("demo", TestContext.Current.CancellationToken);
 
-        Assert.Equal(2, messages.ToString().Split(Resumed).Length - 1);
+        Assert.Equal(2, Regex.Count(messages.ToString(), Resumed));
         AssertSame("unbroken/nominal", "demo/nominal");
         AssertSame("unbroken/probabilistic", "demo/probabilistic");
     }
@@ -102,25 +81,19 @@ public sealed class ResumeTests : IDisposable
     public void ALongEvaluationGoesOn(params string[] flags)
     {
         string protocol = files.Write("p.yaml", SmallCase.Protocol);
-        Workspace.Succeed("plan", protocol, "--case", files["case"], "--out", files["plan"]);
-        string[] evaluate =
-        [
-            "evaluate",
-            protocol,
-            "--case",
-            files["case"],
-            "--plan",
-            files["plan/dicom/plan.dcm"],
-            .. flags,
-            "--out",
-        ];
-        Workspace.Succeed([.. evaluate, files["unbroken"]]);
+        Workspace.Succeed(Plan("plan"));
+        string[] inputs = [protocol, "--case", files["case"], "--plan", files["plan/dicom/plan.dcm"]];
+        string[] Evaluate(string run) => ["evaluate", .. inputs, .. flags, "--out", files[run]];
+        Workspace.Succeed(Evaluate("unbroken"));
 
-        Until("run/.centile-checkpoints/evaluate/inputs", cancellation =>
-            Assert.Equal(130, Workspace.Centile([.. evaluate, files["run"]], cancellation).ExitCode)
-        );
+        new Interruption(files["run"], "evaluate/inputs").Cancel(cancellation =>
+        {
+            Outcome outcome = Workspace.Centile(Evaluate("run"), cancellation);
+            Assert.True(outcome.ExitCode is 0 or Cancelled, outcome.Error);
+            return outcome.ExitCode == Cancelled;
+        });
 
-        Assert.Contains(Resumed, Workspace.Succeed([.. evaluate, files["run"]]).Error);
+        Assert.Contains(Resumed, Workspace.Succeed(Evaluate("run")).Error);
         AssertSame("unbroken", "run");
     }
 
@@ -130,17 +103,18 @@ public sealed class ResumeTests : IDisposable
     public void ChangedInputsAndDamagedCheckpointsStartAfresh(string cause)
     {
         const string Checkpoint = "run/.centile-checkpoints/plan/descent-1";
-        string[] plan = ["plan", files.Write("p.yaml", SmallCase.Protocol), "--case", files["case"], "--out"];
-        Until(Checkpoint, cancellation =>
-            Assert.Equal(130, Workspace.Centile([.. plan, files["run"]], cancellation).ExitCode)
-        );
+        files.Write("p.yaml", SmallCase.Protocol);
+        using CancellationTokenSource source = new();
+        Outcome stopped = Workspace.Centile(Plan("run"), source.Token, AtStage("Evaluating", source.Cancel));
+        Assert.Equal(Cancelled, stopped.ExitCode);
+
         if (cause == "is damaged")
             files.Write(Checkpoint, File.ReadAllBytes(files[Checkpoint])[..^8]);
         else
-            files.Write("p.yaml", SmallCase.Protocol.Replace("19 Gy", "18 Gy", StringComparison.Ordinal));
+            files.Write("p.yaml", SmallCase.Protocol.Replace("19 Gy", "18 Gy"));
 
-        Assert.Contains(cause, Workspace.Succeed([.. plan, files["run"]]).Error);
-        Workspace.Succeed([.. plan, files["unbroken"]]);
+        Assert.Contains(cause, Workspace.Succeed(Plan("run")).Error);
+        Workspace.Succeed(Plan("unbroken"));
         AssertSame("unbroken", "run");
     }
 
@@ -148,58 +122,50 @@ public sealed class ResumeTests : IDisposable
     public void AFullDiskIsAFaultAndTheRunGoesOnOnceThereIsRoom()
     {
         Assert.SkipUnless(File.Exists("/dev/full"), "This system has no device that acts as a full disk.");
-        string[] plan = ["plan", files.Write("p.yaml", SmallCase.Protocol), "--case", files["case"], "--out"];
-        Until("run/.centile-checkpoints/plan/descent-1", cancellation =>
-            Assert.Equal(130, Workspace.Centile([.. plan, files["run"]], cancellation).ExitCode)
+        files.Write("p.yaml", SmallCase.Protocol);
+        void FillTheDiskAtTheSecondCheckpoint()
+        {
+            string checkpoints = Directory.CreateDirectory(files["run/.centile-checkpoints/plan"]).FullName;
+            File.CreateSymbolicLink(Path.Join(checkpoints, "descent-2.partial"), "/dev/full");
+        }
+
+        Outcome full = Workspace.Centile(
+            Plan("run"),
+            TestContext.Current.CancellationToken,
+            AtStage("Optimising", FillTheDiskAtTheSecondCheckpoint)
         );
-        int next = Directory.GetFiles(files["run/.centile-checkpoints/plan"], "descent-*").Length + 1;
-        File.CreateSymbolicLink(files[$"run/.centile-checkpoints/plan/descent-{next}.partial"], "/dev/full");
 
-        Outcome full = Workspace.Centile([.. plan, files["run"]], TestContext.Current.CancellationToken);
-
-        Assert.Equal((1, true), (full.ExitCode, full.Error.Contains("No space left", StringComparison.Ordinal)));
-        Assert.Contains(Resumed, Workspace.Succeed([.. plan, files["run"]]).Error);
-        Workspace.Succeed([.. plan, files["unbroken"]]);
+        Assert.Equal(1, full.ExitCode);
+        Assert.Contains("No space left", full.Error);
+        Assert.Contains(Resumed, Workspace.Succeed(Plan("run")).Error);
+        Workspace.Succeed(Plan("unbroken"));
         AssertSame("unbroken", "run");
     }
 
     public void Dispose() => files.Dispose();
 
-    /// <summary>Cancels the work once a file is there.</summary>
-    private void Until(string name, Action<CancellationToken> work)
-    {
-        using CancellationTokenSource source = new();
-        Thread watcher = new(() =>
+    /// <summary>Acts when a stage is announced. The run waits meanwhile.</summary>
+    private static Action<string> AtStage(string stage, Action act) =>
+        message =>
         {
-            while (!File.Exists(files[name]) && !source.IsCancellationRequested)
-                Thread.Sleep(1);
-            source.Cancel();
-        });
-        watcher.Start();
-        try
-        {
-            work(source.Token);
-        }
-        finally
-        {
-            source.Cancel();
-            watcher.Join();
-        }
-    }
+            if (message == stage)
+                act();
+        };
+
+    private string[] Plan(string run) => ["plan", files["p.yaml"], "--case", files["case"], "--out", files[run]];
 
     private void AssertSame(string expected, string found)
     {
         string Result(string run)
         {
-            JsonObject result = JsonNode.Parse(File.ReadAllText(files[$"{run}/result.json"]))!.AsObject();
+            JsonObject result = files.ReadJson($"{run}/result.json").AsObject();
             result.Remove("timings");
             return result.ToJsonString();
         }
 
         Assert.Equal(Result(expected), Result(found));
-        Assert.All(["courses.csv", "images.json"], name =>
-            Assert.Equal(File.ReadAllText(files[$"{expected}/{name}"]), File.ReadAllText(files[$"{found}/{name}"]))
-        );
-        Assert.DoesNotContain(files.Entries, entry => entry.Contains(".centile", StringComparison.Ordinal));
+        foreach (string name in (string[])["courses.csv", "images.json"])
+            Assert.Equal(files.Read($"{expected}/{name}"), files.Read($"{found}/{name}"));
+        Assert.DoesNotContain(files.Entries, entry => entry.Contains(".centile"));
     }
 }

@@ -19,6 +19,10 @@ internal static class SmallCase
 
         """;
 
+    /// <summary>The protocol with Monte Carlo as its engine.</summary>
+    public static string ByMonteCarlo(int uncertaintyPercent) =>
+        $"{Protocol}engine: monte-carlo\nmonte-carlo: {{ uncertainty: {uncertaintyPercent} % }}\n";
+
     public static PatientCase Patient(double targetXMm = 0) =>
         Solids.Case(
             Solids.Cube(64),
@@ -32,4 +36,24 @@ internal static class SmallCase
                 InterpretedType = "EXTERNAL",
             }
         );
+
+    /// <summary>Saves the protocol and the patient, and returns the command that plans them into a folder.</summary>
+    public static string[] PlanCommand(
+        Workspace files,
+        string protocol,
+        PatientCase? patient = null,
+        string run = "run"
+    )
+    {
+        string protocolPath = files.Write("p.yaml", protocol);
+        string casePath = files.Write("case", patient ?? Patient());
+        return ["plan", protocolPath, "--case", casePath, "--out", files[run]];
+    }
+
+    /// <summary>The command that recomputes the plan of <see cref="PlanCommand"/> into a file.</summary>
+    public static string[] DoseCommand(Workspace files, string dose, params string[] options)
+    {
+        string[] inputs = ["--case", files["case"], "--plan", files["run/dicom/plan.dcm"]];
+        return ["dose", .. inputs, "--grid", "5mm", "--out", files[dose], .. options];
+    }
 }

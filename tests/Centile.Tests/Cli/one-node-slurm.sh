@@ -26,6 +26,8 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_min_interval=0,sched_interval=1
 SlurmdParameters=config_overrides
+MessageTimeout=60
+BatchStartTimeout=120
 StateSaveLocation=$home/state
 SlurmdSpoolDir=$home/spool
 SlurmctldPidFile=$home/slurmctld.pid
@@ -39,7 +41,8 @@ slurmctld
 slurmd -N node
 
 # The daemons start in the background, and until the node has registered Slurm refuses a trial submission.
-timeout 60 sh -c 'until [ "$(sinfo --noheader --format=%T 2>/dev/null)" = idle ]; do sleep 0.1; done'
+timeout 300 sh -c 'until [ "$(sinfo --noheader --format=%T 2>/dev/null)" = idle ]; do sleep 0.1; done'
 
-finish() { timeout 240 sh -c 'while squeue --noheader | grep -q .; do sleep 0.2; done'; }
+# A query that fails prints no jobs either, and must not pass for an empty queue.
+finish() { timeout 900 sh -c 'until jobs=$(squeue --noheader) && [ -z "$jobs" ]; do sleep 0.2; done'; }
 eval "$2"

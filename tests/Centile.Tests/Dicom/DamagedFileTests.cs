@@ -56,21 +56,16 @@ public sealed class DamagedFileTests
     [InlineData("protons", "dcmconv +te")]
     public void ADamagedFileIsReadOrRefused(string kind, string command)
     {
-        using TestExport export = new(
-            kind switch
-            {
-                "ct" => Scan.Ct(),
-                "dose" => [Scan.Dose()],
-                "structures" =>
-                [
-                    Scan.Structures(
-                        new TestRoi("A", "CTV", TestRoi.Prism(0, 5, 0, 5, 0, 2)) { Override = ("REL_MASS_DENSITY", 1) }
-                    ),
-                ],
-                "photons" => [Scan.Plan(TestPlans.PhotonBeam(1))],
-                _ => [Scan.Plan(TestPlans.ProtonBeam(1))],
-            }
-        );
+        TestRoi roi = new("A", "CTV", TestRoi.Prism(0, 5, 0, 5, 0, 2)) { Override = ("REL_MASS_DENSITY", 1) };
+        DataSet[] objects = kind switch
+        {
+            "ct" => Scan.Ct(),
+            "dose" => [Scan.Dose()],
+            "structures" => [Scan.Structures(roi)],
+            "photons" => [Scan.Plan(TestPlans.PhotonBeam(1))],
+            _ => [Scan.Plan(TestPlans.ProtonBeam(1))],
+        };
+        using TestExport export = new(WithFixedUids(objects));
         Tool.Transcode(command, export.Files[0]);
 
         AssertDamageIsHandled(export.Files[0], export.Folder);
@@ -99,7 +94,7 @@ public sealed class DamagedFileTests
     [Fact]
     public void ADamagedZipIsReadOrRefused()
     {
-        using TestExport export = new([.. Scan.Ct(), Scan.Dose()]);
+        using TestExport export = new(WithFixedUids([.. Scan.Ct(), Scan.Dose()]));
         string zip = export.Zip();
 
         AssertDamageIsHandled(zip, zip);
@@ -108,24 +103,17 @@ public sealed class DamagedFileTests
     [Fact]
     public void ADoseOrPlanThatIsCutAnywhereIsNeverTakenForWhole()
     {
-        foreach (
-            DataSet content in (DataSet[])
-                [Scan.Dose(), Scan.Plan(TestPlans.PhotonBeam(1)), Scan.Plan(TestPlans.ProtonBeam(1))]
-        )
+        DataSet[] objects = [Scan.Dose(), Scan.Plan(TestPlans.PhotonBeam(1)), Scan.Plan(TestPlans.ProtonBeam(1))];
+        foreach (DataSet content in WithFixedUids(objects))
         {
+            bool isDose = content.Text(Tags.Modality) == "RTDOSE";
+            object Read(DicomExport opened) => isDose ? opened.ChooseDose(null).Read() : opened.ChoosePlan(null).Read();
             using TestExport export = new();
             byte[] whole = DicomWriter.Write(content);
             for (int length = 0; length < whole.Length; length += 2)
             {
                 export.Add("cut", whole[..length]);
-                Assert.StartsWith(
-                    export.Folder,
-                    export.Refusal(opened =>
-                        content.Text(Tags.Modality) == "RTDOSE"
-                            ? opened.ChooseDose(null).Read()
-                            : opened.ChoosePlan(null).Read()
-                    )
-                );
+                Assert.StartsWith(export.Folder, export.Refusal(Read));
             }
         }
     }
@@ -198,18 +186,27 @@ public sealed class DamagedFileTests
     private static DataSet Nested(int depth, DataSet inner) =>
         depth == 0 ? inner : Nested(depth - 1, new() { { Tags.ContourSequence, inner } });
 
+    /// <summary>Fresh UIDs vary in length, which would move the seeded damage to other bytes on every run.</summary>
+    private static DataSet[] WithFixedUids(DataSet[] objects)
+    {
+        foreach ((int index, DataSet content) in objects.Index())
+        {
+            content.Add(Tags.SOPInstanceUID, $"2.25.1{index:D38}");
+            if (content.Text(Tags.Modality) != "CT")
+                content.Add(Tags.SeriesInstanceUID, $"2.25.2{index:D38}");
+        }
+
+        return objects;
+    }
+
     private static void AssertDamageIsHandled(string file, string export)
     {
         byte[] clean = File.ReadAllBytes(file);
         Gen<byte> value = Gen.OneOf(Gen.Byte, Gen.Char["\0\u00FF\u007F9-e\\"].Select(letter => (byte)letter));
         Gen<int> place = Gen.Int.Uniform.Select(any => (int)((uint)any % clean.Length));
+        Gen<((int, byte)[], int)> damage = Gen.Select(Gen.Select(place, value).Array[1, 4], place);
         int refused = 0;
-        foreach (
-            ((int, byte)[] changes, int cut) in Seeded.Samples(
-                Gen.Select(Gen.Select(place, value).Array[1, 4], place),
-                250
-            )
-        )
+        foreach (((int, byte)[] changes, int cut) in Seeded.Samples(damage, 250))
         {
             byte[] damaged = [.. clean];
             foreach ((int at, byte changed) in changes)
@@ -219,10 +216,8 @@ public sealed class DamagedFileTests
             long before = GC.GetAllocatedBytesForCurrentThread();
             if (Record.Exception(() => ReadEverything(export)) is { } failure)
             {
-                Assert.True(
-                    failure is InputException && failure.Message.StartsWith(export, StringComparison.Ordinal),
-                    failure.ToString()
-                );
+                Assert.True(failure is InputException, failure.ToString());
+                Assert.StartsWith(export, failure.Message);
                 refused++;
             }
 

@@ -87,9 +87,9 @@ public sealed class PlanReadingTests
     [Fact]
     public void ARangeShifterWithoutAThicknessTakesTheMachinesOrIsRefused()
     {
-        Assert.All(Read<PbsPlan>(WithShifter("RS45")).Beams[0].Layers, layer =>
-            Assert.Equal(new("RS45", 45, 300), layer.RangeShifter)
-        );
+        IReadOnlyList<EnergyLayer> layers = Read<PbsPlan>(WithShifter("RS45")).Beams[0].Layers;
+
+        Assert.Equal([new("RS45", 45, 300), new("RS45", 45, 300)], layers.Select(layer => layer.RangeShifter));
         Assert.Contains(
             "range shifter 'RS_3CM' of beam 'B1', and generic-proton has no shifter of that name",
             Refusal(WithShifter("RS_3CM"))

@@ -105,6 +105,7 @@ public sealed class PublicPlanTests
         DicomExport export = Open("formats/nelms-dvh.zip");
 
         Assert.Contains("27 structure sets", Assert.Throws<InputException>(() => export.Case).Message);
+        Assert.Equal(27, export.StructureSetPaths.Count());
         Assert.All(export.StructureSetPaths, path =>
             Assert.Single(DicomCase.Load(path).Structures, structure => structure.Contours.Count > 0)
         );

@@ -37,10 +37,22 @@ internal sealed class TestExport : IDisposable
 
     public DicomExport Open() => DicomExport.Open(Folder);
 
+    /// <summary>
+    /// The same files give the same zip, whenever they were written and however the folder lists them.
+    /// </summary>
     public string Zip()
     {
-        ZipFile.CreateFromDirectory(Folder, Beside("case.zip"));
-        return Beside("case.zip");
+        string path = Beside("case.zip");
+        using ZipArchive zip = ZipFile.Open(path, ZipArchiveMode.Create);
+        foreach (string file in Files)
+        {
+            ZipArchiveEntry entry = zip.CreateEntry(Path.GetRelativePath(Folder, file).Replace('\\', '/'));
+            entry.LastWriteTime = new(2025, 1, 1, 0, 0, 0, TimeSpan.Zero);
+            using Stream content = entry.Open();
+            content.Write(File.ReadAllBytes(file));
+        }
+
+        return path;
     }
 
     /// <summary>The message with which reading is refused.</summary>

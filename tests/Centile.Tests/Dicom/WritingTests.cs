@@ -93,7 +93,8 @@ public sealed class WritingTests
     {
         using TestExport export = Written(protons ? Protons : Photons);
 
-        Assert.All(export.Files, file => Assert.DoesNotContain("Error", Tool.Run("dciodvfy", file)));
+        foreach (string file in export.Files)
+            Assert.DoesNotContain("Error", Tool.Run("dciodvfy", file));
         Assert.DoesNotContain("Error", Tool.Run("dcentvfy", export.Files));
     }
 

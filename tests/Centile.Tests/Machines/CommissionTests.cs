@@ -104,6 +104,7 @@ public sealed class CommissionTests : IDisposable
         [
             .. MccScan.ReadAll(TextFile.Read(Shared("06MV_10x10.mcc"))).Select(scan => scan.ToTankScan()),
         ];
+        Assert.Equal(9, unseen.Length);
         Assert.Equal(9, Regex.Count(outcome.Output, "50 x 50 mm"));
         Assert.DoesNotContain("Do not rely", outcome.Error);
         Assert.All(ScanAgreement.Of(unseen, TankScan.Engines(linac, new Workers(1)).Svd), agreement =>
@@ -195,16 +196,10 @@ public sealed class CommissionTests : IDisposable
         );
 
     [Fact]
-    public void AMutatedLibraryIsConvertedOrRefused()
-    {
-        foreach (string text in Seeded.Samples(Seeded.Mutated(Library), 300))
-        {
-            Exception? failure = Record.Exception(() =>
-                Commissioning.Run([files.Write("library", text)], "m", new Workers(1))
-            );
-            Assert.True(failure is null or InputException, $"{text}\n{failure}");
-        }
-    }
+    public void AMutatedLibraryIsConvertedOrRefused() =>
+        Seeded.AssertMutationsAreReadOrRefused(Library, text =>
+            Commissioning.Run([files.Write("library", text)], "m", new Workers(1))
+        );
 
     private static string Shared(string name) => SharedData.PathOf($"formats/machine/{name}");
 

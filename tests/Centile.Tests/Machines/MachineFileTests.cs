@@ -1,3 +1,4 @@
+using System.Reflection;
 using System.Text;
 using System.Text.Json;
 using Centile.Anatomy;
@@ -87,19 +88,23 @@ public sealed class MachineFileTests : IDisposable
     public void EveryNumberOfALinacHasItsOwnKey()
     {
         Linac linac = Linac.Generic with { FluenceMode = "FFF", Beam = new() };
-        int count = 0;
+        int changed = 0;
         foreach (object owner in (object[])[linac, linac.Beam])
         {
-            foreach (
-                System.Reflection.PropertyInfo number in owner
-                    .GetType()
-                    .GetProperties()
-                    .Where(property => property.PropertyType == typeof(double) && property.CanWrite)
-            )
-                number.SetValue(owner, Math.Round((double)number.GetValue(owner)! * (1 + ++count / 1000.0), 9));
+            PropertyInfo[] numbers = Array.FindAll(owner.GetType().GetProperties(), property =>
+                property.PropertyType == typeof(double) && property.CanWrite
+            );
+            Assert.NotEmpty(numbers);
+            foreach (PropertyInfo number in numbers)
+            {
+                double ownFactor = 1 + ++changed / 1000.0;
+                number.SetValue(owner, Math.Round((double)number.GetValue(owner)! * ownFactor, 9));
+            }
         }
 
-        Assert.Equal(Text(linac), Text(MachineFile.Load(files.Write("linac.yaml", MachineFile.Write(linac).ToYaml()))));
+        string path = files.Write("linac.yaml", MachineFile.Write(linac).ToYaml());
+
+        Assert.Equal(Text(linac), Text(MachineFile.Load(path)));
     }
 
     [Fact]
@@ -189,16 +194,10 @@ public sealed class MachineFileTests : IDisposable
     }
 
     [Fact]
-    public void AMutatedMachineIsReadOrRefused()
-    {
-        foreach (string text in Seeded.Samples(Seeded.Mutated(Gantry), 300))
-        {
-            Exception? failure = Record.Exception(() =>
-                ((ProtonMachine)MachineFile.Load(files.Write("tr3.yaml", text))).At(150)
-            );
-            Assert.True(failure is null or InputException, $"{text}\n{failure}");
-        }
-    }
+    public void AMutatedMachineIsReadOrRefused() =>
+        Seeded.AssertMutationsAreReadOrRefused(Gantry, text =>
+            ((ProtonMachine)MachineFile.Load(files.Write("tr3.yaml", text))).At(150)
+        );
 
     private static string Text(TreatmentMachine machine) => JsonSerializer.Serialize<object>(machine);
 }

@@ -17,13 +17,17 @@ public class SchemaTests
 {
     private static readonly JsonSchema Schema = JsonSchema.FromText(Resources.Text(InitCommand.SchemaName));
 
+    private static readonly Lock Gate = new();
+
+    /// <summary>Other test classes call this too, in parallel.</summary>
     public static bool IsValid(string yaml)
     {
         object? tree = new DeserializerBuilder()
             .WithAttemptingUnquotedStringTypeDeserialization()
             .Build()
             .Deserialize(yaml);
-        return Schema.Evaluate(JsonSerializer.SerializeToElement(tree)).IsValid;
+        lock (Gate)
+            return Schema.Evaluate(JsonSerializer.SerializeToElement(tree)).IsValid;
     }
 
     [Fact]

@@ -1,48 +1,45 @@
+using System.Collections.Concurrent;
 using Microsoft.Playwright;
 
 namespace Centile.Tests.Reports;
 
-/// <summary>An installed Chromium, without a window. Where there is none the tests are skipped, except in CI.</summary>
-public sealed class Browser : IAsyncLifetime
+/// <summary>
+/// An installed Chromium, without a window, for one test. Where there is none the test is skipped, except in CI. The
+/// test fails if a page logs an error, throws, or requests anything but itself.
+/// </summary>
+internal sealed class Browser : IAsyncDisposable
 {
+    // Only ends a wait for something that never comes. A busy machine may take any time short of it.
+    private const float PatienceMs = 180_000;
+
     private static readonly string[] Programs = ["chromium", "google-chrome"];
 
+    private readonly ConcurrentQueue<string> complaints = [];
     private IPlaywright? playwright;
     private IBrowser? browser;
 
-    /// <summary>Console errors, script errors and requests for anything but the page itself.</summary>
-    public List<string> Complaints { get; } = [];
-
-    public async ValueTask InitializeAsync()
-    {
-        string[] folders = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator);
-        if (
-            Programs
-                .SelectMany(_ => folders, (program, folder) => Path.Join(folder, program))
-                .FirstOrDefault(File.Exists)
-            is not { } path
-        )
-            return;
-        playwright = await Playwright.CreateAsync();
-        browser = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = path });
-    }
+    static Browser() => Assertions.SetDefaultExpectTimeout(PatienceMs);
 
     public async Task<IPage> OpenReport(string folder)
     {
-        Assert.SkipWhen(
-            browser is null && Environment.GetEnvironmentVariable("CI") is null,
-            "Chromium is not installed."
-        );
-        Assert.NotNull(browser);
-        Complaints.Clear();
+        browser ??= await Launch();
         string address = new Uri(Path.Join(folder, "report.html")).AbsoluteUri;
         IPage page = await browser.NewPageAsync(new() { Offline = true });
-        page.SetDefaultTimeout(15_000);
-        page.Console += (_, message) => Complaints.AddRange(message.Type == "error" ? [message.Text] : []);
-        page.PageError += (_, error) => Complaints.Add(error);
-        page.Request += (_, request) => Complaints.AddRange(request.Url == address ? [] : [request.Url]);
+        page.SetDefaultTimeout(PatienceMs);
+        page.PageError += (_, error) => complaints.Enqueue(error);
+        page.Console += (_, message) =>
+        {
+            if (message.Type == "error")
+                complaints.Enqueue(message.Text);
+        };
+        page.Request += (_, request) =>
+        {
+            if (request.Url != address)
+                complaints.Enqueue(request.Url);
+        };
+
         await page.GotoAsync(address);
-        Assert.Empty(Complaints);
+        Assert.Empty(complaints);
         await page.WaitForSelectorAsync("body[data-state=drawn]");
         return page;
     }
@@ -52,5 +49,19 @@ public sealed class Browser : IAsyncLifetime
         if (browser is not null)
             await browser.DisposeAsync();
         playwright?.Dispose();
+        Assert.Empty(complaints);
+    }
+
+    private async Task<IBrowser> Launch()
+    {
+        string[] folders = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator);
+        string? path = Programs
+            .SelectMany(program => folders.Select(folder => Path.Join(folder, program)))
+            .FirstOrDefault(File.Exists);
+        Assert.SkipWhen(path is null && !Tool.IsInCi, "Chromium is not installed.");
+        Assert.True(path is not null, "CI needs Chromium on the path.");
+
+        playwright = await Playwright.CreateAsync();
+        return await playwright.Chromium.LaunchAsync(new() { ExecutablePath = path, Timeout = PatienceMs });
     }
 }

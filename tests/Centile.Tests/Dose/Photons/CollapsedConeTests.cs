@@ -8,6 +8,8 @@ namespace Centile.Tests.Dose.Photons;
 
 public class CollapsedConeTests
 {
+    private static readonly PhotonEngines Water = InWater();
+
     [Theory]
     [InlineData(true, 2)]
     [InlineData(false, 150)]

@@ -8,6 +8,7 @@ namespace Centile.Tests.Dose.Photons;
 
 public class PhotonPlanDoseTests
 {
+    private static readonly PhotonEngines Water = InWater();
     private static readonly Vec3 Isocentre = new(0, 100, 0);
     private static readonly Jaws Square = Jaws.Square(60);
     private static readonly Vec3[] Line =

@@ -9,7 +9,8 @@ namespace Centile.Tests.Dose.Photons;
 /// <summary>Phantoms and fields for the photon tests.</summary>
 internal static class PhotonSetups
 {
-    public static PhotonEngines Water { get; } = Engines(WaterTank.Filled());
+    /// <summary>Engines calibrate on first use, so test classes, which run in parallel, each make their own.</summary>
+    public static PhotonEngines InWater() => Engines(WaterTank.Filled());
 
     public static PhotonEngines Engines(Volume density, int threads = 2) =>
         new(Linac.Generic, density, new Workers(threads));

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Centile.Delivery;
+using Centile.Dose.Photons;
 using Centile.Geometry;
 using static Centile.Tests.Dose.Photons.PhotonSetups;
 
@@ -9,6 +10,8 @@ namespace Centile.Tests.Dose.Photons;
 public class WaterTankTests
 {
     private const double BuildUpMm = 15;
+
+    private static readonly PhotonEngines Water = InWater();
 
     [Theory]
     [InlineData("Svd", 5)]

@@ -184,33 +184,32 @@ public class VmatPlannerTests
     [Fact]
     public void ThreadsChangeNoBit()
     {
-        double[] Gradient(int threads)
+        static double[] ValueAndGradient(int threads)
         {
-            double[]? gradient = null;
-            new VmatPlanner(
-                Quarter,
-                Engines(Cylinder, threads),
-                PatientPosition.HeadFirstSupine,
-                new(Ball, Vec3.Zero, 60, 30, 5)
-            ).Plan(
-                new StandIn(stage =>
+            double[] found = [];
+            double[] MeasureTheFirstLeafStage(OptimizationStage stage)
+            {
+                if (stage.Lower.Min() < 0 && found.Length == 0)
                 {
-                    if (stage.Lower.Min() < 0 && gradient is null)
-                        gradient =
-                        [
-                            Linear(stage.Model.Prepare(Points, Shifts), Shifts.Count, new(4))(
-                                stage.Start,
-                                gradient = new double[stage.Start.Length]
-                            ),
-                            .. gradient,
-                        ];
-                    return stage.Start;
-                })
-            );
-            return gradient!;
+                    VariablePenalty function = Linear(stage.Model.Prepare(Points, Shifts), Shifts.Count, new(4));
+                    double[] gradient = new double[stage.Start.Length];
+                    double value = function(stage.Start, gradient);
+                    found = [value, .. gradient];
+                }
+
+                return stage.Start;
+            }
+
+            VmatTargets targets = new(Ball, Vec3.Zero, 60, 30, 5);
+            VmatPlanner planner = new(Quarter, Engines(Cylinder, threads), PatientPosition.HeadFirstSupine, targets);
+            planner.Plan(new StandIn(MeasureTheFirstLeafStage));
+            return found;
         }
 
-        Assert.Equal(Gradient(1), Gradient(3));
+        double[] onOneThread = ValueAndGradient(1);
+
+        Assert.Contains(onOneThread.Skip(1), slope => slope != 0);
+        Assert.Equal(onOneThread, ValueAndGradient(3));
     }
 
     [Fact]

@@ -6,11 +6,14 @@ using Centile.IO.Protocols;
 using Centile.Tests.Cli;
 using Centile.Tests.Protocols;
 
-namespace Centile.Tests.Dose.MonteCarlo;
+namespace Centile.Tests.Cli;
 
-public sealed class CommandTests : IDisposable
+public sealed class MonteCarloTests : IDisposable
 {
-    private const string ByMonteCarlo = SmallCase.Protocol + "engine: monte-carlo\nmonte-carlo: { uncertainty: 6 % }\n";
+    private static readonly string ByMonteCarlo = SmallCase.ByMonteCarlo(uncertaintyPercent: 6);
+
+    // Whether a run would take too long depends on the cores that it may use.
+    private static readonly string[] TwoThreads = ["--threads", "2"];
 
     private readonly Workspace files = new();
 
@@ -68,35 +71,19 @@ public sealed class CommandTests : IDisposable
     public void AnExistingPlanIsRecomputedAndEvaluated()
     {
         Plan(SmallCase.Protocol, SmallCase.Patient(), "run");
-        string[] plan = ["--case", files["case"], "--plan", files["run/dicom/plan.dcm"]],
-            dose = ["dose", .. plan, "--grid", "5mm", "--out", files["dose.dcm"]];
-        string[] evaluate = ["evaluate", files.Write("mc.yaml", ByMonteCarlo), .. plan, "--out", files["evaluated"]];
+        string[] plan = ["--case", files["case"], "--plan", files["run/dicom/plan.dcm"], .. TwoThreads];
+        string[] dose = ["dose", .. plan, "--grid", "5mm", "--out", files["dose.dcm"]];
+        string[] sampled = [.. dose, "--engine", "monte-carlo"];
+        string[] let = ["--let", files["let.dcm"]];
+        string[] Evaluate(string protocol) =>
+            ["evaluate", files.Write("mc.yaml", protocol), .. plan, "--out", files["evaluated"]];
+        string[] endless = [.. Evaluate(ByMonteCarlo.Replace("6 %", "0.5 %")), "--exact", "--courses", "1000000"];
 
-        Assert.Contains("--let needs --engine monte-carlo", files.Refusal([.. dose, "--let", files["let.dcm"]]));
-        Assert.Contains("days", files.Refusal([.. dose, "--engine", "monte-carlo", "--uncertainty", "0.001"]));
-        Assert.Contains(
-            "--exact",
-            files.Refusal([
-                "evaluate",
-                files.Write("fine.yaml", ByMonteCarlo.Replace("6 %", "0.5 %")),
-                .. evaluate[2..],
-                "--exact",
-                "--courses",
-                "1000000",
-            ])
-        );
-        Outcome outcome = Workspace.Succeed([
-            .. dose,
-            "--engine",
-            "monte-carlo",
-            "--uncertainty",
-            "2",
-            "--dose-to",
-            "medium",
-            "--let",
-            files["let.dcm"],
-        ]);
-        Workspace.Succeed(evaluate);
+        Assert.Contains("--let needs --engine monte-carlo", files.Refusal([.. dose, .. let]));
+        Assert.Contains("days", files.Refusal([.. sampled, "--uncertainty", "0.001"]));
+        Assert.Contains("--exact", files.Refusal(endless));
+        Outcome outcome = Workspace.Succeed([.. sampled, "--uncertainty", "2", "--dose-to", "medium", .. let]);
+        Workspace.Succeed(Evaluate(ByMonteCarlo));
 
         Assert.Matches(@"uncertainty of (1\.[6-9]|2\.0)", outcome.Output);
         Assert.Equal(1, Read("dose.dcm").Sample(Vec3.Zero) / Read("run/dicom/dose.dcm").Sample(Vec3.Zero), 0.04);
@@ -114,18 +101,12 @@ public sealed class CommandTests : IDisposable
     [InlineData("6 %", "6", "has no unit")]
     [InlineData("engine: monte-carlo", "", "need engine: monte-carlo")]
     [InlineData("technique: pbs", "technique: pbs, engine: pencil-beam", "Keep one")]
-    public void BadSettingsWriteNothing(string right, string wrong, string message) =>
-        Assert.Contains(
-            message,
-            files.Refusal(
-                "plan",
-                files.Write("p.yaml", ByMonteCarlo.Replace(right, wrong)),
-                "--case",
-                files.Write("case", SmallCase.Patient()),
-                "--out",
-                files["run"]
-            )
-        );
+    public void BadSettingsWriteNothing(string right, string wrong, string message)
+    {
+        string[] plan = SmallCase.PlanCommand(files, ByMonteCarlo.Replace(right, wrong));
+
+        Assert.Contains(message, files.Refusal([.. plan, .. TwoThreads]));
+    }
 
     [Fact]
     public void TheDeliveryMayNameTheEngine() =>

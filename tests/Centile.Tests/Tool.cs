@@ -1,13 +1,15 @@
 using System.ComponentModel;
 using System.Diagnostics;
 
-namespace Centile.Tests.Dicom;
+namespace Centile.Tests;
 
 /// <summary>
-/// Runs the programs of dcmtk, dicom3tools and plastimatch. Without them a test is skipped, except in CI.
+/// Runs other programs, such as those of dcmtk. Without them a test is skipped, except in CI.
 /// </summary>
 internal static class Tool
 {
+    public static bool IsInCi => Environment.GetEnvironmentVariable("CI") is not null;
+
     /// <summary>Everything that the program printed. It must succeed.</summary>
     public static string Run(string program, params string[] arguments)
     {
@@ -27,15 +29,19 @@ internal static class Tool
         File.Move(path + ".new", path, overwrite: true);
     }
 
-    private static Process Start(string program, string[] arguments)
+    /// <summary>Starts a program with both its outputs redirected.</summary>
+    public static Process Start(string program, string[] arguments)
     {
+        ProcessStartInfo start = new(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         try
         {
-            return Process.Start(
-                new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
-            )!;
+            return Process.Start(start)!;
         }
-        catch (Win32Exception) when (Environment.GetEnvironmentVariable("CI") is null)
+        catch (Win32Exception) when (!IsInCi)
         {
             Assert.Skip($"{program} is not installed.");
             throw;
