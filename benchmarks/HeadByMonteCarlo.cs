@@ -11,34 +11,18 @@ internal sealed class HeadByMonteCarlo : IBenchmark
 
     public IEnumerable<Row> Run()
     {
-        string text = File.ReadAllText(Measuring.Shared("protocols/brain-pbs.yaml")),
-            protocol = Path.GetTempFileName();
-        try
-        {
-            File.WriteAllText(protocol, $"{text}\nengine: monte-carlo\n");
-            CommandRun run = CommandRun.Of(
-                "plan",
-                protocol,
-                "--case",
-                Measuring.Shared("cases/head-phantom.zip"),
-                "--threads",
-                "2"
-            );
-            JsonNode noise = run.Result!["monteCarlo"]!;
-            return
-            [
-                new("Head phantom by Monte Carlo, from zip to report", run.ToString(), "2700 s, 8 GB"),
-                new(
-                    "Its course-dose uncertainty in the target",
-                    $"{100 * (double)noise["courseUncertainty"]!:0.00} %, "
-                        + $"from {(long)noise["protons"]! / 1e6:0} million protons",
-                    "1 %"
-                ),
-            ];
-        }
-        finally
-        {
-            File.Delete(protocol);
-        }
+        string protocol = File.ReadAllText(Measuring.Shared("protocols/brain-pbs.yaml")) + "\nengine: monte-carlo\n";
+        string patient = Measuring.Shared("cases/head-phantom.zip");
+        CommandRun run = CommandRun.WithProtocol("plan", protocol, "--case", patient, "--threads", "2");
+
+        JsonNode noise = run.Result!["monteCarlo"]!;
+        double percent = 100 * (double)noise["courseUncertainty"]!;
+        double millions = (long)noise["protons"]! / 1e6;
+        yield return new("Head phantom by Monte Carlo, from zip to report", run.ToString(), "2700 s, 8 GB");
+        yield return new(
+            "Its course-dose uncertainty in the target",
+            $"{percent:0.00} %, from {millions:0} million protons",
+            "1 %"
+        );
     }
 }

@@ -22,16 +22,16 @@ internal sealed class Imports : IBenchmark
 
     public IEnumerable<Row> Run()
     {
-        string prostate = Measuring.Shared("cases/prostate.zip"),
-            breast = Measuring.Shared("cases/breast.zip");
+        string prostate = Measuring.Shared("cases/prostate.zip");
+        string breast = Measuring.Shared("cases/breast.zip");
         yield return new(
             "Loading the prostate export",
             $"{Measuring.SecondsOnce(() => DicomCase.Load(prostate)):0.0} s",
             "3 s"
         );
 
-        CommandRun usual = Evaluate(breast, 10_000),
-            tenfold = Evaluate(breast, 100_000);
+        CommandRun usual = Evaluate(breast, 10_000);
+        CommandRun tenfold = Evaluate(breast, 100_000);
         yield return new("10 000 courses from the breast dose, from zip to report", usual.ToString(), "20 s");
         yield return new(
             "Ten times the courses",
@@ -42,15 +42,7 @@ internal sealed class Imports : IBenchmark
 
     private static CommandRun Evaluate(string export, int courses)
     {
-        string protocol = Path.GetTempFileName();
-        try
-        {
-            File.WriteAllText(protocol, BreastProtocol);
-            return CommandRun.Of("evaluate", protocol, "--case", export, "--courses", $"{courses}", "--threads", "2");
-        }
-        finally
-        {
-            File.Delete(protocol);
-        }
+        string[] options = ["--case", export, "--courses", $"{courses}", "--threads", "2"];
+        return CommandRun.WithProtocol("evaluate", BreastProtocol, options);
     }
 }

@@ -39,12 +39,12 @@ internal sealed class PhotonArc : IBenchmark
 
         string Seconds(PhotonDoseMode mode)
         {
-            void Compute() =>
-                new PhotonPlanDose(
-                    plan,
-                    new(Linac.Generic, context.Patient.DensityGPerCc, context.Workers),
-                    mode
-                ).OnGrid(grid, Vec3.Zero, 0);
+            void Compute()
+            {
+                PhotonEngines engines = new(Linac.Generic, context.Patient.DensityGPerCc, context.Workers);
+                new PhotonPlanDose(plan, engines, mode).OnGrid(grid, Vec3.Zero, 0);
+            }
+
             return $"{Measuring.Seconds(Compute):0.0} s";
         }
     }

@@ -10,11 +10,11 @@ IBenchmark[] all =
         .Select(type => (IBenchmark)Activator.CreateInstance(type)!)
         .OrderBy(benchmark => benchmark.Name, StringComparer.Ordinal),
 ];
-if (args.Except(all.Select(benchmark => benchmark.Name)).FirstOrDefault() is { } unknown)
+string[] names = [.. all.Select(benchmark => benchmark.Name)];
+if (args.Except(names).FirstOrDefault() is { } unknown)
 {
     Console.Error.WriteLine(
-        $"'{unknown}' is no benchmark. Name any of "
-            + $"{string.Join(", ", all.Select(benchmark => benchmark.Name))}, or none for all but the studies."
+        $"'{unknown}' is no benchmark. Name any of {string.Join(", ", names)}, or none for all but the studies."
     );
     return 2;
 }
@@ -25,11 +25,8 @@ Console.WriteLine(
         + $"{RuntimeInformation.FrameworkDescription}"
 );
 Console.WriteLine("\n| Measure | Measured | Target |\n|---|---|---|");
-foreach (
-    IBenchmark benchmark in all.Where(benchmark =>
-        args.Length == 0 ? !benchmark.IsStudy : args.Contains(benchmark.Name)
-    )
-)
+bool IsChosen(IBenchmark benchmark) => args.Length == 0 ? !benchmark.IsStudy : args.Contains(benchmark.Name);
+foreach (IBenchmark benchmark in all.Where(IsChosen))
 {
     try
     {

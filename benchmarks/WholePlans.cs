@@ -44,23 +44,22 @@ internal sealed class HeadPlan : IBenchmark
 
     public IEnumerable<Row> Run()
     {
-        CommandRun ours = WholePlans.Plan("brain-pbs", "head-phantom", "--threads", "2");
-        foreach (
-            Row row in WholePlans.Compare(
-                "Head phantom, 2 mm",
-                ours,
-                "90 s, 2 GB",
-                "worst-case",
-                WholePlans.Plan("brain-pbs", "head-phantom", "--threads", "2", "--method", "worst-case"),
-                "at most 2 x"
-            )
-        )
-            yield return row;
-        yield return new(
-            "Two threads against one, whole plan",
-            $"{WholePlans.Plan("brain-pbs", "head-phantom", "--threads", "1").Seconds / ours.Seconds:0.00} x",
-            "1.8 x"
+        static CommandRun Plan(params string[] options) => WholePlans.Plan("brain-pbs", "head-phantom", options);
+        CommandRun ours = Plan("--threads", "2");
+        CommandRun theirs = Plan("--threads", "2", "--method", "worst-case");
+        IEnumerable<Row> rows = WholePlans.Compare(
+            "Head phantom, 2 mm",
+            ours,
+            "90 s, 2 GB",
+            "worst-case",
+            theirs,
+            "at most 2 x"
         );
+        foreach (Row row in rows)
+            yield return row;
+
+        double speedUp = Plan("--threads", "1").Seconds / ours.Seconds;
+        yield return new("Two threads against one, whole plan", $"{speedUp:0.00} x", "1.8 x");
     }
 }
 

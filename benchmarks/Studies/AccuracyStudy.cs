@@ -10,8 +10,8 @@ namespace Centile.Benchmarks.Studies;
 /// <summary>How far evaluation's two approximations move its numbers, on the default plans of the real cases.</summary>
 internal sealed class AccuracyStudy : IBenchmark
 {
-    private const int ExactCourses = 200,
-        SpacingCourses = 1000;
+    private const int ExactCourses = 200;
+    private const int SpacingCourses = 1000;
 
     public string Name => "accuracy";
 
@@ -58,12 +58,17 @@ internal sealed class AccuracyStudy : IBenchmark
         double spacingFactor,
         Interpolation? interpolation,
         double systematicFactor = 1
-    ) => StudyRun.Kept($"{study.Name} evaluated {courses} {spacingFactor} {interpolation} {systematicFactor}", () =>
+    )
+    {
+        string name = $"{study.Name} evaluated {courses} {spacingFactor} {interpolation} {systematicFactor}";
+        return StudyRun.Kept(name, () => StudyGoal.Of(Compute()));
+
+        EvaluationResult Compute()
         {
             StudyRun run = StudyRun.GoalDriven(study);
             Workers workers = Workers.AllCores;
             PlanningContext context = Planner.Prepare(study.Patient(), study.Protocol(), workers);
-            (StructureSet structures, ErrorModel errors) = (context.Structures, context.Protocol.Uncertainty);
+            (StructureSet structures, Protocol protocol) = (context.Structures, context.Protocol);
             IPlanDose dose = PlanDoses.For(context.Patient, run.Plan, new(null, null, null, Vec3.Zero, 0), workers);
             Evaluator evaluator = new(
                 structures.Judged,
@@ -73,46 +78,32 @@ internal sealed class AccuracyStudy : IBenchmark
                 workers,
                 spacingFactor
             );
-            CourseSampler sampler = new(
-                errors with
-                {
-                    SystematicSdMm = systematicFactor * errors.SystematicSdMm,
-                },
-                context.Protocol.Fractions,
-                2,
-                CoursePurpose.Evaluation
-            );
-            return StudyGoal.Of(
-                interpolation is { } rule
-                    ? evaluator.Evaluate(
-                        dose,
-                        sampler,
-                        courses,
-                        context.Protocol.Evaluation.ScenarioDoses with
-                        {
-                            Interpolation = rule,
-                            Radius = ScenarioDoseSettings.DefaultRadius(rule),
-                        }
-                    )
-                    : evaluator.EvaluateExactly(dose, sampler, courses)
-            );
-        });
+            Vec3 systematicSdMm = systematicFactor * protocol.Uncertainty.SystematicSdMm;
+            ErrorModel errors = protocol.Uncertainty with { SystematicSdMm = systematicSdMm };
+            CourseSampler sampler = new(errors, protocol.Fractions, 2, CoursePurpose.Evaluation);
+            if (interpolation is not { } rule)
+                return evaluator.EvaluateExactly(dose, sampler, courses);
 
+            ScenarioDoseSettings settings = protocol.Evaluation.ScenarioDoses with
+            {
+                Interpolation = rule,
+                Radius = ScenarioDoseSettings.DefaultRadius(rule),
+            };
+            return evaluator.Evaluate(dose, sampler, courses, settings);
+        }
+    }
+
+    /// <summary>The largest difference in pass probability, and the largest in percentile dose.</summary>
     private static Row Compare(string title, StudyGoal[] found, StudyGoal[] truth, double prescriptionGy, string target)
     {
-        (StudyGoal Found, StudyGoal Truth) byPasses = found
-            .Zip(truth)
-            .MaxBy(pair => Math.Abs(pair.First.Passes - pair.Second.Passes ?? 0));
-        (StudyGoal Found, StudyGoal Truth) byDose = found
-            .Zip(truth)
-            .MaxBy(pair => Math.Abs(pair.First.Percentile - pair.Second.Percentile));
-        return new(
-            title,
-            $"{100 * (byPasses.Found.Passes - byPasses.Truth.Passes):+0.0;-0.0} points "
-                + $"({byPasses.Found.Label}); "
-                + $"{100 * (byDose.Found.Percentile - byDose.Truth.Percentile) / prescriptionGy:+0.00;-0.00} % of the "
-                + $"prescription ({byDose.Found.Label})",
-            target
-        );
+        (string passesLabel, double? passes) = found
+            .Zip(truth, (ours, exact) => (ours.Label, Difference: ours.Passes - exact.Passes))
+            .MaxBy(goal => Math.Abs(goal.Difference ?? 0));
+        (string doseLabel, double doseGy) = found
+            .Zip(truth, (ours, exact) => (ours.Label, Difference: ours.Percentile - exact.Percentile))
+            .MaxBy(goal => Math.Abs(goal.Difference));
+        string byPasses = $"{100 * passes:+0.0;-0.0} points ({passesLabel})";
+        string byDose = $"{100 * doseGy / prescriptionGy:+0.00;-0.00} % of the prescription ({doseLabel})";
+        return new(title, $"{byPasses}; {byDose}", target);
     }
 }

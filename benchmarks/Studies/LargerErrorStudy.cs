@@ -1,3 +1,4 @@
+using Centile.Planning;
 using Centile.Uncertainty;
 
 namespace Centile.Benchmarks.Studies;
@@ -13,30 +14,21 @@ internal sealed class LargerErrorStudy : IBenchmark
 
     public IEnumerable<Row> Run()
     {
-        StudyGoal[] before = StudyRun.GoalDriven(StudyCase.Head).Goals,
-            surprised = AccuracyStudy.Evaluate(StudyCase.Head, 10_000, 1, Interpolation.Smooth, 3);
-        StudyGoal[] replanned = StudyRun
-            .Of(StudyCase.Head, "tripled", protocol =>
-                protocol with
-                {
-                    Uncertainty = protocol.Uncertainty with
-                    {
-                        SystematicSdMm = 3 * protocol.Uncertainty.SystematicSdMm,
-                    },
-                }
-            )
-            .Goals;
-        return before.Select(
-            (goal, i) =>
-                new Row(
-                    $"{goal.Label}: as planned / Σ tripled / planned again",
-                    string.Join(
-                        " / ",
-                        ((StudyGoal[])[goal, surprised[i], replanned[i]]).Select(each =>
-                            $"{each.Passes:0.0%} {each.Percentile:0.0} Gy"
-                        )
-                    )
-                )
-        );
+        StudyGoal[] before = StudyRun.GoalDriven(StudyCase.Head).Goals;
+        StudyGoal[] surprised = AccuracyStudy.Evaluate(StudyCase.Head, 10_000, 1, Interpolation.Smooth, 3);
+        StudyGoal[] replanned = StudyRun.Of(StudyCase.Head, "tripled", Tripled).Goals;
+        foreach ((StudyGoal first, StudyGoal second, StudyGoal third) in before.Zip(surprised, replanned))
+        {
+            string measured = $"{Cell(first)} / {Cell(second)} / {Cell(third)}";
+            yield return new($"{first.Label}: as planned / Σ tripled / planned again", measured);
+        }
     }
+
+    private static Protocol Tripled(Protocol protocol)
+    {
+        ErrorModel errors = protocol.Uncertainty;
+        return protocol with { Uncertainty = errors with { SystematicSdMm = 3 * errors.SystematicSdMm } };
+    }
+
+    private static string Cell(StudyGoal goal) => $"{goal.Passes:0.0%} {goal.Percentile:0.0} Gy";
 }

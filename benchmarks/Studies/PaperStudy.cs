@@ -14,41 +14,38 @@ internal sealed class PaperStudy : IBenchmark
 
     public IEnumerable<Row> Run()
     {
-        foreach (
-            StudyCase study in (StudyCase[])
-                [StudyCase.Head, StudyCase.Prostate, StudyCase.BrainDemo, StudyCase.ProstateDemo]
-        )
-        {
-            List<(string Name, StudyRun Run)> runs =
-            [
-                ("goals", StudyRun.GoalDriven(study)),
-                ("paper", StudyRun.Paper(study)),
-                ($"{study.Conventional}", StudyRun.ByMethod(study, study.Conventional)),
-            ];
-            if (study == StudyCase.Head)
-                runs.Add(("nominal", StudyRun.ByMethod(study, PlanningMethod.Nominal)));
+        StudyCase[] studies = [StudyCase.Head, StudyCase.Prostate, StudyCase.BrainDemo, StudyCase.ProstateDemo];
+        return studies.SelectMany(Rows);
+    }
 
-            // Doses scale with the MU, so equal coverage needs no new plan.
-            int coverage = Array.FindIndex(runs[0].Run.Goals, goal =>
-                goal.Goal.StartsWith(study.CoverageMetric, StringComparison.Ordinal)
-            );
-            double Factor(StudyRun run) => runs[0].Run.Goals[coverage].Percentile / run.Goals[coverage].Percentile;
-            yield return new(
-                $"**{study.Name}**",
-                $"{string.Join(" / ", runs.Select(run => run.Name))}; in brackets, "
-                    + $"scaled to the first plan's P10 of {study.CoverageMetric}"
-            );
-            foreach ((int i, StudyGoal goal) in runs[0].Run.Goals.Index())
-                yield return new(
-                    goal.Label,
-                    string.Join(
-                        " / ",
-                        runs.Select(run =>
-                            $"{run.Run.Goals[i].Passes:0.0%} {run.Run.Goals[i].Percentile:0.00} "
-                            + $"({Factor(run.Run) * run.Run.Goals[i].Percentile:0.00}) Gy"
-                        )
-                    )
-                );
+    private static IEnumerable<Row> Rows(StudyCase study)
+    {
+        List<(string Name, StudyGoal[] Goals)> plans =
+        [
+            ("goals", StudyRun.GoalDriven(study).Goals),
+            ("paper", StudyRun.Paper(study).Goals),
+            ($"{study.Conventional}", StudyRun.ByMethod(study, study.Conventional).Goals),
+        ];
+        if (study == StudyCase.Head)
+            plans.Add(("nominal", StudyRun.ByMethod(study, PlanningMethod.Nominal).Goals));
+
+        // Doses scale with the MU, so equal coverage needs no new plan.
+        StudyGoal[] first = plans[0].Goals;
+        int coverage = Array.FindIndex(first, goal =>
+            goal.Goal.StartsWith(study.CoverageMetric, StringComparison.Ordinal)
+        );
+        string Cell(StudyGoal[] goals, int i)
+        {
+            double factor = first[coverage].Percentile / goals[coverage].Percentile;
+            return $"{goals[i].Passes:0.0%} {goals[i].Percentile:0.00} ({factor * goals[i].Percentile:0.00}) Gy";
         }
+
+        string names = string.Join(" / ", plans.Select(plan => plan.Name));
+        yield return new(
+            $"**{study.Name}**",
+            $"{names}; in brackets, scaled to the first plan's P10 of {study.CoverageMetric}"
+        );
+        foreach ((int i, StudyGoal goal) in first.Index())
+            yield return new(goal.Label, string.Join(" / ", plans.Select(plan => Cell(plan.Goals, i))));
     }
 }

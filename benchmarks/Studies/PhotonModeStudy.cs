@@ -43,13 +43,12 @@ internal sealed class PhotonModeStudy : IBenchmark
             string.Join(" / ", ways.Select(way => $"{way.Mode}, {way.Divisions} divisions"))
         );
         foreach ((int i, StructureGoal goal) in context.Structures.Goals.Index())
-            yield return new(
-                goal.Label,
-                string.Join(
-                    " / ",
-                    results.Select(goals => $"{goals[i].PercentileValue:0.00} Gy {goals[i].PassProbability:0.0%}")
-                )
+        {
+            IEnumerable<string> cells = results.Select(goals =>
+                $"{goals[i].PercentileValue:0.00} Gy {goals[i].PassProbability:0.0%}"
             );
+            yield return new(goal.Label, string.Join(" / ", cells));
+        }
 
         GoalResult[] Judge(PhotonDoseMode mode, int divisions)
         {
@@ -59,20 +58,11 @@ internal sealed class PhotonModeStudy : IBenchmark
                 sampling.Courses,
                 new(context.Protocol.Uncertainty, sampling.ScenarioDoses with { Divisions = divisions })
             );
-            double[][] values = GridDoses
-                .Of(
-                    new PhotonPlanDose(plan, engines, mode),
-                    evaluation.Evaluator.Samples,
-                    courses.Grid,
-                    context.Workers
-                )
-                .Read(context.Structures.Goals, (goal, histogram) => goal.Value(histogram), [courses])[0];
-            return
-            [
-                .. context.Structures.Goals.Zip(values, (goal, ofCourses) =>
-                    GoalStatistics.Summarize(goal.Goal, double.NaN, ofCourses)
-                ),
-            ];
+            PhotonPlanDose dose = new(plan, engines, mode);
+            GridDoses doses = GridDoses.Of(dose, evaluation.Evaluator.Samples, courses.Grid, context.Workers);
+            IReadOnlyList<StructureGoal> goals = context.Structures.Goals;
+            double[][] values = doses.Read(goals, (goal, histogram) => goal.Value(histogram), [courses])[0];
+            return [.. goals.Select((goal, i) => GoalStatistics.Summarize(goal.Goal, double.NaN, values[i]))];
         }
     }
 }

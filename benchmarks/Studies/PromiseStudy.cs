@@ -19,16 +19,18 @@ internal sealed class PromiseStudy : IBenchmark
             StudyCase.Head,
             StudyCase.Prostate,
         ];
-        foreach (
-            (int seed, StudyCase study) in ((int[])[1, 2, 3]).SelectMany(seed => all.Select(study => (seed, study)))
-        )
-            yield return Describe($"{study.Name}, goals, seed {seed}", StudyRun.GoalDriven(study, seed), 90);
-        foreach (
-            (int percent, StudyCase study) in ((int[])[80, 95]).SelectMany(percent =>
-                all[^2..].Select(study => (percent, study))
-            )
-        )
-            yield return Describe($"{study.Name}, goals, seed 1", StudyRun.GoalDriven(study, 1, percent), percent);
+        foreach (int seed in (int[])[1, 2, 3])
+        {
+            foreach (StudyCase study in all)
+                yield return Describe($"{study.Name}, goals, seed {seed}", StudyRun.GoalDriven(study, seed), 90);
+        }
+
+        foreach (int percent in (int[])[80, 95])
+        {
+            foreach (StudyCase study in (StudyCase[])[StudyCase.Head, StudyCase.Prostate])
+                yield return Describe($"{study.Name}, goals, seed 1", StudyRun.GoalDriven(study, 1, percent), percent);
+        }
+
         foreach (StudyCase study in all.Except([StudyCase.HeadInFive]))
             yield return Describe($"{study.Name}, paper's formulation", StudyRun.Paper(study), 90);
     }
@@ -43,11 +45,9 @@ internal sealed class PromiseStudy : IBenchmark
         string means = string.Concat(
             run.Goals.Where(each => each.Passes is null).Select(each => $"; {each.Label} {each.Percentile:0.00} Gy")
         );
-        return new(
-            title,
-            $"lowest of priority 1: "
-                + $"{run.Goals.Where(each => each.Priority == 1).Min(each => each.Passes):0.0%}{limiting}{missed}{means}; {run.ProcessorSeconds:0} CPU s",
-            $"{percent} %"
-        );
+        double? lowest = run.Goals.Where(each => each.Priority == 1).Min(each => each.Passes);
+        string measured =
+            $"lowest of priority 1: {lowest:0.0%}{limiting}{missed}{means}; {run.ProcessorSeconds:0} CPU s";
+        return new(title, measured, $"{percent} %");
     }
 }

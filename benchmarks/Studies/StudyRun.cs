@@ -1,35 +1,10 @@
 using System.Diagnostics;
 using System.Text.Json;
 using Centile.Delivery;
-using Centile.Evaluation;
 using Centile.Planning;
 using Centile.Uncertainty;
 
 namespace Centile.Benchmarks.Studies;
-
-internal sealed record StudyGoal(
-    string Structure,
-    string Goal,
-    int Priority,
-    double? Passes,
-    double Percentile,
-    GoalStatus Status
-)
-{
-    public string Label => $"{Structure} {Goal}";
-
-    public static StudyGoal[] Of(EvaluationResult result) =>
-        [
-            .. result.Goals.Select(goal => new StudyGoal(
-                goal.Structure,
-                goal.Goal,
-                goal.Priority,
-                goal.PassProbability,
-                goal.PercentileValue,
-                goal.Status
-            )),
-        ];
-}
 
 /// <summary>
 /// What the studies need of one plan. Runs are kept in artifacts/studies, so studies share them and can be resumed.
@@ -100,10 +75,8 @@ internal sealed record StudyRun(
 
     public static T Kept<T>(string name, Func<T> compute)
     {
-        string path = Path.Combine(
-            Directory.CreateDirectory(Path.Combine(Measuring.Repository, "artifacts", "studies")).FullName,
-            name + ".json"
-        );
+        string folder = Directory.CreateDirectory(Path.Combine(Measuring.Repository, "artifacts", "studies")).FullName;
+        string path = Path.Combine(folder, name + ".json");
         if (!File.Exists(path))
         {
             Console.Error.WriteLine($"Computing {name}");
