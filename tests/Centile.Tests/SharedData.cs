@@ -20,18 +20,10 @@ internal static class SharedData
     /// <summary>The columns of a CSV file, by header. Cells that are no number read as NaN.</summary>
     public static Dictionary<string, double[]> Columns(string relativePath)
     {
-        string[][] rows =
-        [
-            .. File.ReadLines(PathOf(relativePath))
-                .Where(line => line.Length > 0 && line[0] != '#')
-                .Select(line => line.Split(',')),
-        ];
-        return rows[0]
-            .Index()
-            .ToDictionary(
-                header => header.Item,
-                header => rows.Skip(1).Select(row => Number(row[header.Index])).ToArray()
-            );
+        IEnumerable<string> lines = File.ReadLines(PathOf(relativePath)).Where(line => line is not ("" or ['#', ..]));
+        string[][] rows = [.. lines.Select(line => line.Split(','))];
+        double[] Column(int index) => [.. rows.Skip(1).Select(row => Number(row[index]))];
+        return rows[0].Index().ToDictionary(header => header.Item, header => Column(header.Index));
 
         static double Number(string cell) =>
             double.TryParse(cell, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;

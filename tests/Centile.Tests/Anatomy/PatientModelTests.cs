@@ -27,18 +27,10 @@ public class PatientModelTests
     public void OverridesReplaceTheCtEvenBeyondItsEdge()
     {
         Box beyond = new(new(-20, 50, -20), new(20, 60, 20));
-        PatientModel model = Model(
-            _ => 0,
-            Body,
-            Solids.Block("couch", beyond, StructureRole.Support) with
-            {
-                DensityOverrideGPerCc = 0.3,
-            },
-            Solids.Block("implant", Solids.Cube(6)) with
-            {
-                StoppingPowerOverride = 3.2,
-            }
-        );
+        Structure couch = Solids.Block("couch", beyond, StructureRole.Support) with { DensityOverrideGPerCc = 0.3 };
+        Structure implant = Solids.Block("implant", Solids.Cube(6)) with { StoppingPowerOverride = 3.2 };
+
+        PatientModel model = Model(_ => 0, Body, couch, implant);
 
         Assert.Equal(0.3, model.DensityGPerCc.Sample(beyond.Centre), 1e-6);
         Assert.Equal(3.2, model.StoppingPower.Sample(Vec3.Zero), 1e-6);
@@ -47,9 +39,10 @@ public class PatientModelTests
     [Fact]
     public void MissingBodyIsGeneratedWithItsCavitiesAndWithoutLooseObjects()
     {
-        PatientModel model = Model(at =>
-            at.Length is > 8 and < 20 || Slab.DistanceMm(at) == 0 && Math.Abs(at.X) < 8 ? 0 : -1000
-        );
+        static bool IsInShell(Vec3 at) => at.Length is > 8 and < 20;
+        static bool IsInLooseBar(Vec3 at) => Slab.DistanceMm(at) == 0 && Math.Abs(at.X) < 8;
+
+        PatientModel model = Model(at => IsInShell(at) || IsInLooseBar(at) ? 0 : -1000);
 
         Assert.Equal(4 * Math.PI / 3 * 8, model.Body.VolumeCc, 1.0);
         Assert.Contains("no body contour", Assert.Single(model.Warnings));

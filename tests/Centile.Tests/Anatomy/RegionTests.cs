@@ -1,3 +1,4 @@
+using System.Numerics;
 using Centile.Anatomy;
 using Centile.Geometry;
 
@@ -16,12 +17,8 @@ public class RegionTests
     [Fact]
     public void InnerContourIsAHole()
     {
-        Contour[] tube =
-        [
-            .. Enumerable
-                .Range(0, 10)
-                .SelectMany(z => new[] { Solids.Circle(10, new(0, 0, z)), Solids.Circle(6, new(0, 0, z)) }),
-        ];
+        static Contour[] Rings(int z) => [Solids.Circle(10, new(0, 0, z)), Solids.Circle(6, new(0, 0, z))];
+        Contour[] tube = [.. Enumerable.Range(0, 10).SelectMany(Rings)];
 
         AssertVolume(Math.PI * (100 - 36) * 10 / 1000, Region.Of(new("tube", StructureRole.Other, tube), null));
     }
@@ -29,28 +26,9 @@ public class RegionTests
     [Fact]
     public void KeyholeChannelIsNoSurface()
     {
-        Contour[] keyhole =
-        [
-            .. Enumerable
-                .Range(0, 20)
-                .Select(z => new Contour(
-                    z,
-                    [
-                        new(-20, 0),
-                        new(-20, -20),
-                        new(20, -20),
-                        new(20, 20),
-                        new(-20, 20),
-                        new(-20, 0),
-                        new(-5, 0),
-                        new(-5, 5),
-                        new(5, 5),
-                        new(5, -5),
-                        new(-5, -5),
-                        new(-5, 0),
-                    ]
-                )),
-        ];
+        Vector2[] outer = [new(-20, 0), new(-20, -20), new(20, -20), new(20, 20), new(-20, 20), new(-20, 0)];
+        Vector2[] inner = [new(-5, 0), new(-5, 5), new(5, 5), new(5, -5), new(-5, -5), new(-5, 0)];
+        Contour[] keyhole = [.. Enumerable.Range(0, 20).Select(z => new Contour(z, [.. outer, .. inner]))];
         Region frame = Region.Of(new("frame", StructureRole.Other, keyhole), null);
 
         AssertVolume(30, frame);
@@ -60,8 +38,8 @@ public class RegionTests
     [Fact]
     public void GapBetweenPiecesStaysEmpty()
     {
-        Structure lower = Solids.Block("", Solids.Cube(10)),
-            upper = Solids.Block("", new(new(-10, -10, 20), new(10, 10, 30)));
+        Structure lower = Solids.Block("", Solids.Cube(10));
+        Structure upper = Solids.Block("", new(new(-10, -10, 20), new(10, 10, 30)));
 
         AssertVolume(12, Region.Of(lower with { Contours = [.. lower.Contours, .. upper.Contours] }, null));
     }

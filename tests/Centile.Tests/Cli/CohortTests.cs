@@ -1,7 +1,5 @@
 using System.Globalization;
-using Centile.IO.Cohorts;
 using Centile.IO.Runs;
-using Centile.Tests.Dicom;
 using Centile.Tests.Reports;
 using Microsoft.Playwright;
 

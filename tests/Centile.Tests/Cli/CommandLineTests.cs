@@ -24,36 +24,27 @@ public sealed partial class CommandLineTests : IDisposable
     [Fact]
     public void EveryCommandHasExamplesThatParse()
     {
-        string[] commands =
-        [
-            .. Example()
-                .Matches(Workspace.Succeed("--help").Output)
-                .Select(match => match.Groups[1].Value.Split(' ')[0]),
-        ];
+        HashSet<string> expected = ["demo", "inspect", "init", "plan", "compare", "dose", "cohort"];
+        HashSet<string> commands = [.. Examples("--help").Select(example => example[0])];
 
-        Assert.Superset(
-            new HashSet<string> { "demo", "inspect", "init", "plan", "compare", "dose", "cohort" },
-            commands.ToHashSet()
-        );
+        Assert.Superset(expected, commands);
         foreach (string command in commands)
         {
-            MatchCollection examples = Example().Matches(Workspace.Succeed(command, "--help").Output);
+            string[][] examples = Examples(command, "--help");
             Assert.NotEmpty(examples);
-            Assert.All(examples, example =>
-                Assert.Empty(CommandLine.Parse(example.Groups[1].Value.Trim().Split(' ')).Errors)
-            );
+            Assert.All(examples, example => Assert.Empty(CommandLine.Parse(example).Errors));
         }
     }
 
     [Fact]
     public void InspectGivesVolumes()
     {
-        JsonNode target = JsonNode.Parse(
-            Workspace.Succeed("inspect", files.Write("case", SmallCase.Patient()), "--json").Output
-        )!["structures"]![2]!;
+        Outcome outcome = Workspace.Succeed("inspect", files.Write("case", SmallCase.Patient()), "--json");
 
-        Assert.Equal("Body", (string?)target["name"]);
-        Assert.Equal(4 * Math.PI / 3 * 216, (double)target["volumeCc"]!, 9.0);
+        JsonNode body = JsonNode.Parse(outcome.Output)!["structures"]![2]!;
+
+        Assert.Equal("Body", (string?)body["name"]);
+        Assert.Equal(4 * Math.PI / 3 * 216, (double)body["volumeCc"]!, 9.0);
     }
 
     [Theory]
@@ -62,16 +53,9 @@ public sealed partial class CommandLineTests : IDisposable
     public void ANameIsNeitherMarkupNorAnEscapeCode(bool isRich)
     {
         using StringWriter output = new();
+        Cell[] row = ["[red]a\e[2Jb"];
 
-        new Terminal(output, TextWriter.Null, isRich).Print(
-            new TextTable(
-                "Title",
-                ["[/]"],
-                [
-                    ["[red]a\e[2Jb"],
-                ]
-            )
-        );
+        new Terminal(output, TextWriter.Null, isRich).Print(new TextTable("Title", ["[/]"], [row]));
 
         Assert.Contains("[red]a [2Jb", output.ToString());
         Assert.Equal(isRich, output.ToString().Contains('\e'));
@@ -84,7 +68,8 @@ public sealed partial class CommandLineTests : IDisposable
         var clock = new SteppedClock();
         var progress = new ProgressLines(lines.Add, clock);
 
-        foreach ((int seconds, double fraction) in ((int, double)[])[(0, 0), (5, 0.05), (20, 0.2), (25, 0.25)])
+        (int, double)[] reports = [(0, 0), (5, 0.05), (20, 0.2), (25, 0.25)];
+        foreach ((int seconds, double fraction) in reports)
         {
             clock.Seconds = seconds;
             progress.Report(new("Optimising", fraction));
@@ -94,6 +79,13 @@ public sealed partial class CommandLineTests : IDisposable
     }
 
     public void Dispose() => files.Dispose();
+
+    /// <summary>The arguments of each example in a help text.</summary>
+    private static string[][] Examples(params string[] askingForHelp)
+    {
+        MatchCollection examples = Example().Matches(Workspace.Succeed(askingForHelp).Output);
+        return [.. examples.Select(example => example.Groups[1].Value.Trim().Split(' '))];
+    }
 
     [GeneratedRegex(@"^  centile ([^\[<>\n]*?)( > \S+)?\r?$", RegexOptions.Multiline)]
     private static partial Regex Example();

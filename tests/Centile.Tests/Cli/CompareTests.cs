@@ -12,10 +12,10 @@ public sealed class CompareTests(SampleRuns runs) : IDisposable
     [Fact]
     public void DifferencesAreFromTheFirstRun()
     {
-        GoalRecord wide = StoredRun.Read(runs.Wide).Result.Goals[0],
-            narrow = StoredRun.Read(runs.Narrow).Result.Goals[0];
+        GoalRecord wide = StoredRun.Read(runs.Wide).Result.Goals[0];
+        GoalRecord narrow = StoredRun.Read(runs.Narrow).Result.Goals[0];
 
-        Outcome outcome = Workspace.Succeed("compare", runs.Wide, runs.Narrow, "--out", files["both"]);
+        Outcome outcome = Workspace.Succeed(Compare(runs.Wide, runs.Narrow));
 
         Assert.Matches(
             $@"D98% >= 57 Gy .* met .* missed +-{100 * (wide.PassProbability - narrow.PassProbability):0.0}\r?\n",
@@ -36,11 +36,11 @@ public sealed class CompareTests(SampleRuns runs) : IDisposable
             result["goals"]![0]!["goal"] = "D95% >= 57 Gy";
         });
 
-        Outcome outcome = Workspace.Succeed("compare", runs.Wide, other, "--out", files["both"]);
+        Outcome outcome = Workspace.Succeed(Compare(runs.Wide, other));
 
         Assert.Contains("The uncertainties differ", outcome.Error);
         Assert.Contains("CTV D95% >= 57 Gy is a goal only in other", outcome.Error);
-        Assert.Contains("The uncertainties differ", File.ReadAllText(files["both/report.html"]));
+        Assert.Contains("The uncertainties differ", files.Read("both/report.html"));
     }
 
     [Fact]
@@ -50,35 +50,27 @@ public sealed class CompareTests(SampleRuns runs) : IDisposable
             result["inputs"]![0]!["sha256"] = result["inputs"]![1]!["sha256"]!.DeepClone()
         );
 
-        Assert.Contains("Report:", Workspace.Succeed("compare", runs.Wide, other, "--out", files["both"]).Output);
+        Assert.Contains("Report:", Workspace.Succeed(Compare(runs.Wide, other)).Output);
     }
 
     [Theory]
     [InlineData(0)]
     [InlineData(1)]
-    public void AnotherCtOrOtherStructuresAreRefused(int input) =>
-        Assert.Contains(
-            "different cases",
-            files.Refusal(
-                "compare",
-                runs.Wide,
-                Altered(result => result["inputs"]![input]!["sha256"] = "0"),
-                "--out",
-                files["both"]
-            )
-        );
+    public void AnotherCtOrOtherStructuresAreRefused(int input)
+    {
+        string other = Altered(result => result["inputs"]![input]!["sha256"] = "0");
+
+        Assert.Contains("different cases", files.Refusal(Compare(runs.Wide, other)));
+    }
 
     [Fact]
     public void WhatIsNoPairOfRunsIsRefused()
     {
         string damaged = Altered(result => result.AsObject().Remove("goals"));
 
-        Assert.Contains("from 2 to 6 runs", files.Refusal("compare", runs.Wide, "--out", files["both"]));
-        Assert.Contains(
-            "no finished run",
-            files.Refusal("compare", runs.Wide, files["absent"], "--out", files["both"])
-        );
-        Assert.Contains("not a result", files.Refusal("compare", runs.Wide, damaged, "--out", files["both"]));
+        Assert.Contains("from 2 to 6 runs", files.Refusal(Compare(runs.Wide)));
+        Assert.Contains("no finished run", files.Refusal(Compare(runs.Wide, files["absent"])));
+        Assert.Contains("not a result", files.Refusal(Compare(runs.Wide, damaged)));
         Assert.Contains(
             "would replace report.html",
             files.Refusal("compare", runs.Wide, runs.Narrow, "--out", runs.Wide, "--force")
@@ -86,6 +78,8 @@ public sealed class CompareTests(SampleRuns runs) : IDisposable
     }
 
     public void Dispose() => files.Dispose();
+
+    private string[] Compare(params string[] folders) => ["compare", .. folders, "--out", files["both"]];
 
     private string Altered(Action<JsonNode> change)
     {

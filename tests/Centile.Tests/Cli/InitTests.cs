@@ -28,25 +28,17 @@ public sealed class InitTests : IDisposable
     [InlineData("prostate-vmat", "Rectum")]
     public void ADraftFitsItsCaseAndTheSchema(string template, string organ)
     {
-        Outcome outcome = Workspace.Succeed(
-            "init",
-            files.Write("case", patient),
-            "--template",
-            template,
-            "--out",
-            files["p.yaml"]
-        );
+        string[] init = ["init", files.Write("case", patient), "--template", template, "--out", files["p.yaml"]];
+
+        Outcome outcome = Workspace.Succeed(init);
 
         Protocol protocol = ProtocolFile.Load(files["p.yaml"]);
         Assert.Equal([AwkwardTarget], protocol.Structures[0].From);
         Assert.Contains(organ, StructureSet.Resolve(patient, protocol).Goals.Select(goal => goal.Structure.Name));
         Assert.Contains("# CHECK", outcome.Output);
-        Assert.True(SchemaTests.IsValid(File.ReadAllText(files["p.yaml"])));
+        Assert.True(SchemaTests.IsValid(files.Read("p.yaml")));
         Assert.Contains("centile-protocol.schema.json", files.Entries);
-        Assert.Contains(
-            "--force",
-            files.Refusal("init", files["case"], "--template", template, "--out", files["p.yaml"])
-        );
+        Assert.Contains("--force", files.Refusal(init));
     }
 
     [Fact]
@@ -58,7 +50,7 @@ public sealed class InitTests : IDisposable
         Assert.Contains("Brainstem: { from: \"BRAIN STEM\" }\n", draft);
         Assert.Matches(
             "(?s)2 mistakes.*dose: 'FILL-IN'.*fractions: 'FILL-IN'",
-            Assert.Throws<InputException>(() => ProtocolFile.Parse("p.yaml", draft)).Message
+            BadInput.Message(() => ProtocolFile.Parse("p.yaml", draft))
         );
     }
 

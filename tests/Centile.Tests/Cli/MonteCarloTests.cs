@@ -3,7 +3,7 @@ using Centile.Anatomy;
 using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Protocols;
-using Centile.Tests.Cli;
+using Centile.Planning;
 using Centile.Tests.Protocols;
 
 namespace Centile.Tests.Cli;
@@ -24,45 +24,34 @@ public sealed class MonteCarloTests : IDisposable
             .Replace("iterations: 20, courses: 100", "iterations: 200, courses: 300")
             .Replace("{ courses: 100 }", "{ courses: 2000 }");
         Outcome outcome = Plan(protocol, SmallCase.Patient(), "run");
-        Workspace.Succeed(
-            "plan",
-            files["run/protocol.yaml"],
-            "--case",
-            files["case"],
-            "--out",
-            files["again"],
-            "--threads",
-            "1"
-        );
+        string[] saved = [files["run/protocol.yaml"], "--case", files["case"]];
+        Workspace.Succeed(["plan", .. saved, "--out", files["again"], "--threads", "1"]);
 
         JsonNode result = Result("run");
         Assert.Equal("monte-carlo", (string?)result["engine"]);
         Assert.InRange((double)result["goals"]![0]!["passProbability"]!, 0.88, 0.95);
         Assert.InRange((double)result["monteCarlo"]!["courseUncertainty"]!, 0.045, 0.066);
         Assert.Matches(@"raises Dmax by at most \d\.\d\d Gy, in CTV.*lowers Dmin", outcome.Output);
-        Assert.Equal(File.ReadAllText(files["run/courses.csv"]), File.ReadAllText(files["again/courses.csv"]));
-        Assert.True(SchemaTests.IsValid(File.ReadAllText(files["run/protocol.yaml"])));
+        Assert.Equal(files.Read("run/courses.csv"), files.Read("again/courses.csv"));
+        Assert.True(SchemaTests.IsValid(files.Read("run/protocol.yaml")));
     }
 
     [Fact]
     public void ThePencilBeamIsCheckedAndTheSwitchAdvisedOnlyWhereItFails()
     {
+        static int BarsOfBoneAndAir(Vec3 at) =>
+            at switch
+            {
+                { Length: > 60 } => -1000,
+                { Y: > -50 and < -15 } => (at.X + 100) % 8 < 4 ? 3000 : -1000,
+                _ => 0,
+            };
         PatientCase water = SmallCase.Patient();
-        PatientCase bars = Solids.Case(
-            Solids.Cube(64),
-            2,
-            at =>
-                at.Length > 60 ? -1000
-                : at.Y is > -50 and < -15
-                    ? (at.X + 100) % 8 < 4 ? 3000
-                        : -1000
-                : 0,
-            [.. water.Structures]
-        );
+        PatientCase bars = Solids.Case(Solids.Cube(64), 2, BarsOfBoneAndAir, [.. water.Structures]);
         string protocol = SmallCase.Protocol.Replace("grid: 5 mm", "grid: 2 mm");
 
         Assert.DoesNotContain("engine: monte-carlo", Plan(protocol, water, "water").Error);
-        Assert.Contains("Set engine: monte-carlo", Plan(protocol, bars, "bars", "other").Error);
+        Assert.Contains("Set engine: monte-carlo", Plan(protocol, bars, "bars").Error);
         Assert.InRange((double)Result("water")["monteCarloCheck"]!["gammaPassRate"]!, 0.98, 1);
         Assert.InRange((double)Result("water")["monteCarloCheck"]!["targetMeanDifference"]!, -0.015, 0.015);
     }
@@ -87,7 +76,7 @@ public sealed class MonteCarloTests : IDisposable
 
         Assert.Matches(@"uncertainty of (1\.[6-9]|2\.0)", outcome.Output);
         Assert.Equal(1, Read("dose.dcm").Sample(Vec3.Zero) / Read("run/dicom/dose.dcm").Sample(Vec3.Zero), 0.04);
-        Assert.Contains("keV/um", File.ReadAllText(files["let.dcm"]));
+        Assert.Contains("keV/um", files.Read("let.dcm"));
         Assert.Equal("monte-carlo", (string?)Result("evaluated")["engine"]);
         Assert.Equal(
             (double)Result("run")["goals"]![0]!["percentileValue"]!,
@@ -109,27 +98,19 @@ public sealed class MonteCarloTests : IDisposable
     }
 
     [Fact]
-    public void TheDeliveryMayNameTheEngine() =>
-        Assert.Equal(
-            Centile.Planning.ProtonEngine.MonteCarlo,
-            ProtocolFile
-                .Parse("p.yaml", SmallCase.Protocol.Replace("technique: pbs", "technique: pbs, engine: monte-carlo"))
-                .Engine
-        );
+    public void TheDeliveryMayNameTheEngine()
+    {
+        string text = SmallCase.Protocol.Replace("technique: pbs", "technique: pbs, engine: monte-carlo");
+
+        Assert.Equal(ProtonEngine.MonteCarlo, ProtocolFile.Parse("p.yaml", text).Engine);
+    }
 
     public void Dispose() => files.Dispose();
 
-    private Outcome Plan(string protocol, PatientCase patient, string run, string folder = "case") =>
-        Workspace.Succeed(
-            "plan",
-            files.Write($"{run}.yaml", protocol),
-            "--case",
-            files.Write(folder, patient),
-            "--out",
-            files[run]
-        );
+    private Outcome Plan(string protocol, PatientCase patient, string run) =>
+        Workspace.Succeed(SmallCase.PlanCommand(files, protocol, patient, run));
 
-    private JsonNode Result(string run) => JsonNode.Parse(File.ReadAllText(files[$"{run}/result.json"]))!;
+    private JsonNode Result(string run) => files.ReadJson($"{run}/result.json");
 
     private Volume Read(string name) => DicomExport.Open(files["case"]).ChooseDose(files[name]).Read();
 }

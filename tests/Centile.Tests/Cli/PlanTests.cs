@@ -3,7 +3,6 @@ using Centile.Anatomy;
 using Centile.Cli;
 using Centile.Cli.Commands;
 using Centile.Geometry;
-using Centile.IO.Dicom;
 using Centile.IO.Protocols;
 using Centile.Numerics;
 using Centile.Planning;
@@ -25,76 +24,42 @@ public sealed class PlanTests : IDisposable
         );
         DemoCommand.Run(demo, files["demo"], force: false, new Terminal(output, TextWriter.Null), new Workers(2));
 
-        Outcome again = Workspace.Succeed(
-            "plan",
-            files["demo/probabilistic/protocol.yaml"],
-            "--case",
-            files["demo/case"],
-            "--out",
-            files["again"],
-            "--threads",
-            "1"
-        );
+        string[] saved = [files["demo/probabilistic/protocol.yaml"], "--case", files["demo/case"]];
+        Outcome again = Workspace.Succeed(["plan", .. saved, "--out", files["again"], "--threads", "1"]);
 
         Assert.EndsWith($"Report: {files["demo/report.html"]}", output.ToString().TrimEnd());
         Assert.All(["goals.csv", "dvh.csv", "courses.csv", "protocol.yaml", "images.json"], name =>
-            Assert.Equal(
-                File.ReadAllText(files[$"demo/probabilistic/{name}"]),
-                File.ReadAllText(files[$"again/{name}"])
-            )
+            Assert.Equal(files.Read($"demo/probabilistic/{name}"), files.Read($"again/{name}"))
         );
-        Assert.NotEqual(File.ReadAllText(files["demo/nominal/goals.csv"]), File.ReadAllText(files["again/goals.csv"]));
+        Assert.NotEqual(files.Read("demo/nominal/goals.csv"), files.Read("again/goals.csv"));
         Assert.Contains("D95% >= 19 Gy", again.Output);
         Assert.Contains("Evaluating", again.Error);
         Assert.DoesNotContain('\e', again.Output + again.Error);
-        Assert.DoesNotContain("Phantom", File.ReadAllText(files["again/report.html"]));
+        Assert.DoesNotContain("Phantom", files.Read("again/report.html"));
     }
 
     [Fact]
     public void TheWrittenPlanGivesTheWrittenDoseAndAShiftMovesThePatient()
     {
-        string[] plan =
-        [
-            "plan",
-            files.Write("p.yaml", SmallCase.Protocol),
-            "--case",
-            files.Write("case", SmallCase.Patient()),
-            "--out",
-            files["run"],
-            "--method",
-            "nominal",
-        ];
+        string[] plan = [.. SmallCase.PlanCommand(files, SmallCase.Protocol), "--method", "nominal"];
         Workspace.Succeed(plan);
-        string[] dose =
-        [
-            "dose",
-            "--case",
-            files["case"],
-            "--plan",
-            files["run/dicom/plan.dcm"],
-            "--grid",
-            "5mm",
-            "--out",
-        ];
-        Workspace.Succeed([.. dose, files["same.dcm"]]);
-        Workspace.Succeed([.. dose, files["moved.dcm"], "--shift", "-5,0,0", "--range-error", "-3"]);
+        Workspace.Succeed(SmallCase.DoseCommand(files, "same.dcm"));
+        Workspace.Succeed(SmallCase.DoseCommand(files, "moved.dcm", "--shift", "-5,0,0", "--range-error", "-3"));
+        JsonNode inspected = JsonNode.Parse(Workspace.Succeed("inspect", files["run/dicom"], "--json").Output)!;
 
-        Volume planned = Dose("run/dicom/dose.dcm");
-        Vec3 moveMm = Centroid(Dose("moved.dcm")) - Centroid(planned);
-        Assert.All(planned.Values.Zip(Dose("same.dcm").Values), pair => Assert.Equal(pair.First, pair.Second, 0.01));
+        Volume planned = files.ReadDose("run/dicom/dose.dcm");
+        Vec3 moveMm = Centroid(files.ReadDose("moved.dcm")) - Centroid(planned);
+        Assert.Equal(planned.Values, files.ReadDose("same.dcm").Values, (a, b) => Math.Abs(a - b) <= 0.01);
         Assert.Equal(5, moveMm.X, 0.3);
         Assert.InRange(moveMm.Y, -2, -0.3);
-        Assert.Equal("nominal", (string?)JsonNode.Parse(File.ReadAllText(files["run/result.json"]))!["method"]);
-        Assert.Equal(
-            "pbs",
-            (string?)
-                JsonNode.Parse(Workspace.Succeed("inspect", files["run/dicom"], "--json").Output)!["plans"]![0]![
-                    "technique"
-                ]
-        );
+        Assert.Equal("nominal", (string?)files.ReadJson("run/result.json")["method"]);
+        Assert.Equal("pbs", (string?)inspected["plans"]![0]!["technique"]);
         Assert.Contains("--force", files.Refusal(plan));
-        Assert.Contains("--force", files.Refusal([.. dose, files["same.dcm"]]));
-        Assert.Contains("cannot deliver", files.Refusal([.. dose, files["x.dcm"], "--machine", "generic-6mv"]));
+        Assert.Contains("--force", files.Refusal(SmallCase.DoseCommand(files, "same.dcm")));
+        Assert.Contains(
+            "cannot deliver",
+            files.Refusal(SmallCase.DoseCommand(files, "x.dcm", "--machine", "generic-6mv"))
+        );
     }
 
     [Theory]
@@ -134,15 +99,7 @@ public sealed class PlanTests : IDisposable
     [Fact]
     public void CancellingLeavesNothing()
     {
-        string[] plan =
-        [
-            "plan",
-            files.Write("p.yaml", SmallCase.Protocol),
-            "--case",
-            files.Write("case", SmallCase.Patient()),
-            "--out",
-            files["run"],
-        ];
+        string[] plan = SmallCase.PlanCommand(files, SmallCase.Protocol);
 
         Assert.Equal(130, Workspace.Centile(plan, new CancellationToken(canceled: true)).ExitCode);
         Assert.False(Path.Exists(files["run"]));
@@ -154,15 +111,6 @@ public sealed class PlanTests : IDisposable
         dose.Values.Select((gy, voxel) => gy * dose.Grid.Centre(voxel)).Aggregate((sum, next) => sum + next)
         / dose.Values.Sum();
 
-    private Volume Dose(string name) => DicomExport.Open(files[name]).Doses[0].Read();
-
     private string Refusal(string protocol, PatientCase patient) =>
-        files.Refusal(
-            "plan",
-            files.Write("p.yaml", protocol),
-            "--case",
-            files.Write("case", patient),
-            "--out",
-            files["new/run"]
-        );
+        files.Refusal(SmallCase.PlanCommand(files, protocol, patient, "new/run"));
 }

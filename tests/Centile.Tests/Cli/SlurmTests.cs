@@ -1,10 +1,3 @@
-using System.Globalization;
-using Centile.IO.Cohorts;
-using Centile.IO.Runs;
-using Centile.Tests.Dicom;
-using Centile.Tests.Reports;
-using Microsoft.Playwright;
-
 namespace Centile.Tests.Cli;
 
 /// <summary>Against a real Slurm of one node, which each test starts for itself.</summary>
@@ -55,6 +48,7 @@ public class SlurmTests(SmallCohort cohort)
               "$centile" evaluate mc.yaml --case "$patient" --plan "$plan" --out spread \
                 --slurm --jobs 2 --partition study
             }
+
             submit
             scancel $(squeue --noheader --array --format=%i | grep -v _0$ | sort -r)
             scontrol update PartitionName=study State=UP

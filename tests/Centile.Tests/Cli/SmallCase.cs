@@ -30,11 +30,7 @@ internal static class SmallCase
             point => point.Length < 60 ? 0 : -1000,
             Solids.Sphere("CTV", 8, new Vec3(targetXMm, 0, 0), 4),
             Solids.Sphere("Cord", 8, new Vec3(-22, 0, 0), 4),
-            Solids.Sphere("Body", 60, sliceMm: 4) with
-            {
-                Role = StructureRole.External,
-                InterpretedType = "EXTERNAL",
-            }
+            Solids.RoundBody(60, sliceMm: 4)
         );
 
     /// <summary>Saves the protocol and the patient, and returns the command that plans them into a folder.</summary>

@@ -31,25 +31,12 @@ public sealed class VmatTests : IDisposable
     public void ExportedArcsAreDeliverableMeetTheirGoalsAndGiveTheRunsDose()
     {
         Workspace.Succeed(Plan(Protocol));
-        string[] dose =
-        [
-            "dose",
-            "--case",
-            files["case"],
-            "--plan",
-            files["run/dicom/plan.dcm"],
-            "--grid",
-            "5mm",
-            "--out",
-        ];
-        Workspace.Succeed([.. dose, files["cone.dcm"]]);
-        Workspace.Succeed([.. dose, files["svd.dcm"], "--engine", "svd"]);
+        Workspace.Succeed(Dose("cone.dcm"));
+        Workspace.Succeed(Dose("svd.dcm", "--engine", "svd"));
 
-        JsonNode result = JsonNode.Parse(File.ReadAllText(files["run/result.json"]))!;
-        DeliveryCheck check = new(
-            (PhotonPlan)DicomExport.Open(files["case"]).ChoosePlan(files["run/dicom/plan.dcm"]).Read(null),
-            Linac.Generic
-        );
+        JsonNode result = files.ReadJson("run/result.json");
+        TreatmentPlan exported = DicomExport.Open(files["case"]).ChoosePlan(files["run/dicom/plan.dcm"]).Read(null);
+        DeliveryCheck check = new((PhotonPlan)exported, Linac.Generic);
         Assert.Empty(check.Violations);
         Assert.InRange(check.Seconds, 100 / 6.0, 60.001);
         Assert.Equal(check.Seconds, (double)result["plan"]!["deliverySeconds"]!, 0.1);
@@ -58,20 +45,18 @@ public sealed class VmatTests : IDisposable
         );
         Assert.InRange(MeanDifferenceGy("cone.dcm"), 0, 0.001);
         Assert.InRange(MeanDifferenceGy("svd.dcm"), 0.001, 0.2);
-        Assert.Contains("collapsed-cone or svd", files.Refusal([.. dose, files["x.dcm"], "--engine", "monte-carlo"]));
-        Assert.Contains("only to protons", files.Refusal([.. dose, files["x.dcm"], "--range-error", "3"]));
+        Assert.Contains("collapsed-cone or svd", files.Refusal(Dose("x.dcm", "--engine", "monte-carlo")));
+        Assert.Contains("only to protons", files.Refusal(Dose("x.dcm", "--range-error", "3")));
     }
 
     [Fact]
     public void AMarginPlanNamesTheChosenDoseAndCoversMostCourses()
     {
-        Workspace.Succeed([
-            .. Plan(Protocol.Replace("courses: 1000", "courses: 1000, photon-dose: static-cloud")),
-            "--method",
-            "margin",
-        ]);
+        string protocol = Protocol.Replace("courses: 1000", "courses: 1000, photon-dose: static-cloud");
 
-        JsonNode result = JsonNode.Parse(File.ReadAllText(files["run/result.json"]))!;
+        Workspace.Succeed([.. Plan(protocol), "--method", "margin"]);
+
+        JsonNode result = files.ReadJson("run/result.json");
         Assert.Contains("static dose cloud", result.ToJsonString());
 
         // On one axis, 2.5 SD hold 98.8 % of the errors.
@@ -88,18 +73,15 @@ public sealed class VmatTests : IDisposable
 
     public void Dispose() => files.Dispose();
 
-    private string[] Plan(string protocol) =>
-        [
-            "plan",
-            files.Write("p.yaml", protocol),
-            "--case",
-            files.Write("case", SmallCase.Patient()),
-            "--out",
-            files["run"],
-        ];
+    private string[] Plan(string protocol) => SmallCase.PlanCommand(files, protocol);
 
-    private double MeanDifferenceGy(string name) =>
-        Dose("run/dicom/dose.dcm").Zip(Dose(name), (a, b) => Math.Abs(a - b)).Average();
+    private string[] Dose(string name, params string[] options) => SmallCase.DoseCommand(files, name, options);
 
-    private float[] Dose(string name) => DicomExport.Open(files[name]).Doses[0].Read().Values;
+    private double MeanDifferenceGy(string name)
+    {
+        float[] planned = files.ReadDose("run/dicom/dose.dcm").Values;
+        float[] recomputed = files.ReadDose(name).Values;
+        Assert.Equal(planned.Length, recomputed.Length);
+        return planned.Zip(recomputed, (a, b) => Math.Abs(a - b)).Average();
+    }
 }

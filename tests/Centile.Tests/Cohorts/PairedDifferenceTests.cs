@@ -1,9 +1,4 @@
-using System.Globalization;
 using Centile.IO.Cohorts;
-using Centile.IO.Runs;
-using Centile.Tests.Dicom;
-using Centile.Tests.Reports;
-using Microsoft.Playwright;
 
 namespace Centile.Tests.Cohorts;
 

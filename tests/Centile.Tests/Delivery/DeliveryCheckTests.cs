@@ -7,13 +7,12 @@ namespace Centile.Tests.Delivery;
 public class DeliveryCheckTests
 {
     /// <summary>One second with the gantry, the dose rate and the leaves all at their limits.</summary>
-    private static readonly ControlPoint From =
-            new(0, 357, 30, Jaws.Square(100), Slit(-20, 0))
-            {
-                Rotation = GantryRotation.Clockwise,
-                DoseRateMuPerMin = 600,
-            },
-        To = new(10, 3, 30, Jaws.Square(100), Slit(-20, 25));
+    private static readonly ControlPoint From = new(0, 357, 30, Jaws.Square(100), Slit(-20, 0))
+    {
+        Rotation = GantryRotation.Clockwise,
+        DoseRateMuPerMin = 600,
+    };
+    private static readonly ControlPoint To = new(10, 3, 30, Jaws.Square(100), Slit(-20, 25));
 
     [Fact]
     public void AStretchAtEveryLimitPasses()

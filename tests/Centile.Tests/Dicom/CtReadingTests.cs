@@ -105,13 +105,12 @@ public sealed class CtReadingTests
     }
 
     [Fact]
-    public void ATiltedGantryIsRefusedWithItsAngle() =>
-        Assert.Contains(
-            "15° from transversal, as a gantry tilt does",
-            Refusal(
-                With(new TestScan().Ct(), new() { { Tags.ImageOrientationPatient, 1, 0, 0, 0, 0.965926, -0.258819 } })
-            )
-        );
+    public void ATiltedGantryIsRefusedWithItsAngle()
+    {
+        DataSet tilt = new() { { Tags.ImageOrientationPatient, 1, 0, 0, 0, 0.965926, -0.258819 } };
+
+        Assert.Contains("15° from transversal, as a gantry tilt does", Refusal(With(new TestScan().Ct(), tilt)));
+    }
 
     [Fact]
     public void AShearedStackIsRefused() =>
@@ -144,11 +143,8 @@ public sealed class CtReadingTests
         return export.Open().Case;
     }
 
-    private static string Refusal(DataSet[] objects) => Assert.Throws<InputException>(() => Read(objects)).Message;
+    private static string Refusal(DataSet[] objects) => BadInput.Message(() => Read(objects));
 
     private static void AssertIsTheRamp(CtImage ct) =>
-        Assert.Equal(
-            Enumerable.Range(0, ct.Grid.Count).Select(index => (short)TestScan.Ramp(ct.Grid.Centre(index))),
-            ct.Hounsfield
-        );
+        Assert.Equal(ct.Grid.AllCentres().Select(at => (short)TestScan.Ramp(at)), ct.Hounsfield);
 }

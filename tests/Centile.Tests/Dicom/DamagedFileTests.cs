@@ -1,48 +1,16 @@
 using System.IO.Compression;
-using System.Text;
 using Centile.IO.Dicom;
 using Centile.IO.Dicom.Codec;
 using CsCheck;
 
 namespace Centile.Tests.Dicom;
 
-/// <summary>
-/// Seeded properties of the codec: what is written is read back, and damage ends in a value or in one clear error.
-/// </summary>
+/// <summary>Seeded damage, and files past the limits, end in a value or in one clear error.</summary>
 public sealed class DamagedFileTests
 {
     private const long MostBytesAllocated = 64 << 20;
 
     private static readonly TestScan Scan = new() { Pixels = (6, 5), SliceZMm = [0, 2] };
-
-    [Fact]
-    public void NumbersTextAndNestingSurviveARoundTrip()
-    {
-        Gen<double> number = Gen.Select(Gen.Double[-10, 10], Gen.Int[-120, 120], (mantissa, power) =>
-            mantissa * Math.Pow(10, power)
-        );
-        Gen<string> name = Gen.Char["aZ9 _^/åß肺Ж"].Array[0, 20].Select(letters => new string(letters).Trim());
-        foreach (
-            (double[] numbers, string text, int depth) in Seeded.Samples(
-                Gen.Select(number.Array[0, 40], name, Gen.Int[0, Limits.DicomNesting]),
-                300
-            )
-        )
-        {
-            DataSet read = DicomReader.Read(
-                DicomWriter.Write(Nested(depth, new() { { Tags.ContourData, numbers }, { Tags.ROIName, text } })),
-                "file"
-            );
-
-            DataSet inner = Assert.Single(read.Descend([.. Enumerable.Repeat(Tags.ContourSequence, depth)]));
-            Assert.Equal(text, inner.Text(Tags.ROIName));
-            Assert.Equal(numbers, inner.Numbers(Tags.ContourData), (a, b) => Math.Abs(a - b) <= 1e-8 * Math.Abs(a));
-            Assert.All(
-                Encoding.ASCII.GetString(inner.Find(Tags.ContourData)!.Bytes.Span).TrimEnd().Split('\\'),
-                value => Assert.InRange(value.Length, 0, 16)
-            );
-        }
-    }
 
     [Theory]
     [InlineData("ct", "dcmconv +te")]
@@ -128,20 +96,14 @@ public sealed class DamagedFileTests
             .. Enumerable.Repeat(level, 100_000).SelectMany(bytes => bytes),
         ];
 
-        Assert.Contains(
-            "deeper than the limit of 32",
-            Assert.Throws<InputException>(() => DicomReader.Read(file, "file")).Message
-        );
+        Assert.Contains("deeper than the limit of 32", BadInput.Message(() => DicomReader.Read(file, "file")));
     }
 
     [Fact]
     public void MoreStructuresThanTheLimitAreRefused()
     {
-        using TestExport export = new(
-            Scan.Structures([
-                .. Enumerable.Range(0, Limits.Structures + 1).Select(index => new TestRoi($"S{index}", "")),
-            ])
-        );
+        TestRoi[] rois = [.. Enumerable.Range(0, Limits.Structures + 1).Select(index => new TestRoi($"S{index}", ""))];
+        using TestExport export = new(Scan.Structures(rois));
 
         Assert.Contains("1001 structures, past the limit of 1000", export.Refusal(opened => opened.Case));
     }
@@ -162,7 +124,7 @@ public sealed class DamagedFileTests
 
         File.WriteAllBytes(path, zip);
 
-        Assert.Contains("limit of 20 GB", Assert.Throws<InputException>(() => DicomExport.Open(path)).Message);
+        Assert.Contains("limit of 20 GB", BadInput.Message(() => DicomExport.Open(path)));
     }
 
     [Fact]
@@ -182,9 +144,6 @@ public sealed class DamagedFileTests
         Assert.Equal(2, DicomCase.Load(path).RequireCt().Grid.CountZ);
         Assert.Equal([path], Directory.GetFiles(export.Beside(""), "*", SearchOption.AllDirectories));
     }
-
-    private static DataSet Nested(int depth, DataSet inner) =>
-        depth == 0 ? inner : Nested(depth - 1, new() { { Tags.ContourSequence, inner } });
 
     /// <summary>Fresh UIDs vary in length, which would move the seeded damage to other bytes on every run.</summary>
     private static DataSet[] WithFixedUids(DataSet[] objects)

@@ -39,23 +39,16 @@ public sealed class DoseReadingTests
 
     [Fact]
     public void AMissingBeamDoseIsNamed() =>
-        Assert.Contains(
-            "beam 'B2' is not in it",
-            Assert.Throws<InputException>(() => Read(Plan, Scan.Dose().Of(Plan, 1))).Message
-        );
+        Assert.Contains("beam 'B2' is not in it", BadInput.Message(() => Read(Plan, Scan.Dose().Of(Plan, 1))));
 
     [Fact]
-    public void TheDoseOfOneSessionIsMultipliedByTheFractions() =>
-        AssertIsTheRamp(
-            Read(
-                Plan,
-                new()
-                {
-                    Scan.Dose(at => TestScan.DoseRampGy(at) / 5).Of(Plan),
-                    { Tags.DoseSummationType, "FRACTION_SESSION" },
-                }
-            )
-        );
+    public void TheDoseOfOneSessionIsMultipliedByTheFractions()
+    {
+        DataSet session = Scan.Dose(at => TestScan.DoseRampGy(at) / 5).Of(Plan);
+        session.Add(Tags.DoseSummationType, "FRACTION_SESSION");
+
+        AssertIsTheRamp(Read(Plan, session));
+    }
 
     [Fact]
     public void ADoseWithoutAPlanReferenceIsTakenWithAWarning()
@@ -72,9 +65,7 @@ public sealed class DoseReadingTests
     public void RelativeUnitsAreNeverTakenForGray() =>
         Assert.Contains(
             "is 'RELATIVE'",
-            Assert
-                .Throws<InputException>(() => Read(new DataSet { Scan.Dose(), { Tags.DoseUnits, "RELATIVE" } }))
-                .Message
+            BadInput.Message(() => Read(new DataSet { Scan.Dose(), { Tags.DoseUnits, "RELATIVE" } }))
         );
 
     [Fact]

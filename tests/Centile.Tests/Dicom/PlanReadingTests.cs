@@ -37,24 +37,15 @@ public sealed class PlanReadingTests
     }
 
     [Fact]
-    public void ATwoLayerMlcIsRefusedByName() =>
-        Assert.Contains(
-            "two-layer MLC (MLCX1, MLCX2)",
-            Refusal(
-                new()
-                {
-                    PhotonBeam(1),
-                    {
-                        Tags.BeamLimitingDeviceSequence,
-                        (DataSet[])
-                            [
-                                Device("MLCX1", Tags.NumberOfLeafJawPairs, 28),
-                                Device("MLCX2", Tags.NumberOfLeafJawPairs, 29),
-                            ]
-                    },
-                }
-            )
-        );
+    public void ATwoLayerMlcIsRefusedByName()
+    {
+        DataSet upper = Device("MLCX1", Tags.NumberOfLeafJawPairs, 28);
+        DataSet lower = Device("MLCX2", Tags.NumberOfLeafJawPairs, 29);
+        DataSet beam = PhotonBeam(1);
+        beam.Add(Tags.BeamLimitingDeviceSequence, new[] { upper, lower });
+
+        Assert.Contains("two-layer MLC (MLCX1, MLCX2)", Refusal(beam));
+    }
 
     [Fact]
     public void DevicesWithoutAModelAreRefusedByName()
@@ -73,10 +64,9 @@ public sealed class PlanReadingTests
     public void RepaintingLeavesTheSpotsTheirWholeMeterset(int paintings, double first, double second)
     {
         DataSet beam = ProtonBeam(1);
-        beam.Items(Tags.IonControlPointSequence)[0]
-            .Add(
-                new DataSet { { Tags.NumberOfPaintings, paintings }, { Tags.ScanSpotMetersetWeights, first, second } }
-            );
+        DataSet firstLayer = beam.Items(Tags.IonControlPointSequence)[0];
+        firstLayer.Add(Tags.NumberOfPaintings, paintings);
+        firstLayer.Add(Tags.ScanSpotMetersetWeights, first, second);
 
         IReadOnlyList<EnergyLayer> layers = Read<PbsPlan>(beam).Beams[0].Layers;
 
@@ -123,16 +113,14 @@ public sealed class PlanReadingTests
 
     private static DataSet WithShifter(string id)
     {
-        DataSet beam = new()
-        {
-            ProtonBeam(1),
-            {
-                Tags.RangeShifterSequence,
-                new DataSet { { Tags.RangeShifterNumber, 1 }, { Tags.RangeShifterID, id } }
-            },
-        };
-        beam.Items(Tags.IonControlPointSequence)[0]
-            .Add(new DataSet { { Tags.RangeShifterSettingsSequence, Setting("IN") }, { Tags.SnoutPosition, 300 } });
+        DataSet beam = ProtonBeam(1);
+        beam.Add(
+            Tags.RangeShifterSequence,
+            new DataSet { { Tags.RangeShifterNumber, 1 }, { Tags.RangeShifterID, id } }
+        );
+        DataSet firstLayer = beam.Items(Tags.IonControlPointSequence)[0];
+        firstLayer.Add(Tags.RangeShifterSettingsSequence, Setting("IN"));
+        firstLayer.Add(Tags.SnoutPosition, 300);
         return beam;
     }
 
@@ -143,6 +131,5 @@ public sealed class PlanReadingTests
         return (T)PlanFile.Read(export.Files[0]);
     }
 
-    private static string Refusal(DataSet beam) =>
-        Assert.Throws<InputException>(() => Read<TreatmentPlan>(beam)).Message;
+    private static string Refusal(DataSet beam) => BadInput.Message(() => Read<TreatmentPlan>(beam));
 }

@@ -60,7 +60,7 @@ public sealed class PublicPlanTests
         StoredPlan plan = Open("formats/eclipse-brain-vmat.zip").ChoosePlan(null);
 
         Assert.Equal([("Field 1", null), ("Field 2", null)], plan.Beams.Select(beam => (beam.Name, beam.Meterset)));
-        Assert.Contains("BeamMeterset", Assert.Throws<InputException>(() => plan.Read()).Message);
+        Assert.Contains("BeamMeterset", BadInput.Message(() => plan.Read()));
     }
 
     [Theory]
@@ -94,9 +94,7 @@ public sealed class PublicPlanTests
         IReadOnlyList<StoredDose> doses = Open("formats/dose-orientations.zip").Doses;
 
         Assert.Equal(8, doses.Count);
-        Assert.All(doses, dose =>
-            Assert.Contains("header only", Assert.Throws<InputException>(() => dose.Read()).Message)
-        );
+        Assert.All(doses, dose => Assert.Contains("header only", BadInput.Message(() => dose.Read())));
     }
 
     [Fact]
@@ -104,8 +102,8 @@ public sealed class PublicPlanTests
     {
         DicomExport export = Open("formats/nelms-dvh.zip");
 
-        Assert.Contains("27 structure sets", Assert.Throws<InputException>(() => export.Case).Message);
-        Assert.Equal(27, export.StructureSetPaths.Count());
+        Assert.Contains("27 structure sets", BadInput.Message(() => export.Case));
+        Assert.Equal(27, export.StructureSetPaths.Count);
         Assert.All(export.StructureSetPaths, path =>
             Assert.Single(DicomCase.Load(path).Structures, structure => structure.Contours.Count > 0)
         );

@@ -1,4 +1,6 @@
 using Centile.Anatomy;
+using Centile.Delivery;
+using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Dicom.Codec;
 using Centile.Numerics;
@@ -44,14 +46,8 @@ public sealed class StructureReadingTests
             (300 + 16 + 25) * 6,
             new("Islands", "", [.. ring, .. Prism(8, 12, 8, 12, slices), .. Prism(-10, -5, 0, 5, slices)])
         );
-        AssertVolume(
-            300 * 6,
-            new(
-                "Keyhole",
-                "",
-                slices.Select(z => Polygon(z, 0, 0, 20, 0, 20, 20, 0, 20, 0, 0, 5, 5, 5, 15, 15, 15, 15, 5, 5, 5))
-            )
-        );
+        double[] keyhole = [0, 0, 20, 0, 20, 20, 0, 20, 0, 0, 5, 5, 5, 15, 15, 15, 15, 5, 5, 5];
+        AssertVolume(300 * 6, new("Keyhole", "", slices.Select(z => Polygon(z, keyhole))));
         AssertVolume(300 * 6, new("Xor", "", ring) { Geometry = "CLOSEDPLANAR_XOR" });
         AssertVolume(300 * 6, new("Stored twice", "", [.. ring, .. ring]));
     }
@@ -90,17 +86,14 @@ public sealed class StructureReadingTests
     [Fact]
     public void APoleIsADomeWhoseAreaGrowsEvenlyWhereverItsTipLies()
     {
-        Structure pole = Read(
-            Scan,
-            new TestRoi("Pole", "", [.. Prism(7, 7.5, 1, 1.5, -2), .. Prism(-10, 10, -3, 3, 0, 2)])
-        ).Structures[0];
+        TestRoi roi = new("Pole", "", [.. Prism(7, 7.5, 1, 1.5, -2), .. Prism(-10, 10, -3, 3, 0, 2)]);
+        Region pole = Region.Of(Read(Scan, roi).Structures[0], null);
 
-        double BelowMm3(double zMm) =>
-            1000
-            * Region
-                .Of(pole, null)
-                .Within(new(new(Centile.Geometry.Vec3.All(-20), new(20, 20, zMm)), at => (float)(at.Z - zMm)))
-                .VolumeCc;
+        double BelowMm3(double zMm)
+        {
+            Region below = new(new Box(Vec3.All(-20), new(20, 20, zMm)), at => (float)(at.Z - zMm));
+            return 1000 * pole.Within(below).VolumeCc;
+        }
 
         // The area rises from 0.25 to 120 mm² over 2 mm.
         Assert.Equal(0.5 + 119.75 / 4, BelowMm3(-1), 1.5);
@@ -112,16 +105,8 @@ public sealed class StructureReadingTests
     [InlineData("dcmconv +te")]
     public void AContourOver64KilobytesIsWhole(string command)
     {
-        double[] circle = Polygon(
-            0,
-            [
-                .. Enumerable
-                    .Range(0, 5000)
-                    .SelectMany(i =>
-                        (double[])[10 * Math.Cos(i * Math.Tau / 5000), 10 * Math.Sin(i * Math.Tau / 5000)]
-                    ),
-            ]
-        );
+        static double[] Vertex(int i) => [10 * Math.Cos(i * Math.Tau / 5000), 10 * Math.Sin(i * Math.Tau / 5000)];
+        double[] circle = Polygon(0, [.. Enumerable.Range(0, 5000).SelectMany(Vertex)]);
         using TestExport export = new(Scan.Structures(new("Disc", "", circle), Body));
         Tool.Transcode(command, export.Files[0]);
 
@@ -148,7 +133,7 @@ public sealed class StructureReadingTests
             Scan.Structures(),
         ]);
 
-        PatientModel model = new(export.Open().Case, CtCalibration.Generic, new Workers(1));
+        PatientModel model = Model(export.Open().Case);
 
         Assert.Equal(22 * 21 * 10 / 1000.0, model.Body.VolumeCc, 0.5);
         Assert.Contains("no body contour", Assert.Single(model.Warnings));
@@ -168,7 +153,7 @@ public sealed class StructureReadingTests
             ),
         ]);
 
-        PatientModel model = new(export.Open().Case, CtCalibration.Generic, new Workers(1));
+        PatientModel model = Model(export.Open().Case);
 
         (double X, double Y)[] probes = [(-5, -6), (5, -6), (35, 18), (5, 18), (5, -21)];
         Assert.Equal(
@@ -181,15 +166,7 @@ public sealed class StructureReadingTests
     [Fact]
     public void ABolusIsMatterOnlyForTheBeamsThatReferToIt()
     {
-        DataSet withBolus = new()
-        {
-            TestPlans.PhotonBeam(2),
-            { Tags.NumberOfBoli, 1 },
-            {
-                Tags.ReferencedBolusSequence,
-                new DataSet { { Tags.ReferencedROINumber, 12 } }
-            },
-        };
+        DataSet withBolus = new() { TestPlans.PhotonBeam(2).WithBolus(12), { Tags.NumberOfBoli, 1 } };
         TestRoi bolus = new("Bolus", "BOLUS", Prism(-10, 20, -23, -15, Scan.SliceZMm))
         {
             Override = ("REL_ELEC_DENSITY", 1.02),
@@ -203,19 +180,13 @@ public sealed class StructureReadingTests
 
         IReadOnlyList<BeamGroup> groups = opened.BeamGroups(opened.ChoosePlan(null));
 
-        Assert.Equal(
-            ["B1 B3", "B2"],
-            groups.Select(group =>
-                string.Join(' ', ((Centile.Delivery.PhotonPlan)group.Plan).Beams.Select(beam => beam.Name))
-            )
-        );
-        Assert.Equal(
-            [0, 1.02f],
-            groups.Select(group =>
-                new PatientModel(group.Case, CtCalibration.Generic, new Workers(1)).DensityGPerCc.Sample(new(5, -18, 0))
-            )
-        );
+        static string Names(BeamGroup group) =>
+            string.Join(' ', ((PhotonPlan)group.Plan).Beams.Select(beam => beam.Name));
+        Assert.Equal(["B1 B3", "B2"], groups.Select(Names));
+        Assert.Equal([0, 1.02f], groups.Select(group => Model(group.Case).DensityGPerCc.Sample(new(5, -18, 0))));
     }
+
+    private static PatientModel Model(PatientCase patient) => new(patient, CtCalibration.Generic, new Workers(1));
 
     private static PatientCase Read(TestScan scan, params TestRoi[] rois)
     {

@@ -56,7 +56,7 @@ internal sealed class TestExport : IDisposable
     }
 
     /// <summary>The message with which reading is refused.</summary>
-    public string Refusal(Func<DicomExport, object?> read) => Assert.Throws<InputException>(() => read(Open())).Message;
+    public string Refusal(Func<DicomExport, object?> read) => BadInput.Message(() => read(Open()));
 
     public void Dispose() => root.Delete(recursive: true);
 }

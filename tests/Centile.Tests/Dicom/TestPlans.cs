@@ -18,17 +18,13 @@ internal static class TestPlans
                 { Tags.ReferencedBeamNumber, number },
                 { Tags.BeamMeterset, 100 * number },
             });
+        DataSet setup = new() { { Tags.PatientSetupNumber, 1 }, { Tags.PatientPosition, scan.Position } };
+        DataSet fractions = new() { { Tags.NumberOfFractionsPlanned, 5 }, { Tags.ReferencedBeamSequence, metersets } };
         return new()
         {
             scan.Object(isIon ? SopClass.IonPlan : SopClass.Plan, "RTPLAN"),
-            {
-                Tags.PatientSetupSequence,
-                new DataSet { { Tags.PatientSetupNumber, 1 }, { Tags.PatientPosition, scan.Position } }
-            },
-            {
-                Tags.FractionGroupSequence,
-                new DataSet { { Tags.NumberOfFractionsPlanned, 5 }, { Tags.ReferencedBeamSequence, metersets } }
-            },
+            { Tags.PatientSetupSequence, setup },
+            { Tags.FractionGroupSequence, fractions },
             { isIon ? Tags.IonBeamSequence : Tags.BeamSequence, beams },
         };
     }
@@ -37,72 +33,61 @@ internal static class TestPlans
     /// A field of 20 × 20 mm with two leaf pairs. The second closes by half for the last three quarters of the
     /// meterset.
     /// </summary>
-    public static DataSet PhotonBeam(int number, double gantry = 0) =>
-        new()
+    public static DataSet PhotonBeam(int number, double gantry = 0)
+    {
+        DataSet[] devices =
+        [
+            Device("X", Tags.NumberOfLeafJawPairs, 1),
+            Device("ASYMY", Tags.NumberOfLeafJawPairs, 1),
+            new() { Device("MLCX", Tags.NumberOfLeafJawPairs, 2), { Tags.LeafPositionBoundaries, -10, 0, 10 } },
+        ];
+        DataSet[] open =
+        [
+            Device("X", Tags.LeafJawPositions, -10, 10),
+            Device("ASYMY", Tags.LeafJawPositions, -10, 10),
+            Device("MLCX", Tags.LeafJawPositions, -10, -10, 10, 10),
+        ];
+        DataSet halfClosed = Device("MLCX", Tags.LeafJawPositions, -10, 0, 10, 10);
+        DataSet[] points =
+        [
+            new() { FirstPoint(gantry, 6), { Tags.BeamLimitingDevicePositionSequence, open } },
+            new() { { Tags.CumulativeMetersetWeight, 1 }, { Tags.BeamLimitingDevicePositionSequence, halfClosed } },
+            new() { { Tags.CumulativeMetersetWeight, 4 }, { Tags.GantryAngle, "" } },
+        ];
+        return new()
         {
             Beam(number, "PHOTON", "generic-6mv"),
             { Tags.FinalCumulativeMetersetWeight, 4 },
-            {
-                Tags.BeamLimitingDeviceSequence,
-                (DataSet[])
-                    [
-                        Device("X", Tags.NumberOfLeafJawPairs, 1),
-                        Device("ASYMY", Tags.NumberOfLeafJawPairs, 1),
-                        new()
-                        {
-                            Device("MLCX", Tags.NumberOfLeafJawPairs, 2),
-                            { Tags.LeafPositionBoundaries, -10, 0, 10 },
-                        },
-                    ]
-            },
-            {
-                Tags.ControlPointSequence,
-                (DataSet[])
-                    [
-                        new()
-                        {
-                            FirstPoint(gantry, 6),
-                            {
-                                Tags.BeamLimitingDevicePositionSequence,
-                                (DataSet[])
-                                    [
-                                        Device("X", Tags.LeafJawPositions, -10, 10),
-                                        Device("ASYMY", Tags.LeafJawPositions, -10, 10),
-                                        Device("MLCX", Tags.LeafJawPositions, -10, -10, 10, 10),
-                                    ]
-                            },
-                        },
-                        new()
-                        {
-                            { Tags.CumulativeMetersetWeight, 1 },
-                            {
-                                Tags.BeamLimitingDevicePositionSequence,
-                                Device("MLCX", Tags.LeafJawPositions, -10, 0, 10, 10)
-                            },
-                        },
-                        new() { { Tags.CumulativeMetersetWeight, 4 }, { Tags.GantryAngle, "" } },
-                    ]
-            },
+            { Tags.BeamLimitingDeviceSequence, devices },
+            { Tags.ControlPointSequence, points },
         };
+    }
 
     /// <summary>Layers of 80 and 70 MeV with 6 + 2 and 2 parts of the meterset.</summary>
-    public static DataSet ProtonBeam(int number, double gantry = 0) =>
-        new()
+    public static DataSet ProtonBeam(int number, double gantry = 0)
+    {
+        DataSet[] points =
+        [
+            new() { FirstPoint(gantry, 80), Spots(0, [0, 0, 4, -3], 6, 2) },
+            Spots(8, [0, 0, 4, -3], 0, 0),
+            new() { Spots(8, [1, 2], 2), { Tags.NominalBeamEnergy, 70 } },
+            Spots(10, [1, 2], 0),
+        ];
+        return new()
         {
             Beam(number, "PROTON", "generic-proton"),
             { Tags.ScanMode, "MODULATED" },
             { Tags.FinalCumulativeMetersetWeight, 10 },
-            {
-                Tags.IonControlPointSequence,
-                (DataSet[])
-                    [
-                        new() { FirstPoint(gantry, 80), Spots(0, [0, 0, 4, -3], 6, 2) },
-                        Spots(8, [0, 0, 4, -3], 0, 0),
-                        new() { Spots(8, [1, 2], 2), { Tags.NominalBeamEnergy, 70 } },
-                        Spots(10, [1, 2], 0),
-                    ]
-            },
+            { Tags.IonControlPointSequence, points },
         };
+    }
+
+    /// <summary>Makes a beam refer to the bolus with that ROI number.</summary>
+    public static DataSet WithBolus(this DataSet beam, int roiNumber)
+    {
+        DataSet reference = new() { { Tags.ReferencedROINumber, roiNumber } };
+        return new() { beam, { Tags.ReferencedBolusSequence, reference } };
+    }
 
     public static DataSet Device(string type, Tag tag, params double[] values) =>
         new() { { Tags.RTBeamLimitingDeviceType, type }, { tag, values } };
@@ -112,16 +97,12 @@ internal static class TestPlans
     {
         DataSet reference = DicomContext.Reference(plan.Text(Tags.SOPClassUID), plan.Text(Tags.SOPInstanceUID));
         if (beam is int number)
-            reference.Add(
-                Tags.ReferencedFractionGroupSequence,
-                new DataSet
-                {
-                    {
-                        Tags.ReferencedBeamSequence,
-                        new DataSet { { Tags.ReferencedBeamNumber, number } }
-                    },
-                }
-            );
+        {
+            DataSet ofBeam = new() { { Tags.ReferencedBeamNumber, number } };
+            DataSet group = new() { { Tags.ReferencedBeamSequence, ofBeam } };
+            reference.Add(Tags.ReferencedFractionGroupSequence, group);
+        }
+
         return new()
         {
             dose,

@@ -80,8 +80,8 @@ internal sealed record TestScan(string Position = "HFS")
     public DataSet Dose(Func<Vec3, double>? doseGy = null, int bits = 32, bool absoluteOffsets = false)
     {
         (Vec3 row, Vec3 column) = Orientations[Position];
-        double normalZ = row.X * column.Y - row.Y * column.X,
-            gyPerValue = bits == 32 ? 2e-8 : 2e-3;
+        double normalZ = row.X * column.Y - row.Y * column.X;
+        double gyPerValue = bits == 32 ? 2e-8 : 2e-3;
         return new()
         {
             Object(SopClass.Dose, "RTDOSE"),
@@ -101,32 +101,31 @@ internal sealed record TestScan(string Position = "HFS")
     /// <summary>
     /// Numbered from 11. The three sequences come in different orders, and the slice UIDs match nothing.
     /// </summary>
-    public DataSet Structures(params TestRoi[] rois) =>
-        new()
+    public DataSet Structures(params TestRoi[] rois)
+    {
+        const int FirstNumber = 11;
+        DataSet Entry(TestRoi roi, int index) =>
+            new()
+            {
+                { Tags.ROINumber, FirstNumber + index },
+                { Tags.ReferencedFrameOfReferenceUID, Frame },
+                { Tags.ROIName, roi.Name },
+            };
+        return new()
         {
             Object(SopClass.StructureSet, "RTSTRUCT"),
-            {
-                Tags.StructureSetROISequence,
-                rois.Select(
-                    (roi, index) =>
-                        new DataSet
-                        {
-                            { Tags.ROINumber, index + 11 },
-                            { Tags.ReferencedFrameOfReferenceUID, Frame },
-                            { Tags.ROIName, roi.Name },
-                        }
-                )
-            },
-            { Tags.ROIContourSequence, rois.Select((roi, index) => roi.Shape(index + 11)).Reverse() },
-            { Tags.RTROIObservationsSequence, rois.Select((roi, index) => roi.Observation(index + 11)) },
+            { Tags.StructureSetROISequence, rois.Select(Entry) },
+            { Tags.ROIContourSequence, rois.Select((roi, index) => roi.Shape(FirstNumber + index)).Reverse() },
+            { Tags.RTROIObservationsSequence, rois.Select((roi, index) => roi.Observation(FirstNumber + index)) },
         };
+    }
 
     private DataSet Image(double[] frameZMm, int bits, Func<Vec3, double> stored)
     {
         (Vec3 row, Vec3 column) = Orientations[Position];
         (int columns, int rows) = row.X != 0 ? Pixels : (Pixels.Y, Pixels.X);
-        Vec3 across = row.Scale(PixelMm),
-            down = column.Scale(PixelMm);
+        Vec3 across = row.Scale(PixelMm);
+        Vec3 down = column.Scale(PixelMm);
         Vec3 first = CentreMm - (columns - 1) / 2.0 * across - (rows - 1) / 2.0 * down;
         long[] values =
         [

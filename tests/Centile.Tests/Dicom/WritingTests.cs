@@ -17,10 +17,7 @@ namespace Centile.Tests.Dicom;
 public sealed class WritingTests
 {
     private static readonly VoxelGrid Grid = new(new(-100 / 3.0, -1e-7, 7.1), new(2 / 3.0, 1.5, 2.5), 6, 5, 4);
-    private static readonly Volume Dose = new(
-        Grid,
-        [.. Enumerable.Range(0, Grid.Count).Select(index => (float)TestScan.DoseRampGy(Grid.Centre(index)))]
-    );
+    private static readonly Volume Dose = Grid.Sampling(TestScan.DoseRampGy);
 
     private static readonly Contour[] Triangles =
     [
@@ -103,25 +100,18 @@ public sealed class WritingTests
     {
         using TestExport export = Written(Protons);
 
-        Tool.Run(
-            "plastimatch",
-            "convert",
-            "--input",
-            Path.Join(export.Folder, "dose.dcm"),
-            "--output-dose-img",
-            export.Beside("dose.mha")
-        );
+        string dicom = Path.Join(export.Folder, "dose.dcm");
+        Tool.Run("plastimatch", "convert", "--input", dicom, "--output-dose-img", export.Beside("dose.mha"));
 
         byte[] image = File.ReadAllBytes(export.Beside("dose.mha"));
         int start = image.Length - sizeof(float) * Grid.Count;
-        double[] Field(string name) =>
-            [
-                .. Regex
-                    .Match(Encoding.ASCII.GetString(image, 0, start), $"{name} = (.*)")
-                    .Groups[1]
-                    .Value.Split(' ')
-                    .Select(text => double.Parse(text, CultureInfo.InvariantCulture)),
-            ];
+        string header = Encoding.ASCII.GetString(image, 0, start);
+        double[] Field(string name)
+        {
+            string[] words = Regex.Match(header, $"{name} = (.*)").Groups[1].Value.Split(' ');
+            return [.. words.Select(word => double.Parse(word, CultureInfo.InvariantCulture))];
+        }
+
         static bool Near(double a, double b) => Math.Abs(a - b) < 1e-4;
         Assert.Equal([6, 5, 4], Field("DimSize"));
         Assert.Equal([1, 0, 0, 0, 1, 0, 0, 0, 1], Field("TransformMatrix"));
@@ -168,16 +158,9 @@ public sealed class WritingTests
 
         Tag[] shared = [Tags.PatientName, Tags.PatientID, Tags.StudyInstanceUID, Tags.FrameOfReferenceUID];
         Assert.All(written, content => Assert.Equal(["Doe^Jane", "A", "1.2.4", "1.2.3"], shared.Select(content.Text)));
-        Assert.Equal(
-            12,
-            written
-                .Concat(Write())
-                .SelectMany(content =>
-                    (string[])[content.Text(Tags.SOPInstanceUID), content.Text(Tags.SeriesInstanceUID)]
-                )
-                .Distinct()
-                .Count()
-        );
+        Tag[] fresh = [Tags.SOPInstanceUID, Tags.SeriesInstanceUID];
+        HashSet<string> uids = [.. written.Concat(Write()).SelectMany(content => fresh.Select(content.Text))];
+        Assert.Equal(12, uids.Count);
         Assert.Equal(
             written[0].Text(Tags.SOPInstanceUID),
             written[1].Items(Tags.ReferencedStructureSetSequence)[0].Text(Tags.ReferencedSOPInstanceUID)
@@ -235,9 +218,8 @@ public sealed class WritingTests
     {
         TestExport export = new();
         DicomContext context = DicomContext.ForGenerated(Phantom);
-        foreach (
-            DicomFile file in DicomOutput.ForCase(Phantom, context).Concat(DicomOutput.ForPlan(plan, Dose, context))
-        )
+        DicomFile[] files = [.. DicomOutput.ForCase(Phantom, context), .. DicomOutput.ForPlan(plan, Dose, context)];
+        foreach (DicomFile file in files)
             export.Add(file.Name, file.Content);
         return export;
     }

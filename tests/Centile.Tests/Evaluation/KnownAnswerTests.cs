@@ -1,5 +1,4 @@
 using Centile.Anatomy;
-using Centile.Dose;
 using Centile.Evaluation;
 using Centile.Geometry;
 using Centile.Goals;
@@ -14,8 +13,8 @@ namespace Centile.Tests.Evaluation;
 public sealed class KnownAnswerTests
 {
     private const int Courses = 4000;
-    private const double RadiusMm = 10,
-        GradientGyPerMm = 1.5;
+    private const double RadiusMm = 10;
+    private const double GradientGyPerMm = 1.5;
 
     private static readonly NamedRegion Ball = new(
         "CTV",
@@ -29,9 +28,9 @@ public sealed class KnownAnswerTests
     public void ASphereInAGaussianEdgePassesAsTheChiDistributionSays()
     {
         // The dose is 95 % at 1.645 SDs inside its edge, so Dmin holds while the shift is shorter than the room left.
-        const double SdMm = 2,
-            RoomMm = 5,
-            PenumbraMm = 4;
+        const double SdMm = 2;
+        const double RoomMm = 5;
+        const double PenumbraMm = 4;
         FormulaDose dose = new(
             (point, _) => 60 * Normal.CDF(0, PenumbraMm, RadiusMm + RoomMm + 1.644854 * PenumbraMm - point.Length)
         );
@@ -116,21 +115,19 @@ public sealed class KnownAnswerTests
                 .Course(course)
                 .FractionShiftsMm.Sum(shift =>
                 {
-                    double mean = (60 + GradientGyPerMm * shift.X) / Fractions,
-                        variance = Math.Pow(GradientGyPerMm * RadiusMm / Fractions, 2) / 5;
+                    double mean = (60 + GradientGyPerMm * shift.X) / Fractions;
+                    double variance = Math.Pow(GradientGyPerMm * RadiusMm / Fractions, 2) / 5;
                     return mean + (mean * mean + variance) / 3;
                 });
 
-        foreach (
-            EvaluationResult result in (EvaluationResult[])
-                [
-                    evaluator.Evaluate(Ramp, sampler, 20, new(Interpolation.Smooth, 4, 4, 1)),
-                    evaluator.EvaluateExactly(Ramp, sampler, 20),
-                ]
-        )
-            Assert.All(Enumerable.Range(0, 20), course =>
-                Assert.Equal(Expected(course), result.Goals[0].CourseValues[course], 0.2)
-            );
+        EvaluationResult interpolated = evaluator.Evaluate(Ramp, sampler, 20, new(Interpolation.Smooth, 4, 4, 1));
+        EvaluationResult exact = evaluator.EvaluateExactly(Ramp, sampler, 20);
+
+        for (int course = 0; course < 20; course++)
+        {
+            Assert.Equal(Expected(course), interpolated.Goals[0].CourseValues[course], 0.2);
+            Assert.Equal(Expected(course), exact.Goals[0].CourseValues[course], 0.2);
+        }
     }
 
     [Fact]
@@ -160,11 +157,9 @@ public sealed class KnownAnswerTests
             histogram.Fill([
                 .. points.PositionsMm.Select(point => (float)(60 + offsetGy + point.Dot(new(1, 0.37, 0.11)))),
             ]);
-            outcomes.Add(goal.Goal.Limit!.Value.IsMetBy(goal.Value(histogram)));
-            Assert.Equal(
-                goal.Goal.Limit.Value.IsMetBy(goal.Value(histogram)),
-                goal.DoseBound!.ExcessGy(histogram) <= 0
-            );
+            bool isMet = goal.Goal.Limit!.Value.IsMetBy(goal.Value(histogram));
+            outcomes.Add(isMet);
+            Assert.Equal(isMet, goal.DoseBound!.ExcessGy(histogram) <= 0);
         }
 
         Assert.Equal(2, outcomes.Count);
@@ -197,26 +192,4 @@ public sealed class KnownAnswerTests
     /// <summary>Within three standard errors.</summary>
     private static void AssertShare(double expected, double? found) =>
         Assert.Equal(expected, found ?? double.NaN, 3 * Math.Sqrt(expected * (1 - expected) / Courses));
-
-    private sealed class FormulaDose(Func<Vec3, double, double> doseGy) : IPlanDose
-    {
-        public string Engine => "formula";
-
-        public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) =>
-            [
-                .. from range in scenarios.RangeErrors
-                from shift in scenarios.ShiftsMm
-                from point in pointsMm
-                select (float)doseGy(point + shift, range),
-            ];
-
-        public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) =>
-            new(
-                grid,
-                AtPoints(
-                    [.. Enumerable.Range(0, grid.Count).Select(grid.Centre)],
-                    ScenarioGrid.Single(shiftMm, rangeError)
-                )
-            );
-    }
 }

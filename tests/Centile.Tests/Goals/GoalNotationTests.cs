@@ -18,24 +18,12 @@ public class GoalNotationTests
         (kind, at, atPercent, inPercent, bound, limit, hasLimit) =>
         {
             bool isVolume = kind is MetricKind.VolumeAtLeast or MetricKind.VolumeBelow;
-            Quantity position = kind is MetricKind.Mean or MetricKind.Min or MetricKind.Max
-                ? default
-                : new(
-                    at,
-                    atPercent ? Unit.Percent
-                        : isVolume ? Unit.Gy
-                        : Unit.Cc
-                );
-            return (
-                new DoseMetric(
-                    kind,
-                    position,
-                    inPercent ? Unit.Percent
-                        : isVolume ? Unit.Cc
-                        : Unit.Gy
-                ),
-                hasLimit ? new GoalLimit(bound, limit) : (GoalLimit?)null
-            );
+            Unit atUnit = isVolume ? Unit.Gy : Unit.Cc;
+            Unit valueUnit = isVolume ? Unit.Cc : Unit.Gy;
+            bool hasPosition = kind is not (MetricKind.Mean or MetricKind.Min or MetricKind.Max);
+            Quantity position = hasPosition ? new(at, atPercent ? Unit.Percent : atUnit) : default;
+            DoseMetric metric = new(kind, position, inPercent ? Unit.Percent : valueUnit);
+            return (metric, hasLimit ? new GoalLimit(bound, limit) : (GoalLimit?)null);
         }
     );
 

@@ -1,3 +1,4 @@
+using Centile.Geometry;
 using Centile.IO.Dicom.Codec;
 using Centile.IO.Runs;
 using Centile.Tests.Dicom;
@@ -49,6 +50,14 @@ internal sealed class Clinic(string position = "HFS") : IDisposable
     {
         Workspace.Succeed(Command(protocol, options));
         return RunResult.Read(Files["run/result.json"]);
+    }
+
+    /// <summary>Recomputes the plan in 0.dcm, and saves its dose as dose.dcm.</summary>
+    public Volume Dose(params string[] options)
+    {
+        string[] inputs = ["--case", Files["case"], "--plan", "0.dcm"];
+        Workspace.Succeed(["dose", .. inputs, "--out", Files["dose.dcm"], "--force", .. options]);
+        return Files.ReadDose("dose.dcm");
     }
 
     public string Refusal(string protocol, params string[] options) => Files.Refusal(Command(protocol, options));

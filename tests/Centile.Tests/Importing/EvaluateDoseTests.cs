@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Centile.Geometry;
 using Centile.IO.Dicom.Codec;
 using Centile.IO.Runs;
 using Centile.Tests.Dicom;
@@ -50,9 +51,11 @@ public sealed class EvaluateDoseTests : IDisposable
     [Fact]
     public void AllEightPatientPositionsGiveOneGoalTable()
     {
-        const string Protocol =
-            "uncertainty: { systematic-sd: [1 mm, 2 mm, 0 mm] }\nevaluation: { scenario-doses: { divisions: 2 } }\n"
-            + "goals: [{ structure: CTV, goal: D95% >= 47 Gy }, { structure: Organ, goal: Dmax <= 57 Gy }]";
+        const string Protocol = """
+            uncertainty: { systematic-sd: [1 mm, 2 mm, 0 mm] }
+            evaluation: { scenario-doses: { divisions: 2 } }
+            goals: [{ structure: CTV, goal: D95% >= 47 Gy }, { structure: Organ, goal: Dmax <= 57 Gy }]
+            """;
         HashSet<string> tables = [];
         foreach (string position in TestScan.Positions.Select(row => row.Data))
         {
@@ -61,7 +64,7 @@ public sealed class EvaluateDoseTests : IDisposable
             RunResult result = lying.WithCt().With(lying.Scan.Dose(Ramp)).Evaluate(Protocol);
 
             Assert.Equal(Ramp(new(14, 10, -2)), result.Goals[1].Nominal, 0.1);
-            tables.Add(File.ReadAllText(lying.Files["run/goals.csv"]));
+            tables.Add(lying.Files.Read("run/goals.csv"));
         }
 
         Assert.Single(tables);
@@ -75,8 +78,10 @@ public sealed class EvaluateDoseTests : IDisposable
         clinic.With((clinic.Scan with { CentreMm = new(-30, 0, 0) }).Dose(_ => 50));
 
         RunResult result = clinic.Evaluate(
-            "uncertainty: { systematic-sd: [3 mm, 0 mm, 0 mm] }\ngoals: [{ structure: Organ, goal: Dmean }, "
-                + "{ structure: CTV, goal: Dmin >= 49 Gy }]"
+            """
+            uncertainty: { systematic-sd: [3 mm, 0 mm, 0 mm] }
+            goals: [{ structure: Organ, goal: Dmean }, { structure: CTV, goal: Dmin >= 49 Gy }]
+            """
         );
 
         Assert.Contains(result.Warnings, warning =>
@@ -132,21 +137,9 @@ public sealed class EvaluateDoseTests : IDisposable
     [Fact]
     public void ADoseOfOneFractionAndAMarginCountedTwiceAreWarnedOf()
     {
-        using Clinic margins = new()
-        {
-            Structures =
-            [
-                .. clinic.Structures,
-                clinic.Structures[1] with
-                {
-                    Name = "PTV_50",
-                },
-                clinic.Structures[2] with
-                {
-                    Name = "Cord_PRV05",
-                },
-            ],
-        };
+        TestRoi ptv = clinic.Structures[1] with { Name = "PTV_50" };
+        TestRoi prv = clinic.Structures[2] with { Name = "Cord_PRV05" };
+        using Clinic margins = new() { Structures = [.. clinic.Structures, ptv, prv] };
 
         RunResult result = margins
             .With(margins.Scan.Dose(at => Ramp(at) / 5))
@@ -188,14 +181,10 @@ public sealed class EvaluateDoseTests : IDisposable
     {
         DataSet plan = clinic.Scan.Plan(TestPlans.PhotonBeam(1), TestPlans.PhotonBeam(2));
 
-        RunResult result = clinic
-            .With(
-                plan,
-                clinic.Scan.Dose(_ => 20).Of(plan, 1),
-                clinic.Scan.Dose(_ => 31).Of(plan, 2),
-                clinic.Scan.Ct()[0]
-            )
-            .Evaluate(Mean, "--dose", "2.dcm");
+        DataSet loneSlice = clinic.Scan.Ct()[0];
+        clinic.With(plan, clinic.Scan.Dose(_ => 20).Of(plan, 1), clinic.Scan.Dose(_ => 31).Of(plan, 2), loneSlice);
+
+        RunResult result = clinic.Evaluate(Mean, "--dose", "2.dcm");
 
         Assert.Equal(51, result.Goals[0].Nominal, 1e-3);
         Assert.Contains(result.Warnings, warning =>
@@ -209,27 +198,19 @@ public sealed class EvaluateDoseTests : IDisposable
     [InlineData("formats/proton-plans.zip", "Slope101004", 1, 2.057)]
     public void CommercialExportsEvaluateFromTheirDoses(string export, string target, int fractions, double meanGy)
     {
-        string protocol = clinic.Files.Write(
-            "protocol.yaml",
-            $"prescription: {{ target: {target}, dose: {meanGy} Gy, fractions: {fractions} }}\ngrid: "
-                + $"6 mm\ngoals: [{{ structure: {target}, goal: Dmean }}]"
-        );
+        string text = $$"""
+            prescription: { target: {{target}}, dose: {{meanGy}} Gy, fractions: {{fractions}} }
+            grid: 6 mm
+            goals: [{ structure: {{target}}, goal: Dmean }]
+            """;
+        string[] inputs = [clinic.Files.Write("protocol.yaml", text), "--case", SharedData.PathOf(export)];
 
-        Workspace.Succeed(
-            "evaluate",
-            protocol,
-            "--case",
-            SharedData.PathOf(export),
-            "--out",
-            clinic.Files["run"],
-            "--courses",
-            "10"
-        );
+        Workspace.Succeed(["evaluate", .. inputs, "--out", clinic.Files["run"], "--courses", "10"]);
 
         Assert.Equal(1, RunResult.Read(clinic.Files["run/result.json"]).Goals[0].Nominal / meanGy, 0.02);
     }
 
-    private static double Ramp(Centile.Geometry.Vec3 at) => 50 + 0.5 * (at.X - 2) + 0.2 * (at.Y + 3) + 0.3 * (at.Z - 2);
+    private static double Ramp(Vec3 at) => 50 + 0.5 * (at.X - 2) + 0.2 * (at.Y + 3) + 0.3 * (at.Z - 2);
 
     /// <summary>The rows of the last run's courses.csv: a number, the errors, and each goal's value.</summary>
     private double[][] Courses()

@@ -20,40 +20,6 @@ public sealed class EvaluatePlanTests : IDisposable
 
     public void Dispose() => clinic.Dispose();
 
-    /// <summary>
-    /// At gantry 0 the beam comes from the ceiling, and at 90 from the right of one who faces the gantry. x is the
-    /// patient's left and y the back.
-    /// </summary>
-    [Theory]
-    [InlineData("HFS", "-y", "+x")]
-    [InlineData("HFP", "+y", "-x")]
-    [InlineData("FFS", "-y", "-x")]
-    [InlineData("FFP", "+y", "+x")]
-    [InlineData("HFDL", "-x", "-y")]
-    [InlineData("HFDR", "+x", "+y")]
-    [InlineData("FFDL", "-x", "+y")]
-    [InlineData("FFDR", "+x", "-y")]
-    public void BeamsEnterFromTheSideThatIec61217Gives(string position, string atGantry0, string atGantry90)
-    {
-        using Clinic lying = new(position);
-        lying.WithCt();
-        foreach ((double gantry, string side) in new[] { (0, atGantry0), (90, atGantry90) })
-        {
-            // Protons of 80 MeV stop after 52 mm, short of the far side.
-            lying.With(lying.Scan.Plan(TestPlans.ProtonBeam(1, gantry)));
-            Volume dose = Dose(lying, "--grid", "3mm");
-
-            Dictionary<string, float> skin = new()
-            {
-                ["+x"] = dose.Sample(new(28, 0, 0)),
-                ["-x"] = dose.Sample(new(-28, 0, 0)),
-                ["+y"] = dose.Sample(new(0, 28, 0)),
-                ["-y"] = dose.Sample(new(0, -28, 0)),
-            };
-            Assert.Equal(side, Assert.Single(skin, place => place.Value > 0.05 * dose.Values.Max()).Key);
-        }
-    }
-
     [Fact]
     public void AnUnknownMachineIsNamedAndASubstituteNeedsANormalisation()
     {
@@ -96,12 +62,8 @@ public sealed class EvaluatePlanTests : IDisposable
                 .. ProtonMachine.Generic.BeamData.Select(row => row with { ProtonsPerMu = 2 * row.ProtonsPerMu }),
             ],
         };
-        double generic = clinic
-            .WithCt()
-            .With(clinic.Scan.Plan(TestPlans.ProtonBeam(1)))
-            .Evaluate(Mean)
-            .Goals[0]
-            .Nominal;
+        clinic.WithCt().With(clinic.Scan.Plan(TestPlans.ProtonBeam(1)));
+        double genericGy = clinic.Evaluate(Mean).Goals[0].Nominal;
         clinic.With(clinic.Scan.Plan(new DataSet { TestPlans.ProtonBeam(1), { Tags.TreatmentMachineName, "tr3" } }));
         string machine = clinic.Files.Write("tr3.yaml", MachineFile.Write(twice).ToYaml());
         string dense = clinic.Files.Write(
@@ -109,31 +71,24 @@ public sealed class EvaluatePlanTests : IDisposable
             MachineFile.Write(new CtCalibration([(-1000, 0, 0), (0, 1, 1.08), (1000, 1.6, 1.6)])).ToYaml()
         );
 
-        Assert.Equal(
-            2,
-            clinic
-                .Evaluate("delivery: { technique: pbs, machine: tr3.yaml, beams: [{ gantry: 0 }] }\n" + Mean)
-                .Goals[0]
-                .Nominal / generic,
-            1e-4
+        RunResult own = clinic.Evaluate(
+            "delivery: { technique: pbs, machine: tr3.yaml, beams: [{ gantry: 0 }] }\n" + Mean
         );
+        Assert.Equal(2, own.Goals[0].Nominal / genericGy, 1e-4);
 
         // 8 % more stopping power is a range error of 1 / 1.08 − 1.
-        Volume calibrated = Dose(clinic, "--machine", machine, "--ct-calibration", dense),
-            shortened = Dose(clinic, "--machine", machine, "--range-error", "-7.4074");
-        Assert.InRange(new GammaTest(0.02, 0.3).PassRate(shortened, calibrated, _ => true, new Workers(1)), 0.99, 1);
-        Assert.InRange(
-            new GammaTest(0.02, 0.3).PassRate(shortened, Dose(clinic, "--machine", machine), _ => true, new Workers(1)),
-            0,
-            0.8
-        );
+        Volume calibrated = clinic.Dose("--machine", machine, "--ct-calibration", dense);
+        Volume shortened = clinic.Dose("--machine", machine, "--range-error", "-7.4074");
+        double PassRate(Volume dose) => new GammaTest(0.02, 0.3).PassRate(shortened, dose, _ => true, new Workers(1));
+        Assert.InRange(PassRate(calibrated), 0.99, 1);
+        Assert.InRange(PassRate(clinic.Dose("--machine", machine)), 0, 0.8);
     }
 
     [Fact]
     public void TheExportedDoseIsComparedAndCanBeTheAnchor()
     {
         DataSet plan = clinic.Scan.Plan(TestPlans.ProtonBeam(1));
-        Dose(clinic.WithCt().With(plan), "--grid", "6mm");
+        clinic.WithCt().With(plan).Dose("--grid", "6mm");
         clinic.Files.Write("case/theirs.dcm", File.ReadAllBytes(clinic.Files["dose.dcm"]));
         RunResult same = clinic.Evaluate(Shifted, "--plan", "0.dcm");
         clinic.Files.Write("case/theirs.dcm", DicomWriter.Write(clinic.Scan.Dose(_ => 60).Of(plan)));
@@ -158,27 +113,13 @@ public sealed class EvaluatePlanTests : IDisposable
     [Fact]
     public void APlanWithAndWithoutBolusIsTheSumOfItsBeams()
     {
-        using Clinic padded = new()
+        TestRoi bolus = new("Bolus", "BOLUS", TestRoi.Prism(-30, 30, -40, -30, clinic.Scan.SliceZMm))
         {
-            Structures =
-            [
-                .. clinic.Structures,
-                new("Bolus", "BOLUS", TestRoi.Prism(-30, 30, -40, -30, clinic.Scan.SliceZMm))
-                {
-                    Override = ("REL_MASS_DENSITY", 1),
-                },
-            ],
+            Override = ("REL_MASS_DENSITY", 1),
         };
-        DataSet bare = TestPlans.ProtonBeam(1),
-            covered =
-                new()
-                {
-                    TestPlans.ProtonBeam(2),
-                    {
-                        Tags.ReferencedBolusSequence,
-                        new DataSet { { Tags.ReferencedROINumber, 14 } }
-                    },
-                };
+        using Clinic padded = new() { Structures = [.. clinic.Structures, bolus] };
+        DataSet bare = TestPlans.ProtonBeam(1);
+        DataSet covered = TestPlans.ProtonBeam(2).WithBolus(14);
         static double MeanGy(Clinic where, params DataSet[] beams) =>
             where.WithCt().With(where.Scan.Plan(beams)).Evaluate(Mean).Goals[0].Nominal;
 
@@ -214,39 +155,25 @@ public sealed class EvaluatePlanTests : IDisposable
             structures: { Organ: { from: Organ, margin: 4 mm } }
             goals: [{ structure: CTV, goal: D95% >= 47.5 Gy }, { structure: Organ, goal: Dmean }]
             """;
+        static ProtonBeamData Altered(ProtonBeamData row) =>
+            row with
+            {
+                EnergyMeV = row.EnergyMeV + 5,
+                ProtonsPerMu = row.ProtonsPerMu / 20,
+            };
         ProtonMachine own = ProtonMachine.Generic with
         {
             Name = "Room 2",
-            BeamData =
-            [
-                .. ProtonMachine.Generic.BeamData.Select(row =>
-                    row with
-                    {
-                        EnergyMeV = row.EnergyMeV + 5,
-                        ProtonsPerMu = row.ProtonsPerMu / 20,
-                    }
-                ),
-            ],
+            BeamData = [.. ProtonMachine.Generic.BeamData.Select(Altered)],
             RangeShifters = [new("Thick", 55)],
             CtCalibration = new([(-1000, 0, 0), (0, 1, 1.08), (1000, 1.6, 1.6)]),
         };
         clinic.WithCt().With().Files.Write("own.yaml", MachineFile.Write(own).ToYaml());
-        Workspace.Succeed(
-            "plan",
-            clinic.Files.Write("protocol.yaml", Clinic.Prescription + Protocol),
-            "--case",
-            clinic.Files["case"],
-            "--out",
-            clinic.Files["planned"]
-        );
+        string protocol = clinic.Files.Write("protocol.yaml", Clinic.Prescription + Protocol);
+        Workspace.Succeed("plan", protocol, "--case", clinic.Files["case"], "--out", clinic.Files["planned"]);
+        string plan = clinic.Files["planned/dicom/plan.dcm"];
 
-        RunResult again = clinic.Evaluate(
-            Protocol,
-            "--plan",
-            clinic.Files["planned/dicom/plan.dcm"],
-            "--courses",
-            "100"
-        );
+        RunResult again = clinic.Evaluate(Protocol, "--plan", plan, "--courses", "100");
 
         static IEnumerable<double> Values(RunResult result) =>
             result.Goals.SelectMany(goal => (double[])[goal.Nominal, goal.PercentileValue]);
@@ -262,64 +189,5 @@ public sealed class EvaluatePlanTests : IDisposable
             DicomCase.Load(clinic.Files["planned/dicom"]).Structures.Select(structure => structure.Name)
         );
         Assert.DoesNotContain(again.Warnings, warning => warning.Contains("structure set"));
-    }
-
-    /// <summary>
-    /// It is a verification plan: its three fields were turned to gantry 0 and aimed at the phantom's reference point,
-    /// 25 mm below the CTV's centre.
-    /// </summary>
-    [Fact]
-    public void TheHeadPhantomsPlanPeaksOnItsAxisAtTheDepthOfItsCtv()
-    {
-        DicomExport export = DicomExport.Open(SharedData.PathOf("cases/head-phantom.zip"));
-
-        Outcome outcome = Workspace.Succeed(
-            "dose",
-            "--case",
-            export.Path,
-            "--plan",
-            export.Plans[0].Path,
-            "--machine",
-            "generic-proton",
-            "--grid",
-            "5mm",
-            "--out",
-            clinic.Files["dose.dcm"]
-        );
-
-        Volume dose = DicomExport.Open(clinic.Files["dose.dcm"]).ChooseDose(null).Read();
-        float maximumGy = dose.Values.Max();
-        Vec3 CentreAbove(double share)
-        {
-            Vec3[] high =
-            [
-                .. Enumerable
-                    .Range(0, dose.Grid.Count)
-                    .Where(voxel => dose.Values[voxel] > share * maximumGy)
-                    .Select(dose.Grid.Centre),
-            ];
-            return high.Aggregate((sum, point) => sum + point) / high.Length;
-        }
-
-        Box ctv = Region.Of(export.StructuresOnly.Structures.Single(structure => structure.Name == "CTV"), null).Bounds;
-        Assert.InRange(double.Hypot(CentreAbove(0.5).X, CentreAbove(0.5).Z + 2.1), 0, 5);
-        Assert.InRange(CentreAbove(0.9).Y, ctv.Min.Y + ctv.Size.Y / 4, ctv.Max.Y - ctv.Size.Y / 4);
-        Assert.Contains("verification plan", outcome.Error);
-    }
-
-    private static Volume Dose(Clinic where, params string[] options)
-    {
-        Workspace.Succeed([
-            "dose",
-            "--case",
-            where.Files["case"],
-            "--plan",
-            "0.dcm",
-            "--out",
-            where.Files["dose.dcm"],
-            "--force",
-            .. options,
-        ]);
-        return DicomExport.Open(where.Files["dose.dcm"]).ChooseDose(null).Read();
     }
 }

@@ -10,7 +10,11 @@ namespace Centile.Tests.Machines;
 
 public sealed class CommissionTests : IDisposable
 {
-    private const string Library = """
+    private const string Columns =
+        "NominalEnergy MeanEnergy EnergySpread ProtonsMU Weight1 "
+        + "SpotSize1x Divergence1x Correlation1x SpotSize1y Divergence1y Correlation1y";
+
+    private const string Library = $"""
         --UPenn beam model (double gaussian)--
         Nozzle exit to Isocenter distance
         400
@@ -19,7 +23,7 @@ public sealed class CommissionTests : IDisposable
         SMY to Isocenter distance
         2500
         2 energies
-        NominalEnergy MeanEnergy EnergySpread ProtonsMU Weight1 SpotSize1x Divergence1x Correlation1x SpotSize1y Divergence1y Correlation1y
+        {Columns}
         100 101 0.5 1e8 1 3 0.01 0 3 0.01 0
         200 199 0.4 2e8 1 2 0.005 1 5 0.01 -1
         """;
@@ -84,13 +88,8 @@ public sealed class CommissionTests : IDisposable
             files["ct.yaml"]
         );
 
-        Assert.Equal(
-            (1.35, 1),
-            (
-                MachineFile.LoadCalibration(files["ct.yaml"]).DensityGPerCc[500],
-                MachineFile.LoadCalibration(files["ct.yaml"]).StoppingPower[0]
-            )
-        );
+        CtCalibration calibration = MachineFile.LoadCalibration(files["ct.yaml"]);
+        Assert.Equal((1.35, 1), (calibration.DensityGPerCc[500], calibration.StoppingPower[0]));
         Assert.Contains("No table of materials", outcome.Error);
     }
 
@@ -107,9 +106,7 @@ public sealed class CommissionTests : IDisposable
         Assert.Equal(9, unseen.Length);
         Assert.Equal(9, Regex.Count(outcome.Output, "50 x 50 mm"));
         Assert.DoesNotContain("Do not rely", outcome.Error);
-        Assert.All(ScanAgreement.Of(unseen, TankScan.Engines(linac, new Workers(1)).Svd), agreement =>
-            Assert.InRange(agreement.PassRate, 0.95, 1)
-        );
+        Assert.All(ScanAgreement.Of(unseen, Engine(linac)), agreement => Assert.InRange(agreement.PassRate, 0.95, 1));
     }
 
     [Fact]
@@ -126,23 +123,13 @@ public sealed class CommissionTests : IDisposable
                 HornRadiusMm = 90,
             },
         };
-        double[] depths = [.. Enumerable.Range(0, 60).Select(step => 5.0 * step)],
-            across = [.. Enumerable.Range(-60, 121).Select(step => 2.0 * step)];
-        TankScan[] scans =
-        [
-            .. Enum.GetValues<ScanAxis>()
-                .Select(axis => new TankScan(axis, 150, 100, 950, 50, axis == ScanAxis.Depth ? depths : across, [])),
-        ];
-        scans =
-        [
-            .. scans.Zip(TankScan.Simulate(scans, TankScan.Engines(truth, new Workers(1)).Svd), (scan, readings) =>
-                scan with
-                {
-                    Readings = readings,
-                }
-            ),
-        ];
-        Assert.All(ScanAgreement.Of(scans, TankScan.Engines(Linac.Generic, new Workers(1)).Svd), agreement =>
+        double[] depths = [.. Enumerable.Range(0, 60).Select(step => 5.0 * step)];
+        double[] across = [.. Enumerable.Range(-60, 121).Select(step => 2.0 * step)];
+        TankScan Empty(ScanAxis axis) => new(axis, 150, 100, 950, 50, axis == ScanAxis.Depth ? depths : across, []);
+        TankScan[] empty = [.. Enum.GetValues<ScanAxis>().Select(Empty)];
+        IEnumerable<double[]> simulated = TankScan.Simulate(empty, Engine(truth));
+        TankScan[] scans = [.. empty.Zip(simulated, (scan, readings) => scan with { Readings = readings })];
+        Assert.All(ScanAgreement.Of(scans, Engine(Linac.Generic)), agreement =>
             Assert.InRange(agreement.PassRate, 0, 0.8)
         );
 
@@ -151,9 +138,7 @@ public sealed class CommissionTests : IDisposable
         var fitted = (Linac)MachineFile.Load(files["m.yaml"]);
         Assert.Equal("FFF", fitted.FluenceMode);
         Assert.Equal([1, 3], [fitted.Beam.SourceSigmaXMm, fitted.Beam.SourceSigmaYMm], (a, b) => Math.Abs(a - b) < 0.3);
-        Assert.All(ScanAgreement.Of(scans, TankScan.Engines(fitted, new Workers(1)).Svd), agreement =>
-            Assert.InRange(agreement.RmsPercent, 0, 0.4)
-        );
+        Assert.All(ScanAgreement.Of(scans, Engine(fitted)), agreement => Assert.InRange(agreement.RmsPercent, 0, 0.4));
     }
 
     [Theory]
@@ -164,19 +149,9 @@ public sealed class CommissionTests : IDisposable
     public void ScansThatCannotBeFittedAreRefused(string line, string message)
     {
         double[] positions = [.. Enumerable.Range(0, 12).Select(step => 10.0 * step)];
-        TankScan[] scans =
-        [
-            .. Enum.GetValues<ScanAxis>()
-                .Select(axis => new TankScan(
-                    axis,
-                    100,
-                    100,
-                    900,
-                    50,
-                    positions,
-                    [.. positions.Select(mm => 200 - mm)]
-                )),
-        ];
+        double[] readings = [.. positions.Select(mm => 200 - mm)];
+        TankScan Scan(ScanAxis axis) => new(axis, 100, 100, 900, 50, positions, readings);
+        TankScan[] scans = [.. Enum.GetValues<ScanAxis>().Select(Scan)];
 
         Assert.Contains(
             message,
@@ -203,25 +178,25 @@ public sealed class CommissionTests : IDisposable
 
     private static string Shared(string name) => SharedData.PathOf($"formats/machine/{name}");
 
-    private static string Mcc(TankScan[] scans, string extraLine) =>
-        "BEGIN_SCAN_DATA\n"
-        + string.Concat(
-            scans.Select(scan =>
-                $"""
-                    BEGIN_SCAN 1
-                    ENERGY=6
-                    SSD={scan.SourceSurfaceMm}
-                    FIELD_CROSSPLANE={scan.FieldXMm}
-                    FIELD_INPLANE={scan.FieldYMm}
-                    SCAN_CURVETYPE={(scan.Axis == ScanAxis.Depth ? "PDD" : $"{scan.Axis}_PROFILE")}
-                    SCAN_DEPTH={scan.DepthMm}
-                    {extraLine}
-                    BEGIN_DATA
-                    {string.Join('\n', scan.PositionsMm.Zip(scan.Readings, (mm, reading) => $"{mm}\t{reading}\t1.0"))}
-                    END_DATA
-                    END_SCAN 1
+    private static SvdEngine Engine(Linac linac) => TankScan.Engines(linac, new Workers(1)).Svd;
 
-                    """
-            )
-        );
+    private static string Mcc(TankScan[] scans, string extraLine) =>
+        "BEGIN_SCAN_DATA\n" + string.Concat(scans.Select(scan => Block(scan, extraLine)));
+
+    private static string Block(TankScan scan, string extraLine) =>
+        $"""
+            BEGIN_SCAN 1
+            ENERGY=6
+            SSD={scan.SourceSurfaceMm}
+            FIELD_CROSSPLANE={scan.FieldXMm}
+            FIELD_INPLANE={scan.FieldYMm}
+            SCAN_CURVETYPE={(scan.Axis == ScanAxis.Depth ? "PDD" : $"{scan.Axis}_PROFILE")}
+            SCAN_DEPTH={scan.DepthMm}
+            {extraLine}
+            BEGIN_DATA
+            {string.Join('\n', scan.PositionsMm.Zip(scan.Readings, (mm, reading) => $"{mm}\t{reading}\t1.0"))}
+            END_DATA
+            END_SCAN 1
+
+            """;
 }

@@ -24,8 +24,10 @@ public sealed class MachineFileTests : IDisposable
           - { id: RS_5CM, water-equivalent: 57 mm }
           - { id: RS_2CM, water-equivalent: 23 mm }
         energies:
-          - { nominal: 200 MeV, mean: 201 MeV, spread: 1 MeV, spot-sigma: 3 mm, divergence: 2 mrad, protons-per-mu: 4e6 }
-          - { nominal: 100 MeV, mean: 100.5 MeV, spread: 0.8 MeV, spot-sigma: 5 mm, divergence: 4 mrad, protons-per-mu: 2e6 }
+          - { nominal: 200 MeV, mean: 201 MeV, spread: 1 MeV, spot-sigma: 3 mm, divergence: 2 mrad,
+              protons-per-mu: 4e6 }
+          - { nominal: 100 MeV, mean: 100.5 MeV, spread: 0.8 MeV, spot-sigma: 5 mm, divergence: 4 mrad,
+              protons-per-mu: 2e6 }
         """;
 
     private const string Scanner = """
@@ -53,17 +55,8 @@ public sealed class MachineFileTests : IDisposable
     {
         var machine = (ProtonMachine)MachineFile.Load(files.Write("tr3.yaml", Gantry));
 
-        Assert.Equal(
-            ("TR3", 2000, 2560, 150, 1.5, 80),
-            (
-                machine.Name,
-                machine.SourceDistanceXMm,
-                machine.SourceDistanceYMm,
-                machine.HalfFieldMm,
-                machine.MinimumSpotMu,
-                machine.AirGapMm
-            )
-        );
+        Assert.Equal(("TR3", 2000, 2560), (machine.Name, machine.SourceDistanceXMm, machine.SourceDistanceYMm));
+        Assert.Equal((150, 1.5, 80), (machine.HalfFieldMm, machine.MinimumSpotMu, machine.AirGapMm));
         Assert.Equal([new("RS_5CM", 57), new("RS_2CM", 23)], machine.RangeShifters);
         Assert.Equal((100, 200), (machine.MinimumEnergyMeV, machine.MaximumEnergyMeV));
         ProtonBeamData middle = machine.At(150);
@@ -138,11 +131,7 @@ public sealed class MachineFileTests : IDisposable
     public void AProtocolsMachineIsNeverReplacedSilently(string machine, string message) =>
         Assert.Contains(
             message,
-            Assert
-                .Throws<InputException>(() =>
-                    ProtocolFile.Parse("protocol.yaml", Protocol.Replace("clinic/tr3.yaml", machine))
-                )
-                .Message
+            BadInput.Message(() => ProtocolFile.Parse("protocol.yaml", Protocol.Replace("clinic/tr3.yaml", machine)))
         );
 
     [Theory]
@@ -159,9 +148,7 @@ public sealed class MachineFileTests : IDisposable
     public void AMistakeInAMachineIsNamed(string right, string wrong, string message) =>
         Assert.Contains(
             message,
-            Assert
-                .Throws<InputException>(() => MachineFile.Load(files.Write("tr3.yaml", Gantry.Replace(right, wrong))))
-                .Message
+            BadInput.Message(() => MachineFile.Load(files.Write("tr3.yaml", Gantry.Replace(right, wrong))))
         );
 
     [Theory]
@@ -172,23 +159,14 @@ public sealed class MachineFileTests : IDisposable
     public void AnImpossibleCalibrationIsRefused(string right, string wrong, string message) =>
         Assert.Contains(
             message,
-            Assert
-                .Throws<InputException>(() =>
-                    MachineFile.LoadCalibration(files.Write("ct.yaml", Scanner.Replace(right, wrong)))
-                )
-                .Message
+            BadInput.Message(() => MachineFile.LoadCalibration(files.Write("ct.yaml", Scanner.Replace(right, wrong))))
         );
 
     [Fact]
     public void AFileSavedOnWindowsWithDecimalCommasIsTheSameMachine()
     {
-        string saved = files.Write(
-            "saved.yaml",
-            [
-                .. Encoding.Unicode.Preamble,
-                .. Encoding.Unicode.GetBytes(Gantry.Replace('.', ',').ReplaceLineEndings("\r\n")),
-            ]
-        );
+        string typed = Gantry.Replace('.', ',').ReplaceLineEndings("\r\n");
+        string saved = files.Write("saved.yaml", [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(typed)]);
 
         Assert.Equal(Text(MachineFile.Load(files.Write("clean.yaml", Gantry))), Text(MachineFile.Load(saved)));
     }

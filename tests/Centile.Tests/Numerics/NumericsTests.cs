@@ -12,8 +12,8 @@ public sealed class NumericsTests
     [InlineData(24, 165)]
     public void BothVectorWidthsMultiplyLikeScalars(int rows, int columns)
     {
-        const int PanelStride = 40,
-            ProductStride = 35;
+        const int PanelStride = 40;
+        const int ProductStride = 35;
         Random random = new(rows);
         PackedMatrix matrix = new(rows, columns);
         for (int row = 0; row < rows; row++)
@@ -23,8 +23,8 @@ public sealed class NumericsTests
         }
 
         float[] panel = [.. Enumerable.Range(0, columns * PanelStride).Select(_ => random.NextSingle())];
-        float[] wide = new float[matrix.PaddedRows * ProductStride],
-            portable = new float[wide.Length];
+        float[] wide = new float[matrix.PaddedRows * ProductStride];
+        float[] portable = new float[wide.Length];
         matrix.Multiply<WideSimd, Vector512<float>>(panel, PanelStride, wide, ProductStride);
         matrix.Multiply<PortableSimd, Vector<float>>(panel, PanelStride, portable, ProductStride);
 

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Centile.Dose;
 using Centile.Geometry;
 using Centile.Uncertainty;
@@ -28,13 +29,13 @@ internal sealed class BlobModel : IDoseModel
         public void Compute(double[] variables, float[] dosesGy)
         {
             for (int row = 0; row < rows.Length; row++)
-                dosesGy[row] = (float)System.Numerics.Tensors.TensorPrimitives.Dot<double>(rows[row], variables);
+                dosesGy[row] = (float)TensorPrimitives.Dot<double>(rows[row], variables);
         }
 
         public void AddGradient(float[] doseGradient, double[] gradient)
         {
             for (int row = 0; row < rows.Length; row++)
-                System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(rows[row], doseGradient[row], gradient, gradient);
+                TensorPrimitives.MultiplyAdd(rows[row], doseGradient[row], gradient, gradient);
         }
     }
 }

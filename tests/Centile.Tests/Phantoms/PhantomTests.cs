@@ -27,9 +27,9 @@ public class PhantomTests
     {
         PatientCase head = BrainPhantom.Create(Workers.AllCores);
         Region Named(string name) => Region.Of(head.Structures.Single(structure => structure.Name == name), head.Ct);
-        Region target = Named("CTV"),
-            stem = Named("Brainstem"),
-            body = Named("External");
+        Region target = Named("CTV");
+        Region stem = Named("Brainstem");
+        Region body = Named("External");
         short[] inside =
         [
             .. head.Ct!.Hounsfield.Where((_, voxel) => voxel % 97 == 0 && body.Contains(head.Ct.Grid.Centre(voxel))),

@@ -136,10 +136,8 @@ public sealed class PlannerTests
             Evaluation = Basis.Evaluation with { Courses = 600 },
         };
 
-        (PlanResult one, PlanResult two) = (
-            Planner.Plan(Patient, protocol, new Workers(1), null),
-            Planner.Plan(Patient, protocol, new Workers(2), null)
-        );
+        PlanResult one = Planner.Plan(Patient, protocol, new Workers(1), null);
+        PlanResult two = Planner.Plan(Patient, protocol, new Workers(2), null);
 
         Assert.Equal(((PbsPlan)one.Plan).SpotMu, ((PbsPlan)two.Plan).SpotMu);
         Assert.Equal(one.Evaluation.Goals[0].CourseValues, two.Evaluation.Goals[0].CourseValues);
@@ -149,18 +147,8 @@ public sealed class PlannerTests
     [Fact]
     public void PaperFunctionsFollowThePriorities()
     {
-        Protocol protocol = Basis with
-        {
-            Goals =
-            [
-                Goal("Cord", "Dmax <= 45 Gy"),
-                Goal("CTV", "V95% >= 98 %") with
-                {
-                    Priority = 3,
-                },
-                Goal("Cord", "Dmean"),
-            ],
-        };
+        ClinicalGoal coverage = Goal("CTV", "V95% >= 98 %") with { Priority = 3 };
+        Protocol protocol = Basis with { Goals = [Goal("Cord", "Dmax <= 45 Gy"), coverage, Goal("Cord", "Dmean")] };
 
         FunctionDefinition[] functions =
         [
@@ -205,7 +193,7 @@ public sealed class PlannerTests
     [Fact]
     public void InputThatCannotBePlannedIsRefusedWithItsCause()
     {
-        static string Refusal(Protocol protocol) => Assert.Throws<InputException>(() => Plan(protocol)).Message;
+        static string Refusal(Protocol protocol) => BadInput.Message(() => Plan(protocol));
         PbsSettings beams = (PbsSettings)Basis.Delivery!;
         ProtonMachine weak = new("weak", [ProtonMachine.Generic.At(70), ProtonMachine.Generic.At(75)]);
 
@@ -235,9 +223,7 @@ public sealed class PlannerTests
         );
         Assert.Contains(
             "this machine has 4.0 GB",
-            Assert
-                .Throws<InputException>(() => MemoryBudget.Check(200_000, 5397, 2, "protocol", "evaluation", 4e9))
-                .Message
+            BadInput.Message(() => MemoryBudget.Check(200_000, 5397, 2, "protocol", "evaluation", 4e9))
         );
     }
 

@@ -15,13 +15,13 @@ public sealed class GoalSheetTests : IDisposable
     [InlineData(Clean, "latin1")]
     [InlineData("\uFEFF" + Clean, "utf-16")]
     [InlineData(
-        "sep=;\r\nStructure;Goal;Probability;Priority\r\nRückenmark;D0,03cc ≤ 45,5 Gy;95,00%;1,0\r\nCTV, "
-            + "boost;D95% ≥ 57 Gy;;2\r\n",
+        "sep=;\r\nStructure;Goal;Probability;Priority\r\n"
+            + "Rückenmark;D0,03cc ≤ 45,5 Gy;95,00%;1,0\r\nCTV, boost;D95% ≥ 57 Gy;;2\r\n",
         "utf-8"
     )]
     [InlineData(
-        "Goals of "
-            + "2025\t\t\n\n\tPRIORITY\tGOAL\tSTRUCTURE\tPROBABILITY\tRemarks\n\t1E+00\tD0.03cc<=4550cGy\tRückenmark\t95%\tserial\n\t\t\t\n\t2\tD95>=57Gy\t CTV, boost \n",
+        "Goals of 2025\t\t\n\n\tPRIORITY\tGOAL\tSTRUCTURE\tPROBABILITY\tRemarks\n"
+            + "\t1E+00\tD0.03cc<=4550cGy\tRückenmark\t95%\tserial\n\t\t\t\n\t2\tD95>=57Gy\t CTV, boost \n",
         "utf-8"
     )]
     public void EverySavedFormGivesTheSameGoals(string sheet, string encoding)
@@ -43,7 +43,7 @@ public sealed class GoalSheetTests : IDisposable
     [InlineData("Title\nstructure,goal,probability\nCTV,Dmean,0.9", "line 3: probability: 0.9 has no unit")]
     [InlineData("structure,goal,note\nCTV,Dmean,\"open\nCord,Dmax,", "a quote opens and never closes")]
     public void AnAmbiguityIsNamedWithItsLine(string sheet, string message) =>
-        Assert.Contains(message, Assert.Throws<InputException>(() => Load(Encoding.UTF8.GetBytes(sheet))).Message);
+        Assert.Contains(message, BadInput.Message(() => Load(Encoding.UTF8.GetBytes(sheet))));
 
     [Fact]
     public void AMutatedSheetIsReadOrRefused()

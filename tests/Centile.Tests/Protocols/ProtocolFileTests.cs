@@ -58,26 +58,12 @@ public class ProtocolFileTests
         );
         Assert.True(protocol.Functions[1] is { EudExponent: 8, IsConstraint: true, Percentile: 0.8 });
         Assert.True(protocol.Functions[2] is { FallOff: (60, 15, 15), IsNominal: true });
-        Assert.True(
-            protocol.Optimization
-                is
-            {
-                Method: PlanningMethod.WorstCase,
-                Percentile: 0.85,
-                Power: 4,
-                Coupling: Coupling.Dominant,
-                Iterations: 50
-            }
-        );
-        Assert.True(
-            protocol.Optimization.Sampling
-                is
-            {
-                Courses: 200,
-                Seed: 7,
-                ScenarioDoses: { Interpolation: Interpolation.Trilinear, Radius: 2.5, Divisions: 3, RangePoints: 3 }
-            }
-        );
+        Assert.True(protocol.Optimization is { Method: PlanningMethod.WorstCase, Percentile: 0.85, Power: 4 });
+        Assert.True(protocol.Optimization is { Coupling: Coupling.Dominant, Iterations: 50 });
+        SamplingSettings sampling = protocol.Optimization.Sampling;
+        Assert.Equal((200, 7), (sampling.Courses, sampling.Seed));
+        Assert.Equal(Interpolation.Trilinear, sampling.ScenarioDoses.Interpolation);
+        Assert.True(sampling.ScenarioDoses is { Radius: 2.5, Divisions: 3, RangePoints: 3 });
         Assert.Equal((300, 8), (protocol.Evaluation.Courses, protocol.Evaluation.Seed));
     }
 
@@ -160,11 +146,8 @@ public class ProtocolFileTests
     [Fact]
     public void AliasesCannotInflateAFile()
     {
-        string levels = string.Concat(
-            Enumerable
-                .Range(1, 14)
-                .Select(level => $"a{level}: &a{level} [{string.Join(", ", Enumerable.Repeat($"*a{level - 1}", 9))}]\n")
-        );
+        static string Level(int n) => $"a{n}: &a{n} [{string.Join(", ", Enumerable.Repeat($"*a{n - 1}", 9))}]\n";
+        string levels = string.Concat(Enumerable.Range(1, 14).Select(Level));
 
         Assert.Contains("unknown key 'a14'", Refusal($"{Samples.Least}a0: &a0 x\n{levels}"));
     }
@@ -173,7 +156,7 @@ public class ProtocolFileTests
     public void FilesThatAreNoProtocolAreRefusedByTheirCause()
     {
         using var files = new Workspace();
-        string Cause(string path) => Assert.Throws<InputException>(() => ProtocolFile.Load(path)).Message;
+        string Cause(string path) => BadInput.Message(() => ProtocolFile.Load(path));
 
         Assert.Contains("no such file", Cause(files["absent.yaml"]));
         Assert.Contains("is empty", Cause(files.Write("empty.yaml", "# nothing\n")));
@@ -211,5 +194,5 @@ public class ProtocolFileTests
 
     private static Protocol Parse(string text) => ProtocolFile.Parse("p.yaml", text);
 
-    private static string Refusal(string text) => Assert.Throws<InputException>(() => Parse(text)).Message;
+    private static string Refusal(string text) => BadInput.Message(() => Parse(text));
 }

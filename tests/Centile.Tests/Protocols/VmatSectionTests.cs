@@ -57,7 +57,7 @@ public class VmatSectionTests
     [InlineData(FullArc + ", gantry-spacing: 6", "from 1 to 4")]
     [InlineData(FullArc + ", spot-spacing: 4 mm", "unknown key 'spot-spacing'")]
     public void MistakesAreNamed(string keys, string expected) =>
-        Assert.Contains(expected, Assert.Throws<InputException>(() => Parse(keys)).Message);
+        Assert.Contains(expected, BadInput.Message(() => Parse(keys)));
 
     private static Protocol Parse(string keys, string more = "") =>
         ProtocolFile.Parse("p.yaml", $"{Samples.Least}delivery: {{ technique: vmat, {keys} }}\n{more}");

@@ -141,6 +141,7 @@ public sealed partial class ReportTests(SampleRuns runs) : IAsyncDisposable
                 right += pixel % width - width / 2;
                 down += pixel / width - width / 2;
               }
+
               return `${right > 0 ? 'right' : 'left'}, ${down > 0 ? 'below' : 'above'}`;
             }
             """

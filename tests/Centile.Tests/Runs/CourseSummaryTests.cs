@@ -15,13 +15,9 @@ public class CourseSummaryTests
 
         Histogram histogram = Histogram.Of(values, new(isAtLeast ? Bound.AtLeast : Bound.AtMost, 57))!;
 
+        bool Passes(int bin) => (histogram.Start + (bin + 0.5) * histogram.BinWidth > 57) == isAtLeast;
         Assert.Equal(101, histogram.Counts.Sum());
-        Assert.Equal(
-            passing,
-            histogram
-                .Counts.Where((_, bin) => histogram.Start + (bin + 0.5) * histogram.BinWidth > 57 == isAtLeast)
-                .Sum()
-        );
+        Assert.Equal(passing, histogram.Counts.Where((_, bin) => Passes(bin)).Sum());
     }
 
     [Fact]

@@ -38,9 +38,9 @@ public sealed class OutputFolderTests : IDisposable
             first.Commit();
         files.Write("a/run/notes.txt", "mine");
 
-        Assert.Contains("--force", Assert.Throws<InputException>(() => Staged("new", Names)).Message);
+        Assert.Contains("--force", BadInput.Message(() => Staged("new", Names)));
         Staged("new", Names, force: true).Dispose();
-        Assert.All(Names, name => Assert.Equal("old", File.ReadAllText(files[$"a/run/{name}"])));
+        Assert.All(Names, name => Assert.Equal("old", files.Read($"a/run/{name}")));
 
         using (OutputFolder second = Staged("new", ["result.json"], force: true))
             second.Commit();
@@ -52,18 +52,14 @@ public sealed class OutputFolderTests : IDisposable
     {
         files.Write("a/run/goals.csv", "mine");
 
-        Assert.Contains(
-            "would replace goals.csv",
-            Assert.Throws<InputException>(() => Staged("new", Names, force: true)).Message
-        );
+        Assert.Contains("would replace goals.csv", BadInput.Message(() => Staged("new", Names, force: true)));
     }
 
     [Fact]
     public void ARunThatDiedWhileMovingInIsMadeAgainWithoutForce()
     {
-        foreach (
-            string name in (string[])["goals.csv", ".centile-moving", ".centile-lock", ".centile-partial/result.json"]
-        )
+        string[] leftovers = ["goals.csv", ".centile-moving", ".centile-lock", ".centile-partial/result.json"];
+        foreach (string name in leftovers)
             files.Write($"a/run/{name}", "old");
 
         using (OutputFolder folder = Staged("new", Names))
@@ -80,7 +76,7 @@ public sealed class OutputFolderTests : IDisposable
     {
         using OutputFolder first = Staged("first", Names);
 
-        Assert.Contains("another Centile", Assert.Throws<InputException>(() => Staged("second", Names)).Message);
+        Assert.Contains("another Centile", BadInput.Message(() => Staged("second", Names)));
         first.Commit();
         Assert.Equal("first", File.ReadAllText(first.PathOf("result.json")));
     }

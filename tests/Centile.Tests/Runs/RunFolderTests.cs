@@ -3,7 +3,6 @@ using System.Text.Json.Nodes;
 using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Runs;
-using Centile.Tests.Dicom;
 using nietras.SeparatedValues;
 
 namespace Centile.Tests.Runs;
@@ -47,8 +46,8 @@ public class RunFolderTests(SampleRuns runs)
     [Fact]
     public void TheCoursesGiveTheGoalTableAgain()
     {
-        string[][] goals = Rows("goals.csv"),
-            courses = Rows("courses.csv");
+        string[][] goals = Rows("goals.csv");
+        string[][] courses = Rows("courses.csv");
         double[] coverageGy = [.. courses.Skip(1).Select(row => Number(row[5])).Order()];
 
         Assert.Equal(("CTV: D98% >= 57 Gy", 200), (courses[0][5], coverageGy.Length));
@@ -87,9 +86,7 @@ public class RunFolderTests(SampleRuns runs)
 
         Assert.Contains(
             "Update Centile",
-            Assert
-                .Throws<InputException>(() => RunResult.Read(files.Write("result.json", """{ "version": 2 }""")))
-                .Message
+            BadInput.Message(() => RunResult.Read(files.Write("result.json", """{ "version": 2 }""")))
         );
     }
 
@@ -97,9 +94,8 @@ public class RunFolderTests(SampleRuns runs)
 
     private string[][] Rows(string file)
     {
-        using SepReader reader = new SepReaderOptions(new Sep(',')) { HasHeader = false, Unescape = true }.FromFile(
-            Path.Join(runs.Narrow, file)
-        );
+        SepReaderOptions options = new(new Sep(',')) { HasHeader = false, Unescape = true };
+        using SepReader reader = options.FromFile(Path.Join(runs.Narrow, file));
         return [.. reader.Enumerate(row => row[..].ToStringsArray())];
     }
 }

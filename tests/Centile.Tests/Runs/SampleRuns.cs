@@ -1,6 +1,5 @@
 using Centile.Anatomy;
 using Centile.Delivery;
-using Centile.Dose;
 using Centile.Evaluation;
 using Centile.Geometry;
 using Centile.Goals;
@@ -27,17 +26,10 @@ public sealed class SampleRuns : IDisposable
     private static readonly PatientCase Patient = Solids.Case(
         Solids.Cube(48),
         3,
-        point =>
-            point.Length > 44 ? -1000
-            : point.X < -20 ? 900
-            : 0,
+        Hounsfield,
         Solids.Sphere("CTV", 9, TargetMm, 3),
         Solids.Sphere(OrganName, 6, TargetMm - new Vec3(21, 0, 0), 3),
-        Solids.Sphere("Body", 42, sliceMm: 3) with
-        {
-            Role = StructureRole.External,
-            InterpretedType = "EXTERNAL",
-        }
+        Solids.RoundBody(42, sliceMm: 3)
     );
 
     public SampleRuns()
@@ -57,13 +49,13 @@ public sealed class SampleRuns : IDisposable
 
     public void Dispose() => Files.Dispose();
 
-    internal static void Write(string path, Run run)
+    private static void Write(string path, Run run)
     {
         using RunFolder folder = RunFolder.Claim(path, force: false);
         folder.Write(run, Workers.AllCores);
     }
 
-    internal static Run Of(double radiusMm, TreatmentPlan? plan = null)
+    private static Run Of(double radiusMm, TreatmentPlan plan)
     {
         Protocol protocol = ProtocolFile.Parse(
             "sample.yaml",
@@ -84,112 +76,56 @@ public sealed class SampleRuns : IDisposable
                 GoalNotation.Parse(OrganName, "Dmean"),
             ],
         };
-        NamedRegion[] regions =
-        [
-            .. Patient
-                .Structures.Take(2)
-                .Select(
-                    (structure, i) =>
-                        new NamedRegion(structure.Name, Region.Of(structure, Patient.Ct), i == 0 ? 60 : null)
-                ),
-        ];
-        StructureGoal[] goals =
-        [
-            .. protocol.Goals.Select(goal => new StructureGoal(
-                goal,
-                regions.Single(region => region.Name == goal.Structure),
-                DoseScale.Physical,
-                60
-            )),
-        ];
+        NamedRegion target = new("CTV", Region.Of(Patient.Structures[0], Patient.Ct), 60);
+        NamedRegion organ = new(OrganName, Region.Of(Patient.Structures[1], Patient.Ct), null);
+        StructureGoal Resolved(ClinicalGoal goal) =>
+            new(goal, goal.Structure == target.Name ? target : organ, DoseScale.Physical, 60);
+        StructureGoal[] goals = [.. protocol.Goals.Select(Resolved)];
 
-        var dose = new Ball(radiusMm);
-        EvaluationResult evaluation = new Evaluator(
-            regions,
-            goals,
-            new(regions[0].Region),
-            4,
-            Workers.AllCores,
-            spacingFactor: 2
-        ).Evaluate(
-            dose,
-            new(protocol.Uncertainty, 5, 2, CoursePurpose.Evaluation),
-            protocol.Evaluation.Courses,
-            protocol.Evaluation.ScenarioDoses
-        );
+        FormulaDose dose = new((point, _) => BallGy(point, radiusMm));
+        Evaluator evaluator = new([target, organ], goals, new(target.Region), 4, Workers.AllCores, spacingFactor: 2);
+        CourseSampler sampler = new(protocol.Uncertainty, 5, 2, CoursePurpose.Evaluation);
+        SamplingSettings sampling = protocol.Evaluation;
+        EvaluationResult evaluation = evaluator.Evaluate(dose, sampler, sampling.Courses, sampling.ScenarioDoses);
         Volume nominalGy = dose.OnGrid(VoxelGrid.Covering(Solids.Cube(44), 2), Vec3.Zero, 0);
         return new(protocol, Patient, nominalGy, evaluation)
         {
             Plan = plan,
             Engine = dose.Engine,
             Warnings = [$"A warning about {OrganName}."],
-            Dicom = plan is null ? [] : DicomOutput.ForPlan(plan, nominalGy, DicomContext.ForGenerated(Patient)),
+            Dicom = DicomOutput.ForPlan(plan, nominalGy, DicomContext.ForGenerated(Patient)),
         };
     }
 
-    private static PbsPlan Protons() =>
-        new(
-            ProtonMachine.Generic.Name,
-            5,
-            PatientPosition.HeadFirstSupine,
-            [
-                new(
-                    "B1",
-                    90,
-                    0,
-                    TargetMm,
-                    [new(90, null, [new(0, 0, 4), new(5, 0, 2), new(0, 5, 1)]), new(80, null, [new(0, 0, 1)])]
-                ),
-            ]
-        );
-
-    private static PhotonPlan Arc() =>
-        new(
-            Linac.Generic.Name,
-            5,
-            PatientPosition.HeadFirstSupine,
-            [
-                new(
-                    "A1",
-                    0,
-                    TargetMm,
-                    [-10, 0, 10],
-                    [
-                        .. Enumerable
-                            .Range(0, 5)
-                            .Select(i => new ControlPoint(
-                                10 * i * i,
-                                (340 + 10 * i) % 360,
-                                30,
-                                Jaws.Square(30),
-                                [-10, -i, 10, 12]
-                            )
-                            {
-                                Rotation = GantryRotation.Clockwise,
-                            }),
-                    ]
-                ),
-            ]
-        );
+    private static int Hounsfield(Vec3 point) =>
+        point switch
+        {
+            { Length: > 44 } => -1000,
+            { X: < -20 } => 900,
+            _ => 0,
+        };
 
     /// <summary>60 Gy round the target, with a Gaussian edge.</summary>
-    private sealed class Ball(double radiusMm) : IPlanDose
+    private static double BallGy(Vec3 pointMm, double radiusMm) =>
+        30 * SpecialFunctions.Erfc(((pointMm - TargetMm).Length - radiusMm) / (3 * Math.Sqrt(2)));
+
+    private static PbsPlan Protons()
     {
-        public string Engine => "analytic";
+        EnergyLayer deep = new(90, null, [new(0, 0, 4), new(5, 0, 2), new(0, 5, 1)]);
+        EnergyLayer shallow = new(80, null, [new(0, 0, 1)]);
+        PbsBeam beam = new("B1", 90, 0, TargetMm, [deep, shallow]);
+        return new(ProtonMachine.Generic.Name, 5, PatientPosition.HeadFirstSupine, [beam]);
+    }
 
-        public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) =>
-            [
-                .. from range in scenarios.RangeErrors
-                from shift in scenarios.ShiftsMm
-                from point in pointsMm
-                select DoseGy(point + shift),
-            ];
-
-        public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) =>
-            new(grid, [.. Enumerable.Range(0, grid.Count).Select(voxel => DoseGy(grid.Centre(voxel) + shiftMm))]);
-
-        private float DoseGy(Vec3 pointMm) =>
-            (float)(30 * SpecialFunctions.Erfc(((pointMm - TargetMm).Length - radiusMm) / (3 * Math.Sqrt(2))));
+    private static PhotonPlan Arc()
+    {
+        static ControlPoint Point(int i) =>
+            new(10 * i * i, (340 + 10 * i) % 360, 30, Jaws.Square(30), [-10, -i, 10, 12])
+            {
+                Rotation = GantryRotation.Clockwise,
+            };
+        PhotonBeam beam = new("A1", 0, TargetMm, [-10, 0, 10], [.. Enumerable.Range(0, 5).Select(Point)]);
+        return new(Linac.Generic.Name, 5, PatientPosition.HeadFirstSupine, [beam]);
     }
 }
 

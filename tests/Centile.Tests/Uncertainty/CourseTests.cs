@@ -30,16 +30,11 @@ public sealed class CourseTests
         {
             errors.Add((Errors.SystematicSdMm[axis], [.. courses.Select(course => course.SystematicShiftMm[axis])]));
             foreach (int fraction in (int[])[0, 3])
-                errors.Add(
-                    (
-                        Errors.RandomSdMm[axis],
-                        [
-                            .. courses.Select(course =>
-                                (course.FractionShiftsMm[fraction] - course.SystematicShiftMm)[axis]
-                            ),
-                        ]
-                    )
-                );
+            {
+                double RandomMm(SimulatedCourse course) =>
+                    (course.FractionShiftsMm[fraction] - course.SystematicShiftMm)[axis];
+                errors.Add((Errors.RandomSdMm[axis], [.. courses.Select(RandomMm)]));
+            }
         }
 
         foreach ((int i, (double sd, double[] values)) in errors.Index())
@@ -148,19 +143,14 @@ public sealed class CourseTests
         );
 
         // A few points in a steep gradient of their own, which no even choice of pilot points would include.
-        double DoseGy(int point, Vec3 shift, double range) =>
-            point == 1001
-                ? 30 + 30 * Math.Tanh(shift.Z / 6)
-                : 60
-                    / (
-                        1
-                        + Math.Exp(
-                            (
-                                double.Hypot(point % 64 * 0.5 + shift.X, point / 64 * 0.5 + shift.Y)
-                                - 20 * (1 + 4 * range)
-                            ) / 3
-                        )
-                    );
+        static double DoseGy(int point, Vec3 shift, double range)
+        {
+            if (point == 1001)
+                return 30 + 30 * Math.Tanh(shift.Z / 6);
+            double radiusMm = double.Hypot(point % 64 * 0.5 + shift.X, point / 64 * 0.5 + shift.Y);
+            return 60 / (1 + Math.Exp((radiusMm - 20 * (1 + 4 * range)) / 3));
+        }
+
         float[] gridGy =
         [
             .. from range in courses.Grid.RangeErrors
@@ -197,11 +187,10 @@ public sealed class CourseTests
         ScenarioGrid grid = interpolation.Grid;
         float[] weights = new float[grid.Count];
         interpolation.Weights(course, weights);
-        return grid
-            .RangeErrors.Index()
-            .Sum(range =>
-                grid.ShiftsMm.Index()
-                    .Sum(shift => weights[grid.Index(shift.Index, range.Index)] * dose(shift.Item, range.Item))
-            );
+        IEnumerable<double> terms =
+            from range in grid.RangeErrors.Index()
+            from shift in grid.ShiftsMm.Index()
+            select weights[grid.Index(shift.Index, range.Index)] * dose(shift.Item, range.Item);
+        return terms.Sum();
     }
 }

@@ -44,44 +44,32 @@ public sealed class ReferenceTests(ITestOutputHelper output)
         Volume doseGy = Tanks.Run(tank, 400_000, new SpotSource(Tanks.Beam(energyMeV), 0, 0, 1)).DoseGy();
         double[] found = [.. Tanks.Sums(doseGy).Select(gy => gy * 4 / Tanks.GyPerMeVPerG)];
 
-        double rangeErrorMm = Tanks.DistalMm(found, 0.5, 0.8) - Tanks.DistalMm(expected, 0.5, 0.8);
+        double rangeMm = Tanks.DistalMm(found, 0.5, 0.8);
+        double expectedRangeMm = Tanks.DistalMm(expected, 0.5, 0.8);
+        double rangeErrorMm = rangeMm - expectedRangeMm;
 
         // A tenth of a millimetre is 4 % on the rise to the peak, so the dose is compared at equal shares of the range.
-        double stretch = Tanks.DistalMm(found, 0.5, 0.8) / Tanks.DistalMm(expected, 0.5, 0.8);
+        double stretch = rangeMm / expectedRangeMm;
         var curve = Interpolate.CubicSpline(found.Select((_, bin) => bin + 0.5), found);
-        double[] doseErrors =
-        [
-            .. Enumerable
-                .Range(0, Array.IndexOf(expected, expected.Max()) + 1)
-                .Select(bin => curve.Interpolate(stretch * (bin + 0.5)) / expected[bin] - 1),
-        ];
-        double[] widthErrors =
-        [
-            .. Enumerable
-                .Range(0, (int)(Tanks.DistalMm(expected, 0.5, 0.8) / 0.5))
-                .Select(bin => CoreMm(doseGy, bin) / reference["sigma_core_mm"][bin] - 1),
-        ];
+        double DoseError(int bin) => curve.Interpolate(stretch * (bin + 0.5)) / expected[bin] - 1;
+        double WidthError(int bin) => CoreMm(doseGy, bin) / reference["sigma_core_mm"][bin] - 1;
+        int peakBin = Array.IndexOf(expected, expected.Max());
+        double doseError = Enumerable.Range(0, peakBin + 1).Select(DoseError).MaxBy(Math.Abs);
+        double widthError = Enumerable.Range(0, (int)(expectedRangeMm / 0.5)).Select(WidthError).MaxBy(Math.Abs);
         output.WriteLine(
-            $"{energyMeV} MeV: range {rangeErrorMm:0.00} mm, depth dose {doseErrors.MaxBy(Math.Abs):P1}, "
-                + $"core width {widthErrors.MaxBy(Math.Abs):P1}"
+            $"{energyMeV} MeV: range {rangeErrorMm:0.00} mm, depth dose {doseError:P1}, core width {widthError:P1}"
         );
         Assert.InRange(rangeErrorMm, -0.7, 0.7);
-        Assert.InRange(doseErrors.MaxBy(Math.Abs), -0.02, 0.02);
-        Assert.InRange(widthErrors.MaxBy(Math.Abs), -0.04, 0.04);
+        Assert.InRange(doseError, -0.02, 0.02);
+        Assert.InRange(widthError, -0.04, 0.04);
     }
 
     [Fact]
     public void BoneAndLungAgreeWithMCsquareBetterThanThePencilBeamDoes()
     {
         Dictionary<string, double[]> columns = SharedData.Columns("reference/mcsquare_bone_lung_150MeV.csv");
-        Volume expected = new(
-            Section,
-            [
-                .. Enumerable
-                    .Range(0, Section.Count)
-                    .Select(voxel => (float)columns[$"{Section.Centre(voxel).X}"][voxel / Section.CountX]),
-            ]
-        );
+        float Tabulated(Vec3 at, int voxel) => (float)columns[$"{at.X}"][voxel / Section.CountX];
+        Volume expected = new(Section, [.. Section.AllCentres().Select(Tabulated)]);
         LayerSource beam = Tanks.Beam(150);
         TransportSetup tank = Tanks.Filled(Tanks.Grid(Section.SpacingMm, 70, 7, 200), SlabAt, Tanks.Water, Bone, Lung);
         Volume all = Tanks
@@ -89,10 +77,8 @@ public sealed class ReferenceTests(ITestOutputHelper output)
             .DoseGy();
 
         double PassRate(Volume found) => new GammaTest(0.02, 2).PassRate(expected, found, _ => true, new Workers(2));
-        double monteCarlo = PassRate(
-                new(Section, [.. Enumerable.Range(0, Section.Count).Select(voxel => all.Sample(Section.Centre(voxel)))])
-            ),
-            pencilBeam = PassRate(PencilBeamInSlabs());
+        double monteCarlo = PassRate(Section.Sampling(at => all.Sample(at)));
+        double pencilBeam = PassRate(PencilBeamInSlabs());
         output.WriteLine($"2 %/2 mm: Monte Carlo {monteCarlo:P1}, pencil beam {pencilBeam:P1}");
         Assert.InRange(monteCarlo, Math.Max(0.97, pencilBeam), 1);
     }
@@ -100,8 +86,8 @@ public sealed class ReferenceTests(ITestOutputHelper output)
     [Fact]
     public void AScannedFieldLiesWithinTheSpanOfFiveCodes()
     {
-        Dictionary<string, double[]> codes = SharedData.Columns("reference/dcpt_160MeV_multicode_depth_dose.csv"),
-            spots = SharedData.Columns("reference/dcpt_160MeV_spots.csv");
+        Dictionary<string, double[]> codes = SharedData.Columns("reference/dcpt_160MeV_multicode_depth_dose.csv");
+        Dictionary<string, double[]> spots = SharedData.Columns("reference/dcpt_160MeV_spots.csv");
         Medium solidWater = new(
             new(7.9367 * 1.008, 5.6032 * 12.011, 0.1706 * 14.007, 1.2419 * 15.999, 0.0039 * 35.45, 0.0576 * 40.078),
             1.032
@@ -121,53 +107,32 @@ public sealed class ReferenceTests(ITestOutputHelper output)
             solidWater,
             new(Composition.Pmma, 1.19)
         );
-        Volume doseGy = Tanks
-            .Run(
-                tank,
-                1_000_000,
-                [
-                    .. spots["protons"]
-                        .Select(
-                            (protons, i) =>
-                                new SpotSource(
-                                    beam,
-                                    (float)(10 * spots["x_cm"][i]),
-                                    (float)(10 * spots["y_cm"][i]),
-                                    protons / spots["protons"].Sum()
-                                )
-                        ),
-                ]
-            )
-            .DoseGy();
+        double allProtons = spots["protons"].Sum();
+        SpotSource Source(double protons, int i) =>
+            new(beam, (float)(10 * spots["x_cm"][i]), (float)(10 * spots["y_cm"][i]), protons / allProtons);
+        Volume doseGy = Tanks.Run(tank, 1_000_000, [.. spots["protons"].Select(Source)]).DoseGy();
 
-        // The depths run to the foot of the peak. One code's first bin is empty.
-        double[] Span(double depthMm) =>
-            [
-                .. ((string[])["fluka.cern", "mcnp", "topas", "sh12a", "openshieldhit"]).SelectMany(code =>
-                    Enumerable.Range((int)depthMm - 1, 3).Where(bin => bin > 0).Select(bin => codes[code][bin])
-                ),
-            ];
-        double[] outside =
-        [
-            .. codes["depth_mm"]
-                .Where(depthMm => depthMm < 180)
-                .Select(depthMm =>
-                {
-                    double found = doseGy.Sample(new(0, 0, depthMm)) / Tanks.GyPerMeVPerG;
-                    return found / Math.Clamp(found, Span(depthMm).Min(), Span(depthMm).Max()) - 1;
-                }),
-        ];
-        output.WriteLine($"At most {outside.MaxBy(Math.Abs):P1} outside the span within 1 mm");
-        Assert.InRange(outside.MaxBy(Math.Abs), -0.02, 0.02);
+        string[] names = ["fluka.cern", "mcnp", "topas", "sh12a", "openshieldhit"];
+        double OutsideTheSpan(double depthMm)
+        {
+            // One code's first bin is empty.
+            IEnumerable<int> bins = Enumerable.Range((int)depthMm - 1, 3).Where(bin => bin > 0);
+            double[] span = [.. names.SelectMany(code => bins.Select(bin => codes[code][bin]))];
+            double found = doseGy.Sample(new(0, 0, depthMm)) / Tanks.GyPerMeVPerG;
+            return found / Math.Clamp(found, span.Min(), span.Max()) - 1;
+        }
+
+        // The depths run to the foot of the peak.
+        double worst = codes["depth_mm"].Where(depthMm => depthMm < 180).Select(OutsideTheSpan).MaxBy(Math.Abs);
+        output.WriteLine($"At most {worst:P1} outside the span within 1 mm");
+        Assert.InRange(worst, -0.02, 0.02);
 
         PhaseSpace AtIsocentre(string axis)
         {
-            (double sigmaMm, double divergence) = (
-                10 * spots[$"fwhm_{axis}_cm"][0] / 2.35482,
-                spots[$"div_{axis}_mrad"][0] / 1000
-            );
-            double covariance = spots[$"corr_{axis}"][0] * sigmaMm * divergence,
-                driftedMm = Math.Sqrt(sigmaMm * sigmaMm + 1000 * covariance + Math.Pow(500 * divergence, 2));
+            double sigmaMm = 10 * spots[$"fwhm_{axis}_cm"][0] / 2.35482;
+            double divergence = spots[$"div_{axis}_mrad"][0] / 1000;
+            double covariance = spots[$"corr_{axis}"][0] * sigmaMm * divergence;
+            double driftedMm = Math.Sqrt(sigmaMm * sigmaMm + 1000 * covariance + Math.Pow(500 * divergence, 2));
             return new(driftedMm, divergence, (covariance + 500 * divergence * divergence) / (driftedMm * divergence));
         }
     }
@@ -189,18 +154,9 @@ public sealed class ReferenceTests(ITestOutputHelper output)
             (0, 1, 1),
             (1000, Bone.DensityGPerCc, Bone.StoppingPower),
         ]);
-        PatientCase slabs = Solids.Case(
-            box,
-            1,
-            at =>
-                SlabAt(new(at.X, 0, at.Y)) switch
-                {
-                    2 => 1000,
-                    3 => -1000,
-                    _ => 0,
-                },
-            Solids.Block("Body", box, StructureRole.External)
-        );
+        int[] hounsfield = [0, 0, 1000, -1000];
+        Structure body = Solids.Block("Body", box, StructureRole.External);
+        PatientCase slabs = Solids.Case(box, 1, at => hounsfield[SlabAt(new(at.X, 0, at.Y))], body);
         ProtonMachine machine = new(
             "",
             [new(100, 0.75, 3, 0, 1 / PencilLayer.Rbe), new(200, 0.75, 3, 0, 1 / PencilLayer.Rbe)]
@@ -215,18 +171,13 @@ public sealed class ReferenceTests(ITestOutputHelper output)
             PatientPosition.HeadFirstSupine,
             [new("", 0, 0, Vec3.Zero, [new(150, null, Square)])]
         );
-        Vec3[] centres = [.. Enumerable.Range(0, Section.Count).Select(Section.Centre)];
-        float[] toWaterGy = new PencilBeamDose(plan, machine, new(slabs, calibration, new(2)), new(2)).AtPoints(
-            [.. centres.Select(at => new Vec3(at.X, at.Z, 0))],
-            ScenarioGrid.Nominal
-        );
+        Vec3[] centres = Section.AllCentres();
+        PencilBeamDose dose = new(plan, machine, new PatientModel(slabs, calibration, new Workers(2)), new Workers(2));
+        float[] toWaterGy = dose.AtPoints([.. centres.Select(at => new Vec3(at.X, at.Z, 0))], ScenarioGrid.Nominal);
+        IEnumerable<Medium> matter = centres.Select(at => media[SlabAt(at)]);
         return new(
             Section,
-            [
-                .. centres.Select(
-                    (at, i) => toWaterGy[i] * media[SlabAt(at)].StoppingPower / media[SlabAt(at)].DensityGPerCc
-                ),
-            ]
+            [.. toWaterGy.Zip(matter, (gy, medium) => gy * medium.StoppingPower / medium.DensityGPerCc)]
         );
     }
 

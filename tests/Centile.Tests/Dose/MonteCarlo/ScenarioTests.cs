@@ -30,27 +30,7 @@ public sealed class ScenarioTests
         "",
         10,
         PatientPosition.HeadFirstSupine,
-        [
-            new(
-                "",
-                20,
-                10,
-                Vec3.Zero,
-                [
-                    .. Enumerable
-                        .Range(0, 8)
-                        .Select(layer => new EnergyLayer(
-                            88 - 2.4 * layer,
-                            null,
-                            [
-                                .. Enumerable
-                                    .Range(0, 25)
-                                    .Select(i => new Spot(i % 5 * 6 - 12, i / 5 * 6 - 12, 1.0 / (1 + layer))),
-                            ]
-                        )),
-                ]
-            ),
-        ]
+        [new("", 20, 10, Vec3.Zero, [.. Enumerable.Range(0, 8).Select(Layer)])]
     );
 
     private static readonly CourseWeights Courses = CoursesOf(new(new(1, 0, 0), new(2, 0, 0), 0.02));
@@ -61,25 +41,26 @@ public sealed class ScenarioTests
         ScenarioGrid errors = new([Vec3.Zero, new(4, 1, -3)], [-0.05, 0, 0.05]);
         Vec3[] points = Points(24, 3);
         ScenarioRun run = Engine(0.025).Scenarios(SpotSource.Of(Plan, ProtonMachine.Generic), errors, points);
-        float[] transported = run.DosesGy(points),
-            noises = run.NoisesGy(points),
-            interpolated = new float[transported.Length];
+        float[] transported = run.DosesGy(points);
+        float[] noises = run.NoisesGy(points);
+        float[] interpolated = new float[transported.Length];
         new MonteCarloModel(new(Engine(0.025), Plan, ProtonMachine.Generic), Plan)
             .Prepare(points, errors)
             .Compute(Plan.SpotMu, interpolated);
 
         // The transported doses' own noise is taken out. Ignoring an error costs several times what interpolation does.
-        double Rms(int first, int second) =>
-            Math.Sqrt(
-                Enumerable
-                    .Range(0, points.Length)
-                    .Average(point =>
-                        Math.Pow(
-                            interpolated[first * points.Length + point] - transported[second * points.Length + point],
-                            2
-                        ) - Math.Pow(noises[second * points.Length + point], 2)
-                    )
-            ) / transported.Max();
+        double Rms(int interpolatedScenario, int transportedScenario)
+        {
+            double SquaredError(int point)
+            {
+                int ours = interpolatedScenario * points.Length + point;
+                int theirs = transportedScenario * points.Length + point;
+                return Math.Pow(interpolated[ours] - transported[theirs], 2) - Math.Pow(noises[theirs], 2);
+            }
+
+            return Math.Sqrt(Enumerable.Range(0, points.Length).Average(SquaredError)) / transported.Max();
+        }
+
         Assert.All(Enumerable.Range(0, errors.Count), scenario => Assert.InRange(Rms(scenario, scenario), 0, 0.01));
         Assert.All((int[])[0, 1, 3, 4, 5], scenario => Assert.InRange(Rms(2, scenario), 0.025, 1));
         Assert.Equal(1, interpolated.Sum() / transported.Sum(), 0.005);
@@ -95,10 +76,10 @@ public sealed class ScenarioTests
             errors
         );
         Random random = new(1);
-        double[] mu = [.. Plan.SpotMu.Select(_ => random.NextDouble())],
-            gradient = new double[mu.Length];
-        float[] dosesGy = new float[points.Length * errors.Count],
-            slopes = [.. dosesGy.Select(_ => random.NextSingle() - 0.4f)];
+        double[] mu = [.. Plan.SpotMu.Select(_ => random.NextDouble())];
+        double[] gradient = new double[mu.Length];
+        float[] dosesGy = new float[points.Length * errors.Count];
+        float[] slopes = [.. dosesGy.Select(_ => random.NextSingle() - 0.4f)];
 
         doses.Compute(mu, dosesGy);
         doses.AddGradient(slopes, gradient);
@@ -114,23 +95,22 @@ public sealed class ScenarioTests
     public void CourseDosesHaveTheUncertaintyThatWasAskedForAndReported()
     {
         VoxelGrid grid = Engine(0.04).Setup.Matter.Grid;
-        Vec3[] centres = [.. Enumerable.Range(0, grid.Count).Select(grid.Centre).Where(Target.Contains)];
+        Vec3[] centres = [.. grid.AllCentres().Where(Target.Contains)];
         (double[] Gy, double Reported) Run(int seed)
         {
             IPlanDose dose = Dose(0.04, seed);
             float[] gridGy = dose.AtPoints(centres, Courses.Grid);
             PackedMatrix weights = new(0, 0);
             Courses.Select(_ => true, [], weights);
-            return (
-                [
-                    .. from course in Enumerable.Range(0, Courses.Count)
-                    from point in Enumerable.Range(0, centres.Length)
-                    select Enumerable
-                        .Range(0, Courses.Columns)
-                        .Sum(column => (double)weights[course, column] * gridGy[column * centres.Length + point]),
-                ],
-                dose.SampledParts[0].Dose.Statistics(Courses.Grid).Uncertainty
-            );
+            double CourseGy(int course, int point) =>
+                Enumerable
+                    .Range(0, Courses.Columns)
+                    .Sum(column => (double)weights[course, column] * gridGy[column * centres.Length + point]);
+            IEnumerable<double> coursesGy =
+                from course in Enumerable.Range(0, Courses.Count)
+                from point in Enumerable.Range(0, centres.Length)
+                select CourseGy(course, point);
+            return ([.. coursesGy], dose.SampledParts[0].Dose.Statistics(Courses.Grid).Uncertainty);
         }
 
         var (first, second) = (Run(1), Run(2));
@@ -170,6 +150,12 @@ public sealed class ScenarioTests
             SamplingNoise.Measure(dose, samples, [goal], CourseWeights.Nominal, ScenarioGrid.Nominal, Two)!.Biases[0].Gy
         );
         Assert.InRange(statedGy / inflationGy, 1, 3);
+    }
+
+    private static EnergyLayer Layer(int layer)
+    {
+        Spot SpotAt(int i) => new(i % 5 * 6 - 12, i / 5 * 6 - 12, 1.0 / (1 + layer));
+        return new(88 - 2.4 * layer, null, [.. Enumerable.Range(0, 25).Select(SpotAt)]);
     }
 
     private static CourseWeights CoursesOf(ErrorModel errors) =>

@@ -20,7 +20,7 @@ internal static class Tanks
     /// <summary><paramref name="index"/> gives 0 for vacuum, and counts the media from 1.</summary>
     public static TransportSetup Filled(VoxelGrid grid, Func<Vec3, int> index, params Medium[] media) =>
         new(
-            new(grid, [.. Enumerable.Range(0, grid.Count).Select(voxel => (ushort)index(grid.Centre(voxel)))], media),
+            new(grid, [.. grid.AllCentres().Select(at => (ushort)index(at))], media),
             DoseMedium.Medium,
             1,
             new Workers(2)

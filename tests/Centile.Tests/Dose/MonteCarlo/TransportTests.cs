@@ -1,7 +1,9 @@
+using Centile.Delivery;
 using Centile.Dose.MonteCarlo;
 using Centile.Dose.Protons;
 using Centile.Geometry;
 using Centile.Numerics;
+using MathNet.Numerics.Statistics;
 
 namespace Centile.Tests.Dose.MonteCarlo;
 
@@ -51,7 +53,7 @@ public sealed class TransportTests
     [Fact]
     public void ARangeShifterTakesItsThicknessAndWidensTheSpotAsFermiEygesSays()
     {
-        Centile.Delivery.RangeShifterSetting shifter = new("", 45, 150);
+        RangeShifterSetting shifter = new("", 45, 150);
         TransportSetup tank = Tanks.Filled(Tanks.Grid(new(1, 200, 1), 120, 1, 90), _ => 1, Tanks.Water) with
         {
             HasNuclearEvents = false,
@@ -64,11 +66,8 @@ public sealed class TransportTests
         double inWaterMm2 = new SpotWidth(new(130, 0, 0, 0, 1), shifter).InAirMm2(0);
         float[] entrance = doseGy.Values[..120];
         Assert.Equal(WaterRange.RangeMm(130) - 45, Tanks.DistalMm(Tanks.Sums(doseGy), 1, 0.8), 0.4);
-        Assert.InRange(
-            (entrance.Select((gy, x) => gy * Math.Pow(x - 59.5, 2)).Sum() / entrance.Sum() - 9) / (0.914 * inWaterMm2),
-            0.9,
-            1.05
-        );
+        double varianceMm2 = entrance.Select((gy, x) => gy * Math.Pow(x - 59.5, 2)).Sum() / entrance.Sum();
+        Assert.InRange((varianceMm2 - 9) / (0.914 * inWaterMm2), 0.9, 1.05);
     }
 
     [Fact]
@@ -123,15 +122,10 @@ public sealed class TransportTests
                 .Where(voxel => Cubes.Centre(voxel) is { X: > -10 and < 10, Y: > -10 and < 10, Z: < 76 }),
         ];
 
-        double variance = voxels.Average(voxel =>
-            MathNet.Numerics.Statistics.Statistics.Variance(dosesGy.Select(dose => dose[voxel]))
-        );
-        Assert.Equal(
-            1,
-            runs.Average(run => run.Uncertainty(voxels))
-                / (Math.Sqrt(variance) / voxels.Average(voxel => dosesGy.Average(dose => dose[voxel]))),
-            0.04
-        );
+        double variance = voxels.Average(voxel => dosesGy.Select(dose => dose[voxel]).Variance());
+        double meanGy = voxels.Average(voxel => dosesGy.Average(dose => dose[voxel]));
+        double reported = runs.Average(run => run.Uncertainty(voxels));
+        Assert.Equal(1, reported / (Math.Sqrt(variance) / meanGy), 0.04);
     }
 
     [Fact]
@@ -153,8 +147,8 @@ public sealed class TransportTests
             .. Field(1000).Skip(2).Select((spot, i) => spot with { Protons = 700 + 30 * i }),
             new(Tanks.Beam(80), 1, 2, 900),
         ];
-        float[] fresh = new VolumeRun(tank, 1).Deliver(changed).DoseGy().Values,
-            updated = new VolumeRun(tank, 1).Deliver(Field(1000)).Deliver(changed).DoseGy().Values;
+        float[] fresh = new VolumeRun(tank, 1).Deliver(changed).DoseGy().Values;
+        float[] updated = new VolumeRun(tank, 1).Deliver(Field(1000)).Deliver(changed).DoseGy().Values;
 
         Assert.InRange(fresh.Zip(updated, (a, b) => Math.Abs(a - b)).Max() / fresh.Max(), 0, 1e-5);
     }

@@ -21,8 +21,8 @@ public class CollapsedConeTests
         [
             .. Enumerable.Range(0, lattice.Count).Select(_ => random.Next(5) == 0 ? 0 : 0.2f + 2 * random.NextSingle()),
         ];
-        float[] released = new float[lattice.Count],
-            dose = new float[lattice.Count];
+        float[] released = new float[lattice.Count];
+        float[] dose = new float[lattice.Count];
         (released[lattice.Index(24, 28, 25)], released[lattice.Index(22, 30, 28)]) = (1, 2);
 
         new ConeTransport(lattice, [.. Enumerable.Range(0, lattice.CountZ).Select(z => 0.85 + 0.005 * z)]).Spread(
@@ -75,9 +75,9 @@ public class CollapsedConeTests
             ];
         }
 
-        double[] water = Doses(1, 1),
-            scaled = Doses(2, 0.5),
-            unscaled = Doses(1, 0.5);
+        double[] water = Doses(1, 1);
+        double[] scaled = Doses(2, 0.5);
+        double[] unscaled = Doses(1, 0.5);
 
         Assert.All(water.Zip(scaled), pair => Assert.Equal(pair.First, pair.Second, 0.015 * water.Max()));
         Assert.True(unscaled[2] > 1.1 * water[2]);
@@ -99,8 +99,8 @@ public class CollapsedConeTests
             return (doses[1] / doses[0], doses.Skip(1).Count(gy => gy < 0.8 * doses[1] && gy > 0.2 * doses[1]) / 10.0);
         }
 
-        (double Dip, double PenumbraMm) cone = Measure(chest, "CollapsedCone"),
-            pencil = Measure(chest, "Svd");
+        (double Dip, double PenumbraMm) cone = Measure(chest, "CollapsedCone");
+        (double Dip, double PenumbraMm) pencil = Measure(chest, "Svd");
         double inWaterMm = Measure(Water, "CollapsedCone").PenumbraMm;
 
         Assert.InRange(cone.Dip / pencil.Dip, 0.7, 0.9);

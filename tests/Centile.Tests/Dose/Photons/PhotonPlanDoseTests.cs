@@ -15,9 +15,7 @@ public class PhotonPlanDoseTests
     [
         .. Enumerable.Range(-8, 17).Select(step => new Vec3(5 * step, 0.5 * step, 3)),
     ];
-    private static readonly Volume Cylinder = Phantom(Solids.Cube(60), 2, at => double.Hypot(at.X, at.Y) > 58 ? 0
-        : at.Y > 30 ? 0.5
-        : 1);
+    private static readonly Volume Cylinder = Phantom(Solids.Cube(60), 2, CylinderWithALightSide);
 
     private static readonly PhotonPlan ShortArc = Plan(
         Vec3.Zero,
@@ -30,20 +28,15 @@ public class PhotonPlanDoseTests
     {
         Vec3[] points = [.. Line.Select(point => point + Isocentre)];
         PhotonPlan sliding = Plan(Isocentre, new(0, 0, 0, Square, Slit(-30, -20)), new(100, 0, 0, Square, Slit(0, 30)));
-        PhotonPlan steps = Plan(
-            Isocentre,
-            [
-                .. Enumerable
-                    .Range(0, 200)
-                    .Select(i => new ControlPoint(
-                        (i + 1) / 2,
-                        0,
-                        0,
-                        Square,
-                        Slit(-30 + 0.3 * (i / 2 + 0.5), -20 + 0.5 * (i / 2 + 0.5))
-                    )),
-            ]
-        );
+
+        // Each of 100 steps has two control points with the same leaves, 1 MU apart.
+        static ControlPoint Stepped(int i)
+        {
+            double middle = i / 2 + 0.5;
+            return new((i + 1) / 2, 0, 0, Square, Slit(-30 + 0.3 * middle, -20 + 0.5 * middle));
+        }
+
+        PhotonPlan steps = Plan(Isocentre, [.. Enumerable.Range(0, 200).Select(Stepped)]);
 
         AssertClose(Water.Gy("Svd", steps, points), Water.Gy("Svd", sliding, points), 0.001);
     }
@@ -115,21 +108,26 @@ public class PhotonPlanDoseTests
     [Fact]
     public void WhatTheModelCannotComputeIsRefused()
     {
-        string Refusal(PhotonBeam beam, double rangeError = 0) =>
-            Assert
-                .Throws<InputException>(() =>
-                    new PhotonPlanDose(ShortArc with { Beams = [beam] }, Water, PhotonDoseMode.Svd).AtPoints(
-                        Line,
-                        ScenarioGrid.Single(Vec3.Zero, rangeError)
-                    )
-                )
-                .Message;
+        static string Refusal(PhotonBeam beam, double rangeError = 0)
+        {
+            PhotonPlan plan = ShortArc with { Beams = [beam] };
+            ScenarioGrid scenario = ScenarioGrid.Single(Vec3.Zero, rangeError);
+            return BadInput.Message(() => new PhotonPlanDose(plan, Water, PhotonDoseMode.Svd).AtPoints(Line, scenario));
+        }
+
         PhotonBeam arc = ShortArc.Beams[0];
 
         Assert.Contains("10 MV", Refusal(arc with { EnergyMv = 10 }));
         Assert.Contains("6 MV FFF", Refusal(arc with { FluenceMode = "FFF" }));
         Assert.Contains("source-axis distance of 800", Refusal(arc with { SourceAxisDistanceMm = 800 }));
         Assert.Contains("only to protons", Refusal(arc, 0.03));
+    }
+
+    private static double CylinderWithALightSide(Vec3 at)
+    {
+        if (double.Hypot(at.X, at.Y) > 58)
+            return 0;
+        return at.Y > 30 ? 0.5 : 1;
     }
 
     private static void AssertClose(float[] expected, float[] actual, double shareOfMaximum) =>

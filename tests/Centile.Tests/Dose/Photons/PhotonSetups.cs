@@ -15,14 +15,8 @@ internal static class PhotonSetups
     public static PhotonEngines Engines(Volume density, int threads = 2) =>
         new(Linac.Generic, density, new Workers(threads));
 
-    public static Volume Phantom(Box box, double spacingMm, Func<Vec3, double> densityGPerCc)
-    {
-        VoxelGrid grid = VoxelGrid.Covering(box, spacingMm);
-        return new(
-            grid,
-            [.. Enumerable.Range(0, grid.Count).Select(voxel => (float)densityGPerCc(grid.Centre(voxel)))]
-        );
-    }
+    public static Volume Phantom(Box box, double spacingMm, Func<Vec3, double> densityGPerCc) =>
+        VoxelGrid.Covering(box, spacingMm).Sampling(densityGPerCc);
 
     public static PhotonPlan OpenField(double sideMm, double sourceSurfaceMm = 900) =>
         WaterTank.OpenField(Linac.Generic, Jaws.Square(sideMm), sourceSurfaceMm);

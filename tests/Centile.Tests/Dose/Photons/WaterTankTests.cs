@@ -28,15 +28,15 @@ public class WaterTankTests
         foreach ((Scan scan, float[] doses) in scans.Zip(all.Chunk(alongMm.Length)))
         {
             double full = scan.Curve == "PDD" ? doses.Max() : doses[900];
-            double passed = scan
-                .Points.Where(point => scan.Curve != "PDD" || point.Mm >= BuildUpMm)
-                .Average(point =>
-                    alongMm
-                        .Zip(doses)
-                        .Any(near => double.Hypot(near.First - point.Mm, 100 * near.Second / full - point.Percent) <= 2)
-                        ? 1.0
-                        : 0
-                );
+            bool Passes((double Mm, double Percent) point) =>
+                alongMm
+                    .Zip(doses, (mm, gy) => double.Hypot(mm - point.Mm, 100 * gy / full - point.Percent))
+                    .Any(distance => distance <= 2);
+            bool[] verdicts =
+            [
+                .. scan.Points.Where(point => scan.Curve != "PDD" || point.Mm >= BuildUpMm).Select(Passes),
+            ];
+            double passed = verdicts.Average(passes => passes ? 1.0 : 0);
             Assert.True(passed >= 0.95, $"{scan.Curve} at {scan.DepthMm} mm: {passed:P1}");
         }
     }

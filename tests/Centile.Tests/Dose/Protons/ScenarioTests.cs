@@ -31,7 +31,7 @@ public sealed class ScenarioTests
         const double RangeError = 0.03;
         Vec3 shiftMm = 5 / new Vec3(3.3, -2.1, 2.9).Length * new Vec3(3.3, -2.1, 2.9);
         VoxelGrid grid = VoxelGrid.Covering(new(new(-45, -25, -35), new(45, 50, 35)), 1.25);
-        Vec3[] points = [.. Enumerable.Range(0, grid.Count).Select(grid.Centre)];
+        Vec3[] points = grid.AllCentres();
         PencilBeamDose dose = new(Plan, ProtonMachine.Generic, Patient, Workers.AllCores);
 
         // Another patient with less stopping power, and the beams aimed elsewhere, share no step with the scenario's
@@ -40,40 +40,26 @@ public sealed class ScenarioTests
         {
             Beams = [.. Plan.Beams.Select(beam => beam with { IsocentreMm = beam.IsocentreMm - shiftMm })],
         };
-        Volume full = new PencilBeamDose(
-            aimed,
-            ProtonMachine.Generic,
-            Model(1 / (1 + RangeError)),
-            Workers.AllCores
-        ).OnGrid(grid, Vec3.Zero, 0);
+        PatientModel lighter = Model(1 / (1 + RangeError));
+        PencilBeamDose recalculated = new(aimed, ProtonMachine.Generic, lighter, Workers.AllCores);
+        Volume full = recalculated.OnGrid(grid, Vec3.Zero, 0);
         double PassRate(float[] dosesGy) =>
             new GammaTest(0.02, 1).PassRate(full, new(grid, dosesGy), _ => true, Workers.AllCores);
 
-        Assert.InRange(
-            PassRate(dose.AtPoints(points, new([Vec3.Zero, shiftMm], [-0.01, RangeError]))[(3 * points.Length)..]),
-            0.98,
-            1
-        );
+        float[] fourScenarios = dose.AtPoints(points, new([Vec3.Zero, shiftMm], [-0.01, RangeError]));
+        float[] merelyShifted = dose.AtPoints([.. points.Select(point => point + shiftMm)], ScenarioGrid.Nominal);
+
+        Assert.InRange(PassRate(fourScenarios[(3 * points.Length)..]), 0.98, 1);
         Assert.InRange(PassRate(dose.OnGrid(grid, shiftMm, RangeError).Values), 0.98, 1);
-        Assert.InRange(
-            PassRate(dose.AtPoints([.. points.Select(point => point + shiftMm)], ScenarioGrid.Nominal)),
-            0,
-            0.9
-        );
+        Assert.InRange(PassRate(merelyShifted), 0, 0.9);
     }
 
     [Fact]
     public void TheGradientIsTheTransposeOfTheDose()
     {
         Random random = new(2);
-        Vec3[] points =
-        [
-            .. Enumerable
-                .Range(0, 700)
-                .Select(_ =>
-                    120 * new Vec3(random.NextDouble(), random.NextDouble(), random.NextDouble()) + BodyMm.Min
-                ),
-        ];
+        Vec3 InBody() => 120 * new Vec3(random.NextDouble(), random.NextDouble(), random.NextDouble()) + BodyMm.Min;
+        Vec3[] points = [.. Enumerable.Range(0, 700).Select(_ => InBody())];
         ScenarioGrid scenarios = new ScenarioInterpolation(
             new(Vec3.All(1), Vec3.All(2), 0.015),
             SamplingSettings.ForOptimization.ScenarioDoses
@@ -82,14 +68,8 @@ public sealed class ScenarioTests
             points,
             scenarios
         );
-        float[] slopes =
-
-            [
-                .. Enumerable
-                    .Range(0, points.Length * scenarios.Count)
-                    .Select(i => i % 7 == 0 ? 0 : random.NextSingle() - 0.5f),
-            ],
-            dosesGy = new float[slopes.Length];
+        float[] dosesGy = new float[points.Length * scenarios.Count];
+        float[] slopes = [.. dosesGy.Select((_, i) => i % 7 == 0 ? 0 : random.NextSingle() - 0.5f)];
         double[] gradient = new double[Plan.SpotMu.Length];
         doses.AddGradient(slopes, gradient);
 
@@ -103,7 +83,7 @@ public sealed class ScenarioTests
             );
         }
 
-        Assert.True(gradient.Count(slope => slope != 0) == gradient.Length);
+        Assert.DoesNotContain(0, gradient);
     }
 
     [Fact]

@@ -11,8 +11,8 @@ namespace Centile.Tests.Dose.Protons;
 /// <summary>The whole engine, from a spot to doses at points, in a tank whose surface holds the isocentre.</summary>
 public sealed class WaterTests
 {
-    private const double ProtonsPerMu = 1e8,
-        GyMm2PerMeVPerCm = 1.602177e-8;
+    private const double ProtonsPerMu = 1e8;
+    private const double GyMm2PerMeVPerCm = 1.602177e-8;
 
     // The reference's ranges are this much longer than PSTAR's.
     private const double ReferenceStretch = 1.003;
@@ -50,8 +50,8 @@ public sealed class WaterTests
         foreach (double energyMeV in (double[])[70, 95, 125, 160, 200, 230])
         {
             double expectedMm = Math.Exp(logRanges[Math.Log(energyMeV)]);
-            double[] depthsMm = Generate.LinearSpaced(81, expectedMm - 8, expectedMm + 4),
-                doses = PlaneDoses(OneSpot(energyMeV, ProtonMachine.Generic), depthsMm);
+            double[] depthsMm = Generate.LinearSpaced(81, expectedMm - 8, expectedMm + 4);
+            double[] doses = PlaneDoses(OneSpot(energyMeV, ProtonMachine.Generic), depthsMm);
 
             Assert.Equal(expectedMm, depthsMm[Array.FindLastIndex(doses, dose => dose > 0.8 * doses.Max())], 1.0);
         }
@@ -66,8 +66,8 @@ public sealed class WaterTests
     public void AbsoluteDepthDoseAndSpotWidthAgreeWithMcsquare(int energyMeV)
     {
         Dictionary<string, double[]> reference = SharedData.Columns($"reference/mcsquare_water_{energyMeV:000}MeV.csv");
-        double[] depthsMm = [.. reference["depth_mm"].Select(depth => depth / ReferenceStretch)],
-            expected = reference["idd_MeVcm2_per_g"];
+        double[] depthsMm = [.. reference["depth_mm"].Select(depth => depth / ReferenceStretch)];
+        double[] expected = reference["idd_MeVcm2_per_g"];
         PencilBeamDose dose = OneSpot(energyMeV, Parallel);
         PiecewiseLinear ours = new(
             depthsMm,
@@ -93,8 +93,8 @@ public sealed class WaterTests
     [InlineData(45)]
     public void ADivergentFieldEqualsTheSumOfItsSpotsInScalars(double shifterMm)
     {
-        const double EnergyMeV = 120,
-            IsocentreDepthMm = 50;
+        const double EnergyMeV = 120;
+        const double IsocentreDepthMm = 50;
         ProtonMachine machine = ProtonMachine.Generic;
         RangeShifterSetting? shifter = shifterMm > 0 ? new("RS", shifterMm, 130) : null;
         Spot[] spots = [new(30, -12, 2), new(36.5f, -12, 1), new(31, -3.3f, 0.5)];
@@ -110,28 +110,26 @@ public sealed class WaterTests
         {
             double[] parts = new double[BraggCurve.Parts];
             curve.MeVPerMm(point.Y + shifterMm, parts);
-            double past = point.Y - IsocentreDepthMm,
-                core = width.InAirMm2(past) + width.InWaterMm2(point.Y);
-            return 7
-                * 1.1
-                * 1.602177e-7
-                * beam.ProtonsPerMu
-                * spots.Sum(spot =>
-                    spot.Mu
-                    * parts
-                        .Select(
-                            (part, k) =>
-                            {
-                                double variance = core + Math.Pow(curve.ExtraWidthMm(k), 2);
-                                double away = double.Hypot(
-                                    point.X - spot.XMm * (1 + past / 2000),
-                                    point.Z - spot.YMm * (1 + past / 2400)
-                                );
-                                return part * Math.Exp(-away * away / (2 * variance)) / (2 * Math.PI * variance);
-                            }
-                        )
-                        .Sum()
+            double past = point.Y - IsocentreDepthMm;
+            double core = width.InAirMm2(past) + width.InWaterMm2(point.Y);
+            double MeVPerMm3(Spot spot)
+            {
+                double away = double.Hypot(
+                    point.X - spot.XMm * (1 + past / 2000),
+                    point.Z - spot.YMm * (1 + past / 2400)
                 );
+                double sum = 0;
+                for (int part = 0; part < parts.Length; part++)
+                {
+                    double variance = core + Math.Pow(curve.ExtraWidthMm(part), 2);
+                    sum += parts[part] * Math.Exp(-away * away / (2 * variance)) / (2 * Math.PI * variance);
+                }
+
+                return sum;
+            }
+
+            // 7 fractions, an RBE of 1.1, and the gray of 1 MeV in a cubic millimetre of water.
+            return 7 * 1.1 * 1.602177e-7 * beam.ProtonsPerMu * spots.Sum(spot => spot.Mu * MeVPerMm3(spot));
         }
 
         Random random = new(1);
@@ -154,18 +152,12 @@ public sealed class WaterTests
         Assert.All(points.Zip(found), pair => Assert.Equal(Expected(pair.First), pair.Second, 0.015 * peakGy));
     }
 
-    private static PencilBeamDose OneSpot(double energyMeV, ProtonMachine machine) =>
-        new(
-            new(
-                "",
-                1,
-                PatientPosition.HeadFirstSupine,
-                [new("", 0, 0, Vec3.Zero, [new(energyMeV, null, [new(0, 0, 1)])])]
-            ),
-            machine,
-            Tank,
-            Workers.AllCores
-        );
+    private static PencilBeamDose OneSpot(double energyMeV, ProtonMachine machine)
+    {
+        EnergyLayer layer = new(energyMeV, null, [new Spot(0, 0, 1)]);
+        PbsPlan plan = new("", 1, PatientPosition.HeadFirstSupine, [new PbsBeam("", 0, 0, Vec3.Zero, [layer])]);
+        return new(plan, machine, Tank, Workers.AllCores);
+    }
 
     /// <summary>Gy mm² in each plane, summed over rings.</summary>
     private static double[] PlaneDoses(PencilBeamDose dose, double[] depthsMm)
@@ -180,14 +172,8 @@ public sealed class WaterTests
             ],
             ScenarioGrid.Nominal
         );
-        return
-        [
-            .. dosesGy
-                .Chunk(Rings)
-                .Select(plane =>
-                    plane.Select((doseGy, ring) => doseGy * 2 * Math.PI * (ring + 0.5) * RingMm * RingMm).Sum()
-                ),
-        ];
+        static double OverRing(float doseGy, int ring) => doseGy * 2 * Math.PI * (ring + 0.5) * RingMm * RingMm;
+        return [.. dosesGy.Chunk(Rings).Select(plane => plane.Select(OverRing).Sum())];
     }
 
     /// <summary>
@@ -196,8 +182,8 @@ public sealed class WaterTests
     /// </summary>
     private static double CoreSdMm(PencilBeamDose dose, double depthMm)
     {
-        double[] xs = Generate.LinearRange(-20, 20),
-            zs = Generate.LinearRange(-60, 60);
+        double[] xs = Generate.LinearRange(-20, 20);
+        double[] zs = Generate.LinearRange(-60, 60);
         double[] profile =
         [
             .. dose.AtPoints([.. from x in xs from z in zs select new Vec3(x, depthMm, z)], ScenarioGrid.Nominal)

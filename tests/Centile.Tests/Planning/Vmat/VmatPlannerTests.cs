@@ -30,26 +30,21 @@ public class VmatPlannerTests
         Random random = new(1);
         int stages = 0;
 
-        Planner(Quarter)
-            .Plan(
-                new StandIn(stage =>
-                {
-                    double[] at =
-                    [
-                        .. stage.Lower.Zip(stage.Upper, (low, high) =>
-                            double.Lerp(low, high, 0.2 + 0.6 * random.NextDouble())
-                        ),
-                    ];
-                    if (stages++ < 2)
-                    {
-                        AssertGradient(stage, at, Linear(stage.Model.Prepare(Points, Shifts), Shifts.Count, random));
-                        AssertGradient(stage, at, Linear(stage.Model.Prepare(Points, ScenarioGrid.Nominal), 1, random));
-                        AssertGradient(stage, at, stage.Penalty!);
-                    }
+        double Inside(double low, double high) => double.Lerp(low, high, 0.2 + 0.6 * random.NextDouble());
+        double[] CheckTheFirstTwo(OptimizationStage stage)
+        {
+            double[] at = [.. stage.Lower.Zip(stage.Upper, Inside)];
+            if (stages++ < 2)
+            {
+                AssertGradient(stage, at, Linear(stage.Model.Prepare(Points, Shifts), Shifts.Count, random));
+                AssertGradient(stage, at, Linear(stage.Model.Prepare(Points, ScenarioGrid.Nominal), 1, random));
+                AssertGradient(stage, at, stage.Penalty!);
+            }
 
-                    return stage.Start;
-                })
-            );
+            return stage.Start;
+        }
+
+        Planner(Quarter).Plan(new StandIn(CheckTheFirstTwo));
 
         Assert.True(stages >= 2);
     }
@@ -57,35 +52,26 @@ public class VmatPlannerTests
     [Fact]
     public void AStageStartsAtTheEvaluatedDoseAndFollowsAChange()
     {
-        float[] start = new float[Shifts.Count * Points.Length],
-            end = new float[start.Length];
+        float[] start = new float[Shifts.Count * Points.Length];
+        float[] end = new float[start.Length];
         IPlanDose? before = null;
         Random random = new(2);
 
-        PhotonPlan changed = Planner(Quarter)
-            .Plan(
-                new StandIn(stage =>
-                {
-                    if (stage.Deliver is null || before is not null)
-                        return stage.Start;
-                    before = stage.Deliver(stage.Start);
-                    double[] moved =
-                    [
-                        .. stage.Start.Select(
-                            (value, i) =>
-                                Math.Clamp(
-                                    value + 3 * random.NextDouble() * stage.Scale![i],
-                                    stage.Lower[i],
-                                    stage.Upper[i]
-                                )
-                        ),
-                    ];
-                    IDoseOperator dose = stage.Model.Prepare(Points, Shifts);
-                    dose.Compute(stage.Start, start);
-                    dose.Compute(moved, end);
-                    return moved;
-                })
-            );
+        double[] MoveOnce(OptimizationStage stage)
+        {
+            if (stage.Deliver is null || before is not null)
+                return stage.Start;
+            before = stage.Deliver(stage.Start);
+            double Moved(double value, int i) =>
+                Math.Clamp(value + 3 * random.NextDouble() * stage.Scale![i], stage.Lower[i], stage.Upper[i]);
+            double[] moved = [.. stage.Start.Select(Moved)];
+            IDoseOperator dose = stage.Model.Prepare(Points, Shifts);
+            dose.Compute(stage.Start, start);
+            dose.Compute(moved, end);
+            return moved;
+        }
+
+        PhotonPlan changed = Planner(Quarter).Plan(new StandIn(MoveOnce));
 
         float[] after = new PhotonPlanDose(changed, Small, PhotonDoseMode.Corrected).AtPoints(Points, Shifts);
         Assert.InRange(LargestDifference(before!.AtPoints(Points, Shifts), start), 0, 1e-4);
@@ -105,17 +91,16 @@ public class VmatPlannerTests
         Vec3[] inside = Array.FindAll(Points, point => point.Length < 18);
         float[] ideal = new float[inside.Length];
 
-        PhotonPlan plan = Planner(Quarter)
-            .Plan(
-                new StandIn(stage =>
-                {
-                    if (ideal[0] > 0)
-                        return stage.Start;
-                    double[] wavy = [.. stage.Start.Select((mu, i) => mu * (1 + 0.4 * Math.Sin(0.37 * i)))];
-                    stage.Model.Prepare(inside, ScenarioGrid.Nominal).Compute(wavy, ideal);
-                    return wavy;
-                })
-            );
+        double[] RippleTheFluence(OptimizationStage stage)
+        {
+            if (ideal[0] > 0)
+                return stage.Start;
+            double[] wavy = [.. stage.Start.Select((mu, i) => mu * (1 + 0.4 * Math.Sin(0.37 * i)))];
+            stage.Model.Prepare(inside, ScenarioGrid.Nominal).Compute(wavy, ideal);
+            return wavy;
+        }
+
+        PhotonPlan plan = Planner(Quarter).Plan(new StandIn(RippleTheFluence));
 
         Assert.InRange(LargestDifference(ideal, Small.Gy("Svd", plan, inside)), 0, 0.08 * ideal.Max());
     }
@@ -142,10 +127,12 @@ public class VmatPlannerTests
         };
         Random random = new(3);
 
-        PhotonPlan plan = Planner(settings, Region.Of(Solids.Sphere("target", radiusMm, sliceMm: radiusMm / 5), null))
-            .Plan(
-                new StandIn(stage => [.. stage.Lower.Zip(stage.Upper, (low, high) => random.Next(2) == 0 ? low : high)])
-            );
+        Region target = Region.Of(Solids.Sphere("target", radiusMm, sliceMm: radiusMm / 5), null);
+        StandIn toACorner = new(stage =>
+            [.. stage.Lower.Zip(stage.Upper, (low, high) => random.Next(2) == 0 ? low : high)]
+        );
+
+        PhotonPlan plan = Planner(settings, target).Plan(toACorner);
 
         DeliveryCheck check = new(plan, Linac.Generic);
         IReadOnlyList<ControlPoint> points = plan.Beams[0].ControlPoints;
@@ -236,9 +223,9 @@ public class VmatPlannerTests
 
         foreach ((string expected, VmatSettings settings, Region target, double doseGy) in cases)
         {
-            string message = Assert
-                .Throws<InputException>(() => Planner(settings, target, doseGy).Plan(new StandIn(stage => stage.Start)))
-                .Message;
+            string message = BadInput.Message(() =>
+                Planner(settings, target, doseGy).Plan(new StandIn(stage => stage.Start))
+            );
             Assert.StartsWith("plan.yaml, line 9: ", message);
             Assert.Contains(expected, message);
         }
@@ -253,8 +240,8 @@ public class VmatPlannerTests
     /// <summary>A random weighted sum of the doses.</summary>
     private static VariablePenalty Linear(IDoseOperator dose, int scenarios, Random random)
     {
-        float[] weights = [.. Enumerable.Range(0, scenarios * Points.Length).Select(_ => random.NextSingle() - 0.5f)],
-            doses = new float[weights.Length];
+        float[] weights = [.. Enumerable.Range(0, scenarios * Points.Length).Select(_ => random.NextSingle() - 0.5f)];
+        float[] doses = new float[weights.Length];
         return (variables, gradient) =>
         {
             dose.Compute(variables, doses);
@@ -279,11 +266,8 @@ public class VmatPlannerTests
             double Value(int sign) =>
                 function([.. at.Zip(step, (value, change) => value + sign * change)], new double[at.Length]);
 
-            Assert.Equal(
-                1,
-                (Value(1) - Value(-1)) / 2 / gradient.Zip(step, (slope, change) => slope * change).Sum(),
-                0.005
-            );
+            double predicted = gradient.Zip(step, (slope, change) => slope * change).Sum();
+            Assert.Equal(1, (Value(1) - Value(-1)) / 2 / predicted, 0.005);
         }
     }
 

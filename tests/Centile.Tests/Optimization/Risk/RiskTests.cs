@@ -1,11 +1,11 @@
 using Centile.Optimization.Risk;
 
-namespace Centile.Tests.Optimization;
+namespace Centile.Tests.Optimization.Risk;
 
 public sealed class RiskTests
 {
-    private static readonly double[] Values = [4, 1, 2, 9],
-        Probabilities = [0.3, 0.1, 0.4, 0.2];
+    private static readonly double[] Values = [4, 1, 2, 9];
+    private static readonly double[] Probabilities = [0.3, 0.1, 0.4, 0.2];
 
     // The best 65 % are 1 with 0.1, 2 with 0.4, and 4 with 0.15 of its 0.3.
     [Theory]
@@ -28,8 +28,8 @@ public sealed class RiskTests
     [Fact]
     public void RoundingDoesNotLetInTheCourseAfterThePercentile()
     {
-        double[] values = [.. Enumerable.Range(0, 1000).Select(course => course < 900 ? 0 : 1e6)],
-            slopes = new double[1000];
+        double[] values = [.. Enumerable.Range(0, 1000).Select(course => course < 900 ? 0 : 1e6)];
+        double[] slopes = new double[1000];
 
         Assert.Equal(0, new TrimmedPowerMean(0.9, 8).Of(values, RiskMeasure.EquallyLikely(1000), slopes));
         Assert.All(slopes, slope => Assert.Equal(0, slope));
@@ -68,19 +68,18 @@ public sealed class RiskTests
     public void SlopesAgreeWithFiniteDifferences()
     {
         Random random = new(1);
-        double[] values = [.. Enumerable.Range(0, 40).Select(_ => 1 + random.NextDouble())],
-            weights = [.. values.Select(_ => random.NextDouble())];
+        double[] values = [.. Enumerable.Range(0, 40).Select(_ => 1 + random.NextDouble())];
+        double[] weights = [.. values.Select(_ => random.NextDouble())];
         double[] probabilities = [.. weights.Select(weight => weight / weights.Sum())];
-        foreach (
-            RiskMeasure measure in (RiskMeasure[])
-                [
-                    new TrimmedPowerMean(0.83, 8),
-                    new TrimmedPowerMean(0.83, 1),
-                    new TrimmedLogSumExp(0.83, 5),
-                    new ConditionalValueAtRisk(0.83),
-                    new SmoothPercentile(0.83),
-                ]
-        )
+        RiskMeasure[] measures =
+        [
+            new TrimmedPowerMean(0.83, 8),
+            new TrimmedPowerMean(0.83, 1),
+            new TrimmedLogSumExp(0.83, 5),
+            new ConditionalValueAtRisk(0.83),
+            new SmoothPercentile(0.83),
+        ];
+        foreach (RiskMeasure measure in measures)
         {
             double[] slopes = new double[40];
             measure.Of(values, probabilities, slopes);

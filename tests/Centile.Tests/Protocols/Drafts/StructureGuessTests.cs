@@ -1,7 +1,7 @@
 using Centile.Anatomy;
 using Centile.IO.Protocols.Drafts;
 
-namespace Centile.Tests.Protocols;
+namespace Centile.Tests.Protocols.Drafts;
 
 public class StructureGuessTests
 {

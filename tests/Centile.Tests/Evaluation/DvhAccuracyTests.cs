@@ -10,7 +10,7 @@ using Centile.Numerics;
 using Centile.Planning;
 using Centile.Uncertainty;
 
-namespace Centile.Tests.Importing;
+namespace Centile.Tests.Evaluation;
 
 /// <summary>
 /// Nominal values at the sample points that evaluation uses, against analytic ones and a planning system's.
@@ -30,16 +30,10 @@ public sealed class DvhAccuracyTests(ITestOutputHelper output)
         using StreamReader table = new(archive.GetEntry("analytic-values-cGy.csv")!.Open());
         string[] metrics = ["Dmean", "D99%", "D95%", "D5%", "D1%", "D0.03cc"];
 
-        // A shift such as "X,Z=1mm" holds a comma, so columns count from the end.
+        string[] lines = table.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries);
+
         List<(string What, double Error)> errors = [];
-        foreach (
-            IGrouping<string, string[]> rows in table
-                .ReadToEnd()
-                .Split('\n', StringSplitOptions.RemoveEmptyEntries)
-                .Skip(1)
-                .Select(line => line.Split(','))
-                .GroupBy(row => row[0])
-        )
+        foreach (IGrouping<string, NelmsRow> rows in lines.Skip(1).Select(NelmsRow.Parse).GroupBy(row => row.Shape))
         {
             DicomExport export = DicomExport.Open($"{zip}/STRUCTURES/{rows.Key}.dcm");
             string name = export.Case.Structures.Single(structure => structure.Contours.Count > 0).Name;
@@ -47,35 +41,17 @@ public sealed class DvhAccuracyTests(ITestOutputHelper output)
                 export.Case,
                 [.. metrics.Select(metric => GoalNotation.Parse(name, metric))]
             );
-            foreach (string[] row in rows)
+            foreach (NelmsRow row in rows)
             {
-                string dose =
-                    $"DOSE GRIDS/Linear_{(row[^10] == "Z(AP)" ? "AntPost" : "SupInf")}_{row[^11]}mm_Aligned.dcm";
-                double[] found =
-                [
-                    evaluator.Structures[0].Region.VolumeCc,
-                    .. Nominal(evaluator, export.ChooseDose(dose)).Select(gy => 100 * gy),
-                ];
-                double[] analytic =
-                [
-                    .. row[^6..].Prepend(row[^9]).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)),
-                ];
-                errors.AddRange(
-                    metrics
-                        .Prepend("volume")
-                        .Select(
-                            (metric, i) => ($"{rows.Key} {row[^10]} {metric}", Math.Abs(found[i] / analytic[i] - 1))
-                        )
-                );
+                double[] dosesGy = Nominal(evaluator, export.ChooseDose(row.DoseFile));
+                double[] found = [evaluator.Structures[0].Region.VolumeCc, .. dosesGy.Select(gy => 100 * gy)];
+                foreach ((int i, string metric) in metrics.Prepend("volume").Index())
+                    errors.Add(($"{row.Shape} {row.Gradient} {metric}", Math.Abs(found[i] / row.Analytic[i] - 1)));
             }
         }
 
-        output.WriteLine(
-            string.Join(
-                '\n',
-                errors.OrderByDescending(each => each.Error).Take(12).Select(each => $"{each.What}: {each.Error:P1}")
-            )
-        );
+        foreach ((string what, double error) in errors.OrderByDescending(each => each.Error).Take(12))
+            output.WriteLine($"{what}: {error:P1}");
         Assert.Equal(36 * 7, errors.Count);
         Assert.InRange(errors.Count(each => each.Error > 0.03), 0, 0.02 * errors.Count);
     }
@@ -103,41 +79,51 @@ public sealed class DvhAccuracyTests(ITestOutputHelper output)
     {
         Catalogue catalogue = Catalogue.Scan(path);
         StoredStructureSet structures = new(catalogue.Of(ObjectKind.StructureSet)[0]);
-        return FileStore
-            .ReadObject(catalogue.Of(ObjectKind.Dose)[0].File)
-            .Items(new(0x3004_0050, Vr.SQ, "DVHSequence"))
-            .ToDictionary(
-                dvh =>
-                    structures
-                        .ByRoiNumber[
-                            dvh.Items(new(0x3004_0060, Vr.SQ, "DVHReferencedROISequence"))[0]
-                                .RequiredInteger(Tags.ReferencedROINumber)
-                        ]
-                        .Name,
-                dvh =>
-                {
-                    double[][] bins = [.. dvh.Numbers(new(0x3004_0058, Vr.DS, "DVHData")).Chunk(2)];
-                    return bins.Sum(bin => bin[0] * bin[1]) / bins[0][1] - bins[0][0] / 2;
-                }
-            );
+        DataSet dose = FileStore.ReadObject(catalogue.Of(ObjectKind.Dose)[0].File);
+        Dictionary<string, double> meansGy = [];
+        foreach (DataSet dvh in dose.Items(new(0x3004_0050, Vr.SQ, "DVHSequence")))
+        {
+            DataSet roi = dvh.Items(new(0x3004_0060, Vr.SQ, "DVHReferencedROISequence"))[0];
+            string name = structures.ByRoiNumber[roi.RequiredInteger(Tags.ReferencedROINumber)].Name;
+            double[][] bins = [.. dvh.Numbers(new(0x3004_0058, Vr.DS, "DVHData")).Chunk(2)];
+            meansGy.Add(name, bins.Sum(bin => bin[0] * bin[1]) / bins[0][1] - bins[0][0] / 2);
+        }
+
+        return meansGy;
     }
 
     private static Evaluator EvaluatorOf(PatientCase patient, ClinicalGoal[] goals)
     {
         Protocol protocol = new() { Prescriptions = [new(goals[0].Structure, 16, 1)], Goals = goals };
-        return new PlanEvaluation(
-            StructureSet.Resolve(patient, protocol, OneCore),
-            protocol,
-            gridMm: 2,
-            OneCore
-        ).Evaluator;
+        StructureSet structures = StructureSet.Resolve(patient, protocol, OneCore);
+        return new PlanEvaluation(structures, protocol, gridMm: 2, OneCore).Evaluator;
     }
 
-    private static double[] Nominal(Evaluator evaluator, CourseDose dose) =>
-        [
-            .. GridDoses
-                .Of(new DoseCloud(dose.Read(), OneCore), evaluator.Samples, ScenarioGrid.Nominal, OneCore)
-                .Read(evaluator.Goals, (goal, histogram) => goal.Value(histogram), [CourseWeights.Nominal])[0]
-                .Select(values => values[0]),
-        ];
+    private static double[] Nominal(Evaluator evaluator, CourseDose dose)
+    {
+        DoseCloud cloud = new(dose.Read(), OneCore);
+        GridDoses doses = GridDoses.Of(cloud, evaluator.Samples, ScenarioGrid.Nominal, OneCore);
+        double[][] byGoal = doses.Read(
+            evaluator.Goals,
+            (goal, histogram) => goal.Value(histogram),
+            [CourseWeights.Nominal]
+        )[0];
+        return [.. byGoal.Select(values => values[0])];
+    }
+
+    /// <summary>One shape in one dose. The analytic values are the volume in cc, then the metrics in cGy.</summary>
+    private sealed record NelmsRow(string Shape, string Gradient, string GridMm, double[] Analytic)
+    {
+        public string DoseFile =>
+            $"DOSE GRIDS/Linear_{(Gradient == "Z(AP)" ? "AntPost" : "SupInf")}_{GridMm}mm_Aligned.dcm";
+
+        public static NelmsRow Parse(string line)
+        {
+            // A shift such as "X,Z=1mm" holds a comma, so columns count from the end.
+            string[] cells = line.Split(',');
+            string[] values = [cells[^9], .. cells[^6..]];
+            double[] analytic = [.. values.Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))];
+            return new(cells[0], cells[^10], cells[^11], analytic);
+        }
+    }
 }

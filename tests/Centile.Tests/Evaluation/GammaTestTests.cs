@@ -2,7 +2,7 @@ using Centile.Evaluation;
 using Centile.Geometry;
 using Centile.Numerics;
 
-namespace Centile.Tests.Importing;
+namespace Centile.Tests.Evaluation;
 
 public sealed class GammaTestTests
 {
@@ -19,24 +19,11 @@ public sealed class GammaTestTests
     [InlineData(2, -5.1, 0)]
     public void AnOffsetOnASlopePassesUpToItsAnalyticLimit(double gyPerMm, double offsetGy, double passRate)
     {
-        Volume Ramp(double offset) =>
-            new(
-                Grid,
-                [
-                    .. Enumerable
-                        .Range(0, Grid.Count)
-                        .Select(voxel => (float)(100 + offset - gyPerMm * Grid.Centre(voxel).X)),
-                ]
-            );
+        Volume Ramp(double offset) => Grid.Sampling(at => 100 + offset - gyPerMm * at.X);
+        static bool IsClearOfTheEdge(Vec3 at) => Grid.Bounds.Grow(-3).DistanceMm(at) == 0;
 
-        Assert.Equal(
-            passRate,
-            new GammaTest(0.03, 2).PassRate(
-                Ramp(0),
-                Ramp(offsetGy),
-                at => Grid.Bounds.Grow(-3).DistanceMm(at) == 0,
-                new Workers(2)
-            )
-        );
+        double found = new GammaTest(0.03, 2).PassRate(Ramp(0), Ramp(offsetGy), IsClearOfTheEdge, new Workers(2));
+
+        Assert.Equal(passRate, found);
     }
 }

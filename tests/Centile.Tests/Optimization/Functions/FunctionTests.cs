@@ -1,6 +1,6 @@
 using Centile.Optimization.Functions;
 
-namespace Centile.Tests.Optimization;
+namespace Centile.Tests.Optimization.Functions;
 
 public sealed class FunctionTests
 {
@@ -23,25 +23,11 @@ public sealed class FunctionTests
         // 4.5 parts in 128 may be too hot: the four hottest points, and half of the one at 69.5 Gy.
         ["max DVH"] = (
             new DvhPenalty(Shares, 66.2f, 1, 4.5 / 128, 2),
-            2
-                * Sum(dose =>
-                    (
-                        dose > 69.5 ? 0
-                        : dose == 69.5 ? 0.5
-                        : 1
-                    ) * Math.Pow(Math.Max(0, dose - 66.2), 2)
-                )
+            2 * Sum(dose => ShareCounted(69.5 - dose, 0.5) * Math.Pow(Math.Max(0, dose - 66.2), 2))
         ),
         ["min DVH"] = (
             new DvhPenalty(Shares, 45.2f, -1, 4.0 / 128, 2),
-            2
-                * Sum(dose =>
-                    (
-                        dose < 40.5 ? 0
-                        : dose == 40.5 ? 2.0 / 3
-                        : 1
-                    ) * Math.Pow(Math.Min(0, dose - 45.2), 2)
-                )
+            2 * Sum(dose => ShareCounted(dose - 40.5, 2.0 / 3) * Math.Pow(Math.Min(0, dose - 45.2), 2))
         ),
         ["mean"] = (new LinearDose(Shares), Sum(dose => dose)),
         ["max mean"] = (new EudPenalty(Shares, 45, 1, 1, 2), 2 * Math.Pow(Sum(dose => dose) - 45, 2)),
@@ -72,8 +58,8 @@ public sealed class FunctionTests
     [MemberData(nameof(Names))]
     public void SlopesAgreeWithFiniteDifferences(string name)
     {
-        const float StepGy = 0.05f,
-            Weight = 3;
+        const float StepGy = 0.05f;
+        const float Weight = 3;
         IDoseFunction function = Cases[name].Function;
         FunctionValue at = Measure(function, DosesGy);
         float[] slopes = new float[Count];
@@ -113,4 +99,13 @@ public sealed class FunctionTests
 
     private static double Sum(Func<double, double> ofDose) =>
         DosesGy.Zip(Shares).Sum(point => point.Second * ofDose(point.First));
+
+    /// <summary>A DVH function spares the points beyond its volume's edge, and part of the one on it.</summary>
+    private static double ShareCounted(double insideEdgeGy, double onEdge) =>
+        insideEdgeGy switch
+        {
+            < 0 => 0,
+            0 => onEdge,
+            _ => 1,
+        };
 }

@@ -1,0 +1,22 @@
+using Centile.Dose;
+using Centile.Geometry;
+using Centile.Uncertainty;
+
+namespace Centile.Tests;
+
+/// <summary>A dose that is fixed in the room, given as a function of the point and the range error.</summary>
+internal sealed class FormulaDose(Func<Vec3, double, double> doseGy) : IPlanDose
+{
+    public string Engine => "formula";
+
+    public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) =>
+        [
+            .. from range in scenarios.RangeErrors
+            from shift in scenarios.ShiftsMm
+            from point in pointsMm
+            select (float)doseGy(point + shift, range),
+        ];
+
+    public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) =>
+        grid.Sampling(point => doseGy(point + shiftMm, rangeError));
+}
