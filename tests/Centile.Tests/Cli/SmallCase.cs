@@ -19,6 +19,10 @@ internal static class SmallCase
 
         """;
 
+    /// <summary>The protocol with Monte Carlo as its engine.</summary>
+    public static string ByMonteCarlo(int uncertaintyPercent) =>
+        $"{Protocol}engine: monte-carlo\nmonte-carlo: {{ uncertainty: {uncertaintyPercent} % }}\n";
+
     public static PatientCase Patient(double targetXMm = 0) =>
         Solids.Case(
             Solids.Cube(64),
@@ -26,10 +30,26 @@ internal static class SmallCase
             point => point.Length < 60 ? 0 : -1000,
             Solids.Sphere("CTV", 8, new Vec3(targetXMm, 0, 0), 4),
             Solids.Sphere("Cord", 8, new Vec3(-22, 0, 0), 4),
-            Solids.Sphere("Body", 60, sliceMm: 4) with
-            {
-                Role = StructureRole.External,
-                InterpretedType = "EXTERNAL",
-            }
+            Solids.RoundBody(60, sliceMm: 4)
         );
+
+    /// <summary>Saves the protocol and the patient, and returns the command that plans them into a folder.</summary>
+    public static string[] PlanCommand(
+        Workspace files,
+        string protocol,
+        PatientCase? patient = null,
+        string run = "run"
+    )
+    {
+        string protocolPath = files.Write("p.yaml", protocol);
+        string casePath = files.Write("case", patient ?? Patient());
+        return ["plan", protocolPath, "--case", casePath, "--out", files[run]];
+    }
+
+    /// <summary>The command that recomputes the plan of <see cref="PlanCommand"/> into a file.</summary>
+    public static string[] DoseCommand(Workspace files, string dose, params string[] options)
+    {
+        string[] inputs = ["--case", files["case"], "--plan", files["run/dicom/plan.dcm"]];
+        return ["dose", .. inputs, "--grid", "5mm", "--out", files[dose], .. options];
+    }
 }

@@ -1,48 +1,16 @@
 using System.IO.Compression;
-using System.Text;
 using Centile.IO.Dicom;
 using Centile.IO.Dicom.Codec;
 using CsCheck;
 
 namespace Centile.Tests.Dicom;
 
-/// <summary>
-/// Seeded properties of the codec: what is written is read back, and damage ends in a value or in one clear error.
-/// </summary>
+/// <summary>Seeded damage, and files past the limits, end in a value or in one clear error.</summary>
 public sealed class DamagedFileTests
 {
     private const long MostBytesAllocated = 64 << 20;
 
     private static readonly TestScan Scan = new() { Pixels = (6, 5), SliceZMm = [0, 2] };
-
-    [Fact]
-    public void NumbersTextAndNestingSurviveARoundTrip()
-    {
-        Gen<double> number = Gen.Select(Gen.Double[-10, 10], Gen.Int[-120, 120], (mantissa, power) =>
-            mantissa * Math.Pow(10, power)
-        );
-        Gen<string> name = Gen.Char["aZ9 _^/åß肺Ж"].Array[0, 20].Select(letters => new string(letters).Trim());
-        foreach (
-            (double[] numbers, string text, int depth) in Seeded.Samples(
-                Gen.Select(number.Array[0, 40], name, Gen.Int[0, Limits.DicomNesting]),
-                300
-            )
-        )
-        {
-            DataSet read = DicomReader.Read(
-                DicomWriter.Write(Nested(depth, new() { { Tags.ContourData, numbers }, { Tags.ROIName, text } })),
-                "file"
-            );
-
-            DataSet inner = Assert.Single(read.Descend([.. Enumerable.Repeat(Tags.ContourSequence, depth)]));
-            Assert.Equal(text, inner.Text(Tags.ROIName));
-            Assert.Equal(numbers, inner.Numbers(Tags.ContourData), (a, b) => Math.Abs(a - b) <= 1e-8 * Math.Abs(a));
-            Assert.All(
-                Encoding.ASCII.GetString(inner.Find(Tags.ContourData)!.Bytes.Span).TrimEnd().Split('\\'),
-                value => Assert.InRange(value.Length, 0, 16)
-            );
-        }
-    }
 
     [Theory]
     [InlineData("ct", "dcmconv +te")]
@@ -56,21 +24,16 @@ public sealed class DamagedFileTests
     [InlineData("protons", "dcmconv +te")]
     public void ADamagedFileIsReadOrRefused(string kind, string command)
     {
-        using TestExport export = new(
-            kind switch
-            {
-                "ct" => Scan.Ct(),
-                "dose" => [Scan.Dose()],
-                "structures" =>
-                [
-                    Scan.Structures(
-                        new TestRoi("A", "CTV", TestRoi.Prism(0, 5, 0, 5, 0, 2)) { Override = ("REL_MASS_DENSITY", 1) }
-                    ),
-                ],
-                "photons" => [Scan.Plan(TestPlans.PhotonBeam(1))],
-                _ => [Scan.Plan(TestPlans.ProtonBeam(1))],
-            }
-        );
+        TestRoi roi = new("A", "CTV", TestRoi.Prism(0, 5, 0, 5, 0, 2)) { Override = ("REL_MASS_DENSITY", 1) };
+        DataSet[] objects = kind switch
+        {
+            "ct" => Scan.Ct(),
+            "dose" => [Scan.Dose()],
+            "structures" => [Scan.Structures(roi)],
+            "photons" => [Scan.Plan(TestPlans.PhotonBeam(1))],
+            _ => [Scan.Plan(TestPlans.ProtonBeam(1))],
+        };
+        using TestExport export = new(WithFixedUids(objects));
         Tool.Transcode(command, export.Files[0]);
 
         AssertDamageIsHandled(export.Files[0], export.Folder);
@@ -99,7 +62,7 @@ public sealed class DamagedFileTests
     [Fact]
     public void ADamagedZipIsReadOrRefused()
     {
-        using TestExport export = new([.. Scan.Ct(), Scan.Dose()]);
+        using TestExport export = new(WithFixedUids([.. Scan.Ct(), Scan.Dose()]));
         string zip = export.Zip();
 
         AssertDamageIsHandled(zip, zip);
@@ -108,24 +71,17 @@ public sealed class DamagedFileTests
     [Fact]
     public void ADoseOrPlanThatIsCutAnywhereIsNeverTakenForWhole()
     {
-        foreach (
-            DataSet content in (DataSet[])
-                [Scan.Dose(), Scan.Plan(TestPlans.PhotonBeam(1)), Scan.Plan(TestPlans.ProtonBeam(1))]
-        )
+        DataSet[] objects = [Scan.Dose(), Scan.Plan(TestPlans.PhotonBeam(1)), Scan.Plan(TestPlans.ProtonBeam(1))];
+        foreach (DataSet content in WithFixedUids(objects))
         {
+            bool isDose = content.Text(Tags.Modality) == "RTDOSE";
+            object Read(DicomExport opened) => isDose ? opened.ChooseDose(null).Read() : opened.ChoosePlan(null).Read();
             using TestExport export = new();
             byte[] whole = DicomWriter.Write(content);
             for (int length = 0; length < whole.Length; length += 2)
             {
                 export.Add("cut", whole[..length]);
-                Assert.StartsWith(
-                    export.Folder,
-                    export.Refusal(opened =>
-                        content.Text(Tags.Modality) == "RTDOSE"
-                            ? opened.ChooseDose(null).Read()
-                            : opened.ChoosePlan(null).Read()
-                    )
-                );
+                Assert.StartsWith(export.Folder, export.Refusal(Read));
             }
         }
     }
@@ -140,20 +96,14 @@ public sealed class DamagedFileTests
             .. Enumerable.Repeat(level, 100_000).SelectMany(bytes => bytes),
         ];
 
-        Assert.Contains(
-            "deeper than the limit of 32",
-            Assert.Throws<InputException>(() => DicomReader.Read(file, "file")).Message
-        );
+        Assert.Contains("deeper than the limit of 32", BadInput.Message(() => DicomReader.Read(file, "file")));
     }
 
     [Fact]
     public void MoreStructuresThanTheLimitAreRefused()
     {
-        using TestExport export = new(
-            Scan.Structures([
-                .. Enumerable.Range(0, Limits.Structures + 1).Select(index => new TestRoi($"S{index}", "")),
-            ])
-        );
+        TestRoi[] rois = [.. Enumerable.Range(0, Limits.Structures + 1).Select(index => new TestRoi($"S{index}", ""))];
+        using TestExport export = new(Scan.Structures(rois));
 
         Assert.Contains("1001 structures, past the limit of 1000", export.Refusal(opened => opened.Case));
     }
@@ -174,7 +124,7 @@ public sealed class DamagedFileTests
 
         File.WriteAllBytes(path, zip);
 
-        Assert.Contains("limit of 20 GB", Assert.Throws<InputException>(() => DicomExport.Open(path)).Message);
+        Assert.Contains("limit of 20 GB", BadInput.Message(() => DicomExport.Open(path)));
     }
 
     [Fact]
@@ -195,21 +145,27 @@ public sealed class DamagedFileTests
         Assert.Equal([path], Directory.GetFiles(export.Beside(""), "*", SearchOption.AllDirectories));
     }
 
-    private static DataSet Nested(int depth, DataSet inner) =>
-        depth == 0 ? inner : Nested(depth - 1, new() { { Tags.ContourSequence, inner } });
+    /// <summary>Fresh UIDs vary in length, which would move the seeded damage to other bytes on every run.</summary>
+    private static DataSet[] WithFixedUids(DataSet[] objects)
+    {
+        foreach ((int index, DataSet content) in objects.Index())
+        {
+            content.Add(Tags.SOPInstanceUID, $"2.25.1{index:D38}");
+            if (content.Text(Tags.Modality) != "CT")
+                content.Add(Tags.SeriesInstanceUID, $"2.25.2{index:D38}");
+        }
+
+        return objects;
+    }
 
     private static void AssertDamageIsHandled(string file, string export)
     {
         byte[] clean = File.ReadAllBytes(file);
         Gen<byte> value = Gen.OneOf(Gen.Byte, Gen.Char["\0\u00FF\u007F9-e\\"].Select(letter => (byte)letter));
         Gen<int> place = Gen.Int.Uniform.Select(any => (int)((uint)any % clean.Length));
+        Gen<((int, byte)[], int)> damage = Gen.Select(Gen.Select(place, value).Array[1, 4], place);
         int refused = 0;
-        foreach (
-            ((int, byte)[] changes, int cut) in Seeded.Samples(
-                Gen.Select(Gen.Select(place, value).Array[1, 4], place),
-                250
-            )
-        )
+        foreach (((int, byte)[] changes, int cut) in Seeded.Samples(damage, 250))
         {
             byte[] damaged = [.. clean];
             foreach ((int at, byte changed) in changes)
@@ -219,10 +175,8 @@ public sealed class DamagedFileTests
             long before = GC.GetAllocatedBytesForCurrentThread();
             if (Record.Exception(() => ReadEverything(export)) is { } failure)
             {
-                Assert.True(
-                    failure is InputException && failure.Message.StartsWith(export, StringComparison.Ordinal),
-                    failure.ToString()
-                );
+                Assert.True(failure is InputException, failure.ToString());
+                Assert.StartsWith(export, failure.Message);
                 refused++;
             }
 

@@ -9,19 +9,14 @@ namespace Centile.Tests.Dose.Photons;
 /// <summary>Phantoms and fields for the photon tests.</summary>
 internal static class PhotonSetups
 {
-    public static PhotonEngines Water { get; } = Engines(WaterTank.Filled());
+    /// <summary>Engines calibrate on first use, so test classes, which run in parallel, each make their own.</summary>
+    public static PhotonEngines InWater() => Engines(WaterTank.Filled());
 
     public static PhotonEngines Engines(Volume density, int threads = 2) =>
         new(Linac.Generic, density, new Workers(threads));
 
-    public static Volume Phantom(Box box, double spacingMm, Func<Vec3, double> densityGPerCc)
-    {
-        VoxelGrid grid = VoxelGrid.Covering(box, spacingMm);
-        return new(
-            grid,
-            [.. Enumerable.Range(0, grid.Count).Select(voxel => (float)densityGPerCc(grid.Centre(voxel)))]
-        );
-    }
+    public static Volume Phantom(Box box, double spacingMm, Func<Vec3, double> densityGPerCc) =>
+        VoxelGrid.Covering(box, spacingMm).Sampling(densityGPerCc);
 
     public static PhotonPlan OpenField(double sideMm, double sourceSurfaceMm = 900) =>
         WaterTank.OpenField(Linac.Generic, Jaws.Square(sideMm), sourceSurfaceMm);
