@@ -1,7 +1,18 @@
 // Elements and SVG charts. Text only ever enters the page as a text node.
 
 // The Okabe-Ito colours, then some of Paul Tol's: both sets were made for colour-blind readers.
-const COLOURS = ['#d55e00', '#0072b2', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#882255', '#999933', '#777777', '#332288'];
+const COLOURS = [
+  '#d55e00',
+  '#0072b2',
+  '#009e73',
+  '#cc79a7',
+  '#e69f00',
+  '#56b4e9',
+  '#882255',
+  '#999933',
+  '#777777',
+  '#332288',
+];
 const RUN_COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#332288'];
 const INK = '#1b2430';
 const DASHES = ['', '6 3', '2 2', '8 2 2 2', '1 4', '10 5'];
@@ -16,7 +27,8 @@ function fill(node, attributes, children) {
 }
 
 const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
-const svg = (tag, attributes = {}, ...children) => fill(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
+const svg = (tag, attributes = {}, ...children) =>
+  fill(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
 const clamp = (value, least, most) => Math.min(most, Math.max(least, value));
 const largest = values => values.reduce((most, value) => Math.max(most, value), -Infinity);
 const smallest = values => values.reduce((least, value) => Math.min(least, value), Infinity);
@@ -30,7 +42,8 @@ function padded(values, share = 0.06) {
 }
 
 function ticks([least, most], count) {
-  const rough = (most - least) / count, decade = 10 ** Math.floor(Math.log10(rough));
+  const rough = (most - least) / count,
+    decade = 10 ** Math.floor(Math.log10(rough));
   const step = decade * [1, 2, 5, 10].find(factor => factor * decade >= 0.75 * rough);
   const first = Math.ceil(least / step - 1e-9);
   return Array.from({ length: Math.floor(most / step + 1e-9) - first + 1 }, (_, i) => (first + i) * step);
@@ -41,20 +54,46 @@ function figure(title, detail, ...content) {
 }
 
 function swatch(colour, dash = '') {
-  return svg('svg', { viewBox: '0 0 24 10', 'aria-hidden': true }, svg('path', { d: 'M0 5H24', stroke: colour, 'stroke-width': 3, 'stroke-dasharray': dash }));
+  return svg(
+    'svg',
+    { viewBox: '0 0 24 10', 'aria-hidden': true },
+    svg('path', { d: 'M0 5H24', stroke: colour, 'stroke-width': 3, 'stroke-dasharray': dash }),
+  );
 }
 
 function legend(entries) {
-  return html('div', { class: 'legend' }, entries.map(({ label, colour, dash }) => html('span', {}, swatch(colour, dash), label)));
+  return html(
+    'div',
+    { class: 'legend' },
+    entries.map(({ label, colour, dash }) => html('span', {}, swatch(colour, dash), label)),
+  );
 }
 
 function toggles(entries, onChange) {
-  return html('div', { class: 'legend' }, entries.map(({ label, colour }) => html('label', {},
-    html('input', { type: 'checkbox', checked: '', change: event => onChange(label, event.target.checked) }), swatch(colour), label)));
+  return html(
+    'div',
+    { class: 'legend' },
+    entries.map(({ label, colour }) =>
+      html(
+        'label',
+        {},
+        html('input', { type: 'checkbox', checked: '', change: event => onChange(label, event.target.checked) }),
+        swatch(colour),
+        label,
+      ),
+    ),
+  );
 }
 
 function slider(label, count, start, onInput) {
-  return html('input', { type: 'range', 'aria-label': label, min: 0, max: count - 1, value: start, input: event => onInput(Number(event.target.value)) });
+  return html('input', {
+    type: 'range',
+    'aria-label': label,
+    min: 0,
+    max: count - 1,
+    value: start,
+    input: event => onInput(Number(event.target.value)),
+  });
 }
 
 /** Axes with a grid. The marks are made in data units, and `add` puts them on the chart. */
@@ -63,35 +102,47 @@ class Chart {
     this.box = { left: yLabel ? 46 : 8, right: width - 10, top: 16, bottom: height - 34 };
     this.domain = { x, y };
     this.width = width;
-    this.node = svg('svg', { viewBox: `0 0 ${width} ${height}`, role: 'img', 'aria-label': `${yLabel || 'Courses'} against ${xLabel}` });
+    this.node = svg('svg', {
+      viewBox: `0 0 ${width} ${height}`,
+      role: 'img',
+      'aria-label': `${yLabel || 'Courses'} against ${xLabel}`,
+    });
     const { left, right, top, bottom } = this.box;
     for (const value of yLabel ? ticks(y, height / 55) : []) {
-      this.add(svg('path', { class: 'rule', d: `M${left} ${this.y(value)}H${right}` }),
-        svg('text', { x: left - 5, y: this.y(value) + 4, 'text-anchor': 'end' }, short(value)));
+      this.add(
+        svg('path', { class: 'rule', d: `M${left} ${this.y(value)}H${right}` }),
+        svg('text', { x: left - 5, y: this.y(value) + 4, 'text-anchor': 'end' }, short(value)),
+      );
     }
     for (const value of xNames?.keys() ?? ticks(x, width / 70)) {
-      this.add(svg('path', { class: 'axis', d: `M${this.x(value)} ${bottom}v4` }),
-        svg('text', { x: this.x(value), y: bottom + 16, 'text-anchor': 'middle' }, xNames?.[value] ?? short(value)));
+      this.add(
+        svg('path', { class: 'axis', d: `M${this.x(value)} ${bottom}v4` }),
+        svg('text', { x: this.x(value), y: bottom + 16, 'text-anchor': 'middle' }, xNames?.[value] ?? short(value)),
+      );
     }
-    this.add(svg('path', { class: 'axis', d: `M${left} ${bottom}H${right}` }),
+    this.add(
+      svg('path', { class: 'axis', d: `M${left} ${bottom}H${right}` }),
       svg('text', { x: (left + right) / 2, y: height - 4, 'text-anchor': 'middle' }, xLabel),
-      svg('text', { transform: `translate(11 ${(top + bottom) / 2}) rotate(-90)`, 'text-anchor': 'middle' }, yLabel));
+      svg('text', { transform: `translate(11 ${(top + bottom) / 2}) rotate(-90)`, 'text-anchor': 'middle' }, yLabel),
+    );
   }
 
   x(value) {
     const [least, most] = this.domain.x;
-    return this.box.left + (this.box.right - this.box.left) * (value - least) / (most - least);
+    return this.box.left + ((this.box.right - this.box.left) * (value - least)) / (most - least);
   }
 
   y(value) {
     const [least, most] = this.domain.y;
-    return this.box.bottom - (this.box.bottom - this.box.top) * (value - least) / (most - least);
+    return this.box.bottom - ((this.box.bottom - this.box.top) * (value - least)) / (most - least);
   }
 
   /** The x value under the pointer. */
   pointed(event) {
-    const frame = this.node.getBoundingClientRect(), [least, most] = this.domain.x;
-    const share = ((event.clientX - frame.left) * this.width / frame.width - this.box.left) / (this.box.right - this.box.left);
+    const frame = this.node.getBoundingClientRect(),
+      [least, most] = this.domain.x;
+    const share =
+      (((event.clientX - frame.left) * this.width) / frame.width - this.box.left) / (this.box.right - this.box.left);
     return least + clamp(share, 0, 1) * (most - least);
   }
 
@@ -105,7 +156,12 @@ class Chart {
   }
 
   line(xs, ys, colour, dash = '') {
-    return svg('polyline', { class: 'curve', points: this.points(xs, ys).join(' '), stroke: colour, 'stroke-dasharray': dash });
+    return svg('polyline', {
+      class: 'curve',
+      points: this.points(xs, ys).join(' '),
+      stroke: colour,
+      'stroke-dasharray': dash,
+    });
   }
 
   dots(xs, ys, colour) {
@@ -113,11 +169,21 @@ class Chart {
   }
 
   band(xs, lows, highs, colour) {
-    return svg('polygon', { points: [...this.points(xs, lows), ...this.points(xs, highs).reverse()].join(' '), fill: colour, 'fill-opacity': 0.25 });
+    return svg('polygon', {
+      points: [...this.points(xs, lows), ...this.points(xs, highs).reverse()].join(' '),
+      fill: colour,
+      'fill-opacity': 0.25,
+    });
   }
 
   rectangle(fromX, toX, fromY, toY, attributes) {
-    return svg('rect', { x: this.x(fromX), y: this.y(toY), width: Math.max(0, this.x(toX) - this.x(fromX)), height: Math.max(0, this.y(fromY) - this.y(toY)), ...attributes });
+    return svg('rect', {
+      x: this.x(fromX),
+      y: this.y(toY),
+      width: Math.max(0, this.x(toX) - this.x(fromX)),
+      height: Math.max(0, this.y(fromY) - this.y(toY)),
+      ...attributes,
+    });
   }
 
   upright(x, attributes) {

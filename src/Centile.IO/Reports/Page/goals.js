@@ -8,10 +8,14 @@ const ERRORS = {
 };
 
 // As Words.Percent does.
-const percent = share => `${share > 0 && share < 1 && Math.abs(share - 0.5) > 0.499 ? clamp(100 * share, 0.01, 99.99).toFixed(2) : (100 * share).toFixed(1)} %`;
-const goalTitle = goal => goal.doseKind === 'physical' ? goal.goal : `${goal.goal} (${goal.doseKind.toUpperCase()})`;
+function percent(share) {
+  const isNearCertain = share > 0 && share < 1 && Math.abs(share - 0.5) > 0.499;
+  return `${isNearCertain ? clamp(100 * share, 0.01, 99.99).toFixed(2) : (100 * share).toFixed(1)} %`;
+}
+
+const goalTitle = goal => (goal.doseKind === 'physical' ? goal.goal : `${goal.goal} (${goal.doseKind.toUpperCase()})`);
 const goalName = goal => `${goal.structure}: ${goalTitle(goal)}`;
-const runKey = runs => runs.length > 1 ? [legend(runs)] : [];
+const runKey = runs => (runs.length > 1 ? [legend(runs)] : []);
 
 /** For each goal of any run, the runs that have it. */
 function goalsAcross(runs, isWanted) {
@@ -27,40 +31,80 @@ function goalsAcross(runs, isWanted) {
 
 /** Without the last few courses at each end, which would squeeze the rest into a spike. */
 function binsOf({ run, goal }) {
-  const { start, binWidth, counts } = goal.distribution, { courses } = run.result, outliers = 0.005 * courses;
+  const { start, binWidth, counts } = goal.distribution,
+    { courses } = run.result,
+    outliers = 0.005 * courses;
+  const bins = [];
   let below = 0;
-  return counts.map((count, i) => ({ from: start + i * binWidth, to: start + (i + 1) * binWidth, density: count / courses / binWidth, before: below, after: courses - (below += count) }))
-    .filter(({ before, after }) => courses - after > outliers && courses - before > outliers);
+  for (const [i, count] of counts.entries()) {
+    const isInBulk = below + count > outliers && courses - below > outliers;
+    if (isInBulk)
+      bins.push({ from: start + i * binWidth, to: start + (i + 1) * binWidth, density: count / courses / binWidth });
+    below += count;
+  }
+  return bins;
 }
 
 /** Marks the limit and shades the side that fails. One that is far from all courses is only named. */
 function markLimit(chart, goal) {
-  const [least, most] = chart.domain.x, { left, right } = chart.box, text = `limit ${short(goal.limit)}`;
-  const at = clamp(goal.limit, least, most), failing = goal.bound === 'at-least' ? [least, at] : [at, most];
+  const [least, most] = chart.domain.x,
+    { left, right } = chart.box,
+    text = `limit ${short(goal.limit)}`;
+  const at = clamp(goal.limit, least, most),
+    failing = goal.bound === 'at-least' ? [least, at] : [at, most];
   chart.add(chart.rectangle(...failing, ...chart.domain.y, { fill: INK, 'fill-opacity': 0.08 }));
   if (goal.limit < least) chart.add(svg('text', { x: left, y: 10 }, `← ${text}`));
   else if (goal.limit > most) chart.add(svg('text', { x: right, y: 10, 'text-anchor': 'end' }, `${text} →`));
-  else chart.add(chart.upright(at, { class: 'limit' }), svg('text', { x: clamp(chart.x(at), left + 24, right - 24), y: 10, 'text-anchor': 'middle' }, text));
+  else
+    chart.add(
+      chart.upright(at, { class: 'limit' }),
+      svg('text', { x: clamp(chart.x(at), left + 24, right - 24), y: 10, 'text-anchor': 'middle' }, text),
+    );
 }
 
 function distribution(entries, isComparison) {
-  const { goal } = entries[0], bins = entries.map(binsOf), hasLimit = goal.limit !== null;
+  const { goal } = entries[0],
+    bins = entries.map(binsOf),
+    hasLimit = goal.limit !== null;
   const values = [...bins.flat().flatMap(bin => [bin.from, bin.to]), ...entries.map(entry => entry.goal.nominal)];
   const [nearLow, nearHigh] = padded(values, 1.5);
   const x = padded(hasLimit && goal.limit > nearLow && goal.limit < nearHigh ? [...values, goal.limit] : values);
-  const chart = new Chart({ height: 140, x, y: [0, 1.05 * largest(bins.flat().map(bin => bin.density))], xLabel: goal.unit });
+  const chart = new Chart({
+    height: 140,
+    x,
+    y: [0, 1.05 * largest(bins.flat().map(bin => bin.density))],
+    xLabel: goal.unit,
+  });
   if (hasLimit) markLimit(chart, goal);
 
   entries.forEach(({ run, goal: own }, i) => {
-    const fails = bin => hasLimit && ((bin.from + bin.to) / 2 > goal.limit) === (goal.bound === 'at-most');
-    chart.add(bins[i].map(bin => chart.rectangle(bin.from, bin.to, 0, bin.density, {
-      fill: !isComparison && fails(bin) ? '#d55e00' : run.colour, 'fill-opacity': isComparison ? 0.2 : 0.75, 'shape-rendering': 'crispEdges',
-    })));
-    if (isComparison) chart.add(chart.line(bins[i].flatMap(bin => [bin.from, bin.to]), bins[i].flatMap(bin => [bin.density, bin.density]), run.colour, run.dash));
+    const fails = bin => hasLimit && (bin.from + bin.to) / 2 > goal.limit === (goal.bound === 'at-most');
+    chart.add(
+      bins[i].map(bin =>
+        chart.rectangle(bin.from, bin.to, 0, bin.density, {
+          fill: !isComparison && fails(bin) ? '#d55e00' : run.colour,
+          'fill-opacity': isComparison ? 0.2 : 0.75,
+          'shape-rendering': 'crispEdges',
+        }),
+      ),
+    );
+    if (isComparison)
+      chart.add(
+        chart.line(
+          bins[i].flatMap(bin => [bin.from, bin.to]),
+          bins[i].flatMap(bin => [bin.density, bin.density]),
+          run.colour,
+          run.dash,
+        ),
+      );
     else chart.add(chart.upright(own.nominal, { class: 'limit', 'stroke-dasharray': '4 3' }));
   });
   const passes = entries.map(entry => percent(entry.goal.passProbability)).join(' · ');
-  return figure(goal.structure, hasLimit ? `${goalTitle(goal)}\npasses ${passes}` : `${goalTitle(goal)}\nno limit`, chart.node);
+  return figure(
+    goal.structure,
+    hasLimit ? `${goalTitle(goal)}\npasses ${passes}` : `${goalTitle(goal)}\nno limit`,
+    chart.node,
+  );
 }
 
 function drawDistributions(place, runs) {
@@ -69,10 +113,18 @@ function drawDistributions(place, runs) {
 }
 
 function passAgainst(error, entries, lowestPercent) {
-  const curves = entries.map(({ run, goal }) => ({ run, curve: goal.passByError.find(curve => curve.error === error) })).filter(entry => entry.curve);
+  const curves = entries
+    .map(({ run, goal }) => ({ run, curve: goal.passByError.find(curve => curve.error === error) }))
+    .filter(entry => entry.curve);
   if (curves.length === 0) return [];
 
-  const chart = new Chart({ height: 160, x: padded(curves.flatMap(entry => entry.curve.mean)), y: [lowestPercent, 100], xLabel: ERRORS[error], yLabel: 'passes (%)' });
+  const chart = new Chart({
+    height: 160,
+    x: padded(curves.flatMap(entry => entry.curve.mean)),
+    y: [lowestPercent, 100],
+    xLabel: ERRORS[error],
+    yLabel: 'passes (%)',
+  });
   const asked = 100 * entries[0].goal.requestedProbability;
   if (asked >= lowestPercent) chart.add(chart.line(chart.domain.x, [asked, asked], INK, '1 3'));
   for (const { run, curve } of curves) {
@@ -84,13 +136,25 @@ function passAgainst(error, entries, lowestPercent) {
 
 function drawCauses(place, runs) {
   const sometimesFails = ({ goal }) => goal.passProbability > 0 && goal.passProbability < 0.99;
-  const failing = goalsAcross(runs, goal => goal.passByError.length > 0).filter(entries => entries.some(sometimesFails));
-  if (failing.length === 0) place.append(html('p', {}, 'No goal here both passes and fails in a notable share of the courses.'));
+  const failing = goalsAcross(runs, goal => goal.passByError.length > 0).filter(entries =>
+    entries.some(sometimesFails),
+  );
+  if (failing.length === 0)
+    place.append(html('p', {}, 'No goal here both passes and fails in a notable share of the courses.'));
   else place.append(...runKey(runs));
 
   for (const entries of failing) {
     const lowest = smallest(entries.flatMap(({ goal }) => goal.passByError.flatMap(curve => curve.passRate)));
-    const charts = Object.keys(ERRORS).flatMap(error => passAgainst(error, entries, Math.min(75, 25 * Math.floor(4 * lowest))));
-    place.append(html('div', { class: 'table' }, html('h3', {}, goalName(entries[0].goal)), html('div', { class: 'grid' }, charts)));
+    const charts = Object.keys(ERRORS).flatMap(error =>
+      passAgainst(error, entries, Math.min(75, 25 * Math.floor(4 * lowest))),
+    );
+    place.append(
+      html(
+        'div',
+        { class: 'table' },
+        html('h3', {}, goalName(entries[0].goal)),
+        html('div', { class: 'grid' }, charts),
+      ),
+    );
   }
 }

@@ -1,14 +1,27 @@
 // Draws the figures of each section that the page has.
 
-const runs = JSON.parse(document.getElementById('data').textContent)
-  .map((run, i) => ({ ...run, colour: RUN_COLOURS[i], dash: DASHES[i] }));
+const runs = JSON.parse(document.getElementById('data').textContent).map((run, i) => ({
+  ...run,
+  colour: RUN_COLOURS[i],
+  dash: DASHES[i],
+}));
 
 // Targets come first, so that they have the same colour in every report.
 const names = runs.flatMap(({ result }) => result.dvh.map(dvh => dvh.structure));
 const targets = runs[0].result.prescriptions.map(level => level.target).filter(target => names.includes(target));
-const structures = [...new Set([...targets, ...names])].map((label, i) => ({ label, colour: COLOURS[i % COLOURS.length] }));
+const structures = [...new Set([...targets, ...names])].map((label, i) => ({
+  label,
+  colour: COLOURS[i % COLOURS.length],
+}));
 
-const sections = { distributions: drawDistributions, dvh: drawDvh, causes: drawCauses, plan: drawPlan, solver: drawSolver, slices: drawViewer };
+const sections = {
+  distributions: drawDistributions,
+  dvh: drawDvh,
+  causes: drawCauses,
+  plan: drawPlan,
+  solver: drawSolver,
+  slices: drawViewer,
+};
 for (const [id, draw] of Object.entries(sections)) {
   const place = document.querySelector(`#${id} .figures`);
   if (place) await draw(place, runs, structures);
