@@ -26,30 +26,27 @@ internal sealed record BeamGroup(TreatmentPlan Plan, PatientCase Case)
                         + $"which the structure set lacks. Export the plan's own structure set with its bolus."
                 );
 
-        return
-        [
-            .. stored
-                .Beams.Index()
-                .GroupBy(beam => string.Join(',', beam.Item.BolusRoiNumbers.Order()))
-                .Select(group =>
-                {
-                    StoredBeam first = group.First().Item;
-                    HashSet<string> used = [.. first.BolusRoiNumbers.Select(number => Bolus(first, number).Name)];
-                    return new BeamGroup(Subset(plan, [.. group.Select(beam => beam.Index)]), WithOnly(used, patient));
-                }),
-        ];
+        List<BeamGroup> groups = [];
+        IEnumerable<int> indices = Enumerable.Range(0, stored.Beams.Count);
+        foreach (IGrouping<string, int> alike in indices.GroupBy(index => BolusKey(stored.Beams[index])))
+        {
+            StoredBeam first = stored.Beams[alike.First()];
+            HashSet<string> used = [.. first.BolusRoiNumbers.Select(number => Bolus(first, number).Name)];
+            groups.Add(new(Subset(plan, [.. alike]), WithOnly(used, patient)));
+        }
+
+        return groups;
     }
 
-    private static TreatmentPlan Subset(TreatmentPlan plan, int[] indices) =>
-        plan is PbsPlan protons
-            ? protons with
-            {
-                Beams = [.. indices.Select(index => protons.Beams[index])],
-            }
-            : (PhotonPlan)plan with
-            {
-                Beams = [.. indices.Select(index => ((PhotonPlan)plan).Beams[index])],
-            };
+    private static string BolusKey(StoredBeam beam) => string.Join(',', beam.BolusRoiNumbers.Order());
+
+    private static TreatmentPlan Subset(TreatmentPlan plan, int[] indices)
+    {
+        if (plan is PbsPlan protons)
+            return protons with { Beams = [.. indices.Select(index => protons.Beams[index])] };
+        var photons = (PhotonPlan)plan;
+        return photons with { Beams = [.. indices.Select(index => photons.Beams[index])] };
+    }
 
     /// <summary>An unused bolus keeps its contours and stops being matter.</summary>
     private static PatientCase WithOnly(HashSet<string> boluses, PatientCase patient)

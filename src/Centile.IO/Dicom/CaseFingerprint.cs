@@ -16,7 +16,8 @@ internal static class CaseFingerprint
         if (ct is not null)
         {
             AddText($"{ct.Grid.OriginMm} {ct.Grid.SpacingMm} {ct.Grid.CountX} {ct.Grid.CountY} {ct.Position}");
-            for (int slice = 0, size = ct.Grid.CountX * ct.Grid.CountY; slice < ct.Grid.CountZ; slice++)
+            int size = ct.Grid.CountX * ct.Grid.CountY;
+            for (int slice = 0; slice < ct.Grid.CountZ; slice++)
                 hash.AppendData(MemoryMarshal.AsBytes(ct.Hounsfield.AsSpan(slice * size, size)));
         }
 

@@ -1,36 +1,6 @@
-using System.Security.Cryptography;
 using Centile.IO.Dicom.Codec;
 
 namespace Centile.IO.Dicom;
-
-internal enum ObjectKind
-{
-    Other,
-    CtSlice,
-    EnhancedCt,
-    StructureSet,
-    Plan,
-    Dose,
-}
-
-/// <summary>A DICOM file with its attributes as far as the image description: no pixels, contours or beams.</summary>
-internal sealed record CatalogueEntry(FileEntry File, DataSet Header)
-{
-    public string Uid => Header.Text(Tags.SOPInstanceUID);
-
-    /// <summary>Vendors give some RT objects a private SOP class, so the modality decides for those.</summary>
-    public ObjectKind Kind { get; } =
-        (Header.Text(Tags.SOPClassUID), Header.Code(Tags.Modality)) switch
-        {
-            (SopClass.Ct, _) or ("", "CT") when !Header.Code(Tags.ImageType).Contains("LOCALIZER") =>
-                ObjectKind.CtSlice,
-            (SopClass.EnhancedCt, _) => ObjectKind.EnhancedCt,
-            (SopClass.StructureSet, _) or (_, "RTSTRUCT") => ObjectKind.StructureSet,
-            (SopClass.Plan or SopClass.IonPlan, _) or (_, "RTPLAN") => ObjectKind.Plan,
-            (SopClass.Dose, _) or (_, "RTDOSE") => ObjectKind.Dose,
-            _ => ObjectKind.Other,
-        };
-}
 
 /// <summary>
 /// The DICOM objects of a folder or zip, found by their content and from the first bytes of each file.
@@ -39,6 +9,7 @@ internal sealed class Catalogue
 {
     private const int HeaderBytes = 8 << 10;
     private const uint LastHeaderTag = 0x0028_00FF;
+    private const string GiveTheExport = "Give the folder or zip that the planning system exported.";
 
     private readonly List<CatalogueEntry> entries = [];
     private readonly List<string> warnings = [];
@@ -60,26 +31,19 @@ internal sealed class Catalogue
         if (named is not null)
         {
             CatalogueEntry chosen = Identify(store, named)
-                ?? throw new InputException(
-                    $"{path}: this is neither a DICOM file nor a zip. "
-                        + $"Give the folder or zip that the planning system exported."
-                );
+                ?? throw new InputException($"{path}: this is neither a DICOM file nor a zip. {GiveTheExport}");
             catalogue.entries.Add(chosen);
             if (chosen.Kind != ObjectKind.StructureSet)
                 return catalogue;
         }
 
         catalogue.AddAll(store, files, skipStructureSets: named is not null);
-        return catalogue.entries.Exists(entry => entry.Kind != ObjectKind.Other)
-            ? catalogue
-            : throw new InputException(
-                $"{path}: holds no DICOM CT, structure set, plan or dose. "
-                    + (
-                        files.Exists(file => file.Name.EndsWith(".zip", StringComparison.OrdinalIgnoreCase))
-                            ? "It holds a zip: give that zip itself."
-                            : "Give the folder or zip that the planning system exported."
-                    )
-            );
+        if (catalogue.entries.Exists(entry => entry.Kind != ObjectKind.Other))
+            return catalogue;
+
+        bool holdsZip = files.Exists(file => file.Name.EndsWith(".zip", StringComparison.OrdinalIgnoreCase));
+        string remedy = holdsZip ? "It holds a zip: give that zip itself." : GiveTheExport;
+        throw new InputException($"{path}: holds no DICOM CT, structure set, plan or dose. {remedy}");
     }
 
     /// <summary>The one object that a path names.</summary>
@@ -157,10 +121,10 @@ internal sealed class Catalogue
                 continue;
 
             // Anonymisers can give different objects one UID, so only the content tells a copy.
-            bool copy =
+            bool isCopy =
                 entry.Kind is ObjectKind.StructureSet or ObjectKind.Plan or ObjectKind.Dose
-                && !contents.Add(Convert.ToHexString(SHA256.HashData(store.Read(file))));
-            if (!copy)
+                && !contents.Add(Hashes.Of(store.Read(file)));
+            if (!isCopy)
                 entries.Add(entry);
         }
 

@@ -45,17 +45,14 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
             new(files, plans.FirstOrDefault(plan => plan.Uid == files[0].PlanUid && plan.Uid.Length > 0));
 
         StoredDose[] whole = [.. doses.Where(dose => !dose.IsOfBeams)];
-        return
-        [
-            .. whole.Select(dose => Of([dose])),
-            .. doses
-                .Where(dose =>
-                    dose.IsOfBeams
-                    && (dose.PlanUid.Length == 0 || !Array.Exists(whole, sum => sum.PlanUid == dose.PlanUid))
-                )
-                .GroupBy(dose => (dose.PlanUid, dose.FrameOfReferenceUid, dose.DoseType, dose.SummationType))
-                .Select(beams => Of([.. beams])),
-        ];
+        bool HasPlanDose(StoredDose beam) =>
+            beam.PlanUid.Length > 0 && Array.Exists(whole, sum => sum.PlanUid == beam.PlanUid);
+
+        IEnumerable<CourseDose> sumsOfBeams = doses
+            .Where(dose => dose.IsOfBeams && !HasPlanDose(dose))
+            .GroupBy(dose => (dose.PlanUid, dose.FrameOfReferenceUid, dose.DoseType, dose.SummationType))
+            .Select(beams => Of([.. beams]));
+        return [.. whole.Select(dose => Of([dose])), .. sumsOfBeams];
     }
 
     /// <summary>
@@ -99,20 +96,18 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
     private void RequireEveryBeamOnce()
     {
         int[] present = [.. Files.SelectMany(file => file.BeamNumbers)];
-        if (
-            present.Distinct().Count() < present.Length
-            || (Files.Count > 1 && Files.Any(file => file.BeamNumbers.Count == 0))
-        )
+        bool repeatsBeam = present.Distinct().Count() < present.Length;
+        bool namesNone = Files.Count > 1 && Files.Any(file => file.BeamNumbers.Count == 0);
+        if (repeatsBeam || namesNone)
             throw new InputException(
                 $"{Source}: these beam doses repeat a beam or name none, so they cannot be added. "
                     + $"Export the dose of the whole plan."
             );
 
+        IEnumerable<StoredBeam> delivered = Plan?.Beams.Where(beam => beam.Meterset != 0) ?? [];
         string[] missing =
         [
-            .. Plan?.Beams.Where(beam => beam.Meterset != 0 && !present.Contains(beam.Number))
-                .Select(beam => $"'{beam.Name}'")
-                ?? [],
+            .. delivered.Where(beam => !present.Contains(beam.Number)).Select(beam => $"'{beam.Name}'"),
         ];
         if (missing.Length > 0)
             throw new InputException(

@@ -28,11 +28,8 @@ internal sealed class CtSeries
         this.source = source;
         Header = files[0].Header;
         plane = ImagePlane.Read(Header);
-        foreach (
-            (double z, CatalogueEntry file) in files
-                .Select(file => (Z: PositionOf(file), file))
-                .OrderBy(slice => slice.Z)
-        )
+        (double ZMm, CatalogueEntry File)[] placed = [.. files.Select(file => (PositionOf(file), file))];
+        foreach ((double z, CatalogueEntry file) in placed.OrderBy(slice => slice.ZMm))
         {
             if (slices.Count == 0 || z - slices[^1].ZMm > SliceStack.SamePositionMm / 2)
                 slices.Add((z, []));
@@ -73,7 +70,9 @@ internal sealed class CtSeries
     {
         int size = plane.Rows * plane.Columns;
         short[] hounsfield = new short[size * slices.Count];
-        (double[] stored, short[] first, short[] copy) = (new double[size], new short[size], new short[size]);
+        double[] stored = new double[size];
+        short[] first = new short[size];
+        short[] copy = new short[size];
         using FileStore store = new();
         foreach ((int index, (double z, List<CatalogueEntry> copies)) in slices.Index())
         {
@@ -100,25 +99,22 @@ internal sealed class CtSeries
         PixelData pixels = new(image);
         if (pixels.Frames > 1)
             throw image.Fault(Tags.NumberOfFrames, $"is {pixels.Frames}", "Export the CT with one slice a file.");
-        if (
-            image.Code(Tags.RescaleType) is not ("" or "HU" or "US") and var unit
-            && !unit.StartsWith("HOUNS", StringComparison.Ordinal)
-            && unit != "HU_MOD"
-        )
+        string unit = image.Code(Tags.RescaleType);
+        if (unit is not ("" or "HU" or "US" or "HU_MOD") && !unit.StartsWith("HOUNS", StringComparison.Ordinal))
             throw image.Fault(
                 Tags.RescaleType,
                 $"is '{unit}', so the values are not HU",
                 "Export the conventional CT."
             );
 
-        double slope = image.RequiredNumber(Tags.RescaleSlope),
-            intercept = image.RequiredNumber(Tags.RescaleIntercept);
+        double slope = image.RequiredNumber(Tags.RescaleSlope);
+        double intercept = image.RequiredNumber(Tags.RescaleIntercept);
         if (slope == 0)
             throw image.Fault(Tags.RescaleSlope, "is zero");
         double padding = pixels.StoredValue(Tags.PixelPaddingValue) ?? double.NaN;
         double paddingLimit = pixels.StoredValue(Tags.PixelPaddingRangeLimit) ?? padding;
-        double lowestPadding = Math.Min(padding, paddingLimit),
-            highestPadding = Math.Max(padding, paddingLimit);
+        double lowestPadding = Math.Min(padding, paddingLimit);
+        double highestPadding = Math.Max(padding, paddingLimit);
 
         pixels.Decode(0, stored);
         for (int pixel = 0; pixel < stored.Length; pixel++)
@@ -134,10 +130,10 @@ internal sealed class CtSeries
     private double PositionOf(CatalogueEntry file)
     {
         ImagePlane own = ImagePlane.Read(file.Header);
-        double drift =
+        double driftMm =
             (own.ColumnStepMm - plane.ColumnStepMm).Length * own.Columns
             + (own.RowStepMm - plane.RowStepMm).Length * own.Rows;
-        if ((own.Rows, own.Columns) != (plane.Rows, plane.Columns) || drift > SliceStack.SamePositionMm)
+        if ((own.Rows, own.Columns) != (plane.Rows, plane.Columns) || driftMm > SliceStack.SamePositionMm)
         {
             throw new InputException(
                 $"{file.File.Path}: its matrix, pixel size or orientation differs from that of "
@@ -145,12 +141,12 @@ internal sealed class CtSeries
             );
         }
 
-        double sideways = ((own.FirstPixelMm - plane.FirstPixelMm) with { Z = 0 }).Length;
-        return sideways <= 2 * SliceStack.SamePositionMm
+        double sidewaysMm = ((own.FirstPixelMm - plane.FirstPixelMm) with { Z = 0 }).Length;
+        return sidewaysMm <= 2 * SliceStack.SamePositionMm
             ? own.FirstPixelMm.Z
             : throw file.Header.Fault(
                 Tags.ImagePositionPatient,
-                $"lies {sideways:0.##} mm to the side of the other slices, as with a gantry tilt",
+                $"lies {sidewaysMm:0.##} mm to the side of the other slices, as with a gantry tilt",
                 "Resample to a straight stack in the planning system and export again."
             );
     }
@@ -160,17 +156,17 @@ internal sealed class CtSeries
         if (stack.IsEven)
             return;
 
-        double usual = stack.GapsMm.Order().ElementAt((stack.GapsMm.Count - 1) / 2);
-        (int index, double widest) = stack.GapsMm.Index().MaxBy(gap => gap.Item);
+        double usualMm = stack.GapsMm.Order().ElementAt((stack.GapsMm.Count - 1) / 2);
+        (int index, double widestMm) = stack.GapsMm.Index().MaxBy(gap => gap.Item);
         string where = $"between z = {slices[index].ZMm:0.##} and {slices[index + 1].ZMm:0.##} mm";
-        if (widest > Math.Max(WidestBridgedGapMm, 2 * usual) + SliceStack.SamePositionMm)
+        if (widestMm > Math.Max(WidestBridgedGapMm, 2 * usualMm) + SliceStack.SamePositionMm)
             throw new InputException(
-                $"{source}: CT slices are missing {where}, where the others are {usual:0.##} mm apart. "
+                $"{source}: CT slices are missing {where}, where the others are {usualMm:0.##} mm apart. "
                     + $"Export the whole series."
             );
         warnings.Add(
-            $"The CT's slices are unevenly spaced, or one is missing: usually {usual:0.##} mm apart, "
-                + $"but {stack.GapsMm.Min():0.##} mm at least and {widest:0.##} mm {where}. "
+            $"The CT's slices are unevenly spaced, or one is missing: usually {usualMm:0.##} mm apart, "
+                + $"but {stack.GapsMm.Min():0.##} mm at least and {widestMm:0.##} mm {where}. "
                 + $"They were interpolated to {stack.SpacingMm:0.##} mm."
         );
     }

@@ -27,10 +27,8 @@ internal static class DerivedStructures
         HashSet<string> derived = [];
         foreach (StructureDefinition definition in protocol.Structures)
         {
-            if (
-                definition is not { MarginMm: 0, Plus: [], Minus: [], Within: [] }
-                || definition.From.Any(name => derived.Contains(StructureNames.Key(name)))
-            )
+            bool isRenaming = definition is { MarginMm: 0, Plus: [], Minus: [], Within: [] };
+            if (!isRenaming || definition.From.Any(name => derived.Contains(StructureNames.Key(name))))
                 derived.Add(StructureNames.Key(definition.Name));
         }
 

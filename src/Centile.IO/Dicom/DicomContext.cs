@@ -1,8 +1,8 @@
+using System.Buffers.Binary;
 using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
 using Centile.Anatomy;
-using Centile.Geometry;
 using Centile.IO.Dicom.Codec;
 
 namespace Centile.IO.Dicom;
@@ -72,22 +72,19 @@ internal sealed record DicomContext
             { Tags.StudyDate, Date(now) },
             { Tags.StudyTime, Time(now) },
         };
-        VoxelGrid? grid = patient.Ct?.Grid;
-        return new DicomContext(
-            identity,
-            Uid(new Guid(SHA256.HashData(Encoding.UTF8.GetBytes(patient.Fingerprint)).AsSpan(0, 16)))
-        )
+        byte[] hash = SHA256.HashData(Encoding.UTF8.GetBytes(patient.Fingerprint));
+        var context = new DicomContext(identity, frameOfReferenceUid: Uid(new Guid(hash.AsSpan(0, 16))));
+        if (patient.Ct?.Grid is { } grid)
         {
-            CtSeriesUid = grid is null ? null : NewUid(),
-            CtSlices = grid is null
-                ? []
-                :
-                [
-                    .. Enumerable
-                        .Range(0, grid.CountZ)
-                        .Select(z => new SliceReference(grid.Centre(0, 0, z).Z, NewUid())),
-                ],
-        }.WithNewStructureSet(patient.Structures);
+            SliceReference NewSlice(int z) => new(grid.Centre(0, 0, z).Z, NewUid());
+            context = context with
+            {
+                CtSeriesUid = NewUid(),
+                CtSlices = [.. Enumerable.Range(0, grid.CountZ).Select(NewSlice)],
+            };
+        }
+
+        return context.WithNewStructureSet(patient.Structures);
     }
 
     /// <summary>The context in which these structures are about to be written.</summary>
@@ -137,7 +134,7 @@ internal sealed record DicomContext
 
     /// <summary>A UUID under the root 2.25, which needs no registration (PS3.5 section B.2).</summary>
     private static string Uid(Guid uuid) =>
-        $"2.25.{System.Buffers.Binary.BinaryPrimitives.ReadUInt128BigEndian(uuid.ToByteArray(bigEndian: true))}";
+        $"2.25.{BinaryPrimitives.ReadUInt128BigEndian(uuid.ToByteArray(bigEndian: true))}";
 
     private static string Date(DateTime moment) => moment.ToString("yyyyMMdd", CultureInfo.InvariantCulture);
 

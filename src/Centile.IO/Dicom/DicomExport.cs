@@ -1,5 +1,6 @@
 using Centile.Anatomy;
 using Centile.Delivery;
+using Centile.Geometry;
 using Centile.IO.Dicom.Codec;
 
 namespace Centile.IO.Dicom;
@@ -11,15 +12,17 @@ namespace Centile.IO.Dicom;
 internal sealed class DicomExport
 {
     private readonly Catalogue catalogue;
+    private readonly ExportChooser chooser;
     private readonly Lazy<StoredStructureSet?> structureSet;
     private readonly Lazy<CtSeries?> ctSeries;
-    private readonly List<string> choices = [];
+    private readonly List<string> remarks = [];
 
     private DicomExport(Catalogue catalogue)
     {
         this.catalogue = catalogue;
-        structureSet = new(ChooseStructureSet);
-        ctSeries = new(ChooseCt);
+        chooser = new(catalogue, remarks.Add);
+        structureSet = new(() => chooser.StructureSet(() => Plans));
+        ctSeries = new(() => chooser.Ct(() => structureSet.Value));
     }
 
     public string Path => catalogue.Path;
@@ -40,7 +43,7 @@ internal sealed class DicomExport
     public IReadOnlyList<string> Warnings =>
         [
             .. catalogue.Warnings,
-            .. choices.Distinct(),
+            .. remarks.Distinct(),
             .. (structureSet.IsValueCreated ? structureSet.Value?.Warnings : null) ?? [],
             .. (ctSeries.IsValueCreated ? Ct?.Warnings : null) ?? [],
         ];
@@ -62,12 +65,12 @@ internal sealed class DicomExport
 
     public IReadOnlyList<CourseDose> FittingDoses => InOwnFrame(CourseDoses, dose => dose.Files[0].FrameOfReferenceUid);
 
-    private string OwnFrame =>
-        structureSet.Value?.FrameOfReferenceUid ?? Ct?.Header.Text(Tags.FrameOfReferenceUID) ?? "";
-
     /// <summary>Every structure set, as a path that <see cref="Open"/> takes to choose it.</summary>
     public IReadOnlyList<string> StructureSetPaths =>
         catalogue.Of(ObjectKind.StructureSet).ConvertAll(entry => entry.File.Path);
+
+    private string OwnFrame =>
+        structureSet.Value?.FrameOfReferenceUid ?? Ct?.Header.Text(Tags.FrameOfReferenceUID) ?? "";
 
     /// <param name="path">
     /// A folder, a zip, or one file in either. A structure set brings the files beside it along.
@@ -76,7 +79,7 @@ internal sealed class DicomExport
 
     /// <summary>The plan at a path or with a name inside the export; without one, the export's only plan.</summary>
     public StoredPlan ChoosePlan(string? path) =>
-        path is null ? Only(FittingPlans, plan => plan.Path, "plan") : PlanFile.Open(Locate(path));
+        path is null ? chooser.Only(FittingPlans, plan => plan.Path, "plan") : PlanFile.Open(Locate(path));
 
     /// <summary>
     /// The dose at a path or with a name inside the export; without one, the export's only course dose.
@@ -84,7 +87,9 @@ internal sealed class DicomExport
     /// <exception cref="InputException">Also when it is not in the structures' frame of reference.</exception>
     public CourseDose ChooseDose(string? path)
     {
-        CourseDose dose = path is null ? Only(FittingDoses, course => course.Source, "dose") : NamedDose(Locate(path));
+        CourseDose dose = path is null
+            ? chooser.Only(FittingDoses, course => course.Source, "dose")
+            : NamedDose(Locate(path));
         RequireSameFrame(dose.Source, dose.Files[0].FrameOfReferenceUid);
         return dose;
     }
@@ -95,15 +100,9 @@ internal sealed class DicomExport
     /// </summary>
     public IReadOnlyList<CourseDose> DosesOf(StoredPlan plan)
     {
+        bool IsOfPlan(StoredDose dose) => dose.PlanUid == plan.Uid && IsOwnFrame(dose.FrameOfReferenceUid);
         List<CourseDose> Among(IEnumerable<StoredDose> doses) =>
-            CourseDose.Among(
-                [
-                    .. doses
-                        .Where(dose => dose.PlanUid == plan.Uid && IsOwnFrame(dose.FrameOfReferenceUid))
-                        .DistinctBy(dose => dose.Sha256),
-                ],
-                [plan]
-            );
+            CourseDose.Among([.. doses.Where(IsOfPlan).DistinctBy(dose => dose.Sha256)], [plan]);
 
         if (Among(Doses) is [_, ..] own)
             return own;
@@ -123,13 +122,14 @@ internal sealed class DicomExport
             RequireBeamQuality(stored, photons, linac);
         RequireSameFrame(stored.Path, stored.FrameOfReferenceUid);
         if (!stored.IsCentiles && structureSet.Value is { } set && set.Entry.Uid != stored.StructureSetUid)
-            choices.Add($"The plan was made on another structure set than {set.Entry.File.Name}.");
-        if (Case.RequireCt().Position is var scanned && scanned != plan.Position)
-            choices.Add(
+            remarks.Add($"The plan was made on another structure set than {set.Entry.File.Name}.");
+        PatientPosition scanned = Case.RequireCt().Position;
+        if (scanned != plan.Position)
+            remarks.Add(
                 $"The CT was scanned {PatientPositions.CodeOf(scanned)} and the plan treats "
                     + $"{PatientPositions.CodeOf(plan.Position)}. Beams follow the plan."
             );
-        choices.AddRange(stored.Warnings);
+        remarks.AddRange(stored.Warnings);
 
         // Centile plans with every bolus in place, and numbers them in a structure set of its own.
         return stored.IsCentiles ? [new(plan, Case)] : BeamGroup.Split(stored, plan, Case, structureSet.Value);
@@ -146,27 +146,15 @@ internal sealed class DicomExport
                 ? Plans
                 : Catalogue.Beside(path, ObjectKind.Plan).ConvertAll(entry => new StoredPlan(entry));
         string content = file.Sha256;
-        return CourseDose
-            .Among([.. Doses.Where(dose => file.IsOfBeams && dose.IsOfBeams)], plans)
-            .Find(beams => beams.Files.Any(beam => beam.Sha256 == content))
-            ?? CourseDose.Among([file], plans)[0];
+        StoredDose[] beamDoses = file.IsOfBeams ? [.. Doses.Where(dose => dose.IsOfBeams)] : [];
+        CourseDose? withOtherBeams = CourseDose
+            .Among(beamDoses, plans)
+            .Find(course => course.Files.Any(beam => beam.Sha256 == content));
+        return withOtherBeams ?? CourseDose.Among([file], plans)[0];
     }
 
     private string Locate(string path) =>
         !File.Exists(path) && catalogue.PathOfName(path) is { } inside ? inside : path;
-
-    private T Only<T>(IReadOnlyList<T> candidates, Func<T, string> nameOf, string kind) =>
-        candidates switch
-        {
-            [var only] => only,
-            [] => throw new InputException(
-                $"{catalogue.Path}: there is no {kind}. Export it too, or give its file with --{kind}."
-            ),
-            _ => throw new InputException(
-                $"{catalogue.Path}: there are {candidates.Count} {kind}s: {Listed(candidates.Select(nameOf))}. "
-                    + $"Choose one with --{kind}."
-            ),
-        };
 
     /// <summary>When none fits, all are left, so that choosing one tells why it does not.</summary>
     private IReadOnlyList<T> InOwnFrame<T>(IReadOnlyList<T> all, Func<T, string> frameOf) =>
@@ -201,13 +189,6 @@ internal sealed class DicomExport
         }
     }
 
-    private static string Listed(IEnumerable<string> names)
-    {
-        const int Shown = 8;
-        string[] all = [.. names];
-        return string.Join(", ", all.Take(Shown)) + (all.Length > Shown ? $" and {all.Length - Shown} more" : "");
-    }
-
     private PatientCase NewCase(CtImage? ct)
     {
         // The body is drawn on every slice, so it shows where they lie when there is no CT.
@@ -233,98 +214,12 @@ internal sealed class DicomExport
             ?? throw new InputException(
                 $"{catalogue.Path}: there is neither a CT nor a structure set. Export them with the plan."
             );
-        DicomContext context = new(
-            source,
-            Ct?.Header.Text(Tags.FrameOfReferenceUID) ?? structureSet.Value?.FrameOfReferenceUid ?? ""
-        )
+        string frame = Ct?.Header.Text(Tags.FrameOfReferenceUID) ?? structureSet.Value?.FrameOfReferenceUid ?? "";
+        DicomContext context = new(source, frame)
         {
             CtSeriesUid = Ct?.Header.Text(Tags.SeriesInstanceUID),
             CtSlices = [.. Ct?.References ?? []],
         };
         return structureSet.Value is { } set ? context.WithStructureSet(set.Entry.Uid, set.ByRoiNumber) : context;
-    }
-
-    /// <summary>The only one, or else the only one that the export's plans were made on.</summary>
-    private StoredStructureSet? ChooseStructureSet()
-    {
-        List<CatalogueEntry> sets = catalogue.Of(ObjectKind.StructureSet);
-        if (sets.Count <= 1)
-            return sets is [var only] ? new(only) : null;
-
-        int patients = sets.DistinctBy(set => set.Header.Text(Tags.PatientID)).Count();
-        HashSet<string> planned = [.. Plans.Select(plan => plan.StructureSetUid)];
-        if (patients == 1 && sets.FindAll(set => planned.Contains(set.Uid)) is [var chosen])
-        {
-            choices.Add(
-                $"Of {sets.Count} structure sets, {chosen.File.Name} was taken, because the plan refers to it."
-            );
-            return new(chosen);
-        }
-
-        throw new InputException(
-            $"{catalogue.Path}: there are {sets.Count} structure "
-                + $"sets{(patients > 1 ? $" of {patients} patients" : "")}: "
-                + $"{Listed(sets.Select(set => set.File.Name))}. "
-                + $"Give the one to use as the case, as in {sets[0].File.Path}."
-        );
-    }
-
-    /// <summary>
-    /// Among the series in the structures' frame of reference, the only one, or else the one they refer to.
-    /// </summary>
-    private CtSeries? ChooseCt()
-    {
-        List<CatalogueEntry[]> all =
-        [
-            .. catalogue
-                .Of(ObjectKind.CtSlice)
-                .GroupBy(slice => slice.Header.Text(Tags.SeriesInstanceUID))
-                .Select(series => series.ToArray()),
-        ];
-        if (all.Count == 0)
-        {
-            return catalogue.Of(ObjectKind.EnhancedCt) is [var enhanced, ..]
-                ? throw new InputException(
-                    $"{enhanced.File.Path}: this is a multi-frame Enhanced CT. Export the CT with one slice a file."
-                )
-                : null;
-        }
-
-        List<CatalogueEntry[]> fitting = all;
-        if (structureSet.Value is { } set)
-        {
-            bool Referenced(CatalogueEntry[] series) =>
-                set.ReferencedUids.Contains(series[0].Header.Text(Tags.SeriesInstanceUID))
-                || Array.Exists(series, slice => set.ReferencedUids.Contains(slice.Uid));
-
-            fitting = all.FindAll(series => series[0].Header.Text(Tags.FrameOfReferenceUID) == set.FrameOfReferenceUid);
-            if (fitting.Count == 0)
-            {
-                throw new InputException(
-                    $"{set.Entry.File.Path}: the structures were drawn in frame of reference "
-                        + $"'{set.FrameOfReferenceUid}', and no CT here is in it. "
-                        + $"Export the CT that they were drawn on."
-                );
-            }
-
-            if (fitting.Exists(Referenced))
-                fitting = fitting.FindAll(Referenced);
-        }
-
-        if (fitting.Count > 1)
-        {
-            throw new InputException(
-                $"{catalogue.Path}: there are {fitting.Count} CT series, and no structure set singles one out: "
-                    + $"{Listed(fitting.Select(Describe))}. Keep only the planning CT."
-            );
-        }
-
-        if (all.Count > 1)
-            choices.Add(
-                $"Of {all.Count} CT series, the one that the structures belong to was taken: {Describe(fitting[0])}."
-            );
-        return new(catalogue.Path, fitting[0]);
-
-        static string Describe(CatalogueEntry[] series) => $"{series.Length} slices with {series[0].File.Name}";
     }
 }

@@ -15,18 +15,10 @@ internal static class DoseMapFile
         DataSet nominal = DicomReader.Read(nominalDose.Content, nominalDose.Name);
         DataSet plan = nominal.Items(Tags.ReferencedRTPlanSequence)[0];
         DicomContext context = new(nominal, nominal.Text(Tags.FrameOfReferenceUID));
-        return DicomWriter.Write(
-            new()
-            {
-                ImageWriter.Dose(
-                    mapGy,
-                    plan.Text(Tags.ReferencedSOPClassUID) == SopClass.IonPlan,
-                    plan.Text(Tags.ReferencedSOPInstanceUID),
-                    context
-                ),
-                { Tags.SeriesDescription, description },
-                { Tags.DoseComment, description },
-            }
-        );
+        bool isIon = plan.Text(Tags.ReferencedSOPClassUID) == SopClass.IonPlan;
+        DataSet map = ImageWriter.Dose(mapGy, isIon, plan.Text(Tags.ReferencedSOPInstanceUID), context);
+        map.Add(Tags.SeriesDescription, description);
+        map.Add(Tags.DoseComment, description);
+        return DicomWriter.Write(map);
     }
 }

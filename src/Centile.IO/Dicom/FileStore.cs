@@ -1,6 +1,6 @@
 using System.IO.Compression;
+using System.IO.Enumeration;
 using System.IO.Hashing;
-using System.Security.Cryptography;
 using Centile.IO.Dicom.Codec;
 
 namespace Centile.IO.Dicom;
@@ -29,58 +29,20 @@ internal sealed class FileStore : IDisposable
     public static string Sha256(FileEntry entry)
     {
         using FileStore store = new();
-        return Convert.ToHexStringLower(SHA256.HashData(store.Read(entry)));
+        return Hashes.Of(store.Read(entry));
     }
 
     /// <summary>
     /// The files of a folder or zip. A path to one file, which may lead into a zip, gives that file as
     /// <c>Named</c>, and as <c>Files</c> its neighbours: the whole zip, or the folder without subfolders.
     /// </summary>
-    public (List<FileEntry> Files, FileEntry? Named) List(string path) =>
-        Guarded<(List<FileEntry>, FileEntry?)>(path, () =>
-        {
-            if (Directory.Exists(path))
-                return (ListFolder(path, recurse: true), null);
-
-            string? existing = path;
-            while (!string.IsNullOrEmpty(existing) && !Path.Exists(existing))
-                existing = Path.GetDirectoryName(existing);
-            if (File.Exists(existing) && IsZip(existing))
-            {
-                List<FileEntry> files = ListZip(existing);
-                string inner = Path.GetRelativePath(existing, path).Replace('\\', '/');
-                return (files, inner == "." ? null : files.Find(file => file.Name == inner) ?? throw Missing());
-            }
-
-            if (existing != path || path.Length == 0)
-                throw Missing();
-            string folder = Path.GetDirectoryName(path) ?? "";
-            return (ListFolder(folder, recurse: false), Entry(folder, Path.GetFileName(path)));
-
-            InputException Missing() => new($"{path}: there is no such file or folder. Check the path.");
-        });
+    public (List<FileEntry> Files, FileEntry? Named) List(string path) => Guarded(path, () => ListUnguarded(path));
 
     public DataSet Parse(FileEntry entry) => DicomReader.Read(Read(entry), entry.Path);
 
     /// <summary>The file's content, or only its first bytes.</summary>
-    public byte[] Read(FileEntry entry, int? firstBytes = null) => Guarded(entry.Path, () =>
-        {
-            long length = Math.Min(entry.Length, firstBytes ?? long.MaxValue);
-            DicomReader.RequireWithinLimit(length, entry.Path);
-            ZipArchiveEntry? packed = entry.ZipIndex is int index ? Archive(entry.Container).Entries[index] : null;
-            if (packed is { IsEncrypted: true })
-                throw new InputException(
-                    $"{entry.Container}: the zip is protected by a password. Unpack it and give the folder."
-                );
-
-            // Pipes and devices have no length, and opening one could wait for ever.
-            byte[] bytes = new byte[length];
-            using Stream stream = length == 0 ? Stream.Null : packed?.Open() ?? File.OpenRead(entry.Path);
-            stream.ReadExactly(bytes);
-            return packed is null || length < entry.Length || Crc32.HashToUInt32(bytes) == packed.Crc32
-                ? bytes
-                : throw new InvalidDataException("its checksum is wrong");
-        });
+    public byte[] Read(FileEntry entry, int? firstBytes = null) =>
+        Guarded(entry.Path, () => ReadUnguarded(entry, firstBytes));
 
     public void Dispose()
     {
@@ -112,6 +74,50 @@ internal sealed class FileStore : IDisposable
         }
     }
 
+    private (List<FileEntry> Files, FileEntry? Named) ListUnguarded(string path)
+    {
+        InputException Missing() => new($"{path}: there is no such file or folder. Check the path.");
+
+        if (Directory.Exists(path))
+            return (ListFolder(path, recurse: true), null);
+
+        string? existing = path;
+        while (!string.IsNullOrEmpty(existing) && !Path.Exists(existing))
+            existing = Path.GetDirectoryName(existing);
+        if (File.Exists(existing) && IsZip(existing))
+        {
+            List<FileEntry> files = ListZip(existing);
+            string inner = Path.GetRelativePath(existing, path).Replace('\\', '/');
+            if (inner == ".")
+                return (files, null);
+            return (files, files.Find(file => file.Name == inner) ?? throw Missing());
+        }
+
+        if (existing != path || path.Length == 0)
+            throw Missing();
+        string folder = Path.GetDirectoryName(path) ?? "";
+        return (ListFolder(folder, recurse: false), Entry(folder, Path.GetFileName(path)));
+    }
+
+    private byte[] ReadUnguarded(FileEntry entry, int? firstBytes)
+    {
+        long length = Math.Min(entry.Length, firstBytes ?? long.MaxValue);
+        DicomReader.RequireWithinLimit(length, entry.Path);
+        ZipArchiveEntry? packed = entry.ZipIndex is int index ? Archive(entry.Container).Entries[index] : null;
+        if (packed is { IsEncrypted: true })
+            throw new InputException(
+                $"{entry.Container}: the zip is protected by a password. Unpack it and give the folder."
+            );
+
+        // Pipes and devices have no length, and opening one could wait for ever.
+        byte[] bytes = new byte[length];
+        using Stream stream = length == 0 ? Stream.Null : packed?.Open() ?? File.OpenRead(entry.Path);
+        stream.ReadExactly(bytes);
+        if (packed is not null && length == entry.Length && Crc32.HashToUInt32(bytes) != packed.Crc32)
+            throw new InvalidDataException("its checksum is wrong");
+        return bytes;
+    }
+
     private bool IsZip(string path) =>
         Read(Entry("", path), firstBytes: 4) is [(byte)'P', (byte)'K', 3, 4] or [(byte)'P', (byte)'K', 5, 6];
 
@@ -119,13 +125,8 @@ internal sealed class FileStore : IDisposable
     private static FileEntry Entry(string folder, string name)
     {
         FileInfo file = new(Path.Join(folder, name));
-        return new(
-            folder,
-            name,
-            (file.ResolveLinkTarget(returnFinalTarget: true) ?? file) is FileInfo { Exists: true } target
-                ? target.Length
-                : 0
-        );
+        FileSystemInfo target = file.ResolveLinkTarget(returnFinalTarget: true) ?? file;
+        return new(folder, name, target is FileInfo { Exists: true } found ? found.Length : 0);
     }
 
     private static List<FileEntry> ListFolder(string folder, bool recurse)
@@ -134,7 +135,7 @@ internal sealed class FileStore : IDisposable
         EnumerationOptions options = new() { RecurseSubdirectories = recurse, AttributesToSkip = FileAttributes.None };
 
         // Links to folders are not followed, since they can form a loop.
-        System.IO.Enumeration.FileSystemEnumerable<string> paths = new(root, (ref found) => found.ToFullPath(), options)
+        FileSystemEnumerable<string> paths = new(root, (ref found) => found.ToFullPath(), options)
         {
             ShouldIncludePredicate = (ref found) => !found.IsDirectory,
             ShouldRecursePredicate = (ref found) => found.ToFileSystemInfo().LinkTarget is null,
@@ -144,19 +145,15 @@ internal sealed class FileStore : IDisposable
 
     private List<FileEntry> ListZip(string path)
     {
-        List<FileEntry> files = Sorted(
-            path,
-            Archive(path)
-                .Entries.Select(
-                    (entry, index) => new FileEntry(path, entry.FullName.Replace('\\', '/'), entry.Length, index)
-                )
-        );
-        return
-            files.TrueForAll(file => file.Length >= 0) && files.Sum(file => (double)file.Length) <= Limits.UnpackedBytes
-            ? files
-            : throw new InputException(
+        FileEntry Packed(ZipArchiveEntry entry, int index) =>
+            new(path, entry.FullName.Replace('\\', '/'), entry.Length, index);
+
+        List<FileEntry> files = Sorted(path, Archive(path).Entries.Select(Packed));
+        if (files.Exists(file => file.Length < 0) || files.Sum(file => (double)file.Length) > Limits.UnpackedBytes)
+            throw new InputException(
                 $"{path}: unpacks to more than the limit of {Limits.UnpackedBytes >> 30} GB. Pack one case by itself."
             );
+        return files;
     }
 
     private static List<FileEntry> Sorted(string container, IEnumerable<FileEntry> entries)
@@ -172,6 +169,10 @@ internal sealed class FileStore : IDisposable
             );
     }
 
-    private ZipArchive Archive(string path) =>
-        archives.GetValueOrDefault(path) ?? (archives[path] = ZipFile.OpenRead(path));
+    private ZipArchive Archive(string path)
+    {
+        if (!archives.ContainsKey(path))
+            archives[path] = ZipFile.OpenRead(path);
+        return archives[path];
+    }
 }

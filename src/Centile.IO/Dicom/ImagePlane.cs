@@ -25,8 +25,8 @@ internal sealed record ImagePlane(Vec3 FirstPixelMm, Vec3 ColumnStepMm, Vec3 Row
     public static ImagePlane Read(DataSet image)
     {
         double[] cosines = image.RequiredNumbers(Tags.ImageOrientationPatient, 6);
-        Vec3 alongRow = new(cosines[0], cosines[1], cosines[2]),
-            downColumn = new(cosines[3], cosines[4], cosines[5]);
+        Vec3 alongRow = new(cosines[0], cosines[1], cosines[2]);
+        Vec3 downColumn = new(cosines[3], cosines[4], cosines[5]);
         double tiltSine = Math.Max(Math.Abs(alongRow.Z), Math.Abs(downColumn.Z));
         if (tiltSine > CosineTolerance)
         {
@@ -88,16 +88,9 @@ internal sealed record ImagePlane(Vec3 FirstPixelMm, Vec3 ColumnStepMm, Vec3 Row
     {
         Vec3 corner = Vec3.Min(FirstPixelMm, FirstPixelMm + (Columns - 1) * ColumnStepMm + (Rows - 1) * RowStepMm);
         Vec3 diagonal = ColumnStepMm + RowStepMm;
-        return new(
-            corner with
-            {
-                Z = slices.FirstZMm,
-            },
-            new(Math.Abs(diagonal.X), Math.Abs(diagonal.Y), slices.SpacingMm),
-            RowsAlongX ? Columns : Rows,
-            RowsAlongX ? Rows : Columns,
-            slices.Count
-        );
+        Vec3 originMm = corner with { Z = slices.FirstZMm };
+        Vec3 spacingMm = new(Math.Abs(diagonal.X), Math.Abs(diagonal.Y), slices.SpacingMm);
+        return new(originMm, spacingMm, RowsAlongX ? Columns : Rows, RowsAlongX ? Rows : Columns, slices.Count);
     }
 
     /// <summary>Copies pixels from their stored order into one slice of <see cref="Grid"/>.</summary>
@@ -105,8 +98,8 @@ internal sealed record ImagePlane(Vec3 FirstPixelMm, Vec3 ColumnStepMm, Vec3 Row
     {
         int countX = RowsAlongX ? Columns : Rows;
         int Stride(Vec3 step) => Math.Sign(step.X) + Math.Sign(step.Y) * countX;
-        int columnStride = Stride(ColumnStepMm),
-            rowStride = Stride(RowStepMm);
+        int columnStride = Stride(ColumnStepMm);
+        int rowStride = Stride(RowStepMm);
         int first = Math.Max(0, -columnStride * (Columns - 1)) + Math.Max(0, -rowStride * (Rows - 1));
         for (int row = 0; row < Rows; row++)
         {

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Runtime.InteropServices;
 using Centile.Anatomy;
 using Centile.Geometry;
@@ -38,7 +39,7 @@ internal static class ImageWriter
         // first, to what the file can say.
         double gyPerValue = double.Parse(
             NumberValue.DecimalString(Math.Max(doseGy.Values.Max(), 1e-6) / ushort.MaxValue),
-            System.Globalization.CultureInfo.InvariantCulture
+            CultureInfo.InvariantCulture
         );
         VoxelGrid grid = doseGy.Grid;
         return new()

@@ -29,19 +29,23 @@ internal sealed class IonBeamReader(StoredBeam beam, ProtonMachine machine, List
             if (step * metersetPerWeight == 0)
                 continue;
 
-            double energy = point.RequiredNumber(Tags.NominalBeamEnergy);
-            if (energy is < 1 or > 1000)
-                throw point.Fault(Tags.NominalBeamEnergy, $"is {energy} MeV in beam '{beam.Name}'");
-            layers.Add(
-                new(
-                    energy,
-                    ReadShifter(point),
-                    ReadSpots(point, step, cumulative[^1], metersetPerWeight * MuPerUnit(energy))
-                )
-            );
+            double energyMeV = point.RequiredNumber(Tags.NominalBeamEnergy);
+            if (energyMeV is < 1 or > 1000)
+                throw point.Fault(Tags.NominalBeamEnergy, $"is {energyMeV} MeV in beam '{beam.Name}'");
+            RangeShifterSetting? shifter = ReadShifter(point);
+            double muPerWeight = metersetPerWeight * MuPerUnit(energyMeV);
+            layers.Add(new(energyMeV, shifter, ReadSpots(point, step, finalWeight: cumulative[^1], muPerWeight)));
         }
 
         return new(beam.Name, StoredBeam.NormalDegrees(gantry), couch, isocentre, layers);
+    }
+
+    /// <summary>Stacks of slabs give their setting as a row of 0 and 1.</summary>
+    private static bool IsInBeam(DataSet setting)
+    {
+        string code = setting.Code(Tags.RangeShifterSetting);
+        bool isAllZero = code.Length > 0 && code.Trim('0', '.').Length == 0;
+        return code != "OUT" && !isAllZero;
     }
 
     private void RequireScannedProtons()
@@ -57,10 +61,8 @@ internal sealed class IonBeamReader(StoredBeam beam, ProtonMachine machine, List
             throw beam.Unsupported("has a range modulator or ridge filter");
         if (data.Items(Tags.IonBeamLimitingDeviceSequence).Count > 0)
             throw beam.Unsupported("has a collimator");
-        if (
-            data.Items(Tags.LateralSpreadingDeviceSequence)
-                .Any(device => device.Code(Tags.LateralSpreadingDeviceType) == "SCATTERER")
-        )
+        IReadOnlyList<DataSet> spreaders = data.Items(Tags.LateralSpreadingDeviceSequence);
+        if (spreaders.Any(device => device.Code(Tags.LateralSpreadingDeviceType) == "SCATTERER"))
             throw beam.Unsupported("has a scatterer");
         if (data.Code(Tags.PatientSupportType) == "CHAIR")
             throw beam.Unsupported("treats a seated patient");
@@ -74,10 +76,8 @@ internal sealed class IonBeamReader(StoredBeam beam, ProtonMachine machine, List
                 return 1;
             case "NP":
                 warnings.Add($"The plan counts protons. They were turned into the MU of {machine.Name}.");
-                return 1
-                    / machine
-                        .At(Math.Clamp(energyMeV, machine.MinimumEnergyMeV, machine.MaximumEnergyMeV))
-                        .ProtonsPerMu;
+                double knownMeV = Math.Clamp(energyMeV, machine.MinimumEnergyMeV, machine.MaximumEnergyMeV);
+                return 1 / machine.At(knownMeV).ProtonsPerMu;
             case var unit:
                 throw beam.Unsupported($"has its meterset in '{unit}'");
         }
@@ -95,26 +95,21 @@ internal sealed class IonBeamReader(StoredBeam beam, ProtonMachine machine, List
         double sum = weights.Sum();
         int paintings = point.Integer(Tags.NumberOfPaintings) ?? 1;
         int repeats = Math.Abs(sum * paintings - stepWeight) < Math.Abs(sum - stepWeight) ? paintings : 1;
-        if (
-            Array.Exists(weights, weight => weight < 0)
-            || Math.Abs(sum * repeats - stepWeight) > 1e-3 * stepWeight + 1e-5 * finalWeight
-        )
+        double tolerance = 1e-3 * stepWeight + 1e-5 * finalWeight;
+        if (Array.Exists(weights, weight => weight < 0) || Math.Abs(sum * repeats - stepWeight) > tolerance)
             throw point.Fault(
                 Tags.ScanSpotMetersetWeights,
                 $"of a layer of beam '{beam.Name}' add up to {sum:G6}, and its meterset weight is {stepWeight:G6}"
             );
 
-        return
-        [
-            .. weights
-                .Index()
-                .Where(spot => spot.Item > 0)
-                .Select(spot => new Spot(
-                    (float)map[2 * spot.Index],
-                    (float)map[2 * spot.Index + 1],
-                    spot.Item * repeats * muPerWeight
-                )),
-        ];
+        List<Spot> spots = [];
+        foreach ((int index, double weight) in weights.Index())
+        {
+            if (weight > 0)
+                spots.Add(new((float)map[2 * index], (float)map[2 * index + 1], weight * repeats * muPerWeight));
+        }
+
+        return spots;
     }
 
     private void UpdateShifters(DataSet point)
@@ -123,16 +118,12 @@ internal sealed class IonBeamReader(StoredBeam beam, ProtonMachine machine, List
         {
             // A new setting is another thickness, so only an unchanged one keeps what it leaves out.
             int number = setting.RequiredInteger(Tags.ReferencedRangeShifterNumber);
-            bool unchanged =
+            string code = setting.Code(Tags.RangeShifterSetting);
+            bool isUnchanged =
                 shifterStates.TryGetValue(number, out DataSet? earlier)
-                && (
-                    earlier.Code(Tags.RangeShifterSetting) == setting.Code(Tags.RangeShifterSetting)
-                    || IsSwitch(setting)
-                );
-            shifterStates[number] = unchanged ? earlier!.UpdatedBy(setting) : setting;
+                && (code is "IN" or "OUT" || code == earlier.Code(Tags.RangeShifterSetting));
+            shifterStates[number] = isUnchanged ? earlier!.UpdatedBy(setting) : setting;
         }
-
-        static bool IsSwitch(DataSet setting) => setting.Code(Tags.RangeShifterSetting) is "IN" or "OUT";
     }
 
     private RangeShifterSetting? ReadShifter(DataSet point)
@@ -144,33 +135,23 @@ internal sealed class IonBeamReader(StoredBeam beam, ProtonMachine machine, List
                 $"is missing, so it is unknown whether beam '{beam.Name}' uses its range shifter"
             );
 
-        // Stacks of slabs give their setting as a row of 0 and 1.
-        KeyValuePair<int, DataSet>[] inBeam =
-        [
-            .. shifterStates.Where(state =>
-                state.Value.Code(Tags.RangeShifterSetting) is var code
-                && code != "OUT"
-                && (code == "" || code.Trim('0', '.') != "")
-            ),
-        ];
+        KeyValuePair<int, DataSet>[] inBeam = [.. shifterStates.Where(state => IsInBeam(state.Value))];
         if (inBeam is not [(int number, DataSet setting)])
             return inBeam.Length == 0 ? null : throw beam.Unsupported("has several range shifters at once");
 
-        string id = shifters
-            .FirstOrDefault(shifter => shifter.Integer(Tags.RangeShifterNumber) == number)
-            ?.Text(Tags.RangeShifterID)
-            ?? "";
-        return new(id, Thickness(setting, id), Distance(setting, point, id));
+        DataSet? described = shifters.FirstOrDefault(shifter => shifter.Integer(Tags.RangeShifterNumber) == number);
+        string id = described?.Text(Tags.RangeShifterID) ?? "";
+        return new(id, ThicknessMm(setting, id), DistanceMm(setting, point, id));
     }
 
-    private double Thickness(DataSet setting, string id)
+    private double ThicknessMm(DataSet setting, string id)
     {
         if (setting.Number(Tags.RangeShifterWaterEquivalentThickness) is > 0 and < 1000 and double stated)
             return stated;
-        if (
-            machine.RangeShifters.FirstOrDefault(shifter => shifter.Id.Equals(id, StringComparison.OrdinalIgnoreCase))
-            is not { } own
-        )
+        RangeShifter? own = machine.RangeShifters.FirstOrDefault(shifter =>
+            shifter.Id.Equals(id, StringComparison.OrdinalIgnoreCase)
+        );
+        if (own is null)
         {
             throw setting.Fault(
                 Tags.RangeShifterWaterEquivalentThickness,
@@ -187,7 +168,7 @@ internal sealed class IonBeamReader(StoredBeam beam, ProtonMachine machine, List
         return own.WaterEquivalentMm;
     }
 
-    private double Distance(DataSet setting, DataSet point, string id)
+    private double DistanceMm(DataSet setting, DataSet point, string id)
     {
         if (setting.Number(Tags.IsocenterToRangeShifterDistance) is > 0 and < ImagePlane.FarthestMm and double stated)
             return stated;

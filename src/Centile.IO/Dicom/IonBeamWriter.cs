@@ -33,27 +33,7 @@ internal static class IonBeamWriter
             );
         }
 
-        points[0]
-            .Add(
-                new DataSet
-                {
-                    PlanWriter.Couch(beam.CouchDegrees, beam.IsocentreMm),
-                    { Tags.GantryAngle, StoredBeam.NormalDegrees(beam.GantryDegrees) },
-                    { Tags.GantryRotationDirection, "NONE" },
-                    { Tags.GantryPitchAngle, 0 },
-                    { Tags.GantryPitchRotationDirection, "NONE" },
-                    { Tags.BeamLimitingDeviceAngle, 0 },
-                    { Tags.BeamLimitingDeviceRotationDirection, "NONE" },
-                    {
-                        Tags.SnoutPosition,
-                        layers
-                            .Select(layer => layer.RangeShifter?.IsocentreDistanceMm)
-                            .OfType<double>()
-                            .Take(1)
-                            .ToArray()
-                    },
-                }
-            );
+        points[0].Add(Setup(beam, layers));
 
         DataSet content = new()
         {
@@ -72,23 +52,38 @@ internal static class IonBeamWriter
             { Tags.IonControlPointSequence, points },
         };
         if (shifters.Length > 0)
-        {
-            content.Add(
-                Tags.RangeShifterSequence,
-                shifters.Select(
-                    (id, index) =>
-                        new DataSet
-                        {
-                            { Tags.RangeShifterNumber, index + 1 },
-                            { Tags.RangeShifterID, id },
-                            { Tags.RangeShifterType, "BINARY" },
-                        }
-                )
-            );
-        }
+            content.Add(Tags.RangeShifterSequence, shifters.Select((id, index) => Shifter(index + 1, id)));
 
         return content;
     }
+
+    /// <summary>What only the first control point states. The snout is where the first range shifter is.</summary>
+    private static DataSet Setup(PbsBeam beam, EnergyLayer[] layers)
+    {
+        double[] snoutMm =
+        [
+            .. layers.Select(layer => layer.RangeShifter?.IsocentreDistanceMm).OfType<double>().Take(1),
+        ];
+        return new()
+        {
+            PlanWriter.Couch(beam.CouchDegrees, beam.IsocentreMm),
+            { Tags.GantryAngle, StoredBeam.NormalDegrees(beam.GantryDegrees) },
+            { Tags.GantryRotationDirection, "NONE" },
+            { Tags.GantryPitchAngle, 0 },
+            { Tags.GantryPitchRotationDirection, "NONE" },
+            { Tags.BeamLimitingDeviceAngle, 0 },
+            { Tags.BeamLimitingDeviceRotationDirection, "NONE" },
+            { Tags.SnoutPosition, snoutMm },
+        };
+    }
+
+    private static DataSet Shifter(int number, string id) =>
+        new()
+        {
+            { Tags.RangeShifterNumber, number },
+            { Tags.RangeShifterID, id },
+            { Tags.RangeShifterType, "BINARY" },
+        };
 
     private static DataSet ControlPoint(
         int index,

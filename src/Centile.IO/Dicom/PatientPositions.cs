@@ -36,12 +36,15 @@ internal static class PatientPositions
     /// <summary>
     /// The position in which an image with these axes shows the couch at the bottom, seen from its foot end.
     /// </summary>
-    public static PatientPosition? Implied(Vec3 alongRow, Vec3 downColumn) =>
-        ByCode
-            .Values.Cast<PatientPosition?>()
-            .FirstOrDefault(position =>
-                BeamFrame.FromDegrees(Vec3.Zero, position!.Value, gantry: 0, couch: 0) is var frame
-                && frame.AxisX.Dot(alongRow) > 0.5
-                && frame.Direction.Dot(downColumn) > 0.5
-            );
+    public static PatientPosition? Implied(Vec3 alongRow, Vec3 downColumn)
+    {
+        foreach (PatientPosition position in ByCode.Values)
+        {
+            BeamFrame frame = BeamFrame.FromDegrees(Vec3.Zero, position, gantry: 0, couch: 0);
+            if (frame.AxisX.Dot(alongRow) > 0.5 && frame.Direction.Dot(downColumn) > 0.5)
+                return position;
+        }
+
+        return null;
+    }
 }

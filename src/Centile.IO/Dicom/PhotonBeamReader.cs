@@ -41,11 +41,7 @@ internal static class PhotonBeamReader
         return new(beam.Name, couch, isocentre, boundaries, controlPoints)
         {
             EnergyMv = beam.Constant(points, Tags.NominalBeamEnergy, "changes its energy"),
-            FluenceMode =
-                data.Items(Tags.PrimaryFluenceModeSequence) is [var mode, ..]
-                && mode.Code(Tags.FluenceMode) == "NON_STANDARD"
-                    ? mode.Text(Tags.FluenceModeID)
-                    : null,
+            FluenceMode = ReadFluenceMode(data),
             SourceAxisDistanceMm = sourceAxisMm,
         };
     }
@@ -54,9 +50,15 @@ internal static class PhotonBeamReader
     private static string DeviceOf(DataSet item) =>
         item.Code(Tags.RTBeamLimitingDeviceType).Replace("ASYM", "", StringComparison.Ordinal);
 
+    /// <summary>Null for a flattened beam.</summary>
+    private static string? ReadFluenceMode(DataSet beam) =>
+        beam.Items(Tags.PrimaryFluenceModeSequence) is [var mode, ..] && mode.Code(Tags.FluenceMode) == "NON_STANDARD"
+            ? mode.Text(Tags.FluenceModeID)
+            : null;
+
     private static double[] ReadLeafBoundaries(StoredBeam beam)
     {
-        if (beam.Data.Find(new Tag(0x3008_00A1, Vr.SQ, "EnhancedRTBeamLimitingDeviceSequence")) is not null)
+        if (beam.Data.Find(Tags.EnhancedRTBeamLimitingDeviceSequence) is not null)
             throw beam.Unsupported("has an enhanced collimator description, as two-layer MLCs do");
 
         DataSet[] collimators =
@@ -117,8 +119,8 @@ internal static class PhotonBeamReader
         Dictionary<string, double[]> positions
     )
     {
-        double[] x = positions.GetValueOrDefault("X", WideOpenMm),
-            y = positions.GetValueOrDefault("Y", WideOpenMm);
+        double[] x = positions.GetValueOrDefault("X", WideOpenMm);
+        double[] y = positions.GetValueOrDefault("Y", WideOpenMm);
         return new(
             cumulativeMu,
             StoredBeam.NormalDegrees(point.RequiredNumber(Tags.GantryAngle)),

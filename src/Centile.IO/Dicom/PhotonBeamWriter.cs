@@ -10,16 +10,10 @@ internal static class PhotonBeamWriter
     {
         IReadOnlyList<ControlPoint> states = beam.ControlPoints;
         DataSet[] points = [.. states.Select((_, index) => Describe(beam, index))];
-        points[0]
-            .Add(
-                new DataSet
-                {
-                    PlanWriter.Couch(beam.CouchDegrees, beam.IsocentreMm),
-                    { Tags.NominalBeamEnergy, beam.EnergyMv },
-                    { Tags.TableTopEccentricAngle, 0 },
-                    { Tags.TableTopEccentricRotationDirection, "NONE" },
-                }
-            );
+        points[0].Add(PlanWriter.Couch(beam.CouchDegrees, beam.IsocentreMm));
+        points[0].Add(Tags.NominalBeamEnergy, beam.EnergyMv);
+        points[0].Add(Tags.TableTopEccentricAngle, 0);
+        points[0].Add(Tags.TableTopEccentricRotationDirection, "NONE");
 
         List<DataSet> devices =
         [
@@ -64,8 +58,8 @@ internal static class PhotonBeamWriter
     private static DataSet Describe(PhotonBeam beam, int index)
     {
         int last = beam.ControlPoints.Count - 1;
-        ControlPoint state = beam.ControlPoints[index],
-            next = beam.ControlPoints[Math.Min(index + 1, last)];
+        ControlPoint state = beam.ControlPoints[index];
+        ControlPoint next = beam.ControlPoints[Math.Min(index + 1, last)];
         List<DataSet> positions =
         [
             Device("ASYMX", Tags.LeafJawPositions, state.Jaws.X1Mm, state.Jaws.X2Mm),
@@ -94,7 +88,10 @@ internal static class PhotonBeamWriter
     }
 
     private static string Direction(double clockwiseDegrees) =>
-        clockwiseDegrees > 0 ? "CW"
-        : clockwiseDegrees < 0 ? "CC"
-        : "NONE";
+        clockwiseDegrees switch
+        {
+            > 0 => "CW",
+            < 0 => "CC",
+            _ => "NONE",
+        };
 }

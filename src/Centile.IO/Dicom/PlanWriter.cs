@@ -42,23 +42,7 @@ internal static class PlanWriter
                 { Tags.PatientPosition, PatientPositions.CodeOf(plan.Position) },
             }
         );
-        content.Add(
-            Tags.FractionGroupSequence,
-            new DataSet
-            {
-                { Tags.FractionGroupNumber, 1 },
-                { Tags.NumberOfFractionsPlanned, plan.Fractions },
-                { Tags.NumberOfBeams, beams.Length },
-                { Tags.NumberOfBrachyApplicationSetups, 0 },
-                {
-                    Tags.ReferencedBeamSequence,
-                    beams.Select(
-                        (beam, index) =>
-                            new DataSet { { Tags.ReferencedBeamNumber, index + 1 }, { Tags.BeamMeterset, beam.Mu } }
-                    )
-                },
-            }
-        );
+        content.Add(Tags.FractionGroupSequence, FractionGroup(plan.Fractions, [.. beams.Select(beam => beam.Mu)]));
         content.Add(plan is PbsPlan ? Tags.IonBeamSequence : Tags.BeamSequence, beams.Select(beam => beam.Data));
         return content;
     }
@@ -78,6 +62,21 @@ internal static class PlanWriter
             { Tags.TableTopLateralPosition, "" },
             { Tags.IsocenterPosition, isocentreMm.X, isocentreMm.Y, isocentreMm.Z },
         };
+
+    private static DataSet FractionGroup(int fractions, double[] beamsMu)
+    {
+        static DataSet Meterset(double mu, int index) =>
+            new() { { Tags.ReferencedBeamNumber, index + 1 }, { Tags.BeamMeterset, mu } };
+
+        return new()
+        {
+            { Tags.FractionGroupNumber, 1 },
+            { Tags.NumberOfFractionsPlanned, fractions },
+            { Tags.NumberOfBeams, beamsMu.Length },
+            { Tags.NumberOfBrachyApplicationSetups, 0 },
+            { Tags.ReferencedBeamSequence, beamsMu.Select(Meterset) },
+        };
+    }
 
     /// <summary>Centile plans with every bolus of the case in place, so every beam refers to them all.</summary>
     private static DataSet CommonToBeams(int number, string machineName, DicomContext context)

@@ -17,18 +17,17 @@ internal sealed class SliceStack
     {
         this.storedZMm = storedZMm;
         GapsMm = [.. storedZMm.Zip(storedZMm.Skip(1), (low, high) => high - low)];
-        double span = storedZMm[^1] - storedZMm[0],
-            meanGap = span / GapsMm.Count;
+        double spanMm = storedZMm[^1] - storedZMm[0];
+        double meanGapMm = spanMm / GapsMm.Count;
+        double toleranceMm = Math.Min(SamePositionMm, meanGapMm / 5);
         IsEven = storedZMm
             .Index()
-            .All(slice =>
-                Math.Abs(slice.Item - FirstZMm - slice.Index * meanGap) <= Math.Min(SamePositionMm, meanGap / 5)
-            );
+            .All(slice => Math.Abs(slice.Item - FirstZMm - slice.Index * meanGapMm) <= toleranceMm);
 
         // The finest stored spacing keeps the detail where the scan has it, which is around the target.
-        int steps = IsEven ? GapsMm.Count : (int)Math.Round(span / Math.Max(GapsMm.Min(), FinestResampledMm));
+        int steps = IsEven ? GapsMm.Count : (int)Math.Round(spanMm / Math.Max(GapsMm.Min(), FinestResampledMm));
         Count = Math.Clamp(steps + 1, 2, Limits.CtSlices);
-        SpacingMm = span / (Count - 1);
+        SpacingMm = spanMm / (Count - 1);
     }
 
     public double FirstZMm => storedZMm[0];

@@ -91,11 +91,8 @@ internal sealed record StoredBeam(DataSet Data, bool IsIon, double? Meterset)
 
         double[] weights = [.. points.Select(point => point.RequiredNumber(Tags.CumulativeMetersetWeight))];
         double final = Data.Number(Tags.FinalCumulativeMetersetWeight) ?? weights[^1];
-        if (
-            weights[0] != 0
-            || weights.Zip(weights.Skip(1)).Any(step => step.Second < step.First)
-            || Math.Abs(weights[^1] - final) > 1e-3 * final
-        )
+        bool falls = weights.Zip(weights.Skip(1)).Any(step => step.Second < step.First);
+        if (weights[0] != 0 || falls || Math.Abs(weights[^1] - final) > 1e-3 * final)
             throw Data.Fault(
                 Tags.CumulativeMetersetWeight,
                 $"of beam '{Name}' does not rise from 0 to its final value of {final}"
@@ -124,21 +121,25 @@ internal sealed record StoredBeam(DataSet Data, bool IsIon, double? Meterset)
 
         if (Data.Integer(Tags.NumberOfBoli) > BolusRoiNumbers.Count())
             throw Unsupported("has a bolus that is no structure");
-        foreach (
-            Tag tilt in (Tag[])
-                [Tags.TableTopPitchAngle, Tags.TableTopRollAngle, Tags.TableTopEccentricAngle, Tags.GantryPitchAngle]
-        )
+        Tag[] tilts =
+        [
+            Tags.TableTopPitchAngle,
+            Tags.TableTopRollAngle,
+            Tags.TableTopEccentricAngle,
+            Tags.GantryPitchAngle,
+        ];
+        foreach (Tag tilt in tilts)
         {
             if (points.Exists(point => Math.Abs(Math.IEEERemainder(point.Number(tilt) ?? 0, 360)) > Rounding))
                 throw Unsupported($"has a {tilt} other than zero");
         }
 
-        Vec3 isocentre = ImagePlane.ReadPoint(points[0], Tags.IsocenterPosition);
-        return points.Exists(point =>
-            (ImagePlane.ReadPoint(point, Tags.IsocenterPosition) - isocentre).Length > Rounding
-        )
-            ? throw Unsupported("moves its isocentre")
-            : (NormalDegrees(Constant(points, Tags.PatientSupportAngle, "turns the couch while it is on")), isocentre);
+        static Vec3 IsocentreMm(DataSet point) => ImagePlane.ReadPoint(point, Tags.IsocenterPosition);
+        Vec3 isocentreMm = IsocentreMm(points[0]);
+        if (points.Exists(point => (IsocentreMm(point) - isocentreMm).Length > Rounding))
+            throw Unsupported("moves its isocentre");
+        double couchDegrees = Constant(points, Tags.PatientSupportAngle, "turns the couch while it is on");
+        return (NormalDegrees(couchDegrees), isocentreMm);
     }
 
     /// <summary>An angle or energy that must hold for the whole beam.</summary>

@@ -77,11 +77,9 @@ internal sealed class StoredDose
         stack.RequireRoom(plane, sizeof(float), Path);
 
         int size = plane.Rows * plane.Columns;
-        (double[] stored, float[] scaled, float[] values) = (
-            new double[size],
-            new float[size],
-            new float[size * frames.Length]
-        );
+        double[] stored = new double[size];
+        float[] scaled = new float[size];
+        float[] values = new float[size * frames.Length];
         for (int slice = 0; slice < frames.Length; slice++)
         {
             pixels.Decode(frames[slice].Frame, stored);
@@ -132,12 +130,13 @@ internal sealed class StoredDose
             );
 
         double[] offsets = data.RequiredNumbers(Tags.GridFrameOffsetVector, frameCount);
-        return Math.Abs(offsets[0]) < 1e-3
-                ? [.. offsets.Select(offset => plane.FirstPixelMm.Z + plane.NormalZ * offset)]
-            : Math.Abs(offsets[0] - plane.FirstPixelMm.Z) <= SliceStack.SamePositionMm ? offsets
-            : throw data.Fault(
-                Tags.GridFrameOffsetVector,
-                $"starts at {offsets[0]}, which is neither 0 nor the first frame's z of {plane.FirstPixelMm.Z}"
-            );
+        if (Math.Abs(offsets[0]) < 1e-3)
+            return [.. offsets.Select(offset => plane.FirstPixelMm.Z + plane.NormalZ * offset)];
+        if (Math.Abs(offsets[0] - plane.FirstPixelMm.Z) <= SliceStack.SamePositionMm)
+            return offsets;
+        throw data.Fault(
+            Tags.GridFrameOffsetVector,
+            $"starts at {offsets[0]}, which is neither 0 nor the first frame's z of {plane.FirstPixelMm.Z}"
+        );
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using Centile.Anatomy;
 using Centile.IO.Dicom.Codec;
 
@@ -29,31 +30,8 @@ internal sealed class StoredStructureSet
         if (data.Find(Tags.RTROIObservationsSequence) is null)
             warnings.Add($"{entry.File.Name} gives no structure types or density overrides; it may be cut short.");
 
-        FrameOfReferenceUid = rois.Select(roi => roi.Text(Tags.ReferencedFrameOfReferenceUID))
-            .Concat(
-                data.Items(Tags.ReferencedFrameOfReferenceSequence)
-                    .Select(frame => frame.Text(Tags.FrameOfReferenceUID))
-            )
-            .Where(uid => uid.Length > 0)
-            .CountBy(uid => uid)
-            .OrderByDescending(frame => frame.Value)
-            .Select(frame => frame.Key)
-            .FirstOrDefault(data.Text(Tags.FrameOfReferenceUID));
-        DataSet[] series =
-        [
-            .. data.Descend(
-                Tags.ReferencedFrameOfReferenceSequence,
-                Tags.RTReferencedStudySequence,
-                Tags.RTReferencedSeriesSequence
-            ),
-        ];
-        ReferencedUids =
-        [
-            .. series.Select(item => item.Text(Tags.SeriesInstanceUID)),
-            .. series
-                .SelectMany(item => item.Items(Tags.ContourImageSequence))
-                .Select(image => image.Text(Tags.ReferencedSOPInstanceUID)),
-        ];
+        FrameOfReferenceUid = CommonestFrame(data, rois);
+        ReferencedUids = ReadReferencedUids(data);
 
         // The three sequences are joined by ROI number: their orders and lengths differ.
         ILookup<int?, DataSet> shapes = data.Items(Tags.ROIContourSequence)
@@ -85,6 +63,39 @@ internal sealed class StoredStructureSet
     public IReadOnlyList<string> Warnings => warnings;
 
     public IReadOnlyDictionary<int, Structure> ByRoiNumber => byNumber;
+
+    private static string CommonestFrame(DataSet data, IReadOnlyList<DataSet> rois)
+    {
+        IEnumerable<string> ofRois = rois.Select(roi => roi.Text(Tags.ReferencedFrameOfReferenceUID));
+        IEnumerable<string> listed = data.Items(Tags.ReferencedFrameOfReferenceSequence)
+            .Select(frame => frame.Text(Tags.FrameOfReferenceUID));
+        return ofRois
+            .Concat(listed)
+            .Where(uid => uid.Length > 0)
+            .CountBy(uid => uid)
+            .OrderByDescending(frame => frame.Value)
+            .Select(frame => frame.Key)
+            .FirstOrDefault(data.Text(Tags.FrameOfReferenceUID));
+    }
+
+    private static HashSet<string> ReadReferencedUids(DataSet data)
+    {
+        HashSet<string> uids = [];
+        Tag[] path =
+        [
+            Tags.ReferencedFrameOfReferenceSequence,
+            Tags.RTReferencedStudySequence,
+            Tags.RTReferencedSeriesSequence,
+        ];
+        foreach (DataSet series in data.Descend(path))
+        {
+            uids.Add(series.Text(Tags.SeriesInstanceUID));
+            foreach (DataSet image in series.Items(Tags.ContourImageSequence))
+                uids.Add(image.Text(Tags.ReferencedSOPInstanceUID));
+        }
+
+        return uids;
+    }
 
     private Structure ReadStructure(DataSet roi, int number, IEnumerable<DataSet> shapes, DataSet[] observations)
     {
@@ -180,7 +191,7 @@ internal sealed class StoredStructureSet
             }
 
             // By the even-odd rule a contour stored twice would erase itself.
-            if (seen.Add(Convert.ToBase64String(System.Runtime.InteropServices.MemoryMarshal.AsBytes(xyz.AsSpan()))))
+            if (seen.Add(Convert.ToBase64String(MemoryMarshal.AsBytes(xyz.AsSpan()))))
                 contours.Add(new((heights.Min() + heights.Max()) / 2, vertices));
         }
 

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Centile.Anatomy;
 using Centile.IO.Dicom.Codec;
 
@@ -28,16 +29,7 @@ internal static class StructureSetWriter
         content.Add(Tags.ReferencedFrameOfReferenceSequence, Frame(context));
         content.Add(
             Tags.StructureSetROISequence,
-            structures.Select(
-                (structure, index) =>
-                    new DataSet
-                    {
-                        { Tags.ROINumber, index + 1 },
-                        { Tags.ReferencedFrameOfReferenceUID, context.FrameOfReferenceUid },
-                        { Tags.ROIName, structure.Name },
-                        { Tags.ROIGenerationAlgorithm, "" },
-                    }
-            )
+            structures.Select((structure, index) => Roi(structure, index + 1, context))
         );
         content.Add(
             Tags.ROIContourSequence,
@@ -75,6 +67,15 @@ internal static class StructureSetWriter
         return frame;
     }
 
+    private static DataSet Roi(Structure structure, int number, DicomContext context) =>
+        new()
+        {
+            { Tags.ROINumber, number },
+            { Tags.ReferencedFrameOfReferenceUID, context.FrameOfReferenceUid },
+            { Tags.ROIName, structure.Name },
+            { Tags.ROIGenerationAlgorithm, "" },
+        };
+
     private static DataSet Shape(Structure structure, int number, DicomContext context)
     {
         DataSet shape = new()
@@ -89,43 +90,34 @@ internal static class StructureSetWriter
 
     private static DataSet Describe(Contour contour, DicomContext context)
     {
+        double[] xyzMm =
+        [
+            .. contour.VerticesMm.SelectMany(vertex => new[] { Shortest(vertex.X), Shortest(vertex.Y), contour.ZMm }),
+        ];
         DataSet item = new()
         {
             { Tags.ContourGeometricType, "CLOSED_PLANAR" },
             { Tags.NumberOfContourPoints, contour.VerticesMm.Length },
-            {
-                Tags.ContourData,
-                contour
-                    .VerticesMm.SelectMany(vertex => (double[])[Shortest(vertex.X), Shortest(vertex.Y), contour.ZMm])
-                    .ToArray()
-            },
+            { Tags.ContourData, xyzMm },
         };
-        if (
-            context
-                .CtSlices.FirstOrDefault(slice => Math.Abs(slice.ZMm - contour.ZMm) <= SliceStack.SamePositionMm)
-                .Uid is
-            { } uid
-        )
+        bool HoldsContour(SliceReference slice) => Math.Abs(slice.ZMm - contour.ZMm) <= SliceStack.SamePositionMm;
+        if (context.CtSlices.FirstOrDefault(HoldsContour).Uid is { } uid)
             item.Add(Tags.ContourImageSequence, DicomContext.Reference(SopClass.Ct, uid));
         return item;
 
         // Without the digits that widening to double would add.
-        static double Shortest(float value) =>
-            double.Parse($"{value}", System.Globalization.CultureInfo.CurrentCulture);
+        static double Shortest(float value) => double.Parse(Invariant($"{value}"), CultureInfo.InvariantCulture);
     }
 
     private static DataSet Observation(Structure structure, int number)
     {
+        bool hasRole = structure.Role != StructureRole.Other;
+        string type = hasRole ? structure.Role.ToString().ToUpperInvariant() : structure.InterpretedType;
         DataSet observation = new()
         {
             { Tags.ObservationNumber, number },
             { Tags.ReferencedROINumber, number },
-            {
-                Tags.RTROIInterpretedType,
-                structure.Role == StructureRole.Other
-                    ? structure.InterpretedType
-                    : structure.Role.ToString().ToUpperInvariant()
-            },
+            { Tags.RTROIInterpretedType, type },
             { Tags.ROIInterpreter, "" },
         };
         (string Code, double? Value)[] overrides =

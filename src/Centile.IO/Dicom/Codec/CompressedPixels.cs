@@ -7,6 +7,7 @@ namespace Centile.IO.Dicom.Codec;
 /// <summary>Unpacks RLE, lossless JPEG and JPEG 2000 frames into little-endian samples.</summary>
 internal static class CompressedPixels
 {
+    private const int RleHeaderBytes = 64;
     private const string Remedy = "Export the file uncompressed.";
 
     /// <summary>One array for each frame. A frame may be split over several fragments.</summary>
@@ -69,7 +70,7 @@ internal static class CompressedPixels
     /// <summary>PS3.5 annex G: one PackBits segment for each byte of a sample, the most significant first.</summary>
     private static byte[] Rle(ReadOnlySpan<byte> frame, int count, int sampleBytes)
     {
-        if (frame.Length < 64 || BinaryPrimitives.ReadInt32LittleEndian(frame) != sampleBytes)
+        if (frame.Length < RleHeaderBytes || BinaryPrimitives.ReadInt32LittleEndian(frame) != sampleBytes)
             throw new InvalidDataException("the RLE header does not match the sample size");
 
         byte[] samples = new byte[count * sampleBytes];
@@ -80,19 +81,19 @@ internal static class CompressedPixels
                 segment + 1 < sampleBytes
                     ? BinaryPrimitives.ReadInt32LittleEndian(frame[(8 + 4 * segment)..])
                     : frame.Length;
+            int byteInSample = sampleBytes - 1 - segment;
             for (int pixel = 0; pixel < count;)
             {
-                int control =
-                    at >= 64 && at < end && end <= frame.Length
-                        ? (sbyte)frame[at++]
-                        : throw new InvalidDataException("an RLE segment ends early");
+                if (at < RleHeaderBytes || at >= end || end > frame.Length)
+                    throw new InvalidDataException("an RLE segment ends early");
+                int control = (sbyte)frame[at++];
                 if (control == sbyte.MinValue)
                     continue;
 
                 bool literal = control >= 0;
                 int run = Math.Abs(control) + 1;
-                for (int step = 0; step < run && pixel < count; step++)
-                    samples[++pixel * sampleBytes - 1 - segment] = frame[literal ? at + step : at];
+                for (int step = 0; step < run && pixel < count; step++, pixel++)
+                    samples[pixel * sampleBytes + byteInSample] = frame[literal ? at + step : at];
                 at += literal ? run : 1;
             }
         }

@@ -109,11 +109,11 @@ internal sealed class DataSet(Placement placement) : IEnumerable<KeyValuePair<ui
         DataSet merged = new(later.Placement);
 
         // Private attributes are left behind: each item could bring new ones, and nothing reads them.
-        foreach (
-            (uint code, Element element) in elements.Concat(later.elements).Where(pair => (pair.Key >> 16) % 2 == 0)
-        )
+        foreach ((uint code, Element element) in elements.Concat(later.elements))
         {
-            if (element.Items is { Count: > 0 } || element.Bytes.Span.ContainsAnyExcept((byte)' '))
+            bool isPrivate = (code >> 16) % 2 == 1;
+            bool hasValue = element.Items is { Count: > 0 } || element.Bytes.Span.ContainsAnyExcept((byte)' ');
+            if (hasValue && !isPrivate)
                 merged.Add(code, element);
         }
 
@@ -123,11 +123,14 @@ internal sealed class DataSet(Placement placement) : IEnumerable<KeyValuePair<ui
     /// <summary>A copy of the short top-level values that does not keep the file's bytes in memory.</summary>
     public DataSet Detached()
     {
+        const int LongestValueBytes = 1024;
         DataSet copy = new(Placement);
-        foreach (
-            (uint code, Element element) in elements.Where(pair => pair.Value is { Items: null, Bytes.Length: <= 1024 })
-        )
-            copy.Add(code, new Element(element.Vr, element.Bytes.ToArray()));
+        foreach ((uint code, Element element) in elements)
+        {
+            if (element.Items is null && element.Bytes.Length <= LongestValueBytes)
+                copy.Add(code, new Element(element.Vr, element.Bytes.ToArray()));
+        }
+
         return copy;
     }
 

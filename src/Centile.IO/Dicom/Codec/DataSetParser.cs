@@ -40,18 +40,23 @@ internal sealed class DataSetParser(ReadOnlyMemory<byte> bytes, string file)
     private static Vr VrAt(ReadOnlySpan<byte> data) =>
         (Vr)BinaryPrimitives.ReadUInt16BigEndian(data) is var vr && Enum.IsDefined(vr) ? vr : Vr.Implicit;
 
+    /// <summary>Whether an explicit header gives the length in four more bytes (PS3.5 section 7.1.2).</summary>
+    private static bool HasLongLength(Vr vr) =>
+        vr is Vr.OB or Vr.OD or Vr.OF or Vr.OL or Vr.OV or Vr.OW
+        || vr is Vr.SQ or Vr.SV or Vr.UC or Vr.UN or Vr.UR or Vr.UT or Vr.UV;
+
     private void ReadAttribute(DataSet target, bool explicitVr)
     {
         (uint code, Vr vr, uint length) = ReadHeader(target.Placement.BigEndian, explicitVr);
         if (code is Tag.ItemEnd or Tag.SequenceEnd)
             return;
 
-        target.Add(
-            code,
-            length != UndefinedLength ? new Element(vr, Take(length, code))
-                : code == Tags.PixelData.Code ? new Element(vr, default) { Fragments = ReadFragments() }
-                : new Element(Vr.SQ, default) { Items = ReadItems(target, vr, end: null) }
-        );
+        if (length != UndefinedLength)
+            target.Add(code, new Element(vr, Take(length, code)));
+        else if (code == Tags.PixelData.Code)
+            target.Add(code, new Element(vr, default) { Fragments = ReadFragments() });
+        else
+            target.Add(code, new Element(Vr.SQ, default) { Items = ReadItems(target, vr, end: null) });
     }
 
     private List<DataSet> ReadItems(DataSet parent, Vr vr, int? end)
@@ -99,6 +104,7 @@ internal sealed class DataSetParser(ReadOnlyMemory<byte> bytes, string file)
         List<ReadOnlyMemory<byte>> fragments = [];
         while (ReadHeader(bigEndian: false, explicitVr: false) is (not Tag.SequenceEnd, _, uint length))
             fragments.Add(Take(length, Tags.PixelData.Code));
+        // The first is the offset table.
         return [.. fragments.Skip(1)];
     }
 
@@ -115,24 +121,9 @@ internal sealed class DataSetParser(ReadOnlyMemory<byte> bytes, string file)
             return (code, Vr.Implicit, Unsigned(rest, bigEndian));
 
         Vr vr = VrAt(rest);
-        return vr switch
-        {
-            Vr.Implicit => throw Damaged(file, $"{Tag.Format(code)} has no known value representation"),
-            Vr.OB
-            or Vr.OD
-            or Vr.OF
-            or Vr.OL
-            or Vr.OV
-            or Vr.OW
-            or Vr.SQ
-            or Vr.SV
-            or Vr.UC
-            or Vr.UN
-            or Vr.UR
-            or Vr.UT
-            or Vr.UV => (code, vr, Unsigned(Take(4, code).Span, bigEndian)),
-            _ => (code, vr, Unsigned(rest[2..], bigEndian)),
-        };
+        if (vr == Vr.Implicit)
+            throw Damaged(file, $"{Tag.Format(code)} has no known value representation");
+        return (code, vr, Unsigned(HasLongLength(vr) ? Take(4, code).Span : rest[2..], bigEndian));
     }
 
     private uint PeekTag(bool bigEndian)

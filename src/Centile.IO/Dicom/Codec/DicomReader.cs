@@ -43,10 +43,12 @@ internal static class DicomReader
         return content;
     }
 
-    private static int ContentStart(ReadOnlySpan<byte> bytes) =>
-        bytes.Length > PreambleBytes && bytes[PreambleBytes..].StartsWith(Magic) ? PreambleBytes + Magic.Length
-        : bytes.StartsWith(Magic) ? Magic.Length
-        : 0;
+    private static int ContentStart(ReadOnlySpan<byte> bytes)
+    {
+        if (bytes.Length > PreambleBytes && bytes[PreambleBytes..].StartsWith(Magic))
+            return PreambleBytes + Magic.Length;
+        return bytes.StartsWith(Magic) ? Magic.Length : 0;
+    }
 
     private static byte[] Inflate(ReadOnlyMemory<byte> packed, string file)
     {
@@ -57,8 +59,11 @@ internal static class DicomReader
             long length = 0;
             byte[] block = new byte[1 << 16];
             using DeflateStream measured = new(new MemoryStream(source), CompressionMode.Decompress);
-            for (int read; (read = measured.Read(block)) > 0;)
-                RequireWithinLimit(length += read, file);
+            for (int read = measured.Read(block); read > 0; read = measured.Read(block))
+            {
+                length += read;
+                RequireWithinLimit(length, file);
+            }
 
             byte[] content = new byte[length];
             using DeflateStream stream = new(new MemoryStream(source), CompressionMode.Decompress);

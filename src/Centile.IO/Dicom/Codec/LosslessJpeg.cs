@@ -8,11 +8,11 @@ namespace Centile.IO.Dicom.Codec;
 /// </summary>
 internal sealed class LosslessJpeg(byte[] stream, int columns, int rows)
 {
-    private const byte Frame = 0xC3,
-        HuffmanTables = 0xC4,
-        FirstRestart = 0xD0,
-        Scan = 0xDA,
-        RestartInterval = 0xDD;
+    private const byte Frame = 0xC3;
+    private const byte HuffmanTables = 0xC4;
+    private const byte FirstRestart = 0xD0;
+    private const byte Scan = 0xDA;
+    private const byte RestartInterval = 0xDD;
 
     /// <summary>By table number: how many codes have each length from 1 to 16, then their values.</summary>
     private readonly Dictionary<int, byte[]> tables = [];
@@ -33,10 +33,7 @@ internal sealed class LosslessJpeg(byte[] stream, int columns, int rows)
             if (marker == Scan)
                 return ReadScan(segment);
             if (marker == Frame)
-                precision =
-                    (Word(segment[3..]), Word(segment[1..]), segment[5]) == (columns, rows, 1)
-                        ? segment[0]
-                        : throw Fault("its size is not that of the image");
+                precision = ReadPrecision(segment);
             if (marker == RestartInterval)
                 restartSamples = Word(segment);
             if (marker == HuffmanTables)
@@ -69,6 +66,14 @@ internal sealed class LosslessJpeg(byte[] stream, int columns, int rows)
         return position > start ? stream[position++] : throw Fault("a JPEG marker is missing");
     }
 
+    private int ReadPrecision(ReadOnlySpan<byte> frameHeader)
+    {
+        (int height, int width, int components) = (Word(frameHeader[1..]), Word(frameHeader[3..]), frameHeader[5]);
+        if (width != columns || height != rows || components != 1)
+            throw Fault("its size is not that of the image");
+        return frameHeader[0];
+    }
+
     private void ReadTables(ReadOnlySpan<byte> segment)
     {
         while (!segment.IsEmpty)
@@ -98,14 +103,22 @@ internal sealed class LosslessJpeg(byte[] stream, int columns, int rows)
         for (int at = 0, start = 0; at < samples.Length; at++)
         {
             if (restartSamples > 0 && at == start + restartSamples)
-                (start, bitsLeft) =
-                    (NextMarker() & ~7) == FirstRestart ? (at, 0) : throw Fault("a restart marker is missing");
+            {
+                if ((NextMarker() & ~7) != FirstRestart)
+                    throw Fault("a restart marker is missing");
+                start = at;
+                bitsLeft = 0;
+            }
 
-            int predicted =
-                at == start ? 1 << (precision - droppedBits - 1)
-                : at < start + columns ? samples[at - 1]
-                : at % columns == 0 ? samples[at - columns]
-                : Predict(predictor, samples[at - 1], samples[at - columns], samples[at - columns - 1]);
+            int predicted;
+            if (at == start)
+                predicted = 1 << (precision - droppedBits - 1);
+            else if (at < start + columns)
+                predicted = samples[at - 1];
+            else if (at % columns == 0)
+                predicted = samples[at - columns];
+            else
+                predicted = Predict(predictor, samples[at - 1], samples[at - columns], samples[at - columns - 1]);
             samples[at] = (ushort)(predicted + ReadDifference(table));
         }
 
@@ -117,8 +130,8 @@ internal sealed class LosslessJpeg(byte[] stream, int columns, int rows)
     /// </summary>
     private int ReadDifference(byte[] table)
     {
-        int size = ReadCode(table),
-            value = 0;
+        int size = ReadCode(table);
+        int value = 0;
         if (size is 0 or >= 16)
             return size == 0 ? 0 : 32768;
         for (int bit = 0; bit < size; bit++)

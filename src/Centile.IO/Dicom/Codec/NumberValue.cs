@@ -63,15 +63,10 @@ internal static class NumberValue
         int next = 0;
         foreach (Range field in text.Split((byte)'\\'))
         {
-            if (
-                !double.TryParse(
-                    text[field].Trim(" \0"u8),
-                    NumberStyles.Float,
-                    CultureInfo.InvariantCulture,
-                    out values[next++]
-                )
-            )
+            ReadOnlySpan<byte> digits = text[field].Trim(" \0"u8);
+            if (!double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
                 return null;
+            values[next++] = value;
         }
 
         return values;

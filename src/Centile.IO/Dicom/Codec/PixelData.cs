@@ -68,22 +68,25 @@ internal sealed class PixelData
 
     public int Frames { get; }
 
-    public static int Side(DataSet image, Tag tag) =>
-        image.RequiredInteger(tag) is var count and >= 1 and <= Limits.CtPixelsPerSide
-            ? count
-            : throw image.Fault(
+    public static int Side(DataSet image, Tag tag)
+    {
+        int count = image.RequiredInteger(tag);
+        if (count is < 1 or > Limits.CtPixelsPerSide)
+            throw image.Fault(
                 tag,
-                $"is {image.Integer(tag)}, outside the limit of 1 to {Limits.CtPixelsPerSide}",
+                $"is {count}, outside the limit of 1 to {Limits.CtPixelsPerSide}",
                 "Export a smaller matrix."
             );
+        return count;
+    }
 
     /// <summary>A stored value that the header gives as US or SS, whichever the pixels are.</summary>
-    public double? StoredValue(Tag tag) =>
-        image.Integer(tag) is int value
-            ? signed
-                ? (short)value
-                : (ushort)value
-            : null;
+    public double? StoredValue(Tag tag)
+    {
+        if (image.Integer(tag) is not int value)
+            return null;
+        return signed ? (short)value : (ushort)value;
+    }
 
     /// <summary>Fills <paramref name="values"/> with one frame's stored values, row after row.</summary>
     public void Decode(int frame, Span<double> values)
@@ -96,16 +99,17 @@ internal sealed class PixelData
         ReadOnlySpan<uint> longWords = MemoryMarshal.Cast<byte, uint>(bytes);
 
         // Shifting up drops whatever lies above the high bit, and shifting down extends the sign.
-        int up = 32 - bitsStored - lowBit,
-            down = 32 - bitsStored;
+        int up = 32 - bitsStored - lowBit;
+        int down = 32 - bitsStored;
         for (int pixel = 0; pixel < count; pixel++)
         {
-            uint raised =
-                (
-                    sampleBytes == 2 ? words[pixel]
-                    : sampleBytes == 4 ? longWords[pixel]
-                    : bytes[pixel]
-                ) << up;
+            uint sample = sampleBytes switch
+            {
+                2 => words[pixel],
+                4 => longWords[pixel],
+                _ => bytes[pixel],
+            };
+            uint raised = sample << up;
             values[pixel] = signed ? (int)raised >> down : raised >> down;
         }
     }

@@ -107,6 +107,8 @@ internal static class Tags
     public static Tag ROIPhysicalProperty => Of(0x3006_00B2, Vr.CS);
     public static Tag ROIPhysicalPropertyValue => Of(0x3006_00B4, Vr.DS);
 
+    public static Tag EnhancedRTBeamLimitingDeviceSequence => Of(0x3008_00A1, Vr.SQ);
+
     public static Tag RTPlanLabel => Of(0x300A_0002, Vr.SH);
     public static Tag RTPlanDate => Of(0x300A_0006, Vr.DA);
     public static Tag RTPlanTime => Of(0x300A_0007, Vr.TM);
