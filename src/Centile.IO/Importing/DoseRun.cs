@@ -31,8 +31,7 @@ internal sealed class DoseRun(DicomExport export, CourseDose stored, ImportReque
 
         Notes.Add(
             $"Static dose cloud of {stored.Source}: the dose stays fixed in the room while the patient moves "
-                + $"through it. "
-                + "That neglects how a shift changes the beams' paths, so it holds for photons in deep, "
+                + "through it. That neglects how a shift changes the beams' paths, so it holds for photons in deep, "
                 + "uniform tissue, and less near skin, lung and air."
         );
         if (isProton)
@@ -45,13 +44,8 @@ internal sealed class DoseRun(DicomExport export, CourseDose stored, ImportReque
         }
 
         Warnings.AddRange(stored.Warnings);
-        return (
-            ReadCase(),
-            protocol with
-            {
-                GridMm = protocol.GridMm ?? protocol.Delivery?.DefaultGridMm ?? DefaultGridMm,
-            }
-        );
+        double gridMm = protocol.GridMm ?? protocol.Delivery?.DefaultGridMm ?? DefaultGridMm;
+        return (ReadCase(), protocol with { GridMm = gridMm });
     }
 
     protected override (IPlanDose Dose, Volume NominalGy) Load(

@@ -62,29 +62,32 @@ internal abstract class ImportedRun(DicomExport export, ImportRequest request, W
         if (request.NeedsPlan || (request.DosePath is null && export.FittingDoses.Count == 0 && export.Plans.Count > 0))
             return new PlanRun(export, export.ChoosePlan(request.PlanPath), request, workers);
 
-        // A plan is no candidate beside a dose unless it can be recomputed as it is.
-        string[] plans =
-            request.DosePath is not null || !export.HasCt
-                ? []
-                :
-                [
-                    .. export
-                        .FittingPlans.Where(plan => MachineChoice.Own(plan, protocol.Delivery?.MachineData) is not null)
-                        .Select(plan => $"--plan {plan.Path}"),
-                ];
-        if (request.DosePath is null && plans.Length + export.FittingDoses.Count is var count and not 1)
-        {
-            IEnumerable<string> doses = export.FittingDoses.Select(dose => $"--dose {dose.Files[0].Path}");
-            throw new InputException(
-                count == 0
-                    ? $"{export.Path}: there is neither a plan nor a dose. "
-                        + $"Export one with the structures, or give its file with --plan or --dose."
-                    : $"{export.Path}: there is more than one thing to evaluate. "
-                        + $"Choose one:\n  {string.Join("\n  ", plans.Concat(doses))}"
-            );
-        }
-
+        if (request.DosePath is null)
+            RequireOneCandidate(export, protocol);
         return new DoseRun(export, export.ChooseDose(request.DosePath), request, workers);
+    }
+
+    /// <summary>A plan is no candidate beside a dose unless it can be recomputed as it is.</summary>
+    private static void RequireOneCandidate(DicomExport export, Protocol protocol)
+    {
+        bool HasMachine(StoredPlan plan) => MachineChoice.Own(plan, protocol.Delivery?.MachineData) is not null;
+
+        IEnumerable<StoredPlan> plans = export.HasCt ? export.FittingPlans.Where(HasMachine) : [];
+        string[] candidates =
+        [
+            .. plans.Select(plan => $"--plan {plan.Path}"),
+            .. export.FittingDoses.Select(dose => $"--dose {dose.Files[0].Path}"),
+        ];
+        if (candidates.Length == 0)
+            throw new InputException(
+                $"{export.Path}: there is neither a plan nor a dose. "
+                    + "Export one with the structures, or give its file with --plan or --dose."
+            );
+        if (candidates.Length > 1)
+            throw new InputException(
+                $"{export.Path}: there is more than one thing to evaluate. "
+                    + $"Choose one:\n  {string.Join("\n  ", candidates)}"
+            );
     }
 
     private Run Evaluate(Protocol given, IProgress<PlanningProgress>? progress)
@@ -96,7 +99,7 @@ internal abstract class ImportedRun(DicomExport export, ImportRequest request, W
         PlanEvaluation evaluation = new(structures, protocol, protocol.GridMm!.Value, workers);
         if (!request.IsExact)
             evaluation.CheckMemory();
-        double prepared = clock.Elapsed.TotalSeconds;
+        double preparedSeconds = clock.Elapsed.TotalSeconds;
 
         progress?.Report(new("Nominal dose", 0));
         (IPlanDose dose, Volume nominalGy) = Load(patient, protocol, structures, evaluation.Evaluator.Samples);
@@ -104,7 +107,7 @@ internal abstract class ImportedRun(DicomExport export, ImportRequest request, W
             Warnings.Add(
                 "engine: monte-carlo was not used. It applies only when a proton plan is recomputed, with --plan."
             );
-        double loaded = clock.Elapsed.TotalSeconds;
+        double loadedSeconds = clock.Elapsed.TotalSeconds;
         EvaluationResult result = evaluation.Run(dose, request.IsExact, progress);
         return Describe(
             new(protocol, patient, nominalGy, result)
@@ -123,9 +126,9 @@ internal abstract class ImportedRun(DicomExport export, ImportRequest request, W
                 ],
                 Timings =
                 [
-                    ("preparation", prepared),
-                    ("dose", loaded - prepared),
-                    ("evaluation", clock.Elapsed.TotalSeconds - loaded),
+                    ("preparation", preparedSeconds),
+                    ("dose", loadedSeconds - preparedSeconds),
+                    ("evaluation", clock.Elapsed.TotalSeconds - loadedSeconds),
                 ],
             }
         );

@@ -1,6 +1,4 @@
 using System.Numerics.Tensors;
-using System.Security.Cryptography;
-using System.Text;
 using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Dose;
@@ -20,10 +18,9 @@ namespace Centile.IO.Importing;
 internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportRequest request, Workers workers)
     : ImportedRun(export, request, workers)
 {
-    /// <summary>The criteria and the action limit of AAPM TG-218.</summary>
-    private const double LeastGammaPassRate = 0.9;
-
-    private static readonly GammaTest Gamma = new(DoseShare: 0.03, DistanceMm: 2);
+    private const double ProtonGridMm = 2;
+    private const double PhotonGridMm = 3;
+    private const string MatchedCondition = "the mean dose is the exported one where that is above half its maximum";
 
     private readonly List<RunInput> inputs = [new("plan", stored.Sha256)];
     private TreatmentMachine? machine;
@@ -46,18 +43,10 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
         groups = Export.BeamGroups(stored, machine);
         exportedGy = ReadExportedDose();
         CtCalibration calibration = protocol.OwnCtCalibration ?? machine.CtCalibration ?? CtCalibration.Generic;
-        Notes.Add(
-            $"{stored.Path} was recomputed on {machine.Name}, with "
-                + $"{(calibration == CtCalibration.Generic ? "the generic" : "your")} CT calibration."
-        );
-        return (
-            Export.Case,
-            protocol with
-            {
-                GridMm = protocol.GridMm ?? protocol.Delivery?.DefaultGridMm ?? (stored.IsIon ? 2 : 3),
-                OwnCtCalibration = calibration,
-            }
-        );
+        string whose = calibration == CtCalibration.Generic ? "the generic" : "your";
+        Notes.Add($"{stored.Path} was recomputed on {machine.Name}, with {whose} CT calibration.");
+        double usualGridMm = protocol.Delivery?.DefaultGridMm ?? (stored.IsIon ? ProtonGridMm : PhotonGridMm);
+        return (Export.Case, protocol with { GridMm = protocol.GridMm ?? usualGridMm, OwnCtCalibration = calibration });
     }
 
     protected override (IPlanDose Dose, Volume NominalGy) Load(
@@ -72,13 +61,8 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
             .. groups.Select(group => new PatientModel(group.Case, protocol.CtCalibration, Workers)),
         ];
         Warnings.AddRange(models.SelectMany(model => model.Warnings).Distinct());
-        DoseRequest engine = new(
-            machine,
-            stored.IsIon ? Spelling.Of(protocol.Engine) : null,
-            protocol.GridMm,
-            Vec3.Zero,
-            0
-        )
+        string? engineName = stored.IsIon ? Spelling.Of(protocol.Engine) : null;
+        DoseRequest engine = new(machine, engineName, protocol.GridMm, ShiftMm: Vec3.Zero, RangeError: 0)
         {
             PhotonDose = protocol.PhotonDose,
             MonteCarlo = protocol.MonteCarlo,
@@ -89,25 +73,15 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
             .. groups.Zip(models, (group, model) => PlanDoses.For(model, group.Plan, engine, Workers)),
         ]);
         PlanEvaluation.CheckEffort(ours, protocol, Request.IsExact);
-        Volume nominalGy = ours.OnGrid(PlanDoses.GridOf(models[0], protocol.GridMm!.Value), Vec3.Zero, 0);
+        VoxelGrid grid = PlanDoses.GridOf(models[0], protocol.GridMm!.Value);
+        Volume nominalGy = ours.OnGrid(grid, shiftMm: Vec3.Zero, rangeError: 0);
         if (stored.IsIon && protocol.Engine == ProtonEngine.PencilBeam)
-        {
-            SummedDose monteCarlo = new([
-                .. groups.Zip(models, (group, model) =>
-                    MonteCarloCheck.DoseOf(model, (PbsPlan)group.Plan, engine, Workers)
-                ),
-            ]);
-            check = MonteCarloCheck.Of(nominalGy, monteCarlo, models[0].Body, structures.AllTargets, Workers);
-            Warnings.AddRange(check?.Warnings ?? []);
-        }
+            CheckByMonteCarlo(nominalGy, models, engine, structures);
 
         if (Request.Normalization is { } rule)
         {
             (double factor, string condition) = rule.IsToExportedDose
-                ? (
-                    Normalization.FactorToMatch(nominalGy, exportedGy!),
-                    "the mean dose is the exported one where that is above half its maximum"
-                )
+                ? (Normalization.FactorToMatch(nominalGy, exportedGy!), MatchedCondition)
                 : rule.Factor(ours, patient, protocol, structures, Workers);
             ours = ours with { Factor = factor };
             TensorPrimitives.Multiply(nominalGy.Values, (float)factor, nominalGy.Values);
@@ -116,7 +90,9 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
 
         if (exportedGy is null)
             return (ours, nominalGy);
-        Compare(exportedGy, nominalGy, models[0].Body);
+        var agreement = DoseAgreement.Of(exportedGy, nominalGy, models[0].Body, Workers);
+        Notes.AddRange(agreement.Notes(Request.IsAnchored));
+        Warnings.AddRange(agreement.Warnings);
         return Request.IsAnchored ? Anchor(ours, nominalGy, new(exportedGy, Workers), samples) : (ours, nominalGy);
     }
 
@@ -151,14 +127,7 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
                     + $"whose beam differs. The results show how such a plan behaves, not what this one delivers."
             );
         if (Request.Machine is not null && !MachineFile.BuiltIn.Contains(chosen))
-            inputs.Add(
-                new(
-                    "machine",
-                    Convert.ToHexStringLower(
-                        SHA256.HashData(Encoding.UTF8.GetBytes(MachineFile.Write(chosen).ToYaml()))
-                    )
-                )
-            );
+            inputs.Add(new("machine", MachineFile.Sha256(chosen)));
         return chosen;
     }
 
@@ -169,15 +138,13 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
         try
         {
             IReadOnlyList<CourseDose> doses = Export.DosesOf(stored);
+            if (doses.Count == 0 && !isNeeded)
+                return null;
             if (doses is not [var only])
-            {
-                return doses.Count == 0 && !isNeeded
-                    ? null
-                    : throw new InputException(
-                        $"{Export.Path}: {doses.Count} doses here belong to the plan, and --anchor, "
-                            + $"--normalize dose and the gamma test need exactly one. Export that one."
-                    );
-            }
+                throw new InputException(
+                    $"{Export.Path}: {doses.Count} doses here belong to the plan, and --anchor, "
+                        + $"--normalize dose and the gamma test need exactly one. Export that one."
+                );
 
             Volume doseGy = only.Read();
             inputs.AddRange(only.Files.Select(file => new RunInput("dose", file.Sha256)));
@@ -191,33 +158,14 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
         }
     }
 
-    private void Compare(Volume theirsGy, Volume oursGy, Region body)
+    private void CheckByMonteCarlo(Volume nominalGy, PatientModel[] models, DoseRequest engine, StructureSet structures)
     {
-        double passRate = Gamma.PassRate(theirsGy, oursGy, body.Contains, Workers);
-        if (double.IsNaN(passRate))
-        {
-            Warnings.Add(
-                "The exported dose has no high dose inside the body, so the recomputed one was not compared with it."
-            );
-            return;
-        }
+        IPlanDose DoseOf(BeamGroup group, PatientModel model) =>
+            MonteCarloCheck.DoseOf(model, (PbsPlan)group.Plan, engine, Workers);
 
-        Notes.Add(
-            $"Gamma against the exported dose: {Words.Percent(passRate)} pass at 3 % of its maximum and 2 mm, "
-                + $"inside the body and above 10 %."
-                + (
-                    Request.IsAnchored
-                        ? ""
-                        : " Add --anchor to keep their nominal dose and take only the changes under errors from "
-                            + "Centile."
-                )
-        );
-        if (passRate < LeastGammaPassRate)
-            Warnings.Add(
-                $"The recomputed dose passes the gamma test against the exported one in only "
-                    + $"{Words.Percent(passRate)} of the voxels. "
-                    + $"Check the machine, the CT calibration and the normalisation."
-            );
+        SummedDose monteCarlo = new([.. groups.Zip(models, DoseOf)]);
+        check = MonteCarloCheck.Of(nominalGy, monteCarlo, models[0].Body, structures.AllTargets, Workers);
+        Warnings.AddRange(check?.Warnings ?? []);
     }
 
     private (IPlanDose Dose, Volume NominalGy) Anchor(

@@ -20,7 +20,7 @@ internal sealed class BeamDataLibrary(TextFile file)
 
     public Commissioned Convert(string name)
     {
-        List<Func<string, double>> rows = ReadTable();
+        List<EnergyRow> rows = ReadTable();
         double nozzleMm = ValueBelow("Nozzle exit to Isocenter");
         RangeShifter[] shifters = ReadShifters();
         ProtonMachine machine = new(name, [.. rows.Select(row => BeamData(row, nozzleMm))])
@@ -51,13 +51,14 @@ internal sealed class BeamDataLibrary(TextFile file)
                 ),
             ]
         );
+        string noShifter = shifters.Length > 0 ? "" : ", and this one no range shifter";
         List<string> warnings =
         [
-            $"A library gives no half-field, minimum-spot or "
-                + $"air-gap{(shifters.Length > 0 ? "" : ", and this one no range shifter")}. "
+            $"A library gives no half-field, minimum-spot or air-gap{noShifter}. "
                 + $"Those are {ProtonMachine.Generic.Name}'s: edit them.",
         ];
-        if (rows.Max(SecondShare) is var share and > 0)
+        double share = rows.Max(SecondShare);
+        if (share > 0)
             warnings.Add(
                 $"Up to {Words.Percent(share)} of the protons are in the library's second Gaussian. "
                     + $"Centile puts them in the first, so a small field gets up to that much more dose, "
@@ -66,17 +67,17 @@ internal sealed class BeamDataLibrary(TextFile file)
         return new(machine, null, [table], warnings);
     }
 
-    private static double SecondShare(Func<string, double> row) => row("Weight2") / (row("Weight1") + row("Weight2"));
+    private static double SecondShare(EnergyRow row) => row["Weight2"] / (row["Weight1"] + row["Weight2"]);
 
     /// <summary>
     /// A drift over z adds to the variance of position 2 z times the covariance, and z² times the variance of angle.
     /// </summary>
-    private static double SigmaMm(Func<string, double> row, char axis, double driftMm)
+    private static double SigmaMm(EnergyRow row, char axis, double driftMm)
     {
-        double size = row($"SpotSize1{axis}"),
-            spread = driftMm * row($"Divergence1{axis}");
+        double size = row[$"SpotSize1{axis}"];
+        double spread = driftMm * row[$"Divergence1{axis}"];
         return Math.Sqrt(
-            size * size + 2 * Math.Clamp(row($"Correlation1{axis}"), -1, 1) * size * spread + spread * spread
+            size * size + 2 * Math.Clamp(row[$"Correlation1{axis}"], -1, 1) * size * spread + spread * spread
         );
     }
 
@@ -84,16 +85,16 @@ internal sealed class BeamDataLibrary(TextFile file)
     /// The round spot has the area of the oval one, and so its central dose. The library's spread is in percent of the
     /// nominal energy.
     /// </summary>
-    private static ProtonBeamData BeamData(Func<string, double> row, double nozzleMm) =>
+    private static ProtonBeamData BeamData(EnergyRow row, double nozzleMm) =>
         new(
-            row("MeanEnergy"),
-            Measure.Rounded(row("EnergySpread") * row(TableStart) / 100),
+            row["MeanEnergy"],
+            Measure.Rounded(row["EnergySpread"] * row[TableStart] / 100),
             Measure.Rounded(Math.Sqrt(SigmaMm(row, 'x', nozzleMm) * SigmaMm(row, 'y', nozzleMm))),
-            Measure.Rounded(Math.Sqrt(Math.Abs(row("Divergence1x") * row("Divergence1y")))),
-            row("ProtonsMU")
+            Measure.Rounded(Math.Sqrt(Math.Abs(row["Divergence1x"] * row["Divergence1y"]))),
+            row["ProtonsMU"]
         )
         {
-            NominalEnergyMeV = row(TableStart),
+            NominalEnergyMeV = row[TableStart],
         };
 
     private double ValueBelow(string title)
@@ -104,8 +105,7 @@ internal sealed class BeamDataLibrary(TextFile file)
             : throw new InputException($"{file.Path}: there is no '{title} distance' with a value below it. Add it.");
     }
 
-    /// <summary>Each row as a look-up by column name.</summary>
-    private List<Func<string, double>> ReadTable()
+    private List<EnergyRow> ReadTable()
     {
         int at = Array.FindIndex(lines, line => line.Words[0] == TableStart);
         if (at < 1 || at + 1 == lines.Length)
@@ -119,18 +119,12 @@ internal sealed class BeamDataLibrary(TextFile file)
             throw lines[at - 1].Fault($"{count} energies are announced, and {lines.Length - at - 1} follow");
         return [.. lines.Skip(at + 1).Select(Row)];
 
-        Func<string, double> Row(SourceLine line)
+        EnergyRow Row(SourceLine line)
         {
             double[] values = line.Numbers();
             if (values.Length != header.Words.Length)
                 throw line.Fault($"there are {values.Length} values for {header.Words.Length} columns");
-            return column =>
-                Array.FindIndex(header.Words, word => word.Equals(column, StringComparison.OrdinalIgnoreCase))
-                    is >= 0
-                        and var index
-                    ? values[index]
-                : column == "Weight2" ? 0
-                : throw header.Fault($"the column {column} is missing");
+            return new(header, values);
         }
     }
 
@@ -139,13 +133,32 @@ internal sealed class BeamDataLibrary(TextFile file)
         (SourceLine Line, string Value)[] Values(string key) =>
             [.. lines.Where(line => line.Assignment?.Key == key).Select(line => (line, line.Assignment!.Value.Value))];
 
-        (SourceLine Line, string Value)[] ids = Values("RS_ID"),
-            thicknesses = Values("RS_WET");
+        (SourceLine Line, string Value)[] ids = Values("RS_ID");
+        (SourceLine Line, string Value)[] thicknesses = Values("RS_WET");
         return ids.Length == thicknesses.Length
             ? [.. ids.Zip(thicknesses, (id, wet) => new RangeShifter(id.Value, wet.Line.Number(wet.Value)))]
             : throw new InputException(
                 $"{file.Path}: there are {ids.Length} RS_ID and {thicknesses.Length} RS_WET. "
                     + $"Give each range shifter both."
             );
+    }
+
+    /// <summary>A row of the table, read by the names of its columns.</summary>
+    private sealed class EnergyRow(SourceLine header, double[] values)
+    {
+        public double this[string column]
+        {
+            get
+            {
+                int index = Array.FindIndex(header.Words, word =>
+                    word.Equals(column, StringComparison.OrdinalIgnoreCase)
+                );
+                if (index >= 0)
+                    return values[index];
+
+                // A library may have only one Gaussian.
+                return column == "Weight2" ? 0 : throw header.Fault($"the column {column} is missing");
+            }
+        }
     }
 }

@@ -6,8 +6,8 @@ namespace Centile.IO.Machines;
 /// <summary>The keys of a CT calibration.</summary>
 internal static class CalibrationSection
 {
-    private const string Key = "points",
-        DensityUnit = "g/cc";
+    private const string Key = "points";
+    private const string DensityUnit = "g/cc";
 
     /// <summary>Stoichiometric curves step down a little where the tissue changes.</summary>
     private const double DeepestDip = 0.95;
@@ -51,25 +51,21 @@ internal static class CalibrationSection
         if (calibration.Points[0].Hounsfield > -950 || calibration.HighestHounsfield < 500)
             return "they must reach from air, at -950 HU or below, to bone, at 500 HU or above. "
                 + "If your table has water at 1000, subtract 1000.";
-        foreach (
-            (
-                (double hounsfield, double density, double stopping),
-                (double nextHounsfield, double nextDensity, double nextStopping)
-            ) in calibration.Points.Zip(calibration.Points.Skip(1))
-        )
+        for (int index = 1; index < calibration.Points.Count; index++)
         {
-            if (
-                hounsfield == nextHounsfield
-                || nextDensity < DeepestDip * density
-                || nextStopping < DeepestDip * stopping
-            )
+            (double hounsfield, double density, double stopping) = calibration.Points[index - 1];
+            (double nextHounsfield, double nextDensity, double nextStopping) = calibration.Points[index];
+            bool falls = nextDensity < DeepestDip * density || nextStopping < DeepestDip * stopping;
+            if (falls || hounsfield == nextHounsfield)
                 return $"from {hounsfield} to {nextHounsfield} HU a value falls or the HU repeat. Check those points.";
         }
 
-        return Math.Abs(calibration.DensityGPerCc[0] - 1) > 0.1 || Math.Abs(calibration.StoppingPower[0] - 1) > 0.1
-            ? $"0 HU gives a density of {calibration.DensityGPerCc[0]:0.###} and a stopping power of "
-                + $"{calibration.StoppingPower[0]:0.###}, and water has 1. Check the columns."
-            : null;
+        double waterDensity = calibration.DensityGPerCc[0];
+        double waterStopping = calibration.StoppingPower[0];
+        if (Math.Abs(waterDensity - 1) > 0.1 || Math.Abs(waterStopping - 1) > 0.1)
+            return $"0 HU gives a density of {waterDensity:0.###} and a stopping power of {waterStopping:0.###}, "
+                + $"and water has 1. Check the columns.";
+        return null;
     }
 
     private static Point ReadPoint(Section point) =>

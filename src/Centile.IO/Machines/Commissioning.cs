@@ -14,12 +14,12 @@ internal sealed record Commissioned(
     IReadOnlyList<string> Warnings
 )
 {
+    public static Commissioned Nothing { get; } = new(Machine: null, Calibration: null, Tables: [], Warnings: []);
+
     public string ToYaml() =>
-        (
-            Machine is null
-                ? MachineFile.Write(Calibration!)
-                : MachineFile.Write(Machine with { CtCalibration = Calibration })
-        ).ToYaml();
+        Machine is null
+            ? MachineFile.Write(Calibration!).ToYaml()
+            : MachineFile.Write(Machine with { CtCalibration = Calibration }).ToYaml();
 }
 
 /// <summary>Makes a machine file from other programs' beam data, which are told apart by their content.</summary>
@@ -53,20 +53,23 @@ internal static class Commissioning
                     + $"Give one of those."
             );
 
-        TextFile[] scans = Array.FindAll(files, MccScan.Is),
-            libraries = Array.FindAll(files, BeamDataLibrary.Is),
-            tables = Array.FindAll(files, HounsfieldTables.Is);
+        TextFile[] scans = Array.FindAll(files, MccScan.Is);
+        TextFile[] libraries = Array.FindAll(files, BeamDataLibrary.Is);
+        TextFile[] tables = Array.FindAll(files, HounsfieldTables.Is);
         if (templates.Length + libraries.Length + Math.Sign(scans.Length) > 1)
             throw new InputException(
                 $"{string.Join(", ", sources)}: these describe more than one machine. Commission one at a time."
             );
 
-        Commissioned nothing = new(null, null, [], []),
-            calibration = tables.Length > 0 ? HounsfieldTables.Convert(tables) : nothing;
-        Commissioned machine =
-            scans.Length > 0 ? LinacCommissioning.Fit(scans, name, workers, progress)
-            : libraries is [var library] ? new BeamDataLibrary(library).Convert(name)
-            : nothing with { Machine = templates is [var template] ? template with { Name = name } : null };
+        Commissioned calibration = tables.Length > 0 ? HounsfieldTables.Convert(tables) : Commissioned.Nothing;
+        Commissioned machine = Commissioned.Nothing;
+        if (scans.Length > 0)
+            machine = LinacCommissioning.Fit(scans, name, workers, progress);
+        else if (libraries is [var library])
+            machine = new BeamDataLibrary(library).Convert(name);
+        else if (templates is [var template])
+            machine = machine with { Machine = template with { Name = name } };
+
         Commissioned both = new(
             machine.Machine,
             calibration.Calibration,
@@ -82,9 +85,10 @@ internal static class Commissioning
     {
         Mistakes mistakes = new();
         Node written = YamlTree.Parse(sources, result.ToYaml());
-        _ = result.Machine is null
-            ? MachineFile.ReadCalibration(written, mistakes, null)
-            : (object?)MachineFile.ReadMachine(written, mistakes, null);
+        if (result.Machine is null)
+            MachineFile.ReadCalibration(written, mistakes, onFile: null);
+        else
+            MachineFile.ReadMachine(written, mistakes, onFile: null);
         if (mistakes.First is { } problem)
             throw new InputException($"{sources}: these data give an impossible value for {problem}");
     }

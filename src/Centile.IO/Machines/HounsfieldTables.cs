@@ -10,8 +10,8 @@ namespace Centile.IO.Machines;
 /// </summary>
 internal static class HounsfieldTables
 {
-    private const int Water = 17,
-        FirstSchneiderTissue = 39;
+    private const int Water = 17;
+    private const int FirstSchneiderTissue = 39;
 
     /// <summary>
     /// Mass stopping powers relative to water of MCsquare's materials 39 to 62, the tissues of Schneider, Bortfeld and
@@ -57,26 +57,27 @@ internal static class HounsfieldTables
 
     public static Commissioned Convert(IReadOnlyList<TextFile> files)
     {
-        ILookup<bool, TextFile> byKind = files.ToLookup(HoldsMaterials);
-        if (byKind[false].Count() != 1 || byKind[true].Count() > 1)
+        TextFile[] materialFiles = [.. files.Where(HoldsMaterials)];
+        TextFile[] densityFiles = [.. files.Where(file => !HoldsMaterials(file))];
+        if (densityFiles.Length != 1 || materialFiles.Length > 1)
             throw new InputException(
                 $"{string.Join(", ", files.Select(file => file.Path))}: give one table of HU and density, "
                     + $"with at most one of HU and material."
             );
 
-        (double Hounsfield, double Value)[] densities = Rows(byKind[false].Single(), line => line.Numbers()[1]);
+        (double Hounsfield, double Value)[] densities = Rows(densityFiles[0], line => line.Numbers()[1]);
         (double Hounsfield, double Value)[] materials =
         [
-            .. byKind[true].SelectMany(file => Rows(file, MassStoppingPower)),
+            .. materialFiles.SelectMany(file => Rows(file, MassStoppingPower)),
         ];
         PiecewiseLinear density = PiecewiseLinear.Through(densities);
-        double StoppingPower(double hounsfield) =>
-            materials.Length == 0
-                ? CalibrationSection.GenericStoppingPower(density[hounsfield])
-                : Measure.Rounded(
-                    density[hounsfield]
-                        * materials.LastOrDefault(row => row.Hounsfield <= hounsfield, materials[0]).Value
-                );
+        double StoppingPower(double hounsfield)
+        {
+            if (materials.Length == 0)
+                return CalibrationSection.GenericStoppingPower(density[hounsfield]);
+            double perDensity = materials.LastOrDefault(row => row.Hounsfield <= hounsfield, materials[0]).Value;
+            return Measure.Rounded(density[hounsfield] * perDensity);
+        }
 
         // A point on each side of a change of material keeps the step.
         IEnumerable<double> nodes = densities
@@ -104,18 +105,9 @@ internal static class HounsfieldTables
                 ),
             ]
         );
-        return new(
-            null,
-            calibration,
-            [table],
-            materials.Length > 0
-                ? []
-                :
-                [
-                    "No table of materials was given, so stopping powers follow from density as in the generic "
-                        + "calibration.",
-                ]
-        );
+        const string NoMaterials =
+            "No table of materials was given, so stopping powers follow from density as in the generic calibration.";
+        return new(Machine: null, calibration, [table], materials.Length > 0 ? [] : [NoMaterials]);
     }
 
     private static (double Hounsfield, double Value)[] Rows(TextFile file, Func<SourceLine, double> value)

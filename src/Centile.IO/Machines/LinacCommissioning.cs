@@ -21,8 +21,8 @@ internal static class LinacCommissioning
         IProgress<PlanningProgress>? progress
     )
     {
-        MccScan[] all = [.. files.SelectMany(MccScan.ReadAll)],
-            usable = [.. all.Where(scan => scan.Obstacle is null)];
+        MccScan[] all = [.. files.SelectMany(MccScan.ReadAll)];
+        MccScan[] usable = [.. all.Where(scan => scan.Obstacle is null)];
         TankScan[] scans = [.. usable.Select(scan => scan.ToTankScan())];
         List<string> warnings =
         [
@@ -30,32 +30,18 @@ internal static class LinacCommissioning
         ];
         if (Enum.GetValues<ScanAxis>().Except(scans.Select(scan => scan.Axis)).Any())
         {
-            throw new InputException(
-                string.Join(
-                    ' ',
-                    [
-                        $"{string.Join(", ", files.Select(file => file.Path))}: a fit needs a depth dose, "
-                            + $"an in-plane and a cross-plane profile of open photon fields. Add what is missing.",
-                        .. warnings.Take(3),
-                    ]
-                )
-            );
+            string paths = string.Join(", ", files.Select(file => file.Path));
+            string problem =
+                $"{paths}: a fit needs a depth dose, an in-plane and a cross-plane profile of open photon fields. "
+                + "Add what is missing.";
+            throw new InputException(string.Join(' ', warnings.Take(3).Prepend(problem)));
         }
 
-        Linac linac = BeamFit.To(
-            scans,
-            Start(usable, name),
-            [
-                .. LinacSection.Fitted.Select(setting => new BeamParameter(
-                    setting.Least,
-                    setting.Most,
-                    setting.Get,
-                    setting.With
-                )),
-            ],
-            workers,
-            progress
-        );
+        BeamParameter[] parameters =
+        [
+            .. LinacSection.Fitted.Select(each => new BeamParameter(each.Least, each.Most, each.Get, each.With)),
+        ];
+        Linac linac = BeamFit.To(scans, Start(usable, name), parameters, workers, progress);
         linac = linac with
         {
             Beam = LinacSection.Fitted.Aggregate(linac.Beam, (beam, setting) =>
@@ -69,11 +55,8 @@ internal static class LinacCommissioning
         [
             .. ScanAgreement.Of(scans, engines.CollapsedCone).Zip(ScanAgreement.Of(scans, engines.Svd)),
         ];
-        if (
-            agreements.Count(pair => Math.Min(pair.Cones.PassRate, pair.Pencil.PassRate) < LeastPassRate)
-            is > 0
-                and int poor
-        )
+        int poor = agreements.Count(pair => Math.Min(pair.Cones.PassRate, pair.Pencil.PassRate) < LeastPassRate);
+        if (poor > 0)
             warnings.Add(
                 $"{poor} of {scans.Length} scans pass at less than {Words.Percent(LeastPassRate)} of their "
                     + $"points. Do not rely on this model for such fields."
@@ -99,12 +82,12 @@ internal static class LinacCommissioning
             );
         if (
             energyMv is < LinacSection.LowestEnergyMv or > LinacSection.HighestEnergyMv
-            || sourceAxisMm is < 700 or > 1600
+            || sourceAxisMm is < LinacSection.NearestSourceMm or > LinacSection.FarthestSourceMm
         )
             throw scans[0]
                 .Start.Fault(
-                    $"the beam has {energyMv} MV at {sourceAxisMm} mm, and Centile's photon kernels are for 6 "
-                        + $"MV linacs",
+                    $"the beam has {energyMv} MV at {sourceAxisMm} mm, and Centile's photon kernels are for "
+                        + "6 MV linacs",
                     "Evaluate its plans from their RT Dose."
                 );
 

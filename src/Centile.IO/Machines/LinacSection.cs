@@ -7,8 +7,11 @@ namespace Centile.IO.Machines;
 internal static class LinacSection
 {
     /// <summary>The dose kernels are those of 6 MV, and hold only near it.</summary>
-    public const double LowestEnergyMv = 5,
-        HighestEnergyMv = 7;
+    public const double LowestEnergyMv = 5;
+    public const double HighestEnergyMv = 7;
+
+    public const double NearestSourceMm = 700;
+    public const double FarthestSourceMm = 1600;
 
     private const string LeafKey = "leaf-boundaries";
 
@@ -25,8 +28,8 @@ internal static class LinacSection
         new(
             "source-axis-distance",
             "mm",
-            700,
-            1600,
+            NearestSourceMm,
+            FarthestSourceMm,
             m => m.SourceAxisDistanceMm,
             (m, value) => m with { SourceAxisDistanceMm = value }
         ),

@@ -24,7 +24,7 @@ internal sealed record MachineChoice(TreatmentMachine Machine, bool IsSubstitute
                     + $"or go on with a generic one: --machine {generic}. "
                     + $"MU mean another dose on that, so evaluate then also needs --normalize."
             );
-        return machine is ProtonMachine == plan.IsIon
+        return (machine is ProtonMachine) == plan.IsIon
             ? new(machine, !IsOf(plan, machine))
             : throw new InputException(
                 $"{plan.Path}: this is a {(plan.IsIon ? "proton" : "photon")} plan, "

@@ -13,10 +13,13 @@ internal static class MachineFile
 {
     public const string CalibrationKey = "ct-calibration";
 
+    /// <summary>What a DICOM short string holds.</summary>
+    public const int LongestNameBytes = 16;
+
     private const int Version = 1;
     private const string GenericCalibration = "generic";
-    private const string ProtonKind = "proton-machine",
-        LinacKind = "linac";
+    private const string ProtonKind = "proton-machine";
+    private const string LinacKind = "linac";
 
     public static IReadOnlyList<TreatmentMachine> BuiltIn { get; } = [ProtonMachine.Generic, Linac.Generic];
 
@@ -25,10 +28,10 @@ internal static class MachineFile
 
     /// <summary>The value of a command's option.</summary>
     public static TreatmentMachine Load(string nameOrPath) =>
-        Resolve(nameOrPath, (node, mistakes) => ReadMachine(node, mistakes, null));
+        Resolve(nameOrPath, (node, mistakes) => ReadMachine(node, mistakes, onFile: null));
 
     public static CtCalibration LoadCalibration(string nameOrPath) =>
-        Resolve(nameOrPath, (node, mistakes) => ReadCalibration(node, mistakes, null));
+        Resolve(nameOrPath, (node, mistakes) => ReadCalibration(node, mistakes, onFile: null));
 
     /// <summary>
     /// Null after a mistake. A path is relative to the file that holds it; <paramref name="onFile"/> hears of each one
@@ -95,13 +98,16 @@ internal static class MachineFile
             ["points"] = CalibrationSection.Write(calibration),
         };
 
+    /// <summary>Of the machine's data, however its file is laid out.</summary>
+    public static string Sha256(TreatmentMachine machine) => Hashes.OfText(Write(machine).ToYaml());
+
     /// <summary>Names of machines and range shifters must come back unchanged from a plan that holds them.</summary>
     public static string DicomName(string text) =>
-        Encoding.UTF8.GetByteCount(text) is > 0 and <= 16
+        Encoding.UTF8.GetByteCount(text) is > 0 and <= LongestNameBytes
         && !text.Any(letter => letter == '\\' || char.IsControl(letter))
             ? text
             : throw new FormatException(
-                $"'{text}' does not fit a DICOM plan. Use 1 to 16 plain characters and no backslash."
+                $"'{text}' does not fit a DICOM plan. Use 1 to {LongestNameBytes} plain characters and no backslash."
             );
 
     private static T Resolve<T>(string nameOrPath, Func<Node, Mistakes, T?> read)
@@ -123,12 +129,14 @@ internal static class MachineFile
     )
         where T : class
     {
-        if ((node is TextNode named ? Open(named, title, remedy, mistakes, onFile) : node) is not { } content)
+        Node? content = node is TextNode named ? Open(named, title, remedy, mistakes, onFile) : node;
+        if (content is null)
             return null;
 
         return Section.Read(content, $"the {title}", mistakes, top =>
         {
-            if (top.Required("version", ValueText.Whole(1, int.MaxValue)) is var version and > Version)
+            int version = top.Required("version", ValueText.Whole(1, int.MaxValue));
+            if (version > Version)
                 throw new InputException(
                     $"{top.Origin}: this is a version {version} {title} file, "
                         + $"and this Centile reads version {Version}. Update Centile."
@@ -146,7 +154,10 @@ internal static class MachineFile
         if (!File.Exists(path))
         {
             string problem = $"'{named.Text}' is neither a file nor a built-in {title}. {remedy}";
-            mistakes.Add(named.Place.File is null ? throw new InputException(problem) : named.Place, problem);
+            // An option's value has no line to report it at.
+            if (named.Place.File is null)
+                throw new InputException(problem);
+            mistakes.Add(named.Place, problem);
             return null;
         }
 

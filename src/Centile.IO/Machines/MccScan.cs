@@ -7,6 +7,14 @@ namespace Centile.IO.Machines;
 /// <summary>One scan of a PTW .mcc file: <c>KEY=value</c> lines, then positions and readings.</summary>
 internal sealed class MccScan(SourceLine start)
 {
+    private static readonly string[] OffsetKeys =
+    [
+        "SCAN_OFFAXIS_INPLANE",
+        "SCAN_OFFAXIS_CROSSPLANE",
+        "COLL_OFFSET_INPLANE",
+        "COLL_OFFSET_CROSSPLANE",
+    ];
+
     private readonly Dictionary<string, SourceLine> keys = [];
     private readonly List<(double Mm, double Reading)> points = [];
 
@@ -21,22 +29,29 @@ internal sealed class MccScan(SourceLine start)
         );
 
     /// <summary>Why the scan cannot be used, or null.</summary>
-    public string? Obstacle =>
-        Text("MODALITY") is not ("X" or "") ? "is not of photons"
-        : Text("MEAS_MEDIUM") is not ("WATER" or "") ? "is not in water"
-        : Number("WEDGE_ANGLE", 0) != 0 ? "has a wedge"
-        : Text("FIELD_TYPE") is not ("RECTANGULAR" or "") ? "is not of a rectangular field"
-        : Text("SCAN_CURVETYPE") is not ("PDD" or "INPLANE_PROFILE" or "CROSSPLANE_PROFILE")
-            ? "is neither a depth dose nor a profile"
-        : Text("SCAN_DIAGONAL") is not ("NOT_DIAGONAL" or "") || Number("SCAN_ANGLE", 0) != 0 ? "is diagonal"
-        : Number("GANTRY", 0) != Number("GANTRY_UPRIGHT_POSITION", 0) || Number("COLL_ANGLE", 0) % 180 != 0
-            ? "has the gantry or collimator turned"
-        : Array.Exists(
-            ["SCAN_OFFAXIS_INPLANE", "SCAN_OFFAXIS_CROSSPLANE", "COLL_OFFSET_INPLANE", "COLL_OFFSET_CROSSPLANE"],
-            key => Number(key, 0) != 0
-        )
-            ? "is off the axis"
-        : null;
+    public string? Obstacle
+    {
+        get
+        {
+            if (Text("MODALITY") is not ("X" or ""))
+                return "is not of photons";
+            if (Text("MEAS_MEDIUM") is not ("WATER" or ""))
+                return "is not in water";
+            if (Number("WEDGE_ANGLE", 0) != 0)
+                return "has a wedge";
+            if (Text("FIELD_TYPE") is not ("RECTANGULAR" or ""))
+                return "is not of a rectangular field";
+            if (Text("SCAN_CURVETYPE") is not ("PDD" or "INPLANE_PROFILE" or "CROSSPLANE_PROFILE"))
+                return "is neither a depth dose nor a profile";
+            if (Text("SCAN_DIAGONAL") is not ("NOT_DIAGONAL" or "") || Number("SCAN_ANGLE", 0) != 0)
+                return "is diagonal";
+            if (Number("GANTRY", 0) != Number("GANTRY_UPRIGHT_POSITION", 0) || Number("COLL_ANGLE", 0) % 180 != 0)
+                return "has the gantry or collimator turned";
+            if (Array.Exists(OffsetKeys, key => Number(key, 0) != 0))
+                return "is off the axis";
+            return null;
+        }
+    }
 
     public static bool Is(TextFile file) =>
         file.Text.TrimStart().StartsWith("BEGIN_SCAN_DATA", StringComparison.Ordinal);
@@ -47,12 +62,21 @@ internal sealed class MccScan(SourceLine start)
         MccScan? open = null;
         foreach (SourceLine line in SourceLine.Of(file))
         {
-            if (line.Words[0] == "BEGIN_SCAN")
-                scans.Add(open = open is null ? new(line) : throw Unfinished(open));
-            else if (line.Words[0] == "END_SCAN")
-                open = null;
-            else
-                open?.Add(line);
+            switch (line.Words[0])
+            {
+                case "BEGIN_SCAN" when open is not null:
+                    throw Unfinished(open);
+                case "BEGIN_SCAN":
+                    open = new(line);
+                    scans.Add(open);
+                    break;
+                case "END_SCAN":
+                    open = null;
+                    break;
+                default:
+                    open?.Add(line);
+                    break;
+            }
         }
 
         return open is null ? scans : throw Unfinished(open);
@@ -118,8 +142,11 @@ internal sealed class MccScan(SourceLine start)
             ? line.Number(Text(key))
             : fallback ?? throw start.Fault($"this scan has no {key}");
 
-    private double InRange(string key, double leastMm, double mostMm) =>
-        Number(key) is var value && value >= leastMm && value <= mostMm
-            ? value
-            : throw keys[key].Fault($"{key} is {value} mm, outside {leastMm} to {mostMm} mm");
+    private double InRange(string key, double leastMm, double mostMm)
+    {
+        double valueMm = Number(key);
+        if (valueMm < leastMm || valueMm > mostMm)
+            throw keys[key].Fault($"{key} is {valueMm} mm, outside {leastMm} to {mostMm} mm");
+        return valueMm;
+    }
 }

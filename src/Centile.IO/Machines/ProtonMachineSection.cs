@@ -6,8 +6,8 @@ namespace Centile.IO.Machines;
 /// <summary>The keys of a proton machine.</summary>
 internal static class ProtonMachineSection
 {
-    private const double LowestEnergyMeV = 20,
-        HighestEnergyMeV = 260;
+    private const double LowestEnergyMeV = 20;
+    private const double HighestEnergyMeV = 260;
 
     private static readonly Setting<ProtonMachine>[] Geometry =
     [
@@ -79,10 +79,8 @@ internal static class ProtonMachineSection
         if (!top.IsSound)
             return machine;
 
-        if (
-            rows.Count < 2
-            || !machine.BeamData.Zip(machine.BeamData.Skip(1)).All(pair => Rises(pair.First, pair.Second))
-        )
+        bool doRise = machine.BeamData.Zip(machine.BeamData.Skip(1)).All(pair => Rises(pair.First, pair.Second));
+        if (rows.Count < 2 || !doRise)
             top.Refuse(
                 "energies",
                 "give at least two, each nominal energy once, with mean energies that rise as they do."

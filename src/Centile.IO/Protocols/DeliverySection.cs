@@ -50,12 +50,11 @@ internal static class DeliverySection
     /// <summary>Replaces the technique's generic machine with the one that the block names.</summary>
     private static DeliverySettings WithMachine(DeliverySettings settings, Section delivery, Action<TextFile>? onFile)
     {
-        if (
-            delivery.Find("machine") is not { } node
-            || MachineFile.ReadMachine(node, delivery.Mistakes, onFile) is not { } machine
-        )
+        if (delivery.Find("machine") is not { } node)
             return settings;
-        if (machine is ProtonMachine != settings is PbsSettings)
+        if (MachineFile.ReadMachine(node, delivery.Mistakes, onFile) is not { } machine)
+            return settings;
+        if ((machine is ProtonMachine) != (settings is PbsSettings))
             delivery.Refuse(
                 "machine",
                 $"{machine.Name} cannot deliver this technique. Use {settings.Machine}, or the file of such a machine."

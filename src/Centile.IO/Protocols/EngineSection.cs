@@ -6,8 +6,8 @@ namespace Centile.IO.Protocols;
 /// <summary>The <c>engine</c> and <c>monte-carlo</c> keys.</summary>
 internal static class EngineSection
 {
-    public const string EngineKey = "engine",
-        SettingsKey = "monte-carlo";
+    public const string EngineKey = "engine";
+    public const string SettingsKey = "monte-carlo";
 
     public static Func<string, double> Uncertainty { get; } =
         ValueText.Share(MonteCarloSettings.LeastUncertainty, MonteCarloSettings.GreatestUncertainty);

@@ -49,6 +49,9 @@ internal static class FunctionSection
             ["percentile"] = function.Percentile is { } percentile ? ValueText.FormatShare(percentile) : null,
         };
 
+    public static string OneLine(FunctionDefinition function) =>
+        Write(function).ToYaml().TrimEnd().ReplaceLineEndings(", ");
+
     private static FunctionDefinition? ReadOne(Section entry)
     {
         string structure = entry.Required("structure", ValueText.Name);

@@ -13,10 +13,11 @@ internal sealed class Mistakes
     /// <summary>Without its place.</summary>
     public string? First => found.FirstOrDefault().Text;
 
-    public void Add(Place place, string text) =>
-        found.Add(
-            (place, text.Length <= LongestText ? text : $"{text[..(LongestText / 2)]}...{text[^(LongestText / 2)..]}")
-        );
+    public void Add(Place place, string text)
+    {
+        const int Half = LongestText / 2;
+        found.Add((place, text.Length <= LongestText ? text : $"{text[..Half]}...{text[^Half..]}"));
+    }
 
     public void ThrowIfAny(string path)
     {

@@ -28,47 +28,15 @@ public static class ProtocolFile
     }
 
     /// <summary>
-    /// Reads a protocol from its text, and tells <paramref name="onSheet"/> of each goal sheet, machine or calibration
+    /// Reads a protocol from its text, and tells <paramref name="onFile"/> of each goal sheet, machine or calibration
     /// that it opens.
     /// </summary>
-    internal static Protocol Parse(string path, string text, Action<TextFile>? onSheet = null)
+    internal static Protocol Parse(string path, string text, Action<TextFile>? onFile = null)
     {
         var mistakes = new Mistakes();
         Protocol? protocol = Section.Read(YamlTree.Parse(path, text), "the protocol", mistakes, top =>
-        {
-            if (top.Value("version", ValueText.Whole(1, int.MaxValue), Version) is var version and not Version)
-                throw new InputException(
-                    $"{path}: this is a version {version} protocol, and this Centile reads version {Version}. "
-                        + $"Update Centile."
-                );
-
-            DeliverySettings? delivery = top.Block("delivery", block => DeliverySection.Read(block, onSheet));
-            OptimizationSettings usual = delivery?.DefaultOptimization ?? new();
-            OptimizationSettings optimization = top.Block("optimization", block =>
-                SettingsSections.ReadOptimization(block, usual)
-            ) ?? usual;
-            var defaults = new Protocol();
-            Protocol judged = top.Block("evaluation", SettingsSections.ReadEvaluation) ?? defaults;
-            return EngineSection.Read(
-                top,
-                judged with
-                {
-                    Source = path,
-                    Name = top.Value("name", ValueText.Name, Path.GetFileNameWithoutExtension(path)),
-                    Prescriptions = PrescriptionSection.Read(top),
-                    Structures = StructureSection.Read(top),
-                    Uncertainty = top.Block("uncertainty", SettingsSections.ReadUncertainty) ?? defaults.Uncertainty,
-                    Delivery = delivery,
-                    OwnCtCalibration = top.Find(MachineFile.CalibrationKey) is { } named
-                        ? MachineFile.ReadCalibration(named, mistakes, onSheet)
-                        : null,
-                    GridMm = top.Automatic("grid", ValueText.GridMm),
-                    Goals = GoalSection.Read(top, onSheet),
-                    Functions = FunctionSection.Read(top, optimization.Coupling),
-                    Optimization = optimization,
-                }
-            );
-        });
+            ReadKeys(top, path, onFile)
+        );
         mistakes.ThrowIfAny(path);
         return protocol!;
     }
@@ -94,4 +62,39 @@ public static class ProtocolFile
             ["optimization"] = SettingsSections.Write(protocol.Optimization),
             ["evaluation"] = SettingsSections.WriteEvaluation(protocol),
         }.ToYaml();
+
+    private static Protocol ReadKeys(Section top, string path, Action<TextFile>? onFile)
+    {
+        int version = top.Value("version", ValueText.Whole(1, int.MaxValue), Version);
+        if (version != Version)
+            throw new InputException(
+                $"{path}: this is a version {version} protocol, and this Centile reads version {Version}. "
+                    + "Update Centile."
+            );
+
+        DeliverySettings? delivery = top.Block("delivery", block => DeliverySection.Read(block, onFile));
+        OptimizationSettings usual = delivery?.DefaultOptimization ?? new();
+        OptimizationSettings optimization = top.Block("optimization", block =>
+            SettingsSections.ReadOptimization(block, usual)
+        ) ?? usual;
+        var defaults = new Protocol();
+        Protocol withEvaluation = top.Block("evaluation", SettingsSections.ReadEvaluation) ?? defaults;
+        Protocol protocol = withEvaluation with
+        {
+            Source = path,
+            Name = top.Value("name", ValueText.Name, Path.GetFileNameWithoutExtension(path)),
+            Prescriptions = PrescriptionSection.Read(top),
+            Structures = StructureSection.Read(top),
+            Uncertainty = top.Block("uncertainty", SettingsSections.ReadUncertainty) ?? defaults.Uncertainty,
+            Delivery = delivery,
+            OwnCtCalibration = top.Find(MachineFile.CalibrationKey) is { } named
+                ? MachineFile.ReadCalibration(named, top.Mistakes, onFile)
+                : null,
+            GridMm = top.Automatic("grid", ValueText.GridMm),
+            Goals = GoalSection.Read(top, onFile),
+            Functions = FunctionSection.Read(top, optimization.Coupling),
+            Optimization = optimization,
+        };
+        return EngineSection.Read(top, protocol);
+    }
 }

@@ -35,12 +35,8 @@ internal sealed class Sheet(string rowsName, params string[] columns)
         {
             if (cells.All(cell => cell.Length == 0) || IsHeader(cells) || IsComment(cells))
                 continue;
-            if (
-                cells
-                    .Where((cell, column) => cell.Length > 0 && header.ElementAtOrDefault(column) is null or "")
-                    .FirstOrDefault() is
-                { } stray
-            )
+            bool IsStray(string cell, int column) => cell.Length > 0 && header.ElementAtOrDefault(column) is null or "";
+            if (cells.Where(IsStray).FirstOrDefault() is { } stray)
             {
                 mistakes.Add(
                     place,
@@ -50,18 +46,7 @@ internal sealed class Sheet(string rowsName, params string[] columns)
                 continue;
             }
 
-            entries.Add(
-                new(
-                    place,
-                    [
-                        .. header
-                            .Zip(cells)
-                            .Where(cell => columns.Contains(cell.First))
-                            .DistinctBy(cell => cell.First)
-                            .Select(cell => (new TextNode(place, cell.First), (Node)new TextNode(place, cell.Second))),
-                    ]
-                )
-            );
+            entries.Add(ToBlock(place, header, cells));
         }
 
         if (entries.Count > Limits.ListEntries)
@@ -71,6 +56,18 @@ internal sealed class Sheet(string rowsName, params string[] columns)
         if (entries.Count == 0 && mistakes.Count == 0)
             mistakes.Add(rows[0].Place, $"there are no {rowsName} below the header. Add one a row.");
         return entries;
+    }
+
+    private MapNode ToBlock(Place place, string[] header, string[] cells)
+    {
+        List<(TextNode Key, Node Value)> entries = [];
+        foreach ((string name, string text) in header.Zip(cells).DistinctBy(cell => cell.First))
+        {
+            if (columns.Contains(name))
+                entries.Add((new TextNode(place, name), new TextNode(place, text)));
+        }
+
+        return new(place, entries);
     }
 
     private bool IsHeader(IEnumerable<string> cells) =>
@@ -85,8 +82,11 @@ internal sealed class Sheet(string rowsName, params string[] columns)
     {
         foreach ((int index, string line) in lines.Index())
         {
-            foreach (char separator in Separators.Where(separator => IsHeader(line.Split(separator))))
-                return (index, separator);
+            foreach (char separator in Separators)
+            {
+                if (IsHeader(line.Split(separator)))
+                    return (index, separator);
+            }
         }
 
         throw new InputException(
@@ -97,11 +97,8 @@ internal sealed class Sheet(string rowsName, params string[] columns)
 
     private void CheckHeader(Place place, string[] header, Mistakes mistakes)
     {
-        foreach (
-            (string name, int count) in header
-                .Where(name => name.Length > 0 && !RemarkColumns.Contains(name))
-                .CountBy(name => name)
-        )
+        IEnumerable<string> names = header.Where(name => name.Length > 0 && !RemarkColumns.Contains(name));
+        foreach ((string name, int count) in names.CountBy(name => name))
         {
             if (!columns.Contains(name))
             {

@@ -33,10 +33,12 @@ internal static class Spelling
         {
             int diagonal = row[0]++;
             for (int i = 1; i <= to.Length; i++)
-                (diagonal, row[i]) = (
-                    row[i],
-                    Math.Min(diagonal + (letter == to[i - 1] ? 0 : 1), Math.Min(row[i], row[i - 1]) + 1)
-                );
+            {
+                int byReplacing = diagonal + (letter == to[i - 1] ? 0 : 1);
+                int byAddingOrDropping = Math.Min(row[i], row[i - 1]) + 1;
+                diagonal = row[i];
+                row[i] = Math.Min(byReplacing, byAddingOrDropping);
+            }
         }
 
         return row[^1];

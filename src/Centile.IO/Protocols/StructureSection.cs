@@ -29,10 +29,8 @@ internal static class StructureSection
                     $"the structure '{name.Text}' is defined twice; letter case, spaces, _ and - do not count. "
                         + $"Rename one."
                 );
-            if (
-                Section.Read(value, $"the structure '{name.Text}'", top.Mistakes, entry => ReadOne(entry, name)) is
-                { } definition
-            )
+            string title = $"the structure '{name.Text}'";
+            if (Section.Read(value, title, top.Mistakes, entry => ReadOne(entry, name)) is { } definition)
                 definitions.Add(definition);
         }
 

@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using System.Text;
 using System.Text.Unicode;
 
@@ -34,7 +33,7 @@ internal sealed record TextFile(string Path, string Text, string Sha256, string?
             ? null
             : $"{path} is not Unicode, so it was read as Windows-1252 (Western European). "
                 + $"If a name looks wrong, save it as UTF-8.";
-        return new(path, text, Convert.ToHexStringLower(SHA256.HashData(bytes)), warning);
+        return new(path, text, Hashes.Of(bytes), warning);
     }
 
     private static byte[] ReadBytes(string path)

@@ -32,15 +32,9 @@ internal static class ValueText
         text =>
         {
             string digits = text.Split('.', ',') is [var whole, "0" or "00"] ? whole : text;
-            return
-                int.TryParse(
-                    digits,
-                    NumberStyles.Integer | NumberStyles.AllowExponent,
-                    CultureInfo.InvariantCulture,
-                    out int value
-                )
-                && value >= least
-                && value <= most
+            const NumberStyles Styles = NumberStyles.Integer | NumberStyles.AllowExponent;
+            bool isWhole = int.TryParse(digits, Styles, CultureInfo.InvariantCulture, out int value);
+            return isWhole && value >= least && value <= most
                 ? value
                 : throw new FormatException(
                     $"'{text}' is not a whole number from {least} to {most}. Give one, in plain digits."
@@ -120,7 +114,7 @@ internal static class ValueText
         return QuantityText.Parse(number, symbol, allowed);
     }
 
-    private static double Within(string text, double value, double least, double most, Func<double, string> format) =>
+    public static double Within(string text, double value, double least, double most, Func<double, string> format) =>
         value >= least && value <= most
             ? value
             : throw new FormatException(

@@ -50,9 +50,8 @@ internal sealed class YamlBlock
         {
             case YamlBlock block:
                 bool isOneLine = depth > 1 && !block.entries.Values.Any(HoldsBlocks);
-                emitter.Emit(
-                    new MappingStart(default, default, true, isOneLine ? MappingStyle.Flow : MappingStyle.Block)
-                );
+                MappingStyle mappingStyle = isOneLine ? MappingStyle.Flow : MappingStyle.Block;
+                emitter.Emit(new MappingStart(AnchorName.Empty, TagName.Empty, isImplicit: true, mappingStyle));
                 foreach ((string key, object entry) in block.entries)
                 {
                     Emit(emitter, key, depth + 1);
@@ -62,33 +61,25 @@ internal sealed class YamlBlock
                 emitter.Emit(new MappingEnd());
                 break;
             case IEnumerable list and not string:
-                emitter.Emit(
-                    new SequenceStart(
-                        default,
-                        default,
-                        true,
-                        HoldsBlocks(list) ? SequenceStyle.Block : SequenceStyle.Flow
-                    )
-                );
+                SequenceStyle listStyle = HoldsBlocks(list) ? SequenceStyle.Block : SequenceStyle.Flow;
+                emitter.Emit(new SequenceStart(AnchorName.Empty, TagName.Empty, isImplicit: true, listStyle));
                 foreach (object item in list)
                     Emit(emitter, item, depth + 1);
                 emitter.Emit(new SequenceEnd());
                 break;
+            case bool flag:
+                emitter.Emit(ScalarOf(flag ? "true" : "false"));
+                break;
             default:
-                string text = value is bool flag
-                    ? (flag ? "true" : "false")
-                    : Convert.ToString(value, CultureInfo.InvariantCulture)!;
-                emitter.Emit(
-                    new Scalar(
-                        default,
-                        default,
-                        text,
-                        text is "~" or "null" ? ScalarStyle.DoubleQuoted : ScalarStyle.Any,
-                        true,
-                        true
-                    )
-                );
+                emitter.Emit(ScalarOf(Convert.ToString(value, CultureInfo.InvariantCulture)!));
                 break;
         }
+    }
+
+    private static Scalar ScalarOf(string text)
+    {
+        // Without quotes these would read back as no value.
+        ScalarStyle style = text is "~" or "null" ? ScalarStyle.DoubleQuoted : ScalarStyle.Any;
+        return new(AnchorName.Empty, TagName.Empty, text, style, isPlainImplicit: true, isQuotedImplicit: true);
     }
 }

@@ -34,9 +34,8 @@ internal sealed partial class YamlTree
             long line = Math.Max((failure as YamlException)?.Start.Line ?? 1, tree.lastScalarEnd.Line);
 
             // The scanner reads ahead of the parser, so it may stumble over a tab a few lines further on.
-            int linesToTab = Array.FindIndex([.. text.Split('\n').Skip((int)line - 1).Take(5)], near =>
-                near.TrimStart(' ').StartsWith('\t')
-            );
+            string[] ahead = [.. text.Split('\n').Skip((int)line - 1).Take(5)];
+            int linesToTab = Array.FindIndex(ahead, near => near.TrimStart(' ').StartsWith('\t'));
             bool hasTab = linesToTab >= 0;
             string remedy = hasTab
                 ? "Indent with spaces, not tabs."

@@ -65,17 +65,9 @@ internal sealed record Organ(string Name, Side Side, IReadOnlyList<string> Synon
     private static Organ Single(string name, string synonyms) =>
         new(name, Side.None, [name.Replace("_", "").ToLowerInvariant(), .. synonyms.Split(' ')]);
 
-    private static Organ[] Pair(string name, string synonyms) =>
-        [
-            Single(name, synonyms) with
-            {
-                Name = $"{name}_L",
-                Side = Side.Left,
-            },
-            Single(name, synonyms) with
-            {
-                Name = $"{name}_R",
-                Side = Side.Right,
-            },
-        ];
+    private static Organ[] Pair(string name, string synonyms)
+    {
+        IReadOnlyList<string> shared = Single(name, synonyms).Synonyms;
+        return [new($"{name}_L", Side.Left, shared), new($"{name}_R", Side.Right, shared)];
+    }
 }

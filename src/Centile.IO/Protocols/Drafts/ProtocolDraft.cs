@@ -16,6 +16,7 @@ internal sealed class ProtocolDraft
     private const string Blank = "FILL-IN";
 
     private const string Target = "Target";
+    private const int MostAlternatives = 5;
 
     /// <summary>A candidate with less than this share of the hottest one's dose is not what the plan treats.</summary>
     private const double TreatedShare = 0.8;
@@ -44,9 +45,11 @@ internal sealed class ProtocolDraft
     /// <summary>A JSON string is YAML's double-quoted one, so any name stays one value on one line.</summary>
     private static string Quoted(string name) => JsonSerializer.Serialize(name, JsonText.Readable);
 
-    private static string GoalLine(string structure, string goal, int? priority) =>
-        $"- {{ structure: {structure}, goal: "
-        + $"{goal}{(priority is null ? "" : $", probability: 90 %, priority: {priority}")} }}";
+    private static string GoalLine(string structure, string goal, int? priority)
+    {
+        string request = priority is null ? "" : $", probability: 90 %, priority: {priority}";
+        return $"- {{ structure: {structure}, goal: {goal}{request} }}";
+    }
 
     private static double MedianGy(Volume doseGy, Structure structure)
     {
@@ -124,10 +127,10 @@ internal sealed class ProtocolDraft
             return;
 
         string off = guess.Names is [] ? "# " : "";
+        string mark = organ.IsExpected ? $"{Check}:" : "#";
         definitions.Add(
             guess.Names is []
-                ? $"# {organ.Organ}: {{ from: {Blank} }}  {(organ.IsExpected ? Check + ":" : "#")} not found, "
-                    + $"so its goals are left out"
+                ? $"# {organ.Organ}: {{ from: {Blank} }}  {mark} not found, so its goals are left out"
                 : Definition(organ.Organ, guess)
         );
         definitions.AddRange(organ.Derived.Select(line => off + line));
@@ -137,11 +140,13 @@ internal sealed class ProtocolDraft
     private string Definition(string name, StructureGuess guess)
     {
         used.Add(guess.Names[0]);
-        string doubt =
-            guess.IsSure ? ""
-            : guess.Names.Count == 1 ? $"  {Check}: a guess from the name or type"
-            : $"  {Check}: or {string.Join(", ", guess.Names.Skip(1).Take(5).Select(Quoted))}";
-        return $"{name}: {{ from: {Quoted(guess.Names[0])} }}{doubt}";
+        string definition = $"{name}: {{ from: {Quoted(guess.Names[0])} }}";
+        if (guess.IsSure)
+            return definition;
+
+        string others = string.Join(", ", guess.Names.Skip(1).Take(MostAlternatives).Select(Quoted));
+        string doubt = guess.Names.Count == 1 ? "a guess from the name or type" : $"or {others}";
+        return $"{definition}  {Check}: {doubt}";
     }
 
     private string Prescription(double medianGy)
@@ -150,17 +155,16 @@ internal sealed class ProtocolDraft
             return $"prescription: {{ target: {Target}, dose: {ValueText.FormatGy(doseGy)}, fractions: {fractions} }}";
 
         int? planned = export.Plans.Select(plan => plan.Fractions).Distinct().ToArray() is [var only] ? only : null;
+        string dose =
+            medianGy > 0
+                ? $"{ValueText.FormatGy(medianGy)}  {Check}: this is the median dose in the target"
+                : $"{Blank}  {Check}: like 60 Gy";
+        string count = planned is null ? $"{Blank}  {Check}: the case does not say" : $"{planned}  # from the plan";
         return $"""
             prescription:
               target: {Target}
-              dose: {(
-                medianGy > 0
-                    ? $"{ValueText.FormatGy(medianGy)}  {Check}: this is the median dose in the target"
-                    : $"{Blank}  {Check}: like 60 Gy"
-            )}
-              fractions: {(
-                planned is { } count ? $"{count}  # from the plan" : $"{Blank}  {Check}: the case does not say"
-            )}
+              dose: {dose}
+              fractions: {count}
             """;
     }
 

@@ -106,6 +106,13 @@ internal sealed partial record StructureGuess(IReadOnlyList<string> Names, bool 
     private static IEnumerable<Structure> Drawn(IReadOnlyList<Structure> structures) =>
         structures.Where(structure => structure.Contours.Count > 0);
 
+    private static Side SideOf(string[] words)
+    {
+        if (words.Any(LeftWords.Contains))
+            return Side.Left;
+        return words.Any(RightWords.Contains) ? Side.Right : Side.None;
+    }
+
     private static string[] Split(string name) =>
         [.. Word().Matches(name).Select(word => word.Value.ToLowerInvariant())];
 
@@ -115,11 +122,7 @@ internal sealed partial record StructureGuess(IReadOnlyList<string> Names, bool 
     private static int StrangeLetters(Organ organ, string name)
     {
         string[] words = Split(name);
-        Side side =
-            words.Any(LeftWords.Contains) ? Side.Left
-            : words.Any(RightWords.Contains) ? Side.Right
-            : Side.None;
-        if (side != organ.Side || words.Any(AidWords.Contains))
+        if (SideOf(words) != organ.Side || words.Any(AidWords.Contains))
             return int.MaxValue;
 
         words = [.. words.Where(word => !LeftWords.Contains(word) && !RightWords.Contains(word))];
@@ -128,7 +131,8 @@ internal sealed partial record StructureGuess(IReadOnlyList<string> Names, bool 
         {
             for (int end = first + 1; end <= words.Length; end++)
             {
-                if (string.Concat(words[first..end]) is var joined && organ.Synonyms.Contains(joined))
+                string joined = string.Concat(words[first..end]);
+                if (organ.Synonyms.Contains(joined))
                     understood = Math.Max(understood, joined.Length);
             }
         }
