@@ -1,18 +1,9 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using Centile.Cli.Commands;
-using Centile.IO.Protocols;
 using Centile.Numerics;
 
 namespace Centile.Cli;
-
-internal enum ExitCode
-{
-    Done = 0,
-    Fault = 1,
-    BadInput = 2,
-    Cancelled = 130,
-}
 
 /// <summary>Finds the command, runs it, and turns how it ended into a message and an exit code.</summary>
 internal static class CommandLine
@@ -57,11 +48,11 @@ internal static class CommandLine
 
     public static ParseResult Parse(string[] arguments)
     {
-        Option<int?> threads = Parameters.Parsed<int?>(
-            "--threads",
-            "N",
+        Option<int?> threads = Parameters.Whole(
+            Parameters.ThreadsName,
             "The most cores to use. It changes no result. Default: all.",
-            text => ValueText.Whole(1, Limits.Threads)(text)
+            least: 1,
+            most: Limits.Threads
         );
         threads.Recursive = true;
         var root = new Command(
@@ -89,11 +80,8 @@ internal static class CommandLine
 
         if (parsed.Action is null)
         {
-            ((Verb)command).Run(
-                parsed,
-                terminal,
-                new Workers(parsed.GetValue<int?>("--threads") ?? Environment.ProcessorCount, cancellation)
-            );
+            int threads = parsed.GetValue<int?>(Parameters.ThreadsName) ?? Environment.ProcessorCount;
+            ((Verb)command).Run(parsed, terminal, new Workers(threads, cancellation));
             return;
         }
 

@@ -19,10 +19,7 @@ internal sealed class MonteCarloOptions
     public Option<DoseMedium?> DoseTo { get; } =
         Parameters.Choice<DoseMedium>("--dose-to", "What Monte Carlo's dose is the dose to. Default: water.");
 
-    public Option<int?> Seed { get; } =
-        Parameters.Parsed<int?>("--seed", "N", "The same seed gives the same Monte Carlo dose.", text =>
-            ValueText.Whole(0, int.MaxValue)(text)
-        );
+    public Option<int?> Seed { get; } = Parameters.Seed("The same seed gives the same Monte Carlo dose.");
 
     public Option<string?> LetPath { get; } =
         Parameters.Optional("--let", "FILE", "Also write Monte Carlo's dose-averaged LET, in keV/µm, as an RT Dose.");
@@ -31,10 +28,9 @@ internal sealed class MonteCarloOptions
 
     public DoseRequest Apply(ParseResult arguments, DoseRequest request)
     {
-        if (
-            !MonteCarloDose.Name.Equals(request.Engine, StringComparison.OrdinalIgnoreCase)
-            && All.FirstOrDefault(option => arguments.GetResult(option) is not null) is { } given
-        )
+        bool isMonteCarlo = MonteCarloDose.Name.Equals(request.Engine, StringComparison.OrdinalIgnoreCase);
+        Option? given = All.FirstOrDefault(option => arguments.GetResult(option) is not null);
+        if (given is not null && !isMonteCarlo)
             throw new InputException(
                 $"{given.Name} needs --engine {MonteCarloDose.Name}. Add that, or leave {given.Name} out."
             );

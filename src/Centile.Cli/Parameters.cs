@@ -6,6 +6,8 @@ namespace Centile.Cli;
 /// <summary>The options and arguments that several commands share.</summary>
 internal static class Parameters
 {
+    public const string ThreadsName = "--threads";
+
     private const string CaseDescription = "A folder or zip of DICOM files, with any names and nesting.";
 
     public static Argument<string> ProtocolArgument() =>
@@ -17,7 +19,7 @@ internal static class Parameters
 
     public static Option<string> OutFolder() => Required("--out", "DIR", "The folder for the results.");
 
-    public static Option<bool> Force() => new("--force") { Description = "Replace earlier results at --out." };
+    public static Option<bool> Force() => Flag("--force", "Replace earlier results at --out.");
 
     public static Option<string> Required(string name, string valueName, string description) =>
         new(name)
@@ -29,6 +31,13 @@ internal static class Parameters
 
     public static Option<string?> Optional(string name, string valueName, string description) =>
         new(name) { HelpName = valueName, Description = description };
+
+    public static Option<bool> Flag(string name, string description) => new(name) { Description = description };
+
+    public static Option<int?> Whole(string name, string description, int least, int most) =>
+        Parsed<int?>(name, "N", description, text => ValueText.Whole(least, most)(text));
+
+    public static Option<int?> Seed(string description) => Whole("--seed", description, least: 0, most: int.MaxValue);
 
     public static Option<T?> Choice<T>(string name, string description)
         where T : struct, Enum =>

@@ -19,7 +19,8 @@ internal sealed class ProgressLines(Action<string> writeLine, TimeProvider time)
             if (value.Stage != first.Stage)
             {
                 first = value;
-                started = written = time.GetTimestamp();
+                started = time.GetTimestamp();
+                written = started;
                 writeLine(value.Stage);
             }
             else if (time.GetElapsedTime(written) >= Quiet && value.Fraction > first.Fraction && value.Fraction < 1)

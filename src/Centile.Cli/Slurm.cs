@@ -1,7 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using System.Security.Cryptography;
-using System.Text;
+using Centile.IO;
 
 namespace Centile.Cli;
 
@@ -12,8 +11,7 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options)
 {
     private const string LogFolder = "logs";
 
-    private readonly string jobName =
-        $"centile-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(folder)))[..10]}";
+    private readonly string jobName = $"centile-{Hashes.OfText(folder)[..10]}";
 
     /// <summary>How many of this folder's jobs wait or run.</summary>
     public int CountActive() =>
@@ -40,14 +38,9 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options)
         Batch(arrayScript, array, "--test-only");
         Directory.CreateDirectory(Path.Join(folder, LogFolder));
         string arrayId = Batch(arrayScript, array, $"--output={LogFolder}/task-%A_%a.out");
-        return (
-            arrayId,
-            Batch(
-                $"#!/bin/sh\nexec {run} --merge\n",
-                $"--dependency=afterany:{arrayId}",
-                $"--output={LogFolder}/merge-%j.out"
-            )
-        );
+        string mergeScript = $"#!/bin/sh\nexec {run} --merge\n";
+        string mergeId = Batch(mergeScript, $"--dependency=afterany:{arrayId}", $"--output={LogFolder}/merge-%j.out");
+        return (arrayId, mergeId);
     }
 
     /// <summary>Inside single quotes the shell reads nothing but the closing quote.</summary>
@@ -70,8 +63,8 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options)
                     RedirectStandardError = true,
                 }
             )!;
-            Task<string> output = process.StandardOutput.ReadToEndAsync(),
-                error = process.StandardError.ReadToEndAsync();
+            Task<string> output = process.StandardOutput.ReadToEndAsync();
+            Task<string> error = process.StandardError.ReadToEndAsync();
             try
             {
                 process.StandardInput.Write(input);
@@ -101,11 +94,17 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options)
     }
 
     /// <summary>With several clusters the ID is followed by a semicolon and a name.</summary>
-    private string Batch(string script, params string[] own) =>
-        Call(
-                "sbatch",
-                ["--parsable", $"--job-name={jobName}", $"--chdir={folder}", "--ntasks=1", .. options, .. own],
-                script
-            )
-            .Split(';')[0];
+    private string Batch(string script, params string[] own)
+    {
+        string[] arguments =
+        [
+            "--parsable",
+            $"--job-name={jobName}",
+            $"--chdir={folder}",
+            "--ntasks=1",
+            .. options,
+            .. own,
+        ];
+        return Call("sbatch", arguments, script).Split(';')[0];
+    }
 }

@@ -14,7 +14,7 @@ internal sealed class SlurmOptions
     /// <param name="work">What the job array does, for the help.</param>
     public SlurmOptions(Command command, string work)
     {
-        slurm = new("--slurm") { Description = $"Submit {work} as a Slurm job array, and return at once." };
+        slurm = Parameters.Flag("--slurm", $"Submit {work} as a Slurm job array, and return at once.");
         passedOn =
         [
             (Parameters.Optional("--partition", "NAME", "For Slurm."), "--partition"),
@@ -45,7 +45,7 @@ internal sealed class SlurmOptions
                 : throw new InputException($"{given[0].Option.Name} is for Slurm. Add --slurm, or leave it out.");
 
         // Without --threads the count is that of the login node's cores, which says nothing about a job's.
-        int cores = arguments.GetValue<int?>("--threads") is null ? 1 : workers.Count;
+        int cores = arguments.GetValue<int?>(Parameters.ThreadsName) is null ? 1 : workers.Count;
         return
         [
             $"--cpus-per-task={cores}",

@@ -65,6 +65,13 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isOutpu
     public T WithProgress<T>(Func<IProgress<PlanningProgress>, T> work) =>
         isErrorRich ? ProgressBars.Show(Rich(error), work) : work(new ProgressLines(Tell, TimeProvider.System));
 
+    public void WithProgress(Action<IProgress<PlanningProgress>> work) =>
+        WithProgress(progress =>
+        {
+            work(progress);
+            return true;
+        });
+
     private static IAnsiConsole Rich(TextWriter writer) =>
         AnsiConsole.Create(
             new()
@@ -106,9 +113,9 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isOutpu
     private void PrintDrawn(TextTable table)
     {
         IAnsiConsole console = Rich(output);
-        console.Write(
-            Drawn(table.Widths().Sum(width => width + 2) < console.Profile.Width ? table : table.WithoutDetails())
-        );
+        const int ColumnGap = 2;
+        bool fits = table.Widths().Sum(width => width + ColumnGap) < console.Profile.Width;
+        console.Write(Drawn(fits ? table : table.WithoutDetails()));
     }
 
     private void PrintPlain(TextTable table)
@@ -119,15 +126,10 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isOutpu
             .. table.Rows.Select(row => row.Select(cell => cell.Text).ToArray()),
         ];
         int[] widths = table.Widths();
+        string Padded(string text, int column) =>
+            table.Columns[column].IsNumber ? text.PadLeft(widths[column]) : text.PadRight(widths[column]);
+
         foreach (string[] row in rows)
-            Print(
-                string.Join(
-                        "  ",
-                        row.Select(
-                            (text, i) => table.Columns[i].IsNumber ? text.PadLeft(widths[i]) : text.PadRight(widths[i])
-                        )
-                    )
-                    .TrimEnd()
-            );
+            Print(string.Join("  ", row.Select(Padded)).TrimEnd());
     }
 }

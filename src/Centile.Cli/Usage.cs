@@ -22,7 +22,7 @@ internal static class Usage
         [
             .. command.Subcommands.Select(verb => verb.Name),
             .. command.Options.Select(option => option.Name),
-            "--threads",
+            Parameters.ThreadsName,
         ];
         if (parsed.UnmatchedTokens is [var word, ..])
         {
@@ -31,6 +31,9 @@ internal static class Usage
             return $"'{word}' is no {(command is Verb ? "option of this command" : "command")}. {remedy}";
         }
 
-        return $"{(parsed.Errors is [] ? "Name a command." : string.Join(' ', parsed.Errors.Select(error => error.Message)))} {help}";
+        string problem = parsed.Errors is []
+            ? "Name a command."
+            : string.Join(' ', parsed.Errors.Select(error => error.Message));
+        return $"{problem} {help}";
     }
 }

@@ -25,20 +25,21 @@ internal sealed class CohortCommand : Verb
             new Argument<string>("MANIFEST") { Description = "A table with the columns case, protocol and method." }
         );
         outPath = With(Parameters.OutFolder());
-        force = With(new Option<bool>("--force") { Description = "Replace finished runs whose inputs have changed." });
+        force = With(Parameters.Flag("--force", "Replace finished runs whose inputs have changed."));
         slurm = new(this, "the runs");
     }
 
     public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
     {
-        string manifest = arguments.GetRequiredValue(manifestPath),
-            path = arguments.GetRequiredValue(outPath);
+        string manifest = arguments.GetRequiredValue(manifestPath);
+        string path = arguments.GetRequiredValue(outPath);
         IReadOnlyList<CohortTask> tasks = CohortTask.ReadManifest(manifest);
         if (arguments.GetValue(slurm.OneTask) is { } id)
         {
             CohortTask task = tasks.FirstOrDefault(each => each.Id == id)
                 ?? throw new InputException($"{manifest} no longer has the run {id}. Submit the cohort again.");
-            terminal.Tell($"{id}: {Attempt(task, new(path), terminal, workers) ?? "finished."}");
+            string? cause = Attempt(task, new CohortFolder(path), terminal, workers);
+            terminal.Tell($"{id}: {cause ?? "finished."}");
             return;
         }
 
@@ -47,13 +48,8 @@ internal sealed class CohortCommand : Verb
         CohortTask[] missing = arguments.GetValue(slurm.Merge) ? [] : Missing(tasks, cohort, arguments.GetValue(force));
         if (slurm.Read(arguments, workers) is { } options && missing.Length > 0)
         {
-            Submit(
-                new(cohort.FullPath, options),
-                ["cohort", Path.GetFullPath(manifest), "--out", cohort.FullPath],
-                missing,
-                output,
-                terminal
-            );
+            string[] command = [Name, Path.GetFullPath(manifest), "--out", cohort.FullPath];
+            Submit(new Slurm(cohort.FullPath, options), command, missing, output, terminal);
             return;
         }
 
@@ -61,20 +57,23 @@ internal sealed class CohortCommand : Verb
         var results = new CohortResults([.. tasks.Select(cohort.Outcome)]);
         results.Write(output, Path.GetFileNameWithoutExtension(manifest));
         output.Commit();
-        terminal.Print(CohortPage.Summary(results));
-        terminal.Print(CohortPage.Differences(results));
+        terminal.Print(CohortTables.Summary(results));
+        terminal.Print(CohortTables.Differences(results));
         terminal.Print(CohortPage.Verdict(results));
         terminal.Warn([.. results.Failures, .. results.Caveats]);
         terminal.Print($"Report: {output.PathOf(RunFolder.ReportName)}");
     }
 
-    private static CohortTask[] Missing(IReadOnlyList<CohortTask> tasks, CohortFolder cohort, bool force) =>
-        !force && tasks.Where(cohort.IsStale).Select(task => task.Id).ToArray() is [_, ..] stale
-            ? throw new InputException(
+    private static CohortTask[] Missing(IReadOnlyList<CohortTask> tasks, CohortFolder cohort, bool force)
+    {
+        string[] stale = [.. tasks.Where(cohort.IsStale).Select(task => task.Id)];
+        if (stale.Length > 0 && !force)
+            throw new InputException(
                 $"{cohort.FullPath}: the inputs of {string.Join(", ", stale)} have changed since they were run. "
                     + $"Add --force to make those runs again, or choose another --out."
-            )
-            : [.. tasks.Where(task => !cohort.IsDone(task))];
+            );
+        return [.. tasks.Where(task => !cohort.IsDone(task))];
+    }
 
     private static void Submit(
         Slurm slurm,
@@ -97,20 +96,19 @@ internal sealed class CohortCommand : Verb
         );
     }
 
-    private static int RunHere(
+    private static void RunHere(
         CohortTask[] tasks,
         CohortFolder cohort,
         IProgress<PlanningProgress> progress,
         Workers workers
     )
     {
+        var silent = new Terminal(TextWriter.Null, TextWriter.Null);
         foreach ((int index, CohortTask task) in tasks.Index())
         {
             progress.Report(new($"Making {Words.Count(tasks.Length, "run")}", (double)index / tasks.Length));
-            Attempt(task, cohort, new(TextWriter.Null, TextWriter.Null), workers);
+            Attempt(task, cohort, silent, workers);
         }
-
-        return tasks.Length;
     }
 
     /// <summary>Whatever goes wrong with one run is its result; only cancellation stops the others.</summary>
@@ -120,7 +118,7 @@ internal sealed class CohortCommand : Verb
             try
             {
                 CommandLine.Dispatch(
-                    [.. task.Arguments(cohort.RunPath(task)), "--threads", $"{workers.Count}"],
+                    [.. task.Arguments(cohort.RunPath(task)), Parameters.ThreadsName, $"{workers.Count}"],
                     terminal,
                     workers.Cancellation
                 );

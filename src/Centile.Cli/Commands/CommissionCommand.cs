@@ -45,8 +45,7 @@ internal sealed class CommissionCommand : Verb
     public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
     {
         OutputFile output = OutputFile.Claim(arguments.GetRequiredValue(outPath), arguments.GetValue(force));
-        string machineName = arguments.GetValue(name)
-            ?? string.Concat(Path.GetFileNameWithoutExtension(output.Path).Where(char.IsAscii).Take(16)).Trim();
+        string machineName = arguments.GetValue(name) ?? NameFrom(output.Path);
         Commissioned result = terminal.WithProgress(progress =>
             Commissioning.Run(arguments.GetRequiredValue(sources), machineName, workers, progress)
         );
@@ -55,11 +54,18 @@ internal sealed class CommissionCommand : Verb
         foreach (TextTable table in result.Tables)
             terminal.Print(table);
         terminal.Warn(result.Warnings);
-        terminal.Print(
-            result.Machine is { } machine
-                ? $"Machine '{machine.Name}'{(result.Calibration is null ? "" : " with its CT calibration")}: "
-                    + $"{output.Path}"
-                : $"CT calibration: {output.Path}"
-        );
+        terminal.Print($"{Content(result)}: {output.Path}");
     }
+
+    private static string NameFrom(string path) =>
+        string.Concat(Path.GetFileNameWithoutExtension(path).Where(char.IsAscii).Take(MachineFile.LongestNameBytes))
+            .Trim();
+
+    private static string Content(Commissioned result) =>
+        result switch
+        {
+            { Machine: null } => "CT calibration",
+            { Calibration: null } => $"Machine '{result.Machine.Name}'",
+            _ => $"Machine '{result.Machine.Name}' with its CT calibration",
+        };
 }

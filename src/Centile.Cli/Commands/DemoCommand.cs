@@ -79,19 +79,7 @@ internal sealed class DemoCommand : Verb
 
         Comparison comparison = Comparison.Read([.. runs.Select(folder.Stage)]);
         comparison.Write(folder);
-        File.WriteAllText(
-            folder.Stage(GuideName),
-            $"""
-            {RunFolder.ReportName} compares the runs in {runs[0]}/ and {runs[
-                1
-            ]}/, which each have a report of their own.
-            {CaseName}/ holds the generated CT and structures. To try other goals or errors, edit a copy of a protocol and run:
-
-              centile plan my-protocol.yaml --case {CaseName} --out my-run
-              centile compare {runs[1]} my-run --out my-comparison
-
-            """
-        );
+        File.WriteAllText(folder.Stage(GuideName), Guide(conventionalRun: runs[0], probabilisticRun: runs[1]));
         folder.Commit();
         RunSummary.Print(terminal, comparison, folder);
     }
@@ -107,6 +95,14 @@ internal sealed class DemoCommand : Verb
             workers
         );
     }
+
+    private static string Guide(string conventionalRun, string probabilisticRun) =>
+        $"{RunFolder.ReportName} compares the runs in {conventionalRun}/ and {probabilisticRun}/, "
+        + "which each have a report of their own.\n"
+        + $"{CaseName}/ holds the generated CT and structures. "
+        + "To try other goals or errors, edit a copy of a protocol and run:\n\n"
+        + $"  centile plan my-protocol.yaml --case {CaseName} --out my-run\n"
+        + $"  centile compare {probabilisticRun} my-run --out my-comparison\n";
 
     private static DicomExport Save(PatientCase patient, string folder)
     {

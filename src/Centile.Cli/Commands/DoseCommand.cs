@@ -85,28 +85,14 @@ internal sealed class DoseCommand : Verb
 
     public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
     {
-        OutputFile output = OutputFile.Claim(arguments.GetRequiredValue(outPath), arguments.GetValue(force));
-        OutputFile? letOutput = arguments.GetValue(monteCarlo.LetPath) is { } letPath
-            ? OutputFile.Claim(letPath, arguments.GetValue(force))
-            : null;
-        if (letOutput is not null && Path.GetFullPath(letOutput.Path) == Path.GetFullPath(output.Path))
-            throw new InputException($"{output.Path}: --out and --let name the same file. Give each its own.");
+        (OutputFile output, OutputFile? letOutput) = ClaimOutputs(arguments);
         DicomExport export = DicomExport.Open(arguments.GetRequiredValue(casePath));
         StoredPlan plan = export.ChoosePlan(arguments.GetRequiredValue(planPath));
         (TreatmentMachine chosen, bool isSubstitute) = MachineChoice.For(
             plan,
             arguments.GetValue(machine) is { } named ? MachineFile.Load(named) : null
         );
-        var request = new DoseRequest(
-            chosen,
-            arguments.GetValue(engine),
-            arguments.GetValue(grid),
-            arguments.GetValue(shift),
-            arguments.GetValue(rangeError)
-        );
-        if (arguments.GetValue(calibration) is { } own)
-            request = request with { CtCalibration = MachineFile.LoadCalibration(own) };
-        request = monteCarlo.Apply(arguments, request);
+        DoseRequest request = ReadRequest(arguments, chosen);
 
         List<string> warnings = [];
         ComputedDose dose = terminal.WithProgress(progress =>
@@ -117,17 +103,21 @@ internal sealed class DoseCommand : Verb
                 )
                 .Aggregate((first, second) => first.Plus(second))
         );
-        Volume doseGy = dose.DoseGy;
         letOutput?.Write(path => File.WriteAllBytes(path, DicomOutput.LetOf(plan, dose.LetKeVPerUm!, export.Context)));
-        output.Write(path => File.WriteAllBytes(path, DicomOutput.DoseOf(plan, doseGy, export.Context)));
+        output.Write(path => File.WriteAllBytes(path, DicomOutput.DoseOf(plan, dose.DoseGy, export.Context)));
         terminal.Warn(export.Warnings.Union(warnings));
         if (isSubstitute)
             terminal.Warn([
                 $"The plan is for '{plan.MachineName}'. "
                     + $"Its MU mean something else on {chosen.Name}, so trust the dose's shape only, not its scale.",
             ]);
+        PrintSummary(terminal, output.Path, dose);
+    }
+
+    private static void PrintSummary(Terminal terminal, string path, ComputedDose dose)
+    {
         terminal.Print(
-            $"{output.Path}: {GridSummary.Of(doseGy.Grid)}, at most {Words.Value(doseGy.Values.Max(), "Gy")}"
+            $"{path}: {GridSummary.Of(dose.DoseGy.Grid)}, at most {Words.Value(dose.DoseGy.Values.Max(), "Gy")}"
         );
         if (dose.Statistics is var (uncertainty, protons))
             terminal.Print(
@@ -136,19 +126,46 @@ internal sealed class DoseCommand : Verb
             );
     }
 
-    private static Vec3 ReadShiftMm(string text) =>
-        text.Split(',')
-            .Select(part => ValueText.LengthMm(-Limits.MarginMm, Limits.MarginMm)(WithUnit(part, "mm")))
-            .ToArray()
-            is [var x, var y, var z]
+    private static Vec3 ReadShiftMm(string text)
+    {
+        Func<string, double> readMm = ValueText.LengthMm(-Limits.MarginMm, Limits.MarginMm);
+        double[] lengthsMm = [.. text.Split(',').Select(part => readMm(WithUnit(part, "mm")))];
+        return lengthsMm is [var x, var y, var z]
             ? new(x, y, z)
             : throw new FormatException(
                 $"'{text}' is not three lengths. Write them like 3,0,-1.5, with decimal points."
             );
+    }
 
     private static double ReadRangeError(string text) =>
         ValueText.Share(-3 * Limits.RangeSd, 3 * Limits.RangeSd)(WithUnit(text, "%"));
 
     private static string WithUnit(string text, string unit) =>
         text.TrimEnd() is [.., >= '0' and <= '9'] ? $"{text} {unit}" : text;
+
+    private (OutputFile Dose, OutputFile? Let) ClaimOutputs(ParseResult arguments)
+    {
+        OutputFile dose = OutputFile.Claim(arguments.GetRequiredValue(outPath), arguments.GetValue(force));
+        if (arguments.GetValue(monteCarlo.LetPath) is not { } letPath)
+            return (dose, null);
+
+        OutputFile let = OutputFile.Claim(letPath, arguments.GetValue(force));
+        if (Path.GetFullPath(let.Path) == Path.GetFullPath(dose.Path))
+            throw new InputException($"{dose.Path}: --out and --let name the same file. Give each its own.");
+        return (dose, let);
+    }
+
+    private DoseRequest ReadRequest(ParseResult arguments, TreatmentMachine chosen)
+    {
+        var request = new DoseRequest(
+            chosen,
+            arguments.GetValue(engine),
+            arguments.GetValue(grid),
+            arguments.GetValue(shift),
+            arguments.GetValue(rangeError)
+        );
+        if (arguments.GetValue(calibration) is { } own)
+            request = request with { CtCalibration = MachineFile.LoadCalibration(own) };
+        return monteCarlo.Apply(arguments, request);
+    }
 }

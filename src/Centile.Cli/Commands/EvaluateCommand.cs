@@ -1,37 +1,26 @@
 using System.CommandLine;
 using Centile.IO.Dicom;
 using Centile.IO.Importing;
-using Centile.IO.Machines;
 using Centile.IO.Protocols;
 using Centile.IO.Reports;
 using Centile.IO.Runs;
 using Centile.Numerics;
 using Centile.Planning;
-using Centile.Uncertainty;
 
 namespace Centile.Cli.Commands;
 
 internal sealed class EvaluateCommand : Verb
 {
-    /// <summary>An exact course costs a dose calculation for each fraction.</summary>
-    private const int ExactCourses = 200;
-    private const int UsualJobs = 16,
-        MostJobs = 1000;
+    private const int UsualJobs = 16;
+    private const int MostJobs = 1000;
 
     private readonly Argument<string> protocolPath;
-    private readonly Option<string> casePath,
-        outPath;
-    private readonly Option<string?> plan,
-        dose,
-        machine;
-    private readonly Option<Normalization?> normalization;
-    private readonly Option<int?> courses,
-        seed,
-        jobs;
-    private readonly Option<bool> anchor,
-        exact,
-        force;
+    private readonly Option<string> casePath;
+    private readonly Option<string> outPath;
+    private readonly ImportOptions import = new();
+    private readonly Option<bool> force;
     private readonly SlurmOptions slurm;
+    private readonly Option<int?> jobs;
 
     public EvaluateCommand()
         : base(
@@ -45,110 +34,30 @@ internal sealed class EvaluateCommand : Verb
         protocolPath = With(Parameters.ProtocolArgument());
         casePath = With(Parameters.Case());
         outPath = With(Parameters.OutFolder());
-        plan = With(
-            Parameters.Optional(
-                "--plan",
-                "FILE",
-                "Recompute this RT Plan or RT Ion Plan on the CT. A path, or a name inside the case."
-            )
-        );
-        dose = With(
-            Parameters.Optional(
-                "--dose",
-                "FILE",
-                "Move the patient through this RT Dose. It needs no CT and no machine."
-            )
-        );
-        machine = With(
-            Parameters.Optional(
-                "--machine",
-                "NAME|FILE",
-                "The machine to recompute on. Default: the plan's, if it is built in or the protocol's."
-            )
-        );
-        normalization = With(
-            Parameters.Parsed<Normalization?>(
-                "--normalize",
-                "RULE",
-                "Scale the dose: prescription (the target's median), dose (to the exported one), or like \"CTV: "
-                    + "D95% = 57 Gy\".",
-                Normalization.Parse
-            )
-        );
-        normalization.Aliases.Add("--normalise");
-        anchor = With(
-            new Option<bool>("--anchor")
-            {
-                Description = "Keep the exported dose as the nominal one, and recompute only its changes under errors.",
-            }
-        );
-        courses = With(
-            Parameters.Parsed<int?>("--courses", "N", "How many courses to simulate. Default: the protocol's.", text =>
-                ValueText.Whole(1, Limits.Courses)(text)
-            )
-        );
-        seed = With(
-            Parameters.Parsed<int?>(
-                "--seed",
-                "N",
-                "The same seed gives the same courses. Default: the protocol's.",
-                text => ValueText.Whole(0, int.MaxValue)(text)
-            )
-        );
-        exact = With(
-            new Option<bool>("--exact")
-            {
-                Description =
-                    $"Compute every fraction at its own error. Slow, so the default falls to {ExactCourses} courses.",
-            }
-        );
+        foreach (Option option in import.All)
+            Add(option);
         force = With(Parameters.Force());
         slurm = new(this, "the Monte Carlo scenario doses");
         jobs = With(
-            Parameters.Parsed<int?>("--jobs", "N", $"The size of that array. Default: {UsualJobs}.", text =>
-                ValueText.Whole(1, MostJobs)(text)
-            )
+            Parameters.Whole("--jobs", $"The size of that array. Default: {UsualJobs}.", least: 1, most: MostJobs)
         );
     }
 
     public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
     {
         LoadedProtocol loaded = ProtocolFile.Read(arguments.GetRequiredValue(protocolPath));
-        ImportRequest request = new()
-        {
-            PlanPath = arguments.GetValue(plan),
-            DosePath = arguments.GetValue(dose),
-            Machine = arguments.GetValue(machine) is { } named ? MachineFile.Load(named) : null,
-            Normalization = arguments.GetValue(normalization),
-            IsAnchored = arguments.GetValue(anchor),
-            IsExact = arguments.GetValue(exact),
-        };
-        SamplingSettings sampling = loaded.Protocol.Evaluation;
-        int usual =
-            request.IsExact && sampling.Courses == SamplingSettings.ForEvaluation.Courses
-                ? ExactCourses
-                : sampling.Courses;
-        Protocol protocol = loaded.Protocol with
-        {
-            Evaluation = sampling with
-            {
-                Courses = arguments.GetValue(courses) ?? usual,
-                Seed = arguments.GetValue(seed) ?? sampling.Seed,
-            },
-        };
-
+        ImportRequest request = import.Read(arguments);
+        Protocol protocol = import.Apply(arguments, loaded.Protocol);
         string path = arguments.GetRequiredValue(outPath);
-        string[]? sbatch = slurm.Read(arguments, workers);
-        WorkShare? share = ShareOf(arguments, isSubmitting: sbatch is not null);
-        if (
-            share is not null
-            && (protocol.Engine != ProtonEngine.MonteCarlo || request.IsExact || request.DosePath is not null)
-        )
+        Slurm? cluster = slurm.Read(arguments, workers) is { } options ? new(Path.GetFullPath(path), options) : null;
+        bool usesMonteCarlo = protocol.Engine == ProtonEngine.MonteCarlo && request.DosePath is null;
+        WorkShare? share = ShareOf(arguments, isSubmitting: cluster is not null);
+        if (share is not null && (!usesMonteCarlo || request.IsExact))
             throw new InputException(
                 "--slurm spreads the scenario doses of a plan under engine: monte-carlo, without --exact. "
                     + "Set that in the protocol, or leave --slurm out."
             );
-        if (sbatch is not null && new Slurm(Path.GetFullPath(path), sbatch).CountActive() is > 0 and var active)
+        if (cluster?.CountActive() is > 0 and var active)
         {
             terminal.Print(
                 $"Slurm still has {Words.Count(active, "job")} of this evaluation, so nothing was submitted."
@@ -162,11 +71,9 @@ internal sealed class EvaluateCommand : Verb
 
         // Evaluation names its checkpoints after the dose itself, which covers the case, the plan and the
         // normalisation. Monte Carlo has no dose to name them after, and only it needs a CT that can be read.
-        string ct =
-            protocol.Engine == ProtonEngine.MonteCarlo && request.DosePath is null ? export.Case.Fingerprint : "";
         string[] inputs =
         [
-            ct,
+            usesMonteCarlo ? export.Case.Fingerprint : "",
             $"{protocol.Evaluation} {request.IsAnchored}",
             .. loaded.Files.Select(file => file.Sha256),
         ];
@@ -181,27 +88,32 @@ internal sealed class EvaluateCommand : Verb
         }
         catch (ShareDoneException done)
         {
-            if (sbatch is null || folder is null)
-                return;
-            (string array, string merge) = new Slurm(Path.GetFullPath(path), sbatch).Submit(
-                JobCommand(arguments),
-                [.. done.MissingShares.Select(index => $"{index}")]
-            );
-            terminal.Print(
-                $"Submitted {Words.Count(done.MissingShares.Length, "share")} of the scenario doses as job "
-                    + $"{array}. Job {merge} will then write {folder.ReportPath}."
-            );
+            if (cluster is not null && folder is not null)
+                Submit(cluster, JobCommand(arguments), done.MissingShares, folder, terminal);
         }
+    }
+
+    private static void Submit(Slurm cluster, string[] command, int[] shares, RunFolder folder, Terminal terminal)
+    {
+        (string array, string merge) = cluster.Submit(command, [.. shares.Select(index => $"{index}")]);
+        terminal.Print(
+            $"Submitted {Words.Count(shares.Length, "share")} of the scenario doses as job {array}. "
+                + $"Job {merge} will then write {folder.ReportPath}."
+        );
     }
 
     private WorkShare? ShareOf(ParseResult arguments, bool isSubmitting)
     {
         int count = arguments.GetValue(jobs) ?? UsualJobs;
-        return int.TryParse(arguments.GetValue(slurm.OneTask), out int index) ? new(count, index)
-            : arguments.GetValue(slurm.Merge) ? new(count, null)
-            : isSubmitting ? new(count, -1)
-            : arguments.GetValue(jobs) is null ? null
-            : throw new InputException("--jobs is for Slurm. Add --slurm, or leave it out.");
+        if (int.TryParse(arguments.GetValue(slurm.OneTask), out int index))
+            return new(count, index);
+        if (arguments.GetValue(slurm.Merge))
+            return new(count, Index: null);
+        if (isSubmitting)
+            return new(count, Index: -1);
+        if (arguments.GetValue(jobs) is not null)
+            throw new InputException("--jobs is for Slurm. Add --slurm, or leave it out.");
+        return null;
     }
 
     /// <summary>
@@ -209,22 +121,19 @@ internal sealed class EvaluateCommand : Verb
     /// </summary>
     private string[] JobCommand(ParseResult arguments)
     {
-        IEnumerable<string> Typed(Option option, bool isPath = false) =>
-            arguments.GetResult(option) is not { Implicit: false } given
-                ? []
-                :
-                [
-                    option.Name,
-                    .. given.Tokens.Select(token =>
-                        isPath && Path.Exists(token.Value) ? Path.GetFullPath(token.Value) : token.Value
-                    ),
-                ];
-        return
-        [
-            Name,
-            Path.GetFullPath(arguments.GetRequiredValue(protocolPath)),
-            .. ((Option[])[casePath, outPath, plan, machine]).SelectMany(option => Typed(option, isPath: true)),
-            .. ((Option[])[normalization, anchor, courses, seed, force, jobs]).SelectMany(option => Typed(option)),
-        ];
+        Option[] passedOn = [casePath, outPath, .. import.All, force, jobs];
+        Option[] paths = [casePath, outPath, .. import.Files];
+        List<string> words = [Name, Path.GetFullPath(arguments.GetRequiredValue(protocolPath))];
+        foreach (Option option in passedOn)
+        {
+            if (arguments.GetResult(option) is not { Implicit: false } given)
+                continue;
+
+            words.Add(option.Name);
+            foreach (string value in given.Tokens.Select(token => token.Value))
+                words.Add(paths.Contains(option) && Path.Exists(value) ? Path.GetFullPath(value) : value);
+        }
+
+        return [.. words];
     }
 }

@@ -57,16 +57,15 @@ internal sealed class InitCommand : Verb
             .Write(file => File.WriteAllText(file, Resources.Text(SchemaName)));
 
         terminal.Print($"Wrote {output.Path}.");
-        foreach (
-            (int index, string line) in draft
-                .Split('\n')
-                .Index()
-                .Where(line => line.Item.Contains(ProtocolDraft.Check, StringComparison.Ordinal))
-        )
-            terminal.Print($"  line {index + 1}: {line.Trim()}");
+        foreach ((int index, string line) in draft.Split('\n').Index())
+        {
+            if (line.Contains(ProtocolDraft.Check, StringComparison.Ordinal))
+                terminal.Print($"  line {index + 1}: {line.Trim()}");
+        }
+
+        string next = name == TemplateName.Evaluate ? "evaluate" : "plan";
         terminal.Print(
-            $"Go over it, then run: centile {(name == TemplateName.Evaluate ? "evaluate" : "plan")} "
-                + $"{output.Path} --case {arguments.GetValue(casePath)} --out run"
+            $"Go over it, then run: centile {next} {output.Path} --case {arguments.GetValue(casePath)} --out run"
         );
     }
 }

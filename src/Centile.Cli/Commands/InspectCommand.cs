@@ -20,7 +20,7 @@ internal sealed class InspectCommand : Verb
         )
     {
         casePath = With(Parameters.CaseArgument());
-        json = With(new Option<bool>("--json") { Description = "Print JSON, for scripts." });
+        json = With(Parameters.Flag("--json", "Print JSON, for scripts."));
     }
 
     public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
@@ -37,40 +37,25 @@ internal sealed class InspectCommand : Verb
     {
         terminal.Print(summary.Ct is { } ct ? $"CT: {ct.Grid}, {ct.PatientPosition}\n" : "No CT\n");
         terminal.Print(
-            new TextTable(
-                "Structures",
-                ["Name", "Type", Column.Number("Volume")],
-                [
-                    .. summary.Structures.Select(
-                        Cell[] (item) =>
-                            [item.Name, item.Type, item.VolumeCc > 0 ? Words.Value(item.VolumeCc, "cc") : "empty"]
-                    ),
-                ]
-            )
+            new TextTable("Structures", ["Name", "Type", Column.Number("Volume")], [.. summary.Structures.Select(Row)])
         );
         foreach (PlanSummary plan in summary.Plans)
         {
             string fractions = plan.Fractions is { } count ? Words.Count(count, "fraction") : "fractions not stated";
             terminal.Print($"Plan '{plan.Label}': {plan.Technique}, {fractions}, machine '{plan.Machine}'");
-            terminal.Print(
-                new TextTable(
-                    plan.File,
-                    ["Beam", Column.Number("Meterset")],
-                    [.. plan.Beams.Select(Cell[] (beam) => [beam.Name, $"{beam.Meterset:0.0#}"])]
-                )
-            );
+            terminal.Print(new TextTable(plan.File, ["Beam", Column.Number("Meterset")], [.. plan.Beams.Select(Row)]));
         }
 
         terminal.Print(
-            new TextTable(
-                "Doses",
-                ["File", "Of", "Grid", Column.Number("Maximum")],
-                [
-                    .. summary.Doses.Select(
-                        Cell[] (dose) => [dose.File, dose.Summation, $"{dose.Grid}", Words.Value(dose.MaxGy, "Gy")]
-                    ),
-                ]
-            )
+            new TextTable("Doses", ["File", "Of", "Grid", Column.Number("Maximum")], [.. summary.Doses.Select(Row)])
         );
     }
+
+    private static Cell[] Row(StructureSummary structure) =>
+        [structure.Name, structure.Type, structure.VolumeCc > 0 ? Words.Value(structure.VolumeCc, "cc") : "empty"];
+
+    private static Cell[] Row(BeamSummary beam) => [beam.Name, $"{beam.Meterset:0.0#}"];
+
+    private static Cell[] Row(DoseSummary dose) =>
+        [dose.File, dose.Summation, $"{dose.Grid}", Words.Value(dose.MaxGy, "Gy")];
 }

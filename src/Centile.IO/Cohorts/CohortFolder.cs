@@ -16,6 +16,9 @@ internal sealed record TaskOutcome(CohortTask Task, RunResult? Result, string? C
 /// </summary>
 internal sealed class CohortFolder(string path)
 {
+    private const string Unfinished =
+        "It did not finish: it was cancelled, or ran out of time or memory. Run the command again.";
+
     private readonly Dictionary<CohortTask, TaskEnding> inputs = [];
 
     public string FullPath { get; } = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
@@ -38,16 +41,12 @@ internal sealed class CohortFolder(string path)
 
     public TaskOutcome Outcome(CohortTask task) =>
         IsDone(task)
-            ? new(task, RunResult.Read(Path.Join(RunPath(task), RunFolder.ResultName)), null)
-            : new(
-                task,
-                null,
-                LastEnding(task)?.Cause
-                    ?? "It did not finish: it was cancelled, or ran out of time or memory. Run the command again."
-            );
+            ? new(task, RunResult.Read(ResultPath(task)), Cause: null)
+            : new(task, Result: null, LastEnding(task)?.Cause ?? Unfinished);
 
-    private bool HasRun(CohortTask task) =>
-        LastEnding(task) is { Cause: null } && File.Exists(Path.Join(RunPath(task), RunFolder.ResultName));
+    private bool HasRun(CohortTask task) => LastEnding(task) is { Cause: null } && File.Exists(ResultPath(task));
+
+    private string ResultPath(CohortTask task) => Path.Join(RunPath(task), RunFolder.ResultName);
 
     private string EndingPath(CohortTask task) => RunPath(task) + ".json";
 
@@ -58,9 +57,9 @@ internal sealed class CohortFolder(string path)
     {
         try
         {
-            return inputs.TryGetValue(task, out TaskEnding? known)
-                ? known
-                : inputs[task] = new(task.HashInputs(FullPath), null);
+            if (!inputs.ContainsKey(task))
+                inputs[task] = new(task.HashInputs(FullPath), Cause: null);
+            return inputs[task];
         }
         catch (Exception failure) when (failure is InputException or IOException or UnauthorizedAccessException)
         {

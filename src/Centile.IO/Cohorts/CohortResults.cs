@@ -1,33 +1,19 @@
 using Centile.IO.Reports;
 using Centile.IO.Runs;
-using MathNet.Numerics.Distributions;
-using MathNet.Numerics.Statistics;
 
 namespace Centile.IO.Cohorts;
-
-/// <summary>
-/// The mean of paired differences, with the half width of its 95 % t interval if there are two or more.
-/// </summary>
-internal sealed record PairedDifference(int Pairs, double Mean, double? HalfWidth)
-{
-    /// <summary>Null without a pair.</summary>
-    public static PairedDifference? Of(IEnumerable<double?> differences) =>
-        differences.OfType<double>().ToArray() switch
-        {
-            [] => null,
-            [var only] => new(1, only, null),
-            var all => new(
-                all.Length,
-                all.Mean(),
-                StudentT.InvCDF(0, 1, all.Length - 1, 0.975) * all.StandardDeviation() / Math.Sqrt(all.Length)
-            ),
-        };
-}
 
 /// <summary>Goals by patient and arm. Differences are from the same patient's run in the first arm.</summary>
 internal sealed class CohortResults
 {
     public const string TableName = "cohort-results.csv";
+
+    private static readonly string[] ResultColumns =
+    [
+        .. RunTables.GoalColumns,
+        "passDifference",
+        "percentileDifference",
+    ];
 
     private readonly Dictionary<(string Patient, string Arm), int> places;
 
@@ -93,7 +79,7 @@ internal sealed class CohortResults
         File.WriteAllText(folder.Stage(RunFolder.ReportName), CohortPage.ToHtml(this, title));
         CsvFile.Write(
             folder.Stage(TableName),
-            ["patient", "arm", "method", .. RunTables.GoalColumns, "passDifference", "percentileDifference", "failure"],
+            ["patient", "arm", "method", .. ResultColumns, "failure"],
             Outcomes.SelectMany(Rows)
         );
     }
@@ -102,24 +88,15 @@ internal sealed class CohortResults
     {
         (string patient, string arm, _, _, string method) = outcome.Task;
         if (outcome.Result is null)
-            return
-            [
-                [patient, arm, method, .. new object?[RunTables.GoalColumns.Length + 2], outcome.Cause],
-            ];
-        return Goals
-            .Where(goal => goal.InRuns[index] is not null)
-            .Select(
-                object?[] (goal) =>
-                    [
-                        patient,
-                        arm,
-                        method,
-                        .. RunTables.GoalCells(goal.InRuns[index]!),
-                        Rounded(PassChange(goal, patient, arm)),
-                        Rounded(PercentileChange(goal, patient, arm)),
-                        null,
-                    ]
-            );
+            yield return [patient, arm, method, .. new object?[ResultColumns.Length], outcome.Cause];
+        foreach (ComparedGoal goal in Goals)
+        {
+            if (goal.InRuns[index] is not { } record)
+                continue;
+            double? passChange = Rounded(PassChange(goal, patient, arm));
+            double? percentileChange = Rounded(PercentileChange(goal, patient, arm));
+            yield return [patient, arm, method, .. RunTables.GoalCells(record), passChange, percentileChange, null];
+        }
 
         static double? Rounded(double? difference) => difference is { } value ? Math.Round(value, 9) : null;
     }

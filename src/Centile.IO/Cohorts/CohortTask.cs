@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using System.Text;
 using Centile.IO.Protocols;
 using Centile.IO.Runs;
 using Centile.Planning;
@@ -83,7 +82,7 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
                 .Select(HashFile)
                 .Order(StringComparer.Ordinal),
         ];
-        return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', parts))));
+        return Hashes.OfText(string.Join('\n', parts));
     }
 
     private static string HashFile(string path)
@@ -108,15 +107,15 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
     {
         string FullPath(string text) =>
             Path.TrimEndingDirectorySeparator(Path.GetFullPath(text.Replace('\\', '/'), folder));
-        string casePath = row.Required("case", FullPath),
-            protocol = row.Required("protocol", FullPath);
+        string casePath = row.Required("case", FullPath);
+        string protocol = row.Required("protocol", FullPath);
         string method = row.Value(
             "method",
             text => ValueText.Choice(text, Methods),
             Spelling.Of(PlanningMethod.Probabilistic)
         );
-        string patient = row.Value("patient", ValueText.Name, Path.GetFileNameWithoutExtension(casePath)),
-            arm = row.Value("arm", ValueText.Name, method);
+        string patient = row.Value("patient", ValueText.Name, Path.GetFileNameWithoutExtension(casePath));
+        string arm = row.Value("arm", ValueText.Name, method);
 
         // A name that is no file beside the manifest is one inside the case.
         string[] Option(string key) =>

@@ -9,51 +9,27 @@ internal static class ComparisonTables
     public static IEnumerable<Cell> Verdicts(Comparison comparison) =>
         comparison.Runs.Select(run => new Cell(
             $"{run.Label}: {GoalTables.Verdict(run.Result)}",
-            run.Result.Goals.Select(goal => goal.Status).DefaultIfEmpty().Max()
+            run.Result.WorstStatus()
         ));
 
-    public static TextTable Passes(Comparison comparison) =>
-        new(
-            "Pass probability",
-            [
-                "Structure",
-                "Goal",
-                Column.Number("Asked") with
-                {
-                    IsDetail = true,
-                },
-                .. comparison.Runs.SelectMany(
-                    (run, index) =>
-                        new[]
-                        {
-                            Column.Number(run.Label),
-                            "Status",
-                            Column.Number("Difference") with
-                            {
-                                IsDetail = true,
-                            },
-                        }.Take(index == 0 ? 2 : 3)
-                ),
-            ],
-            [
-                .. comparison
-                    .Goals.Where(goal => goal.InRuns.Any(one => one?.PassProbability is not null))
-                    .Select(
-                        Cell[] (goal) =>
-                            [
-                                goal.Structure,
-                                goal.Goal,
-                                string.Join(", ", goal.InRuns.OfType<GoalRecord>().Select(Words.Request).Distinct()),
-                                .. goal.InRuns.SelectMany(
-                                    (one, index) => PassCells(one, goal.InRuns[0]).Take(index == 0 ? 2 : 3)
-                                ),
-                            ]
-                    ),
-            ]
-        )
+    public static TextTable Passes(Comparison comparison)
+    {
+        List<Column> columns = ["Structure", "Goal", Column.Detail("Asked")];
+        foreach ((int index, StoredRun run) in comparison.Runs.Index())
+        {
+            columns.AddRange(Column.Number(run.Label), new Column("Status"));
+            if (index > 0)
+                columns.Add(Column.Detail("Difference"));
+        }
+
+        IEnumerable<ComparedGoal> judged = comparison.Goals.Where(goal =>
+            goal.InRuns.Any(one => one?.PassProbability is not null)
+        );
+        return new("Pass probability", columns, [.. judged.Select(PassRow)])
         {
             Note = $"Differences are in percentage points, from {comparison.Runs[0].Label}.",
         };
+    }
 
     public static TextTable Values(Comparison comparison) =>
         new(
@@ -61,48 +37,43 @@ internal static class ComparisonTables
             [
                 "Structure",
                 "Goal",
-                .. comparison.Runs.Select(run => Column.Number($"Nominal, {run.Label}") with { IsDetail = true }),
+                .. comparison.Runs.Select(run => Column.Detail($"Nominal, {run.Label}")),
                 .. comparison.Runs.Select(run => Column.Number($"Percentile, {run.Label}")),
             ],
-            [
-                .. comparison.Goals.Select(
-                    Cell[] (goal) =>
-                        [
-                            goal.Structure,
-                            goal.Goal,
-                            .. goal.InRuns.Select(
-                                (one, index) =>
-                                    new Cell(
-                                        one is null
-                                            ? ""
-                                            : Words.Value(one.Nominal, one.Unit)
-                                                + Change(one.Nominal - goal.InRuns[0]?.Nominal, index)
-                                    )
-                            ),
-                            .. goal.InRuns.Select(
-                                (one, index) =>
-                                    new Cell(
-                                        one is null
-                                            ? ""
-                                            : Words.Percentile(one)
-                                                + Change(ComparedGoal.PercentileChange(one, goal.InRuns[0]), index)
-                                    )
-                            ),
-                        ]
-                ),
-            ]
+            [.. comparison.Goals.Select(ValueRow)]
         )
         {
             Note = $"In brackets, the difference from {comparison.Runs[0].Label}.",
         };
 
-    private static Cell[] PassCells(GoalRecord? goal, GoalRecord? first) =>
-        [
-            goal?.PassProbability is { } pass ? Words.Percent(pass) : "",
-            new(Words.Status(goal?.Status ?? default), goal?.Status ?? GoalStatus.Reported),
-            $"{100 * (goal?.PassProbability - first?.PassProbability):+0.0;-0.0;0.0}",
-        ];
+    private static List<Cell> PassRow(ComparedGoal goal)
+    {
+        string asked = string.Join(", ", goal.InRuns.OfType<GoalRecord>().Select(Words.Request).Distinct());
+        List<Cell> cells = [goal.Structure, goal.Goal, asked];
+        foreach ((int index, GoalRecord? one) in goal.InRuns.Index())
+        {
+            GoalStatus status = one?.Status ?? GoalStatus.Reported;
+            cells.Add(one?.PassProbability is { } pass ? Words.Percent(pass) : "");
+            cells.Add(new(Words.Status(status), status));
+            if (index > 0)
+                cells.Add($"{100 * (one?.PassProbability - goal.InRuns[0]?.PassProbability):+0.0;-0.0;0.0}");
+        }
 
-    public static string Change(double? difference, int run) =>
-        difference is null || run == 0 ? "" : $" ({difference:+0.00;-0.00;0.00})";
+        return cells;
+    }
+
+    private static Cell[] ValueRow(ComparedGoal goal)
+    {
+        GoalRecord? ReferenceOf(int run) => run == 0 ? null : goal.InRuns[0];
+        Cell Nominal(GoalRecord? one, int run) =>
+            one is null
+                ? ""
+                : Words.Value(one.Nominal, one.Unit) + Words.Change(one.Nominal - ReferenceOf(run)?.Nominal);
+        Cell Percentile(GoalRecord? one, int run) =>
+            one is null
+                ? ""
+                : Words.Percentile(one) + Words.Change(ComparedGoal.PercentileChange(one, ReferenceOf(run)));
+
+        return [goal.Structure, goal.Goal, .. goal.InRuns.Select(Nominal), .. goal.InRuns.Select(Percentile)];
+    }
 }

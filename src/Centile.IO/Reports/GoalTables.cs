@@ -11,12 +11,12 @@ internal static class GoalTables
     public static string Verdict(RunResult result)
     {
         int Count(GoalStatus status) => result.Goals.Count(goal => goal.Status == status);
-        int judged = result.Goals.Count - Count(GoalStatus.Reported),
-            met = Count(GoalStatus.Met);
+        int judged = result.Goals.Count - Count(GoalStatus.Reported);
+        int met = Count(GoalStatus.Met);
         if (judged == 0)
             return "No goal has a limit, so values are only reported.";
         if (judged == 1)
-            return $"The goal is {Words.Status(result.Goals.Max(goal => goal.Status))} at the probability asked for.";
+            return $"The goal is {Words.Status(result.WorstStatus())} at the probability asked for.";
         if (met == judged)
             return $"All {judged} goals are met with the probability asked for.";
 
@@ -33,21 +33,12 @@ internal static class GoalTables
             [
                 "Structure",
                 "Goal",
-                Column.Number("Priority") with
-                {
-                    IsDetail = true,
-                },
+                Column.Detail("Priority"),
                 Column.Number("Nominal"),
                 Column.Number("Percentile"),
-                Column.Number("Asked") with
-                {
-                    IsDetail = true,
-                },
+                Column.Detail("Asked"),
                 Column.Number("Passes"),
-                Column.Number("95 % interval") with
-                {
-                    IsDetail = true,
-                },
+                Column.Detail("95 % interval"),
                 "Status",
             ],
             [.. result.Goals.Select(Row)]
@@ -84,22 +75,18 @@ internal static class GoalTables
     {
         int Count(PriorityRecord priority) =>
             result.Goals.Count(goal => goal.Limit is not null && goal.Priority == priority.Priority);
+        Cell[] PriorityRow(PriorityRecord priority) =>
+            [
+                $"{priority.Priority}",
+                $"{Count(priority)}",
+                Words.Percent(priority.PassProbability),
+                Words.Interval(priority.PassInterval),
+            ];
+
         return new(
             "All goals of a priority in the same course",
             ["Priority", Column.Number("Goals"), Column.Number("Pass together"), Column.Number("95 % interval")],
-            [
-                .. result
-                    .Priorities.Where(priority => Count(priority) > 1)
-                    .Select(
-                        Cell[] (priority) =>
-                            [
-                                $"{priority.Priority}",
-                                $"{Count(priority)}",
-                                Words.Percent(priority.PassProbability),
-                                Words.Interval(priority.PassInterval),
-                            ]
-                    ),
-            ]
+            [.. result.Priorities.Where(priority => Count(priority) > 1).Select(PriorityRow)]
         );
     }
 
@@ -120,19 +107,7 @@ internal static class GoalTables
                     Column.Number($"{SourceName(variant.Source)} {100 * (variant.Factor - 1):+0;-0}\u00a0%")
                 ),
             ],
-            [
-                .. goals.Select(
-                    Cell[] (goal) =>
-                        [
-                            goal.Structure,
-                            goal.Title(),
-                            Words.Percent(goal.PassProbability ?? 0),
-                            .. goal.Sensitivity.Select(variant => new Cell(
-                                variant.PassProbability is { } share ? Words.Percent(share) : "n/a"
-                            )),
-                        ]
-                ),
-            ]
+            [.. goals.Select(SensitivityRow)]
         )
         {
             Note = goals.Any(goal => goal.Sensitivity.Any(variant => variant.PassProbability is null))
@@ -149,6 +124,20 @@ internal static class GoalTables
                 warning.StartsWith($"{goal.Structure} {goal.Goal} is missed", StringComparison.Ordinal)
             );
 
+    private static Cell[] SensitivityRow(GoalRecord goal)
+    {
+        static Cell Passes(SensitivityRecord variant) =>
+            variant.PassProbability is { } share ? Words.Percent(share) : "n/a";
+
+        return
+        [
+            goal.Structure,
+            goal.Title(),
+            Words.Percent(goal.PassProbability ?? 0),
+            .. goal.Sensitivity.Select(Passes),
+        ];
+    }
+
     private static string SourceName(ErrorSource source) =>
         source switch
         {
@@ -159,9 +148,8 @@ internal static class GoalTables
 
     private static string Shortfall(GoalRecord goal)
     {
-        string Miss(double value) =>
-            $"{Words.Value(Math.Abs(value - goal.Limit ?? 0), goal.Unit)} too "
-            + $"{(goal.Bound == Bound.AtLeast ? "low" : "high")}";
+        string side = goal.Bound == Bound.AtLeast ? "low" : "high";
+        string Miss(double value) => $"{Words.Value(Math.Abs((value - goal.Limit) ?? 0), goal.Unit)} too {side}";
         if (goal.RequestedProbability is null)
             return $"is missed: without errors it is {Miss(goal.Nominal)}.";
 

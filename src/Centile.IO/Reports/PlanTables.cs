@@ -9,20 +9,20 @@ internal static class PlanTables
 {
     public static string Summary(PlanRecord plan)
     {
-        string basis =
-            plan.Technique == "pbs"
-                ? $"at {PlanRecord.LayerSeconds} s a layer, {1000 * PlanRecord.SpotSeconds} ms a spot and "
-                    + $"{PlanRecord.ProtonMuPerSecond} MU/s"
-                : "at the plan's dose rates and the machine's speeds";
+        bool hasSpots = plan.Technique == PlanRecord.Pbs;
+        string basis = hasSpots
+            ? $"at {PlanRecord.LayerSeconds} s a layer, {1000 * PlanRecord.SpotSeconds} ms a spot and "
+                + $"{PlanRecord.ProtonMuPerSecond} MU/s"
+            : "at the plan's dose rates and the machine's speeds";
         return $"{Words.Count(plan.Beams.Count, "beam")} on {plan.Machine}, "
             + $"with {plan.Beams.Sum(beam => beam.Meterset):0} MU a fraction. "
             + $"Delivery takes about {Words.Duration(plan.DeliverySeconds)} {basis}, without the moves between beams."
-            + (plan.Technique == "pbs" ? " The slider picks a layer, and the area of a spot shows its MU." : "");
+            + (hasSpots ? " The slider picks a layer, and the area of a spot shows its MU." : "");
     }
 
     public static TextTable Beams(PlanRecord plan)
     {
-        bool hasSpots = plan.Technique == "pbs";
+        bool hasSpots = plan.Technique == PlanRecord.Pbs;
         string[] own = hasSpots ? ["Energies", "Layers", "Spots"] : ["Control points"];
         return new(
             "Beams",
@@ -34,21 +34,7 @@ internal static class PlanTables
                 .. own.Select(Column.Number),
                 Column.Number("MU"),
             ],
-            [
-                .. plan.Beams.Select(
-                    Cell[] (beam) =>
-                        [
-                            beam.Name,
-                            beam.GantryStopDegrees is { } stop
-                                ? $"{beam.GantryDegrees:0.#}° to {stop:0.#}°"
-                                : $"{beam.GantryDegrees:0.#}°",
-                            $"{beam.CouchDegrees:0.#}°",
-                            string.Join(", ", beam.IsocentreMm.Select(mm => $"{mm:0.0}")),
-                            .. hasSpots ? SpotCells(beam.Layers) : [$"{beam.ControlPoints}"],
-                            $"{beam.Meterset:0.0}",
-                        ]
-                ),
-            ]
+            [.. plan.Beams.Select(beam => BeamRow(beam, hasSpots))]
         );
     }
 
@@ -65,16 +51,7 @@ internal static class PlanTables
         new(
             "Constraints",
             ["Constraint", Column.Number("Excess"), "Status"],
-            [
-                .. solver.Constraints.Select(
-                    Cell[] (constraint) =>
-                        [
-                            constraint.Name,
-                            Words.Value(constraint.ExcessGy, "Gy"),
-                            constraint.IsViolated ? new("violated", GoalStatus.Missed) : new("held", GoalStatus.Met),
-                        ]
-                ),
-            ]
+            [.. solver.Constraints.Select(ConstraintRow)]
         )
         {
             Note =
@@ -88,6 +65,25 @@ internal static class PlanTables
             ["Function"],
             [.. result.Functions.Select(Cell[] (function) => [function])]
         );
+
+    private static Cell[] ConstraintRow(ConstraintReport constraint) =>
+        [
+            constraint.Name,
+            Words.Value(constraint.ExcessGy, "Gy"),
+            constraint.IsViolated ? new("violated", GoalStatus.Missed) : new("held", GoalStatus.Met),
+        ];
+
+    private static Cell[] BeamRow(BeamRecord beam, bool hasSpots) =>
+        [
+            beam.Name,
+            beam.GantryStopDegrees is { } stop
+                ? $"{beam.GantryDegrees:0.#}° to {stop:0.#}°"
+                : $"{beam.GantryDegrees:0.#}°",
+            $"{beam.CouchDegrees:0.#}°",
+            string.Join(", ", beam.IsocentreMm.Select(mm => $"{mm:0.0}")),
+            .. hasSpots ? SpotCells(beam.Layers) : [$"{beam.ControlPoints}"],
+            $"{beam.Meterset:0.0}",
+        ];
 
     private static Cell[] SpotCells(IReadOnlyList<LayerRecord> layers) =>
         [

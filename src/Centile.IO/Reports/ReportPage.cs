@@ -14,6 +14,8 @@ internal sealed record PageSection(string Id, string Heading, string Intro = "")
     public IReadOnlyList<TextTable> Tables { get; init; } = [];
 
     public string Protocol { get; init; } = "";
+
+    public PageSection WithoutEmptyTables() => this with { Tables = [.. Tables.Where(table => table.Rows.Count > 0)] };
 }
 
 /// <summary>The words of a report, which the template escapes.</summary>
@@ -43,18 +45,7 @@ internal sealed record ReportPage(
     /// <summary>One file that needs no other, with figures that the scripts draw from the data.</summary>
     public string ToHtml<T>(T data, params string[] scripts)
     {
-        ReportPage shown = this with
-        {
-            Sections =
-            [
-                .. Sections.Select(section =>
-                    section with
-                    {
-                        Tables = [.. section.Tables.Where(table => table.Rows.Count > 0)],
-                    }
-                ),
-            ],
-        };
+        ReportPage shown = this with { Sections = [.. Sections.Select(section => section.WithoutEmptyTables())] };
         TemplateContext context = new TemplateContext()
             .SetValue("page", JsonSerializer.SerializeToNode(shown, JsonText.InsideHtml)!)
             .SetValue("version", RunResult.ProgramVersion)
@@ -67,29 +58,19 @@ internal sealed record ReportPage(
     }
 
     /// <summary>A comparison draws one CT, each outline once, and no beams.</summary>
-    private static IEnumerable<StoredRun> WithoutRepeats(IReadOnlyList<StoredRun> runs) =>
-        runs.Count == 1
-            ? runs
-            : runs.Select(
-                (run, index) =>
-                    run with
-                    {
-                        Images = run.Images with
-                        {
-                            Ct =
-                                index > 0
-                                    ? null
-                                    : runs.Select(any => any.Images.Ct).FirstOrDefault(ct => ct is not null),
-                            Outlines =
-                                index > 0
-                                    ? []
-                                    :
-                                    [
-                                        .. runs.SelectMany(any => any.Images.Outlines)
-                                            .DistinctBy(outline => outline.Name),
-                                    ],
-                            Beams = [],
-                        },
-                    }
-            );
+    private static IEnumerable<StoredRun> WithoutRepeats(IReadOnlyList<StoredRun> runs)
+    {
+        if (runs.Count == 1)
+            return runs;
+
+        RunImages shared = runs[0].Images with
+        {
+            Ct = runs.Select(run => run.Images.Ct).FirstOrDefault(ct => ct is not null),
+            Outlines = [.. runs.SelectMany(run => run.Images.Outlines).DistinctBy(outline => outline.Name)],
+            Beams = [],
+        };
+        return runs.Skip(1)
+            .Select(run => run with { Images = run.Images with { Ct = null, Outlines = [], Beams = [] } })
+            .Prepend(runs[0] with { Images = shared });
+    }
 }

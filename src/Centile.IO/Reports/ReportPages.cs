@@ -57,11 +57,10 @@ internal static class ReportPages
                 Protocol = protocolYaml,
             },
         ];
-        GoalStatus worst = result.Goals.Select(goal => goal.Status).DefaultIfEmpty().Max();
         return new(
             result.Name,
             [SettingsTables.Method(result), .. Facts(result)],
-            new(GoalTables.Verdict(result), worst),
+            new(GoalTables.Verdict(result), result.WorstStatus()),
             [.. GoalTables.Findings(result), .. CountOf(GoalTables.OtherWarnings(result))],
             [.. sections.OfType<PageSection>()]
         );

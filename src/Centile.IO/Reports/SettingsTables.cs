@@ -18,8 +18,12 @@ internal static class SettingsTables
 
     public static string Errors(UncertaintyRecord errors)
     {
-        static string Sd(double[] axesMm) =>
-            $"{string.Join(", ", (axesMm.Distinct().Count() == 1 ? axesMm[..1] : axesMm).Select(mm => QuantityText.Format(mm)))} mm";
+        static string Sd(double[] axesMm)
+        {
+            double[] shownMm = axesMm.Distinct().Count() == 1 ? axesMm[..1] : axesMm;
+            return string.Join(", ", shownMm.Select(mm => QuantityText.Format(mm))) + " mm";
+        }
+
         return $"Setup SD {Sd(errors.SystematicSdMm)} systematic, {Sd(errors.RandomSdMm)} random"
             + (errors.RangeSd > 0 ? $"; range SD {ValueText.FormatShare(errors.RangeSd)}" : "");
     }
@@ -49,6 +53,14 @@ internal static class SettingsTables
             ]
         );
 
+    private static (string Name, Func<RunResult, string> Value) HashLine(string role)
+    {
+        const int ShownDigits = 16;
+        string Start(RunResult result) =>
+            result.HashOf(role) is { } hash ? $"{hash[..Math.Min(ShownDigits, hash.Length)]}…" : "";
+        return ($"SHA-256, {role}", Start);
+    }
+
     private static TextTable Of((string Label, RunResult Result)[] runs)
     {
         (string Name, Func<RunResult, string> Value)[] lines =
@@ -65,17 +77,7 @@ internal static class SettingsTables
             ("Scenario doses", result => result.Exact ? "" : $"{result.ScenarioDoses}"),
             ("Interpolation error", Interpolation),
             ("Centile", result => result.CentileVersion),
-            .. runs.SelectMany(run => run.Result.Inputs)
-                .Select(input => input.Role)
-                .Distinct()
-                .Select(role =>
-                    (
-                        $"SHA-256, {role}",
-                        (Func<RunResult, string>)(
-                            result => result.HashOf(role) is { } hash ? $"{hash[..Math.Min(16, hash.Length)]}…" : ""
-                        )
-                    )
-                ),
+            .. runs.SelectMany(run => run.Result.Inputs).Select(input => input.Role).Distinct().Select(HashLine),
         ];
         return new(
             "Engines, seeds and inputs",

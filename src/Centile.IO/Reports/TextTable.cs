@@ -28,6 +28,8 @@ internal sealed record Column(string Heading, bool IsNumber = false)
     public static implicit operator Column(string heading) => new(heading);
 
     public static Column Number(string heading) => new(heading, IsNumber: true);
+
+    public static Column Detail(string heading) => new(heading, IsNumber: true) { IsDetail = true };
 }
 
 /// <summary>The status only colours the text, which must carry the meaning by itself.</summary>

@@ -35,6 +35,9 @@ internal static class Words
             _ => "",
         };
 
+    /// <summary>A difference in brackets, to follow a value; empty without one.</summary>
+    public static string Change(double? difference) => difference is null ? "" : $" ({difference:+0.00;-0.00;0.00})";
+
     public static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
 
     public static string Duration(double seconds) =>

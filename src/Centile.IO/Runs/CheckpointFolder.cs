@@ -15,6 +15,7 @@ internal sealed class CheckpointFolder : Checkpoints
     private const string Unfinished = ".partial";
     private const string InputsKey = "inputs";
 
+    private readonly Lock gate = new();
     private readonly string path;
     private readonly byte[] fingerprint;
 
@@ -34,13 +35,18 @@ internal sealed class CheckpointFolder : Checkpoints
             .Where(file => !file.EndsWith(Unfinished, StringComparison.Ordinal))
             .All(IsWhole);
         bool isSame = isWhole && Load<byte>(InputsKey) is { } known && known.SequenceEqual(fingerprint);
+        if (isSame)
+        {
+            tell("Going on from where the last run stopped.");
+            return;
+        }
+
         tell(
-            isSame ? "Going on from where the last run stopped."
-            : isWhole ? "The inputs or Centile have changed since the last run stopped, so this one starts afresh."
-            : "What the last run saved is damaged, so this one starts afresh."
+            isWhole
+                ? "The inputs or Centile have changed since the last run stopped, so this one starts afresh."
+                : "What the last run saved is damaged, so this one starts afresh."
         );
-        if (!isSame)
-            Directory.Delete(path, recursive: true);
+        Directory.Delete(path, recursive: true);
     }
 
     /// <summary>
@@ -81,7 +87,7 @@ internal sealed class CheckpointFolder : Checkpoints
 
     public override void Save<T>(string key, T[] values)
     {
-        lock (fingerprint)
+        lock (gate)
         {
             Directory.CreateDirectory(path);
             if (!Has(InputsKey))

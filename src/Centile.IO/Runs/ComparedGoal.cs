@@ -3,6 +3,9 @@ namespace Centile.IO.Runs;
 /// <summary>A goal with its result in each of several runs; null where a run lacks it.</summary>
 internal sealed record ComparedGoal(string Structure, string Goal, IReadOnlyList<GoalRecord?> InRuns)
 {
+    /// <summary>Its result in the first run that has it.</summary>
+    public GoalRecord First => InRuns.OfType<GoalRecord>().First();
+
     /// <summary>Every goal of any result, in the order in which they first appear.</summary>
     public static IReadOnlyList<ComparedGoal> Across(IEnumerable<RunResult?> results)
     {

@@ -26,26 +26,9 @@ internal sealed class Comparison
             .. Differing("uncertainties", result => SettingsTables.Errors(result.Uncertainty)),
             .. Differing("prescriptions", SettingsTables.Prescription),
             .. Differing("dose engines", result => result.Engine),
-            .. Goals
-                .Where(goal => goal.InRuns.Contains(null))
-                .Select(goal =>
-                    $"{goal.Structure} {goal.Goal} is a goal only in "
-                    + $"{string.Join(", ", Runs.Where((_, run) => goal.InRuns[run] is not null).Select(run => run.Label))}."
-                ),
-            .. Goals
-                .Where(goal =>
-                    goal.InRuns.OfType<GoalRecord>().DistinctBy(one => (one.RequestedProbability, one.Priority)).Count()
-                    > 1
-                )
-                .Select(goal => $"{goal.Structure} {goal.Goal} has different probabilities or priorities in the runs."),
-            .. Runs.SelectMany(run => run.Result.Dvh)
-                .GroupBy(dvh => dvh.Structure)
-                .Where(same => same.Max(dvh => dvh.VolumeCc) > 1.01 * same.Min(dvh => dvh.VolumeCc))
-                .Select(same =>
-                    $"{same.Key} is not the same structure in all runs: "
-                    + $"it has "
-                    + $"{string.Join(" and ", same.Select(dvh => Words.Value(dvh.VolumeCc, "cc")).Distinct())}."
-                ),
+            .. GoalsNotInAllRuns(),
+            .. GoalsAskedDifferently(),
+            .. StructuresThatDiffer(),
         ];
 
     public static Comparison Read(IReadOnlyList<string> folders)
@@ -59,7 +42,8 @@ internal sealed class Comparison
         StoredRun[] runs = [.. folders.Select(StoredRun.Read)];
         foreach ((int index, StoredRun run) in runs.Index())
         {
-            if (Array.FindIndex(runs, other => !other.Result.IsOfSameCase(run.Result)) is var other and >= 0)
+            int other = Array.FindIndex(runs, each => !each.Result.IsOfSameCase(run.Result));
+            if (other >= 0)
                 throw new InputException(
                     $"{folders[index]} and {folders[other]} are runs of different cases: "
                         + $"their CT or structures differ. Compare runs of one case."
@@ -76,22 +60,56 @@ internal sealed class Comparison
     public void Write(OutputFolder folder)
     {
         File.WriteAllText(folder.Stage(RunFolder.ReportName), ReportPages.Of(this).ToHtml(Runs));
-        CsvFile.Write(
-            folder.Stage(TableName),
-            ["run", "method", .. RunTables.GoalColumns],
-            Goals.SelectMany(goal =>
-                goal.InRuns.Zip(Runs)
-                    .Where(pair => pair.First is not null)
-                    .Select(
-                        object?[] (pair) =>
-                            [pair.Second.Label, pair.Second.Result.Method, .. RunTables.GoalCells(pair.First!)]
-                    )
-            )
-        );
+        CsvFile.Write(folder.Stage(TableName), ["run", "method", .. RunTables.GoalColumns], Goals.SelectMany(Rows));
     }
 
-    private string[] Differing(string what, Func<RunResult, string> describe) =>
-        Runs.DistinctBy(run => describe(run.Result)).Count() == 1
-            ? []
-            : [$"The {what} differ. {string.Join(" ", Runs.Select(run => $"{run.Label}: {describe(run.Result)}."))}"];
+    private IEnumerable<object?[]> Rows(ComparedGoal goal)
+    {
+        foreach ((GoalRecord? record, StoredRun run) in goal.InRuns.Zip(Runs))
+        {
+            if (record is not null)
+                yield return [run.Label, run.Result.Method, .. RunTables.GoalCells(record)];
+        }
+    }
+
+    private string[] Differing(string what, Func<RunResult, string> describe)
+    {
+        if (Runs.DistinctBy(run => describe(run.Result)).Count() == 1)
+            return [];
+        IEnumerable<string> each = Runs.Select(run => $"{run.Label}: {describe(run.Result)}.");
+        return [$"The {what} differ. {string.Join(' ', each)}"];
+    }
+
+    private IEnumerable<string> GoalsNotInAllRuns()
+    {
+        foreach (ComparedGoal goal in Goals.Where(goal => goal.InRuns.Contains(null)))
+        {
+            IEnumerable<string> labels = Runs.Where((_, index) => goal.InRuns[index] is not null)
+                .Select(run => run.Label);
+            yield return $"{goal.Structure} {goal.Goal} is a goal only in {string.Join(", ", labels)}.";
+        }
+    }
+
+    private IEnumerable<string> GoalsAskedDifferently()
+    {
+        static int Requests(ComparedGoal goal) =>
+            goal.InRuns.OfType<GoalRecord>().DistinctBy(one => (one.RequestedProbability, one.Priority)).Count();
+
+        return Goals
+            .Where(goal => Requests(goal) > 1)
+            .Select(goal => $"{goal.Structure} {goal.Goal} has different probabilities or priorities in the runs.");
+    }
+
+    private IEnumerable<string> StructuresThatDiffer()
+    {
+        const double LargestVolumeRatio = 1.01;
+        IEnumerable<DvhRecord> curves = Runs.SelectMany(run => run.Result.Dvh);
+        foreach (IGrouping<string, double> volumesCc in curves.GroupBy(dvh => dvh.Structure, dvh => dvh.VolumeCc))
+        {
+            if (volumesCc.Max() <= LargestVolumeRatio * volumesCc.Min())
+                continue;
+            string volumes = string.Join(" and ", volumesCc.Select(cc => Words.Value(cc, "cc")).Distinct());
+            yield return $"{volumesCc.Key} is not the same structure in all runs: it has {volumes}.";
+        }
+    }
 }

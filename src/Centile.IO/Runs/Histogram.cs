@@ -19,20 +19,19 @@ internal sealed record Histogram(double Start, double BinWidth, double[] Counts)
 
         double[] sorted = [.. values.Order()];
         int outliers = (int)(Tail * sorted.Length);
-        double least = sorted[0],
-            most = sorted[^1],
-            edge = limit?.Value ?? 0,
-            finest = 1e-4 * Math.Max(1, Math.Abs(edge));
-        double width = Math.Max(
-            (sorted[^(outliers + 1)] - sorted[outliers]) / BinsForTheBulk,
-            Math.Max((most - least) / MostBins, finest)
-        );
-        long Bin(double value) =>
-            (long)(
-                limit is { Bound: Bound.AtMost }
-                    ? Math.Ceiling((value - edge) / width) - 1
-                    : Math.Floor((value - edge) / width)
-            );
+        double least = sorted[0];
+        double most = sorted[^1];
+        double bulkSpan = sorted[^(outliers + 1)] - sorted[outliers];
+        double edge = limit?.Value ?? 0;
+        double finestWidth = 1e-4 * Math.Max(1, Math.Abs(edge));
+        double width = Math.Max(bulkSpan / BinsForTheBulk, Math.Max((most - least) / MostBins, finestWidth));
+
+        // A value at the limit passes, so it belongs to the bin on the passing side.
+        long Bin(double value)
+        {
+            double place = (value - edge) / width;
+            return (long)(limit is { Bound: Bound.AtMost } ? Math.Ceiling(place) - 1 : Math.Floor(place));
+        }
 
         long first = Bin(least);
         var counts = new double[Bin(most) - first + 1];

@@ -77,12 +77,11 @@ internal sealed class OutputFolder : IDisposable
             Delete(PathOf(StagingName));
         lockFile?.Dispose();
         lockFile = null;
-        foreach (
-            string folder in createdFolders.Where(folder =>
-                Directory.Exists(folder) && !Directory.EnumerateFileSystemEntries(folder).Any()
-            )
-        )
-            Directory.Delete(folder);
+        foreach (string folder in createdFolders)
+        {
+            if (Directory.Exists(folder) && !Directory.EnumerateFileSystemEntries(folder).Any())
+                Directory.Delete(folder);
+        }
     }
 
     private static string WithParent(string path)
@@ -105,17 +104,14 @@ internal sealed class OutputFolder : IDisposable
     {
         if (File.Exists(Path))
             throw new InputException($"{Path}: this is a file. Give a folder as --out.");
-        if (File.Exists(PathOf(names[^1])))
-        {
-            if (!force)
-                throw new InputException(
-                    $"{Path}: this folder holds finished results. Choose another --out, or add --force to replace them."
-                );
-        }
-        else if (
-            !File.Exists(PathOf(MovingName))
-            && names.FirstOrDefault(name => System.IO.Path.Exists(PathOf(name))) is { } foreign
-        )
+        bool isFinished = File.Exists(PathOf(names[^1]));
+        if (isFinished && !force)
+            throw new InputException(
+                $"{Path}: this folder holds finished results. Choose another --out, or add --force to replace them."
+            );
+
+        bool isOurs = isFinished || File.Exists(PathOf(MovingName));
+        if (!isOurs && names.FirstOrDefault(name => System.IO.Path.Exists(PathOf(name))) is { } foreign)
         {
             throw new InputException(
                 $"{Path}: the results would replace {foreign}, which this command did not write. Choose another --out."
@@ -133,7 +129,7 @@ internal sealed class OutputFolder : IDisposable
             FileMode.OpenOrCreate,
             FileAccess.Write,
             FileShare.None,
-            1,
+            bufferSize: 1,
             FileOptions.DeleteOnClose
         );
         Delete(PathOf(StagingName));

@@ -26,16 +26,18 @@ internal sealed record PackedVolume(double[] OriginMm, double[] SpacingMm, doubl
             for (int y = 0; y < grid.CountY; y++)
             {
                 for (int x = 0; x < grid.CountX; x++)
-                    levels[grid.Index(x, y, z)] = (short)
-                        Math.Clamp(Math.Round(valueAt(grid.Centre(x, y, z)) / step), -HighestLevel, HighestLevel);
+                {
+                    double level = Math.Round(valueAt(grid.Centre(x, y, z)) / step);
+                    levels[grid.Index(x, y, z)] = (short)Math.Clamp(level, -HighestLevel, HighestLevel);
+                }
             }
         });
 
         var bytes = new byte[2 * levels.Length];
         for (int i = 0; i < levels.Length; i++)
         {
-            int change = levels[i] - (i == 0 ? 0 : levels[i - 1]),
-                folded = (change << 1) ^ (change >> 31);
+            int change = levels[i] - (i == 0 ? 0 : levels[i - 1]);
+            int folded = (change << 1) ^ (change >> 31);
             (bytes[i], bytes[levels.Length + i]) = ((byte)folded, (byte)(folded >> 8));
         }
 
@@ -71,11 +73,11 @@ internal sealed record PackedVolume(double[] OriginMm, double[] SpacingMm, doubl
         {
             Vec3 spacing = Vec3.Max(source.SpacingMm, Vec3.All(finestMm));
             int Count(int axis) => (int)(size[axis] / spacing[axis]) + 1;
-            if (
-                (double)Count(0) * Count(1) * Count(2) <= MostVoxels
-                && Of(new(origin, spacing, Count(0), Count(1), Count(2)), step, valueAt, workers) is var packed
-                && packed.Data.Length <= mostBytes
-            )
+            if ((double)Count(0) * Count(1) * Count(2) > MostVoxels)
+                continue;
+
+            PackedVolume packed = Of(new(origin, spacing, Count(0), Count(1), Count(2)), step, valueAt, workers);
+            if (packed.Data.Length <= mostBytes)
                 return packed;
         }
     }

@@ -34,8 +34,8 @@ internal sealed record PassByError(string Error, double[] Mean, double[] PassRat
         List<PassByError> curves = [];
         foreach ((string name, Func<SystematicError, double> read) in Errors)
         {
-            double[] errors = [.. courses.Select(read)],
-                passes = Array.ConvertAll(values, value => limit.IsMetBy(value) ? 1.0 : 0);
+            double[] errors = [.. courses.Select(read)];
+            double[] passes = Array.ConvertAll(values, value => limit.IsMetBy(value) ? 1.0 : 0);
             Array.Sort(errors, passes);
             if (errors[0] < errors[^1])
                 curves.Add(new(name, GroupMeans(errors), GroupMeans(passes)));

@@ -11,6 +11,8 @@ internal sealed record PlanRecord(
     IReadOnlyList<BeamRecord> Beams
 )
 {
+    public const string Pbs = "pbs";
+
     // Round figures for a rough delivery time, which the report states beside it. Machine files give none.
     public const double LayerSeconds = 1;
     public const double SpotSeconds = 0.003;
@@ -20,7 +22,7 @@ internal sealed record PlanRecord(
         plan switch
         {
             PbsPlan pbs => new(
-                "pbs",
+                Pbs,
                 plan.MachineName,
                 plan.Fractions,
                 Math.Round(pbs.Beams.Sum(Seconds), 1),
@@ -42,10 +44,12 @@ internal sealed record PlanRecord(
     private static double Seconds(PhotonPlan plan, TreatmentMachine? machine) =>
         Math.Round(new DeliveryCheck(plan, machine as Linac ?? Linac.Generic).Seconds, 1);
 
-    private static string TechniqueOf(PhotonPlan plan) =>
-        plan.Beams.Any(BeamRecord.IsArc) ? "vmat"
-        : plan.Beams.Any(beam => beam.ControlPoints.Count > 2) ? "imrt"
-        : "static";
+    private static string TechniqueOf(PhotonPlan plan)
+    {
+        if (plan.Beams.Any(BeamRecord.IsArc))
+            return "vmat";
+        return plan.Beams.Any(beam => beam.ControlPoints.Count > 2) ? "imrt" : "static";
+    }
 }
 
 internal sealed record BeamRecord(

@@ -51,7 +51,8 @@ internal sealed class RunFolder : IDisposable
         WriteDicom(run);
         File.WriteAllText(folder.Stage("protocol.yaml"), protocol);
         File.WriteAllText(folder.Stage(ImagesName), JsonText.Format(images));
-        File.WriteAllText(folder.Stage(ReportName), ReportPages.Of(result, protocol).ToHtml([new("", result, images)]));
+        string report = ReportPages.Of(result, protocol).ToHtml([new StoredRun(Label: "", result, images)]);
+        File.WriteAllText(folder.Stage(ReportName), report);
         File.WriteAllText(folder.Stage(ResultName), JsonText.Format(result));
         folder.Commit();
         return result;

@@ -32,7 +32,12 @@ internal sealed record RunImages(
 
     private const double RoomRoundTargetsMm = 80;
     private const double CtStepHu = 5;
+    private const double RoomRoundBodyMm = 10;
+    private const double DoseStepsToPrescription = 600;
+    private const double ProbabilityStepPercent = 0.5;
     private const double AirHu = -1000;
+    private const double AirNoiseHu = 60;
+    private const double HighestShownHu = 1000;
 
     public static RunImages Of(Run run, Workers workers)
     {
@@ -41,7 +46,7 @@ internal sealed record RunImages(
             .Where(structure => structure.PrescriptionGy is not null)
             .Aggregate(Box.Empty, (box, target) => box.Union(target.Region.Bounds));
         Box shown = ShownBox(run, targets);
-        double doseStepGy = run.Protocol.HighestDoseGy / 600;
+        double doseStepGy = run.Protocol.HighestDoseGy / DoseStepsToPrescription;
         PackedVolume Layer(Volume volume, double step, double factor = 1) =>
             PackedVolume.Within(
                 volume.Grid,
@@ -55,11 +60,10 @@ internal sealed record RunImages(
         OrderedDictionary<string, PackedVolume> layers = new() { ["nominal"] = Layer(run.NominalDoseGy, doseStepGy) };
         if (run.Evaluation.Maps is { } maps)
         {
-            (layers["p10"], layers["p90"]) = (Layer(maps.P10Gy, doseStepGy), Layer(maps.P90Gy, doseStepGy));
-            (layers["underdose"], layers["overdose"]) = (
-                Layer(maps.UnderdoseProbability, 0.5, 100),
-                Layer(maps.OverdoseProbability, 0.5, 100)
-            );
+            layers["p10"] = Layer(maps.P10Gy, doseStepGy);
+            layers["p90"] = Layer(maps.P90Gy, doseStepGy);
+            layers["underdose"] = Layer(maps.UnderdoseProbability, ProbabilityStepPercent, factor: 100);
+            layers["overdose"] = Layer(maps.OverdoseProbability, ProbabilityStepPercent, factor: 100);
         }
 
         return new(
@@ -89,18 +93,11 @@ internal sealed record RunImages(
         Box body = BodyOutline
             .Contoured(run.Patient.Structures)
             .Aggregate(Box.Empty, (box, outline) => box.Union(Region.Of(outline, run.Patient.Ct).Bounds));
-        Box across = (body.IsEmpty ? run.NominalDoseGy.Grid.Bounds : body).Union(targets).Grow(10),
-            along = targets.Grow(RoomRoundTargetsMm);
-        return new(
-            across.Min with
-            {
-                Z = Math.Max(across.Min.Z, along.Min.Z),
-            },
-            across.Max with
-            {
-                Z = Math.Min(across.Max.Z, along.Max.Z),
-            }
-        );
+        Box across = (body.IsEmpty ? run.NominalDoseGy.Grid.Bounds : body).Union(targets).Grow(RoomRoundBodyMm);
+        Box along = targets.Grow(RoomRoundTargetsMm);
+        Vec3 low = across.Min with { Z = Math.Max(across.Min.Z, along.Min.Z) };
+        Vec3 high = across.Max with { Z = Math.Min(across.Max.Z, along.Max.Z) };
+        return new(low, high);
     }
 
     /// <summary>
@@ -113,14 +110,14 @@ internal sealed record RunImages(
         short value = ct.Hounsfield[
             ct.Grid.Index(Nearest(at.X, ct.Grid.CountX), Nearest(at.Y, ct.Grid.CountY), Nearest(at.Z, ct.Grid.CountZ))
         ];
-        return value < AirHu + 60 ? AirHu : Math.Min(value, -AirHu);
+        return value < AirHu + AirNoiseHu ? AirHu : Math.Min(value, HighestShownHu);
     }
 
     private static Outline Trace(NamedRegion structure, Box shown, Workers workers)
     {
-        const double MostVoxels = 250_000,
-            FinestMm = 0.5,
-            StepsPerVoxel = 8;
+        const double MostVoxels = 250_000;
+        const double FinestMm = 0.5;
+        const double StepsPerVoxel = 8;
         Box box = structure.Region.Bounds.Intersect(shown);
         double spacingMm = Math.Max(FinestMm, Math.Cbrt(box.Size.X * box.Size.Y * box.Size.Z / MostVoxels));
         return new(

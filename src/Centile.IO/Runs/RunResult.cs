@@ -5,7 +5,6 @@ using Centile.IO.Dicom;
 using Centile.IO.Protocols;
 using Centile.Optimization;
 using Centile.Planning;
-using Centile.Uncertainty;
 
 namespace Centile.IO.Runs;
 
@@ -79,6 +78,8 @@ internal sealed record RunResult
 
     public required TimingRecord Timings { get; init; }
 
+    public GoalStatus WorstStatus() => Goals.Select(goal => goal.Status).DefaultIfEmpty().Max();
+
     public string? HashOf(string role) => Inputs.FirstOrDefault(input => input.Role == role)?.Sha256;
 
     /// <summary>A run that read no CT has one hash for its case and its structures, and fits any CT.</summary>
@@ -104,18 +105,11 @@ internal sealed record RunResult
                 .. run.Notes,
                 .. new[] { run.Evaluation.Noise?.Describe(), run.MonteCarloCheck?.Describe() }.OfType<string>(),
             ],
-            Prescriptions =
-            [
-                .. run.Protocol.Prescriptions.Select(level => new PrescriptionRecord(
-                    level.Target,
-                    level.DoseGy,
-                    level.Fractions
-                )),
-            ],
+            Prescriptions = [.. run.Protocol.Prescriptions.Select(PrescriptionRecord.Of)],
             Uncertainty = UncertaintyRecord.Of(run.Protocol.Uncertainty),
             Seeds = new(
-                run.Solver is null ? null : run.Protocol.Optimization.Sampling.Seed,
-                run.Protocol.Evaluation.Seed
+                Optimization: run.Solver is null ? null : run.Protocol.Optimization.Sampling.Seed,
+                Evaluation: run.Protocol.Evaluation.Seed
             ),
             Engine = run.Engine,
             ScenarioDoses = run.Evaluation.GridDoseCount,
@@ -130,19 +124,11 @@ internal sealed record RunResult
                 .. run.Inputs,
             ],
             LimitingGoal = run.LimitingGoal,
-            Functions =
-            [
-                .. run.Functions.Select(function =>
-                    FunctionSection.Write(function).ToYaml().TrimEnd().ReplaceLineEndings(", ")
-                ),
-            ],
+            Functions = [.. run.Functions.Select(FunctionSection.OneLine)],
             Solver = run.Solver,
             Plan = run.Plan is null ? null : PlanRecord.Of(run.Plan, run.Protocol.Delivery?.MachineData),
             Dvh = [.. run.Evaluation.Bands.Select(DvhRecord.Of)],
-            Timings = new(
-                Math.Round(totalSeconds, 2),
-                [.. run.Timings.Select(timing => new StageRecord(timing.Stage, Math.Round(timing.Seconds, 2)))]
-            ),
+            Timings = TimingRecord.Of(totalSeconds, run.Timings),
         };
 
     public static RunResult Read(string path)
@@ -150,7 +136,8 @@ internal sealed record RunResult
         try
         {
             using JsonDocument document = JsonDocument.Parse(File.ReadAllText(path));
-            if (document.RootElement.GetProperty("version").GetInt32() is var version and > CurrentVersion)
+            int version = document.RootElement.GetProperty("version").GetInt32();
+            if (version > CurrentVersion)
                 throw new InputException(
                     $"{path}: this is a version {version} result, and this Centile reads version "
                         + $"{CurrentVersion}. Update Centile."
@@ -168,25 +155,3 @@ internal sealed record RunResult
         }
     }
 }
-
-/// <summary>How often all goals of a priority hold in the same course.</summary>
-internal sealed record PriorityRecord(int Priority, double PassProbability, double[] PassInterval)
-{
-    public static PriorityRecord Of(PriorityResult result) =>
-        new(result.Priority, result.PassProbability, [result.PassInterval.Low, result.PassInterval.High]);
-}
-
-internal sealed record PrescriptionRecord(string Target, double DoseGy, int Fractions);
-
-/// <summary>The range SD is a fraction of 1.</summary>
-internal sealed record UncertaintyRecord(double[] SystematicSdMm, double[] RandomSdMm, double RangeSd)
-{
-    public static UncertaintyRecord Of(ErrorModel errors) =>
-        new(JsonText.Axes(errors.SystematicSdMm), JsonText.Axes(errors.RandomSdMm), errors.RangeSd);
-}
-
-internal sealed record SeedRecord(int? Optimization, int Evaluation);
-
-internal sealed record StageRecord(string Stage, double Seconds);
-
-internal sealed record TimingRecord(double TotalSeconds, IReadOnlyList<StageRecord> Stages);

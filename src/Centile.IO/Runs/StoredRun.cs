@@ -7,8 +7,8 @@ internal sealed record StoredRun(string Label, RunResult Result, RunImages Image
 {
     public static StoredRun Read(string folder)
     {
-        string result = Path.Join(folder, RunFolder.ResultName),
-            images = Path.Join(folder, RunFolder.ImagesName);
+        string result = Path.Join(folder, RunFolder.ResultName);
+        string images = Path.Join(folder, RunFolder.ImagesName);
         if (!File.Exists(result))
             throw new InputException(
                 $"{folder}: there is no finished run here. Give a folder that plan or evaluate wrote."
@@ -33,6 +33,6 @@ internal sealed record StoredRun(string Label, RunResult Result, RunImages Image
         }
     }
 
-    public static string LabelOf(string folder) =>
+    private static string LabelOf(string folder) =>
         Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
 }
