@@ -100,6 +100,7 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
         run with
         {
             Plan = stored.Read(machine as ProtonMachine),
+            Machine = machine,
             Inputs = inputs,
             MonteCarloCheck = check,
             Dicom = [new("dose.dcm", DicomOutput.DoseOf(stored, run.NominalDoseGy, Export.Context))],

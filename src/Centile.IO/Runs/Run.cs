@@ -26,6 +26,9 @@ internal sealed record Run(Protocol Protocol, PatientCase Patient, Volume Nomina
     /// <summary>Null when only a dose was evaluated.</summary>
     public TreatmentPlan? Plan { get; init; }
 
+    /// <summary>What the plan was computed on; null for the generic one.</summary>
+    public TreatmentMachine? Machine { get; init; }
+
     /// <summary>Null when the plan was made elsewhere.</summary>
     public SolverReport? Solver { get; init; }
 
@@ -72,6 +75,7 @@ internal sealed record Run(Protocol Protocol, PatientCase Patient, Volume Nomina
         new(result.Protocol, patient, result.NominalDoseGy, result.Evaluation)
         {
             Plan = result.Plan,
+            Machine = result.Protocol.Delivery?.MachineData,
             Solver = result.Solver,
             Functions = result.Functions,
             LimitingGoal = result.LimitingGoal,

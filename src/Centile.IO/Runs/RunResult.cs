@@ -126,7 +126,7 @@ internal sealed record RunResult
             LimitingGoal = run.LimitingGoal,
             Functions = [.. run.Functions.Select(FunctionSection.OneLine)],
             Solver = run.Solver,
-            Plan = run.Plan is null ? null : PlanRecord.Of(run.Plan, run.Protocol.Delivery?.MachineData),
+            Plan = run.Plan is null ? null : PlanRecord.Of(run.Plan, run.Machine),
             Dvh = [.. run.Evaluation.Bands.Select(DvhRecord.Of)],
             Timings = TimingRecord.Of(totalSeconds, run.Timings),
         };
