@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using Centile.IO;
+using Centile.IO.Runs;
 
 namespace Centile.Cli;
 
@@ -9,7 +10,7 @@ namespace Centile.Cli;
 /// <param name="options">For every <c>sbatch</c> call.</param>
 internal sealed class Slurm(string folder, IReadOnlyList<string> options)
 {
-    private const string LogFolder = "logs";
+    private const string LogFolder = OutputFolder.LogsName;
 
     private readonly string jobName = $"centile-{Hashes.OfText(folder)[..10]}";
 

@@ -16,6 +16,7 @@ internal sealed record TaskOutcome(CohortTask Task, RunResult? Result, string? C
 /// </summary>
 internal sealed class CohortFolder(string path)
 {
+    private const string RunsName = "runs";
     private const string Unfinished =
         "It did not finish: it was cancelled, or ran out of time or memory. Run the command again.";
 
@@ -23,7 +24,7 @@ internal sealed class CohortFolder(string path)
 
     public string FullPath { get; } = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
 
-    public string RunPath(CohortTask task) => Path.Join(FullPath, "runs", task.Id);
+    public string RunPath(CohortTask task) => Path.Join(FullPath, RunsName, task.Id);
 
     public bool IsDone(CohortTask task) => HasRun(task) && LastEnding(task) == Inputs(task);
 
@@ -48,6 +49,15 @@ internal sealed class CohortFolder(string path)
 
     private string ResultPath(CohortTask task) => Path.Join(RunPath(task), RunFolder.ResultName);
 
+    /// <summary>Whether a cohort writes this file. The folder may hold the cases too.</summary>
+    private bool IsResult(string file)
+    {
+        string topName = Path.GetRelativePath(FullPath, file).Split(Path.DirectorySeparatorChar)[0];
+        return topName is RunsName or OutputFolder.LogsName
+            || CohortResults.FileNames.Contains(topName)
+            || topName.StartsWith(OutputFolder.HiddenPrefix, StringComparison.Ordinal);
+    }
+
     private string EndingPath(CohortTask task) => RunPath(task) + ".json";
 
     /// <summary>
@@ -58,7 +68,7 @@ internal sealed class CohortFolder(string path)
         try
         {
             if (!inputs.ContainsKey(task))
-                inputs[task] = new(task.HashInputs(FullPath), Cause: null);
+                inputs[task] = new(task.HashInputs(IsResult), Cause: null);
             return inputs[task];
         }
         catch (Exception failure) when (failure is InputException or IOException or UnauthorizedAccessException)

@@ -65,25 +65,24 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
             ? ["evaluate", Protocol, "--case", Case, "--out", runFolder, "--force", .. Choice]
             : ["plan", Protocol, "--case", Case, "--out", runFolder, "--force", "--method", Method];
 
-    /// <summary>
-    /// Changes whenever the result might. Files below <paramref name="ownFolder"/> are results, not input.
-    /// </summary>
-    public string HashInputs(string ownFolder)
+    /// <summary>Changes whenever the result might.</summary>
+    /// <param name="isResult">Tells the cohort's own files, which may lie among those of a case.</param>
+    public string HashInputs(Func<string, bool> isResult)
     {
+        IEnumerable<string> files = FilesOf(Case).Where(file => !isResult(file)).Concat(Choice.Where(File.Exists));
         string[] parts =
         [
             RunResult.ProgramVersion,
             Method,
             ProtocolFile.Format(ProtocolFile.Load(Protocol)),
-            .. Choice.Select(Path.GetFileName)!,
-            .. FilesOf(Case)
-                .Concat(Choice.Where(File.Exists))
-                .Where(file => !file.StartsWith(ownFolder + Path.DirectorySeparatorChar, StringComparison.Ordinal))
-                .Select(HashFile)
-                .Order(StringComparer.Ordinal),
+            .. ChosenInCase(),
+            .. Choice.Select(word => File.Exists(word) ? Path.GetFileName(word) : word),
+            .. files.Select(HashFile).Order(StringComparer.Ordinal),
         ];
         return Hashes.OfText(string.Join('\n', parts));
     }
+
+    private static bool IsZip(string path) => path.EndsWith(".zip", StringComparison.OrdinalIgnoreCase);
 
     private static string HashFile(string path)
     {
@@ -97,9 +96,7 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
         if (Directory.Exists(path))
             return Directory.EnumerateFiles(path, "*", SearchOption.AllDirectories);
         if (File.Exists(path))
-            return path.EndsWith(".zip", StringComparison.OrdinalIgnoreCase)
-                ? [path]
-                : FilesOf(Path.GetDirectoryName(path)!);
+            return IsZip(path) ? [path] : FilesOf(Path.GetDirectoryName(path)!);
         return Path.GetDirectoryName(path) is { } outer && !Directory.Exists(outer) ? FilesOf(outer) : [];
     }
 
@@ -128,5 +125,16 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
                     + $"Use that, or empty the cell."
             );
         return row.IsSound ? new(patient, arm, casePath, protocol, method) { Choice = choice } : null;
+    }
+
+    /// <summary>
+    /// The structure set that the case names, by its path in its folder or zip; nothing for a whole folder or zip.
+    /// </summary>
+    private string[] ChosenInCase()
+    {
+        string? container = Case;
+        while (container is not null && !Directory.Exists(container) && !(IsZip(container) && File.Exists(container)))
+            container = Path.GetDirectoryName(container);
+        return container == Case ? [] : [Case[(container?.Length ?? 0)..]];
     }
 }

@@ -10,7 +10,7 @@ namespace Centile.IO.Runs;
 /// </summary>
 internal sealed class CheckpointFolder : Checkpoints
 {
-    public const string Name = ".centile-checkpoints";
+    public const string Name = OutputFolder.HiddenPrefix + "checkpoints";
 
     private const string Unfinished = ".partial";
     private const string InputsKey = "inputs";

@@ -6,11 +6,17 @@ namespace Centile.IO.Runs;
 /// </summary>
 internal sealed class OutputFolder : IDisposable
 {
-    private const string LockName = ".centile-lock";
-    private const string StagingName = ".centile-partial";
+    /// <summary>The folder in which the jobs of a cluster leave their output.</summary>
+    public const string LogsName = "logs";
+
+    /// <summary>Starts the name of every working file.</summary>
+    public const string HiddenPrefix = ".centile-";
+
+    private const string LockName = HiddenPrefix + "lock";
+    private const string StagingName = HiddenPrefix + "partial";
 
     /// <summary>There while files are moved in, so that what a crash leaves is known to be ours.</summary>
-    private const string MovingName = ".centile-moving";
+    private const string MovingName = HiddenPrefix + "moving";
 
     private readonly IReadOnlyList<string> names;
     private readonly List<string> createdFolders = [];
