@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Centile.IO.Dicom;
 using Centile.IO.Importing;
+using Centile.IO.Machines;
 using Centile.IO.Protocols;
 using Centile.IO.Reports;
 using Centile.IO.Runs;
@@ -65,15 +66,18 @@ internal sealed class EvaluateCommand : Verb
             return;
         }
 
+        RunFolder.RequireOutside(path, request.PlanPath, request.DosePath);
+
         // The jobs of an array only add checkpoints, so they do not claim the folder.
         using RunFolder? folder = share?.Index >= 0 ? null : RunFolder.Claim(path, arguments.GetValue(force));
         DicomExport export = DicomExport.Open(arguments.GetRequiredValue(casePath));
 
-        // Evaluation names its checkpoints after the dose itself, which covers the case, the plan and the
-        // normalisation. Monte Carlo has no dose to name them after, and only it needs a CT that can be read.
+        // Evaluation names its checkpoints after the dose itself, which covers the case, the plan, the machine and the
+        // normalisation. Monte Carlo names them after the spots alone, and only it needs a CT that can be read.
         string[] inputs =
         [
             usesMonteCarlo ? export.Case.Fingerprint : "",
+            usesMonteCarlo && request.Machine is { } machine ? MachineFile.Sha256(machine) : "",
             $"{protocol.Evaluation} {request.IsAnchored}",
             .. loaded.Files.Select(file => file.Sha256),
         ];

@@ -40,6 +40,17 @@ internal sealed class RunFolder : IDisposable
 
     public static RunFolder Claim(string path, bool force) => new(OutputFolder.Claim(path, Names, force));
 
+    /// <summary>Refuses an input that a new run at <paramref name="path"/> would delete with the old results.</summary>
+    public static void RequireOutside(string path, params string?[] inputs)
+    {
+        bool IsReplaced(string input) => Names.Any(name => Path.GetRelativePath(input, Path.Join(path, name)) == ".");
+
+        if (inputs.OfType<string>().Where(File.Exists).FirstOrDefault(IsReplaced) is { } lost)
+            throw new InputException(
+                $"{lost}: this input belongs to the run in {path}, which would be replaced. Choose another --out."
+            );
+    }
+
     public RunResult Write(Run run, Workers workers)
     {
         RunImages images = RunImages.Of(run, workers);
