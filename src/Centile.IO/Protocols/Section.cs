@@ -93,6 +93,7 @@ internal sealed class Section
             case [var all] when allowsOneValue:
                 return Vec3.All(all);
             case [_, ..]:
+            case [] when Find(key) is ListNode { Items: [] }:
                 Refuse(
                     key,
                     $"give {(allowsOneValue ? "one value or " : "")}three values, like [1.5 mm, 2 mm, 2 mm], "
