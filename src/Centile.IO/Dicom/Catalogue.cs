@@ -101,7 +101,8 @@ internal sealed class Catalogue
         try
         {
             DataSet header = DicomReader.Read(start, file.Path, LastHeaderTag);
-            if (header.Find(Tags.Columns) is not null)
+            // The first bytes may end between two attributes, so only the last that is needed shows that all are there.
+            if (header.Find(Tags.PixelSpacing) is not null)
                 return new(file, header.Detached());
         }
         catch (InputException) when (start.Length < file.Length)
