@@ -84,8 +84,10 @@ internal sealed class CtSeries
                 if (!copy.AsSpan().SequenceEqual(first))
                 {
                     throw new InputException(
-                        $"{source}: {copies[0].File.Name} and {other.File.Name} are different images of one "
-                            + $"series at z = {z:0.##} mm, as in a 4D CT. Export one phase or the average."
+                        Invariant(
+                            $"{source}: {copies[0].File.Name} and {other.File.Name} are different images of one "
+                                + $"series at z = {z:0.##} mm, as in a 4D CT. Export one phase or the average."
+                        )
                     );
                 }
             }
@@ -146,7 +148,7 @@ internal sealed class CtSeries
             ? own.FirstPixelMm.Z
             : throw file.Header.Fault(
                 Tags.ImagePositionPatient,
-                $"lies {sidewaysMm:0.##} mm to the side of the other slices, as with a gantry tilt",
+                Invariant($"lies {sidewaysMm:0.##} mm to the side of the other slices, as with a gantry tilt"),
                 "Resample to a straight stack in the planning system and export again."
             );
     }
@@ -158,16 +160,20 @@ internal sealed class CtSeries
 
         double usualMm = stack.GapsMm.Order().ElementAt((stack.GapsMm.Count - 1) / 2);
         (int index, double widestMm) = stack.GapsMm.Index().MaxBy(gap => gap.Item);
-        string where = $"between z = {slices[index].ZMm:0.##} and {slices[index + 1].ZMm:0.##} mm";
+        string where = Invariant($"between z = {slices[index].ZMm:0.##} and {slices[index + 1].ZMm:0.##} mm");
         if (widestMm > Math.Max(WidestBridgedGapMm, 2 * usualMm) + SliceStack.SamePositionMm)
             throw new InputException(
-                $"{source}: CT slices are missing {where}, where the others are {usualMm:0.##} mm apart. "
-                    + $"Export the whole series."
+                Invariant(
+                    $"{source}: CT slices are missing {where}, where the others are {usualMm:0.##} mm apart. "
+                        + $"Export the whole series."
+                )
             );
         warnings.Add(
-            $"The CT's slices are unevenly spaced, or one is missing: usually {usualMm:0.##} mm apart, "
-                + $"but {stack.GapsMm.Min():0.##} mm at least and {widestMm:0.##} mm {where}. "
-                + $"They were interpolated to {stack.SpacingMm:0.##} mm."
+            Invariant(
+                $"The CT's slices are unevenly spaced, or one is missing: usually {usualMm:0.##} mm apart, "
+                    + $"but {stack.GapsMm.Min():0.##} mm at least and {widestMm:0.##} mm {where}. "
+                    + $"They were interpolated to {stack.SpacingMm:0.##} mm."
+            )
         );
     }
 

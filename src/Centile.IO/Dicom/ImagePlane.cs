@@ -32,8 +32,10 @@ internal sealed record ImagePlane(Vec3 FirstPixelMm, Vec3 ColumnStepMm, Vec3 Row
         {
             throw image.Fault(
                 Tags.ImageOrientationPatient,
-                $"tilts the slices {double.RadiansToDegrees(Math.Asin(Math.Min(tiltSine, 1))):0.##}° from "
-                    + $"transversal, as a gantry tilt does",
+                Invariant(
+                    $"tilts the slices {double.RadiansToDegrees(Math.Asin(Math.Min(tiltSine, 1))):0.##}° from "
+                        + $"transversal, as a gantry tilt does"
+                ),
                 "Resample to transversal slices in the planning system and export again."
             );
         }
@@ -50,7 +52,10 @@ internal sealed record ImagePlane(Vec3 FirstPixelMm, Vec3 ColumnStepMm, Vec3 Row
         // The first value is the distance between rows.
         double[] spacing = image.RequiredNumbers(Tags.PixelSpacing, 2);
         if (spacing.Any(step => step is < 0.01 or > 100))
-            throw image.Fault(Tags.PixelSpacing, $"is {spacing[0]} by {spacing[1]} mm, outside 0.01 to 100 mm");
+            throw image.Fault(
+                Tags.PixelSpacing,
+                Invariant($"is {spacing[0]} by {spacing[1]} mm, outside 0.01 to 100 mm")
+            );
         return new(
             ReadPoint(image, Tags.ImagePositionPatient),
             spacing[1] * rowAxis,

@@ -150,7 +150,7 @@ internal sealed class StoredStructureSet
             ? value
             : throw property!.Fault(
                 Tags.ROIPhysicalPropertyValue,
-                $"gives '{structure}' a {code} of {value}",
+                Invariant($"gives '{structure}' a {code} of {value}"),
                 "Correct the override and export again."
             );
     }

@@ -57,14 +57,18 @@ internal static class CalibrationSection
             (double nextHounsfield, double nextDensity, double nextStopping) = calibration.Points[index];
             bool falls = nextDensity < DeepestDip * density || nextStopping < DeepestDip * stopping;
             if (falls || hounsfield == nextHounsfield)
-                return $"from {hounsfield} to {nextHounsfield} HU a value falls or the HU repeat. Check those points.";
+                return Invariant(
+                    $"from {hounsfield} to {nextHounsfield} HU a value falls or the HU repeat. Check those points."
+                );
         }
 
         double waterDensity = calibration.DensityGPerCc[0];
         double waterStopping = calibration.StoppingPower[0];
         if (Math.Abs(waterDensity - 1) > 0.1 || Math.Abs(waterStopping - 1) > 0.1)
-            return $"0 HU gives a density of {waterDensity:0.###} and a stopping power of {waterStopping:0.###}, "
-                + $"and water has 1. Check the columns.";
+            return Invariant(
+                $"0 HU gives a density of {waterDensity:0.###} and a stopping power of {waterStopping:0.###}, "
+                    + $"and water has 1. Check the columns."
+            );
         return null;
     }
 

@@ -59,9 +59,10 @@ internal static class VmatSection
             block.Value("collimator", ValueText.Degrees, ArcSettings.UsualCollimatorDegrees),
             block.Value("couch", ValueText.Degrees, 0)
         );
-        string way =
+        string way = Invariant(
             $"{Directions.FirstOrDefault(entry => entry.Value == arc.Direction).Key} from "
-            + $"{arc.StartDegrees:0.#}° to {arc.StopDegrees:0.#}°";
+                + $"{arc.StartDegrees:0.#}° to {arc.StopDegrees:0.#}°"
+        );
         if (block.IsSound && arc.PassesTheBottom)
             block.Refuse(
                 "direction",
@@ -71,7 +72,9 @@ internal static class VmatSection
         else if (block.IsSound && arc.SpanDegrees < ArcSettings.ShortestDegrees)
             block.Refuse(
                 "stop",
-                $"{way} is only {arc.SpanDegrees:0.#}°. Give an arc of at least {ArcSettings.ShortestDegrees}°."
+                Invariant(
+                    $"{way} is only {arc.SpanDegrees:0.#}°. Give an arc of at least {ArcSettings.ShortestDegrees}°."
+                )
             );
         return arc;
     }

@@ -54,7 +54,7 @@ internal sealed class DataSet(Placement placement) : IEnumerable<KeyValuePair<ui
         {
             null => null,
             double value when double.IsInteger(value) && Math.Abs(value) <= int.MaxValue => (int)value,
-            double value => throw Fault(tag, $"is {value}, where a whole number belongs"),
+            double value => throw Fault(tag, Invariant($"is {value}, where a whole number belongs")),
         };
 
     public double[] RequiredNumbers(Tag tag, int count)
