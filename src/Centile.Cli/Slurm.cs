@@ -81,14 +81,14 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options)
                 ? output.Result.Trim()
                 : throw new InputException(
                     $"Slurm refused: {error.Result.Trim().ReplaceLineEndings(" ").TrimEnd('.')}. "
-                        + $"Check --partition, --account, --time, --memory and --threads."
+                        + "Check --partition, --account, --time, --memory and --threads."
                 );
         }
         catch (Win32Exception failure)
         {
             throw new InputException(
                 $"--slurm needs {program}, which is not on the path. "
-                    + $"Run this on the cluster's login node, or leave --slurm out.",
+                    + "Run this on the cluster's login node, or leave --slurm out.",
                 failure
             );
         }

@@ -70,7 +70,7 @@ internal sealed class CohortCommand : Verb
         if (stale.Length > 0 && !force)
             throw new InputException(
                 $"{cohort.FullPath}: the inputs of {string.Join(", ", stale)} have changed since they were run. "
-                    + $"Add --force to make those runs again, or choose another --out."
+                    + "Add --force to make those runs again, or choose another --out."
             );
         return [.. tasks.Where(task => !cohort.IsDone(task))];
     }

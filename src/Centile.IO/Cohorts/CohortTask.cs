@@ -122,7 +122,7 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
             row.Refuse(
                 "method",
                 $"a plan or dose is given, which only the method {RunResult.Imported} evaluates. "
-                    + $"Use that, or empty the cell."
+                    + "Use that, or empty the cell."
             );
         return row.IsSound ? new(patient, arm, casePath, protocol, method) { Choice = choice } : null;
     }

@@ -23,7 +23,7 @@ internal sealed record BeamGroup(TreatmentPlan Plan, PatientCase Case)
                 ? bolus
                 : throw new InputException(
                     $"{stored.Path}: beam '{beam.Name}' uses a bolus with ROI number {number}, "
-                        + $"which the structure set lacks. Export the plan's own structure set with its bolus."
+                        + "which the structure set lacks. Export the plan's own structure set with its bolus."
                 );
 
         List<BeamGroup> groups = [];

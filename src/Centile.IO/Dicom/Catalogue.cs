@@ -137,7 +137,7 @@ internal sealed class Catalogue
         if (patients > 1)
             warnings.Add(
                 $"The files carry {patients} different patient IDs. "
-                    + $"They were matched by frame of reference: check that they belong together."
+                    + "They were matched by frame of reference: check that they belong together."
             );
     }
 }

@@ -25,11 +25,11 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
             else if (Fractions is not > 0)
                 yield return "The dose's plan states no single fraction count, so the protocol's cannot be checked.";
             if (Files[0].IsOfBeams)
-                yield return $"The dose is the sum of the beam doses of beams "
+                yield return "The dose is the sum of the beam doses of beams "
                     + $"{string.Join(", ", Files.SelectMany(file => file.BeamNumbers).Order())}.";
             if (Files[0].SummationType is "FRACTION" or "BEAM" && Fractions != 1)
                 yield return $"A dose of type {Files[0].SummationType} covers all fractions by the standard, "
-                    + $"and was taken so. Check its size: some systems write one fraction.";
+                    + "and was taken so. Check its size: some systems write one fraction.";
             if (IsProton && Files[0].DoseType != "EFFECTIVE")
                 yield return "The proton dose is marked PHYSICAL and was taken as it is, "
                     + "though goals include an RBE of 1.1. Check which it holds.";
@@ -69,11 +69,11 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
                 ? count
                 : throw new InputException(
                     $"{Source}: this is the dose of one fraction, and no plan here says how many there are. "
-                        + $"Export the plan too, or the dose of the whole plan."
+                        + "Export the plan too, or the dose of the whole plan."
                 ),
             string type => throw new InputException(
                 $"{Source}: a dose of summation type {type} is only part of a course. "
-                    + $"Export the dose of the whole plan."
+                    + "Export the dose of the whole plan."
             ),
         };
 
@@ -84,7 +84,7 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
             if (beam.Grid != sum.Grid)
                 throw new InputException(
                     $"{file.Path}: its grid differs from that of {Files[0].Path}, so the two cannot be added. "
-                        + $"Export the dose of the whole plan."
+                        + "Export the dose of the whole plan."
                 );
             TensorPrimitives.Add(sum.Values, beam.Values, sum.Values);
         }
@@ -101,7 +101,7 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
         if (repeatsBeam || namesNone)
             throw new InputException(
                 $"{Source}: these beam doses repeat a beam or name none, so they cannot be added. "
-                    + $"Export the dose of the whole plan."
+                    + "Export the dose of the whole plan."
             );
 
         IEnumerable<StoredBeam> delivered = Plan?.Beams.Where(beam => beam.Meterset != 0) ?? [];
@@ -112,7 +112,7 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
         if (missing.Length > 0)
             throw new InputException(
                 $"{Source}: the dose of beam {string.Join(", ", missing)} is not in it. "
-                    + $"Export the dose of the whole plan, or of all its beams."
+                    + "Export the dose of the whole plan, or of all its beams."
             );
     }
 }

@@ -41,7 +41,7 @@ internal sealed class CtSeries
         if (slices.Count > Limits.CtSlices)
             throw new InputException(
                 $"{source}: the CT has {slices.Count} slices, past the limit of {Limits.CtSlices}. "
-                    + $"Export a shorter region."
+                    + "Export a shorter region."
             );
 
         stack = new([.. slices.Select(slice => slice.ZMm)]);
@@ -188,7 +188,7 @@ internal sealed class CtSeries
         ) ?? PatientPosition.HeadFirstSupine;
         warnings.Add(
             $"The CT states no patient position. {PatientPositions.CodeOf(implied)} was taken from the "
-                + $"orientation of its images."
+                + "orientation of its images."
         );
         return implied;
     }

@@ -168,7 +168,7 @@ internal sealed class DicomExport
         {
             throw new InputException(
                 $"{source}: its frame of reference is '{frame}', and that of {catalogue.Path} is '{OwnFrame}', "
-                    + $"so their coordinates do not match. Give the case that it was made on."
+                    + "so their coordinates do not match. Give the case that it was made on."
             );
         }
     }

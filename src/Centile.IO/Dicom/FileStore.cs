@@ -60,7 +60,7 @@ internal sealed class FileStore : IDisposable
         {
             throw new InputException(
                 $"{path}: the zip is damaged or packed in an unusual way ({failure.Message.TrimEnd('.')}). "
-                    + $"Copy it again, or unpack it and give the folder.",
+                    + "Copy it again, or unpack it and give the folder.",
                 failure
             );
         }
@@ -68,7 +68,7 @@ internal sealed class FileStore : IDisposable
         {
             throw new InputException(
                 $"{path}: cannot be read ({failure.Message.TrimEnd('.')}). "
-                    + $"Check that it exists and that you may read it.",
+                    + "Check that it exists and that you may read it.",
                 failure
             );
         }

@@ -75,7 +75,7 @@ internal sealed class SliceStack
         {
             throw new InputException(
                 $"{source}: {plane.Columns} × {plane.Rows} × {Count} voxels do not fit in memory. "
-                    + $"Export a smaller region or a coarser grid."
+                    + "Export a smaller region or a coarser grid."
             );
         }
     }

@@ -50,7 +50,7 @@ internal sealed record StoredBeam(DataSet Data, bool IsIon, double? Meterset)
     public InputException Unsupported(string what) =>
         new(
             $"{Data.Placement.File}: beam '{Name}' {what}, which Centile does not model. "
-                + $"Evaluate the plan from its RT Dose with --dose."
+                + "Evaluate the plan from its RT Dose with --dose."
         );
 
     /// <summary>

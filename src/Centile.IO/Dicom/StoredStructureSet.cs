@@ -185,7 +185,7 @@ internal sealed class StoredStructureSet
             {
                 warnings.Add(
                     $"'{name}' has contours that are not transversal, and is treated as empty. "
-                        + $"Export it on the CT's slices."
+                        + "Export it on the CT's slices."
                 );
                 return [];
             }

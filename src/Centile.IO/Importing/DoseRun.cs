@@ -24,9 +24,9 @@ internal sealed class DoseRun(DicomExport export, CourseDose stored, ImportReque
             protocol,
             isProton
                 ? $"a dose file cannot show a range error ({stored.Source}). "
-                    + $"Recompute the plan with --plan, or remove range-sd."
+                    + "Recompute the plan with --plan, or remove range-sd."
                 : $"{stored.Source} is not known to be a proton dose, and a dose file cannot show a range "
-                    + $"error. Remove range-sd."
+                    + "error. Remove range-sd."
         );
 
         Notes.Add(
@@ -70,7 +70,7 @@ internal sealed class DoseRun(DicomExport export, CourseDose stored, ImportReque
         if (Array.Find(coverage, each => each.Structure.PrescriptionGy is not null && each.Share < 1e-6) is { } missed)
             throw new InputException(
                 $"{stored.Source}: the dose grid covers none of the target '{missed.Structure.Name}'. "
-                    + $"Give the dose that belongs to these structures."
+                    + "Give the dose that belongs to these structures."
             );
         Warnings.AddRange(coverage.SelectMany(each => each.Warnings));
         if (Array.TrueForAll(coverage, each => each.ShiftedShare == 1))

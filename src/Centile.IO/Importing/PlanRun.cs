@@ -36,7 +36,7 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
         if (!Export.HasCt)
             throw new InputException(
                 $"{Export.Path}: there is no CT to recompute the plan on. "
-                    + $"Export the planning CT too, or evaluate the plan from its RT Dose with --dose."
+                    + "Export the planning CT too, or evaluate the plan from its RT Dose with --dose."
             );
 
         machine = ChooseMachine(protocol);
@@ -125,7 +125,7 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
         if (isSubstitute)
             Warnings.Add(
                 $"The plan is for '{stored.MachineName}' and was recomputed on {chosen.Name}, "
-                    + $"whose beam differs. The results show how such a plan behaves, not what this one delivers."
+                    + "whose beam differs. The results show how such a plan behaves, not what this one delivers."
             );
         if (Request.Machine is not null && !MachineFile.BuiltIn.Contains(chosen))
             inputs.Add(new("machine", MachineFile.Sha256(chosen)));
@@ -144,7 +144,7 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
             if (doses is not [var only])
                 throw new InputException(
                     $"{Export.Path}: {doses.Count} doses here belong to the plan, and --anchor, "
-                        + $"--normalize dose and the gamma test need exactly one. Export that one."
+                        + "--normalize dose and the gamma test need exactly one. Export that one."
                 );
 
             Volume doseGy = only.Read();

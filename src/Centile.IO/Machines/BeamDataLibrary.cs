@@ -61,8 +61,8 @@ internal sealed class BeamDataLibrary(TextFile file)
         if (share > 0)
             warnings.Add(
                 $"Up to {Words.Percent(share)} of the protons are in the library's second Gaussian. "
-                    + $"Centile puts them in the first, so a small field gets up to that much more dose, "
-                    + $"and its surroundings less."
+                    + "Centile puts them in the first, so a small field gets up to that much more dose, "
+                    + "and its surroundings less."
             );
         return new(machine, null, [table], warnings);
     }
@@ -111,7 +111,7 @@ internal sealed class BeamDataLibrary(TextFile file)
         if (at < 1 || at + 1 == lines.Length)
             throw new InputException(
                 $"{file.Path}: there is no table that starts with {TableStart}. "
-                    + $"Give a library of the UPenn kind, not one of polynomials."
+                    + "Give a library of the UPenn kind, not one of polynomials."
             );
 
         SourceLine header = lines[at];
@@ -139,7 +139,7 @@ internal sealed class BeamDataLibrary(TextFile file)
             ? [.. ids.Zip(thicknesses, (id, wet) => new RangeShifter(id.Value, wet.Line.Number(wet.Value)))]
             : throw new InputException(
                 $"{file.Path}: there are {ids.Length} RS_ID and {thicknesses.Length} RS_WET. "
-                    + $"Give each range shifter both."
+                    + "Give each range shifter both."
             );
     }
 

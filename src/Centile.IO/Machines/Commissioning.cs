@@ -50,7 +50,7 @@ internal static class Commissioning
         if (Array.Find(files, file => !IsSource(file)) is { } unknown)
             throw new InputException(
                 $"{unknown.Path}: this is no MCsquare beam data library, MCsquare HU table or PTW .mcc file. "
-                    + $"Give one of those."
+                    + "Give one of those."
             );
 
         TextFile[] scans = Array.FindAll(files, MccScan.Is);

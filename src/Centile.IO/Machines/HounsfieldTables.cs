@@ -62,7 +62,7 @@ internal static class HounsfieldTables
         if (densityFiles.Length != 1 || materialFiles.Length > 1)
             throw new InputException(
                 $"{string.Join(", ", files.Select(file => file.Path))}: give one table of HU and density, "
-                    + $"with at most one of HU and material."
+                    + "with at most one of HU and material."
             );
 
         (double Hounsfield, double Value)[] densities = Rows(densityFiles[0], line => line.Numbers()[1]);

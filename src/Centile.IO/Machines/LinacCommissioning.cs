@@ -59,14 +59,14 @@ internal static class LinacCommissioning
         if (poor > 0)
             warnings.Add(
                 $"{poor} of {scans.Length} scans pass at less than {Words.Percent(LeastPassRate)} of their "
-                    + $"points. Do not rely on this model for such fields."
+                    + "points. Do not rely on this model for such fields."
             );
         warnings.Add(
             $"The scans reach a field of {scans.Max(scan => Math.Max(scan.FieldXMm, scan.FieldYMm))} mm; "
-                + $"in larger ones the model is not checked."
+                + "in larger ones the model is not checked."
         );
         warnings.Add(
-            $"Relative scans of open fields show neither the output nor the leaves nor the speeds. "
+            "Relative scans of open fields show neither the output nor the leaves nor the speeds. "
                 + $"Those are {Linac.Generic.Name}'s: edit them."
         );
         return new(linac, null, [Table(scans, agreements)], warnings);
@@ -114,7 +114,7 @@ internal static class LinacCommissioning
 
     private static TextTable Table(TankScan[] scans, (ScanAgreement Cones, ScanAgreement Pencil)[] agreements) =>
         new(
-            $"Fit: points within 2 % and 2 mm, and RMS difference in percent of the axis. "
+            "Fit: points within 2 % and 2 mm, and RMS difference in percent of the axis. "
                 + $"Depth doses count from {TankScan.BuildUpMm} mm.",
             [
                 "Field",

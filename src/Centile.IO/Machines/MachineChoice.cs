@@ -20,9 +20,9 @@ internal sealed record MachineChoice(TreatmentMachine Machine, bool IsSubstitute
             ?? Own(plan, ofProtocol)
             ?? throw new InputException(
                 $"{plan.Path}: the plan is for the machine '{plan.MachineName}', which Centile does not know. "
-                    + $"Give its file with --machine (centile commission makes one), "
+                    + "Give its file with --machine (centile commission makes one), "
                     + $"or go on with a generic one: --machine {generic}. "
-                    + $"MU mean another dose on that, so evaluate then also needs --normalize."
+                    + "MU mean another dose on that, so evaluate then also needs --normalize."
             );
         return (machine is ProtonMachine) == plan.IsIon
             ? new(machine, !IsOf(plan, machine))

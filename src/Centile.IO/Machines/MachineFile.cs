@@ -166,7 +166,7 @@ internal static class MachineFile
         return Commissioning.IsSource(file) || string.IsNullOrWhiteSpace(file.Text)
             ? throw new InputException(
                 $"{path}: this is no {title} file of Centile. "
-                    + $"Make one from beam data or HU tables with centile commission."
+                    + "Make one from beam data or HU tables with centile commission."
             )
             : YamlTree.Parse(path, file.Text);
     }

@@ -97,7 +97,7 @@ internal sealed class Section
                 Refuse(
                     key,
                     $"give {(allowsOneValue ? "one value or " : "")}three values, like [1.5 mm, 2 mm, 2 mm], "
-                        + $"with decimal points."
+                        + "with decimal points."
                 );
                 break;
         }

@@ -14,7 +14,7 @@ internal static class StructureSection
             top.Refuse(
                 "structures",
                 $"list at most {Limits.Structures} structures, each like Cord: {{ from: SpinalCord }}, "
-                    + $"with no dash before it."
+                    + "with no dash before it."
             );
             return [];
         }
@@ -27,7 +27,7 @@ internal static class StructureSection
                 top.Mistakes.Add(
                     name.Place,
                     $"the structure '{name.Text}' is defined twice; letter case, spaces, _ and - do not count. "
-                        + $"Rename one."
+                        + "Rename one."
                 );
             string title = $"the structure '{name.Text}'";
             if (Section.Read(value, title, top.Mistakes, entry => ReadOne(entry, name)) is { } definition)

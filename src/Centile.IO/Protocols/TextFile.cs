@@ -32,7 +32,7 @@ internal sealed record TextFile(string Path, string Text, string Sha256, string?
         string? warning = marked is not null
             ? null
             : $"{path} is not Unicode, so it was read as Windows-1252 (Western European). "
-                + $"If a name looks wrong, save it as UTF-8.";
+                + "If a name looks wrong, save it as UTF-8.";
         return new(path, text, Hashes.Of(bytes), warning);
     }
 
@@ -50,7 +50,7 @@ internal sealed record TextFile(string Path, string Text, string Sha256, string?
                 ? buffer[..length]
                 : throw new InputException(
                     $"{path}: the file is over the limit of {Limits.ProtocolBytes >> 20} MB for a text file. "
-                        + $"Check the path."
+                        + "Check the path."
                 );
         }
         catch (Exception failure)

@@ -67,7 +67,7 @@ internal static class VmatSection
             block.Refuse(
                 "direction",
                 $"{way} passes 180°, where the gantry stops. Turn the other way, or split the arc there. "
-                    + $"A full arc is 181 to 179, clockwise."
+                    + "A full arc is 181 to 179, clockwise."
             );
         else if (block.IsSound && arc.SpanDegrees < ArcSettings.ShortestDegrees)
             block.Refuse(

@@ -1,4 +1,3 @@
-using Centile.Evaluation;
 using Centile.IO.Runs;
 
 namespace Centile.IO.Reports;

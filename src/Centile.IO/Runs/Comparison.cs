@@ -36,7 +36,7 @@ internal sealed class Comparison
         if (folders.Count is < 2 or > Limits.ComparedRuns)
             throw new InputException(
                 $"A comparison takes from 2 to {Limits.ComparedRuns} runs, not {folders.Count}. "
-                    + $"Give that many run folders."
+                    + "Give that many run folders."
             );
 
         StoredRun[] runs = [.. folders.Select(StoredRun.Read)];
@@ -46,7 +46,7 @@ internal sealed class Comparison
             if (other >= 0)
                 throw new InputException(
                     $"{folders[index]} and {folders[other]} are runs of different cases: "
-                        + $"their CT or structures differ. Compare runs of one case."
+                        + "their CT or structures differ. Compare runs of one case."
                 );
         }
 

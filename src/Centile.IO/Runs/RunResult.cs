@@ -149,7 +149,7 @@ internal sealed record RunResult
         {
             throw new InputException(
                 $"{path}: this is not a result as Centile writes it ({failure.Message.TrimEnd('.')}). "
-                    + $"Make the run again.",
+                    + "Make the run again.",
                 failure
             );
         }

@@ -81,7 +81,7 @@ internal static class DicomReader
         if (length > Limits.DicomFileBytes)
             throw new InputException(
                 $"{file}: larger than the limit of {Limits.DicomFileBytes >> 20} MB a file. "
-                    + $"Export it on a coarser grid."
+                    + "Export it on a coarser grid."
             );
     }
 }
