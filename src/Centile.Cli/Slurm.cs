@@ -1,7 +1,7 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using System.Security.Cryptography;
-using System.Text;
+using Centile.IO;
+using Centile.IO.Runs;
 
 namespace Centile.Cli;
 
@@ -10,10 +10,9 @@ namespace Centile.Cli;
 /// <param name="options">For every <c>sbatch</c> call.</param>
 internal sealed class Slurm(string folder, IReadOnlyList<string> options)
 {
-    private const string LogFolder = "logs";
+    private const string LogFolder = OutputFolder.LogsName;
 
-    private readonly string jobName =
-        $"centile-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(folder)))[..10]}";
+    private readonly string jobName = $"centile-{Hashes.OfText(folder)[..10]}";
 
     /// <summary>How many of this folder's jobs wait or run.</summary>
     public int CountActive() =>
@@ -40,14 +39,9 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options)
         Batch(arrayScript, array, "--test-only");
         Directory.CreateDirectory(Path.Join(folder, LogFolder));
         string arrayId = Batch(arrayScript, array, $"--output={LogFolder}/task-%A_%a.out");
-        return (
-            arrayId,
-            Batch(
-                $"#!/bin/sh\nexec {run} --merge\n",
-                $"--dependency=afterany:{arrayId}",
-                $"--output={LogFolder}/merge-%j.out"
-            )
-        );
+        string mergeScript = $"#!/bin/sh\nexec {run} --merge\n";
+        string mergeId = Batch(mergeScript, $"--dependency=afterany:{arrayId}", $"--output={LogFolder}/merge-%j.out");
+        return (arrayId, mergeId);
     }
 
     /// <summary>Inside single quotes the shell reads nothing but the closing quote.</summary>
@@ -70,8 +64,8 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options)
                     RedirectStandardError = true,
                 }
             )!;
-            Task<string> output = process.StandardOutput.ReadToEndAsync(),
-                error = process.StandardError.ReadToEndAsync();
+            Task<string> output = process.StandardOutput.ReadToEndAsync();
+            Task<string> error = process.StandardError.ReadToEndAsync();
             try
             {
                 process.StandardInput.Write(input);
@@ -87,25 +81,31 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options)
                 ? output.Result.Trim()
                 : throw new InputException(
                     $"Slurm refused: {error.Result.Trim().ReplaceLineEndings(" ").TrimEnd('.')}. "
-                        + $"Check --partition, --account, --time, --memory and --threads."
+                        + "Check --partition, --account, --time, --memory and --threads."
                 );
         }
         catch (Win32Exception failure)
         {
             throw new InputException(
                 $"--slurm needs {program}, which is not on the path. "
-                    + $"Run this on the cluster's login node, or leave --slurm out.",
+                    + "Run this on the cluster's login node, or leave --slurm out.",
                 failure
             );
         }
     }
 
     /// <summary>With several clusters the ID is followed by a semicolon and a name.</summary>
-    private string Batch(string script, params string[] own) =>
-        Call(
-                "sbatch",
-                ["--parsable", $"--job-name={jobName}", $"--chdir={folder}", "--ntasks=1", .. options, .. own],
-                script
-            )
-            .Split(';')[0];
+    private string Batch(string script, params string[] own)
+    {
+        string[] arguments =
+        [
+            "--parsable",
+            $"--job-name={jobName}",
+            $"--chdir={folder}",
+            "--ntasks=1",
+            .. options,
+            .. own,
+        ];
+        return Call("sbatch", arguments, script).Split(';')[0];
+    }
 }

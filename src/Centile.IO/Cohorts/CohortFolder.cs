@@ -16,11 +16,15 @@ internal sealed record TaskOutcome(CohortTask Task, RunResult? Result, string? C
 /// </summary>
 internal sealed class CohortFolder(string path)
 {
+    private const string RunsName = "runs";
+    private const string Unfinished =
+        "It did not finish: it was cancelled, or ran out of time or memory. Run the command again.";
+
     private readonly Dictionary<CohortTask, TaskEnding> inputs = [];
 
     public string FullPath { get; } = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
 
-    public string RunPath(CohortTask task) => Path.Join(FullPath, "runs", task.Id);
+    public string RunPath(CohortTask task) => Path.Join(FullPath, RunsName, task.Id);
 
     public bool IsDone(CohortTask task) => HasRun(task) && LastEnding(task) == Inputs(task);
 
@@ -38,16 +42,21 @@ internal sealed class CohortFolder(string path)
 
     public TaskOutcome Outcome(CohortTask task) =>
         IsDone(task)
-            ? new(task, RunResult.Read(Path.Join(RunPath(task), RunFolder.ResultName)), null)
-            : new(
-                task,
-                null,
-                LastEnding(task)?.Cause
-                    ?? "It did not finish: it was cancelled, or ran out of time or memory. Run the command again."
-            );
+            ? new(task, RunResult.Read(ResultPath(task)), Cause: null)
+            : new(task, Result: null, LastEnding(task)?.Cause ?? Unfinished);
 
-    private bool HasRun(CohortTask task) =>
-        LastEnding(task) is { Cause: null } && File.Exists(Path.Join(RunPath(task), RunFolder.ResultName));
+    private bool HasRun(CohortTask task) => LastEnding(task) is { Cause: null } && File.Exists(ResultPath(task));
+
+    private string ResultPath(CohortTask task) => Path.Join(RunPath(task), RunFolder.ResultName);
+
+    /// <summary>Whether a cohort writes this file. The folder may hold the cases too.</summary>
+    private bool IsResult(string file)
+    {
+        string topName = Path.GetRelativePath(FullPath, file).Split(Path.DirectorySeparatorChar)[0];
+        return topName is RunsName or OutputFolder.LogsName
+            || CohortResults.FileNames.Contains(topName)
+            || topName.StartsWith(OutputFolder.HiddenPrefix, StringComparison.Ordinal);
+    }
 
     private string EndingPath(CohortTask task) => RunPath(task) + ".json";
 
@@ -58,9 +67,9 @@ internal sealed class CohortFolder(string path)
     {
         try
         {
-            return inputs.TryGetValue(task, out TaskEnding? known)
-                ? known
-                : inputs[task] = new(task.HashInputs(FullPath), null);
+            if (!inputs.ContainsKey(task))
+                inputs[task] = new(task.HashInputs(IsResult), Cause: null);
+            return inputs[task];
         }
         catch (Exception failure) when (failure is InputException or IOException or UnauthorizedAccessException)
         {

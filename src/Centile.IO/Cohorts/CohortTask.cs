@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using System.Text;
 using Centile.IO.Protocols;
 using Centile.IO.Runs;
 using Centile.Planning;
@@ -66,25 +65,24 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
             ? ["evaluate", Protocol, "--case", Case, "--out", runFolder, "--force", .. Choice]
             : ["plan", Protocol, "--case", Case, "--out", runFolder, "--force", "--method", Method];
 
-    /// <summary>
-    /// Changes whenever the result might. Files below <paramref name="ownFolder"/> are results, not input.
-    /// </summary>
-    public string HashInputs(string ownFolder)
+    /// <summary>Changes whenever the result might.</summary>
+    /// <param name="isResult">Tells the cohort's own files, which may lie among those of a case.</param>
+    public string HashInputs(Func<string, bool> isResult)
     {
+        IEnumerable<string> files = FilesOf(Case).Where(file => !isResult(file)).Concat(Choice.Where(File.Exists));
         string[] parts =
         [
             RunResult.ProgramVersion,
             Method,
             ProtocolFile.Format(ProtocolFile.Load(Protocol)),
-            .. Choice.Select(Path.GetFileName)!,
-            .. FilesOf(Case)
-                .Concat(Choice.Where(File.Exists))
-                .Where(file => !file.StartsWith(ownFolder + Path.DirectorySeparatorChar, StringComparison.Ordinal))
-                .Select(HashFile)
-                .Order(StringComparer.Ordinal),
+            .. ChosenInCase(),
+            .. Choice.Select(word => File.Exists(word) ? Path.GetFileName(word) : word),
+            .. files.Select(HashFile).Order(StringComparer.Ordinal),
         ];
-        return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', parts))));
+        return Hashes.OfText(string.Join('\n', parts));
     }
+
+    private static bool IsZip(string path) => path.EndsWith(".zip", StringComparison.OrdinalIgnoreCase);
 
     private static string HashFile(string path)
     {
@@ -98,9 +96,7 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
         if (Directory.Exists(path))
             return Directory.EnumerateFiles(path, "*", SearchOption.AllDirectories);
         if (File.Exists(path))
-            return path.EndsWith(".zip", StringComparison.OrdinalIgnoreCase)
-                ? [path]
-                : FilesOf(Path.GetDirectoryName(path)!);
+            return IsZip(path) ? [path] : FilesOf(Path.GetDirectoryName(path)!);
         return Path.GetDirectoryName(path) is { } outer && !Directory.Exists(outer) ? FilesOf(outer) : [];
     }
 
@@ -108,15 +104,15 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
     {
         string FullPath(string text) =>
             Path.TrimEndingDirectorySeparator(Path.GetFullPath(text.Replace('\\', '/'), folder));
-        string casePath = row.Required("case", FullPath),
-            protocol = row.Required("protocol", FullPath);
+        string casePath = row.Required("case", FullPath);
+        string protocol = row.Required("protocol", FullPath);
         string method = row.Value(
             "method",
             text => ValueText.Choice(text, Methods),
             Spelling.Of(PlanningMethod.Probabilistic)
         );
-        string patient = row.Value("patient", ValueText.Name, Path.GetFileNameWithoutExtension(casePath)),
-            arm = row.Value("arm", ValueText.Name, method);
+        string patient = row.Value("patient", ValueText.Name, Path.GetFileNameWithoutExtension(casePath));
+        string arm = row.Value("arm", ValueText.Name, method);
 
         // A name that is no file beside the manifest is one inside the case.
         string[] Option(string key) =>
@@ -126,8 +122,19 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
             row.Refuse(
                 "method",
                 $"a plan or dose is given, which only the method {RunResult.Imported} evaluates. "
-                    + $"Use that, or empty the cell."
+                    + "Use that, or empty the cell."
             );
         return row.IsSound ? new(patient, arm, casePath, protocol, method) { Choice = choice } : null;
+    }
+
+    /// <summary>
+    /// The structure set that the case names, by its path in its folder or zip; nothing for a whole folder or zip.
+    /// </summary>
+    private string[] ChosenInCase()
+    {
+        string? container = Case;
+        while (container is not null && !Directory.Exists(container) && !(IsZip(container) && File.Exists(container)))
+            container = Path.GetDirectoryName(container);
+        return container == Case ? [] : [Case[(container?.Length ?? 0)..]];
     }
 }

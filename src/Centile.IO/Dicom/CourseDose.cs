@@ -25,11 +25,11 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
             else if (Fractions is not > 0)
                 yield return "The dose's plan states no single fraction count, so the protocol's cannot be checked.";
             if (Files[0].IsOfBeams)
-                yield return $"The dose is the sum of the beam doses of beams "
+                yield return "The dose is the sum of the beam doses of beams "
                     + $"{string.Join(", ", Files.SelectMany(file => file.BeamNumbers).Order())}.";
             if (Files[0].SummationType is "FRACTION" or "BEAM" && Fractions != 1)
                 yield return $"A dose of type {Files[0].SummationType} covers all fractions by the standard, "
-                    + $"and was taken so. Check its size: some systems write one fraction.";
+                    + "and was taken so. Check its size: some systems write one fraction.";
             if (IsProton && Files[0].DoseType != "EFFECTIVE")
                 yield return "The proton dose is marked PHYSICAL and was taken as it is, "
                     + "though goals include an RBE of 1.1. Check which it holds.";
@@ -45,17 +45,14 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
             new(files, plans.FirstOrDefault(plan => plan.Uid == files[0].PlanUid && plan.Uid.Length > 0));
 
         StoredDose[] whole = [.. doses.Where(dose => !dose.IsOfBeams)];
-        return
-        [
-            .. whole.Select(dose => Of([dose])),
-            .. doses
-                .Where(dose =>
-                    dose.IsOfBeams
-                    && (dose.PlanUid.Length == 0 || !Array.Exists(whole, sum => sum.PlanUid == dose.PlanUid))
-                )
-                .GroupBy(dose => (dose.PlanUid, dose.FrameOfReferenceUid, dose.DoseType, dose.SummationType))
-                .Select(beams => Of([.. beams])),
-        ];
+        bool HasPlanDose(StoredDose beam) =>
+            beam.PlanUid.Length > 0 && Array.Exists(whole, sum => sum.PlanUid == beam.PlanUid);
+
+        IEnumerable<CourseDose> sumsOfBeams = doses
+            .Where(dose => dose.IsOfBeams && !HasPlanDose(dose))
+            .GroupBy(dose => (dose.PlanUid, dose.FrameOfReferenceUid, dose.DoseType, dose.SummationType))
+            .Select(beams => Of([.. beams]));
+        return [.. whole.Select(dose => Of([dose])), .. sumsOfBeams];
     }
 
     /// <summary>
@@ -72,11 +69,11 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
                 ? count
                 : throw new InputException(
                     $"{Source}: this is the dose of one fraction, and no plan here says how many there are. "
-                        + $"Export the plan too, or the dose of the whole plan."
+                        + "Export the plan too, or the dose of the whole plan."
                 ),
             string type => throw new InputException(
                 $"{Source}: a dose of summation type {type} is only part of a course. "
-                    + $"Export the dose of the whole plan."
+                    + "Export the dose of the whole plan."
             ),
         };
 
@@ -87,7 +84,7 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
             if (beam.Grid != sum.Grid)
                 throw new InputException(
                     $"{file.Path}: its grid differs from that of {Files[0].Path}, so the two cannot be added. "
-                        + $"Export the dose of the whole plan."
+                        + "Export the dose of the whole plan."
                 );
             TensorPrimitives.Add(sum.Values, beam.Values, sum.Values);
         }
@@ -99,25 +96,23 @@ internal sealed record CourseDose(IReadOnlyList<StoredDose> Files, StoredPlan? P
     private void RequireEveryBeamOnce()
     {
         int[] present = [.. Files.SelectMany(file => file.BeamNumbers)];
-        if (
-            present.Distinct().Count() < present.Length
-            || (Files.Count > 1 && Files.Any(file => file.BeamNumbers.Count == 0))
-        )
+        bool repeatsBeam = present.Distinct().Count() < present.Length;
+        bool namesNone = Files.Count > 1 && Files.Any(file => file.BeamNumbers.Count == 0);
+        if (repeatsBeam || namesNone)
             throw new InputException(
                 $"{Source}: these beam doses repeat a beam or name none, so they cannot be added. "
-                    + $"Export the dose of the whole plan."
+                    + "Export the dose of the whole plan."
             );
 
+        IEnumerable<StoredBeam> delivered = Plan?.Beams.Where(beam => beam.Meterset != 0) ?? [];
         string[] missing =
         [
-            .. Plan?.Beams.Where(beam => beam.Meterset != 0 && !present.Contains(beam.Number))
-                .Select(beam => $"'{beam.Name}'")
-                ?? [],
+            .. delivered.Where(beam => !present.Contains(beam.Number)).Select(beam => $"'{beam.Name}'"),
         ];
         if (missing.Length > 0)
             throw new InputException(
                 $"{Source}: the dose of beam {string.Join(", ", missing)} is not in it. "
-                    + $"Export the dose of the whole plan, or of all its beams."
+                    + "Export the dose of the whole plan, or of all its beams."
             );
     }
 }

@@ -24,15 +24,14 @@ internal sealed class DoseRun(DicomExport export, CourseDose stored, ImportReque
             protocol,
             isProton
                 ? $"a dose file cannot show a range error ({stored.Source}). "
-                    + $"Recompute the plan with --plan, or remove range-sd."
+                    + "Recompute the plan with --plan, or remove range-sd."
                 : $"{stored.Source} is not known to be a proton dose, and a dose file cannot show a range "
-                    + $"error. Remove range-sd."
+                    + "error. Remove range-sd."
         );
 
         Notes.Add(
             $"Static dose cloud of {stored.Source}: the dose stays fixed in the room while the patient moves "
-                + $"through it. "
-                + "That neglects how a shift changes the beams' paths, so it holds for photons in deep, "
+                + "through it. That neglects how a shift changes the beams' paths, so it holds for photons in deep, "
                 + "uniform tissue, and less near skin, lung and air."
         );
         if (isProton)
@@ -45,13 +44,8 @@ internal sealed class DoseRun(DicomExport export, CourseDose stored, ImportReque
         }
 
         Warnings.AddRange(stored.Warnings);
-        return (
-            ReadCase(),
-            protocol with
-            {
-                GridMm = protocol.GridMm ?? protocol.Delivery?.DefaultGridMm ?? DefaultGridMm,
-            }
-        );
+        double gridMm = protocol.GridMm ?? protocol.Delivery?.DefaultGridMm ?? DefaultGridMm;
+        return (ReadCase(), protocol with { GridMm = gridMm });
     }
 
     protected override (IPlanDose Dose, Volume NominalGy) Load(
@@ -76,7 +70,7 @@ internal sealed class DoseRun(DicomExport export, CourseDose stored, ImportReque
         if (Array.Find(coverage, each => each.Structure.PrescriptionGy is not null && each.Share < 1e-6) is { } missed)
             throw new InputException(
                 $"{stored.Source}: the dose grid covers none of the target '{missed.Structure.Name}'. "
-                    + $"Give the dose that belongs to these structures."
+                    + "Give the dose that belongs to these structures."
             );
         Warnings.AddRange(coverage.SelectMany(each => each.Warnings));
         if (Array.TrueForAll(coverage, each => each.ShiftedShare == 1))

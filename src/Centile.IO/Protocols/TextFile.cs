@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using System.Text;
 using System.Text.Unicode;
 
@@ -33,8 +32,8 @@ internal sealed record TextFile(string Path, string Text, string Sha256, string?
         string? warning = marked is not null
             ? null
             : $"{path} is not Unicode, so it was read as Windows-1252 (Western European). "
-                + $"If a name looks wrong, save it as UTF-8.";
-        return new(path, text, Convert.ToHexStringLower(SHA256.HashData(bytes)), warning);
+                + "If a name looks wrong, save it as UTF-8.";
+        return new(path, text, Hashes.Of(bytes), warning);
     }
 
     private static byte[] ReadBytes(string path)
@@ -51,7 +50,7 @@ internal sealed record TextFile(string Path, string Text, string Sha256, string?
                 ? buffer[..length]
                 : throw new InputException(
                     $"{path}: the file is over the limit of {Limits.ProtocolBytes >> 20} MB for a text file. "
-                        + $"Check the path."
+                        + "Check the path."
                 );
         }
         catch (Exception failure)
