@@ -101,7 +101,7 @@ public sealed class ScenarioTests
             IPlanDose dose = Dose(0.04, seed);
             float[] gridGy = dose.AtPoints(centres, Courses.Grid);
             PackedMatrix weights = new(0, 0);
-            Courses.Select(_ => true, [], weights);
+            Courses.CopyRows(Courses.Order, weights);
             double CourseGy(int course, int point) =>
                 Enumerable
                     .Range(0, Courses.Columns)
