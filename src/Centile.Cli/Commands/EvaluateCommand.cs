@@ -50,7 +50,8 @@ internal sealed class EvaluateCommand : Verb
         ImportRequest request = import.Read(arguments);
         Protocol protocol = import.Apply(arguments, loaded.Protocol);
         string path = arguments.GetRequiredValue(outPath);
-        Slurm? cluster = slurm.Read(arguments, workers) is { } options ? new(Path.GetFullPath(path), options) : null;
+        string fullPath = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
+        Slurm? cluster = slurm.Read(arguments, workers) is { } options ? new(fullPath, options) : null;
         bool usesMonteCarlo = protocol.Engine == ProtonEngine.MonteCarlo && request.DosePath is null;
         WorkShare? share = ShareOf(arguments, isSubmitting: cluster is not null);
         if (share is not null && (!usesMonteCarlo || request.IsExact))

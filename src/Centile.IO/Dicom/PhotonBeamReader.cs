@@ -9,6 +9,9 @@ internal static class PhotonBeamReader
 {
     private const string Leaves = "MLCX";
 
+    // Rounding can cross a closed pair. Much more would close it past the light between its rounded tips.
+    private const double MostOverlapMm = 1;
+
     /// <summary>Where a pair of jaws that the machine lacks is taken to stand.</summary>
     private static readonly double[] WideOpenMm = [-Linac.Generic.HalfFieldMm, Linac.Generic.HalfFieldMm];
 
@@ -38,6 +41,13 @@ internal static class PhotonBeamReader
             controlPoints[index] = ReadControlPoint(point, cumulative[index] * muPerWeight, positions);
         }
 
+        // Two equal angles with a direction are a whole turn, unless the beam says that nothing moves.
+        if (
+            data.Code(Tags.BeamType) == "STATIC"
+            && controlPoints is [var first, var last]
+            && first.GantryDegrees == last.GantryDegrees
+        )
+            controlPoints[0] = first with { Rotation = GantryRotation.None };
         return new(beam.Name, couch, isocentre, boundaries, controlPoints)
         {
             EnergyMv = beam.Constant(points, Tags.NominalBeamEnergy, "changes its energy"),
@@ -100,6 +110,8 @@ internal static class PhotonBeamReader
             positions[device] = item.RequiredNumbers(Tags.LeafJawPositions, device == Leaves ? 2 * leafPairs : 2);
             if (Array.Exists(positions[device], position => Math.Abs(position) > ImagePlane.FarthestMm))
                 throw item.Fault(Tags.LeafJawPositions, $"of beam '{beam.Name}' lie far outside any field");
+            if (device == Leaves && AreCrossed(positions[device]))
+                throw item.Fault(Tags.LeafJawPositions, $"of beam '{beam.Name}' have opposed leaves that overlap");
         }
 
         string? unplaced = beam
@@ -112,6 +124,10 @@ internal static class PhotonBeamReader
                 $"are missing for {unplaced ?? "every device"} at the start of beam '{beam.Name}'"
             );
     }
+
+    /// <summary>The first half are the tips of one bank, and the second those of the other.</summary>
+    private static bool AreCrossed(double[] tipsMm) =>
+        tipsMm.Zip(tipsMm.Skip(tipsMm.Length / 2)).Any(pair => pair.First > pair.Second + MostOverlapMm);
 
     private static ControlPoint ReadControlPoint(
         DataSet point,

@@ -70,7 +70,7 @@ internal static class PhotonBeamWriter
 
         // IEC collimator angles rise anticlockwise as seen from the source, unlike gantry angles as seen from the
         // couch.
-        double gantryTravel = state.GantryTravelDegrees(next);
+        double gantryTravel = index < last ? beam.GantryTravelDegrees(index) : 0;
         double collimatorTravel = Math.IEEERemainder(next.CollimatorDegrees - state.CollimatorDegrees, 360);
         DataSet point = new()
         {

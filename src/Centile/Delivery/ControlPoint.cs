@@ -43,4 +43,21 @@ internal sealed record ControlPoint(
             _ => shortest,
         };
     }
+
+    /// <summary>How far from the axis the opening goes, along or across the leaves.</summary>
+    public double ReachMm(double[] leafBoundariesMm)
+    {
+        static double Reach(double x1, double x2, double y1, double y2) =>
+            x1 < x2 && y1 < y2 ? Math.Max(Math.Max(-x1, x2), Math.Max(-y1, y2)) : 0;
+
+        int pairs = LeavesMm.Length / 2;
+        double OfPair(int pair) =>
+            Reach(
+                Math.Max(Jaws.X1Mm, LeavesMm[pair]),
+                Math.Min(Jaws.X2Mm, LeavesMm[pairs + pair]),
+                Math.Max(Jaws.Y1Mm, leafBoundariesMm[pair]),
+                Math.Min(Jaws.Y2Mm, leafBoundariesMm[pair + 1])
+            );
+        return pairs == 0 ? Reach(Jaws.X1Mm, Jaws.X2Mm, Jaws.Y1Mm, Jaws.Y2Mm) : Enumerable.Range(0, pairs).Max(OfPair);
+    }
 }

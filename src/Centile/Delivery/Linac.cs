@@ -45,6 +45,21 @@ internal sealed record Linac(string Name, double[] LeafBoundariesMm) : Treatment
 
     public double MinimumDoseRateMuPerMin { get; init; } = 30;
 
+    /// <summary>Refuses a field that this machine would cut off.</summary>
+    public void RequireReach(PhotonBeam beam)
+    {
+        double reachMm = beam.ControlPoints.Max(point => point.ReachMm(beam.LeafBoundariesMm));
+        if (reachMm > HalfFieldMm + 1)
+        {
+            throw new InputException(
+                Invariant(
+                    $"Beam '{beam.Name}' opens {reachMm:0} mm from its axis, but {Name} only {HalfFieldMm:0} mm. "
+                        + $"Use a machine file with a field that large."
+                )
+            );
+        }
+    }
+
     /// <summary>Refuses a beam whose dose this machine's model would get wrong.</summary>
     public void RequireBeamQuality(PhotonBeam beam)
     {

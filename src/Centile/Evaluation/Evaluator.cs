@@ -75,7 +75,6 @@ internal sealed class Evaluator
     )
     {
         void Report(double fraction) => progress?.Report(new("Evaluating", fraction));
-        void ReportCourses(double done) => Report(0.2 + 0.55 * done / count);
 
         Report(0);
         ScenarioInterpolation interpolation = new(sampler.Errors, settings);
@@ -84,27 +83,8 @@ internal sealed class Evaluator
 
         CourseWeights courses = Courses(BatchCourses);
         Sensitivity sensitivity = new(sampler, count, interpolation);
-        Announce(plan);
-        GridDoses doses = GridDoses.Of(plan, Samples, courses.Grid, workers);
-        Report(0.2);
-
-        double[][][] first = doses.Read(Goals, Value, [courses, .. sensitivity.Sets], done =>
-            ReportCourses(done * courses.Count)
-        );
-        double[][] values = [.. first[0].Select(some => (double[])[.. some, .. new double[count - some.Length]])];
-        string digest = Checkpoints.Digest<double>([.. first[0].SelectMany(some => some)]);
-        for (int start = BatchCourses; start < count; start += BatchCourses)
-        {
-            CourseWeights batch = Courses(BatchCourses, start);
-            double[] Compute() => [.. doses.Read(Goals, Value, [batch])[0].SelectMany(some => some)];
-            double[] byGoal = workers.Checkpoints.Keep($"courses-{digest}-{start}", Compute);
-            for (int goal = 0; goal < Goals.Count; goal++)
-                Array.Copy(byGoal, goal * batch.Count, values[goal], start, batch.Count);
-            ReportCourses(start + batch.Count);
-        }
-
-        (double[] nominal, DvhBands bands) = Nominal(plan);
-        double[][][] curves = doses.Curves(Courses(CoursesForBands), bands.LevelsGy);
+        (double[][] values, double[][][] varied, double[] nominal, DvhBand[] bands) = ReadGrid();
+        LargeTables.Collect((double)Samples.PointsMm.Length * courses.Columns);
         Report(0.85);
 
         InterpolationError? error = courses.Columns == 1 ? null : SpotCheck(plan, sampler, interpolation, courses.Grid);
@@ -112,12 +92,12 @@ internal sealed class Evaluator
 
         // Monte Carlo has its grid doses at the maps' voxels already.
         bool isSampled = plan.SampledParts.Count > 0;
-        EvaluationResult result = new(goals, bands.Of(curves), SystematicErrors(sampler, count), courses.Columns)
+        EvaluationResult result = new(goals, bands, SystematicErrors(sampler, count), courses.Columns)
         {
             Structures = Structures,
             StructureGoals = Goals,
             Priorities = GoalStatistics.ByPriority(ClinicalGoals, goals, count),
-            Sensitivity = sensitivity.Rows(ClinicalGoals, values, first.Skip(1)),
+            Sensitivity = sensitivity.Rows(ClinicalGoals, values, varied),
             InterpolationError = error,
             Noise = SamplingNoise.Measure(plan, Samples, Goals, Courses(SamplingNoise.Courses), courses.Grid, workers),
             Maps = DoseMaps.Compute(isSampled ? plan : plan.Quick, this, sampler, workers, isSampled ? settings : null),
@@ -125,6 +105,28 @@ internal sealed class Evaluator
         };
         Report(1);
         return result;
+
+        // A function of its own, so that the table of grid doses ends with it.
+        (double[][] Values, double[][][] Varied, double[] Nominal, DvhBand[] Bands) ReadGrid()
+        {
+            void ReportCourses(double done) => Report(0.2 + 0.55 * done / count);
+
+            Announce(plan);
+            GridDoses doses = GridDoses.Of(plan, Samples, courses.Grid, workers);
+            Report(0.2);
+            double[][][] first = doses.Read(Goals, Value, [courses, .. sensitivity.Sets], done =>
+                ReportCourses(done * courses.Count)
+            );
+            double[][] all = WithLaterBatches(
+                doses,
+                first[0],
+                count,
+                start => Courses(BatchCourses, start),
+                ReportCourses
+            );
+            (double[] withoutErrors, DvhBands dvhs) = Nominal(plan);
+            return (all, first[1..], withoutErrors, dvhs.Of(doses.Curves(Courses(CoursesForBands), dvhs.LevelsGy)));
+        }
     }
 
     /// <summary>Computes a few courses both from the grid and exactly, at a few of the points.</summary>
@@ -200,6 +202,32 @@ internal sealed class Evaluator
     {
         IEnumerable<SimulatedCourse> courses = Enumerable.Range(0, count).Select(sampler.Course);
         return [.. courses.Select(course => new SystematicError(course.SystematicShiftMm, course.RangeError))];
+    }
+
+    /// <summary>
+    /// Each goal's values in all courses. Those of the first batch name the checkpoints of the others.
+    /// </summary>
+    private double[][] WithLaterBatches(
+        GridDoses doses,
+        double[][] first,
+        int count,
+        Func<int, CourseWeights> batchFrom,
+        Action<double> reportCourses
+    )
+    {
+        double[][] values = [.. first.Select(some => (double[])[.. some, .. new double[count - some.Length]])];
+        string digest = Checkpoints.Digest<double>([.. first.SelectMany(some => some)]);
+        for (int start = BatchCourses; start < count; start += BatchCourses)
+        {
+            CourseWeights batch = batchFrom(start);
+            double[] Compute() => [.. doses.Read(Goals, Value, [batch])[0].SelectMany(some => some)];
+            double[] byGoal = workers.Checkpoints.Keep($"courses-{digest}-{start}", Compute);
+            for (int goal = 0; goal < Goals.Count; goal++)
+                Array.Copy(byGoal, goal * batch.Count, values[goal], start, batch.Count);
+            reportCourses(start + batch.Count);
+        }
+
+        return values;
     }
 
     private GoalResult[] Summarize(double[] nominal, double[][] values) =>

@@ -16,16 +16,13 @@ internal sealed class GridDoses(SampleSet samples, ScenarioGrid grid, float[] do
 {
     // Of the structure's highest dose, at its worst point: a fraction of what interpolating the grid errs by.
     private const double BasisTolerance = 2e-4;
-    private const double ManyDoses = 5e7;
 
     private readonly Dictionary<(SampledStructure, DoseScale), (CourseDoses, CourseBasis)?> reduced = [];
 
     public static GridDoses Of(IPlanDose plan, SampleSet samples, ScenarioGrid grid, Workers workers)
     {
-        // The last calibration's table is as large as this one, and the collector would keep it while memory is
-        // plentiful.
-        if ((double)samples.PointsMm.Length * grid.Count > ManyDoses)
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        // The last calibration's table is as large as this one.
+        LargeTables.Collect((double)samples.PointsMm.Length * grid.Count, returnsPages: true);
         return new(samples, grid, plan.AtPoints(samples.PointsMm, grid), workers);
     }
 

@@ -38,6 +38,13 @@ public sealed class PlanResult
 
     internal TreatmentPlan Plan { get; }
 
+    internal string CaseFingerprint { get; init; } = "";
+
+    internal bool UsesOwnCode =>
+        Plan is OwnPlan
+        || Protocol.Optimization.OwnRisk is not null
+        || Protocol.Functions.Any(function => function.OwnCost is not null);
+
     /// <summary>Of the whole course, with the RBE for protons.</summary>
     internal Volume NominalDoseGy { get; }
 

@@ -141,6 +141,7 @@ public static class Planner
             Ptvs = [.. problem.Ptvs],
             MonteCarloCheck = check,
             Engine = dose.Engine,
+            CaseFingerprint = patient.Fingerprint,
             Timings = clock.Timings,
         };
     }

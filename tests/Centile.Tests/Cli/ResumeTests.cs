@@ -29,7 +29,7 @@ public sealed class ResumeTests : IDisposable
 
     [Theory]
     [InlineData("pencil beam", "descent-2", "calibration-1")]
-    [InlineData("Monte Carlo", "descent-4")]
+    [InlineData("Monte Carlo", "spots-0", "descent-4")]
     [InlineData("arc", "calibration-1")]
     public void AKilledPlanEndsAsAnUnbrokenOne(string kind, params string[] moments)
     {

@@ -36,6 +36,31 @@ public sealed class PlanReadingTests
         );
     }
 
+    [Theory]
+    [InlineData("STATIC", 0)]
+    [InlineData("DYNAMIC", 360)]
+    public void EqualAnglesWithADirectionAreAWholeTurnUnlessTheBeamIsStatic(string type, double degrees)
+    {
+        DataSet beam = PhotonBeam(1);
+        IReadOnlyList<DataSet> points = beam.Items(Tags.ControlPointSequence);
+        points[0].Add(Tags.GantryRotationDirection, "CW");
+        beam.Add(Tags.ControlPointSequence, new[] { points[0], points[^1] });
+        beam.Add(Tags.NumberOfControlPoints, 2);
+        beam.Add(Tags.BeamType, type);
+
+        Assert.Equal(degrees, Read<PhotonPlan>(beam).Beams[0].GantryTravelDegrees(0));
+    }
+
+    [Fact]
+    public void CrossedLeavesAreRefused()
+    {
+        DataSet beam = PhotonBeam(1);
+        DataSet crossed = Device("MLCX", Tags.LeafJawPositions, -10, 5, 10, 2);
+        beam.Items(Tags.ControlPointSequence)[1].Add(Tags.BeamLimitingDevicePositionSequence, crossed);
+
+        Assert.Contains("opposed leaves that overlap", Refusal(beam));
+    }
+
     [Fact]
     public void ATwoLayerMlcIsRefusedByName()
     {

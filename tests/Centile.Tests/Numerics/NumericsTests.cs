@@ -28,6 +28,9 @@ public sealed class NumericsTests
         matrix.Multiply<WideSimd, Vector512<float>>(panel, PanelStride, wide, ProductStride);
         matrix.Multiply<PortableSimd, Vector<float>>(panel, PanelStride, portable, ProductStride);
 
+        float[] twice = [.. wide];
+        matrix.Multiply(panel, PanelStride, twice, ProductStride, adds: true);
+
         for (int row = 0; row < rows; row++)
         {
             for (int lane = 0; lane < PackedMatrix.PanelWidth; lane++)
@@ -37,6 +40,7 @@ public sealed class NumericsTests
                     .Sum(column => (double)matrix[row, column] * panel[column * PanelStride + lane]);
                 Assert.Equal(expected, wide[row * ProductStride + lane], 1e-5);
                 Assert.Equal(expected, portable[row * ProductStride + lane], 1e-5);
+                Assert.Equal(2 * expected, twice[row * ProductStride + lane], 2e-5);
             }
         }
     }

@@ -13,8 +13,6 @@ internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots
 {
     public const string Name = "monte-carlo";
 
-    private const int VoxelsAtOnce = 1 << 18;
-
     public string Engine => engine.Settings.DoseTo == DoseMedium.Water ? Name : $"{Name}, dose to medium";
 
     public IPlanDose Quick => pencilBeam;
@@ -22,13 +20,13 @@ internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots
     public IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts => [(this, 1)];
 
     public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) =>
-        IsNominal(scenarios)
+        scenarios.IsNominal
             ? PointSampler.Read(engine.Setup.Matter, engine.Nominal(spots).DoseGy(), pointsMm)
             : engine.Scenarios(spots, scenarios, pointsMm).DosesGy(pointsMm);
 
     public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError)
     {
-        bool isNominal = IsNominal(ScenarioGrid.Single(shiftMm, rangeError));
+        bool isNominal = ScenarioGrid.Single(shiftMm, rangeError).IsNominal;
         VolumeRun run = isNominal ? engine.Nominal(spots) : engine.Single(spots, shiftMm, rangeError);
         return Resampled(run.DoseGy(), grid);
     }
@@ -54,13 +52,13 @@ internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots
         );
 
     public float[] NoiseAtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) =>
-        IsNominal(scenarios)
+        scenarios.IsNominal
             ? PointSampler.Read(engine.Setup.Matter, engine.Nominal(spots).NoiseGy(), pointsMm)
             : engine.Scenarios(spots, scenarios, pointsMm).NoisesGy(pointsMm);
 
     public (double Uncertainty, long Protons) Statistics(ScenarioGrid scenarios)
     {
-        if (IsNominal(scenarios))
+        if (scenarios.IsNominal)
         {
             VolumeRun nominal = engine.Nominal(spots);
             return (nominal.Uncertainty(engine.TargetVoxels(spots)), nominal.HistoryCount);
@@ -72,18 +70,15 @@ internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots
         return (run.Uncertainty(weights), run.HistoryCount);
     }
 
-    private static bool IsNominal(ScenarioGrid scenarios) =>
-        scenarios is { ShiftsMm: [{ Length: 0 }], RangeErrors: [0] };
-
     private Volume Resampled(Volume volume, VoxelGrid grid)
     {
         Volume resampled = new(grid);
-        foreach (int[] voxels in Enumerable.Range(0, grid.Count).Chunk(VoxelsAtOnce))
+        engine.Setup.Workers.For(grid.CountZ, z =>
         {
-            float[] values = PointSampler.Read(engine.Setup.Matter, volume, Array.ConvertAll(voxels, grid.Centre));
-            values.CopyTo(resampled.Values, voxels[0]);
-        }
-
+            int first = grid.Index(0, 0, z);
+            Vec3[] centresMm = [.. Enumerable.Range(first, grid.CountX * grid.CountY).Select(grid.Centre)];
+            PointSampler.Read(engine.Setup.Matter, volume, centresMm).CopyTo(resampled.Values, first);
+        });
         return resampled;
     }
 }

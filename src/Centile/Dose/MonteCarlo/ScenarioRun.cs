@@ -15,7 +15,6 @@ internal sealed class ScenarioRun
     // which decide the percentiles, from being much noisier than the rest.
     private const double AllocationPower = 0.4,
         LeastShareOfMean = 0.01;
-    private const long ManyDoses = 20_000_000;
 
     private readonly TransportSetup setup;
     private readonly ScenarioGrid grid;
@@ -43,7 +42,7 @@ internal sealed class ScenarioRun
         Vec3[] distinct = [.. pointsMm.Union(probesMm)];
         places = distinct.Index().ToDictionary(point => point.Item, point => point.Index);
         sampler = new(setup.Matter, distinct, voxel => Tally.GyPerMeV(setup.Matter, setup.DoseTo, voxel));
-        MakeRoom(distinct.Length);
+        LargeTables.Collect((double)distinct.Length * grid.Count);
         dosesGy = [.. this.protonsPerHistory.Select(_ => new float[distinct.Length])];
         noisesGy = [.. this.protonsPerHistory.Select(_ => new Half[distinct.Length])];
     }
@@ -217,19 +216,10 @@ internal sealed class ScenarioRun
         nozzle.Tally.Clear();
     }
 
-    /// <summary>
-    /// Earlier runs and tables can be gigabytes each, which the collector would keep while memory is plentiful.
-    /// </summary>
-    private void MakeRoom(long points)
-    {
-        if (points * grid.Count > ManyDoses)
-            GC.Collect();
-    }
-
     private float[] Gather(Vec3[] pointsMm, Func<int, int, float> read)
     {
         int[] wanted = [.. pointsMm.Select(point => places[point])];
-        MakeRoom(wanted.Length);
+        LargeTables.Collect((double)wanted.Length * grid.Count);
         float[] values = GC.AllocateUninitializedArray<float>(checked(grid.Count * wanted.Length));
         setup.Workers.For(grid.Count, scenario =>
         {

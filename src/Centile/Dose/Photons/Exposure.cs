@@ -20,6 +20,7 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
         foreach (PhotonBeam beam in plan.Beams)
         {
             linac.RequireBeamQuality(beam);
+            linac.RequireReach(beam);
             Jaws widest = WidestJaws(beam, linac.HalfFieldMm);
             if (widest.X2Mm <= widest.X1Mm || widest.Y2Mm <= widest.Y1Mm)
                 continue;

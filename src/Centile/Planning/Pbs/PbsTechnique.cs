@@ -37,11 +37,13 @@ internal sealed class PbsTechnique : ITechnique
             .. settings.Beams.Select(beam => new SpotPlacement(context, settings, beam, machine, points.PositionsMm)),
         ];
         CheckReach(placements, points, settings.Origin);
+        PbsBeam[][] beams = new PbsBeam[placements.Length][];
+        context.Workers.For(beams.Length, i => beams[i] = [.. placements[i].Beams()]);
         placed = new(
             machine.Name,
             context.Protocol.Fractions,
             context.Patient.Position,
-            [.. placements.SelectMany(placement => placement.Beams())]
+            [.. beams.SelectMany(parts => parts)]
         );
         if (placed.SpotMu.Length > Limits.Spots)
             throw new InputException(

@@ -38,6 +38,8 @@ internal sealed class SpotPlacement
     )
     {
         (this.settings, this.beam, this.machine) = (settings, beam, machine);
+        LeastRangeMm = WaterRange.RangeMm(machine.At(machine.MinimumEnergyMeV).EnergyMeV);
+        GreatestRangeMm = WaterRange.RangeMm(machine.At(machine.MaximumEnergyMeV).EnergyMeV);
         fan = ProtonFan.Of(
             machine,
             context.IsocentreMm,
@@ -85,9 +87,9 @@ internal sealed class SpotPlacement
     /// <summary>Whether rays to the targets enter where the CT ends, so that tissue before them is unknown.</summary>
     public bool EntersThroughScanEnd { get; }
 
-    private double LeastRangeMm => WaterRange.RangeMm(machine.At(machine.MinimumEnergyMeV).EnergyMeV);
+    private double LeastRangeMm { get; }
 
-    private double GreatestRangeMm => WaterRange.RangeMm(machine.At(machine.MaximumEnergyMeV).EnergyMeV);
+    private double GreatestRangeMm { get; }
 
     /// <summary>Why no Bragg peak can be put on a target point; null when one can.</summary>
     public string? Obstacle(int point)

@@ -5,8 +5,7 @@ using static Centile.Tests.Dose.Photons.PhotonSetups;
 
 namespace Centile.Tests.Dose.Photons;
 
-/// <summary>Control points that share a gantry angle.</summary>
-public class WholeTurnTests
+public class ExposureTests
 {
     [Theory]
     [InlineData(true, 270, 90)]
@@ -32,6 +31,18 @@ public class WholeTurnTests
     [Fact]
     public void APauseWithinAnArcIsNoTurn() =>
         Assert.Equal(3, Exposure.Of(Arc(GantryRotation.Clockwise, 10, 14, 14, 18), Linac.Generic).Count);
+
+    [Fact]
+    public void AFieldThatTheMachineWouldCutOffIsRefused()
+    {
+        PhotonPlan plan = Arc(GantryRotation.None, 0, 0);
+
+        Assert.Single(Exposure.Of(plan, Linac.Generic with { HalfFieldMm = 20 }));
+        Assert.Contains(
+            "opens 20 mm",
+            BadInput.Message(() => Exposure.Of(plan, Linac.Generic with { HalfFieldMm = 15 }))
+        );
+    }
 
     private static double TotalMu(List<Exposure> exposures) => exposures.Sum(exposure => exposure.FluenceMu.Sum());
 
