@@ -58,8 +58,17 @@ internal sealed class HeadPlan : IBenchmark
         foreach (Row row in rows)
             yield return row;
 
-        double speedUp = Plan("--threads", "1").Seconds / ours.Seconds;
-        yield return new("Two threads against one, whole plan", $"{speedUp:0.00} x", "1.8 x");
+        static double OneThreadSeconds() => Plan("--threads", "1").Seconds;
+        double aloneSeconds = OneThreadSeconds();
+        yield return new("Two threads against one, whole plan", $"{aloneSeconds / ours.Seconds:0.00} x", "1.8 x");
+
+        // Two processes wait for nothing of each other's, so this is the most that the machine's second core gives.
+        Task<double> other = Task.Run(OneThreadSeconds);
+        double togetherSeconds = (OneThreadSeconds() + other.Result) / 2;
+        yield return new(
+            "Two one-thread plans at once against one after the other",
+            $"{2 * aloneSeconds / togetherSeconds:0.00} x"
+        );
     }
 }
 
