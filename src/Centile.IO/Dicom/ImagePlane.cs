@@ -108,6 +108,12 @@ internal sealed record ImagePlane(Vec3 FirstPixelMm, Vec3 ColumnStepMm, Vec3 Row
         int first = Math.Max(0, -columnStride * (Columns - 1)) + Math.Max(0, -rowStride * (Rows - 1));
         for (int row = 0; row < Rows; row++)
         {
+            if (columnStride == 1)
+            {
+                stored.Slice(row * Columns, Columns).CopyTo(slice[(first + row * rowStride)..]);
+                continue;
+            }
+
             for (int column = 0; column < Columns; column++)
                 slice[first + row * rowStride + column * columnStride] = stored[row * Columns + column];
         }

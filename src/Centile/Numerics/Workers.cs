@@ -49,6 +49,16 @@ internal sealed class Workers(int count, CancellationToken cancellation = defaul
         }
     }
 
+    /// <summary>Runs the tasks of all items in one go, since waking the threads costs as much as a short loop.</summary>
+    public void ForEach<T>(IEnumerable<T> items, Func<T, int> taskCount, Action<T, int> body)
+    {
+        (T Item, int Task)[] tasks =
+        [
+            .. items.SelectMany(item => Enumerable.Range(0, taskCount(item)).Select(task => (item, task))),
+        ];
+        For(tasks.Length, index => body(tasks[index].Item, tasks[index].Task));
+    }
+
     /// <summary>One scratch buffer for each worker.</summary>
     public T[] Scratch<T>(Func<T> create) => [.. Enumerable.Range(0, Count).Select(_ => create())];
 }

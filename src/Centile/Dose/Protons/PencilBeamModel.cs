@@ -102,8 +102,7 @@ internal sealed class PencilBeamModel : IDoseModel
         if (mu.AsSpan().SequenceEqual(builtMu))
             return;
         builtMu = [];
-        foreach (ProtonField field in Fields)
-            field.Build(mu, workers);
+        ProtonField.Build(Fields, mu, workers);
         builtMu = [.. mu];
     }
 }

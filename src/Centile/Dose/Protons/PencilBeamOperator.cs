@@ -20,19 +20,18 @@ internal sealed class PencilBeamOperator : IDoseOperator
     private readonly int pointCount,
         scenarioCount;
     private readonly FieldPoint[][][] seenByChunk;
-    private readonly (TableReader[] Readers, Vector128<float>[] Sums, float[] Tile)[] scratches;
+    private readonly TableReader[] readers;
+    private readonly ReaderScratch[] scratches;
+    private readonly float[][] tiles;
 
     public PencilBeamOperator(PencilBeamModel model, Vec3[] pointsMm, ScenarioGrid scenarios, Workers workers)
     {
         (this.model, this.workers, pointCount, scenarioCount) = (model, workers, pointsMm.Length, scenarios.Count);
         seenByChunk = model.See(pointsMm, scenarios.RangeErrors.Max());
-        scratches = workers.Scratch(() =>
-            (
-                model.Fields.Select(field => new TableReader(field, scenarios)).ToArray(),
-                new Vector128<float>[scenarioCount],
-                new float[TileStride * scenarioCount]
-            )
-        );
+        readers = [.. model.Fields.Select(field => new TableReader(field, scenarios))];
+        int patchNodes = model.Fields.Select(field => field.Axes.PlaneSize).DefaultIfEmpty().Max();
+        scratches = workers.Scratch(() => new ReaderScratch(scenarios, patchNodes));
+        tiles = workers.Scratch(() => new float[TileStride * scenarioCount]);
     }
 
     public void Compute(double[] variables, float[] dosesGy)
@@ -51,14 +50,15 @@ internal sealed class PencilBeamOperator : IDoseOperator
                 .OrderByDescending(field => seenByChunk.Sum(chunk => chunk[field].Length)),
         ];
         workers.For(largestFirst.Length, (task, worker) => Scatter(largestFirst[task], worker, doseGradient));
-        foreach (ProtonField field in model.Fields)
-            field.AddGradient(gradient, workers);
+        ProtonField.AddGradient(model.Fields, gradient, workers);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ComputeChunk(int chunk, int worker, float[] dosesGy)
     {
-        (TableReader[] readers, Vector128<float>[] sums, float[] tile) = scratches[worker];
+        ReaderScratch.Parts scratch = scratches[worker].Open();
+        Span<Vector128<float>> sums = scratch.Sums;
+        float[] tile = tiles[worker];
         Span<int> next = stackalloc int[readers.Length];
         int first = chunk * ChunkPoints,
             count = Math.Min(ChunkPoints, pointCount - first);
@@ -68,7 +68,7 @@ internal sealed class PencilBeamOperator : IDoseOperator
             {
                 FieldPoint[] seen = seenByChunk[chunk][field];
                 if (next[field] < seen.Length && seen[next[field]].Index == first + point)
-                    readers[field].Read(seen[next[field]++], sums);
+                    readers[field].Read(seen[next[field]++], ref scratch);
             }
 
             for (int scenario = 0; scenario < sums.Length; scenario++)
@@ -82,8 +82,8 @@ internal sealed class PencilBeamOperator : IDoseOperator
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Scatter(int field, int worker, float[] doseGradient)
     {
-        (TableReader[] readers, _, float[] tile) = scratches[worker];
-        Span<float> slopes = tile.AsSpan(0, scenarioCount),
+        ReaderScratch.Parts scratch = scratches[worker].Open();
+        Span<float> slopes = tiles[worker].AsSpan(0, scenarioCount),
             table = model.Fields[field].TableGradient.Span;
         table.Clear();
         foreach (FieldPoint[][] chunk in seenByChunk)
@@ -93,7 +93,7 @@ internal sealed class PencilBeamOperator : IDoseOperator
                 for (int scenario = 0; scenario < slopes.Length; scenario++)
                     slopes[scenario] = doseGradient[scenario * pointCount + point.Index];
                 if (TensorPrimitives.SumOfMagnitudes<float>(slopes) != 0)
-                    readers[field].Scatter(point, slopes, table);
+                    readers[field].Scatter(point, slopes, table, ref scratch);
             }
         }
     }

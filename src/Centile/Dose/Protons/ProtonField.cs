@@ -27,6 +27,7 @@ internal readonly record struct FieldPoint(
 internal sealed class ProtonField
 {
     private const int Width = PackedMatrix.PanelWidth;
+    private const int PanelsPerTask = 8;
     private const double SpacingInSds = 0.7;
 
     // The halo is followed this far past the outermost spots.
@@ -113,27 +114,32 @@ internal sealed class ProtonField
     /// <summary>The objective's derivative by each entry of the table.</summary>
     public AlignedFloats TableGradient => field ??= new(Table.Length);
 
-    public void Build(double[] mu, Workers workers)
+    private int PanelCount => Axes.PlaneSize / Width;
+
+    private int ProductTasks => (PanelCount + PanelsPerTask - 1) / PanelsPerTask;
+
+    public static void Build(IReadOnlyList<ProtonField> fields, double[] mu, Workers workers)
     {
-        workers.For(layers.Length, i =>
+        workers.ForEach(fields, field => field.layers.Length, (field, layer) =>
         {
-            foreach ((int index, LayerPlane plane) in layers[i].Planes.Index())
-                plane.Spread(mu, planes.Span.Slice((layers[i].First + index) * Axes.PlaneStride, Axes.PlaneSize));
+            foreach ((int index, LayerPlane plane) in field.layers[layer].Planes.Index())
+                plane.Spread(mu, field.PlaneOf(layer, index));
         });
-        Multiply(curves, planes, Table, workers);
+        workers.ForEach(fields, field => field.ProductTasks, (field, task) =>
+            field.Multiply(field.curves, field.planes, field.Table, task)
+        );
     }
 
     /// <summary>The transpose of <see cref="Build"/>, added to <paramref name="gradient"/>.</summary>
-    public void AddGradient(double[] gradient, Workers workers)
+    public static void AddGradient(IReadOnlyList<ProtonField> fields, double[] gradient, Workers workers)
     {
-        Multiply(curvesTransposed, TableGradient, planes, workers);
-        workers.For(layers.Length, i =>
+        workers.ForEach(fields, field => field.ProductTasks, (field, task) =>
+            field.Multiply(field.curvesTransposed, field.TableGradient, field.planes, task)
+        );
+        workers.ForEach(fields, field => field.layers.Length, (field, layer) =>
         {
-            foreach ((int index, LayerPlane plane) in layers[i].Planes.Index())
-                plane.Collect(
-                    planes.Span.Slice((layers[i].First + index) * Axes.PlaneStride, Axes.PlaneSize),
-                    gradient
-                );
+            foreach ((int index, LayerPlane plane) in field.layers[layer].Planes.Index())
+                plane.Collect(field.PlaneOf(layer, index), gradient);
         });
     }
 
@@ -175,19 +181,15 @@ internal sealed class ProtonField
         return [.. pencil.Components(Axes).Select(component => (component.ByRow, Plane(component.VarianceMm2)))];
     }
 
-    private void Multiply(PackedMatrix matrix, AlignedFloats source, AlignedFloats destination, Workers workers)
+    private Span<float> PlaneOf(int layer, int component) =>
+        planes.Span.Slice((layers[layer].First + component) * Axes.PlaneStride, Axes.PlaneSize);
+
+    private void Multiply(PackedMatrix matrix, AlignedFloats source, AlignedFloats destination, int task)
     {
-        const int PanelsPerTask = 8;
-        int panels = Axes.PlaneSize / Width;
-        workers.For((panels + PanelsPerTask - 1) / PanelsPerTask, task =>
+        for (int panel = task * PanelsPerTask; panel < Math.Min(PanelCount, (task + 1) * PanelsPerTask); panel++)
         {
-            for (int panel = task * PanelsPerTask; panel < Math.Min(panels, (task + 1) * PanelsPerTask); panel++)
-                matrix.Multiply(
-                    source.Span[(panel * Width)..],
-                    Axes.PlaneStride,
-                    destination.Span[(panel * Width)..],
-                    Axes.PlaneStride
-                );
-        });
+            int first = panel * Width;
+            matrix.Multiply(source.Span[first..], Axes.PlaneStride, destination.Span[first..], Axes.PlaneStride);
+        }
     }
 }

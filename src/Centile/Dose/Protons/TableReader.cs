@@ -4,12 +4,11 @@ using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Centile.Numerics;
 using Centile.Uncertainty;
+using static Centile.Dose.Protons.ReaderScratch;
 
 namespace Centile.Dose.Protons;
 
-/// <summary>
-/// Reads one field's table at a point for every scenario, and does the transpose. One for each thread.
-/// </summary>
+/// <summary>Reads one field's table at a point for every scenario, and does the transpose.</summary>
 /// <remarks>
 /// All shifts of a point share its depth. So for each range error the table is first interpolated in depth, over the
 /// small patch of (u, v) that the shifts cover. Each shift then takes 4 × 4 nodes of the patch, with the weights
@@ -22,14 +21,9 @@ internal sealed class TableReader
     private readonly ShiftLanes[] lanes;
     private readonly Vector3 reachMm;
     private readonly float[] depthFactors;
-    private readonly Stencil[] stencils;
     private readonly Vector2 perSourceMm,
         firstNode;
     private readonly float nodesPerMm;
-    private float[] patch = [];
-    private int firstOffset,
-        width,
-        height;
 
     public TableReader(ProtonField field, ScenarioGrid scenarios)
     {
@@ -42,7 +36,6 @@ internal sealed class TableReader
         ];
         reachMm = shiftsMm.Select(Vector3.Abs).Aggregate(Vector3.Max);
         depthFactors = [.. scenarios.RangeErrors.Select(error => (float)(1 / (1 + error)))];
-        stencils = new Stencil[shiftsMm.Length];
         lanes =
         [
             .. shiftsMm
@@ -54,21 +47,22 @@ internal sealed class TableReader
         firstNode = nodesPerMm * new Vector2((float)axes.FirstUMm, (float)axes.FirstVMm);
     }
 
-    /// <summary>Adds four partial sums for each scenario; their total is its dose.</summary>
+    /// <summary>Adds the point's dose in each scenario to the scratch's sums.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Read(in FieldPoint point, Span<Vector128<float>> sums)
+    public void Read(in FieldPoint point, ref Parts scratch)
     {
-        if (!Place(point))
+        if (!Place(point, ref scratch))
             return;
         ReadOnlySpan<float> table = doses.Span;
-        ref float nodes = ref MemoryMarshal.GetArrayDataReference(patch);
-        nuint row = (nuint)width;
+        Span<Stencil> stencils = scratch.Stencils;
+        ref float nodes = ref MemoryMarshal.GetReference(scratch.Patch);
+        nuint row = (nuint)scratch.Width;
         for (int range = 0; range < depthFactors.Length; range++)
         {
-            if (DepthTaps(point.Depth, depthFactors[range]) is not var (shallow, deep, weights))
+            if (DepthTaps(point.Depth, depthFactors[range], scratch) is not var (shallow, deep, weights))
                 continue;
-            FillPatch(table[shallow..], table[deep..], weights);
-            Span<Vector128<float>> ofRange = sums.Slice(range * stencils.Length, stencils.Length);
+            FillPatch(table[shallow..], table[deep..], weights, scratch);
+            Span<Vector128<float>> ofRange = scratch.Sums.Slice(range * stencils.Length, stencils.Length);
             for (int shift = 0; shift < ofRange.Length; shift++)
             {
                 ref Stencil stencil = ref stencils[shift];
@@ -94,20 +88,22 @@ internal sealed class TableReader
 
     /// <summary>Adds each scenario's slope times its weights to the table.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Scatter(in FieldPoint point, ReadOnlySpan<float> slopes, Span<float> table)
+    public void Scatter(in FieldPoint point, ReadOnlySpan<float> slopes, Span<float> table, ref Parts scratch)
     {
-        if (!Place(point))
+        if (!Place(point, ref scratch))
             return;
-        ref float nodes = ref MemoryMarshal.GetArrayDataReference(patch);
+        Span<Stencil> stencils = scratch.Stencils;
+        ref float nodes = ref MemoryMarshal.GetReference(scratch.Patch);
+        int width = scratch.Width;
         for (int range = 0; range < depthFactors.Length; range++)
         {
             ReadOnlySpan<float> ofRange = slopes.Slice(range * stencils.Length, stencils.Length);
             if (
                 !ofRange.ContainsAnyExcept(0)
-                || DepthTaps(point.Depth, depthFactors[range]) is not var (shallow, deep, weights)
+                || DepthTaps(point.Depth, depthFactors[range], scratch) is not var (shallow, deep, weights)
             )
                 continue;
-            patch.AsSpan(0, width * height).Clear();
+            scratch.Patch[..(width * scratch.Height)].Clear();
             for (int shift = 0; shift < ofRange.Length; shift++)
             {
                 ref Stencil stencil = ref stencils[shift];
@@ -118,10 +114,10 @@ internal sealed class TableReader
                 AddTo(ref Unsafe.Add(ref nodes, stencil.Offset + 3 * width), slope, stencil.Row3);
             }
 
-            AddPatch(table[shallow..], weights.X);
-            AddPatch(table[(shallow + axes.PlaneStride)..], weights.Y);
-            AddPatch(table[deep..], weights.Z);
-            AddPatch(table[(deep + axes.PlaneStride)..], weights.W);
+            AddPatch(table[shallow..], weights.X, scratch);
+            AddPatch(table[(shallow + axes.PlaneStride)..], weights.Y, scratch);
+            AddPatch(table[deep..], weights.Z, scratch);
+            AddPatch(table[(deep + axes.PlaneStride)..], weights.W, scratch);
         }
     }
 
@@ -145,7 +141,7 @@ internal sealed class TableReader
 
     /// <summary>Finds the patch and each shift's stencil in it. False when the patch misses the table.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Place(in FieldPoint point)
+    private bool Place(in FieldPoint point, ref Parts scratch)
     {
         Vector2 lateral = point.BeamMm.AsVector128().AsVector2(),
             shrink = Vector2.One / (Vector2.One + point.BeamMm.Z * perSourceMm);
@@ -161,24 +157,23 @@ internal sealed class TableReader
             endV = Math.Min(axes.CountV, (int)(centre.Y + reach.Y) + 3);
         if (endU - firstU < 4 || endV - firstV < 4)
             return false;
-        (width, height) = ((endU - firstU + 3) & ~3, endV - firstV);
-        firstU = Math.Min(firstU, axes.CountU - width);
-        firstOffset = firstV * axes.CountU + firstU;
-        if (patch.Length < width * height)
-            patch = new float[2 * width * height];
-        Locate(point.BeamMm, firstNode + new Vector2(firstU + 1, firstV + 1));
-        Weigh(point.ExtraVariance);
+        (scratch.Width, scratch.Height) = ((endU - firstU + 3) & ~3, endV - firstV);
+        firstU = Math.Min(firstU, axes.CountU - scratch.Width);
+        scratch.FirstOffset = firstV * axes.CountU + firstU;
+        Locate(point.BeamMm, firstNode + new Vector2(firstU + 1, firstV + 1), scratch);
+        Weigh(point.ExtraVariance, scratch.Places, scratch.Stencils);
         return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Locate(Vector3 beamMm, Vector2 cornerNode)
+    private void Locate(Vector3 beamMm, Vector2 cornerNode, in Parts scratch)
     {
         Vector<float> one = Vector<float>.One,
-            lastU = new(width - 4),
-            lastV = new(height - 4);
-        foreach (ref ShiftLanes some in lanes.AsSpan())
+            lastU = new(scratch.Width - 4),
+            lastV = new(scratch.Height - 4);
+        for (int group = 0; group < lanes.Length; group++)
         {
+            ref readonly ShiftLanes some = ref lanes[group];
             Vector<float> z = some.ZMm + new Vector<float>(beamMm.Z),
                 shrinkU = one / (one + z * perSourceMm.X),
                 shrinkV = one / (one + z * perSourceMm.Y);
@@ -194,25 +189,25 @@ internal sealed class TableReader
             );
 
             // The spots' fluence thins with the spread of the fan.
-            (some.PastU, some.PastV, some.Fluence) = (u - nodeU, v - nodeV, shrinkU * shrinkV & isInside);
-            some.Offset = Vector.ConvertToInt32Native((nodeV * width + nodeU) & isInside);
+            ref ShiftPlaces places = ref scratch.Places[group];
+            (places.PastU, places.PastV, places.Fluence) = (u - nodeU, v - nodeV, shrinkU * shrinkV & isInside);
+            places.Offset = Vector.ConvertToInt32Native((nodeV * scratch.Width + nodeU) & isInside);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Weigh(float extraVariance)
+    private static void Weigh(float extraVariance, Span<ShiftPlaces> places, Span<Stencil> stencils)
     {
         Vector128<float> half = Vector128.Create(extraVariance / 2);
         Vector128<float> constant = Vector128.Create(1f / 6, 2f / 3, 1f / 6, 0) + half * Vector128.Create(1f, -2, 1, 0);
         Vector128<float> linear = Vector128.Create(-0.5f, 0, 0.5f, 0) + half * Vector128.Create(-1f, 3, -3, 1);
-        Span<Stencil> all = stencils;
-        for (int i = 0; i < all.Length; i++)
+        for (int i = 0; i < stencils.Length; i++)
         {
             (int group, int lane) = Math.DivRem(i, Vector<float>.Count);
-            ref ShiftLanes some = ref lanes[group];
+            ref ShiftPlaces some = ref places[group];
             Vector128<float> alongU = Spline(Vector128.Create(some.PastU[lane]), constant, linear) * some.Fluence[lane];
             Vector128<float> alongV = Spline(Vector128.Create(some.PastV[lane]), constant, linear);
-            ref Stencil stencil = ref all[i];
+            ref Stencil stencil = ref stencils[i];
             stencil.Row0 = alongU * Vector128.Shuffle(alongV, Vector128.Create(0));
             stencil.Row1 = alongU * Vector128.Shuffle(alongV, Vector128.Create(1));
             stencil.Row2 = alongU * Vector128.Shuffle(alongV, Vector128.Create(2));
@@ -225,7 +220,7 @@ internal sealed class TableReader
     /// Where the patch starts in the planes just above the two depths, and the weights of those and the next planes.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (int Shallow, int Deep, Vector4 Weights)? DepthTaps(WaterDepth depth, float factor)
+    private (int Shallow, int Deep, Vector4 Weights)? DepthTaps(WaterDepth depth, float factor, in Parts scratch)
     {
         float last = axes.Rows - 1,
             shallow = axes.RowOf(depth.ShallowMm * factor),
@@ -238,21 +233,22 @@ internal sealed class TableReader
             far = deep - below,
             rest = 1 - depth.DeepShare;
         return (
-            above * axes.PlaneStride + firstOffset,
-            below * axes.PlaneStride + firstOffset,
+            above * axes.PlaneStride + scratch.FirstOffset,
+            below * axes.PlaneStride + scratch.FirstOffset,
             new Vector4(rest * (1 - near), rest * near, depth.DeepShare * (1 - far), depth.DeepShare * far)
         );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FillPatch(ReadOnlySpan<float> shallow, ReadOnlySpan<float> deep, Vector4 weights)
+    private void FillPatch(ReadOnlySpan<float> shallow, ReadOnlySpan<float> deep, Vector4 weights, in Parts scratch)
     {
+        (int width, int height) = (scratch.Width, scratch.Height);
         int span = axes.PlaneStride + (height - 1) * axes.CountU + width;
         ref float a = ref MemoryMarshal.GetReference(shallow[..span]),
             c = ref MemoryMarshal.GetReference(deep[..span]);
         ref float b = ref Unsafe.Add(ref a, axes.PlaneStride),
             d = ref Unsafe.Add(ref c, axes.PlaneStride),
-            nodes = ref MemoryMarshal.GetArrayDataReference(patch);
+            nodes = ref MemoryMarshal.GetReference(scratch.Patch[..(width * height)]);
         Vector128<float> ofA = Vector128.Create(weights.X),
             ofB = Vector128.Create(weights.Y),
             ofC = Vector128.Create(weights.Z),
@@ -276,30 +272,13 @@ internal sealed class TableReader
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddPatch(Span<float> plane, float weight)
+    private void AddPatch(Span<float> plane, float weight, in Parts scratch)
     {
-        for (int line = 0; line < height; line++)
-            ShortRows.AddScaled(patch.AsSpan(line * width, width), weight, plane[(line * axes.CountU)..]);
+        int width = scratch.Width;
+        for (int line = 0; line < scratch.Height; line++)
+            ShortRows.AddScaled(scratch.Patch.Slice(line * width, width), weight, plane[(line * axes.CountU)..]);
     }
 
-    /// <summary>A vector's worth of shifts in beam axes, and where they take the present point.</summary>
-    private struct ShiftLanes(Vector<float> xMm, Vector<float> yMm, Vector<float> zMm)
-    {
-        public readonly Vector<float> XMm = xMm,
-            YMm = yMm,
-            ZMm = zMm;
-        public Vector<float> PastU,
-            PastV,
-            Fluence;
-        public Vector<int> Offset;
-    }
-
-    private struct Stencil
-    {
-        public Vector128<float> Row0,
-            Row1,
-            Row2,
-            Row3;
-        public int Offset;
-    }
+    /// <summary>A vector's worth of shifts in beam axes.</summary>
+    private readonly record struct ShiftLanes(Vector<float> XMm, Vector<float> YMm, Vector<float> ZMm);
 }
