@@ -49,7 +49,7 @@ internal sealed class Workers(int count, CancellationToken cancellation = defaul
         }
     }
 
-    /// <summary>Runs the tasks of all items in one go, since waking the threads costs as much as a short loop.</summary>
+    /// <summary>Runs the tasks of all items in one go: waking the threads costs as much as a short loop.</summary>
     public void ForEach<T>(IEnumerable<T> items, Func<T, int> taskCount, Action<T, int> body)
     {
         (T Item, int Task)[] tasks =
