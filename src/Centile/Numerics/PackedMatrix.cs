@@ -155,6 +155,13 @@ internal sealed class PackedMatrix
         where TSimd : ISimd<TVector>
         where TVector : struct
     {
+        // The product's rows are more streams than the processor follows, so fetch the next panel's part of each.
+        for (nint row = 0; row < BandRows * productStride; row += productStride)
+        {
+            Prefetch(ref product, row + PanelWidth);
+            Prefetch(ref product, row + PanelWidth + TSimd.Count);
+        }
+
         (TVector a0, TVector b0) = LoadRow<TSimd, TVector>(adds, ref product, 0);
         (TVector a1, TVector b1) = LoadRow<TSimd, TVector>(adds, ref product, productStride);
         (TVector a2, TVector b2) = LoadRow<TSimd, TVector>(adds, ref product, 2 * productStride);
