@@ -102,8 +102,8 @@ internal sealed class AccuracyStudy : IBenchmark
         (string doseLabel, double doseGy) = found
             .Zip(truth, (ours, exact) => (ours.Label, Difference: ours.Percentile - exact.Percentile))
             .MaxBy(goal => Math.Abs(goal.Difference));
-        string byPasses = $"{100 * passes:+0.0;-0.0} points ({passesLabel})";
-        string byDose = $"{100 * doseGy / prescriptionGy:+0.00;-0.00} % of the prescription ({doseLabel})";
+        string byPasses = $"{100 * passes:+0.0;-0.0;0.0} points ({passesLabel})";
+        string byDose = $"{100 * doseGy / prescriptionGy:+0.00;-0.00;0.00} % of the prescription ({doseLabel})";
         return new(title, $"{byPasses}; {byDose}", target);
     }
 }

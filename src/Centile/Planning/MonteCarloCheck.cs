@@ -83,7 +83,7 @@ internal sealed record MonteCarloCheck(double GammaPassRate, double TargetMeanDi
         Invariant(
             $"Against Monte Carlo, the nominal pencil beam dose passes 3 %/2 mm in {100 * GammaPassRate:0.0} % "
                 + $"of the voxels, and Monte Carlo's mean target dose differs by "
-                + $"{100 * TargetMeanDifference:+0.0;-0.0} %."
+                + $"{100 * TargetMeanDifference:+0.0;-0.0;0.0} %."
         );
 
     /// <summary>By (1, 2, 1)/4 along each axis, with no dose outside the body.</summary>

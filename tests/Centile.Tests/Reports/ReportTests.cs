@@ -1,6 +1,8 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Centile.IO;
+using Centile.IO.Reports;
 using Centile.Tests.Runs;
 using Microsoft.Playwright;
 
@@ -37,6 +39,24 @@ public sealed partial class ReportTests(SampleRuns runs) : IAsyncDisposable
         Assert.Equal(SampleRuns.OrganName, await page.Locator("h1").InnerTextAsync());
         Assert.Equal(["CTV", SampleRuns.OrganName], await page.Locator("#dvh .legend label").AllTextContentsAsync());
         Assert.Equal(0, await page.Locator("#injected").CountAsync());
+    }
+
+    [Fact]
+    public async Task TheChartsRoundEveryProbabilityAsTheTablesDo()
+    {
+        IPage page = await browser.OpenReport(runs.Narrow);
+
+        string[] inCharts = await page.EvaluateAsync<string[]>(
+            $$"""
+            () => {
+              {{Resources.Text("chart.js")}}
+              {{Resources.Text("goals.js")}}
+              return Array.from({ length: 10001 }, (_, passes) => percent(passes / 10000));
+            }
+            """
+        );
+
+        Assert.Equal(Enumerable.Range(0, 10_001).Select(passes => Words.Percent(passes / 10_000.0)), inCharts);
     }
 
     [Fact]

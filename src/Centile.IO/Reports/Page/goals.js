@@ -7,10 +7,12 @@ const ERRORS = {
   range: 'shallower ← range error (%) → deeper',
 };
 
-// As Words.Percent does.
+// As Words.Percent does, which rounds 90.85 up. toFixed alone sees 90.8499… in binary, and rounds down.
 function percent(share) {
-  const isNearCertain = share > 0 && share < 1 && Math.abs(share - 0.5) > 0.499;
-  return `${isNearCertain ? clamp(100 * share, 0.01, 99.99).toFixed(2) : (100 * share).toFixed(1)} %`;
+  const isNearCertain = (share > 0 && share < 0.001) || (share > 0.999 && share < 1);
+  const [value, digits] = isNearCertain ? [clamp(100 * share, 0.01, 99.99), 2] : [100 * share, 1];
+  const steps = Math.round(Number((value * 10 ** digits).toPrecision(15)));
+  return `${(steps / 10 ** digits).toFixed(digits)} %`;
 }
 
 const goalTitle = goal => (goal.doseKind === 'physical' ? goal.goal : `${goal.goal} (${goal.doseKind.toUpperCase()})`);

@@ -121,7 +121,7 @@ internal sealed class VmatPlanner
             return null;
         return $"Arc {index + 1} needs a field {widthMm:0} mm wide, "
             + $"and the leaves reach only {Linac.LeafSpanMm:0} mm past a jaw, "
-            + "which limits the modulation. Another collimator angle or a second arc may give a better plan.";
+            + "which limits the modulation. Another collimator angle or one more arc may give a better plan.";
     }
 
     /// <summary>
