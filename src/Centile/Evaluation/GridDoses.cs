@@ -118,8 +118,8 @@ internal sealed class GridDoses(SampleSet samples, ScenarioGrid grid, float[] do
                 sampled.Count
             );
             TensorPrimitives.Multiply(row, sampled.Points.VolumesCc, weighted);
-            float linear = scale.Linear * TensorPrimitives.Sum(weighted);
-            float quadratic = scale.QuadraticPerGy * TensorPrimitives.Dot(weighted, row);
+            double linear = scale.Linear * LongRows.Dot(row, sampled.Points.VolumesCc);
+            double quadratic = scale.QuadraticPerGy * LongRows.Dot(weighted, row);
             double mean = (linear + quadratic) / volumeCc;
             meansGy.AsSpan(column * Width, Width).Fill((float)mean);
         }

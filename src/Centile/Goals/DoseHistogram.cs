@@ -3,6 +3,7 @@ using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Centile.Anatomy;
+using Centile.Numerics;
 
 namespace Centile.Goals;
 
@@ -35,7 +36,7 @@ internal sealed class DoseHistogram(SamplePoints points)
         MaxGy = TensorPrimitives.Max(dosesGy);
         if (!double.IsFinite(MaxGy - MinGy))
             throw new InvalidOperationException("A dose is not a finite number.");
-        MeanGy = TensorPrimitives.Dot(dosesGy, points.VolumesCc) / volumeCc;
+        MeanGy = LongRows.Dot(dosesGy, points.VolumesCc) / volumeCc;
         binGy = Math.Max((MaxGy - MinGy) / (Bins - 1), 1e-9);
         Count(dosesGy[..points.InnerCount]);
         for (int bin = Bins - 1; bin >= 0; bin--)

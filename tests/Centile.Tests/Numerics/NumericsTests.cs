@@ -45,6 +45,20 @@ public sealed class NumericsTests
         }
     }
 
+    [Theory]
+    [InlineData(5)]
+    [InlineData(20_001)]
+    [InlineData(500_000)]
+    public void ALongDotProductOfLikeTermsDoesNotDrift(int count)
+    {
+        const float DoseGy = 51;
+        const float VolumeCc = 0.0137f;
+
+        double sum = LongRows.Dot([.. Enumerable.Repeat(DoseGy, count)], [.. Enumerable.Repeat(VolumeCc, count)]);
+
+        Assert.Equal(1, sum / ((double)DoseGy * VolumeCc * count), 3e-6);
+    }
+
     [Fact]
     public void WeightedSelectionFindsWhatSortingDoes()
     {
