@@ -13,6 +13,10 @@ internal sealed class RegionRaster
     private const double Voxels = 1.5e6;
     private const double FinestMm = 0.2;
 
+    // With exactly 1.5, bounds of a whole number of voxels would have voxel centres on their faces, such as the end
+    // caps. Rounding, which differs between processors, would then decide what is inside.
+    private const double BorderVoxels = 1.501;
+
     // A rank-1 lattice: its 13 points differ on every axis, so a flat face is placed to a thirteenth of a voxel.
     public static readonly Vec3[] Probes =
     [
@@ -27,7 +31,7 @@ internal sealed class RegionRaster
     {
         Box bounds = region.Bounds.IsEmpty ? default : region.Bounds;
         double spacingMm = Math.Max(FinestMm, Math.Cbrt(bounds.Size.X * bounds.Size.Y * bounds.Size.Z / Voxels));
-        Grid = VoxelGrid.Covering(bounds.Grow(1.5 * spacingMm), spacingMm);
+        Grid = VoxelGrid.Covering(bounds.Grow(BorderVoxels * spacingMm), spacingMm);
         Fill = new byte[Grid.Count];
 
         float[] levels = new float[Grid.Count];
