@@ -4,17 +4,18 @@ using System.Runtime.Intrinsics;
 using Centile.Anatomy;
 using Centile.Geometry;
 using Centile.Goals;
+using Centile.Jobs;
 using Centile.Numerics;
 using Centile.Optimization;
 using Centile.Optimization.Functions;
 using Centile.Optimization.Risk;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Benchmarks;
 
 /// <summary>
-/// From 165 grid doses to Q of a min-dose penalty and its gradient, with no basis, so that every multiply-add counted
-/// is done.
+/// From 165 scenario doses to Q of a min-dose penalty and its gradient, with no basis, so that every multiply-add
+/// counted is done.
 /// </summary>
 internal sealed class CourseKernel : IBenchmark
 {
@@ -53,7 +54,7 @@ internal sealed class CourseKernel : IBenchmark
 
     private static (double Seconds, double MultiplyAdds) Time(int pointCount, int courseCount, Workers workers)
     {
-        ErrorModel errors = new(Vec3.All(0.7), Vec3.All(2), 0.0153);
+        Uncertainty errors = new(Vec3.All(0.7), Vec3.All(2), 0.0153);
         CourseWeights courses = CourseWeights.Sampled(
             new(errors, 30, 1, CoursePurpose.Optimization),
             courseCount,

@@ -1,9 +1,9 @@
 using Centile.Benchmarks.Studies;
+using Centile.Courses;
 using Centile.Dose;
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Planning;
-using Centile.Uncertainty;
 
 namespace Centile.Benchmarks;
 
@@ -17,24 +17,24 @@ internal sealed class PencilBeamScenario : IBenchmark
     public IEnumerable<Row> Run()
     {
         StudyCase head = StudyCase.Head;
-        PlanningContext context = Planner.Prepare(head.Patient(), head.Protocol(), Workers.AllCores);
+        PlanningContext context = Planner.Prepare(head.Patient(), head.Protocol(), Job.OnAllCores);
         IPlanDose dose = PlanDoses.For(
             context.Patient,
             StudyRun.GoalDriven(head).Plan,
             new(null, null, null, Vec3.Zero, 0),
-            context.Workers
+            context.Job
         );
         VoxelGrid grid = PlanDoses.GridOf(context.Patient, context.GridMm);
         Vec3[] points = [.. Enumerable.Range(0, grid.Count).Select(grid.Centre).Where(context.Patient.Body.Contains)];
         Vec3 shiftMm = new(1.3, -2.1, 0.7);
         yield return new(
             $"One proton scenario dose, head phantom, {points.Length} voxels",
-            $"{Measuring.Seconds(() => dose.AtPoints(points, ScenarioGrid.Single(shiftMm, 0.03)), 5):0.00} s",
+            $"{Measuring.Seconds(() => dose.AtPoints(points, ScenarioSet.Of(new(shiftMm, 0.03))), 5):0.00} s",
             "0.1 s"
         );
         yield return new(
             "The same with every ray traced anew",
-            $"{Measuring.Seconds(() => dose.OnGrid(grid, shiftMm, 0.03)):0.00} s"
+            $"{Measuring.Seconds(() => dose.OnGrid(grid, new(shiftMm, 0.03))):0.00} s"
         );
     }
 }

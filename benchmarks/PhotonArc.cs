@@ -1,9 +1,10 @@
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Dose.Photons;
 using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Protocols;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Planning;
 
 namespace Centile.Benchmarks;
@@ -20,7 +21,7 @@ internal sealed class PhotonArc : IBenchmark
         PlanningContext context = Planner.Prepare(
             DicomCase.Load(Measuring.Shared("cases/prostate.zip")),
             ProtocolFile.Load(Measuring.Shared("protocols/prostate-vmat.yaml")),
-            Workers.AllCores
+            Job.OnAllCores
         );
         double[] leavesMm = [.. Enumerable.Repeat(-20.0, 60), .. Enumerable.Repeat(20.0, 60)];
         ControlPoint start = new(0, 181, 30, Jaws.Square(95), leavesMm) { Rotation = GantryRotation.Clockwise };
@@ -42,7 +43,7 @@ internal sealed class PhotonArc : IBenchmark
             void Compute()
             {
                 PhotonEngines engines = new(Linac.Generic, context.Patient.DensityGPerCc, context.Workers);
-                new PhotonPlanDose(plan, engines, mode).OnGrid(grid, Vec3.Zero, 0);
+                new PhotonPlanDose(plan, engines, mode).OnGrid(grid, Scenario.Nominal);
             }
 
             return $"{Measuring.Seconds(Compute):0.0} s";

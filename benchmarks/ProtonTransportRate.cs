@@ -1,6 +1,6 @@
 using Centile.Dose.MonteCarlo;
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Benchmarks;
 
@@ -34,7 +34,7 @@ internal sealed class ProtonTransportRate : IBenchmark
         foreach (Workers workers in (Workers[])[new(1), Workers.AllCores])
         {
             double seconds = Measuring.Seconds(() =>
-                new VolumeRun(new(water, DoseMedium.Water, 1, workers), 1).Deliver(field).DoseGy()
+                new VolumeRun(new(water, DoseMedium.Water, 1, new Job(workers.Count)), 1).Deliver(field).DoseGy()
             );
             yield return new(
                 $"Monte Carlo, 150 MeV in water, 2 mm, protons/s on each core, threads: {workers.Count}",

@@ -1,9 +1,9 @@
+using Centile.Courses;
 using Centile.Dose;
 using Centile.Evaluation;
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Planning;
-using Centile.Uncertainty;
 
 namespace Centile.Benchmarks.Studies;
 
@@ -66,20 +66,20 @@ internal sealed class AccuracyStudy : IBenchmark
         EvaluationResult Compute()
         {
             StudyRun run = StudyRun.GoalDriven(study);
-            Workers workers = Workers.AllCores;
-            PlanningContext context = Planner.Prepare(study.Patient(), study.Protocol(), workers);
+            Job job = Job.OnAllCores;
+            PlanningContext context = Planner.Prepare(study.Patient(), study.Protocol(), job);
             (StructureSet structures, Protocol protocol) = (context.Structures, context.Protocol);
-            IPlanDose dose = PlanDoses.For(context.Patient, run.Plan, new(null, null, null, Vec3.Zero, 0), workers);
+            IPlanDose dose = PlanDoses.For(context.Patient, run.Plan, new(null, null, null, Vec3.Zero, 0), job);
             Evaluator evaluator = new(
                 structures.Judged,
                 structures.Goals,
                 structures.TargetDistance,
                 context.GridMm,
-                workers,
+                job,
                 spacingFactor
             );
             Vec3 systematicSdMm = systematicFactor * protocol.Uncertainty.SystematicSdMm;
-            ErrorModel errors = protocol.Uncertainty with { SystematicSdMm = systematicSdMm };
+            Uncertainty errors = protocol.Uncertainty with { SystematicSdMm = systematicSdMm };
             CourseSampler sampler = new(errors, protocol.Fractions, 2, CoursePurpose.Evaluation);
             if (interpolation is not { } rule)
                 return evaluator.EvaluateExactly(dose, sampler, courses);

@@ -1,5 +1,5 @@
 using Centile.Planning;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Benchmarks.Studies;
 
@@ -26,7 +26,7 @@ internal sealed class LargerErrorStudy : IBenchmark
 
     private static Protocol Tripled(Protocol protocol)
     {
-        ErrorModel errors = protocol.Uncertainty;
+        Uncertainty errors = protocol.Uncertainty;
         return protocol with { Uncertainty = errors with { SystematicSdMm = 3 * errors.SystematicSdMm } };
     }
 

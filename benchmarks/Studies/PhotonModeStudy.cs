@@ -1,10 +1,10 @@
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Dose.Photons;
 using Centile.Evaluation;
 using Centile.Goals;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Planning;
-using Centile.Uncertainty;
 
 namespace Centile.Benchmarks.Studies;
 
@@ -23,9 +23,9 @@ internal sealed class PhotonModeStudy : IBenchmark
         PlanningContext context = Planner.Prepare(
             StudyCase.Prostate.Patient(),
             StudyCase.Prostate.Protocol(),
-            Workers.AllCores
+            Job.OnAllCores
         );
-        PlanEvaluation evaluation = new(context.Structures, context.Protocol, context.GridMm, context.Workers);
+        PlanEvaluation evaluation = new(context.Structures, context.Protocol, context.GridMm, context.Job);
         PhotonPlan plan = (PhotonPlan)StudyRun.GoalDriven(StudyCase.Prostate).Plan;
         PhotonEngines engines = new(Linac.Generic, context.Patient.DensityGPerCc, context.Workers);
         (PhotonDoseMode Mode, int Divisions)[] ways =
@@ -59,7 +59,12 @@ internal sealed class PhotonModeStudy : IBenchmark
                 new(context.Protocol.Uncertainty, sampling.ScenarioDoses with { Divisions = divisions })
             );
             PhotonPlanDose dose = new(plan, engines, mode);
-            GridDoses doses = GridDoses.Of(dose, evaluation.Evaluator.Samples, courses.Grid, context.Workers);
+            ScenarioDoseTable doses = ScenarioDoseTable.Of(
+                dose,
+                evaluation.Evaluator.Samples,
+                courses.Scenarios,
+                context.Workers
+            );
             IReadOnlyList<StructureGoal> goals = context.Structures.Goals;
             double[][] values = doses.Read(goals, (goal, histogram) => goal.Value(histogram), [courses])[0];
             return [.. goals.Select((goal, i) => GoalStatistics.Summarize(goal.Goal, double.NaN, values[i]))];

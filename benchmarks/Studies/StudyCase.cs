@@ -1,7 +1,7 @@
 using Centile.Anatomy;
 using Centile.IO.Dicom;
 using Centile.IO.Protocols;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Phantoms;
 using Centile.Planning;
 

@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Text.Json;
 using Centile.Delivery;
 using Centile.Planning;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Benchmarks.Studies;
 

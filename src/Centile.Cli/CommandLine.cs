@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using Centile.Cli.Commands;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Cli;
 
@@ -81,7 +81,7 @@ internal static class CommandLine
         if (parsed.Action is null)
         {
             int threads = parsed.GetValue<int?>(Parameters.ThreadsName) ?? Environment.ProcessorCount;
-            ((Verb)command).Run(parsed, terminal, new Workers(threads, cancellation));
+            ((Verb)command).Run(parsed, terminal, new Job(threads, cancellation));
             return;
         }
 

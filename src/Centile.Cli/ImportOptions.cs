@@ -2,7 +2,7 @@ using System.CommandLine;
 using Centile.IO.Importing;
 using Centile.IO.Machines;
 using Centile.Planning;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Cli;
 

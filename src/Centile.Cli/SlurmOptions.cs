@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Cli;
 
@@ -33,7 +33,7 @@ internal sealed class SlurmOptions
     public Option<bool> Merge { get; } = new("--merge") { Hidden = true };
 
     /// <summary>For <c>sbatch</c>; null without <c>--slurm</c>.</summary>
-    public string[]? Read(ParseResult arguments, Workers workers)
+    public string[]? Read(ParseResult arguments, Job job)
     {
         (Option<string?> Option, string SlurmName)[] given =
         [
@@ -45,7 +45,7 @@ internal sealed class SlurmOptions
                 : throw new InputException($"{given[0].Option.Name} is for Slurm. Add --slurm, or leave it out.");
 
         // Without --threads the count is that of the login node's cores, which says nothing about a job's.
-        int cores = arguments.GetValue<int?>(Parameters.ThreadsName) is null ? 1 : workers.Count;
+        int cores = arguments.GetValue<int?>(Parameters.ThreadsName) is null ? 1 : job.Threads;
         return
         [
             $"--cpus-per-task={cores}",

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Cli;
 
@@ -13,7 +13,7 @@ internal abstract class Verb(string name, string description, params string[] ex
 {
     public IReadOnlyList<string> Examples => examples;
 
-    public abstract void Run(ParseResult arguments, Terminal terminal, Workers workers);
+    public abstract void Run(ParseResult arguments, Terminal terminal, Job job);
 
     /// <summary>Adds an option or an argument, and returns it to be kept in a field.</summary>
     protected T With<T>(T symbol)

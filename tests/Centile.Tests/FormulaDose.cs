@@ -1,6 +1,6 @@
 using Centile.Dose;
 using Centile.Geometry;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Tests;
 
@@ -9,7 +9,7 @@ internal sealed class FormulaDose(Func<Vec3, double, double> doseGy) : IPlanDose
 {
     public string Engine => "formula";
 
-    public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) =>
+    public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios) =>
         [
             .. from range in scenarios.RangeErrors
             from shift in scenarios.ShiftsMm
@@ -17,6 +17,6 @@ internal sealed class FormulaDose(Func<Vec3, double, double> doseGy) : IPlanDose
             select (float)doseGy(point + shift, range),
         ];
 
-    public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) =>
-        grid.Sampling(point => doseGy(point + shiftMm, rangeError));
+    public Volume OnGrid(VoxelGrid grid, Scenario scenario) =>
+        grid.Sampling(point => doseGy(point + scenario.ShiftMm, scenario.RangeError));
 }

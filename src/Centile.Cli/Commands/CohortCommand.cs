@@ -2,7 +2,7 @@ using System.CommandLine;
 using Centile.IO.Cohorts;
 using Centile.IO.Reports;
 using Centile.IO.Runs;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Cli.Commands;
 
@@ -29,7 +29,7 @@ internal sealed class CohortCommand : Verb
         slurm = new(this, "the runs");
     }
 
-    public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
+    public override void Run(ParseResult arguments, Terminal terminal, Job job)
     {
         string manifest = arguments.GetRequiredValue(manifestPath);
         string path = arguments.GetRequiredValue(outPath);
@@ -38,7 +38,7 @@ internal sealed class CohortCommand : Verb
         {
             CohortTask task = tasks.FirstOrDefault(each => each.Id == id)
                 ?? throw new InputException($"{manifest} no longer has the run {id}. Submit the cohort again.");
-            string? cause = Attempt(task, new CohortFolder(path), terminal, workers);
+            string? cause = Attempt(task, new CohortFolder(path), terminal, job);
             terminal.Tell($"{id}: {cause ?? "finished."}");
             return;
         }
@@ -46,14 +46,14 @@ internal sealed class CohortCommand : Verb
         using OutputFolder output = OutputFolder.Claim(path, CohortResults.FileNames, force: true);
         var cohort = new CohortFolder(path);
         CohortTask[] missing = arguments.GetValue(slurm.Merge) ? [] : Missing(tasks, cohort, arguments.GetValue(force));
-        if (slurm.Read(arguments, workers) is { } options && missing.Length > 0)
+        if (slurm.Read(arguments, job) is { } options && missing.Length > 0)
         {
             string[] command = [Name, Path.GetFullPath(manifest), "--out", cohort.FullPath];
             Submit(new Slurm(cohort.FullPath, options), command, missing, output, terminal);
             return;
         }
 
-        terminal.WithProgress(progress => RunHere(missing, cohort, progress, workers));
+        terminal.WithProgress(progress => RunHere(missing, cohort, progress, job));
         var results = new CohortResults([.. tasks.Select(cohort.Outcome)]);
         results.Write(output, Path.GetFileNameWithoutExtension(manifest));
         output.Commit();
@@ -100,27 +100,27 @@ internal sealed class CohortCommand : Verb
         CohortTask[] tasks,
         CohortFolder cohort,
         IProgress<PlanningProgress> progress,
-        Workers workers
+        Job job
     )
     {
         var silent = new Terminal(TextWriter.Null, TextWriter.Null);
         foreach ((int index, CohortTask task) in tasks.Index())
         {
             progress.Report(new($"Making {Words.Count(tasks.Length, "run")}", (double)index / tasks.Length));
-            Attempt(task, cohort, silent, workers);
+            Attempt(task, cohort, silent, job);
         }
     }
 
     /// <summary>Whatever goes wrong with one run is its result; only cancellation stops the others.</summary>
-    private static string? Attempt(CohortTask task, CohortFolder cohort, Terminal terminal, Workers workers) =>
+    private static string? Attempt(CohortTask task, CohortFolder cohort, Terminal terminal, Job job) =>
         cohort.Attempt(task, () =>
         {
             try
             {
                 CommandLine.Dispatch(
-                    [.. task.Arguments(cohort.RunPath(task)), Parameters.ThreadsName, $"{workers.Count}"],
+                    [.. task.Arguments(cohort.RunPath(task)), Parameters.ThreadsName, $"{job.Threads}"],
                     terminal,
-                    workers.Cancellation
+                    job.Cancellation
                 );
                 return null;
             }

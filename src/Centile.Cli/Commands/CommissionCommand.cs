@@ -2,7 +2,7 @@ using System.CommandLine;
 using Centile.IO.Machines;
 using Centile.IO.Reports;
 using Centile.IO.Runs;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Cli.Commands;
 
@@ -42,12 +42,12 @@ internal sealed class CommissionCommand : Verb
         force = With(Parameters.Force());
     }
 
-    public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
+    public override void Run(ParseResult arguments, Terminal terminal, Job job)
     {
         OutputFile output = OutputFile.Claim(arguments.GetRequiredValue(outPath), arguments.GetValue(force));
         string machineName = arguments.GetValue(name) ?? NameFrom(output.Path);
         Commissioned result = terminal.WithProgress(progress =>
-            Commissioning.Run(arguments.GetRequiredValue(sources), machineName, workers, progress)
+            Commissioning.Run(arguments.GetRequiredValue(sources), machineName, job.Workers, progress)
         );
         output.Write(path => File.WriteAllText(path, result.ToYaml()));
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Centile.IO.Runs;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Cli.Commands;
 
@@ -28,7 +28,7 @@ internal sealed class CompareCommand : Verb
         force = With(Parameters.Force());
     }
 
-    public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
+    public override void Run(ParseResult arguments, Terminal terminal, Job job)
     {
         Comparison comparison = Comparison.Read(arguments.GetRequiredValue(runs));
         using OutputFolder folder = OutputFolder.Claim(

@@ -3,7 +3,7 @@ using Centile.Anatomy;
 using Centile.IO.Dicom;
 using Centile.IO.Protocols;
 using Centile.IO.Runs;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Phantoms;
 using Centile.Planning;
 
@@ -51,7 +51,7 @@ internal sealed class DemoCommand : Verb
         force = With(Parameters.Force());
     }
 
-    public static void Run(Demo demo, string path, bool force, Terminal terminal, Workers workers)
+    public static void Run(Demo demo, string path, bool force, Terminal terminal, Job job)
     {
         PlanningMethod[] methods = [demo.Conventional, PlanningMethod.Probabilistic];
         string[] runs = [.. methods.Select(Spelling.Of)];
@@ -62,19 +62,19 @@ internal sealed class DemoCommand : Verb
         );
 
         // Planning on the saved case, not the generated one, lets the plan command repeat either run exactly.
-        DicomExport export = Save(demo.Create(workers), folder.Stage(CaseName));
+        DicomExport export = Save(demo.Create(job.Workers), folder.Stage(CaseName));
         foreach ((PlanningMethod method, string run) in methods.Zip(runs))
         {
             terminal.Tell($"The {run} plan:");
             using RunFolder runFolder = RunFolder.Claim(folder.Stage(run), force: false);
-            Workers resuming = CheckpointFolder.Resuming(
-                workers,
+            Job resuming = CheckpointFolder.Resuming(
+                job,
                 path,
                 run,
                 [export.Case.Fingerprint, ProtocolFile.Format(demo.Protocol)],
                 terminal.Tell
             );
-            runFolder.Write(PlanCommand.Plan(demo.Protocol, method, export, terminal, resuming), workers);
+            runFolder.Write(PlanCommand.Plan(demo.Protocol, method, export, terminal, resuming), job.Workers);
         }
 
         Comparison comparison = Comparison.Read([.. runs.Select(folder.Stage)]);
@@ -84,7 +84,7 @@ internal sealed class DemoCommand : Verb
         RunSummary.Print(terminal, comparison, folder);
     }
 
-    public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
+    public override void Run(ParseResult arguments, Terminal terminal, Job job)
     {
         string chosen = arguments.GetRequiredValue(name);
         Run(
@@ -92,7 +92,7 @@ internal sealed class DemoCommand : Verb
             arguments.GetValue(outPath) ?? $"demo-{chosen}",
             arguments.GetValue(force),
             terminal,
-            workers
+            job
         );
     }
 

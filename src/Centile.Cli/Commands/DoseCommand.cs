@@ -7,7 +7,7 @@ using Centile.IO.Machines;
 using Centile.IO.Protocols;
 using Centile.IO.Reports;
 using Centile.IO.Runs;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Planning;
 
 namespace Centile.Cli.Commands;
@@ -83,7 +83,7 @@ internal sealed class DoseCommand : Verb
         force = With(Parameters.Force());
     }
 
-    public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
+    public override void Run(ParseResult arguments, Terminal terminal, Job job)
     {
         (OutputFile output, OutputFile? letOutput) = ClaimOutputs(arguments);
         DicomExport export = DicomExport.Open(arguments.GetRequiredValue(casePath));
@@ -99,7 +99,7 @@ internal sealed class DoseCommand : Verb
             export
                 .BeamGroups(plan, chosen)
                 .Select(group =>
-                    PlanDoses.Recompute(group.Case, group.Plan, request with { Progress = progress }, workers, warnings)
+                    PlanDoses.Recompute(group.Case, group.Plan, request, job with { Progress = progress }, warnings)
                 )
                 .Aggregate((first, second) => first.Plus(second))
         );

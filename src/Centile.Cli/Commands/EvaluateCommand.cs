@@ -5,7 +5,7 @@ using Centile.IO.Machines;
 using Centile.IO.Protocols;
 using Centile.IO.Reports;
 using Centile.IO.Runs;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Planning;
 
 namespace Centile.Cli.Commands;
@@ -44,14 +44,14 @@ internal sealed class EvaluateCommand : Verb
         );
     }
 
-    public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
+    public override void Run(ParseResult arguments, Terminal terminal, Job job)
     {
         LoadedProtocol loaded = ProtocolFile.Read(arguments.GetRequiredValue(protocolPath));
         ImportRequest request = import.Read(arguments);
         Protocol protocol = import.Apply(arguments, loaded.Protocol);
         string path = arguments.GetRequiredValue(outPath);
         string fullPath = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
-        Slurm? cluster = slurm.Read(arguments, workers) is { } options ? new(fullPath, options) : null;
+        Slurm? cluster = slurm.Read(arguments, job) is { } options ? new(fullPath, options) : null;
         bool usesMonteCarlo = protocol.Engine == ProtonEngine.MonteCarlo && request.DosePath is null;
         WorkShare? share = ShareOf(arguments, isSubmitting: cluster is not null);
         if (share is not null && (!usesMonteCarlo || request.IsExact))
@@ -82,14 +82,14 @@ internal sealed class EvaluateCommand : Verb
             $"{protocol.Evaluation} {request.IsAnchored}",
             .. loaded.Files.Select(file => file.Sha256),
         ];
-        workers = CheckpointFolder.Resuming(workers, path, Name, inputs, terminal.Tell, share);
+        job = CheckpointFolder.Resuming(job, path, Name, inputs, terminal.Tell, share);
         try
         {
             Run run = terminal.WithProgress(progress =>
-                ImportedRun.Evaluate(export, protocol, request, workers, progress)
+                ImportedRun.Evaluate(export, protocol, request, job with { Progress = progress })
             );
             if (folder is not null)
-                RunSummary.Print(terminal, folder.Write(run.From(loaded), workers), folder);
+                RunSummary.Print(terminal, folder.Write(run.From(loaded), job.Workers), folder);
         }
         catch (ShareDoneException done)
         {

@@ -3,7 +3,7 @@ using Centile.IO;
 using Centile.IO.Dicom;
 using Centile.IO.Protocols.Drafts;
 using Centile.IO.Runs;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Cli.Commands;
 
@@ -37,7 +37,7 @@ internal sealed class InitCommand : Verb
         force = With(Parameters.Force());
     }
 
-    public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
+    public override void Run(ParseResult arguments, Terminal terminal, Job job)
     {
         OutputFile? output = arguments.GetValue(outPath) is { } path
             ? OutputFile.Claim(path, arguments.GetValue(force))

@@ -2,7 +2,7 @@ using System.CommandLine;
 using Centile.IO.Dicom;
 using Centile.IO.Reports;
 using Centile.IO.Runs;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Cli.Commands;
 
@@ -23,9 +23,9 @@ internal sealed class InspectCommand : Verb
         json = With(Parameters.Flag("--json", "Print JSON, for scripts."));
     }
 
-    public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
+    public override void Run(ParseResult arguments, Terminal terminal, Job job)
     {
-        CaseSummary summary = CaseSummary.Of(DicomExport.Open(arguments.GetRequiredValue(casePath)), workers);
+        CaseSummary summary = CaseSummary.Of(DicomExport.Open(arguments.GetRequiredValue(casePath)), job.Workers);
         if (arguments.GetValue(json))
             terminal.Output.Write(JsonText.Format(summary));
         else

@@ -3,7 +3,7 @@ using Centile.Anatomy;
 using Centile.IO.Dicom;
 using Centile.IO.Protocols;
 using Centile.IO.Runs;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Planning;
 
 namespace Centile.Cli.Commands;
@@ -42,7 +42,7 @@ internal sealed class PlanCommand : Verb
         PlanningMethod? method,
         DicomExport export,
         Terminal terminal,
-        Workers workers
+        Job job
     )
     {
         protocol = protocol with
@@ -50,23 +50,25 @@ internal sealed class PlanCommand : Verb
             Optimization = protocol.Optimization with { Method = method ?? protocol.Optimization.Method },
         };
         PatientCase patient = export.Case;
-        PlanResult result = terminal.WithProgress(progress => Planner.Plan(patient, protocol, workers, progress));
+        PlanResult result = terminal.WithProgress(
+            progress => Planner.Plan(patient, protocol, job with { Progress = progress })
+        );
         return IO.Runs.Run.Of(result, patient, export.Context);
     }
 
-    public override void Run(ParseResult arguments, Terminal terminal, Workers workers)
+    public override void Run(ParseResult arguments, Terminal terminal, Job job)
     {
         LoadedProtocol loaded = ProtocolFile.Read(arguments.GetRequiredValue(protocolPath));
         using RunFolder folder = RunFolder.Claim(arguments.GetRequiredValue(outPath), arguments.GetValue(force));
         DicomExport export = DicomExport.Open(arguments.GetRequiredValue(casePath));
-        workers = CheckpointFolder.Resuming(
-            workers,
+        job = CheckpointFolder.Resuming(
+            job,
             arguments.GetRequiredValue(outPath),
             Name,
             [export.Case.Fingerprint, $"{arguments.GetValue(method)}", .. loaded.Files.Select(file => file.Sha256)],
             terminal.Tell
         );
-        Run run = Plan(loaded.Protocol, arguments.GetValue(method), export, terminal, workers);
-        RunSummary.Print(terminal, folder.Write(run.From(loaded), workers), folder);
+        Run run = Plan(loaded.Protocol, arguments.GetValue(method), export, terminal, job);
+        RunSummary.Print(terminal, folder.Write(run.From(loaded), job.Workers), folder);
     }
 }

@@ -2,7 +2,7 @@ using Centile.Anatomy;
 using Centile.Evaluation;
 using Centile.Geometry;
 using Centile.IO.Reports;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.IO.Importing;
 

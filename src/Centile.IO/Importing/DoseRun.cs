@@ -5,14 +5,14 @@ using Centile.Evaluation;
 using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Runs;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Planning;
 
 namespace Centile.IO.Importing;
 
 /// <summary>Evaluates an RT Dose as a static dose cloud.</summary>
-internal sealed class DoseRun(DicomExport export, CourseDose stored, ImportRequest request, Workers workers)
-    : ImportedRun(export, request, workers)
+internal sealed class DoseRun(DicomExport export, CourseDose stored, ImportRequest request, Job job)
+    : ImportedRun(export, request, job)
 {
     private const double DefaultGridMm = 2;
 

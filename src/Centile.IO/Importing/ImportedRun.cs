@@ -6,21 +6,21 @@ using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Machines;
 using Centile.IO.Runs;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Planning;
 
 namespace Centile.IO.Importing;
 
 /// <summary>The evaluation of a plan that exists already. A subclass makes its dose.</summary>
-internal abstract class ImportedRun(DicomExport export, ImportRequest request, Workers workers)
+internal abstract class ImportedRun(DicomExport export, ImportRequest request, Job job)
 {
     protected DicomExport Export => export;
 
     protected ImportRequest Request => request;
 
-    protected Workers Workers => workers;
+    protected Job Job => job;
 
-    protected IProgress<PlanningProgress>? Progress { get; private set; }
+    protected Workers Workers => job.Workers;
 
     protected List<string> Notes { get; } = [];
 
@@ -30,12 +30,11 @@ internal abstract class ImportedRun(DicomExport export, ImportRequest request, W
         DicomExport export,
         Protocol protocol,
         ImportRequest request,
-        Workers workers,
-        IProgress<PlanningProgress>? progress = null
+        Job job
     )
     {
-        progress?.Report(new("Preparing", 0));
-        return Choose(export, protocol, request, workers).Evaluate(protocol, progress);
+        job.Progress?.Report(new("Preparing", 0));
+        return Choose(export, protocol, request, job).Evaluate(protocol);
     }
 
     /// <summary>Refuses what cannot work before any long calculation, and fills in the protocol's grid.</summary>
@@ -51,7 +50,7 @@ internal abstract class ImportedRun(DicomExport export, ImportRequest request, W
     /// <summary>Adds the plan, the inputs and the DICOM files.</summary>
     protected abstract Run Describe(Run run);
 
-    private static ImportedRun Choose(DicomExport export, Protocol protocol, ImportRequest request, Workers workers)
+    private static ImportedRun Choose(DicomExport export, Protocol protocol, ImportRequest request, Job job)
     {
         if (request.DosePath is not null && request.NeedsPlan)
             throw new InputException(
@@ -60,11 +59,11 @@ internal abstract class ImportedRun(DicomExport export, ImportRequest request, W
                     + "the plan's dose is found by itself."
             );
         if (request.NeedsPlan || (request.DosePath is null && export.FittingDoses.Count == 0 && export.Plans.Count > 0))
-            return new PlanRun(export, export.ChoosePlan(request.PlanPath), request, workers);
+            return new PlanRun(export, export.ChoosePlan(request.PlanPath), request, job);
 
         if (request.DosePath is null)
             RequireOneCandidate(export, protocol);
-        return new DoseRun(export, export.ChooseDose(request.DosePath), request, workers);
+        return new DoseRun(export, export.ChooseDose(request.DosePath), request, job);
     }
 
     /// <summary>A plan is no candidate beside a dose unless it can be recomputed as it is.</summary>
@@ -90,25 +89,24 @@ internal abstract class ImportedRun(DicomExport export, ImportRequest request, W
             );
     }
 
-    private Run Evaluate(Protocol given, IProgress<PlanningProgress>? progress)
+    private Run Evaluate(Protocol given)
     {
         Stopwatch clock = Stopwatch.StartNew();
-        Progress = progress;
         (PatientCase patient, Protocol protocol) = Open(given);
-        StructureSet structures = StructureSet.Resolve(patient, protocol, workers);
-        PlanEvaluation evaluation = new(structures, protocol, protocol.GridMm!.Value, workers);
+        StructureSet structures = StructureSet.Resolve(patient, protocol, Workers);
+        PlanEvaluation evaluation = new(structures, protocol, protocol.GridMm!.Value, job);
         if (!request.IsExact)
             evaluation.CheckMemory();
         double preparedSeconds = clock.Elapsed.TotalSeconds;
 
-        progress?.Report(new("Nominal dose", 0));
+        job.Progress?.Report(new("Nominal dose", 0));
         (IPlanDose dose, Volume nominalGy) = Load(patient, protocol, structures, evaluation.Evaluator.Samples);
         if (protocol.Engine == ProtonEngine.MonteCarlo && dose.SampledParts.Count == 0)
             Warnings.Add(
                 "engine: monte-carlo was not used. It applies only when a proton plan is recomputed, with --plan."
             );
         double loadedSeconds = clock.Elapsed.TotalSeconds;
-        EvaluationResult result = evaluation.Run(dose, request.IsExact, progress);
+        EvaluationResult result = evaluation.Run(dose, request.IsExact, job.Progress);
         return Describe(
             new(protocol, patient, nominalGy, result)
             {

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Dose;
 using Centile.Evaluation;
@@ -9,14 +10,14 @@ using Centile.IO.Machines;
 using Centile.IO.Protocols;
 using Centile.IO.Reports;
 using Centile.IO.Runs;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Planning;
 
 namespace Centile.IO.Importing;
 
 /// <summary>Evaluates an RT Plan or RT Ion Plan by recomputing it under each error.</summary>
-internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportRequest request, Workers workers)
-    : ImportedRun(export, request, workers)
+internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportRequest request, Job job)
+    : ImportedRun(export, request, job)
 {
     private const double ProtonGridMm = 2;
     private const double PhotonGridMm = 3;
@@ -67,14 +68,13 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
             PhotonDose = protocol.PhotonDose,
             MonteCarlo = protocol.MonteCarlo,
             Target = structures.AllTargets,
-            Progress = Progress,
         };
         SummedDose ours = new([
-            .. groups.Zip(models, (group, model) => PlanDoses.For(model, group.Plan, engine, Workers)),
+            .. groups.Zip(models, (group, model) => PlanDoses.For(model, group.Plan, engine, Job)),
         ]);
         PlanEvaluation.CheckEffort(ours, protocol, Request.IsExact);
         VoxelGrid grid = PlanDoses.GridOf(models[0], protocol.GridMm!.Value);
-        Volume nominalGy = ours.OnGrid(grid, shiftMm: Vec3.Zero, rangeError: 0);
+        Volume nominalGy = ours.OnGrid(grid, Scenario.Nominal);
         if (stored.IsIon && protocol.Engine == ProtonEngine.PencilBeam)
             CheckByMonteCarlo(nominalGy, models, engine, structures);
 
@@ -162,7 +162,7 @@ internal sealed class PlanRun(DicomExport export, StoredPlan stored, ImportReque
     private void CheckByMonteCarlo(Volume nominalGy, PatientModel[] models, DoseRequest engine, StructureSet structures)
     {
         IPlanDose DoseOf(BeamGroup group, PatientModel model) =>
-            MonteCarloCheck.DoseOf(model, (PbsPlan)group.Plan, engine, Workers);
+            MonteCarloCheck.DoseOf(model, (PbsPlan)group.Plan, engine, Job);
 
         SummedDose monteCarlo = new([.. groups.Zip(models, DoseOf)]);
         check = MonteCarloCheck.Of(nominalGy, monteCarlo, models[0].Body, structures.AllTargets, Workers);

@@ -2,7 +2,7 @@ using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.IO.Protocols;
 using Centile.IO.Reports;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.IO.Machines;
 

@@ -3,7 +3,7 @@ using Centile.Dose.Photons;
 using Centile.Evaluation;
 using Centile.IO.Protocols;
 using Centile.IO.Reports;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.IO.Machines;
 

@@ -1,7 +1,6 @@
 using Centile.Delivery;
 using Centile.IO.Machines;
 using Centile.Planning;
-using Centile.Planning.Vmat;
 
 namespace Centile.IO.Protocols;
 

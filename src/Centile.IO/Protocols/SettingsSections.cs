@@ -1,21 +1,21 @@
 using Centile.Dose.Photons;
 using Centile.Optimization;
 using Centile.Planning;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.IO.Protocols;
 
 /// <summary>The <c>uncertainty</c>, <c>optimization</c> and <c>evaluation</c> keys.</summary>
 internal static class SettingsSections
 {
-    public static ErrorModel ReadUncertainty(Section block) =>
+    public static Uncertainty ReadUncertainty(Section block) =>
         new(
             block.Vector("systematic-sd", ValueText.LengthMm(0, Limits.SetupSdMm), allowsOneValue: true),
             block.Vector("random-sd", ValueText.LengthMm(0, Limits.SetupSdMm), allowsOneValue: true),
             block.Value("range-sd", ValueText.Share(0, Limits.RangeSd), 0)
         );
 
-    public static YamlBlock Write(ErrorModel errors) =>
+    public static YamlBlock Write(Uncertainty errors) =>
         new()
         {
             ["systematic-sd"] = YamlBlock.VectorMm(errors.SystematicSdMm),

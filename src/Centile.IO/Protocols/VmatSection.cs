@@ -1,6 +1,6 @@
 using Centile.Delivery;
 using Centile.Goals;
-using Centile.Planning.Vmat;
+using Centile.Planning;
 
 namespace Centile.IO.Protocols;
 

@@ -1,7 +1,7 @@
 using Centile.Anatomy;
 using Centile.Geometry;
 using Centile.IO.Dicom;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.IO.Runs;
 

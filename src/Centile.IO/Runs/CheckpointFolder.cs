@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.IO.Runs;
 
@@ -50,26 +50,27 @@ internal sealed class CheckpointFolder : Checkpoints
     }
 
     /// <summary>
-    /// The same threads, keeping checkpoints in an output folder and going on from those of an earlier run with the
+    /// The same job, keeping checkpoints in an output folder and going on from those of an earlier run with the
     /// same inputs.
     /// </summary>
-    /// <param name="workers">The threads.</param>
+    /// <param name="job">Without checkpoints.</param>
     /// <param name="outPath">Claimed by the caller, unless it computes only a share.</param>
     /// <param name="run">Keeps the runs of one command apart.</param>
     /// <param name="inputs">All that the results depend on.</param>
     /// <param name="tell">Hears what became of an earlier run's checkpoints.</param>
     /// <param name="share">Null when this process does all the work.</param>
-    public static Workers Resuming(
-        Workers workers,
+    public static Job Resuming(
+        Job job,
         string outPath,
         string run,
         IEnumerable<string> inputs,
         Action<string> tell,
         WorkShare? share = null
     ) =>
-        new(workers.Count, workers.Cancellation)
+        job with
         {
-            Checkpoints = new CheckpointFolder(Path.Join(outPath, Name, run), inputs, tell) { Share = share },
+            Checkpoints = new CheckpointFolder(Path.Join(outPath, Name, run), inputs, tell),
+            Share = share,
         };
 
     public override bool Has(string key) => File.Exists(PathOf(key));

@@ -1,6 +1,6 @@
 using System.IO.Compression;
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.IO.Runs;
 

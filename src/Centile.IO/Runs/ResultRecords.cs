@@ -1,6 +1,6 @@
 using Centile.Evaluation;
 using Centile.Planning;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.IO.Runs;
 
@@ -19,7 +19,7 @@ internal sealed record PrescriptionRecord(string Target, double DoseGy, int Frac
 /// <summary>The range SD is a fraction of 1.</summary>
 internal sealed record UncertaintyRecord(double[] SystematicSdMm, double[] RandomSdMm, double RangeSd)
 {
-    public static UncertaintyRecord Of(ErrorModel errors) =>
+    public static UncertaintyRecord Of(Uncertainty errors) =>
         new(JsonText.Axes(errors.SystematicSdMm), JsonText.Axes(errors.RandomSdMm), errors.RangeSd);
 }
 

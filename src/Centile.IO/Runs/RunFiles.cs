@@ -1,6 +1,6 @@
 using System.Globalization;
 using Centile.IO.Dicom;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Planning;
 
 namespace Centile.IO.Runs;

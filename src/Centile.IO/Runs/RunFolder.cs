@@ -2,7 +2,7 @@ using System.Diagnostics;
 using Centile.IO.Dicom;
 using Centile.IO.Protocols;
 using Centile.IO.Reports;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.IO.Runs;
 

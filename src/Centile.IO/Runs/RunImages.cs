@@ -2,7 +2,7 @@ using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Geometry;
 using Centile.Goals;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.IO.Runs;
 

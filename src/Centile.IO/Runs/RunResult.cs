@@ -112,7 +112,7 @@ internal sealed record RunResult
                 Evaluation: run.Protocol.Evaluation.Seed
             ),
             Engine = run.Engine,
-            ScenarioDoses = run.Evaluation.GridDoseCount,
+            ScenarioDoses = run.Evaluation.ScenarioDoseCount,
             Exact = run.Evaluation.IsExact,
             InterpolationError = run.Evaluation.InterpolationError,
             MonteCarlo = run.Evaluation.Noise,

@@ -1,5 +1,4 @@
 using Centile.Geometry;
-using Centile.Numerics;
 
 namespace Centile.Anatomy;
 
@@ -29,7 +28,7 @@ internal static class BodyOutline
     }
 
     /// <summary>The largest connected piece that is denser than lung, with the holes of each slice filled.</summary>
-    public static Region Generate(CtImage ct, Workers workers)
+    public static Region Generate(CtImage ct)
     {
         VoxelGrid grid = VoxelGrid.Covering(ct.Grid.Bounds.Grow(SpacingMm), SpacingMm);
         bool[] isDense = new bool[grid.Count];
@@ -48,7 +47,7 @@ internal static class BodyOutline
         largest.ForEach(i => isAir[i] = false);
         Volume level = new(grid, [.. Enumerable.Repeat((float)(-SpacingMm / 2), grid.Count)]);
         Flood(isAir, 0, [1, grid.CountX]).ForEach(i => level.Values[i] = (float)(SpacingMm / 2));
-        return new(Box.Around(largest.Select(i => grid.Centre(i))).Grow(SpacingMm / 2), level.SampleClamped, workers);
+        return new(Box.Around(largest.Select(i => grid.Centre(i))).Grow(SpacingMm / 2), level.SampleClamped);
     }
 
     private static bool IsDense(CtImage ct, Vec3 pointMm)

@@ -1,4 +1,5 @@
 using Centile.Geometry;
+using Centile.Jobs;
 using Centile.Numerics;
 
 namespace Centile.Anatomy;
@@ -24,8 +25,8 @@ internal sealed class PatientModel
         Structure[] outlines = BodyOutline.Contoured(patient.Structures);
         Body =
             outlines.Length > 0
-                ? Region.Union(outlines.Select(outline => Region.Of(outline, ct, workers)))
-                : BodyOutline.Generate(ct, workers);
+                ? Region.Union(outlines.Select(outline => Region.Of(outline, ct)))
+                : BodyOutline.Generate(ct);
         if (Body.Bounds.Intersect(ct.Grid.Bounds).IsEmpty)
             throw new InputException(
                 $"{patient.Source}: the CT shows no patient inside the body contour. "
@@ -41,7 +42,7 @@ internal sealed class PatientModel
         [
             .. patient
                 .Structures.Where(structure => IsAccessory(structure) || HasOverride(structure))
-                .Select(structure => (structure, Region.Of(structure, ct, workers))),
+                .Select(structure => (structure, Region.Of(structure, ct))),
         ];
         accessories = [.. special.Where(entry => IsAccessory(entry.Structure))];
 

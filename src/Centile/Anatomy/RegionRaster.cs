@@ -1,4 +1,5 @@
 using Centile.Geometry;
+using Centile.Jobs;
 
 namespace Centile.Anatomy;
 
@@ -27,7 +28,7 @@ internal sealed class RegionRaster
 
     private readonly List<Vec3> surfaceMm = [];
 
-    public RegionRaster(Region region)
+    public RegionRaster(Region region, Workers workers)
     {
         Box bounds = region.Bounds.IsEmpty ? default : region.Bounds;
         double spacingMm = Math.Max(FinestMm, Math.Cbrt(bounds.Size.X * bounds.Size.Y * bounds.Size.Z / Voxels));
@@ -35,15 +36,15 @@ internal sealed class RegionRaster
         Fill = new byte[Grid.Count];
 
         float[] levels = new float[Grid.Count];
-        region.Workers.For(Grid.CountZ, z =>
+        workers.For(Grid.CountZ, z =>
         {
             for (int i = Grid.Index(0, 0, z); i < Grid.Index(0, 0, z + 1); i++)
                 levels[i] = region.Level(Grid.Centre(i));
         });
 
-        bool[] nearSurface = FindSurface(region, levels);
+        bool[] nearSurface = FindSurface(region, levels, workers);
         long[] totals = new long[Grid.CountZ];
-        region.Workers.For(Grid.CountZ, z =>
+        workers.For(Grid.CountZ, z =>
         {
             long total = 0;
             for (int i = Grid.Index(0, 0, z); i < Grid.Index(0, 0, z + 1); i++)
@@ -89,14 +90,14 @@ internal sealed class RegionRaster
         return 0.5 * (inside + outside);
     }
 
-    private bool[] FindSurface(Region region, float[] levels)
+    private bool[] FindSurface(Region region, float[] levels, Workers workers)
     {
         // The lattice has an empty border, so a neighbour that wraps round a row is outside like the true one.
         bool[] nearSurface = new bool[levels.Length];
         foreach (int stride in (int[])[1, Grid.CountX, Grid.CountX * Grid.CountY])
         {
             List<Vec3>[] bySlice = new List<Vec3>[Grid.CountZ];
-            region.Workers.For(Grid.CountZ, z =>
+            workers.For(Grid.CountZ, z =>
             {
                 bySlice[z] = [];
                 for (int i = Grid.Index(0, 0, z); i < Math.Min(Grid.Index(0, 0, z + 1), levels.Length - stride); i++)

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Centile.Geometry;
+using Centile.Jobs;
 
 namespace Centile.Anatomy;
 
@@ -13,6 +14,7 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
 
     /// <summary>Samples a region.</summary>
     /// <param name="region">What to sample.</param>
+    /// <param name="workers">The threads.</param>
     /// <param name="spacingMm">The side of the finest cells.</param>
     /// <param name="surfaceSpacingMm">Null for no surface points.</param>
     /// <param name="allowedSpacingMm">
@@ -28,6 +30,7 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
     /// </param>
     public static SamplePoints Of(
         Region region,
+        Workers workers,
         double spacingMm,
         double? surfaceSpacingMm,
         Func<Box, double>? allowedSpacingMm = null,
@@ -35,14 +38,14 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
         bool isScattered = false
     )
     {
-        RegionRaster raster = region.Raster;
+        RegionRaster raster = region.Rasterized(workers).Raster;
         VoxelGrid fine = raster.Grid;
 
         // Cells of whole raster voxels keep every full cell alike.
         int side = Math.Max(1, (int)(spacingMm / fine.SpacingMm.X + 0.25));
         CellTree cells = new(fine.Bounds.Min, side * fine.SpacingMm.X, allowedSpacingMm);
         List<LayerOfCell>[] slabs = new List<LayerOfCell>[(fine.CountZ + side - 1) / side];
-        region.Workers.For(slabs.Length, slab => slabs[slab] = SumSlab(region, slab, side, skinDepthsMm ?? []));
+        workers.For(slabs.Length, slab => slabs[slab] = SumSlab(region, slab, side, skinDepthsMm ?? []));
         Dictionary<(long Cell, int Layer), Part> parts = [];
         foreach ((int x, int y, int z, int layer, Part part) in slabs.SelectMany(slab => slab))
             CollectionsMarshal.GetValueRefOrAddDefault(parts, (cells.KeyOf(x, y, z), layer), out _) += part;

@@ -1,5 +1,6 @@
 using System.Numerics;
 using Centile.Geometry;
+using Centile.Jobs;
 
 namespace Centile.Anatomy;
 
@@ -13,7 +14,7 @@ internal static class SignedDistance
     /// Each voxel holds its nearest surface point and offers it to its neighbours in sweeps along the axes (vector
     /// propagation; Danielsson 1980). The points lie on the true surface, so distances are not quantised to voxels.
     /// </remarks>
-    public static Volume Around(Region region, double reachMm, double voxels = 1e6)
+    public static Volume Around(Region region, double reachMm, Workers workers, double voxels = 1e6)
     {
         Box box = region.Bounds.Grow(reachMm);
         double spacingMm = Math.Max(FinestMm, Math.Cbrt(box.Size.X * box.Size.Y * box.Size.Z / voxels));
@@ -22,7 +23,7 @@ internal static class SignedDistance
         // From each voxel to its nearest surface point so far, in voxels.
         Vector3[] offsets = new Vector3[grid.Count];
         Array.Fill(offsets, new Vector3(1e6f));
-        foreach (Vec3 point in region.Raster.SurfaceMm)
+        foreach (Vec3 point in region.Rasterized(workers).Raster.SurfaceMm)
         {
             Vec3 at = grid.ToVoxels(point);
             for (int corner = 0; corner < 8; corner++)
@@ -37,19 +38,19 @@ internal static class SignedDistance
         int slice = grid.CountX * grid.CountY;
         for (int round = 0; round < 3; round++)
         {
-            region.Workers.For(grid.CountZ, z =>
+            workers.For(grid.CountZ, z =>
             {
                 for (int y = 0; y < grid.CountY; y++)
                     Sweep(offsets.AsSpan(grid.Index(0, y, z)), 1, 1, grid.CountX, Vector3.UnitX);
                 Sweep(offsets.AsSpan(z * slice), grid.CountX, grid.CountX, grid.CountY, Vector3.UnitY);
             });
-            region.Workers.For(grid.CountY, y =>
+            workers.For(grid.CountY, y =>
                 Sweep(offsets.AsSpan(y * grid.CountX), grid.CountX, slice, grid.CountZ, Vector3.UnitZ)
             );
         }
 
         Volume distance = new(grid);
-        region.Workers.For(grid.CountZ, z =>
+        workers.For(grid.CountZ, z =>
         {
             for (int i = z * slice; i < (z + 1) * slice; i++)
             {

@@ -1,18 +1,19 @@
 using Centile.Geometry;
+using Centile.Jobs;
 
 namespace Centile.Anatomy;
 
 /// <summary>
 /// How far a place is from the targets, negative inside. Dose is steepest near them, so sampling follows this.
 /// </summary>
-internal sealed class TargetDistance(Region targets)
+internal sealed class TargetDistance(Region targets, Workers workers)
 {
     private const double MappedMm = 40,
         Voxels = 2e5;
 
-    private readonly Lazy<Volume> map = new(() => SignedDistance.Around(targets, MappedMm, Voxels));
+    private readonly Volume map = SignedDistance.Around(targets, MappedMm, workers, Voxels);
 
-    public double this[Vec3 pointMm] => map.Value.SampleClamped(pointMm) + map.Value.Grid.Bounds.DistanceMm(pointMm);
+    public double this[Vec3 pointMm] => map.SampleClamped(pointMm) + map.Grid.Bounds.DistanceMm(pointMm);
 
     public Box TargetBounds => targets.Bounds;
 

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 using Centile.Geometry;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Dose;
 
@@ -15,15 +15,15 @@ internal sealed class AnchoredDose(IPlanDose ours, DoseCloud theirs) : IPlanDose
 
     public IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts => ours.SampledParts;
 
-    public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) =>
-        Anchor(ours.AtPoints(pointsMm, scenarios), ours.AtPoints(pointsMm, ScenarioGrid.Nominal), point =>
+    public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios) =>
+        Anchor(ours.AtPoints(pointsMm, scenarios), ours.AtPoints(pointsMm, ScenarioSet.Nominal), point =>
             pointsMm[point]
         );
 
-    public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) =>
+    public Volume OnGrid(VoxelGrid grid, Scenario scenario) =>
         new(
             grid,
-            Anchor(ours.OnGrid(grid, shiftMm, rangeError).Values, ours.OnGrid(grid, Vec3.Zero, 0).Values, grid.Centre)
+            Anchor(ours.OnGrid(grid, scenario).Values, ours.OnGrid(grid, Scenario.Nominal).Values, grid.Centre)
         );
 
     /// <summary>The error-free dose on a grid where ours is known already.</summary>

@@ -1,6 +1,6 @@
+using Centile.Courses;
 using Centile.Geometry;
-using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Jobs;
 
 namespace Centile.Dose;
 
@@ -27,7 +27,7 @@ internal sealed class DoseCloud(Volume doseGy, Workers workers) : IPlanDose
     public float At(Vec3 pointMm, Vec3 shiftMm) =>
         Covers(pointMm) ? doseGy.SampleClamped(pointMm + shiftMm) : doseGy.Sample(pointMm + shiftMm);
 
-    public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios)
+    public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios)
     {
         if (Array.Exists(scenarios.RangeErrors, error => error != 0))
             throw new ArgumentException("A dose cloud has no range.", nameof(scenarios));
@@ -50,9 +50,9 @@ internal sealed class DoseCloud(Volume doseGy, Workers workers) : IPlanDose
         return dosesGy;
     }
 
-    public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) =>
+    public Volume OnGrid(VoxelGrid grid, Scenario scenario) =>
         new(
             grid,
-            AtPoints([.. Enumerable.Range(0, grid.Count).Select(grid.Centre)], ScenarioGrid.Single(shiftMm, rangeError))
+            AtPoints([.. Enumerable.Range(0, grid.Count).Select(grid.Centre)], ScenarioSet.Of(scenario))
         );
 }

@@ -1,5 +1,5 @@
 using Centile.Geometry;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Dose;
 
@@ -7,7 +7,7 @@ namespace Centile.Dose;
 internal interface IDoseModel
 {
     /// <summary>Does all the work that depends on the points and errors but not on the variables.</summary>
-    IDoseOperator Prepare(Vec3[] pointsMm, ScenarioGrid scenarios);
+    IDoseOperator Prepare(Vec3[] pointsMm, ScenarioSet scenarios);
 }
 
 /// <summary>

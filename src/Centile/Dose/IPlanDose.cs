@@ -1,5 +1,5 @@
 using Centile.Geometry;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Dose;
 
@@ -18,8 +18,8 @@ internal interface IPlanDose
     IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts => [];
 
     /// <summary>Doses laid out as in <see cref="IDoseOperator"/>.</summary>
-    float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios);
+    float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios);
 
     /// <summary>The dose at the voxel centres under one error. The grid moves with the patient.</summary>
-    Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError);
+    Volume OnGrid(VoxelGrid grid, Scenario scenario);
 }

@@ -1,5 +1,5 @@
 using Centile.Geometry;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Dose;
 
@@ -14,16 +14,16 @@ internal interface ISampledDose
     /// <summary>
     /// Refuses, with an estimate and a remedy, to compute this many grids like this one if that would take days.
     /// </summary>
-    void CheckEffort(ScenarioGrid scenarios, int times);
+    void CheckEffort(ScenarioSet scenarios, int times);
 
     /// <summary>
     /// Half the difference between two independent halves of the histories: noise as strong as the doses' own, laid out
     /// as they are.
     /// </summary>
-    float[] NoiseAtPoints(Vec3[] pointsMm, ScenarioGrid scenarios);
+    float[] NoiseAtPoints(Vec3[] pointsMm, ScenarioSet scenarios);
 
     /// <summary>
     /// A course dose's standard error in a voxel of the target, over the mean dose there, and the protons that it took.
     /// </summary>
-    (double Uncertainty, long Protons) Statistics(ScenarioGrid scenarios);
+    (double Uncertainty, long Protons) Statistics(ScenarioSet scenarios);
 }

@@ -1,7 +1,7 @@
 using System.Numerics;
 using Centile.Extending;
 using Centile.Geometry;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Dose;
 
@@ -26,7 +26,7 @@ internal sealed class OwnDose(string name, IScenarioDose dose, CancellationToken
         );
     }
 
-    public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios)
+    public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios)
     {
         Vector3[] points = Array.ConvertAll(pointsMm, Narrowed);
         float[] dosesGy = new float[checked(scenarios.Count * points.Length)];
@@ -46,9 +46,9 @@ internal sealed class OwnDose(string name, IScenarioDose dose, CancellationToken
         return dosesGy;
     }
 
-    public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError)
+    public Volume OnGrid(VoxelGrid grid, Scenario scenario)
     {
         Vec3[] centresMm = [.. Enumerable.Range(0, grid.Count).Select(grid.Centre)];
-        return new(grid, AtPoints(centresMm, ScenarioGrid.Single(shiftMm, rangeError)));
+        return new(grid, AtPoints(centresMm, ScenarioSet.Of(scenario)));
     }
 }

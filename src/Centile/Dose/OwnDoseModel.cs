@@ -1,7 +1,7 @@
 using System.Numerics;
 using Centile.Extending;
 using Centile.Geometry;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Dose;
 
@@ -10,7 +10,7 @@ internal sealed class OwnDoseModel(IAdjustableDose model, CancellationToken canc
 {
     public string Name => model.GetType().Name;
 
-    public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioGrid scenarios)
+    public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioSet scenarios)
     {
         Vector3[] points = Array.ConvertAll(pointsMm, OwnDose.Narrowed);
         IAdjustableScenario[] prepared = new IAdjustableScenario[scenarios.Count];

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 using Centile.Geometry;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Dose;
 
@@ -14,10 +14,10 @@ internal sealed record SummedDose(IReadOnlyList<IPlanDose> Parts, double Factor 
     public IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts =>
         [.. Parts.SelectMany(part => part.SampledParts).Select(part => (part.Dose, Factor * part.Factor))];
 
-    public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) => Sum(part => part.AtPoints(pointsMm, scenarios));
+    public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios) => Sum(part => part.AtPoints(pointsMm, scenarios));
 
-    public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError) =>
-        new(grid, Sum(part => part.OnGrid(grid, shiftMm, rangeError).Values));
+    public Volume OnGrid(VoxelGrid grid, Scenario scenario) =>
+        new(grid, Sum(part => part.OnGrid(grid, scenario).Values));
 
     private float[] Sum(Func<IPlanDose, float[]> dosesOf)
     {

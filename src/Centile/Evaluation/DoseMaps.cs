@@ -1,8 +1,9 @@
 using Centile.Dose;
 using Centile.Geometry;
 using Centile.Goals;
+using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Evaluation;
 
@@ -33,7 +34,7 @@ internal sealed record DoseMaps(Volume P10Gy, Volume P90Gy, Volume UnderdoseProb
         );
     }
 
-    /// <summary>Takes the grid doses of <paramref name="atHand"/> where the plan has those already.</summary>
+    /// <summary>Takes the scenario doses of <paramref name="atHand"/> where the plan has those already.</summary>
     public static DoseMaps Compute(
         IPlanDose plan,
         Evaluator evaluator,
@@ -58,14 +59,14 @@ internal sealed record DoseMaps(Volume P10Gy, Volume P90Gy, Volume UnderdoseProb
         CourseWeights courses = CourseWeights.Sampled(
             sampler with
             {
-                Purpose = CoursePurpose.Calibration,
+                Purpose = CoursePurpose.BiasCorrection,
             },
             Courses,
             interpolation
         );
         PackedMatrix weights = new(0, 0);
         courses.CopyRows(courses.Order, weights);
-        float[] gridDosesGy = plan.AtPoints(points, courses.Grid);
+        float[] scenarioDosesGy = plan.AtPoints(points, courses.Scenarios);
 
         DoseMaps maps = new(new(grid), new(grid), new(grid), new(grid));
         (NamedRegion Structure, double UnderGy, double OverGy)[] levels =
@@ -76,7 +77,7 @@ internal sealed record DoseMaps(Volume P10Gy, Volume P90Gy, Volume UnderdoseProb
         float[][] products = workers.Scratch(() => new float[Courses * Width]);
         workers.For(points.Length / Width, (panel, worker) =>
         {
-            weights.Multiply(gridDosesGy.AsSpan(panel * Width), points.Length, products[worker], Width);
+            weights.Multiply(scenarioDosesGy.AsSpan(panel * Width), points.Length, products[worker], Width);
             for (int voxel = panel * Width; voxel < Math.Min((panel + 1) * Width, grid.Count); voxel++)
             {
                 (double underGy, double overGy) = (double.NegativeInfinity, double.PositiveInfinity);

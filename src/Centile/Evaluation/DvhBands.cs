@@ -1,6 +1,7 @@
 using Centile.Goals;
+using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Evaluation;
 
@@ -18,7 +19,7 @@ internal sealed class DvhBands
     private readonly double[][][] nominalCurves;
     private readonly Workers workers;
 
-    public DvhBands(IReadOnlyList<NamedRegion> structures, GridDoses nominal, double highestGy, Workers workers)
+    public DvhBands(IReadOnlyList<NamedRegion> structures, ScenarioDoseTable nominal, double highestGy, Workers workers)
     {
         (this.structures, this.workers) = (structures, workers);
         double topGy = Headroom * highestGy;

@@ -85,13 +85,13 @@ public sealed class EvaluationResult
         IReadOnlyList<GoalResult> goals,
         IReadOnlyList<DvhBand> bands,
         IReadOnlyList<SystematicError> courses,
-        int gridDoseCount
+        int scenarioDoseCount
     )
     {
         Goals = goals;
         Bands = bands;
         Courses = courses;
-        GridDoseCount = gridDoseCount;
+        ScenarioDoseCount = scenarioDoseCount;
     }
 
     /// <summary>In the protocol's order.</summary>
@@ -102,7 +102,7 @@ public sealed class EvaluationResult
     /// <summary>In the order of <see cref="GoalResult.CourseValues"/>.</summary>
     internal IReadOnlyList<SystematicError> Courses { get; }
 
-    internal int GridDoseCount { get; }
+    internal int ScenarioDoseCount { get; }
 
     /// <summary>In the order of <see cref="Bands"/>.</summary>
     internal IReadOnlyList<NamedRegion> Structures { get; init; } = [];
@@ -122,7 +122,7 @@ public sealed class EvaluationResult
     /// <summary>Null for an exact evaluation and without uncertainty.</summary>
     internal InterpolationError? InterpolationError { get; init; }
 
-    /// <summary>Null unless the grid doses are Monte Carlo ones.</summary>
+    /// <summary>Null unless the scenario doses are Monte Carlo ones.</summary>
     internal SamplingNoise? Noise { get; init; }
 
     internal DoseMaps? Maps { get; init; }

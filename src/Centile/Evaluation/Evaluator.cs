@@ -3,8 +3,9 @@ using Centile.Anatomy;
 using Centile.Dose;
 using Centile.Geometry;
 using Centile.Goals;
+using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Evaluation;
 
@@ -19,26 +20,27 @@ internal sealed class Evaluator
 
     private readonly Lazy<SampleSet> samples;
     private readonly Workers workers;
+    private readonly Checkpoints checkpoints;
 
     /// <summary>Prepares to judge.</summary>
     /// <param name="structures">Those that get a DVH: the targets and every structure of a goal.</param>
     /// <param name="goals">In the protocol's order.</param>
     /// <param name="targets">The distance to the targets.</param>
     /// <param name="gridMm">The widest spacing of sample points where dose is steep.</param>
-    /// <param name="workers">The threads.</param>
+    /// <param name="job">Gives the threads, and keeps checkpoints.</param>
     /// <param name="spacingFactor">Scales the spacing of all sample points, for convergence checks.</param>
     public Evaluator(
         IReadOnlyList<NamedRegion> structures,
         IReadOnlyList<StructureGoal> goals,
         TargetDistance targets,
         double gridMm,
-        Workers workers,
+        Job job,
         double spacingFactor = 1
     )
     {
-        (Structures, Goals, this.workers) = (structures, goals, workers);
+        (Structures, Goals, workers, checkpoints) = (structures, goals, job.Workers, job.Checkpoints);
         (TargetBounds, GridMm) = (targets.TargetBounds, gridMm);
-        samples = new(() => SampleSet.ForGoals(structures, goals, targets, gridMm, spacingFactor));
+        samples = new(() => SampleSet.ForGoals(structures, goals, targets, gridMm, workers, spacingFactor));
     }
 
     public IReadOnlyList<NamedRegion> Structures { get; }
@@ -87,10 +89,11 @@ internal sealed class Evaluator
         LargeTables.Collect((double)Samples.PointsMm.Length * courses.Columns);
         Report(0.85);
 
-        InterpolationError? error = courses.Columns == 1 ? null : SpotCheck(plan, sampler, interpolation, courses.Grid);
+        InterpolationError? error =
+            courses.Columns == 1 ? null : SpotCheck(plan, sampler, interpolation, courses.Scenarios);
         GoalResult[] goals = Summarize(nominal, values);
 
-        // Monte Carlo has its grid doses at the maps' voxels already.
+        // Monte Carlo has its scenario doses at the maps' voxels already.
         bool isSampled = plan.SampledParts.Count > 0;
         EvaluationResult result = new(goals, bands, SystematicErrors(sampler, count), courses.Columns)
         {
@@ -99,20 +102,21 @@ internal sealed class Evaluator
             Priorities = GoalStatistics.ByPriority(ClinicalGoals, goals, count),
             Sensitivity = sensitivity.Rows(ClinicalGoals, values, varied),
             InterpolationError = error,
-            Noise = SamplingNoise.Measure(plan, Samples, Goals, Courses(SamplingNoise.Courses), courses.Grid, workers),
+            Noise =
+                SamplingNoise.Measure(plan, Samples, Goals, Courses(SamplingNoise.Courses), courses.Scenarios, workers),
             Maps = DoseMaps.Compute(isSampled ? plan : plan.Quick, this, sampler, workers, isSampled ? settings : null),
             Warnings = error?.Warning is { } warning ? [warning] : [],
         };
         Report(1);
         return result;
 
-        // A function of its own, so that the table of grid doses ends with it.
+        // A function of its own, so that the table of scenario doses ends with it.
         (double[][] Values, double[][][] Varied, double[] Nominal, DvhBand[] Bands) ReadGrid()
         {
             void ReportCourses(double done) => Report(0.2 + 0.55 * done / count);
 
             Announce(plan);
-            GridDoses doses = GridDoses.Of(plan, Samples, courses.Grid, workers);
+            ScenarioDoseTable doses = ScenarioDoseTable.Of(plan, Samples, courses.Scenarios, workers);
             Report(0.2);
             double[][][] first = doses.Read(Goals, Value, [courses, .. sensitivity.Sets], done =>
                 ReportCourses(done * courses.Count)
@@ -134,11 +138,11 @@ internal sealed class Evaluator
         IPlanDose plan,
         CourseSampler sampler,
         ScenarioInterpolation interpolation,
-        ScenarioGrid grid
+        ScenarioSet grid
     )
     {
         SampleSet few = Samples.Every(InterpolationError.PointStride);
-        GridDoses doses = GridDoses.Of(plan.Quick, few, grid, workers);
+        ScenarioDoseTable doses = ScenarioDoseTable.Of(plan.Quick, few, grid, workers);
         return InterpolationError.Measure(plan.Quick, doses, few, Goals, sampler, interpolation, workers);
     }
 
@@ -172,7 +176,7 @@ internal sealed class Evaluator
             int start = records.Count;
             int size = Math.Min(ExactBatchCourses - start % ExactBatchCourses, count - start);
             double[] Compute() => [.. Enumerable.Range(start, size).SelectMany(Record)];
-            double[] kept = workers.Checkpoints.Keep($"exact-{digest}-{start}", Compute);
+            double[] kept = checkpoints.Keep($"exact-{digest}-{start}", Compute);
             records.AddRange(kept.Chunk(kept.Length / size));
         }
 
@@ -186,7 +190,7 @@ internal sealed class Evaluator
         double[][] values = [.. Goals.Select((_, goal) => records.Select(record => record[goal]).ToArray())];
         double[][][] curves = [.. Enumerable.Range(0, Structures.Count).Select(CurvesOf)];
         GoalResult[] goals = Summarize(nominal, values);
-        return new(goals, bands.Of(curves), SystematicErrors(sampler, count), gridDoseCount: 0)
+        return new(goals, bands.Of(curves), SystematicErrors(sampler, count), scenarioDoseCount: 0)
         {
             IsExact = true,
             Structures = Structures,
@@ -208,7 +212,7 @@ internal sealed class Evaluator
     /// Each goal's values in all courses. Those of the first batch name the checkpoints of the others.
     /// </summary>
     private double[][] WithLaterBatches(
-        GridDoses doses,
+        ScenarioDoseTable doses,
         double[][] first,
         int count,
         Func<int, CourseWeights> batchFrom,
@@ -221,7 +225,7 @@ internal sealed class Evaluator
         {
             CourseWeights batch = batchFrom(start);
             double[] Compute() => [.. doses.Read(Goals, Value, [batch])[0].SelectMany(some => some)];
-            double[] byGoal = workers.Checkpoints.Keep($"courses-{digest}-{start}", Compute);
+            double[] byGoal = checkpoints.Keep($"courses-{digest}-{start}", Compute);
             for (int goal = 0; goal < Goals.Count; goal++)
                 Array.Copy(byGoal, goal * batch.Count, values[goal], start, batch.Count);
             reportCourses(start + batch.Count);
@@ -235,8 +239,8 @@ internal sealed class Evaluator
 
     private (double[] Values, DvhBands Bands) Nominal(IPlanDose plan)
     {
-        float[] dosesGy = plan.AtPoints(Samples.PointsMm, ScenarioGrid.Nominal);
-        GridDoses doses = new(Samples, ScenarioGrid.Nominal, dosesGy, workers);
+        float[] dosesGy = plan.AtPoints(Samples.PointsMm, ScenarioSet.Nominal);
+        ScenarioDoseTable doses = new(Samples, ScenarioSet.Nominal, dosesGy, workers);
         double[] values = [.. doses.Read(Goals, Value, [CourseWeights.Nominal])[0].Select(one => one[0])];
         double highestGy = Math.Max(TensorPrimitives.Max(dosesGy), HighestPrescriptionGy);
         return (values, new(Structures, doses, highestGy, workers));

@@ -1,6 +1,6 @@
+using Centile.Courses;
 using Centile.Dose;
-using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Jobs;
 
 namespace Centile.Evaluation;
 
@@ -16,10 +16,10 @@ internal sealed class ExactCourse
         Weights = new(new([.. fractions.Select(fraction => fraction.Key)], [course.RangeError]), [0], (_, weights) =>
             shares.CopyTo(weights)
         );
-        Doses = GridDoses.Of(plan, samples, Weights.Grid, workers);
+        Doses = ScenarioDoseTable.Of(plan, samples, Weights.Scenarios, workers);
     }
 
     public CourseWeights Weights { get; }
 
-    public GridDoses Doses { get; }
+    public ScenarioDoseTable Doses { get; }
 }

@@ -1,5 +1,5 @@
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Evaluation;
 

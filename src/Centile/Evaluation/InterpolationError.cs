@@ -1,7 +1,7 @@
+using Centile.Courses;
 using Centile.Dose;
 using Centile.Goals;
-using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Jobs;
 
 namespace Centile.Evaluation;
 
@@ -29,7 +29,7 @@ internal sealed record InterpolationError(int Courses, string Goal, double RmsGy
 
     /// <summary>Computes the first few courses both ways. Null when no goal has a dose to compare.</summary>
     /// <param name="plan">Computes the exact courses.</param>
-    /// <param name="interpolated">The grid doses at some of the sample points.</param>
+    /// <param name="interpolated">The scenario doses at some of the sample points.</param>
     /// <param name="samples">Those points.</param>
     /// <param name="goals">What is compared.</param>
     /// <param name="sampler">The evaluation's courses.</param>
@@ -37,7 +37,7 @@ internal sealed record InterpolationError(int Courses, string Goal, double RmsGy
     /// <param name="workers">The threads.</param>
     public static InterpolationError? Measure(
         IPlanDose plan,
-        GridDoses interpolated,
+        ScenarioDoseTable interpolated,
         SampleSet samples,
         IReadOnlyList<StructureGoal> goals,
         CourseSampler sampler,

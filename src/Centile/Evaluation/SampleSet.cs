@@ -1,6 +1,7 @@
 using Centile.Anatomy;
 using Centile.Geometry;
 using Centile.Goals;
+using Centile.Jobs;
 using Centile.Numerics;
 
 namespace Centile.Evaluation;
@@ -42,19 +43,21 @@ internal sealed class SampleSet
     /// <param name="goals">What will be read from them.</param>
     /// <param name="targets">Large structures are sampled finely only near these.</param>
     /// <param name="gridMm">The widest spacing where dose is steep.</param>
+    /// <param name="workers">The threads.</param>
     /// <param name="spacingFactor">Scales every spacing, for convergence checks.</param>
     public static SampleSet ForGoals(
         IReadOnlyList<NamedRegion> structures,
         IReadOnlyList<StructureGoal> goals,
         TargetDistance targets,
         double gridMm,
+        Workers workers,
         double spacingFactor = 1
     )
     {
         SamplePoints Sampled(NamedRegion structure)
         {
             StructureGoal[] own = [.. goals.Where(goal => goal.Structure == structure)];
-            return Sample(structure.Region, own, targets, gridMm, spacingFactor);
+            return Sample(structure.Region, own, targets, gridMm, workers, spacingFactor);
         }
 
         return new(structures.Select(structure => (structure, Sampled(structure))));
@@ -80,12 +83,13 @@ internal sealed class SampleSet
         StructureGoal[] goals,
         TargetDistance targets,
         double gridMm,
+        Workers workers,
         double factor
     )
     {
         double volumeMm3 = 1000 * region.VolumeCc;
         if (goals.All(goal => goal.Goal.Metric.Kind == MetricKind.Mean))
-            return SamplePoints.Of(region, factor * Math.Cbrt(volumeMm3 / PointsForMean), null);
+            return SamplePoints.Of(region, workers, factor * Math.Cbrt(volumeMm3 / PointsForMean), null);
 
         double[] shares = [.. goals.Select(goal => goal.DoseBound?.HottestShare ?? goal.HottestShare).OfType<double>()];
         double spacingMm = factor * Math.Min(gridMm, Math.Cbrt(volumeMm3 / PointsForShape));
@@ -100,6 +104,7 @@ internal sealed class SampleSet
             );
         return SamplePoints.Of(
             region,
+            workers,
             spacingMm,
             shares.Any(share => share is 0 or 1) ? 0.7 * spacingMm : null,
             evenMm > spacingMm ? Allowed : null,

@@ -1,8 +1,8 @@
 using System.Numerics.Tensors;
+using Centile.Courses;
 using Centile.Dose;
 using Centile.Goals;
-using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Jobs;
 
 namespace Centile.Evaluation;
 
@@ -13,7 +13,7 @@ internal sealed record NoiseBias(string Goal, double Gy);
 /// <param name="CourseUncertainty">
 /// A course dose's standard error in a voxel of the target, over the mean dose there.
 /// </param>
-/// <param name="Protons">Over all grid doses.</param>
+/// <param name="Protons">Over all scenario doses.</param>
 /// <param name="Biases">
 /// For the Dmin and Dmax of each structure that has a goal on more than its mean, and for its other dose goals.
 /// </param>
@@ -32,7 +32,7 @@ internal sealed record SamplingNoise(double CourseUncertainty, long Protons, IRe
         SampleSet samples,
         IReadOnlyList<StructureGoal> goals,
         CourseWeights courses,
-        ScenarioGrid allCourses,
+        ScenarioSet allCourses,
         Workers workers
     )
     {
@@ -50,11 +50,11 @@ internal sealed record SamplingNoise(double CourseUncertainty, long Protons, IRe
         )
         {
             SampleSet own = samples.Where(structure => structure == ofStructure.Key);
-            float[] dosesGy = plan.AtPoints(own.PointsMm, courses.Grid),
+            float[] dosesGy = plan.AtPoints(own.PointsMm, courses.Scenarios),
                 noiseGy = new float[dosesGy.Length];
             foreach ((ISampledDose part, double factor) in plan.SampledParts)
                 TensorPrimitives.MultiplyAdd(
-                    part.NoiseAtPoints(own.PointsMm, courses.Grid),
+                    part.NoiseAtPoints(own.PointsMm, courses.Scenarios),
                     (float)factor,
                     noiseGy,
                     noiseGy
@@ -66,7 +66,7 @@ internal sealed record SamplingNoise(double CourseUncertainty, long Protons, IRe
                 TensorPrimitives.MultiplyAdd(noiseGy, times, dosesGy, dosesGy);
                 return
                 [
-                    .. new GridDoses(own, courses.Grid, dosesGy, workers)
+                    .. new ScenarioDoseTable(own, courses.Scenarios, dosesGy, workers)
                         .Read(read, (goal, histogram) => goal.Value(histogram), [courses])[0]
                         .Select(values => values.Average()),
                 ];

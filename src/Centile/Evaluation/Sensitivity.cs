@@ -1,5 +1,5 @@
 using Centile.Goals;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Evaluation;
 
@@ -16,7 +16,7 @@ internal enum ErrorSource
 internal sealed record SensitivityRow(ErrorSource Source, double Factor, IReadOnlyList<double?> PassProbabilities);
 
 /// <summary>
-/// Runs the first courses again with one SD a quarter smaller or larger, on the grid doses already computed.
+/// Runs the first courses again with one SD a quarter smaller or larger, on the scenario doses already computed.
 /// </summary>
 internal sealed class Sensitivity
 {
@@ -31,7 +31,7 @@ internal sealed class Sensitivity
 
     public Sensitivity(CourseSampler sampler, int courses, ScenarioInterpolation interpolation)
     {
-        ErrorModel errors = sampler.Errors;
+        Uncertainty errors = sampler.Errors;
         foreach (ErrorSource source in Enum.GetValues<ErrorSource>())
         {
             foreach (double factor in Factors)
@@ -80,13 +80,13 @@ internal sealed class Sensitivity
             : 1 - (1 - full) * (1 - after) / (1 - before);
     }
 
-    private static bool Reaches(ScenarioDoseSettings grid, ErrorModel errors, ErrorModel varied) =>
+    private static bool Reaches(ScenarioDoseSettings grid, Uncertainty errors, Uncertainty varied) =>
         Enumerable
             .Range(0, 3)
             .All(axis => varied.TotalSdMm[axis] <= errors.TotalSdMm[axis] * Math.Max(1, grid.Radius / LeastRadius))
         && (varied.RangeSd <= errors.RangeSd || grid.Interpolation == Interpolation.Smooth);
 
-    private static ErrorModel Vary(ErrorModel errors, ErrorSource source, double factor) =>
+    private static Uncertainty Vary(Uncertainty errors, ErrorSource source, double factor) =>
         source switch
         {
             ErrorSource.SystematicSd => errors with { SystematicSdMm = factor * errors.SystematicSdMm },

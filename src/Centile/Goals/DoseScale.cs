@@ -13,8 +13,8 @@ internal enum DoseKind
 
 /// <summary>
 /// Turns the dose D of a course of n equal fractions into Linear·D + Quadratic·D². The linear-quadratic model gives
-/// BED = D (1 + D / (n α/β)) and EQD2 = BED / (1 + 2 Gy / (α/β)). Converting each grid dose before courses are summed
-/// from them accumulates the effect fraction by fraction.
+/// BED = D (1 + D / (n α/β)) and EQD2 = BED / (1 + 2 Gy / (α/β)). Converting each scenario dose before courses are
+/// summed from them accumulates the effect fraction by fraction.
 /// </summary>
 internal readonly record struct DoseScale(float Linear, float QuadraticPerGy)
 {

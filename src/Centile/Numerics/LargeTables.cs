@@ -1,6 +1,8 @@
 namespace Centile.Numerics;
 
-/// <summary>Tables of grid doses can be gigabytes, which the collector would keep while memory is plentiful.</summary>
+/// <summary>
+/// Tables of scenario doses can be gigabytes, which the collector would keep while memory is plentiful.
+/// </summary>
 internal static class LargeTables
 {
     private const double ManyDoses = 2e7;

@@ -1,7 +1,8 @@
 using Centile.Dose;
 using Centile.Goals;
+using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Optimization;
 
@@ -19,9 +20,8 @@ internal sealed class GoalOptimizer(
     IReadOnlyList<Term> firstFit,
     CourseWeights courses,
     int iterationLimit,
-    Workers workers,
-    IProgress<PlanningProgress>? progress
-) : StagedOptimizer(firstFit, courses, iterationLimit, workers, progress)
+    Job job
+) : StagedOptimizer(firstFit, courses, iterationLimit, job)
 {
     private const int RoundIterations = 20;
     private const int LeastFirstRounds = 3;
@@ -44,7 +44,8 @@ internal sealed class GoalOptimizer(
             .Select(requirement => new Multiplier(requirement)),
     ];
     private readonly GoalTerm[] goals = [.. requirements.SelectMany(requirement => requirement.Members)];
-    private readonly Workers workers = workers;
+    private readonly Workers workers = job.Workers;
+    private readonly Checkpoints checkpoints = job.Checkpoints;
     private int calibrations;
 
     /// <summary>The goal that holds and costs the plan most; null when none costs anything.</summary>
@@ -182,7 +183,7 @@ internal sealed class GoalOptimizer(
 
         // A sampling engine builds on its earlier doses, so a resumed run must ask it again. It keeps checkpoints of
         // its own.
-        Checkpoints kept = plan.SampledParts.Count > 0 ? Checkpoints.None : workers.Checkpoints;
+        Checkpoints kept = plan.SampledParts.Count > 0 ? Checkpoints.None : checkpoints;
         double[][] excessesGy =
         [
             .. members.Select((_, i) => kept.Keep($"calibration-{++calibrations}", () => found.Value[i])),

@@ -1,5 +1,6 @@
+using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Optimization;
 
@@ -15,7 +16,7 @@ internal sealed class PlanObjective : IObjective
         penaltyGradient = new double[stage.Start.Length];
 
         // Where the only course is the error-free one, all terms share one dose calculation.
-        bool isNominalOnly = courses is { Count: 1, Grid.IsNominal: true };
+        bool isNominalOnly = courses is { Count: 1, Scenarios.IsNominal: true };
         Banks =
         [
             .. terms

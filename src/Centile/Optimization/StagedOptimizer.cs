@@ -1,5 +1,6 @@
+using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Optimization;
 
@@ -11,14 +12,12 @@ namespace Centile.Optimization;
 /// </param>
 /// <param name="courses">What the terms that are not nominal see.</param>
 /// <param name="iterationLimit">Over all stages.</param>
-/// <param name="workers">The threads.</param>
-/// <param name="progress">Told after each iteration.</param>
+/// <param name="job">Hears of each iteration, and keeps checkpoints.</param>
 internal abstract class StagedOptimizer(
     IReadOnlyList<Term> firstFit,
     CourseWeights courses,
     int iterationLimit,
-    Workers workers,
-    IProgress<PlanningProgress>? progress
+    Job job
 ) : IPlanOptimizer
 {
     private const int FirstFitIterations = 150;
@@ -53,17 +52,18 @@ internal abstract class StagedOptimizer(
         double[] variables = [.. stage.Start];
         if (IsFirstStage && firstFit.Count > 0)
         {
-            PlanObjective fit = new(firstFit, CourseWeights.Nominal, stage, workers) { Combine = () => Sum(firstFit) };
+            PlanObjective fit =
+                new(firstFit, CourseWeights.Nominal, stage, job.Workers) { Combine = () => Sum(firstFit) };
             Descend(stage.NewSolver(), fit, variables, Math.Min(FirstFitIterations, StageBudget / 4));
         }
 
-        PlanObjective objective = new(Terms, courses, stage, workers) { Combine = Combine };
+        PlanObjective objective = new(Terms, courses, stage, job.Workers) { Combine = Combine };
         objective.Value(variables);
         objective.Refit();
         Solve(stage, objective, stage.NewSolver(), variables);
         shareDone += stage.Share;
         if (IsLastStage)
-            progress?.Report(new("Optimising", Math.Min(1, shareDone)));
+            job.Progress?.Report(new("Optimising", Math.Min(1, shareDone)));
         return variables;
     }
 
@@ -97,7 +97,7 @@ internal abstract class StagedOptimizer(
         Func<double, bool>? isDone = null
     )
     {
-        Checkpoints kept = workers.Checkpoints;
+        Checkpoints kept = job.Checkpoints;
         string key = $"descent-{++descents}",
             curvatureKey = $"curvature-{descents}";
         if (kept.Load<double>(key) is [var keptIterations, var keptEvaluations, .. var keptVariables])
@@ -114,7 +114,7 @@ internal abstract class StagedOptimizer(
                 .Minimize(objective, variables, steps, reached =>
                 {
                     iterations++;
-                    progress?.Report(
+                    job.Progress?.Report(
                         new(
                             "Optimising",
                             shareDone + stageShare * Math.Min(1, (double)(iterations - stageStart) / StageBudget)

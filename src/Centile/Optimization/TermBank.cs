@@ -1,8 +1,8 @@
+using Centile.Courses;
 using Centile.Dose;
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Optimization.Functions;
-using Centile.Uncertainty;
 
 namespace Centile.Optimization;
 
@@ -15,8 +15,8 @@ internal sealed class TermBank
     private readonly CourseWeights courses;
     private readonly Workers workers;
     private readonly IDoseOperator doses;
-    private readonly float[] gridDosesGy,
-        gridGradient;
+    private readonly float[] scenarioDosesGy,
+        scenarioGradient;
     private double[]? loadedVariables;
 
     public TermBank(IEnumerable<Term> terms, CourseWeights courses, IDoseModel model, Workers workers)
@@ -32,15 +32,15 @@ internal sealed class TermBank
                 .OrderByDescending(Count),
         ];
         Vec3[] pointsMm = [.. sharing.SelectMany(members => members[0].Points.PositionsMm)];
-        doses = model.Prepare(pointsMm, courses.Grid);
-        gridDosesGy = new float[checked(pointsMm.Length * courses.Columns)];
-        gridGradient = new float[gridDosesGy.Length];
+        doses = model.Prepare(pointsMm, courses.Scenarios);
+        scenarioDosesGy = new float[checked(pointsMm.Length * courses.Columns)];
+        scenarioGradient = new float[scenarioDosesGy.Length];
         List<TermGroup> groups = [];
         int first = 0;
         foreach (Term[] members in sharing)
         {
-            GridDoseView view = new(
-                gridDosesGy,
+            ScenarioDoseView view = new(
+                scenarioDosesGy,
                 pointsMm.Length,
                 courses.Columns,
                 first,
@@ -62,7 +62,7 @@ internal sealed class TermBank
     {
         if (loadedVariables is null || !variables.AsSpan().SequenceEqual(loadedVariables))
         {
-            doses.Compute(variables, gridDosesGy);
+            doses.Compute(variables, scenarioDosesGy);
             foreach (TermGroup group in Groups)
                 group.Load();
             variables.CopyTo(loadedVariables ??= new double[variables.Length], 0);
@@ -106,8 +106,8 @@ internal sealed class TermBank
     public void AddGradient(double[] gradient)
     {
         foreach (TermGroup group in Groups)
-            group.Backward(gridGradient);
-        doses.AddGradient(gridGradient, gradient);
+            group.Backward(scenarioGradient);
+        doses.AddGradient(scenarioGradient, gradient);
     }
 
     private void Measure()

@@ -1,12 +1,13 @@
 using System.Runtime.InteropServices;
 using Centile.Anatomy;
+using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Optimization;
 
 /// <summary>
-/// The course kernel: from grid doses to the values of the terms on one set of points, and back to a gradient.
+/// The course kernel: from scenario doses to the values of the terms on one set of points, and back to a gradient.
 /// </summary>
 internal sealed class TermGroup
 {
@@ -21,7 +22,7 @@ internal sealed class TermGroup
     private const int BatchCourses = 32 * PackedMatrix.BandRows;
 
     private readonly Term[] terms;
-    private readonly GridDoseView view;
+    private readonly ScenarioDoseView view;
     private readonly CourseWeights onGrid;
     private readonly Workers workers;
     private readonly float[][] scratches;
@@ -30,7 +31,7 @@ internal sealed class TermGroup
     private readonly List<(PackedMatrix Rows, PackedMatrix Transposed)> batches = [];
     private CourseBasis? basis;
 
-    public TermGroup(Term[] terms, GridDoseView view, CourseWeights courses, Workers workers)
+    public TermGroup(Term[] terms, ScenarioDoseView view, CourseWeights courses, Workers workers)
     {
         (this.terms, this.view, onGrid, Courses, this.workers) = (terms, view, courses, courses, workers);
         scratches = workers.Scratch(() => new float[2 * view.PointCount]);
@@ -57,7 +58,7 @@ internal sealed class TermGroup
 
     public Span<float> Scratch(int worker) => scratches[worker];
 
-    /// <summary>Fits a basis to the present grid doses.</summary>
+    /// <summary>Fits a basis to the present scenario doses.</summary>
     public void Refit(double tolerance) =>
         Courses = onGrid.In(basis = CourseBasis.Fit(view, onGrid, tolerance, workers));
 
@@ -70,7 +71,7 @@ internal sealed class TermGroup
     }
 
     /// <summary>
-    /// Writes the derivative of Σ slope × value by this group's physical grid doses, laid out like them.
+    /// Writes the derivative of Σ slope × value by this group's physical scenario doses, laid out like them.
     /// </summary>
     public void Backward(float[] gradient)
     {

@@ -1,8 +1,9 @@
 using System.Numerics.Tensors;
+using Centile.Jobs;
 using Centile.Numerics;
 using Centile.Optimization.Functions;
 using Centile.Optimization.Risk;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Optimization;
 
@@ -37,9 +38,8 @@ internal sealed class WeightedOptimizer(
     IReadOnlyList<Term> firstFit,
     CourseWeights courses,
     int iterationLimit,
-    Workers workers,
-    IProgress<PlanningProgress>? progress
-) : StagedOptimizer(firstFit, courses, iterationLimit, workers, progress)
+    Job job
+) : StagedOptimizer(firstFit, courses, iterationLimit, job)
 {
     private const int RoundIterations = 25;
     private const int ConvexRounds = 3;

@@ -1,6 +1,6 @@
 using Centile.Anatomy;
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Planning;
 using static Centile.Phantoms.PhantomGoals;
 using static Centile.Phantoms.Shape;

@@ -1,9 +1,8 @@
 using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Planning;
-using Centile.Planning.Vmat;
 using static Centile.Phantoms.PhantomGoals;
 using static Centile.Phantoms.Shape;
 

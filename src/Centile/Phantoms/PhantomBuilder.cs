@@ -3,7 +3,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Centile.Anatomy;
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Phantoms;
 

@@ -2,7 +2,7 @@ using Centile.Anatomy;
 using Centile.Dose;
 using Centile.Evaluation;
 using Centile.Extending;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Planning;
 
@@ -23,9 +23,9 @@ public static class PlanEvaluator
         ArgumentNullException.ThrowIfNull(patient);
         ArgumentNullException.ThrowIfNull(protocol);
         ArgumentNullException.ThrowIfNull(dose);
-        Workers workers = new(Environment.ProcessorCount, cancellation);
-        StructureSet structures = StructureSet.Resolve(patient, protocol, workers);
-        PlanEvaluation evaluation = new(structures, protocol, protocol.GridMm ?? Protocol.PlainGridMm, workers);
+        Job job = new(Environment.ProcessorCount, cancellation);
+        StructureSet structures = StructureSet.Resolve(patient, protocol, job.Workers);
+        PlanEvaluation evaluation = new(structures, protocol, protocol.GridMm ?? Protocol.PlainGridMm, job);
         EvaluationResult result = evaluation.Run(
             new OwnDose(dose.GetType().Name, dose, cancellation),
             isExact: false,

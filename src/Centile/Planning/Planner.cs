@@ -1,14 +1,13 @@
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Dose;
 using Centile.Evaluation;
 using Centile.Extending;
 using Centile.Geometry;
 using Centile.Goals;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Optimization;
-using Centile.Planning.Pbs;
-using Centile.Planning.Vmat;
 
 namespace Centile.Planning;
 
@@ -27,7 +26,7 @@ public static class Planner
     {
         ArgumentNullException.ThrowIfNull(patient);
         ArgumentNullException.ThrowIfNull(protocol);
-        return Plan(patient, protocol, new Workers(Environment.ProcessorCount, cancellation), progress);
+        return Plan(patient, protocol, JobOf(progress, cancellation));
     }
 
     /// <summary>
@@ -48,15 +47,13 @@ public static class Planner
         ArgumentNullException.ThrowIfNull(dose);
 
         Protocol own = protocol with { Delivery = null, Engine = default };
-        Workers workers = new(Environment.ProcessorCount, cancellation);
-        return Run(patient, own, context => new OwnTechnique(context, dose), workers, progress);
+        return Run(patient, own, context => new OwnTechnique(context, dose), JobOf(progress, cancellation));
     }
 
     internal static PlanResult Plan(
         PatientCase patient,
         Protocol protocol,
-        Workers workers,
-        IProgress<PlanningProgress>? progress
+        Job job
     )
     {
         if (protocol.Delivery is null)
@@ -67,17 +64,17 @@ public static class Planner
             );
         }
 
-        return Run(patient, protocol, TechniqueFor, workers, progress);
+        return Run(patient, protocol, TechniqueFor, job);
     }
 
-    internal static PlanningContext Prepare(PatientCase patient, Protocol protocol, Workers workers)
+    internal static PlanningContext Prepare(PatientCase patient, Protocol protocol, Job job)
     {
         patient.RequireCt();
-        StructureSet structures = StructureSet.Resolve(patient, protocol, workers);
-        PatientModel model = new(patient, protocol.CtCalibration, workers);
+        StructureSet structures = StructureSet.Resolve(patient, protocol, job.Workers);
+        PatientModel model = new(patient, protocol.CtCalibration, job.Workers);
         foreach (NamedRegion target in structures.Targets)
-            PlanChecks.RequireInsideBody(target, model, patient.Source);
-        PlanningContext context = new(protocol, structures, model, workers);
+            PlanChecks.RequireInsideBody(target, model, patient.Source, job.Workers);
+        PlanningContext context = new(protocol, structures, model, job);
         return context with { Protocol = protocol with { GridMm = context.GridMm } };
     }
 
@@ -89,33 +86,35 @@ public static class Planner
             _ => throw new NotSupportedException(context.Protocol.Delivery?.GetType().Name),
         };
 
+    private static Job JobOf(IProgress<PlanningProgress>? progress, CancellationToken cancellation) =>
+        new(Environment.ProcessorCount, cancellation) { Progress = progress };
+
     private static PlanResult Run(
         PatientCase patient,
         Protocol protocol,
         Func<PlanningContext, ITechnique> techniqueFor,
-        Workers workers,
-        IProgress<PlanningProgress>? progress
+        Job job
     )
     {
         StageClock clock = new();
-        progress?.Report(new("Preparing", 0));
-        PlanningContext context = Prepare(patient, protocol, workers) with { Progress = progress };
+        job.Progress?.Report(new("Preparing", 0));
+        PlanningContext context = Prepare(patient, protocol, job);
         StructureSet structures = context.Structures;
         VoxelGrid doseGrid = PlanDoses.GridOf(context.Patient, context.GridMm);
-        PlanEvaluation evaluation = new(structures, context.Protocol, context.GridMm, workers);
+        PlanEvaluation evaluation = new(structures, context.Protocol, context.GridMm, job);
         ITechnique technique = techniqueFor(context);
-        progress?.Report(new("Preparing", 0.6));
+        job.Progress?.Report(new("Preparing", 0.6));
         PlanProblem problem = new(context, evaluation);
         evaluation.CheckMemory();
-        progress?.Report(new("Preparing", 1));
+        job.Progress?.Report(new("Preparing", 1));
         clock.Lap("preparation");
 
         TreatmentPlan plan = technique.Plan(problem.Optimizer);
         clock.Lap("optimization");
         IPlanDose dose = technique.DoseOf(plan);
-        EvaluationResult result = evaluation.Run(dose, isExact: false, progress);
+        EvaluationResult result = evaluation.Run(dose, isExact: false, job.Progress);
         clock.Lap("evaluation");
-        Volume nominalGy = dose.OnGrid(doseGrid, Vec3.Zero, 0);
+        Volume nominalGy = dose.OnGrid(doseGrid, Scenario.Nominal);
         clock.Lap("dose");
         MonteCarloCheck? check = technique.Check(plan, nominalGy);
         if (check is not null)

@@ -1,6 +1,6 @@
 using Centile.Anatomy;
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Tests.Anatomy;
 

@@ -1,6 +1,7 @@
 using System.Numerics;
 using Centile.Anatomy;
 using Centile.Geometry;
+using Centile.Jobs;
 
 namespace Centile.Tests.Anatomy;
 
@@ -32,7 +33,7 @@ public class RegionTests
         Region frame = Region.Of(new("frame", StructureRole.Other, keyhole), null);
 
         AssertVolume(30, frame);
-        Assert.True(frame.WithMargin(-2).Contains(new(-12, 0, 10)));
+        Assert.True(frame.WithMargin(-2, Workers.AllCores).Contains(new(-12, 0, 10)));
     }
 
     [Fact]
@@ -47,13 +48,17 @@ public class RegionTests
     // Steiner's formula: a³ + 6a²m + 3πam² + 4πm³/3.
     [Fact]
     public void MarginRoundsEdgesAndCorners() =>
-        AssertVolume((8000 + 6 * 400 * 5 + 3 * Math.PI * 20 * 25 + 4 * Math.PI * 125 / 3) / 1000, Cube.WithMargin(5));
+        AssertVolume(
+            (8000 + 6 * 400 * 5 + 3 * Math.PI * 20 * 25 + 4 * Math.PI * 125 / 3) / 1000,
+            Cube.WithMargin(5, Workers.AllCores)
+        );
 
     [Fact]
-    public void NegativeMarginShrinks() => AssertVolume(Math.Pow(1.6, 3), Cube.WithMargin(-2));
+    public void NegativeMarginShrinks() => AssertVolume(Math.Pow(1.6, 3), Cube.WithMargin(-2, Workers.AllCores));
 
     [Fact]
-    public void ShrinkingPastTheMiddleLeavesNothing() => Assert.Equal(0, Cube.WithMargin(-11).VolumeCc);
+    public void ShrinkingPastTheMiddleLeavesNothing() =>
+        Assert.Equal(0, Cube.WithMargin(-11, Workers.AllCores).VolumeCc);
 
     [Fact]
     public void BooleanOperationsGiveTheirVolumes()
@@ -72,7 +77,7 @@ public class RegionTests
         Vec3 centre = new(3.3, -1.7, 0.4);
         Region ball = Region.Of(Solids.Sphere("ball", 12, centre, sliceMm: 1), null);
 
-        SamplePoints points = SamplePoints.Of(ball, 1.5, 1, box => box.Min.X > centre.X ? 6 : 0);
+        SamplePoints points = SamplePoints.Of(ball, Workers.AllCores, 1.5, 1, box => box.Min.X > centre.X ? 6 : 0);
 
         Vec3 centroid =
             points.PositionsMm.Zip(points.VolumesCc, (at, cc) => cc * at).Aggregate((a, b) => a + b) / points.VolumeCc;

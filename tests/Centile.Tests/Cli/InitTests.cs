@@ -1,5 +1,6 @@
 using Centile.Anatomy;
 using Centile.IO.Protocols;
+using Centile.Jobs;
 using Centile.Planning;
 using Centile.Tests.Protocols;
 
@@ -34,7 +35,10 @@ public sealed class InitTests : IDisposable
 
         Protocol protocol = ProtocolFile.Load(files["p.yaml"]);
         Assert.Equal([AwkwardTarget], protocol.Structures[0].From);
-        Assert.Contains(organ, StructureSet.Resolve(patient, protocol).Goals.Select(goal => goal.Structure.Name));
+        Assert.Contains(
+            organ,
+            StructureSet.Resolve(patient, protocol, Workers.AllCores).Goals.Select(goal => goal.Structure.Name)
+        );
         Assert.Contains("# CHECK", outcome.Output);
         Assert.True(SchemaTests.IsValid(files.Read("p.yaml")));
         Assert.Contains("centile-protocol.schema.json", files.Entries);

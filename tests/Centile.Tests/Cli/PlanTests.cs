@@ -4,7 +4,7 @@ using Centile.Cli;
 using Centile.Cli.Commands;
 using Centile.Geometry;
 using Centile.IO.Protocols;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Planning;
 
 namespace Centile.Tests.Cli;
@@ -22,7 +22,7 @@ public sealed class PlanTests : IDisposable
             ProtocolFile.Parse("demo", SmallCase.Protocol),
             PlanningMethod.Nominal
         );
-        DemoCommand.Run(demo, files["demo"], force: false, new Terminal(output, TextWriter.Null), new Workers(2));
+        DemoCommand.Run(demo, files["demo"], force: false, new Terminal(output, TextWriter.Null), new Job(2));
 
         string[] saved = [files["demo/probabilistic/protocol.yaml"], "--case", files["demo/case"]];
         Outcome again = Workspace.Succeed(["plan", .. saved, "--out", files["again"], "--threads", "1"]);

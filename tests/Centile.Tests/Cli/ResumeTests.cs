@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 using Centile.Cli;
 using Centile.Cli.Commands;
 using Centile.IO.Protocols;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Planning;
 
 namespace Centile.Tests.Cli;
@@ -58,7 +58,7 @@ public sealed class ResumeTests : IDisposable
         using StringWriter messages = new();
         Terminal terminal = new(TextWriter.Null, messages);
         void Run(string folder, CancellationToken cancellation) =>
-            DemoCommand.Run(demo, files[folder], force: false, terminal, new Workers(2, cancellation));
+            DemoCommand.Run(demo, files[folder], force: false, terminal, new Job(2, cancellation));
         Run("unbroken", TestContext.Current.CancellationToken);
 
         new Interruption(files["demo"], "probabilistic/descent-2").Cancel(cancellation =>

@@ -2,7 +2,7 @@ using Centile.Anatomy;
 using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Dicom.Codec;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Tests.Dicom;
 

@@ -3,7 +3,7 @@ using Centile.Delivery;
 using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Dicom.Codec;
-using Centile.Numerics;
+using Centile.Jobs;
 using static Centile.Tests.Dicom.TestRoi;
 
 namespace Centile.Tests.Dicom;

@@ -10,6 +10,7 @@ using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Dicom.Codec;
 using Centile.IO.Protocols;
+using Centile.Jobs;
 using Centile.Planning;
 
 namespace Centile.Tests.Dicom;
@@ -193,7 +194,7 @@ public sealed class WritingTests
         Structure[]? all = DerivedStructures.WithCase(
             export.Case,
             protocol,
-            StructureSet.Resolve(export.Case, protocol).Judged,
+            StructureSet.Resolve(export.Case, protocol, Workers.AllCores).Judged,
             [],
             export.Context.CtSlices
         );

@@ -1,14 +1,14 @@
 using System.Globalization;
 using System.IO.Compression;
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Dose;
 using Centile.Evaluation;
 using Centile.Goals;
 using Centile.IO.Dicom;
 using Centile.IO.Dicom.Codec;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Planning;
-using Centile.Uncertainty;
 
 namespace Centile.Tests.Evaluation;
 
@@ -96,13 +96,13 @@ public sealed class DvhAccuracyTests(ITestOutputHelper output)
     {
         Protocol protocol = new() { Prescriptions = [new(goals[0].Structure, 16, 1)], Goals = goals };
         StructureSet structures = StructureSet.Resolve(patient, protocol, OneCore);
-        return new PlanEvaluation(structures, protocol, gridMm: 2, OneCore).Evaluator;
+        return new PlanEvaluation(structures, protocol, gridMm: 2, new Job(1)).Evaluator;
     }
 
     private static double[] Nominal(Evaluator evaluator, CourseDose dose)
     {
         DoseCloud cloud = new(dose.Read(), OneCore);
-        GridDoses doses = GridDoses.Of(cloud, evaluator.Samples, ScenarioGrid.Nominal, OneCore);
+        ScenarioDoseTable doses = ScenarioDoseTable.Of(cloud, evaluator.Samples, ScenarioSet.Nominal, OneCore);
         double[][] byGoal = doses.Read(
             evaluator.Goals,
             (goal, histogram) => goal.Value(histogram),

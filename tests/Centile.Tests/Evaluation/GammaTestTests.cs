@@ -1,6 +1,6 @@
 using Centile.Evaluation;
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Tests.Evaluation;
 

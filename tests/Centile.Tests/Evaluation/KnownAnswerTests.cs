@@ -1,9 +1,9 @@
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Evaluation;
 using Centile.Geometry;
 using Centile.Goals;
-using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Jobs;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 
@@ -21,7 +21,7 @@ public sealed class KnownAnswerTests
         Region.Of(Solids.Sphere("CTV", RadiusMm, sliceMm: 0.25), null),
         60
     );
-    private static readonly TargetDistance Distance = new(Ball.Region);
+    private static readonly TargetDistance Distance = new(Ball.Region, Workers.AllCores);
     private static readonly FormulaDose Ramp = new((point, _) => 60 + GradientGyPerMm * point.X);
 
     [Fact]
@@ -106,10 +106,10 @@ public sealed class KnownAnswerTests
     {
         // The mean of d² is that of the mean dose plus the variance, which converting the summed dose would miss.
         const int Fractions = 5;
-        ErrorModel errors = new(Vec3.Zero, new(4, 0, 0), 0);
+        Uncertainty errors = new(Vec3.Zero, new(4, 0, 0), 0);
         CourseSampler sampler = new(errors, Fractions, 1, CoursePurpose.Evaluation);
         DoseScale bed = DoseScale.Of(DoseKind.Bed, 3, Fractions);
-        Evaluator evaluator = new([Ball], [Goal("Dmean") with { Scale = bed }], Distance, 10, Workers.AllCores, 3);
+        Evaluator evaluator = new([Ball], [Goal("Dmean") with { Scale = bed }], Distance, 10, Job.OnAllCores, 3);
         double Expected(int course) =>
             sampler
                 .Course(course)
@@ -149,7 +149,7 @@ public sealed class KnownAnswerTests
     public void AGoalHoldsExactlyWhenItsDoseBoundDoes(string text)
     {
         StructureGoal goal = Goal(text);
-        SamplePoints points = SamplePoints.Of(Ball.Region, 1.3, null);
+        SamplePoints points = SamplePoints.Of(Ball.Region, Workers.AllCores, 1.3, null);
         DoseHistogram histogram = new(points);
         HashSet<bool> outcomes = [];
         for (double offsetGy = -10; offsetGy < 10; offsetGy += 0.37)
@@ -178,11 +178,11 @@ public sealed class KnownAnswerTests
 
     private static EvaluationResult Evaluate(
         FormulaDose dose,
-        ErrorModel errors,
+        Uncertainty errors,
         int fractions,
         params string[] goals
     ) =>
-        new Evaluator([Ball], [.. goals.Select(Goal)], Distance, 6, Workers.AllCores, 1.5).Evaluate(
+        new Evaluator([Ball], [.. goals.Select(Goal)], Distance, 6, Job.OnAllCores, 1.5).Evaluate(
             dose,
             new(errors, fractions, 2, CoursePurpose.Evaluation),
             Courses,

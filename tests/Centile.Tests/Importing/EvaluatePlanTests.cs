@@ -6,7 +6,7 @@ using Centile.IO.Dicom;
 using Centile.IO.Dicom.Codec;
 using Centile.IO.Machines;
 using Centile.IO.Runs;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Tests.Dicom;
 
 namespace Centile.Tests.Importing;

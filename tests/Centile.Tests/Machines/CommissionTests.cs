@@ -4,7 +4,7 @@ using Centile.Delivery;
 using Centile.Dose.Photons;
 using Centile.IO.Machines;
 using Centile.IO.Protocols;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Tests.Machines;
 

@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
 using Centile.Dose;
 using Centile.Geometry;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Tests.Optimization;
 
@@ -13,7 +13,7 @@ internal sealed class BlobModel : IDoseModel
     public static double DoseGy(double[] weights, Vec3 pointMm, Vec3 shiftMm, double rangeError) =>
         weights.Select((weight, blob) => weight * Blob(blob, pointMm, shiftMm, rangeError)).Sum();
 
-    public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioGrid scenarios) =>
+    public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioSet scenarios) =>
         new Matrix([
             .. from range in scenarios.RangeErrors
             from shift in scenarios.ShiftsMm

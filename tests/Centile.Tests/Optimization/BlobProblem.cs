@@ -2,14 +2,14 @@ using Centile.Anatomy;
 using Centile.Geometry;
 using Centile.Optimization;
 using Centile.Optimization.Functions;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Tests.Optimization;
 
 /// <summary>Errors, a start and sample points for optimising a <see cref="BlobModel"/>.</summary>
 internal static class BlobProblem
 {
-    private static readonly ErrorModel Errors = new(new(2, 0, 0), new(2, 0, 0), 0.03);
+    private static readonly Uncertainty Errors = new(new(2, 0, 0), new(2, 0, 0), 0.03);
     public static readonly ScenarioInterpolation Rule = new(Errors, new(Interpolation.Smooth, 4, 4, 5));
     public static readonly CourseSampler Sampler = new(Errors, 10, 1, CoursePurpose.Optimization);
 

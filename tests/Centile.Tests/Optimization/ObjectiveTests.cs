@@ -1,11 +1,12 @@
 using Centile.Anatomy;
 using Centile.Geometry;
 using Centile.Goals;
+using Centile.Jobs;
 using Centile.Numerics;
 using Centile.Optimization;
 using Centile.Optimization.Functions;
 using Centile.Optimization.Risk;
-using Centile.Uncertainty;
+using Centile.Courses;
 using static Centile.Tests.Optimization.BlobProblem;
 
 namespace Centile.Tests.Optimization;
@@ -24,10 +25,10 @@ public sealed class ObjectiveTests
             Combine = () => 0,
         }.Value(Start);
 
-        float[] weights = new float[Rule.Grid.Count];
+        float[] weights = new float[Rule.Scenarios.Count];
         IEnumerable<double> Eqd2OnGrid(Vec3 point) =>
-            from range in Rule.Grid.RangeErrors
-            from shift in Rule.Grid.ShiftsMm
+            from range in Rule.Scenarios.RangeErrors
+            from shift in Rule.Scenarios.ShiftsMm
             let total = BlobModel.DoseGy(Start, point, shift, range)
             select total * (total / 10 + 3) / (2 + 3);
         double[][] gridGy = [.. points.PositionsMm.Select(point => Eqd2OnGrid(point).ToArray())];
@@ -62,7 +63,7 @@ public sealed class ObjectiveTests
         objective.Value(Start);
         objective.Refit();
 
-        Assert.Equal(usesBasis, objective.BankOf(terms[0]).Groups[0].Courses.Columns < Rule.Grid.Count);
+        Assert.Equal(usesBasis, objective.BankOf(terms[0]).Groups[0].Courses.Columns < Rule.Scenarios.Count);
         AssertGradient(objective);
     }
 

@@ -1,10 +1,11 @@
 using Centile.Anatomy;
 using Centile.Geometry;
 using Centile.Goals;
+using Centile.Jobs;
 using Centile.Numerics;
 using Centile.Optimization;
 using Centile.Optimization.Functions;
-using Centile.Uncertainty;
+using Centile.Courses;
 using static Centile.Tests.Optimization.BlobProblem;
 
 namespace Centile.Tests.Optimization;
@@ -20,7 +21,7 @@ public sealed class WeightedObjectiveTests
     {
         // In four courses f is 0, 1, 5, 8 and g is 9, 5, 0, 1, whatever the dose. The best half counts.
         SamplePoints points = Line(0, 1, 32);
-        ScenarioGrid grid = new([.. Enumerable.Range(0, 4).Select(course => new Vec3(10 + 5 * course, 0, 0))], [0]);
+        ScenarioSet grid = new([.. Enumerable.Range(0, 4).Select(course => new Vec3(10 + 5 * course, 0, 0))], [0]);
         double[] ramp =
         [
             .. Enumerable.Range(0, BlobModel.Blobs).Select(blob => 4.0 * (blob - 10) * 4 / Math.Sqrt(2 * Math.PI * 16)),
@@ -41,8 +42,7 @@ public sealed class WeightedObjectiveTests
             [],
             CourseWeights.EachOf(grid),
             1,
-            Workers.AllCores,
-            null
+            Job.OnAllCores
         );
 
         optimizer.Optimize(new(new BlobModel(), ramp, ramp, ramp, 1));
@@ -104,7 +104,7 @@ public sealed class WeightedObjectiveTests
             functions.Add(new("organ", Limit(organ, limitGy, 1), 1, 0.9, IsConstraint: true, IsDominant: false));
 
         CourseWeights courses = CourseWeights.Sampled(Sampler, 200, Rule);
-        return (new WeightedOptimizer(functions, risk, 60, [], courses, 1000, new Workers(1), null), coverage);
+        return (new WeightedOptimizer(functions, risk, 60, [], courses, 1000, new Job(1)), coverage);
     }
 
     /// <summary>Tells the course from a dose that rises by 1 Gy a millimetre.</summary>

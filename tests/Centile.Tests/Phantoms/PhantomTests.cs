@@ -1,6 +1,6 @@
 using Centile.Anatomy;
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Phantoms;
 
 namespace Centile.Tests.Phantoms;

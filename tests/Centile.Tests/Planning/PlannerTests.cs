@@ -1,12 +1,12 @@
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Evaluation;
 using Centile.Geometry;
 using Centile.Goals;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Optimization;
 using Centile.Planning;
-using Centile.Uncertainty;
 
 namespace Centile.Tests.Planning;
 
@@ -136,8 +136,8 @@ public sealed class PlannerTests
             Evaluation = Basis.Evaluation with { Courses = 600 },
         };
 
-        PlanResult one = Planner.Plan(Patient, protocol, new Workers(1), null);
-        PlanResult two = Planner.Plan(Patient, protocol, new Workers(2), null);
+        PlanResult one = Planner.Plan(Patient, protocol, new Job(1));
+        PlanResult two = Planner.Plan(Patient, protocol, new Job(2));
 
         Assert.Equal(((PbsPlan)one.Plan).SpotMu, ((PbsPlan)two.Plan).SpotMu);
         Assert.Equal(one.Evaluation.Goals[0].CourseValues, two.Evaluation.Goals[0].CourseValues);
@@ -153,7 +153,7 @@ public sealed class PlannerTests
         FunctionDefinition[] functions =
         [
             .. WeightedFunctions
-                .FromGoals(StructureSet.Resolve(Patient, protocol).Goals)
+                .FromGoals(StructureSet.Resolve(Patient, protocol, Workers.AllCores).Goals)
                 .Select(function => function.Definition),
         ];
 
@@ -178,7 +178,8 @@ public sealed class PlannerTests
                     new("Lens", ["Lens"]) { IsOptional = true },
                 ],
                 Goals = [Goal("core", "Dmean"), Goal("Lens", "Dmax <= 5 Gy"), Goal("Shell", "Dmean")],
-            }
+            },
+            Workers.AllCores
         );
 
         Assert.Equal(["Core", "Shell"], structures.Goals.Select(goal => goal.Structure.Name));
@@ -229,5 +230,5 @@ public sealed class PlannerTests
 
     private static ClinicalGoal Goal(string structure, string text) => GoalNotation.Parse(structure, text);
 
-    private static PlanResult Plan(Protocol protocol) => Planner.Plan(Patient, protocol, Workers.AllCores, null);
+    private static PlanResult Plan(Protocol protocol) => Planner.Plan(Patient, protocol, Job.OnAllCores);
 }

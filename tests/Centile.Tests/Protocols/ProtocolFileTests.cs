@@ -4,7 +4,7 @@ using Centile.Goals;
 using Centile.IO.Protocols;
 using Centile.Optimization;
 using Centile.Planning;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Tests.Protocols;
 
@@ -47,7 +47,7 @@ public class ProtocolFileTests
             protocol.Structures[1]
                 is { MarginMm: -2, Plus: ["Cord"], Minus: ["CTV", "Nodes"], Within: ["Body"], IsOptional: false }
         );
-        Assert.Equal(new ErrorModel(new(1, 1.5, 2), Vec3.All(2), 0.0153), protocol.Uncertainty);
+        Assert.Equal(new Uncertainty(new(1, 1.5, 2), Vec3.All(2), 0.0153), protocol.Uncertainty);
         PbsSettings pbs = Assert.IsType<PbsSettings>(protocol.Delivery);
         Assert.Equal((new Vec3(1, -2, 30), 4, 5), (pbs.IsocentreMm, pbs.SpotSpacingMm, pbs.LayerSpacingMm));
         Assert.Equal([new(270, 10, RangeShifterUse.Never)], pbs.Beams);
@@ -72,7 +72,7 @@ public class ProtocolFileTests
     {
         Protocol protocol = Parse(Samples.Least);
 
-        Assert.Equal(ErrorModel.None, protocol.Uncertainty);
+        Assert.Equal(Uncertainty.None, protocol.Uncertainty);
         Assert.Equal((0.9, 1), (protocol.Goals[0].Probability, protocol.Goals[0].Priority));
         Assert.NotEqual(protocol.Optimization.Sampling.Seed, protocol.Evaluation.Seed);
     }

@@ -7,7 +7,7 @@ using Centile.IO.Protocols;
 using Centile.Optimization;
 using Centile.Phantoms;
 using Centile.Planning;
-using Centile.Uncertainty;
+using Centile.Courses;
 using Json.Schema;
 using YamlDotNet.Serialization;
 

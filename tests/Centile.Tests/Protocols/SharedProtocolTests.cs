@@ -1,7 +1,7 @@
 using Centile.Geometry;
 using Centile.IO.Protocols;
 using Centile.Planning;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Tests.Protocols;
 
@@ -13,7 +13,7 @@ public class SharedProtocolTests
         Protocol protocol = ProtocolFile.Load(SharedData.PathOf("protocols/brain-pbs.yaml"));
 
         Assert.Equal((60, 30), (protocol.HighestDoseGy, protocol.Fractions));
-        Assert.Equal(new ErrorModel(Vec3.All(0.7), Vec3.All(2), 0.0153), protocol.Uncertainty);
+        Assert.Equal(new Uncertainty(Vec3.All(0.7), Vec3.All(2), 0.0153), protocol.Uncertainty);
         Assert.Equal(
             [0, 45, 315],
             Assert.IsType<PbsSettings>(protocol.Delivery).Beams.Select(beam => beam.GantryDegrees)

@@ -1,4 +1,5 @@
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Evaluation;
 using Centile.Geometry;
@@ -6,9 +7,8 @@ using Centile.Goals;
 using Centile.IO.Dicom;
 using Centile.IO.Protocols;
 using Centile.IO.Runs;
-using Centile.Numerics;
+using Centile.Jobs;
 using Centile.Planning;
-using Centile.Uncertainty;
 using MathNet.Numerics;
 
 namespace Centile.Tests.Runs;
@@ -83,11 +83,18 @@ public sealed class SampleRuns : IDisposable
         StructureGoal[] goals = [.. protocol.Goals.Select(Resolved)];
 
         FormulaDose dose = new((point, _) => BallGy(point, radiusMm));
-        Evaluator evaluator = new([target, organ], goals, new(target.Region), 4, Workers.AllCores, spacingFactor: 2);
+        Evaluator evaluator = new(
+            [target, organ],
+            goals,
+            new(target.Region, Workers.AllCores),
+            4,
+            Job.OnAllCores,
+            spacingFactor: 2
+        );
         CourseSampler sampler = new(protocol.Uncertainty, 5, 2, CoursePurpose.Evaluation);
         SamplingSettings sampling = protocol.Evaluation;
         EvaluationResult evaluation = evaluator.Evaluate(dose, sampler, sampling.Courses, sampling.ScenarioDoses);
-        Volume nominalGy = dose.OnGrid(VoxelGrid.Covering(Solids.Cube(44), 2), Vec3.Zero, 0);
+        Volume nominalGy = dose.OnGrid(VoxelGrid.Covering(Solids.Cube(44), 2), Scenario.Nominal);
         return new(protocol, Patient, nominalGy, evaluation)
         {
             Plan = plan,

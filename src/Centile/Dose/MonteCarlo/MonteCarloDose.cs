@@ -1,5 +1,5 @@
 using Centile.Geometry;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Dose.MonteCarlo;
 
@@ -19,22 +19,21 @@ internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots
 
     public IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts => [(this, 1)];
 
-    public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) =>
+    public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios) =>
         scenarios.IsNominal
             ? PointSampler.Read(engine.Setup.Matter, engine.Nominal(spots).DoseGy(), pointsMm)
             : engine.Scenarios(spots, scenarios, pointsMm).DosesGy(pointsMm);
 
-    public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError)
+    public Volume OnGrid(VoxelGrid grid, Scenario scenario)
     {
-        bool isNominal = ScenarioGrid.Single(shiftMm, rangeError).IsNominal;
-        VolumeRun run = isNominal ? engine.Nominal(spots) : engine.Single(spots, shiftMm, rangeError);
+        VolumeRun run = scenario.IsNominal ? engine.Nominal(spots) : engine.Single(spots, scenario);
         return Resampled(run.DoseGy(), grid);
     }
 
     /// <summary>One dose with its statistics, and with its LET if that is wanted.</summary>
-    public ComputedDose Compute(VoxelGrid grid, Vec3 shiftMm, double rangeError, bool scoresLet)
+    public ComputedDose Compute(VoxelGrid grid, Scenario scenario, bool scoresLet)
     {
-        VolumeRun run = engine.Single(spots, shiftMm, rangeError, scoresLet);
+        VolumeRun run = engine.Single(spots, scenario, scoresLet);
         return new(Resampled(run.DoseGy(), grid))
         {
             LetKeVPerUm = scoresLet ? Resampled(run.LetKeVPerUm(), grid) : null,
@@ -44,19 +43,19 @@ internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots
 
     public void Expect(Vec3[] pointsMm) => engine.ExpectedMm = pointsMm;
 
-    public void CheckEffort(ScenarioGrid scenarios, int times) =>
+    public void CheckEffort(ScenarioSet scenarios, int times) =>
         engine.CheckEffort(
             spots,
             times * ScenarioRun.Efforts(scenarios).Sum(),
             times > 1 ? ", leave out --exact or lower --courses" : ""
         );
 
-    public float[] NoiseAtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) =>
+    public float[] NoiseAtPoints(Vec3[] pointsMm, ScenarioSet scenarios) =>
         scenarios.IsNominal
             ? PointSampler.Read(engine.Setup.Matter, engine.Nominal(spots).NoiseGy(), pointsMm)
             : engine.Scenarios(spots, scenarios, pointsMm).NoisesGy(pointsMm);
 
-    public (double Uncertainty, long Protons) Statistics(ScenarioGrid scenarios)
+    public (double Uncertainty, long Protons) Statistics(ScenarioSet scenarios)
     {
         if (scenarios.IsNominal)
         {

@@ -1,7 +1,7 @@
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Geometry;
-using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Jobs;
 
 namespace Centile.Dose.MonteCarlo;
 
@@ -48,26 +48,24 @@ internal sealed class MonteCarloEngine
     /// <param name="target">
     /// Where the uncertainty is measured; null for where the dose is above half its maximum.
     /// </param>
-    /// <param name="workers">The threads.</param>
+    /// <param name="job">Gives the threads, and keeps checkpoints.</param>
     public MonteCarloEngine(
         PatientModel patient,
         VoxelGrid doseGrid,
         MonteCarloSettings settings,
         Region? target,
-        Workers workers
+        Job job
     )
     {
         Settings = settings;
         this.target = target;
         VoxelGrid grid = TransportGrid(patient.Bounds, doseGrid);
-        Setup = new(VoxelMatter.Of(patient, grid, workers), settings.DoseTo, settings.Seed, workers);
+        Setup = new(VoxelMatter.Of(patient, grid, job.Workers), settings.DoseTo, settings.Seed, job);
     }
 
     public MonteCarloSettings Settings { get; }
 
     public TransportSetup Setup { get; }
-
-    public IProgress<PlanningProgress>? Progress { get; init; }
 
     /// <summary>Scenario runs score these too.</summary>
     public Vec3[] ExpectedMm { get; set; } = [];
@@ -84,7 +82,7 @@ internal sealed class MonteCarloEngine
         double histories = doses * HistoriesFor(spots);
         int cores = Math.Min(Setup.Workers.Count, Environment.ProcessorCount);
         double hours = histories / HistoriesPerSecond / cores / 3600;
-        hours /= Setup.Workers.Checkpoints.Share?.Count ?? 1;
+        hours /= Setup.Job.Share?.Count ?? 1;
         if (hours <= LongestHours)
             return;
         double inAnHour = Settings.Uncertainty * Math.Sqrt(hours);
@@ -107,19 +105,19 @@ internal sealed class MonteCarloEngine
         VolumeRun run =
             nominal is { } last && AreAlike(last.Spots, spots)
                 ? last.Run.Deliver(spots)
-                : Single(spots, Vec3.Zero, rangeError: 0);
+                : Single(spots, Scenario.Nominal);
         nominal = (run, spots);
         return run;
     }
 
-    public VolumeRun Single(SpotSource[] spots, Vec3 shiftMm, double rangeError, bool scoresLet = false)
+    public VolumeRun Single(SpotSource[] spots, Scenario scenario, bool scoresLet = false)
     {
         CheckEffort(spots, doses: 1);
-        VolumeRun run = new(Setup, Pilot(spots).ProtonsPerHistory, shiftMm, rangeError, scoresLet);
+        VolumeRun run = new(Setup, Pilot(spots).ProtonsPerHistory, scenario.ShiftMm, scenario.RangeError, scoresLet);
         return run.Deliver(spots, Reporter("Monte Carlo dose"));
     }
 
-    public ScenarioRun Scenarios(SpotSource[] spots, ScenarioGrid grid, Vec3[] pointsMm)
+    public ScenarioRun Scenarios(SpotSource[] spots, ScenarioSet grid, Vec3[] pointsMm)
     {
         if (scenarios is not null && scenarios.Holds(grid, pointsMm) && AreAlike(scenarios.Spots, spots))
             return scenarios.Deliver(spots);
@@ -134,7 +132,7 @@ internal sealed class MonteCarloEngine
         return scenarios.Deliver(spots, Reporter("Monte Carlo scenarios"));
     }
 
-    public Action<double> Reporter(string stage) => fraction => Progress?.Report(new(stage, fraction));
+    public Action<double> Reporter(string stage) => fraction => Setup.Job.Report(stage, fraction);
 
     /// <summary>The dose grid's lattice, divided where it is too coarse, with a rim round the matter.</summary>
     private static VoxelGrid TransportGrid(Box matter, VoxelGrid doseGrid)

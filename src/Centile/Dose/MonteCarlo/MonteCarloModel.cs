@@ -1,14 +1,15 @@
 using Centile.Delivery;
 using Centile.Geometry;
+using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Dose.MonteCarlo;
 
 /// <summary>Dose from the MU of a plan's spots, interpolated between Monte Carlo spot doses.</summary>
 internal sealed class MonteCarloModel(SpotLibrary library, PbsPlan plan) : IDoseModel
 {
-    public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioGrid scenarios)
+    public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioSet scenarios)
     {
         SpotField[] fields = new SpotField[plan.Beams.Count];
         library.Setup.Workers.For(fields.Length, beam =>
@@ -34,7 +35,7 @@ internal sealed class MonteCarloModel(SpotLibrary library, PbsPlan plan) : IDose
         SpotField[] fields,
         SparseDose[][][] doses,
         int points,
-        ScenarioGrid scenarios,
+        ScenarioSet scenarios,
         Workers workers
     ) : IDoseOperator
     {

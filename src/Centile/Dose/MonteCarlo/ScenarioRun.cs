@@ -1,8 +1,9 @@
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using Centile.Geometry;
+using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Dose.MonteCarlo;
 
@@ -17,7 +18,7 @@ internal sealed class ScenarioRun
         LeastShareOfMean = 0.01;
 
     private readonly TransportSetup setup;
-    private readonly ScenarioGrid grid;
+    private readonly ScenarioSet grid;
     private readonly Vec3[] probesMm;
     private readonly double[] protonsPerHistory;
     private readonly Dictionary<Vec3, int> places;
@@ -31,7 +32,7 @@ internal sealed class ScenarioRun
     /// </summary>
     public ScenarioRun(
         TransportSetup setup,
-        ScenarioGrid grid,
+        ScenarioSet grid,
         IEnumerable<Vec3> pointsMm,
         Vec3[] probesMm,
         double protonsPerHistory
@@ -57,7 +58,7 @@ internal sealed class ScenarioRun
     /// <remarks>
     /// With efforts aⱼ and mean square weights wⱼ, a course has Σ wⱼ/aⱼ times that dose's variance, which is set to 1.
     /// </remarks>
-    public static double[] Efforts(ScenarioGrid grid)
+    public static double[] Efforts(ScenarioSet grid)
     {
         if (grid.MeanSquareWeights is not { } weights)
             return [.. Enumerable.Repeat(1.0, grid.Count)];
@@ -67,7 +68,7 @@ internal sealed class ScenarioRun
         return [.. shares.Select(share => share * variance)];
     }
 
-    public bool Holds(ScenarioGrid scenarios, Vec3[] pointsMm) =>
+    public bool Holds(ScenarioSet scenarios, Vec3[] pointsMm) =>
         scenarios.ShiftsMm.SequenceEqual(grid.ShiftsMm)
         && scenarios.RangeErrors.SequenceEqual(grid.RangeErrors)
         && pointsMm.All(places.ContainsKey);
@@ -76,10 +77,10 @@ internal sealed class ScenarioRun
     public ScenarioRun Deliver(SpotSource[] spots, Action<double>? progress = null)
     {
         Histories histories = new(Spots, spots);
-        Checkpoints kept = setup.Workers.Checkpoints;
+        Checkpoints kept = setup.Job.Checkpoints;
         string[]? keys = CheckpointKeys(spots);
         int[] missingShares =
-            keys is null || kept.Share is not { Index: not null } share
+            keys is null || setup.Job.Share is not { Index: not null } share
                 ? []
                 :
                 [
@@ -89,7 +90,7 @@ internal sealed class ScenarioRun
                         .Select(i => i % share.Count)
                         .Distinct(),
                 ];
-        if (missingShares.Length > 0 && kept.Share?.Index < 0)
+        if (missingShares.Length > 0 && setup.Job.Share?.Index < 0)
         {
             // The folder is made here, before the jobs race to do it.
             kept.Save<int>("shares", missingShares);
@@ -107,7 +108,7 @@ internal sealed class ScenarioRun
         setup.Workers.For(largestFirst.Length, (task, worker) =>
         {
             int scenario = largestFirst[task];
-            if (keys is not null && kept.Share is { Index: >= 0 } own && scenario % own.Count != own.Index)
+            if (keys is not null && setup.Job.Share is { Index: >= 0 } own && scenario % own.Count != own.Index)
                 return;
             if (keys is null || !TryLoad(keys[scenario], scenario))
             {
@@ -130,7 +131,7 @@ internal sealed class ScenarioRun
                 progress?.Invoke(Math.Min(1, (done += 1 / protonsPerHistory[scenario]) / all));
         });
         Spots = spots;
-        return keys is not null && kept.Share?.Index >= 0 ? throw new ShareDoneException(missingShares) : this;
+        return keys is not null && setup.Job.Share?.Index >= 0 ? throw new ShareDoneException(missingShares) : this;
     }
 
     public float[] DosesGy(Vec3[] pointsMm) =>
@@ -161,7 +162,7 @@ internal sealed class ScenarioRun
             Spots.Length > 0
             || grid.Count == 1
             || !grid.ShiftsMm.Contains(Vec3.Zero)
-            || setup.Workers.Checkpoints == Checkpoints.None
+            || setup.Job.Checkpoints == Checkpoints.None
         )
             return null;
         string digest = Checkpoints.Digest<double>([
@@ -177,7 +178,7 @@ internal sealed class ScenarioRun
 
     private bool TryLoad(string key, int scenario)
     {
-        if (setup.Workers.Checkpoints.Load<byte>(key) is not { } bytes)
+        if (setup.Job.Checkpoints.Load<byte>(key) is not { } bytes)
             return false;
         Span<byte> doses = MemoryMarshal.AsBytes(dosesGy[scenario].AsSpan());
         bytes.AsSpan(0, doses.Length).CopyTo(doses);

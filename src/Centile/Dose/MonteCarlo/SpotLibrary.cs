@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using Centile.Delivery;
 using Centile.Dose.Protons;
 using Centile.Geometry;
+using Centile.Jobs;
 using Centile.Numerics;
 
 namespace Centile.Dose.MonteCarlo;
@@ -133,7 +134,7 @@ internal sealed class SpotLibrary
     {
         SpotNode[] missing = [.. nodes.Where(node => !doses.ContainsKey(node))];
         Action<double> report = engine.Reporter(doses.Count == 0 ? "Monte Carlo spots" : "Monte Carlo edge spots");
-        Checkpoints kept = Setup.Workers.Checkpoints;
+        Checkpoints kept = Setup.Job.Checkpoints;
         (Nozzle Nozzle, List<uint> Entries)?[] scratches = new (Nozzle, List<uint>)?[Setup.Workers.Count];
         int done = 0;
         foreach (SpotNode[] batch in missing.Chunk(NodesPerCheckpoint))

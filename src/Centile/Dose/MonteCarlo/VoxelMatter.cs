@@ -2,7 +2,7 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using Centile.Anatomy;
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Dose.MonteCarlo;
 

@@ -1,5 +1,5 @@
 using Centile.Delivery;
-using Centile.Numerics;
+using Centile.Jobs;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Centile.Dose.Photons;
@@ -84,7 +84,7 @@ internal static class BeamFit
 
         Vector<double> Residuals(Vector<double> x)
         {
-            SvdEngine engine = TankScan.Engines(LinacAt(x), new Workers(1, workers.Cancellation)).Svd;
+            SvdEngine engine = TankScan.Engines(LinacAt(x), workers.OnOneThread()).Svd;
             double[][] modelPercents = TankScan.Simulate(scans, engine);
             IEnumerable<double> misfits = scans.SelectMany((scan, i) => Misfits(scan, modelPercents[i], scans.Count));
             return CreateVector.DenseOfEnumerable(misfits.Concat(PriorPercent * (x - prior)));

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 using Centile.Geometry;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Dose.Photons;
 
@@ -26,7 +26,7 @@ internal sealed class PencilDoseModel(PencilBeams beams, Box fineZone) : IDoseMo
     /// <summary>Stages ask for the same points again, and tracing them is most of the preparation.</summary>
     private readonly List<CloudOperator> prepared = [];
 
-    public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioGrid scenarios)
+    public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioSet scenarios)
     {
         if (prepared.Find(known => known.IsFor(pointsMm, scenarios.ShiftsMm)) is { } found)
             return found;
@@ -105,7 +105,7 @@ internal sealed class PencilDoseModel(PencilBeams beams, Box fineZone) : IDoseMo
 
     private sealed class AnchoredModel(IDoseModel fast, double[] variables, IPlanDose accurate) : IDoseModel
     {
-        public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioGrid scenarios)
+        public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioSet scenarios)
         {
             IDoseOperator inner = fast.Prepare(pointsMm, scenarios);
             float[] offsetsGy = new float[scenarios.Count * pointsMm.Length];

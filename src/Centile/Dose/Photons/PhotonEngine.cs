@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
 using Centile.Delivery;
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Dose.Photons;
 

@@ -1,6 +1,6 @@
 using Centile.Delivery;
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Dose.Photons;
 

@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
 using Centile.Delivery;
 using Centile.Geometry;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Dose.Photons;
 
@@ -41,7 +41,7 @@ internal sealed class PhotonPlanDose : IPlanDose
 
     public IPlanDose Quick => quick?.Value ?? this;
 
-    public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios)
+    public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios)
     {
         Array.ForEach(scenarios.RangeErrors, RefuseRangeError);
         Vec3[] shiftsMm = [.. scenarios.RangeErrors.SelectMany(_ => scenarios.ShiftsMm)];
@@ -66,16 +66,16 @@ internal sealed class PhotonPlanDose : IPlanDose
     /// <summary>
     /// One dose needs no short cut, so every mode but the plain pencil beam uses collapsed cone. Vacuum gets no dose.
     /// </summary>
-    public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError)
+    public Volume OnGrid(VoxelGrid grid, Scenario scenario)
     {
-        RefuseRangeError(rangeError);
+        RefuseRangeError(scenario.RangeError);
         PhotonEngine engine = mode == PhotonDoseMode.Svd ? engines.Svd : engines.CollapsedCone;
         int[] voxels =
         [
             .. Enumerable.Range(0, grid.Count).Where(voxel => engine.Patient.HasMatterAt(grid.Centre(voxel))),
         ];
         float[] dosesGy = engine.DoseGy(
-            exposures.ConvertAll(exposure => exposure with { Frame = exposure.FrameAfter(shiftMm) }),
+            exposures.ConvertAll(exposure => exposure with { Frame = exposure.FrameAfter(scenario.ShiftMm) }),
             Array.ConvertAll(voxels, grid.Centre),
             [Vec3.Zero]
         );

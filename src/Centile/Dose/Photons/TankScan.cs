@@ -1,5 +1,6 @@
 using Centile.Delivery;
 using Centile.Geometry;
+using Centile.Jobs;
 using Centile.Numerics;
 
 namespace Centile.Dose.Photons;

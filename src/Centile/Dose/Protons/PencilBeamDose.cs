@@ -1,9 +1,9 @@
 using System.Numerics.Tensors;
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Geometry;
-using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Jobs;
 
 namespace Centile.Dose.Protons;
 
@@ -30,11 +30,12 @@ internal sealed class PencilBeamDose(
 
     public string Engine => Name;
 
-    public float[] AtPoints(Vec3[] pointsMm, ScenarioGrid scenarios) => Compute(model.Value, pointsMm, scenarios);
+    public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios) => Compute(model.Value, pointsMm, scenarios);
 
     /// <summary>A full calculation: the rays are traced anew through the moved patient.</summary>
-    public Volume OnGrid(VoxelGrid grid, Vec3 shiftMm, double rangeError)
+    public Volume OnGrid(VoxelGrid grid, Scenario scenario)
     {
+        (Vec3 shiftMm, double rangeError) = scenario;
         PencilBeamModel moved = shiftMm == Vec3.Zero ? model.Value : new(plan, machine, patient, workers, shiftMm);
         Volume dose = new(grid);
         for (int first = 0; first < grid.Count; first += VoxelsAtOnce)
@@ -48,7 +49,7 @@ internal sealed class PencilBeamDose(
             float[] dosesGy = Compute(
                 moved,
                 [.. inMatter.Select(grid.Centre)],
-                ScenarioGrid.Single(Vec3.Zero, rangeError)
+                ScenarioSet.Of(new(Vec3.Zero, rangeError))
             );
             for (int i = 0; i < inMatter.Length; i++)
                 dose.Values[inMatter[i]] = dosesGy[i];
@@ -57,7 +58,7 @@ internal sealed class PencilBeamDose(
         return dose;
     }
 
-    private float[] Compute(PencilBeamModel source, Vec3[] pointsMm, ScenarioGrid scenarios)
+    private float[] Compute(PencilBeamModel source, Vec3[] pointsMm, ScenarioSet scenarios)
     {
         float[] dosesGy = GC.AllocateUninitializedArray<float>(checked(pointsMm.Length * scenarios.Count));
         source.Prepare(pointsMm, scenarios).Compute(mu, dosesGy);

@@ -1,8 +1,8 @@
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Geometry;
-using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Jobs;
 
 namespace Centile.Dose.Protons;
 
@@ -63,7 +63,7 @@ internal sealed class PencilBeamModel : IDoseModel
 
     public IReadOnlyList<ProtonField> Fields { get; }
 
-    public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioGrid scenarios) =>
+    public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioSet scenarios) =>
         new PencilBeamOperator(this, pointsMm, scenarios, workers);
 
     /// <summary>

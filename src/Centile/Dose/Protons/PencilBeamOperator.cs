@@ -1,9 +1,9 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Centile.Courses;
 using Centile.Geometry;
-using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Jobs;
 
 namespace Centile.Dose.Protons;
 
@@ -24,7 +24,7 @@ internal sealed class PencilBeamOperator : IDoseOperator
     private readonly ReaderScratch[] scratches;
     private readonly float[][] tiles;
 
-    public PencilBeamOperator(PencilBeamModel model, Vec3[] pointsMm, ScenarioGrid scenarios, Workers workers)
+    public PencilBeamOperator(PencilBeamModel model, Vec3[] pointsMm, ScenarioSet scenarios, Workers workers)
     {
         (this.model, this.workers, pointCount, scenarioCount) = (model, workers, pointsMm.Length, scenarios.Count);
         seenByChunk = model.See(pointsMm, scenarios.RangeErrors.Max());

@@ -1,6 +1,7 @@
 using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Geometry;
+using Centile.Jobs;
 using Centile.Numerics;
 
 namespace Centile.Dose.Protons;

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Dose.Protons;
 
@@ -21,7 +21,7 @@ internal sealed class ReaderScratch
         scenarios,
         patchNodes;
 
-    public ReaderScratch(ScenarioGrid grid, int patchNodes)
+    public ReaderScratch(ScenarioSet grid, int patchNodes)
     {
         (shifts, scenarios, this.patchNodes) = (grid.ShiftsMm.Length, grid.Count, patchNodes);
         int floats = Floats<ShiftPlaces>(Groups) + Floats<Stencil>(shifts) + Floats<Vector128<float>>(scenarios);

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Courses;
 using static Centile.Dose.Protons.ReaderScratch;
 
 namespace Centile.Dose.Protons;
@@ -25,7 +25,7 @@ internal sealed class TableReader
         firstNode;
     private readonly float nodesPerMm;
 
-    public TableReader(ProtonField field, ScenarioGrid scenarios)
+    public TableReader(ProtonField field, ScenarioSet scenarios)
     {
         (axes, doses) = (field.Axes, field.Table);
         Vector3[] shiftsMm =

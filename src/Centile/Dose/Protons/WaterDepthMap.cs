@@ -1,7 +1,7 @@
 using System.Numerics;
 using Centile.Anatomy;
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Dose.Protons;
 

@@ -1,11 +1,11 @@
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Dose.MonteCarlo;
 using Centile.Dose.Protons;
 using Centile.Evaluation;
 using Centile.Geometry;
-using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Jobs;
 using MathNet.Numerics;
 
 namespace Centile.Tests.Dose.MonteCarlo;
@@ -173,7 +173,7 @@ public sealed class ReferenceTests(ITestOutputHelper output)
         );
         Vec3[] centres = Section.AllCentres();
         PencilBeamDose dose = new(plan, machine, new PatientModel(slabs, calibration, new Workers(2)), new Workers(2));
-        float[] toWaterGy = dose.AtPoints([.. centres.Select(at => new Vec3(at.X, at.Z, 0))], ScenarioGrid.Nominal);
+        float[] toWaterGy = dose.AtPoints([.. centres.Select(at => new Vec3(at.X, at.Z, 0))], ScenarioSet.Nominal);
         IEnumerable<Medium> matter = centres.Select(at => media[SlabAt(at)]);
         return new(
             Section,

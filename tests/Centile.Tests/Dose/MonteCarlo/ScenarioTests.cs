@@ -6,9 +6,10 @@ using Centile.Dose.MonteCarlo;
 using Centile.Evaluation;
 using Centile.Geometry;
 using Centile.Goals;
+using Centile.Jobs;
 using Centile.Numerics;
 using Centile.Planning;
-using Centile.Uncertainty;
+using Centile.Courses;
 
 namespace Centile.Tests.Dose.MonteCarlo;
 
@@ -38,7 +39,7 @@ public sealed class ScenarioTests
     [Fact]
     public void InterpolatedSpotsGiveTheDoseThatTransportGivesUnderEachError()
     {
-        ScenarioGrid errors = new([Vec3.Zero, new(4, 1, -3)], [-0.05, 0, 0.05]);
+        ScenarioSet errors = new([Vec3.Zero, new(4, 1, -3)], [-0.05, 0, 0.05]);
         Vec3[] points = Points(24, 3);
         ScenarioRun run = Engine(0.025).Scenarios(SpotSource.Of(Plan, ProtonMachine.Generic), errors, points);
         float[] transported = run.DosesGy(points);
@@ -69,7 +70,7 @@ public sealed class ScenarioTests
     [Fact]
     public void TheGradientIsTheTransposeOfTheDose()
     {
-        ScenarioGrid errors = CoursesOf(new(Vec3.All(1), Vec3.All(2), 0.02)).Grid;
+        ScenarioSet errors = CoursesOf(new(Vec3.All(1), Vec3.All(2), 0.02)).Scenarios;
         Vec3[] points = Points(12, 6);
         IDoseOperator doses = new MonteCarloModel(new(Engine(0.1), Plan, ProtonMachine.Generic), Plan).Prepare(
             points,
@@ -99,7 +100,7 @@ public sealed class ScenarioTests
         (double[] Gy, double Reported) Run(int seed)
         {
             IPlanDose dose = Dose(0.04, seed);
-            float[] gridGy = dose.AtPoints(centres, Courses.Grid);
+            float[] gridGy = dose.AtPoints(centres, Courses.Scenarios);
             PackedMatrix weights = new(0, 0);
             Courses.CopyRows(Courses.Order, weights);
             double CourseGy(int course, int point) =>
@@ -110,7 +111,7 @@ public sealed class ScenarioTests
                 from course in Enumerable.Range(0, Courses.Count)
                 from point in Enumerable.Range(0, centres.Length)
                 select CourseGy(course, point);
-            return ([.. coursesGy], dose.SampledParts[0].Dose.Statistics(Courses.Grid).Uncertainty);
+            return ([.. coursesGy], dose.SampledParts[0].Dose.Statistics(Courses.Scenarios).Uncertainty);
         }
 
         var (first, second) = (Run(1), Run(2));
@@ -125,10 +126,14 @@ public sealed class ScenarioTests
     [Fact]
     public void TheGridDosesThatCoursesLeanOnGetMoreProtons()
     {
-        double[] efforts = ScenarioRun.Efforts(Courses.Grid);
+        double[] efforts = ScenarioRun.Efforts(Courses.Scenarios);
 
-        Assert.InRange(efforts[Courses.Grid.Index(2, 2)] / efforts[0], 5, 100);
-        Assert.Equal(1, Courses.Grid.MeanSquareWeights!.Zip(efforts, (weight, effort) => weight / effort).Sum(), 1e-9);
+        Assert.InRange(efforts[Courses.Scenarios.Index(2, 2)] / efforts[0], 5, 100);
+        Assert.Equal(
+            1,
+            Courses.Scenarios.MeanSquareWeights!.Zip(efforts, (weight, effort) => weight / effort).Sum(),
+            1e-9
+        );
     }
 
     [Fact]
@@ -141,13 +146,13 @@ public sealed class ScenarioTests
             DoseScale.Physical,
             1
         );
-        SampleSet samples = new([(target, SamplePoints.Of(Target, 1.5, null))]);
+        SampleSet samples = new([(target, SamplePoints.Of(Target, Workers.AllCores, 1.5, null))]);
         IPlanDose[] noisy = [.. Enumerable.Range(0, 6).Select(seed => Dose(0.08, seed))];
-        double Dmax(IPlanDose dose) => dose.AtPoints(samples.PointsMm, ScenarioGrid.Nominal).Max();
+        double Dmax(IPlanDose dose) => dose.AtPoints(samples.PointsMm, ScenarioSet.Nominal).Max();
 
         double inflationGy = noisy.Average(Dmax) - Dmax(Dose(0.015, 9));
         double statedGy = noisy.Average(dose =>
-            SamplingNoise.Measure(dose, samples, [goal], CourseWeights.Nominal, ScenarioGrid.Nominal, Two)!.Biases[0].Gy
+            SamplingNoise.Measure(dose, samples, [goal], CourseWeights.Nominal, ScenarioSet.Nominal, Two)!.Biases[0].Gy
         );
         Assert.InRange(statedGy / inflationGy, 1, 3);
     }
@@ -158,7 +163,7 @@ public sealed class ScenarioTests
         return new(88 - 2.4 * layer, null, [.. Enumerable.Range(0, 25).Select(SpotAt)]);
     }
 
-    private static CourseWeights CoursesOf(ErrorModel errors) =>
+    private static CourseWeights CoursesOf(Uncertainty errors) =>
         CourseWeights.Sampled(
             new(errors, 10, 1, CoursePurpose.Evaluation),
             100,
@@ -179,8 +184,8 @@ public sealed class ScenarioTests
         };
 
     private static MonteCarloEngine Engine(double uncertainty) =>
-        PlanDoses.MonteCarloFor(Patient, Request(uncertainty, 1), Two);
+        PlanDoses.MonteCarloFor(Patient, Request(uncertainty, 1), new Job(2));
 
     private static IPlanDose Dose(double uncertainty, int seed) =>
-        PlanDoses.For(Patient, Plan, Request(uncertainty, seed), Two);
+        PlanDoses.For(Patient, Plan, Request(uncertainty, seed), new Job(2));
 }

@@ -1,7 +1,7 @@
 using Centile.Dose.MonteCarlo;
 using Centile.Dose.Protons;
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 
 namespace Centile.Tests.Dose.MonteCarlo;
 
@@ -23,7 +23,7 @@ internal static class Tanks
             new(grid, [.. grid.AllCentres().Select(at => (ushort)index(at))], media),
             DoseMedium.Medium,
             1,
-            new Workers(2)
+            new Job(2)
         );
 
     /// <summary>Round, parallel and 3 mm wide, with an energy spread of 0.5 %.</summary>

@@ -2,7 +2,7 @@ using Centile.Delivery;
 using Centile.Dose.MonteCarlo;
 using Centile.Dose.Protons;
 using Centile.Geometry;
-using Centile.Numerics;
+using Centile.Jobs;
 using MathNet.Numerics.Statistics;
 
 namespace Centile.Tests.Dose.MonteCarlo;
@@ -133,7 +133,7 @@ public sealed class TransportTests
     {
         TransportSetup tank = Tanks.Filled(Cubes, _ => 1, Tanks.Water);
         float[] Dose(int threads) =>
-            Tanks.Run(tank with { Workers = new Workers(threads) }, 30_000, Field(1)).DoseGy().Values;
+            Tanks.Run(tank with { Job = new Job(threads) }, 30_000, Field(1)).DoseGy().Values;
 
         Assert.Equal(Dose(1), Dose(3));
     }

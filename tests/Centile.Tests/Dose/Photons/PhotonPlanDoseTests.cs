@@ -1,7 +1,7 @@
 using Centile.Delivery;
 using Centile.Dose.Photons;
 using Centile.Geometry;
-using Centile.Uncertainty;
+using Centile.Courses;
 using static Centile.Tests.Dose.Photons.PhotonSetups;
 
 namespace Centile.Tests.Dose.Photons;
@@ -98,10 +98,10 @@ public class PhotonPlanDoseTests
         int centre = grid.Index(6, 6, 6);
         PhotonPlanDose Dose(int threads) => new(ShortArc, Engines(Cylinder, threads), PhotonDoseMode.CollapsedCone);
 
-        float[] values = Dose(1).OnGrid(grid, shiftMm, 0).Values;
+        float[] values = Dose(1).OnGrid(grid, new(shiftMm, 0)).Values;
 
-        Assert.Equal(values, Dose(3).OnGrid(grid, shiftMm, 0).Values);
-        Assert.Equal(Dose(2).AtPoints([grid.Centre(centre)], ScenarioGrid.Single(shiftMm, 0))[0], values[centre]);
+        Assert.Equal(values, Dose(3).OnGrid(grid, new(shiftMm, 0)).Values);
+        Assert.Equal(Dose(2).AtPoints([grid.Centre(centre)], ScenarioSet.Of(new(shiftMm, 0)))[0], values[centre]);
         Assert.Equal(0, values[0]);
     }
 
@@ -111,7 +111,7 @@ public class PhotonPlanDoseTests
         static string Refusal(PhotonBeam beam, double rangeError = 0)
         {
             PhotonPlan plan = ShortArc with { Beams = [beam] };
-            ScenarioGrid scenario = ScenarioGrid.Single(Vec3.Zero, rangeError);
+            ScenarioSet scenario = ScenarioSet.Of(new(Vec3.Zero, rangeError));
             return BadInput.Message(() => new PhotonPlanDose(plan, Water, PhotonDoseMode.Svd).AtPoints(Line, scenario));
         }
 

@@ -1,8 +1,8 @@
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Dose.Photons;
 using Centile.Geometry;
-using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Jobs;
 
 namespace Centile.Tests.Dose.Photons;
 
@@ -29,5 +29,5 @@ internal static class PhotonSetups
         [.. Enumerable.Repeat(leftMm, 60), .. Enumerable.Repeat(rightMm, 60)];
 
     public static float[] Gy(this PhotonEngines engines, string mode, PhotonPlan plan, params Vec3[] pointsMm) =>
-        new PhotonPlanDose(plan, engines, Enum.Parse<PhotonDoseMode>(mode)).AtPoints(pointsMm, ScenarioGrid.Nominal);
+        new PhotonPlanDose(plan, engines, Enum.Parse<PhotonDoseMode>(mode)).AtPoints(pointsMm, ScenarioSet.Nominal);
 }

@@ -1,11 +1,11 @@
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Dose;
 using Centile.Dose.Protons;
 using Centile.Evaluation;
 using Centile.Geometry;
-using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Jobs;
 
 namespace Centile.Tests.Dose.Protons;
 
@@ -42,15 +42,15 @@ public sealed class ScenarioTests
         };
         PatientModel lighter = Model(1 / (1 + RangeError));
         PencilBeamDose recalculated = new(aimed, ProtonMachine.Generic, lighter, Workers.AllCores);
-        Volume full = recalculated.OnGrid(grid, Vec3.Zero, 0);
+        Volume full = recalculated.OnGrid(grid, Scenario.Nominal);
         double PassRate(float[] dosesGy) =>
             new GammaTest(0.02, 1).PassRate(full, new(grid, dosesGy), _ => true, Workers.AllCores);
 
         float[] fourScenarios = dose.AtPoints(points, new([Vec3.Zero, shiftMm], [-0.01, RangeError]));
-        float[] merelyShifted = dose.AtPoints([.. points.Select(point => point + shiftMm)], ScenarioGrid.Nominal);
+        float[] merelyShifted = dose.AtPoints([.. points.Select(point => point + shiftMm)], ScenarioSet.Nominal);
 
         Assert.InRange(PassRate(fourScenarios[(3 * points.Length)..]), 0.98, 1);
-        Assert.InRange(PassRate(dose.OnGrid(grid, shiftMm, RangeError).Values), 0.98, 1);
+        Assert.InRange(PassRate(dose.OnGrid(grid, new(shiftMm, RangeError)).Values), 0.98, 1);
         Assert.InRange(PassRate(merelyShifted), 0, 0.9);
     }
 
@@ -60,10 +60,10 @@ public sealed class ScenarioTests
         Random random = new(2);
         Vec3 InBody() => 120 * new Vec3(random.NextDouble(), random.NextDouble(), random.NextDouble()) + BodyMm.Min;
         Vec3[] points = [.. Enumerable.Range(0, 700).Select(_ => InBody())];
-        ScenarioGrid scenarios = new ScenarioInterpolation(
+        ScenarioSet scenarios = new ScenarioInterpolation(
             new(Vec3.All(1), Vec3.All(2), 0.015),
             SamplingSettings.ForOptimization.ScenarioDoses
-        ).Grid;
+        ).Scenarios;
         IDoseOperator doses = new PencilBeamModel(Plan, ProtonMachine.Generic, Patient, Workers.AllCores).Prepare(
             points,
             scenarios
@@ -95,7 +95,7 @@ public sealed class ScenarioTests
         {
             float[] dosesGy = dose.AtPoints(
                 [.. Enumerable.Range(0, 1200).Select(i => new Vec3(xMm, -60 + 0.1 * i, 0))],
-                ScenarioGrid.Nominal
+                ScenarioSet.Nominal
             );
             return 0.1 * Array.FindLastIndex(dosesGy, doseGy => doseGy > 0.8 * dosesGy.Max());
         }

@@ -2,8 +2,9 @@ using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Dose.Protons;
 using Centile.Geometry;
+using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Uncertainty;
+using Centile.Courses;
 using MathNet.Numerics;
 
 namespace Centile.Tests.Dose.Protons;
@@ -145,7 +146,7 @@ public sealed class WaterTests
         ];
         float[] found = new PencilBeamDose(plan, machine, Tank, Workers.AllCores).AtPoints(
             points,
-            ScenarioGrid.Nominal
+            ScenarioSet.Nominal
         );
 
         double peakGy = points.Max(Expected);
@@ -170,7 +171,7 @@ public sealed class WaterTests
                 from ring in Enumerable.Range(0, Rings)
                 select new Vec3(0.7071 * RingMm * (ring + 0.5), depth, 0.7071 * RingMm * (ring + 0.5)),
             ],
-            ScenarioGrid.Nominal
+            ScenarioSet.Nominal
         );
         static double OverRing(float doseGy, int ring) => doseGy * 2 * Math.PI * (ring + 0.5) * RingMm * RingMm;
         return [.. dosesGy.Chunk(Rings).Select(plane => plane.Select(OverRing).Sum())];
@@ -186,7 +187,7 @@ public sealed class WaterTests
         double[] zs = Generate.LinearRange(-60, 60);
         double[] profile =
         [
-            .. dose.AtPoints([.. from x in xs from z in zs select new Vec3(x, depthMm, z)], ScenarioGrid.Nominal)
+            .. dose.AtPoints([.. from x in xs from z in zs select new Vec3(x, depthMm, z)], ScenarioSet.Nominal)
                 .Chunk(zs.Length)
                 .Select(line => (double)line.Sum()),
         ];

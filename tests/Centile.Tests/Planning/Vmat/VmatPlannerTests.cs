@@ -4,8 +4,8 @@ using Centile.Dose;
 using Centile.Dose.Photons;
 using Centile.Geometry;
 using Centile.Optimization;
-using Centile.Planning.Vmat;
-using Centile.Uncertainty;
+using Centile.Planning;
+using Centile.Courses;
 using static Centile.Delivery.GantryRotation;
 using static Centile.Tests.Dose.Photons.PhotonSetups;
 
@@ -18,7 +18,7 @@ public class VmatPlannerTests
     private static readonly PhotonEngines Small = Engines(Cylinder);
     private static readonly Region Ball = Region.Of(Solids.Sphere("target", 15), null);
     private static readonly VmatSettings Quarter = new("", [new(315, 45, Clockwise)]) { Origin = "plan.yaml, line 9" };
-    private static readonly ScenarioGrid Shifts = new([Vec3.Zero, new(4, 0, -3), new(-2, 5, 1)], [0]);
+    private static readonly ScenarioSet Shifts = new([Vec3.Zero, new(4, 0, -3), new(-2, 5, 1)], [0]);
     private static readonly Vec3[] Points =
     [
         .. Enumerable.Range(-20, 41).Select(i => new Vec3(2.1 * i, 9 * Math.Sin(i), 14 * Math.Cos(2 * i))),
@@ -37,7 +37,7 @@ public class VmatPlannerTests
             if (stages++ < 2)
             {
                 AssertGradient(stage, at, Linear(stage.Model.Prepare(Points, Shifts), Shifts.Count, random));
-                AssertGradient(stage, at, Linear(stage.Model.Prepare(Points, ScenarioGrid.Nominal), 1, random));
+                AssertGradient(stage, at, Linear(stage.Model.Prepare(Points, ScenarioSet.Nominal), 1, random));
                 AssertGradient(stage, at, stage.Penalty!);
             }
 
@@ -96,7 +96,7 @@ public class VmatPlannerTests
             if (ideal[0] > 0)
                 return stage.Start;
             double[] wavy = [.. stage.Start.Select((mu, i) => mu * (1 + 0.4 * Math.Sin(0.37 * i)))];
-            stage.Model.Prepare(inside, ScenarioGrid.Nominal).Compute(wavy, ideal);
+            stage.Model.Prepare(inside, ScenarioSet.Nominal).Compute(wavy, ideal);
             return wavy;
         }
 

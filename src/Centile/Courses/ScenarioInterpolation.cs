@@ -1,0 +1,130 @@
+using Centile.Geometry;
+
+namespace Centile.Courses;
+
+/// <summary>
+/// A grid of errors, and the weights γ that make a course's dose from the grid's doses (Fredriksson et al. 2025,
+/// section 2.5).
+/// </summary>
+internal sealed class ScenarioInterpolation
+{
+    private const double RangeReachInSds = 2.6;
+
+    private readonly ShiftLattice lattice;
+    private readonly SmoothShiftRule? smooth;
+
+    public ScenarioInterpolation(Uncertainty errors, ScenarioDoseSettings settings)
+    {
+        Settings = settings;
+        lattice = new(errors.TotalSdMm, settings.Radius, settings.Divisions);
+        smooth = settings.Interpolation == Interpolation.Smooth ? new(lattice) : null;
+        int reach = errors.RangeSd > 0 ? settings.RangePoints / 2 : 0;
+        double step = RangeReachInSds * errors.RangeSd / Math.Max(reach, 1);
+        Scenarios = new(lattice.ShiftsMm, [.. Enumerable.Range(-reach, 2 * reach + 1).Select(steps => steps * step)]);
+    }
+
+    public ScenarioDoseSettings Settings { get; }
+
+    public ScenarioSet Scenarios { get; }
+
+    /// <summary>Writes one weight for each scenario of the grid. They sum to one.</summary>
+    public void Weights(SimulatedCourse course, Span<float> weights)
+    {
+        Span<double> ofShifts = stackalloc double[Scenarios.ShiftsMm.Length],
+            ofRanges = stackalloc double[Scenarios.RangeErrors.Length];
+        if (smooth is not null)
+        {
+            smooth.MeanWeights(course.FractionShiftsMm, ofShifts);
+        }
+        else
+        {
+            foreach (Vec3 shift in course.FractionShiftsMm)
+                AddFraction(lattice.ToSteps(shift), 1.0 / course.FractionShiftsMm.Length, ofShifts);
+        }
+
+        RangeWeights(course.RangeError, ofRanges);
+        for (int range = 0; range < ofRanges.Length; range++)
+        {
+            for (int shift = 0; shift < ofShifts.Length; shift++)
+                weights[Scenarios.Index(shift, range)] = (float)(ofRanges[range] * ofShifts[shift]);
+        }
+    }
+
+    /// <summary>
+    /// The paper's schemes. The last two use the corners of the shift's cell that lie inside the ball.
+    /// </summary>
+    private void AddFraction(Vec3 steps, double share, Span<double> weights)
+    {
+        Span<(int Node, double Weight)> corners = stackalloc (int, double)[8];
+        double total = 0;
+        for (int bits = 0; bits < 8 && Settings.Interpolation != Interpolation.Nearest; bits++)
+        {
+            Vec3 corner = new(
+                Math.Floor(steps.X) + (bits & 1),
+                Math.Floor(steps.Y) + (bits >> 1 & 1),
+                Math.Floor(steps.Z) + (bits >> 2)
+            );
+            Vec3 away = corner - steps;
+            double weight =
+                Settings.Interpolation == Interpolation.Trilinear
+                    ? (1 - Math.Abs(away.X)) * (1 - Math.Abs(away.Y)) * (1 - Math.Abs(away.Z))
+                    : 1 / (away.Dot(away) + 1e-18);
+            int node = lattice.IndexOf(corner);
+            corners[bits] = node < 0 ? default : (node, weight);
+            total += corners[bits].Weight;
+        }
+
+        if (total == 0)
+        {
+            weights[lattice.Nearest(steps)] += share;
+            return;
+        }
+
+        foreach ((int node, double weight) in corners)
+            weights[node] += share * weight / total;
+    }
+
+    private void RangeWeights(double rangeError, Span<double> weights)
+    {
+        double[] nodes = Scenarios.RangeErrors;
+        int last = nodes.Length - 1;
+        double at = last == 0 ? 0 : (rangeError - nodes[0]) / (nodes[1] - nodes[0]),
+            inside = Math.Clamp(at, 0, last);
+        int below = Math.Min((int)inside, last - 1);
+        if (last == 0 || Settings.Interpolation == Interpolation.Nearest)
+        {
+            weights[(int)Math.Round(inside)] = 1;
+        }
+        else if (Settings.Interpolation == Interpolation.InverseDistance)
+        {
+            double near = Math.Pow(inside - below, 2),
+                far = Math.Pow(below + 1 - inside, 2);
+            (weights[below], weights[below + 1]) = (far / (near + far), near / (near + far));
+        }
+        else if (Settings.Interpolation == Interpolation.Trilinear)
+        {
+            Lagrange(inside, below, 2, weights);
+        }
+        else if (at != inside)
+        {
+            // One course in a hundred lies past the ends. Holding it at the end would flatter it; a line goes on for a
+            // step.
+            Lagrange(Math.Clamp(at, -1, last + 1), below, 2, weights);
+        }
+        else
+        {
+            int count = Math.Min(4, nodes.Length);
+            Lagrange(at, Math.Clamp(below - 1, 0, nodes.Length - count), count, weights);
+        }
+    }
+
+    private static void Lagrange(double at, int first, int count, Span<double> weights)
+    {
+        for (int node = first; node < first + count; node++)
+        {
+            weights[node] = 1;
+            for (int other = first; other < first + count; other++)
+                weights[node] *= other == node ? 1 : (at - other) / (node - other);
+        }
+    }
+}

@@ -1,0 +1,157 @@
+using Centile.Courses;
+using Centile.Dose;
+using Centile.Evaluation;
+using Centile.Goals;
+using Centile.Jobs;
+
+namespace Centile.Planning;
+
+/// <summary>
+/// Evaluation as a protocol asks for it. The constructor refuses settings that cannot work, before any dose is
+/// computed.
+/// </summary>
+internal sealed class PlanEvaluation
+{
+    private const double FewCourses = 10;
+
+    private readonly Protocol protocol;
+
+    public PlanEvaluation(StructureSet structures, Protocol protocol, double gridMm, Job job)
+    {
+        this.protocol = protocol;
+        Evaluator = new(structures.Judged, structures.Goals, structures.TargetDistance, gridMm, job);
+        Warnings =
+        [
+            .. structures
+                .Goals.Select(goal =>
+                    CheckCourses(
+                        goal.Goal.Probability,
+                        goal.Label,
+                        goal.Goal.Origin,
+                        protocol.Evaluation.Courses,
+                        "evaluation",
+                        goal.Goal.Limit is not null
+                    )
+                )
+                .OfType<string>(),
+        ];
+    }
+
+    public Evaluator Evaluator { get; }
+
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>
+    /// Refuses a probability that the courses cannot resolve at all, and warns of one that they resolve poorly.
+    /// </summary>
+    public static string? CheckCourses(
+        double? probability,
+        string what,
+        string origin,
+        int courses,
+        string section,
+        bool hasLimit = true
+    )
+    {
+        if (probability is not { } asked || !hasLimit)
+            return null;
+        if (asked == 1)
+            return $"{what} asks for 100 %, which means every simulated course. "
+                + $"No number of courses can show that, so it is borderline at best; ask for 99 % or less.";
+        double tail = Math.Min(asked, 1 - asked);
+        string remedy = Invariant(
+            $"Set {section}.courses to at least {Math.Ceiling(FewCourses / tail - 1e-6):0}, "
+                + $"or ask for a less extreme probability."
+        );
+        string problem = Invariant($"{100 * asked:0.####} % for {what}");
+        return tail * courses < 1 - 1e-9
+                ? throw new InputException(
+                    $"{StructureResolver.At(origin)}{problem} cannot be told from {courses} courses. {remedy}"
+                )
+            : tail * courses < FewCourses - 1e-9
+                ? $"{problem} rests on fewer than {FewCourses} of the {courses} courses. {remedy}"
+            : null;
+    }
+
+    /// <summary>
+    /// The errors that a protocol's evaluation needs doses for, with how much its courses lean on each.
+    /// </summary>
+    public static ScenarioSet ScenariosOf(Protocol protocol) =>
+        CourseWeights
+            .Sampled(
+                new(protocol.Uncertainty, protocol.Fractions, protocol.Evaluation.Seed, CoursePurpose.Evaluation),
+                protocol.Evaluation.Courses,
+                new(protocol.Uncertainty, protocol.Evaluation.ScenarioDoses)
+            )
+            .Scenarios;
+
+    /// <summary>
+    /// Refuses a Monte Carlo evaluation that would take days. An exact course takes as many protons as one dose does.
+    /// </summary>
+    public static void CheckEffort(IPlanDose plan, Protocol protocol, bool isExact)
+    {
+        foreach ((ISampledDose part, _) in plan.SampledParts)
+            part.CheckEffort(
+                isExact ? ScenarioSet.Nominal : ScenariosOf(protocol),
+                isExact ? protocol.Evaluation.Courses : 1
+            );
+    }
+
+    public CourseSampler Sampler(CoursePurpose purpose) =>
+        new(protocol.Uncertainty, protocol.Fractions, protocol.Evaluation.Seed, purpose);
+
+    /// <summary>Refuses a run whose scenario doses cannot fit in memory.</summary>
+    /// <remarks>Monte Carlo also keeps them and their noise, there and at the maps' voxels.</remarks>
+    public void CheckMemory()
+    {
+        (int mapped, int copies) =
+            protocol.Engine == ProtonEngine.MonteCarlo ? (DoseMaps.GridOf(Evaluator).Count, 4) : (0, 2);
+        int scenarioDoses =
+            new ScenarioInterpolation(protocol.Uncertainty, protocol.Evaluation.ScenarioDoses).Scenarios.Count;
+        MemoryBudget.Check(
+            Evaluator.Samples.PointsMm.Length + mapped,
+            scenarioDoses,
+            copies,
+            protocol.Source,
+            "evaluation"
+        );
+    }
+
+    public EvaluationResult Run(IPlanDose plan, bool isExact, IProgress<PlanningProgress>? progress)
+    {
+        SamplingSettings settings = protocol.Evaluation;
+        if (isExact)
+            return Evaluator.EvaluateExactly(plan, Sampler(CoursePurpose.Evaluation), settings.Courses, progress);
+        CheckMemory();
+        return Evaluator.Evaluate(
+            plan,
+            Sampler(CoursePurpose.Evaluation),
+            settings.Courses,
+            settings.ScenarioDoses,
+            progress
+        );
+    }
+
+    /// <summary>Says by how much each missed goal missed and, where known, what held it back.</summary>
+    public static IEnumerable<string> Misses(
+        IReadOnlyList<StructureGoal> goals,
+        EvaluationResult result,
+        Func<StructureGoal, string> cause
+    ) =>
+        from pair in goals.Zip(result.Goals)
+        where pair.Second.Status == GoalStatus.Missed
+        let found = pair.Second
+        let gap = Math.Abs(
+            (found.RequestedProbability is null ? found.Nominal : found.PercentileValue)
+                - (pair.First.Goal.Limit?.Value ?? 0)
+        )
+        select Invariant($"{pair.First.Label} is missed by {gap:0.00} {found.Unit}")
+            + (
+                found.RequestedProbability is { } asked
+                    ? Invariant(
+                        $" at {100 * asked:0.##} %; it holds in {100 * found.PassProbability:0.0} % of the courses."
+                    )
+                    : " without errors."
+            )
+            + cause(pair.First);
+}

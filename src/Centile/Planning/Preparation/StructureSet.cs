@@ -1,0 +1,178 @@
+using Centile.Anatomy;
+using Centile.Geometry;
+using Centile.Goals;
+using Centile.Jobs;
+
+namespace Centile.Planning;
+
+/// <summary>A listed function on a patient's structure.</summary>
+internal sealed record StructureFunction(FunctionDefinition Definition, NamedRegion Structure, DoseScale Scale);
+
+/// <summary>A protocol's targets, goals and functions, tied to the structures of one case.</summary>
+internal sealed class StructureSet
+{
+    private StructureSet(
+        IReadOnlyList<NamedRegion> targets,
+        IReadOnlyList<StructureGoal> goals,
+        IReadOnlyList<StructureFunction> functions,
+        IReadOnlyList<string> warnings,
+        Workers workers
+    )
+    {
+        (Targets, Goals, Functions, Warnings) = (targets, goals, functions, warnings);
+        AllTargets = Region.Union(targets.Select(target => target.Region.Rasterized(workers))).Rasterized(workers);
+        TargetDistance = new(AllTargets, workers);
+    }
+
+    public IReadOnlyList<NamedRegion> Targets { get; }
+
+    /// <summary>In the protocol's order, without those of absent optional structures.</summary>
+    public IReadOnlyList<StructureGoal> Goals { get; }
+
+    public IReadOnlyList<StructureFunction> Functions { get; }
+
+    public IReadOnlyList<string> Warnings { get; }
+
+    public Region AllTargets { get; }
+
+    public TargetDistance TargetDistance { get; }
+
+    /// <summary>The targets, then the other structures of the goals.</summary>
+    public IReadOnlyList<NamedRegion> Judged => [.. Targets.Union(Goals.Select(goal => goal.Structure))];
+
+    public double HighestDoseGy => Targets.Max(target => target.PrescriptionGy ?? 0);
+
+    public static StructureSet Resolve(PatientCase patient, Protocol protocol, Workers workers)
+    {
+        StructureResolver resolver = new(patient, protocol.Structures, workers);
+        IEnumerable<(string Name, string Origin)> mentions =
+        [
+            .. protocol.Prescriptions.Select(prescription => (prescription.Target, prescription.Origin)),
+            .. protocol.Goals.Select(goal => (goal.Structure, goal.Origin)),
+            .. protocol.Functions.Select(function => (function.Structure, function.Origin)),
+        ];
+        (string Name, string Origin)[] uses = [.. mentions.DistinctBy(use => StructureNames.Key(use.Name))];
+        Region?[] regions = [.. uses.Select(use => resolver.Require(use.Name, use.Origin)?.Rasterized(workers))];
+        resolver.ThrowIfAnyAbsent();
+
+        List<string> warnings = [];
+        Dictionary<string, NamedRegion?> named = [];
+        foreach (((string name, string origin), Region? region) in uses.Zip(regions))
+            named[StructureNames.Key(name)] = Name(name, origin, region, resolver, protocol, warnings);
+        NamedRegion? Named(string name) => named[StructureNames.Key(name)];
+
+        NamedRegion[] targets =
+        [
+            .. protocol.Prescriptions.Select(each => Named(each.Target)).OfType<NamedRegion>().Distinct(),
+        ];
+        if (targets.Length == 0)
+            throw new InputException(
+                $"{StructureResolver.At(protocol.Prescriptions[0].Origin)}{patient.Source} has none of the "
+                    + $"targets. Name a structure that it has."
+            );
+
+        DoseScale Scale(DoseKind kind, string structure, string origin) =>
+            ScaleOf(kind, structure, origin, resolver, protocol.Fractions);
+
+        List<StructureGoal> goals = [];
+        foreach (ClinicalGoal goal in protocol.Goals)
+        {
+            if (Named(goal.Structure) is not { } structure)
+                continue;
+            DoseScale scale = Scale(goal.DoseKind, goal.Structure, goal.Origin);
+            goals.Add(new(goal, structure, scale, scale.Convert(structure.PrescriptionGy ?? protocol.HighestDoseGy)));
+        }
+
+        List<StructureFunction> functions = [];
+        foreach (FunctionDefinition function in protocol.Functions)
+        {
+            if (Named(function.Structure) is { } structure)
+                functions.Add(new(function, structure, Scale(function.DoseKind, function.Structure, function.Origin)));
+        }
+
+        warnings.AddRange(goals.Select(TooMuchVolume).OfType<string>());
+        return new(targets, goals, functions, warnings, workers);
+    }
+
+    /// <summary>The same goals and functions with each target grown, as far as the body reaches.</summary>
+    public StructureSet WithTargetMargin(Vec3 marginMm, Region body, Workers workers)
+    {
+        Dictionary<NamedRegion, NamedRegion> grown = Targets.ToDictionary(
+            target => target,
+            target => target with { Region = target.Region.WithMargin(marginMm, workers).Within(body) }
+        );
+        NamedRegion Grown(NamedRegion structure) => grown.GetValueOrDefault(structure, structure);
+
+        return new(
+            [.. Targets.Select(Grown)],
+            [.. Goals.Select(goal => goal with { Structure = Grown(goal.Structure) })],
+            [.. Functions.Select(function => function with { Structure = Grown(function.Structure) })],
+            Warnings,
+            workers
+        );
+    }
+
+    private static DoseScale ScaleOf(
+        DoseKind kind,
+        string name,
+        string origin,
+        StructureResolver resolver,
+        int fractions
+    )
+    {
+        if (kind == DoseKind.Physical)
+            return DoseScale.Physical;
+        if (resolver.DefinitionOf(name)?.AlphaBetaGy is { } alphaBetaGy)
+            return DoseScale.Of(kind, alphaBetaGy, fractions);
+        throw new InputException(
+            $"{StructureResolver.At(origin)}EQD2 and BED need an α/β for '{name}'. "
+                + $"Add it under structures, like {name}: {{ alpha-beta: 3 Gy }}."
+        );
+    }
+
+    private static string? TooMuchVolume(StructureGoal goal)
+    {
+        double volumeCc = goal.Structure.Region.VolumeCc;
+        if (goal.Goal.Metric is not { IsVolume: false, At: { Unit: Unit.Cc } at } || at.Value <= volumeCc)
+            return null;
+        return Invariant(
+            $"{goal.Label} asks for more volume than the structure's {volumeCc:0.###} cc, "
+                + $"so it is read at the whole structure."
+        );
+    }
+
+    private static NamedRegion? Name(
+        string name,
+        string origin,
+        Region? region,
+        StructureResolver resolver,
+        Protocol protocol,
+        List<string> warnings
+    )
+    {
+        string key = StructureNames.Key(name);
+        StructureDefinition? definition = resolver.DefinitionOf(name);
+        if (region is { VolumeCc: > 0 })
+        {
+            IEnumerable<Prescription> own = protocol.Prescriptions.Where(each =>
+                StructureNames.Key(each.Target) == key
+            );
+            return new(definition?.Name ?? name, region, own.Max(each => (double?)each.DoseGy));
+        }
+
+        if (definition is not { IsOptional: true })
+            throw new InputException(
+                $"{StructureResolver.At(definition?.Origin ?? origin)}'{name}' has no volume in this case. "
+                    + $"Check its contours, margin, minus and within, or mark it optional."
+            );
+
+        string[] goals =
+        [
+            .. protocol.Goals.Where(goal => StructureNames.Key(goal.Structure) == key).Select(goal => goal.Text),
+        ];
+        string state = region is null ? "not in" : "empty in";
+        string leftOut = goals.Length > 0 ? $"its goals are left out: {string.Join("; ", goals)}" : "it is left out";
+        warnings.Add($"The optional structure '{definition.Name}' is {state} this case, so {leftOut}.");
+        return null;
+    }
+}

@@ -1,0 +1,227 @@
+using Centile.Anatomy;
+using Centile.Evaluation;
+using Centile.Goals;
+using Centile.Optimization;
+using Centile.Courses;
+
+namespace Centile.Planning;
+
+/// <summary>
+/// Turns a protocol into an optimiser. The planning methods differ only in the courses and targets that go in here.
+/// </summary>
+internal sealed class PlanProblem
+{
+    private readonly PlanningContext context;
+    private readonly PlanEvaluation evaluation;
+    private readonly StructureSet structures;
+    private readonly OptimizerPoints points;
+    private readonly Preferences preferences;
+    private readonly CourseWeights courses;
+
+    private readonly List<string> warnings = [];
+
+    public PlanProblem(PlanningContext context, PlanEvaluation evaluation)
+    {
+        (this.context, this.evaluation) = (context, evaluation);
+        bool isGrown = Settings.Method == PlanningMethod.Margin || context.Protocol.Delivery?.IsUsedWithMargins == true;
+        StructureSet conformal = isGrown
+            ? context.Structures.WithTargetMargin(context.MarginMm, context.Patient.Body, context.Workers)
+            : context.Structures;
+        structures = Settings.Method == PlanningMethod.Margin ? conformal : context.Structures;
+        points = new(structures, context.GridMm, context.Workers);
+        preferences = new(structures, conformal, context.Patient.Body, points, context.Workers);
+        courses = CoursesOfMethod(Settings.Sampling, CoursePurpose.Optimization);
+        if (context.Protocol.Functions.Count > 0)
+        {
+            Functions = structures.Functions;
+            if (Functions.Count == 0)
+            {
+                throw new InputException(
+                    $"{context.Protocol.Source}: every function is on an optional structure that this case lacks. "
+                        + "Add one on the target."
+                );
+            }
+
+            Optimizer = FromFunctions(() => []);
+        }
+        else if (Settings.Formulation == Formulation.Paper)
+        {
+            Functions = WeightedFunctions.FromGoals(structures.Goals);
+            Optimizer = FromFunctions(preferences.WithoutOrgans);
+        }
+        else
+        {
+            Functions = [];
+            Optimizer = FromGoals();
+        }
+    }
+
+    public StagedOptimizer Optimizer { get; }
+
+    /// <summary>Listed or derived; empty when the goals themselves are optimised.</summary>
+    public IReadOnlyList<StructureFunction> Functions { get; }
+
+    public IReadOnlyList<string> Warnings => warnings;
+
+    /// <summary>The grown targets of the margin method; none for the others.</summary>
+    public IEnumerable<NamedRegion> Ptvs =>
+        Settings.Method == PlanningMethod.Margin
+            ? structures.Targets.Select(target => target with { Name = $"PTV of {target.Name}" })
+            : [];
+
+    private OptimizationSettings Settings => context.Protocol.Optimization;
+
+    private bool IsProbabilistic => Settings.Method == PlanningMethod.Probabilistic && courses.Count > 1;
+
+    /// <summary>Why a goal that the evaluation finds missed was not met, as a sentence to append.</summary>
+    public string CauseOfMiss(StructureGoal goal)
+    {
+        if (Optimizer is not GoalOptimizer optimizer)
+            return "";
+        return optimizer.Conflicts.FirstOrDefault(entry => entry.Key.Goal == goal.Goal).Value switch
+        {
+            not null when optimizer.Report.Reason == StopReason.IterationLimit =>
+                " The solver ran out of iterations first; raise optimization.iterations.",
+            null => Settings.Method == PlanningMethod.Probabilistic
+                ? ""
+                : " This method does not plan for a probability.",
+            [] => " No other goal holds it back: these beams cannot do better, or only with far more dose elsewhere.",
+            var opponents => $" It conflicts with {string.Join(" and ", opponents)}.",
+        };
+    }
+
+    private CourseWeights CoursesOfMethod(SamplingSettings sampling, CoursePurpose purpose)
+    {
+        Uncertainty errors = context.Protocol.Uncertainty;
+        return Settings.Method switch
+        {
+            PlanningMethod.Probabilistic when errors != Uncertainty.None => CourseWeights.Sampled(
+                new(errors, context.Protocol.Fractions, Settings.Sampling.Seed, purpose),
+                sampling.Courses,
+                new(errors, sampling.ScenarioDoses)
+            ),
+            PlanningMethod.WorstCase => CourseWeights.WorstCase(errors),
+            _ => CourseWeights.Nominal,
+        };
+    }
+
+    private WeightedOptimizer FromFunctions(Func<Term[]> nominalTerms)
+    {
+        WeightedFunction[] functions =
+        [
+            .. Functions.Select(Weighted),
+            .. nominalTerms().Select(term => new WeightedFunction("", term, Weight: 1, Percentile: 1, false, false)),
+        ];
+        CheckMemory(functions.Select(function => function.Term));
+
+        // The conventional methods have one risk measure: the power mean over all their scenarios.
+        Coupling plain = Settings.Coupling == Coupling.Separate ? Coupling.Separate : Coupling.Joint;
+        RiskSettings risk = IsProbabilistic
+            ? new(Settings.Risk, Settings.Power, Settings.Coupling, Settings.HasConvexStart) { Own = Settings.OwnRisk }
+            : new(RiskKind.PowerMean, Settings.Power, plain, HasConvexStart: false);
+        return new(
+            functions,
+            risk,
+            structures.HighestDoseGy,
+            preferences.FirstFit(),
+            courses,
+            Settings.Iterations,
+            context.Job
+        );
+    }
+
+    private WeightedFunction Weighted(StructureFunction function)
+    {
+        FunctionDefinition definition = function.Definition;
+        double? percentile = definition.IsNominal
+            ? null
+            : Checked(definition.Percentile ?? Settings.Percentile, definition.Structure, definition.Origin);
+        bool isSum = definition.Type is FunctionType.FallOff or FunctionType.Mean;
+        SamplePoints sampled =
+            isSum && definition.IsNominal && !definition.IsConstraint
+                ? points.Sparse(function.Structure.Region)
+                : points.Of(function.Structure);
+        return WeightedFunctions.Build(function, sampled, structures, percentile ?? 1);
+    }
+
+    private GoalOptimizer FromGoals()
+    {
+        if (Settings.OwnRisk is not null)
+        {
+            throw new InputException(
+                $"{context.Protocol.Source}: planning from goals takes each goal's percentile, and no risk measure. "
+                    + "List functions, or set optimization.formulation to paper."
+            );
+        }
+
+        List<GoalTerm> terms = [];
+        foreach (StructureGoal goal in structures.Goals)
+        {
+            if (goal.DoseBound is { } bound)
+                terms.Add(new(goal, bound, points.Of(goal.Structure), isNominal: goal.Goal.Probability is null));
+        }
+
+        CheckMemory(terms.Select(term => term.Term));
+        Requirement[] requirements = [.. terms.GroupBy(JointKey).Select(members => Required([.. members]))];
+        return new(
+            requirements,
+            preferences.All(),
+            NewCalibration().ExcessesGy,
+            preferences.FirstFit(),
+            courses,
+            Settings.Iterations,
+            context.Job
+        );
+    }
+
+    /// <summary>The same for goals that must hold in the same courses.</summary>
+    private object JointKey(GoalTerm term)
+    {
+        int priority = term.Goal.Goal.Priority;
+        return IsProbabilistic && !term.Term.IsNominal && Settings.JointPriorities.Contains(priority) ? priority : term;
+    }
+
+    private Requirement Required(GoalTerm[] members) =>
+        new(members, members.Max(term => Checked(term.Goal.Goal.Probability, term.Goal.Label, term.Goal.Goal.Origin)));
+
+    /// <summary>The probability that the optimiser plans for; null where it has no courses.</summary>
+    private double? Checked(double? probability, string what, string origin)
+    {
+        if (!IsProbabilistic)
+            return null;
+        if (
+            probability < 1
+            && PlanEvaluation.CheckCourses(probability, what, origin, courses.Count, "optimization") is { } warning
+        )
+            warnings.Add(warning);
+        return probability;
+    }
+
+    private void CheckMemory(IEnumerable<Term> terms)
+    {
+        IEnumerable<SamplePoints> sets = terms.Where(term => !term.IsNominal).Select(term => term.Points).Distinct();
+        int pointCount = sets.Sum(set => set.PositionsMm.Length);
+        MemoryBudget.Check(pointCount, courses.Columns, copies: 3, context.Protocol.Source, "optimization");
+    }
+
+    private PlanCalibration NewCalibration()
+    {
+        // The margin method plans for other structures than evaluation judges.
+        SampleSet Samples() =>
+            structures == context.Structures
+                ? evaluation.Evaluator.Samples
+                : SampleSet.ForGoals(
+                    structures.Judged,
+                    structures.Goals,
+                    structures.TargetDistance,
+                    context.GridMm,
+                    context.Workers
+                );
+        SamplingSettings sampling = context.Protocol.Evaluation with
+        {
+            Courses = PlanCalibration.CoursesFor(courses.Count),
+        };
+        Lazy<CourseWeights> ownCourses = new(() => CoursesOfMethod(sampling, CoursePurpose.BiasCorrection));
+        return new(evaluation.Evaluator, new(Samples), ownCourses, context.Workers);
+    }
+}

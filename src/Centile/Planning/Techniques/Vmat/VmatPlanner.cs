@@ -1,0 +1,208 @@
+using Centile.Delivery;
+using Centile.Dose;
+using Centile.Dose.Photons;
+using Centile.Geometry;
+using Centile.Optimization;
+using Centile.Courses;
+
+namespace Centile.Planning;
+
+/// <summary>
+/// The way to deliverable arcs: a fluence optimisation, the sequencer, then stages on the machine parameters. After
+/// the first of those the jaws close in, and each later one is anchored to the collapsed cone dose of its start.
+/// </summary>
+internal sealed class VmatPlanner
+{
+    private const double FluenceShare = 0.15;
+    private const double FirstMachineShare = 0.3;
+    private const double PenumbraMm = 8;
+
+    /// <summary>How far an open field reaches past the setup margin.</summary>
+    private const double OpenFieldRimMm = PenumbraMm / 4;
+
+    /// <summary>In leaf spans.</summary>
+    private const double WidthThatHampers = 1.3;
+
+    /// <summary>No beamlet gets more than this many times the MU of an open field.</summary>
+    private const double BrightestBeamlet = 2.2;
+
+    private const int MostTargetPoints = 10_000;
+
+    /// <summary>They shorten, so that little has changed since the last correction when the plan is finished.</summary>
+    private static readonly double[] CorrectedShares = [0.35, 0.2];
+
+    private readonly PhotonEngines engines;
+    private readonly VmatTargets targets;
+    private readonly PatientPosition position;
+    private readonly Vec3[] surfaceMm;
+    private readonly DeliveryTime time;
+    private readonly Arc[] arcs;
+    private readonly Sector[] sectors;
+
+    /// <summary>One fraction's MU through each sector's open field, for the prescription.</summary>
+    private readonly double openFieldMu;
+
+    private (double[] State, PhotonPlanDose Dose)? latest;
+
+    /// <exception cref="InputException">The machine cannot treat the targets this way.</exception>
+    public VmatPlanner(VmatSettings settings, PhotonEngines engines, PatientPosition position, VmatTargets targets)
+    {
+        this.engines = engines;
+        this.position = position;
+        this.targets = targets;
+        settings.RequireBeamOf(Linac);
+        IReadOnlyList<Vec3> surface = targets.Region.Raster.SurfaceMm;
+        int stride = surface.Count / MostTargetPoints + 1;
+        surfaceMm = [.. surface.Where((_, i) => i % stride == 0)];
+        time = new(settings, Linac, targets.DoseGy / targets.Fractions);
+        arcs =
+        [
+            .. settings.Arcs.Select(arc => new Arc(
+                arc,
+                settings,
+                Linac,
+                targets.IsocentreMm,
+                position,
+                surfaceMm,
+                FieldMarginMm
+            )),
+        ];
+        sectors = Sector.Divide(arcs);
+
+        float[] dosesGy = new float[surfaceMm.Length];
+        FluenceModel().Prepare(surfaceMm, ScenarioSet.Nominal).Compute(OpenFields(OpenFieldRimMm, mu: 1), dosesGy);
+        openFieldMu = targets.DoseGy / dosesGy.Average();
+        time.RequireRoomFor(OpenArcsMu);
+    }
+
+    public IReadOnlyList<string> Warnings => [.. arcs.Select(WidthWarning).OfType<string>()];
+
+    private Linac Linac => engines.Svd.Linac;
+
+    private double FieldMarginMm => targets.SetupMarginMm + PenumbraMm;
+
+    private double OpenArcsMu => openFieldMu * sectors.Length;
+
+    public PhotonPlan Plan(IPlanOptimizer optimizer)
+    {
+        MachineParameters wide = new(arcs, time, targets.Fractions);
+        (MachineParameters machine, double[] variables) = FitJaws(wide, RoughArcs(wide, optimizer));
+        PencilDoseModel model = Model(machine.Directions, machine);
+        foreach (double share in CorrectedShares)
+        {
+            IDoseModel corrected = model.AnchoredTo(variables, DoseAt(variables));
+            OptimizationStage stage = MachineStage(machine, corrected, variables, share);
+            variables = optimizer.Optimize(stage with { Deliver = DoseAt });
+        }
+
+        return PlanOf(machine, variables);
+
+        IPlanDose DoseAt(double[] at) => CorrectedDoseOf(PlanOf(machine, at));
+    }
+
+    /// <summary>
+    /// A stage's anchor, its calibration and the evaluation often ask for the same plan, which is computed once.
+    /// </summary>
+    public PhotonPlanDose CorrectedDoseOf(PhotonPlan plan)
+    {
+        IEnumerable<ControlPoint> points = plan.Beams.SelectMany(beam => beam.ControlPoints);
+        double[] state = [.. points.SelectMany(point => point.LeavesMm.Append(point.CumulativeMu))];
+        if (latest is { } known && known.State.SequenceEqual(state))
+            return known.Dose;
+        PhotonPlanDose dose = new(plan, engines, PhotonDoseMode.Corrected);
+        latest = (state, dose);
+        return dose;
+    }
+
+    private string? WidthWarning(Arc arc, int index)
+    {
+        double widthMm = arc.Layout.Jaws.X2Mm - arc.Layout.Jaws.X1Mm;
+        if (widthMm <= WidthThatHampers * Linac.LeafSpanMm)
+            return null;
+        return $"Arc {index + 1} needs a field {widthMm:0} mm wide, "
+            + $"and the leaves reach only {Linac.LeafSpanMm:0} mm past a jaw, "
+            + "which limits the modulation. Another collimator angle or one more arc may give a better plan.";
+    }
+
+    /// <summary>
+    /// On the pencil beam alone: these stages change the plan too much for a correction to carry over.
+    /// </summary>
+    private double[] RoughArcs(MachineParameters machine, IPlanOptimizer optimizer)
+    {
+        double[] fluenceMu = optimizer.Optimize(FluenceStage());
+        double[] variables = new double[machine.Count];
+        foreach (ArcVariables part in machine.Parts)
+            ArcSequencer.Sequence(part, Array.FindAll(sectors, sector => sector.Arc == part.Arc), fluenceMu, variables);
+        PencilDoseModel model = Model(machine.Directions, machine);
+        return optimizer.Optimize(MachineStage(machine, model, variables, FirstMachineShare));
+    }
+
+    private (MachineParameters Machine, double[] Variables) FitJaws(MachineParameters wide, double[] wideVariables)
+    {
+        IEnumerable<Arc> narrowed = wide.Parts.Select(part => JawFit.Narrowed(part, wideVariables));
+        MachineParameters narrow = new(narrowed, time, targets.Fractions);
+        double[] variables = new double[narrow.Count];
+        foreach ((ArcVariables from, ArcVariables to) in wide.Parts.Zip(narrow.Parts))
+            JawFit.Transfer(from, wideVariables, to, variables);
+        return (narrow, variables);
+    }
+
+    private OptimizationStage FluenceStage()
+    {
+        double[] start = OpenFields(OpenFieldRimMm, openFieldMu);
+        SectorFluence fluence = new(sectors, targets.Fractions);
+        double[] lower = new double[start.Length];
+        double[] upper = OpenFields(PenumbraMm, BrightestBeamlet * openFieldMu);
+        return new(FluenceModel(), start, lower, upper, FluenceShare)
+        {
+            Scale = [.. Enumerable.Repeat(openFieldMu, start.Length)],
+            Penalty = (mu, gradient) => fluence.Roughness(mu, gradient, openFieldMu),
+        };
+    }
+
+    private OptimizationStage MachineStage(
+        MachineParameters machine,
+        IDoseModel model,
+        double[] variables,
+        double share
+    )
+    {
+        double[] lower = new double[variables.Length];
+        double[] upper = new double[variables.Length];
+        double[] scale = new double[variables.Length];
+        foreach (ArcVariables part in machine.Parts)
+            part.Bound(variables, lower, upper, scale);
+        return new(model, [.. variables], lower, upper, share)
+        {
+            Scale = scale,
+            Penalty = new ArcComplexity(machine.Parts, OpenArcsMu).Cost,
+        };
+    }
+
+    private PhotonPlan PlanOf(MachineParameters machine, double[] variables) =>
+        new(
+            Linac.Name,
+            targets.Fractions,
+            position,
+            [.. machine.Parts.Select((part, index) => part.ToBeam(variables, $"Arc {index + 1}"))]
+        );
+
+    /// <summary>Even fluence over the targets, their setup margin and a little more.</summary>
+    private double[] OpenFields(double beyondMarginMm, double mu)
+    {
+        double[] fluenceMu = new double[sectors[^1].End];
+        double marginMm = targets.SetupMarginMm + beyondMarginMm;
+        foreach (int beamlet in sectors.SelectMany(sector => sector.Covering(surfaceMm, marginMm)))
+            fluenceMu[beamlet] = mu;
+        return fluenceMu;
+    }
+
+    private PencilDoseModel FluenceModel() =>
+        Model(
+            sectors.Select(sector => (sector.Frame, sector.Arc.Layout)),
+            new SectorFluence(sectors, targets.Fractions)
+        );
+
+    private PencilDoseModel Model(IEnumerable<(BeamFrame, FluenceLayout)> directions, IFluenceSource source) =>
+        new(new PencilBeams(engines.Svd, directions, source), fineZone: targets.Region.Bounds.Grow(FieldMarginMm));
+}

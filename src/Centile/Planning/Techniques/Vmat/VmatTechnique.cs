@@ -1,0 +1,55 @@
+using Centile.Delivery;
+using Centile.Dose;
+using Centile.Dose.Photons;
+using Centile.Geometry;
+using Centile.Optimization;
+
+namespace Centile.Planning;
+
+/// <summary>Volumetric modulated arcs for a protocol.</summary>
+internal sealed class VmatTechnique : ITechnique
+{
+    private readonly PhotonEngines engines;
+    private readonly PhotonDoseMode mode;
+    private readonly VmatPlanner planner;
+
+    /// <exception cref="InputException">The linac cannot treat these targets this way.</exception>
+    public VmatTechnique(PlanningContext context, VmatSettings settings)
+    {
+        Protocol protocol = context.Protocol;
+        if (protocol.Uncertainty.RangeSd > 0)
+            throw new InputException(
+                $"{protocol.Source}: uncertainty has a range-sd, but photons have no range to be wrong about. "
+                    + "Remove range-sd, or plan with protons."
+            );
+
+        // The worst-case method shifts a little further than the margin recipe, and the penumbra's allowance covers
+        // that.
+        Vec3 marginMm = context.MarginMm;
+        VmatTargets targets = new(
+            context.Structures.AllTargets,
+            context.IsocentreMm,
+            protocol.HighestDoseGy,
+            protocol.Fractions,
+            SetupMarginMm: Math.Max(marginMm.X, Math.Max(marginMm.Y, marginMm.Z))
+        );
+        engines = new(settings.Linac, context.Patient.DensityGPerCc, context.Workers);
+        mode = protocol.PhotonDose;
+        planner = new(settings, engines, context.Patient.Position, targets);
+    }
+
+    public IReadOnlyList<string> Warnings => planner.Warnings;
+
+    public TreatmentPlan Plan(IPlanOptimizer optimizer)
+    {
+        PhotonPlan plan = planner.Plan(optimizer);
+        if (new DeliveryCheck(plan, engines.Svd.Linac).Violations is [var first, ..])
+            throw new InvalidOperationException($"The planned arcs cannot be delivered. {first}");
+        return plan;
+    }
+
+    public IPlanDose DoseOf(TreatmentPlan plan) =>
+        mode == PhotonDoseMode.Corrected
+            ? planner.CorrectedDoseOf((PhotonPlan)plan)
+            : new PhotonPlanDose((PhotonPlan)plan, engines, mode);
+}
