@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Centile.IO.Protocols;
+using Centile.IO.Text;
 
 namespace Centile.Cli;
 

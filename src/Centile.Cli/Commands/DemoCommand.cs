@@ -3,6 +3,7 @@ using Centile.Anatomy;
 using Centile.IO.Dicom;
 using Centile.IO.Protocols;
 using Centile.IO.Runs;
+using Centile.IO.Text;
 using Centile.Jobs;
 using Centile.Phantoms;
 using Centile.Planning;

@@ -4,9 +4,9 @@ using Centile.Dose;
 using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Machines;
-using Centile.IO.Protocols;
 using Centile.IO.Reports;
 using Centile.IO.Runs;
+using Centile.IO.Text;
 using Centile.Jobs;
 using Centile.Planning;
 

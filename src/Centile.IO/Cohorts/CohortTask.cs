@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using Centile.IO.Protocols;
 using Centile.IO.Runs;
+using Centile.IO.Text;
 using Centile.Planning;
 
 namespace Centile.IO.Cohorts;

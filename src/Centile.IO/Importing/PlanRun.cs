@@ -7,9 +7,9 @@ using Centile.Evaluation;
 using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Machines;
-using Centile.IO.Protocols;
 using Centile.IO.Reports;
 using Centile.IO.Runs;
+using Centile.IO.Text;
 using Centile.Jobs;
 using Centile.Planning;
 

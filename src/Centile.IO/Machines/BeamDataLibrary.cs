@@ -1,6 +1,6 @@
 using Centile.Delivery;
-using Centile.IO.Protocols;
 using Centile.IO.Reports;
+using Centile.IO.Text;
 
 namespace Centile.IO.Machines;
 

@@ -1,7 +1,7 @@
 using Centile.Anatomy;
 using Centile.Delivery;
-using Centile.IO.Protocols;
 using Centile.IO.Reports;
+using Centile.IO.Text;
 using Centile.Jobs;
 
 namespace Centile.IO.Machines;

@@ -1,6 +1,6 @@
 using Centile.Anatomy;
-using Centile.IO.Protocols;
 using Centile.IO.Reports;
+using Centile.IO.Text;
 using Centile.Numerics;
 
 namespace Centile.IO.Machines;

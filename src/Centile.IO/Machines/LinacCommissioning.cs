@@ -1,8 +1,8 @@
 using Centile.Delivery;
 using Centile.Dose.Photons;
 using Centile.Evaluation;
-using Centile.IO.Protocols;
 using Centile.IO.Reports;
+using Centile.IO.Text;
 using Centile.Jobs;
 
 namespace Centile.IO.Machines;

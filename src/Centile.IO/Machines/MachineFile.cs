@@ -1,7 +1,7 @@
 using System.Text;
 using Centile.Anatomy;
 using Centile.Delivery;
-using Centile.IO.Protocols;
+using Centile.IO.Text;
 
 namespace Centile.IO.Machines;
 

@@ -1,6 +1,6 @@
 using System.Globalization;
 using Centile.Goals;
-using Centile.IO.Protocols;
+using Centile.IO.Text;
 
 namespace Centile.IO.Machines;
 

@@ -1,5 +1,5 @@
 using Centile.Delivery;
-using Centile.IO.Protocols;
+using Centile.IO.Text;
 
 namespace Centile.IO.Machines;
 

@@ -1,4 +1,4 @@
-using Centile.IO.Protocols;
+using Centile.IO.Text;
 
 namespace Centile.IO.Machines;
 

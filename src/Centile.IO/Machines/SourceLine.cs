@@ -1,5 +1,5 @@
 using System.Globalization;
-using Centile.IO.Protocols;
+using Centile.IO.Text;
 
 namespace Centile.IO.Machines;
 

@@ -1,4 +1,5 @@
 using Centile.Dose.MonteCarlo;
+using Centile.IO.Text;
 using Centile.Planning;
 
 namespace Centile.IO.Protocols;

@@ -1,4 +1,5 @@
 using Centile.Goals;
+using Centile.IO.Text;
 
 namespace Centile.IO.Protocols;
 

@@ -1,4 +1,5 @@
 using Centile.IO.Machines;
+using Centile.IO.Text;
 using Centile.Planning;
 
 namespace Centile.IO.Protocols;

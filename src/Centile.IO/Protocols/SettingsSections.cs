@@ -1,7 +1,8 @@
+using Centile.Courses;
 using Centile.Dose.Photons;
+using Centile.IO.Text;
 using Centile.Optimization;
 using Centile.Planning;
-using Centile.Courses;
 
 namespace Centile.IO.Protocols;
 

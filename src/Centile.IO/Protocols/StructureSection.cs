@@ -1,3 +1,4 @@
+using Centile.IO.Text;
 using Centile.Planning;
 
 namespace Centile.IO.Protocols;

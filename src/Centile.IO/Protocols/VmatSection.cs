@@ -1,5 +1,6 @@
 using Centile.Delivery;
 using Centile.Goals;
+using Centile.IO.Text;
 using Centile.Planning;
 
 namespace Centile.IO.Protocols;

@@ -1,6 +1,6 @@
 using Centile.Goals;
-using Centile.IO.Protocols;
 using Centile.IO.Runs;
+using Centile.IO.Text;
 
 namespace Centile.IO.Reports;
 

@@ -3,6 +3,7 @@ using System.Text.Json;
 using Centile.Evaluation;
 using Centile.IO.Dicom;
 using Centile.IO.Protocols;
+using Centile.IO.Text;
 using Centile.Optimization;
 using Centile.Planning;
 

@@ -1,5 +1,5 @@
 using Centile.Evaluation;
-using Centile.IO.Protocols;
+using Centile.IO.Text;
 
 namespace Centile.IO.Runs;
 

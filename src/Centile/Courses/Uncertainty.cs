@@ -2,16 +2,28 @@ using Centile.Geometry;
 
 namespace Centile.Courses;
 
-/// <summary>Standard deviations of independent, zero-mean normal errors.</summary>
-/// <param name="SystematicSdMm">Σ: the setup error that all fractions of a course share.</param>
-/// <param name="RandomSdMm">σ: the setup error drawn anew for each fraction.</param>
-/// <param name="RangeSd">Σr: the systematic range error as a fraction, so 0.0153 for 1.53 %.</param>
-internal sealed record Uncertainty(Vec3 SystematicSdMm, Vec3 RandomSdMm, double RangeSd)
+/// <summary>Standard deviations of independent, zero-mean normal errors. Each is zero unless it is set.</summary>
+public sealed record Uncertainty
 {
-    public static Uncertainty None { get; } = new(Vec3.Zero, Vec3.Zero, 0);
+    /// <summary>No errors.</summary>
+    public Uncertainty() { }
+
+    internal Uncertainty(Vec3 SystematicSdMm, Vec3 RandomSdMm, double RangeSd) =>
+        (this.SystematicSdMm, this.RandomSdMm, this.RangeSd) = (SystematicSdMm, RandomSdMm, RangeSd);
+
+    /// <summary>Σ: of the setup error that all fractions of a course share.</summary>
+    public PerAxis SystematicSdMm { get; init; }
+
+    /// <summary>σ: of the setup error that is drawn anew for each fraction.</summary>
+    public PerAxis RandomSdMm { get; init; }
+
+    /// <summary>Σr: of the systematic range error, as a fraction of the range, so 0.0153 for 1.53 %.</summary>
+    public double RangeSd { get; init; }
+
+    internal static Uncertainty None { get; } = new();
 
     /// <summary>The SD of one fraction's shift, √(Σ² + σ²).</summary>
-    public Vec3 TotalSdMm =>
+    internal Vec3 TotalSdMm =>
         new(
             double.Hypot(SystematicSdMm.X, RandomSdMm.X),
             double.Hypot(SystematicSdMm.Y, RandomSdMm.Y),

@@ -58,7 +58,11 @@ public sealed class GoalResult
 
     internal DoseKind DoseKind { get; init; }
 
-    internal double[] CourseValues { get; init; } = [];
+    /// <summary>The value in each simulated course. The array is a copy.</summary>
+    public double[] CourseValues => field ??= [.. Values];
+
+    /// <summary><see cref="CourseValues"/> without the copy.</summary>
+    internal double[] Values { get; init; } = [];
 }
 
 /// <summary>A structure's cumulative DVH: the percent of its volume that gets at least each dose.</summary>

@@ -32,7 +32,7 @@ internal static class GoalStatistics
             PassProbability = passing,
             PassInterval = interval,
             Status = StatusOf(goal, nominal, interval),
-            CourseValues = values,
+            Values = values,
         };
     }
 
@@ -72,7 +72,7 @@ internal static class GoalStatistics
     }
 
     private static bool Holds(ClinicalGoal goal, GoalResult result, int course) =>
-        goal.Limit?.IsMetBy(goal.Probability is null ? result.Nominal : result.CourseValues[course]) == true;
+        goal.Limit?.IsMetBy(goal.Probability is null ? result.Nominal : result.Values[course]) == true;
 
     private static GoalStatus StatusOf(ClinicalGoal goal, double nominal, (double Low, double High)? interval)
     {

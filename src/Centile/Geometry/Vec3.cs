@@ -17,6 +17,10 @@ internal readonly record struct Vec3(double X, double Y, double Z)
 
     public static Vec3 All(double value) => new(value, value, value);
 
+    public static implicit operator Vec3(PerAxis values) => new(values.X, values.Y, values.Z);
+
+    public static implicit operator PerAxis(Vec3 vector) => new(vector.X, vector.Y, vector.Z);
+
     public static Vec3 operator +(Vec3 a, Vec3 b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
 
     public static Vec3 operator -(Vec3 a, Vec3 b) => new(a.X - b.X, a.Y - b.Y, a.Z - b.Z);

@@ -32,7 +32,7 @@ internal static partial class GoalNotation
         if (resultSymbol.Length > 0)
             metric = metric with { ResultUnit = QuantityText.Parse("0", resultSymbol, units).Unit };
         if (!match.Groups["relation"].Success)
-            return new(structure, Format(metric, limit: null), metric, Limit: null);
+            return new(structure, Format(metric, limit: null), metric, limit: null);
 
         Bound bound = ReadBound(Part("relation"));
         if (Part("limit").Length == 0)

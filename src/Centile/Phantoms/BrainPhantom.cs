@@ -37,7 +37,7 @@ internal static class BrainPhantom
         {
             Name = "Generated head with a target round the brainstem, protons",
             Source = "the brain demo",
-            Prescriptions = [new("CTV", DoseGy: 60, Fractions: 30)],
+            Prescriptions = [new("CTV", doseGy: 60, fractions: 30)],
             Structures =
             [
                 new("Brainstem core", ["Brainstem"]) { MarginMm = -2 },

@@ -36,7 +36,7 @@ internal static class PelvisPhantom
         {
             Name = "Generated pelvis with a prostate target, VMAT",
             Source = "the prostate demo",
-            Prescriptions = [new("CTV", DoseGy: 77, Fractions: 35)],
+            Prescriptions = [new("CTV", doseGy: 77, fractions: 35)],
             Uncertainty = new(SystematicSdMm: Vec3.All(2), RandomSdMm: Vec3.All(3), RangeSd: 0),
             Delivery = OneArc,
             Optimization = OneArc.DefaultOptimization,

@@ -3,7 +3,7 @@ using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Dose.Photons;
 using Centile.IO.Machines;
-using Centile.IO.Protocols;
+using Centile.IO.Text;
 using Centile.Jobs;
 
 namespace Centile.Tests.Machines;

@@ -1,13 +1,14 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Centile.Cli.Commands;
+using Centile.Courses;
 using Centile.Goals;
 using Centile.IO;
 using Centile.IO.Protocols;
+using Centile.IO.Text;
 using Centile.Optimization;
 using Centile.Phantoms;
 using Centile.Planning;
-using Centile.Courses;
 using Json.Schema;
 using YamlDotNet.Serialization;
 

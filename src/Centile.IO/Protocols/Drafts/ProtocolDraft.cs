@@ -1,8 +1,9 @@
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using Centile.Anatomy;
 using Centile.Geometry;
 using Centile.IO.Dicom;
-using Centile.IO.Runs;
+using Centile.IO.Text;
 
 namespace Centile.IO.Protocols.Drafts;
 
@@ -20,6 +21,11 @@ internal sealed class ProtocolDraft
 
     /// <summary>A candidate with less than this share of the hottest one's dose is not what the plan treats.</summary>
     private const double TreatedShare = 0.8;
+
+    private static readonly JsonSerializerOptions ReadableJson = new()
+    {
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
 
     private readonly DraftTemplate template;
     private readonly DicomExport export;
@@ -43,7 +49,7 @@ internal sealed class ProtocolDraft
             );
 
     /// <summary>A JSON string is YAML's double-quoted one, so any name stays one value on one line.</summary>
-    private static string Quoted(string name) => JsonSerializer.Serialize(name, JsonText.Readable);
+    private static string Quoted(string name) => JsonSerializer.Serialize(name, ReadableJson);
 
     private static string GoalLine(string structure, string goal, int? priority)
     {

@@ -13,7 +13,8 @@ public sealed record Protocol
     /// <summary>Where no technique has a grid of its own.</summary>
     internal const double PlainGridMm = 2;
 
-    internal Protocol() { }
+    /// <summary>A protocol for one target or more, to which goals and errors are added with an initialiser.</summary>
+    public Protocol(params IReadOnlyList<Prescription> prescriptions) => Prescriptions = prescriptions;
 
     /// <summary>The title of the protocol.</summary>
     public string Name { get; internal init; } = "";
@@ -22,11 +23,12 @@ public sealed record Protocol
     internal string Source { get; init; } = "protocol";
 
     /// <summary>At least one; all have the same number of fractions.</summary>
-    internal IReadOnlyList<Prescription> Prescriptions { get; init; } = [];
+    public IReadOnlyList<Prescription> Prescriptions { get; init; }
 
     internal IReadOnlyList<StructureDefinition> Structures { get; init; } = [];
 
-    internal Uncertainty Uncertainty { get; init; } = Uncertainty.None;
+    /// <summary>The errors that courses are simulated with.</summary>
+    public Uncertainty Uncertainty { get; init; } = Uncertainty.None;
 
     /// <summary>Needed only for planning.</summary>
     internal DeliverySettings? Delivery { get; init; }
@@ -37,7 +39,8 @@ public sealed record Protocol
     internal CtCalibration CtCalibration =>
         OwnCtCalibration ?? Delivery?.MachineData?.CtCalibration ?? CtCalibration.Generic;
 
-    internal IReadOnlyList<ClinicalGoal> Goals { get; init; } = [];
+    /// <summary>At least one. Results come in this order.</summary>
+    public IReadOnlyList<ClinicalGoal> Goals { get; init; } = [];
 
     /// <summary>Empty when the functions are to be derived from the goals.</summary>
     internal IReadOnlyList<FunctionDefinition> Functions { get; init; } = [];
@@ -94,6 +97,13 @@ public sealed record Protocol
         ArgumentNullException.ThrowIfNull(measure);
         return this with { Optimization = Optimization with { OwnRisk = measure } };
     }
+
+    /// <exception cref="InputException">The protocol cannot be used.</exception>
+    internal void Validate()
+    {
+        if (Prescriptions is null or [])
+            throw new InputException($"{Source}: there is no prescription. Add one.");
+    }
 }
 
 /// <summary>What computes proton dose, for optimisation and evaluation alike.</summary>
@@ -101,12 +111,6 @@ internal enum ProtonEngine
 {
     PencilBeam,
     MonteCarlo,
-}
-
-internal sealed record Prescription(string Target, double DoseGy, int Fractions)
-{
-    /// <summary>The file and line, for messages.</summary>
-    public string Origin { get; init; } = "";
 }
 
 /// <summary>

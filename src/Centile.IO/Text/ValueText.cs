@@ -1,7 +1,7 @@
 using System.Globalization;
 using Centile.Goals;
 
-namespace Centile.IO.Protocols;
+namespace Centile.IO.Text;
 
 /// <summary>Parsers for single values in files and options. Mistakes are <see cref="FormatException"/>s.</summary>
 internal static class ValueText

@@ -1,4 +1,4 @@
-namespace Centile.IO.Protocols;
+namespace Centile.IO.Text;
 
 /// <summary>Collects what is wrong with a protocol, so that the user can mend it all in one go.</summary>
 internal sealed class Mistakes

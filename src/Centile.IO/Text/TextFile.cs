@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.Unicode;
 
-namespace Centile.IO.Protocols;
+namespace Centile.IO.Text;
 
 /// <summary>A small text file, decoded however it was saved, with plain spaces and line ends.</summary>
 /// <param name="Path">As the user gave it.</param>

@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
 
-namespace Centile.IO.Protocols;
+namespace Centile.IO.Text;
 
 /// <summary>
 /// Turns YAML into nodes that know their line. An alias shares its anchor's node, so it cannot inflate a file.

@@ -1,6 +1,6 @@
 using nietras.SeparatedValues;
 
-namespace Centile.IO.Protocols;
+namespace Centile.IO.Text;
 
 /// <summary>
 /// A kind of CSV table, read as spreadsheets save it. Each row becomes the block that a protocol would hold.

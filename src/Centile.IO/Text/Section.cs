@@ -1,10 +1,10 @@
 using Centile.Geometry;
 
-namespace Centile.IO.Protocols;
+namespace Centile.IO.Text;
 
 /// <summary>
 /// Reads the keys of one block. Asking for a key makes it known, and keys that nobody asked for are mistakes. After a
-/// mistake reading goes on with a stand-in value, which never leaves <see cref="ProtocolFile"/>.
+/// mistake reading goes on with a stand-in value, which never leaves the file's reader.
 /// </summary>
 internal sealed class Section
 {

@@ -4,7 +4,7 @@ using Centile.Geometry;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
 
-namespace Centile.IO.Protocols;
+namespace Centile.IO.Text;
 
 /// <summary>
 /// Keys to write, in order. Values are text, numbers, flags, blocks or lists; nulls and empty lists are left out.

@@ -1,4 +1,4 @@
-namespace Centile.IO.Protocols;
+namespace Centile.IO.Text;
 
 /// <summary>A line of a file.</summary>
 internal readonly record struct Place(string File, long Line)

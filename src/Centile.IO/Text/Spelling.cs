@@ -1,6 +1,6 @@
 using System.Text.Json;
 
-namespace Centile.IO.Protocols;
+namespace Centile.IO.Text;
 
 /// <summary>The words of files and options: lower case, joined by hyphens.</summary>
 internal static class Spelling

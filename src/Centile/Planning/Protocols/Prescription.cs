@@ -1,0 +1,21 @@
+namespace Centile.Planning;
+
+/// <summary>The dose that one target is to get.</summary>
+public sealed record Prescription
+{
+    /// <summary>Prescribes the dose of a whole course.</summary>
+    public Prescription(string target, double doseGy, int fractions) =>
+        (Target, DoseGy, Fractions) = (target, doseGy, fractions);
+
+    /// <summary>A structure of the protocol or the case.</summary>
+    public string Target { get; init; }
+
+    /// <summary>Of the whole course. It is what 100 % means in the target's goals.</summary>
+    public double DoseGy { get; init; }
+
+    /// <summary>The same for all targets of a protocol.</summary>
+    public int Fractions { get; init; }
+
+    /// <summary>The file and line, for messages.</summary>
+    internal string Origin { get; init; } = "";
+}
