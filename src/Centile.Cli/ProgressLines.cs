@@ -1,4 +1,4 @@
-using Centile.IO.Reports;
+using Centile.IO.Text;
 
 namespace Centile.Cli;
 

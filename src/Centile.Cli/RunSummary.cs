@@ -1,5 +1,6 @@
 using Centile.IO.Reports;
 using Centile.IO.Runs;
+using Centile.IO.Text;
 
 namespace Centile.Cli;
 

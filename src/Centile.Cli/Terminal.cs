@@ -1,6 +1,6 @@
 using System.Text;
 using Centile.Evaluation;
-using Centile.IO.Reports;
+using Centile.IO.Text;
 using Spectre.Console;
 
 namespace Centile.Cli;

@@ -4,7 +4,6 @@ using Centile.Dose;
 using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Machines;
-using Centile.IO.Reports;
 using Centile.IO.Runs;
 using Centile.IO.Text;
 using Centile.Jobs;

@@ -3,8 +3,8 @@ using Centile.IO.Dicom;
 using Centile.IO.Importing;
 using Centile.IO.Machines;
 using Centile.IO.Protocols;
-using Centile.IO.Reports;
 using Centile.IO.Runs;
+using Centile.IO.Text;
 using Centile.Jobs;
 using Centile.Planning;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Centile.IO.Dicom;
-using Centile.IO.Reports;
 using Centile.IO.Runs;
+using Centile.IO.Text;
 using Centile.Jobs;
 
 namespace Centile.Cli.Commands;

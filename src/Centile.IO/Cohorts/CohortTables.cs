@@ -1,7 +1,7 @@
 using System.Globalization;
 using Centile.Evaluation;
-using Centile.IO.Reports;
 using Centile.IO.Runs;
+using Centile.IO.Text;
 
 namespace Centile.IO.Cohorts;
 

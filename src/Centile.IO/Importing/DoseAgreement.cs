@@ -1,7 +1,7 @@
 using Centile.Anatomy;
 using Centile.Evaluation;
 using Centile.Geometry;
-using Centile.IO.Reports;
+using Centile.IO.Text;
 using Centile.Jobs;
 
 namespace Centile.IO.Importing;

@@ -7,7 +7,6 @@ using Centile.Evaluation;
 using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Machines;
-using Centile.IO.Reports;
 using Centile.IO.Runs;
 using Centile.IO.Text;
 using Centile.Jobs;

@@ -1,5 +1,4 @@
 using Centile.Delivery;
-using Centile.IO.Reports;
 using Centile.IO.Text;
 
 namespace Centile.IO.Machines;

@@ -1,6 +1,5 @@
 using Centile.Anatomy;
 using Centile.Delivery;
-using Centile.IO.Reports;
 using Centile.IO.Text;
 using Centile.Jobs;
 

@@ -1,5 +1,4 @@
 using Centile.Anatomy;
-using Centile.IO.Reports;
 using Centile.IO.Text;
 using Centile.Numerics;
 

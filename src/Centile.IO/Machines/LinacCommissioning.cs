@@ -1,7 +1,6 @@
 using Centile.Delivery;
 using Centile.Dose.Photons;
 using Centile.Evaluation;
-using Centile.IO.Reports;
 using Centile.IO.Text;
 using Centile.Jobs;
 

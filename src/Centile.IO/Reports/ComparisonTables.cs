@@ -1,5 +1,6 @@
 using Centile.Evaluation;
 using Centile.IO.Runs;
+using Centile.IO.Text;
 
 namespace Centile.IO.Reports;
 
@@ -48,7 +49,7 @@ internal static class ComparisonTables
 
     private static List<Cell> PassRow(ComparedGoal goal)
     {
-        string asked = string.Join(", ", goal.InRuns.OfType<GoalRecord>().Select(Words.Request).Distinct());
+        string asked = string.Join(", ", goal.InRuns.OfType<GoalRecord>().Select(GoalWords.Request).Distinct());
         List<Cell> cells = [goal.Structure, goal.Goal, asked];
         foreach ((int index, GoalRecord? one) in goal.InRuns.Index())
         {
@@ -72,7 +73,7 @@ internal static class ComparisonTables
         Cell Percentile(GoalRecord? one, int run) =>
             one is null
                 ? ""
-                : Words.Percentile(one) + Words.Change(ComparedGoal.PercentileChange(one, ReferenceOf(run)));
+                : GoalWords.Percentile(one) + Words.Change(ComparedGoal.PercentileChange(one, ReferenceOf(run)));
 
         return [goal.Structure, goal.Goal, .. goal.InRuns.Select(Nominal), .. goal.InRuns.Select(Percentile)];
     }

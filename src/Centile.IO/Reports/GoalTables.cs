@@ -1,6 +1,7 @@
 using Centile.Evaluation;
 using Centile.Goals;
 using Centile.IO.Runs;
+using Centile.IO.Text;
 
 namespace Centile.IO.Reports;
 
@@ -155,9 +156,9 @@ internal static class GoalTables
 
         string holds =
             $"it holds in {Words.Percent(goal.PassProbability ?? 0)} of the courses, "
-            + $"against {Words.Request(goal)} asked";
+            + $"against {GoalWords.Request(goal)} asked";
         return goal.Status == GoalStatus.Missed
-            ? $"is missed: {holds}, and its {Words.PercentileName(goal)} is {Miss(goal.PercentileValue)}."
+            ? $"is missed: {holds}, and its {GoalWords.PercentileName(goal)} is {Miss(goal.PercentileValue)}."
             : $"is borderline: {holds}.";
     }
 
@@ -170,8 +171,8 @@ internal static class GoalTables
             goal.Title(),
             isJudged ? $"{goal.Priority}" : "",
             Words.Value(goal.Nominal, goal.Unit),
-            Words.Percentile(goal),
-            isJudged ? Words.Request(goal) : "",
+            GoalWords.Percentile(goal),
+            isJudged ? GoalWords.Request(goal) : "",
             goal.PassProbability is { } pass ? Words.Percent(pass) : "",
             goal.PassInterval is { } interval ? Words.Interval(interval) : "",
             new(Words.Status(goal.Status), goal.Status),

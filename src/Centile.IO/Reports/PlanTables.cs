@@ -1,5 +1,6 @@
 using Centile.Evaluation;
 using Centile.IO.Runs;
+using Centile.IO.Text;
 using Centile.Optimization;
 
 namespace Centile.IO.Reports;

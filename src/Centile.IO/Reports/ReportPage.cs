@@ -2,6 +2,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Unicode;
 using Centile.IO.Runs;
+using Centile.IO.Text;
 using Fluid;
 
 namespace Centile.IO.Reports;

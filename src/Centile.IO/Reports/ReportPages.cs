@@ -1,4 +1,5 @@
 using Centile.IO.Runs;
+using Centile.IO.Text;
 
 namespace Centile.IO.Reports;
 

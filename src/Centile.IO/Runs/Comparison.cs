@@ -1,4 +1,5 @@
 using Centile.IO.Reports;
+using Centile.IO.Text;
 
 namespace Centile.IO.Runs;
 

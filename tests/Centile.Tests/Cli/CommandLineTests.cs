@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Centile.Cli;
-using Centile.IO.Reports;
+using Centile.IO.Text;
 
 namespace Centile.Tests.Cli;
 

@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Centile.IO;
-using Centile.IO.Reports;
+using Centile.IO.Text;
 using Centile.Tests.Runs;
 using Microsoft.Playwright;
 

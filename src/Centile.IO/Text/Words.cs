@@ -1,8 +1,6 @@
 using Centile.Evaluation;
-using Centile.Goals;
-using Centile.IO.Runs;
 
-namespace Centile.IO.Reports;
+namespace Centile.IO.Text;
 
 /// <summary>Numbers and verdicts as the terminal and the report show them.</summary>
 internal static class Words
@@ -13,18 +11,6 @@ internal static class Words
     public static string Percent(double share) => $"{PercentDigits(share)} %";
 
     public static string Interval(double[] interval) => $"{PercentDigits(interval[0])} to {Percent(interval[1])}";
-
-    public static string Request(GoalRecord goal) =>
-        goal.RequestedProbability is { } share ? $"{QuantityText.Format(share, 2)} %" : "nominal";
-
-    /// <summary>P10 for an at-least goal at 90 %, and P90 for any other.</summary>
-    public static string PercentileName(GoalRecord goal) =>
-        goal.RequestedProbability is { } share
-            ? $"P{100 * (goal.Bound == Bound.AtLeast ? 1 - share : share):0.##}"
-            : "";
-
-    public static string Percentile(GoalRecord goal) =>
-        goal.RequestedProbability is null ? "" : $"{Value(goal.PercentileValue, goal.Unit)} {PercentileName(goal)}";
 
     public static string Status(GoalStatus status) =>
         status switch

@@ -1,6 +1,6 @@
 using Centile.Evaluation;
 
-namespace Centile.IO.Reports;
+namespace Centile.IO.Text;
 
 /// <summary>A table of plain text, which the terminal and the report each escape in their own way.</summary>
 internal sealed record TextTable(string Title, IReadOnlyList<Column> Columns, IReadOnlyList<IReadOnlyList<Cell>> Rows)
