@@ -30,4 +30,8 @@ internal static class Limits
     public const int DoseGridVoxels = 50_000_000;
     public const double FinestGridMm = 0.5;
     public const double CoarsestGridMm = 10;
+
+    /// <summary>Why a list is too long; null if it is not.</summary>
+    public static string? CountProblem(int count, int most) =>
+        count <= most ? null : $"{count} entries are more than the limit of {most}. Use fewer.";
 }

@@ -1,4 +1,3 @@
-using Centile.Delivery;
 using Centile.IO.Machines;
 using Centile.IO.Text;
 using Centile.Planning;
@@ -10,8 +9,6 @@ namespace Centile.IO.Protocols;
 /// </summary>
 internal static class DeliverySection
 {
-    private const double FarthestIsocentreMm = 5000;
-
     private static readonly Dictionary<string, Func<Section, DeliverySettings>> Techniques = new()
     {
         ["pbs"] = ReadPbs,
@@ -30,11 +27,7 @@ internal static class DeliverySection
         {
             IsocentreMm = delivery.IsAutomatic("isocentre")
                 ? null
-                : delivery.Vector(
-                    "isocentre",
-                    ValueText.LengthMm(-FarthestIsocentreMm, FarthestIsocentreMm),
-                    allowsOneValue: false
-                ),
+                : delivery.Vector("isocentre", ValueText.LengthMm, allowsOneValue: false),
             Origin = delivery.Origin,
         };
     }
@@ -48,19 +41,14 @@ internal static class DeliverySection
         };
 
     /// <summary>Replaces the technique's generic machine with the one that the block names.</summary>
-    private static DeliverySettings WithMachine(DeliverySettings settings, Section delivery, Action<TextFile>? onFile)
-    {
-        if (delivery.Find("machine") is not { } node)
-            return settings;
-        if (MachineFile.ReadMachine(node, delivery.Mistakes, onFile) is not { } machine)
-            return settings;
-        if ((machine is ProtonMachine) != (settings is PbsSettings))
-            delivery.Refuse(
-                "machine",
-                $"{machine.Name} cannot deliver this technique. Use {settings.Machine}, or the file of such a machine."
-            );
-        return settings with { Machine = machine.Name, MachineData = machine };
-    }
+    private static DeliverySettings WithMachine(
+        DeliverySettings settings,
+        Section delivery,
+        Action<TextFile>? onFile
+    ) =>
+        delivery.Find("machine") is { } node && MachineFile.ReadMachine(node, delivery.Mistakes, onFile) is { } machine
+            ? settings.On(machine)
+            : settings;
 
     private static YamlBlock WriteShared(string technique, DeliverySettings delivery) =>
         new()
@@ -71,19 +59,18 @@ internal static class DeliverySection
         };
 
     private static PbsSettings ReadPbs(Section delivery) =>
-        new(ProtonMachine.Generic.Name, delivery.Require("beams").Blocks("beams", ReadPbsBeam, Limits.Beams))
+        new(delivery.Require("beams").Blocks("beams", ReadPbsBeam))
         {
             Engine = delivery.Automatic(EngineSection.EngineKey, ValueText.Choice<ProtonEngine>),
-            SpotSpacingMm = delivery.Automatic("spot-spacing", ValueText.LengthMm(1, 30)),
-            LayerSpacingMm = delivery.Automatic("layer-spacing", ValueText.LengthMm(1, 30)),
+            SpotSpacingMm = delivery.Automatic("spot-spacing", ValueText.LengthMm),
+            LayerSpacingMm = delivery.Automatic("layer-spacing", ValueText.LengthMm),
         };
 
     private static PbsBeamSettings ReadPbsBeam(Section beam) =>
-        new(
-            beam.Required("gantry", ValueText.Degrees),
-            beam.Value("couch", ValueText.Degrees, 0),
-            beam.Value("range-shifter", ValueText.Choice<RangeShifterUse>, RangeShifterUse.Auto)
-        );
+        new(beam.Required("gantry", ValueText.Degrees), beam.Value("couch", ValueText.Degrees, 0))
+        {
+            RangeShifter = beam.Value("range-shifter", ValueText.Choice<RangeShifterUse>, default),
+        };
 
     private static YamlBlock WritePbs(PbsSettings pbs)
     {

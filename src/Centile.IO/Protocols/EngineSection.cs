@@ -19,21 +19,15 @@ internal static class EngineSection
         ProtonEngine engine = top.Value(
             EngineKey,
             ValueText.Choice<ProtonEngine>,
-            (protocol.Delivery as PbsSettings)?.Engine ?? ProtonEngine.PencilBeam
+            (protocol.Delivery as PbsSettings)?.Engine ?? protocol.Engine
         );
         MonteCarloSettings? settings = top.Block(SettingsKey, ReadSettings);
         if (protocol.Delivery is PbsSettings { Engine: { } ofDelivery } && ofDelivery != engine)
             top.Refuse(EngineKey, $"delivery names {Spelling.Of(ofDelivery)}. Keep one of the two.");
-        else if (engine == ProtonEngine.MonteCarlo && protocol.Delivery is not (null or PbsSettings))
-            top.Refuse(
-                EngineKey,
-                "monte-carlo is for protons. Remove it; evaluation.photon-dose chooses a photon plan's engine."
-            );
-        else if (engine != ProtonEngine.MonteCarlo && settings is not null && top.IsSound)
-            top.Refuse(SettingsKey, "these settings need engine: monte-carlo. Add that, or remove them.");
         return protocol with
         {
             Engine = engine,
+            StatesMonteCarlo = settings is not null,
             MonteCarlo = settings ?? MonteCarloSettings.Default with { Origin = protocol.Source },
         };
     }
@@ -55,9 +49,9 @@ internal static class EngineSection
 
     private static MonteCarloSettings ReadSettings(Section block) =>
         new(
-            block.Value("uncertainty", Uncertainty, MonteCarloSettings.Default.Uncertainty),
+            block.Value("uncertainty", ValueText.Share, MonteCarloSettings.Default.Uncertainty),
             block.Value("dose-to", ValueText.Choice<DoseMedium>, MonteCarloSettings.Default.DoseTo),
-            block.Value("seed", ValueText.Whole(0, int.MaxValue), MonteCarloSettings.Default.Seed)
+            block.Value("seed", ValueText.Whole, MonteCarloSettings.Default.Seed)
         )
         {
             Origin = block.Origin,

@@ -51,7 +51,7 @@ internal static class GoalSection
         string structure = entry.Required("structure", ValueText.Name);
         ClinicalGoal? goal = entry.Required<ClinicalGoal?>("goal", text => GoalNotation.Parse(structure, text));
         double? probability = entry.Value("probability", ReadProbability, ClinicalGoal.DefaultProbability);
-        int priority = entry.Value("priority", ValueText.Whole(1, Limits.ListEntries), 1);
+        int priority = entry.Value("priority", ValueText.Whole, ClinicalGoal.FirstPriority);
         DoseKind kind = entry.Value("scale", ValueText.Choice<DoseKind>, DoseKind.Physical);
         return goal is null
             ? null
@@ -71,6 +71,6 @@ internal static class GoalSection
             [>= 'a' and <= 'z', ..] => throw new FormatException(
                 $"'{text}' is no probability. Write a percentage, like 90 %, or {Nominal}."
             ),
-            _ => ValueText.Probability(text),
+            _ => ValueText.Share(text),
         };
 }

@@ -1,3 +1,5 @@
+using Centile.Courses;
+using Centile.Dose.Photons;
 using Centile.IO.Machines;
 using Centile.IO.Text;
 using Centile.Planning;
@@ -10,7 +12,7 @@ internal sealed record LoadedProtocol(Protocol Protocol, IReadOnlyList<TextFile>
     public IEnumerable<string> Warnings => Files.Select(file => file.Warning).OfType<string>();
 }
 
-/// <summary>Reads protocols from YAML files.</summary>
+/// <summary>Reads protocols, and the machines and CT calibrations that they use, from YAML files.</summary>
 public static class ProtocolFile
 {
     private const int Version = 1;
@@ -20,6 +22,27 @@ public static class ProtocolFile
     /// The file cannot be used. The message lists every mistake with its line.
     /// </exception>
     public static Protocol Load(string path) => Read(path).Protocol;
+
+    /// <summary>The same beams or arcs on another machine.</summary>
+    /// <param name="delivery">The beams or arcs.</param>
+    /// <param name="path">A machine file, or the name of a built-in machine.</param>
+    /// <exception cref="InputException">The file cannot be used.</exception>
+    public static T WithMachine<T>(this T delivery, string path)
+        where T : DeliverySettings
+    {
+        ArgumentNullException.ThrowIfNull(delivery);
+        ArgumentException.ThrowIfNullOrWhiteSpace(path);
+        return (T)delivery.On(MachineFile.Load(path));
+    }
+
+    /// <summary>The same protocol with the CT calibration of a file, in place of the machine's.</summary>
+    /// <exception cref="InputException">The file cannot be used.</exception>
+    public static Protocol WithCtCalibration(this Protocol protocol, string path)
+    {
+        ArgumentNullException.ThrowIfNull(protocol);
+        ArgumentException.ThrowIfNullOrWhiteSpace(path);
+        return protocol with { OwnCtCalibration = MachineFile.LoadCalibration(path) };
+    }
 
     internal static LoadedProtocol Read(string path)
     {
@@ -35,9 +58,13 @@ public static class ProtocolFile
     internal static Protocol Parse(string path, string text, Action<TextFile>? onFile = null)
     {
         var mistakes = new Mistakes();
-        Protocol? protocol = Section.Read(YamlTree.Parse(path, text), "the protocol", mistakes, top =>
+        Protocol? protocol = Section.Read(YamlTree.Parse(path, text), ProtocolRules.WholeProtocol, mistakes, top =>
             ReadKeys(top, path, onFile)
         );
+
+        // A part that came from no block holds only defaults, and those break no rule.
+        foreach (ProtocolFault fault in protocol is null ? [] : ProtocolRules.FaultsOf(protocol))
+            mistakes.Sections[fault.Part].RefuseAfterReading(fault.Key, fault.Text, fault.IsCrossCheck);
         mistakes.ThrowIfAny(path);
         return protocol!;
     }
@@ -74,13 +101,16 @@ public static class ProtocolFile
             );
 
         DeliverySettings? delivery = top.Block("delivery", block => DeliverySection.Read(block, onFile));
-        OptimizationSettings usual = delivery?.DefaultOptimization ?? new();
-        OptimizationSettings optimization = top.Block("optimization", block =>
-            SettingsSections.ReadOptimization(block, usual)
-        ) ?? usual;
-        var defaults = new Protocol();
-        Protocol withEvaluation = top.Block("evaluation", SettingsSections.ReadEvaluation) ?? defaults;
-        Protocol protocol = withEvaluation with
+        OptimizationSettings optimization = top.Block("optimization", SettingsSections.ReadOptimization) ?? new();
+        Protocol defaults = new();
+        PhotonDoseMode photonDose = defaults.PhotonDose;
+        SamplingSettings? evaluation = top.Block("evaluation", block =>
+        {
+            SamplingSettings sampling = SettingsSections.ReadSampling(block, defaults.Evaluation);
+            photonDose = block.Value("photon-dose", ValueText.Choice<PhotonDoseMode>, photonDose);
+            return sampling;
+        });
+        Protocol protocol = new()
         {
             Source = path,
             Name = top.Value("name", ValueText.Name, Path.GetFileNameWithoutExtension(path)),
@@ -91,10 +121,12 @@ public static class ProtocolFile
             OwnCtCalibration = top.Find(MachineFile.CalibrationKey) is { } named
                 ? MachineFile.ReadCalibration(named, top.Mistakes, onFile)
                 : null,
-            GridMm = top.Automatic("grid", ValueText.GridMm),
+            GridMm = top.Automatic("grid", ValueText.LengthMm),
             Goals = GoalSection.Read(top, onFile),
-            Functions = FunctionSection.Read(top, optimization.Coupling),
+            Functions = FunctionSection.Read(top),
             Optimization = optimization,
+            Evaluation = evaluation ?? defaults.Evaluation,
+            PhotonDose = photonDose,
         };
         return EngineSection.Read(top, protocol);
     }

@@ -1,5 +1,4 @@
 using Centile.Courses;
-using Centile.Dose.Photons;
 using Centile.IO.Text;
 using Centile.Optimization;
 using Centile.Planning;
@@ -11,9 +10,9 @@ internal static class SettingsSections
 {
     public static Uncertainty ReadUncertainty(Section block) =>
         new(
-            block.Vector("systematic-sd", ValueText.LengthMm(0, Limits.SetupSdMm), allowsOneValue: true),
-            block.Vector("random-sd", ValueText.LengthMm(0, Limits.SetupSdMm), allowsOneValue: true),
-            block.Value("range-sd", ValueText.Share(0, Limits.RangeSd), 0)
+            block.Vector("systematic-sd", ValueText.LengthMm, allowsOneValue: true),
+            block.Vector("random-sd", ValueText.LengthMm, allowsOneValue: true),
+            block.Value("range-sd", ValueText.Share, 0)
         );
 
     public static YamlBlock Write(Uncertainty errors) =>
@@ -24,19 +23,20 @@ internal static class SettingsSections
             ["range-sd"] = ValueText.FormatShare(errors.RangeSd),
         };
 
-    public static OptimizationSettings ReadOptimization(Section block, OptimizationSettings defaults)
+    public static OptimizationSettings ReadOptimization(Section block)
     {
+        OptimizationSettings defaults = new();
         return new()
         {
             Method = block.Value("method", ValueText.Choice<PlanningMethod>, defaults.Method),
             Formulation = block.Value("formulation", ValueText.Choice<Formulation>, defaults.Formulation),
-            Percentile = block.Value("percentile", ValueText.Probability, defaults.Percentile),
-            Power = block.Value("power", ValueText.Number(1, 1000), defaults.Power),
+            Percentile = block.Value("percentile", ValueText.Share, defaults.Percentile),
+            Power = block.Value("power", ValueText.Number, defaults.Power),
             Coupling = block.Value("coupling", ValueText.Choice<Coupling>, defaults.Coupling),
             Risk = block.Value("risk", ValueText.Choice<RiskKind>, defaults.Risk),
             HasConvexStart = block.Value("convex-start", ValueText.Flag, defaults.HasConvexStart),
-            JointPriorities = block.Values("joint-priorities", ValueText.Whole(1, Limits.ListEntries)),
-            Iterations = block.Value("iterations", ValueText.Whole(1, Limits.Iterations), defaults.Iterations),
+            JointPriorities = block.Values("joint-priorities", ValueText.Whole),
+            Iterations = block.Value("iterations", ValueText.Whole, defaults.Iterations),
             Sampling = ReadSampling(block, defaults.Sampling),
         };
     }
@@ -58,14 +58,6 @@ internal static class SettingsSections
             }
         );
 
-    /// <summary>A protocol with only the keys of <c>evaluation</c> set.</summary>
-    public static Protocol ReadEvaluation(Section block) =>
-        new()
-        {
-            Evaluation = ReadSampling(block, SamplingSettings.ForEvaluation),
-            PhotonDose = block.Value("photon-dose", ValueText.Choice<PhotonDoseMode>, PhotonDoseMode.Corrected),
-        };
-
     public static YamlBlock WriteEvaluation(Protocol protocol) =>
         Write(
             protocol.Evaluation,
@@ -74,8 +66,8 @@ internal static class SettingsSections
 
     public static SamplingSettings ReadSampling(Section block, SamplingSettings defaults) =>
         new(
-            block.Value("courses", ValueText.Whole(1, Limits.Courses), defaults.Courses),
-            block.Value("seed", ValueText.Whole(0, int.MaxValue), defaults.Seed),
+            block.Value("courses", ValueText.Whole, defaults.Courses),
+            block.Value("seed", ValueText.Whole, defaults.Seed),
             block.Block("scenario-doses", doses => ReadScenarioDoses(doses, defaults.ScenarioDoses))
                 ?? defaults.ScenarioDoses
         );
@@ -95,24 +87,12 @@ internal static class SettingsSections
         return block;
     }
 
-    private static ScenarioDoseSettings ReadScenarioDoses(Section block, ScenarioDoseSettings defaults)
-    {
-        Interpolation interpolation = block.Value(
-            "interpolation",
-            ValueText.Choice<Interpolation>,
-            defaults.Interpolation
-        );
-        var settings = new ScenarioDoseSettings(
-            interpolation,
-            block.Value("radius", ValueText.Number(1, 6), ScenarioDoseSettings.DefaultRadius(interpolation)),
-            block.Value("divisions", ValueText.Whole(1, 6), defaults.Divisions),
-            block.Value("range-points", ValueText.Whole(1, 21), defaults.RangePoints)
-        );
-        if (settings.RangePoints % 2 == 0)
-            block.Refuse(
-                "range-points",
-                $"{settings.RangePoints} points leave out the error-free range. Use an odd number."
-            );
-        return settings;
-    }
+    private static ScenarioDoseSettings ReadScenarioDoses(Section block, ScenarioDoseSettings defaults) =>
+        defaults with
+        {
+            Interpolation = block.Value("interpolation", ValueText.Choice<Interpolation>, defaults.Interpolation),
+            StatedRadius = block.Value<double?>("radius", text => ValueText.Number(text), null),
+            StatedDivisions = block.Value<int?>("divisions", text => ValueText.Whole(text), null),
+            RangePoints = block.Value("range-points", ValueText.Whole, defaults.RangePoints),
+        };
 }

@@ -21,15 +21,8 @@ internal static class StructureSection
         }
 
         List<StructureDefinition> definitions = [];
-        HashSet<string> names = [];
         foreach ((TextNode name, Node value) in map.Entries)
         {
-            if (!names.Add(Spelling.Normalize(name.Text).Replace("-", "")))
-                top.Mistakes.Add(
-                    name.Place,
-                    $"the structure '{name.Text}' is defined twice; letter case, spaces, _ and - do not count. "
-                        + "Rename one."
-                );
             string title = $"the structure '{name.Text}'";
             if (Section.Read(value, title, top.Mistakes, entry => ReadOne(entry, name)) is { } definition)
                 definitions.Add(definition);
@@ -58,20 +51,18 @@ internal static class StructureSection
         return definitions.Count > 0 ? block : null;
     }
 
-    private static StructureDefinition ReadOne(Section entry, TextNode name) =>
-        new(name.Text, entry.Values("from", ValueText.Name) is [_, ..] from ? from : [name.Text])
+    private static StructureDefinition ReadOne(Section entry, TextNode name)
+    {
+        entry.Heading = name.Place;
+        return new(name.Text, entry.Names("from"))
         {
-            MarginMm = entry.Value("margin", ValueText.LengthMm(-Limits.MarginMm, Limits.MarginMm), 0),
-            Plus = entry.Values("plus", ValueText.Name),
-            Minus = entry.Values("minus", ValueText.Name),
-            Within = entry.Values("within", ValueText.Name),
+            MarginMm = entry.Value("margin", ValueText.LengthMm, 0),
+            Plus = entry.Names("plus"),
+            Minus = entry.Names("minus"),
+            Within = entry.Names("within"),
             IsOptional = entry.Value("optional", ValueText.Flag, false),
-            AlphaBetaGy = entry.Automatic("alpha-beta", ReadAlphaBetaGy),
+            AlphaBetaGy = entry.Automatic("alpha-beta", ValueText.DoseGy),
             Origin = name.Place.ToString(),
         };
-
-    private static double ReadAlphaBetaGy(string text) =>
-        ValueText.DoseGy(text) is >= 0.1 and <= 100 and var alphaBetaGy
-            ? alphaBetaGy
-            : throw new FormatException($"'{text}' is no α/β. Use 0.1 Gy to 100 Gy, like 3 Gy.");
+    }
 }

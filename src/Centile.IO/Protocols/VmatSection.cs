@@ -19,16 +19,16 @@ internal static class VmatSection
     };
 
     public static VmatSettings Read(Section delivery) =>
-        new(Linac.Generic.Name, delivery.Require("arcs").Blocks("arcs", ReadArc, Limits.Arcs))
+        new(delivery.Require("arcs").Blocks("arcs", ReadArc))
         {
-            EnergyMv = delivery.Automatic("energy", text => Amount(text, 1, 50, ("MV", 1))),
+            EnergyMv = delivery.Automatic("energy", text => Amount(text, ("MV", 1))),
             HasFlatteningFilter = delivery.Automatic("flattening-filter", ValueText.Flag),
             GantrySpacingDegrees = delivery.Value(
                 "gantry-spacing",
-                text => Amount(text, 1, 4, ("°", 1), ("deg", 1), ("", 1)),
-                4
+                text => Amount(text, ("°", 1), ("deg", 1), ("", 1)),
+                VmatSettings.WidestGantrySpacingDegrees
             ),
-            LongestSeconds = delivery.Automatic("max-time", text => Amount(text, 1, 3600, ("s", 1), ("min", 60))),
+            LongestSeconds = delivery.Automatic("max-time", text => Amount(text, ("s", 1), ("min", 60))),
         };
 
     /// <summary>Adds the keys to those that all techniques have.</summary>
@@ -51,37 +51,17 @@ internal static class VmatSection
         return block;
     }
 
-    private static ArcSettings ReadArc(Section block)
-    {
-        var arc = new ArcSettings(
+    private static ArcSettings ReadArc(Section block) =>
+        new(
             block.Required("start", ValueText.Degrees),
             block.Required("stop", ValueText.Degrees),
             block.Required("direction", text => ValueText.Choice(text, Directions)),
             block.Value("collimator", ValueText.Degrees, ArcSettings.UsualCollimatorDegrees),
             block.Value("couch", ValueText.Degrees, 0)
         );
-        string way = Invariant(
-            $"{Directions.FirstOrDefault(entry => entry.Value == arc.Direction).Key} from "
-                + $"{arc.StartDegrees:0.#}° to {arc.StopDegrees:0.#}°"
-        );
-        if (block.IsSound && arc.PassesTheBottom)
-            block.Refuse(
-                "direction",
-                $"{way} passes 180°, where the gantry stops. Turn the other way, or split the arc there. "
-                    + "A full arc is 181 to 179, clockwise."
-            );
-        else if (block.IsSound && arc.SpanDegrees < ArcSettings.ShortestDegrees)
-            block.Refuse(
-                "stop",
-                Invariant(
-                    $"{way} is only {arc.SpanDegrees:0.#}°. Give an arc of at least {ArcSettings.ShortestDegrees}°."
-                )
-            );
-        return arc;
-    }
 
     /// <summary>A number with one of the units, converted to the first.</summary>
-    private static double Amount(string text, double least, double most, params (string Symbol, double Factor)[] units)
+    private static double Amount(string text, params (string Symbol, double Factor)[] units)
     {
         (string number, string symbol) = QuantityText.Split(text);
         int unit = Array.FindIndex(units, known => known.Symbol.Equals(symbol, StringComparison.OrdinalIgnoreCase));
@@ -89,12 +69,6 @@ internal static class VmatSection
             throw new FormatException(
                 $"'{text}' needs the unit {units[0].Symbol}. Write the number, then {units[0].Symbol}."
             );
-        double value = QuantityText.Number(number) * units[unit].Factor;
-        return value >= least && value <= most
-            ? value
-            : throw new FormatException(
-                $"{text} is out of range. Give a value from {QuantityText.Format(least)} to "
-                    + $"{QuantityText.Format(most)} {units[0].Symbol}."
-            );
+        return QuantityText.Number(number) * units[unit].Factor;
     }
 }

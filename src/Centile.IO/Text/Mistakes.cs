@@ -1,12 +1,14 @@
 namespace Centile.IO.Text;
 
-/// <summary>Collects what is wrong with a protocol, so that the user can mend it all in one go.</summary>
+/// <summary>Collects what is wrong with a file, so that the user can mend it all in one go.</summary>
 internal sealed class Mistakes
 {
-    private const int MostListed = 20;
     private const int LongestText = 400;
 
     private readonly List<(Place Place, string Text)> found = [];
+
+    /// <summary>The block that each object was read from, so that a later check of it can name a line.</summary>
+    public Dictionary<object, Section> Sections { get; } = new(ReferenceEqualityComparer.Instance);
 
     public int Count => found.Count;
 
@@ -29,14 +31,6 @@ internal sealed class Mistakes
                 .ThenBy(mistake => mistake.Place.Line)
                 .Select(mistake => $"{mistake.Place}: {mistake.Text.ReplaceLineEndings(" ")}"),
         ];
-        if (lines.Length == 1)
-            throw new InputException(lines[0]);
-        if (lines.Length > 1)
-        {
-            string rest = lines.Length > MostListed ? $"\n  and {lines.Length - MostListed} more." : "";
-            throw new InputException(
-                $"{path} has {lines.Length} mistakes:\n  {string.Join("\n  ", lines.Take(MostListed))}{rest}"
-            );
-        }
+        MistakeList.ThrowIfAny(path, lines);
     }
 }

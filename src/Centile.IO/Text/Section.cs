@@ -12,7 +12,9 @@ internal sealed class Section
     private readonly string title;
     private readonly List<string> known = [];
     private readonly List<string> missing = [];
+    private readonly HashSet<string> unread = [];
     private readonly int mistakesBefore;
+    private bool wasSound;
     private bool isAbandoned;
 
     private Section(MapNode map, string title, Mistakes mistakes)
@@ -20,10 +22,14 @@ internal sealed class Section
         this.map = map;
         this.title = title;
         Mistakes = mistakes;
+        Heading = map.Place;
         mistakesBefore = mistakes.Count;
     }
 
     public Mistakes Mistakes { get; }
+
+    /// <summary>Where a mistake is reported that belongs to none of the block's keys.</summary>
+    public Place Heading { get; set; }
 
     /// <summary>The file and line, for later messages.</summary>
     public string Origin => map.Place.ToString();
@@ -46,7 +52,10 @@ internal sealed class Section
 
         var section = new Section(map, title, mistakes);
         T? result = read(section);
+        section.wasSound = section.IsSound;
         section.CheckKeys();
+        if (result is not null)
+            mistakes.Sections[result] = section;
         return result;
     }
 
@@ -63,7 +72,11 @@ internal sealed class Section
     public Section Require(string key)
     {
         if (Find(key) is null or ListNode { Items: [] })
+        {
             missing.Add(key);
+            unread.Add(key);
+        }
+
         return this;
     }
 
@@ -82,6 +95,9 @@ internal sealed class Section
     /// <summary>One value or a list of them.</summary>
     public IReadOnlyList<T> Values<T>(string key, Func<string, T> parse) =>
         [.. Items(key, Limits.ListEntries).Select(item => Parse(key, item, parse, default!))];
+
+    /// <summary>One name or a list of them.</summary>
+    public IReadOnlyList<string> Names(string key) => [.. Values(key, ValueText.Name).OfType<string>()];
 
     /// <summary><c>[x, y, z]</c>, or where allowed one value for all three.</summary>
     public Vec3 Vector(string key, Func<string, double> parse, bool allowsOneValue)
@@ -113,16 +129,24 @@ internal sealed class Section
         where T : class =>
         [.. Items(key, most).Select(item => Read(item, $"an entry of {key}", Mistakes, read)).OfType<T>()];
 
-    public void Refuse(string key, string problem) =>
-        Mistakes.Add(
-            map.Entries.FirstOrDefault(entry => IsKey(entry.Key, key)).Key?.Place ?? map.Place,
-            $"{key}: {problem}"
-        );
+    public void Refuse(string key, string problem) => Mistakes.Add(PlaceOf(key), $"{key}: {problem}");
+
+    /// <summary>
+    /// Reports a mistake in what was read from this block, unless it only follows from a value that could not be read.
+    /// </summary>
+    public void RefuseAfterReading(string key, string text, bool isCrossCheck)
+    {
+        if (!unread.Contains(key) && (wasSound || !isCrossCheck))
+            Mistakes.Add(PlaceOf(key), text);
+    }
 
     /// <summary>Leaves the other keys unjudged, when the one that gives them their meaning is wrong.</summary>
     public void Abandon() => isAbandoned = true;
 
     private static bool IsKey(TextNode node, string key) => Spelling.Normalize(node.Text) == key;
+
+    private Place PlaceOf(string key) =>
+        map.Entries.FirstOrDefault(entry => IsKey(entry.Key, key)).Key?.Place ?? Heading;
 
     private IReadOnlyList<Node> Items(string key, int most)
     {
@@ -132,9 +156,9 @@ internal sealed class Section
             ListNode list => list.Items,
             var single => [single],
         };
-        if (items.Count <= most)
+        if (Limits.CountProblem(items.Count, most) is not { } problem)
             return items;
-        Refuse(key, $"{items.Count} entries are more than the limit of {most}. Use fewer.");
+        Refuse(key, problem);
         return [];
     }
 
@@ -151,6 +175,7 @@ internal sealed class Section
         catch (FormatException mistake)
         {
             Mistakes.Add(node.Place, $"{key}: {mistake.Message}");
+            unread.Add(key);
             return fallback;
         }
     }

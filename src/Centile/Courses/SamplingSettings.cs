@@ -1,33 +1,25 @@
 namespace Centile.Courses;
 
-/// <summary>How a fraction's dose is made from the scenario doses.</summary>
-internal enum Interpolation
+/// <summary>Which courses are simulated. A new one holds an evaluation's defaults.</summary>
+public sealed record SamplingSettings
 {
-    Nearest,
-    InverseDistance,
-    Trilinear,
+    /// <summary>10 000 courses from the seed 2.</summary>
+    public SamplingSettings()
+        : this(10_000, 2, new(Interpolation.Smooth, defaultDivisions: 3, rangePoints: 7)) { }
 
-    /// <summary>Gaussian radial basis functions in setup, and cubics in range.</summary>
-    Smooth,
-}
+    internal SamplingSettings(int courses, int seed, ScenarioDoseSettings scenarioDoses) =>
+        (Courses, Seed, ScenarioDoses) = (courses, seed, scenarioDoses);
 
-/// <summary>The grid of errors that course doses are interpolated from.</summary>
-/// <param name="Interpolation">The rule between grid points.</param>
-/// <param name="Radius">R, in total setup SDs.</param>
-/// <param name="Divisions">The spacing is R over this: 2, 3 and 4 give 33, 123 and 257 shifts.</param>
-/// <param name="RangePoints">An odd count, spread evenly over ±2.6 Σr.</param>
-internal sealed record ScenarioDoseSettings(Interpolation Interpolation, double Radius, int Divisions, int RangePoints)
-{
-    /// <summary>
-    /// The paper's schemes pull far shifts inward and use 3; the smooth rule needs the grid to reach them.
-    /// </summary>
-    public static double DefaultRadius(Interpolation interpolation) => interpolation == Interpolation.Smooth ? 4 : 3;
-}
+    /// <summary>How many are simulated.</summary>
+    public int Courses { get; init; }
 
-/// <summary>Which courses are simulated, and how their doses are made.</summary>
-internal sealed record SamplingSettings(int Courses, int Seed, ScenarioDoseSettings ScenarioDoses)
-{
-    public static SamplingSettings ForOptimization { get; } = new(1000, 1, new(Interpolation.Smooth, 4, 2, 5));
+    /// <summary>The same seed draws the same courses, on any machine.</summary>
+    public int Seed { get; init; }
 
-    public static SamplingSettings ForEvaluation { get; } = new(10_000, 2, new(Interpolation.Smooth, 4, 3, 7));
+    internal static SamplingSettings ForOptimization { get; } =
+        new(1000, 1, new(Interpolation.Smooth, defaultDivisions: 2, rangePoints: 5));
+
+    internal static SamplingSettings ForEvaluation { get; } = new();
+
+    internal ScenarioDoseSettings ScenarioDoses { get; init; }
 }

@@ -43,6 +43,13 @@ internal sealed class DvhBands
     {
         double[][] sorted = [.. LevelsGy.Select((_, level) => curves.Select(curve => curve[level]).Order().ToArray())];
         double[] At(double share) => [.. sorted.Select(volumes => volumes[Quantiles.Rank(volumes.Length, share)])];
-        return new(structure.Name, structure.Region.VolumeCc, LevelsGy, nominal, At(0.1), At(0.5), At(0.9));
+        return new(structure.Name, structure.Region.VolumeCc)
+        {
+            DoseGy = LevelsGy,
+            Nominal = nominal,
+            P10 = At(0.1),
+            P50 = At(0.5),
+            P90 = At(0.9),
+        };
     }
 }

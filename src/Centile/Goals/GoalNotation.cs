@@ -44,7 +44,7 @@ internal static partial class GoalNotation
                 $"'{text}' asks for a value in {resultSymbol} but has its limit in {symbol}. Use one unit."
             );
         if (metric.IsVolume)
-            CheckVolume(value);
+            QuantityText.CheckVolume(value);
 
         metric = metric with { ResultUnit = value.Unit };
         var limit = new GoalLimit(bound, value.Value);
@@ -101,21 +101,13 @@ internal static partial class GoalNotation
         bool isPercentByCustom =
             symbol.Length == 0 && isHottest && QuantityText.Number(number) is 0 or (>= 1 and <= 100);
         Quantity volume = QuantityText.Parse(number, isPercentByCustom ? "%" : symbol, Unit.Percent, Unit.Cc);
-        CheckVolume(volume);
+        QuantityText.CheckVolume(volume);
         return volume switch
         {
             { Value: 0 } => (isHottest ? MetricKind.Max : MetricKind.Min, default),
             { Value: 100, Unit: Unit.Percent } => (isHottest ? MetricKind.Min : MetricKind.Max, default),
             _ => (isHottest ? MetricKind.DoseToHottest : MetricKind.DoseToColdest, volume),
         };
-    }
-
-    private static void CheckVolume(Quantity volume)
-    {
-        if (volume is { Unit: Unit.Percent, Value: > 100 })
-            throw new FormatException(
-                $"{QuantityText.Format(volume)} is more than the whole structure. Use at most 100 %, or cc."
-            );
     }
 
     private static Bound ReadBound(string relation) =>

@@ -66,20 +66,52 @@ internal static partial class QuantityText
         if (powerOfTen != 0 && GroupedByComma().IsMatch(number.Replace('.', ',')))
             throw Ambiguous(number);
         var quantity = new Quantity(Number(number, powerOfTen), unit);
-        if (quantity.Value < 0)
-            throw new FormatException($"{Format(quantity)} is negative. Give a value of 0 or more.");
-        if (quantity is { Unit: Unit.Gy, Value: > Limits.DoseGy })
-            throw new FormatException(
-                $"{Format(quantity)} is above the limit of {Format(Limits.DoseGy)} Gy. Is it in cGy?"
-            );
-        return quantity;
+        return Problem(quantity) is { } problem ? throw new FormatException(problem) : quantity;
+    }
+
+    /// <summary>A part of a structure, such as <c>95 %</c> or <c>2 cc</c>.</summary>
+    public static Quantity ParseVolume(string text)
+    {
+        (string number, string symbol) = Split(text);
+        Quantity volume = Parse(number, symbol, Unit.Percent, Unit.Cc);
+        CheckVolume(volume);
+        return volume;
+    }
+
+    public static void CheckVolume(Quantity volume)
+    {
+        if (volume is { Unit: Unit.Percent, Value: > 100 })
+            throw new FormatException($"{Format(volume)} is more than the whole structure. Use at most 100 %, or cc.");
+    }
+
+    /// <summary>Why no dose or volume can have this value; null if one can.</summary>
+    public static string? Problem(Quantity quantity) =>
+        quantity switch
+        {
+            { Value: double.NaN } => $"{Format(quantity)} is not a number. Give a value of 0 or more.",
+            { Value: < 0 } => $"{Format(quantity)} is negative. Give a value of 0 or more.",
+            { Unit: Unit.Gy, Value: > Limits.DoseGy } =>
+                $"{Format(quantity)} is above the limit of {Format(Limits.DoseGy)} Gy. Is it in cGy?",
+            _ => null,
+        };
+
+    /// <summary>Why a value is refused; null if it is in range. With the unit %, values are fractions of 1.</summary>
+    public static string? RangeProblem(double value, double least, double most, string unit = "")
+    {
+        string Shown(double number) => $"{Format(number, unit == "%" ? 2 : 0)} {unit}".TrimEnd();
+        return value >= least && value <= most
+            ? null
+            : $"{Shown(value)} is out of range. Give a value from {Shown(least)} to {Shown(most)}.";
     }
 
     /// <summary>
-    /// The shortest digits that read back as the same number, times a power of ten, and never with an exponent.
+    /// The shortest digits that read back as the same number, times a power of ten, and with no exponent below 10²⁰.
     /// </summary>
     public static string Format(double value, int powerOfTen = 0)
     {
+        const double LargestInFull = 1e20;
+        if (!(Math.Abs(value) < LargestInFull))
+            return (value * Math.Pow(10, powerOfTen)).ToString(CultureInfo.InvariantCulture);
         string shortest = value.ToString(CultureInfo.InvariantCulture);
         decimal exact = decimal.Parse(shortest, NumberStyles.Float, CultureInfo.InvariantCulture);
         decimal scaled = exact * (decimal)Math.Pow(10, powerOfTen);

@@ -46,7 +46,7 @@ internal static class BrainPhantom
             Uncertainty = new(SystematicSdMm: Vec3.All(0.7), RandomSdMm: Vec3.All(2), RangeSd: 0.0153),
             Delivery = new PbsSettings(
                 Delivery.ProtonMachine.Generic.Name,
-                [new(GantryDegrees: 70), new(GantryDegrees: 150), new(GantryDegrees: 60, CouchDegrees: 270)]
+                [new(gantryDegrees: 70), new(gantryDegrees: 150), new(gantryDegrees: 60, couchDegrees: 270)]
             ),
             Goals =
             [

@@ -39,7 +39,6 @@ internal static class PelvisPhantom
             Prescriptions = [new("CTV", doseGy: 77, fractions: 35)],
             Uncertainty = new(SystematicSdMm: Vec3.All(2), RandomSdMm: Vec3.All(3), RangeSd: 0),
             Delivery = OneArc,
-            Optimization = OneArc.DefaultOptimization,
             Goals =
             [
                 Goal("CTV", "D99.8% >= 76.9 Gy"),

@@ -49,8 +49,8 @@ public class ProtocolFileTests
         );
         Assert.Equal(new Uncertainty(new(1, 1.5, 2), Vec3.All(2), 0.0153), protocol.Uncertainty);
         PbsSettings pbs = Assert.IsType<PbsSettings>(protocol.Delivery);
-        Assert.Equal((new Vec3(1, -2, 30), 4, 5), (pbs.IsocentreMm, pbs.SpotSpacingMm, pbs.LayerSpacingMm));
-        Assert.Equal([new(270, 10, RangeShifterUse.Never)], pbs.Beams);
+        Assert.Equal((new PerAxis(1, -2, 30), 4, 5), (pbs.IsocentreMm, pbs.SpotSpacingMm, pbs.LayerSpacingMm));
+        Assert.Equal([new(270, 10) { RangeShifter = RangeShifterUse.Never }], pbs.Beams);
         Assert.Equal([(0.95, 2), (null, 1)], protocol.Goals.Select(goal => (goal.Probability, goal.Priority)));
         Assert.True(
             protocol.Functions[0]

@@ -2,21 +2,48 @@ using Centile.Delivery;
 
 namespace Centile.Planning;
 
-/// <summary>One arc, in IEC 61217 degrees. Equal start and stop mean a whole turn.</summary>
-internal sealed record ArcSettings(
-    double StartDegrees,
-    double StopDegrees,
-    GantryRotation Direction,
-    double CollimatorDegrees = ArcSettings.UsualCollimatorDegrees,
-    double CouchDegrees = 0
-)
+/// <summary>One VMAT arc, in IEC 61217 degrees. Equal start and stop mean a whole turn.</summary>
+public sealed record ArcSettings
 {
     /// <summary>Off zero, so that the leaves' edges do not stay in the same slices as the gantry turns.</summary>
-    public const double UsualCollimatorDegrees = 30;
+    internal const double UsualCollimatorDegrees = 30;
 
-    public const double ShortestDegrees = 10;
+    internal const double ShortestDegrees = 10;
 
-    public double SpanDegrees
+    /// <summary>An arc between two gantry angles. Clockwise raises the angle, so a full arc is 181 to 179.</summary>
+    public ArcSettings(double startDegrees, double stopDegrees, bool isClockwise)
+        : this(startDegrees, stopDegrees, isClockwise ? GantryRotation.Clockwise : GantryRotation.CounterClockwise) { }
+
+    internal ArcSettings(
+        double startDegrees,
+        double stopDegrees,
+        GantryRotation direction,
+        double collimatorDegrees = UsualCollimatorDegrees,
+        double couchDegrees = 0
+    )
+    {
+        (StartDegrees, StopDegrees, Direction) = (startDegrees, stopDegrees, direction);
+        (CollimatorDegrees, CouchDegrees) = (collimatorDegrees, couchDegrees);
+    }
+
+    /// <summary>The first gantry angle.</summary>
+    public double StartDegrees { get; init => field = MachineAngle.Normalize(value); }
+
+    /// <summary>The last gantry angle. The arc may end at 180° but not pass it.</summary>
+    public double StopDegrees { get; init => field = MachineAngle.Normalize(value); }
+
+    /// <summary>Whether the gantry angle rises.</summary>
+    public bool IsClockwise => Direction == GantryRotation.Clockwise;
+
+    /// <summary>30 unless it is set.</summary>
+    public double CollimatorDegrees { get; init => field = MachineAngle.Normalize(value); }
+
+    /// <summary>0 unless it is set.</summary>
+    public double CouchDegrees { get; init => field = MachineAngle.Normalize(value); }
+
+    internal GantryRotation Direction { get; init; }
+
+    internal double SpanDegrees
     {
         get
         {
@@ -26,12 +53,13 @@ internal sealed record ArcSettings(
     }
 
     /// <summary>The gantry stops at the bottom, so an arc may end at 180° but not pass it.</summary>
-    public bool PassesTheBottom => DegreesBetween(180, StartDegrees) + SpanDegrees > 360 + 1e-9;
+    internal bool PassesTheBottom => DegreesBetween(180, StartDegrees) + SpanDegrees > 360 + 1e-9;
 
     private int Sign => Direction == GantryRotation.CounterClockwise ? -1 : 1;
 
     /// <summary>The gantry angle after a share of the arc.</summary>
-    public double GantryDegrees(double share) => Math.Round(StartDegrees + Sign * share * SpanDegrees + 360, 6) % 360;
+    internal double GantryDegrees(double share) =>
+        Math.Round(StartDegrees + Sign * share * SpanDegrees + 360, 6) % 360;
 
     /// <summary>In the arc's direction, in [0, 360).</summary>
     private double DegreesBetween(double from, double to) => (Sign * (to - from) % 360 + 360) % 360;

@@ -1,57 +1,41 @@
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Geometry;
 
 namespace Centile.Planning;
 
-/// <summary>The technique, machine and beam geometry to plan with.</summary>
-internal abstract record DeliverySettings(string Machine)
+/// <summary>
+/// The technique, machine and beam geometry to plan with: <see cref="PbsSettings"/> or <see cref="VmatSettings"/>.
+/// </summary>
+public abstract record DeliverySettings
 {
-    /// <summary>The machine of that name; null stands for the technique's generic one.</summary>
-    public TreatmentMachine? MachineData { get; init; }
+    private protected DeliverySettings(string machine) => Machine = machine;
 
-    /// <summary>Null for the centre of the targets.</summary>
-    public Vec3? IsocentreMm { get; init; }
+    /// <summary>The machine's name. It is the technique's generic one unless another was loaded from a file.</summary>
+    public string Machine { get; internal init; }
+
+    /// <summary>In DICOM patient coordinates; null for the centre of the targets.</summary>
+    public PerAxis? IsocentreMm { get; init; }
+
+    /// <summary>The machine of that name; null stands for the technique's generic one.</summary>
+    internal TreatmentMachine? MachineData { get; init; }
 
     /// <summary>The file and line, for messages.</summary>
-    public string Origin { get; init; } = "";
+    internal string Origin { get; init; } = "";
 
-    public abstract double DefaultGridMm { get; }
+    internal abstract double DefaultGridMm { get; }
 
     /// <summary>
     /// Whether the technique's conventional plan grows the targets. Conformity is then measured from that margin, for
     /// every method.
     /// </summary>
-    public virtual bool IsUsedWithMargins => false;
+    internal virtual bool IsUsedWithMargins => false;
 
-    public virtual OptimizationSettings DefaultOptimization => new();
-}
+    /// <summary>Of the optimiser's lattice of shifts, where the protocol names none.</summary>
+    internal virtual int DefaultLatticeDivisions => SamplingSettings.ForOptimization.ScenarioDoses.Divisions;
 
-internal enum RangeShifterUse
-{
-    /// <summary>For the layers that are shallower than the lowest energy reaches.</summary>
-    Auto,
-    Always,
-    Never,
-}
+    internal abstract TreatmentMachine GenericMachine { get; }
 
-internal sealed record PbsBeamSettings(
-    double GantryDegrees,
-    double CouchDegrees = 0,
-    RangeShifterUse RangeShifter = RangeShifterUse.Auto
-);
-
-internal sealed record PbsSettings(string Machine, IReadOnlyList<PbsBeamSettings> Beams) : DeliverySettings(Machine)
-{
-    public ProtonMachine ProtonMachine => (ProtonMachine?)MachineData ?? ProtonMachine.Generic;
-
-    /// <summary>As the delivery names it, if it does. Compute with <see cref="Protocol.Engine"/>.</summary>
-    public ProtonEngine? Engine { get; init; }
-
-    /// <summary>Null to follow the spot size.</summary>
-    public double? SpotSpacingMm { get; init; }
-
-    /// <summary>In water; null to follow the width of the Bragg peak.</summary>
-    public double? LayerSpacingMm { get; init; }
-
-    public override double DefaultGridMm => 2;
+    internal DeliverySettings On(TreatmentMachine machine) =>
+        this with { Machine = machine.Name, MachineData = machine };
 }

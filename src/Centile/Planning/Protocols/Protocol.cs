@@ -7,7 +7,10 @@ using Centile.Courses;
 
 namespace Centile.Planning;
 
-/// <summary>What to plan and how to judge it.</summary>
+/// <summary>
+/// What to plan and how to judge it. A protocol is immutable; <c>with</c> gives a changed copy. Its values are checked
+/// before a plan or an evaluation starts, by the rules that protocol files follow.
+/// </summary>
 public sealed record Protocol
 {
     /// <summary>Where no technique has a grid of its own.</summary>
@@ -17,21 +20,80 @@ public sealed record Protocol
     public Protocol(params IReadOnlyList<Prescription> prescriptions) => Prescriptions = prescriptions;
 
     /// <summary>The title of the protocol.</summary>
-    public string Name { get; internal init; } = "";
+    public string Name { get; init => field = NotNull(value, nameof(Name)); } = "";
+
+    /// <summary>At least one; all have the same number of fractions.</summary>
+    public IReadOnlyList<Prescription> Prescriptions
+    {
+        get;
+        init => field = ReadOnlyCopy.Of(value, nameof(Prescriptions));
+    }
+
+    /// <summary>Structures that are renamed or derived. Goals may also name those of the case directly.</summary>
+    public IReadOnlyList<StructureDefinition> Structures
+    {
+        get;
+        init => field = ReadOnlyCopy.Of(value, nameof(Structures));
+    } = [];
+
+    /// <summary>The errors that courses are simulated with.</summary>
+    public Uncertainty Uncertainty { get; init => field = NotNull(value, nameof(Uncertainty)); } = Uncertainty.None;
+
+    /// <summary>The beams or arcs. Needed only for planning.</summary>
+    public DeliverySettings? Delivery { get; init; }
+
+    /// <summary>At least one. Results come in this order.</summary>
+    public IReadOnlyList<ClinicalGoal> Goals { get; init => field = ReadOnlyCopy.Of(value, nameof(Goals)); } = [];
+
+    /// <summary>
+    /// Empty to plan from the goals. Once there are functions, exactly those are optimised, and the goals are only
+    /// judged.
+    /// </summary>
+    public IReadOnlyList<FunctionDefinition> Functions
+    {
+        get;
+        init => field = ReadOnlyCopy.Of(value, nameof(Functions));
+    } = [];
+
+    /// <summary>The method, and the optimiser's courses.</summary>
+    public OptimizationSettings Optimization
+    {
+        get => StatedOptimization.For(Delivery);
+        init => StatedOptimization = NotNull(value, nameof(Optimization));
+    }
+
+    /// <summary>The courses that a plan or dose is judged on.</summary>
+    public SamplingSettings Evaluation { get; init => field = NotNull(value, nameof(Evaluation)); } = new();
+
+    /// <summary>What computes proton dose.</summary>
+    public ProtonEngine Engine { get; init; } = ProtonEngine.PencilBeam;
+
+    /// <summary>
+    /// The standard error that Monte Carlo leaves in a course dose, in a voxel of the target; 0.01 is 1 %.
+    /// </summary>
+    public double MonteCarloUncertainty
+    {
+        get => MonteCarlo.Uncertainty;
+        init => (MonteCarlo, StatesMonteCarlo) = (MonteCarlo with { Uncertainty = value }, true);
+    }
+
+    /// <summary>The same seed gives Monte Carlo the same protons.</summary>
+    public int MonteCarloSeed
+    {
+        get => MonteCarlo.Seed;
+        init => (MonteCarlo, StatesMonteCarlo) = (MonteCarlo with { Seed = value }, true);
+    }
+
+    /// <summary>
+    /// The spacing of the dose grid and the widest spacing of sample points; null for the technique's own.
+    /// </summary>
+    public double? GridMm { get; init; }
 
     /// <summary>The file that it came from, for messages.</summary>
     internal string Source { get; init; } = "protocol";
 
-    /// <summary>At least one; all have the same number of fractions.</summary>
-    public IReadOnlyList<Prescription> Prescriptions { get; init; }
-
-    internal IReadOnlyList<StructureDefinition> Structures { get; init; } = [];
-
-    /// <summary>The errors that courses are simulated with.</summary>
-    public Uncertainty Uncertainty { get; init; } = Uncertainty.None;
-
-    /// <summary>Needed only for planning.</summary>
-    internal DeliverySettings? Delivery { get; init; }
+    /// <summary><see cref="Optimization"/> before the technique's defaults are filled in.</summary>
+    internal OptimizationSettings StatedOptimization { get; private init; } = new();
 
     /// <summary>The calibration that the protocol names, if any. Compute with <see cref="CtCalibration"/>.</summary>
     internal CtCalibration? OwnCtCalibration { get; init; }
@@ -39,31 +101,28 @@ public sealed record Protocol
     internal CtCalibration CtCalibration =>
         OwnCtCalibration ?? Delivery?.MachineData?.CtCalibration ?? CtCalibration.Generic;
 
-    /// <summary>At least one. Results come in this order.</summary>
-    public IReadOnlyList<ClinicalGoal> Goals { get; init; } = [];
-
-    /// <summary>Empty when the functions are to be derived from the goals.</summary>
-    internal IReadOnlyList<FunctionDefinition> Functions { get; init; } = [];
-
-    internal OptimizationSettings Optimization { get; init; } = new();
-
-    internal SamplingSettings Evaluation { get; init; } = SamplingSettings.ForEvaluation;
-
     /// <summary>How evaluation computes the shifted doses of a photon plan.</summary>
-    internal PhotonDoseMode PhotonDose { get; init; }
-
-    internal ProtonEngine Engine { get; init; }
+    internal PhotonDoseMode PhotonDose { get; init; } = PhotonDoseMode.Corrected;
 
     internal MonteCarloSettings MonteCarlo { get; init; } = MonteCarloSettings.Default;
 
-    /// <summary>
-    /// The spacing of the dose grid and the widest spacing of sample points; null for the technique's own.
-    /// </summary>
-    internal double? GridMm { get; init; }
+    /// <summary>Whether the user set any of <see cref="MonteCarlo"/>, and so expects it to have an effect.</summary>
+    internal bool StatesMonteCarlo { get; init; }
 
     internal int Fractions => Prescriptions[0].Fractions;
 
     internal double HighestDoseGy => Prescriptions.Max(prescription => prescription.DoseGy);
+
+    /// <summary>The same protocol with one goal changed, as in <c>goal => goal with { Priority = 2 }</c>.</summary>
+    /// <param name="index">Its place in <see cref="Goals"/>, from 0.</param>
+    /// <param name="change">Makes the new goal from the old one.</param>
+    public Protocol WithGoal(int index, Func<ClinicalGoal, ClinicalGoal> change)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(index);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(index, Goals.Count);
+        ArgumentNullException.ThrowIfNull(change);
+        return this with { Goals = [.. Goals.Select((goal, place) => place == index ? change(goal) : goal)] };
+    }
 
     /// <summary>
     /// The same protocol with one more objective in its <c>functions</c>. Once there are functions, exactly those are
@@ -98,40 +157,22 @@ public sealed record Protocol
         return this with { Optimization = Optimization with { OwnRisk = measure } };
     }
 
-    /// <exception cref="InputException">The protocol cannot be used.</exception>
+    /// <exception cref="InputException">The protocol breaks a rule. The message lists every mistake.</exception>
     internal void Validate()
     {
-        if (Prescriptions is null or [])
-            throw new InputException($"{Source}: there is no prescription. Add one.");
+        string[] mistakes =
+        [
+            .. ProtocolRules
+                .FaultsOf(this)
+                .Select(fault =>
+                    fault.PartName == ProtocolRules.WholeProtocol
+                        ? $"{Source}: {fault.Text}"
+                        : $"{Source}, {fault.PartName}: {fault.Text}"
+                ),
+        ];
+        MistakeList.ThrowIfAny(Source, mistakes);
     }
-}
 
-/// <summary>What computes proton dose, for optimisation and evaluation alike.</summary>
-internal enum ProtonEngine
-{
-    PencilBeam,
-    MonteCarlo,
-}
-
-/// <summary>
-/// A named structure: the first of <c>From</c> that exists, with the margin, then plus, minus and within.
-/// </summary>
-internal sealed record StructureDefinition(string Name, IReadOnlyList<string> From)
-{
-    /// <summary>Negative shrinks.</summary>
-    public double MarginMm { get; init; }
-
-    public IReadOnlyList<string> Plus { get; init; } = [];
-
-    public IReadOnlyList<string> Minus { get; init; } = [];
-
-    public IReadOnlyList<string> Within { get; init; } = [];
-
-    public bool IsOptional { get; init; }
-
-    /// <summary>Of the linear-quadratic model; needed for EQD2 and BED.</summary>
-    public double? AlphaBetaGy { get; init; }
-
-    /// <summary>The file and line, for messages.</summary>
-    public string Origin { get; init; } = "";
+    private static T NotNull<T>(T? value, string name)
+        where T : class => value ?? throw new InputException($"{name} is null. Leave it out, or give a value.");
 }

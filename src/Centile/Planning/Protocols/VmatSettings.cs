@@ -1,43 +1,49 @@
 using Centile.Delivery;
-using Centile.Courses;
 
 namespace Centile.Planning;
 
-/// <summary>The delivery section of a protocol that asks for arcs.</summary>
-internal sealed record VmatSettings(string Machine, IReadOnlyList<ArcSettings> Arcs) : DeliverySettings(Machine)
+/// <summary>Delivery by modulated photon arcs.</summary>
+public sealed record VmatSettings : DeliverySettings
 {
-    public Linac Linac => (Linac?)MachineData ?? Linac.Generic;
+    internal const double WidestGantrySpacingDegrees = 4;
 
-    /// <summary>Null for the machine's.</summary>
-    public double? EnergyMv { get; init; }
+    /// <summary>These arcs, on the generic linac.</summary>
+    public VmatSettings(params IReadOnlyList<ArcSettings> arcs)
+        : this(Linac.Generic.Name, arcs) { }
 
-    /// <summary>Null for the machine's.</summary>
-    public bool? HasFlatteningFilter { get; init; }
+    internal VmatSettings(string machine, IReadOnlyList<ArcSettings> arcs)
+        : base(machine) => Arcs = arcs;
 
-    /// <summary>The most between two control points.</summary>
-    public double GantrySpacingDegrees { get; init; } = 4;
+    /// <summary>At least one.</summary>
+    public IReadOnlyList<ArcSettings> Arcs { get; init => field = ReadOnlyCopy.Of(value, nameof(Arcs)); }
+
+    /// <summary>The most between two control points, from 1 to 4.</summary>
+    public double GantrySpacingDegrees { get; init; } = WidestGantrySpacingDegrees;
 
     /// <summary>For all arcs of one fraction together; null to follow their length and the dose.</summary>
     public double? LongestSeconds { get; init; }
 
-    public override double DefaultGridMm => 3;
+    internal Linac Linac => (Linac?)MachineData ?? Linac.Generic;
 
-    public override bool IsUsedWithMargins => true;
+    /// <summary>Null for the machine's.</summary>
+    internal double? EnergyMv { get; init; }
+
+    /// <summary>Null for the machine's.</summary>
+    internal bool? HasFlatteningFilter { get; init; }
+
+    internal override double DefaultGridMm => 3;
+
+    internal override bool IsUsedWithMargins => true;
 
     /// <summary>
-    /// 33 shifts lie further apart than a leaf is wide, and the optimiser would shape ripples that hide between them.
+    /// With 2, shifts lie further apart than a leaf is wide, and the optimiser shapes ripples that hide between them.
     /// </summary>
-    public override OptimizationSettings DefaultOptimization =>
-        new()
-        {
-            Sampling = SamplingSettings.ForOptimization with
-            {
-                ScenarioDoses = SamplingSettings.ForOptimization.ScenarioDoses with { Divisions = 3 },
-            },
-        };
+    internal override int DefaultLatticeDivisions => 3;
+
+    internal override TreatmentMachine GenericMachine => Linac.Generic;
 
     /// <exception cref="InputException">The linac lacks the energy or the filter mode.</exception>
-    public void RequireBeamOf(Linac linac)
+    internal void RequireBeamOf(Linac linac)
     {
         string? fluenceMode = HasFlatteningFilter switch
         {

@@ -1,0 +1,65 @@
+using Centile.Goals;
+
+namespace Centile.Evaluation;
+
+/// <summary>How a goal's pass probability compares with the request.</summary>
+public enum GoalStatus
+{
+    /// <summary>The goal has no limit, so its value is only reported.</summary>
+    Reported,
+
+    /// <summary>The lower end of the interval reaches the request.</summary>
+    Met,
+
+    /// <summary>The request lies inside the interval.</summary>
+    Borderline,
+
+    /// <summary>The upper end of the interval is below the request.</summary>
+    Missed,
+}
+
+/// <summary>One goal, judged on simulated courses that the optimiser never saw.</summary>
+public sealed class GoalResult
+{
+    internal GoalResult() { }
+
+    /// <summary>The structure's name in the protocol.</summary>
+    public string Structure { get; internal init; } = "";
+
+    /// <summary>The goal in standard notation, such as <c>D95% >= 57 Gy</c>.</summary>
+    public string Goal { get; internal init; } = "";
+
+    /// <summary>The unit of the values: Gy, cc or %.</summary>
+    public string Unit { get; internal init; } = "";
+
+    /// <summary>1 comes first.</summary>
+    public int Priority { get; internal init; }
+
+    /// <summary>From 0 to 1; null for a goal on the error-free course.</summary>
+    public double? RequestedProbability { get; internal init; }
+
+    /// <summary>The value without errors.</summary>
+    public double Nominal { get; internal init; }
+
+    /// <summary>
+    /// The value met with the requested probability: at 90 %, P10 for an at-least goal, and otherwise P90.
+    /// </summary>
+    public double PercentileValue { get; internal init; }
+
+    /// <summary>The share of courses in which the goal holds; null without a limit.</summary>
+    public double? PassProbability { get; internal init; }
+
+    /// <summary>The 95 % interval of <see cref="PassProbability"/>; null without a limit.</summary>
+    public (double Low, double High)? PassInterval { get; internal init; }
+
+    /// <summary>The verdict. A goal on the error-free course is met or missed by its nominal value.</summary>
+    public GoalStatus Status { get; internal init; }
+
+    internal DoseKind DoseKind { get; init; }
+
+    /// <summary>The value in each simulated course. The array is a copy.</summary>
+    public double[] CourseValues => field ??= [.. Values];
+
+    /// <summary><see cref="CourseValues"/> without the copy.</summary>
+    internal double[] Values { get; init; } = [];
+}
