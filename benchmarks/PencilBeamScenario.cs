@@ -17,7 +17,11 @@ internal sealed class PencilBeamScenario : IBenchmark
     public IEnumerable<Row> Run()
     {
         StudyCase head = StudyCase.Head;
-        PlanningContext context = Planner.Prepare(head.Patient(), head.Protocol(), Job.OnAllCores);
+        PlanningContext context = PreparedCase.WithCt(
+            head.Patient(),
+            head.Protocol(),
+            Workers.AllCores
+        ).ContextFor(Job.OnAllCores);
         IPlanDose dose = PlanDoses.For(
             context.Patient,
             StudyRun.GoalDriven(head).Plan,

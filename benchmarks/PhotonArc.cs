@@ -18,11 +18,11 @@ internal sealed class PhotonArc : IBenchmark
 
     public IEnumerable<Row> Run()
     {
-        PlanningContext context = Planner.Prepare(
+        PlanningContext context = PreparedCase.WithCt(
             DicomCase.Load(Measuring.Shared("cases/prostate.zip")),
             ProtocolFile.Load(Measuring.Shared("protocols/prostate-vmat.yaml")),
-            Job.OnAllCores
-        );
+            Workers.AllCores
+        ).ContextFor(Job.OnAllCores);
         double[] leavesMm = [.. Enumerable.Repeat(-20.0, 60), .. Enumerable.Repeat(20.0, 60)];
         ControlPoint start = new(0, 181, 30, Jaws.Square(95), leavesMm) { Rotation = GantryRotation.Clockwise };
         PhotonBeam arc = new(

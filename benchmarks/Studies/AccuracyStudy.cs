@@ -67,7 +67,11 @@ internal sealed class AccuracyStudy : IBenchmark
         {
             StudyRun run = StudyRun.GoalDriven(study);
             Job job = Job.OnAllCores;
-            PlanningContext context = Planner.Prepare(study.Patient(), study.Protocol(), job);
+            PlanningContext context = PreparedCase.WithCt(
+                study.Patient(),
+                study.Protocol(),
+                job.Workers
+            ).ContextFor(job);
             (StructureSet structures, Protocol protocol) = (context.Structures, context.Protocol);
             IPlanDose dose = PlanDoses.For(context.Patient, run.Plan, new(null, null, null, Vec3.Zero, 0), job);
             Evaluator evaluator = new(

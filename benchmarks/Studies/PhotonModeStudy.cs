@@ -20,11 +20,11 @@ internal sealed class PhotonModeStudy : IBenchmark
 
     public IEnumerable<Row> Run()
     {
-        PlanningContext context = Planner.Prepare(
+        PlanningContext context = PreparedCase.WithCt(
             StudyCase.Prostate.Patient(),
             StudyCase.Prostate.Protocol(),
-            Job.OnAllCores
-        );
+            Workers.AllCores
+        ).ContextFor(Job.OnAllCores);
         PlanEvaluation evaluation = new(context.Structures, context.Protocol, context.GridMm, context.Job);
         PhotonPlan plan = (PhotonPlan)StudyRun.GoalDriven(StudyCase.Prostate).Plan;
         PhotonEngines engines = new(Linac.Generic, context.Patient.DensityGPerCc, context.Workers);

@@ -66,7 +66,7 @@ internal sealed record StudyRun(
             double seconds = (Process.GetCurrentProcess().TotalProcessorTime - before).TotalSeconds;
             return new StudyRun(
                 StudyGoal.Of(result.Evaluation),
-                result.LimitingGoal,
+                result.Optimization!.LimitingGoal,
                 seconds,
                 result.Plan as PbsPlan,
                 result.Plan as PhotonPlan

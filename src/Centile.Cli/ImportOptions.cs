@@ -2,16 +2,12 @@ using System.CommandLine;
 using Centile.IO.Importing;
 using Centile.IO.Machines;
 using Centile.Planning;
-using Centile.Courses;
 
 namespace Centile.Cli;
 
 /// <summary>The options of <c>evaluate</c> that say what is evaluated, and on which courses.</summary>
 internal sealed class ImportOptions
 {
-    /// <summary>An exact course costs a dose calculation for each fraction.</summary>
-    private const int ExactCourses = 200;
-
     private readonly Option<string?> plan = Parameters.Optional(
         "--plan",
         "FILE",
@@ -49,7 +45,8 @@ internal sealed class ImportOptions
     );
     private readonly Option<bool> exact = Parameters.Flag(
         "--exact",
-        $"Compute every fraction at its own error. Slow, so the default falls to {ExactCourses} courses."
+        "Compute every fraction at its own error. "
+            + $"Slow, so the default falls to {EvaluationOptions.UsualExactCourses} courses."
     );
 
     public ImportOptions() => normalization.Aliases.Add("--normalise");
@@ -59,30 +56,16 @@ internal sealed class ImportOptions
     /// <summary>Those whose value may be a path.</summary>
     public Option[] Files => [plan, dose, machine];
 
-    public ImportRequest Read(ParseResult arguments) =>
+    public ImportChoice Choice(ParseResult arguments) => new(arguments.GetValue(plan), arguments.GetValue(dose));
+
+    public EvaluationOptions Read(ParseResult arguments) =>
         new()
         {
-            PlanPath = arguments.GetValue(plan),
-            DosePath = arguments.GetValue(dose),
             Machine = arguments.GetValue(machine) is { } named ? MachineFile.Load(named) : null,
             Normalization = arguments.GetValue(normalization),
             IsAnchored = arguments.GetValue(anchor),
             IsExact = arguments.GetValue(exact),
+            Courses = arguments.GetValue(courses),
+            Seed = arguments.GetValue(seed),
         };
-
-    /// <summary>The protocol with the courses and the seed that the options ask for.</summary>
-    public Protocol Apply(ParseResult arguments, Protocol protocol)
-    {
-        SamplingSettings sampling = protocol.Evaluation;
-        bool hasDefaultCourses = sampling.Courses == SamplingSettings.ForEvaluation.Courses;
-        int usualCourses = arguments.GetValue(exact) && hasDefaultCourses ? ExactCourses : sampling.Courses;
-        return protocol with
-        {
-            Evaluation = sampling with
-            {
-                Courses = arguments.GetValue(courses) ?? usualCourses,
-                Seed = arguments.GetValue(seed) ?? sampling.Seed,
-            },
-        };
-    }
 }

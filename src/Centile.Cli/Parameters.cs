@@ -58,7 +58,7 @@ internal static class Parameters
                 {
                     return parse(result.Tokens[0].Value);
                 }
-                catch (FormatException mistake)
+                catch (Exception mistake) when (mistake is FormatException or InputException)
                 {
                     result.AddError($"{name}: {mistake.Message}");
                     return default;

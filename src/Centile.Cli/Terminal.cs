@@ -35,7 +35,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isOutpu
         string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter));
 
     /// <summary>A line of the result.</summary>
-    public void Print(string line) => output.WriteLine(Printable(line));
+    public void Print(string line) => output.WriteLine(Printable(Flags.Show(line)));
 
     public void Print(TextTable table)
     {
@@ -51,7 +51,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isOutpu
     }
 
     /// <summary>A message that is no part of the result.</summary>
-    public void Tell(string line) => error.WriteLine(Printable(line));
+    public void Tell(string line) => error.WriteLine(Printable(Flags.Show(line)));
 
     public void Warn(IEnumerable<string> warnings)
     {

@@ -75,7 +75,7 @@ internal sealed class DemoCommand : Verb
                 [export.Case.Fingerprint, ProtocolFile.Format(demo.Protocol)],
                 terminal.Tell
             );
-            runFolder.Write(PlanCommand.Plan(demo.Protocol, method, export, terminal, resuming), job.Workers);
+            runFolder.Write(PlanCommand.Plan(demo.Protocol, method, export, terminal, resuming), null, job.Workers);
         }
 
         Comparison comparison = Comparison.Read([.. runs.Select(folder.Stage)]);

@@ -87,16 +87,17 @@ internal sealed class DoseCommand : Verb
         (OutputFile output, OutputFile? letOutput) = ClaimOutputs(arguments);
         DicomExport export = DicomExport.Open(arguments.GetRequiredValue(casePath));
         StoredPlan plan = export.ChoosePlan(arguments.GetRequiredValue(planPath));
-        (TreatmentMachine chosen, bool isSubstitute) = MachineChoice.For(
-            plan,
-            arguments.GetValue(machine) is { } named ? MachineFile.Load(named) : null
+        ExportedPlan imported = new(plan);
+        TreatmentMachine chosen = imported.ChooseMachine(
+            arguments.GetValue(machine) is { } named ? MachineFile.Load(named) : null,
+            ofProtocol: null
         );
         DoseRequest request = ReadRequest(arguments, chosen);
 
-        List<string> warnings = [];
+        PlanBeams beams = export.BeamsOf(plan, chosen);
+        List<string> warnings = [.. beams.Warnings];
         ComputedDose dose = terminal.WithProgress(progress =>
-            export
-                .BeamGroups(plan, chosen)
+            beams.Groups
                 .Select(group =>
                     PlanDoses.Recompute(group.Case, group.Plan, request, job with { Progress = progress }, warnings)
                 )
@@ -105,7 +106,7 @@ internal sealed class DoseCommand : Verb
         letOutput?.Write(path => File.WriteAllBytes(path, DicomOutput.LetOf(plan, dose.LetKeVPerUm!, export.Context)));
         output.Write(path => File.WriteAllBytes(path, DicomOutput.DoseOf(plan, dose.DoseGy, export.Context)));
         terminal.Warn(export.Warnings.Union(warnings));
-        if (isSubstitute)
+        if (!imported.IsFor(chosen))
             terminal.Warn([
                 $"The plan is for '{plan.MachineName}'. "
                     + $"Its MU mean something else on {chosen.Name}, so trust the dose's shape only, not its scale.",

@@ -47,12 +47,13 @@ internal sealed class EvaluateCommand : Verb
     public override void Run(ParseResult arguments, Terminal terminal, Job job)
     {
         LoadedProtocol loaded = ProtocolFile.Read(arguments.GetRequiredValue(protocolPath));
-        ImportRequest request = import.Read(arguments);
-        Protocol protocol = import.Apply(arguments, loaded.Protocol);
+        EvaluationOptions request = import.Read(arguments);
+        ImportChoice choice = import.Choice(arguments);
+        Protocol protocol = request.ApplyTo(loaded.Protocol);
         string path = arguments.GetRequiredValue(outPath);
         string fullPath = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
         Slurm? cluster = slurm.Read(arguments, job) is { } options ? new(fullPath, options) : null;
-        bool usesMonteCarlo = protocol.Engine == ProtonEngine.MonteCarlo && request.DosePath is null;
+        bool usesMonteCarlo = protocol.Engine == ProtonEngine.MonteCarlo && choice.DosePath is null;
         WorkShare? share = ShareOf(arguments, isSubmitting: cluster is not null);
         if (share is not null && (!usesMonteCarlo || request.IsExact))
             throw new InputException(
@@ -67,7 +68,7 @@ internal sealed class EvaluateCommand : Verb
             return;
         }
 
-        RunFolder.RequireOutside(path, request.PlanPath, request.DosePath);
+        RunFolder.RequireOutside(path, choice.PlanPath, choice.DosePath);
 
         // The jobs of an array only add checkpoints, so they do not claim the folder.
         using RunFolder? folder = share?.Index >= 0 ? null : RunFolder.Claim(path, arguments.GetValue(force));
@@ -85,11 +86,11 @@ internal sealed class EvaluateCommand : Verb
         job = CheckpointFolder.Resuming(job, path, Name, inputs, terminal.Tell, share);
         try
         {
-            Run run = terminal.WithProgress(progress =>
-                ImportedRun.Evaluate(export, protocol, request, job with { Progress = progress })
+            PlanResult run = terminal.WithProgress(progress =>
+                choice.Evaluate(export, protocol, request, job with { Progress = progress })
             );
             if (folder is not null)
-                RunSummary.Print(terminal, folder.Write(run.From(loaded), job.Workers), folder);
+                RunSummary.Print(terminal, folder.Write(run, loaded, job.Workers), folder);
         }
         catch (ShareDoneException done)
         {

@@ -37,7 +37,7 @@ internal sealed class PlanCommand : Verb
     }
 
     /// <summary>A method replaces the protocol's own.</summary>
-    public static Run Plan(
+    public static PlanResult Plan(
         Protocol protocol,
         PlanningMethod? method,
         DicomExport export,
@@ -50,10 +50,9 @@ internal sealed class PlanCommand : Verb
             Optimization = protocol.Optimization with { Method = method ?? protocol.Optimization.Method },
         };
         PatientCase patient = export.Case;
-        PlanResult result = terminal.WithProgress(
+        return terminal.WithProgress(
             progress => Planner.Plan(patient, protocol, job with { Progress = progress })
         );
-        return IO.Runs.Run.Of(result, patient, export.Context);
     }
 
     public override void Run(ParseResult arguments, Terminal terminal, Job job)
@@ -68,7 +67,7 @@ internal sealed class PlanCommand : Verb
             [export.Case.Fingerprint, $"{arguments.GetValue(method)}", .. loaded.Files.Select(file => file.Sha256)],
             terminal.Tell
         );
-        Run run = Plan(loaded.Protocol, arguments.GetValue(method), export, terminal, job);
-        RunSummary.Print(terminal, folder.Write(run.From(loaded), job.Workers), folder);
+        PlanResult run = Plan(loaded.Protocol, arguments.GetValue(method), export, terminal, job);
+        RunSummary.Print(terminal, folder.Write(run, loaded, job.Workers), folder);
     }
 }

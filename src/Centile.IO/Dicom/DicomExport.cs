@@ -2,6 +2,7 @@ using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Geometry;
 using Centile.IO.Dicom.Codec;
+using Centile.Planning;
 
 namespace Centile.IO.Dicom;
 
@@ -20,12 +21,15 @@ internal sealed class DicomExport
     private DicomExport(Catalogue catalogue)
     {
         this.catalogue = catalogue;
+        Archive = new(this);
         chooser = new(catalogue, remarks.Add);
         structureSet = new(() => chooser.StructureSet(() => Plans));
         ctSeries = new(() => chooser.Ct(() => structureSet.Value));
     }
 
     public string Path => catalogue.Path;
+
+    public ExportArchive Archive { get; }
 
     /// <summary>Whether there is any, usable or not.</summary>
     public bool HasCt => catalogue.Of(ObjectKind.CtSlice).Count + catalogue.Of(ObjectKind.EnhancedCt).Count > 0;
@@ -90,8 +94,31 @@ internal sealed class DicomExport
         CourseDose dose = path is null
             ? chooser.Only(FittingDoses, course => course.Source, "dose")
             : NamedDose(Locate(path));
+        return InSameFrame(dose);
+    }
+
+    /// <summary>The dose, if it is in the structures' frame of reference.</summary>
+    public CourseDose InSameFrame(CourseDose dose)
+    {
         RequireSameFrame(dose.Source, dose.Files[0].FrameOfReferenceUid);
         return dose;
+    }
+
+    /// <summary>
+    /// For a dose's evaluation, where the CT is only for the pictures, so that a fault in it stops nothing.
+    /// </summary>
+    public PatientCase CaseWithCtIfUsable()
+    {
+        // A fault in the structures must still stop it.
+        _ = StructuresOnly;
+        try
+        {
+            return Case;
+        }
+        catch (InputException failure)
+        {
+            return NewCase(ct: null, $"The CT is not needed and was left out. {failure.Message}");
+        }
     }
 
     /// <summary>
@@ -113,26 +140,30 @@ internal sealed class DicomExport
 
     /// <summary>
     /// Reads a plan for recomputation on this export's CT, after checking that it belongs there.
-    /// The <paramref name="machine"/> must have its beam quality. Adds to <see cref="Warnings"/>.
+    /// The <paramref name="machine"/> must have its beam quality.
     /// </summary>
-    public IReadOnlyList<BeamGroup> BeamGroups(StoredPlan stored, TreatmentMachine? machine = null)
+    public PlanBeams BeamsOf(StoredPlan stored, TreatmentMachine? machine = null)
     {
+        List<string> warnings = [];
         TreatmentPlan plan = stored.Read(machine as ProtonMachine);
         if ((machine, plan) is (Linac linac, PhotonPlan photons))
             RequireBeamQuality(stored, photons, linac);
         RequireSameFrame(stored.Path, stored.FrameOfReferenceUid);
         if (!stored.IsCentiles && structureSet.Value is { } set && set.Entry.Uid != stored.StructureSetUid)
-            remarks.Add($"The plan was made on another structure set than {set.Entry.File.Name}.");
+            warnings.Add($"The plan was made on another structure set than {set.Entry.File.Name}.");
         PatientPosition scanned = Case.RequireCt().Position;
         if (scanned != plan.Position)
-            remarks.Add(
+            warnings.Add(
                 $"The CT was scanned {PatientPositions.CodeOf(scanned)} and the plan treats "
                     + $"{PatientPositions.CodeOf(plan.Position)}. Beams follow the plan."
             );
-        remarks.AddRange(stored.Warnings);
+        warnings.AddRange(stored.Warnings);
 
         // Centile plans with every bolus in place, and numbers them in a structure set of its own.
-        return stored.IsCentiles ? [new(plan, Case)] : BeamGroup.Split(stored, plan, Case, structureSet.Value);
+        List<BeamGroup> groups = stored.IsCentiles
+            ? [new(plan, Case)]
+            : Boluses.Split(stored, plan, Case, structureSet.Value);
+        return new(plan, groups, warnings);
     }
 
     /// <summary>
@@ -183,28 +214,21 @@ internal sealed class DicomExport
         catch (InputException failure)
         {
             throw new InputException(
-                $"{stored.Path}: {failure.Message} Any plan can be evaluated from its RT Dose with --dose.",
+                $"{stored.Path}: {failure.Message} Any plan can be evaluated from its RT Dose with the option 'dose'.",
                 failure
             );
         }
     }
 
-    private PatientCase NewCase(CtImage? ct)
+    private PatientCase NewCase(CtImage? ct, params string[] warnings)
     {
-        // The body is drawn on every slice, so it shows where they lie when there is no CT.
-        IReadOnlyList<Structure> stored = structureSet.Value?.Structures ?? [];
-        IEnumerable<double> heights = ct is null
-            ? BodyOutline.Contoured(stored).SelectMany(body => body.Contours).Select(contour => contour.ZMm)
-            : Ct!.References.Select(slice => slice.ZMm);
-        List<double> slices = [];
-        foreach (double z in heights.Order())
+        IEnumerable<double>? slicesZMm = ct is null ? null : Ct!.References.Select(slice => slice.ZMm);
+        Structure[] structures = Structure.OnSlices(structureSet.Value?.Structures ?? [], slicesZMm);
+        return new(catalogue.Path, CaseFingerprint.Of(ct, structures), ct, structures)
         {
-            if (slices.Count == 0 || z - slices[^1] > ContourStack.SamePlaneMm)
-                slices.Add(z);
-        }
-
-        Structure[] structures = [.. stored.Select(structure => structure with { SliceZMm = slices })];
-        return new(catalogue.Path, CaseFingerprint.Of(ct, structures), ct, structures) { Warnings = Warnings };
+            Warnings = [.. warnings, .. Warnings],
+            Archive = Archive,
+        };
     }
 
     private DicomContext NewContext()

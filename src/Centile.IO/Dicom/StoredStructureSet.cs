@@ -103,14 +103,7 @@ internal sealed class StoredStructureSet
         string type = observations
             .Select(item => item.Code(Tags.RTROIInterpretedType))
             .FirstOrDefault(code => code.Length > 0, "");
-        StructureRole role = type switch
-        {
-            "EXTERNAL" => StructureRole.External,
-            "SUPPORT" => StructureRole.Support,
-            "FIXATION" => StructureRole.Fixation,
-            "BOLUS" => StructureRole.Bolus,
-            _ => StructureRole.Other,
-        };
+        StructureRole role = Structure.RoleOf(type);
 
         bool foreign =
             roi.Text(Tags.ReferencedFrameOfReferenceUID) is { Length: > 0 } frame && frame != FrameOfReferenceUid;

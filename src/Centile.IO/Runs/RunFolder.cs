@@ -3,6 +3,7 @@ using Centile.IO.Dicom;
 using Centile.IO.Protocols;
 using Centile.IO.Reports;
 using Centile.Jobs;
+using Centile.Planning;
 
 namespace Centile.IO.Runs;
 
@@ -32,13 +33,17 @@ internal sealed class RunFolder : IDisposable
     ];
 
     private readonly OutputFolder folder;
+    private readonly double earlierSeconds;
     private readonly Stopwatch clock = Stopwatch.StartNew();
 
-    private RunFolder(OutputFolder folder) => this.folder = folder;
+    private RunFolder(OutputFolder folder, double earlierSeconds) =>
+        (this.folder, this.earlierSeconds) = (folder, earlierSeconds);
 
     public string ReportPath => folder.PathOf(ReportName);
 
-    public static RunFolder Claim(string path, bool force) => new(OutputFolder.Claim(path, Names, force));
+    /// <summary>Takes a folder. The seconds are those of work that was done before.</summary>
+    public static RunFolder Claim(string path, bool force, double earlierSeconds = 0) =>
+        new(OutputFolder.Claim(path, Names, force), earlierSeconds);
 
     /// <summary>Refuses an input that a new run at <paramref name="path"/> would delete with the old results.</summary>
     public static void RequireOutside(string path, params string?[] inputs)
@@ -51,11 +56,11 @@ internal sealed class RunFolder : IDisposable
             );
     }
 
-    public RunResult Write(Run run, Workers workers)
+    public RunResult Write(PlanResult run, LoadedProtocol? protocolFiles, Workers workers)
     {
         RunImages images = RunImages.Of(run, workers);
-        RunResult result = RunResult.Of(run, clock.Elapsed.TotalSeconds);
-        string protocol = ProtocolFile.Format(run.Protocol);
+        RunResult result = RunResult.Of(run, protocolFiles, earlierSeconds + clock.Elapsed.TotalSeconds);
+        string protocol = OwnCode.ProtocolText(run);
         RunTables.WriteGoals(folder.Stage("goals.csv"), result);
         RunTables.WriteDvh(folder.Stage("dvh.csv"), result);
         RunTables.WriteCourses(folder.Stage("courses.csv"), result, run.Evaluation);
@@ -74,11 +79,12 @@ internal sealed class RunFolder : IDisposable
     /// <summary>
     /// The maps stay out of <c>dicom/</c>, so that importing that folder brings only the plan's own dose.
     /// </summary>
-    private void WriteDicom(Run run)
+    private void WriteDicom(PlanResult run)
     {
-        foreach (DicomFile file in run.Dicom)
+        IReadOnlyList<DicomFile> files = RunDicom.Of(run);
+        foreach (DicomFile file in files)
             File.WriteAllBytes(folder.Stage($"dicom/{file.Name}"), file.Content);
-        if (run.Evaluation.Maps is { } maps && run.Dicom.FirstOrDefault(file => file.Name == "dose.dcm") is { } dose)
+        if (run.Evaluation.Maps is { } maps && files.FirstOrDefault(file => file.Name == "dose.dcm") is { } dose)
         {
             File.WriteAllBytes(
                 folder.Stage("maps/p10.dcm"),

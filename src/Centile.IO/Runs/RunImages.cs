@@ -3,6 +3,7 @@ using Centile.Delivery;
 using Centile.Geometry;
 using Centile.Goals;
 using Centile.Jobs;
+using Centile.Planning;
 
 namespace Centile.IO.Runs;
 
@@ -39,7 +40,7 @@ internal sealed record RunImages(
     private const double AirNoiseHu = 60;
     private const double HighestShownHu = 1000;
 
-    public static RunImages Of(Run run, Workers workers)
+    public static RunImages Of(PlanResult run, Workers workers)
     {
         IReadOnlyList<NamedRegion> structures = run.Evaluation.Structures;
         Box targets = structures
@@ -67,7 +68,7 @@ internal sealed record RunImages(
         }
 
         return new(
-            run.Patient.Ct is { } ct
+            run.Case.Ct is { } ct
                 ? PackedVolume.Within(ct.Grid, shown, MostCtBytes, CtStepHu, point => Hounsfield(ct, point), workers)
                 : null,
             layers,
@@ -88,11 +89,11 @@ internal sealed record RunImages(
     }
 
     /// <summary>The whole width of the patient, on the slices near the targets.</summary>
-    private static Box ShownBox(Run run, Box targets)
+    private static Box ShownBox(PlanResult run, Box targets)
     {
         Box body = BodyOutline
-            .Contoured(run.Patient.Structures)
-            .Aggregate(Box.Empty, (box, outline) => box.Union(Region.Of(outline, run.Patient.Ct).Bounds));
+            .Contoured(run.Case.Structures)
+            .Aggregate(Box.Empty, (box, outline) => box.Union(Region.Of(outline, run.Case.Ct).Bounds));
         Box across = (body.IsEmpty ? run.NominalDoseGy.Grid.Bounds : body).Union(targets).Grow(RoomRoundBodyMm);
         Box along = targets.Grow(RoomRoundTargetsMm);
         Vec3 low = across.Min with { Z = Math.Max(across.Min.Z, along.Min.Z) };

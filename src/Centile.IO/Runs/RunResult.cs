@@ -1,7 +1,7 @@
 using System.Reflection;
 using System.Text.Json;
+using Centile.Delivery;
 using Centile.Evaluation;
-using Centile.IO.Dicom;
 using Centile.IO.Protocols;
 using Centile.IO.Text;
 using Centile.Optimization;
@@ -92,24 +92,20 @@ internal sealed record RunResult
             || other.HashOf("case") == HashOf("structures")
         );
 
-    public static RunResult Of(Run run, double totalSeconds) =>
+    public static RunResult Of(PlanResult run, LoadedProtocol? protocolFiles, double totalSeconds) =>
         new()
         {
             Name = run.Protocol.Name,
-            Method = run.Solver is null ? Imported : Spelling.Of(run.Protocol.Optimization.Method),
+            Method = run.Optimization is null ? Imported : Spelling.Of(run.Protocol.Optimization.Method),
             Courses = run.Evaluation.Courses.Count,
             Goals = [.. run.Evaluation.Goals.Select((_, index) => GoalRecord.Of(run.Evaluation, index))],
             Priorities = [.. run.Evaluation.Priorities.Select(PriorityRecord.Of)],
-            Warnings = [.. run.Warnings.Concat(run.Evaluation.Warnings).Concat(run.Patient.Warnings).Distinct()],
-            Notes =
-            [
-                .. run.Notes,
-                .. new[] { run.Evaluation.Noise?.Describe(), run.MonteCarloCheck?.Describe() }.OfType<string>(),
-            ],
+            Warnings = [.. protocolFiles?.Warnings ?? [], .. run.Warnings, .. OwnCode.Warnings(run)],
+            Notes = run.Notes,
             Prescriptions = [.. run.Protocol.Prescriptions.Select(PrescriptionRecord.Of)],
             Uncertainty = UncertaintyRecord.Of(run.Protocol.Uncertainty),
             Seeds = new(
-                Optimization: run.Solver is null ? null : run.Protocol.Optimization.Sampling.Seed,
+                Optimization: run.Optimization is null ? null : run.Protocol.Optimization.Sampling.Seed,
                 Evaluation: run.Protocol.Evaluation.Seed
             ),
             Engine = run.Engine,
@@ -118,16 +114,11 @@ internal sealed record RunResult
             InterpolationError = run.Evaluation.InterpolationError,
             MonteCarlo = run.Evaluation.Noise,
             MonteCarloCheck = run.MonteCarloCheck,
-            Inputs =
-            [
-                new("case", run.Patient.Fingerprint),
-                new("structures", CaseFingerprint.Of(null, run.Patient.Structures)),
-                .. run.Inputs,
-            ],
-            LimitingGoal = run.LimitingGoal,
-            Functions = [.. run.Functions.Select(FunctionSection.OneLine)],
-            Solver = run.Solver,
-            Plan = run.Plan is null ? null : PlanRecord.Of(run.Plan, run.Machine),
+            Inputs = [.. RunInput.Of(run, protocolFiles)],
+            LimitingGoal = run.Optimization?.LimitingGoal,
+            Functions = [.. run.Optimization?.Functions.Select(OwnCode.OneLine) ?? []],
+            Solver = run.Optimization?.Solver,
+            Plan = run.Plan is PbsPlan or PhotonPlan ? PlanRecord.Of(run.Plan, run.Machine) : null,
             Dvh = [.. run.Evaluation.Bands.Select(DvhRecord.Of)],
             Timings = TimingRecord.Of(totalSeconds, run.Timings),
         };

@@ -8,9 +8,10 @@ internal static class Words
     public static string Value(double value, string unit) => $"{value:0.00;-0.00;0.00} {unit}";
 
     /// <summary>Never rounds to a certainty that the courses did not show.</summary>
-    public static string Percent(double share) => $"{PercentDigits(share)} %";
+    public static string Percent(double share) => ShareText.Percent(share);
 
-    public static string Interval(double[] interval) => $"{PercentDigits(interval[0])} to {Percent(interval[1])}";
+    public static string Interval(double[] interval) =>
+        $"{ShareText.PercentDigits(interval[0])} to {Percent(interval[1])}";
 
     public static string Status(GoalStatus status) =>
         status switch
@@ -33,9 +34,4 @@ internal static class Words
             < 3600 and var whole => $"{Math.Floor(whole / 60):0} min {whole % 60:0} s",
             var whole => $"{Math.Floor(whole / 3600):0} h {Math.Floor(whole % 3600 / 60):0} min",
         };
-
-    private static string PercentDigits(double share) =>
-        share is (> 0 and < 0.001) or (> 0.999 and < 1)
-            ? $"{Math.Clamp(100 * share, 0.01, 99.99):0.00}"
-            : $"{100 * share:0.0}";
 }

@@ -21,7 +21,9 @@ internal sealed class PatientModel
     public PatientModel(PatientCase patient, CtCalibration calibration, Workers workers)
     {
         ct = patient.RequireCt();
-        (this.workers, Calibration) = (workers, calibration);
+
+        // The model outlives the job that made it, so it keeps the thread count and not the cancellation.
+        (this.workers, Calibration) = (new(workers.Count), calibration);
         Structure[] outlines = BodyOutline.Contoured(patient.Structures);
         Body =
             outlines.Length > 0
@@ -128,7 +130,7 @@ internal sealed class PatientModel
         return false;
     }
 
-    /// <summary>On the CT's own lattice, cropped or extended to <see cref="Bounds"/>.</summary>
+    /// <summary>On the CT's own grid, cropped or extended to <see cref="Bounds"/>.</summary>
     private Volume Convert(PiecewiseLinear ofHounsfield, Func<Structure, double> ofOverride)
     {
         Vec3 low = ct.Grid.ToVoxels(Bounds.Min),

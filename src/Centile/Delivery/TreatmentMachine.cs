@@ -2,9 +2,14 @@ using Centile.Anatomy;
 
 namespace Centile.Delivery;
 
-/// <summary>A proton machine or a linac. Plans refer to it by its name.</summary>
-internal abstract record TreatmentMachine(string Name)
+/// <summary>A proton machine or a linac.</summary>
+public abstract record TreatmentMachine
 {
+    private protected TreatmentMachine(string name) => Name = name;
+
+    /// <summary>What plans call it.</summary>
+    public string Name { get; internal init; }
+
     /// <summary>The calibration that its file brings along, for runs that name no other.</summary>
-    public CtCalibration? CtCalibration { get; init; }
+    internal CtCalibration? CtCalibration { get; init; }
 }

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Centile.Geometry;
 
 /// <summary>A position or direction. In DICOM patient axes x points left, y posterior and z superior.</summary>
@@ -21,6 +23,8 @@ internal readonly record struct Vec3(double X, double Y, double Z)
 
     public static implicit operator PerAxis(Vec3 vector) => new(vector.X, vector.Y, vector.Z);
 
+    public static Vec3 From(Vector3 vector) => new(vector.X, vector.Y, vector.Z);
+
     public static Vec3 operator +(Vec3 a, Vec3 b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
 
     public static Vec3 operator -(Vec3 a, Vec3 b) => new(a.X - b.X, a.Y - b.Y, a.Z - b.Z);
@@ -39,6 +43,8 @@ internal readonly record struct Vec3(double X, double Y, double Z)
 
     /// <summary>The product axis by axis.</summary>
     public Vec3 Scale(Vec3 factors) => new(X * factors.X, Y * factors.Y, Z * factors.Z);
+
+    public Vector3 ToVector3() => new((float)X, (float)Y, (float)Z);
 
     public override string ToString() => Invariant($"({X:0.###}, {Y:0.###}, {Z:0.###})");
 }

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace Centile.Geometry;
 
 /// <summary>One value for each voxel of a grid: a dose, a density, a distance.</summary>
@@ -26,6 +28,13 @@ internal sealed record Volume(VoxelGrid Grid, float[] Values)
 
     /// <summary>Trilinear interpolation that takes the nearest value on the grid for points outside it.</summary>
     public float SampleClamped(Vec3 pointMm) => Interpolate(Grid.ToVoxels(pointMm));
+
+    public Volume Times(double factor)
+    {
+        Volume scaled = new(Grid);
+        TensorPrimitives.Multiply(Values, (float)factor, scaled.Values);
+        return scaled;
+    }
 
     private float Interpolate(Vec3 at)
     {

@@ -1,6 +1,6 @@
 namespace Centile.Geometry;
 
-/// <summary>A regular lattice along the patient axes. x runs fastest in memory, then y, then z.</summary>
+/// <summary>Evenly spaced voxels along the patient axes. x runs fastest in memory, then y, then z.</summary>
 /// <param name="OriginMm">The centre of voxel (0, 0, 0).</param>
 /// <param name="SpacingMm">Positive on every axis.</param>
 /// <param name="CountX">Voxels along x.</param>

@@ -1,24 +1,46 @@
 namespace Centile.Jobs;
 
-/// <summary>
-/// The circumstances of one plan or evaluation. None of them changes a result. Code that needs only one, as kernels
-/// need only parallel loops, is handed only that.
-/// </summary>
-/// <param name="Threads">The most that run at once.</param>
-/// <param name="Cancellation">Ends the job with an <see cref="OperationCanceledException"/>.</param>
-internal sealed record Job(int Threads, CancellationToken Cancellation = default)
+/// <summary>The circumstances of one plan or evaluation. None of them changes a result.</summary>
+public sealed record Job
 {
-    public static Job OnAllCores => new(Environment.ProcessorCount);
+    /// <summary>The largest number of <see cref="Threads"/>.</summary>
+    public static int MostThreads => Limits.Threads;
 
-    /// <summary>Where the results of long steps are kept.</summary>
-    public Checkpoints Checkpoints { get; init; } = Checkpoints.None;
+    /// <summary>A job on all cores, which reports nothing and cannot be cancelled.</summary>
+    public Job()
+        : this(Math.Min(Environment.ProcessorCount, MostThreads)) { }
 
-    /// <summary>Null unless other processes fill the same checkpoints.</summary>
-    public WorkShare? Share { get; init; }
+    internal Job(int threads, CancellationToken cancellation = default) =>
+        (Threads, Cancellation) = (threads, cancellation);
 
+    /// <summary>The most threads that run at once.</summary>
+    public int Threads
+    {
+        get;
+        init =>
+            field = value is >= 1 and <= Limits.Threads
+                ? value
+                : throw new InputException(
+                    Invariant($"A job cannot run on {value} threads. Give 1 to {MostThreads}.")
+                );
+    }
+
+    /// <summary>Ends the job with an <see cref="OperationCanceledException"/>.</summary>
+    public CancellationToken Cancellation { get; init; }
+
+    /// <summary>Hears how far each stage has come, on any of the job's threads.</summary>
     public IProgress<PlanningProgress>? Progress { get; init; }
 
-    public Workers Workers => new(Threads, Cancellation);
+    internal static Job OnAllCores => new();
 
-    public void Report(string stage, double fraction) => Progress?.Report(new(stage, fraction));
+    /// <summary>Where the results of long steps are kept.</summary>
+    internal Checkpoints Checkpoints { get; init; } = Checkpoints.None;
+
+    /// <summary>Null unless other processes fill the same checkpoints.</summary>
+    internal WorkShare? Share { get; init; }
+
+    /// <summary>Code that needs only parallel loops, as kernels do, is handed only these.</summary>
+    internal Workers Workers => new(Threads, Cancellation);
+
+    internal void Report(string stage, double fraction) => Progress?.Report(new(stage, fraction));
 }

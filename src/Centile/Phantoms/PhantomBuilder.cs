@@ -33,9 +33,7 @@ internal sealed class PhantomBuilder(VoxelGrid grid, Workers workers)
     {
         var slices = new List<Contour>[grid.CountZ];
         workers.For(grid.CountZ, z => slices[z] = ShapeOutline.Trace(shape, grid.Centre(0, 0, z).Z));
-        StructureRole role = Enum.TryParse(interpretedType, ignoreCase: true, out StructureRole named)
-            ? named
-            : StructureRole.Other;
+        StructureRole role = Structure.RoleOf(interpretedType);
         structures.Add(new(name, role, [.. slices.SelectMany(slice => slice)]) { InterpretedType = interpretedType });
         return this;
     }

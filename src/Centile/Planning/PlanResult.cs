@@ -1,69 +1,52 @@
+using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Evaluation;
 using Centile.Geometry;
 using Centile.Goals;
-using Centile.Optimization;
 
 namespace Centile.Planning;
 
-/// <summary>A deliverable plan and its evaluation.</summary>
+/// <summary>A plan or dose with its evaluation, whether it was optimised here or made elsewhere.</summary>
 public sealed class PlanResult
 {
-    internal PlanResult(
-        Protocol protocol,
-        TreatmentPlan plan,
-        Volume nominalDoseGy,
-        SolverReport solver,
-        EvaluationResult evaluation
-    )
-    {
-        Protocol = protocol;
-        Plan = plan;
-        NominalDoseGy = nominalDoseGy;
-        Solver = solver;
-        Evaluation = evaluation;
-    }
+    internal PlanResult(PatientCase patient, Protocol protocol, Volume nominalDoseGy, EvaluationResult evaluation) =>
+        (Case, Protocol, NominalDose, Evaluation) = (patient, protocol, new(nominalDoseGy), evaluation);
 
     /// <summary>How likely each goal is to hold.</summary>
     public EvaluationResult Evaluation { get; }
 
-    /// <summary>What the user should know before trusting the plan, in plain words.</summary>
+    /// <summary>The dose without errors, after any normalisation or anchoring.</summary>
+    public DoseVolume NominalDose { get; }
+
+    /// <summary>Null when only a dose was evaluated. An imported plan has its own MU, before normalisation.</summary>
+    public TreatmentPlan? Plan { get; internal init; }
+
+    /// <summary>What the user should know before trusting the result, in plain words.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    /// <summary>What was assumed or found and is no cause for worry, such as a normalisation or a gamma rate.</summary>
+    public IReadOnlyList<string> Notes { get; internal init; } = [];
 
     /// <summary>The optimised variables of your own dose model, in its order; empty for Centile's techniques.</summary>
     public IReadOnlyList<double> Variables => Plan is OwnPlan own ? own.Variables : [];
 
-    /// <summary>The protocol as it was run, with the method and the grid filled in.</summary>
+    internal PatientCase Case { get; }
+
+    /// <summary>The protocol as it was run, with the options and the grid filled in.</summary>
     internal Protocol Protocol { get; }
 
-    internal TreatmentPlan Plan { get; }
+    internal Volume NominalDoseGy => NominalDose.Volume;
 
-    internal string CaseFingerprint { get; init; } = "";
+    /// <summary>What the plan was computed on; null for the generic one.</summary>
+    internal TreatmentMachine? Machine { get; init; }
 
-    internal bool UsesOwnCode =>
-        Plan is OwnPlan
-        || Protocol.Optimization.OwnRisk is not null
-        || Protocol.Functions.Any(function => function.OwnCost is not null);
+    /// <summary>Null when the treatment was made elsewhere.</summary>
+    internal OptimizationOutcome? Optimization { get; init; }
 
-    /// <summary>Of the whole course, with the RBE for protons.</summary>
-    internal Volume NominalDoseGy { get; }
-
-    internal SolverReport Solver { get; }
-
-    /// <summary>The functions that were optimised, listed or derived.</summary>
-    internal IReadOnlyList<FunctionDefinition> Functions { get; init; } = [];
-
-    /// <summary>
-    /// The structure and text of the goal that holds and costs the plan most; null when none does, or with weighted
-    /// functions.
-    /// </summary>
-    internal string? LimitingGoal { get; init; }
+    internal ImportSources Sources { get; init; } = new();
 
     /// <summary>The targets, and the structures of goals and functions.</summary>
     internal IReadOnlyList<NamedRegion> Structures { get; init; } = [];
-
-    /// <summary>Those that the margin method made.</summary>
-    internal IReadOnlyList<NamedRegion> Ptvs { get; init; } = [];
 
     /// <summary>Null unless the engine was the proton pencil beam.</summary>
     internal MonteCarloCheck? MonteCarloCheck { get; init; }

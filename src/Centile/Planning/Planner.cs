@@ -1,147 +1,131 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
 using Centile.Anatomy;
-using Centile.Courses;
-using Centile.Delivery;
-using Centile.Dose;
-using Centile.Evaluation;
 using Centile.Extending;
-using Centile.Geometry;
-using Centile.Goals;
 using Centile.Jobs;
-using Centile.Optimization;
 
 namespace Centile.Planning;
 
-/// <summary>From a case and a protocol to a deliverable plan, with the probability that each goal holds.</summary>
+/// <summary>
+/// From a case and a protocol to the probability that each goal holds, for a new plan or one that exists. The same
+/// inputs give the same result on any number of threads.
+/// </summary>
+/// <remarks>
+/// Every method throws <see cref="InputException"/> for inputs that do not fit each other, with a message that says
+/// why, and <see cref="OperationCanceledException"/> when it is cancelled.
+/// </remarks>
+[SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads differ in a required parameter's type.")]
+[SuppressMessage("ApiDesign", "RS0027", Justification = "The overloads differ in a required parameter's type.")]
 public static class Planner
 {
-    /// <summary>Plans and evaluates on all cores. The same inputs give the same result on any number of them.</summary>
-    /// <exception cref="InputException">The case and the protocol cannot be planned; the message says why.</exception>
-    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    /// <summary>Plans the protocol's delivery and evaluates the plan, on all cores.</summary>
     public static PlanResult Plan(
         PatientCase patient,
         Protocol protocol,
         IProgress<PlanningProgress>? progress = null,
         CancellationToken cancellation = default
-    )
+    ) => Plan(patient, protocol, new Job { Progress = progress, Cancellation = cancellation });
+
+    /// <summary>Plans the protocol's delivery and evaluates the plan, on the job's threads.</summary>
+    [OverloadResolutionPriority(-1)] // A third argument of null means no progress.
+    public static PlanResult Plan(PatientCase patient, Protocol protocol, Job job)
     {
-        ArgumentNullException.ThrowIfNull(patient);
-        ArgumentNullException.ThrowIfNull(protocol);
-        return Plan(patient, protocol, JobOf(progress, cancellation));
+        RequireUsable(patient, protocol, job);
+        if (protocol.Delivery is null)
+            throw new InputException(
+                $"{protocol.Source}: planning needs delivery, with the technique and its beams or arcs. "
+                    + "Add it, or use evaluate for a plan that exists."
+            );
+
+        return new Pipeline(workers => PreparedCase.WithCt(patient, protocol, workers), job).Optimize(ownDose: null);
     }
 
     /// <summary>
-    /// Optimises a dose model of your own in place of the protocol's <c>delivery</c>, and evaluates the result.
+    /// Optimises a dose model of your own in place of the protocol's delivery and evaluates the result, on all cores.
     /// </summary>
-    /// <exception cref="InputException">The case and the protocol do not fit, or a dose is not finite.</exception>
-    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     public static PlanResult Optimize(
         PatientCase patient,
         Protocol protocol,
         IAdjustableDose dose,
         IProgress<PlanningProgress>? progress = null,
         CancellationToken cancellation = default
+    ) => Optimize(patient, protocol, dose, new Job { Progress = progress, Cancellation = cancellation });
+
+    /// <summary>Optimises a dose model of your own and evaluates the result, on the job's threads.</summary>
+    [OverloadResolutionPriority(-1)] // A fourth argument of null means no progress.
+    public static PlanResult Optimize(PatientCase patient, Protocol protocol, IAdjustableDose dose, Job job)
+    {
+        RequireUsable(patient, protocol, dose);
+        ArgumentNullException.ThrowIfNull(job);
+        Protocol own = protocol with { Delivery = null, Engine = default };
+        return new Pipeline(workers => PreparedCase.WithCt(patient, own, workers), job).Optimize(dose);
+    }
+
+    /// <summary>Moves the patient through a dose that stays fixed in the room. It needs no CT and no machine.</summary>
+    public static PlanResult Evaluate(
+        PatientCase patient,
+        Protocol protocol,
+        CaseDose dose,
+        EvaluationOptions? options = null,
+        Job? job = null
+    )
+    {
+        RequireUsable(patient, protocol, dose);
+        (options, job) = (options ?? new(), job ?? new());
+        options.RequireFitForDose();
+        DoseImport.RequireFit(dose, patient, protocol);
+        return new Pipeline(workers => PreparedCase.WithoutCt(patient, options.ApplyTo(protocol), workers), job).Import(
+            (prepared, samples) => DoseImport.Of(dose, prepared, samples, options.Normalization, job.Workers),
+            options.IsExact
+        );
+    }
+
+    /// <summary>Recomputes a plan on the CT under each error, and compares it with its exported dose, if any.</summary>
+    public static PlanResult Evaluate(
+        PatientCase patient,
+        Protocol protocol,
+        CasePlan plan,
+        EvaluationOptions? options = null,
+        Job? job = null
+    )
+    {
+        RequireUsable(patient, protocol, plan);
+        (options, job) = (options ?? new(), job ?? new());
+        PlanImport import = new((ImportedPlan)plan, patient, options.ApplyTo(protocol), options);
+        return new Pipeline(import.Prepare, job).Import(
+            (prepared, samples) => import.Recompute(prepared, samples, job),
+            options.IsExact
+        );
+    }
+
+    /// <summary>Evaluates a dose that your own model computes under each error. It needs no CT.</summary>
+    public static PlanResult Evaluate(
+        PatientCase patient,
+        Protocol protocol,
+        IScenarioDose dose,
+        EvaluationOptions? options = null,
+        Job? job = null
+    )
+    {
+        RequireUsable(patient, protocol, dose);
+        (options, job) = (options ?? new(), job ?? new());
+        options.RequireFitForDose();
+        return new Pipeline(workers => PreparedCase.WithoutCt(patient, options.ApplyTo(protocol), workers), job).Import(
+            (prepared, _) => DoseImport.Of(dose, prepared, options.Normalization, job),
+            options.IsExact
+        );
+    }
+
+    private static void RequireUsable(
+        PatientCase patient,
+        Protocol protocol,
+        object third,
+        [CallerArgumentExpression(nameof(third))] string thirdName = ""
     )
     {
         ArgumentNullException.ThrowIfNull(patient);
         ArgumentNullException.ThrowIfNull(protocol);
-        ArgumentNullException.ThrowIfNull(dose);
-
-        Protocol own = protocol with { Delivery = null, Engine = default };
-        return Run(patient, own, context => new OwnTechnique(context, dose), JobOf(progress, cancellation));
-    }
-
-    internal static PlanResult Plan(
-        PatientCase patient,
-        Protocol protocol,
-        Job job
-    )
-    {
-        if (protocol.Delivery is null)
-        {
-            throw new InputException(
-                $"{protocol.Source}: planning needs delivery, with the technique and its beams or arcs. "
-                    + "Add it, or use evaluate for a plan that exists."
-            );
-        }
-
-        return Run(patient, protocol, TechniqueFor, job);
-    }
-
-    internal static PlanningContext Prepare(PatientCase patient, Protocol protocol, Job job)
-    {
-        patient.RequireCt();
-        StructureSet structures = StructureSet.Resolve(patient, protocol, job.Workers);
-        PatientModel model = new(patient, protocol.CtCalibration, job.Workers);
-        foreach (NamedRegion target in structures.Targets)
-            PlanChecks.RequireInsideBody(target, model, patient.Source, job.Workers);
-        PlanningContext context = new(protocol, structures, model, job);
-        return context with { Protocol = protocol with { GridMm = context.GridMm } };
-    }
-
-    internal static ITechnique TechniqueFor(PlanningContext context) =>
-        context.Protocol.Delivery switch
-        {
-            PbsSettings pbs => new PbsTechnique(context, pbs, pbs.ProtonMachine),
-            VmatSettings vmat => new VmatTechnique(context, vmat),
-            _ => throw new NotSupportedException(context.Protocol.Delivery?.GetType().Name),
-        };
-
-    private static Job JobOf(IProgress<PlanningProgress>? progress, CancellationToken cancellation) =>
-        new(Environment.ProcessorCount, cancellation) { Progress = progress };
-
-    private static PlanResult Run(
-        PatientCase patient,
-        Protocol protocol,
-        Func<PlanningContext, ITechnique> techniqueFor,
-        Job job
-    )
-    {
-        StageClock clock = new();
-        job.Progress?.Report(new("Preparing", 0));
-        PlanningContext context = Prepare(patient, protocol, job);
-        StructureSet structures = context.Structures;
-        VoxelGrid doseGrid = PlanDoses.GridOf(context.Patient, context.GridMm);
-        PlanEvaluation evaluation = new(structures, context.Protocol, context.GridMm, job);
-        ITechnique technique = techniqueFor(context);
-        job.Progress?.Report(new("Preparing", 0.6));
-        PlanProblem problem = new(context, evaluation);
-        evaluation.CheckMemory();
-        job.Progress?.Report(new("Preparing", 1));
-        clock.Lap("preparation");
-
-        TreatmentPlan plan = technique.Plan(problem.Optimizer);
-        clock.Lap("optimization");
-        IPlanDose dose = technique.DoseOf(plan);
-        EvaluationResult result = evaluation.Run(dose, isExact: false, job.Progress);
-        clock.Lap("evaluation");
-        Volume nominalGy = dose.OnGrid(doseGrid, Scenario.Nominal);
-        clock.Lap("dose");
-        MonteCarloCheck? check = technique.Check(plan, nominalGy);
-        if (check is not null)
-            clock.Lap("monte-carlo");
-
-        return new(context.Protocol, plan, nominalGy, problem.Optimizer.Report, result)
-        {
-            Warnings =
-            [
-                .. PlanEvaluation.Misses(structures.Goals, result, problem.CauseOfMiss),
-                .. patient.Warnings,
-                .. context.Patient.Warnings,
-                .. structures.Warnings,
-                .. technique.Warnings,
-                .. evaluation.Warnings.Union(problem.Warnings),
-                .. result.Warnings,
-                .. check?.Warnings ?? [],
-                .. PlanChecks.HotSpot(nominalGy, context),
-            ],
-            Functions = [.. problem.Functions.Select(function => function.Definition)],
-            LimitingGoal = (problem.Optimizer as GoalOptimizer)?.LimitingGoal?.Label,
-            Structures = [.. structures.Judged.Union(structures.Functions.Select(function => function.Structure))],
-            Ptvs = [.. problem.Ptvs],
-            MonteCarloCheck = check,
-            Engine = dose.Engine,
-            CaseFingerprint = patient.Fingerprint,
-            Timings = clock.Timings,
-        };
+        ArgumentNullException.ThrowIfNull(third, thirdName);
+        protocol.Validate();
     }
 }

@@ -4,6 +4,7 @@ using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Dicom.Codec;
 using Centile.Jobs;
+using Centile.Planning;
 using static Centile.Tests.Dicom.TestRoi;
 
 namespace Centile.Tests.Dicom;
@@ -178,7 +179,7 @@ public sealed class StructureReadingTests
         ]);
         DicomExport opened = export.Open();
 
-        IReadOnlyList<BeamGroup> groups = opened.BeamGroups(opened.ChoosePlan(null));
+        IReadOnlyList<BeamGroup> groups = opened.BeamsOf(opened.ChoosePlan(null)).Groups;
 
         static string Names(BeamGroup group) =>
             string.Join(' ', ((PhotonPlan)group.Plan).Beams.Select(beam => beam.Name));

@@ -130,7 +130,7 @@ public sealed class WritingTests
         using TestExport export = Written(plan);
         DicomExport read = export.Open();
 
-        BeamGroup group = Assert.Single(read.BeamGroups(read.ChoosePlan(null)));
+        BeamGroup group = Assert.Single(read.BeamsOf(read.ChoosePlan(null)).Groups);
 
         Assert.Equal(Text(plan), Text(group.Plan));
         Assert.Equal(Phantom.Ct!.Hounsfield, group.Case.Ct!.Hounsfield);

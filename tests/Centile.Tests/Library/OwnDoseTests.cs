@@ -37,7 +37,12 @@ public class OwnDoseTests
         );
 
         Assert.Equal(0.841, Assert.Single(result.Goals).PassProbability!.Value, 0.018);
-        Assert.Contains("'Eye'", Assert.Single(result.Warnings));
+        Assert.Collection(
+            result.Warnings,
+            warning => Assert.StartsWith("CTV Dmean >= 57 Gy is missed by", warning),
+            warning => Assert.Contains("'Eye'", warning),
+            warning => Assert.Contains("outside the target", warning)
+        );
     }
 
     [Fact]

@@ -53,8 +53,8 @@ public sealed class PlannerTests
         foreach ((double share, PlanResult result) in asked.Zip(results))
         {
             Assert.InRange(result.Evaluation.Goals[0].PassProbability ?? 0, share - 0.01, share + 0.03);
-            Assert.Equal("CTV D98% >= 57 Gy", result.LimitingGoal);
-            Assert.True(((PbsPlan)result.Plan).SpotMu.Min() >= ProtonMachine.Generic.MinimumSpotMu);
+            Assert.Equal("CTV D98% >= 57 Gy", result.Optimization!.LimitingGoal);
+            Assert.True(((PbsPlan)result.Plan!).SpotMu.Min() >= ProtonMachine.Generic.MinimumSpotMu);
         }
 
         Assert.True(results[1].Evaluation.Goals[1].PercentileValue > results[0].Evaluation.Goals[1].PercentileValue);
@@ -78,7 +78,7 @@ public sealed class PlannerTests
         Assert.NotEqual(GoalStatus.Missed, held.Status);
         Assert.Equal(GoalStatus.Missed, lost.Status);
         Assert.InRange(Math.Abs(lost.PercentileValue - held.PercentileValue), 0, 1);
-        Assert.Equal(StopReason.ConstraintsNotMet, result.Solver.Reason);
+        Assert.Equal(StopReason.ConstraintsNotMet, result.Optimization!.Solver.Reason);
         Assert.Contains(result.Warnings, warning =>
             warning.StartsWith($"CTV {lost.Goal} is missed by 5.", StringComparison.Ordinal)
             && warning.EndsWith($"conflicts with CTV {held.Goal}.", StringComparison.Ordinal)
@@ -139,7 +139,7 @@ public sealed class PlannerTests
         PlanResult one = Planner.Plan(Patient, protocol, new Job(1));
         PlanResult two = Planner.Plan(Patient, protocol, new Job(2));
 
-        Assert.Equal(((PbsPlan)one.Plan).SpotMu, ((PbsPlan)two.Plan).SpotMu);
+        Assert.Equal(((PbsPlan)one.Plan!).SpotMu, ((PbsPlan)two.Plan!).SpotMu);
         Assert.Equal(one.Evaluation.Goals[0].CourseValues, two.Evaluation.Goals[0].CourseValues);
         Assert.Equal(one.NominalDoseGy.Values, two.NominalDoseGy.Values);
     }

@@ -4,7 +4,6 @@ using Centile.Delivery;
 using Centile.Evaluation;
 using Centile.Geometry;
 using Centile.Goals;
-using Centile.IO.Dicom;
 using Centile.IO.Protocols;
 using Centile.IO.Runs;
 using Centile.Jobs;
@@ -49,13 +48,13 @@ public sealed class SampleRuns : IDisposable
 
     public void Dispose() => Files.Dispose();
 
-    private static void Write(string path, Run run)
+    private static void Write(string path, PlanResult run)
     {
         using RunFolder folder = RunFolder.Claim(path, force: false);
-        folder.Write(run, Workers.AllCores);
+        folder.Write(run, protocolFiles: null, Workers.AllCores);
     }
 
-    private static Run Of(double radiusMm, TreatmentPlan plan)
+    private static PlanResult Of(double radiusMm, TreatmentPlan plan)
     {
         Protocol protocol = ProtocolFile.Parse(
             "sample.yaml",
@@ -95,12 +94,11 @@ public sealed class SampleRuns : IDisposable
         SamplingSettings sampling = protocol.Evaluation;
         EvaluationResult evaluation = evaluator.Evaluate(dose, sampler, sampling.Courses, sampling.ScenarioDoses);
         Volume nominalGy = dose.OnGrid(VoxelGrid.Covering(Solids.Cube(44), 2), Scenario.Nominal);
-        return new(protocol, Patient, nominalGy, evaluation)
+        return new(Patient, protocol, nominalGy, evaluation)
         {
             Plan = plan,
             Engine = dose.Engine,
             Warnings = [$"A warning about {OrganName}."],
-            Dicom = DicomOutput.ForPlan(plan, nominalGy, DicomContext.ForGenerated(Patient)),
         };
     }
 

@@ -89,7 +89,8 @@ internal sealed class PhotonPlanDose : IPlanDose
     {
         if (rangeError != 0)
             throw new InputException(
-                "A range error applies only to protons, and this is a photon plan. Leave out range-sd or --range-error."
+                "A range error applies only to protons, and this is a photon plan. "
+                    + "Leave out range-sd or the option 'range-error'."
             );
     }
 

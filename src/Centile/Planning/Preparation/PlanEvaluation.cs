@@ -1,7 +1,6 @@
 using Centile.Courses;
 using Centile.Dose;
 using Centile.Evaluation;
-using Centile.Goals;
 using Centile.Jobs;
 
 namespace Centile.Planning;
@@ -131,27 +130,4 @@ internal sealed class PlanEvaluation
             progress
         );
     }
-
-    /// <summary>Says by how much each missed goal missed and, where known, what held it back.</summary>
-    public static IEnumerable<string> Misses(
-        IReadOnlyList<StructureGoal> goals,
-        EvaluationResult result,
-        Func<StructureGoal, string> cause
-    ) =>
-        from pair in goals.Zip(result.Goals)
-        where pair.Second.Status == GoalStatus.Missed
-        let found = pair.Second
-        let gap = Math.Abs(
-            (found.RequestedProbability is null ? found.Nominal : found.PercentileValue)
-                - (pair.First.Goal.Limit?.Value ?? 0)
-        )
-        select Invariant($"{pair.First.Label} is missed by {gap:0.00} {found.Unit}")
-            + (
-                found.RequestedProbability is { } asked
-                    ? Invariant(
-                        $" at {100 * asked:0.##} %; it holds in {100 * found.PassProbability:0.0} % of the courses."
-                    )
-                    : " without errors."
-            )
-            + cause(pair.First);
 }

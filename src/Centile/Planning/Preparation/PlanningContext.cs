@@ -18,7 +18,7 @@ internal sealed record PlanningContext(
 {
     public Workers Workers => Job.Workers;
 
-    public double GridMm => Protocol.GridMm ?? Protocol.Delivery?.DefaultGridMm ?? Protocol.PlainGridMm;
+    public double GridMm => DefaultGrid.SpacingMm(Protocol);
 
     /// <summary>The protocol's, or else the centre of the targets to a tenth of a millimetre.</summary>
     public Vec3 IsocentreMm

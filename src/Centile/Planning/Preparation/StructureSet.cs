@@ -24,6 +24,15 @@ internal sealed class StructureSet
         TargetDistance = new(AllTargets, workers);
     }
 
+    private StructureSet(StructureSet other, IReadOnlyList<StructureGoal> goals, IReadOnlyList<string> warnings)
+    {
+        (Targets, Goals, Functions, Warnings) = (other.Targets, goals, other.Functions, warnings);
+        (AllTargets, TargetDistance) = (other.AllTargets, other.TargetDistance);
+    }
+
+    /// <summary>The optional structures that this case lacks or that are empty in it, with which of the two.</summary>
+    private IReadOnlyList<(string Name, string State)> LeftOut { get; init; } = [];
+
     public IReadOnlyList<NamedRegion> Targets { get; }
 
     /// <summary>In the protocol's order, without those of absent optional structures.</summary>
@@ -55,10 +64,10 @@ internal sealed class StructureSet
         Region?[] regions = [.. uses.Select(use => resolver.Require(use.Name, use.Origin)?.Rasterized(workers))];
         resolver.ThrowIfAnyAbsent();
 
-        List<string> warnings = [];
+        List<(string Name, string State)> leftOut = [];
         Dictionary<string, NamedRegion?> named = [];
         foreach (((string name, string origin), Region? region) in uses.Zip(regions))
-            named[StructureNames.Key(name)] = Name(name, origin, region, resolver, protocol, warnings);
+            named[StructureNames.Key(name)] = Name(name, origin, region, resolver, protocol, leftOut);
         NamedRegion? Named(string name) => named[StructureNames.Key(name)];
 
         NamedRegion[] targets =
@@ -90,8 +99,24 @@ internal sealed class StructureSet
                 functions.Add(new(function, structure, Scale(function.DoseKind, function.Structure, function.Origin)));
         }
 
-        warnings.AddRange(goals.Select(TooMuchVolume).OfType<string>());
-        return new(targets, goals, functions, warnings, workers);
+        return new(
+            targets,
+            goals,
+            functions,
+            WarningsOf(leftOut, protocol.Goals, goals),
+            workers
+        ) { LeftOut = leftOut };
+    }
+
+    /// <summary>
+    /// The same regions for a protocol's goals that measure what its earlier ones did, in their order.
+    /// </summary>
+    public StructureSet WithGoals(IReadOnlyList<ClinicalGoal> changed)
+    {
+        HashSet<string> absent = [.. LeftOut.Select(structure => StructureNames.Key(structure.Name))];
+        IEnumerable<ClinicalGoal> present = changed.Where(goal => !absent.Contains(StructureNames.Key(goal.Structure)));
+        StructureGoal[] goals = [.. Goals.Zip(present, (earlier, goal) => earlier with { Goal = goal })];
+        return new(this, goals, WarningsOf(LeftOut, changed, goals)) { LeftOut = LeftOut };
     }
 
     /// <summary>The same goals and functions with each target grown, as far as the body reaches.</summary>
@@ -130,6 +155,24 @@ internal sealed class StructureSet
         );
     }
 
+    private static string[] WarningsOf(
+        IEnumerable<(string Name, string State)> leftOut,
+        IReadOnlyList<ClinicalGoal> written,
+        IEnumerable<StructureGoal> goals
+    )
+    {
+        string OfLeftOut((string Name, string State) structure)
+        {
+            string key = StructureNames.Key(structure.Name);
+            string[] own =
+                [.. written.Where(goal => StructureNames.Key(goal.Structure) == key).Select(goal => goal.Text)];
+            string effect = own.Length > 0 ? $"its goals are left out: {string.Join("; ", own)}" : "it is left out";
+            return $"The optional structure '{structure.Name}' is {structure.State} this case, so {effect}.";
+        }
+
+        return [.. leftOut.Select(OfLeftOut), .. goals.Select(TooMuchVolume).OfType<string>()];
+    }
+
     private static string? TooMuchVolume(StructureGoal goal)
     {
         double volumeCc = goal.Structure.Region.VolumeCc;
@@ -147,7 +190,7 @@ internal sealed class StructureSet
         Region? region,
         StructureResolver resolver,
         Protocol protocol,
-        List<string> warnings
+        List<(string Name, string State)> leftOut
     )
     {
         string key = StructureNames.Key(name);
@@ -166,13 +209,7 @@ internal sealed class StructureSet
                     + $"Check its contours, margin, minus and within, or mark it optional."
             );
 
-        string[] goals =
-        [
-            .. protocol.Goals.Where(goal => StructureNames.Key(goal.Structure) == key).Select(goal => goal.Text),
-        ];
-        string state = region is null ? "not in" : "empty in";
-        string leftOut = goals.Length > 0 ? $"its goals are left out: {string.Join("; ", goals)}" : "it is left out";
-        warnings.Add($"The optional structure '{definition.Name}' is {state} this case, so {leftOut}.");
+        leftOut.Add((definition.Name, region is null ? "not in" : "empty in"));
         return null;
     }
 }

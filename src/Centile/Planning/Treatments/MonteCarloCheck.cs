@@ -33,6 +33,19 @@ internal sealed record MonteCarloCheck(double GammaPassRate, double TargetMeanDi
             ]
             : [];
 
+    /// <summary>Null unless the treatment is a proton plan whose dose a quicker engine computed.</summary>
+    public static MonteCarloCheck? Of(Treatment treatment, PreparedCase prepared, Job job)
+    {
+        if (treatment.Plan is not PbsPlan || prepared.Protocol.Engine == ProtonEngine.MonteCarlo)
+            return null;
+        DoseRequest request = DoseRequest.For(prepared, treatment.Machine);
+        SummedDose monteCarlo = new([
+            .. treatment.Parts.Select(part => DoseOf(part.Patient, (PbsPlan)part.Plan, request, job)),
+        ]);
+        Volume pencilBeamGy = treatment.UnadjustedGy ?? treatment.NominalGy.Value;
+        return Of(pencilBeamGy, monteCarlo, prepared.Model.Body, prepared.Structures.AllTargets, job.Workers);
+    }
+
     /// <summary>The Monte Carlo dose that the check needs, for the plan or for a part of it.</summary>
     public static IPlanDose DoseOf(PatientModel patient, PbsPlan plan, DoseRequest request, Job job) =>
         PlanDoses.For(

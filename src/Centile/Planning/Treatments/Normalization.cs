@@ -8,46 +8,43 @@ using Centile.Jobs;
 
 namespace Centile.Planning;
 
-/// <summary>
-/// A rule that scales an imported plan or dose. Without a structure it is the median dose of the first target, or the
-/// exported dose.
-/// </summary>
-/// <param name="Level">A dose metric whose limit is the value that it should have.</param>
-/// <param name="IsToExportedDose">Whether to match the export's own dose instead.</param>
-internal sealed record Normalization(ClinicalGoal? Level, bool IsToExportedDose)
+/// <summary>A rule that scales an imported plan or dose.</summary>
+public sealed class Normalization
 {
-    public const string Examples = "--normalize prescription, or like --normalize \"CTV: D95% = 57 Gy\"";
+    private const string OptionName = "the option 'normalize'";
 
-    public static Normalization ToPrescription { get; } = new(null, false);
+    /// <summary>
+    /// A dose metric whose limit is the value that it should have; null for the first target's median.
+    /// </summary>
+    private readonly ClinicalGoal? level;
 
-    /// <exception cref="FormatException">The text is no rule.</exception>
+    private Normalization(ClinicalGoal? level) => this.level = level;
+
+    /// <summary>Makes the first target's median dose its prescription.</summary>
+    public static Normalization ToPrescription { get; } = new(level: null);
+
+    /// <summary>Gives a recomputed plan its exported mean dose, where that is above half its maximum.</summary>
+    public static Normalization ToExportedDose { get; } = new(level: null);
+
+    internal bool IsToExportedDose => this == ToExportedDose;
+
+    /// <summary>Reads <c>prescription</c>, <c>dose</c>, or a level such as <c>CTV: D95% = 57 Gy</c>.</summary>
+    /// <exception cref="InputException">The text is no rule.</exception>
     public static Normalization Parse(string text)
     {
-        string word = text.Trim().ToLowerInvariant();
-        if (word is "prescription" or "dose")
-            return new(null, word == "dose");
-
-        int colon = text.LastIndexOf(':');
-        if (colon < 1 || text[(colon + 1)..].Split('=') is not [var metric, var dose])
-            throw new FormatException(
-                $"'{text}' is no normalisation. Write prescription, dose, or a level like \"CTV: D95% = 57 Gy\"."
-            );
-        ClinicalGoal level = GoalNotation.Parse(text[..colon].Trim(), $"{metric} >= {dose}") with
+        ArgumentNullException.ThrowIfNull(text);
+        return text.Trim().ToLowerInvariant() switch
         {
-            Origin = "--normalize",
-            Probability = null,
+            "prescription" => ToPrescription,
+            "dose" => ToExportedDose,
+            _ => new(ParseLevel(text)),
         };
-        return level is { Metric.IsVolume: false, Limit.Value: > 0 }
-            ? new(level, false)
-            : throw new FormatException(
-                $"'{text}' sets no dose. Use a dose metric and a level above zero, like \"CTV: D95% = 57 Gy\"."
-            );
     }
 
     /// <summary>
     /// The factor that makes the sums of two doses equal where the reference is above half its maximum.
     /// </summary>
-    public static double FactorToMatch(Volume doseGy, Volume referenceGy)
+    internal static double FactorToMatch(Volume doseGy, Volume referenceGy)
     {
         float half = referenceGy.Values.Max() / 2;
         int[] high =
@@ -62,36 +59,23 @@ internal sealed record Normalization(ClinicalGoal? Level, bool IsToExportedDose)
     }
 
     /// <summary>The factor that gives the metric its level, and that condition in words.</summary>
-    public (double Factor, string Condition) Factor(
-        IPlanDose dose,
-        PatientCase patient,
-        Protocol protocol,
-        StructureSet resolved,
-        Workers workers
-    )
+    internal (double Factor, string Condition) Factor(IPlanDose dose, PreparedCase prepared, Workers workers)
     {
-        NamedRegion first = resolved.Targets[0];
-        ClinicalGoal level = Level
+        NamedRegion first = prepared.Structures.Targets[0];
+        ClinicalGoal level = this.level
             ?? GoalNotation.Parse(first.Name, $"D50% >= {QuantityText.Format(first.PrescriptionGy!.Value)} Gy");
-        StructureSet structures = StructureSet.Resolve(
-            patient,
-            protocol with
-            {
-                Goals = [level],
-                Functions = [],
-            },
-            workers
-        );
+        Protocol onlyLevel = prepared.Protocol with { Goals = [level], Functions = [] };
+        StructureSet structures = StructureSet.Resolve(prepared.Case, onlyLevel, workers);
         if (structures.Goals is not [StructureGoal goal])
             throw new InputException(
-                $"--normalize: '{level.Structure}' is not in this case. Name a structure that is."
+                $"{OptionName}: '{level.Structure}' is not in this case. Name a structure that is."
             );
 
         SampleSet samples = SampleSet.ForGoals(
             [goal.Structure],
             [goal],
             structures.TargetDistance,
-            protocol.GridMm!.Value,
+            prepared.GridMm,
             workers
         );
         SamplePoints points = samples.Structures[0].Points;
@@ -103,11 +87,33 @@ internal sealed record Normalization(ClinicalGoal? Level, bool IsToExportedDose)
         );
     }
 
+    private static ClinicalGoal ParseLevel(string text)
+    {
+        int colon = text.LastIndexOf(':');
+        if (colon < 1 || text[(colon + 1)..].Split('=') is not [var metric, var dose])
+            throw new InputException(
+                $"'{text}' is no normalisation. Write prescription, dose, or a level like \"CTV: D95% = 57 Gy\"."
+            );
+        try
+        {
+            ClinicalGoal parsed = GoalNotation.Parse(text[..colon].Trim(), $"{metric} >= {dose}");
+            return parsed is { Metric.IsVolume: false, Limit.Value: > 0 }
+                ? parsed with { Origin = OptionName, Probability = null }
+                : throw new InputException(
+                    $"'{text}' sets no dose. Use a dose metric and a level above zero, like \"CTV: D95% = 57 Gy\"."
+                );
+        }
+        catch (FormatException mistake)
+        {
+            throw new InputException(mistake.Message, mistake);
+        }
+    }
+
     private static double Checked(double factor, string place) =>
         double.IsFinite(factor) && factor > 0
             ? factor
             : throw new InputException(
-                $"--normalize: there is no dose to scale in {place}. "
+                $"{OptionName}: there is no dose to scale in {place}. "
                     + $"Check that the plan belongs to this case, or choose another level."
             );
 }

@@ -22,6 +22,9 @@ internal sealed record DoseRequest(
 {
     public CtCalibration CtCalibration { get; init; } = Machine?.CtCalibration ?? CtCalibration.Generic;
 
+    /// <summary>For a proton plan, when no engine is named.</summary>
+    public ProtonEngine ProtonEngine { get; init; }
+
     /// <summary>For a photon plan, when no engine is named.</summary>
     public PhotonDoseMode PhotonDose { get; init; }
 
@@ -32,13 +35,21 @@ internal sealed record DoseRequest(
 
     /// <summary>Whether Monte Carlo scores LET too.</summary>
     public bool ScoresLet { get; init; }
+
+    /// <summary>The nominal dose as a protocol asks for it.</summary>
+    public static DoseRequest For(PreparedCase prepared, TreatmentMachine? machine) =>
+        new(machine, Engine: null, prepared.GridMm, Vec3.Zero, RangeError: 0)
+        {
+            ProtonEngine = prepared.Protocol.Engine,
+            PhotonDose = prepared.Protocol.PhotonDose,
+            MonteCarlo = prepared.Protocol.MonteCarlo,
+            Target = prepared.Structures.AllTargets,
+        };
 }
 
 /// <summary>Picks the dose engine for a finished plan.</summary>
 internal static class PlanDoses
 {
-    private const double ProtonGridMm = 2;
-
     public static ComputedDose Recompute(
         PatientCase patient,
         TreatmentPlan plan,
@@ -49,7 +60,7 @@ internal static class PlanDoses
     {
         PatientModel model = new(patient, request.CtCalibration, job.Workers);
         warnings?.AddRange(model.Warnings);
-        VoxelGrid grid = GridOf(model, request.GridMm ?? (plan is PbsPlan ? ProtonGridMm : 3));
+        VoxelGrid grid = GridOf(model, request.GridMm ?? DefaultGrid.SpacingMm(protocol: null, plan));
         return For(model, plan, request, job) switch
         {
             MonteCarloDose sampled =>
@@ -57,6 +68,9 @@ internal static class PlanDoses
             var dose => new(dose.OnGrid(grid, new(request.ShiftMm, request.RangeError))),
         };
     }
+
+    public static IPlanDose For(IEnumerable<PlanPart> parts, DoseRequest request, Job job) =>
+        new SummedDose([.. parts.Select(part => For(part.Patient, part.Plan, request, job))]);
 
     public static IPlanDose For(PatientModel patient, TreatmentPlan plan, DoseRequest request, Job job) =>
         plan switch
@@ -85,25 +99,28 @@ internal static class PlanDoses
     }
 
     public static MonteCarloEngine MonteCarloFor(PatientModel patient, DoseRequest request, Job job) =>
-        new(patient, GridOf(patient, request.GridMm ?? ProtonGridMm), request.MonteCarlo, request.Target, job);
+        new(patient, GridOf(patient, request.GridMm ?? Protocol.PlainGridMm), request.MonteCarlo, request.Target, job);
 
     private static IPlanDose ProtonDose(PatientModel patient, PbsPlan plan, DoseRequest request, Job job)
     {
         ProtonMachine machine = (ProtonMachine?)request.Machine ?? ProtonMachine.Generic;
         PencilBeamDose pencilBeam = new(plan, machine, patient, job.Workers);
-        return request.Engine?.ToLowerInvariant() switch
+        return ProtonEngineOf(request) == ProtonEngine.MonteCarlo
+            ? new MonteCarloDose(MonteCarloFor(patient, request, job), SpotSource.Of(plan, machine), pencilBeam)
+            : pencilBeam;
+    }
+
+    private static ProtonEngine ProtonEngineOf(DoseRequest request) =>
+        request.Engine?.ToLowerInvariant() switch
         {
-            null or PencilBeamDose.Name => pencilBeam,
-            MonteCarloDose.Name => new MonteCarloDose(
-                MonteCarloFor(patient, request, job),
-                SpotSource.Of(plan, machine),
-                pencilBeam
-            ),
+            null => request.ProtonEngine,
+            PencilBeamDose.Name => ProtonEngine.PencilBeam,
+            MonteCarloDose.Name => ProtonEngine.MonteCarlo,
             _ => throw new InputException(
-                $"'{request.Engine}' is no engine for a proton plan. Use --engine pencil-beam or monte-carlo."
+                $"'{request.Engine}' is no engine for a proton plan. "
+                    + $"Use the option 'engine' {PencilBeamDose.Name} or {MonteCarloDose.Name}."
             ),
         };
-    }
 
     private static PhotonDoseMode PhotonMode(DoseRequest request) =>
         request.Engine?.ToLowerInvariant() switch
@@ -112,7 +129,7 @@ internal static class PlanDoses
             "svd" => PhotonDoseMode.Svd,
             "collapsed-cone" => PhotonDoseMode.CollapsedCone,
             _ => throw new InputException(
-                $"'{request.Engine}' is no engine for a photon plan. Use --engine collapsed-cone or svd."
+                $"'{request.Engine}' is no engine for a photon plan. Use the option 'engine' collapsed-cone or svd."
             ),
         };
 }

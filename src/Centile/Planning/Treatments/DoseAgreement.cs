@@ -1,10 +1,10 @@
 using Centile.Anatomy;
 using Centile.Evaluation;
 using Centile.Geometry;
-using Centile.IO.Text;
+
 using Centile.Jobs;
 
-namespace Centile.IO.Importing;
+namespace Centile.Planning;
 
 /// <summary>How well a recomputed dose agrees with the exported one, by the criteria of AAPM TG-218.</summary>
 /// <param name="PassRate">NaN when the exported dose has no high dose inside the body.</param>
@@ -23,7 +23,7 @@ internal sealed record DoseAgreement(double PassRate)
                     + "so the recomputed one was not compared with it.";
             else if (PassRate < LeastPassRate)
                 yield return "The recomputed dose passes the gamma test against the exported one in only "
-                    + $"{Words.Percent(PassRate)} of the voxels. "
+                    + $"{ShareText.Percent(PassRate)} of the voxels. "
                     + "Check the machine, the CT calibration and the normalisation.";
         }
     }
@@ -38,8 +38,9 @@ internal sealed record DoseAgreement(double PassRate)
 
         string advice = isAnchored
             ? ""
-            : " Add --anchor to keep their nominal dose and take only the changes under errors from Centile.";
-        yield return $"Gamma against the exported dose: {Words.Percent(PassRate)} pass at 3 % of its maximum and 2 mm, "
-            + $"inside the body and above 10 %.{advice}";
+            : " Add the option 'anchor' to keep their nominal dose "
+                + "and take only the changes under errors from Centile.";
+        yield return $"Gamma against the exported dose: {ShareText.Percent(PassRate)} pass at 3 % of its maximum "
+            + $"and 2 mm, inside the body and above 10 %.{advice}";
     }
 }

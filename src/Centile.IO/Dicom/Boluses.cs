@@ -1,13 +1,11 @@
 using Centile.Anatomy;
 using Centile.Delivery;
+using Centile.Planning;
 
 namespace Centile.IO.Dicom;
 
-/// <summary>
-/// Beams of a plan that use the same boluses, with the patient as they meet it. The plan's dose is the sum over its
-/// groups.
-/// </summary>
-internal sealed record BeamGroup(TreatmentPlan Plan, PatientCase Case)
+/// <summary>Sorts a plan's beams by the boluses that they use.</summary>
+internal static class Boluses
 {
     /// <summary>One group, unless the beams differ in their boluses.</summary>
     public static List<BeamGroup> Split(

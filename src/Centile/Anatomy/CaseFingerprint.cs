@@ -1,9 +1,8 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
-using Centile.Anatomy;
 
-namespace Centile.IO.Dicom;
+namespace Centile.Anatomy;
 
 /// <summary>A hash of what was read, so file names, packing and transfer syntax do not change it.</summary>
 internal static class CaseFingerprint

@@ -1,23 +1,24 @@
 using System.Text.RegularExpressions;
 using Centile.Anatomy;
-using Centile.Evaluation;
-using Centile.Goals;
 using Centile.Courses;
+using Centile.Geometry;
+using Centile.Goals;
+using Centile.Jobs;
 
 namespace Centile.Planning;
 
-/// <summary>Whether a protocol fits a plan that was made elsewhere.</summary>
-internal static partial class ImportChecks
+/// <summary>Whether a protocol fits a case, and a plan or dose that came with it.</summary>
+internal static partial class CaseChecks
 {
-    private const double PlausibleDeviation = 0.15;
+    private const double MostTargetOutsideBody = 0.1;
 
-    public static void RequireFractions(Protocol protocol, int? planned, string plan)
+    public static void RequireFractions(Protocol protocol, int? planned, string what)
     {
         if (planned is > 0 && planned != protocol.Fractions)
         {
             throw new InputException(
                 $"{StructureResolver.At(protocol.Prescriptions[0].Origin)}the protocol has {protocol.Fractions} "
-                    + $"fractions, and the plan {plan} has {planned}. "
+                    + $"fractions, and {what} has {planned}. "
                     + $"Random errors average out over them, so set fractions to {planned}, "
                     + $"or give the plan that the protocol is for."
             );
@@ -43,17 +44,28 @@ internal static partial class ImportChecks
             + $"Its margin already allows for the errors, so a goal with a probability counts them twice. "
             + $"Put the goal on the CTV or the organ, or make it nominal.";
 
-    /// <summary>Catches the dose of one fraction, of another plan, or in other units.</summary>
-    public static IEnumerable<string> ImplausibleDoses(IEnumerable<NamedRegion> targets, EvaluationResult result) =>
-        from target in targets
-        join band in result.Bands on target.Name equals band.Structure
-        let medianGy = band.DoseGy[Array.FindLastIndex(band.Nominal, percent => percent >= 50)]
-        where Math.Abs(medianGy / target.PrescriptionGy!.Value - 1) > PlausibleDeviation
-        select Invariant(
-            $"The median dose of '{target.Name}' is about {medianGy:0.#} Gy, "
-                + $"and its prescription {target.PrescriptionGy} Gy. "
-                + $"Check that this is the dose of the whole course, and of this target's plan."
-        );
+    public static IEnumerable<string> OutsideBody(
+        IEnumerable<NamedRegion> targets,
+        PatientModel patient,
+        string source,
+        Workers workers
+    )
+    {
+        bool IsOutside(Vec3 pointMm) => !patient.Body.Contains(pointMm) || patient.CtBounds.DistanceMm(pointMm) > 0;
+
+        foreach (NamedRegion target in targets)
+        {
+            // The cube root of the volume in cc, taken as mm, gives about a thousand points.
+            SamplePoints points = SamplePoints.Of(target.Region, workers, Math.Cbrt(target.Region.VolumeCc), null);
+            double share = points.VolumesCc.Where((_, i) => IsOutside(points.PositionsMm[i])).Sum() / points.VolumeCc;
+            if (share > MostTargetOutsideBody)
+                yield return Invariant(
+                    $"{source}: {100 * share:0} % of the target '{target.Name}' lies outside the body or the CT. "
+                        + $"Check that the structures belong to this CT, or crop the target with within: "
+                        + $"under structures."
+                );
+        }
+    }
 
     /// <summary>Follows <c>from</c> through the definitions above it to the case's structure.</summary>
     private static bool HasMargin(string name, PatientCase patient, StructureDefinition[] definitions)

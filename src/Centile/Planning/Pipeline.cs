@@ -1,0 +1,93 @@
+using Centile.Evaluation;
+using Centile.Extending;
+using Centile.Geometry;
+using Centile.Jobs;
+
+namespace Centile.Planning;
+
+/// <summary>
+/// The one way to a result: a case is prepared, a treatment is optimised or imported, and that is evaluated and
+/// checked.
+/// </summary>
+internal sealed class Pipeline
+{
+    private readonly StageClock clock = new();
+    private readonly Job job;
+    private readonly PreparedCase prepared;
+    private readonly PlanEvaluation evaluation;
+
+    /// <summary>Takes the first step.</summary>
+    /// <param name="prepare">Prepares the case, or hands over one that is prepared already.</param>
+    /// <param name="job">Runs all steps.</param>
+    public Pipeline(Func<Workers, PreparedCase> prepare, Job job)
+    {
+        this.job = job;
+        job.Report("Preparing", 0);
+        prepared = prepare(job.Workers);
+        evaluation = prepared.EvaluationFor(job);
+    }
+
+    /// <summary>Optimises the protocol's delivery, or else a user's model, and evaluates the plan.</summary>
+    public PlanResult Optimize(IAdjustableDose? ownDose)
+    {
+        PlanOptimization optimization = new(prepared, evaluation, ownDose, job);
+        evaluation.CheckMemory();
+        job.Report("Preparing", 1);
+        clock.Lap("preparation");
+
+        Treatment treatment = optimization.Run();
+        clock.Lap("optimization");
+        return Evaluate(treatment, isExact: false);
+    }
+
+    /// <summary>Evaluates a treatment that was made elsewhere.</summary>
+    public PlanResult Import(Func<PreparedCase, SampleSet, Treatment> import, bool isExact)
+    {
+        if (!isExact)
+            evaluation.CheckMemory();
+        clock.Lap("preparation");
+
+        job.Report("Nominal dose", 0);
+        Treatment treatment = import(prepared, evaluation.Evaluator.Samples);
+        clock.Lap("dose");
+        return Evaluate(treatment, isExact);
+    }
+
+    private PlanResult Evaluate(Treatment treatment, bool isExact)
+    {
+        EvaluationResult result = evaluation.Run(treatment.Dose, isExact, job.Progress);
+        clock.Lap("evaluation");
+        Volume nominalGy = treatment.NominalGy.Value;
+        clock.Lap("dose");
+        MonteCarloCheck? check = MonteCarloCheck.Of(treatment, prepared, job);
+        if (check is not null)
+            clock.Lap("monte-carlo");
+
+        StructureSet structures = prepared.Structures;
+        IEnumerable<string> warnings =
+        [
+            .. DoseChecks.Misses(structures.Goals, result, treatment.CauseOfMiss),
+            .. treatment.Warnings,
+            .. DoseChecks.UnusedEngine(treatment, prepared.Protocol),
+            .. DoseChecks.ImplausibleDoses(treatment, structures.Targets, result),
+            .. prepared.Warnings,
+            .. evaluation.Warnings,
+            .. result.Warnings,
+            .. check?.Warnings ?? [],
+            .. DoseChecks.HotSpot(treatment, prepared),
+        ];
+        return new(prepared.Case, prepared.Protocol, nominalGy, result)
+        {
+            Plan = treatment.Plan,
+            Machine = treatment.Machine,
+            Optimization = treatment.Optimization,
+            Sources = treatment.Sources,
+            Engine = treatment.Dose.Engine,
+            Structures = [.. structures.Judged.Union(structures.Functions.Select(function => function.Structure))],
+            MonteCarloCheck = check,
+            Notes = [.. treatment.Notes, .. new[] { result.Noise?.Describe(), check?.Describe() }.OfType<string>()],
+            Warnings = [.. warnings.Distinct()],
+            Timings = clock.Timings,
+        };
+    }
+}

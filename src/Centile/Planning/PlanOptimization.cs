@@ -1,0 +1,66 @@
+using Centile.Courses;
+using Centile.Delivery;
+using Centile.Dose;
+using Centile.Extending;
+using Centile.Geometry;
+using Centile.Jobs;
+using Centile.Optimization;
+
+namespace Centile.Planning;
+
+/// <summary>
+/// The step from a prepared case to a treatment. The constructor refuses what cannot be planned, before any long work.
+/// </summary>
+internal sealed class PlanOptimization
+{
+    private readonly PreparedCase prepared;
+    private readonly VoxelGrid doseGrid;
+    private readonly ITechnique technique;
+    private readonly PlanProblem problem;
+
+    /// <summary>Sets up the beams and the problem.</summary>
+    /// <param name="prepared">With its CT.</param>
+    /// <param name="evaluation">What will judge the plan. The solver corrects its bias at the same points.</param>
+    /// <param name="ownDose">A user's model, in place of the protocol's delivery.</param>
+    /// <param name="job">Runs the optimisation.</param>
+    public PlanOptimization(PreparedCase prepared, PlanEvaluation evaluation, IAdjustableDose? ownDose, Job job)
+    {
+        if (prepared.TargetsOutsideBody is [string outside, ..])
+            throw new InputException(outside);
+
+        this.prepared = prepared;
+        doseGrid = PlanDoses.GridOf(prepared.Model, prepared.GridMm);
+        PlanningContext context = prepared.ContextFor(job);
+        technique = ownDose is null ? TechniqueFor(context) : new OwnTechnique(context, ownDose);
+        job.Report("Preparing", 0.6);
+        problem = new(context, evaluation);
+    }
+
+    public Treatment Run()
+    {
+        TreatmentPlan plan = technique.Plan(problem.Optimizer);
+        IPlanDose dose = technique.DoseOf(plan);
+        return new(dose, plan.Fractions, new(() => dose.OnGrid(doseGrid, Scenario.Nominal)))
+        {
+            Plan = plan,
+            Machine = prepared.Protocol.Delivery?.MachineData,
+            Parts = [new(plan, prepared.Model)],
+            Optimization = new(problem.Optimizer.Report)
+            {
+                Functions = [.. problem.Functions.Select(function => function.Definition)],
+                LimitingGoal = (problem.Optimizer as GoalOptimizer)?.LimitingGoal?.Label,
+                Ptvs = [.. problem.Ptvs],
+            },
+            CauseOfMiss = problem.CauseOfMiss,
+            Warnings = [.. technique.Warnings, .. problem.Warnings],
+        };
+    }
+
+    private static ITechnique TechniqueFor(PlanningContext context) =>
+        context.Protocol.Delivery switch
+        {
+            PbsSettings pbs => new PbsTechnique(context, pbs, pbs.ProtonMachine),
+            VmatSettings vmat => new VmatTechnique(context, vmat),
+            _ => throw new NotSupportedException(context.Protocol.Delivery?.GetType().Name),
+        };
+}

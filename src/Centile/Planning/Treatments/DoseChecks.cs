@@ -1,0 +1,81 @@
+using System.Numerics.Tensors;
+using Centile.Delivery;
+using Centile.Evaluation;
+using Centile.Geometry;
+using Centile.Goals;
+
+namespace Centile.Planning;
+
+/// <summary>The warnings about every evaluated treatment, wherever it came from.</summary>
+internal static class DoseChecks
+{
+    // No intended plan has a target's median this far from its prescription.
+    private const double PlausibleDeviation = 0.15;
+
+    // Well above the 107 to 110 % that clinical goals usually allow.
+    private const double HotShareOfPrescription = 1.15;
+
+    /// <summary>Says by how much each missed goal missed and, where known, what held it back.</summary>
+    public static IEnumerable<string> Misses(
+        IReadOnlyList<StructureGoal> goals,
+        EvaluationResult result,
+        Func<StructureGoal, string> cause
+    )
+    {
+        foreach ((StructureGoal goal, GoalResult found) in goals.Zip(result.Goals))
+        {
+            if (found.Status != GoalStatus.Missed)
+                continue;
+            double value = found.RequestedProbability is null ? found.Nominal : found.PercentileValue;
+            double gap = Math.Abs(value - goal.Goal.Limit!.Value.Value);
+            string when = found.RequestedProbability is { } asked
+                ? Invariant($"at {100 * asked:0.##} %; it holds in {100 * found.PassProbability:0.0} % of the courses")
+                : "without errors";
+            yield return Invariant($"{goal.Label} is missed by {gap:0.00} {found.Unit} {when}.{cause(goal)}");
+        }
+    }
+
+    /// <summary>Catches the dose of one fraction, of another plan, or in other units.</summary>
+    public static IEnumerable<string> ImplausibleDoses(
+        Treatment treatment,
+        IEnumerable<NamedRegion> targets,
+        EvaluationResult result
+    )
+    {
+        string remedy = treatment.Optimization is null
+            ? "Check that this is the dose of the whole course, and of this target's plan."
+            : "Check that the goals or functions ask for the prescribed dose.";
+        return from target in targets
+               join band in result.Bands on target.Name equals band.Structure
+               let medianGy = band.DoseGy[Array.FindLastIndex(band.Nominal, percent => percent >= 50)]
+               where Math.Abs(medianGy / target.PrescriptionGy!.Value - 1) > PlausibleDeviation
+               select Invariant(
+                   $"The median dose of '{target.Name}' is about {medianGy:0.#} Gy, "
+                       + $"and its prescription {target.PrescriptionGy} Gy. {remedy}"
+               );
+    }
+
+    /// <summary>No goal may be watching where the dose is highest.</summary>
+    public static IEnumerable<string> HotSpot(Treatment treatment, PreparedCase prepared)
+    {
+        Volume nominalGy = treatment.NominalGy.Value;
+        int voxel = TensorPrimitives.IndexOfMax<float>(nominalGy.Values);
+        double share = nominalGy.Values[voxel] / prepared.Protocol.HighestDoseGy;
+        if (share <= HotShareOfPrescription)
+            yield break;
+        string place = prepared.Structures.AllTargets.Contains(nominalGy.Grid.Centre(voxel)) ? "inside" : "outside";
+        string effect = treatment.Optimization is null ? "show how errors change that" : "limit that";
+        yield return Invariant(
+            $"Without errors the plan reaches {nominalGy.Values[voxel]:0.0} Gy, "
+                + $"{100 * share:0} % of the prescription, {place} the target. "
+                + $"A Dmax goal on the body would {effect}."
+        );
+    }
+
+    public static IEnumerable<string> UnusedEngine(Treatment treatment, Protocol protocol)
+    {
+        if (protocol.Engine == ProtonEngine.MonteCarlo && treatment.Plan is not PbsPlan)
+            yield return "engine: monte-carlo was not used. "
+                + "It applies only when a proton plan is recomputed, with the option 'plan'.";
+    }
+}
