@@ -5,7 +5,7 @@ namespace Centile.IO.Machines;
 
 /// <summary>
 /// An MCsquare beam data library: for each energy, two Gaussians in position and angle for x and for y, given at the
-/// nozzle exit. Centile has one round Gaussian at the isocentre, and takes the library's first.
+/// nozzle exit. A machine file states the same Gaussians at the isocentre.
 /// </summary>
 internal sealed class BeamDataLibrary(TextFile file)
 {
@@ -26,75 +26,77 @@ internal sealed class BeamDataLibrary(TextFile file)
         {
             SourceDistanceXMm = ValueBelow("SMX to Isocenter"),
             SourceDistanceYMm = ValueBelow("SMY to Isocenter"),
+            NozzleDistanceMm = nozzleMm,
             RangeShifters = shifters.Length > 0 ? shifters : ProtonMachine.Generic.RangeShifters,
         };
 
-        TextTable table = new(
-            "Spots in air at the isocentre, one SD",
-            [
-                Column.Number("Energy"),
-                Column.Number("Library x"),
-                Column.Number("Library y"),
-                Column.Number("Centile"),
-                Column.Number("In second Gaussian"),
-            ],
-            [
-                .. rows.Zip(machine.BeamData, Cell[] (row, data) =>
-                    [
-                        $"{data.NominalEnergyMeV} MeV",
-                        Words.Value(SigmaMm(row, 'x', nozzleMm), "mm"),
-                        Words.Value(SigmaMm(row, 'y', nozzleMm), "mm"),
-                        Words.Value(data.SpotSigmaMm, "mm"),
-                        Words.Percent(SecondShare(row)),
-                    ]
-                ),
-            ]
-        );
         string noShifter = shifters.Length > 0 ? "" : ", and this one no range shifter";
         List<string> warnings =
         [
             $"A library gives no half-field, minimum-spot or air-gap{noShifter}. "
                 + $"Those are {ProtonMachine.Generic.Name}'s: edit them.",
         ];
-        double share = rows.Max(SecondShare);
-        if (share > 0)
+        foreach (EnergyRow row in rows.Where(row => row.HasImpossibleCorrelation))
             warnings.Add(
-                $"Up to {Words.Percent(share)} of the protons are in the library's second Gaussian. "
-                    + "Centile puts them in the first, so a small field gets up to that much more dose, "
-                    + "and its surroundings less."
+                $"{row.Line.Place}: a correlation lies outside -1 to 1, and was taken as the nearer of the two."
             );
-        return new(machine, null, [table], warnings);
+        return new(machine, null, [Table(rows, machine)], warnings);
     }
 
-    private static double SecondShare(EnergyRow row) => row["Weight2"] / (row["Weight1"] + row["Weight2"]);
-
-    /// <summary>
-    /// A drift over z adds to the variance of position 2 z times the covariance, and z² times the variance of angle.
-    /// </summary>
-    private static double SigmaMm(EnergyRow row, char axis, double driftMm)
+    private static TextTable Table(List<EnergyRow> rows, ProtonMachine machine)
     {
-        double size = row[$"SpotSize1{axis}"];
-        double spread = driftMm * row[$"Divergence1{axis}"];
-        return Math.Sqrt(
-            size * size + 2 * Math.Clamp(row[$"Correlation1{axis}"], -1, 1) * size * spread + spread * spread
-        );
+        static string Widths(SpotGaussian shape) => $"{shape.AlongX.SigmaMm:0.00} x {shape.AlongY.SigmaMm:0.00} mm";
+        static Cell[] Cells(EnergyRow row, ProtonBeamData beam) =>
+            [
+                $"{beam.NominalEnergyMeV} MeV",
+                Words.Value(row["MeanEnergy"], "MeV"),
+                Words.Value(beam.EnergyMeV, "MeV"),
+                Widths(beam.Core),
+                beam.Second is null ? "none" : $"{Words.Percent(beam.Second.Share)}, {Widths(beam.Second.Shape)}",
+            ];
+
+        string[] headings = ["Energy", "Library's mean", "Centile's", "Core", "Second Gaussian"];
+        return new(
+            "Energies, and one SD of the spots in air at the isocentre",
+            [.. headings.Select(Column.Number)],
+            [.. rows.Zip(machine.BeamData, Cells)]
+        )
+        {
+            Note = "Centile's mean energy has the range in its water that the library's has in MCsquare's.",
+        };
     }
 
-    /// <summary>
-    /// The round spot has the area of the oval one, and so its central dose. The library's spread is in percent of the
-    /// nominal energy.
-    /// </summary>
-    private static ProtonBeamData BeamData(EnergyRow row, double nozzleMm) =>
-        new(
-            row["MeanEnergy"],
+    /// <summary>The library's spread is in percent of the nominal energy.</summary>
+    private static ProtonBeamData BeamData(EnergyRow row, double nozzleMm)
+    {
+        (double first, double second) = (row["Weight1"], row["Weight2"]);
+        if (first < 0 || second < 0 || first + second == 0)
+            throw row.Line.Fault("the weights of the Gaussians must not be negative, or both zero");
+        return new(
+            Math.Round(McSquareMaterials.EnergyOfSameRangeMeV(row["MeanEnergy"]), 3),
             Measure.Rounded(row["EnergySpread"] * row[TableStart] / 100),
-            Measure.Rounded(Math.Sqrt(SigmaMm(row, 'x', nozzleMm) * SigmaMm(row, 'y', nozzleMm))),
-            Measure.Rounded(Math.Sqrt(Math.Abs(row["Divergence1x"] * row["Divergence1y"]))),
+            Gaussian(1),
             row["ProtonsMU"]
         )
         {
             NominalEnergyMeV = row[TableStart],
+            Second = second > 0 ? new(Measure.Rounded(second / (first + second)), Gaussian(2)) : null,
         };
+
+        SpotGaussian Gaussian(int number) => new(AtIsocentre($"{number}x"), AtIsocentre($"{number}y"));
+
+        PhaseSpace AtIsocentre(string suffix)
+        {
+            double correlation = Math.Clamp(row[$"Correlation{suffix}"], -1, 1);
+            PhaseSpace atNozzle = new(row[$"SpotSize{suffix}"], row[$"Divergence{suffix}"], correlation);
+            PhaseSpace drifted = atNozzle.Drifted(nozzleMm);
+            return new(
+                Measure.Rounded(drifted.SigmaMm),
+                Measure.Rounded(drifted.DivergenceRad),
+                Math.Round(drifted.Correlation, 5)
+            );
+        }
+    }
 
     private double ValueBelow(string title)
     {
@@ -123,7 +125,7 @@ internal sealed class BeamDataLibrary(TextFile file)
             double[] values = line.Numbers();
             if (values.Length != header.Words.Length)
                 throw line.Fault($"there are {values.Length} values for {header.Words.Length} columns");
-            return new(header, values);
+            return new(header, line, values);
         }
     }
 
@@ -143,8 +145,18 @@ internal sealed class BeamDataLibrary(TextFile file)
     }
 
     /// <summary>A row of the table, read by the names of its columns.</summary>
-    private sealed class EnergyRow(SourceLine header, double[] values)
+    private sealed class EnergyRow(SourceLine header, SourceLine line, double[] values)
     {
+        public SourceLine Line => line;
+
+        public bool HasImpossibleCorrelation =>
+            header
+                .Words.Zip(values)
+                .Any(cell =>
+                    cell.First.StartsWith("Correlation", StringComparison.OrdinalIgnoreCase)
+                    && Math.Abs(cell.Second) > 1
+                );
+
         public double this[string column]
         {
             get

@@ -5,45 +5,11 @@ using Centile.Numerics;
 namespace Centile.IO.Machines;
 
 /// <summary>
-/// MCsquare's CT calibration: a table of densities to interpolate, and a table of the HU at which each material starts.
+/// MCsquare's CT calibration: a table of densities to interpolate, and a table of the HU above which each material
+/// starts.
 /// </summary>
 internal static class HounsfieldTables
 {
-    private const int Water = 17;
-    private const int FirstSchneiderTissue = 39;
-
-    /// <summary>
-    /// Mass stopping powers relative to water of MCsquare's materials 39 to 62, the tissues of Schneider, Bortfeld and
-    /// Schlegel (Phys Med Biol 45, 2000): the Bethe formula at 100 MeV with ICRU 49's excitation energies.
-    /// </summary>
-    private static readonly double[] SchneiderTissues =
-    [
-        0.881,
-        0.991,
-        1.025,
-        1.018,
-        1.011,
-        1.006,
-        1.001,
-        0.992,
-        0.984,
-        0.987,
-        0.976,
-        0.964,
-        0.953,
-        0.945,
-        0.936,
-        0.927,
-        0.919,
-        0.912,
-        0.906,
-        0.899,
-        0.894,
-        0.889,
-        0.884,
-        0.880,
-    ];
-
     public static bool Is(TextFile file) =>
         SourceLine.Of(file) is [_, ..] lines
         && Array.TrueForAll(lines, line => line.Words is [var first, _] && SourceLine.TryNumber(first) is not null);
@@ -74,14 +40,15 @@ internal static class HounsfieldTables
         {
             if (materials.Length == 0)
                 return CalibrationSection.GenericStoppingPower(density[hounsfield]);
-            double perDensity = materials.LastOrDefault(row => row.Hounsfield <= hounsfield, materials[0]).Value;
+            double perDensity = materials.LastOrDefault(row => row.Hounsfield < hounsfield, materials[0]).Value;
             return Measure.Rounded(density[hounsfield] * perDensity);
         }
 
-        // A point on each side of a change of material keeps the step.
+        // A point on each side of a change of material keeps the step. The HU of a row is the last of the material
+        // before.
         IEnumerable<double> nodes = densities
             .Select(row => row.Hounsfield)
-            .Concat(materials.Skip(1).SelectMany(row => (double[])[row.Hounsfield - 1, row.Hounsfield]));
+            .Concat(materials.Skip(1).SelectMany(row => (double[])[row.Hounsfield, row.Hounsfield + 1]));
         CtCalibration calibration = new([
             .. nodes
                 .Distinct()
@@ -122,14 +89,9 @@ internal static class HounsfieldTables
     }
 
     private static double MassStoppingPower(SourceLine line) =>
-        (int)line.Numbers()[1] switch
-        {
-            Water => 1,
-            int id when id >= FirstSchneiderTissue && id < FirstSchneiderTissue + SchneiderTissues.Length =>
-                SchneiderTissues[id - FirstSchneiderTissue],
-            int id => throw line.Fault(
-                $"material {id} is neither water (17) nor a Schneider tissue (39 to 62)",
-                "Leave this table out, and edit the stopping powers in the file that is written."
-            ),
-        };
+        McSquareMaterials.MassStoppingPower((int)line.Numbers()[1])
+        ?? throw line.Fault(
+            $"material {line.Words[1]} is neither water (17) nor a Schneider tissue (39 to 62)",
+            "Leave this table out, and edit the stopping powers in the file that is written."
+        );
 }

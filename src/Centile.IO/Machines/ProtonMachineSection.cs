@@ -8,6 +8,7 @@ internal static class ProtonMachineSection
 {
     private const double LowestEnergyMeV = 20;
     private const double HighestEnergyMeV = 260;
+    private const string NozzleKey = "nozzle-distance";
 
     private static readonly Setting<ProtonMachine>[] Geometry =
     [
@@ -32,7 +33,7 @@ internal static class ProtonMachineSection
         new("air-gap", "mm", 0, 500, m => m.AirGapMm, (m, value) => m with { AirGapMm = value }),
     ];
 
-    private static readonly Setting<ProtonBeamData>[] Columns =
+    private static readonly Setting<ProtonBeamData>[] Energies =
     [
         new(
             "nominal",
@@ -51,22 +52,20 @@ internal static class ProtonMachineSection
             (row, value) => row with { EnergyMeV = value }
         ),
         new("spread", "MeV", 0, 10, row => row.EnergySpreadMeV, (row, value) => row with { EnergySpreadMeV = value }),
-        new("spot-sigma", "mm", 1, 30, row => row.SpotSigmaMm, (row, value) => row with { SpotSigmaMm = value }),
-        new(
-            "divergence",
-            "mrad",
-            0,
-            0.05,
-            row => row.DivergenceRad,
-            (row, value) => row with { DivergenceRad = value }
-        ),
-        new("protons-per-mu", "", 1, 1e12, row => row.ProtonsPerMu, (row, value) => row with { ProtonsPerMu = value }),
     ];
+
+    private static readonly Setting<ProtonBeamData> Monitor = new(
+        "protons-per-mu",
+        "",
+        1,
+        1e12,
+        row => row.ProtonsPerMu,
+        (row, value) => row with { ProtonsPerMu = value }
+    );
 
     public static ProtonMachine Read(Section top, string name)
     {
-        IReadOnlyList<ProtonBeamData> rows = top.Require("energies")
-            .Blocks("energies", row => Columns.ReadInto(row, ProtonMachine.Generic.BeamData[0]));
+        IReadOnlyList<ProtonBeamData> rows = top.Require("energies").Blocks("energies", ReadRow);
         IReadOnlyList<RangeShifter> shifters = top.Require("range-shifters")
             .Blocks("range-shifters", shifter => new RangeShifter(
                 shifter.Required("id", MachineFile.DicomName),
@@ -74,7 +73,11 @@ internal static class ProtonMachineSection
             ));
         ProtonMachine machine = Geometry.ReadInto(
             top,
-            new ProtonMachine(name, [.. rows.OrderBy(row => row.NominalEnergyMeV)]) { RangeShifters = shifters }
+            new ProtonMachine(name, [.. rows.OrderBy(row => row.NominalEnergyMeV)])
+            {
+                RangeShifters = shifters,
+                NozzleDistanceMm = top.Value<double?>(NozzleKey, text => ValueText.LengthMm(0, 2000)(text), null),
+            }
         );
         if (!top.IsSound)
             return machine;
@@ -96,6 +99,7 @@ internal static class ProtonMachineSection
     public static void Write(YamlBlock top, ProtonMachine machine)
     {
         Geometry.WriteInto(top, machine);
+        top[NozzleKey] = machine.NozzleDistanceMm is { } nozzleMm ? ValueText.FormatMm(nozzleMm) : null;
         top["range-shifters"] = machine
             .RangeShifters.Select(shifter => new YamlBlock
             {
@@ -103,6 +107,22 @@ internal static class ProtonMachineSection
                 ["water-equivalent"] = ValueText.FormatMm(shifter.WaterEquivalentMm),
             })
             .ToArray();
-        top["energies"] = machine.BeamData.Select(row => Columns.WriteInto(new(), row)).ToArray();
+        top["energies"] = machine.BeamData.Select(WriteRow).ToArray();
+    }
+
+    private static ProtonBeamData ReadRow(Section row)
+    {
+        ProtonBeamData energies = Energies.ReadInto(row, ProtonMachine.Generic.BeamData[0]);
+        ProtonBeamData beam = Monitor.Read(row, energies with { Core = SpotSection.ReadCore(row) });
+        return beam with { Second = SpotSection.ReadSecond(row) };
+    }
+
+    private static YamlBlock WriteRow(ProtonBeamData beam)
+    {
+        YamlBlock row = Energies.WriteInto(new(), beam);
+        SpotSection.WriteCore(row, beam.Core);
+        row[Monitor.Key] = Monitor.Format(beam);
+        SpotSection.WriteSecond(row, beam.Second);
+        return row;
     }
 }

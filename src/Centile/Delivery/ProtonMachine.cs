@@ -2,24 +2,6 @@ using MathNet.Numerics.Interpolation;
 
 namespace Centile.Delivery;
 
-/// <summary>The beam of one nominal energy, in air and without a range shifter.</summary>
-/// <param name="EnergyMeV">The mean energy that enters the patient.</param>
-/// <param name="EnergySpreadMeV">One SD.</param>
-/// <param name="SpotSigmaMm">One SD of the round spot at the isocentre, where the beam has its waist.</param>
-/// <param name="DivergenceRad">One SD of the projected angle.</param>
-/// <param name="ProtonsPerMu">The monitor calibration.</param>
-internal sealed record ProtonBeamData(
-    double EnergyMeV,
-    double EnergySpreadMeV,
-    double SpotSigmaMm,
-    double DivergenceRad,
-    double ProtonsPerMu
-)
-{
-    /// <summary>What plans call this energy. Dose follows from <see cref="EnergyMeV"/>.</summary>
-    public double NominalEnergyMeV { get; init; } = EnergyMeV;
-}
-
 internal sealed record RangeShifter(string Id, double WaterEquivalentMm);
 
 /// <summary>A pencil beam scanning machine.</summary>
@@ -46,6 +28,12 @@ internal sealed record ProtonMachine(string Name, IReadOnlyList<ProtonBeamData> 
     public double SourceDistanceXMm { get; init; } = 2000;
 
     public double SourceDistanceYMm { get; init; } = 2400;
+
+    /// <summary>
+    /// From the nozzle exit, where the energies hold, to the isocentre. Null where they hold at the skin, so that no
+    /// air is left to cross.
+    /// </summary>
+    public double? NozzleDistanceMm { get; init; }
 
     /// <summary>Spots reach this far from the axis, in x and in y.</summary>
     public double HalfFieldMm { get; init; } = 200;
@@ -77,15 +65,34 @@ internal sealed record ProtonMachine(string Name, IReadOnlyList<ProtonBeamData> 
                 .Interpolate(BeamData.Select(row => row.NominalEnergyMeV), BeamData.Select(value))
                 .Interpolate(energyMeV);
 
+        PhaseSpace Axis(Func<ProtonBeamData, PhaseSpace> axis) =>
+            new(
+                Column(row => axis(row).SigmaMm),
+                Column(row => axis(row).DivergenceRad),
+                Math.Clamp(Column(row => axis(row).Correlation), -1, 1)
+            );
+        SpotGaussian Gaussian(Func<ProtonBeamData, SpotGaussian> shape) =>
+            new(Axis(row => shape(row).AlongX), Axis(row => shape(row).AlongY));
+
         return new(
             energyMeV + Column(row => row.EnergyMeV - row.NominalEnergyMeV),
             Column(row => row.EnergySpreadMeV),
-            Column(row => row.SpotSigmaMm),
-            Column(row => row.DivergenceRad),
+            Gaussian(row => row.Core),
             Column(row => row.ProtonsPerMu)
         )
         {
             NominalEnergyMeV = energyMeV,
+            Second = BeamData.Any(row => row.Second is not null)
+                ? new(Math.Clamp(Column(row => row.Second?.Share ?? 0), 0, 1), Gaussian(SecondShape))
+                : null,
         };
     }
+
+    /// <summary>Towards an energy that has no second Gaussian, the nearest one keeps its shape and fades.</summary>
+    private SpotGaussian SecondShape(ProtonBeamData row) =>
+        row.Second?.Shape
+        ?? BeamData
+            .Where(other => other.Second is not null)
+            .MinBy(other => Math.Abs(other.NominalEnergyMeV - row.NominalEnergyMeV))!
+            .Second!.Shape;
 }

@@ -41,12 +41,36 @@ public sealed class CommissionTests : IDisposable
         var machine = (ProtonMachine)MachineFile.Load(files["m.yaml"]);
         Assert.Equal("Room 1", machine.Name);
         Assert.Equal(
-            [
-                new(101, 0.5, 5, 0.01, 1e8) { NominalEnergyMeV = 100 },
-                new(199, 0.8, 2, 0.0070711, 2e8) { NominalEnergyMeV = 200 },
-            ],
-            machine.BeamData
+            [new(new(5, 0.01, 0.8), new(5, 0.01, 0.8)), new(new(4, 0.005, 1), new(1, 0.01, -1))],
+            machine.BeamData.Select(row => row.Core)
         );
+        Assert.Equal(
+            [(100, 0.5, 1e8), (200, 0.8, 2e8)],
+            machine.BeamData.Select(row => (row.NominalEnergyMeV, row.EnergySpreadMeV, row.ProtonsPerMu))
+        );
+        Assert.Equal((400, null), (machine.NozzleDistanceMm, machine.At(150).Second));
+    }
+
+    [Fact]
+    public void ASecondGaussianCarriesOverWithItsShareOfTheWeights()
+    {
+        string library = Library
+            .Replace(
+                Columns,
+                $"{Columns} {Columns[Columns.IndexOf("Weight1", StringComparison.Ordinal)..].Replace('1', '2')}"
+            )
+            .Replace("3 0.01 0 3 0.01 0", "3 0.01 0 3 0.01 0 0.25 12 0.04 0 9 0.03 0")
+            .Replace("0.01 -1", "0.01 -1.01 0 0 0 0 0 0 0");
+
+        Outcome outcome = Workspace.Succeed("commission", files.Write("library", library), "--out", files["m.yaml"]);
+
+        // 12 and 16 mm give 20, and 9 and 12 mm give 15. The share fades towards the energy that has none.
+        var machine = (ProtonMachine)MachineFile.Load(files["m.yaml"]);
+        SpotGaussian shape = new(new(20, 0.04, 0.8), new(15, 0.03, 0.8));
+        Assert.Equal([new(0.2, shape), null], machine.BeamData.Select(row => row.Second));
+        Assert.Equal(0.1, machine.At(150).Second!.Share, 1e-12);
+        Assert.Equal(shape, machine.At(150).Second!.Shape);
+        Assert.Contains("line 11: a correlation lies outside", outcome.Error);
     }
 
     [Fact]
@@ -66,8 +90,10 @@ public sealed class CommissionTests : IDisposable
             (26, 2234.8, 1859.1, new RangeShifter("RS_Block", 74.1)),
             (machine.BeamData.Count, machine.SourceDistanceXMm, machine.SourceDistanceYMm, machine.RangeShifters[0])
         );
-        Assert.Equal((150.559, 115140000), (machine.At(150).EnergyMeV, machine.At(150).ProtonsPerMu));
-        Assert.Contains("5.2 % of the protons", outcome.Error);
+        Assert.Equal((115140000, 410), (machine.At(150).ProtonsPerMu, machine.NozzleDistanceMm));
+        Assert.Equal(McSquareMaterials.EnergyOfSameRangeMeV(150.559), machine.At(150).EnergyMeV, 1e-3);
+        Assert.Equal(0.052, machine.BeamData[0].Second!.Share);
+        Assert.Contains("5.2 %, 40.97 x 23.9", outcome.Output);
 
         // MCsquare's own stopping powers, from Geant4. Its cortical bone is near the densest tissue.
         CtCalibration calibration = machine.CtCalibration!;
@@ -76,6 +102,18 @@ public sealed class CommissionTests : IDisposable
         Assert.Equal(0.4 * geant["Lung"][row] / geant["Water"][row], calibration.StoppingPower[-628], 0.004);
         Assert.Equal(1.825 * geant["Bone_Cortical"][row] / geant["Water"][row], calibration.StoppingPower[1565], 0.018);
         Assert.Equal((1.335 + 1.560) / 2, calibration.DensityGPerCc[817], 1e-4);
+    }
+
+    [Fact]
+    public void TheHuOfAMaterialsRowStillBelongsToTheMaterialBefore()
+    {
+        string densities = files.Write("densities", "-1000 0.001\n0 1\n1000 1.5");
+        string materials = files.Write("materials", "-1000 17\n200 50");
+
+        CtCalibration calibration = Commissioning.Run([densities, materials], "", new Workers(1)).Calibration!;
+
+        Assert.Equal(1.1, calibration.StoppingPower[200], 1e-4);
+        Assert.Equal(1.1005 * McSquareMaterials.MassStoppingPower(50)!.Value, calibration.StoppingPower[201], 1e-4);
     }
 
     [Fact]
@@ -162,6 +200,7 @@ public sealed class CommissionTests : IDisposable
     [Theory]
     [InlineData("2 energies", "3 energies", "line 8: 3 energies are announced, and 2 follow")]
     [InlineData(" 0.01 -1", "", "line 11: there are 9 values for 11 columns")]
+    [InlineData("2e8 1", "2e8 0", "line 11: the weights of the Gaussians")]
     [InlineData("2e8", "-2e8", "impossible value for protons-per-mu")]
     [InlineData(Library, "A shopping list", "no MCsquare beam data library")]
     public void ADamagedLibraryIsRefused(string right, string wrong, string message) =>

@@ -60,11 +60,36 @@ public sealed class MachineFileTests : IDisposable
         Assert.Equal([new("RS_5CM", 57), new("RS_2CM", 23)], machine.RangeShifters);
         Assert.Equal((100, 200), (machine.MinimumEnergyMeV, machine.MaximumEnergyMeV));
         ProtonBeamData middle = machine.At(150);
+        PhaseSpace spot = middle.Core.AlongX;
+        Assert.Equal(
+            (spot, 0, null, null),
+            (middle.Core.AlongY, spot.Correlation, middle.Second, machine.NozzleDistanceMm)
+        );
         Assert.Equal(
             [150.75, 0.9, 4, 0.003, 3e6],
-            [middle.EnergyMeV, middle.EnergySpreadMeV, middle.SpotSigmaMm, middle.DivergenceRad, middle.ProtonsPerMu],
+            [middle.EnergyMeV, middle.EnergySpreadMeV, spot.SigmaMm, spot.DivergenceRad, middle.ProtonsPerMu],
             (a, b) => Math.Abs(a / b - 1) < 1e-12
         );
+    }
+
+    [Fact]
+    public void AnEllipticalSpotOfTwoGaussiansIsReadAndWrittenBack()
+    {
+        const string Spot = """
+            spot-sigma: [5 mm, 6 mm], divergence: 4 mrad, correlation: [0.5, -0.25],
+                  second-gaussian: { share: 5 %, spot-sigma: 40 mm, divergence: [45 mrad, 30 mrad] }
+            """;
+        string text = Gantry.Replace("spot-sigma: 5 mm, divergence: 4 mrad", Spot) + "\nnozzle-distance: 41 cm";
+
+        var machine = (ProtonMachine)MachineFile.Load(files.Write("tr3.yaml", text));
+
+        Assert.Equal(410, machine.NozzleDistanceMm);
+        Assert.Equal(new(new(5, 0.004, 0.5), new(6, 0.004, -0.25)), machine.BeamData[0].Core);
+        Assert.Equal(new(0.05, new(new(40, 0.045), new(40, 0.03))), machine.BeamData[0].Second);
+        Assert.Equal(new(4.5, 0.003, -0.125), machine.At(150).Core.AlongY);
+        string written = files.Write("again.yaml", MachineFile.Write(machine).ToYaml());
+        Assert.Equal(machine.BeamData, ((ProtonMachine)MachineFile.Load(written)).BeamData);
+        Assert.Equal(Text(machine), Text(MachineFile.Load(written)));
     }
 
     [Theory]
@@ -142,6 +167,9 @@ public sealed class MachineFileTests : IDisposable
     )]
     [InlineData("air-gap", "airgap", "line 8: unknown key 'airgap' in the machine. Did you mean 'air-gap'?")]
     [InlineData("2 mrad", "0.002", "line 13: divergence: '0.002' needs the unit mrad")]
+    [InlineData("2 mrad", "[1 mrad, 2 mrad, 3 mrad]", "divergence: give one value, or two as [x, y]")]
+    [InlineData("2 mrad", "2 mrad, correlation: [0, 1.5]", "line 13: correlation: 1.5 is")]
+    [InlineData("2 mrad", "2 mrad, second-gaussian: { spot-sigma: 9 mm, divergence: 9 mrad }", "has no 'share'")]
     [InlineData("nominal: 200", "nominal: 100", "each nominal energy once")]
     [InlineData("name: TR3", "name: Gantry in room three", "1 to 16")]
     [InlineData("proton-machine", "ct-calibration", "Choose from: proton-machine, linac")]

@@ -3,10 +3,7 @@ using Centile.Dose.Protons;
 
 namespace Centile.Dose.MonteCarlo;
 
-/// <summary>A beam's spread along one axis, in the isocentre plane and with nothing in its way.</summary>
-internal readonly record struct PhaseSpace(double SigmaMm, double DivergenceRad, double Correlation = 0);
-
-/// <summary>What the spots of one energy layer share.</summary>
+/// <summary>What the spots of one energy layer share. The two phase spaces are the core's, at the isocentre.</summary>
 internal sealed record LayerSource(
     ProtonFan Fan,
     double EnergyMeV,
@@ -22,6 +19,11 @@ internal sealed record LayerSource(
 
     /// <summary>The real protons of one MU in every fraction, times the RBE.</summary>
     public double ProtonsPerMu { get; init; } = 1;
+
+    public SecondGaussian? Second { get; init; }
+
+    /// <inheritdoc cref="ProtonMachine.NozzleDistanceMm"/>
+    public double? NozzleDistanceMm { get; init; }
 
     /// <summary>One source for each layer, beam by beam.</summary>
     public static IEnumerable<(LayerSource Source, EnergyLayer Layer)> Of(PbsPlan plan, ProtonMachine machine)
@@ -44,11 +46,13 @@ internal sealed record LayerSource(
             foreach (EnergyLayer layer in beam.Layers)
             {
                 ProtonBeamData data = machine.At(layer.EnergyMeV);
-                PhaseSpace spread = new(data.SpotSigmaMm, data.DivergenceRad);
+                (PhaseSpace alongX, PhaseSpace alongY) = data.Core;
                 Plate? shifter = layer.RangeShifter is null ? null : plates[layer.RangeShifter];
-                LayerSource source = new(fan, data.EnergyMeV, data.EnergySpreadMeV, spread, spread, shifter)
+                LayerSource source = new(fan, data.EnergyMeV, data.EnergySpreadMeV, alongX, alongY, shifter)
                 {
                     ProtonsPerMu = PencilLayer.Rbe * plan.Fractions * data.ProtonsPerMu,
+                    Second = data.Second,
+                    NozzleDistanceMm = machine.NozzleDistanceMm,
                 };
                 yield return (source, layer);
             }

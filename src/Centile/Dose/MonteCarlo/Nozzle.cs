@@ -1,5 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using Centile.Delivery;
+using Centile.Dose.Protons;
 using Centile.Geometry;
 using Centile.Numerics;
 using MathNet.Numerics.Distributions;
@@ -47,7 +49,7 @@ internal sealed class Nozzle(VoxelMatter patient, Tally tally, bool hasNuclearEv
         {
             cancellation.ThrowIfCancellationRequested();
             if (layer is not null)
-                Aim(layer.Shifter is { } plate ? Cross(plate) : drawn, layer.Fan.Frame, shiftMm);
+                Aim(layer.Shifter is { } plate ? Cross(plate) : drawn, layer, shiftMm);
             if (entering.Count >= ProtonsAtOnce / 2)
                 inPatient.Run(entering, rangeError, tally, escaped: null);
         }
@@ -74,10 +76,14 @@ internal sealed class Nozzle(VoxelMatter patient, Tally tally, bool hasNuclearEv
         ulong bits = random.NextBits();
         float NormalAt(int place) => Normals[(int)(bits >> (place * NormalBits)) & ((1 << NormalBits) - 1)];
 
-        float xMm = shot.Spot.XMm + (float)layer.AlongX.SigmaMm * NormalAt(0);
-        float yMm = shot.Spot.YMm + (float)layer.AlongY.SigmaMm * NormalAt(1);
-        float slopeX = shot.Spot.XMm / (float)layer.Fan.SourceXMm + Slope(layer.AlongX, NormalAt(0), NormalAt(2));
-        float slopeY = shot.Spot.YMm / (float)layer.Fan.SourceYMm + Slope(layer.AlongY, NormalAt(1), NormalAt(3));
+        (PhaseSpace alongX, PhaseSpace alongY) =
+            layer.Second is { } second && random.NextUniform() < second.Share
+                ? second.Shape
+                : new SpotGaussian(layer.AlongX, layer.AlongY);
+        float xMm = shot.Spot.XMm + (float)alongX.SigmaMm * NormalAt(0);
+        float yMm = shot.Spot.YMm + (float)alongY.SigmaMm * NormalAt(1);
+        float slopeX = shot.Spot.XMm / (float)layer.Fan.SourceXMm + Slope(alongX, NormalAt(0), NormalAt(2));
+        float slopeY = shot.Spot.YMm / (float)layer.Fan.SourceYMm + Slope(alongY, NormalAt(1), NormalAt(3));
         return new()
         {
             PositionMm = new(xMm, yMm, 0),
@@ -112,10 +118,12 @@ internal sealed class Nozzle(VoxelMatter patient, Tally tally, bool hasNuclearEv
     }
 
     /// <summary>
-    /// Turns protons from beam to patient axes, and moves each along its line to where that enters the grid.
+    /// Turns protons from beam to patient axes, and moves each along its line to where that enters the grid. Where
+    /// the air counts, it moves on to the skin and loses the range of that air.
     /// </summary>
-    private void Aim(List<Proton> protons, BeamFrame frame, Vec3 shiftMm)
+    private void Aim(List<Proton> protons, LayerSource layer, Vec3 shiftMm)
     {
+        BeamFrame frame = layer.Fan.Frame;
         Vector3 axisX = VoxelMatter.ToVector(frame.AxisX);
         Vector3 axisY = VoxelMatter.ToVector(frame.AxisY);
         Vector3 axisZ = VoxelMatter.ToVector(frame.Direction);
@@ -130,8 +138,22 @@ internal sealed class Nozzle(VoxelMatter patient, Tally tally, bool hasNuclearEv
             Vector3 near = Vector3.MinNative(low, high);
             Vector3 far = Vector3.MaxNative(low, high);
             float entryMm = Math.Max(near.X, Math.Max(near.Y, near.Z));
-            if (proton.Direction.Z > 0 && entryMm < Math.Min(far.X, Math.Min(far.Y, far.Z)))
-                entering.Add(proton with { PositionMm = atMm + entryMm * direction, Direction = direction });
+            float exitMm = Math.Min(far.X, Math.Min(far.Y, far.Z));
+            if (!(proton.Direction.Z > 0 && entryMm < exitMm))
+                continue;
+
+            float rangeMm = proton.RangeMm;
+            if (layer.NozzleDistanceMm is { } nozzleMm)
+            {
+                entryMm = patient.NearMatterMm(atMm, direction, entryMm, exitMm);
+                float skinMm = proton.PositionMm.Z + entryMm * proton.Direction.Z;
+                rangeMm -= (float)NozzleAir.WaterEquivalentMm(nozzleMm, skinMm, layer.Shifter?.Matter.SizeMm.Z ?? 0);
+                if (entryMm >= exitMm || rangeMm <= 0)
+                    continue;
+            }
+
+            Vector3 positionMm = atMm + entryMm * direction;
+            entering.Add(proton with { PositionMm = positionMm, Direction = direction, RangeMm = rangeMm });
         }
 
         protons.Clear();

@@ -9,7 +9,7 @@ namespace Centile.Dose.MonteCarlo;
 /// </summary>
 internal sealed class SpotLattice
 {
-    // Past this spacing, in SDs of the spot at its peak, a cubic would widen a shifted spot.
+    // Past this spacing, in SDs of the spot's narrower axis at its peak, a cubic would widen a shifted spot.
     private const double WidestInSds = 1.3;
     private const double LeastGapMm = 0.5;
 
@@ -23,8 +23,10 @@ internal sealed class SpotLattice
         Source = source;
         originXMm = layer.Spots[0].XMm;
         originYMm = layer.Spots[0].YMm;
-        SpotWidth width = new(machine.At(layer.EnergyMeV), layer.RangeShifter);
-        double widestMm = WidestInSds * Math.Sqrt(width.InAirMm2(0) + width.InWaterMm2(width.RangeInPatientMm));
+        ProtonBeamData beam = machine.At(layer.EnergyMeV);
+        SpotWidth width = new(beam, layer.RangeShifter);
+        double inAirMm2 = beam.Gaussians.Min(gaussian => width.InAir(gaussian.Shape, 0).LeastMm2);
+        double widestMm = WidestInSds * Math.Sqrt(inAirMm2 + width.InWaterMm2(width.RangeInPatientMm));
         double gapMm = layer
             .Spots.SelectMany(spot => (double[])[Math.Abs(spot.XMm - originXMm), Math.Abs(spot.YMm - originYMm)])
             .Where(gap => gap > LeastGapMm)

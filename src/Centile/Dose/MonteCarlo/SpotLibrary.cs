@@ -26,6 +26,9 @@ internal sealed class SpotLibrary
     // points.
     private const double BytesPerVoxel = 15;
 
+    // A second Gaussian is thin, so its entries follow its protons: 4.4 % of them added 60 % at 8000 histories a node.
+    private const double SecondEntriesPerShare = 14;
+
     // Nodes round the edge count only under large shifts.
     private const double EdgeShare = 0.4;
 
@@ -89,8 +92,13 @@ internal sealed class SpotLibrary
         double bytes = 0;
         foreach (EnergyLayer layer in plan.Beams.SelectMany(beam => beam.Layers))
         {
-            SpotWidth width = new(machine.At(layer.EnergyMeV), layer.RangeShifter);
-            double varianceMm2 = width.InAirMm2(0) + width.InWaterMm2(width.RangeInPatientMm);
+            ProtonBeamData data = machine.At(layer.EnergyMeV);
+            SpotWidth width = new(data, layer.RangeShifter);
+            double AtPeakMm2(SpotGaussian shape) =>
+                width.InAir(shape, 0).MeanMm2 + width.InWaterMm2(width.RangeInPatientMm);
+            double varianceMm2 = AtPeakMm2(data.Core);
+            if (data.Second is { } second)
+                varianceMm2 += Math.Min(AtPeakMm2(second.Shape), SecondEntriesPerShare * second.Share * varianceMm2);
             double rodMm3 = Math.PI * ReachInSds * ReachInSds * varianceMm2 * width.RangeInPatientMm;
             bytes += BytesPerVoxel * layer.Spots.Count * rodMm3 / Math.Pow(grid.SpacingMm.X, 3);
         }

@@ -90,6 +90,25 @@ internal sealed class VoxelMatter
         return new(grid, [.. Enumerable.Repeat((ushort)1, layers)], [medium]);
     }
 
+    /// <summary>
+    /// Leaps through vacuum along a line, from <paramref name="fromMm"/> until matter is three voxels away at most.
+    /// A line that never comes so near gives <paramref name="toMm"/>, where it leaves the grid, or more.
+    /// </summary>
+    public float NearMatterMm(Vector3 originMm, Vector3 direction, float fromMm, float toMm)
+    {
+        Vector3 lastCell = new(Grid.CountX - 1, Grid.CountY - 1, Grid.CountZ - 1);
+        while (fromMm < toMm)
+        {
+            Vector3 at = Vector3.ClampNative((originMm + fromMm * direction) / SpacingMm, Vector3.Zero, lastCell);
+            float clearMm = this[Grid.Index((int)at.X, (int)at.Y, (int)at.Z)].ClearMm;
+            if (clearMm == 0)
+                break;
+            fromMm += clearMm;
+        }
+
+        return fromMm;
+    }
+
     /// <summary>The mean of a finer volume in each voxel of a grid, counted in steps of stopping power.</summary>
     private static ushort[] StoppingPowerSteps(Volume fine, VoxelGrid grid, Workers workers)
     {

@@ -4,7 +4,7 @@ using Centile.Numerics;
 
 namespace Centile.Dose.Protons;
 
-/// <summary>One layer's spots, each spread as a Gaussian of one width, on the lateral lattice.</summary>
+/// <summary>One layer's spots, each spread as the same elliptical Gaussian, on the lateral lattice.</summary>
 /// <remarks>
 /// A Gaussian is separable: the spots of a scan line are summed along u, and the line is then spread along v.
 /// </remarks>
@@ -15,13 +15,13 @@ internal sealed class LayerPlane
     private readonly TableAxes axes;
     private readonly (Profile AlongV, (int Variable, Profile AlongU)[] Spots)[] lines;
 
-    public LayerPlane(IReadOnlyList<Spot> spots, int firstVariable, double varianceMm2, TableAxes axes)
+    public LayerPlane(IReadOnlyList<Spot> spots, int firstVariable, SpotVariance variance, TableAxes axes)
     {
         this.axes = axes;
         Dictionary<float, Profile> alongU = spots
             .Select(spot => spot.XMm)
             .Distinct()
-            .ToDictionary(u => u, u => Gaussian(u - axes.FirstUMm, varianceMm2, axes.CountU));
+            .ToDictionary(u => u, u => Gaussian(u - axes.FirstUMm, variance.AlongUMm2, axes.CountU));
         lines =
         [
             .. spots
@@ -29,7 +29,7 @@ internal sealed class LayerPlane
                 .GroupBy(spot => spot.Item.YMm)
                 .Select(line =>
                     (
-                        Gaussian(line.Key - axes.FirstVMm, varianceMm2, axes.CountV),
+                        Gaussian(line.Key - axes.FirstVMm, variance.AlongVMm2, axes.CountV),
                         line.Select(spot => (firstVariable + spot.Index, alongU[spot.Item.XMm])).ToArray()
                     )
                 ),

@@ -7,7 +7,7 @@ using Centile.Jobs;
 
 namespace Centile.Dose.Protons;
 
-/// <summary>The pencil beam doses at fixed points under a grid of errors, and their transpose.</summary>
+/// <summary>The pencil beam doses at fixed points in a set of scenarios, and their transpose.</summary>
 internal sealed class PencilBeamOperator : IDoseOperator
 {
     private const int ChunkPoints = PencilBeamModel.ChunkPoints;

@@ -10,12 +10,14 @@ namespace Centile.Dose.Protons;
 /// <param name="Index">Among the points asked for.</param>
 /// <param name="BeamMm">Its beam coordinates.</param>
 /// <param name="Depth">What its protons have crossed.</param>
-/// <param name="ExtraVariance">How much wider spots are here than the table has them, in lattice steps squared.</param>
+/// <param name="ExtraVariance">
+/// How much wider spots are here than the table has them, along u and v, in lattice steps squared.
+/// </param>
 internal readonly record struct FieldPoint(
     int Index,
     System.Numerics.Vector3 BeamMm,
     WaterDepth Depth,
-    float ExtraVariance
+    System.Numerics.Vector2 ExtraVariance
 );
 
 /// <summary>
@@ -34,6 +36,9 @@ internal sealed class ProtonField
     // The halo is followed this far past the outermost spots.
     private const double ReachMm = 20,
         ReachPerRange = 0.18;
+
+    // A second Gaussian is followed this far past them, which leaves out 0.6 % of an outermost spot's on that side.
+    private const double SecondReachInSds = 2.5;
 
     // Multiple scattering spreads a beam by 2.3 % of its range, so its variance grows by this times the range per mm.
     private const double WanderPerRange = 0.023 * 0.023;
@@ -62,9 +67,7 @@ internal sealed class ProtonField
         RangeShifterSetting? shifter = members[0].Layer.RangeShifter;
         ProtonBeamData[] beams = [.. members.Select(member => machine.At(member.Layer.EnergyMeV))];
         Spot[] spots = [.. members.SelectMany(member => member.Layer.Spots)];
-        double deepestMeV = beams.Max(beam => beam.EnergyMeV);
-        Box extent = Box.Around(spots.Select(spot => new Vec3(spot.XMm, spot.YMm, 0)))
-            .Grow(ReachMm + ReachPerRange * WaterRange.RangeMm(deepestMeV));
+        Box extent = Extent(spots, beams);
         SpotWidth typical = new(beams.OrderBy(beam => beam.EnergyMeV).ElementAt(beams.Length * 2 / 3), shifter);
         depths = new(
             fan,
@@ -76,7 +79,10 @@ internal sealed class ProtonField
         double entryMm = spots.Average(spot => depths.EntryMm(spot.XMm, spot.YMm)) ?? 0;
 
         PencilLayer[] pencils = new PencilLayer[members.Length];
-        workers.For(members.Length, i => pencils[i] = new(beams[i], shifter, fan, entryMm));
+        workers.For(
+            members.Length,
+            i => pencils[i] = new(AtSkin(beams[i], machine, shifter, entryMm), shifter, fan, entryMm)
+        );
         byRange = [.. pencils.OrderBy(pencil => pencil.Width.RangeInPatientMm)];
         rangesMm = [.. byRange.Select(pencil => pencil.Width.RangeInPatientMm)];
         Axes = new(
@@ -159,27 +165,59 @@ internal sealed class ProtonField
         double depthMm = depth.MeanMm;
         int found = Array.BinarySearch(rangesMm, depthMm + TypicalResidualMm);
         PencilLayer layer = byRange[Math.Min(found < 0 ? ~found : found, byRange.Length - 1)];
-        double tabled = layer.CoreVarianceMm2(depthMm),
-            real =
-                (layer.Width.InAirMm2(beam.Z) + depth.ScatterRatio * layer.Width.InWaterMm2(depthMm))
-                / Fan.Spread(beam.Z);
-
-        // The correction is of first order in the variance, which holds inside these limits.
-        double extraMm2 = Math.Clamp(real - tabled, -0.4 * tabled, 0.6 * tabled);
+        SpotVariance tabled = layer.TabledCore(depthMm),
+            real = layer.RealCore(beam.Z, depth);
         return new(
             index,
             new((float)beam.X, (float)beam.Y, (float)beam.Z),
             depth,
-            (float)(extraMm2 / (Axes.SpacingMm * Axes.SpacingMm))
+            new(Extra(real.AlongUMm2, tabled.AlongUMm2), Extra(real.AlongVMm2, tabled.AlongVMm2))
         );
+
+        // The correction is of first order in the variance, which holds inside these limits.
+        float Extra(double realMm2, double tabledMm2) =>
+            (float)(
+                Math.Clamp(realMm2 - tabledMm2, -0.4 * tabledMm2, 0.6 * tabledMm2) / (Axes.SpacingMm * Axes.SpacingMm)
+            );
+    }
+
+    /// <summary>The part of the isocentre plane that the table covers.</summary>
+    private static Box Extent(Spot[] spots, ProtonBeamData[] beams)
+    {
+        Box centres = Box.Around(spots.Select(spot => new Vec3(spot.XMm, spot.YMm, 0)));
+        double haloMm = ReachMm + ReachPerRange * WaterRange.RangeMm(beams.Max(beam => beam.EnergyMeV));
+        double Reach(Func<SpotGaussian, PhaseSpace> axis) =>
+            beams
+                .SelectMany(beam => beam.Gaussians.Skip(1))
+                .Select(second => SecondReachInSds * axis(second.Shape).SigmaMm)
+                .Append(haloMm)
+                .Max();
+        Vec3 reachMm = new(Reach(shape => shape.AlongX), Reach(shape => shape.AlongY), 0);
+        return new(centres.Min - reachMm, centres.Max + reachMm);
+    }
+
+    /// <summary>
+    /// The beam with the energy that the air leaves it. One entry serves the field: 10 cm are 0.1 mm.
+    /// </summary>
+    private static ProtonBeamData AtSkin(
+        ProtonBeamData beam,
+        ProtonMachine machine,
+        RangeShifterSetting? shifter,
+        double entryMm
+    )
+    {
+        if (machine.NozzleDistanceMm is not { } nozzleMm)
+            return beam;
+        double airMm = NozzleAir.WaterEquivalentMm(nozzleMm, entryMm, shifter?.WaterEquivalentMm ?? 0);
+        return beam with { EnergyMeV = WaterRange.EnergyMeV(WaterRange.RangeMm(beam.EnergyMeV) - airMm) };
     }
 
     private (float[] ByRow, LayerPlane Plane)[] ComponentsOf(PencilLayer pencil, EnergyLayer layer, int firstVariable)
     {
         // Reading the table with cubic B-splines adds h²/3 of variance, so its Gaussians are that much narrower.
         double splineMm2 = Axes.SpacingMm * Axes.SpacingMm / 3;
-        LayerPlane Plane(double varianceMm2) => new(layer.Spots, firstVariable, varianceMm2 - splineMm2, Axes);
-        return [.. pencil.Components(Axes).Select(component => (component.ByRow, Plane(component.VarianceMm2)))];
+        LayerPlane Plane(SpotVariance variance) => new(layer.Spots, firstVariable, variance + -splineMm2, Axes);
+        return [.. pencil.Components(Axes).Select(component => (component.ByRow, Plane(component.Variance)))];
     }
 
     private Span<float> PlaneOf(int layer, int component) =>

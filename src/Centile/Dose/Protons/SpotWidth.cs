@@ -3,7 +3,7 @@ using Centile.Delivery;
 namespace Centile.Dose.Protons;
 
 /// <summary>
-/// The variance of a spot's core, by Fermi-Eyges theory with Rossi's scattering power T = (Es/pv)²/X₀.
+/// The variance of a spot's primaries, by Fermi-Eyges theory with Rossi's scattering power T = (Es/pv)²/X₀.
 /// </summary>
 internal sealed class SpotWidth
 {
@@ -40,14 +40,17 @@ internal sealed class SpotWidth
 
     public double RangeInPatientMm { get; }
 
-    /// <summary>The variance of the angle of the protons that enter the patient.</summary>
-    public double EntranceAngleVariance => afterShifter.Angle + beam.DivergenceRad * beam.DivergenceRad;
+    /// <summary>The variance of the angle of the core's protons that enter the patient, as a mean of x and y.</summary>
+    public double EntranceAngleVariance =>
+        afterShifter.Angle + (Square(beam.Core.AlongX.DivergenceRad) + Square(beam.Core.AlongY.DivergenceRad)) / 2;
 
-    /// <summary>What the spot would have with no patient, at a distance past the isocentre.</summary>
-    public double InAirMm2(double pastIsocentreMm) =>
-        beam.SpotSigmaMm * beam.SpotSigmaMm
-        + Math.Pow(beam.DivergenceRad * pastIsocentreMm, 2)
+    /// <summary>What a Gaussian of the beam would have with no patient, at a distance past the isocentre.</summary>
+    public SpotVariance InAir(SpotGaussian shape, double pastIsocentreMm) =>
+        new SpotVariance(shape.AlongX.VarianceMm2(pastIsocentreMm), shape.AlongY.VarianceMm2(pastIsocentreMm))
         + afterShifter.After(Math.Max(0, pastIsocentreMm - shifterFaceMm), 0).Position;
+
+    /// <summary>The same for the core, as a mean of x and y.</summary>
+    public double InAirMm2(double pastIsocentreMm) => InAir(beam.Core, pastIsocentreMm).MeanMm2;
 
     /// <summary>What water adds down to a depth.</summary>
     public double InWaterMm2(double depthMm)
@@ -56,6 +59,8 @@ internal sealed class SpotWidth
         int step = Math.Min((int)at, Steps - 1);
         return double.Lerp(inWaterMm2[step], inWaterMm2[step + 1], at - step);
     }
+
+    private static double Square(double value) => value * value;
 
     private static double PowerPerMm(double residualRangeMm) =>
         Math.Pow(ScatteringMeV / WaterRange.MomentumSpeedMeV(WaterRange.EnergyMeV(residualRangeMm)), 2)

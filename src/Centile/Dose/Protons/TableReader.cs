@@ -139,6 +139,17 @@ internal sealed class TableReader
         return Vector128.MultiplyAddEstimate(t, Vector128.MultiplyAddEstimate(t, sum, linear), constant);
     }
 
+    /// <summary>The terms of the four weights that a widening by δ changes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (Vector128<float> Constant, Vector128<float> Linear) LowTerms(float extraVariance)
+    {
+        Vector128<float> half = Vector128.Create(extraVariance / 2);
+        return (
+            Vector128.Create(1f / 6, 2f / 3, 1f / 6, 0) + half * Vector128.Create(1f, -2, 1, 0),
+            Vector128.Create(-0.5f, 0, 0.5f, 0) + half * Vector128.Create(-1f, 3, -3, 1)
+        );
+    }
+
     /// <summary>Finds the patch and each shift's stencil in it. False when the patch misses the table.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Place(in FieldPoint point, ref Parts scratch)
@@ -196,17 +207,17 @@ internal sealed class TableReader
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Weigh(float extraVariance, Span<ShiftPlaces> places, Span<Stencil> stencils)
+    private static void Weigh(Vector2 extraVariance, Span<ShiftPlaces> places, Span<Stencil> stencils)
     {
-        Vector128<float> half = Vector128.Create(extraVariance / 2);
-        Vector128<float> constant = Vector128.Create(1f / 6, 2f / 3, 1f / 6, 0) + half * Vector128.Create(1f, -2, 1, 0);
-        Vector128<float> linear = Vector128.Create(-0.5f, 0, 0.5f, 0) + half * Vector128.Create(-1f, 3, -3, 1);
+        (Vector128<float> constantU, Vector128<float> linearU) = LowTerms(extraVariance.X);
+        (Vector128<float> constantV, Vector128<float> linearV) = LowTerms(extraVariance.Y);
         for (int i = 0; i < stencils.Length; i++)
         {
             (int group, int lane) = Math.DivRem(i, Vector<float>.Count);
             ref ShiftPlaces some = ref places[group];
-            Vector128<float> alongU = Spline(Vector128.Create(some.PastU[lane]), constant, linear) * some.Fluence[lane];
-            Vector128<float> alongV = Spline(Vector128.Create(some.PastV[lane]), constant, linear);
+            Vector128<float> alongU =
+                Spline(Vector128.Create(some.PastU[lane]), constantU, linearU) * some.Fluence[lane];
+            Vector128<float> alongV = Spline(Vector128.Create(some.PastV[lane]), constantV, linearV);
             ref Stencil stencil = ref stencils[i];
             stencil.Row0 = alongU * Vector128.Shuffle(alongV, Vector128.Create(0));
             stencil.Row1 = alongU * Vector128.Shuffle(alongV, Vector128.Create(1));

@@ -33,12 +33,15 @@ internal static class WaterRange
         / Math.Pow(StoppingPowerMeVPerMm(energy), 3)
     );
 
-    public static double StoppingPowerMeVPerMm(double energyMeV)
+    public static double StoppingPowerMeVPerMm(double energyMeV) => StoppingPowerMeVPerMm(energyMeV, ExcitationMeV);
+
+    /// <summary>As a code that gives water another excitation energy has it.</summary>
+    public static double StoppingPowerMeVPerMm(double energyMeV, double excitationMeV)
     {
         double betaSquared = BetaSquared(energyMeV);
         return BetheMeVPerMm
             / betaSquared
-            * (Math.Log(2 * ElectronMassMeV * betaSquared / (1 - betaSquared) / ExcitationMeV) - betaSquared);
+            * (Math.Log(2 * ElectronMassMeV * betaSquared / (1 - betaSquared) / excitationMeV) - betaSquared);
     }
 
     /// <summary>

@@ -131,9 +131,7 @@ public sealed class ReferenceTests(ITestOutputHelper output)
         {
             double sigmaMm = 10 * spots[$"fwhm_{axis}_cm"][0] / 2.35482;
             double divergence = spots[$"div_{axis}_mrad"][0] / 1000;
-            double covariance = spots[$"corr_{axis}"][0] * sigmaMm * divergence;
-            double driftedMm = Math.Sqrt(sigmaMm * sigmaMm + 1000 * covariance + Math.Pow(500 * divergence, 2));
-            return new(driftedMm, divergence, (covariance + 500 * divergence * divergence) / (driftedMm * divergence));
+            return new PhaseSpace(sigmaMm, divergence, spots[$"corr_{axis}"][0]).Drifted(500);
         }
     }
 

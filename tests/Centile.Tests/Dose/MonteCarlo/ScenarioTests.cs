@@ -36,16 +36,19 @@ public sealed class ScenarioTests
 
     private static readonly CourseWeights Courses = CoursesOf(new(new(1, 0, 0), new(2, 0, 0), 0.02));
 
-    [Fact]
-    public void InterpolatedSpotsGiveTheDoseThatTransportGivesUnderEachError()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void InterpolatedSpotsGiveTheDoseThatTransportGivesUnderEachError(bool isClinical)
     {
+        ProtonMachine machine = isClinical ? ClinicalBeam.Machine : ProtonMachine.Generic;
         ScenarioSet errors = new([Vec3.Zero, new(4, 1, -3)], [-0.05, 0, 0.05]);
         Vec3[] points = Points(24, 3);
-        ScenarioRun run = Engine(0.025).Scenarios(SpotSource.Of(Plan, ProtonMachine.Generic), errors, points);
+        ScenarioRun run = Engine(0.025).Scenarios(SpotSource.Of(Plan, machine), errors, points);
         float[] transported = run.DosesGy(points);
         float[] noises = run.NoisesGy(points);
         float[] interpolated = new float[transported.Length];
-        new MonteCarloModel(new(Engine(0.025), Plan, ProtonMachine.Generic), Plan)
+        new MonteCarloModel(new(Engine(0.025), Plan, machine), Plan)
             .Prepare(points, errors)
             .Compute(Plan.SpotMu, interpolated);
 
@@ -67,12 +70,15 @@ public sealed class ScenarioTests
         Assert.Equal(1, interpolated.Sum() / transported.Sum(), 0.005);
     }
 
-    [Fact]
-    public void TheGradientIsTheTransposeOfTheDose()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void TheGradientIsTheTransposeOfTheDose(bool isClinical)
     {
+        ProtonMachine machine = isClinical ? ClinicalBeam.Machine : ProtonMachine.Generic;
         ScenarioSet errors = CoursesOf(new(Vec3.All(1), Vec3.All(2), 0.02)).Scenarios;
         Vec3[] points = Points(12, 6);
-        IDoseOperator doses = new MonteCarloModel(new(Engine(0.1), Plan, ProtonMachine.Generic), Plan).Prepare(
+        IDoseOperator doses = new MonteCarloModel(new(Engine(0.1), Plan, machine), Plan).Prepare(
             points,
             errors
         );

@@ -25,14 +25,17 @@ public sealed class ScenarioTests
         ]
     );
 
-    [Fact]
-    public void AScenarioDoseAgreesWithAFullRecalculationWhereAShiftedDoseFails()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void AScenarioDoseAgreesWithAFullRecalculationWhereAShiftedDoseFails(bool isClinical)
     {
+        ProtonMachine machine = isClinical ? ClinicalBeam.Machine : ProtonMachine.Generic;
         const double RangeError = 0.03;
         Vec3 shiftMm = 5 / new Vec3(3.3, -2.1, 2.9).Length * new Vec3(3.3, -2.1, 2.9);
         VoxelGrid grid = VoxelGrid.Covering(new(new(-45, -25, -35), new(45, 50, 35)), 1.25);
         Vec3[] points = grid.AllCentres();
-        PencilBeamDose dose = new(Plan, ProtonMachine.Generic, Patient, Workers.AllCores);
+        PencilBeamDose dose = new(Plan, machine, Patient, Workers.AllCores);
 
         // Another patient with less stopping power, and the beams aimed elsewhere, share no step with the scenario's
         // shortcut.
@@ -41,7 +44,7 @@ public sealed class ScenarioTests
             Beams = [.. Plan.Beams.Select(beam => beam with { IsocentreMm = beam.IsocentreMm - shiftMm })],
         };
         PatientModel lighter = Model(1 / (1 + RangeError));
-        PencilBeamDose recalculated = new(aimed, ProtonMachine.Generic, lighter, Workers.AllCores);
+        PencilBeamDose recalculated = new(aimed, machine, lighter, Workers.AllCores);
         Volume full = recalculated.OnGrid(grid, Scenario.Nominal);
         double PassRate(float[] dosesGy) =>
             new GammaTest(0.02, 1).PassRate(full, new(grid, dosesGy), _ => true, Workers.AllCores);
@@ -54,9 +57,12 @@ public sealed class ScenarioTests
         Assert.InRange(PassRate(merelyShifted), 0, 0.9);
     }
 
-    [Fact]
-    public void TheGradientIsTheTransposeOfTheDose()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void TheGradientIsTheTransposeOfTheDose(bool isClinical)
     {
+        ProtonMachine machine = isClinical ? ClinicalBeam.Machine : ProtonMachine.Generic;
         Random random = new(2);
         Vec3 InBody() => 120 * new Vec3(random.NextDouble(), random.NextDouble(), random.NextDouble()) + BodyMm.Min;
         Vec3[] points = [.. Enumerable.Range(0, 700).Select(_ => InBody())];
@@ -64,7 +70,7 @@ public sealed class ScenarioTests
             new(Vec3.All(1), Vec3.All(2), 0.015),
             SamplingSettings.ForOptimization.ScenarioDoses
         ).Scenarios;
-        IDoseOperator doses = new PencilBeamModel(Plan, ProtonMachine.Generic, Patient, Workers.AllCores).Prepare(
+        IDoseOperator doses = new PencilBeamModel(Plan, machine, Patient, Workers.AllCores).Prepare(
             points,
             scenarios
         );
