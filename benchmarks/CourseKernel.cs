@@ -2,14 +2,14 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Geometry;
 using Centile.Goals;
 using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Optimization;
 using Centile.Optimization.Functions;
+using Centile.Optimization.Objective;
 using Centile.Optimization.Risk;
-using Centile.Courses;
 
 namespace Centile.Benchmarks;
 
@@ -82,8 +82,9 @@ internal sealed class CourseKernel : IBenchmark
             {
                 group.Load();
                 group.Doses.Visit(courses, workers, group.Measure);
-                new TrimmedPowerMean(0.9, 8).Of(term.Values, RiskMeasure.EquallyLikely(courseCount), term.Slopes);
-                group.Backward(gradient);
+                TermSlopes slopes = new();
+                slopes.Add(term, 1, new TrimmedPowerMean(0.9, 8).SlopesAt(term.Values));
+                group.Backward(slopes, gradient);
             },
             pointCount * courseCount > Points * Courses ? 3 : 15
         );

@@ -13,6 +13,8 @@ internal sealed class AnchoredDose(IPlanDose ours, DoseCloud theirs) : IPlanDose
 
     public IPlanDose Quick => new AnchoredDose(ours.Quick, theirs);
 
+    public IPlanDose? MoreAccurate => ours.MoreAccurate is { } better ? new AnchoredDose(better, theirs) : null;
+
     public IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts => ours.SampledParts;
 
     public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios) =>

@@ -14,6 +14,9 @@ internal interface IPlanDose
     /// </summary>
     IPlanDose Quick => this;
 
+    /// <summary>The same plan by a better engine, which is dear to ask; null where there is none.</summary>
+    IPlanDose? MoreAccurate => null;
+
     /// <summary>What Monte Carlo contributes to the dose, and by which factor; empty for other engines.</summary>
     IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts => [];
 

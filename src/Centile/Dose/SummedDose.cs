@@ -11,6 +11,11 @@ internal sealed record SummedDose(IReadOnlyList<IPlanDose> Parts, double Factor 
 
     public IPlanDose Quick => this with { Parts = [.. Parts.Select(part => part.Quick)] };
 
+    public IPlanDose? MoreAccurate =>
+        Parts.All(part => part.MoreAccurate is not null)
+            ? this with { Parts = [.. Parts.Select(part => part.MoreAccurate!)] }
+            : null;
+
     public IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts =>
         [.. Parts.SelectMany(part => part.SampledParts).Select(part => (part.Dose, Factor * part.Factor))];
 

@@ -5,9 +5,11 @@ namespace Centile.Goals;
 /// </summary>
 internal sealed record DoseBound(Bound Bound, double LevelGy, double? HottestShare)
 {
+    public GoalMetric Metric => GoalMetric.At(HottestShare);
+
     /// <summary>+1 when more dose is worse, −1 when less is.</summary>
     public int Sign => Bound == Bound.AtMost ? 1 : -1;
 
-    /// <summary>How far the dose is on the wrong side; negative when there is room.</summary>
-    public double ExcessGy(DoseHistogram histogram) => Sign * (histogram.HottestOrMeanGy(HottestShare) - LevelGy);
+    /// <summary>How far the dose is on the wrong side; negative on the right one.</summary>
+    public double ExcessGy(DoseHistogram histogram) => Sign * (Metric.ExactGy(histogram) - LevelGy);
 }

@@ -51,7 +51,7 @@ internal sealed record StructureGoal(ClinicalGoal Goal, NamedRegion Structure, D
         if (!Metric.IsVolume)
         {
             // Smooth interpolation can dip a hair below zero where there is no dose.
-            double doseGy = Math.Max(0, histogram.HottestOrMeanGy(HottestShare));
+            double doseGy = Math.Max(0, GoalMetric.At(HottestShare).ExactGy(histogram));
             return Metric.ResultUnit == Unit.Percent ? 100 * doseGy / ReferenceGy : doseGy;
         }
 

@@ -1,12 +1,8 @@
 using Centile.Dose;
 using Centile.Numerics;
+using Centile.Optimization.Objective;
 
 namespace Centile.Optimization;
-
-/// <summary>
-/// A smooth cost on the variables alone, such as for leaf travel. It adds its gradient and returns its value.
-/// </summary>
-internal delegate double VariablePenalty(double[] variables, double[] gradient);
 
 /// <summary>One stage of a technique's way to a deliverable plan.</summary>
 /// <param name="Model">Dose from this stage's variables.</param>
@@ -22,11 +18,12 @@ internal sealed record OptimizationStage(IDoseModel Model, double[] Start, doubl
     public double[]? Scale { get; init; }
 
     /// <summary>Added to the objective, in which a dose error of 1 % of the prescription at weight 1 costs 1.</summary>
-    public VariablePenalty? Penalty { get; init; }
+    public IVariableCost? VariableCost { get; init; }
 
     /// <summary>
-    /// The dose, as evaluation will compute it, of the deliverable plan that these variables give. Calibration calls it
-    /// once early in the stage, and in the last stage a few times more. Null where the variables are no plan yet.
+    /// The dose, as evaluation will compute it, of the deliverable plan that these variables give. Bias correction
+    /// calls it once early in the stage, and in the last stage a few times more. Null where the variables are no plan
+    /// yet.
     /// </summary>
     public Func<double[], IPlanDose>? Deliver { get; init; }
 

@@ -1,14 +1,14 @@
-using Centile.Jobs;
-using Centile.Numerics;
 using Centile.Courses;
+using Centile.Jobs;
+using Centile.Optimization.Objective;
 
 namespace Centile.Optimization;
 
 /// <summary>
-/// What both formulations share: a first fit on the nominal dose, the iteration budget, progress and the report.
+/// What both formulations share: a first fit on the nominal dose, the iterations of each stage, and the report.
 /// </summary>
 /// <param name="firstFit">
-/// Nominal terms whose sum gives a sensible dose from any start, at a fraction of the cost.
+/// Nominal terms whose sum gives a sensible dose from any start, at a fraction of the cost. None for a warm start.
 /// </param>
 /// <param name="courses">What the terms that are not nominal see.</param>
 /// <param name="iterationLimit">Over all stages.</param>
@@ -18,19 +18,19 @@ internal abstract class StagedOptimizer(
     CourseWeights courses,
     int iterationLimit,
     Job job
-) : IPlanOptimizer
+)
+    : IPlanOptimizer
 {
+    /// <summary>The nominal dose has settled by then. It never gets more than a quarter of its stage.</summary>
     private const int FirstFitIterations = 150;
 
     private readonly List<SolverRound> history = [];
-    private double shareDone,
-        stageShare;
-    private int iterations,
-        evaluations,
-        descents,
-        stageStart;
+    private int stagesDone;
 
-    public SolverReport Report => new(Reason, iterations, evaluations, history[^1].Objective, Constraints, history);
+    public SolverReport Report =>
+        new(Reason, Descents.Iterations, Descents.Evaluations, history[^1].Objective, Constraints, history);
+
+    protected Descents Descents { get; } = new(iterationLimit, job);
 
     protected StopReason Reason { get; set; }
 
@@ -38,106 +38,31 @@ internal abstract class StagedOptimizer(
 
     protected abstract IReadOnlyList<ConstraintReport> Constraints { get; }
 
-    protected bool IsFirstStage => shareDone == 0;
-
-    protected bool IsLastStage => shareDone + stageShare > 1 - 1e-6;
-
-    protected int IterationsLeft => Math.Max(0, StageBudget - (iterations - stageStart));
-
-    private int StageBudget => Math.Max(1, (int)(stageShare * iterationLimit));
+    protected bool IsFirstStage => stagesDone == 0;
 
     public double[] Optimize(OptimizationStage stage)
     {
-        (stageShare, stageStart) = (stage.Share, iterations);
+        Descents.BeginStage(stage.Share);
         double[] variables = [.. stage.Start];
         if (IsFirstStage && firstFit.Count > 0)
         {
-            PlanObjective fit =
-                new(firstFit, CourseWeights.Nominal, stage, job.Workers) { Combine = () => Sum(firstFit) };
-            Descend(stage.NewSolver(), fit, variables, Math.Min(FirstFitIterations, StageBudget / 4));
+            TermModel nominal = new(firstFit, CourseWeights.Nominal, stage.Model, job.Workers);
+            int steps = Math.Min(FirstFitIterations, Descents.IterationsLeft / 4);
+            Descents.Run(stage.NewSolver(), nominal, new NominalSum(firstFit), stage.VariableCost, variables, steps);
         }
 
-        PlanObjective objective = new(Terms, courses, stage, job.Workers) { Combine = Combine };
-        objective.Value(variables);
-        objective.Refit();
-        Solve(stage, objective, stage.NewSolver(), variables);
-        shareDone += stage.Share;
-        if (IsLastStage)
-            job.Progress?.Report(new("Optimising", Math.Min(1, shareDone)));
+        TermModel model = new(Terms, courses, stage.Model, job.Workers);
+        model.Forward(variables);
+        model.FitBases();
+        Solve(stage, model, variables);
+        stagesDone++;
+        Descents.EndStage();
         return variables;
     }
 
-    /// <summary>The plain sum of nominal terms, with their slopes.</summary>
-    protected static double Sum(IEnumerable<Term> nominalTerms) =>
-        nominalTerms.Sum(term =>
-        {
-            term.Slopes[0] += 1;
-            return term.States[0].Value;
-        });
-
-    /// <inheritdoc cref="PlanObjective.Combine"/>
-    protected abstract double Combine();
-
-    /// <summary>Improves the variables in place, in rounds.</summary>
-    protected abstract void Solve(
-        OptimizationStage stage,
-        PlanObjective objective,
-        BoundedLbfgs solver,
-        double[] variables
-    );
-
-    /// <summary>
-    /// One run of the solver, and a checkpoint. It leaves the terms measured at the result, in bases fitted to it.
-    /// </summary>
-    protected void Descend(
-        BoundedLbfgs solver,
-        PlanObjective objective,
-        double[] variables,
-        int steps,
-        Func<double, bool>? isDone = null
-    )
-    {
-        Checkpoints kept = job.Checkpoints;
-        string key = $"descent-{++descents}",
-            curvatureKey = $"curvature-{descents}";
-        if (kept.Load<double>(key) is [var keptIterations, var keptEvaluations, .. var keptVariables])
-        {
-            (iterations, evaluations) = ((int)keptIterations, (int)keptEvaluations);
-            keptVariables.CopyTo(variables, 0);
-            solver.Curvature = kept.Load<double>(curvatureKey) ?? [];
-            objective.Value(variables);
-        }
-        else
-        {
-            int before = objective.Evaluations;
-            int taken = solver
-                .Minimize(objective, variables, steps, reached =>
-                {
-                    iterations++;
-                    job.Progress?.Report(
-                        new(
-                            "Optimising",
-                            shareDone + stageShare * Math.Min(1, (double)(iterations - stageStart) / StageBudget)
-                        )
-                    );
-                    return isDone?.Invoke(reached) == true;
-                })
-                .Iterations;
-
-            // A round that finds no step still uses up the budget, so that every loop ends.
-            iterations += taken == 0 ? 1 : 0;
-            evaluations += objective.Evaluations - before;
-
-            // Only the last descent's curvature is ever needed, and it is saved first so that it is there when the
-            // descent is.
-            kept.Save(curvatureKey, solver.Curvature);
-            kept.Save<double>(key, [iterations, evaluations, .. variables]);
-            kept.Remove($"curvature-{descents - 1}");
-        }
-
-        objective.Refit();
-    }
+    /// <summary>Improves the variables in place, in rounds. The terms are measured at them on entry.</summary>
+    protected abstract void Solve(OptimizationStage stage, TermModel model, double[] variables);
 
     protected void Record(double objective, double worstExcessGy) =>
-        history.Add(new(iterations, objective, worstExcessGy));
+        history.Add(new(Descents.Iterations, objective, worstExcessGy));
 }

@@ -1,9 +1,9 @@
-using System.Numerics.Tensors;
+using Centile.Courses;
 using Centile.Jobs;
 using Centile.Numerics;
 using Centile.Optimization.Functions;
+using Centile.Optimization.Objective;
 using Centile.Optimization.Risk;
-using Centile.Courses;
 
 namespace Centile.Optimization;
 
@@ -41,18 +41,37 @@ internal sealed class WeightedOptimizer(
     Job job
 ) : StagedOptimizer(firstFit, courses, iterationLimit, job)
 {
+    /// <summary>Enough for the quasi-Newton steps to answer a shift of the levels.</summary>
     private const int RoundIterations = 25;
-    private const int ConvexRounds = 3;
-    private const double SettledChange = 0.01;
-    private const double FirstStiffness = 30,
-        GreatestStiffness = 1e7;
 
-    private readonly Held[] constraints =
+    private const int ConvexRounds = 3;
+
+    /// <summary>The rounds have settled when one changes the objective by less than this share.</summary>
+    private const double SettledChange = 0.01;
+
+    /// <summary>
+    /// A constraint starts well above any objective. At the greatest weight the objectives no longer count.
+    /// </summary>
+    private const double FirstPenaltyWeight = 30;
+    private const double GreatestPenaltyWeight = 1e7;
+    private const double PenaltyGrowth = 4;
+
+    /// <summary>The weight grows after a round that leaves more than this share of a violation.</summary>
+    private const double SlowProgress = 0.5;
+
+    /// <summary>A heavier weight needs less of a shift for the same pull.</summary>
+    private const double ShiftKeptOnGrowth = 0.6;
+
+    /// <summary>Of the prescription: when a constraint holds, and how far its level may be shifted.</summary>
+    private const double ToleranceShare = 0.001;
+    private const double GreatestShiftShare = 0.03;
+
+    private readonly Constraint[] constraints =
     [
-        .. functions.Where(function => function.IsConstraint).Select(function => new Held(function)),
+        .. functions.Where(function => function.IsConstraint).Select(function => new Constraint(function)),
     ];
-    private readonly double toleranceGy = 0.001 * prescriptionGy;
-    private readonly double greatestTighteningGy = 0.03 * prescriptionGy;
+    private readonly double toleranceGy = ToleranceShare * prescriptionGy;
+    private readonly double greatestTighteningGy = GreatestShiftShare * prescriptionGy;
     private double[]? dominantValues;
     private bool isConvex;
 
@@ -60,10 +79,10 @@ internal sealed class WeightedOptimizer(
 
     protected override IReadOnlyList<ConstraintReport> Constraints =>
         [
-            .. constraints.Select(held => new ConstraintReport(
-                held.Function.Name,
-                held.ExcessGy,
-                held.ExcessGy > toleranceGy
+            .. constraints.Select(constraint => new ConstraintReport(
+                constraint.Function.Name,
+                constraint.ExcessGy,
+                constraint.ExcessGy > toleranceGy
             )),
         ];
 
@@ -77,62 +96,50 @@ internal sealed class WeightedOptimizer(
             ? [.. functions.Where(function => function.IsDominant)]
             : [.. Objectives.Where(function => !function.Term.IsNominal)];
 
-    /// <summary>
-    /// The objective without and with the constraints' penalties, for the current values of the terms.
-    /// </summary>
-    internal (double Objective, double Penalized) Costs()
-    {
-        var groups = Objectives.GroupBy(function =>
-            (function.Term.IsNominal, function.Percentile, Apart: AreApart ? function : null)
-        );
-        double objective = groups.Sum(group => AddRisk([.. group], member => member.Weight));
-        double penalties = constraints.Sum(held => AddRisk([held.Function], _ => held.Stiffness));
-        return (objective, objective + penalties);
-    }
+    /// <summary>The objectives, in the groups that share their courses.</summary>
+    private CostSum ObjectiveCost =>
+        new CostSum([
+            .. Objectives
+                .GroupBy(function => (function.Term.IsNominal, function.Percentile, Apart: AreApart ? function : null))
+                .Select(group => RiskOf([.. group], member => member.Weight)),
+        ]);
 
-    protected override double Combine() => Costs().Penalized;
+    private CostSum PenalizedCost =>
+        new CostSum([ObjectiveCost, .. constraints.Select(each => RiskOf([each.Function], _ => each.PenaltyWeight))]);
 
-    protected override void Solve(
-        OptimizationStage stage,
-        PlanObjective objective,
-        BoundedLbfgs solver,
-        double[] variables
-    )
+    protected override void Solve(OptimizationStage stage, TermModel model, double[] variables)
     {
+        BoundedLbfgs solver = stage.NewSolver();
         double last = double.PositiveInfinity;
         Reason = StopReason.IterationLimit;
-        for (int round = 0; round == 0 || (IterationsLeft > 0 && Reason == StopReason.IterationLimit); round++)
+        for (int round = 0; round == 0 || (Descents.IterationsLeft > 0 && Reason == StopReason.IterationLimit); round++)
         {
             isConvex = risk.HasConvexStart && IsFirstStage && round < ConvexRounds;
 
             // An ordering that followed the dominant function inside a round would make the others jump.
             dominantValues =
                 risk.Coupling == Coupling.Dominant && Dominant is [{ Term.IsNominal: false }, ..]
-                    ? WeightedSum(Dominant, member => member.Weight)
+                    ? WeightedRisk.Sum([.. Dominant.Select(member => (member.Term, member.Weight))])
                     : null;
-            Descend(solver, objective, variables, Math.Min(RoundIterations, IterationsLeft));
-            double cost = Costs().Objective;
-            foreach (Held held in constraints)
-                Update(held, objective.BankOf(held.Function.Term).ExcessesGy(held.Function.Term, held.Penalty));
-            Record(cost, constraints.Select(held => held.ExcessGy).DefaultIfEmpty().Max());
+            int steps = Math.Min(RoundIterations, Descents.IterationsLeft);
+            Descents.Run(solver, model, PenalizedCost, stage.VariableCost, variables, steps);
+            double cost = ObjectiveCost.Value();
+            foreach (Constraint constraint in constraints)
+                Update(
+                    constraint,
+                    model.SetOf(constraint.Function.Term).ExcessesGy(constraint.Function.Term, constraint.Penalty)
+                );
+            Record(cost, constraints.Select(constraint => constraint.ExcessGy).DefaultIfEmpty().Max());
 
-            Held[] violated = [.. constraints.Where(held => held.ExcessGy > toleranceGy)];
+            Constraint[] violated = [.. constraints.Where(constraint => constraint.ExcessGy > toleranceGy)];
             if (
                 !isConvex
                 && Math.Abs(last - cost) <= SettledChange * Math.Abs(cost)
-                && violated.All(held => held.Stiffness >= GreatestStiffness)
+                && violated.All(constraint => constraint.PenaltyWeight >= GreatestPenaltyWeight)
             )
                 Reason = violated.Length == 0 ? StopReason.Converged : StopReason.ConstraintsNotMet;
             last = cost;
         }
-    }
-
-    private static double[] WeightedSum(WeightedFunction[] members, Func<WeightedFunction, double> weightOf)
-    {
-        double[] sum = new double[members[0].Term.States.Length];
-        foreach (WeightedFunction member in members)
-            TensorPrimitives.MultiplyAdd(member.Term.Values, weightOf(member), sum, sum);
-        return sum;
     }
 
     private bool AreApart =>
@@ -153,44 +160,41 @@ internal sealed class WeightedOptimizer(
         return function.Term.IsNominal ? new TrimmedPowerMean(1, 1) : risk.OfObjectives(function.Percentile);
     }
 
-    /// <summary>The risk of the members' weighted sum. Adds its slopes to their terms.</summary>
-    private double AddRisk(WeightedFunction[] members, Func<WeightedFunction, double> weightOf)
-    {
-        double[] values = WeightedSum(members, weightOf);
-        double[] slopes = new double[values.Length];
-        RiskMeasure measure = MeasureOf(members[0]);
-        double[] shares = measure.Shares(OrderingFor(members[0]) ?? values, RiskMeasure.EquallyLikely(values.Length));
-        double value = measure.Average(values, shares, slopes);
-        foreach (WeightedFunction member in members)
-            TensorPrimitives.MultiplyAdd(slopes, weightOf(member), member.Term.Slopes, member.Term.Slopes);
-        return value;
-    }
+    private WeightedRisk RiskOf(WeightedFunction[] members, Func<WeightedFunction, double> weightOf) =>
+        new(
+            [.. members.Select(member => (member.Term, weightOf(member)))],
+            MeasureOf(members[0]),
+            OrderingFor(members[0])
+        );
 
-    private void Update(Held held, double[] excessesGy)
+    private void Update(Constraint constraint, double[] excessesGy)
     {
         // Q(f) = 0 exactly when the worst of the courses that count has no excess.
-        double[] shares = new TrimmedPowerMean(held.Function.Percentile, 1).Shares(
-            OrderingFor(held.Function) ?? excessesGy,
+        double[] shares = new TrimmedPowerMean(constraint.Function.Percentile, 1).Shares(
+            OrderingFor(constraint.Function) ?? excessesGy,
             RiskMeasure.EquallyLikely(excessesGy.Length)
         );
-        double before = held.ExcessGy;
-        held.ExcessGy = excessesGy.Where((_, course) => shares[course] > 0).Max();
+        double before = constraint.ExcessGy;
+        constraint.ExcessGy = excessesGy.Where((_, course) => shares[course] > 0).Max();
 
         // Aiming one tolerance inside lets a round end on the right side.
-        double tighteningGy = Math.Max(0, held.Penalty.TighteningGy + held.ExcessGy + toleranceGy);
-        bool isSlow = held.ExcessGy > toleranceGy && held.ExcessGy > 0.5 * before;
-        if ((tighteningGy > greatestTighteningGy || isSlow) && held.Stiffness < GreatestStiffness)
-            (held.Stiffness, tighteningGy) = (4 * held.Stiffness, 0.6 * tighteningGy);
-        held.Penalty.TighteningGy = (float)Math.Min(tighteningGy, greatestTighteningGy);
+        double tighteningGy = Math.Max(0, constraint.Penalty.TighteningGy + constraint.ExcessGy + toleranceGy);
+        bool isSlow = constraint.ExcessGy > toleranceGy && constraint.ExcessGy > SlowProgress * before;
+        if ((tighteningGy > greatestTighteningGy || isSlow) && constraint.PenaltyWeight < GreatestPenaltyWeight)
+            (constraint.PenaltyWeight, tighteningGy) = (
+                PenaltyGrowth * constraint.PenaltyWeight,
+                ShiftKeptOnGrowth * tighteningGy
+            );
+        constraint.Penalty.TighteningGy = (float)Math.Min(tighteningGy, greatestTighteningGy);
     }
 
-    private sealed class Held(WeightedFunction function)
+    private sealed class Constraint(WeightedFunction function)
     {
         public WeightedFunction Function { get; } = function;
 
         public IPenalty Penalty { get; } = (IPenalty)function.Term.Function;
 
-        public double Stiffness { get; set; } = FirstStiffness;
+        public double PenaltyWeight { get; set; } = FirstPenaltyWeight;
 
         public double ExcessGy { get; set; } = double.PositiveInfinity;
     }

@@ -4,7 +4,7 @@ using Centile.Dose;
 using Centile.Extending;
 using Centile.Geometry;
 using Centile.Jobs;
-using Centile.Optimization;
+using Centile.Optimization.GoalSolver;
 
 namespace Centile.Planning;
 

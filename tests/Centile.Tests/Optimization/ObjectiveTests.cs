@@ -1,12 +1,14 @@
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Geometry;
 using Centile.Goals;
 using Centile.Jobs;
 using Centile.Numerics;
 using Centile.Optimization;
 using Centile.Optimization.Functions;
+using Centile.Optimization.GoalSolver;
+using Centile.Optimization.Objective;
 using Centile.Optimization.Risk;
-using Centile.Courses;
 using static Centile.Tests.Optimization.BlobProblem;
 
 namespace Centile.Tests.Optimization;
@@ -20,10 +22,7 @@ public sealed class ObjectiveTests
         SamplePoints points = Line(-20, 20, 96);
         DoseScale eqd2 = DoseScale.Of(DoseKind.Eqd2, 3, 10);
         Term term = new(points, eqd2, Penalty(points, 95, -1), isNominal: false);
-        new PlanObjective([term], CourseWeights.Sampled(Sampler, 50, Rule), Stage, Workers.AllCores)
-        {
-            Combine = () => 0,
-        }.Value(Start);
+        new TermModel([term], CourseWeights.Sampled(Sampler, 50, Rule), Stage.Model, Workers.AllCores).Forward(Start);
 
         float[] weights = new float[Rule.Scenarios.Count];
         IEnumerable<double> Eqd2OnGrid(Vec3 point) =>
@@ -56,15 +55,14 @@ public sealed class ObjectiveTests
             new(organ, DoseScale.Of(DoseKind.Bed, 3, 10), Penalty(organ, 15, 1), false),
             new(organ, DoseScale.Physical, new LinearDose(organ.VolumesCc), true),
         ];
-        static double Risk(Term term) =>
-            new TrimmedPowerMean(0.9, 8).Of(term.Values, RiskMeasure.EquallyLikely(term.Slopes.Length), term.Slopes);
+        static WeightedRisk Risk(Term term) => new([(term, 1)], new TrimmedPowerMean(0.9, 8), ordering: null);
         CourseWeights courses = CourseWeights.Sampled(Sampler, usesBasis ? 600 : 40, Rule);
-        PlanObjective objective = new(terms, courses, Stage, Workers.AllCores) { Combine = () => terms.Sum(Risk) };
-        objective.Value(Start);
-        objective.Refit();
+        TermModel model = new(terms, courses, Stage.Model, Workers.AllCores);
+        model.Forward(Start);
+        model.FitBases();
 
-        Assert.Equal(usesBasis, objective.BankOf(terms[0]).Groups[0].Courses.Columns < Rule.Scenarios.Count);
-        AssertGradient(objective);
+        Assert.Equal(usesBasis, model.SetOf(terms[0]).Groups[0].Courses.Columns < Rule.Scenarios.Count);
+        AssertGradient(model.Objective(new CostSum([.. terms.Select(Risk)])));
     }
 
     [Theory]
@@ -78,24 +76,20 @@ public sealed class ObjectiveTests
         GoalTerm Goal(Bound bound, double levelGy, double? share) =>
             new(new(mean, structure, DoseScale.Physical, 60), new(bound, levelGy, share), target, isNominal: false);
         GoalTerm[] goals = [Goal(Bound.AtLeast, 45, 0.9), Goal(Bound.AtMost, 60, 0), Goal(Bound.AtLeast, 50, null)];
-        Requirement requirement = new(goals, probability);
-        PlanObjective objective = new(
+        TermModel model = new(
             [.. goals.Select(goal => goal.Term)],
             CourseWeights.Sampled(Sampler, 60, Rule),
-            Stage,
+            Stage.Model,
             Workers.AllCores
-        )
-        {
-            Combine = () => requirement.Evaluate(_ => 1),
-        };
-        objective.Value(Start);
+        );
+        model.Forward(Start);
         foreach (GoalTerm goal in goals)
-            goal.Offset = -Quantiles.Upper(goal.SmoothValues, 0.9);
+            goal.Correction = -Quantiles.Upper(goal.SmoothExcesses, 0.9);
 
-        AssertGradient(objective);
+        AssertGradient(model.Objective(new Multiplier(new(goals, probability), start: 1, leastPenalty: 0.1)));
     }
 
-    private static void AssertGradient(PlanObjective objective)
+    private static void AssertGradient(IObjective objective)
     {
         const double Step = 0.003;
         double[] gradient = new double[Start.Length];

@@ -1,11 +1,11 @@
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Geometry;
 using Centile.Goals;
 using Centile.Jobs;
 using Centile.Numerics;
 using Centile.Optimization;
-using Centile.Optimization.Functions;
-using Centile.Courses;
+using Centile.Optimization.Objective;
 using static Centile.Tests.Optimization.BlobProblem;
 
 namespace Centile.Tests.Optimization;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Centile.Goals;
 
 namespace Centile.Optimization.Functions;
 

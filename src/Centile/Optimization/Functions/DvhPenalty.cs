@@ -1,4 +1,5 @@
 using System.Numerics;
+using Centile.Goals;
 using Centile.Numerics;
 
 namespace Centile.Optimization.Functions;

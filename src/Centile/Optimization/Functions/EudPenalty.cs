@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using Centile.Goals;
 
 namespace Centile.Optimization.Functions;
 

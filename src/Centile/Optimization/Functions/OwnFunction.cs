@@ -1,4 +1,5 @@
 using Centile.Extending;
+using Centile.Goals;
 
 namespace Centile.Optimization.Functions;
 

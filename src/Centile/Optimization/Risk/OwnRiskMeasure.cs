@@ -7,12 +7,16 @@ internal sealed class OwnRiskMeasure(IRiskMeasure measure) : RiskMeasure
 {
     public override double[] Shares(double[] values, double[] probabilities) => probabilities;
 
-    public override double Average(double[] values, double[] shares, double[] slopes)
+    public override double Average(double[] values, double[] shares) => Measure(values).Value;
+
+    public override double[] Slopes(double[] values, double[] shares) => Measure(values).Slopes;
+
+    private (double Value, double[] Slopes) Measure(double[] values)
     {
-        Array.Clear(slopes);
+        double[] slopes = new double[values.Length];
         double value = measure.Measure(values, slopes);
         return double.IsFinite(value) && Array.TrueForAll(slopes, double.IsFinite)
-            ? value
+            ? (value, slopes)
             : throw new InputException($"{measure.GetType().Name} gave a value or slope that is not finite.");
     }
 }

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace Centile.Optimization.Risk;
 
 /// <summary>One number for a function's values over all courses. Less is better.</summary>
@@ -9,15 +11,19 @@ internal abstract class RiskMeasure
     /// <summary>How much each course counts, from the order of the values. The shares sum to one.</summary>
     public abstract double[] Shares(double[] values, double[] probabilities);
 
-    /// <summary>The measure for given shares. Writes its derivative by each value.</summary>
-    public virtual double Average(double[] values, double[] shares, double[] slopes)
-    {
-        shares.CopyTo(slopes, 0);
-        return System.Numerics.Tensors.TensorPrimitives.Dot<double>(values, shares);
-    }
+    /// <summary>The measure for given shares.</summary>
+    public virtual double Average(double[] values, double[] shares) => TensorPrimitives.Dot<double>(values, shares);
 
-    public double Of(double[] values, double[] probabilities, double[] slopes) =>
-        Average(values, Shares(values, probabilities), slopes);
+    /// <summary>The derivative of <see cref="Average"/> by each value.</summary>
+    public virtual double[] Slopes(double[] values, double[] shares) => shares;
+
+    /// <summary>Without probabilities the courses are equally likely.</summary>
+    public double Of(double[] values, double[]? probabilities = null) =>
+        Average(values, Shares(values, probabilities ?? EquallyLikely(values.Length)));
+
+    /// <summary>The derivative of <see cref="Of"/> by each value.</summary>
+    public double[] SlopesAt(double[] values, double[]? probabilities = null) =>
+        Slopes(values, Shares(values, probabilities ?? EquallyLikely(values.Length)));
 
     public static double[] EquallyLikely(int count) => [.. Enumerable.Repeat(1.0 / count, count)];
 

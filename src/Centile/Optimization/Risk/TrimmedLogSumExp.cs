@@ -8,13 +8,16 @@ internal sealed class TrimmedLogSumExp(double percentile, double sharpness) : Ri
     public override double[] Shares(double[] values, double[] probabilities) =>
         ByRank(values, probabilities, below => Math.Min(1, below / percentile));
 
-    public override double Average(double[] values, double[] shares, double[] slopes)
+    public override double Average(double[] values, double[] shares)
     {
+        // Taking the largest value that counts out of the exponent keeps it from overflowing.
         double largest = values.Where((_, i) => shares[i] > 0).Max();
-        for (int i = 0; i < values.Length; i++)
-            slopes[i] = shares[i] > 0 ? shares[i] * Math.Exp(sharpness * (values[i] - largest)) : 0;
-        double sum = slopes.Sum();
-        System.Numerics.Tensors.TensorPrimitives.Divide(slopes, sum, slopes);
-        return largest + Math.Log(sum) / sharpness;
+        return largest + Math.Log(Exponentials(values, shares, largest).Sum()) / sharpness;
     }
+
+    public override double[] Slopes(double[] values, double[] shares) =>
+        Exponentials(values, shares, Average(values, shares));
+
+    private double[] Exponentials(double[] values, double[] shares, double origin) =>
+        [.. values.Select((value, i) => shares[i] > 0 ? shares[i] * Math.Exp(sharpness * (value - origin)) : 0)];
 }

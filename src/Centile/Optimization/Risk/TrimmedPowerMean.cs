@@ -9,24 +9,20 @@ internal sealed class TrimmedPowerMean(double percentile, double power) : RiskMe
     public override double[] Shares(double[] values, double[] probabilities) =>
         ByRank(values, probabilities, below => Math.Min(1, below / percentile));
 
-    public override double Average(double[] values, double[] shares, double[] slopes)
+    public override double Average(double[] values, double[] shares)
     {
         if (power == 1)
-            return base.Average(values, shares, slopes);
+            return base.Average(values, shares);
 
         // Dividing by the largest value that counts keeps a large power from overflowing.
-        double largest = values.Where((_, i) => shares[i] > 0).Max(),
-            sum = 0;
-        Array.Clear(slopes);
-        if (largest <= 0)
-            return 0;
-        for (int i = 0; i < values.Length; i++)
-        {
-            slopes[i] = shares[i] > 0 && values[i] > 0 ? shares[i] * Math.Pow(values[i] / largest, power - 1) : 0;
-            sum += slopes[i] * values[i] / largest;
-        }
-
-        System.Numerics.Tensors.TensorPrimitives.Multiply(slopes, Math.Pow(sum, 1 / power - 1), slopes);
-        return largest * Math.Pow(sum, 1 / power);
+        double largest = values.Where((_, i) => shares[i] > 0).Max();
+        return largest <= 0 ? 0 : largest * Math.Pow(Powers(values, shares, largest, power).Sum(), 1 / power);
     }
+
+    /// <summary>∂Q/∂v = p̃ (v/Q)ᵃ⁻¹.</summary>
+    public override double[] Slopes(double[] values, double[] shares) =>
+        power == 1 ? shares : Powers(values, shares, Average(values, shares), power - 1);
+
+    private static double[] Powers(double[] values, double[] shares, double unit, double exponent) =>
+        [.. values.Select((value, i) => shares[i] > 0 && value > 0 ? shares[i] * Math.Pow(value / unit, exponent) : 0)];
 }

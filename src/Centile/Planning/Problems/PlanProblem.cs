@@ -1,8 +1,10 @@
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Evaluation;
 using Centile.Goals;
 using Centile.Optimization;
-using Centile.Courses;
+using Centile.Optimization.GoalSolver;
+using Centile.Optimization.Objective;
 
 namespace Centile.Planning;
 
@@ -73,22 +75,40 @@ internal sealed class PlanProblem
 
     private bool IsProbabilistic => Settings.Method == PlanningMethod.Probabilistic && courses.Count > 1;
 
-    /// <summary>Why a goal that the evaluation finds missed was not met, as a sentence to append.</summary>
+    /// <summary>
+    /// Why a goal that the evaluation finds missed was not met, as a sentence to append. It says only what the solver
+    /// has established.
+    /// </summary>
     public string CauseOfMiss(StructureGoal goal)
     {
         if (Optimizer is not GoalOptimizer optimizer)
             return "";
-        return optimizer.Conflicts.FirstOrDefault(entry => entry.Key.Goal == goal.Goal).Value switch
+        if (optimizer.Misses.FirstOrDefault(each => ReferenceEquals(each.Goal.Goal, goal.Goal)) is not { } miss)
         {
-            not null when optimizer.Report.Reason == StopReason.IterationLimit =>
-                " The solver ran out of iterations first; raise optimization.iterations.",
-            null => Settings.Method == PlanningMethod.Probabilistic
+            return Settings.Method == PlanningMethod.Probabilistic
                 ? ""
-                : " This method does not plan for a probability.",
-            [] => " No other goal holds it back: these beams cannot do better, or only with far more dose elsewhere.",
-            var opponents => $" It conflicts with {string.Join(" and ", opponents)}.",
-        };
+                : $" It holds {Terms(goal)}, and this method does not plan for a probability.";
+        }
+
+        string terms = Settings.Method == PlanningMethod.Probabilistic ? "" : $" {Terms(goal)}";
+        string subject = Settings.Method == PlanningMethod.Probabilistic ? "It" : $"Planned{terms}, it";
+        if (miss.Opponents.Count > 0 && optimizer.Report.Reason != StopReason.IterationLimit)
+            return $" {subject} conflicts with {string.Join(" and ", miss.Opponents)}.";
+        if (miss.IsUnattainable)
+            return $" The solver could not meet it{terms}, even with later priorities and the preferences left out.";
+        return optimizer.Report.Reason == StopReason.IterationLimit
+            ? " The solver ran out of iterations first; raise optimization.iterations."
+            : "";
     }
+
+    /// <summary>What a conventional method asks of a goal.</summary>
+    private string Terms(StructureGoal goal) =>
+        Settings.Method switch
+        {
+            PlanningMethod.WorstCase when goal.Goal.Probability is not null => "in every worst-case scenario",
+            PlanningMethod.Margin when !structures.Goals.Contains(goal) => "on the target with its margin",
+            _ => "without errors",
+        };
 
     private CourseWeights CoursesOfMethod(SamplingSettings sampling, CoursePurpose purpose)
     {
@@ -162,12 +182,10 @@ internal sealed class PlanProblem
         }
 
         CheckMemory(terms.Select(term => term.Term));
-        Requirement[] requirements = [.. terms.GroupBy(JointKey).Select(members => Required([.. members]))];
+        GoalConstraint[] constraints = [.. terms.GroupBy(JointKey).Select(members => Required([.. members]))];
         return new(
-            requirements,
-            preferences.All(),
-            NewCalibration().ExcessesGy,
-            preferences.FirstFit(),
+            new(constraints, preferences.All(), preferences.FirstFit(), NewBiasCorrection().ExcessesGy),
+            warmStart: null,
             courses,
             Settings.Iterations,
             context.Job
@@ -181,7 +199,7 @@ internal sealed class PlanProblem
         return IsProbabilistic && !term.Term.IsNominal && Settings.JointPriorities.Contains(priority) ? priority : term;
     }
 
-    private Requirement Required(GoalTerm[] members) =>
+    private GoalConstraint Required(GoalTerm[] members) =>
         new(members, members.Max(term => Checked(term.Goal.Goal.Probability, term.Goal.Label, term.Goal.Goal.Origin)));
 
     /// <summary>The probability that the optimiser plans for; null where it has no courses.</summary>
@@ -204,7 +222,7 @@ internal sealed class PlanProblem
         MemoryBudget.Check(pointCount, courses.Columns, copies: 3, context.Protocol.Source, "optimization");
     }
 
-    private PlanCalibration NewCalibration()
+    private BiasCorrection NewBiasCorrection()
     {
         // The margin method plans for other structures than evaluation judges.
         SampleSet Samples() =>
@@ -219,9 +237,9 @@ internal sealed class PlanProblem
                 );
         SamplingSettings sampling = context.Protocol.Evaluation with
         {
-            Courses = PlanCalibration.CoursesFor(courses.Count),
+            Courses = BiasCorrection.CoursesFor(courses.Count),
         };
         Lazy<CourseWeights> ownCourses = new(() => CoursesOfMethod(sampling, CoursePurpose.BiasCorrection));
-        return new(evaluation.Evaluator, new(Samples), ownCourses, context.Workers);
+        return new(evaluation.Evaluator, new(Samples), ownCourses, context.Job);
     }
 }

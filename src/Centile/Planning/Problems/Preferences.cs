@@ -2,8 +2,8 @@ using Centile.Anatomy;
 using Centile.Geometry;
 using Centile.Goals;
 using Centile.Jobs;
-using Centile.Optimization;
 using Centile.Optimization.Functions;
+using Centile.Optimization.Objective;
 
 namespace Centile.Planning;
 

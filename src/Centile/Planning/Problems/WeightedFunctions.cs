@@ -2,6 +2,7 @@ using Centile.Anatomy;
 using Centile.Goals;
 using Centile.Optimization;
 using Centile.Optimization.Functions;
+using Centile.Optimization.Objective;
 
 namespace Centile.Planning;
 

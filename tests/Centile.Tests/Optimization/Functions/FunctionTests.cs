@@ -1,3 +1,4 @@
+using Centile.Goals;
 using Centile.Optimization.Functions;
 
 namespace Centile.Tests.Optimization.Functions;

@@ -15,7 +15,7 @@ public sealed class RiskTests
     [InlineData(0.5, 1e5, 2)]
     [InlineData(1, 1, 3.9)]
     public void TrimmedPowerMeanHasItsHandWorkedValue(double percentile, double power, double expected) =>
-        Assert.Equal(expected, new TrimmedPowerMean(percentile, power).Of(Values, Probabilities, new double[4]), 1e-4);
+        Assert.Equal(expected, new TrimmedPowerMean(percentile, power).Of(Values, Probabilities), 1e-4);
 
     [Fact]
     public void TiesShareWhatIsLeftByTheirProbability()
@@ -29,36 +29,35 @@ public sealed class RiskTests
     public void RoundingDoesNotLetInTheCourseAfterThePercentile()
     {
         double[] values = [.. Enumerable.Range(0, 1000).Select(course => course < 900 ? 0 : 1e6)];
-        double[] slopes = new double[1000];
+        TrimmedPowerMean measure = new(0.9, 8);
 
-        Assert.Equal(0, new TrimmedPowerMean(0.9, 8).Of(values, RiskMeasure.EquallyLikely(1000), slopes));
-        Assert.All(slopes, slope => Assert.Equal(0, slope));
+        Assert.Equal(0, measure.Of(values));
+        Assert.All(measure.SlopesAt(values), slope => Assert.Equal(0, slope));
     }
 
     [Fact]
     public void LargeValuesDoNotOverflow() =>
-        Assert.Equal(1, new TrimmedPowerMean(1, 1000).Of([1e200, 1e200], [0.5, 0.5], new double[2]) / 1e200, 1e-12);
+        Assert.Equal(1, new TrimmedPowerMean(1, 1000).Of([1e200, 1e200], [0.5, 0.5]) / 1e200, 1e-12);
 
     [Fact]
     public void TheOtherMeasuresHaveTheirHandWorkedValues()
     {
         Assert.Equal(
             (0.15 * 4 + 0.2 * 9) / 0.35,
-            new ConditionalValueAtRisk(0.65).Of(Values, Probabilities, new double[4]),
+            new ConditionalValueAtRisk(0.65).Of(Values, Probabilities),
             1e-9
         );
-        Assert.Equal(9, new ConditionalValueAtRisk(1).Of(Values, Probabilities, new double[4]), 1e-9);
+        Assert.Equal(9, new ConditionalValueAtRisk(1).Of(Values, Probabilities), 1e-9);
         Assert.Equal(
             Math.Log(0.2 * Math.Exp(-18) + 0.8 * Math.Exp(-16)) / 2,
-            new TrimmedLogSumExp(0.5, 2).Of([-6, -9, -8, -1], Probabilities, new double[4]),
+            new TrimmedLogSumExp(0.5, 2).Of([-6, -9, -8, -1], Probabilities),
             1e-9
         );
         Assert.Equal(
             899.5,
             new SmoothPercentile(0.9).Of(
                 [.. Enumerable.Range(0, 1000).Select(i => 999.0 - i)],
-                RiskMeasure.EquallyLikely(1000),
-                new double[1000]
+                RiskMeasure.EquallyLikely(1000)
             ),
             1e-4
         );
@@ -81,13 +80,11 @@ public sealed class RiskTests
         ];
         foreach (RiskMeasure measure in measures)
         {
-            double[] slopes = new double[40];
-            measure.Of(values, probabilities, slopes);
+            double[] slopes = measure.SlopesAt(values, probabilities);
             double Moved(int course, double step) =>
                 measure.Of(
                     [.. values.Select((value, i) => i == course ? value + step : value)],
-                    probabilities,
-                    new double[40]
+                    probabilities
                 );
             Assert.All(Enumerable.Range(0, 40), course =>
                 Assert.Equal((Moved(course, 1e-7) - Moved(course, -1e-7)) / 2e-7, slopes[course], 1e-6)

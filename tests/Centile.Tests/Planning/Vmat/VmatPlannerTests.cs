@@ -1,11 +1,12 @@
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Dose;
 using Centile.Dose.Photons;
 using Centile.Geometry;
 using Centile.Optimization;
+using Centile.Optimization.Objective;
 using Centile.Planning;
-using Centile.Courses;
 using static Centile.Delivery.GantryRotation;
 using static Centile.Tests.Dose.Photons.PhotonSetups;
 
@@ -38,7 +39,7 @@ public class VmatPlannerTests
             {
                 AssertGradient(stage, at, Linear(stage.Model.Prepare(Points, Shifts), Shifts.Count, random));
                 AssertGradient(stage, at, Linear(stage.Model.Prepare(Points, ScenarioSet.Nominal), 1, random));
-                AssertGradient(stage, at, stage.Penalty!);
+                AssertGradient(stage, at, stage.VariableCost!);
             }
 
             return stage.Start;
@@ -178,10 +179,10 @@ public class VmatPlannerTests
             {
                 if (stage.Lower.Min() < 0 && found.Length == 0)
                 {
-                    VariablePenalty function = Linear(stage.Model.Prepare(Points, Shifts), Shifts.Count, new(4));
+                    WeightedDoses function = Linear(stage.Model.Prepare(Points, Shifts), Shifts.Count, new(4));
                     double[] gradient = new double[stage.Start.Length];
-                    double value = function(stage.Start, gradient);
-                    found = [value, .. gradient];
+                    function.AddGradient(stage.Start, gradient);
+                    found = [function.Value(stage.Start), .. gradient];
                 }
 
                 return stage.Start;
@@ -238,36 +239,42 @@ public class VmatPlannerTests
         first.Zip(second, (a, b) => Math.Abs(a - b)).Max();
 
     /// <summary>A random weighted sum of the doses.</summary>
-    private static VariablePenalty Linear(IDoseOperator dose, int scenarios, Random random)
-    {
-        float[] weights = [.. Enumerable.Range(0, scenarios * Points.Length).Select(_ => random.NextSingle() - 0.5f)];
-        float[] doses = new float[weights.Length];
-        return (variables, gradient) =>
-        {
-            dose.Compute(variables, doses);
-            dose.AddGradient(weights, gradient);
-            return doses.Zip(weights, (gy, weight) => (double)gy * weight).Sum();
-        };
-    }
+    private static WeightedDoses Linear(IDoseOperator dose, int scenarios, Random random) =>
+        new(dose, [.. Enumerable.Range(0, scenarios * Points.Length).Select(_ => random.NextSingle() - 0.5f)]);
 
     /// <summary>
     /// Along the gradient's signs in each third of the variables, so that no error in them can cancel.
     /// </summary>
-    private static void AssertGradient(OptimizationStage stage, double[] at, VariablePenalty function)
+    private static void AssertGradient(OptimizationStage stage, double[] at, IVariableCost function)
     {
         double[] gradient = new double[at.Length];
-        function(at, gradient);
+        function.AddGradient(at, gradient);
         for (int part = 0; part < 3; part++)
         {
             double[] step =
             [
                 .. gradient.Select((slope, i) => i % 3 == part ? 0.02 * Math.Sign(slope) * stage.Scale![i] : 0),
             ];
-            double Value(int sign) =>
-                function([.. at.Zip(step, (value, change) => value + sign * change)], new double[at.Length]);
+            double Value(int sign) => function.Value([.. at.Zip(step, (value, change) => value + sign * change)]);
 
             double predicted = gradient.Zip(step, (slope, change) => slope * change).Sum();
             Assert.Equal(1, (Value(1) - Value(-1)) / 2 / predicted, 0.005);
+        }
+    }
+
+    private sealed class WeightedDoses(IDoseOperator dose, float[] weights) : IVariableCost
+    {
+        public double Value(double[] variables)
+        {
+            float[] dosesGy = new float[weights.Length];
+            dose.Compute(variables, dosesGy);
+            return dosesGy.Zip(weights, (gy, weight) => (double)gy * weight).Sum();
+        }
+
+        public void AddGradient(double[] variables, double[] gradient)
+        {
+            dose.Compute(variables, new float[weights.Length]);
+            dose.AddGradient(weights, gradient);
         }
     }
 

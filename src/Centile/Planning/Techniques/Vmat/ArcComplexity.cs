@@ -1,3 +1,5 @@
+using Centile.Optimization.Objective;
+
 namespace Centile.Planning;
 
 /// <summary>
@@ -6,7 +8,7 @@ namespace Centile.Planning;
 /// </summary>
 /// <param name="arcs">Where the variables are.</param>
 /// <param name="openMu">What open arcs would need for the prescription.</param>
-internal sealed class ArcComplexity(ArcVariables[] arcs, double openMu)
+internal sealed class ArcComplexity(ArcVariables[] arcs, double openMu) : IVariableCost
 {
     /// <summary>For the mean step between neighbouring leaves.</summary>
     private const double RaggednessCostPerMm = 0.2;
@@ -22,53 +24,56 @@ internal sealed class ArcComplexity(ArcVariables[] arcs, double openMu)
     /// <summary>For the square of the MU over those of open arcs.</summary>
     private const double ModulationCost = 0.5;
 
-    private readonly int segments = arcs.Sum(arc => arc.Arc.Segments);
+    /// <summary>Left and right tips alternate, so a leaf's neighbour on its own side is two variables back.</summary>
+    private const int NeighbourStride = 2;
 
-    public double Cost(double[] variables, double[] gradient) =>
-        Modulation(variables, gradient)
-        + arcs.Sum(arc => Raggedness(arc, variables, gradient) + Unsteadiness(arc, variables, gradient));
+    private readonly int[] tips =
+    [
+        .. from arc in arcs
+        from point in Enumerable.Range(0, arc.Arc.Segments + 1)
+        from tip in Enumerable.Range(arc.Left(point, 1), arc.Left(point + 1, 0) - arc.Left(point, 1))
+        select tip,
+    ];
+    private readonly int[] mus = [.. arcs.SelectMany(arc => Enumerable.Range(arc.Mu(0), arc.Arc.Segments))];
+    private readonly int[] laterMus = [.. arcs.SelectMany(arc => Enumerable.Range(arc.Mu(1), arc.Arc.Segments - 1))];
 
-    private static double Raggedness(ArcVariables arc, double[] variables, double[] gradient)
+    private double RaggednessWeight => RaggednessCostPerMm / arcs[^1].End;
+
+    private double UnsteadinessWeight => UnsteadinessCost * mus.Length / (openMu * openMu);
+
+    public double Value(double[] variables)
     {
-        double weight = RaggednessCostPerMm / variables.Length;
-        double cost = 0;
-        for (int point = 0; point <= arc.Arc.Segments; point++)
+        double raggednessMm = tips.Sum(tip => Softened(variables[tip] - variables[tip - NeighbourStride]) - FreeStepMm);
+        double unsteadiness = laterMus.Sum(mu => Math.Pow(variables[mu] - variables[mu - 1], 2));
+        return RaggednessWeight * raggednessMm
+            + UnsteadinessWeight * unsteadiness
+            + ModulationCost * Math.Pow(Modulation(variables), 2);
+    }
+
+    public void AddGradient(double[] variables, double[] gradient)
+    {
+        double raggednessWeight = RaggednessWeight;
+        foreach (int tip in tips)
         {
-            for (int tip = arc.Left(point, 1); tip < arc.Left(point + 1, 0); tip++)
-            {
-                // Left and right tips alternate, so the neighbour in the same bank is two back.
-                double step = variables[tip] - variables[tip - 2];
-                double length = Math.Sqrt(step * step + FreeStepMm * FreeStepMm);
-                cost += weight * (length - FreeStepMm);
-                gradient[tip] += weight * step / length;
-                gradient[tip - 2] -= weight * step / length;
-            }
+            double stepMm = variables[tip] - variables[tip - NeighbourStride];
+            double slope = raggednessWeight * stepMm / Softened(stepMm);
+            gradient[tip] += slope;
+            gradient[tip - NeighbourStride] -= slope;
         }
 
-        return cost;
-    }
-
-    private double Unsteadiness(ArcVariables arc, double[] variables, double[] gradient)
-    {
-        double weight = UnsteadinessCost * segments / (openMu * openMu);
-        double cost = 0;
-        for (int mu = arc.Mu(1); mu < arc.Mu(arc.Arc.Segments); mu++)
+        foreach (int mu in laterMus)
         {
-            double step = variables[mu] - variables[mu - 1];
-            cost += weight * step * step;
-            gradient[mu] += 2 * weight * step;
-            gradient[mu - 1] -= 2 * weight * step;
+            double slope = 2 * UnsteadinessWeight * (variables[mu] - variables[mu - 1]);
+            gradient[mu] += slope;
+            gradient[mu - 1] -= slope;
         }
 
-        return cost;
+        double modulationSlope = 2 * ModulationCost * Modulation(variables) / openMu;
+        foreach (int mu in mus)
+            gradient[mu] += modulationSlope;
     }
 
-    private double Modulation(double[] variables, double[] gradient)
-    {
-        int[] all = [.. arcs.SelectMany(arc => Enumerable.Range(arc.Mu(0), arc.Arc.Segments))];
-        double factor = all.Sum(mu => variables[mu]) / openMu;
-        foreach (int mu in all)
-            gradient[mu] += 2 * ModulationCost * factor / openMu;
-        return ModulationCost * factor * factor;
-    }
+    private static double Softened(double stepMm) => Math.Sqrt(stepMm * stepMm + FreeStepMm * FreeStepMm);
+
+    private double Modulation(double[] variables) => mus.Sum(mu => variables[mu]) / openMu;
 }

@@ -101,7 +101,7 @@ internal sealed class VmatPlanner
     }
 
     /// <summary>
-    /// A stage's anchor, its calibration and the evaluation often ask for the same plan, which is computed once.
+    /// A stage's anchor, its bias correction and the evaluation often ask for the same plan, which is computed once.
     /// </summary>
     public PhotonPlanDose CorrectedDoseOf(PhotonPlan plan)
     {
@@ -150,13 +150,12 @@ internal sealed class VmatPlanner
     private OptimizationStage FluenceStage()
     {
         double[] start = OpenFields(OpenFieldRimMm, openFieldMu);
-        SectorFluence fluence = new(sectors, targets.Fractions);
         double[] lower = new double[start.Length];
         double[] upper = OpenFields(PenumbraMm, BrightestBeamlet * openFieldMu);
         return new(FluenceModel(), start, lower, upper, FluenceShare)
         {
             Scale = [.. Enumerable.Repeat(openFieldMu, start.Length)],
-            Penalty = (mu, gradient) => fluence.Roughness(mu, gradient, openFieldMu),
+            VariableCost = new FluenceRoughness(sectors, openFieldMu),
         };
     }
 
@@ -175,7 +174,7 @@ internal sealed class VmatPlanner
         return new(model, [.. variables], lower, upper, share)
         {
             Scale = scale,
-            Penalty = new ArcComplexity(machine.Parts, OpenArcsMu).Cost,
+            VariableCost = new ArcComplexity(machine.Parts, OpenArcsMu),
         };
     }
 

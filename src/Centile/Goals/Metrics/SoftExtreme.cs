@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 
-namespace Centile.Optimization.Functions;
+namespace Centile.Goals;
 
 /// <summary>
 /// Dmax, or −Dmin, made smooth: τ log Σ exp(±dᵢ/τ). It is convex, and above the true extreme by at most τ log n.

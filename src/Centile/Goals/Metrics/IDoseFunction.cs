@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 
-namespace Centile.Optimization.Functions;
+namespace Centile.Goals;
 
 /// <summary>A function's value in one course, with the two numbers that its slope needs from the whole dose.</summary>
 internal readonly record struct FunctionValue(double Value, float Level = 0, float Factor = 0);
@@ -23,18 +23,6 @@ internal interface IDoseFunction
     /// on.
     /// </summary>
     void AddSlope(FunctionValue at, float weight, int firstPoint, ReadOnlySpan<float> dosesGy, Span<float> slopes);
-}
-
-/// <summary>A cost that is zero exactly while a dose keeps to a level, so that it can be a constraint.</summary>
-internal interface IPenalty : IDoseFunction
-{
-    /// <summary>Moves the level to the strict side. The solver holds a constraint with this.</summary>
-    float TighteningGy { get; set; }
-
-    /// <summary>
-    /// How far the dose is on the wrong side of the level as it was given; negative when there is room.
-    /// </summary>
-    double ExcessGy(ReadOnlySpan<float> dosesGy, Span<float> scratch);
 }
 
 internal static class VectorSpans

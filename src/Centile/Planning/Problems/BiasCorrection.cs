@@ -4,25 +4,35 @@ using Centile.Evaluation;
 using Centile.Goals;
 using Centile.Jobs;
 using Centile.Optimization;
+using Centile.Optimization.GoalSolver;
 
 namespace Centile.Planning;
 
 /// <summary>Judges a deliverable plan as evaluation will, but on courses of its own.</summary>
 /// <param name="evaluator">Whose points a Monte Carlo dose must be ready for.</param>
 /// <param name="samples">The points of the structures that are planned for.</param>
-/// <param name="courses">The calibration courses.</param>
-/// <param name="workers">The threads.</param>
-internal sealed class PlanCalibration(
-    Evaluator evaluator,
-    Lazy<SampleSet> samples,
-    Lazy<CourseWeights> courses,
-    Workers workers
-)
+/// <param name="courses">Independent of the optimiser's and of evaluation's.</param>
+/// <param name="job">Gives the threads, and keeps checkpoints.</param>
+internal sealed class BiasCorrection(Evaluator evaluator, Lazy<SampleSet> samples, Lazy<CourseWeights> courses, Job job)
 {
+    private int count;
+
+    /// <summary>Evenly spread courses place a percentile within about a fifth of a point at these sizes.</summary>
     public static int CoursesFor(int optimizerCourses) => Math.Clamp(5 * optimizerCourses, 4000, 20_000);
 
-    /// <inheritdoc cref="Calibration"/>
-    public double[][] ExcessesGy(IPlanDose plan, IReadOnlyList<GoalTerm> terms)
+    /// <inheritdoc cref="AccurateExcesses"/>
+    public double[][] ExcessesGy(OptimizationStage stage, double[] variables, IReadOnlyList<GoalTerm> terms)
+    {
+        IPlanDose plan = stage.Deliver!(variables);
+        Lazy<double[][]> found = new(() => Read(plan, terms));
+
+        // A sampling engine builds on its earlier doses, so a resumed run must ask it again. It keeps checkpoints of
+        // its own.
+        Checkpoints kept = plan.SampledParts.Count > 0 ? Checkpoints.None : job.Checkpoints;
+        return [.. terms.Select((_, term) => kept.Keep($"bias-{++count}", () => found.Value[term]))];
+    }
+
+    private double[][] Read(IPlanDose plan, IReadOnlyList<GoalTerm> terms)
     {
         evaluator.Announce(plan);
         Dictionary<GoalTerm, double[]> excessesGy = [];
@@ -43,7 +53,7 @@ internal sealed class PlanCalibration(
             bounds[term.Goal] = term.Bound;
         StructureGoal[] goals = [.. terms.Select(term => term.Goal)];
         SampleSet needed = samples.Value.Where(structure => goals.Any(goal => goal.Structure == structure));
-        ScenarioDoseTable doses = ScenarioDoseTable.Of(plan, needed, set.Scenarios, workers);
+        ScenarioDoseTable doses = ScenarioDoseTable.Of(plan, needed, set.Scenarios, job.Workers);
         return doses.Read(goals, (goal, histogram) => bounds[goal].ExcessGy(histogram), [set])[0];
     }
 }

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 
-namespace Centile.Optimization.Functions;
+namespace Centile.Goals;
 
 /// <summary>Σ wᵢ dᵢ: a mean dose with either sign, or an integral dose.</summary>
 internal sealed class LinearDose(float[] weights) : IDoseFunction

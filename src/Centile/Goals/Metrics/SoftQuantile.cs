@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 
-namespace Centile.Optimization.Functions;
+namespace Centile.Goals;
 
 /// <summary>The dose to the hottest share of a structure, made smooth and signed.</summary>
 /// <remarks>

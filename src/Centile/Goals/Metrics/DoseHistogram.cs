@@ -86,9 +86,6 @@ internal sealed class DoseHistogram(SamplePoints points)
         return Math.Min(MaxGy, MinGy + binGy * (reached + intoBin));
     }
 
-    /// <summary>As <see cref="DoseToHottestGy"/>, or the mean dose without a share.</summary>
-    public double HottestOrMeanGy(double? hottestShare) => hottestShare is { } share ? DoseToHottestGy(share) : MeanGy;
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Count(ReadOnlySpan<float> dosesGy)
     {

@@ -4,12 +4,12 @@ using Centile.Geometry;
 using Centile.Jobs;
 using Centile.Optimization.Functions;
 
-namespace Centile.Optimization;
+namespace Centile.Optimization.Objective;
 
 /// <summary>The terms that see one set of courses: from the plan's variables to their values, and back.</summary>
-internal sealed class TermBank
+internal sealed class TermSet
 {
-    // Of the structure's highest dose, at its worst point. The optimiser's coarser grid errs by more than this.
+    // Of the structure's highest dose, at its worst point. The optimiser's fewer scenarios err by more than this.
     private const double BasisTolerance = 6e-4;
 
     private readonly CourseWeights courses;
@@ -19,7 +19,7 @@ internal sealed class TermBank
         scenarioGradient;
     private double[]? loadedVariables;
 
-    public TermBank(IEnumerable<Term> terms, CourseWeights courses, IDoseModel model, Workers workers)
+    public TermSet(IEnumerable<Term> terms, CourseWeights courses, IDoseModel model, Workers workers)
     {
         (this.courses, this.workers) = (courses, workers);
 
@@ -75,11 +75,11 @@ internal sealed class TermBank
     /// Fits the course bases to the plan of the last forward pass, and measures the terms in them. A round keeps its
     /// bases.
     /// </summary>
-    public void Refit()
+    public void FitBases()
     {
         foreach (TermGroup group in Groups)
         {
-            group.Refit(BasisTolerance);
+            group.FitBasis(BasisTolerance);
             group.Load();
 
             // Without their warm starts the values depend on the variables alone, as a resumed run needs.
@@ -90,23 +90,22 @@ internal sealed class TermBank
         Measure();
     }
 
-    /// <summary>Shows the courses of the last forward pass again.</summary>
-    public void Visit(TermGroup group, CourseVisitor visit) => group.Doses.Visit(group.Courses, workers, visit);
-
     /// <summary>A penalty's excess in each course of the last forward pass.</summary>
     public double[] ExcessesGy(Term term, IPenalty penalty)
     {
         TermGroup group = Groups.First(candidate => candidate.Terms.Contains(term));
         double[] excesses = new double[courses.Count];
-        Visit(group, (course, dosesGy, worker) => excesses[course] = penalty.ExcessGy(dosesGy, group.Scratch(worker)));
+        group.Visit((course, dosesGy, worker) => excesses[course] = penalty.ExcessGy(dosesGy, group.Scratch(worker)));
         return excesses;
     }
 
     /// <summary>Adds Σ slope × ∂value/∂variables over the terms and courses.</summary>
-    public void AddGradient(double[] gradient)
+    public void AddGradient(TermSlopes slopes, double[] gradient)
     {
+        if (Groups.All(group => group.Terms.All(term => slopes.Of(term) is null)))
+            return;
         foreach (TermGroup group in Groups)
-            group.Backward(scenarioGradient);
+            group.Backward(slopes, scenarioGradient);
         doses.AddGradient(scenarioGradient, gradient);
     }
 

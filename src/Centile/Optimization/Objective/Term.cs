@@ -1,11 +1,10 @@
 using Centile.Anatomy;
 using Centile.Goals;
-using Centile.Optimization.Functions;
 
-namespace Centile.Optimization;
+namespace Centile.Optimization.Objective;
 
 /// <summary>
-/// A function on some points, with its value in each course and the objective's derivative by that value.
+/// A function on some points, with its value in each course.
 /// </summary>
 /// <param name="points">Padded to whole panels. Terms with the same points and scale share their course doses.</param>
 /// <param name="scale">The kind of dose that the function sees.</param>
@@ -17,21 +16,18 @@ internal sealed class Term(SamplePoints points, DoseScale scale, IDoseFunction f
 
     public DoseScale Scale { get; } = scale;
 
-    public IDoseFunction Function { get; set; } = function;
+    public IDoseFunction Function { get; } = function;
 
     public bool IsNominal { get; } = isNominal;
 
     /// <summary>By course, from the last forward pass.</summary>
     public FunctionValue[] States { get; private set; } = [];
 
-    /// <summary>By course, for the next backward pass.</summary>
-    public double[] Slopes { get; private set; } = [];
-
     public double[] Values => [.. States.Select(state => state.Value)];
 
     public void SetCourseCount(int count)
     {
         if (States.Length != count)
-            (States, Slopes) = (new FunctionValue[count], new double[count]);
+            States = new FunctionValue[count];
     }
 }

@@ -1,10 +1,11 @@
 using System.Runtime.InteropServices;
 using Centile.Anatomy;
+using Centile.Courses;
+using Centile.Goals;
 using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Courses;
 
-namespace Centile.Optimization;
+namespace Centile.Optimization.Objective;
 
 /// <summary>
 /// The course kernel: from scenario doses to the values of the terms on one set of points, and back to a gradient.
@@ -23,17 +24,18 @@ internal sealed class TermGroup
 
     private readonly Term[] terms;
     private readonly ScenarioDoseView view;
-    private readonly CourseWeights onGrid;
+    private readonly CourseWeights onScenarios;
     private readonly Workers workers;
     private readonly float[][] scratches;
     private readonly AlignedFloats?[] buffers;
     private readonly List<int> counted = [];
     private readonly List<(PackedMatrix Rows, PackedMatrix Transposed)> batches = [];
     private CourseBasis? basis;
+    private (Term Term, double[] Slopes)[] sloped = [];
 
     public TermGroup(Term[] terms, ScenarioDoseView view, CourseWeights courses, Workers workers)
     {
-        (this.terms, this.view, onGrid, Courses, this.workers) = (terms, view, courses, courses, workers);
+        (this.terms, this.view, onScenarios, Courses, this.workers) = (terms, view, courses, courses, workers);
         scratches = workers.Scratch(() => new float[2 * view.PointCount]);
         buffers = new AlignedFloats?[workers.Count];
         foreach (Term term in terms)
@@ -59,10 +61,20 @@ internal sealed class TermGroup
     public Span<float> Scratch(int worker) => scratches[worker];
 
     /// <summary>Fits a basis to the present scenario doses.</summary>
-    public void Refit(double tolerance) =>
-        Courses = onGrid.In(basis = CourseBasis.Fit(view, onGrid, tolerance, workers));
+    public void FitBasis(double tolerance) =>
+        Courses = onScenarios.In(basis = CourseBasis.Fit(view, onScenarios, tolerance, workers));
 
     public void Load() => Doses.Load(view, basis, workers);
+
+    /// <summary>Shows the course doses of the last forward pass again.</summary>
+    public void Visit(CourseVisitor visit) => Doses.Visit(Courses, workers, visit);
+
+    /// <summary>Shows the histogram of each course of the last forward pass.</summary>
+    public void VisitHistograms(Action<int, DoseHistogram> visit)
+    {
+        DoseHistogram[] histograms = workers.Scratch(() => new DoseHistogram(Points));
+        Visit((course, dosesGy, worker) => visit(course, histograms[worker].Fill(dosesGy)));
+    }
 
     public void Measure(int course, Span<float> dosesGy, int worker)
     {
@@ -73,9 +85,10 @@ internal sealed class TermGroup
     /// <summary>
     /// Writes the derivative of Σ slope × value by this group's physical scenario doses, laid out like them.
     /// </summary>
-    public void Backward(float[] gradient)
+    public void Backward(TermSlopes slopes, float[] gradient)
     {
-        double[] floors = [.. terms.Select(term => NegligibleSlope * term.Slopes.Max(Math.Abs))];
+        sloped = [.. terms.Where(term => slopes.Of(term) is not null).Select(term => (term, slopes.Of(term)!))];
+        double[] floors = [.. sloped.Select(each => NegligibleSlope * each.Slopes.Max(Math.Abs))];
         counted.Clear();
         foreach (int course in Courses.Order)
         {
@@ -96,9 +109,9 @@ internal sealed class TermGroup
 
         bool Counts(int course)
         {
-            for (int i = 0; i < terms.Length; i++)
+            for (int i = 0; i < sloped.Length; i++)
             {
-                if (Math.Abs(terms[i].Slopes[course]) > floors[i])
+                if (Math.Abs(sloped[i].Slopes[course]) > floors[i])
                     return true;
             }
 
@@ -137,7 +150,7 @@ internal sealed class TermGroup
                 batches[batch].Transposed.Multiply(slopes[lane..], Stride, sums[lane..], Stride, adds: batch > 0);
         }
 
-        // From the basis back to the grid, into the buffer that the slopes no longer need.
+        // From the basis back to the scenarios, into the buffer that the slopes no longer need.
         for (int lane = 0; lane < count; lane += Width)
             basis?.ReductionTransposed.Multiply(sums[lane..], Stride, slopes[lane..], Stride);
         for (int column = 0; column < view.Columns; column++)
@@ -152,9 +165,9 @@ internal sealed class TermGroup
     private void WriteSlopes(int course, int firstPoint, ReadOnlySpan<float> dosesGy, Span<float> slopes)
     {
         slopes.Clear();
-        foreach (Term term in terms)
+        foreach ((Term term, double[] byCourse) in sloped)
         {
-            if (term.Slopes[course] is var slope and not 0)
+            if (byCourse[course] is var slope and not 0)
                 term.Function.AddSlope(term.States[course], (float)slope, firstPoint, dosesGy, slopes);
         }
     }

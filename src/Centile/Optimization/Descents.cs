@@ -1,0 +1,94 @@
+using Centile.Jobs;
+using Centile.Numerics;
+using Centile.Optimization.Objective;
+
+namespace Centile.Optimization;
+
+/// <summary>
+/// The runs of the quasi-Newton solver within one optimisation. They are counted against its iterations, reported as
+/// progress, and kept as checkpoints: all else that a solver knows follows from their results.
+/// </summary>
+/// <param name="iterationLimit">Over all stages.</param>
+/// <param name="job">Hears of each iteration, and keeps the checkpoints.</param>
+internal sealed class Descents(int iterationLimit, Job job)
+{
+    private const string Stage = "Optimising";
+
+    private double shareDone;
+    private double stageShare;
+    private int stageStart;
+    private int count;
+
+    public int Iterations { get; private set; }
+
+    public int Evaluations { get; private set; }
+
+    public bool IsLastStage => shareDone + stageShare > 1 - 1e-6;
+
+    /// <summary>What earlier stages did not need is handed on.</summary>
+    public int IterationsLeft => Math.Max(0, StageEnd - Iterations);
+
+    private int StageBudget => Math.Max(1, (int)(stageShare * iterationLimit));
+
+    private int StageEnd => Math.Max(stageStart + 1, (int)((shareDone + stageShare) * iterationLimit + 1e-6));
+
+    public void BeginStage(double share) => (stageShare, stageStart) = (share, Iterations);
+
+    public void EndStage()
+    {
+        shareDone += stageShare;
+        job.Report(Stage, Math.Min(1, shareDone));
+    }
+
+    /// <summary>
+    /// Lowers the costs by improving the variables in place. It leaves the terms measured at the result, in bases
+    /// fitted to it.
+    /// </summary>
+    public void Run(
+        BoundedLbfgs solver,
+        TermModel model,
+        ITermCost cost,
+        IVariableCost? variableCost,
+        double[] variables,
+        int steps,
+        Func<bool>? isDone = null
+    )
+    {
+        Checkpoints kept = job.Checkpoints;
+        string key = $"descent-{++count}";
+        string curvatureKey = $"curvature-{count}";
+        if (kept.Load<double>(key) is [var iterations, var evaluations, .. var reached])
+        {
+            (Iterations, Evaluations) = ((int)iterations, (int)evaluations);
+            reached.CopyTo(variables, 0);
+            solver.Curvature = kept.Load<double>(curvatureKey) ?? [];
+            model.Forward(variables);
+        }
+        else
+        {
+            int before = model.Evaluations;
+            (_, int taken) = solver.Minimize(model.Objective(cost, variableCost), variables, steps, _ =>
+            {
+                CountIteration();
+                return isDone?.Invoke() == true;
+            });
+
+            // A run that finds no step still uses up an iteration, so that every loop ends.
+            Iterations += taken == 0 ? 1 : 0;
+            Evaluations += model.Evaluations - before;
+
+            // Only the last descent's curvature is ever needed. It is saved first, to be there when the descent is.
+            kept.Save(curvatureKey, solver.Curvature);
+            kept.Save<double>(key, [Iterations, Evaluations, .. variables]);
+            kept.Remove($"curvature-{count - 1}");
+        }
+
+        model.FitBases();
+    }
+
+    private void CountIteration()
+    {
+        Iterations++;
+        job.Report(Stage, shareDone + stageShare * Math.Min(1, (double)(Iterations - stageStart) / StageBudget));
+    }
+}

@@ -1,0 +1,64 @@
+using Centile.Anatomy;
+using Centile.Goals;
+using Centile.Optimization.Objective;
+
+namespace Centile.Optimization.GoalSolver;
+
+/// <summary>
+/// One goal's excess in each of the optimiser's courses: how far its metric is on the wrong side of its limit, in
+/// percent of the prescription. It is negative where the goal holds.
+/// </summary>
+internal sealed class GoalTerm
+{
+    public GoalTerm(StructureGoal goal, DoseBound bound, SamplePoints points, bool isNominal)
+    {
+        (Goal, Bound) = (goal, bound);
+        float volumeCc = (float)points.VolumeCc;
+        float[] shares = [.. points.VolumesCc.Select(volume => volume / volumeCc)];
+        Term = new(points, goal.Scale, bound.Metric.Smooth(shares, bound.Sign, PercentGy), isNominal);
+    }
+
+    public StructureGoal Goal { get; }
+
+    public DoseBound Bound { get; }
+
+    public Term Term { get; }
+
+    /// <summary>One percent of the prescription, on the goal's dose scale.</summary>
+    public double PercentGy => Goal.ReferenceGy / 100;
+
+    /// <summary>The excess without smoothing, at the end of the last round.</summary>
+    public double[] ExactExcesses { get; set; } = [];
+
+    /// <summary>
+    /// What evaluation would find, with its courses, points, scenarios and engine, less the optimiser's exact excess.
+    /// Null until it has been measured.
+    /// </summary>
+    public double? Bias { get; set; }
+
+    /// <summary>
+    /// Added to the smooth metric: the limit, the bias, and what smoothing changed in the last round.
+    /// </summary>
+    public double Correction { get; set; }
+
+    /// <summary>The corrected smooth excess, at the last forward pass.</summary>
+    public double[] SmoothExcesses => [.. Term.States.Select(state => state.Value / PercentGy + Correction)];
+
+    /// <summary>Reads the goals without smoothing from the course doses of the last forward pass.</summary>
+    public static void ReadExactly(IReadOnlyList<GoalTerm> goals, TermModel model)
+    {
+        foreach (TermGroup group in model.Sets.SelectMany(set => set.Groups))
+        {
+            GoalTerm[] members = [.. goals.Where(goal => group.Terms.Contains(goal.Term))];
+            if (members.Length == 0)
+                continue;
+            foreach (GoalTerm member in members)
+                member.ExactExcesses = new double[group.Courses.Count];
+            group.VisitHistograms((course, histogram) =>
+            {
+                foreach (GoalTerm member in members)
+                    member.ExactExcesses[course] = member.Bound.ExcessGy(histogram) / member.PercentGy;
+            });
+        }
+    }
+}

@@ -1,0 +1,71 @@
+using Centile.Numerics;
+using Centile.Optimization.Objective;
+
+namespace Centile.Optimization.GoalSolver;
+
+/// <summary>Each goal's excess in Gy in courses of its own, for the plan that a stage's variables give.</summary>
+internal delegate double[][] AccurateExcesses(
+    OptimizationStage stage,
+    double[] variables,
+    IReadOnlyList<GoalTerm> goals
+);
+
+/// <summary>
+/// The constraints on one stage's variables. After each of its methods they all describe the same, latest variables.
+/// </summary>
+internal sealed class StageProblem(
+    OptimizationStage stage,
+    TermModel model,
+    IReadOnlyList<GoalConstraint> constraints,
+    AccurateExcesses accurateExcesses,
+    Descents descents
+)
+{
+    public OptimizationStage Stage => stage;
+
+    public TermModel Model => model;
+
+    /// <summary>Those that may bind, so that their bias matters.</summary>
+    public IEnumerable<GoalConstraint> Close =>
+        constraints.Where(each => each.Excess > -Tolerances.BeyondDoubtPercent || !each.IsAccepted);
+
+    /// <inheritdoc cref="Descents.Run"/>
+    public void Descend(
+        BoundedLbfgs solver,
+        ITermCost cost,
+        IVariableCost? variableCost,
+        double[] variables,
+        int steps,
+        Func<bool>? isDone = null
+    )
+    {
+        descents.Run(solver, model, cost, variableCost, variables, steps, isDone);
+        ReadConstraints();
+    }
+
+    public void ReturnTo(double[] variables)
+    {
+        model.Forward(variables);
+        model.FitBases();
+        ReadConstraints();
+    }
+
+    public void ReadConstraints()
+    {
+        GoalTerm.ReadExactly([.. constraints.SelectMany(constraint => constraint.Members)], model);
+        foreach (GoalConstraint constraint in constraints)
+            constraint.MatchExactMetrics();
+    }
+
+    /// <summary>Does nothing in a stage whose variables are no plan yet.</summary>
+    public void CorrectBias(double[] variables)
+    {
+        GoalConstraint[] close = [.. Close];
+        if (stage.Deliver is null || close.Length == 0)
+            return;
+        GoalTerm[] goals = [.. close.SelectMany(constraint => constraint.Members)];
+        double[][] excessesGy = accurateExcesses(stage, variables, goals);
+        foreach (GoalConstraint constraint in close)
+            constraint.CorrectBias([.. constraint.Members.Select(member => excessesGy[Array.IndexOf(goals, member)])]);
+    }
+}
