@@ -4,15 +4,19 @@ using Centile.Delivery;
 using Centile.Dose;
 using Centile.Dose.MonteCarlo;
 using Centile.Geometry;
+using Centile.IO.Machines;
+using Centile.IO.Protocols;
+using Centile.IO.Runs;
 using Centile.Jobs;
 using Centile.Planning;
 using Centile.Tests.Dose.MonteCarlo;
+using Centile.Tests.Importing;
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 
 namespace Centile.Tests.Dose;
 
-/// <summary>One spot of <see cref="ClinicalBeam"/> in both engines, in water whose surface lies at y = 0.</summary>
+/// <summary><see cref="ClinicalBeam"/> in both engines. Single spots enter water at y = 0.</summary>
 public sealed class BeamModelTests(ITestOutputHelper output)
 {
     /// <summary>A sheet of 2 mm of water stands for the screen that measures a spot in air.</summary>
@@ -113,6 +117,56 @@ public sealed class BeamModelTests(ITestOutputHelper output)
             .AtPoints([new(0, 1, 0), new(0, 15, 0)], ScenarioSet.Nominal);
 
         Assert.All(dosesGy, doseGy => Assert.InRange(doseGy, 0.1, 10));
+    }
+
+    [Fact]
+    public void BothEnginesGiveASpotTheSameCoreAndSkirtInWater()
+    {
+        PatientModel tank = Water(halfWidthMm: 50, depthMm: 50, spacingMm: 2);
+        double[] MeansGy(string engine)
+        {
+            IPlanDose dose = Dose(engine, ClinicalBeam.Machine, tank, 80, 100, gridMm: 2, histories: 4e5);
+            double MeanGy(double fromXMm, double toXMm)
+            {
+                Vec3[] points = VoxelGrid.Covering(new(new(fromXMm, 20, -8), new(toXMm, 40, 8)), 2).AllCentres();
+                return dose.AtPoints(points, ScenarioSet.Nominal).Average();
+            }
+
+            return [MeanGy(-8, 8), MeanGy(20, 36)];
+        }
+
+        (double[] pencilBeam, double[] monteCarlo) = (MeansGy("pencil-beam"), MeansGy("monte-carlo"));
+
+        output.WriteLine($"Core {pencilBeam[0] / monteCarlo[0]:0.000}, skirt {pencilBeam[1] / monteCarlo[1]:0.000}");
+        Assert.Equal(1, pencilBeam[0] / monteCarlo[0], 0.02);
+        Assert.Equal(1, pencilBeam[1] / monteCarlo[1], 0.05);
+    }
+
+    [Theory]
+    [InlineData("engine: pencil-beam")]
+    [InlineData("engine: monte-carlo\nmonte-carlo: { uncertainty: 3 % }")]
+    public void APlanOnSuchAMachineCoversItsTargetAndItsRunKeepsTheMachine(string engine)
+    {
+        const string Protocol = """
+            prescription: { target: CTV, dose: 50 Gy, fractions: 5 }
+            uncertainty: { systematic-sd: [1 mm, 0 mm, 0 mm] }
+            delivery: { technique: pbs, machine: own.yaml, beams: [{ gantry: 40 }] }
+            optimization: { method: margin, iterations: 15 }
+            evaluation: { courses: 100 }
+            goals: [{ structure: CTV, goal: D95% >= 47.5 Gy }]
+
+            """;
+        using Clinic clinic = new();
+        Workspace files = clinic.WithCt().With().Files;
+        files.Write("own.yaml", MachineFile.Write(ClinicalBeam.Machine).ToYaml());
+        string protocol = files.Write("protocol.yaml", Protocol + engine);
+
+        Workspace.Succeed("plan", protocol, "--case", files["case"], "--out", files["planned"]);
+
+        Assert.InRange(RunResult.Read(files["planned/result.json"]).Goals[0].Nominal, 47.5, 53);
+        ProtonMachine kept = ((PbsSettings)ProtocolFile.Load(files["planned/protocol.yaml"]).Delivery!).ProtonMachine;
+        Assert.Equal(ClinicalBeam.Machine.BeamData, kept.BeamData);
+        Assert.Equal(500, kept.NozzleDistanceMm);
     }
 
     private static PatientModel Water(double halfWidthMm, double depthMm, double spacingMm)
