@@ -8,7 +8,7 @@ namespace Centile.Courses;
 /// A few dozen mixtures of the scenario doses that span the course doses of one plan in one structure.
 /// </summary>
 /// <remarks>
-/// Summing fractions smooths dose, so the course doses Γ D have a far lower rank than the grid. Take the doses Y = Γ₀ D
+/// Summing fractions smooths dose, so the course doses Γ D have a far lower rank than D. Take the doses Y = Γ₀ D
 /// of pilot courses at some of the points. Gram-Schmidt, each time on the point with the largest residual, gives
 /// orthonormal Q = Γ₀ A that span them. Then Γ D ≈ (Γ A)(B D) with B = Qᵀ Γ₀. The fit is checked at every point on
 /// other courses.
@@ -16,9 +16,13 @@ namespace Centile.Courses;
 internal sealed class CourseBasis
 {
     private const int Width = PackedMatrix.PanelWidth;
+
+    // The fit starts from evenly chosen points. Where its check fails, it adds the worst points and tries again.
     private const int PilotPoints = 24 * Width,
         AddedPoints = 8 * Width;
     private const int Attempts = 3;
+
+    // Bounds the work of a fit that is going to fail, as on noisy doses.
     private const int GreatestRank = 160;
 
     // The check has few courses and very many points, so its worst point is this much above the fit's by chance alone.
@@ -28,16 +32,16 @@ internal sealed class CourseBasis
     private readonly int columns,
         expansionStride;
 
-    private CourseBasis(List<(float[] OverCourses, double[] OverGrid)> vectors, PackedMatrix pilot)
+    private CourseBasis(List<(float[] OverCourses, double[] OverScenarios)> vectors, PackedMatrix pilot)
     {
         (columns, Rank) = (pilot.Columns, PackedMatrix.RoundUp(Math.Max(1, vectors.Count), PackedMatrix.BandRows));
         expansionStride = PackedMatrix.RoundUp(Rank, Width);
         expansion = new float[columns * expansionStride];
         float[] orthonormal = new float[pilot.Rows * expansionStride];
-        foreach ((int k, (float[] overCourses, double[] overGrid)) in vectors.Index())
+        foreach ((int k, (float[] overCourses, double[] overScenarios)) in vectors.Index())
         {
             for (int column = 0; column < columns; column++)
-                expansion[column * expansionStride + k] = (float)overGrid[column];
+                expansion[column * expansionStride + k] = (float)overScenarios[column];
             for (int course = 0; course < pilot.Rows; course++)
                 orthonormal[course * expansionStride + k] = overCourses[course];
         }
@@ -48,7 +52,7 @@ internal sealed class CourseBasis
         Reduction.SetTransposeOf(ReductionTransposed);
     }
 
-    /// <summary>Whole bands of the product kernel.</summary>
+    /// <summary>The number of mixtures, rounded up to whole bands of rows for the matrix product.</summary>
     public int Rank { get; }
 
     /// <summary>B: from the scenario doses to the mixtures.</summary>
@@ -121,7 +125,7 @@ internal sealed class CourseBasis
         return rows;
     }
 
-    private static List<(float[] OverCourses, double[] OverGrid)>? Orthogonalize(
+    private static List<(float[] OverCourses, double[] OverScenarios)>? Orthogonalize(
         ScenarioDoseView doses,
         int[] points,
         float[][] residuals,
@@ -129,17 +133,17 @@ internal sealed class CourseBasis
         int greatestRank
     )
     {
-        List<(float[] OverCourses, double[] OverGrid)> vectors = [];
+        List<(float[] OverCourses, double[] OverScenarios)> vectors = [];
         List<float[]> removed = [];
         float[] squares = [.. residuals.Select(row => TensorPrimitives.SumOfSquares<float>(row))];
-        double enough = toleranceGy * toleranceGy * residuals[0].Length;
-        for (int pivot; squares[pivot = TensorPrimitives.IndexOfMax<float>(squares)] > enough;)
+        double negligibleSquares = toleranceGy * toleranceGy * residuals[0].Length;
+        for (int pivot; squares[pivot = TensorPrimitives.IndexOfMax<float>(squares)] > negligibleSquares;)
         {
             if (vectors.Count >= greatestRank)
                 return null;
             float[] overCourses = [.. residuals[pivot]],
                 shares = new float[points.Length];
-            double[] overGrid =
+            double[] overScenarios =
             [
                 .. Enumerable.Range(0, doses.Columns).Select(column => (double)doses[column, points[pivot]]),
             ];
@@ -149,26 +153,26 @@ internal sealed class CourseBasis
                 float left = TensorPrimitives.Dot<float>(overCourses, vectors[k].OverCourses);
                 TensorPrimitives.MultiplyAdd(vectors[k].OverCourses, -left, overCourses, overCourses);
                 TensorPrimitives.MultiplyAdd(
-                    vectors[k].OverGrid,
+                    vectors[k].OverScenarios,
                     -((double)removed[k][pivot] + left),
-                    overGrid,
-                    overGrid
+                    overScenarios,
+                    overScenarios
                 );
             }
 
             float norm = TensorPrimitives.Norm<float>(overCourses);
             TensorPrimitives.Divide(overCourses, norm, overCourses);
-            TensorPrimitives.Divide(overGrid, norm, overGrid);
+            TensorPrimitives.Divide(overScenarios, norm, overScenarios);
             for (int i = 0; i < points.Length; i++)
             {
-                if (squares[i] <= enough)
+                if (squares[i] <= negligibleSquares)
                     continue;
                 shares[i] = TensorPrimitives.Dot<float>(residuals[i], overCourses);
                 TensorPrimitives.MultiplyAdd(overCourses, -shares[i], residuals[i], residuals[i]);
                 squares[i] = TensorPrimitives.SumOfSquares<float>(residuals[i]);
             }
 
-            vectors.Add((overCourses, overGrid));
+            vectors.Add((overCourses, overScenarios));
             removed.Add(shares);
         }
 

@@ -1,14 +1,7 @@
-using Centile.Geometry;
 using Centile.Numerics;
 using MathNet.Numerics.Distributions;
 
 namespace Centile.Courses;
-
-/// <summary>The errors of one whole treatment.</summary>
-/// <param name="SystematicShiftMm">Shared by all fractions.</param>
-/// <param name="RangeError">Shared by all fractions.</param>
-/// <param name="FractionShiftsMm">Each fraction's whole shift, the systematic part included.</param>
-internal sealed record SimulatedCourse(Vec3 SystematicShiftMm, double RangeError, Vec3[] FractionShiftsMm);
 
 /// <summary>What a set of courses is for. Sets for different purposes are independent, even with one seed.</summary>
 internal enum CoursePurpose
@@ -19,68 +12,86 @@ internal enum CoursePurpose
 }
 
 /// <summary>
-/// Draws courses by their index. Evaluation gets independent courses, which its intervals assume; the other purposes
-/// get low-discrepancy ones, which place a percentile better with the same number.
+/// Draws an error model's courses by their index. Evaluation gets independent courses, which its intervals assume; the
+/// other purposes get low-discrepancy ones, which place a percentile better with the same number.
 /// </summary>
-internal sealed record CourseSampler(Uncertainty Errors, int Fractions, int Seed, CoursePurpose Purpose)
+internal sealed record CourseSampler(ErrorModel Errors, int Fractions, int Seed, CoursePurpose Purpose)
 {
-    private const int RangeDimension = 3;
+    private const int DimensionsPerBlock = 8;
 
-    // A normal tail could otherwise reach a stopping power of zero at the largest SD that is allowed.
-    private const double LargestRangeError = 0.5;
-
-    private bool IsLowDiscrepancy => Purpose != CoursePurpose.Evaluation;
-
-    public double RangeError(int index)
-    {
-        double normal = IsLowDiscrepancy
-            ? EvenNormal(index, RangeDimension)
-            : Stream(index, RangeDimension).NextNormal();
-        return Math.Clamp(Errors.RangeSd * normal, -LargestRangeError, LargestRangeError);
-    }
-
-    public Vec3 SystematicShiftMm(int index) => Course(index).SystematicShiftMm;
+    /// <summary>No course has this index, so its stream is free to scramble the low-discrepancy sequence.</summary>
+    private const int ScramblingIndex = -1;
 
     public SimulatedCourse Course(int index)
     {
-        Span<double> x = stackalloc double[Fractions],
-            y = stackalloc double[Fractions],
-            z = stackalloc double[Fractions];
-        Vec3 systematic = new(DrawAxis(index, 0, x), DrawAxis(index, 1, y), DrawAxis(index, 2, z));
-        Vec3[] shifts = new Vec3[Fractions];
-        for (int i = 0; i < Fractions; i++)
-            shifts[i] = systematic + new Vec3(x[i], y[i], z[i]);
-        return new(systematic, RangeError(index), shifts);
-    }
-
-    private double DrawAxis(int index, int axis, Span<double> randomMm)
-    {
-        RandomStream stream = Stream(index, axis);
-        (double systematicSd, double randomSd) = (Errors.SystematicSdMm[axis], Errors.RandomSdMm[axis]);
-        double systematicMm = systematicSd * stream.NextNormal(),
-            meanMm = systematicMm;
-        foreach (ref double shift in randomMm)
+        int dimensions = Errors.Dimensions.Count;
+        Span<double> systematic = stackalloc double[dimensions];
+        Span<double> mean = stackalloc double[dimensions];
+        Span<double> random = stackalloc double[Fractions];
+        Span<double> byFraction = stackalloc double[Fractions * dimensions];
+        for (int dimension = 0; dimension < dimensions; dimension++)
         {
-            shift = randomSd * stream.NextNormal();
-            meanMm += shift / Fractions;
+            mean[dimension] = systematic[dimension] = Draw(index, dimension, random);
+            for (int fraction = 0; fraction < Fractions; fraction++)
+            {
+                byFraction[fraction * dimensions + dimension] = systematic[dimension] + random[fraction];
+                mean[dimension] += random[fraction] / Fractions;
+            }
         }
 
-        double systematicVariance = systematicSd * systematicSd,
-            randomVariance = randomSd * randomSd / Fractions;
-        double meanVariance = systematicVariance + randomVariance;
-        if (!IsLowDiscrepancy || meanVariance == 0)
-            return systematicMm;
-
-        // The course's mean shift decides its dose most. Swapping it for an evenly spread one, and sharing the change
-        // by variance, is conditioning a normal vector on that mean, so every error keeps its distribution.
-        double change = (Math.Sqrt(meanVariance) * EvenNormal(index, axis) - meanMm) / meanVariance;
-        foreach (ref double shift in randomMm)
-            shift += change * randomVariance;
-        return systematicMm + change * systematicVariance;
+        Scenario[] fractions = new Scenario[Fractions];
+        for (int fraction = 0; fraction < Fractions; fraction++)
+            fractions[fraction] = ErrorModel.ScenarioOf(byFraction.Slice(fraction * dimensions, dimensions));
+        return new(fractions) { Systematic = ErrorModel.ScenarioOf(systematic), Mean = ErrorModel.ScenarioOf(mean) };
     }
 
-    private RandomStream Stream(int index, int dimension) => new(Seed, (int)Purpose * 8 + dimension, index);
+    /// <summary>A course's systematic error in one dimension, without the work of drawing the others.</summary>
+    public double SystematicError(int index, int dimension) => Draw(index, dimension, stackalloc double[Fractions]);
+
+    /// <summary>Returns a course's systematic error in one dimension, and writes each fraction's random one.</summary>
+    private double Draw(int index, int dimension, Span<double> random)
+    {
+        ErrorDimension errors = Errors.Dimensions[dimension];
+        RandomStream stream = Stream(index, dimension);
+        bool isEvenlySpread = Purpose != CoursePurpose.Evaluation && dimension < SobolSequence.Dimensions;
+        if (errors.RandomSd is not { } randomSd)
+        {
+            random.Clear();
+            return errors.SystematicSd * (isEvenlySpread ? EvenNormal(index, dimension) : stream.NextNormal());
+        }
+
+        double systematic = errors.SystematicSd * stream.NextNormal();
+        double mean = systematic;
+        foreach (ref double error in random)
+        {
+            error = randomSd * stream.NextNormal();
+            mean += error / Fractions;
+        }
+
+        double systematicVariance = errors.SystematicSd * errors.SystematicSd;
+        double randomVariance = randomSd * randomSd / Fractions;
+        double meanVariance = systematicVariance + randomVariance;
+        if (!isEvenlySpread || meanVariance == 0)
+            return systematic;
+
+        // The course's mean error decides its dose most. Swapping it for an evenly spread one, and sharing the change
+        // by variance, is conditioning a normal vector on that mean, so every error keeps its distribution.
+        double change = (Math.Sqrt(meanVariance) * EvenNormal(index, dimension) - mean) / meanVariance;
+        foreach (ref double error in random)
+            error += change * randomVariance;
+        return systematic + change * systematicVariance;
+    }
+
+    /// <remarks>
+    /// The first eight dimensions have the key 8 · purpose + dimension, on which every seed's courses depend. Each
+    /// further eight get their own upper half of the key, which no purpose reaches.
+    /// </remarks>
+    private RandomStream Stream(int index, int dimension)
+    {
+        (int block, int inBlock) = Math.DivRem(dimension, DimensionsPerBlock);
+        return new(Seed, ((long)block << 32) + (int)Purpose * DimensionsPerBlock + inBlock, index);
+    }
 
     private double EvenNormal(int index, int dimension) =>
-        Normal.InvCDF(0, 1, SobolSequence.At(index, dimension, Stream(-1, dimension).NextBits()));
+        Normal.InvCDF(0, 1, SobolSequence.At(index, dimension, Stream(ScramblingIndex, dimension).NextBits()));
 }

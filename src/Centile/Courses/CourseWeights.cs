@@ -7,10 +7,14 @@ namespace Centile.Courses;
 internal sealed record CourseBlock(int[] Courses, PackedMatrix Weights);
 
 /// <summary>
-/// A set of courses as weights on the doses of a scenario grid. Every planning method is one of these.
+/// A set of courses as weights on scenario doses: the matrix Γ, with a row for each course. Planning methods differ
+/// only in this matrix. Rows are made in blocks, when they are first needed.
 /// </summary>
 internal sealed class CourseWeights
 {
+    /// <summary>
+    /// How many courses a <see cref="CourseBasis"/> is fitted to: a thousand, in whole bands of rows.
+    /// </summary>
     public const int PilotCourses = 1008;
 
     public const int BlockSize = 4 * PackedMatrix.BandRows;
@@ -21,9 +25,9 @@ internal sealed class CourseWeights
     private readonly int[] places;
     private readonly Action<int, Span<float>> writeWeights;
     private readonly Func<int, CourseBlock> makeBlock;
-    private readonly CourseBlock?[] kept;
+    private readonly CourseBlock?[] blocks;
     private readonly Lazy<(PackedMatrix, PackedMatrix)> pilot;
-    private readonly Lazy<ScenarioSet> grid;
+    private readonly Lazy<ScenarioSet> weighedScenarios;
 
     /// <summary>
     /// Courses with the given weights. Neighbours in <paramref name="order"/> should use the same scenario doses.
@@ -35,37 +39,37 @@ internal sealed class CourseWeights
         for (int place = 0; place < order.Length; place++)
             places[order[place]] = place;
         makeBlock = index => Rows(order[(index * BlockSize)..Math.Min((index + 1) * BlockSize, Count)]);
-        kept = new CourseBlock?[BlockCount];
+        blocks = new CourseBlock?[BlockCount];
         pilot = new(() =>
             (
                 Rows([.. order.Where(course => course < PilotCourses)]).Weights,
                 Rows([.. order.Where(course => course >= Count - CheckCourses)]).Weights
             )
         );
-        grid = new(() => scenarios with { MeanSquareWeights = MeanSquares(Pilot.First) });
+        weighedScenarios = new(() => scenarios with { MeanSquareWeights = MeanSquares(Pilot.First) });
     }
 
-    private CourseWeights(CourseWeights onGrid, CourseBasis basis)
+    private CourseWeights(CourseWeights full, CourseBasis basis)
     {
-        (order, places, writeWeights, pilot, grid, Columns) = (
-            onGrid.order,
-            onGrid.places,
-            onGrid.writeWeights,
-            onGrid.pilot,
-            onGrid.grid,
+        (order, places, writeWeights, pilot, weighedScenarios, Columns) = (
+            full.order,
+            full.places,
+            full.writeWeights,
+            full.pilot,
+            full.weighedScenarios,
             basis.Rank
         );
         makeBlock = index =>
         {
-            CourseBlock block = onGrid.Block(index);
+            CourseBlock block = full.Block(index);
             return block with { Weights = basis.Coefficients(block.Weights) };
         };
-        kept = new CourseBlock?[BlockCount];
+        blocks = new CourseBlock?[BlockCount];
     }
 
     public static CourseWeights Nominal => EachOf(ScenarioSet.Nominal);
 
-    public ScenarioSet Scenarios => grid.Value;
+    public ScenarioSet Scenarios => weighedScenarios.Value;
 
     public int Count => order.Length;
 
@@ -74,7 +78,7 @@ internal sealed class CourseWeights
     public int BlockCount => (Count + BlockSize - 1) / BlockSize;
 
     /// <summary>
-    /// The grid weights of the first thousand courses and of the last few, to fit and check a basis with.
+    /// The scenario weights of the first thousand courses and of the last few, to fit and check a basis with.
     /// </summary>
     public (PackedMatrix First, PackedMatrix Last) Pilot => pilot.Value;
 
@@ -100,25 +104,14 @@ internal sealed class CourseWeights
         );
     }
 
-    /// <summary>
-    /// In the order of their range errors, so that a block needs only a few of the grid's range points.
-    /// </summary>
-    public static CourseWeights Sampled(
-        CourseSampler sampler,
-        int count,
-        ScenarioInterpolation interpolation,
-        int firstCourse = 0
-    ) =>
-        new(
-            interpolation.Scenarios,
-            [.. Enumerable.Range(0, count).OrderBy(course => sampler.RangeError(firstCourse + course))],
-            (course, weights) => interpolation.Weights(sampler.Course(firstCourse + course), weights)
-        );
+    /// <summary>The probabilistic method's courses: sampled, and interpolated on a lattice.</summary>
+    public static CourseWeights Sampled(CourseSampler sampler, int count, ScenarioInterpolation interpolation) =>
+        interpolation.Weigh(sampler, count);
 
     /// <summary>The same courses as weights on a basis; without one, as they are.</summary>
     public CourseWeights In(CourseBasis? basis) => basis is null ? this : new(this, basis);
 
-    public CourseBlock Block(int index) => kept[index] ??= makeBlock(index);
+    public CourseBlock Block(int index) => blocks[index] ??= makeBlock(index);
 
     /// <summary>All courses, with those that use the same scenario doses together.</summary>
     public ReadOnlySpan<int> Order => order;

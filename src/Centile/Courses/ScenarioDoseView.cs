@@ -12,10 +12,10 @@ internal delegate void PanelVisitor(int panel, Span<float> dosesGy, int worker);
 
 /// <summary>One structure's part of a table of physical scenario doses, on the dose scale that its goals use.</summary>
 /// <param name="PhysicalGy">As <c>[scenario * stride + point]</c>.</param>
-/// <param name="Stride">All the points of the table.</param>
-/// <param name="Columns">Its scenarios.</param>
+/// <param name="Stride">The number of points in the whole table.</param>
+/// <param name="Columns">The number of scenarios.</param>
 /// <param name="FirstPoint">Where the structure starts.</param>
-/// <param name="PointCount">Whole panels.</param>
+/// <param name="PointCount">The structure's points, a multiple of the panel width.</param>
 /// <param name="Scale">Applied to every dose that is read.</param>
 internal sealed record ScenarioDoseView(
     float[] PhysicalGy,

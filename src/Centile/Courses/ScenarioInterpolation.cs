@@ -3,20 +3,28 @@ using Centile.Geometry;
 namespace Centile.Courses;
 
 /// <summary>
-/// A grid of errors, and the weights γ that make a course's dose from the grid's doses (Fredriksson et al. 2025,
-/// section 2.5).
+/// The lattice design: every shift of a <see cref="ShiftLattice"/> with each of a few range errors (Fredriksson et al.
+/// 2025, section 2.5). A course's weights are those of its shifts times those of its range error.
 /// </summary>
-internal sealed class ScenarioInterpolation
+internal sealed class ScenarioInterpolation : ScenarioDesign
 {
+    /// <summary>99 % of the range errors lie within this.</summary>
     private const double RangeReachInSds = 2.6;
 
+    /// <summary>A lattice that reaches fewer SDs than this would cut off their tails and flatter the plan.</summary>
+    private const double LeastRadiusInSds = 3;
+
+    private readonly ErrorModel errors;
     private readonly ShiftLattice lattice;
     private readonly SmoothShiftRule? smooth;
 
     public ScenarioInterpolation(Uncertainty errors, ScenarioDoseSettings settings)
+        : this((ErrorModel)errors, settings) { }
+
+    public ScenarioInterpolation(ErrorModel errors, ScenarioDoseSettings settings)
     {
-        Settings = settings;
-        lattice = new(errors.TotalSdMm, settings.Radius, settings.Divisions);
+        (this.errors, Settings) = (errors, settings);
+        lattice = new(errors.TotalShiftSdMm, settings.Radius, settings.Divisions);
         smooth = settings.Interpolation == Interpolation.Smooth ? new(lattice) : null;
         int reach = errors.RangeSd > 0 ? settings.RangePoints / 2 : 0;
         double step = RangeReachInSds * errors.RangeSd / Math.Max(reach, 1);
@@ -25,21 +33,30 @@ internal sealed class ScenarioInterpolation
 
     public ScenarioDoseSettings Settings { get; }
 
-    public ScenarioSet Scenarios { get; }
+    public override ScenarioSet Scenarios { get; }
 
-    /// <summary>Writes one weight for each scenario of the grid. They sum to one.</summary>
-    public void Weights(SimulatedCourse course, Span<float> weights)
+    public override bool Covers(ErrorModel errors)
     {
+        Vec3 coveredSdMm = Math.Max(1, Settings.Radius / LeastRadiusInSds) * this.errors.TotalShiftSdMm;
+        bool coversShifts = Enumerable.Range(0, 3).All(axis => errors.TotalShiftSdMm[axis] <= coveredSdMm[axis]);
+
+        // Only the smooth rule goes on past the last range error.
+        return coversShifts && (errors.RangeSd <= this.errors.RangeSd || smooth is not null);
+    }
+
+    public override void Weights(SimulatedCourse course, Span<float> weights)
+    {
+        Vec3[] shiftsMm = course.FractionShiftsMm;
         Span<double> ofShifts = stackalloc double[Scenarios.ShiftsMm.Length],
             ofRanges = stackalloc double[Scenarios.RangeErrors.Length];
         if (smooth is not null)
         {
-            smooth.MeanWeights(course.FractionShiftsMm, ofShifts);
+            smooth.MeanWeights(shiftsMm, ofShifts);
         }
         else
         {
-            foreach (Vec3 shift in course.FractionShiftsMm)
-                AddFraction(lattice.ToSteps(shift), 1.0 / course.FractionShiftsMm.Length, ofShifts);
+            foreach (Vec3 shift in shiftsMm)
+                AddFraction(lattice.ToSteps(shift), 1.0 / shiftsMm.Length, ofShifts);
         }
 
         RangeWeights(course.RangeError, ofRanges);
@@ -50,8 +67,12 @@ internal sealed class ScenarioInterpolation
         }
     }
 
+    protected override double SortKey(CourseSampler sampler, int course) =>
+        sampler.SystematicError(course, ErrorModel.RangeDimension);
+
     /// <summary>
-    /// The paper's schemes. The last two use the corners of the shift's cell that lie inside the ball.
+    /// The paper's schemes. Trilinear and inverse distance use the corners of the shift's cell that lie inside the
+    /// ball.
     /// </summary>
     private void AddFraction(Vec3 steps, double share, Span<double> weights)
     {
@@ -107,8 +128,8 @@ internal sealed class ScenarioInterpolation
         }
         else if (at != inside)
         {
-            // One course in a hundred lies past the ends. Holding it at the end would flatter it; a line goes on for a
-            // step.
+            // One course in a hundred lies past the ends. Giving it the end's dose would flatter it, so the last two
+            // nodes are extrapolated linearly, by at most one step.
             Lagrange(Math.Clamp(at, -1, last + 1), below, 2, weights);
         }
         else

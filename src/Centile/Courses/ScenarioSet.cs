@@ -2,7 +2,10 @@ using Centile.Geometry;
 
 namespace Centile.Courses;
 
-/// <summary>The errors at which doses are computed: every shift with every range error.</summary>
+/// <summary>
+/// The scenarios that an engine is asked for in one call: every shift with every range error, since engines share much
+/// of the work across such a product. Shifts run fastest.
+/// </summary>
 /// <param name="ShiftsMm">Displacements of the patient, in patient axes.</param>
 /// <param name="RangeErrors">ε divides the patient's stopping power by 1 + ε, so protons go deeper for ε > 0.</param>
 internal sealed record ScenarioSet(Vec3[] ShiftsMm, double[] RangeErrors)

@@ -3,8 +3,8 @@ using Centile.Geometry;
 namespace Centile.Courses;
 
 /// <summary>
-/// The setup shifts of the grid: the lattice points inside a ball, measured on each axis in that axis's total SD.
-/// An axis without error has no extent.
+/// The shifts of the lattice design: the points of a cubic lattice inside a ball, measured on each axis in that axis's
+/// total SD. An axis without error has no extent.
 /// </summary>
 internal sealed class ShiftLattice
 {

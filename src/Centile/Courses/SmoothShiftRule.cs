@@ -14,7 +14,10 @@ namespace Centile.Courses;
 /// </remarks>
 internal sealed class SmoothShiftRule
 {
+    /// <summary>ℓ. Narrower Gaussians sag between the nodes, and wider ones make K nearly singular.</summary>
     private const double LengthInSteps = 1.5;
+
+    /// <summary>Added to the diagonal of K, so that rounding cannot make it singular.</summary>
     private const double Ridge = 1e-8;
 
     private readonly ShiftLattice lattice;

@@ -23,10 +23,5 @@ public sealed record Uncertainty
     internal static Uncertainty None { get; } = new();
 
     /// <summary>The SD of one fraction's shift, √(Σ² + σ²).</summary>
-    internal Vec3 TotalSdMm =>
-        new(
-            double.Hypot(SystematicSdMm.X, RandomSdMm.X),
-            double.Hypot(SystematicSdMm.Y, RandomSdMm.Y),
-            double.Hypot(SystematicSdMm.Z, RandomSdMm.Z)
-        );
+    internal Vec3 TotalSdMm => ((ErrorModel)this).TotalShiftSdMm;
 }

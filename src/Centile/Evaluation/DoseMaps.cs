@@ -51,19 +51,12 @@ internal sealed record DoseMaps(Volume P10Gy, Volume P90Gy, Volume UnderdoseProb
                 .Select(i => grid.Centre(Math.Min(i, grid.Count - 1))),
         ];
 
-        // A picture needs less than the table does, so it takes evenly spread courses, and a coarser grid where range
-        // multiplies it.
+        // A picture needs less accuracy than the goal table does, so it takes few, evenly spread courses, and the
+        // optimiser's coarser lattice where range errors multiply the scenarios.
         SamplingSettings enough =
             sampler.Errors.RangeSd > 0 ? SamplingSettings.ForOptimization : SamplingSettings.ForEvaluation;
-        ScenarioInterpolation interpolation = new(sampler.Errors, atHand ?? enough.ScenarioDoses);
-        CourseWeights courses = CourseWeights.Sampled(
-            sampler with
-            {
-                Purpose = CoursePurpose.BiasCorrection,
-            },
-            Courses,
-            interpolation
-        );
+        ScenarioInterpolation design = new(sampler.Errors, atHand ?? enough.ScenarioDoses);
+        CourseWeights courses = design.Weigh(sampler with { Purpose = CoursePurpose.BiasCorrection }, Courses);
         PackedMatrix weights = new(0, 0);
         courses.CopyRows(courses.Order, weights);
         float[] scenarioDosesGy = plan.AtPoints(points, courses.Scenarios);

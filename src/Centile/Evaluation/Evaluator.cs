@@ -19,6 +19,8 @@ internal sealed class Evaluator
         ExactBatchCourses = 10;
 
     private readonly Lazy<SampleSet> samples;
+    private readonly Func<NamedRegion, SampleSpacing> spacingOf;
+    private readonly StructureGoal?[] doseGoals;
     private readonly Workers workers;
     private readonly Checkpoints checkpoints;
 
@@ -40,6 +42,8 @@ internal sealed class Evaluator
     {
         (Structures, Goals, workers, checkpoints) = (structures, goals, job.Workers, job.Checkpoints);
         (TargetBounds, GridMm) = (targets.TargetBounds, gridMm);
+        spacingOf = structure => new(structure, goals, targets, gridMm, spacingFactor);
+        doseGoals = [.. goals.Select(GoalDoses.AsDoseGoal)];
         samples = new(() => SampleSet.ForGoals(structures, goals, targets, gridMm, workers, spacingFactor));
     }
 
@@ -51,23 +55,51 @@ internal sealed class Evaluator
 
     public double GridMm { get; }
 
+    /// <summary>The points that the anatomy alone asks for. A plan is judged on <see cref="SamplesFor"/>.</summary>
     public SampleSet Samples => samples.Value;
 
     public double HighestPrescriptionGy => Structures.Max(structure => structure.PrescriptionGy ?? 0);
 
     private ClinicalGoal[] ClinicalGoals => [.. Goals.Select(goal => goal.Goal)];
 
+    /// <summary>What is read in each course: the goals, and then the doses that decide them.</summary>
+    private StructureGoal[] Readings => [.. Goals, .. doseGoals.OfType<StructureGoal>()];
+
+    /// <summary>
+    /// <see cref="Samples"/>, made finer round this plan's hot and cold spots where a goal reads such an extreme of a
+    /// large structure. Without such goals it is that very object, and costs nothing.
+    /// </summary>
+    /// <param name="plan">Its nominal dose is scanned.</param>
+    /// <param name="sampler">Tells how far errors move a spot. Its seed and purpose do not matter.</param>
+    public SampleSet SamplesFor(IPlanDose plan, CourseSampler sampler)
+    {
+        SamplePoints? Refined(NamedRegion structure)
+        {
+            SampleSpacing spacing = spacingOf(structure);
+            return ExtremeZone.Find(plan.Quick, spacing, sampler, workers) is { } zone
+                ? spacing.Sample(workers, zone)
+                : null;
+        }
+
+        SamplePoints?[] refined = [.. Structures.Select(Refined)];
+        return refined.All(points => points is null)
+            ? Samples
+            : new(Samples.Structures.Zip(refined, (usual, points) => (usual.Structure, points ?? usual.Points)));
+    }
+
     /// <summary>
     /// Tells a Monte Carlo dose every point that an evaluation reads, before its scenarios are transported.
     /// </summary>
-    public void Announce(IPlanDose plan)
+    /// <param name="plan">Other doses ignore this.</param>
+    /// <param name="points">From <see cref="SamplesFor"/>; null for <see cref="Samples"/>.</param>
+    public void Announce(IPlanDose plan, SampleSet? points = null)
     {
         VoxelGrid mapped = DoseMaps.GridOf(this);
         foreach ((ISampledDose part, _) in plan.SampledParts)
-            part.Expect([.. Samples.PointsMm, .. Enumerable.Range(0, mapped.Count).Select(mapped.Centre)]);
+            part.Expect([.. (points ?? Samples).PointsMm, .. Enumerable.Range(0, mapped.Count).Select(mapped.Centre)]);
     }
 
-    /// <summary>Interpolates each course from a grid of scenario doses, and checks a few against exact ones.</summary>
+    /// <summary>Interpolates each course from scenario doses, and measures the error of doing so.</summary>
     public EvaluationResult Evaluate(
         IPlanDose plan,
         CourseSampler sampler,
@@ -79,71 +111,73 @@ internal sealed class Evaluator
         void Report(double fraction) => progress?.Report(new("Evaluating", fraction));
 
         Report(0);
-        ScenarioInterpolation interpolation = new(sampler.Errors, settings);
-        CourseWeights Courses(int most, int start = 0) =>
-            CourseWeights.Sampled(sampler, Math.Min(count - start, most), interpolation, start);
+        ScenarioDesign design = new ScenarioInterpolation(sampler.Errors, settings);
+        CourseWeights Courses(int most, int start = 0) => design.Weigh(sampler, Math.Min(count - start, most), start);
 
+        SampleSet points = SamplesFor(plan, sampler);
         CourseWeights courses = Courses(BatchCourses);
-        Sensitivity sensitivity = new(sampler, count, interpolation);
-        (double[][] values, double[][][] varied, double[] nominal, DvhBand[] bands) = ReadGrid();
-        LargeTables.Collect((double)Samples.PointsMm.Length * courses.Columns);
+        Sensitivity sensitivity = new(sampler, count, design);
+        TableReadings read = ReadScenarioDoses();
+        LargeTables.Collect((double)points.PointsMm.Length * courses.Columns);
         Report(0.85);
-
-        InterpolationError? error =
-            courses.Columns == 1 ? null : SpotCheck(plan, sampler, interpolation, courses.Scenarios);
-        GoalResult[] goals = Summarize(nominal, values);
 
         // Monte Carlo has its scenario doses at the maps' voxels already.
         bool isSampled = plan.SampledParts.Count > 0;
-        EvaluationResult result = new(goals, bands, SystematicErrors(sampler, count), courses.Columns)
+        DoseMaps maps =
+            DoseMaps.Compute(isSampled ? plan : plan.Quick, this, sampler, workers, isSampled ? settings : null);
+        SamplingNoise? noise =
+            SamplingNoise.Measure(plan, points, Goals, Courses(SamplingNoise.Courses), courses.Scenarios, workers);
+
+        ILookup<GoalDoses, double>? interpolationGy = read.Check?.DifferencesGy(plan.Quick);
+        InterpolationError? worst = interpolationGy is null ? null : InterpolationCheck.Worst(interpolationGy);
+        IReadOnlyList<string> doubts = new AccuracyCheck(plan, points, sampler, workers).Apply(
+            read.Decided,
+            design,
+            interpolationGy
+        );
+        EvaluationResult result = new(read.Goals, read.Bands, SystematicErrors(sampler, count), courses.Columns)
         {
             Structures = Structures,
             StructureGoals = Goals,
-            Priorities = GoalStatistics.ByPriority(ClinicalGoals, goals, count),
-            Sensitivity = sensitivity.Rows(ClinicalGoals, values, varied),
-            InterpolationError = error,
-            Noise =
-                SamplingNoise.Measure(plan, Samples, Goals, Courses(SamplingNoise.Courses), courses.Scenarios, workers),
-            Maps = DoseMaps.Compute(isSampled ? plan : plan.Quick, this, sampler, workers, isSampled ? settings : null),
-            Warnings = error?.Warning is { } warning ? [warning] : [],
+            Priorities = GoalStatistics.ByPriority(ClinicalGoals, read.Goals, count),
+            Sensitivity = read.Sensitivity,
+            InterpolationError = worst,
+            Noise = noise,
+            Maps = maps,
+            Warnings = worst?.Warning is { } warning ? [warning, .. doubts] : doubts,
         };
         Report(1);
         return result;
 
         // A function of its own, so that the table of scenario doses ends with it.
-        (double[][] Values, double[][][] Varied, double[] Nominal, DvhBand[] Bands) ReadGrid()
+        TableReadings ReadScenarioDoses()
         {
             void ReportCourses(double done) => Report(0.2 + 0.55 * done / count);
 
-            Announce(plan);
-            ScenarioDoseTable doses = ScenarioDoseTable.Of(plan, Samples, courses.Scenarios, workers);
+            Announce(plan, points);
+            ScenarioDoseTable doses = ScenarioDoseTable.Of(plan, points, courses.Scenarios, workers);
             Report(0.2);
-            double[][][] first = doses.Read(Goals, Value, [courses, .. sensitivity.Sets], done =>
+            double[][][] first = doses.Read(Readings, Value, [courses, .. sensitivity.Sets], done =>
                 ReportCourses(done * courses.Count)
             );
-            double[][] all = WithLaterBatches(
+            double[][] values = WithLaterBatches(
                 doses,
                 first[0],
                 count,
                 start => Courses(BatchCourses, start),
                 ReportCourses
             );
-            (double[] withoutErrors, DvhBands dvhs) = Nominal(plan);
-            return (all, first[1..], withoutErrors, dvhs.Of(doses.Curves(Courses(CoursesForBands), dvhs.LevelsGy)));
+            (double[] nominal, DvhBands dvhs) = Nominal(plan, points);
+            GoalResult[] goals = Summarize(nominal, values);
+            (GoalDoses Doses, GoalResult Result)[] decided = Decided(goals, values);
+            return new(
+                goals,
+                decided,
+                dvhs.Of(doses.Curves(Courses(CoursesForBands), dvhs.LevelsGy)),
+                sensitivity.Rows(ClinicalGoals, values, first[1..]),
+                courses.Columns == 1 ? null : new(decided.Select(goal => goal.Doses), sampler, design, points, doses)
+            );
         }
-    }
-
-    /// <summary>Computes a few courses both from the grid and exactly, at a few of the points.</summary>
-    public InterpolationError? SpotCheck(
-        IPlanDose plan,
-        CourseSampler sampler,
-        ScenarioInterpolation interpolation,
-        ScenarioSet grid
-    )
-    {
-        SampleSet few = Samples.Every(InterpolationError.PointStride);
-        ScenarioDoseTable doses = ScenarioDoseTable.Of(plan.Quick, few, grid, workers);
-        return InterpolationError.Measure(plan.Quick, doses, few, Goals, sampler, interpolation, workers);
     }
 
     /// <summary>Computes every fraction of every course at its own error.</summary>
@@ -154,17 +188,20 @@ internal sealed class Evaluator
         IProgress<PlanningProgress>? progress = null
     )
     {
-        (double[] nominal, DvhBands bands) = Nominal(plan);
+        SampleSet points = SamplesFor(plan, sampler);
+        StructureGoal[] readings = Readings;
+        (double[] nominal, DvhBands bands) = Nominal(plan, points);
         int levels = bands.LevelsGy.Length;
 
-        // A course's record is its goal values, then its curves.
-        double[] Record(int course)
+        // A course's record is its readings, then its curves.
+        double[] Record(int index)
         {
-            progress?.Report(new("Evaluating exactly", (double)course / count));
-            ExactCourse exact = new(plan, Samples, sampler.Course(course), workers);
-            double[][][] ofCourse = course < CoursesForBands ? exact.Doses.Curves(exact.Weights, bands.LevelsGy) : [];
-            double[][] byGoal = exact.Doses.Read(Goals, Value, [exact.Weights])[0];
-            return [.. byGoal.Select(one => one[0]), .. ofCourse.SelectMany(one => one[0])];
+            progress?.Report(new("Evaluating exactly", (double)index / count));
+            SimulatedCourse course = sampler.Course(index);
+            CourseWeights weights = new ExactDesign(course).Weigh([course]);
+            ScenarioDoseTable doses = ScenarioDoseTable.Of(plan, points, weights.Scenarios, workers);
+            double[][][] ofCourse = index < CoursesForBands ? doses.Curves(weights, bands.LevelsGy) : [];
+            return [.. doses.Values(readings, weights).Select(one => one[0]), .. ofCourse.SelectMany(one => one[0])];
         }
 
         // The first is always computed, and names the checkpoints.
@@ -184,10 +221,10 @@ internal sealed class Evaluator
             [
                 .. records
                     .Take(CoursesForBands)
-                    .Select(record => record.AsSpan(Goals.Count + structure * levels, levels).ToArray()),
+                    .Select(record => record.AsSpan(readings.Length + structure * levels, levels).ToArray()),
             ];
 
-        double[][] values = [.. Goals.Select((_, goal) => records.Select(record => record[goal]).ToArray())];
+        double[][] values = [.. readings.Select((_, goal) => records.Select(record => record[goal]).ToArray())];
         double[][][] curves = [.. Enumerable.Range(0, Structures.Count).Select(CurvesOf)];
         GoalResult[] goals = Summarize(nominal, values);
         return new(goals, bands.Of(curves), SystematicErrors(sampler, count), scenarioDoseCount: 0)
@@ -197,6 +234,7 @@ internal sealed class Evaluator
             StructureGoals = Goals,
             Priorities = GoalStatistics.ByPriority(ClinicalGoals, goals, count),
             Maps = DoseMaps.Compute(plan.Quick, this, sampler, workers),
+            Warnings = new AccuracyCheck(plan, points, sampler, workers).Apply(Decided(goals, values), null, null),
         };
     }
 
@@ -204,12 +242,12 @@ internal sealed class Evaluator
 
     private static SystematicError[] SystematicErrors(CourseSampler sampler, int count)
     {
-        IEnumerable<SimulatedCourse> courses = Enumerable.Range(0, count).Select(sampler.Course);
-        return [.. courses.Select(course => new SystematicError(course.SystematicShiftMm, course.RangeError))];
+        IEnumerable<Scenario> shared = Enumerable.Range(0, count).Select(course => sampler.Course(course).Systematic);
+        return [.. shared.Select(errors => new SystematicError(errors.ShiftMm, errors.RangeError))];
     }
 
     /// <summary>
-    /// Each goal's values in all courses. Those of the first batch name the checkpoints of the others.
+    /// Each reading's values in all courses. Those of the first batch name the checkpoints of the others.
     /// </summary>
     private double[][] WithLaterBatches(
         ScenarioDoseTable doses,
@@ -224,9 +262,9 @@ internal sealed class Evaluator
         for (int start = BatchCourses; start < count; start += BatchCourses)
         {
             CourseWeights batch = batchFrom(start);
-            double[] Compute() => [.. doses.Read(Goals, Value, [batch])[0].SelectMany(some => some)];
+            double[] Compute() => [.. doses.Values(Readings, batch).SelectMany(some => some)];
             double[] byGoal = checkpoints.Keep($"courses-{digest}-{start}", Compute);
-            for (int goal = 0; goal < Goals.Count; goal++)
+            for (int goal = 0; goal < values.Length; goal++)
                 Array.Copy(byGoal, goal * batch.Count, values[goal], start, batch.Count);
             reportCourses(start + batch.Count);
         }
@@ -237,12 +275,30 @@ internal sealed class Evaluator
     private GoalResult[] Summarize(double[] nominal, double[][] values) =>
         [.. Goals.Select((goal, i) => GoalStatistics.Summarize(goal.Goal, nominal[i], values[i]))];
 
-    private (double[] Values, DvhBands Bands) Nominal(IPlanDose plan)
+    /// <summary>The goals that a dose decides, with that dose in each course.</summary>
+    private (GoalDoses Doses, GoalResult Result)[] Decided(GoalResult[] results, double[][] values) =>
+        [
+            .. doseGoals
+                .Zip(results, (goal, result) => (Goal: goal, Result: result))
+                .Where(pair => pair.Goal is not null)
+                .Zip(values[Goals.Count..], (pair, dosesGy) => (new GoalDoses(pair.Goal!, dosesGy), pair.Result)),
+        ];
+
+    private (double[] Values, DvhBands Bands) Nominal(IPlanDose plan, SampleSet points)
     {
-        float[] dosesGy = plan.AtPoints(Samples.PointsMm, ScenarioSet.Nominal);
-        ScenarioDoseTable doses = new(Samples, ScenarioSet.Nominal, dosesGy, workers);
-        double[] values = [.. doses.Read(Goals, Value, [CourseWeights.Nominal])[0].Select(one => one[0])];
+        float[] dosesGy = plan.AtPoints(points.PointsMm, ScenarioSet.Nominal);
+        ScenarioDoseTable doses = new(points, ScenarioSet.Nominal, dosesGy, workers);
+        double[] values = [.. doses.Values(Goals, CourseWeights.Nominal).Select(one => one[0])];
         double highestGy = Math.Max(TensorPrimitives.Max(dosesGy), HighestPrescriptionGy);
         return (values, new(Structures, doses, highestGy, workers));
     }
+
+    /// <summary>All that needs the table of scenario doses.</summary>
+    private sealed record TableReadings(
+        GoalResult[] Goals,
+        (GoalDoses Doses, GoalResult Result)[] Decided,
+        DvhBand[] Bands,
+        SensitivityRow[] Sensitivity,
+        InterpolationCheck? Check
+    );
 }

@@ -52,6 +52,12 @@ public sealed class GoalResult
     /// <summary>The 95 % interval of <see cref="PassProbability"/>; null without a limit.</summary>
     public (double Low, double High)? PassInterval { get; internal init; }
 
+    /// <summary>
+    /// How far <see cref="PassProbability"/> is off through approximate doses. Null for a goal without a limit, on the
+    /// error-free course, or with a limit on a volume that no dose can change.
+    /// </summary>
+    public ProbabilityError? ProbabilityError { get; internal set; }
+
     /// <summary>The verdict. A goal on the error-free course is met or missed by its nominal value.</summary>
     public GoalStatus Status { get; internal init; }
 

@@ -10,30 +10,29 @@ internal static class GoalStatistics
 
     public static GoalResult Summarize(ClinicalGoal goal, double nominal, double[] values)
     {
-        double share = goal.Probability ?? ClinicalGoal.DefaultProbability;
         double? passing = PassShare(goal, values);
         (double Low, double High)? interval = passing is { } estimate ? Interval(estimate, values.Length) : null;
         return new()
         {
             Structure = goal.Structure,
             Goal = goal.Text,
-            Unit = goal.Metric.ResultUnit switch
-            {
-                Unit.Gy => "Gy",
-                Unit.Cc => "cc",
-                _ => "%",
-            },
+            Unit = QuantityText.Symbol(goal.Metric.ResultUnit),
             DoseKind = goal.DoseKind,
             Priority = goal.Priority,
             RequestedProbability = goal.Probability,
             Nominal = nominal,
-            PercentileValue =
-                goal.Limit?.Bound == Bound.AtLeast ? Quantiles.Lower(values, share) : Quantiles.Upper(values, share),
+            PercentileValue = PercentileValue(goal, values),
             PassProbability = passing,
             PassInterval = interval,
             Status = StatusOf(goal, nominal, interval),
             Values = values,
         };
+    }
+
+    public static double PercentileValue(ClinicalGoal goal, double[] values)
+    {
+        double share = goal.Probability ?? ClinicalGoal.DefaultProbability;
+        return goal.Limit?.Bound == Bound.AtLeast ? Quantiles.Lower(values, share) : Quantiles.Upper(values, share);
     }
 
     public static double? PassShare(ClinicalGoal goal, IReadOnlyCollection<double> values) =>
@@ -71,17 +70,20 @@ internal static class GoalStatistics
         return (share == 0 ? 0 : centre - half, share == 1 ? 1 : centre + half);
     }
 
+    public static GoalStatus StatusOf(double asked, (double Low, double High) interval) =>
+        interval.Low >= asked ? GoalStatus.Met
+        : interval.High < asked ? GoalStatus.Missed
+        : GoalStatus.Borderline;
+
     private static bool Holds(ClinicalGoal goal, GoalResult result, int course) =>
         goal.Limit?.IsMetBy(goal.Probability is null ? result.Nominal : result.Values[course]) == true;
 
     private static GoalStatus StatusOf(ClinicalGoal goal, double nominal, (double Low, double High)? interval)
     {
-        if (goal.Limit is not { } limit || interval is not var (low, high))
+        if (goal.Limit is not { } limit || interval is null)
             return GoalStatus.Reported;
         if (goal.Probability is not { } asked)
             return limit.IsMetBy(nominal) ? GoalStatus.Met : GoalStatus.Missed;
-        if (low >= asked)
-            return GoalStatus.Met;
-        return high < asked ? GoalStatus.Missed : GoalStatus.Borderline;
+        return StatusOf(asked, interval.Value);
     }
 }

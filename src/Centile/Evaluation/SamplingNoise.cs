@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Centile.Courses;
 using Centile.Dose;
 using Centile.Goals;
@@ -19,14 +18,10 @@ internal sealed record NoiseBias(string Goal, double Gy);
 /// </param>
 internal sealed record SamplingNoise(double CourseUncertainty, long Protons, IReadOnlyList<NoiseBias> Biases)
 {
-    /// <summary>Enough for a mean.</summary>
+    /// <summary>The bias differs little between courses, so its mean over this many is known well enough.</summary>
     public const int Courses = 96;
 
     /// <summary>Null for a dose that has no noise.</summary>
-    /// <remarks>
-    /// Each half of the protons has √2 times the noise of all. A maximum is convex in the strength of the noise, so the
-    /// step from none to the real noise is at most 1/(√2 − 1) times that from there to a half's; a minimum likewise.
-    /// </remarks>
     public static SamplingNoise? Measure(
         IPlanDose plan,
         SampleSet samples,
@@ -49,43 +44,10 @@ internal sealed record SamplingNoise(double CourseUncertainty, long Protons, IRe
                 .GroupBy(goal => goal.Structure)
         )
         {
-            SampleSet own = samples.Where(structure => structure == ofStructure.Key);
-            float[] dosesGy = plan.AtPoints(own.PointsMm, courses.Scenarios),
-                noiseGy = new float[dosesGy.Length];
-            foreach ((ISampledDose part, double factor) in plan.SampledParts)
-                TensorPrimitives.MultiplyAdd(
-                    part.NoiseAtPoints(own.PointsMm, courses.Scenarios),
-                    (float)factor,
-                    noiseGy,
-                    noiseGy
-                );
-
             StructureGoal[] read = [.. WithExtremes([.. ofStructure])];
-            double[] MeansAfterAdding(float times)
-            {
-                TensorPrimitives.MultiplyAdd(noiseGy, times, dosesGy, dosesGy);
-                return
-                [
-                    .. new ScenarioDoseTable(own, courses.Scenarios, dosesGy, workers)
-                        .Read(read, (goal, histogram) => goal.Value(histogram), [courses])[0]
-                        .Select(values => values.Average()),
-                ];
-            }
-
-            (double[] all, double[] first, double[] second) = (
-                MeansAfterAdding(0),
-                MeansAfterAdding(1),
-                MeansAfterAdding(-2)
-            );
-            biases.AddRange(
-                read.Select(
-                    (goal, i) =>
-                        new NoiseBias(
-                            goal.Label,
-                            Math.Round(((first[i] + second[i]) / 2 - all[i]) / (Math.Sqrt(2) - 1), 3)
-                        )
-                )
-            );
+            NoiseHalves[][] byGoal = NoiseHalves.Read(plan, samples, read, courses, workers);
+            foreach ((StructureGoal goal, NoiseHalves[] halves) in read.Zip(byGoal))
+                biases.Add(new(goal.Label, Math.Round(halves.Average(course => course.Bias), 3)));
         }
 
         return new(parts.Max(part => part.Uncertainty), parts.Sum(part => part.Protons), biases);

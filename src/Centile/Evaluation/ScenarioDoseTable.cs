@@ -12,20 +12,24 @@ namespace Centile.Evaluation;
 /// <summary>What to read from a course's histogram for a goal, such as its value or its excess.</summary>
 internal delegate double GoalReading(StructureGoal goal, DoseHistogram histogram);
 
-/// <summary>A plan's doses at the sample points for every scenario of a grid, and what courses make of them.</summary>
-internal sealed class ScenarioDoseTable(SampleSet samples, ScenarioSet grid, float[] dosesGy, Workers workers)
+/// <summary>A plan's doses at the sample points in every scenario of a set, from which courses are read.</summary>
+internal sealed class ScenarioDoseTable(SampleSet samples, ScenarioSet scenarios, float[] dosesGy, Workers workers)
 {
-    // Of the structure's highest dose, at its worst point: a fraction of what interpolating the grid errs by.
+    // Of the structure's highest dose, at its worst point: a fraction of what interpolation errs by.
     private const double BasisTolerance = 2e-4;
 
     private readonly Dictionary<(SampledStructure, DoseScale), (CourseDoses, CourseBasis)?> reduced = [];
 
-    public static ScenarioDoseTable Of(IPlanDose plan, SampleSet samples, ScenarioSet grid, Workers workers)
+    public static ScenarioDoseTable Of(IPlanDose plan, SampleSet samples, ScenarioSet scenarios, Workers workers)
     {
-        // The last calibration's table is as large as this one.
-        LargeTables.Collect((double)samples.PointsMm.Length * grid.Count, returnsPages: true);
-        return new(samples, grid, plan.AtPoints(samples.PointsMm, grid), workers);
+        // The last bias correction's table is as large as this one.
+        LargeTables.Collect((double)samples.PointsMm.Length * scenarios.Count, returnsPages: true);
+        return new(samples, scenarios, plan.AtPoints(samples.PointsMm, scenarios), workers);
     }
+
+    /// <summary>Each goal's value in each course.</summary>
+    public double[][] Values(IReadOnlyList<StructureGoal> goals, CourseWeights courses) =>
+        Read(goals, (goal, histogram) => goal.Value(histogram), [courses])[0];
 
     /// <summary>For each set of courses, the reading of each goal in each course.</summary>
     public double[][][] Read(
@@ -90,6 +94,15 @@ internal sealed class ScenarioDoseTable(SampleSet samples, ScenarioSet grid, flo
             }),
         ];
 
+    /// <summary>For each of a few courses, its dose at every point of one structure.</summary>
+    public float[][] DosesGy(SampledStructure sampled, DoseScale scale, CourseWeights courses)
+    {
+        float[][] byCourse = new float[courses.Count][];
+        (CourseDoses doses, CourseBasis? basis) = DosesOf(sampled, scale, courses);
+        doses.Visit(courses.In(basis), workers, (course, courseDosesGy, _) => byCourse[course] = [.. courseDosesGy]);
+        return byCourse;
+    }
+
     private (CourseDoses, CourseBasis?) DosesOf(SampledStructure sampled, DoseScale scale, CourseWeights courses)
     {
         // The first courses that are asked for decide the basis. Without one the doses are too large to keep twice.
@@ -99,7 +112,7 @@ internal sealed class ScenarioDoseTable(SampleSet samples, ScenarioSet grid, flo
         ScenarioDoseView view = new(
             dosesGy,
             samples.PointsMm.Length,
-            grid.Count,
+            scenarios.Count,
             sampled.FirstPoint,
             sampled.Count,
             scale
@@ -116,10 +129,10 @@ internal sealed class ScenarioDoseTable(SampleSet samples, ScenarioSet grid, flo
     private CourseDoses MeansOf(SampledStructure sampled, DoseScale scale)
     {
         const int Width = PackedMatrix.PanelWidth;
-        float[] meansGy = new float[grid.Count * Width],
+        float[] meansGy = new float[scenarios.Count * Width],
             weighted = new float[sampled.Count];
         double volumeCc = sampled.Points.VolumeCc;
-        for (int column = 0; column < grid.Count; column++)
+        for (int column = 0; column < scenarios.Count; column++)
         {
             ReadOnlySpan<float> row = dosesGy.AsSpan(
                 column * samples.PointsMm.Length + sampled.FirstPoint,
@@ -132,6 +145,10 @@ internal sealed class ScenarioDoseTable(SampleSet samples, ScenarioSet grid, flo
             meansGy.AsSpan(column * Width, Width).Fill((float)mean);
         }
 
-        return new CourseDoses().Load(new(meansGy, Width, grid.Count, 0, Width, DoseScale.Physical), null, workers);
+        return new CourseDoses().Load(
+            new(meansGy, Width, scenarios.Count, 0, Width, DoseScale.Physical),
+            null,
+            workers
+        );
     }
 }

@@ -22,26 +22,24 @@ internal sealed class Sensitivity
 {
     private const int MostCourses = 1000;
 
-    // A grid that reaches fewer of the larger SDs than this would cut off their tails and flatter the plan.
-    private const double LeastRadius = 3;
-
     private static readonly double[] Factors = [0.75, 1.25];
 
     private readonly List<(ErrorSource Source, double Factor, CourseWeights? Courses)> variants = [];
 
-    public Sensitivity(CourseSampler sampler, int courses, ScenarioInterpolation interpolation)
+    public Sensitivity(CourseSampler sampler, int courses, ScenarioDesign design)
     {
-        Uncertainty errors = sampler.Errors;
+        int count = Math.Min(courses, MostCourses);
         foreach (ErrorSource source in Enum.GetValues<ErrorSource>())
         {
             foreach (double factor in Factors)
             {
-                CourseSampler varied = sampler with { Errors = Vary(errors, source, factor) };
-                if (varied.Errors == errors)
+                ErrorModel varied = Vary(sampler.Errors, source, factor);
+                if (varied.Dimensions.SequenceEqual(sampler.Errors.Dimensions))
                     continue;
-                bool isReached = Reaches(interpolation.Settings, errors, varied.Errors);
-                int count = Math.Min(courses, MostCourses);
-                variants.Add((source, factor, isReached ? CourseWeights.Sampled(varied, count, interpolation) : null));
+                CourseWeights? weights = design.Covers(varied)
+                    ? design.Weigh(sampler with { Errors = varied }, count)
+                    : null;
+                variants.Add((source, factor, weights));
             }
         }
     }
@@ -80,17 +78,11 @@ internal sealed class Sensitivity
             : 1 - (1 - full) * (1 - after) / (1 - before);
     }
 
-    private static bool Reaches(ScenarioDoseSettings grid, Uncertainty errors, Uncertainty varied) =>
-        Enumerable
-            .Range(0, 3)
-            .All(axis => varied.TotalSdMm[axis] <= errors.TotalSdMm[axis] * Math.Max(1, grid.Radius / LeastRadius))
-        && (varied.RangeSd <= errors.RangeSd || grid.Interpolation == Interpolation.Smooth);
-
-    private static Uncertainty Vary(Uncertainty errors, ErrorSource source, double factor) =>
+    private static ErrorModel Vary(ErrorModel errors, ErrorSource source, double factor) =>
         source switch
         {
-            ErrorSource.SystematicSd => errors with { SystematicSdMm = factor * errors.SystematicSdMm },
-            ErrorSource.RandomSd => errors with { RandomSdMm = factor * errors.RandomSdMm },
-            _ => errors with { RangeSd = factor * errors.RangeSd },
+            ErrorSource.SystematicSd => errors.Scaled(ErrorKind.Shift, systematicFactor: factor),
+            ErrorSource.RandomSd => errors.Scaled(ErrorKind.Shift, randomFactor: factor),
+            _ => errors.Scaled(ErrorKind.Range, systematicFactor: factor),
         };
 }

@@ -1,7 +1,7 @@
 namespace Centile.Numerics;
 
 /// <summary>
-/// Four dimensions of Sobol's sequence with Owen's nested scrambling: evenly spread, yet each point is uniform.
+/// The first dimensions of Sobol's sequence with Owen's nested scrambling: evenly spread, yet each point is uniform.
 /// </summary>
 internal static class SobolSequence
 {
@@ -13,6 +13,8 @@ internal static class SobolSequence
         DirectionsOf([1, 2], [1, 3]),
         DirectionsOf([2, 3], [1, 3, 1]),
     ];
+
+    public static int Dimensions => Directions.Length;
 
     /// <summary>Strictly between 0 and 1.</summary>
     public static double At(int index, int dimension, ulong scramble)

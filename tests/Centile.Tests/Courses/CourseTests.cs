@@ -28,11 +28,11 @@ public sealed class CourseTests
         ];
         for (int axis = 0; axis < 3; axis++)
         {
-            errors.Add((Errors.SystematicSdMm[axis], [.. courses.Select(course => course.SystematicShiftMm[axis])]));
+            errors.Add((Errors.SystematicSdMm[axis], [.. courses.Select(course => course.Systematic.ShiftMm[axis])]));
             foreach (int fraction in (int[])[0, 3])
             {
                 double RandomMm(SimulatedCourse course) =>
-                    (course.FractionShiftsMm[fraction] - course.SystematicShiftMm)[axis];
+                    (course.FractionShiftsMm[fraction] - course.Systematic.ShiftMm)[axis];
                 errors.Add((Errors.RandomSdMm[axis], [.. courses.Select(RandomMm)]));
             }
         }
@@ -51,40 +51,98 @@ public sealed class CourseTests
         Assert.Equal(
             3,
             Enum.GetValues<CoursePurpose>()
-                .DistinctBy(purpose => new CourseSampler(Errors, 5, 1, purpose).Course(0).SystematicShiftMm)
+                .DistinctBy(purpose => new CourseSampler(Errors, 5, 1, purpose).Course(0).Systematic.ShiftMm)
                 .Count()
         );
+
+    // Printed by version 0.1.0. Twelve digits leave room only for another platform's logarithm and cosine.
+    [Theory]
+    [InlineData(0, 0, -1.109115554321186, -2.481078447858585, -3.3810238396066103, 0.026268388070167993)]
+    [InlineData(0, 9999, 2.5485244164969902, -1.5457355622980546, 4.074252833679369, 0.014121689570573161)]
+    [InlineData(1, 0, -0.9846784567738183, 0.530180274089012, 4.460695452396024, -0.026945447289803)]
+    [InlineData(1, 9999, -0.9286262102503198, 0.9589783053265708, 3.377358105865034, -0.01910209437533141)]
+    [InlineData(2, 0, 0.3645691341543721, 1.7712494736022453, -2.0024121865397446, -0.0007742413928655635)]
+    [InlineData(2, 9999, 1.6718798574222828, -0.3641458486489605, 3.421540191378169, 0.025917030183451678)]
+    public void ASeedDrawsTheFirstReleasesCourses(int purpose, int index, double x, double y, double z, double range)
+    {
+        Uncertainty errors = new(new(1, 2, 0.5), new(3, 0, 2), 0.02);
+
+        SimulatedCourse course = new CourseSampler(errors, 4, 5, (CoursePurpose)purpose).Course(index);
+
+        Assert.Equal(x, course.Systematic.ShiftMm.X, 1e-12);
+        Assert.Equal(y, course.Fractions[0].ShiftMm.Y, 1e-12);
+        Assert.Equal(z, course.Fractions[3].ShiftMm.Z, 1e-12);
+        Assert.Equal(range, course.Fractions[2].RangeError, 1e-14);
+        Assert.Equal(course.Fractions.Average(fraction => fraction.ShiftMm.Z), course.Mean.ShiftMm.Z, 1e-12);
+    }
+
+    [Fact]
+    public void NoTwoDimensionsOrPurposesShareRandomNumbers()
+    {
+        const int Dimensions = 30;
+        ErrorModel wide = new([.. Enumerable.Repeat(new ErrorDimension("any", ErrorKind.Shift, 1, null), Dimensions)]);
+        double[][] draws =
+        [
+            .. from purpose in Enum.GetValues<CoursePurpose>()
+            let sampler = new CourseSampler(wide, 1, 5, purpose)
+            from dimension in Enumerable.Range(0, Dimensions)
+            select Enumerable.Range(0, 100).Select(course => sampler.SystematicError(course, dimension)).ToArray(),
+        ];
+
+        Assert.Equal(draws.Sum(values => values.Length), draws.SelectMany(values => values).Distinct().Count());
+    }
+
+    [Fact]
+    public void TheExactDesignGivesEachCourseTheMeanOfItsFractions()
+    {
+        static double Dose(Vec3 shift, double range) => 50 + Math.Sin(shift.X * shift.Y) + 1e4 * range * range;
+        SimulatedCourse[] courses =
+        [
+            new([new(new(1, 2, 0), 0.01), new(new(3, 1, 0), 0.01), new(new(1, 2, 0), 0.01)]),
+            new([new(new(3, 1, 0), -0.02), new(new(0, 0, 4), -0.02)]),
+        ];
+
+        ExactDesign design = new(courses);
+
+        Assert.All(courses, course =>
+            Assert.Equal(
+                course.Fractions.Average(fraction => Dose(fraction.ShiftMm, fraction.RangeError)),
+                Interpolated(design, course, Dose),
+                1e-4
+            )
+        );
+    }
 
     [Theory]
     [InlineData(2, 5, 33)]
     [InlineData(3, 7, 123)]
     [InlineData(4, 1, 257)]
-    public void GridsHaveThePapersSizes(int divisions, int rangePoints, int shifts)
+    public void LatticesHaveThePapersSizes(int divisions, int rangePoints, int shifts)
     {
-        ScenarioSet grid = new ScenarioInterpolation(
+        ScenarioSet set = new ScenarioInterpolation(
             Errors,
             new(Interpolation.Nearest, 3, divisions, rangePoints)
         ).Scenarios;
 
-        Assert.Equal(shifts * rangePoints, grid.Count);
-        Assert.Equal(3 * Math.Sqrt(10), grid.ShiftsMm.Max(shift => shift.X), 1e-9);
-        Assert.Equal(rangePoints > 1 ? 2.6 * 0.02 : 0, grid.RangeErrors[^1], 1e-12);
+        Assert.Equal(shifts * rangePoints, set.Count);
+        Assert.Equal(3 * Math.Sqrt(10), set.ShiftsMm.Max(shift => shift.X), 1e-9);
+        Assert.Equal(rangePoints > 1 ? 2.6 * 0.02 : 0, set.RangeErrors[^1], 1e-12);
     }
 
     [Fact]
     public void WorstCaseHasSevenShiftsAndThreeRanges()
     {
-        ScenarioSet grid = CourseWeights.WorstCase(new(Vec3.All(0.7), Vec3.All(2), 0.0153)).Scenarios;
+        ScenarioSet set = CourseWeights.WorstCase(new(Vec3.All(0.7), Vec3.All(2), 0.0153)).Scenarios;
 
         Assert.Equal(
             [0, 3.35, 3.35, 3.35, 3.35, 3.35, 3.35],
-            grid.ShiftsMm.Select(shift => Math.Round(shift.Length, 2))
+            set.ShiftsMm.Select(shift => Math.Round(shift.Length, 2))
         );
-        Assert.Equal(7, grid.ShiftsMm.Distinct().Count());
-        Assert.Equal([-0.03, 0, 0.03], grid.RangeErrors.Select(error => Math.Round(error, 3)));
+        Assert.Equal(7, set.ShiftsMm.Distinct().Count());
+        Assert.Equal([-0.03, 0, 0.03], set.RangeErrors.Select(error => Math.Round(error, 3)));
     }
 
-    // The grid has nodes at 0 and ±3 mm and ±6 mm on x, and ranges 0 and ±2.6 %. The dose is x² + 100 ε.
+    // The lattice has nodes at 0 and ±3 mm and ±6 mm on x, and ranges 0 and ±2.6 %. The dose is x² + 100 ε.
     [Theory]
     [InlineData(nameof(Interpolation.Nearest), 0 + 0)]
     [InlineData(nameof(Interpolation.Trilinear), 9 / 3.0 + 2.6 / 4)]
@@ -92,13 +150,13 @@ public sealed class CourseTests
     public void ThePapersSchemesGiveHandWorkedDoses(string scheme, double expected)
     {
         ScenarioInterpolation interpolation = new(
-            new(new(2, 0, 0), Vec3.Zero, 0.01),
+            new Uncertainty(new(2, 0, 0), Vec3.Zero, 0.01),
             new(Enum.Parse<Interpolation>(scheme), 3, 2, 3)
         );
 
         Assert.Equal(
             expected,
-            Interpolated(interpolation, new(Vec3.Zero, 0.0065, [new(1, 0, 0)]), (shift, range) =>
+            Interpolated(interpolation, new([new(new(1, 0, 0), 0.0065)]), (shift, range) =>
                 shift.X * shift.X + 100 * range
             ),
             1e-5
@@ -108,7 +166,7 @@ public sealed class CourseTests
     [Fact]
     public void EverySchemeKeepsAUniformDoseEvenFarOutside()
     {
-        CourseSampler wild = new(new(Vec3.All(6), Vec3.All(6), 0.08), 3, 1, CoursePurpose.Evaluation);
+        CourseSampler wild = new(new Uncertainty(Vec3.All(6), Vec3.All(6), 0.08), 3, 1, CoursePurpose.Evaluation);
         foreach (Interpolation scheme in Enum.GetValues<Interpolation>())
         {
             ScenarioInterpolation interpolation = new(Errors, new(scheme, 3, 3, 5));
@@ -123,15 +181,19 @@ public sealed class CourseTests
     {
         static double Dose(Vec3 shift, double range) =>
             (50 + shift.Dot(new(1, -2, 3))) * (1 + range - 900 * Math.Pow(range, 3));
-        SimulatedCourse course = new(Vec3.Zero, 0.031, [new(1.3, -2.2, 0.4), new(-4, 1, 3.3)]);
+        SimulatedCourse course = new([new(new(1.3, -2.2, 0.4), 0.031), new(new(-4, 1, 3.3), 0.031)]);
 
-        double found = Interpolated(new(Errors, new(Interpolation.Smooth, 4, 2, 5)), course, Dose);
+        double found = Interpolated(
+            new ScenarioInterpolation(Errors, new(Interpolation.Smooth, 4, 2, 5)),
+            course,
+            Dose
+        );
 
         Assert.Equal(course.FractionShiftsMm.Average(shift => Dose(shift, course.RangeError)), found, 1e-4);
     }
 
     [Fact]
-    public void ABasisOfLowRankGivesTheCourseDosesOfTheWholeGrid()
+    public void ABasisOfLowRankGivesTheCourseDosesOfAllScenarios()
     {
         const int Points = 4096;
         const double Tolerance = 2e-4;
@@ -151,14 +213,14 @@ public sealed class CourseTests
             return 60 / (1 + Math.Exp((radiusMm - 20 * (1 + 4 * range)) / 3));
         }
 
-        float[] gridGy =
+        float[] scenariosGy =
         [
             .. from range in courses.Scenarios.RangeErrors
             from shift in courses.Scenarios.ShiftsMm
             from point in Enumerable.Range(0, Points)
             select (float)DoseGy(point, shift, range),
         ];
-        ScenarioDoseView view = new(gridGy, Points, courses.Columns, 0, Points, DoseScale.Physical);
+        ScenarioDoseView view = new(scenariosGy, Points, courses.Columns, 0, Points, DoseScale.Physical);
         float[][] Doses(CourseBasis? used)
         {
             float[][] doses = new float[courses.Count][];
@@ -179,18 +241,18 @@ public sealed class CourseTests
     }
 
     private static double Interpolated(
-        ScenarioInterpolation interpolation,
+        ScenarioDesign design,
         SimulatedCourse course,
         Func<Vec3, double, double> dose
     )
     {
-        ScenarioSet grid = interpolation.Scenarios;
-        float[] weights = new float[grid.Count];
-        interpolation.Weights(course, weights);
+        ScenarioSet set = design.Scenarios;
+        float[] weights = new float[set.Count];
+        design.Weights(course, weights);
         IEnumerable<double> terms =
-            from range in grid.RangeErrors.Index()
-            from shift in grid.ShiftsMm.Index()
-            select weights[grid.Index(shift.Index, range.Index)] * dose(shift.Item, range.Item);
+            from range in set.RangeErrors.Index()
+            from shift in set.ShiftsMm.Index()
+            select weights[set.Index(shift.Index, range.Index)] * dose(shift.Item, range.Item);
         return terms.Sum();
     }
 }

@@ -131,13 +131,13 @@ public sealed class KnownAnswerTests
     }
 
     [Fact]
-    public void TheSpotCheckWarnsOfAGridThatIsTooCoarseForTheDose()
+    public void TheCheckWarnsOfALatticeThatIsTooCoarseForTheDose()
     {
         FormulaDose sharp = new((point, _) => 60 * Normal.CDF(0, 1, 12 - point.X));
 
         EvaluationResult result = Evaluate(sharp, new(new(5, 0, 0), new(5, 0, 0), 0), 3, "D98% >= 57 Gy");
 
-        Assert.Contains("--exact", Assert.Single(result.Warnings));
+        Assert.Contains("evaluate exactly", Assert.Single(result.Warnings));
     }
 
     [Theory]

@@ -1,0 +1,35 @@
+using Centile.Geometry;
+
+namespace Centile.Courses;
+
+/// <summary>
+/// The design that interpolates nothing: its scenarios are the fractions of the courses that it was made for.
+/// </summary>
+internal sealed class ExactDesign : ScenarioDesign
+{
+    private readonly Dictionary<Scenario, int> places;
+
+    public ExactDesign(params IReadOnlyList<SimulatedCourse> courses)
+    {
+        Scenario[] fractions = [.. courses.SelectMany(course => course.Fractions)];
+        Vec3[] shiftsMm = [.. fractions.Select(fraction => fraction.ShiftMm).Distinct()];
+        Scenarios = new(shiftsMm, [.. fractions.Select(fraction => fraction.RangeError).Distinct()]);
+        places = Enumerable.Range(0, Scenarios.Count).ToDictionary(place => Scenarios[place]);
+    }
+
+    public override ScenarioSet Scenarios { get; }
+
+    /// <summary>
+    /// Groups courses that can share one design, and so one call of the engine. A <see cref="ScenarioSet"/> has every
+    /// shift with every range error, so courses with different range errors would waste doses.
+    /// </summary>
+    public static IEnumerable<T[]> Batches<T>(IEnumerable<T> items, Func<T, SimulatedCourse> courseOf, int most) =>
+        items.GroupBy(item => courseOf(item).RangeError).SelectMany(alike => alike.Chunk(most));
+
+    public override void Weights(SimulatedCourse course, Span<float> weights)
+    {
+        weights.Clear();
+        foreach ((Scenario scenario, int count) in course.Fractions.CountBy(fraction => fraction))
+            weights[places[scenario]] = (float)count / course.Fractions.Length;
+    }
+}

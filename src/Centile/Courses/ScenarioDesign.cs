@@ -1,0 +1,30 @@
+namespace Centile.Courses;
+
+/// <summary>
+/// Chooses the scenarios whose doses are computed, and weighs them into courses: a course's dose is Σ γⱼ Dⱼ over the
+/// scenario doses Dⱼ.
+/// </summary>
+internal abstract class ScenarioDesign
+{
+    public abstract ScenarioSet Scenarios { get; }
+
+    /// <summary>Writes γ: one weight for each scenario. They sum to one, and may be negative.</summary>
+    public abstract void Weights(SimulatedCourse course, Span<float> weights);
+
+    /// <summary>Whether the scenarios reach far enough to stand for the courses of another model too.</summary>
+    public virtual bool Covers(ErrorModel errors) => false;
+
+    /// <summary>The weights of some consecutive courses. They are made when they are first used.</summary>
+    public CourseWeights Weigh(CourseSampler sampler, int count, int firstCourse = 0) =>
+        new(
+            Scenarios,
+            [.. Enumerable.Range(0, count).OrderBy(course => SortKey(sampler, firstCourse + course))],
+            (course, weights) => Weights(sampler.Course(firstCourse + course), weights)
+        );
+
+    public CourseWeights Weigh(IReadOnlyList<SimulatedCourse> courses) =>
+        new(Scenarios, [.. Enumerable.Range(0, courses.Count)], (course, weights) => Weights(courses[course], weights));
+
+    /// <summary>Courses with close keys use the same scenarios, so a block of them can skip all the others.</summary>
+    protected virtual double SortKey(CourseSampler sampler, int course) => 0;
+}
