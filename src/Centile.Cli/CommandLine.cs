@@ -1,6 +1,8 @@
 using System.CommandLine;
 using System.CommandLine.Help;
-using Centile.Cli.Commands;
+using Centile.Cli.Output;
+using Centile.Cli.Verbs;
+using Centile.IO.Commands;
 using Centile.Jobs;
 
 namespace Centile.Cli;
@@ -10,15 +12,15 @@ internal static class CommandLine
 {
     private static Verb[] Verbs() =>
         [
-            new DemoCommand(),
-            new InspectCommand(),
-            new InitCommand(),
-            new EvaluateCommand(),
-            new PlanCommand(),
-            new CompareCommand(),
-            new DoseCommand(),
-            new CommissionCommand(),
-            new CohortCommand(),
+            new DemoVerb(),
+            new InspectVerb(),
+            new InitVerb(),
+            new EvaluateVerb(),
+            new PlanVerb(),
+            new CompareVerb(),
+            new DoseVerb(),
+            new CommissionVerb(),
+            new CohortVerb(),
         ];
 
     public static int Run(string[] arguments, Terminal terminal, CancellationToken cancellation = default)
@@ -30,21 +32,17 @@ internal static class CommandLine
         }
         catch (Exception failure)
         {
-            (ExitCode code, string message) = Describe(failure);
-            terminal.Fail(message);
-            return (int)code;
+            terminal.Fail(CommandText.Describe(failure));
+            return (int)(
+                failure switch
+                {
+                    InputException => ExitCode.BadInput,
+                    OperationCanceledException => ExitCode.Cancelled,
+                    _ => ExitCode.Fault,
+                }
+            );
         }
     }
-
-    public static (ExitCode Code, string Message) Describe(Exception failure) =>
-        failure switch
-        {
-            InputException => (ExitCode.BadInput, failure.Message),
-            OperationCanceledException => (ExitCode.Cancelled, "Cancelled."),
-            OutOfMemoryException => (ExitCode.Fault, "The memory ran out. Use a coarser grid or fewer scenario doses."),
-            IOException or UnauthorizedAccessException => (ExitCode.Fault, failure.Message),
-            _ => (ExitCode.Fault, $"This is a fault in Centile. Please report it with these lines.\n{failure}"),
-        };
 
     public static ParseResult Parse(string[] arguments)
     {
@@ -52,7 +50,7 @@ internal static class CommandLine
             Parameters.ThreadsName,
             "The most cores to use. It changes no result. Default: all.",
             least: 1,
-            most: Limits.Threads
+            most: Job.MostThreads
         );
         threads.Recursive = true;
         var root = new Command(
@@ -71,7 +69,7 @@ internal static class CommandLine
     }
 
     /// <summary>Runs a command and lets its failure through.</summary>
-    public static void Dispatch(string[] arguments, Terminal terminal, CancellationToken cancellation)
+    private static void Dispatch(string[] arguments, Terminal terminal, CancellationToken cancellation)
     {
         ParseResult parsed = Parse(arguments);
         Command command = parsed.CommandResult.Command;
@@ -80,8 +78,9 @@ internal static class CommandLine
 
         if (parsed.Action is null)
         {
-            int threads = parsed.GetValue<int?>(Parameters.ThreadsName) ?? Environment.ProcessorCount;
-            ((Verb)command).Run(parsed, terminal, new Job(threads, cancellation));
+            Job job = new() { Cancellation = cancellation };
+            int threads = parsed.GetValue<int?>(Parameters.ThreadsName) ?? job.Threads;
+            ((Verb)command).Read(parsed).Run(terminal, job with { Threads = threads });
             return;
         }
 

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Centile.Cli;
+using Centile.Cli.Output;
 
 using var cancellation = new CancellationTokenSource();
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Cancel);

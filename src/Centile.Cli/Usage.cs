@@ -1,5 +1,6 @@
 using System.CommandLine;
-using Centile.IO.Text;
+using Centile.Cli.Verbs;
+using Centile.IO.Commands;
 
 namespace Centile.Cli;
 
@@ -27,7 +28,10 @@ internal static class Usage
         if (parsed.UnmatchedTokens is [var word, ..])
         {
             string remedy =
-                Spelling.Nearest(word, known) is { } nearest && nearest != word ? $"Did you mean '{nearest}'?" : help;
+                CommandText.Nearest(
+                    word,
+                    known
+                ) is { } nearest && nearest != word ? $"Did you mean '{nearest}'?" : help;
             return $"'{word}' is no {(command is Verb ? "option of this command" : "command")}. {remedy}";
         }
 

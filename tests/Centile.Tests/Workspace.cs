@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Centile.Anatomy;
 using Centile.Cli;
+using Centile.Cli.Output;
 using Centile.Geometry;
 using Centile.IO.Dicom;
 

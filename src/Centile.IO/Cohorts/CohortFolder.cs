@@ -1,5 +1,6 @@
 using System.Text.Json;
-using Centile.IO.Runs;
+using Centile.IO.Output;
+using Centile.IO.Results;
 
 namespace Centile.IO.Cohorts;
 
@@ -47,7 +48,7 @@ internal sealed class CohortFolder(string path)
 
     private bool HasRun(CohortTask task) => LastEnding(task) is { Cause: null } && File.Exists(ResultPath(task));
 
-    private string ResultPath(CohortTask task) => Path.Join(RunPath(task), RunFolder.ResultName);
+    private string ResultPath(CohortTask task) => Path.Join(RunPath(task), RunFileNames.Result);
 
     /// <summary>Whether a cohort writes this file. The folder may hold the cases too.</summary>
     private bool IsResult(string file)

@@ -1,5 +1,6 @@
+using Centile.IO.Output;
 using Centile.IO.Reports;
-using Centile.IO.Runs;
+using Centile.IO.Results;
 
 namespace Centile.IO.Cohorts;
 
@@ -31,7 +32,7 @@ internal sealed class CohortResults
             .ToDictionary(entry => (entry.Item.Task.Patient, entry.Item.Task.Arm), entry => entry.Index);
     }
 
-    public static IReadOnlyList<string> FileNames { get; } = [RunFolder.ReportName, TableName];
+    public static IReadOnlyList<string> FileNames { get; } = [RunFileNames.Report, TableName];
 
     public IReadOnlyList<TaskOutcome> Outcomes { get; }
 
@@ -76,7 +77,7 @@ internal sealed class CohortResults
 
     public void Write(OutputFolder folder, string title)
     {
-        File.WriteAllText(folder.Stage(RunFolder.ReportName), CohortPage.ToHtml(this, title));
+        File.WriteAllText(folder.Stage(RunFileNames.Report), CohortPage.ToHtml(this, title));
         CsvFile.Write(
             folder.Stage(TableName),
             ["patient", "arm", "method", .. ResultColumns, "failure"],

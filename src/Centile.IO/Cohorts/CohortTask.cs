@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 using Centile.IO.Protocols;
-using Centile.IO.Runs;
+using Centile.IO.Results;
 using Centile.IO.Text;
 using Centile.Planning;
 
@@ -30,8 +30,11 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
         .Append(RunResult.Imported)
         .ToDictionary(name => name);
 
-    /// <summary>For an imported plan: <c>--plan</c> or <c>--dose</c> with its file, or nothing.</summary>
-    public IReadOnlyList<string> Choice { get; init; } = [];
+    /// <summary>For an imported plan: a full path or a name inside the case; null to let the case decide.</summary>
+    public string? Plan { get; init; }
+
+    /// <summary>The same for an imported dose.</summary>
+    public string? Dose { get; init; }
 
     /// <summary>The name of its folder, which any file system takes.</summary>
     public string Id =>
@@ -60,24 +63,21 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
         return tasks;
     }
 
-    /// <summary>The command that makes the run.</summary>
-    public string[] Arguments(string runFolder) =>
-        Method == RunResult.Imported
-            ? ["evaluate", Protocol, "--case", Case, "--out", runFolder, "--force", .. Choice]
-            : ["plan", Protocol, "--case", Case, "--out", runFolder, "--force", "--method", Method];
-
     /// <summary>Changes whenever the result might.</summary>
     /// <param name="isResult">Tells the cohort's own files, which may lie among those of a case.</param>
     public string HashInputs(Func<string, bool> isResult)
     {
-        IEnumerable<string> files = FilesOf(Case).Where(file => !isResult(file)).Concat(Choice.Where(File.Exists));
+        string?[] chosen = [Plan, Dose];
+        IEnumerable<string> files = FilesOf(Case)
+            .Where(file => !isResult(file))
+            .Concat(chosen.OfType<string>().Where(File.Exists));
         string[] parts =
         [
             RunResult.ProgramVersion,
             Method,
             ProtocolFile.Format(ProtocolFile.Load(Protocol)),
             .. ChosenInCase(),
-            .. Choice.Select(word => File.Exists(word) ? Path.GetFileName(word) : word),
+            .. chosen.Select(name => File.Exists(name) ? Path.GetFileName(name) : name ?? ""),
             .. files.Select(HashFile).Order(StringComparer.Ordinal),
         ];
         return Hashes.OfText(string.Join('\n', parts));
@@ -116,16 +116,16 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
         string arm = row.Value("arm", ValueText.Name, method);
 
         // A name that is no file beside the manifest is one inside the case.
-        string[] Option(string key) =>
-            row.Value<string[]>(key, text => [$"--{key}", File.Exists(FullPath(text)) ? FullPath(text) : text], []);
-        string[] choice = [.. Option("plan"), .. Option("dose")];
-        if (choice.Length > 0 && method != RunResult.Imported)
+        string? Chosen(string key) =>
+            row.Value<string?>(key, text => File.Exists(FullPath(text)) ? FullPath(text) : text, null);
+        (string? plan, string? dose) = (Chosen("plan"), Chosen("dose"));
+        if ((plan ?? dose) is not null && method != RunResult.Imported)
             row.Refuse(
                 "method",
                 $"a plan or dose is given, which only the method {RunResult.Imported} evaluates. "
                     + "Use that, or empty the cell."
             );
-        return row.IsSound ? new(patient, arm, casePath, protocol, method) { Choice = choice } : null;
+        return row.IsSound ? new(patient, arm, casePath, protocol, method) { Plan = plan, Dose = dose } : null;
     }
 
     /// <summary>

@@ -1,6 +1,6 @@
 using Centile.Evaluation;
 using Centile.Goals;
-using Centile.IO.Runs;
+using Centile.IO.Results;
 using Centile.IO.Text;
 
 namespace Centile.IO.Reports;

@@ -1,5 +1,5 @@
 using Centile.Evaluation;
-using Centile.IO.Runs;
+using Centile.IO.Results;
 using Centile.IO.Text;
 using Centile.Optimization;
 

@@ -1,7 +1,8 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Unicode;
-using Centile.IO.Runs;
+using Centile.IO.Output;
+using Centile.IO.Results;
 using Centile.IO.Text;
 using Fluid;
 

@@ -1,4 +1,4 @@
-using Centile.IO.Runs;
+using Centile.IO.Results;
 using Centile.IO.Text;
 
 namespace Centile.IO.Reports;

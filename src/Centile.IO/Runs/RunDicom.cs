@@ -15,13 +15,21 @@ internal static class RunDicom
     public static IReadOnlyList<DicomFile> Of(PlanResult result)
     {
         if (result.Sources.Plan is ExportedPlan imported)
-            return [new("dose.dcm", DicomOutput.DoseOf(imported.Stored, result.NominalDoseGy, ContextOf(result.Case)))];
+        {
+            byte[] content = DicomOutput.DoseOf(
+                imported.Stored,
+                result.NominalDoseGy,
+                DicomCase.ContextOf(result.Case)
+            );
+            return [new("dose.dcm", content)];
+        }
+
         if (result.Sources.Dose is ExportedDose { Stored: var dose } && dose.Files[0].PlanUid.Length > 0)
             return [new("dose.dcm", DicomOutput.DoseLike(dose, result.NominalDoseGy))];
         if (result.Plan is not (PbsPlan or PhotonPlan))
             return [];
 
-        DicomContext context = ContextOf(result.Case);
+        DicomContext context = DicomCase.ContextOf(result.Case);
         Structure[]? structures = DerivedStructures.WithCase(
             result.Case,
             result.Protocol,
@@ -37,9 +45,4 @@ internal static class RunDicom
             structures
         );
     }
-
-    private static DicomContext ContextOf(PatientCase patient) =>
-        patient.Archive is ExportArchive archive
-            ? archive.Read(export => export.Context)
-            : DicomContext.ForGenerated(patient);
 }

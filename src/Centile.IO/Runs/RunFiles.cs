@@ -20,7 +20,7 @@ public static class RunFiles
         ArgumentNullException.ThrowIfNull(folder);
         using InvariantCulture culture = new();
         RunFolder.RequireOutside(folder, result.Sources.Plan?.Name, result.Sources.Dose?.Name);
-        using RunFolder claimed = RunFolder.Claim(folder, replace, result.Timings.Sum(stage => stage.Seconds));
+        using RunFolder claimed = RunFolder.ClaimFor(result, folder, replace);
         claimed.Write(result, protocolFiles: null, (job ?? new()).Workers);
         return claimed.ReportPath;
     }

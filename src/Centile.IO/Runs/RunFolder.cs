@@ -1,7 +1,10 @@
 using System.Diagnostics;
 using Centile.IO.Dicom;
+using Centile.IO.Output;
 using Centile.IO.Protocols;
 using Centile.IO.Reports;
+using Centile.IO.Results;
+using Centile.IO.Text;
 using Centile.Jobs;
 using Centile.Planning;
 
@@ -12,10 +15,6 @@ namespace Centile.IO.Runs;
 /// </summary>
 internal sealed class RunFolder : IDisposable
 {
-    public const string ResultName = "result.json";
-    public const string ReportName = "report.html";
-    public const string ImagesName = "images.json";
-
     private static readonly string[] Names =
     [
         "goals.csv",
@@ -27,23 +26,28 @@ internal sealed class RunFolder : IDisposable
         "dicom/structures.dcm",
         "maps/p10.dcm",
         "maps/p90.dcm",
-        ImagesName,
-        ReportName,
-        ResultName,
+        RunFileNames.Images,
+        RunFileNames.Report,
+        RunFileNames.Result,
     ];
 
     private readonly OutputFolder folder;
+    private readonly Func<string, string> worded;
     private readonly double earlierSeconds;
     private readonly Stopwatch clock = Stopwatch.StartNew();
 
-    private RunFolder(OutputFolder folder, double earlierSeconds) =>
-        (this.folder, this.earlierSeconds) = (folder, earlierSeconds);
+    private RunFolder(OutputFolder folder, Func<string, string> worded, double earlierSeconds) =>
+        (this.folder, this.worded, this.earlierSeconds) = (folder, worded, earlierSeconds);
 
-    public string ReportPath => folder.PathOf(ReportName);
+    public string ReportPath => folder.PathOf(RunFileNames.Report);
 
-    /// <summary>Takes a folder. The seconds are those of work that was done before.</summary>
-    public static RunFolder Claim(string path, bool force, double earlierSeconds = 0) =>
-        new(OutputFolder.Claim(path, Names, force), earlierSeconds);
+    /// <summary>For a command, whose messages name its flags.</summary>
+    public static RunFolder Claim(string path, bool force) =>
+        new(OutputFolder.Claim(path, Names, force), Flags.Show, earlierSeconds: 0);
+
+    /// <summary>For a result that a program has computed already.</summary>
+    public static RunFolder ClaimFor(PlanResult result, string path, bool force) =>
+        new(OutputFolder.Claim(path, Names, force), message => message, result.Timings.Sum(stage => stage.Seconds));
 
     /// <summary>Refuses an input that a new run at <paramref name="path"/> would delete with the old results.</summary>
     public static void RequireOutside(string path, params string?[] inputs)
@@ -60,16 +64,18 @@ internal sealed class RunFolder : IDisposable
     {
         RunImages images = RunImages.Of(run, workers);
         RunResult result = RunResult.Of(run, protocolFiles, earlierSeconds + clock.Elapsed.TotalSeconds);
+        result =
+            result with { Warnings = [.. result.Warnings.Select(worded)], Notes = [.. result.Notes.Select(worded)] };
         string protocol = OwnCode.ProtocolText(run);
         RunTables.WriteGoals(folder.Stage("goals.csv"), result);
         RunTables.WriteDvh(folder.Stage("dvh.csv"), result);
         RunTables.WriteCourses(folder.Stage("courses.csv"), result, run.Evaluation);
         WriteDicom(run);
         File.WriteAllText(folder.Stage("protocol.yaml"), protocol);
-        File.WriteAllText(folder.Stage(ImagesName), JsonText.Format(images));
+        File.WriteAllText(folder.Stage(RunFileNames.Images), JsonText.Format(images));
         string report = ReportPages.Of(result, protocol).ToHtml([new StoredRun(Label: "", result, images)]);
-        File.WriteAllText(folder.Stage(ReportName), report);
-        File.WriteAllText(folder.Stage(ResultName), JsonText.Format(result));
+        File.WriteAllText(folder.Stage(RunFileNames.Report), report);
+        File.WriteAllText(folder.Stage(RunFileNames.Result), JsonText.Format(result));
         folder.Commit();
         return result;
     }

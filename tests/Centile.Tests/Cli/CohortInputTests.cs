@@ -1,5 +1,5 @@
 using Centile.IO.Cohorts;
-using Centile.IO.Runs;
+using Centile.IO.Results;
 
 namespace Centile.Tests.Cli;
 
@@ -47,7 +47,7 @@ public sealed class CohortInputTests : IDisposable
     {
         Finish(Row("case,"), output);
 
-        foreach (string name in (string[])[RunFolder.ReportName, "logs/task-1_0.out", ".centile-lock"])
+        foreach (string name in (string[])[RunFileNames.Report, "logs/task-1_0.out", ".centile-lock"])
             files.Write($"{output}/{name}", name);
 
         Assert.True(new CohortFolder(files[output]).IsDone(Row("case,")));
@@ -60,7 +60,7 @@ public sealed class CohortInputTests : IDisposable
 
     private void Finish(CohortTask task, string output)
     {
-        files.Write($"{output}/runs/{task.Id}/{RunFolder.ResultName}", "{}");
+        files.Write($"{output}/runs/{task.Id}/{RunFileNames.Result}", "{}");
         Assert.Null(new CohortFolder(files[output]).Attempt(task, () => null));
     }
 }

@@ -1,5 +1,5 @@
 using System.Globalization;
-using Centile.IO.Runs;
+using Centile.IO.Results;
 using Centile.Tests.Reports;
 using Microsoft.Playwright;
 

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Centile.Cli;
+using Centile.Cli.Output;
 using Centile.IO.Text;
 
 namespace Centile.Tests.Cli;

@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using Centile.IO.Runs;
+using Centile.IO.Results;
 using Centile.Tests.Runs;
 
 namespace Centile.Tests.Cli;

@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
 using Centile.Anatomy;
-using Centile.Cli;
-using Centile.Cli.Commands;
+using Centile.Cli.Output;
 using Centile.Geometry;
+using Centile.IO.Commands;
 using Centile.IO.Protocols;
 using Centile.Jobs;
 using Centile.Planning;

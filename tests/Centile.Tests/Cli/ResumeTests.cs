@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
-using Centile.Cli;
-using Centile.Cli.Commands;
+using Centile.Cli.Output;
+using Centile.IO.Commands;
 using Centile.IO.Protocols;
 using Centile.Jobs;
 using Centile.Planning;

@@ -6,7 +6,7 @@ using Centile.Dose.MonteCarlo;
 using Centile.Geometry;
 using Centile.IO.Machines;
 using Centile.IO.Protocols;
-using Centile.IO.Runs;
+using Centile.IO.Results;
 using Centile.Jobs;
 using Centile.Planning;
 using Centile.Tests.Dose.MonteCarlo;

@@ -1,6 +1,6 @@
 using Centile.Geometry;
 using Centile.IO.Dicom.Codec;
-using Centile.IO.Runs;
+using Centile.IO.Results;
 using Centile.Tests.Dicom;
 
 namespace Centile.Tests.Importing;

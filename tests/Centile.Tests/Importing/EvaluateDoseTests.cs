@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using Centile.Geometry;
 using Centile.IO.Dicom.Codec;
-using Centile.IO.Runs;
+using Centile.IO.Results;
 using Centile.Tests.Dicom;
 using MathNet.Numerics.Distributions;
 

@@ -5,7 +5,7 @@ using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Dicom.Codec;
 using Centile.IO.Machines;
-using Centile.IO.Runs;
+using Centile.IO.Results;
 using Centile.Jobs;
 using Centile.Tests.Dicom;
 

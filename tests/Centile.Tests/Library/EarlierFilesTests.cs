@@ -1,7 +1,7 @@
 using Centile.Delivery;
 using Centile.IO.Machines;
 using Centile.IO.Protocols;
-using Centile.IO.Runs;
+using Centile.IO.Results;
 using Centile.Planning;
 
 namespace Centile.Tests.Library;

@@ -1,6 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Centile.Cli.Commands;
+using Centile.IO.Commands;
 using Centile.Courses;
 using Centile.Goals;
 using Centile.IO;

@@ -1,6 +1,6 @@
 using Centile.Evaluation;
 using Centile.Goals;
-using Centile.IO.Runs;
+using Centile.IO.Results;
 
 namespace Centile.Tests.Runs;
 

@@ -1,4 +1,4 @@
-using Centile.IO.Runs;
+using Centile.IO.Output;
 
 namespace Centile.Tests.Runs;
 

@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using Centile.Geometry;
 using Centile.IO.Dicom;
-using Centile.IO.Runs;
+using Centile.IO.Results;
 using nietras.SeparatedValues;
 
 namespace Centile.Tests.Runs;

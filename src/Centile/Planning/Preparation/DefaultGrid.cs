@@ -7,7 +7,13 @@ internal static class DefaultGrid
 {
     /// <summary>The protocol's, or else that of its technique, or else that of the plan's technique.</summary>
     public static double SpacingMm(Protocol? protocol, TreatmentPlan? plan = null) =>
-        protocol?.GridMm
-        ?? protocol?.Delivery?.DefaultGridMm
-        ?? (plan is PhotonPlan ? new VmatSettings(plan.MachineName, []).DefaultGridMm : Protocol.PlainGridMm);
+        protocol?.GridMm ?? (protocol?.Delivery ?? TechniqueOf(plan))?.DefaultGridMm ?? Protocol.PlainGridMm;
+
+    private static DeliverySettings? TechniqueOf(TreatmentPlan? plan) =>
+        plan switch
+        {
+            PhotonPlan => new VmatSettings(),
+            PbsPlan => new PbsSettings(),
+            _ => null,
+        };
 }

@@ -99,7 +99,13 @@ internal static class PlanDoses
     }
 
     public static MonteCarloEngine MonteCarloFor(PatientModel patient, DoseRequest request, Job job) =>
-        new(patient, GridOf(patient, request.GridMm ?? Protocol.PlainGridMm), request.MonteCarlo, request.Target, job);
+        new(
+            patient,
+            GridOf(patient, request.GridMm ?? DefaultGrid.SpacingMm(null)),
+            request.MonteCarlo,
+            request.Target,
+            job
+        );
 
     private static IPlanDose ProtonDose(PatientModel patient, PbsPlan plan, DoseRequest request, Job job)
     {

@@ -1,0 +1,83 @@
+using System.CommandLine;
+using Centile.IO.Commands;
+
+namespace Centile.Cli.Verbs;
+
+internal sealed class EvaluateVerb : Verb
+{
+    private readonly Argument<string> protocolPath;
+    private readonly Option<string> casePath;
+    private readonly Option<string> outPath;
+    private readonly ImportOptions import = new();
+    private readonly Option<bool> force;
+    private readonly SlurmOptions slurm;
+    private readonly Option<int?> jobs;
+
+    public EvaluateVerb()
+        : base(
+            "evaluate",
+            "Find the probability that each goal holds for a plan that exists.",
+            "evaluate goals.yaml --case export.zip --out run",
+            "evaluate goals.yaml --case export.zip --dose RD1.dcm --out run",
+            "evaluate goals.yaml --case export.zip --machine generic-proton --normalize prescription --out run"
+        )
+    {
+        protocolPath = With(Parameters.ProtocolArgument());
+        casePath = With(Parameters.Case());
+        outPath = With(Parameters.OutFolder());
+        foreach (Option option in import.All)
+            Add(option);
+        force = With(Parameters.Force());
+        slurm = new(this, "the Monte Carlo scenario doses");
+        jobs = With(
+            Parameters.Whole(
+                "--jobs",
+                $"The size of that array. Default: {EvaluateCommand.UsualShares}.",
+                least: 1,
+                most: EvaluateCommand.MostShares
+            )
+        );
+    }
+
+    public override CentileCommand Read(ParseResult arguments) =>
+        new EvaluateCommand
+        {
+            ProtocolPath = arguments.GetRequiredValue(protocolPath),
+            CasePath = arguments.GetRequiredValue(casePath),
+            OutPath = arguments.GetRequiredValue(outPath),
+            PlanPath = arguments.GetValue(import.Plan),
+            DosePath = arguments.GetValue(import.Dose),
+            Options = import.Read(arguments),
+            Replace = arguments.GetValue(force),
+            Shares = arguments.GetValue(jobs),
+            Cluster = slurm.Read(arguments, arguments.GetRequiredValue(outPath), JobCommand),
+            ClusterTask = arguments.GetValue(slurm.OneTask),
+            IsMerge = arguments.GetValue(slurm.Merge),
+        };
+
+    /// <summary>
+    /// This command without Slurm's flags, and with paths that hold in the folder where the jobs start.
+    /// </summary>
+    private string[] JobCommand(ParseResult arguments)
+    {
+        Option[] passedOn = [casePath, outPath, .. import.All, force, jobs];
+
+        // The output folder may not exist yet. Any other value that is no path is a name inside the case, or a
+        // machine's.
+        bool IsPath(Option option, string value) =>
+            option == outPath || ((option == casePath || import.Files.Contains(option)) && Path.Exists(value));
+
+        List<string> words = [Name, Path.GetFullPath(arguments.GetRequiredValue(protocolPath))];
+        foreach (Option option in passedOn)
+        {
+            if (arguments.GetResult(option) is not { Implicit: false } given)
+                continue;
+
+            words.Add(option.Name);
+            foreach (string value in given.Tokens.Select(token => token.Value))
+                words.Add(IsPath(option, value) ? Path.GetFullPath(value) : value);
+        }
+
+        return [.. words];
+    }
+}

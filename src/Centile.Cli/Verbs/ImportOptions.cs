@@ -1,0 +1,72 @@
+using System.CommandLine;
+using Centile.IO.Importing;
+using Centile.Planning;
+
+namespace Centile.Cli.Verbs;
+
+/// <summary>The options of <c>evaluate</c> that say what is evaluated, and on which courses.</summary>
+internal sealed class ImportOptions
+{
+    private readonly Option<string?> plan = Parameters.Optional(
+        "--plan",
+        "FILE",
+        "Recompute this RT Plan or RT Ion Plan on the CT. A path, or a name inside the case."
+    );
+    private readonly Option<string?> dose = Parameters.Optional(
+        "--dose",
+        "FILE",
+        "Move the patient through this RT Dose. It needs no CT and no machine."
+    );
+    private readonly Option<string?> machine = Parameters.Optional(
+        "--machine",
+        "NAME|FILE",
+        "The machine to recompute on. Default: the plan's, if it is built in or the protocol's."
+    );
+    private readonly Option<Normalization?> normalization = Parameters.Parsed<Normalization?>(
+        "--normalize",
+        "RULE",
+        "Scale the dose: prescription (the target's median), dose (to the exported one), "
+            + "or like \"CTV: D95% = 57 Gy\".",
+        Normalization.Parse
+    );
+    private readonly Option<bool> anchor = Parameters.Flag(
+        "--anchor",
+        "Keep the exported dose as the nominal one, and recompute only its changes under errors."
+    );
+    private readonly Option<int?> courses = Parameters.Whole(
+        "--courses",
+        "How many courses to simulate. Default: the protocol's.",
+        least: 1,
+        most: EvaluationOptions.MostCourses
+    );
+    private readonly Option<int?> seed = Parameters.Seed(
+        "The same seed gives the same courses. Default: the protocol's."
+    );
+    private readonly Option<bool> exact = Parameters.Flag(
+        "--exact",
+        "Compute every fraction at its own error. "
+            + $"Slow, so the default falls to {EvaluationOptions.UsualExactCourses} courses."
+    );
+
+    public ImportOptions() => normalization.Aliases.Add("--normalise");
+
+    public Option[] All => [plan, dose, machine, normalization, anchor, courses, seed, exact];
+
+    /// <summary>Those whose value may be a path.</summary>
+    public Option[] Files => [plan, dose, machine];
+
+    public Option<string?> Plan => plan;
+
+    public Option<string?> Dose => dose;
+
+    public EvaluationOptions Read(ParseResult arguments) =>
+        new()
+        {
+            Machine = arguments.GetValue(machine) is { } named ? MachineLibrary.Load(named) : null,
+            Normalization = arguments.GetValue(normalization),
+            IsAnchored = arguments.GetValue(anchor),
+            IsExact = arguments.GetValue(exact),
+            Courses = arguments.GetValue(courses),
+            Seed = arguments.GetValue(seed),
+        };
+}

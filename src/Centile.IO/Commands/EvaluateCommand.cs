@@ -1,0 +1,114 @@
+using Centile.IO.Dicom;
+using Centile.IO.Importing;
+using Centile.IO.Machines;
+using Centile.IO.Output;
+using Centile.IO.Protocols;
+using Centile.IO.Runs;
+using Centile.IO.Text;
+using Centile.Jobs;
+using Centile.Planning;
+
+namespace Centile.IO.Commands;
+
+/// <summary>Evaluates a plan or dose of an export, and saves the run. Without either, it takes the only one.</summary>
+public sealed class EvaluateCommand : SpreadCommand
+{
+    /// <summary>The usual number of <see cref="Shares"/>.</summary>
+    public static int UsualShares => 16;
+
+    /// <summary>The largest number of <see cref="Shares"/>.</summary>
+    public static int MostShares => 1000;
+
+    /// <summary>The protocol's file.</summary>
+    public required string ProtocolPath { get; init; }
+
+    /// <summary>A folder or zip of DICOM files.</summary>
+    public required string CasePath { get; init; }
+
+    /// <summary>The folder for the run.</summary>
+    public required string OutPath { get; init; }
+
+    /// <summary>The plan to recompute: a path, or a name inside the case.</summary>
+    public string? PlanPath { get; init; }
+
+    /// <summary>The dose to move the patient through: a path, or a name inside the case.</summary>
+    public string? DosePath { get; init; }
+
+    /// <summary>How to evaluate it.</summary>
+    public EvaluationOptions Options { get; init; } = new();
+
+    /// <summary>Whether a finished run may be replaced.</summary>
+    public bool Replace { get; init; }
+
+    /// <summary>How many tasks of a cluster share the Monte Carlo scenario doses.</summary>
+    public int? Shares { get; init; }
+
+    private protected override void Execute(ICommandOutput output, Job job)
+    {
+        LoadedProtocol loaded = ProtocolFile.Read(ProtocolPath);
+        bool usesMonteCarlo = loaded.Protocol.Engine == ProtonEngine.MonteCarlo && DosePath is null;
+        WorkShare? share = OwnShare();
+        if (share is not null && (!usesMonteCarlo || Options.IsExact))
+            throw new InputException(
+                "--slurm spreads the scenario doses of a plan under engine: monte-carlo, without --exact. "
+                    + "Set that in the protocol, or leave --slurm out."
+            );
+        if (Cluster?.CountActive() is > 0 and var active)
+        {
+            output.Print($"Slurm still has {Words.Count(active, "job")} of this evaluation, so nothing was submitted.");
+            return;
+        }
+
+        RunFolder.RequireOutside(OutPath, PlanPath, DosePath);
+
+        // The jobs of an array only add checkpoints, so they do not claim the folder.
+        using RunFolder? folder = share?.Index >= 0 ? null : RunFolder.Claim(OutPath, Replace);
+        DicomExport export = DicomExport.Open(CasePath);
+
+        // Evaluation names its checkpoints after the dose itself, which covers the case, the plan, the machine and the
+        // normalisation. Monte Carlo names them after the spots alone, and only it needs a CT that can be read.
+        string[] inputs =
+        [
+            usesMonteCarlo ? export.Case.Fingerprint : "",
+            usesMonteCarlo && Options.Machine is { } machine ? MachineFile.Sha256(machine) : "",
+            $"{Options.ApplyTo(loaded.Protocol).Evaluation} {Options.IsAnchored}",
+            .. loaded.Files.Select(file => file.Sha256),
+        ];
+        job = CheckpointFolder.Resuming(job, OutPath, "evaluate", inputs, output.Tell, share);
+        try
+        {
+            ImportChoice choice = new(PlanPath, DosePath);
+            PlanResult result = output.WithProgress(progress =>
+                choice.Evaluate(export, loaded.Protocol, Options, job with { Progress = progress })
+            );
+            if (folder is not null)
+                RunSummary.Print(output, folder.Write(result, loaded, job.Workers), folder);
+        }
+        catch (ShareDoneException done)
+        {
+            if (Cluster is not null && folder is not null)
+                Submit(Cluster, done.MissingShares, folder, output);
+        }
+    }
+
+    private static void Submit(ICluster cluster, int[] shares, RunFolder folder, ICommandOutput output)
+    {
+        (string array, string merge) = cluster.Submit([.. shares.Select(index => $"{index}")], OutputFolder.LogsName);
+        output.Print(
+            $"Submitted {Words.Count(shares.Length, "share")} of the scenario doses as job {array}. "
+                + $"Job {merge} will then write {folder.ReportPath}."
+        );
+    }
+
+    private WorkShare? OwnShare()
+    {
+        int count = Parsed("jobs", $"{Shares ?? UsualShares}", ValueText.Whole(1, MostShares));
+        if (ClusterTask is not null)
+            return new(count, Parsed("task", ClusterTask, ValueText.Whole(0, count - 1)));
+        if (IsMerge)
+            return new(count, Index: null);
+        if (Cluster is not null)
+            return new(count, Index: -1);
+        return Shares is null ? null : throw new InputException("--jobs is for Slurm. Add --slurm, or leave it out.");
+    }
+}

@@ -1,0 +1,55 @@
+using Centile.Anatomy;
+using Centile.IO.Dicom;
+using Centile.IO.Output;
+using Centile.IO.Protocols;
+using Centile.IO.Runs;
+using Centile.Jobs;
+using Centile.Planning;
+
+namespace Centile.IO.Commands;
+
+/// <summary>Optimises a plan for a protocol, evaluates it, and saves the run.</summary>
+public sealed class PlanCommand : CentileCommand
+{
+    /// <summary>The protocol's file.</summary>
+    public required string ProtocolPath { get; init; }
+
+    /// <summary>A folder or zip of DICOM files.</summary>
+    public required string CasePath { get; init; }
+
+    /// <summary>The folder for the run.</summary>
+    public required string OutPath { get; init; }
+
+    /// <summary>Null takes the protocol's.</summary>
+    public PlanningMethod? Method { get; init; }
+
+    /// <summary>Whether a finished run may be replaced.</summary>
+    public bool Replace { get; init; }
+
+    /// <summary>A method replaces the protocol's own.</summary>
+    internal static PlanResult Plan(
+        PatientCase patient,
+        Protocol protocol,
+        PlanningMethod? method,
+        ICommandOutput output,
+        Job job
+    )
+    {
+        protocol = protocol with
+        {
+            Optimization = protocol.Optimization with { Method = method ?? protocol.Optimization.Method },
+        };
+        return output.WithProgress(progress => Planner.Plan(patient, protocol, job with { Progress = progress }));
+    }
+
+    private protected override void Execute(ICommandOutput output, Job job)
+    {
+        LoadedProtocol loaded = ProtocolFile.Read(ProtocolPath);
+        using RunFolder folder = RunFolder.Claim(OutPath, Replace);
+        PatientCase patient = DicomCase.Load(CasePath);
+        string[] inputs = [patient.Fingerprint, $"{Method}", .. loaded.Files.Select(file => file.Sha256)];
+        job = CheckpointFolder.Resuming(job, OutPath, "plan", inputs, output.Tell);
+        PlanResult result = Plan(patient, loaded.Protocol, Method, output, job);
+        RunSummary.Print(output, folder.Write(result, loaded, job.Workers), folder);
+    }
+}

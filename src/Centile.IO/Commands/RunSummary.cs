@@ -1,0 +1,36 @@
+using Centile.IO.Output;
+using Centile.IO.Reports;
+using Centile.IO.Results;
+using Centile.IO.Runs;
+using Centile.IO.Text;
+
+namespace Centile.IO.Commands;
+
+/// <summary>How every command that makes a run or a comparison ends.</summary>
+internal static class RunSummary
+{
+    public static void Print(ICommandOutput output, RunResult result, RunFolder folder)
+    {
+        output.Print(GoalTables.Goals(result));
+        output.Print(GoalTables.Together(result));
+        output.Print(GoalTables.Verdict(result));
+        foreach (Cell finding in GoalTables.Findings(result))
+            output.Print($"  {finding.Text}");
+        if (result.InterpolationError is not null)
+            output.Print($"Interpolation error: {SettingsTables.Interpolation(result)}.");
+        foreach (string note in result.Notes)
+            output.Print(note);
+        output.Warn(GoalTables.OtherWarnings(result));
+        output.Print($"Report: {folder.ReportPath}");
+    }
+
+    public static void Print(ICommandOutput output, Comparison comparison, OutputFolder folder)
+    {
+        output.Print(ComparisonTables.Passes(comparison));
+        output.Print(ComparisonTables.Values(comparison));
+        foreach (Cell verdict in ComparisonTables.Verdicts(comparison))
+            output.Print(verdict.Text);
+        output.Warn(comparison.Caveats);
+        output.Print($"Report: {folder.PathOf(RunFileNames.Report)}");
+    }
+}

@@ -1,0 +1,117 @@
+using Centile.IO.Output;
+using Centile.IO.Results;
+using Centile.IO.Text;
+
+namespace Centile.IO.Reports;
+
+/// <summary>Runs on one case, side by side. Differences are taken from the first.</summary>
+internal sealed class Comparison
+{
+    public const string TableName = "comparison.csv";
+
+    private Comparison(IReadOnlyList<StoredRun> runs)
+    {
+        Runs = runs;
+        Goals = ComparedGoal.Across(runs.Select(run => run.Result));
+    }
+
+    /// <summary>What <see cref="Write"/> writes. The table, which no run has, marks a comparison as finished.</summary>
+    public static IReadOnlyList<string> FileNames { get; } = [RunFileNames.Report, TableName];
+
+    public IReadOnlyList<StoredRun> Runs { get; }
+
+    public IReadOnlyList<ComparedGoal> Goals { get; }
+
+    /// <summary>What differs between the runs other than their plans.</summary>
+    public IReadOnlyList<string> Caveats =>
+        [
+            .. Differing("uncertainties", result => SettingsTables.Errors(result.Uncertainty)),
+            .. Differing("prescriptions", SettingsTables.Prescription),
+            .. Differing("dose engines", result => result.Engine),
+            .. GoalsNotInAllRuns(),
+            .. GoalsAskedDifferently(),
+            .. StructuresThatDiffer(),
+        ];
+
+    public static Comparison Read(IReadOnlyList<string> folders)
+    {
+        if (folders.Count is < 2 or > Limits.ComparedRuns)
+            throw new InputException(
+                $"A comparison takes from 2 to {Limits.ComparedRuns} runs, not {folders.Count}. "
+                    + "Give that many run folders."
+            );
+
+        StoredRun[] runs = [.. folders.Select(StoredRun.Read)];
+        foreach ((int index, StoredRun run) in runs.Index())
+        {
+            int other = Array.FindIndex(runs, each => !each.Result.IsOfSameCase(run.Result));
+            if (other >= 0)
+                throw new InputException(
+                    $"{folders[index]} and {folders[other]} are runs of different cases: "
+                        + "their CT or structures differ. Compare runs of one case."
+                );
+        }
+
+        return new(
+            runs.DistinctBy(run => run.Label).Count() == runs.Length
+                ? runs
+                : [.. runs.Select((run, i) => run with { Label = $"{i + 1}: {folders[i]}" })]
+        );
+    }
+
+    public void Write(OutputFolder folder)
+    {
+        File.WriteAllText(folder.Stage(RunFileNames.Report), ReportPages.Of(this).ToHtml(Runs));
+        CsvFile.Write(folder.Stage(TableName), ["run", "method", .. RunTables.GoalColumns], Goals.SelectMany(Rows));
+    }
+
+    private IEnumerable<object?[]> Rows(ComparedGoal goal)
+    {
+        foreach ((GoalRecord? record, StoredRun run) in goal.InRuns.Zip(Runs))
+        {
+            if (record is not null)
+                yield return [run.Label, run.Result.Method, .. RunTables.GoalCells(record)];
+        }
+    }
+
+    private string[] Differing(string what, Func<RunResult, string> describe)
+    {
+        if (Runs.DistinctBy(run => describe(run.Result)).Count() == 1)
+            return [];
+        IEnumerable<string> each = Runs.Select(run => $"{run.Label}: {describe(run.Result)}.");
+        return [$"The {what} differ. {string.Join(' ', each)}"];
+    }
+
+    private IEnumerable<string> GoalsNotInAllRuns()
+    {
+        foreach (ComparedGoal goal in Goals.Where(goal => goal.InRuns.Contains(null)))
+        {
+            IEnumerable<string> labels = Runs.Where((_, index) => goal.InRuns[index] is not null)
+                .Select(run => run.Label);
+            yield return $"{goal.Structure} {goal.Goal} is a goal only in {string.Join(", ", labels)}.";
+        }
+    }
+
+    private IEnumerable<string> GoalsAskedDifferently()
+    {
+        static int Requests(ComparedGoal goal) =>
+            goal.InRuns.OfType<GoalRecord>().DistinctBy(one => (one.RequestedProbability, one.Priority)).Count();
+
+        return Goals
+            .Where(goal => Requests(goal) > 1)
+            .Select(goal => $"{goal.Structure} {goal.Goal} has different probabilities or priorities in the runs.");
+    }
+
+    private IEnumerable<string> StructuresThatDiffer()
+    {
+        const double LargestVolumeRatio = 1.01;
+        IEnumerable<DvhRecord> curves = Runs.SelectMany(run => run.Result.Dvh);
+        foreach (IGrouping<string, double> volumesCc in curves.GroupBy(dvh => dvh.Structure, dvh => dvh.VolumeCc))
+        {
+            if (volumesCc.Max() <= LargestVolumeRatio * volumesCc.Min())
+                continue;
+            string volumes = string.Join(" and ", volumesCc.Select(cc => Words.Value(cc, "cc")).Distinct());
+            yield return $"{volumesCc.Key} is not the same structure in all runs: it has {volumes}.";
+        }
+    }
+}

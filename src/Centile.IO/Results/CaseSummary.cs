@@ -1,0 +1,100 @@
+using Centile.Anatomy;
+using Centile.Geometry;
+using Centile.IO.Dicom;
+using Centile.IO.Output;
+using Centile.Jobs;
+
+namespace Centile.IO.Results;
+
+/// <summary>What an export holds, as <c>inspect</c> shows it. It leaves out who the patient is.</summary>
+internal sealed record CaseSummary(
+    CtSummary? Ct,
+    IReadOnlyList<StructureSummary> Structures,
+    IReadOnlyList<PlanSummary> Plans,
+    IReadOnlyList<DoseSummary> Doses,
+    IReadOnlyList<string> Warnings
+)
+{
+    public static CaseSummary Of(DicomExport export, Workers workers)
+    {
+        PatientCase patient = export.Case;
+        var structures = new StructureSummary[patient.Structures.Count];
+        workers.For(structures.Length, i => structures[i] = StructureSummary.Of(patient.Structures[i], patient.Ct));
+        List<DoseSummary> doses = [];
+        List<string> unread = [];
+        foreach (StoredDose dose in export.Doses)
+        {
+            try
+            {
+                doses.Add(DoseSummary.Of(dose));
+            }
+            catch (InputException failure) when (patient.Ct is not null || structures.Length + export.Plans.Count > 0)
+            {
+                // A dose plane, or a file of DVHs alone, must not hide the rest of an export.
+                unread.Add($"A dose is not listed. {failure.Message}");
+            }
+        }
+
+        return new(
+            patient.Ct is { } ct ? new(GridSummary.Of(ct.Grid), PatientPositions.CodeOf(ct.Position)) : null,
+            structures,
+            [.. export.Plans.Select(PlanSummary.Of)],
+            doses,
+            [.. export.Warnings, .. unread]
+        );
+    }
+}
+
+internal sealed record GridSummary(double[] Voxels, double[] SpacingMm)
+{
+    public static GridSummary Of(VoxelGrid grid) =>
+        new([grid.CountX, grid.CountY, grid.CountZ], JsonText.Axes(grid.SpacingMm));
+
+    public override string ToString() =>
+        $"{string.Join(" x ", Voxels)} voxels of {string.Join(" x ", SpacingMm.Select(mm => $"{mm:0.##}"))} mm";
+}
+
+internal sealed record CtSummary(GridSummary Grid, string PatientPosition);
+
+internal sealed record StructureSummary(string Name, string Type, double VolumeCc)
+{
+    public static StructureSummary Of(Structure structure, CtImage? ct) =>
+        new(structure.Name, structure.InterpretedType, Math.Round(Region.Of(structure, ct).VolumeCc, 4));
+}
+
+internal sealed record BeamSummary(string Name, double? Meterset);
+
+internal sealed record PlanSummary(
+    string File,
+    string Label,
+    string Technique,
+    string Machine,
+    int? Fractions,
+    IReadOnlyList<BeamSummary> Beams
+)
+{
+    public static PlanSummary Of(StoredPlan plan) =>
+        new(
+            plan.Path,
+            plan.Label,
+            plan.Technique.ToLowerInvariant(),
+            plan.MachineName,
+            plan.Fractions,
+            [.. plan.Beams.Select(beam => new BeamSummary(beam.Name, beam.Meterset))]
+        );
+}
+
+internal sealed record DoseSummary(string File, string Summation, string Type, GridSummary Grid, double MaxGy)
+{
+    public static DoseSummary Of(StoredDose dose)
+    {
+        Volume doseGy = dose.Read();
+        return new(
+            dose.Path,
+            dose.SummationType,
+            dose.DoseType,
+            GridSummary.Of(doseGy.Grid),
+            Math.Round(doseGy.Values.Max(), 5)
+        );
+    }
+}

@@ -1,0 +1,38 @@
+using Centile.Courses;
+using Centile.Evaluation;
+using Centile.IO.Output;
+using Centile.Planning;
+
+namespace Centile.IO.Results;
+
+/// <summary>How often all goals of a priority hold in the same course.</summary>
+internal sealed record PriorityRecord(int Priority, double PassProbability, double[] PassInterval)
+{
+    public static PriorityRecord Of(PriorityResult result) =>
+        new(result.Priority, result.PassProbability, [result.PassInterval.Low, result.PassInterval.High]);
+}
+
+internal sealed record PrescriptionRecord(string Target, double DoseGy, int Fractions)
+{
+    public static PrescriptionRecord Of(Prescription level) => new(level.Target, level.DoseGy, level.Fractions);
+}
+
+/// <summary>The range SD is a fraction of 1.</summary>
+internal sealed record UncertaintyRecord(double[] SystematicSdMm, double[] RandomSdMm, double RangeSd)
+{
+    public static UncertaintyRecord Of(Uncertainty errors) =>
+        new(JsonText.Axes(errors.SystematicSdMm), JsonText.Axes(errors.RandomSdMm), errors.RangeSd);
+}
+
+internal sealed record SeedRecord(int? Optimization, int Evaluation);
+
+internal sealed record StageRecord(string Stage, double Seconds);
+
+internal sealed record TimingRecord(double TotalSeconds, IReadOnlyList<StageRecord> Stages)
+{
+    public static TimingRecord Of(double totalSeconds, IEnumerable<(string Stage, double Seconds)> stages) =>
+        new(
+            Math.Round(totalSeconds, 2),
+            [.. stages.Select(stage => new StageRecord(stage.Stage, Math.Round(stage.Seconds, 2)))]
+        );
+}
