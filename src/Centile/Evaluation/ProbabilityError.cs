@@ -20,21 +20,12 @@ public sealed class ProbabilityError
         double PassingAt(double offsetGy) =>
             Math.Clamp(result.PassProbability!.Value + doses.ProbabilityChange(offsetGy), 0, 1);
 
-        // An error smaller than the sampling interval tips only a status that chance could tip as well.
-        bool ChangesStatus(double passing) =>
-            (passing < result.PassInterval!.Value.Low || passing > result.PassInterval.Value.High)
-            && result.Status
-                != GoalStatistics.StatusOf(
-                    result.RequestedProbability!.Value,
-                    GoalStatistics.Interval(passing, result.Values.Length)
-                );
-
         (Interpolation, Noise, Engine) = (doses.ProbabilityChange(interpolation.MeanGy), Change(noise), Change(engine));
         DoseOffset total = interpolation + (noise ?? DoseOffset.None) + (engine ?? DoseOffset.None);
         double ifLower = PassingAt(total.MeanGy - StandardErrors * total.StandardErrorGy);
         double ifHigher = PassingAt(total.MeanGy + StandardErrors * total.StandardErrorGy);
         Corrected = (Math.Min(ifLower, ifHigher), Math.Max(ifLower, ifHigher));
-        CouldChangeStatus = ChangesStatus(ifLower) || ChangesStatus(ifHigher);
+        CouldChangeStatus = Overturns(result, ifLower) || Overturns(result, ifHigher);
     }
 
     /// <summary>Of making courses from scenario doses; zero where every fraction was computed.</summary>
@@ -53,7 +44,24 @@ public sealed class ProbabilityError
     public (double Low, double High) Corrected { get; }
 
     /// <summary>
-    /// Whether an end of <see cref="Corrected"/> lies outside the sampling interval and would give another status.
+    /// Whether <see cref="Corrected"/> reaches below the request of a met goal, up to that of a missed one, or so far
+    /// from a borderline one's that it would be met or missed.
     /// </summary>
     public bool CouldChangeStatus { get; }
+
+    private static bool Overturns(GoalResult result, double passing)
+    {
+        double asked = result.RequestedProbability!.Value;
+        (double low, double high) = result.PassInterval!.Value;
+        return result.Status switch
+        {
+            GoalStatus.Met => passing < asked,
+            GoalStatus.Missed => passing >= asked,
+
+            // Within the sampling interval, chance alone could decide it as well.
+            _ => (passing < low || passing > high)
+                && GoalStatistics.StatusOf(asked, GoalStatistics.Interval(passing, result.Values.Length))
+                    != GoalStatus.Borderline,
+        };
+    }
 }
