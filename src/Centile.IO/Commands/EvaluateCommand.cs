@@ -108,7 +108,7 @@ public sealed class EvaluateCommand : SpreadCommand
         if (IsMerge)
             return new(count, Index: null);
         if (Cluster is not null)
-            return new(count, Index: -1);
+            return new(count, WorkShare.Survey);
         return Shares is null ? null : throw new InputException("--jobs is for Slurm. Add --slurm, or leave it out.");
     }
 }

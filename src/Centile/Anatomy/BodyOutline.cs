@@ -6,6 +6,8 @@ namespace Centile.Anatomy;
 internal static class BodyOutline
 {
     private const double SpacingMm = 2;
+
+    // Between fat and lung, and about halfway from tissue to air, where a blurred skin lies.
     private const short SkinHounsfield = -400;
     private static readonly string[] UsualNames =
     [

@@ -14,6 +14,12 @@ internal sealed class ContourStack
     private const double ThickestSliceMm = 10;
     private const double LonePlaneThicknessMm = 1;
 
+    // In usual gaps. Between one and two, so that uneven slices join and a skipped slice parts the structure.
+    private const double WidestJoinedGap = 1.6;
+
+    // Of a plane's thickness. Just over half, so that its distances reach the middle between two planes.
+    private const double CutOffShare = 0.6;
+
     private readonly double[] planeZMm;
     private readonly Lazy<ContourPlane>[] planes;
     private readonly double[] thicknessMm;
@@ -44,7 +50,7 @@ internal sealed class ContourStack
         joinsPlaneBelow = new bool[planeZMm.Length + 1];
         for (int upper = 1; upper < planeZMm.Length; upper++)
             joinsPlaneBelow[upper] =
-                planeZMm[upper] - planeZMm[upper - 1] <= 1.6 * usualGapMm
+                planeZMm[upper] - planeZMm[upper - 1] <= WidestJoinedGap * usualGapMm
                 || AreNeighbouringSlices(planeZMm[upper - 1], planeZMm[upper], sliceZMm);
         thicknessMm = [.. planeZMm.Select((_, plane) => Thickness(plane, usualGapMm))];
 
@@ -55,7 +61,7 @@ internal sealed class ContourStack
             .. groups.Select(
                 (group, plane) =>
                     new Lazy<ContourPlane>(() =>
-                        new([.. group.Select(c => c.VerticesMm)], (float)(0.6 * thicknessMm[plane]))
+                        new([.. group.Select(c => c.VerticesMm)], (float)(CutOffShare * thicknessMm[plane]))
                     )
             ),
         ];
@@ -131,7 +137,7 @@ internal sealed class ContourStack
         && first < lowerMm + SamePlaneMm
         && second > upperMm - SamePlaneMm;
 
-    /// <summary>Of a plane: the wider of its gaps to the planes that it joins.</summary>
+    /// <summary>A plane's thickness: the wider of its gaps to the planes that it joins.</summary>
     private double Thickness(int plane, double usualGapMm) =>
         ((int[])[plane, plane + 1])
             .Where(upper => joinsPlaneBelow[upper])

@@ -10,8 +10,18 @@ namespace Centile.Anatomy;
 /// </summary>
 internal sealed class ContourTaper
 {
-    private const int Probes = 2000,
-        Paces = 12;
+    // The pace is tabulated at this many heights, from the crossings at this many places.
+    private const int Paces = 12;
+    private const int Probes = 2000;
+
+    // These three are in gaps between the planes. A wall that leans less than the first is steep. Distances reach no
+    // further than the second, so a flatter wall is a step. The small contour may stick out by the third.
+    private const double LeastGrowth = 0.6;
+    private const double LongestReach = 6;
+    private const double MostOverhang = 0.3;
+
+    // Steps of this length spread the probes evenly.
+    private const double GoldenRatio = 0.6180339887;
     private const float PixelsPerReach = 20;
 
     private readonly ContourPlane lower,
@@ -28,15 +38,15 @@ internal sealed class ContourTaper
     public static ContourTaper? Between(Vector2[] lowerPolygon, Vector2[] upperPolygon, double gapMm)
     {
         double growthMm = RadiusMm(upperPolygon) - RadiusMm(lowerPolygon);
-        if (Math.Abs(growthMm) < 0.6 * gapMm)
+        if (Math.Abs(growthMm) < LeastGrowth * gapMm)
             return null;
 
-        float reachMm = (float)Math.Min(1.5 * Math.Abs(growthMm), 6 * gapMm);
+        float reachMm = (float)Math.Min(1.5 * Math.Abs(growthMm), LongestReach * gapMm);
         ContourPlane lower = new([lowerPolygon], reachMm, reachMm / PixelsPerReach),
             upper = new([upperPolygon], reachMm, reachMm / PixelsPerReach);
         (Vector2[] small, Vector2[] large, ContourPlane outer) =
             growthMm > 0 ? (lowerPolygon, upperPolygon, upper) : (upperPolygon, lowerPolygon, lower);
-        if (Array.Exists(small, vertex => outer.DistanceMm(vertex.X, vertex.Y) > 0.3 * gapMm))
+        if (Array.Exists(small, vertex => outer.DistanceMm(vertex.X, vertex.Y) > MostOverhang * gapMm))
             return null;
 
         // At the blend that is the q-quantile of the crossings, the share q of the ring has changed sides.
@@ -62,7 +72,7 @@ internal sealed class ContourTaper
     public float Level(double xMm, double yMm, double height) =>
         float.Lerp(lower.DistanceMm(xMm, yMm), upper.DistanceMm(xMm, yMm), (float)pace[height]);
 
-    /// <summary>Of the circle with the polygon's area.</summary>
+    /// <summary>The radius of the circle with the polygon's area.</summary>
     private static double RadiusMm(Vector2[] polygon) =>
         Math.Sqrt(
             Math.Abs(
@@ -82,7 +92,7 @@ internal sealed class ContourTaper
         for (int probe = 0; probe < Probes; probe++)
         {
             double x = min.X + size.X * (probe + 0.5) / Probes,
-                y = min.Y + size.Y * (probe * 0.6180339887 % 1);
+                y = min.Y + size.Y * (probe * GoldenRatio % 1);
             (float below, float above) = (lower.DistanceMm(x, y), upper.DistanceMm(x, y));
             if (below < 0 != above < 0)
                 yield return below / (below - above);

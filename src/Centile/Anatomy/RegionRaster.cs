@@ -4,21 +4,26 @@ using Centile.Jobs;
 namespace Centile.Anatomy;
 
 /// <summary>
-/// A region on a lattice much finer than a dose grid: how full each voxel is, and where the surface lies.
+/// A region on voxels much finer than a dose grid's: how full each voxel is, and where the surface lies.
 /// </summary>
 internal sealed class RegionRaster
 {
     /// <summary>The fill of a voxel that lies wholly inside.</summary>
     public const int Full = 13;
 
+    // Every region gets about as many, so small organs are resolved finely and the body stays affordable.
     private const double Voxels = 1.5e6;
     private const double FinestMm = 0.2;
+
+    // Five halvings and the midpoint place the surface to a 64th of a voxel.
+    private const int Bisections = 5;
 
     // With exactly 1.5, bounds of a whole number of voxels would have voxel centres on their faces, such as the end
     // caps. Rounding, which differs between processors, would then decide what is inside.
     private const double BorderVoxels = 1.501;
 
-    // A rank-1 lattice: its 13 points differ on every axis, so a flat face is placed to a thirteenth of a voxel.
+    // The places in a voxel that are tested, from its centre. They differ on every axis, so a flat face is placed to
+    // a thirteenth of a voxel.
     public static readonly Vec3[] Probes =
     [
         .. Enumerable
@@ -68,7 +73,7 @@ internal sealed class RegionRaster
 
     public double VolumeMm3 { get; }
 
-    /// <summary>Where the surface crosses the edges of the lattice.</summary>
+    /// <summary>Where the surface crosses the lines between voxel centres.</summary>
     public IReadOnlyList<Vec3> SurfaceMm => surfaceMm;
 
     private static int ProbesInside(Region region, Vec3 centreMm, double spacingMm)
@@ -81,7 +86,7 @@ internal sealed class RegionRaster
 
     private static Vec3 Bisect(Region region, Vec3 inside, Vec3 outside)
     {
-        for (int step = 0; step < 5; step++)
+        for (int step = 0; step < Bisections; step++)
         {
             Vec3 middle = 0.5 * (inside + outside);
             (inside, outside) = region.Contains(middle) ? (middle, outside) : (inside, middle);
@@ -92,7 +97,7 @@ internal sealed class RegionRaster
 
     private bool[] FindSurface(Region region, float[] levels, Workers workers)
     {
-        // The lattice has an empty border, so a neighbour that wraps round a row is outside like the true one.
+        // The grid has an empty border, so a neighbour that wraps round a row is outside like the true one.
         bool[] nearSurface = new bool[levels.Length];
         foreach (int stride in (int[])[1, Grid.CountX, Grid.CountX * Grid.CountY])
         {

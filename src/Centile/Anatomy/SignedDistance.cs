@@ -9,6 +9,9 @@ internal static class SignedDistance
 {
     private const double FinestMm = 0.4;
 
+    // One round can leave a voxel with a point that is not its nearest, since it passes points on along the axes only.
+    private const int Rounds = 3;
+
     /// <summary>Covers the region and at least <paramref name="reachMm"/> round it.</summary>
     /// <remarks>
     /// Each voxel holds its nearest surface point and offers it to its neighbours in sweeps along the axes (vector
@@ -36,7 +39,7 @@ internal static class SignedDistance
         }
 
         int slice = grid.CountX * grid.CountY;
-        for (int round = 0; round < 3; round++)
+        for (int round = 0; round < Rounds; round++)
         {
             workers.For(grid.CountZ, z =>
             {

@@ -1,5 +1,6 @@
 namespace Centile.Anatomy;
 
+/// <summary>When two spellings name the same structure.</summary>
 internal static class StructureNames
 {
     /// <summary>

@@ -8,8 +8,10 @@ namespace Centile.Anatomy;
 /// </summary>
 internal sealed class TargetDistance(Region targets, Workers workers)
 {
-    private const double MappedMm = 40,
-        Voxels = 2e5;
+    // It only steers the spacing of sample points, so a coarse map will do. Beyond it, the distance to the map is
+    // added.
+    private const double MappedMm = 40;
+    private const double Voxels = 2e5;
 
     private readonly Volume map = SignedDistance.Around(targets, MappedMm, workers, Voxels);
 

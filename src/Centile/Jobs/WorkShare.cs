@@ -5,9 +5,13 @@ namespace Centile.Jobs;
 /// </summary>
 /// <param name="Count">How many share the work.</param>
 /// <param name="Index">
-/// Which of them this is; -1 to compute none and only learn what is missing; null to finish the job.
+/// Which of them this is, from 0; <see cref="Survey"/>; or null to finish the job from what the others saved.
 /// </param>
-internal sealed record WorkShare(int Count, int? Index);
+internal sealed record WorkShare(int Count, int? Index)
+{
+    /// <summary>The index of a process that computes nothing, and only learns which shares are missing.</summary>
+    public const int Survey = -1;
+}
 
 /// <summary>Ends a process once its share is saved.</summary>
 /// <param name="missingShares">Those that were not complete when it started.</param>

@@ -16,14 +16,14 @@ internal static class ShapeOutline
         if (zMm < shape.Bounds.Min.Z || zMm > shape.Bounds.Max.Z)
             return [];
 
-        // The lattice reaches past the shape, so every outline closes.
+        // The grid reaches past the shape, so every outline closes.
         double stepMm = Math.Max(FinestStepMm, Math.Max(shape.Bounds.Size.X, shape.Bounds.Size.Y) / mostCellsAcross);
-        VoxelGrid lattice = VoxelGrid.Covering(shape.Bounds.Grow(2 * stepMm), stepMm);
-        int width = lattice.CountX;
-        Vec3 Position(int node) => lattice.Centre(node) with { Z = zMm };
+        VoxelGrid grid = VoxelGrid.Covering(shape.Bounds.Grow(2 * stepMm), stepMm);
+        int width = grid.CountX;
+        Vec3 Position(int node) => grid.Centre(node) with { Z = zMm };
         double[] distance =
         [
-            .. Enumerable.Range(0, width * lattice.CountY).Select(node => shape.DistanceMm(Position(node))),
+            .. Enumerable.Range(0, width * grid.CountY).Select(node => shape.DistanceMm(Position(node))),
         ];
 
         Dictionary<Crossing, Crossing> next = Link(distance, width);
@@ -72,6 +72,6 @@ internal static class ShapeOutline
         return next;
     }
 
-    /// <summary>A lattice edge that the surface cuts, by its two nodes.</summary>
+    /// <summary>A grid edge that the surface cuts, by its two nodes.</summary>
     private readonly record struct Crossing(int Inside, int Outside);
 }

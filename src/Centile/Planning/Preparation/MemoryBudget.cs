@@ -1,6 +1,8 @@
 namespace Centile.Planning;
 
-/// <summary>The scenario doses are what grows with a protocol's settings, so they decide whether a run fits.</summary>
+/// <summary>
+/// Refuses a run whose tables of doses, which grow with the protocol's settings, cannot fit in memory.
+/// </summary>
 internal static class MemoryBudget
 {
     // The CT, its stopping powers, the beam tables and the runtime.

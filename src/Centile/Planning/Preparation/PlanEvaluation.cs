@@ -11,6 +11,7 @@ namespace Centile.Planning;
 /// </summary>
 internal sealed class PlanEvaluation
 {
+    // With fewer in its tail, a percentile moves visibly from one seed to the next.
     private const double FewCourses = 10;
 
     private readonly Protocol protocol;
@@ -63,26 +64,24 @@ internal sealed class PlanEvaluation
                 + $"or ask for a less extreme probability."
         );
         string problem = Invariant($"{100 * asked:0.####} % for {what}");
-        return tail * courses < 1 - 1e-9
-                ? throw new InputException(
-                    $"{StructureResolver.At(origin)}{problem} cannot be told from {courses} courses. {remedy}"
-                )
-            : tail * courses < FewCourses - 1e-9
-                ? $"{problem} rests on fewer than {FewCourses} of the {courses} courses. {remedy}"
+        double coursesInTail = tail * courses + 1e-9;
+        if (coursesInTail < 1)
+            throw new InputException(
+                $"{StructureResolver.At(origin)}{problem} cannot be told from {courses} courses. {remedy}"
+            );
+        return coursesInTail < FewCourses
+            ? $"{problem} rests on fewer than {FewCourses} of the {courses} courses. {remedy}"
             : null;
     }
 
-    /// <summary>
-    /// The errors that a protocol's evaluation needs doses for, with how much its courses lean on each.
-    /// </summary>
-    public static ScenarioSet ScenariosOf(Protocol protocol) =>
-        CourseWeights
-            .Sampled(
-                new(protocol.Uncertainty, protocol.Fractions, protocol.Evaluation.Seed, CoursePurpose.Evaluation),
-                protocol.Evaluation.Courses,
-                new(protocol.Uncertainty, protocol.Evaluation.ScenarioDoses)
-            )
-            .Scenarios;
+    /// <summary>The scenarios that a protocol's evaluation needs doses for, with their weight in its courses.</summary>
+    public static ScenarioSet ScenariosOf(Protocol protocol)
+    {
+        SamplingSettings sampling = protocol.Evaluation;
+        CourseSampler sampler = new(protocol.Uncertainty, protocol.Fractions, sampling.Seed, CoursePurpose.Evaluation);
+        ScenarioInterpolation interpolation = new(protocol.Uncertainty, sampling.ScenarioDoses);
+        return CourseWeights.Sampled(sampler, sampling.Courses, interpolation).Scenarios;
+    }
 
     /// <summary>
     /// Refuses a Monte Carlo evaluation that would take days. An exact course takes as many protons as one dose does.
