@@ -150,7 +150,7 @@ public partial class ArchitectureTests
     private static partial Regex NamespaceLine();
 
     [GeneratedRegex(
-        @"^(?:public|internal) [a-z ]*(?:class|record|struct|interface|enum|delegate .+?) ([A-Z]\w*)(?=[(<\s]|$)",
+        @"^(?:public|internal) [a-z ]*(?:class|record|struct|interface|enum|delegate .+?) ([A-Z]\w*)(?=[(<;\s]|$)",
         RegexOptions.Multiline
     )]
     private static partial Regex Declaration();
