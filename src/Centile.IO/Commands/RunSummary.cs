@@ -13,12 +13,13 @@ internal static class RunSummary
     {
         output.Print(GoalTables.Goals(result));
         output.Print(GoalTables.Together(result));
+        output.Print(AccuracyTables.ProbabilityErrors(result));
         output.Print(GoalTables.Verdict(result));
         foreach (Cell finding in GoalTables.Findings(result))
             output.Print($"  {finding.Text}");
         if (result.InterpolationError is not null)
             output.Print($"Interpolation error: {SettingsTables.Interpolation(result)}.");
-        foreach (string note in result.Notes)
+        foreach (string note in AccuracyTables.HighestDose(result).Concat(result.Notes))
             output.Print(note);
         output.Warn(GoalTables.OtherWarnings(result));
         output.Print($"Report: {folder.ReportPath}");

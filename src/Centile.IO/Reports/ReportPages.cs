@@ -32,9 +32,17 @@ internal static class ReportPages
     {
         PageSection?[] sections =
         [
-            new("goals", "Goals") { Tables = [GoalTables.Goals(result), GoalTables.Together(result)] },
+            new("goals", "Goals")
+            {
+                Tables =
+                [
+                    GoalTables.Goals(result),
+                    GoalTables.Together(result),
+                    AccuracyTables.ProbabilityErrors(result),
+                ],
+            },
             Listing("warnings", "Warnings", GoalTables.OtherWarnings(result)),
-            Listing("notes", "Notes", result.Notes),
+            Listing("notes", "Notes", [.. AccuracyTables.HighestDose(result), .. result.Notes]),
             new("distributions", "Distributions", $"{Spread} The dashed line is the nominal value."),
             new("dvh", "Dose and volume", Bands),
             Slices,

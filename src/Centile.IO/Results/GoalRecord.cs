@@ -17,6 +17,8 @@ internal sealed record GoalRecord(
     GoalStatus Status
 )
 {
+    public ProbabilityErrorRecord? ProbabilityError { get; init; }
+
     public Bound? Bound { get; init; }
 
     public double? Limit { get; init; }
@@ -63,6 +65,7 @@ internal sealed record GoalRecord(
             result.Status
         )
         {
+            ProbabilityError = result.ProbabilityError is { } error ? ProbabilityErrorRecord.Of(error) : null,
             Bound = limit?.Bound,
             Limit = limit?.Value,
             DoseKind = result.DoseKind,
@@ -76,9 +79,9 @@ internal sealed record GoalRecord(
                     row.PassProbabilities[index]
                 )),
             ],
-            Distribution = Histogram.Of(result.CourseValues, limit),
+            Distribution = Histogram.Of(result.Values, limit),
             PassByError =
-                limit is { } given ? Results.PassByError.Of(evaluation.Courses, result.CourseValues, given) : [],
+                limit is { } given ? Results.PassByError.Of(evaluation.Courses, result.Values, given) : [],
         };
     }
 }
@@ -87,3 +90,22 @@ internal sealed record GoalRecord(
 /// A goal's pass probability if one SD were multiplied by a factor; null where the scenario doses do not reach.
 /// </summary>
 internal sealed record SensitivityRecord(ErrorSource Source, double Factor, double? PassProbability);
+
+/// <summary>The fields mean what those of <see cref="ProbabilityError"/> do. A null part was not measured.</summary>
+internal sealed record ProbabilityErrorRecord(
+    double Interpolation,
+    double? Noise,
+    double? Engine,
+    double[] Corrected,
+    bool CouldChangeStatus
+)
+{
+    public static ProbabilityErrorRecord Of(ProbabilityError error) =>
+        new(
+            error.Interpolation,
+            error.Noise,
+            error.Engine,
+            [error.Corrected.Low, error.Corrected.High],
+            error.CouldChangeStatus
+        );
+}

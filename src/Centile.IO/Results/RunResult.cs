@@ -55,6 +55,9 @@ internal sealed record RunResult
 
     public bool Exact { get; init; }
 
+    /// <summary>Of the dose without errors; null in the runs of version 0.1.</summary>
+    public HighestDose? HighestDose { get; init; }
+
     public InterpolationError? InterpolationError { get; init; }
 
     /// <summary>The noise of an evaluation by Monte Carlo.</summary>
@@ -112,6 +115,7 @@ internal sealed record RunResult
             Engine = run.Engine,
             ScenarioDoses = run.Evaluation.ScenarioDoseCount,
             Exact = run.Evaluation.IsExact,
+            HighestDose = HighestDose.Of(run.NominalDoseGy, run.Case),
             InterpolationError = run.Evaluation.InterpolationError,
             MonteCarlo = run.Evaluation.Noise,
             MonteCarloCheck = run.MonteCarloCheck,

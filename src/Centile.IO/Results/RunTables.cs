@@ -40,7 +40,21 @@ internal static class RunTables
         ];
 
     public static void WriteGoals(string path, RunResult result) =>
-        CsvFile.Write(path, GoalColumns, result.Goals.Select(GoalCells));
+        CsvFile.Write(
+            path,
+            [.. GoalColumns, "interpolationError", "noiseError", "engineError", "correctedLow", "correctedHigh"],
+            result.Goals.Select(
+                object?[] (goal) =>
+                    [
+                        .. GoalCells(goal),
+                        goal.ProbabilityError?.Interpolation,
+                        goal.ProbabilityError?.Noise,
+                        goal.ProbabilityError?.Engine,
+                        goal.ProbabilityError?.Corrected[0],
+                        goal.ProbabilityError?.Corrected[1],
+                    ]
+            )
+        );
 
     public static void WriteDvh(string path, RunResult result) =>
         CsvFile.Write(
@@ -72,7 +86,7 @@ internal static class RunTables
                         (float)error.ShiftMm.Y,
                         (float)error.ShiftMm.Z,
                         (float)(100 * error.RangeError),
-                        .. evaluation.Goals.Select(goal => (object)goal.CourseValues[course]),
+                        .. evaluation.Goals.Select(goal => (object)goal.Values[course]),
                     ]
             )
         );

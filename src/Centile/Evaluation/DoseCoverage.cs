@@ -34,7 +34,7 @@ internal sealed record DoseCoverage(NamedRegion Structure, double Share, double 
             if (MeetsCutOff)
                 yield return $"Shifts carry part of '{Structure.Name}' to where the exported dose is cut to "
                     + $"zero, probably at the skin. A real patient takes the dose along, "
-                    + $"so its coverage comes out too low. Recompute with --plan.";
+                    + $"so its coverage comes out too low. Recompute it with the option 'plan'.";
         }
     }
 

@@ -63,8 +63,8 @@ public sealed class GoalResult
 
     internal DoseKind DoseKind { get; init; }
 
-    /// <summary>The value in each simulated course. The array is a copy.</summary>
-    public double[] CourseValues => field ??= [.. Values];
+    /// <summary>The value in each simulated course. Every call returns a new copy.</summary>
+    public double[] CourseValues => [.. Values];
 
     /// <summary><see cref="CourseValues"/> without the copy.</summary>
     internal double[] Values { get; init; } = [];
