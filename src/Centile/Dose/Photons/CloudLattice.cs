@@ -10,6 +10,9 @@ namespace Centile.Dose.Photons;
 /// </summary>
 internal sealed class CloudLattice
 {
+    /// <summary>How many threads can share a gradient. More would cost memory and the final sum.</summary>
+    private const int SpreadParts = 8;
+
     private readonly VoxelGrid grid;
     private readonly int[] points;
     private readonly int[] voxelOfNode;
@@ -17,19 +20,21 @@ internal sealed class CloudLattice
     private readonly Vec3[] shifts;
     private readonly float[] values;
     private readonly int allPoints;
+    private float[][]? spread;
 
     /// <summary>
     /// <paramref name="points"/> are the indices of those of <paramref name="pointsMm"/> that this lattice serves.
     /// </summary>
     public CloudLattice(Vec3[] pointsMm, int[] points, Vec3[] shiftsMm, double pitchMm)
+        : this(pointsMm, points, shiftsMm, GridRound(points.Select(point => pointsMm[point]), shiftsMm, pitchMm)) { }
+
+    private CloudLattice(Vec3[] pointsMm, int[] points, Vec3[] shiftsMm, VoxelGrid grid)
     {
-        Box around = Box.Around(points.Select(point => pointsMm[point]));
-        Box reach = Box.Around(shiftsMm);
-        grid = VoxelGrid.Covering(new Box(around.Min + reach.Min, around.Max + reach.Max).Grow(pitchMm), pitchMm);
+        this.grid = grid;
         this.points = points;
         allPoints = pointsMm.Length;
         positions = Array.ConvertAll(points, point => grid.ToVoxels(pointsMm[point]));
-        shifts = Array.ConvertAll(shiftsMm, shiftMm => shiftMm / pitchMm);
+        shifts = Array.ConvertAll(shiftsMm, shiftMm => shiftMm / grid.SpacingMm.X);
 
         // Marks the eight corners of every cell that a shifted point falls in.
         values = new float[grid.Count];
@@ -49,6 +54,17 @@ internal sealed class CloudLattice
     public int Count => voxelOfNode.Length;
 
     public IEnumerable<Vec3> NodesMm => voxelOfNode.Select(grid.Centre);
+
+    public IReadOnlyList<int> Points => points;
+
+    /// <summary>
+    /// This lattice for some other points that it covers, and where each of its nodes is among this one's.
+    /// </summary>
+    public (CloudLattice Lattice, int[] Nodes) For(Vec3[] pointsMm, int[] served, Vec3[] shiftsMm)
+    {
+        CloudLattice part = new(pointsMm, served, shiftsMm, grid);
+        return (part, Array.ConvertAll(part.voxelOfNode, voxel => Array.BinarySearch(voxelOfNode, voxel)));
+    }
 
     public void Interpolate(ReadOnlySpan<float> nodeDosesGy, float[] dosesGy, Workers workers)
     {
@@ -76,34 +92,53 @@ internal sealed class CloudLattice
     }
 
     /// <summary>The chain rule through <see cref="Interpolate"/>.</summary>
-    public void Spread(float[] byDose, Span<float> byNode)
+    public void Spread(float[] byDose, Span<float> byNode, Workers workers)
     {
-        Array.Clear(values);
+        // Each part of the shifts adds to a lattice of its own, and those are summed in order.
+        float[][] parts = spread ??= [.. Enumerable.Range(0, SpreadParts).Select(_ => new float[grid.Count])];
+        workers.For(SpreadParts, part => Spread(byDose, part, parts[part]));
+        for (int node = 0; node < voxelOfNode.Length; node++)
+        {
+            float sum = 0;
+            foreach (float[] part in parts)
+                (sum, part[voxelOfNode[node]]) = (sum + part[voxelOfNode[node]], 0);
+            byNode[node] = sum;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Spread(float[] byDose, int part, float[] sums)
+    {
         int row = grid.CountX;
         int plane = grid.CountX * grid.CountY;
-        for (int shift = 0; shift < shifts.Length; shift++)
+        for (int shift = part; shift < shifts.Length; shift += SpreadParts)
         {
             for (int i = 0; i < points.Length; i++)
             {
-                float pull = byDose[shift * allPoints + points[i]];
-                if (pull == 0)
+                float slope = byDose[shift * allPoints + points[i]];
+                if (slope == 0)
                     continue;
                 int corner = Cell(positions[i] + shifts[shift], out float x, out float y, out float z);
-                AddToRow(corner, pull * (1 - z) * (1 - y), x);
-                AddToRow(corner + row, pull * (1 - z) * y, x);
-                AddToRow(corner + plane, pull * z * (1 - y), x);
-                AddToRow(corner + plane + row, pull * z * y, x);
+                AddToRow(sums, corner, slope * (1 - z) * (1 - y), x);
+                AddToRow(sums, corner + row, slope * (1 - z) * y, x);
+                AddToRow(sums, corner + plane, slope * z * (1 - y), x);
+                AddToRow(sums, corner + plane + row, slope * z * y, x);
             }
         }
-
-        for (int node = 0; node < voxelOfNode.Length; node++)
-            byNode[node] = values[voxelOfNode[node]];
     }
 
-    private void AddToRow(int voxel, float pull, float along)
+    private static VoxelGrid GridRound(IEnumerable<Vec3> pointsMm, Vec3[] shiftsMm, double pitchMm)
     {
-        values[voxel] += pull * (1 - along);
-        values[voxel + 1] += pull * along;
+        Box around = Box.Around(pointsMm);
+        Box reach = Box.Around(shiftsMm);
+        return VoxelGrid.Covering(new Box(around.Min + reach.Min, around.Max + reach.Max).Grow(pitchMm), pitchMm);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddToRow(float[] sums, int voxel, float slope, float along)
+    {
+        sums[voxel] += slope * (1 - along);
+        sums[voxel + 1] += slope * along;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using Centile.Geometry;
 
 namespace Centile.Dose.Photons;
@@ -19,11 +20,20 @@ internal sealed class ConeTransport
     private const int Lanes = 8;
     private const int Directions = 8;
 
+    /// <summary>Mirror images that cross the sheets in the same order share a sweep, and each cell's φ and q.</summary>
+    private const int MostAtOnce = 4;
+
+    /// <summary>
+    /// Across the beam, one row lies a whole plane from the last, which the processor does not foresee.
+    /// </summary>
+    private const int RowsAhead = 2;
+
     /// <summary>Keeps energies that die away out of the slow subnormal numbers.</summary>
     private const float Trace = 1e-20f;
 
     private readonly VoxelGrid lattice;
     private readonly double[] scales;
+    private readonly int sheetLength;
     private float[] leaving;
     private float[] arriving;
 
@@ -34,7 +44,8 @@ internal sealed class ConeTransport
         this.lattice = lattice;
         this.scales = scales;
         int widest = Math.Max(lattice.CountX, lattice.CountY);
-        leaving = new float[(Math.Max(lattice.CountY, lattice.CountZ) + 2) * (widest + 2)];
+        sheetLength = (Math.Max(widest, lattice.CountZ) + 2) * (widest + 2 * Lanes);
+        leaving = new float[MostAtOnce * sheetLength];
         arriving = new float[leaving.Length];
     }
 
@@ -57,71 +68,89 @@ internal sealed class ConeTransport
         foreach (Cone cone in kernel)
         {
             foreach (Cells cells in (ReadOnlySpan<Cells>)[straight, turned])
-            {
-                for (int signs = 0; signs < 4; signs++)
-                    Sweep(cone, cells, signX: signs % 2 * 2 - 1, signY: signs / 2 * 2 - 1);
-            }
+                Sweep(cone, cells);
         }
 
         AddTransposed(turned.Absorbed, turned, absorbed);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> Fma(Vector256<float> a, Vector256<float> b, Vector256<float> c) =>
+        Vector256.MultiplyAddEstimate(a, b, c);
+
     /// <summary>
-    /// Moves one row of cells on. <c>from</c> is the same row of the last sheet, and the offsets lead upstream.
+    /// Moves one row of cells on, for the two directions to either side along x, and with
+    /// <paramref name="hasRowMirror"/> for their images to the other side of the row too. Each direction has its own
+    /// sheet, in which this row starts <paramref name="at"/>, and the upstream row <paramref name="upstream"/> later.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Cross(
-        in Cells cells,
-        int first,
-        in RowStep step,
-        ref float from,
-        nint offsetX,
-        nint offsetRow,
-        ref float to
-    )
+    private void Cross(in Cells cells, int first, in RowStep step, int at, nint upstream, bool hasRowMirror)
     {
         ref float density = ref cells.Density.AsSpan(first, cells.Width)[0];
         ref float released = ref cells.Released.AsSpan(first, cells.Width)[0];
         ref float absorbed = ref cells.Absorbed.AsSpan(first, cells.Width)[0];
-        ref float beside = ref Unsafe.Add(ref from, offsetX);
-        ref float above = ref Unsafe.Add(ref from, offsetRow);
-        ref float diagonal = ref Unsafe.Add(ref above, offsetX);
-        Vector256<float> fromSame = Vector256.Create(step.Stays * (1 - step.ShiftX));
-        Vector256<float> fromBeside = Vector256.Create(step.Stays * step.ShiftX);
-        Vector256<float> fromAbove = Vector256.Create(step.Comes * (1 - step.ShiftX));
-        Vector256<float> fromDiagonal = Vector256.Create(step.Comes * step.ShiftX);
+        ref float from = ref leaving[at];
+        ref float to = ref arriving[at];
+        Vector256<float> same = Vector256.Create(step.Stays * (1 - step.ShiftX));
+        Vector256<float> beside = Vector256.Create(step.Stays * step.ShiftX);
+        Vector256<float> above = Vector256.Create(step.Comes * (1 - step.ShiftX));
+        Vector256<float> diagonal = Vector256.Create(step.Comes * step.ShiftX);
         Vector256<float> foldings = Vector256.Create(step.Foldings);
         Vector256<float> share = Vector256.Create(step.Share);
-        Vector256<float> one = Vector256<float>.One;
-        Vector256<float> half = Vector256.Create(1 / 2f);
-        Vector256<float> third = Vector256.Create(1 / 3f);
-        Vector256<float> sixth = Vector256.Create(1 / 6f);
-        Vector256<float> eighth = Vector256.Create(1 / 8f);
-        Vector256<float> last = Vector256.Create(1 / 24f);
-        Vector256<float> trace = Vector256.Create(Trace);
-        for (nuint x = 0, width = (nuint)cells.Width; x < width; x += Lanes)
+        nint sheet = sheetLength;
+        int pairs = hasRowMirror ? 2 : 1;
+        for (nint x = 0, width = cells.Width; x < width; x += Lanes)
         {
-            Vector256<float> entering =
-                Fma(fromSame, Vector256.LoadUnsafe(ref from, x), fromBeside * Vector256.LoadUnsafe(ref beside, x))
-                + Fma(
-                    fromAbove,
-                    Vector256.LoadUnsafe(ref above, x),
-                    fromDiagonal * Vector256.LoadUnsafe(ref diagonal, x)
-                );
-            Vector256<float> source = Fma(share, Vector256.LoadUnsafe(ref released, x), trace);
-            Vector256<float> rho = Vector256.LoadUnsafe(ref density, x);
+            Vector256<float> source = Fma(share, Load(ref released, x), Vector256.Create(Trace));
+            Vector256<float> rho = Load(ref density, x);
             Vector256<float> t = rho * foldings;
 
             // With e^−t taken as one over its series to t⁴, φ and q are ratios of polynomials with one denominator.
-            Vector256<float> phi = Fma(Fma(Fma(last, t, sixth), t, half), t, one);
-            Vector256<float> q = Fma(Fma(Fma(last, t, eighth), t, third), t, half);
-            Vector256<float> kept = Fma(entering, phi, source * q) * (foldings / Fma(phi, t, one));
-            (Vector256.LoadUnsafe(ref absorbed, x) + kept).StoreUnsafe(ref absorbed, x);
-            (entering + source - rho * kept).StoreUnsafe(ref to, x);
+            Vector256<float> one = Vector256<float>.One;
+            Vector256<float> half = Vector256.Create(1 / 2f);
+            Vector256<float> last = t * (1 / 24f);
+            Vector256<float> phi = Fma(Fma(last + Vector256.Create(1 / 6f), t, half), t, one);
+            Vector256<float> q = Fma(Fma(last + Vector256.Create(1 / 8f), t, Vector256.Create(1 / 3f)), t, half);
+            Vector256<float> passes = one / Fma(phi, t, one);
+            Vector256<float> keptOfSource = source * q * passes;
+            Vector256<float> emitted = source - t * keptOfSource;
+
+            Vector256<float> entering = Vector256<float>.Zero;
+            nint place = x;
+            nint row = upstream;
+            for (int pair = 0; pair < pairs; pair++, place += 2 * sheet, row = -row)
+            {
+                ref float left = ref Unsafe.Add(ref from, place);
+                ref float right = ref Unsafe.Add(ref left, sheet);
+                Vector256<float> fromLeft =
+                    Fma(same, Load(ref left, 0), beside * Load(ref left, -1))
+                    + Fma(above, Load(ref left, row), diagonal * Load(ref left, row - 1));
+                Vector256<float> fromRight =
+                    Fma(same, Load(ref right, 0), beside * Load(ref right, 1))
+                    + Fma(above, Load(ref right, row), diagonal * Load(ref right, row + 1));
+                Fma(fromLeft, passes, emitted).StoreUnsafe(ref Unsafe.Add(ref to, place));
+                Fma(fromRight, passes, emitted).StoreUnsafe(ref Unsafe.Add(ref to, place + sheet));
+                entering += fromLeft + fromRight;
+            }
+
+            Vector256<float> kept = Fma(entering, phi * passes, keptOfSource * (2 * pairs));
+            Fma(kept, foldings, Load(ref absorbed, x)).StoreUnsafe(ref Unsafe.Add(ref absorbed, x));
         }
 
-        static Vector256<float> Fma(Vector256<float> a, Vector256<float> b, Vector256<float> c) =>
-            Vector256.MultiplyAddEstimate(a, b, c);
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Vector256<float> Load(ref float values, nint offset) =>
+            Vector256.LoadUnsafe(ref Unsafe.Add(ref values, offset));
+    }
+
+    private static unsafe void Prefetch(in Cells cells, int first)
+    {
+        const int FloatsPerLine = 16;
+        for (int cell = first; Sse.IsSupported && cell < first + cells.Width; cell += FloatsPerLine)
+        {
+            Sse.Prefetch0(Unsafe.AsPointer(ref cells.Density[cell]));
+            Sse.Prefetch0(Unsafe.AsPointer(ref cells.Released[cell]));
+            Sse.Prefetch0(Unsafe.AsPointer(ref cells.Absorbed[cell]));
+        }
     }
 
     private void AddTransposed(float[] source, in Cells shape, float[] target)
@@ -137,34 +166,37 @@ internal sealed class ConeTransport
         }
     }
 
-    private void Sweep(Cone cone, in Cells cells, int signX, int signY)
+    /// <summary>The four directions of a cone that lie nearer y.</summary>
+    private void Sweep(Cone cone, in Cells cells)
     {
         (double sin, double cos) = double.SinCosPi(cone.PolarDegrees / 180);
         double alongX = sin * double.SinPi(1.0 / Directions);
         double alongY = sin * double.CosPi(1.0 / Directions);
         double alongZ = Math.Abs(cos);
         int signZ = cos >= 0 ? 1 : -1;
-        int stride = cells.Width + 2;
+        int stride = cells.Width + 2 * Lanes;
         bool byPlanes = alongZ >= alongY;
-        (int sheets, int sheetSign) = byPlanes ? (lattice.CountZ, signZ) : (cells.Height, signY);
-        (int rows, int rowSign) = byPlanes ? (cells.Height, signY) : (lattice.CountZ, signZ);
-
-        // Sheets have a border of zeros: nothing comes in from outside.
-        Array.Clear(leaving);
-        Array.Clear(arriving);
+        (int sheets, int rows) = byPlanes ? (lattice.CountZ, cells.Height) : (cells.Height, lattice.CountZ);
         RowStep[] steps = [.. Enumerable.Range(0, lattice.CountZ).Select(StepAt)];
-        for (int count = 0; count < sheets; count++)
+        foreach (int sheetSign in byPlanes ? [signZ] : (int[])[-1, 1])
         {
-            int sheet = sheetSign > 0 ? count : sheets - 1 - count;
-            for (int row = 0; row < rows; row++)
+            // Sheets have a border of zeros: nothing comes in from outside.
+            Array.Clear(leaving);
+            Array.Clear(arriving);
+            for (int count = 0; count < sheets; count++)
             {
-                (int y, int z) = byPlanes ? (row, sheet) : (sheet, row);
-                int at = (row + 1) * stride + 1;
-                int first = (z * cells.Height + y) * cells.Width;
-                Cross(cells, first, steps[z], ref leaving[at], -signX, -rowSign * stride, ref arriving[at]);
-            }
+                int sheet = sheetSign > 0 ? count : sheets - 1 - count;
+                for (int row = 0; row < rows; row++)
+                {
+                    (int y, int z) = byPlanes ? (row, sheet) : (sheet, row);
+                    int first = (z * cells.Height + y) * cells.Width;
+                    if (!byPlanes && row + RowsAhead < rows)
+                        Prefetch(cells, first + RowsAhead * cells.Height * cells.Width);
+                    Cross(cells, first, steps[z], (row + 1) * stride + Lanes, -signZ * stride, hasRowMirror: byPlanes);
+                }
 
-            (leaving, arriving) = (arriving, leaving);
+                (leaving, arriving) = (arriving, leaving);
+            }
         }
 
         RowStep StepAt(int z)

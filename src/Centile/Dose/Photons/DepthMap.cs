@@ -1,13 +1,12 @@
 using System.Runtime.Intrinsics;
 using Centile.Geometry;
-using Centile.Jobs;
 
 namespace Centile.Dose.Photons;
 
 /// <summary>
 /// Radiological depth along those rays of a pencil beam map that pass near some points. It is reused from beam to beam.
 /// </summary>
-internal sealed class DepthMap(Attenuator patient, Workers workers)
+internal sealed class DepthMap(Attenuator patient)
 {
     private const double StepMm = 2.5;
 
@@ -32,9 +31,8 @@ internal sealed class DepthMap(Attenuator patient, Workers workers)
 
         if (values.Length < planes * rays)
             values = new float[rays * (planes + planes / 4)];
-        workers.For(planes, z =>
-            patient.SamplePlane(frame, uMm, vMm, firstZ + z * StepMm, values.AsSpan(z * rays, rays))
-        );
+        for (int z = 0; z < planes; z++)
+            patient.SamplePlane(frame, uMm, vMm, firstZ + z * StepMm, values.AsSpan(z * rays, rays));
         patient.Integrate(uMm, vMm, StepMm, values.AsSpan(0, planes * rays), values);
         VoxelGrid grid = new(new(firstX, firstY, firstZ), new(1, 1, StepMm), uMm.Length, vMm.Length, planes);
         depthMm = new(grid, values);

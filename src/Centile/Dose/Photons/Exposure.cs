@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Centile.Delivery;
 using Centile.Geometry;
 
@@ -36,6 +37,26 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
         }
 
         return exposures;
+    }
+
+    /// <summary>Sums each run of one beam's exposures that turns by less than an angle into its middle one.</summary>
+    public static List<Exposure> Gathered(IReadOnlyList<Exposure> exposures, double degrees)
+    {
+        bool AreNear(Exposure one, Exposure other) =>
+            one.Layout == other.Layout
+            && Math.Min(one.Frame.Direction.Dot(other.Frame.Direction), one.Frame.AxisX.Dot(other.Frame.AxisX))
+                > double.CosPi(degrees / 180);
+
+        List<Exposure> gathered = [];
+        for (int first = 0, end; first < exposures.Count; first = end)
+        {
+            float[] fluenceMu = [.. exposures[first].FluenceMu];
+            for (end = first + 1; end < exposures.Count && AreNear(exposures[first], exposures[end]); end++)
+                TensorPrimitives.Add(fluenceMu, exposures[end].FluenceMu, fluenceMu);
+            gathered.Add(exposures[(first + end) / 2] with { FluenceMu = fluenceMu });
+        }
+
+        return gathered;
     }
 
     /// <summary>The beam as a patient who has moved sees it.</summary>

@@ -71,13 +71,13 @@ internal sealed class FanLattice(double pitchMm)
     /// <summary>
     /// Releases fluence · TERMA(depth) · mass in each cell and spreads it by the kernel into <see cref="Dose"/>.
     /// </summary>
-    public void Spread(Cone[] kernel, float[] fluence, Func<float, float> terma)
+    public void Spread(Cone[] kernel, float[] fluence, DepthCurve terma)
     {
         float[] depthMm = DepthMm;
         for (int plane = 0; plane < Grid.Count; plane += fluence.Length)
         {
             for (int ray = 0, cell = plane; ray < fluence.Length; ray++, cell++)
-                released[cell] = density[cell] > 0 ? density[cell] * fluence[ray] * terma(depthMm[cell]) : 0;
+                released[cell] = density[cell] > 0 ? density[cell] * fluence[ray] * terma[depthMm[cell]] : 0;
         }
 
         Array.Clear(Dose, 0, Grid.Count);
@@ -92,13 +92,13 @@ internal sealed class FanLattice(double pitchMm)
     }
 
     /// <summary>Adds fluence · dose(depth) to each cell: energy that stays where it is.</summary>
-    public void AddLocally(float[] fluence, Func<float, float> dose, float[] target)
+    public void AddLocally(float[] fluence, DepthCurve dose, float[] target)
     {
         float[] depthMm = DepthMm;
         for (int plane = 0; plane < Grid.Count; plane += fluence.Length)
         {
             for (int ray = 0; ray < fluence.Length; ray++)
-                target[plane + ray] += fluence[ray] * dose(depthMm[plane + ray]);
+                target[plane + ray] += fluence[ray] * dose[depthMm[plane + ray]];
         }
     }
 

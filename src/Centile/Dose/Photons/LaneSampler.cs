@@ -16,7 +16,9 @@ internal sealed class LaneSampler
     public LaneSampler(VoxelGrid grid, float[] values)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(values.Length, grid.Count);
-        this.values = values;
+
+        // A grid one voxel wide reads a neighbour that it gives no weight.
+        this.values = grid.CountX > 1 ? values : [.. values, 0];
         x = new(grid, 0, grid.CountX, 1);
         y = new(grid, 1, grid.CountY, grid.CountX);
         z = new(grid, 2, grid.CountZ, grid.CountX * grid.CountY);
@@ -40,14 +42,20 @@ internal sealed class LaneSampler
             x.Cell(pointsMm.X, out Vector256<float> alongX)
             + y.Cell(pointsMm.Y, out Vector256<float> alongY)
             + z.Cell(pointsMm.Z, out Vector256<float> alongZ);
-        Span<int> at = stackalloc int[PointLanes.Count];
-        corners.CopyTo(at);
-        ref float near = ref MemoryMarshal.GetArrayDataReference(values);
-        ref float far = ref Unsafe.Add(ref near, z.Step);
+        ReadOnlySpan<uint> at = MemoryMarshal.CreateReadOnlySpan(
+            ref Unsafe.As<Vector256<int>, uint>(ref corners),
+            PointLanes.Count
+        );
+        Vector256<int> lower = Vector256.Create(0, 0, 1, 1, 2, 2, 3, 3);
+        Vector256<int> upper = Vector256.Create(4, 4, 5, 5, 6, 6, 7, 7);
+        Vector256<int> apart = Vector256.Create(0, 2, 4, 6, 1, 3, 5, 7);
+        Vector256<float> first = Edges(at[..4], Vector256.Shuffle(alongY, lower), Vector256.Shuffle(alongZ, lower));
+        Vector256<float> second = Edges(at[4..], Vector256.Shuffle(alongY, upper), Vector256.Shuffle(alongZ, upper));
+        (first, second) = (Vector256.Shuffle(first, apart), Vector256.Shuffle(second, apart));
         return Lerp(
-            Lerp(Row(ref near, at, alongX), Row(ref Unsafe.Add(ref near, y.Step), at, alongX), alongY),
-            Lerp(Row(ref far, at, alongX), Row(ref Unsafe.Add(ref far, y.Step), at, alongX), alongY),
-            alongZ
+            Vector256.Create(first.GetLower(), second.GetLower()),
+            Vector256.Create(first.GetUpper(), second.GetUpper()),
+            alongX
         );
     }
 
@@ -55,22 +63,28 @@ internal sealed class LaneSampler
     private static Vector256<float> Lerp(Vector256<float> from, Vector256<float> to, Vector256<float> share) =>
         Vector256.MultiplyAddEstimate(to - from, share, from);
 
+    /// <summary>Two neighbours along x for each of four lanes. They are adjacent, so one load fetches both.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<float> Gather(ref float first, Span<int> at) =>
-        Vector256.Create(
-            Unsafe.Add(ref first, at[0]),
-            Unsafe.Add(ref first, at[1]),
-            Unsafe.Add(ref first, at[2]),
-            Unsafe.Add(ref first, at[3]),
-            Unsafe.Add(ref first, at[4]),
-            Unsafe.Add(ref first, at[5]),
-            Unsafe.Add(ref first, at[6]),
-            Unsafe.Add(ref first, at[7])
-        );
+    private static Vector256<float> Pairs(ref float first, nuint a, nuint b, nuint c, nuint d) =>
+        Vector256.Create(Pair(ref first, a), Pair(ref first, b), Pair(ref first, c), Pair(ref first, d)).AsSingle();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector256<float> Row(ref float first, Span<int> at, Vector256<float> along) =>
-        Lerp(Gather(ref first, at), Gather(ref Unsafe.Add(ref first, x.Step), at), along);
+    private static double Pair(ref float first, nuint at) =>
+        Unsafe.ReadUnaligned<double>(ref Unsafe.As<float, byte>(ref Unsafe.Add(ref first, at)));
+
+    /// <summary>Interpolates four lanes in y and z, and leaves each with its two values along x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector256<float> Edges(ReadOnlySpan<uint> corners, Vector256<float> alongY, Vector256<float> alongZ)
+    {
+        (nuint a, nuint b, nuint c, nuint d) = (corners[0], corners[1], corners[2], corners[3]);
+        ref float near = ref MemoryMarshal.GetArrayDataReference(values);
+        ref float far = ref Unsafe.Add(ref near, z.Step);
+        return Lerp(
+            Lerp(Pairs(ref near, a, b, c, d), Pairs(ref Unsafe.Add(ref near, y.Step), a, b, c, d), alongY),
+            Lerp(Pairs(ref far, a, b, c, d), Pairs(ref Unsafe.Add(ref far, y.Step), a, b, c, d), alongY),
+            alongZ
+        );
+    }
 
     private readonly struct Axis(VoxelGrid grid, int axis, int count, int stride)
     {

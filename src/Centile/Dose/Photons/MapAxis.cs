@@ -44,6 +44,9 @@ internal readonly struct MapAxis
     {
         Vector256<float> steps = (positionsMm - Vector256.Create(firstEvenMm)) * (float)(1 / PitchMm);
         Vector256<float> even = Vector256.ClampNative(steps, Vector256<float>.Zero, Vector256.Create(evenSpan));
+        if (even == steps)
+            return steps + Vector256.Create(Horizon - 1f);
+
         Vector256<float> past = steps - even;
         Vector256<float> nodes =
             even

@@ -48,10 +48,11 @@ internal sealed class PencilBeams
     /// <summary>For each direction, a tap for each point.</summary>
     public PencilTap[][] Taps(Vec3[] pointsMm) => Engine.Taps(directions, pointsMm);
 
-    public void Compute(double[] variables, PencilTap[][] taps, float[] dosesGy)
+    /// <summary>The doses at the <paramref name="wanted"/> taps of each direction.</summary>
+    public void Compute(double[] variables, PencilTap[][] taps, int[] wanted, float[] dosesGy)
     {
         Convolve(variables);
-        int points = taps[0].Length;
+        int points = wanted.Length;
         Engine.Workers.For((points + PointsPerTask - 1) / PointsPerTask, task =>
         {
             int first = task * PointsPerTask;
@@ -60,7 +61,7 @@ internal sealed class PencilBeams
             for (int direction = 0; direction < Count; direction++)
             {
                 int width = directions[direction].Convolver.X.NodesMm.Length;
-                Gather(maps[direction], width, taps[direction].AsSpan(first, count), sums);
+                Gather(maps[direction], width, taps[direction], wanted.AsSpan(first, count), sums);
             }
 
             for (int point = 0; point < count; point++)
@@ -69,29 +70,29 @@ internal sealed class PencilBeams
     }
 
     /// <summary>At the variables last computed.</summary>
-    public void AddGradient(PencilTap[][] taps, float[] byDose, double[] gradient)
+    public void AddGradient(PencilTap[][] taps, int[] wanted, float[] byDose, double[] gradient)
     {
-        // Most points are inside their levels and pull on nothing.
-        int[] pulling = [.. Enumerable.Range(0, taps[0].Length).Where(point => byDose[point] != 0)];
-        if (pulling.Length == 0)
+        // Most points are inside their levels and have no slope.
+        (int Tap, float Slope)[] sloped = [.. wanted.Zip(byDose).Where(point => point.Second != 0)];
+        if (sloped.Length == 0)
             return;
         Engine.Workers.For(Count, (direction, worker) =>
         {
             PencilConvolver convolver = directions[direction].Convolver;
             Span<Vector4> byMap = byMaps[worker].AsSpan(0, convolver.Nodes);
             byMap.Clear();
-            Scatter(byMap, convolver.X.NodesMm.Length, taps[direction], pulling, byDose);
+            Scatter(byMap, convolver.X.NodesMm.Length, taps[direction], sloped);
             convolver.ConvolveTransposed(byMap, scratch[worker], fluences[direction]);
         });
         for (int direction = 0; direction < Count; direction++)
             source.AddGradient(convolved, direction, fluences[direction], gradient);
     }
 
-    private static void Gather(Vector4[] map, int width, ReadOnlySpan<PencilTap> taps, Span<Vector4> sums)
+    private static void Gather(Vector4[] map, int width, PencilTap[] taps, ReadOnlySpan<int> wanted, Span<Vector4> sums)
     {
-        for (int point = 0; point < taps.Length; point++)
+        for (int point = 0; point < wanted.Length; point++)
         {
-            ref readonly PencilTap tap = ref taps[point];
+            ref readonly PencilTap tap = ref taps[wanted[point]];
             sums[point] = Vector4.MultiplyAddEstimate(
                 tap.Weights,
                 PencilConvolver.Read(map, width, tap.Node, tap.AlongX, tap.AlongY).AsVector4(),
@@ -100,12 +101,12 @@ internal sealed class PencilBeams
         }
     }
 
-    private static void Scatter(Span<Vector4> byMap, int width, PencilTap[] taps, int[] points, float[] byDose)
+    private static void Scatter(Span<Vector4> byMap, int width, PencilTap[] taps, (int, float)[] sloped)
     {
-        foreach (int point in points)
+        foreach ((int point, float slope) in sloped)
         {
             ref readonly PencilTap tap = ref taps[point];
-            Vector4 all = tap.Weights * byDose[point];
+            Vector4 all = tap.Weights * slope;
             Vector4 far = all * tap.AlongY;
             Vector4 near = all - far;
             Span<Vector4> nearRow = byMap.Slice(tap.Node, 2);

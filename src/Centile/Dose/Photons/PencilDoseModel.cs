@@ -1,12 +1,10 @@
-using System.Numerics.Tensors;
 using Centile.Geometry;
 using Centile.Courses;
 
 namespace Centile.Dose.Photons;
 
 /// <summary>
-/// The photon dose that the optimiser sees: the pencil beam, with shifts taken through its nominal dose. Anchored to a
-/// plan, it gives that plan's accurate doses, and only the change from there is approximate.
+/// The photon dose that the optimiser sees: the pencil beam, with shifts taken through its nominal dose.
 /// </summary>
 /// <param name="beams">The directions and their fluence.</param>
 /// <param name="fineZone">Where dose gradients matter most.</param>
@@ -38,13 +36,6 @@ internal sealed class PencilDoseModel(PencilBeams beams, Box fineZone) : IDoseMo
         return prepared[^1];
     }
 
-    /// <summary>
-    /// This model plus the constant that makes it agree with <paramref name="accurate"/> at
-    /// <paramref name="variables"/>.
-    /// </summary>
-    public IDoseModel AnchoredTo(double[] variables, IPlanDose accurate) =>
-        new AnchoredModel(this, variables, accurate);
-
     private CloudLattice[] Lattices(Vec3[] pointsMm, Vec3[] shiftsMm)
     {
         (double PitchMm, int[] Points)[] zones =
@@ -65,64 +56,5 @@ internal sealed class PencilDoseModel(PencilBeams beams, Box fineZone) : IDoseMo
             if (lattices.Sum(lattice => (long)lattice.Count) * beams.Count <= MostTaps)
                 return lattices;
         }
-    }
-
-    /// <summary>Without lattices the nodes are the points themselves.</summary>
-    private sealed class CloudOperator(PencilBeams beams, Vec3[] pointsMm, Vec3[] shiftsMm, CloudLattice[] lattices)
-        : IDoseOperator
-    {
-        private readonly PencilTap[][] taps = beams.Taps(
-            lattices.Length == 0 ? pointsMm : [.. lattices.SelectMany(lattice => lattice.NodesMm)]
-        );
-        private readonly float[] nodes = new float[lattices.Sum(lattice => lattice.Count)];
-
-        public bool IsFor(Vec3[] points, Vec3[] shifts) =>
-            points.AsSpan().SequenceEqual(pointsMm) && shifts.AsSpan().SequenceEqual(shiftsMm);
-
-        public void Compute(double[] variables, float[] dosesGy)
-        {
-            beams.Compute(variables, taps, lattices.Length == 0 ? dosesGy : nodes);
-            int first = 0;
-            foreach (CloudLattice lattice in lattices)
-            {
-                lattice.Interpolate(nodes.AsSpan(first), dosesGy, beams.Engine.Workers);
-                first += lattice.Count;
-            }
-        }
-
-        public void AddGradient(float[] doseGradient, double[] gradient)
-        {
-            int first = 0;
-            foreach (CloudLattice lattice in lattices)
-            {
-                lattice.Spread(doseGradient, nodes.AsSpan(first));
-                first += lattice.Count;
-            }
-
-            beams.AddGradient(taps, lattices.Length == 0 ? doseGradient : nodes, gradient);
-        }
-    }
-
-    private sealed class AnchoredModel(IDoseModel fast, double[] variables, IPlanDose accurate) : IDoseModel
-    {
-        public IDoseOperator Prepare(Vec3[] pointsMm, ScenarioSet scenarios)
-        {
-            IDoseOperator inner = fast.Prepare(pointsMm, scenarios);
-            float[] offsetsGy = new float[scenarios.Count * pointsMm.Length];
-            inner.Compute(variables, offsetsGy);
-            TensorPrimitives.Subtract(accurate.AtPoints(pointsMm, scenarios), offsetsGy, offsetsGy);
-            return new OffsetOperator(inner, offsetsGy);
-        }
-    }
-
-    private sealed class OffsetOperator(IDoseOperator inner, float[] offsetsGy) : IDoseOperator
-    {
-        public void Compute(double[] variables, float[] dosesGy)
-        {
-            inner.Compute(variables, dosesGy);
-            TensorPrimitives.Add(dosesGy.AsSpan(0, offsetsGy.Length), offsetsGy, dosesGy);
-        }
-
-        public void AddGradient(float[] doseGradient, double[] gradient) => inner.AddGradient(doseGradient, gradient);
     }
 }

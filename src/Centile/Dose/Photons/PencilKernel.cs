@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Centile.Delivery;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
@@ -47,7 +48,7 @@ internal sealed class PencilKernel
             double[] photons = new double[Radii];
             AddCones(PointKernel.Primary, spectrum.CollisionKerma, depthMm, scale, linac.SourceAxisDistanceMm, photons);
             AddCones(PointKernel.Scatter, spectrum.ScatterTerma, depthMm, scale, linac.SourceAxisDistanceMm, photons);
-            Column electronDoses = spectrum.ElectronDose((float)depthMm) * electrons;
+            Column electronDoses = spectrum.ElectronDose[(float)depthMm] * electrons;
             doses.SetColumn(column, withHead * CreateVector.Dense(photons) + electronDoses);
         }
 
@@ -71,6 +72,7 @@ internal sealed class PencilKernel
     /// <summary>
     /// The weight of each shape at a radiological depth, where the fan has the given scale. No inverse square.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector4 Weights(float depthMm, float scale)
     {
         float alongDepth = float.MinNative(MathF.Sqrt(depthMm) * NodesPerRootMm, Depths - 1.001f);
@@ -101,7 +103,7 @@ internal sealed class PencilKernel
     /// </summary>
     private static void AddCones(
         Cone[] kernel,
-        Func<float, float> terma,
+        DepthCurve terma,
         double depthMm,
         double scale,
         double sourceMm,
@@ -126,7 +128,7 @@ internal sealed class PencilKernel
                 for (int part = 0; part < Parts && stepMm > 1e-9; part++)
                 {
                     double releaseDepthMm = Math.Max(0, depthMm - (reachedMm + stepMm / 2) * cos);
-                    sum += inFlight * (1 - survives) * terma((float)releaseDepthMm);
+                    sum += inFlight * (1 - survives) * terma[(float)releaseDepthMm];
                     reachedMm += stepMm;
                     inFlight *= survives;
                 }

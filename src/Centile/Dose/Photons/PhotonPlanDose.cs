@@ -8,27 +8,55 @@ namespace Centile.Dose.Photons;
 /// <summary>The dose of a plan of static fields, IMRT fields or arcs.</summary>
 internal sealed class PhotonPlanDose : IPlanDose
 {
-    /// <summary>The correction is much smoother than the dose, so it needs fewer nodes than the cloud.</summary>
-    private const double CorrectionPitchMm = 3;
-    private const double CloudPitchMm = 2;
-
     private readonly PhotonEngines engines;
     private readonly PhotonDoseMode mode;
     private readonly List<Exposure> exposures;
-    private readonly Lazy<Func<Vec3, float>> correctionGy;
-    private readonly Lazy<Func<Vec3, float>> cloudGy;
+    private readonly VoxelGrid? expectedGrid;
+    private readonly Lazy<(ConeTable Correction, Volume? NominalGy)> corrected;
+    private readonly Lazy<ConeTable> cloud;
     private readonly Lazy<PhotonPlanDose>? quick;
+    private readonly Lazy<ConeEstimate> estimate;
 
-    public PhotonPlanDose(PhotonPlan plan, PhotonEngines engines, PhotonDoseMode mode)
+    /// <summary>Prepares the plan's fluence. No dose is computed yet.</summary>
+    /// <param name="plan">What is delivered.</param>
+    /// <param name="engines">Hold the patient and the linac.</param>
+    /// <param name="mode">How shifted doses are computed.</param>
+    /// <param name="expectedGrid">
+    /// Where the nominal dose will be asked for, if that is known. One collapsed cone run then serves the correction
+    /// too.
+    /// </param>
+    /// <param name="nearby">
+    /// Another plan's correction, to be taken over if that plan is all but this one. Only a solver may make do with it.
+    /// </param>
+    public PhotonPlanDose(
+        PhotonPlan plan,
+        PhotonEngines engines,
+        PhotonDoseMode mode,
+        VoxelGrid? expectedGrid = null,
+        ConeTable? nearby = null
+    )
     {
-        this.engines = engines;
-        this.mode = mode;
+        (this.engines, this.mode, this.expectedGrid) = (engines, mode, expectedGrid);
         exposures = Exposure.Of(plan, engines.Svd.Linac);
-        correctionGy = new(() => Tabulate(CorrectionPitchMm, lessPencilBeam: true));
-        cloudGy = new(() => Tabulate(CloudPitchMm, lessPencilBeam: false));
+        HasBorrowedCorrection = nearby?.Serves(exposures) == true;
+        corrected = HasBorrowedCorrection ? new((nearby!, null)) : new(Correct);
+        cloud = new(() => ConeTable.OfDose(engines, exposures));
+        estimate = new(() =>
+            new(
+                mode == PhotonDoseMode.StaticCloud ? new PhotonPlanDose(plan, engines, PhotonDoseMode.Corrected) : this,
+                isCorrected: mode != PhotonDoseMode.Svd,
+                engines,
+                exposures
+            )
+        );
         if (mode == PhotonDoseMode.CollapsedCone)
             quick = new(() => new PhotonPlanDose(plan, engines, PhotonDoseMode.Corrected));
     }
+
+    /// <summary>Collapsed cone less the pencil beam, without errors; null until a dose has needed it.</summary>
+    public ConeTable? KnownCorrection => corrected.IsValueCreated ? corrected.Value.Correction : null;
+
+    public bool HasBorrowedCorrection { get; }
 
     public string Engine =>
         mode switch
@@ -41,6 +69,8 @@ internal sealed class PhotonPlanDose : IPlanDose
 
     public IPlanDose Quick => quick?.Value ?? this;
 
+    public IPlanDose? MoreAccurateAt(Scenario scenario) => mode == PhotonDoseMode.CollapsedCone ? null : estimate.Value;
+
     public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios)
     {
         Array.ForEach(scenarios.RangeErrors, RefuseRangeError);
@@ -51,7 +81,7 @@ internal sealed class PhotonPlanDose : IPlanDose
         float[] dosesGy = engine.DoseGy(exposures, pointsMm, shiftsMm);
         if (mode == PhotonDoseMode.Corrected)
         {
-            float[] correction = [.. pointsMm.Select(correctionGy.Value)];
+            float[] correction = [.. pointsMm.Select(corrected.Value.Correction.GyAt)];
             for (int shift = 0; shift < shiftsMm.Length; shift++)
             {
                 Span<float> row = dosesGy.AsSpan(shift * pointsMm.Length, pointsMm.Length);
@@ -69,16 +99,22 @@ internal sealed class PhotonPlanDose : IPlanDose
     public Volume OnGrid(VoxelGrid grid, Scenario scenario)
     {
         RefuseRangeError(scenario.RangeError);
+        bool isShared = mode == PhotonDoseMode.Corrected && scenario.IsNominal && grid == expectedGrid;
+        if (isShared && corrected.Value.NominalGy is { } known)
+            return known;
+
         PhotonEngine engine = mode == PhotonDoseMode.Svd ? engines.Svd : engines.CollapsedCone;
-        int[] voxels =
-        [
-            .. Enumerable.Range(0, grid.Count).Where(voxel => engine.Patient.HasMatterAt(grid.Centre(voxel))),
-        ];
+        int[] voxels = VoxelsInMatter(grid);
         float[] dosesGy = engine.DoseGy(
             exposures.ConvertAll(exposure => exposure with { Frame = exposure.FrameAfter(scenario.ShiftMm) }),
             Array.ConvertAll(voxels, grid.Centre),
             [Vec3.Zero]
         );
+        return Filled(grid, voxels, dosesGy);
+    }
+
+    private static Volume Filled(VoxelGrid grid, int[] voxels, float[] dosesGy)
+    {
         Volume dose = new(grid);
         for (int i = 0; i < voxels.Length; i++)
             dose.Values[voxels[i]] = dosesGy[i];
@@ -96,25 +132,29 @@ internal sealed class PhotonPlanDose : IPlanDose
 
     private float[] ThroughCloud(Vec3[] pointsMm, Vec3[] shiftsMm)
     {
-        Func<Vec3, float> cloud = cloudGy.Value;
+        ConeTable table = cloud.Value;
         float[] dosesGy = new float[shiftsMm.Length * pointsMm.Length];
         engines.Svd.Workers.For(shiftsMm.Length, shift =>
         {
             for (int point = 0; point < pointsMm.Length; point++)
-                dosesGy[shift * pointsMm.Length + point] = cloud(pointsMm[point] + shiftsMm[shift]);
+                dosesGy[shift * pointsMm.Length + point] = table.GyAt(pointsMm[point] + shiftsMm[shift]);
         });
         return dosesGy;
     }
 
-    /// <summary>
-    /// Collapsed cone costs the same for any number of points, so it runs once and later points are interpolated.
-    /// </summary>
-    private Func<Vec3, float> Tabulate(double pitchMm, bool lessPencilBeam)
+    private int[] VoxelsInMatter(VoxelGrid grid) =>
+        [.. Enumerable.Range(0, grid.Count).Where(voxel => engines.Svd.Patient.HasMatterAt(grid.Centre(voxel)))];
+
+    private (ConeTable Correction, Volume? NominalGy) Correct()
     {
-        TwoLevelGrid grid = new(engines.Svd, exposures, pitchMm);
-        float[] valuesGy = engines.CollapsedCone.DoseGy(exposures, grid.NodesMm, [Vec3.Zero]);
-        if (lessPencilBeam)
-            TensorPrimitives.Subtract(valuesGy, engines.Svd.DoseGy(exposures, grid.NodesMm, [Vec3.Zero]), valuesGy);
-        return grid.Interpolate(valuesGy);
+        if (expectedGrid is not { } grid)
+            return (ConeTable.OfCorrection(engines, exposures, []).Table, null);
+        int[] voxels = VoxelsInMatter(grid);
+        (ConeTable table, float[] dosesGy) = ConeTable.OfCorrection(
+            engines,
+            exposures,
+            Array.ConvertAll(voxels, grid.Centre)
+        );
+        return (table, Filled(grid, voxels, dosesGy));
     }
 }

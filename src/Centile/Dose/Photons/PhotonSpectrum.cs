@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Centile.Delivery;
 
 namespace Centile.Dose.Photons;
@@ -61,17 +62,25 @@ internal sealed class PhotonSpectrum
         }
     }
 
-    public float CollisionKerma(float depthMm) => Read(kerma, depthMm);
+    public DepthCurve CollisionKerma => new(kerma);
 
-    public float ScatterTerma(float depthMm) => Read(scatter, depthMm);
+    public DepthCurve ScatterTerma => new(scatter);
 
     /// <summary>The dose from the electrons that come with the photons, in a broad field.</summary>
-    public float ElectronDose(float depthMm) => Read(electrons, depthMm);
+    public DepthCurve ElectronDose => new(electrons);
+}
 
-    private static float Read(float[] table, float depthMm)
+/// <summary>A value for each millimetre of depth, and one more. The deepest holds from there on.</summary>
+internal readonly struct DepthCurve(float[] table)
+{
+    public float this[float depthMm]
     {
-        float at = float.MinNative(depthMm, DeepestMm);
-        int low = float.ConvertToIntegerNative<int>(at);
-        return float.Lerp(table[low], table[low + 1], at - low);
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            float at = float.MinNative(depthMm, table.Length - 2);
+            int low = float.ConvertToIntegerNative<int>(at);
+            return float.Lerp(table[low], table[low + 1], at - low);
+        }
     }
 }

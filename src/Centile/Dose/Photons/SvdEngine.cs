@@ -18,9 +18,10 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
     : PhotonEngine(linac, patient, workers)
 {
     private const int Lanes = PointLanes.Count;
-    private const int GroupsPerTask = 128;
+    private const int GroupsPerTask = 32;
 
     private readonly PencilKernel kernel = new(linac);
+    private readonly PointDepths depths = new(patient, workers);
 
     public PencilConvolver Convolver(FluenceLayout layout) => new(layout, kernel, Linac.Beam);
 
@@ -30,19 +31,18 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
     public PencilTap[][] Taps((BeamFrame Frame, PencilConvolver Convolver)[] directions, Vec3[] pointsMm)
     {
         PointLanes[] groups = PointLanes.Of(pointsMm);
-        Box bounds = Box.Around(pointsMm);
         float gyPerUnit = (float)GyPerUnit;
         PencilTap[][] taps = Array.ConvertAll(directions, _ => new PencilTap[pointsMm.Length]);
-        DepthMap[] depths = Workers.Scratch(() => new DepthMap(Patient, new Workers(1)));
-        Workers.For(groups.Length == 0 ? 0 : directions.Length, (direction, worker) =>
+        float[][] depthsMm = groups.Length == 0 ? [] : depths.Of(directions, pointsMm);
+        Workers.For(depthsMm.Length, direction =>
         {
             (BeamFrame frame, PencilConvolver convolver) = directions[direction];
-            depths[worker].Trace(frame, convolver, bounds);
             for (int group = 0; group < groups.Length; group++)
             {
                 int first = group * Lanes;
                 Span<PencilTap> target = taps[direction].AsSpan(first, Math.Min(Lanes, pointsMm.Length - first));
-                Tap(convolver, depths[worker], groups[group].ToBeam(frame), gyPerUnit, target);
+                Vector256<float> depthMm = Vector256.Create(depthsMm[direction], first);
+                Tap(convolver, depthMm, groups[group].ToBeam(frame), gyPerUnit, target);
             }
         });
         return taps;
@@ -55,37 +55,39 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
         Vec3[] shiftsMm
     )
     {
-        // While they are summed, a point's doses lie side by side.
-        int stride = shiftsMm is [{ Length: 0 }] ? 1 : SeparableBlur.Padded(shiftsMm.Length);
+        Dictionary<FluenceLayout, PencilConvolver> convolvers = exposures
+            .Select(exposure => exposure.Layout)
+            .Distinct()
+            .ToDictionary(layout => layout, Convolver);
         PointLanes[] groups = PointLanes.Of(pointsMm);
-        Box bounds = Box.Around(pointsMm);
-        DepthMap depths = new(matter, Workers);
-        float[] sums = new float[checked(stride * Lanes * groups.Length)];
-        foreach (IGrouping<FluenceLayout, Exposure> beam in exposures.GroupBy(exposure => exposure.Layout))
-        {
-            PencilConvolver convolver = Convolver(beam.Key);
-            float[] scratch = new float[convolver.ScratchLength];
-            Vector4[] map = new Vector4[convolver.Nodes];
-            foreach ((BeamFrame frame, _, float[] fluence) in beam)
-            {
-                convolver.Convolve(fluence, scratch, map);
-                depths.Trace(frame, convolver, bounds);
-                PointLanes[] shifts = stride == 1 ? [] : PointLanes.Of(Array.ConvertAll(shiftsMm, frame.Rotate));
-                ForEachGroup(groups.Length, group =>
-                {
-                    Span<float> groupSums = sums.AsSpan(group * Lanes * stride, Lanes * stride);
-                    AddDoses(convolver, map, depths, groups[group].ToBeam(frame), shifts, groupSums);
-                });
-            }
-        }
+        float[][] depthsMm = (matter == Patient ? depths : new(matter, Workers)).Of(
+            [.. exposures.Select(exposure => (exposure.Frame, convolvers[exposure.Layout]))],
+            pointsMm
+        );
+        bool isShifted = shiftsMm is not [{ Length: 0 }];
+        PencilMap[] maps = new PencilMap[exposures.Count];
+        Workers.For(maps.Length, i =>
+            maps[i] = new(exposures[i], convolvers[exposures[i].Layout], isShifted ? shiftsMm : [], matter)
+        );
 
-        float[] doses = new float[shiftsMm.Length * pointsMm.Length];
-        ForEachGroup(groups.Length, group =>
+        float[] doses = new float[checked(shiftsMm.Length * pointsMm.Length)];
+        Workers.For((groups.Length + GroupsPerTask - 1) / GroupsPerTask, task =>
         {
-            for (int shift = 0; shift < shiftsMm.Length; shift++)
+            // A point's dose under a shift is summed over the directions as a vector, and its lanes only at the end.
+            int stride = isShifted ? SeparableBlur.Padded(shiftsMm.Length) : 1;
+            Vector256<float>[] sums = new Vector256<float>[Lanes * stride];
+            for (int group = task * GroupsPerTask; group < Math.Min((task + 1) * GroupsPerTask, groups.Length); group++)
             {
-                for (int point = group * Lanes; point < Math.Min((group + 1) * Lanes, pointsMm.Length); point++)
-                    doses[shift * pointsMm.Length + point] = Math.Max(0, sums[point * stride + shift]);
+                Array.Clear(sums);
+                for (int i = 0; i < maps.Length; i++)
+                    AddDoses(maps[i], groups[group], Vector256.Create(depthsMm[i], group * Lanes), sums);
+                int count = Math.Min(Lanes, pointsMm.Length - group * Lanes);
+                for (int shift = 0; shift < shiftsMm.Length; shift++)
+                {
+                    Span<float> row = doses.AsSpan(shift * pointsMm.Length + group * Lanes, count);
+                    for (int lane = 0; lane < row.Length; lane++)
+                        row[lane] = Math.Max(0, Vector256.Sum(sums[lane * stride + shift]));
+                }
             }
         });
         return doses;
@@ -94,7 +96,7 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Tap(
         PencilConvolver convolver,
-        DepthMap depths,
+        Vector256<float> depthMm,
         in PointLanes beamMm,
         float factor,
         Span<PencilTap> taps
@@ -106,7 +108,6 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
         Vector256<float> column = Vector256.Floor(x);
         Vector256<float> y = convolver.Y.Locate(beamMm.Y * shrink);
         Vector256<float> row = Vector256.Floor(y);
-        Vector256<float> depthMm = depths.DepthMm(new(x, y, beamMm.Z));
         Vector256<float> factors = shrink * shrink * factor;
         Vector256<float> alongX = x - column;
         Vector256<float> alongY = y - row;
@@ -120,87 +121,30 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
             );
     }
 
+    /// <summary>Adds one direction's dose at eight points. Each point's shifts lie side by side in the sums.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddDoses(
-        PencilConvolver convolver,
-        Vector4[] map,
-        DepthMap depths,
-        in PointLanes beamMm,
-        PointLanes[] shifts,
-        Span<float> sums
-    )
+    private void AddDoses(PencilMap map, in PointLanes pointsMm, Vector256<float> depthMm, Span<Vector256<float>> sums)
     {
-        Span<PencilTap> taps = stackalloc PencilTap[Lanes];
-        Tap(convolver, depths, beamMm, factor: 1, taps);
-        for (int lane = 0, stride = shifts.Length * Lanes; lane < Lanes; lane++)
+        PointLanes beamMm = pointsMm.ToBeam(map.Frame);
+        int stride = sums.Length / Lanes;
+        if (stride == 1)
         {
-            ref readonly PencilTap tap = ref taps[lane];
-            if (shifts.Length == 0)
-                sums[lane] += Vector128.Sum(
-                    tap.Weights.AsVector128()
-                        * PencilConvolver.Read(map, convolver.X.NodesMm.Length, tap.Node, tap.AlongX, tap.AlongY)
-                );
-            else
-                AddShifted(
-                    convolver,
-                    map,
-                    tap.Weights.AsVector128(),
-                    new(beamMm.X[lane], beamMm.Y[lane], beamMm.Z[lane]),
-                    shifts,
-                    sums.Slice(lane * stride, stride)
-                );
+            Span<PencilTap> taps = stackalloc PencilTap[Lanes];
+            Tap(map.Convolver, depthMm, beamMm, factor: 1, taps);
+            for (int lane = 0; lane < Lanes; lane++)
+                sums[lane] += map.Read(taps[lane]).ToVector256();
+            return;
+        }
+
+        Vector256<float> scale = Patient.Scale(beamMm.Z);
+        for (int lane = 0; lane < Lanes; lane++)
+        {
+            Vector4 weights = kernel.Weights(depthMm[lane], scale[lane]);
+            map.AddShifted(
+                weights,
+                new(beamMm.X[lane], beamMm.Y[lane], beamMm.Z[lane]),
+                sums.Slice(lane * stride, stride)
+            );
         }
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private void AddShifted(
-        PencilConvolver convolver,
-        Vector4[] map,
-        Vector128<float> weights,
-        Vector3 beamMm,
-        PointLanes[] shifts,
-        Span<float> sums
-    )
-    {
-        const int Batch = 128;
-        (MapAxis axisX, MapAxis axisY) = (convolver.X, convolver.Y);
-        int width = axisX.NodesMm.Length;
-        Vector256<float> nominalScale = Patient.Scale(Vector256.Create(beamMm.Z));
-        Span<int> nodes = stackalloc int[Batch];
-        Span<float> alongX = stackalloc float[Batch];
-        Span<float> alongY = stackalloc float[Batch];
-        Span<float> inverseSquares = stackalloc float[Batch];
-
-        // Placing a whole batch before reading it keeps the divisions' latency out of the reads.
-        for (int first = 0; first < sums.Length; first += Batch)
-        {
-            Span<float> target = sums.Slice(first, Math.Min(Batch, sums.Length - first));
-            for (int i = 0; i < target.Length; i += Lanes)
-            {
-                ref readonly PointLanes shift = ref shifts[(first + i) / Lanes];
-                Vector256<float> shrink = Vector256<float>.One / Patient.Scale(Vector256.Create(beamMm.Z) + shift.Z);
-                Vector256<float> nearer = shrink * nominalScale;
-                Vector256<float> x = axisX.Locate((Vector256.Create(beamMm.X) + shift.X) * shrink);
-                Vector256<float> column = Vector256.Floor(x);
-                Vector256<float> y = axisY.Locate((Vector256.Create(beamMm.Y) + shift.Y) * shrink);
-                Vector256<float> row = Vector256.Floor(y);
-                Vector256.ConvertToInt32Native(row * width + column).CopyTo(nodes[i..]);
-                (x - column).CopyTo(alongX[i..]);
-                (y - row).CopyTo(alongY[i..]);
-                (nearer * nearer).CopyTo(inverseSquares[i..]);
-            }
-
-            for (int i = 0; i < target.Length; i++)
-                target[i] +=
-                    inverseSquares[i]
-                    * Vector128.Sum(weights * PencilConvolver.Read(map, width, nodes[i], alongX[i], alongY[i]));
-        }
-    }
-
-    private void ForEachGroup(int count, Action<int> body) =>
-        Workers.For((count + GroupsPerTask - 1) / GroupsPerTask, task =>
-        {
-            for (int group = task * GroupsPerTask, end = Math.Min(group + GroupsPerTask, count); group < end; group++)
-                body(group);
-        });
 }
