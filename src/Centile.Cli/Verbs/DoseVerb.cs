@@ -40,7 +40,7 @@ internal sealed class DoseVerb : Verb
             Parameters.Optional(
                 "--engine",
                 "NAME",
-                "pencil-beam or monte-carlo for protons; svd or collapsed-cone for photons."
+                "pencil-beam, corrected or monte-carlo for protons; svd or collapsed-cone for photons."
             )
         );
         machine = With(

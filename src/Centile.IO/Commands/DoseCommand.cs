@@ -180,7 +180,10 @@ public sealed class DoseCommand : CentileCommand
             ("--let", LetPath),
         ];
         bool isMonteCarlo = MonteCarloDose.Name.Equals(Engine, StringComparison.OrdinalIgnoreCase);
-        if (!isMonteCarlo && Array.Find(own, option => option.Value is not null).Name is { } given)
+        bool isCorrected = CorrectedDose.Name.Equals(Engine, StringComparison.OrdinalIgnoreCase);
+        bool IsOutOfPlace((string Name, object? Value) option) =>
+            option.Value is not null && !isMonteCarlo && (!isCorrected || option.Name == "--let");
+        if (Array.Find(own, IsOutOfPlace).Name is { } given)
             throw new InputException($"{given} needs --engine {MonteCarloDose.Name}. Add that, or leave {given} out.");
         return settings;
     }

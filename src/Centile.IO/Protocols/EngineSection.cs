@@ -33,12 +33,12 @@ internal static class EngineSection
     }
 
     public static string? WriteEngine(Protocol protocol) =>
-        protocol.Engine == ProtonEngine.MonteCarlo || protocol.Delivery is PbsSettings
+        protocol.Engine != ProtonEngine.Corrected || protocol.Delivery is PbsSettings
             ? Spelling.Of(protocol.Engine)
             : null;
 
     public static YamlBlock? WriteSettings(Protocol protocol) =>
-        protocol.Engine != ProtonEngine.MonteCarlo
+        protocol.Engine == ProtonEngine.PencilBeam || (WriteEngine(protocol) is null && !protocol.StatesMonteCarlo)
             ? null
             : new()
             {

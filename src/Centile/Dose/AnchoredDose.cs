@@ -13,19 +13,32 @@ internal sealed class AnchoredDose(IPlanDose ours, DoseCloud theirs) : IPlanDose
 
     public IPlanDose Quick => new AnchoredDose(ours.Quick, theirs);
 
-    public IPlanDose? MoreAccurate => ours.MoreAccurate is { } better ? new AnchoredDose(better, theirs) : null;
-
     public IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts => ours.SampledParts;
 
+    /// <summary>Gives the dose without errors, where that is not <c>ours</c>.</summary>
+    private IPlanDose? Nominal { get; init; }
+
+    /// <summary>
+    /// The anchor takes out what the engines differ by without errors, which needs that scenario too.
+    /// </summary>
+    public IPlanDose? MoreAccurateAt(Scenario scenario) =>
+        (ours.MoreAccurateAt(scenario), ours.MoreAccurateAt(Scenario.Nominal)) is ({ } better, { } nominal)
+            ? new AnchoredDose(better, theirs) { Nominal = nominal }
+            : null;
+
     public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios) =>
-        Anchor(ours.AtPoints(pointsMm, scenarios), ours.AtPoints(pointsMm, ScenarioSet.Nominal), point =>
+        Anchor(ours.AtPoints(pointsMm, scenarios), (Nominal ?? ours).AtPoints(pointsMm, ScenarioSet.Nominal), point =>
             pointsMm[point]
         );
 
     public Volume OnGrid(VoxelGrid grid, Scenario scenario) =>
         new(
             grid,
-            Anchor(ours.OnGrid(grid, scenario).Values, ours.OnGrid(grid, Scenario.Nominal).Values, grid.Centre)
+            Anchor(
+                ours.OnGrid(grid, scenario).Values,
+                (Nominal ?? ours).OnGrid(grid, Scenario.Nominal).Values,
+                grid.Centre
+            )
         );
 
     /// <summary>The error-free dose on a grid where ours is known already.</summary>

@@ -20,4 +20,7 @@ internal interface IDoseOperator
 
     /// <summary>Adds the chain rule's Jᵀ·<paramref name="doseGradient"/>, at the variables last computed.</summary>
     void AddGradient(float[] doseGradient, double[] gradient);
+
+    /// <summary>The same doses at some of the points, for less work; null where there is no such short cut.</summary>
+    IDoseOperator? At(int[] points) => null;
 }

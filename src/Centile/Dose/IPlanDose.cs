@@ -14,11 +14,13 @@ internal interface IPlanDose
     /// </summary>
     IPlanDose Quick => this;
 
-    /// <summary>The same plan by a better engine, which is dear to ask; null where there is none.</summary>
-    IPlanDose? MoreAccurate => null;
-
     /// <summary>What Monte Carlo contributes to the dose, and by which factor; empty for other engines.</summary>
     IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts => [];
+
+    /// <summary>
+    /// The same plan by a better engine, to be asked for this one scenario; null where there is none.
+    /// </summary>
+    IPlanDose? MoreAccurateAt(Scenario scenario) => null;
 
     /// <summary>Doses laid out as in <see cref="IDoseOperator"/>.</summary>
     float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios);

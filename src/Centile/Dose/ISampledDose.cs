@@ -3,27 +3,35 @@ using Centile.Courses;
 
 namespace Centile.Dose;
 
-/// <summary>A dose that comes from random histories: each scenario is costly, and has noise.</summary>
+/// <summary>A dose that comes from random histories: it is costly, and has noise.</summary>
 internal interface ISampledDose
 {
+    /// <summary>
+    /// Whether every scenario that is asked for needs protons of its own, so that it pays to ask for few.
+    /// </summary>
+    bool TransportsEachScenario { get; }
+
     /// <summary>
     /// Names the points that will be asked for, so that the scenarios are transported only once for all of them.
     /// </summary>
     void Expect(Vec3[] pointsMm);
 
     /// <summary>
-    /// Refuses, with an estimate and a remedy, to compute this many grids like this one if that would take days.
+    /// Refuses, with an estimate and a remedy, to compute this many sets of scenarios like this one if that would take
+    /// days.
     /// </summary>
     void CheckEffort(ScenarioSet scenarios, int times);
 
     /// <summary>
-    /// Half the difference between two independent halves of the histories: noise as strong as the doses' own, laid out
-    /// as they are.
+    /// Half the difference between two independent halves of the histories: noise as strong as the dose's own, for each
+    /// course at each point. The points are whole panels.
     /// </summary>
-    float[] NoiseAtPoints(Vec3[] pointsMm, ScenarioSet scenarios);
+    float[][] NoiseInCourses(Vec3[] pointsMm, CourseWeights courses);
 
     /// <summary>
     /// A course dose's standard error in a voxel of the target, over the mean dose there, and the protons that it took.
     /// </summary>
-    (double Uncertainty, long Protons) Statistics(ScenarioSet scenarios);
+    /// <param name="scenarios">With the weights that all courses give them.</param>
+    /// <param name="typical">A sample of those courses.</param>
+    (double Uncertainty, long Protons) Statistics(ScenarioSet scenarios, CourseWeights typical);
 }

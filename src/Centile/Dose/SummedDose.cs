@@ -11,13 +11,15 @@ internal sealed record SummedDose(IReadOnlyList<IPlanDose> Parts, double Factor 
 
     public IPlanDose Quick => this with { Parts = [.. Parts.Select(part => part.Quick)] };
 
-    public IPlanDose? MoreAccurate =>
-        Parts.All(part => part.MoreAccurate is not null)
-            ? this with { Parts = [.. Parts.Select(part => part.MoreAccurate!)] }
-            : null;
-
     public IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts =>
         [.. Parts.SelectMany(part => part.SampledParts).Select(part => (part.Dose, Factor * part.Factor))];
+
+    /// <summary>A part that has no better engine stays as it is.</summary>
+    public IPlanDose? MoreAccurateAt(Scenario scenario)
+    {
+        IPlanDose[] better = [.. Parts.Select(part => part.MoreAccurateAt(scenario) ?? part)];
+        return better.SequenceEqual(Parts) ? null : this with { Parts = better };
+    }
 
     public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios) => Sum(part => part.AtPoints(pointsMm, scenarios));
 

@@ -17,22 +17,21 @@ internal sealed class AccuracyCheck(IPlanDose plan, SampleSet samples, CourseSam
 
     /// <summary>Gives each result its <see cref="GoalResult.ProbabilityError"/>, and returns the warnings.</summary>
     /// <param name="goals">The goals that a dose decides, with their results.</param>
-    /// <param name="design">What their courses were interpolated from; null for exact courses.</param>
+    /// <param name="noise">From <see cref="NoiseOffsets"/>.</param>
     /// <param name="interpolationGy">
     /// From <see cref="InterpolationCheck"/>; null where nothing was interpolated.
     /// </param>
     public IReadOnlyList<string> Apply(
         IReadOnlyList<(GoalDoses Doses, GoalResult Result)> goals,
-        ScenarioDesign? design,
+        Dictionary<GoalDoses, DoseOffset>? noise,
         ILookup<GoalDoses, double>? interpolationGy
     )
     {
         GoalDoses[] judged = [.. goals.Select(goal => goal.Doses).Where(doses => doses.IsProbabilistic)];
         if (judged is [])
             return [];
-        IPlanDose? better = plan.MoreAccurate;
-        Dictionary<GoalDoses, DoseOffset>? noise = NoiseOffsets(judged, design);
-        Dictionary<GoalDoses, DoseOffset>? engine = better is null ? null : EngineOffsets(judged, better);
+        IPlanDose? better = plan.MoreAccurateAt(Scenario.Nominal);
+        Dictionary<GoalDoses, DoseOffset>? engine = better is null ? null : EngineOffsets(judged);
 
         List<string> warnings = [];
         foreach ((GoalDoses doses, GoalResult result) in goals.Where(goal => goal.Doses.IsProbabilistic))
@@ -64,11 +63,17 @@ internal sealed class AccuracyCheck(IPlanDose plan, SampleSet samples, CourseSam
     }
 
     /// <summary>Null for exact Monte Carlo courses, whose halves are not kept.</summary>
-    private Dictionary<GoalDoses, DoseOffset>? NoiseOffsets(GoalDoses[] goals, ScenarioDesign? design)
+    /// <param name="decided">The goals that a dose decides.</param>
+    /// <param name="interpolated">What their courses were made from; null for exact courses.</param>
+    public Dictionary<GoalDoses, DoseOffset>? NoiseOffsets(
+        IEnumerable<GoalDoses> decided,
+        (ScenarioDesign Design, ScenarioDoseTable Table)? interpolated
+    )
     {
+        GoalDoses[] goals = [.. decided.Where(doses => doses.IsProbabilistic)];
         if (plan.SampledParts.Count == 0)
             return goals.ToDictionary(goal => goal, _ => DoseOffset.None);
-        if (design is null)
+        if (interpolated is not var (design, table))
             return null;
 
         Dictionary<GoalDoses, DoseOffset> offsets = [];
@@ -80,7 +85,7 @@ internal sealed class AccuracyCheck(IPlanDose plan, SampleSet samples, CourseSam
             CourseWeights courses = design.Weigh([.. all.Select(sampler.Course)]);
             NoiseHalves[][] halves = NoiseHalves.Read(
                 plan,
-                samples,
+                table,
                 [.. alike.Select(goal => goal.Goal)],
                 courses,
                 workers
@@ -100,7 +105,7 @@ internal sealed class AccuracyCheck(IPlanDose plan, SampleSet samples, CourseSam
     /// A whole course on the better engine is too dear, so its mean scenario stands in for it. The goals nearest their
     /// limits choose the courses in turn. A goal that got none takes the mean over those of the others.
     /// </summary>
-    private Dictionary<GoalDoses, DoseOffset> EngineOffsets(GoalDoses[] goals, IPlanDose better)
+    private Dictionary<GoalDoses, DoseOffset> EngineOffsets(GoalDoses[] goals)
     {
         GoalDoses[] choosers = [.. goals.OrderBy(goal => goal.DistanceFromLimit).Take(EngineScenarios)];
         (GoalDoses Chooser, Scenario Scenario)[] chosen =
@@ -116,7 +121,7 @@ internal sealed class AccuracyCheck(IPlanDose plan, SampleSet samples, CourseSam
         ];
         StructureGoal[] metrics = [.. goals.Select(goal => goal.Goal)];
         SampleSet needed = samples.Where(structure => metrics.Any(goal => goal.Structure == structure));
-        double[][] byScenario = [.. chosen.Select(choice => DifferencesGy(better, needed, metrics, choice.Scenario))];
+        double[][] byScenario = [.. chosen.Select(choice => DifferencesGy(needed, metrics, choice.Scenario))];
 
         Dictionary<GoalDoses, DoseOffset> offsets = [];
         foreach ((int i, GoalDoses goal) in goals.Index())
@@ -133,21 +138,23 @@ internal sealed class AccuracyCheck(IPlanDose plan, SampleSet samples, CourseSam
     }
 
     /// <summary>Each goal's dose in one scenario by the better engine, less that by the plan's own.</summary>
-    private double[] DifferencesGy(IPlanDose better, SampleSet points, StructureGoal[] goals, Scenario scenario)
+    private double[] DifferencesGy(SampleSet points, StructureGoal[] goals, Scenario scenario)
     {
         CourseWeights one = CourseWeights.EachOf(ScenarioSet.Of(scenario));
         double[] ValuesGy(IPlanDose dose)
         {
             foreach ((ISampledDose part, _) in dose.SampledParts)
                 part.Expect(points.PointsMm);
-            double[][] values = ScenarioDoseTable.Of(dose, points, one.Scenarios, workers).Values(goals, one);
+            ScenarioDoseTable table = ScenarioDoseTable.Of(dose, points, one.Scenarios, workers);
+            double[][] values = table.Values(goals, one);
 
             // Noise alone would raise a maximum and lower a minimum, which is no difference between engines.
             double BiasGy(StructureGoal goal) =>
-                dose.SampledParts.Count == 0 ? 0 : NoiseHalves.Read(dose, points, [goal], one, workers)[0][0].Bias;
+                dose.SampledParts.Count == 0 ? 0 : NoiseHalves.Read(dose, table, [goal], one, workers)[0][0].Bias;
             return [.. goals.Select((goal, i) => values[i][0] - BiasGy(goal))];
         }
 
+        IPlanDose better = plan.MoreAccurateAt(scenario)!;
         return [.. ValuesGy(better).Zip(ValuesGy(plan), (accurateGy, ownGy) => accurateGy - ownGy)];
     }
 }

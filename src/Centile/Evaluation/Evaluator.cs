@@ -31,20 +31,22 @@ internal sealed class Evaluator
     /// <param name="gridMm">The widest spacing of sample points where dose is steep.</param>
     /// <param name="job">Gives the threads, and keeps checkpoints.</param>
     /// <param name="spacingFactor">Scales the spacing of all sample points, for convergence checks.</param>
+    /// <param name="known">The points of these structures and goals, where they are placed already.</param>
     public Evaluator(
         IReadOnlyList<NamedRegion> structures,
         IReadOnlyList<StructureGoal> goals,
         TargetDistance targets,
         double gridMm,
         Job job,
-        double spacingFactor = 1
+        double spacingFactor = 1,
+        Lazy<SampleSet>? known = null
     )
     {
         (Structures, Goals, workers, checkpoints) = (structures, goals, job.Workers, job.Checkpoints);
         (TargetBounds, GridMm) = (targets.TargetBounds, gridMm);
         spacingOf = structure => new(structure, goals, targets, gridMm, spacingFactor);
         doseGoals = [.. goals.Select(GoalDoses.AsDoseGoal)];
-        samples = new(() => SampleSet.ForGoals(structures, goals, targets, gridMm, workers, spacingFactor));
+        samples = known ?? new(() => SampleSet.ForGoals(structures, goals, targets, gridMm, workers, spacingFactor));
     }
 
     public IReadOnlyList<NamedRegion> Structures { get; }
@@ -117,24 +119,18 @@ internal sealed class Evaluator
         SampleSet points = SamplesFor(plan, sampler);
         CourseWeights courses = Courses(BatchCourses);
         Sensitivity sensitivity = new(sampler, count, design);
+        AccuracyCheck accuracy = new(plan, points, sampler, workers);
         TableReadings read = ReadScenarioDoses();
         LargeTables.Collect((double)points.PointsMm.Length * courses.Columns);
         Report(0.85);
 
         // Monte Carlo has its scenario doses at the maps' voxels already.
-        bool isSampled = plan.SampledParts.Count > 0;
+        bool isSampled = plan.SampledParts.Any(part => part.Dose.TransportsEachScenario);
         DoseMaps maps =
             DoseMaps.Compute(isSampled ? plan : plan.Quick, this, sampler, workers, isSampled ? settings : null);
-        SamplingNoise? noise =
-            SamplingNoise.Measure(plan, points, Goals, Courses(SamplingNoise.Courses), courses.Scenarios, workers);
-
         ILookup<GoalDoses, double>? interpolationGy = read.Check?.DifferencesGy(plan.Quick);
         InterpolationError? worst = interpolationGy is null ? null : InterpolationCheck.Worst(interpolationGy);
-        IReadOnlyList<string> doubts = new AccuracyCheck(plan, points, sampler, workers).Apply(
-            read.Decided,
-            design,
-            interpolationGy
-        );
+        IReadOnlyList<string> doubts = accuracy.Apply(read.Decided, read.NoiseOffsets, interpolationGy);
         EvaluationResult result = new(read.Goals, read.Bands, SystematicErrors(sampler, count), courses.Columns)
         {
             Structures = Structures,
@@ -142,7 +138,7 @@ internal sealed class Evaluator
             Priorities = GoalStatistics.ByPriority(ClinicalGoals, read.Goals, count),
             Sensitivity = read.Sensitivity,
             InterpolationError = worst,
-            Noise = noise,
+            Noise = read.Noise,
             Maps = maps,
             Warnings = worst?.Warning is { } warning ? [warning, .. doubts] : doubts,
         };
@@ -175,7 +171,9 @@ internal sealed class Evaluator
                 decided,
                 dvhs.Of(doses.Curves(Courses(CoursesForBands), dvhs.LevelsGy)),
                 sensitivity.Rows(ClinicalGoals, values, first[1..]),
-                courses.Columns == 1 ? null : new(decided.Select(goal => goal.Doses), sampler, design, points, doses)
+                courses.Columns == 1 ? null : new(decided.Select(goal => goal.Doses), sampler, design, points, doses),
+                SamplingNoise.Measure(plan, doses, Goals, Courses(SamplingNoise.Courses), courses.Scenarios, workers),
+                accuracy.NoiseOffsets(decided.Select(goal => goal.Doses), (design, doses))
             );
         }
     }
@@ -227,6 +225,8 @@ internal sealed class Evaluator
         double[][] values = [.. readings.Select((_, goal) => records.Select(record => record[goal]).ToArray())];
         double[][][] curves = [.. Enumerable.Range(0, Structures.Count).Select(CurvesOf)];
         GoalResult[] goals = Summarize(nominal, values);
+        (GoalDoses Doses, GoalResult Result)[] decided = Decided(goals, values);
+        AccuracyCheck accuracy = new(plan, points, sampler, workers);
         return new(goals, bands.Of(curves), SystematicErrors(sampler, count), scenarioDoseCount: 0)
         {
             IsExact = true,
@@ -234,7 +234,7 @@ internal sealed class Evaluator
             StructureGoals = Goals,
             Priorities = GoalStatistics.ByPriority(ClinicalGoals, goals, count),
             Maps = DoseMaps.Compute(plan.Quick, this, sampler, workers),
-            Warnings = new AccuracyCheck(plan, points, sampler, workers).Apply(Decided(goals, values), null, null),
+            Warnings = accuracy.Apply(decided, accuracy.NoiseOffsets(decided.Select(goal => goal.Doses), null), null),
         };
     }
 
@@ -299,6 +299,8 @@ internal sealed class Evaluator
         (GoalDoses Doses, GoalResult Result)[] Decided,
         DvhBand[] Bands,
         SensitivityRow[] Sensitivity,
-        InterpolationCheck? Check
+        InterpolationCheck? Check,
+        SamplingNoise? Noise,
+        Dictionary<GoalDoses, DoseOffset>? NoiseOffsets
     );
 }

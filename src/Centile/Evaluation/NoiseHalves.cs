@@ -20,35 +20,67 @@ internal readonly record struct NoiseHalves(double All, double First, double Sec
     public double Scatter => (First - Second) / 2;
 
     /// <summary>For each of some goals on one structure, its values in each course.</summary>
+    /// <param name="plan">Gives the noise.</param>
+    /// <param name="table">The plan's doses in the courses' scenarios.</param>
+    /// <param name="goals">All on one structure.</param>
+    /// <param name="courses">A few.</param>
+    /// <param name="workers">The threads.</param>
     public static NoiseHalves[][] Read(
         IPlanDose plan,
-        SampleSet samples,
+        ScenarioDoseTable table,
         IReadOnlyList<StructureGoal> goals,
         CourseWeights courses,
         Workers workers
     )
     {
-        SampleSet own = samples.Where(structure => structure == goals[0].Structure);
-        float[] dosesGy = plan.AtPoints(own.PointsMm, courses.Scenarios);
-        float[] noiseGy = new float[dosesGy.Length];
-        foreach ((ISampledDose part, double factor) in plan.SampledParts)
+        SampledStructure sampled = table.Samples.Structures.First(each => each.Structure == goals[0].Structure);
+        float[][] dosesGy = table.DosesGy(sampled, DoseScale.Physical, courses);
+        (float[][] NoiseGy, double Factor)[] parts =
+        [
+            .. plan.SampledParts.Select(
+                part => (part.Dose.NoiseInCourses(sampled.Points.PositionsMm, courses), part.Factor)
+            ),
+        ];
+        NoiseHalves[][] halves = [.. goals.Select(_ => new NoiseHalves[courses.Count])];
+        DoseHistogram[] histograms = workers.Scratch(() => new DoseHistogram(sampled.Points));
+        workers.For(courses.Count, (course, worker) =>
         {
-            float[] ofPartGy = part.NoiseAtPoints(own.PointsMm, courses.Scenarios);
-            TensorPrimitives.MultiplyAdd(ofPartGy, (float)factor, noiseGy, noiseGy);
+            // The halves are the dose plus and minus the noise.
+            double[] ValuesAfterAdding(float timesNoise)
+            {
+                foreach ((float[][] noiseGy, double factor) in parts)
+                    TensorPrimitives.MultiplyAdd(
+                        noiseGy[course],
+                        timesNoise * (float)factor,
+                        dosesGy[course],
+                        dosesGy[course]
+                    );
+                return ValuesOf(goals, dosesGy[course], histograms[worker]);
+            }
+
+            (double[] all, double[] first, double[] second) = (
+                ValuesAfterAdding(0),
+                ValuesAfterAdding(1),
+                ValuesAfterAdding(-2)
+            );
+            for (int goal = 0; goal < goals.Count; goal++)
+                halves[goal][course] = new(all[goal], first[goal], second[goal]);
+        });
+        return halves;
+    }
+
+    /// <summary>Only differences count here, so EQD2 and BED may take the course as one of equal fractions.</summary>
+    private static double[] ValuesOf(IReadOnlyList<StructureGoal> goals, float[] physicalGy, DoseHistogram histogram)
+    {
+        double[] values = new double[goals.Count];
+        foreach (var alike in goals.Index().GroupBy(goal => goal.Item.Scale))
+        {
+            bool isPhysical = alike.Key == DoseScale.Physical;
+            histogram.Fill(isPhysical ? physicalGy : Array.ConvertAll(physicalGy, gy => (float)alike.Key.Convert(gy)));
+            foreach ((int index, StructureGoal goal) in alike)
+                values[index] = goal.Value(histogram);
         }
 
-        // The halves are the dose plus and minus the noise. The table is large, so it is changed in place.
-        double[][] ValuesAfterAdding(float timesNoise)
-        {
-            TensorPrimitives.MultiplyAdd(noiseGy, timesNoise, dosesGy, dosesGy);
-            return new ScenarioDoseTable(own, courses.Scenarios, dosesGy, workers).Values(goals, courses);
-        }
-
-        double[][] all = ValuesAfterAdding(0);
-        double[][] first = ValuesAfterAdding(1);
-        double[][] second = ValuesAfterAdding(-2);
-        NoiseHalves[] OfGoal(int goal) =>
-            [.. all[goal].Select((value, course) => new NoiseHalves(value, first[goal][course], second[goal][course]))];
-        return [.. Enumerable.Range(0, goals.Count).Select(OfGoal)];
+        return values;
     }
 }

@@ -24,7 +24,7 @@ internal sealed record SamplingNoise(double CourseUncertainty, long Protons, IRe
     /// <summary>Null for a dose that has no noise.</summary>
     public static SamplingNoise? Measure(
         IPlanDose plan,
-        SampleSet samples,
+        ScenarioDoseTable table,
         IReadOnlyList<StructureGoal> goals,
         CourseWeights courses,
         ScenarioSet allCourses,
@@ -35,7 +35,7 @@ internal sealed record SamplingNoise(double CourseUncertainty, long Protons, IRe
             return null;
         (double Uncertainty, long Protons)[] parts =
         [
-            .. plan.SampledParts.Select(part => part.Dose.Statistics(allCourses)),
+            .. plan.SampledParts.Select(part => part.Dose.Statistics(allCourses, courses)),
         ];
         List<NoiseBias> biases = [];
         foreach (
@@ -45,7 +45,7 @@ internal sealed record SamplingNoise(double CourseUncertainty, long Protons, IRe
         )
         {
             StructureGoal[] read = [.. WithExtremes([.. ofStructure])];
-            NoiseHalves[][] byGoal = NoiseHalves.Read(plan, samples, read, courses, workers);
+            NoiseHalves[][] byGoal = NoiseHalves.Read(plan, table, read, courses, workers);
             foreach ((StructureGoal goal, NoiseHalves[] halves) in read.Zip(byGoal))
                 biases.Add(new(goal.Label, Math.Round(halves.Average(course => course.Bias), 3)));
         }

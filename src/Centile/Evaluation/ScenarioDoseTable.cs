@@ -20,6 +20,8 @@ internal sealed class ScenarioDoseTable(SampleSet samples, ScenarioSet scenarios
 
     private readonly Dictionary<(SampledStructure, DoseScale), (CourseDoses, CourseBasis)?> reduced = [];
 
+    public SampleSet Samples => samples;
+
     public static ScenarioDoseTable Of(IPlanDose plan, SampleSet samples, ScenarioSet scenarios, Workers workers)
     {
         // The last bias correction's table is as large as this one.

@@ -41,8 +41,7 @@ internal sealed class Descents(int iterationLimit, Job job)
     }
 
     /// <summary>
-    /// Lowers the costs by improving the variables in place. It leaves the terms measured at the result, in bases
-    /// fitted to it.
+    /// Lowers the costs by improving the variables in place. The terms must be measured anew after it.
     /// </summary>
     public void Run(
         BoundedLbfgs solver,
@@ -62,7 +61,6 @@ internal sealed class Descents(int iterationLimit, Job job)
             (Iterations, Evaluations) = ((int)iterations, (int)evaluations);
             reached.CopyTo(variables, 0);
             solver.Curvature = kept.Load<double>(curvatureKey) ?? [];
-            model.Forward(variables);
         }
         else
         {
@@ -82,8 +80,6 @@ internal sealed class Descents(int iterationLimit, Job job)
             kept.Save<double>(key, [Iterations, Evaluations, .. variables]);
             kept.Remove($"curvature-{count - 1}");
         }
-
-        model.FitBases();
     }
 
     private void CountIteration()

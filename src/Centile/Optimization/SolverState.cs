@@ -13,8 +13,9 @@ internal sealed record SolverState(PlanVariables Variables, IReadOnlyList<GoalSt
 /// <summary>A technique's variables, with whatever gives them their meaning. Each technique has its own kind.</summary>
 internal abstract record PlanVariables;
 
-/// <summary>What the solver knows of one goal. None of it depends on the goal's limit.</summary>
+/// <summary>What the solver knows of one goal. Its bias does not depend on the goal's limit.</summary>
 /// <param name="Goal">As it was planned for.</param>
 /// <param name="Multiplier">The Lagrange multiplier of its constraint.</param>
 /// <param name="Bias">In percent of the prescription; null if it was never measured.</param>
-internal sealed record GoalState(ClinicalGoal Goal, double Multiplier, double? Bias);
+/// <param name="IsMissed">Whether the plan missed it.</param>
+internal sealed record GoalState(ClinicalGoal Goal, double Multiplier, double? Bias, bool IsMissed);

@@ -52,8 +52,7 @@ internal abstract class StagedOptimizer(
         }
 
         TermModel model = new(Terms, courses, stage.Model, job.Workers);
-        model.Forward(variables);
-        model.FitBases();
+        model.MoveTo(variables);
         Solve(stage, model, variables);
         stagesDone++;
         Descents.EndStage();

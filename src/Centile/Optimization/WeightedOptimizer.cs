@@ -123,6 +123,7 @@ internal sealed class WeightedOptimizer(
                     : null;
             int steps = Math.Min(RoundIterations, Descents.IterationsLeft);
             Descents.Run(solver, model, PenalizedCost, stage.VariableCost, variables, steps);
+            model.MoveTo(variables);
             double cost = ObjectiveCost.Value();
             foreach (Constraint constraint in constraints)
                 Update(

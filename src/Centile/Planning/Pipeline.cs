@@ -2,6 +2,7 @@ using Centile.Evaluation;
 using Centile.Extending;
 using Centile.Geometry;
 using Centile.Jobs;
+using Centile.Optimization;
 
 namespace Centile.Planning;
 
@@ -11,6 +12,9 @@ namespace Centile.Planning;
 /// </summary>
 internal sealed class Pipeline
 {
+    private const string ColdStartNote =
+        "Going on from the earlier plan missed a goal, so this one was planned from the start.";
+
     private readonly StageClock clock = new();
     private readonly Job job;
     private readonly PreparedCase prepared;
@@ -28,14 +32,20 @@ internal sealed class Pipeline
     }
 
     /// <summary>Optimises the protocol's delivery, or else a user's model, and evaluates the plan.</summary>
-    public PlanResult Optimize(IAdjustableDose? ownDose)
+    public PlanResult Optimize(IAdjustableDose? ownDose, SolverState? warmStart = null)
     {
-        PlanOptimization optimization = new(prepared, evaluation, ownDose, job);
+        PlanOptimization optimization = new(prepared, evaluation, ownDose, warmStart, job);
         evaluation.CheckMemory();
         job.Report("Preparing", 1);
         clock.Lap("preparation");
 
         Treatment treatment = optimization.Run();
+        if (optimization.HasNewMiss)
+        {
+            treatment = new PlanOptimization(prepared, evaluation, ownDose, warmStart: null, job).Run();
+            treatment = treatment with { Notes = [.. treatment.Notes, ColdStartNote] };
+        }
+
         clock.Lap("optimization");
         return Evaluate(treatment, isExact: false);
     }
@@ -81,6 +91,7 @@ internal sealed class Pipeline
             Plan = treatment.Plan,
             Machine = treatment.Machine,
             Optimization = treatment.Optimization,
+            WarmStart = treatment.WarmStart?.Invoke(),
             Sources = treatment.Sources,
             Engine = treatment.Dose.Engine,
             Structures = [.. structures.Judged.Union(structures.Functions.Select(function => function.Structure))],

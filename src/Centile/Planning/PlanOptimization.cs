@@ -4,6 +4,7 @@ using Centile.Dose;
 using Centile.Extending;
 using Centile.Geometry;
 using Centile.Jobs;
+using Centile.Optimization;
 using Centile.Optimization.GoalSolver;
 
 namespace Centile.Planning;
@@ -14,6 +15,8 @@ namespace Centile.Planning;
 internal sealed class PlanOptimization
 {
     private readonly PreparedCase prepared;
+    private readonly IAdjustableDose? ownDose;
+    private readonly SolverState? warmStart;
     private readonly VoxelGrid doseGrid;
     private readonly ITechnique technique;
     private readonly PlanProblem problem;
@@ -22,24 +25,46 @@ internal sealed class PlanOptimization
     /// <param name="prepared">With its CT.</param>
     /// <param name="evaluation">What will judge the plan. The solver corrects its bias at the same points.</param>
     /// <param name="ownDose">A user's model, in place of the protocol's delivery.</param>
+    /// <param name="warmStart">From a plan of this case for other limits, probabilities or priorities; or null.</param>
     /// <param name="job">Runs the optimisation.</param>
-    public PlanOptimization(PreparedCase prepared, PlanEvaluation evaluation, IAdjustableDose? ownDose, Job job)
+    public PlanOptimization(
+        PreparedCase prepared,
+        PlanEvaluation evaluation,
+        IAdjustableDose? ownDose,
+        SolverState? warmStart,
+        Job job
+    )
     {
         if (prepared.TargetsOutsideBody is [string outside, ..])
             throw new InputException(outside);
 
-        this.prepared = prepared;
+        (this.prepared, this.ownDose, this.warmStart) = (prepared, ownDose, warmStart);
         doseGrid = PlanDoses.GridOf(prepared.Model, prepared.GridMm);
         PlanningContext context = prepared.ContextFor(job);
         technique = ownDose is null ? TechniqueFor(context) : new OwnTechnique(context, ownDose);
         job.Report("Preparing", 0.6);
-        problem = new(context, evaluation);
+        problem = new(context, evaluation, warmStart);
     }
+
+    /// <summary>
+    /// Whether the plan that was run misses a goal which its warm start did not. Arcs keep their jaws and much of their
+    /// shape from a warm start, so such a miss says nothing about what a plan from the start can do.
+    /// </summary>
+    public bool HasNewMiss =>
+        warmStart is not null
+        && GoalSolver?.Misses.Any(
+            miss => !warmStart.Goals.Any(known => known.IsMissed && known.Goal == miss.Goal.Goal)
+        ) == true;
+
+    private GoalOptimizer? GoalSolver => problem.Optimizer as GoalOptimizer;
 
     public Treatment Run()
     {
-        TreatmentPlan plan = technique.Plan(problem.Optimizer);
-        IPlanDose dose = technique.DoseOf(plan);
+        (
+            TreatmentPlan plan,
+            IPlanDose dose,
+            Func<PlanVariables> variables
+        ) = technique.Plan(problem.Optimizer, warmStart?.Variables);
         return new(dose, plan.Fractions, new(() => dose.OnGrid(doseGrid, Scenario.Nominal)))
         {
             Plan = plan,
@@ -48,9 +73,10 @@ internal sealed class PlanOptimization
             Optimization = new(problem.Optimizer.Report)
             {
                 Functions = [.. problem.Functions.Select(function => function.Definition)],
-                LimitingGoal = (problem.Optimizer as GoalOptimizer)?.LimitingGoal?.Label,
+                LimitingGoal = GoalSolver?.LimitingGoal?.Label,
                 Ptvs = [.. problem.Ptvs],
             },
+            WarmStart = () => new(prepared, new(variables(), GoalSolver?.GoalStates ?? []), ownDose),
             CauseOfMiss = problem.CauseOfMiss,
             Warnings = [.. technique.Warnings, .. problem.Warnings],
         };

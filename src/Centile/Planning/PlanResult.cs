@@ -43,6 +43,9 @@ public sealed class PlanResult
     /// <summary>Null when the treatment was made elsewhere.</summary>
     internal OptimizationOutcome? Optimization { get; init; }
 
+    /// <summary>Null when the treatment was made elsewhere.</summary>
+    internal WarmStart? WarmStart { get; init; }
+
     internal ImportSources Sources { get; init; } = new();
 
     /// <summary>The targets, and the structures of goals and functions.</summary>

@@ -2,7 +2,9 @@ using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Centile.Anatomy;
 using Centile.Extending;
+using Centile.Goals;
 using Centile.Jobs;
+using Centile.Optimization;
 
 namespace Centile.Planning;
 
@@ -57,8 +59,28 @@ public static class Planner
     {
         RequireUsable(patient, protocol, dose);
         ArgumentNullException.ThrowIfNull(job);
-        Protocol own = protocol with { Delivery = null, Engine = default };
+        Protocol own = protocol with { Delivery = null, Engine = ProtonEngine.Corrected };
         return new Pipeline(workers => PreparedCase.WithCt(patient, own, workers), job).Optimize(dose);
+    }
+
+    /// <summary>
+    /// Plans again after goals' limits, probabilities or priorities have changed, going on from an earlier plan. That
+    /// takes a fraction of the time. If it misses a goal that the earlier plan did not, it plans from the start.
+    /// </summary>
+    /// <param name="earlier">From <c>Plan</c>, <c>Optimize</c> or <c>Replan</c>. It stays as it is.</param>
+    /// <param name="goals">The earlier protocol's goals in their order, with the changes.</param>
+    /// <param name="job">Null for all cores.</param>
+    public static PlanResult Replan(PlanResult earlier, IReadOnlyList<ClinicalGoal> goals, Job? job = null)
+    {
+        ArgumentNullException.ThrowIfNull(earlier);
+        ArgumentNullException.ThrowIfNull(goals);
+        (PreparedCase prepared, SolverState state, IAdjustableDose? ownDose) =
+            earlier.WarmStart
+            ?? throw new InputException(
+                "This result is of a plan or dose that was made elsewhere, so there is nothing to go on from. "
+                    + "Plan from the start."
+            );
+        return new Pipeline(_ => prepared.WithGoals(goals), job ?? new()).Optimize(ownDose, state);
     }
 
     /// <summary>Moves the patient through a dose that stays fixed in the room. It needs no CT and no machine.</summary>

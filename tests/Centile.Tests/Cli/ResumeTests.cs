@@ -28,9 +28,9 @@ public sealed class ResumeTests : IDisposable
     public ResumeTests() => files.Write("case", SmallCase.Patient());
 
     [Theory]
-    [InlineData("pencil beam", "descent-2", "calibration-1")]
+    [InlineData("pencil beam", "descent-2", "bias-1")]
     [InlineData("Monte Carlo", "spots-0", "descent-4")]
-    [InlineData("arc", "calibration-1")]
+    [InlineData("arc", "bias-1")]
     public void AKilledPlanEndsAsAnUnbrokenOne(string kind, params string[] moments)
     {
         string protocol = kind switch

@@ -136,6 +136,8 @@ public sealed class ProbabilityErrorTests
 
         public int Scenarios { get; private set; }
 
+        public IPlanDose? MoreAccurateAt(Scenario scenario) => MoreAccurate;
+
         public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios)
         {
             Scenarios += scenarios.Count;
@@ -159,7 +161,20 @@ public sealed class ProbabilityErrorTests
         public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios) =>
             [.. Quick.AtPoints(pointsMm, scenarios).Zip(Noise(pointsMm, scenarios, 1), (dose, noise) => dose + noise)];
 
-        public float[] NoiseAtPoints(Vec3[] pointsMm, ScenarioSet scenarios) => Noise(pointsMm, scenarios, 2);
+        public bool TransportsEachScenario => true;
+
+        public float[][] NoiseInCourses(Vec3[] pointsMm, CourseWeights courses)
+        {
+            float[] ofScenarios = Noise(pointsMm, courses.Scenarios, 2);
+            ScenarioDoseView view =
+                new(ofScenarios, pointsMm.Length, courses.Columns, 0, pointsMm.Length, DoseScale.Physical);
+            float[][] noiseGy = new float[courses.Count][];
+            Workers workers = Job.OnAllCores.Workers;
+            new CourseDoses()
+                .Load(view, basis: null, workers)
+                .Visit(courses, workers, (course, gy, _) => noiseGy[course] = gy.ToArray());
+            return noiseGy;
+        }
 
         public Volume OnGrid(VoxelGrid grid, Scenario scenario) => Quick.OnGrid(grid, scenario);
 
@@ -167,7 +182,8 @@ public sealed class ProbabilityErrorTests
 
         public void CheckEffort(ScenarioSet scenarios, int times) { }
 
-        public (double Uncertainty, long Protons) Statistics(ScenarioSet scenarios) => (NoiseGy / 60, 1);
+        public (double Uncertainty, long Protons) Statistics(ScenarioSet scenarios, CourseWeights typical) =>
+            (NoiseGy / 60, 1);
 
         private static float[] Noise(Vec3[] pointsMm, ScenarioSet scenarios, int seed) =>
             [

@@ -58,8 +58,7 @@ public sealed class ObjectiveTests
         static WeightedRisk Risk(Term term) => new([(term, 1)], new TrimmedPowerMean(0.9, 8), ordering: null);
         CourseWeights courses = CourseWeights.Sampled(Sampler, usesBasis ? 600 : 40, Rule);
         TermModel model = new(terms, courses, Stage.Model, Workers.AllCores);
-        model.Forward(Start);
-        model.FitBases();
+        model.MoveTo(Start);
 
         Assert.Equal(usesBasis, model.SetOf(terms[0]).Groups[0].Courses.Columns < Rule.Scenarios.Count);
         AssertGradient(model.Objective(new CostSum([.. terms.Select(Risk)])));

@@ -52,7 +52,7 @@ public class ProtocolInCodeTests
         (
             "monte-carlo: { seed: 5 }\nengine: pencil-beam",
             Least with { MonteCarloSeed = 5, Engine = ProtonEngine.PencilBeam },
-            "need engine: monte-carlo"
+            "these settings need protons"
         ),
         (
             "monte-carlo: { uncertainty: 50 % }\nengine: monte-carlo",

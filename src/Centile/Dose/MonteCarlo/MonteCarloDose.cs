@@ -1,5 +1,7 @@
-using Centile.Geometry;
 using Centile.Courses;
+using Centile.Geometry;
+using Centile.Goals;
+using Centile.Numerics;
 
 namespace Centile.Dose.MonteCarlo;
 
@@ -18,6 +20,8 @@ internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots
     public IPlanDose Quick => pencilBeam;
 
     public IReadOnlyList<(ISampledDose Dose, double Factor)> SampledParts => [(this, 1)];
+
+    public bool TransportsEachScenario => true;
 
     public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios) =>
         scenarios.IsNominal
@@ -47,15 +51,42 @@ internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots
         engine.CheckEffort(
             spots,
             times * ScenarioRun.Efforts(scenarios).Sum(),
-            times > 1 ? ", leave out --exact or lower --courses" : ""
+            times > 1 ? ", leave out the option 'exact' or lower the option 'courses'" : ""
         );
 
+    public float[][] NoiseInCourses(Vec3[] pointsMm, CourseWeights courses)
+    {
+        // A few thousand points at a time, since the noise of all scenarios is as large as their doses.
+        const int PointsAtOnce = 256 * PackedMatrix.PanelWidth;
+        float[][] noiseGy = [.. Enumerable.Range(0, courses.Count).Select(_ => new float[pointsMm.Length])];
+        CourseDoses ofCourses = new();
+        for (int first = 0; first < pointsMm.Length; first += PointsAtOnce)
+        {
+            Vec3[] some = pointsMm[first..Math.Min(first + PointsAtOnce, pointsMm.Length)];
+            float[] ofScenariosGy = NoiseAtPoints(some, courses.Scenarios);
+            ScenarioDoseView view = new(
+                ofScenariosGy,
+                some.Length,
+                courses.Columns,
+                0,
+                some.Length,
+                DoseScale.Physical
+            );
+            ofCourses
+                .Load(view, basis: null, engine.Setup.Workers)
+                .Visit(courses, engine.Setup.Workers, (course, gy, _) => gy.CopyTo(noiseGy[course].AsSpan(first)));
+        }
+
+        return noiseGy;
+    }
+
+    /// <summary>The noise of each scenario, laid out as its dose is.</summary>
     public float[] NoiseAtPoints(Vec3[] pointsMm, ScenarioSet scenarios) =>
         scenarios.IsNominal
             ? PointSampler.Read(engine.Setup.Matter, engine.Nominal(spots).NoiseGy(), pointsMm)
             : engine.Scenarios(spots, scenarios, pointsMm).NoisesGy(pointsMm);
 
-    public (double Uncertainty, long Protons) Statistics(ScenarioSet scenarios)
+    public (double Uncertainty, long Protons) Statistics(ScenarioSet scenarios, CourseWeights typical)
     {
         if (scenarios.IsNominal)
         {

@@ -18,7 +18,7 @@ internal sealed class MonteCarloEngine
     private const double PilotUncertainty = 0.05;
     private const int MostProbes = 2000;
 
-    // The pilot's own error, and the plan's drift during calibration, must not push the uncertainty over what was
+    // The pilot's own error, and the plan's drift during bias correction, must not push the uncertainty over what was
     // asked.
     private const double Reserve = 1.1;
 
@@ -33,6 +33,7 @@ internal sealed class MonteCarloEngine
     // A target whose mean dose is below this share of the maximum lies outside the field.
     private const double LeastTargetDoseShare = 0.02;
 
+    private readonly PatientModel patient;
     private readonly Region? target;
     private PilotRun? pilot;
     private (VolumeRun Run, SpotSource[] Spots)? nominal;
@@ -58,7 +59,7 @@ internal sealed class MonteCarloEngine
     )
     {
         Settings = settings;
-        this.target = target;
+        (this.patient, this.target) = (patient, target);
         VoxelGrid grid = TransportGrid(patient.Bounds, doseGrid);
         Setup = new(VoxelMatter.Of(patient, grid, job.Workers), settings.DoseTo, settings.Seed, job);
     }
@@ -70,11 +71,21 @@ internal sealed class MonteCarloEngine
     /// <summary>Scenario runs score these too.</summary>
     public Vec3[] ExpectedMm { get; set; } = [];
 
+    public bool HasMatterAt(Vec3 pointMm) => patient.StoppingPower.Sample(pointMm) > 0;
+
     /// <summary>The histories of one dose at the uncertainty that is asked for.</summary>
     public double HistoriesFor(SpotSource[] spots) => spots.Sum(spot => spot.Protons) / Pilot(spots).ProtonsPerHistory;
 
     /// <summary>Where the uncertainty is measured.</summary>
     public int[] TargetVoxels(SpotSource[] spots) => Pilot(spots).Voxels;
+
+    /// <summary>Enough of <see cref="TargetVoxels"/> for the uncertainty of many doses.</summary>
+    public Vec3[] ProbesMm(SpotSource[] spots)
+    {
+        int[] voxels = TargetVoxels(spots);
+        int stride = voxels.Length / MostProbes + 1;
+        return [.. voxels.Where((_, i) => i % stride == 0).Select(Setup.Matter.Grid.Centre)];
+    }
 
     /// <summary>Refuses work of so many single doses if it would take more than a day.</summary>
     public void CheckEffort(SpotSource[] spots, double doses, string otherRemedy = "")
@@ -125,10 +136,7 @@ internal sealed class MonteCarloEngine
         // The old run is let go first, so that two never take up memory at once.
         scenarios = null;
         CheckEffort(spots, ScenarioRun.Efforts(grid).Sum());
-        int[] voxels = TargetVoxels(spots);
-        int stride = voxels.Length / MostProbes + 1;
-        Vec3[] probesMm = [.. voxels.Where((_, i) => i % stride == 0).Select(Setup.Matter.Grid.Centre)];
-        scenarios = new(Setup, grid, [.. pointsMm, .. ExpectedMm], probesMm, Pilot(spots).ProtonsPerHistory);
+        scenarios = new(Setup, grid, [.. pointsMm, .. ExpectedMm], ProbesMm(spots), Pilot(spots).ProtonsPerHistory);
         return scenarios.Deliver(spots, Reporter("Monte Carlo scenarios"));
     }
 

@@ -13,6 +13,12 @@ internal sealed record MonteCarloSettings(double Uncertainty, DoseMedium DoseTo,
 
     public static MonteCarloSettings Default { get; } = new(0.01, DoseMedium.Water, 3);
 
+    /// <summary>
+    /// For checking the pencil beam. Smoothing cuts this noise to a third or less, and the cap keeps a large plan's
+    /// check to seconds.
+    /// </summary>
+    public static MonteCarloSettings ForChecks { get; } = Default with { Uncertainty = 0.025, MostHistories = 8e6 };
+
     /// <summary>A single dose stops at so many histories, whatever its uncertainty.</summary>
     public double MostHistories { get; init; } = double.PositiveInfinity;
 

@@ -22,4 +22,5 @@ internal enum StreamUse
     Volume,
     Scenario,
     Spot,
+    Correction,
 }

@@ -61,7 +61,7 @@ internal sealed class VolumeRun(
         return dose;
     }
 
-    /// <inheritdoc cref="ISampledDose.NoiseAtPoints"/>
+    /// <summary>Half the difference between two independent halves of the histories.</summary>
     public Volume NoiseGy() => Summed(estimate => estimate % 2 == 0 ? 1 : -1);
 
     /// <summary>The dose-averaged LET of primary and secondary protons, in water of unit density.</summary>

@@ -30,7 +30,16 @@ internal sealed class PencilBeamDose(
 
     public string Engine => Name;
 
+    /// <summary>Gives this plan corrected by Monte Carlo in one scenario; null where nothing is to check it.</summary>
+    public Func<Scenario, IPlanDose>? Corrector { get; set; }
+
+    public IPlanDose? MoreAccurateAt(Scenario scenario) => Corrector?.Invoke(scenario);
+
     public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios) => Compute(model.Value, pointsMm, scenarios);
+
+    /// <summary>As <see cref="AtPoints"/>, into the start of a table that is used again and again.</summary>
+    public void Write(Vec3[] pointsMm, ScenarioSet scenarios, float[] dosesGy) =>
+        Write(model.Value, pointsMm, scenarios, dosesGy);
 
     /// <summary>A full calculation: the rays are traced anew through the moved patient.</summary>
     public Volume OnGrid(VoxelGrid grid, Scenario scenario)
@@ -61,10 +70,16 @@ internal sealed class PencilBeamDose(
     private float[] Compute(PencilBeamModel source, Vec3[] pointsMm, ScenarioSet scenarios)
     {
         float[] dosesGy = GC.AllocateUninitializedArray<float>(checked(pointsMm.Length * scenarios.Count));
+        Write(source, pointsMm, scenarios, dosesGy);
+        return dosesGy;
+    }
+
+    private void Write(PencilBeamModel source, Vec3[] pointsMm, ScenarioSet scenarios, float[] dosesGy)
+    {
         source.Prepare(pointsMm, scenarios).Compute(mu, dosesGy);
 
         // Narrowing a spot can leave its far tail a hair below zero.
-        TensorPrimitives.Max(dosesGy, 0, dosesGy);
-        return dosesGy;
+        Span<float> written = dosesGy.AsSpan(0, pointsMm.Length * scenarios.Count);
+        TensorPrimitives.MaxNumber(written, 0, written);
     }
 }

@@ -16,6 +16,8 @@ internal sealed class PencilBeamOperator : IDoseOperator
     private const int TileStride = ChunkPoints + 16;
 
     private readonly PencilBeamModel model;
+    private readonly Vec3[] pointsMm;
+    private readonly ScenarioSet scenarios;
     private readonly Workers workers;
     private readonly int pointCount,
         scenarioCount;
@@ -27,6 +29,7 @@ internal sealed class PencilBeamOperator : IDoseOperator
     public PencilBeamOperator(PencilBeamModel model, Vec3[] pointsMm, ScenarioSet scenarios, Workers workers)
     {
         (this.model, this.workers, pointCount, scenarioCount) = (model, workers, pointsMm.Length, scenarios.Count);
+        (this.pointsMm, this.scenarios) = (pointsMm, scenarios);
         seenByChunk = model.See(pointsMm, scenarios.RangeErrors.Max());
         readers = [.. model.Fields.Select(field => new TableReader(field, scenarios))];
         int patchNodes = model.Fields.Select(field => field.Axes.PlaneSize).DefaultIfEmpty().Max();
@@ -39,6 +42,9 @@ internal sealed class PencilBeamOperator : IDoseOperator
         model.Build(variables);
         workers.For(seenByChunk.Length, (chunk, worker) => ComputeChunk(chunk, worker, dosesGy));
     }
+
+    public IDoseOperator At(int[] points) =>
+        new PencilBeamOperator(model, [.. points.Select(point => pointsMm[point])], scenarios, workers);
 
     public void AddGradient(float[] doseGradient, double[] gradient)
     {

@@ -68,7 +68,7 @@ internal sealed class FeasibilityRestoration
     private bool IsFinished =>
         wanted.All(constraint => constraint.IsAccepted) && !(limiting is { IsOverfulfilled: true });
 
-    /// <summary>Moves the variables in place.</summary>
+    /// <summary>Moves the variables in place. Their bias has just been corrected.</summary>
     public void Run(double[] variables)
     {
         if (problem.Stage.Deliver is null)
@@ -81,7 +81,6 @@ internal sealed class FeasibilityRestoration
         Dictionary<GoalConstraint, double> lastExcesses = [];
         for (int attempt = 1; ; attempt++)
         {
-            problem.CorrectBias(variables);
             if (IsFinished)
                 return;
             bool isBest = best is null || Shortfalls().AsSpan().SequenceCompareTo(best.Value.Shortfalls) <= 0;
@@ -104,13 +103,14 @@ internal sealed class FeasibilityRestoration
                 .Min();
             lastExcesses = wanted.ToDictionary(each => each, each => each.Excess);
             Step(variables, wanted.Where(each => each.Priority <= lastPriority), attempt > 1 ? Overshoot : 0);
+            problem.CorrectBias(variables);
         }
     }
 
     private void ReturnTo(double[] best, double[] variables)
     {
         best.CopyTo(variables, 0);
-        problem.ReturnTo(variables);
+        problem.MoveTo(variables);
         problem.CorrectBias(variables);
     }
 

@@ -33,6 +33,14 @@ internal sealed class GoalConstraint
     /// </summary>
     private const double Sharpness = 4;
 
+    /// <summary>
+    /// The percentile's bell reaches 0.7 of the tail to either side. The very worst courses stay the worst whatever
+    /// points they are read at, and would make every point count.
+    /// </summary>
+    private const double BetterTails = 2;
+    private const double WorseTails = 0.8;
+    private const int FewestDeciding = 5;
+
     private readonly RiskMeasure overCourses;
     private readonly double probability;
 
@@ -62,13 +70,37 @@ internal sealed class GoalConstraint
     /// <summary>Whether it found so much to spare that the plan may cost more than it need.</summary>
     public bool IsOverfulfilled { get; private set; }
 
+    /// <summary>Whether it is so far from its limit that this round takes it as constant.</summary>
+    public bool IsDormant { get; set; }
+
+    /// <summary>Ends a round's working set.</summary>
+    public void UseAllPoints()
+    {
+        IsDormant = false;
+        foreach (GoalTerm member in Members)
+            member.WorkOnAllPoints();
+    }
+
+    /// <summary>The courses that count for c now, and those that a round could bring among them.</summary>
+    public int[] DecidingCourses()
+    {
+        double[] worst = SoftWorst(SmoothParts());
+        int[] bestFirst = [.. Enumerable.Range(0, worst.Length).OrderBy(course => worst[course])];
+        if (overCourses is not SmoothPercentile)
+            return bestFirst;
+        double aim = Aimed(1);
+        double tail = Math.Max(Math.Min(aim, 1 - aim), (double)FewestDeciding / worst.Length);
+        int Rank(double share) => Quantiles.Rank(worst.Length, share);
+        return bestFirst[Rank(aim - BetterTails * tail)..(Rank(aim + WorseTails * tail) + 1)];
+    }
+
     /// <summary>The smooth c at the last forward pass.</summary>
-    public double SmoothExcess() => overCourses.Of(SoftWorst(SmoothParts()));
+    public double SmoothExcess() => IsDormant ? Excess : overCourses.Of(SoftWorst(SmoothParts()));
 
     /// <summary>Adds the derivative of <paramref name="factor"/> times the smooth c.</summary>
     public void AddSlopes(double factor, TermSlopes slopes)
     {
-        if (factor == 0)
+        if (factor == 0 || IsDormant)
             return;
         double[][] parts = SmoothParts();
         double[] worst = SoftWorst(parts);
@@ -76,7 +108,7 @@ internal sealed class GoalConstraint
         foreach ((GoalTerm member, double[] part) in Members.Zip(parts))
         {
             double Slope(double slope, int course) => slope * Math.Exp(Sharpness * (part[course] - worst[course]));
-            slopes.Add(member.Term, factor / member.PercentGy, [.. byWorst.Select(Slope)]);
+            slopes.Add(member.WorkingTerm, factor / member.PercentGy, [.. byWorst.Select(Slope)]);
         }
     }
 

@@ -42,6 +42,9 @@ internal sealed class GoalOptimizer : StagedOptimizer
     /// <summary>The rounds have settled when one changes the Lagrangian by less than this share.</summary>
     private const double SettledChange = 0.01;
 
+    /// <summary>Each time the rounds go on after a bias correction, they move the plan and its bias less.</summary>
+    private const int MostResumptions = 3;
+
     private readonly IReadOnlyList<GoalConstraint> constraints;
     private readonly IReadOnlyList<Term> preferences;
     private readonly AccurateExcesses accurateExcesses;
@@ -86,7 +89,8 @@ internal sealed class GoalOptimizer : StagedOptimizer
         [
             .. multipliers.SelectMany(
                 multiplier => multiplier.Constraint.Members,
-                (multiplier, member) => new GoalState(member.Goal.Goal, multiplier.Value, member.Bias)
+                (multiplier, member) =>
+                    new GoalState(member.Goal.Goal, multiplier.Value, member.Bias, !Holds(multiplier.Constraint))
             ),
         ];
 
@@ -122,14 +126,27 @@ internal sealed class GoalOptimizer : StagedOptimizer
     private double Lagrangian =>
         new NominalSum(preferences).Value() + multipliers.Sum(each => each.Value * each.Constraint.Excess);
 
+    /// <summary>
+    /// Whether the bias has moved a goal further than the final steps can make up without the preferences.
+    /// </summary>
+    private bool HasLeftTrustRegion =>
+        multipliers.Any(each => !each.IsAtCap && each.Violation > Tolerances.TrustRegionPercent / 2);
+
     protected override void Solve(OptimizationStage stage, TermModel model, double[] variables)
     {
         StageProblem problem = new(stage, model, constraints, accurateExcesses, Descents);
         problem.ReadConstraints();
         SetCaps();
-        RunRounds(problem, variables);
+        RunRounds(problem, variables, isResumed: false);
         if (!Descents.IsLastStage)
             return;
+
+        problem.CorrectBias(variables);
+        for (int resumed = 0; resumed < MostResumptions && HasLeftTrustRegion && Descents.IterationsLeft > 0; resumed++)
+        {
+            RunRounds(problem, variables, isResumed: true);
+            problem.CorrectBias(variables);
+        }
 
         new FeasibilityRestoration(problem, multipliers, Limiting).Run(variables);
         Misses = constraints.All(Holds) ? [] : [.. FindMisses(GoalConflicts.Find(multipliers, problem, variables))];
@@ -164,17 +181,21 @@ internal sealed class GoalOptimizer : StagedOptimizer
         return new(constraint, Math.Min(multiplier, PriorityLevel.FirstCapRatio));
     }
 
-    private void RunRounds(StageProblem problem, double[] variables)
+    private void RunRounds(StageProblem problem, double[] variables, bool isResumed)
     {
-        bool isCold = IsFirstStage && !isWarm;
+        bool isCold = IsFirstStage && !isWarm && !isResumed;
         CostSum augmented = new([new NominalSum(preferences), .. multipliers]);
         BoundedLbfgs solver = problem.Stage.NewSolver();
-        double last = double.PositiveInfinity;
+        double last = isResumed ? Lagrangian : double.PositiveInfinity;
         Reason = StopReason.IterationLimit;
         for (int round = 0; round == 0 || (Descents.IterationsLeft > 0 && Reason == StopReason.IterationLimit); round++)
         {
             // The first plan of all is too far from the last for its biases to carry over.
-            if (isCold ? Descents.IsLastStage && round == RoundsFromCold : round == 0 && NeedsBias(problem))
+            if (
+                isCold ? Descents.IsLastStage && round == RoundsFromCold : round == 0 && !isResumed && NeedsBias(
+                    problem
+                )
+            )
                 problem.CorrectBias(variables);
 
             int steps = Math.Min(RoundIterations, Descents.IterationsLeft);
@@ -186,7 +207,7 @@ internal sealed class GoalOptimizer : StagedOptimizer
             Record(lagrangian, Constraints.Select(constraint => constraint.ExcessGy).DefaultIfEmpty().Max());
 
             bool isSettled = Math.Abs(last - lagrangian) <= SettledChange * lagrangian;
-            if (isSettled && levels.All(level => level.IsResolved) && round >= (isCold ? RoundsFromCold : 1))
+            if (isSettled && levels.All(level => level.IsResolved) && round >= (isCold ? RoundsFromCold : 0))
                 Reason = levels.Any(level => level.IsAtCap) ? StopReason.ConstraintsNotMet : StopReason.Converged;
             else if (round > 0 && KeepPrioritiesStrict(problem, variables))
                 solver = problem.Stage.NewSolver();

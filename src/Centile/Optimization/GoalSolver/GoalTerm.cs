@@ -13,16 +13,18 @@ internal sealed class GoalTerm
     public GoalTerm(StructureGoal goal, DoseBound bound, SamplePoints points, bool isNominal)
     {
         (Goal, Bound) = (goal, bound);
-        float volumeCc = (float)points.VolumeCc;
-        float[] shares = [.. points.VolumesCc.Select(volume => volume / volumeCc)];
-        Term = new(points, goal.Scale, bound.Metric.Smooth(shares, bound.Sign, PercentGy), isNominal);
+        Term = WorkingTerm = TermOf(bound.Metric, points, isNominal);
     }
 
     public StructureGoal Goal { get; }
 
     public DoseBound Bound { get; }
 
+    /// <summary>On all the optimiser's points of the structure.</summary>
     public Term Term { get; }
+
+    /// <summary>What the steps of a round see: <see cref="Term"/>, or the same on fewer points.</summary>
+    public Term WorkingTerm { get; private set; }
 
     /// <summary>One percent of the prescription, on the goal's dose scale.</summary>
     public double PercentGy => Goal.ReferenceGy / 100;
@@ -42,7 +44,20 @@ internal sealed class GoalTerm
     public double Correction { get; set; }
 
     /// <summary>The corrected smooth excess, at the last forward pass.</summary>
-    public double[] SmoothExcesses => [.. Term.States.Select(state => state.Value / PercentGy + Correction)];
+    public double[] SmoothExcesses => [.. WorkingTerm.States.Select(state => state.Value / PercentGy + Correction)];
+
+    /// <summary>Leaves out all but some points.</summary>
+    /// <param name="points">Those that can decide the goal.</param>
+    /// <param name="aboveCc">The volume of the others whose dose is above the goal's.</param>
+    public void WorkOn(SamplePoints points, double aboveCc)
+    {
+        GoalMetric metric = Bound.Metric is DoseAtVolume(double share)
+            ? new DoseAtVolume((share * Term.Points.VolumeCc - aboveCc) / points.VolumeCc)
+            : Bound.Metric;
+        WorkingTerm = TermOf(metric, points, Term.IsNominal);
+    }
+
+    public void WorkOnAllPoints() => WorkingTerm = Term;
 
     /// <summary>Reads the goals without smoothing from the course doses of the last forward pass.</summary>
     public static void ReadExactly(IReadOnlyList<GoalTerm> goals, TermModel model)
@@ -60,5 +75,12 @@ internal sealed class GoalTerm
                     member.ExactExcesses[course] = member.Bound.ExcessGy(histogram) / member.PercentGy;
             });
         }
+    }
+
+    private Term TermOf(GoalMetric metric, SamplePoints points, bool isNominal)
+    {
+        float volumeCc = (float)points.VolumeCc;
+        float[] shares = [.. points.VolumesCc.Select(volume => volumeCc > 0 ? volume / volumeCc : 0)];
+        return new(points, Goal.Scale, metric.Smooth(shares, Bound.Sign, PercentGy), isNominal);
     }
 }

@@ -58,7 +58,7 @@ internal static class LeastShortfall
             estimate = Estimate();
         }
 
-        problem.ReturnTo(variables);
+        problem.MoveTo(variables);
         return Math.Min(least, estimate);
     }
 }

@@ -29,7 +29,7 @@ internal sealed class StageProblem(
     public IEnumerable<GoalConstraint> Close =>
         constraints.Where(each => each.Excess > -Tolerances.BeyondDoubtPercent || !each.IsAccepted);
 
-    /// <inheritdoc cref="Descents.Run"/>
+    /// <summary>Lowers the costs on the working set, and then measures the whole problem at the result.</summary>
     public void Descend(
         BoundedLbfgs solver,
         ITermCost cost,
@@ -39,14 +39,19 @@ internal sealed class StageProblem(
         Func<bool>? isDone = null
     )
     {
-        descents.Run(solver, model, cost, variableCost, variables, steps, isDone);
-        ReadConstraints();
+        TermModel working = WorkingSet.Of(model, constraints);
+        working.Forward(variables);
+        foreach (GoalConstraint constraint in constraints)
+            constraint.MatchExactMetrics();
+        descents.Run(solver, working, cost, variableCost, variables, steps, isDone);
+        MoveTo(variables);
     }
 
-    public void ReturnTo(double[] variables)
+    public void MoveTo(double[] variables)
     {
-        model.Forward(variables);
-        model.FitBases();
+        foreach (GoalConstraint constraint in constraints)
+            constraint.UseAllPoints();
+        model.MoveTo(variables);
         ReadConstraints();
     }
 

@@ -46,6 +46,9 @@ internal sealed class TermGroup
 
     public SamplePoints Points => terms[0].Points;
 
+    /// <summary>Where its points start among those of its set.</summary>
+    public int FirstPoint => view.FirstPoint;
+
     public CourseDoses Doses { get; } = new();
 
     /// <summary>As weights on what <see cref="Doses"/> holds.</summary>
@@ -64,10 +67,24 @@ internal sealed class TermGroup
     public void FitBasis(double tolerance) =>
         Courses = onScenarios.In(basis = CourseBasis.Fit(view, onScenarios, tolerance, workers));
 
+    public void TakeBasisOf(TermGroup other) => (basis, Courses) = (other.basis, other.Courses);
+
+    public T[] PerWorker<T>(Func<T> create) => workers.Scratch(create);
+
     public void Load() => Doses.Load(view, basis, workers);
 
     /// <summary>Shows the course doses of the last forward pass again.</summary>
     public void Visit(CourseVisitor visit) => Doses.Visit(Courses, workers, visit);
+
+    public void Visit(int[] courses, CourseVisitor visit)
+    {
+        HashSet<int> wanted = [.. courses];
+        Visit((course, dosesGy, worker) =>
+        {
+            if (wanted.Contains(course))
+                visit(course, dosesGy, worker);
+        });
+    }
 
     /// <summary>Shows the histogram of each course of the last forward pass.</summary>
     public void VisitHistograms(Action<int, DoseHistogram> visit)

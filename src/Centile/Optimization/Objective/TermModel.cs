@@ -23,6 +23,8 @@ internal sealed class TermModel
         ];
     }
 
+    private TermModel(IReadOnlyList<TermSet> sets) => Sets = sets;
+
     public IReadOnlyList<TermSet> Sets { get; }
 
     /// <summary>How many forward passes there have been.</summary>
@@ -43,12 +45,16 @@ internal sealed class TermModel
             set.AddGradient(slopes, gradient);
     }
 
-    /// <inheritdoc cref="TermSet.FitBases"/>
-    public void FitBases()
+    /// <inheritdoc cref="TermSet.MoveTo"/>
+    public void MoveTo(double[] variables)
     {
         foreach (TermSet set in Sets)
-            set.FitBases();
+            set.MoveTo(variables);
     }
+
+    /// <summary>This model with one of its sets reduced to some terms on some points, or to none.</summary>
+    public TermModel With(TermSet reduced, IReadOnlyList<TermSubset> subsets) =>
+        new([.. Sets.Where(set => set != reduced), .. subsets.Count == 0 ? [] : (TermSet[])[new(reduced, subsets)]]);
 
     public TermSet SetOf(Term term) => Sets.First(set => set.Groups.Any(group => group.Terms.Contains(term)));
 

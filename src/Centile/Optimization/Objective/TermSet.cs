@@ -1,10 +1,12 @@
 using Centile.Courses;
 using Centile.Dose;
-using Centile.Geometry;
 using Centile.Jobs;
 using Centile.Optimization.Functions;
 
 namespace Centile.Optimization.Objective;
+
+/// <summary>Terms on some of a group's points.</summary>
+internal sealed record TermSubset(TermGroup Group, int[] Points, Term[] Terms);
 
 /// <summary>The terms that see one set of courses: from the plan's variables to their values, and back.</summary>
 internal sealed class TermSet
@@ -15,68 +17,58 @@ internal sealed class TermSet
     private readonly CourseWeights courses;
     private readonly Workers workers;
     private readonly IDoseOperator doses;
-    private readonly float[] scenarioDosesGy,
-        scenarioGradient;
+    private readonly float[] scenarioDosesGy;
+    private float[]? scenarioGradient;
     private double[]? loadedVariables;
 
     public TermSet(IEnumerable<Term> terms, CourseWeights courses, IDoseModel model, Workers workers)
     {
-        (this.courses, this.workers) = (courses, workers);
-
         // The largest first, so that the last tasks are small and the threads end together.
         Term[][] sharing =
         [
             .. terms
                 .GroupBy(term => (term.Points, term.Scale))
                 .Select(members => members.ToArray())
-                .OrderByDescending(Count),
+                .OrderByDescending(PointCountOf),
         ];
-        Vec3[] pointsMm = [.. sharing.SelectMany(members => members[0].Points.PositionsMm)];
-        doses = model.Prepare(pointsMm, courses.Scenarios);
-        scenarioDosesGy = new float[checked(pointsMm.Length * courses.Columns)];
-        scenarioGradient = new float[scenarioDosesGy.Length];
-        List<TermGroup> groups = [];
-        int first = 0;
-        foreach (Term[] members in sharing)
-        {
-            ScenarioDoseView view = new(
-                scenarioDosesGy,
-                pointsMm.Length,
-                courses.Columns,
-                first,
-                Count(members),
-                members[0].Scale
-            );
-            groups.Add(new(members, view, courses, workers));
-            first += Count(members);
-        }
+        (this.courses, this.workers) = (courses, workers);
+        doses = model.Prepare([.. sharing.SelectMany(members => members[0].Points.PositionsMm)], courses.Scenarios);
+        (scenarioDosesGy, Groups) = Arrange(sharing);
+    }
 
-        Groups = groups;
-
-        static int Count(Term[] members) => members[0].Points.PositionsMm.Length;
+    /// <summary>Other terms on some of a set's points. They keep its course bases, which hold at every point.</summary>
+    public TermSet(TermSet whole, IReadOnlyList<TermSubset> subsets)
+    {
+        (courses, workers) = (whole.courses, whole.workers);
+        int[] points =
+            [.. subsets.SelectMany(subset => subset.Points, (subset, point) => subset.Group.FirstPoint + point)];
+        doses = whole.doses.At(points) ?? new GatheredDoses(whole.doses, whole.PointCount, courses.Columns, points);
+        (scenarioDosesGy, Groups) = Arrange([.. subsets.Select(subset => subset.Terms)]);
+        foreach ((TermGroup group, TermSubset subset) in Groups.Zip(subsets))
+            group.TakeBasisOf(subset.Group);
     }
 
     public IReadOnlyList<TermGroup> Groups { get; }
 
+    public bool IsNominal => courses is { Count: 1, Scenarios.IsNominal: true };
+
+    private int PointCount => scenarioDosesGy.Length / courses.Columns;
+
     public void Forward(double[] variables)
     {
-        if (loadedVariables is null || !variables.AsSpan().SequenceEqual(loadedVariables))
+        if (ComputeDoses(variables))
         {
-            doses.Compute(variables, scenarioDosesGy);
             foreach (TermGroup group in Groups)
                 group.Load();
-            variables.CopyTo(loadedVariables ??= new double[variables.Length], 0);
         }
 
         Measure();
     }
 
-    /// <summary>
-    /// Fits the course bases to the plan of the last forward pass, and measures the terms in them. A round keeps its
-    /// bases.
-    /// </summary>
-    public void FitBases()
+    /// <summary>A forward pass that first fits the course bases to this plan. A round keeps its bases.</summary>
+    public void MoveTo(double[] variables)
     {
+        ComputeDoses(variables);
         foreach (TermGroup group in Groups)
         {
             group.FitBasis(BasisTolerance);
@@ -104,9 +96,44 @@ internal sealed class TermSet
     {
         if (Groups.All(group => group.Terms.All(term => slopes.Of(term) is null)))
             return;
+        scenarioGradient ??= new float[scenarioDosesGy.Length];
         foreach (TermGroup group in Groups)
             group.Backward(slopes, scenarioGradient);
         doses.AddGradient(scenarioGradient, gradient);
+    }
+
+    private static int PointCountOf(Term[] sharing) => sharing[0].Points.PositionsMm.Length;
+
+    /// <summary>One table of scenario doses, with a part for each set of terms that share their points.</summary>
+    private (float[] TableGy, TermGroup[] Groups) Arrange(Term[][] sharing)
+    {
+        int points = sharing.Sum(PointCountOf);
+        float[] tableGy = new float[checked(points * courses.Columns)];
+        TermGroup GroupOf(Term[] members, int index)
+        {
+            int first = sharing[..index].Sum(PointCountOf);
+            ScenarioDoseView view = new(
+                tableGy,
+                points,
+                courses.Columns,
+                first,
+                PointCountOf(members),
+                members[0].Scale
+            );
+            return new(members, view, courses, workers);
+        }
+
+        return (tableGy, [.. sharing.Select(GroupOf)]);
+    }
+
+    /// <summary>False if the table holds the doses of these variables already.</summary>
+    private bool ComputeDoses(double[] variables)
+    {
+        if (loadedVariables is not null && variables.AsSpan().SequenceEqual(loadedVariables))
+            return false;
+        doses.Compute(variables, scenarioDosesGy);
+        variables.CopyTo(loadedVariables ??= new double[variables.Length], 0);
+        return true;
     }
 
     private void Measure()

@@ -16,10 +16,16 @@ internal sealed class PlanEvaluation
 
     private readonly Protocol protocol;
 
-    public PlanEvaluation(StructureSet structures, Protocol protocol, double gridMm, Job job)
+    public PlanEvaluation(
+        StructureSet structures,
+        Protocol protocol,
+        double gridMm,
+        Job job,
+        Lazy<SampleSet>? samples = null
+    )
     {
         this.protocol = protocol;
-        Evaluator = new(structures.Judged, structures.Goals, structures.TargetDistance, gridMm, job);
+        Evaluator = new(structures.Judged, structures.Goals, structures.TargetDistance, gridMm, job, known: samples);
         Warnings =
         [
             .. structures

@@ -115,7 +115,7 @@ internal sealed class PreparedCase
 
     public PlanningContext ContextFor(Job job) => new(Protocol, Structures, Model, job);
 
-    public PlanEvaluation EvaluationFor(Job job) => new(Structures, Protocol, GridMm, job);
+    public PlanEvaluation EvaluationFor(Job job) => new(Structures, Protocol, GridMm, job, samples);
 
     /// <summary>
     /// A structure's points depend on where in its DVH the goals are read, which the limit of a volume goal moves. So

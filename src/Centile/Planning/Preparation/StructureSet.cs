@@ -119,19 +119,40 @@ internal sealed class StructureSet
         return new(this, goals, WarningsOf(LeftOut, changed, goals)) { LeftOut = LeftOut };
     }
 
-    /// <summary>The same goals and functions with each target grown, as far as the body reaches.</summary>
+    /// <summary>
+    /// The same goals and functions with each target grown, as far as the body reaches. Any other structure is grown
+    /// for what asks for dose in it, such as coverage of the part of a target outside an organ.
+    /// </summary>
     public StructureSet WithTargetMargin(Vec3 marginMm, Region body, Workers workers)
     {
-        Dictionary<NamedRegion, NamedRegion> grown = Targets.ToDictionary(
-            target => target,
-            target => target with { Region = target.Region.WithMargin(marginMm, workers).Within(body) }
-        );
-        NamedRegion Grown(NamedRegion structure) => grown.GetValueOrDefault(structure, structure);
+        Dictionary<NamedRegion, NamedRegion> grown = [];
+        NamedRegion Grown(NamedRegion structure, bool needsDose)
+        {
+            if (!needsDose && structure.PrescriptionGy is null)
+                return structure;
+            if (!grown.TryGetValue(structure, out NamedRegion? known))
+                grown[structure] =
+                    known = structure with { Region = structure.Region.WithMargin(marginMm, workers).Within(body) };
+            return known;
+        }
+
+        static bool AsksForDose(FunctionDefinition function) =>
+            function.OwnCost is null
+            && function.Type
+                is FunctionType.MinDose or FunctionType.MinDvh or FunctionType.MinEud or FunctionType.UniformDose;
 
         return new(
-            [.. Targets.Select(Grown)],
-            [.. Goals.Select(goal => goal with { Structure = Grown(goal.Structure) })],
-            [.. Functions.Select(function => function with { Structure = Grown(function.Structure) })],
+            [.. Targets.Select(target => Grown(target, needsDose: true))],
+            [
+                .. Goals.Select(goal =>
+                    goal with { Structure = Grown(goal.Structure, goal.DoseBound?.Bound == Bound.AtLeast) }
+                ),
+            ],
+            [
+                .. Functions.Select(each =>
+                    each with { Structure = Grown(each.Structure, AsksForDose(each.Definition)) }
+                ),
+            ],
             Warnings,
             workers
         );

@@ -9,11 +9,20 @@ using Centile.Optimization.GoalSolver;
 namespace Centile.Planning;
 
 /// <summary>Judges a deliverable plan as evaluation will, but on courses of its own.</summary>
-/// <param name="evaluator">Whose points a Monte Carlo dose must be ready for.</param>
-/// <param name="samples">The points of the structures that are planned for.</param>
+/// <param name="evaluator">Gives the points.</param>
+/// <param name="sampler">The errors that they must allow for.</param>
+/// <param name="grownSamples">
+/// The points of the margin method, which plans for other structures; otherwise null.
+/// </param>
 /// <param name="courses">Independent of the optimiser's and of evaluation's.</param>
 /// <param name="job">Gives the threads, and keeps checkpoints.</param>
-internal sealed class BiasCorrection(Evaluator evaluator, Lazy<SampleSet> samples, Lazy<CourseWeights> courses, Job job)
+internal sealed class BiasCorrection(
+    Evaluator evaluator,
+    CourseSampler sampler,
+    Lazy<SampleSet>? grownSamples,
+    Lazy<CourseWeights> courses,
+    Job job
+)
 {
     private int count;
 
@@ -34,11 +43,18 @@ internal sealed class BiasCorrection(Evaluator evaluator, Lazy<SampleSet> sample
 
     private double[][] Read(IPlanDose plan, IReadOnlyList<GoalTerm> terms)
     {
-        evaluator.Announce(plan);
+        SampleSet judged = evaluator.SamplesFor(plan, sampler);
+        evaluator.Announce(plan, judged);
         Dictionary<GoalTerm, double[]> excessesGy = [];
         foreach (IGrouping<bool, GoalTerm> alike in terms.GroupBy(term => term.Term.IsNominal))
         {
-            double[][] found = Read(plan, [.. alike], alike.Key ? CourseWeights.Nominal : courses.Value);
+            double[][] found =
+                Read(
+                    plan,
+                    grownSamples?.Value ?? judged,
+                    [.. alike],
+                    alike.Key ? CourseWeights.Nominal : courses.Value
+                );
             foreach ((GoalTerm term, double[] values) in alike.Zip(found))
                 excessesGy[term] = values;
         }
@@ -46,13 +62,13 @@ internal sealed class BiasCorrection(Evaluator evaluator, Lazy<SampleSet> sample
         return [.. terms.Select(term => excessesGy[term])];
     }
 
-    private double[][] Read(IPlanDose plan, GoalTerm[] terms, CourseWeights set)
+    private double[][] Read(IPlanDose plan, SampleSet samples, GoalTerm[] terms, CourseWeights set)
     {
         Dictionary<StructureGoal, DoseBound> bounds = new(ReferenceEqualityComparer.Instance);
         foreach (GoalTerm term in terms)
             bounds[term.Goal] = term.Bound;
         StructureGoal[] goals = [.. terms.Select(term => term.Goal)];
-        SampleSet needed = samples.Value.Where(structure => goals.Any(goal => goal.Structure == structure));
+        SampleSet needed = samples.Where(structure => goals.Any(goal => goal.Structure == structure));
         ScenarioDoseTable doses = ScenarioDoseTable.Of(plan, needed, set.Scenarios, job.Workers);
         return doses.Read(goals, (goal, histogram) => bounds[goal].ExcessGy(histogram), [set])[0];
     }

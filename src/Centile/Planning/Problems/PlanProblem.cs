@@ -15,6 +15,7 @@ internal sealed class PlanProblem
 {
     private readonly PlanningContext context;
     private readonly PlanEvaluation evaluation;
+    private readonly SolverState? warmStart;
     private readonly StructureSet structures;
     private readonly OptimizerPoints points;
     private readonly Preferences preferences;
@@ -22,9 +23,9 @@ internal sealed class PlanProblem
 
     private readonly List<string> warnings = [];
 
-    public PlanProblem(PlanningContext context, PlanEvaluation evaluation)
+    public PlanProblem(PlanningContext context, PlanEvaluation evaluation, SolverState? warmStart)
     {
-        (this.context, this.evaluation) = (context, evaluation);
+        (this.context, this.evaluation, this.warmStart) = (context, evaluation, warmStart);
         bool isGrown = Settings.Method == PlanningMethod.Margin || context.Protocol.Delivery?.IsUsedWithMargins == true;
         StructureSet conformal = isGrown
             ? context.Structures.WithTargetMargin(context.MarginMm, context.Patient.Body, context.Workers)
@@ -49,7 +50,7 @@ internal sealed class PlanProblem
         else if (Settings.Formulation == Formulation.Paper)
         {
             Functions = WeightedFunctions.FromGoals(structures.Goals);
-            Optimizer = FromFunctions(preferences.WithoutOrgans);
+            Optimizer = FromFunctions(preferences.All);
         }
         else
         {
@@ -143,7 +144,7 @@ internal sealed class PlanProblem
             functions,
             risk,
             structures.HighestDoseGy,
-            preferences.FirstFit(),
+            warmStart is null ? preferences.FirstFit() : [],
             courses,
             Settings.Iterations,
             context.Job
@@ -178,19 +179,23 @@ internal sealed class PlanProblem
         foreach (StructureGoal goal in structures.Goals)
         {
             if (goal.DoseBound is { } bound)
-                terms.Add(new(goal, bound, points.Of(goal.Structure), isNominal: goal.Goal.Probability is null));
+                terms.Add(new(goal, bound, PointsFor(goal, bound), isNominal: goal.Goal.Probability is null));
         }
 
         CheckMemory(terms.Select(term => term.Term));
         GoalConstraint[] constraints = [.. terms.GroupBy(JointKey).Select(members => Required([.. members]))];
         return new(
             new(constraints, preferences.All(), preferences.FirstFit(), NewBiasCorrection().ExcessesGy),
-            warmStart: null,
+            warmStart?.Goals,
             courses,
             Settings.Iterations,
             context.Job
         );
     }
+
+    /// <summary>A mean needs no fine points, and would keep all those of its structure in every working set.</summary>
+    private SamplePoints PointsFor(StructureGoal goal, DoseBound bound) =>
+        bound.Metric is MeanDose ? points.Sparse(goal.Structure.Region) : points.Of(goal.Structure);
 
     /// <summary>The same for goals that must hold in the same courses.</summary>
     private object JointKey(GoalTerm term)
@@ -224,22 +229,25 @@ internal sealed class PlanProblem
 
     private BiasCorrection NewBiasCorrection()
     {
-        // The margin method plans for other structures than evaluation judges.
-        SampleSet Samples() =>
-            structures == context.Structures
-                ? evaluation.Evaluator.Samples
-                : SampleSet.ForGoals(
-                    structures.Judged,
-                    structures.Goals,
-                    structures.TargetDistance,
-                    context.GridMm,
-                    context.Workers
-                );
+        SampleSet GrownSamples() =>
+            SampleSet.ForGoals(
+                structures.Judged,
+                structures.Goals,
+                structures.TargetDistance,
+                context.GridMm,
+                context.Workers
+            );
         SamplingSettings sampling = context.Protocol.Evaluation with
         {
             Courses = BiasCorrection.CoursesFor(courses.Count),
         };
         Lazy<CourseWeights> ownCourses = new(() => CoursesOfMethod(sampling, CoursePurpose.BiasCorrection));
-        return new(evaluation.Evaluator, new(Samples), ownCourses, context.Job);
+        return new(
+            evaluation.Evaluator,
+            evaluation.Sampler(CoursePurpose.BiasCorrection),
+            structures == context.Structures ? null : new(GrownSamples),
+            ownCourses,
+            context.Job
+        );
     }
 }

@@ -54,9 +54,7 @@ internal sealed class Preferences(
     /// <summary>A plain nominal plan, as a start for every formulation.</summary>
     public Term[] FirstFit() => [.. Uniform(FirstFitTargetCost), .. OnBody(), .. OnOrgans()];
 
-    public Term[] WithoutOrgans() => [.. Uniform(TargetCost), .. OnBody()];
-
-    public Term[] All() => [.. WithoutOrgans(), .. OnOrgans()];
+    public Term[] All() => [.. Uniform(TargetCost), .. OnBody(), .. OnOrgans()];
 
     private static Term Nominal(SamplePoints sampled, IDoseFunction function) =>
         new(sampled, DoseScale.Physical, function, isNominal: true);
@@ -67,7 +65,9 @@ internal sealed class Preferences(
     /// <summary>The body has terms of its own, and a structure that must get dose is no organ to spare.</summary>
     private bool IsTargetOrBody(NamedRegion structure) =>
         structure.Region.VolumeCc > 0.8 * body.VolumeCc
-        || structures.Goals.Any(goal => goal.Structure == structure && goal.DoseBound?.Bound == Bound.AtLeast);
+        || structures.Goals.Any(
+            goal => goal.Structure.Name == structure.Name && goal.DoseBound?.Bound == Bound.AtLeast
+        );
 
     private IEnumerable<Term> Uniform(double cost) =>
         structures.Targets.Select(target =>

@@ -66,7 +66,7 @@ public sealed record Protocol
     public SamplingSettings Evaluation { get; init => field = NotNull(value, nameof(Evaluation)); } = new();
 
     /// <summary>What computes proton dose.</summary>
-    public ProtonEngine Engine { get; init; } = ProtonEngine.PencilBeam;
+    public ProtonEngine Engine { get; init; } = ProtonEngine.Corrected;
 
     /// <summary>
     /// The standard error that Monte Carlo leaves in a course dose, in a voxel of the target; 0.01 is 1 %.

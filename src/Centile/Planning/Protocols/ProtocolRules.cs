@@ -57,8 +57,11 @@ internal sealed class ProtocolRules
         check.Number("grid", protocol.GridMm, Limits.FinestGridMm, Limits.CoarsestGridMm, "mm");
         check.Choice("engine", protocol.Engine);
 
-        bool usesMonteCarlo = protocol.Engine != ProtonEngine.PencilBeam;
-        if (usesMonteCarlo && protocol.Delivery is not (null or PbsSettings))
+        bool isPhotons = protocol.Delivery is not (null or PbsSettings);
+        bool usesMonteCarlo = protocol.Engine != ProtonEngine.PencilBeam && !(
+            isPhotons && protocol.Engine == ProtonEngine.Corrected
+        );
+        if (usesMonteCarlo && isPhotons)
             check.Refuse(
                 "engine",
                 "monte-carlo is for protons. Remove it; evaluation.photon-dose chooses a photon plan's engine."
@@ -66,7 +69,7 @@ internal sealed class ProtocolRules
         check.RefuseCombination(
             protocol.StatesMonteCarlo && !usesMonteCarlo,
             "monte-carlo",
-            "these settings need engine: monte-carlo. Add that, or remove them."
+            "these settings need protons with engine: corrected or monte-carlo. Set that, or remove them."
         );
     }
 

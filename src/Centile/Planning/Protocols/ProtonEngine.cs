@@ -8,4 +8,9 @@ public enum ProtonEngine
 
     /// <summary>Transport of single protons through the CT.</summary>
     MonteCarlo,
+
+    /// <summary>
+    /// The pencil beam plus a Monte Carlo correction that depends on the error: nearly as true, and far quicker.
+    /// </summary>
+    Corrected,
 }

@@ -1,6 +1,5 @@
 using Centile.Delivery;
 using Centile.Dose;
-using Centile.Geometry;
 using Centile.Optimization;
 
 namespace Centile.Planning;
@@ -14,11 +13,13 @@ internal interface ITechnique
     /// <summary>
     /// Leads the optimiser through the technique's stages. The last one sets <see cref="OptimizationStage.Deliver"/>.
     /// </summary>
-    TreatmentPlan Plan(IPlanOptimizer optimizer);
-
-    /// <summary>The dose that evaluation judges.</summary>
-    IPlanDose DoseOf(TreatmentPlan plan);
-
-    /// <summary>The nominal dose against Monte Carlo; null where that is no better an engine.</summary>
-    MonteCarloCheck? Check(TreatmentPlan plan, Volume nominalGy) => null;
+    /// <param name="optimizer">Solves each stage.</param>
+    /// <param name="warmStart">This technique's variables from an earlier plan of the same case; null for none.</param>
+    FinishedPlan Plan(IPlanOptimizer optimizer, PlanVariables? warmStart);
 }
+
+/// <summary>What a technique ends with.</summary>
+/// <param name="Plan">Deliverable.</param>
+/// <param name="Dose">What evaluation judges.</param>
+/// <param name="Variables">For a warm start. Asking for them may compute the dose, so it comes last.</param>
+internal sealed record FinishedPlan(TreatmentPlan Plan, IPlanDose Dose, Func<PlanVariables> Variables);

@@ -32,14 +32,15 @@ internal sealed class OwnTechnique : ITechnique
 
     public IReadOnlyList<string> Warnings => [];
 
-    public TreatmentPlan Plan(IPlanOptimizer optimizer)
+    public FinishedPlan Plan(IPlanOptimizer optimizer, PlanVariables? warmStart)
     {
-        double[] start = [.. variables.Select(variable => variable.Start)];
+        double[] start = (warmStart as OwnVariables)?.Values ?? [.. variables.Select(variable => variable.Start)];
         double[] lower = [.. variables.Select(variable => variable.Lower)];
         double[] upper = [.. variables.Select(variable => variable.Upper)];
         double[] best = optimizer.Optimize(new(model, start, lower, upper, Share: 1) { Deliver = model.At });
-        return new OwnPlan(model.Name, context.Protocol.Fractions, context.Patient.Position, best);
+        OwnPlan plan = new(model.Name, context.Protocol.Fractions, context.Patient.Position, [.. best]);
+        return new(plan, model.At(best), () => new OwnVariables(best));
     }
 
-    public IPlanDose DoseOf(TreatmentPlan plan) => model.At(((OwnPlan)plan).Variables);
+    private sealed record OwnVariables(double[] Values) : PlanVariables;
 }

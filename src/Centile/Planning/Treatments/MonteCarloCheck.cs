@@ -18,10 +18,6 @@ internal sealed record MonteCarloCheck(double GammaPassRate, double TargetMeanDi
     private const double LeastPassRate = 0.95,
         GreatestDifference = 0.02;
 
-    // Smoothing cuts this noise to a third. The cap keeps a large plan's check to seconds.
-    private const double Uncertainty = 0.025,
-        MostHistories = 8e6;
-
     public bool IsPoor => GammaPassRate < LeastPassRate || Math.Abs(TargetMeanDifference) > GreatestDifference;
 
     internal IEnumerable<string> Warnings =>
@@ -29,14 +25,15 @@ internal sealed record MonteCarloCheck(double GammaPassRate, double TargetMeanDi
             ?
             [
                 $"The pencil beam agrees poorly with Monte Carlo for this plan, as happens behind bone, "
-                    + $"air or a range shifter. Set engine: {MonteCarloDose.Name} in the protocol.",
+                    + $"air or a range shifter. Set engine: {CorrectedDose.Name} or {MonteCarloDose.Name} "
+                    + "in the protocol.",
             ]
             : [];
 
     /// <summary>Null unless the treatment is a proton plan whose dose a quicker engine computed.</summary>
     public static MonteCarloCheck? Of(Treatment treatment, PreparedCase prepared, Job job)
     {
-        if (treatment.Plan is not PbsPlan || prepared.Protocol.Engine == ProtonEngine.MonteCarlo)
+        if (treatment.Plan is not PbsPlan || prepared.Protocol.Engine != ProtonEngine.PencilBeam)
             return null;
         DoseRequest request = DoseRequest.For(prepared, treatment.Machine);
         SummedDose monteCarlo = new([
@@ -51,15 +48,7 @@ internal sealed record MonteCarloCheck(double GammaPassRate, double TargetMeanDi
         PlanDoses.For(
             patient,
             plan,
-            request with
-            {
-                Engine = MonteCarloDose.Name,
-                MonteCarlo = MonteCarloSettings.Default with
-                {
-                    Uncertainty = Uncertainty,
-                    MostHistories = MostHistories,
-                },
-            },
+            request with { Engine = MonteCarloDose.Name, MonteCarlo = MonteCarloSettings.ForChecks },
             job
         );
 

@@ -1,4 +1,5 @@
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Dose;
 using Centile.Dose.MonteCarlo;
@@ -33,6 +34,9 @@ internal sealed record DoseRequest(
     /// <summary>Where Monte Carlo meets its uncertainty; null for where the dose is above half its maximum.</summary>
     public Region? Target { get; init; }
 
+    /// <summary>What the dose will be asked under; null when only its one shift and range error are wanted.</summary>
+    public Uncertainty? Errors { get; init; }
+
     /// <summary>Whether Monte Carlo scores LET too.</summary>
     public bool ScoresLet { get; init; }
 
@@ -43,6 +47,7 @@ internal sealed record DoseRequest(
             ProtonEngine = prepared.Protocol.Engine,
             PhotonDose = prepared.Protocol.PhotonDose,
             MonteCarlo = prepared.Protocol.MonteCarlo,
+            Errors = prepared.Protocol.Uncertainty,
             Target = prepared.Structures.AllTargets,
         };
 }
@@ -98,22 +103,53 @@ internal static class PlanDoses
             );
     }
 
+    /// <summary>
+    /// What the requested proton engine transports with. The pencil beam needs it only for its check.
+    /// </summary>
     public static MonteCarloEngine MonteCarloFor(PatientModel patient, DoseRequest request, Job job) =>
         new(
             patient,
             GridOf(patient, request.GridMm ?? DefaultGrid.SpacingMm(null)),
-            request.MonteCarlo,
+            ProtonEngineOf(request) == ProtonEngine.PencilBeam ? MonteCarloSettings.ForChecks : request.MonteCarlo,
             request.Target,
             job
         );
+
+    public static IPlanDose ProtonDose(
+        ProtonEngine engine,
+        PencilBeamDose pencilBeam,
+        SpotSource[] spots,
+        Lazy<MonteCarloEngine> monteCarlo,
+        ErrorPolynomial errors
+    )
+    {
+        if (engine == ProtonEngine.MonteCarlo)
+            return new MonteCarloDose(monteCarlo.Value, spots, pencilBeam);
+        if (engine == ProtonEngine.Corrected)
+            return CorrectedDose.Of(monteCarlo.Value, spots, pencilBeam, errors, CorrectionPurpose.Evaluation);
+
+        Dictionary<Scenario, IPlanDose> checks = [];
+        IPlanDose Check(ErrorPolynomial at) =>
+            CorrectedDose.Of(monteCarlo.Value, spots, pencilBeam, at, CorrectionPurpose.Check);
+        pencilBeam.Corrector = scenario =>
+            checks.TryGetValue(scenario, out IPlanDose? known) ? known : checks[scenario] =
+                Check(ErrorPolynomial.At(scenario));
+        return pencilBeam;
+    }
 
     private static IPlanDose ProtonDose(PatientModel patient, PbsPlan plan, DoseRequest request, Job job)
     {
         ProtonMachine machine = (ProtonMachine?)request.Machine ?? ProtonMachine.Generic;
         PencilBeamDose pencilBeam = new(plan, machine, patient, job.Workers);
-        return ProtonEngineOf(request) == ProtonEngine.MonteCarlo
-            ? new MonteCarloDose(MonteCarloFor(patient, request, job), SpotSource.Of(plan, machine), pencilBeam)
-            : pencilBeam;
+        return ProtonDose(
+            ProtonEngineOf(request),
+            pencilBeam,
+            SpotSource.Of(plan, machine),
+            new(() => MonteCarloFor(patient, request, job)),
+            request.Errors is { } errors
+                ? ErrorPolynomial.Over(errors)
+                : ErrorPolynomial.At(new(request.ShiftMm, request.RangeError))
+        );
     }
 
     private static ProtonEngine ProtonEngineOf(DoseRequest request) =>
@@ -121,10 +157,11 @@ internal static class PlanDoses
         {
             null => request.ProtonEngine,
             PencilBeamDose.Name => ProtonEngine.PencilBeam,
+            CorrectedDose.Name => ProtonEngine.Corrected,
             MonteCarloDose.Name => ProtonEngine.MonteCarlo,
             _ => throw new InputException(
                 $"'{request.Engine}' is no engine for a proton plan. "
-                    + $"Use the option 'engine' {PencilBeamDose.Name} or {MonteCarloDose.Name}."
+                    + $"Use the option 'engine' {PencilBeamDose.Name}, {CorrectedDose.Name} or {MonteCarloDose.Name}."
             ),
         };
 

@@ -1,6 +1,7 @@
 using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Dose;
+using Centile.Extending;
 using Centile.Geometry;
 using Centile.Goals;
 using Centile.Optimization;
@@ -28,6 +29,11 @@ internal sealed record Treatment(IPlanDose Dose, int Fractions, Lazy<Volume> Nom
     /// <summary>Null when the treatment was made elsewhere.</summary>
     public OptimizationOutcome? Optimization { get; init; }
 
+    /// <summary>
+    /// What planning again can start from, once the treatment has been evaluated; null if it was imported.
+    /// </summary>
+    public Func<WarmStart>? WarmStart { get; init; }
+
     /// <summary>Why a goal that evaluation finds missed was not met, as a sentence to append; or nothing.</summary>
     public Func<StructureGoal, string> CauseOfMiss { get; init; } = _ => "";
 
@@ -40,6 +46,9 @@ internal sealed record Treatment(IPlanDose Dose, int Fractions, Lazy<Volume> Nom
 }
 
 internal sealed record PlanPart(TreatmentPlan Plan, PatientModel Patient);
+
+/// <summary>All that is needed to plan again for changed goals.</summary>
+internal sealed record WarmStart(PreparedCase Prepared, SolverState State, IAdjustableDose? OwnDose);
 
 /// <summary>How a plan was found.</summary>
 internal sealed record OptimizationOutcome(SolverReport Solver)

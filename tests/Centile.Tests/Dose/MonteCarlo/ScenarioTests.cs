@@ -117,7 +117,7 @@ public sealed class ScenarioTests
                 from course in Enumerable.Range(0, Courses.Count)
                 from point in Enumerable.Range(0, centres.Length)
                 select CourseGy(course, point);
-            return ([.. coursesGy], dose.SampledParts[0].Dose.Statistics(Courses.Scenarios).Uncertainty);
+            return ([.. coursesGy], dose.SampledParts[0].Dose.Statistics(Courses.Scenarios, Courses).Uncertainty);
         }
 
         var (first, second) = (Run(1), Run(2));
@@ -158,8 +158,18 @@ public sealed class ScenarioTests
 
         double inflationGy = noisy.Average(Dmax) - Dmax(Dose(0.015, 9));
         double statedGy = noisy.Average(dose =>
-            SamplingNoise.Measure(dose, samples, [goal], CourseWeights.Nominal, ScenarioSet.Nominal, Two)!.Biases[0].Gy
-        );
+        {
+            ScenarioDoseTable table = ScenarioDoseTable.Of(dose, samples, ScenarioSet.Nominal, Two);
+            SamplingNoise? noise = SamplingNoise.Measure(
+                dose,
+                table,
+                [goal],
+                CourseWeights.Nominal,
+                ScenarioSet.Nominal,
+                Two
+            );
+            return noise!.Biases[0].Gy;
+        });
         Assert.InRange(statedGy / inflationGy, 1, 3);
     }
 

@@ -11,30 +11,41 @@ namespace Centile.Planning;
 
 /// <summary>
 /// Pencil beam scanning: spot MU are optimised freely, then again with the light spots gone and the rest above the
-/// minimum.
+/// minimum. The corrected engine measures its correction in between, once the plan has its shape.
 /// </summary>
 internal sealed class PbsTechnique : ITechnique
 {
     private const double TargetPoints = 40_000;
     private const double MostUnreachedShare = 0.02;
-    private const double FreeStageShare = 0.6;
+
+    /// <summary>Of the iterations. The corrected engine's second free stage takes its share from the first.</summary>
+    private const double FreeShare = 0.6;
+    private const double CorrectedFreeShare = 0.2;
 
     private readonly PlanningContext context;
     private readonly ProtonMachine machine;
     private readonly PbsPlan placed;
-    private readonly MonteCarloEngine? monteCarlo;
+    private readonly SpotEngine engine;
     private readonly List<string> warnings = [];
-    private (PbsPlan Plan, PencilBeamModel? Model)? finished;
 
     public PbsTechnique(PlanningContext context, PbsSettings settings, ProtonMachine machine)
     {
         (this.context, this.machine) = (context, machine);
-        Region targets = context.Structures.AllTargets.Within(context.Patient.Body).Rasterized(context.Workers);
+
+        // The margin method stands in for the errors with its grown targets, which then need Bragg peaks throughout.
+        bool isGrown = context.Protocol.Optimization.Method == PlanningMethod.Margin;
+        Region all = context.Structures.AllTargets;
+        Region targets = (isGrown ? all.WithMargin(context.MarginMm, context.Workers) : all)
+            .Within(context.Patient.Body)
+            .Rasterized(context.Workers);
+        Uncertainty errors = isGrown ? Uncertainty.None : context.Protocol.Uncertainty;
         double spacingMm = Math.Clamp(Math.Cbrt(1000 * targets.VolumeCc / TargetPoints), 1, 3);
         SamplePoints points = SamplePoints.Of(targets, context.Workers, spacingMm, spacingMm);
         SpotPlacement[] placements =
         [
-            .. settings.Beams.Select(beam => new SpotPlacement(context, settings, beam, machine, points.PositionsMm)),
+            .. settings.Beams.Select(
+                beam => new SpotPlacement(context, settings, beam, machine, points.PositionsMm, errors)
+            ),
         ];
         CheckReach(placements, points, settings.Origin);
         PbsBeam[][] beams = new PbsBeam[placements.Length][];
@@ -50,28 +61,15 @@ internal sealed class PbsTechnique : ITechnique
                 $"{StructureResolver.At(settings.Origin)}the beams need {placed.SpotMu.Length} spots, "
                     + $"and the limit is {Limits.Spots}. Use fewer beams, or wider spot-spacing or layer-spacing."
             );
-        if (context.Protocol.Engine == ProtonEngine.MonteCarlo)
-        {
-            monteCarlo = PlanDoses.MonteCarloFor(context.Patient, Request, context.Job);
-            CheckEffort(monteCarlo);
-        }
+        engine = new(context, machine, placed);
     }
 
     public IReadOnlyList<string> Warnings => warnings;
 
-    private DoseRequest Request =>
-        new(machine, null, context.GridMm, Vec3.Zero, 0)
-        {
-            MonteCarlo = context.Protocol.MonteCarlo,
-            Target = context.Structures.AllTargets,
-        };
-
-    private PbsPlan Even => placed.WithSpotMu([.. placed.SpotMu.Select(_ => 1.0)]);
-
-    public TreatmentPlan Plan(IPlanOptimizer optimizer)
+    public FinishedPlan Plan(IPlanOptimizer optimizer, PlanVariables? warmStart)
     {
-        SpotLibrary? library = monteCarlo is null ? null : new(monteCarlo, Even, machine);
-        PbsPlan kept = LightSpots.Remove(placed.WithSpotMu(FreeMu(optimizer, library)), machine.MinimumSpotMu);
+        FreeSpots free = OptimizeFreely(optimizer, (FreeSpots?)warmStart);
+        PbsPlan kept = LightSpots.Remove(placed.WithSpotMu(free.Mu), machine.MinimumSpotMu);
         if (kept.Beams.Count == 0)
             throw new InputException(
                 Invariant(
@@ -79,72 +77,39 @@ internal sealed class PbsTechnique : ITechnique
                         + $"Check the prescription, and that a goal or function asks for dose."
                 )
             );
-        IDoseModel model = library is null
-            ? new PencilBeamModel(kept, machine, context.Patient, context.Workers)
-            : new MonteCarloModel(library, kept);
-        double[] mu = optimizer.Optimize(Stage(kept, model, kept.SpotMu, machine.MinimumSpotMu, 1 - FreeStageShare));
-        PbsPlan plan = kept.WithSpotMu(mu);
-        finished = (plan, model as PencilBeamModel);
-        return plan;
-    }
 
-    public IPlanDose DoseOf(TreatmentPlan plan) =>
-        DoseOf((PbsPlan)plan, ReferenceEquals(plan, finished?.Plan) ? finished?.Model : null);
-
-    public MonteCarloCheck? Check(TreatmentPlan plan, Volume nominalGy)
-    {
-        if (monteCarlo is not null)
-            return null;
-        IPlanDose sampled = MonteCarloCheck.DoseOf(context.Patient, (PbsPlan)plan, Request, context.Job);
-        return MonteCarloCheck.Of(
-            nominalGy,
-            sampled,
-            context.Patient.Body,
-            context.Structures.AllTargets,
-            context.Workers
+        PencilBeamModel pencilBeams = engine.PencilBeams(kept);
+        OptimizationStage last = Stage(
+            engine.ModelOf(kept, pencilBeams),
+            kept.SpotMu,
+            machine.MinimumSpotMu,
+            1 - FreeShare
         );
+        PbsPlan plan = kept.WithSpotMu(
+            optimizer.Optimize(last with { Deliver = mu => engine.DoseForBias(kept.WithSpotMu(mu), pencilBeams) })
+        );
+        return new(plan, engine.DoseOf(plan, pencilBeams), () => free);
     }
 
-    private IPlanDose DoseOf(PbsPlan plan, PencilBeamModel? prepared)
-    {
-        PencilBeamDose pencilBeam = new(plan, machine, context.Patient, context.Workers, prepared);
-        return monteCarlo is null
-            ? pencilBeam
-            : new MonteCarloDose(monteCarlo, SpotSource.Of(plan, machine), pencilBeam);
-    }
-
-    /// <summary>
-    /// The spots, and the evaluation's grid about twice: calibration transports it and then its changes.
-    /// </summary>
-    private void CheckEffort(MonteCarloEngine engine)
-    {
-        MemoryBudget.CheckMonteCarloSpots(
-            SpotLibrary.Bytes(placed, machine, engine.Setup.Matter.Grid),
-            context.Protocol.Source
-        );
-        engine.CheckEffort(
-            SpotSource.Of(Even, machine),
-            SpotLibrary.Doses + 2 * ScenarioRun.Efforts(PlanEvaluation.ScenariosOf(context.Protocol)).Sum()
-        );
-    }
+    private static OptimizationStage Stage(IDoseModel model, double[] mu, double leastMu, double share) =>
+        new(model, mu, [.. mu.Select(_ => leastMu)], [.. mu.Select(_ => double.PositiveInfinity)], share);
 
     /// <summary>
     /// A method of its own, so that the tables of all the spots are gone before those of the kept ones are made.
     /// </summary>
-    private double[] FreeMu(IPlanOptimizer optimizer, SpotLibrary? library)
+    private FreeSpots OptimizeFreely(IPlanOptimizer optimizer, FreeSpots? warmStart)
     {
-        PencilBeamModel free = new(placed, machine, context.Patient, context.Workers);
+        PencilBeamModel pencilBeams = engine.PencilBeams(placed);
+        double[] Optimize(double[] start, double share) =>
+            optimizer.Optimize(Stage(engine.ModelOf(placed, pencilBeams), start, leastMu: 0, share));
 
-        // Monte Carlo is calibrated only once the plan has settled, since from then on each calibration costs just the
-        // change.
-        OptimizationStage first = Stage(
-            placed,
-            library is null ? free : new MonteCarloModel(library, placed),
-            EvenMu(free),
-            0,
-            FreeStageShare
-        );
-        return optimizer.Optimize(library is null ? first : first with { Deliver = null });
+        engine.Correction = warmStart?.Correction;
+        if (warmStart is not null || engine.Engine != ProtonEngine.Corrected)
+            return new(Optimize(warmStart?.Mu ?? EvenMu(pencilBeams), FreeShare), engine.Correction);
+
+        double[] mu = Optimize(EvenMu(pencilBeams), FreeShare - CorrectedFreeShare);
+        engine.Correction = engine.Measure(placed.WithSpotMu(mu), pencilBeams, CorrectionPurpose.Optimization);
+        return new(Optimize(mu, CorrectedFreeShare), engine.Correction);
     }
 
     private void CheckReach(SpotPlacement[] placements, SamplePoints points, string origin)
@@ -182,12 +147,6 @@ internal sealed class PbsTechnique : ITechnique
         }
     }
 
-    private OptimizationStage Stage(PbsPlan spots, IDoseModel model, double[] mu, double leastMu, double share) =>
-        new(model, mu, [.. mu.Select(_ => leastMu)], [.. mu.Select(_ => double.PositiveInfinity)], share)
-        {
-            Deliver = variables => DoseOf(spots.WithSpotMu(variables), model as PencilBeamModel),
-        };
-
     /// <summary>The same MU for every spot, such that the targets get the prescription on average.</summary>
     private double[] EvenMu(PencilBeamModel model)
     {
@@ -198,4 +157,9 @@ internal sealed class PbsTechnique : ITechnique
         model.Prepare(points, ScenarioSet.Nominal).Compute(ones, dosesGy);
         return [.. Enumerable.Repeat(context.Protocol.HighestDoseGy / dosesGy.Average(), ones.Length)];
     }
+
+    /// <summary>
+    /// The MU of all placed spots before the light ones went, so that a warm start can bring those back.
+    /// </summary>
+    private sealed record FreeSpots(double[] Mu, DoseCorrection? Correction) : PlanVariables;
 }

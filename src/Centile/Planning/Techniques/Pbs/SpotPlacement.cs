@@ -34,7 +34,8 @@ internal sealed class SpotPlacement
         PbsSettings settings,
         PbsBeamSettings beam,
         ProtonMachine machine,
-        Vec3[] targetPointsMm
+        Vec3[] targetPointsMm,
+        Uncertainty errors
     )
     {
         (this.settings, this.beam, this.machine) = (settings, beam, machine);
@@ -47,7 +48,6 @@ internal sealed class SpotPlacement
             beam.GantryDegrees,
             beam.CouchDegrees
         );
-        Uncertainty errors = context.Protocol.Uncertainty;
 
         // With few fractions the mean of the random errors acts as a systematic one.
         double ReachMm(int axis)

@@ -42,7 +42,8 @@ internal sealed class VmatPlanner
     /// <summary>One fraction's MU through each sector's open field, for the prescription.</summary>
     private readonly double openFieldMu;
 
-    private (double[] State, PhotonPlanDose Dose)? latest;
+    /// <summary>A stage's anchor, its bias correction and the evaluation often ask for the same plan.</summary>
+    private (MachineParameters Machine, double[] Variables, PhotonPlanDose Dose)? latest;
 
     /// <exception cref="InputException">The machine cannot treat the targets this way.</exception>
     public VmatPlanner(VmatSettings settings, PhotonEngines engines, PatientPosition position, VmatTargets targets)
@@ -77,41 +78,57 @@ internal sealed class VmatPlanner
 
     public IReadOnlyList<string> Warnings => [.. arcs.Select(WidthWarning).OfType<string>()];
 
+    /// <summary>Where the finished plan's nominal dose will be asked for, if that is known.</summary>
+    public VoxelGrid? DoseGrid { get; init; }
+
+    /// <summary>Of the plan that <see cref="Plan"/> gave.</summary>
+    public PhotonPlanDose FinalDose => latest!.Value.Dose;
+
+    /// <summary>What planning again can start from.</summary>
+    public PlannedArcs Finished => new(latest!.Value.Machine, latest.Value.Variables, FinalDose.KnownCorrection);
+
     private Linac Linac => engines.Svd.Linac;
 
     private double FieldMarginMm => targets.SetupMarginMm + PenumbraMm;
 
     private double OpenArcsMu => openFieldMu * sectors.Length;
 
-    public PhotonPlan Plan(IPlanOptimizer optimizer)
+    public PhotonPlan Plan(IPlanOptimizer optimizer, PlannedArcs? warmStart = null)
     {
-        MachineParameters wide = new(arcs, time, targets.Fractions);
-        (MachineParameters machine, double[] variables) = FitJaws(wide, RoughArcs(wide, optimizer));
+        (MachineParameters machine, double[] variables) =
+            warmStart is null ? FitJaws(RoughArcs(optimizer)) : (warmStart.Machine, warmStart.Values);
         PencilDoseModel model = Model(machine.Directions, machine);
-        foreach (double share in CorrectedShares)
+        ConeTable? correction = warmStart?.Correction;
+        double[] shares = warmStart is null ? CorrectedShares : [1];
+        foreach ((int index, double share) in shares.Index())
         {
-            IDoseModel corrected = model.AnchoredTo(variables, DoseAt(variables));
-            OptimizationStage stage = MachineStage(machine, corrected, variables, share);
-            variables = optimizer.Optimize(stage with { Deliver = DoseAt });
+            // Only a plan at which the last stage may end is worth its dose on the whole grid.
+            bool isLast = index == shares.Length - 1;
+            IDoseModel anchored = OffsetDoseModel.Anchored(model, variables, DoseAt(variables, grid: null));
+            OptimizationStage stage = MachineStage(machine, anchored, variables, share);
+            variables = optimizer.Optimize(stage with { Deliver = at => DoseAt(at, isLast ? DoseGrid : null) });
         }
 
+        Finish(machine, variables);
         return PlanOf(machine, variables);
 
-        IPlanDose DoseAt(double[] at) => CorrectedDoseOf(PlanOf(machine, at));
+        PhotonPlanDose DoseAt(double[] at, VoxelGrid? grid)
+        {
+            if (latest is { } known && known.Variables.SequenceEqual(at))
+                return known.Dose;
+            correction = latest?.Dose.KnownCorrection ?? correction;
+            latest = (machine, [.. at], new(PlanOf(machine, at), engines, PhotonDoseMode.Corrected, grid, correction));
+            return latest.Value.Dose;
+        }
     }
 
     /// <summary>
-    /// A stage's anchor, its bias correction and the evaluation often ask for the same plan, which is computed once.
+    /// The finished plan is judged with a correction of its own, which its last bias correction may have made.
     /// </summary>
-    public PhotonPlanDose CorrectedDoseOf(PhotonPlan plan)
+    private void Finish(MachineParameters machine, double[] variables)
     {
-        IEnumerable<ControlPoint> points = plan.Beams.SelectMany(beam => beam.ControlPoints);
-        double[] state = [.. points.SelectMany(point => point.LeavesMm.Append(point.CumulativeMu))];
-        if (latest is { } known && known.State.SequenceEqual(state))
-            return known.Dose;
-        PhotonPlanDose dose = new(plan, engines, PhotonDoseMode.Corrected);
-        latest = (state, dose);
-        return dose;
+        if (latest is not { Dose.HasBorrowedCorrection: false } known || !known.Variables.SequenceEqual(variables))
+            latest = (machine, variables, new(PlanOf(machine, variables), engines, PhotonDoseMode.Corrected, DoseGrid));
     }
 
     private string? WidthWarning(Arc arc, int index)
@@ -127,18 +144,20 @@ internal sealed class VmatPlanner
     /// <summary>
     /// On the pencil beam alone: these stages change the plan too much for a correction to carry over.
     /// </summary>
-    private double[] RoughArcs(MachineParameters machine, IPlanOptimizer optimizer)
+    private (MachineParameters Machine, double[] Variables) RoughArcs(IPlanOptimizer optimizer)
     {
+        MachineParameters machine = new(arcs, time, targets.Fractions);
         double[] fluenceMu = optimizer.Optimize(FluenceStage());
         double[] variables = new double[machine.Count];
         foreach (ArcVariables part in machine.Parts)
             ArcSequencer.Sequence(part, Array.FindAll(sectors, sector => sector.Arc == part.Arc), fluenceMu, variables);
         PencilDoseModel model = Model(machine.Directions, machine);
-        return optimizer.Optimize(MachineStage(machine, model, variables, FirstMachineShare));
+        return (machine, optimizer.Optimize(MachineStage(machine, model, variables, FirstMachineShare)));
     }
 
-    private (MachineParameters Machine, double[] Variables) FitJaws(MachineParameters wide, double[] wideVariables)
+    private (MachineParameters Machine, double[] Variables) FitJaws((MachineParameters, double[]) rough)
     {
+        (MachineParameters wide, double[] wideVariables) = rough;
         IEnumerable<Arc> narrowed = wide.Parts.Select(part => JawFit.Narrowed(part, wideVariables));
         MachineParameters narrow = new(narrowed, time, targets.Fractions);
         double[] variables = new double[narrow.Count];

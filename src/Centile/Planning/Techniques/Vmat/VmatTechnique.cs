@@ -35,21 +35,20 @@ internal sealed class VmatTechnique : ITechnique
         );
         engines = new(settings.Linac, context.Patient.DensityGPerCc, context.Workers);
         mode = protocol.PhotonDose;
-        planner = new(settings, engines, context.Patient.Position, targets);
+        planner = new(settings, engines, context.Patient.Position, targets)
+        {
+            DoseGrid = mode == PhotonDoseMode.Corrected ? PlanDoses.GridOf(context.Patient, context.GridMm) : null,
+        };
     }
 
     public IReadOnlyList<string> Warnings => planner.Warnings;
 
-    public TreatmentPlan Plan(IPlanOptimizer optimizer)
+    public FinishedPlan Plan(IPlanOptimizer optimizer, PlanVariables? warmStart)
     {
-        PhotonPlan plan = planner.Plan(optimizer);
+        PhotonPlan plan = planner.Plan(optimizer, (PlannedArcs?)warmStart);
         if (new DeliveryCheck(plan, engines.Svd.Linac).Violations is [var first, ..])
             throw new InvalidOperationException($"The planned arcs cannot be delivered. {first}");
-        return plan;
+        IPlanDose dose = mode == PhotonDoseMode.Corrected ? planner.FinalDose : new PhotonPlanDose(plan, engines, mode);
+        return new(plan, dose, () => planner.Finished);
     }
-
-    public IPlanDose DoseOf(TreatmentPlan plan) =>
-        mode == PhotonDoseMode.Corrected
-            ? planner.CorrectedDoseOf((PhotonPlan)plan)
-            : new PhotonPlanDose((PhotonPlan)plan, engines, mode);
 }

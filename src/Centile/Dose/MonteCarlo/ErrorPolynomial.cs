@@ -1,0 +1,99 @@
+using System.Numerics.Tensors;
+using Centile.Courses;
+using Centile.Geometry;
+using Centile.Numerics;
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Centile.Dose.MonteCarlo;
+
+/// <summary>
+/// A quadratic in a fraction's errors, each in its own SD, and the scenarios to which it is fitted by least squares.
+/// </summary>
+/// <remarks>
+/// With Φ holding the terms at the scenarios, values y give the coefficients Φ⁺ y. That is linear in y, so every
+/// scenario's protons add to every coefficient, and serve every course.
+/// </remarks>
+internal sealed class ErrorPolynomial
+{
+    /// <summary>With their mirror images, several times what the ten terms in the shift need.</summary>
+    private const int ShiftPairs = 16;
+
+    /// <summary>
+    /// Past this a quadratic says more about its noise than about the dose, so errors are held there.
+    /// </summary>
+    private const double ReachInSds = 4;
+
+    /// <summary>
+    /// A range error lasts for a whole course, so those that decide a goal lie one or two SDs out. Even steps give them
+    /// as many protons as the centre.
+    /// </summary>
+    private static readonly double[] RangeStepsInSds = [-2, -1, 0, 1, 2];
+
+    private readonly (int Dimension, double Sd)[] errors;
+    private readonly Matrix<double> fit;
+
+    private ErrorPolynomial(ScenarioSet scenarios, (int, double)[] errors)
+    {
+        (Scenarios, this.errors) = (scenarios, errors);
+        IEnumerable<double[]> rows = Enumerable
+            .Range(0, scenarios.Count)
+            .Select(scenario => Array.ConvertAll(TermsAt(scenarios[scenario]), term => (double)term));
+        fit = CreateMatrix.DenseOfRowArrays(rows).PseudoInverse();
+    }
+
+    /// <summary>Each gets the same share of the protons.</summary>
+    public ScenarioSet Scenarios { get; }
+
+    /// <summary>At most 15.</summary>
+    public int TermCount => fit.RowCount;
+
+    public static ErrorPolynomial Over(Uncertainty uncertainty)
+    {
+        Vec3 sdMm = uncertainty.TotalSdMm;
+        double Even(int pair, int axis) => sdMm[axis] * Normal.InvCDF(0, 1, SobolSequence.At(pair, axis, scramble: 1));
+        Vec3[] shiftsMm =
+            [.. Enumerable.Range(0, ShiftPairs).Select(i => new Vec3(Even(i, 0), Even(i, 1), Even(i, 2)))];
+        ScenarioSet scenarios = new(
+            sdMm.Length > 0 ? [.. shiftsMm, .. shiftsMm.Select(shift => -shift)] : [Vec3.Zero],
+            uncertainty.RangeSd > 0 ? [.. RangeStepsInSds.Select(steps => steps * uncertainty.RangeSd)] : [0]
+        );
+        double[] sds = [sdMm.X, sdMm.Y, sdMm.Z, uncertainty.RangeSd];
+        return new(scenarios, [.. sds.Index().Where(error => error.Item > 0)]);
+    }
+
+    /// <summary>A constant, fitted at one scenario.</summary>
+    public static ErrorPolynomial At(Scenario scenario) => new(ScenarioSet.Of(scenario), []);
+
+    /// <summary>A course's dose is a weighted sum of scenario doses, so its terms are that sum of theirs.</summary>
+    public float[][] TermsOf(CourseWeights courses)
+    {
+        float[][] ofScenarios = TermsOf(courses.Scenarios);
+        PackedMatrix weights = new(0, 0);
+        courses.CopyRows([.. Enumerable.Range(0, courses.Count)], weights);
+        float[] Terms(int course)
+        {
+            float[] sums = new float[TermCount];
+            for (int scenario = 0; scenario < ofScenarios.Length; scenario++)
+                TensorPrimitives.MultiplyAdd(ofScenarios[scenario], weights[course, scenario], sums, sums);
+            return sums;
+        }
+
+        return [.. Enumerable.Range(0, courses.Count).Select(Terms)];
+    }
+
+    public float[][] TermsOf(ScenarioSet scenarios) =>
+        [.. Enumerable.Range(0, scenarios.Count).Select(i => TermsAt(scenarios[i]))];
+
+    /// <summary>1, each error, and each product of two.</summary>
+    public float[] TermsAt(Scenario scenario)
+    {
+        double InSds((int Dimension, double Sd) error) =>
+            (error.Dimension < 3 ? scenario.ShiftMm[error.Dimension] : scenario.RangeError) / error.Sd;
+        float[] linear = [.. errors.Select(error => (float)Math.Clamp(InSds(error), -ReachInSds, ReachInSds))];
+        return [1, .. linear, .. linear.SelectMany((first, i) => linear[i..].Select(second => first * second))];
+    }
+
+    /// <summary>What a value of 1 in one of the <see cref="Scenarios"/> adds to each coefficient.</summary>
+    public float[] FitWeights(int scenario) => [.. fit.Column(scenario).Select(weight => (float)weight)];
+}
