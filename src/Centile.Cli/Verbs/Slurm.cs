@@ -40,9 +40,24 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options, Func<s
         Batch(arrayScript, array, "--test-only");
         Directory.CreateDirectory(Path.Join(folder, logFolder));
         string arrayId = Batch(arrayScript, array, $"--output={logFolder}/task-%A_%a.out");
-        string mergeScript = $"#!/bin/sh\nexec {run} --merge\n";
-        string mergeId = Batch(mergeScript, $"--dependency=afterany:{arrayId}", $"--output={logFolder}/merge-%j.out");
-        return (arrayId, mergeId);
+        string mergeScript = $"#!/bin/sh\nexec {run} --merge --threads \"$SLURM_CPUS_ON_NODE\"\n";
+        try
+        {
+            return (
+                arrayId,
+                Batch(mergeScript, $"--dependency=afterany:{arrayId}", $"--output={logFolder}/merge-%j.out")
+            );
+        }
+        catch (InputException refusal)
+        {
+            // The usual cause is a limit on the number of jobs. The array's work is good without the merge.
+            throw new InputException(
+                $"Slurm took the array as job {arrayId}, which will run, but not the job that merges its results. "
+                    + "When the array has ended, run this command again to merge them, or stop it with scancel "
+                    + $"{arrayId}. {refusal.Message}",
+                refusal
+            );
+        }
     }
 
     /// <summary>Inside single quotes the shell reads nothing but the closing quote.</summary>

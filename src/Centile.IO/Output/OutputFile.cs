@@ -25,7 +25,7 @@ internal sealed class OutputFile
         {
             Directory.CreateDirectory(System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(Path))!);
             write(partial);
-            File.Move(partial, Path, overwrite: true);
+            Replace(partial);
         }
         catch (Exception failure) when (failure is UnauthorizedAccessException or DirectoryNotFoundException)
         {
@@ -38,6 +38,28 @@ internal sealed class OutputFile
         {
             if (File.Exists(partial))
                 File.Delete(partial);
+        }
+    }
+
+    private void Replace(string partial)
+    {
+        try
+        {
+            File.Move(partial, Path, overwrite: true);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            string extension = System.IO.Path.GetExtension(Path);
+            string kept = Enumerable
+                .Range(1, int.MaxValue)
+                .Select(number => $"{Path[..^extension.Length]}-new-{number}{extension}")
+                .First(path => !System.IO.Path.Exists(path));
+            File.Move(partial, kept);
+            throw new IOException(
+                $"{Path}: this file could not be replaced ({failure.Message.TrimEnd('.')}). "
+                    + $"It is unchanged, and the new one is {kept}.",
+                failure
+            );
         }
     }
 }

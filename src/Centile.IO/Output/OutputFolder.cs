@@ -15,6 +15,11 @@ internal sealed class OutputFolder : IDisposable
     private const string LockName = HiddenPrefix + "lock";
     private const string StagingName = HiddenPrefix + "partial";
 
+    /// <summary>
+    /// Starts the name of the folders that hold earlier results until their successors are all in place.
+    /// </summary>
+    private const string AsidePrefix = HiddenPrefix + "old-";
+
     /// <summary>There while files are moved in, so that what a crash leaves is known to be ours.</summary>
     private const string MovingName = HiddenPrefix + "moving";
 
@@ -41,7 +46,13 @@ internal sealed class OutputFolder : IDisposable
         {
             folder.RequireRoom(force);
             folder.Lock();
+            folder.RequireReplaceable();
             return folder;
+        }
+        catch (InputException)
+        {
+            folder.Dispose();
+            throw;
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -66,21 +77,52 @@ internal sealed class OutputFolder : IDisposable
     }
 
     /// <summary>Moves the staged files in, and removes those of earlier work that were not written again.</summary>
+    /// <exception cref="IOException">A file could not be replaced. Old and new results are both kept.</exception>
     public void Commit()
     {
+        Stack<(string From, string To)> moves = [];
+        void Move(string from, string to)
+        {
+            if (!System.IO.Path.Exists(from))
+                return;
+            Directory.Move(from, WithParent(to));
+            moves.Push((from, to));
+        }
+
+        string aside = PathOf(AsidePrefix + Guid.NewGuid().ToString("N"));
+        bool wasInterrupted = File.Exists(PathOf(MovingName));
         File.WriteAllBytes(PathOf(MovingName), []);
-        foreach (string name in names.Reverse())
-            Delete(PathOf(name));
-        foreach (string name in names.Where(name => System.IO.Path.Exists(Staged(name))))
-            Directory.Move(Staged(name), WithParent(PathOf(name)));
+        try
+        {
+            foreach (string name in names.Reverse())
+                Move(PathOf(name), System.IO.Path.Join(aside, name));
+            foreach (string name in names)
+                Move(Staged(name), PathOf(name));
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            string kept = KeepBoth(moves);
+            DeleteIfAllowed(aside);
+            if (!wasInterrupted)
+                File.Delete(PathOf(MovingName));
+            throw new IOException(
+                $"{Path}: the results could not be put in place ({failure.Message.TrimEnd('.')}). "
+                    + $"What was there is unchanged, and the new results are in {kept}.",
+                failure
+            );
+        }
+
         File.Delete(PathOf(MovingName));
-        Delete(PathOf(CheckpointFolder.Name));
+        foreach (
+            string working in Directory.GetDirectories(Path, $"{AsidePrefix}*").Append(PathOf(CheckpointFolder.Name))
+        )
+            DeleteIfAllowed(working);
     }
 
     public void Dispose()
     {
         if (lockFile is not null)
-            Delete(PathOf(StagingName));
+            DeleteIfAllowed(PathOf(StagingName));
         lockFile?.Dispose();
         lockFile = null;
         foreach (string folder in createdFolders)
@@ -102,6 +144,54 @@ internal sealed class OutputFolder : IDisposable
             Directory.Delete(path, recursive: true);
         else if (File.Exists(path))
             File.Delete(path);
+    }
+
+    /// <summary>What is left of working files does no harm, and the next run tries again.</summary>
+    private static void DeleteIfAllowed(string path)
+    {
+        try
+        {
+            Delete(path);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException) { }
+    }
+
+    /// <summary>Undoes a commit that failed, and puts the new results beside the old ones.</summary>
+    private string KeepBoth(Stack<(string From, string To)> moves)
+    {
+        foreach ((string from, string to) in moves)
+            Directory.Move(to, from);
+        string kept = Enumerable
+            .Range(1, int.MaxValue)
+            .Select(number => PathOf($"new-results-{number}"))
+            .First(path => !System.IO.Path.Exists(path));
+        Directory.CreateDirectory(PathOf(StagingName));
+        Directory.Move(PathOf(StagingName), kept);
+        return kept;
+    }
+
+    /// <summary>A spreadsheet program keeps its file from being replaced for as long as that is open.</summary>
+    private void RequireReplaceable()
+    {
+        foreach (string file in names.Select(PathOf).Where(File.Exists))
+        {
+            try
+            {
+                File.Open(file, FileMode.Open, FileAccess.Read, FileShare.None).Dispose();
+            }
+            catch (IOException failure)
+            {
+                throw new InputException(
+                    $"{file}: another program has this file open, so it cannot be replaced. "
+                        + "Close it, or choose another --out.",
+                    failure
+                );
+            }
+            catch (UnauthorizedAccessException)
+            {
+                // A file that cannot be read may still be replaced.
+            }
+        }
     }
 
     private string Staged(string name) => System.IO.Path.Join(Path, StagingName, name);

@@ -72,6 +72,54 @@ public sealed class OutputFolderTests : IDisposable
     }
 
     [Fact]
+    public void AFileThatIsOpenElsewhereIsRefusedBeforeTheWork()
+    {
+        using (OutputFolder first = Staged("old", Names))
+            first.Commit();
+        string[] before = files.Entries;
+
+        using (File.Open(files["a/run/goals.csv"], FileMode.Open, FileAccess.ReadWrite, FileShare.None))
+            Assert.Matches(
+                "goals.csv: another program has this file open",
+                BadInput.Message(() => Staged("new", Names, force: true))
+            );
+
+        Assert.Equal(before, files.Entries);
+    }
+
+    [Fact]
+    public void ACommitThatFailsHalfwayKeepsTheOldRunAndTheNew()
+    {
+        string[] old = ["goals.csv", "result.json"];
+        using (OutputFolder first = Staged("old", old))
+            first.Commit();
+
+        using (OutputFolder second = Staged("new", Names, force: true))
+        {
+            // A file where a folder belongs stops the commit after its first moves.
+            files.Write("a/run/dicom", "mine");
+            Assert.Contains("new-results-1", Assert.Throws<IOException>(second.Commit).Message);
+        }
+
+        Assert.All(old, name => Assert.Equal("old", files.Read($"a/run/{name}")));
+        Assert.All(Names, name => Assert.Equal("new", files.Read($"a/run/new-results-1/{name}")));
+        Assert.DoesNotContain(files.Entries, entry => entry.Contains(OutputFolder.HiddenPrefix));
+    }
+
+    [Fact]
+    public void AFileThatCannotTakeItsPlaceIsKeptBesideIt()
+    {
+        OutputFile file = OutputFile.Claim(files["dose.dcm"], force: true);
+        files.Write("dose.dcm/mine", "mine");
+
+        Assert.Contains(
+            "dose-new-1.dcm",
+            Assert.Throws<IOException>(() => file.Write(path => File.WriteAllText(path, "new"))).Message
+        );
+        Assert.Equal("new", files.Read("dose-new-1.dcm"));
+    }
+
+    [Fact]
     public void ASecondWriterIsRefusedAndDisturbsNothing()
     {
         using OutputFolder first = Staged("first", Names);
