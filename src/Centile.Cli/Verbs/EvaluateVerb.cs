@@ -19,6 +19,7 @@ internal sealed class EvaluateVerb : Verb
             "Find the probability that each goal holds for a plan that exists.",
             "evaluate goals.yaml --case export.zip --out run",
             "evaluate goals.yaml --case export.zip --dose RD1.dcm --out run",
+            "evaluate goals.yaml --case export.zip --dose RD1.dcm --dose RD-boost.dcm --out run",
             "evaluate goals.yaml --case export.zip --machine generic-proton --normalize prescription --out run"
         )
     {
@@ -45,8 +46,8 @@ internal sealed class EvaluateVerb : Verb
             ProtocolPath = arguments.GetRequiredValue(protocolPath),
             CasePath = arguments.GetRequiredValue(casePath),
             OutPath = arguments.GetRequiredValue(outPath),
-            PlanPath = arguments.GetValue(import.Plan),
-            DosePath = arguments.GetValue(import.Dose),
+            PlanPaths = arguments.GetValue(import.Plan) ?? [],
+            DosePaths = arguments.GetValue(import.Dose) ?? [],
             Options = import.Read(arguments),
             Replace = arguments.GetValue(force),
             Shares = arguments.GetValue(jobs),
@@ -65,7 +66,7 @@ internal sealed class EvaluateVerb : Verb
         // The output folder may not exist yet. Any other value that is no path is a name inside the case, or a
         // machine's.
         bool IsPath(Option option, string value) =>
-            option == outPath || ((option == casePath || import.Files.Contains(option)) && Path.Exists(value));
+            option == outPath || option == casePath || (import.Files.Contains(option) && IsOrIsInFile(value));
 
         List<string> words = [Name, Path.GetFullPath(arguments.GetRequiredValue(protocolPath))];
         foreach (Option option in passedOn)
@@ -73,11 +74,16 @@ internal sealed class EvaluateVerb : Verb
             if (arguments.GetResult(option) is not { Implicit: false } given)
                 continue;
 
-            words.Add(option.Name);
+            if (given.Tokens is [])
+                words.Add(option.Name);
             foreach (string value in given.Tokens.Select(token => token.Value))
-                words.Add(IsPath(option, value) ? Path.GetFullPath(value) : value);
+                words.AddRange(option.Name, IsPath(option, value) ? Path.GetFullPath(value) : value);
         }
 
         return [.. words];
     }
+
+    /// <summary>A path may lead into a zip.</summary>
+    private static bool IsOrIsInFile(string? path) =>
+        !string.IsNullOrEmpty(path) && (File.Exists(path) || IsOrIsInFile(Path.GetDirectoryName(path)));
 }

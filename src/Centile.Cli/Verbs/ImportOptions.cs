@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Centile.IO.Commands;
 using Centile.IO.Importing;
 using Centile.Planning;
 
@@ -7,20 +8,27 @@ namespace Centile.Cli.Verbs;
 /// <summary>The options of <c>evaluate</c> that say what is evaluated, and on which courses.</summary>
 internal sealed class ImportOptions
 {
-    private readonly Option<string?> plan = Parameters.Optional(
+    private readonly Option<string[]> plan = Parameters.Repeated(
         "--plan",
         "FILE",
-        "Recompute this RT Plan or RT Ion Plan on the CT. A path, or a name inside the case."
+        "Recompute this RT Plan or RT Ion Plan on the CT. A path, or a name inside the case. Repeat it for each phase."
     );
-    private readonly Option<string?> dose = Parameters.Optional(
+    private readonly Option<string[]> dose = Parameters.Repeated(
         "--dose",
         "FILE",
-        "Move the patient through this RT Dose. It needs no CT and no machine."
+        "Move the patient through this RT Dose. It needs no CT and no machine. Repeat it for each phase."
     );
-    private readonly Option<string?> machine = Parameters.Optional(
+    private readonly Option<string[]> machine = Parameters.Repeated(
         "--machine",
         "NAME|FILE",
-        "The machine to recompute on. Default: the plan's, if it is built in or the protocol's."
+        "The machine to recompute on. Default: the plan's, if it is built in or the protocol's. "
+            + "Repeat it for phases on several."
+    );
+    private readonly Option<int[]> fractions = Parameters.Parsed<int[]>(
+        "--fractions",
+        "N,N",
+        "The fractions of each phase, doses first. Needed only when several doses come without their plans.",
+        text => [.. text.Split(',').Select(count => CommandText.ParseWhole(count.Trim(), 1, int.MaxValue))]
     );
     private readonly Option<Normalization?> normalization = Parameters.Parsed<Normalization?>(
         "--normalize",
@@ -50,19 +58,20 @@ internal sealed class ImportOptions
 
     public ImportOptions() => normalization.Aliases.Add("--normalise");
 
-    public Option[] All => [plan, dose, machine, normalization, anchor, courses, seed, exact];
+    public Option[] All => [plan, dose, machine, fractions, normalization, anchor, courses, seed, exact];
 
     /// <summary>Those whose value may be a path.</summary>
     public Option[] Files => [plan, dose, machine];
 
-    public Option<string?> Plan => plan;
+    public Option<string[]> Plan => plan;
 
-    public Option<string?> Dose => dose;
+    public Option<string[]> Dose => dose;
 
     public EvaluationOptions Read(ParseResult arguments) =>
         new()
         {
-            Machine = arguments.GetValue(machine) is { } named ? MachineLibrary.Load(named) : null,
+            Machines = [.. (arguments.GetValue(machine) ?? []).Select(MachineLibrary.Load)],
+            Fractions = arguments.GetValue(fractions) ?? [],
             Normalization = arguments.GetValue(normalization),
             IsAnchored = arguments.GetValue(anchor),
             IsExact = arguments.GetValue(exact),

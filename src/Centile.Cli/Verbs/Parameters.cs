@@ -32,6 +32,10 @@ internal static class Parameters
     public static Option<string?> Optional(string name, string valueName, string description) =>
         new(name) { HelpName = valueName, Description = description };
 
+    /// <summary>An option that may be given several times, with one value each.</summary>
+    public static Option<string[]> Repeated(string name, string valueName, string description) =>
+        new(name) { HelpName = valueName, Description = description, Arity = ArgumentArity.OneOrMore };
+
     public static Option<bool> Flag(string name, string description) => new(name) { Description = description };
 
     public static Option<int?> Whole(string name, string description, int least, int most) =>

@@ -30,11 +30,11 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
         .Append(RunResult.Imported)
         .ToDictionary(name => name);
 
-    /// <summary>For an imported plan: a full path or a name inside the case; null to let the case decide.</summary>
-    public string? Plan { get; init; }
+    /// <summary>For an imported treatment: full paths, which may lead into a zip. None lets the case decide.</summary>
+    public string[] Plans { get; init; } = [];
 
-    /// <summary>The same for an imported dose.</summary>
-    public string? Dose { get; init; }
+    /// <summary>The same for its doses.</summary>
+    public string[] Doses { get; init; } = [];
 
     /// <summary>The name of its folder, which any file system takes.</summary>
     public string Id =>
@@ -67,23 +67,43 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
     /// <param name="isResult">Tells the cohort's own files, which may lie among those of a case.</param>
     public string HashInputs(Func<string, bool> isResult)
     {
-        string?[] chosen = [Plan, Dose];
+        string[] chosen = [.. Plans, .. Doses];
         IEnumerable<string> files = FilesOf(Case)
             .Where(file => !isResult(file))
-            .Concat(chosen.OfType<string>().Where(File.Exists));
+            .Concat(chosen.Select(FileAround).OfType<string>());
         string[] parts =
         [
             RunResult.ProgramVersion,
             Method,
             ProtocolFile.Format(ProtocolFile.Load(Protocol)),
             .. ChosenInCase(),
-            .. chosen.Select(name => File.Exists(name) ? Path.GetFileName(name) : name ?? ""),
+            string.Join(';', Plans.Select(NameOf)),
+            string.Join(';', Doses.Select(NameOf)),
             .. files.Select(HashFile).Order(StringComparer.Ordinal),
         ];
         return Hashes.OfText(string.Join('\n', parts));
     }
 
     private static bool IsZip(string path) => path.EndsWith(".zip", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>The file itself, or the zip that the path leads into; null if there is neither.</summary>
+    private static string? FileAround(string? path) =>
+        string.IsNullOrEmpty(path) || Directory.Exists(path) ? null
+        : File.Exists(path) ? path
+        : FileAround(Path.GetDirectoryName(path));
+
+    /// <summary>A file's name, after that of its zip if it is in one. Moving the study leaves it the same.</summary>
+    private static string NameOf(string path) =>
+        Path.GetRelativePath(Path.GetDirectoryName(FileAround(path) ?? path)!, path);
+
+    /// <summary>The folder or zip that a case is, or that it names a structure set in.</summary>
+    private static string? ContainerOf(string casePath)
+    {
+        string? container = casePath;
+        while (container is not null && !Directory.Exists(container) && !(IsZip(container) && File.Exists(container)))
+            container = Path.GetDirectoryName(container);
+        return container;
+    }
 
     private static string HashFile(string path)
     {
@@ -115,17 +135,29 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
         string patient = row.Value("patient", ValueText.Name, Path.GetFileNameWithoutExtension(casePath));
         string arm = row.Value("arm", ValueText.Name, method);
 
-        // A name that is no file beside the manifest is one inside the case.
-        string? Chosen(string key) =>
-            row.Value<string?>(key, text => File.Exists(FullPath(text)) ? FullPath(text) : text, null);
-        (string? plan, string? dose) = (Chosen("plan"), Chosen("dose"));
-        if ((plan ?? dose) is not null && method != RunResult.Imported)
+        // A name that is no file beside the manifest is one inside the case. Either way the working folder has no say.
+        string Located(string name) =>
+            FileAround(FullPath(name)) is null && ContainerOf(casePath ?? "") is { } container
+                ? Path.GetFullPath(name.Replace('\\', '/'), container)
+                : FullPath(name);
+        string[] Chosen(string key) =>
+            row.Value<string[]>(
+                key,
+                text =>
+                    [
+                        .. text.Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+                            .Select(Located),
+                    ],
+                []
+            );
+        (string[] plans, string[] doses) = (Chosen("plan"), Chosen("dose"));
+        if (plans.Length + doses.Length > 0 && method != RunResult.Imported)
             row.Refuse(
                 "method",
                 $"a plan or dose is given, which only the method {RunResult.Imported} evaluates. "
                     + "Use that, or empty the cell."
             );
-        return row.IsSound ? new(patient, arm, casePath, protocol, method) { Plan = plan, Dose = dose } : null;
+        return row.IsSound ? new(patient, arm, casePath, protocol, method) { Plans = plans, Doses = doses } : null;
     }
 
     /// <summary>
@@ -133,9 +165,7 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
     /// </summary>
     private string[] ChosenInCase()
     {
-        string? container = Case;
-        while (container is not null && !Directory.Exists(container) && !(IsZip(container) && File.Exists(container)))
-            container = Path.GetDirectoryName(container);
+        string? container = ContainerOf(Case);
         return container == Case ? [] : [Case[(container?.Length ?? 0)..]];
     }
 }

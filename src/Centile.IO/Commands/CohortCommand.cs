@@ -100,8 +100,8 @@ public sealed class CohortCommand : SpreadCommand
                 ProtocolPath = task.Protocol,
                 CasePath = task.Case,
                 OutPath = runPath,
-                PlanPath = task.Plan,
-                DosePath = task.Dose,
+                PlanPaths = task.Plans,
+                DosePaths = task.Doses,
                 Replace = true,
             }
             : new PlanCommand

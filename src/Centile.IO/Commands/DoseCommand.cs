@@ -83,12 +83,26 @@ public sealed class DoseCommand : CentileCommand
                 : MachineFile.LoadCalibration(CtCalibrationPath),
         };
 
-        PlanBeams beams = export.BeamsOf(plan.Stored, machine);
-        List<string> warnings = [.. export.Warnings, .. beams.Warnings];
+        PlanBeams[] phases = [.. plan.Phases.Select(phase => phase.Read(export.Case, machine))];
+        List<string> warnings = [.. export.Warnings, .. phases.SelectMany(phase => phase.Warnings)];
         ComputedDose dose = output.WithProgress(progress =>
-            beams
-                .Groups.Select(group =>
-                    PlanDoses.Recompute(group.Case, group.Plan, request, job with { Progress = progress }, warnings)
+            phases
+                .SelectMany(
+                    phase => phase.Groups,
+                    (phase, group) =>
+                        PlanDoses.Recompute(
+                            group.Case,
+                            group.Plan,
+                            request with
+                            {
+                                Machine = phase.Machine,
+                            },
+                            job with
+                            {
+                                Progress = progress,
+                            },
+                            warnings
+                        )
                 )
                 .Aggregate((first, second) => first.Plus(second))
         );

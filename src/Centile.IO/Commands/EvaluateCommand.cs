@@ -10,7 +10,10 @@ using Centile.Planning;
 
 namespace Centile.IO.Commands;
 
-/// <summary>Evaluates a plan or dose of an export, and saves the run. Without either, it takes the only one.</summary>
+/// <summary>
+/// Evaluates plans or doses of an export as the phases of one course, and saves the run. Without either, it takes the
+/// only one.
+/// </summary>
 public sealed class EvaluateCommand : SpreadCommand
 {
     /// <summary>The usual number of <see cref="Shares"/>.</summary>
@@ -29,10 +32,24 @@ public sealed class EvaluateCommand : SpreadCommand
     public required string OutPath { get; init; }
 
     /// <summary>The plan to recompute: a path, or a name inside the case.</summary>
-    public string? PlanPath { get; init; }
+    public string? PlanPath
+    {
+        get => PlanPaths is [var first, ..] ? first : null;
+        init => PlanPaths = value is null ? [] : [value];
+    }
+
+    /// <summary>The same for several phases. They follow those of the doses.</summary>
+    public IReadOnlyList<string> PlanPaths { get; init => field = ReadOnlyCopy.Of(value, nameof(PlanPaths)); } = [];
 
     /// <summary>The dose to move the patient through: a path, or a name inside the case.</summary>
-    public string? DosePath { get; init; }
+    public string? DosePath
+    {
+        get => DosePaths is [var first, ..] ? first : null;
+        init => DosePaths = value is null ? [] : [value];
+    }
+
+    /// <summary>The same for several phases.</summary>
+    public IReadOnlyList<string> DosePaths { get; init => field = ReadOnlyCopy.Of(value, nameof(DosePaths)); } = [];
 
     /// <summary>How to evaluate it.</summary>
     public EvaluationOptions Options { get; init; } = new();
@@ -46,7 +63,8 @@ public sealed class EvaluateCommand : SpreadCommand
     private protected override void Execute(ICommandOutput output, Job job)
     {
         LoadedProtocol loaded = ProtocolFile.Read(ProtocolPath);
-        bool usesMonteCarlo = loaded.Protocol.Engine == ProtonEngine.MonteCarlo && DosePath is null;
+        bool usesMonteCarlo =
+            loaded.Protocol.Engine == ProtonEngine.MonteCarlo && (DosePath is null || PlanPath is not null);
         WorkShare? share = OwnShare();
         if (share is not null && (!usesMonteCarlo || Options.IsExact))
             throw new InputException(
@@ -59,27 +77,33 @@ public sealed class EvaluateCommand : SpreadCommand
             return;
         }
 
-        RunFolder.RequireOutside(OutPath, PlanPath, DosePath);
+        RunFolder.RequireOutside(OutPath, [.. PlanPaths, .. DosePaths]);
 
         // The jobs of an array only add checkpoints, so they do not claim the folder.
         using RunFolder? folder = share?.Index >= 0 ? null : RunFolder.Claim(OutPath, Replace);
-        DicomExport export = DicomExport.Open(CasePath);
+        ImportChoice choice = output.WithProgress(progress =>
+        {
+            progress.Report(new("Reading the case", 0));
+            return ImportChoice.Of(DicomExport.Open(CasePath), DosePaths, PlanPaths, loaded.Protocol, Options);
+        });
 
-        // Evaluation names its checkpoints after the dose itself, which covers the case, the plan, the machine and the
-        // normalisation. Monte Carlo names them after the spots alone, and only it needs a CT that can be read.
+        // Evaluation names its checkpoints after the dose itself, which covers the normalisation. Monte Carlo names
+        // them after the spots alone.
         string[] inputs =
         [
-            usesMonteCarlo ? export.Case.Fingerprint : "",
-            usesMonteCarlo && Options.Machine is { } machine ? MachineFile.Sha256(machine) : "",
+            choice.Case.Fingerprint,
+            .. choice.Doses.SelectMany(dose => dose.Stored.Files).Select(file => file.Sha256),
+            .. choice.Plans.Select(plan => plan.Stored.Sha256),
+            .. Options.Machines.Select(MachineFile.Sha256),
+            string.Join(',', Options.Fractions),
             $"{Options.ApplyTo(loaded.Protocol).Evaluation} {Options.IsAnchored}",
             .. loaded.Files.Select(file => file.Sha256),
         ];
         job = CheckpointFolder.Resuming(job, OutPath, "evaluate", inputs, output.Tell, share);
         try
         {
-            ImportChoice choice = new(PlanPath, DosePath);
             PlanResult result = output.WithProgress(progress =>
-                choice.Evaluate(export, loaded.Protocol, Options, job with { Progress = progress })
+                Planner.Evaluate(choice.Case, loaded.Protocol, choice.Phases, Options, job with { Progress = progress })
             );
             if (folder is not null)
                 RunSummary.Print(output, folder.Write(result, loaded, job.Workers), folder);

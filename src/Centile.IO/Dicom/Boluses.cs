@@ -10,6 +10,7 @@ internal static class Boluses
     /// <summary>One group, unless the beams differ in their boluses.</summary>
     public static List<BeamGroup> Split(
         StoredPlan stored,
+        IReadOnlyList<StoredBeam> beams,
         TreatmentPlan plan,
         PatientCase patient,
         StoredStructureSet? structures
@@ -25,10 +26,10 @@ internal static class Boluses
                 );
 
         List<BeamGroup> groups = [];
-        IEnumerable<int> indices = Enumerable.Range(0, stored.Beams.Count);
-        foreach (IGrouping<string, int> alike in indices.GroupBy(index => BolusKey(stored.Beams[index])))
+        IEnumerable<int> indices = Enumerable.Range(0, beams.Count);
+        foreach (IGrouping<string, int> alike in indices.GroupBy(index => BolusKey(beams[index])))
         {
-            StoredBeam first = stored.Beams[alike.First()];
+            StoredBeam first = beams[alike.First()];
             HashSet<string> used = [.. first.BolusRoiNumbers.Select(number => Bolus(first, number).Name)];
             groups.Add(new(Subset(plan, [.. alike]), WithOnly(used, patient)));
         }

@@ -57,9 +57,10 @@ internal sealed class DicomExport
     public IReadOnlyList<StoredPlan> Plans =>
         field ??= catalogue.Of(ObjectKind.Plan).ConvertAll(entry => new StoredPlan(entry.File));
 
-    /// <summary>Every dose file, for listing. Evaluate one of <see cref="CourseDoses"/>.</summary>
-    public IReadOnlyList<StoredDose> Doses =>
-        field ??= catalogue.Of(ObjectKind.Dose).ConvertAll(entry => new StoredDose(entry.File));
+    /// <summary>Every file with a dose grid, for listing. Evaluate one of <see cref="CourseDoses"/>.</summary>
+    public IReadOnlyList<StoredDose> Doses => field ??= ReadDoses();
+
+    public bool HasDoseWithoutGrid => Doses.Count < catalogue.Of(ObjectKind.Dose).Count;
 
     /// <summary>The doses of whole courses that the files give.</summary>
     public IReadOnlyList<CourseDose> CourseDoses => field ??= CourseDose.Among(Doses, Plans);
@@ -67,7 +68,20 @@ internal sealed class DicomExport
     /// <summary>The plans that there are to choose from, leaving out those of other scans.</summary>
     public IReadOnlyList<StoredPlan> FittingPlans => InOwnFrame(Plans, plan => plan.FrameOfReferenceUid);
 
-    public IReadOnlyList<CourseDose> FittingDoses => InOwnFrame(CourseDoses, dose => dose.Files[0].FrameOfReferenceUid);
+    /// <summary>The same for doses, also leaving out planes and differences where there is anything else.</summary>
+    public IReadOnlyList<CourseDose> FittingDoses =>
+        InOwnFrame(Preferring(CourseDoses, dose => dose.Files[0].IsDoseVolume), dose => dose.FrameOfReferenceUid);
+
+    /// <summary><see cref="FittingDoses"/>, and then those of other scans that a registration brings here.</summary>
+    public IReadOnlyList<CourseDose> ReachableDoses =>
+        [
+            .. FittingDoses.Select(dose => InSameFrameOrNull(dose) ?? dose),
+            .. CourseDoses
+                .Except(FittingDoses)
+                .Where(dose => dose.Files[0].IsDoseVolume)
+                .Select(InSameFrameOrNull)
+                .OfType<CourseDose>(),
+        ];
 
     /// <summary>Every structure set, as a path that <see cref="Open"/> takes to choose it.</summary>
     public IReadOnlyList<string> StructureSetPaths =>
@@ -89,20 +103,18 @@ internal sealed class DicomExport
     /// The dose at a path or with a name inside the export; without one, the export's only course dose.
     /// </summary>
     /// <exception cref="InputException">Also when it is not in the structures' frame of reference.</exception>
-    public CourseDose ChooseDose(string? path)
-    {
-        CourseDose dose = path is null
-            ? chooser.Only(FittingDoses, course => course.Source, "dose")
-            : NamedDose(Locate(path));
-        return InSameFrame(dose);
-    }
+    public CourseDose ChooseDose(string? path) =>
+        path is null
+            ? InSameFrame(chooser.Only(FittingDoses, course => course.Source, "dose"))
+            : ChooseDoses([path])[0];
 
-    /// <summary>The dose, if it is in the structures' frame of reference.</summary>
-    public CourseDose InSameFrame(CourseDose dose)
-    {
-        RequireSameFrame(dose.Source, dose.Files[0].FrameOfReferenceUid);
-        return dose;
-    }
+    /// <summary>The doses at some paths. Files that are parts of one plan's dose give it once.</summary>
+    public IReadOnlyList<CourseDose> ChooseDoses(IEnumerable<string> paths) =>
+        [.. NamedDoses.Courses([.. paths.Select(Locate)], Doses, Plans).Select(InSameFrame)];
+
+    /// <summary>The dose in the structures' frame of reference, by a rigid registration if it is in another.</summary>
+    public CourseDose InSameFrame(CourseDose dose) =>
+        dose with { Parts = [.. dose.Parts.Select(part => part with { Registration = LinkOf(part.Files[0]) })] };
 
     /// <summary>
     /// For a dose's evaluation, where the CT is only for the pictures, so that a fault in it stops nothing.
@@ -122,33 +134,47 @@ internal sealed class DicomExport
     }
 
     /// <summary>
-    /// The doses that refer to a plan, in the export or else beside the plan's file. The export's only plan also gets
-    /// those that lost their reference.
+    /// The doses that refer to a plan alone, in the export or else beside the plan's file. The export's only plan also
+    /// gets those that refer to none.
     /// </summary>
     public IReadOnlyList<CourseDose> DosesOf(StoredPlan plan)
     {
-        bool IsOfPlan(StoredDose dose) => dose.PlanUid == plan.Uid && IsOwnFrame(dose.FrameOfReferenceUid);
-        List<CourseDose> Among(IEnumerable<StoredDose> doses) =>
-            CourseDose.Among([.. doses.Where(IsOfPlan).DistinctBy(dose => dose.Sha256)], [plan]);
+        bool IsOfPlan(StoredDose dose) => dose.PlanUid.Length > 0 && dose.PlanUid == plan.Uid;
+        static bool IsOfNone(StoredDose dose) => dose.PlanReferences.Count == 0 && !dose.IsPlanSum;
+        List<CourseDose> Among(IEnumerable<StoredDose> doses)
+        {
+            IEnumerable<StoredDose> usable = doses.Where(dose =>
+                dose.IsDoseVolume && IsOwnFrame(dose.FrameOfReferenceUid)
+            );
+            return CourseDose.Among([.. usable.DistinctBy(dose => dose.Sha256)], [plan]);
+        }
 
-        if (Among(Doses) is [_, ..] own)
+        if (Among(Doses.Where(IsOfPlan)) is [_, ..] own)
             return own;
         return Plans is [var only] && only.Uid == plan.Uid
-            ? [.. FittingDoses.Where(dose => IsOwnFrame(dose.Files[0].FrameOfReferenceUid))]
-            : Among(Catalogue.Beside(plan.Path, ObjectKind.Dose).Select(file => new StoredDose(file)));
+            ? Among(Doses.Where(IsOfNone))
+            : Among(Catalogue.Beside(plan.Path, ObjectKind.Dose).Select(file => new StoredDose(file)).Where(IsOfPlan));
     }
 
-    /// <summary>
-    /// Reads a plan for recomputation on this export's CT, after checking that it belongs there.
-    /// The <paramref name="machine"/> must have its beam quality.
-    /// </summary>
-    public PlanBeams BeamsOf(StoredPlan stored, TreatmentMachine? machine = null)
+    /// <summary>Reads a plan for recomputation on this export's CT, after checking that it belongs there.</summary>
+    /// <param name="stored">The plan.</param>
+    /// <param name="machine">Must have its beam quality.</param>
+    /// <param name="group">One of its fraction groups; null for the only one.</param>
+    public PlanBeams BeamsOf(StoredPlan stored, TreatmentMachine? machine = null, FractionGroup? group = null)
     {
         List<string> warnings = [];
-        TreatmentPlan plan = stored.Read(machine as ProtonMachine);
+        group ??= stored.Groups.Single();
+        if (machine is ProtonMachine protons)
+            machine = IonMachineCheck.WithSourcesOf(group.Beams, protons, warnings);
+        TreatmentPlan plan = stored.Read(machine as ProtonMachine, group);
         if ((machine, plan) is (Linac linac, PhotonPlan photons))
             RequireBeamQuality(stored, photons, linac);
-        RequireSameFrame(stored.Path, stored.FrameOfReferenceUid);
+        if (!IsOwnFrame(stored.FrameOfReferenceUid))
+            throw OtherFrame(
+                stored.Path,
+                stored.FrameOfReferenceUid,
+                "Give the case that it was made on, or its RT Dose with a rigid registration."
+            );
         if (!stored.IsCentiles && structureSet.Value is { } set && set.Entry.Uid != stored.StructureSetUid)
             warnings.Add($"The plan was made on another structure set than {set.Entry.File.Name}.");
         PatientPosition scanned = Case.RequireCt().Position;
@@ -162,26 +188,52 @@ internal sealed class DicomExport
         // Centile plans with every bolus in place, and numbers them in a structure set of its own.
         List<BeamGroup> groups = stored.IsCentiles
             ? [new(plan, Case)]
-            : Boluses.Split(stored, plan, Case, structureSet.Value);
-        return new(plan, groups, warnings);
+            : Boluses.Split(stored, group.Beams, plan, Case, structureSet.Value);
+        return new(plan, groups, warnings) { Machine = machine };
     }
 
-    /// <summary>
-    /// One beam's dose stands for those of all its plan's beams in the export. The plan may lie beside the file.
-    /// </summary>
-    private CourseDose NamedDose(string path)
+    private List<StoredDose> ReadDoses()
     {
-        StoredDose file = new(Catalogue.Single(path, ObjectKind.Dose, "RT Dose").File);
-        IReadOnlyList<StoredPlan> plans =
-            file.PlanUid.Length == 0 || Plans.Any(plan => plan.Uid == file.PlanUid)
-                ? Plans
-                : Catalogue.Beside(path, ObjectKind.Plan).ConvertAll(entry => new StoredPlan(entry));
-        string content = file.Sha256;
-        StoredDose[] beamDoses = file.IsOfBeams ? [.. Doses.Where(dose => dose.IsOfBeams)] : [];
-        CourseDose? withOtherBeams = CourseDose
-            .Among(beamDoses, plans)
-            .Find(course => course.Files.Any(beam => beam.Sha256 == content));
-        return withOtherBeams ?? CourseDose.Among([file], plans)[0];
+        List<StoredDose> all = catalogue.Of(ObjectKind.Dose).ConvertAll(entry => new StoredDose(entry.File));
+        foreach (StoredDose dose in all.Where(dose => dose.HoldsNoGrid))
+            remarks.Add($"{dose.Path} holds only DVHs or dose points, and was passed over.");
+        return all.FindAll(dose => !dose.HoldsNoGrid);
+    }
+
+    /// <summary>Null for a dose that needs no registration. That may lie in the export, or beside the dose.</summary>
+    private FrameLink? LinkOf(StoredDose dose)
+    {
+        if (IsOwnFrame(dose.FrameOfReferenceUid))
+            return null;
+
+        IEnumerable<FileEntry> files = catalogue
+            .Of(ObjectKind.Other)
+            .Where(entry => entry.Header.Code(Tags.Modality) == "REG")
+            .Select(entry => entry.File);
+        if (!Doses.Any(own => own.Path == dose.Path))
+            files = files.Concat(Catalogue.Beside(dose.Path, ObjectKind.Other));
+        Registrations registrations = new(files);
+        string deformable = registrations.HasDeformable ? " A deformable one, as there is here, is not applied." : "";
+        return registrations.Link(dose.FrameOfReferenceUid, OwnFrame)
+            ?? throw OtherFrame(
+                dose.Path,
+                dose.FrameOfReferenceUid,
+                "Give the case that it was made on, or export the rigid registration (REG) between the "
+                    + $"two.{deformable}"
+            );
+    }
+
+    private CourseDose? InSameFrameOrNull(CourseDose dose)
+    {
+        try
+        {
+            return InSameFrame(dose);
+        }
+        catch (InputException)
+        {
+            // Evaluating it tells why.
+            return null;
+        }
     }
 
     private string Locate(string path) =>
@@ -189,20 +241,18 @@ internal sealed class DicomExport
 
     /// <summary>When none fits, all are left, so that choosing one tells why it does not.</summary>
     private IReadOnlyList<T> InOwnFrame<T>(IReadOnlyList<T> all, Func<T, string> frameOf) =>
-        all.Where(item => IsOwnFrame(frameOf(item))).ToArray() is [_, ..] fitting ? fitting : all;
+        Preferring(all, item => IsOwnFrame(frameOf(item)));
+
+    private static IReadOnlyList<T> Preferring<T>(IReadOnlyList<T> all, Func<T, bool> fits) =>
+        all.Where(fits).ToArray() is [_, ..] fitting ? fitting : all;
 
     private bool IsOwnFrame(string frame) => frame.Length == 0 || OwnFrame.Length == 0 || frame == OwnFrame;
 
-    private void RequireSameFrame(string source, string frame)
-    {
-        if (!IsOwnFrame(frame))
-        {
-            throw new InputException(
-                $"{source}: its frame of reference is '{frame}', and that of {catalogue.Path} is '{OwnFrame}', "
-                    + "so their coordinates do not match. Give the case that it was made on."
-            );
-        }
-    }
+    private InputException OtherFrame(string source, string frame, string remedy) =>
+        new(
+            $"{source}: its frame of reference is '{frame}', and that of {catalogue.Path} is '{OwnFrame}', "
+                + $"so their coordinates do not match. {remedy}"
+        );
 
     private static void RequireBeamQuality(StoredPlan stored, PhotonPlan plan, Linac linac)
     {

@@ -2,6 +2,7 @@ using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Geometry;
 using Centile.IO.Dicom.Codec;
+using Centile.Planning;
 
 namespace Centile.IO.Dicom;
 
@@ -23,12 +24,14 @@ internal static class DicomOutput
     /// <param name="structures">
     /// When given, they are written as <c>structures.dcm</c>, and the plan refers to that.
     /// </param>
+    /// <param name="prescription">When given, it is the plan's dose reference.</param>
     public static IReadOnlyList<DicomFile> ForPlan(
         TreatmentPlan plan,
         Volume doseGy,
         DicomContext context,
         ProtonMachine? machine = null,
-        IReadOnlyList<Structure>? structures = null
+        IReadOnlyList<Structure>? structures = null,
+        Prescription? prescription = null
     )
     {
         List<DicomFile> files = [];
@@ -38,14 +41,18 @@ internal static class DicomOutput
             files.Add(StructureSet(structures, context));
         }
 
-        DataSet written = PlanWriter.Build(plan, machine ?? ProtonMachine.Generic, context);
-        DataSet dose = ImageWriter.Dose(doseGy, plan is PbsPlan, written.Text(Tags.SOPInstanceUID), context);
+        DataSet written = PlanWriter.Build(plan, machine ?? ProtonMachine.Generic, context, prescription);
+        DataSet dose = ImageWriter.Dose(
+            doseGy,
+            DoseLabel.Computed(written.Text(Tags.SOPInstanceUID), plan is PbsPlan),
+            context
+        );
         return [.. files, new("plan.dcm", DicomWriter.Write(written)), new("dose.dcm", DicomWriter.Write(dose))];
     }
 
     /// <summary>An RT Dose that refers to a plan that was read from a file.</summary>
     public static byte[] DoseOf(StoredPlan plan, Volume doseGy, DicomContext context) =>
-        DicomWriter.Write(ImageWriter.Dose(doseGy, plan.IsIon, plan.Uid, context));
+        Dose(doseGy, DoseLabel.Computed(plan.Uid, plan.IsIon), context);
 
     /// <summary>
     /// LET has no DICOM object of its own, so it goes as a relative RT Dose whose comment names the unit.
@@ -54,7 +61,7 @@ internal static class DicomOutput
         DicomWriter.Write(
             new()
             {
-                ImageWriter.Dose(letKeVPerUm, isIon: true, plan.Uid, context),
+                ImageWriter.Dose(letKeVPerUm, DoseLabel.Computed(plan.Uid, isIon: true), context),
                 { Tags.DoseUnits, "RELATIVE" },
                 { Tags.DoseType, "PHYSICAL" },
                 { Tags.SeriesDescription, LetDescription },
@@ -62,9 +69,8 @@ internal static class DicomOutput
             }
         );
 
-    /// <summary>An RT Dose of the same patient and plan as one that was read.</summary>
-    public static byte[] DoseLike(CourseDose stored, Volume doseGy) =>
-        DicomWriter.Write(ImageWriter.Dose(doseGy, stored.IsProton, stored.Files[0].PlanUid, stored.Files[0].Context));
+    public static byte[] Dose(Volume doseGy, DoseLabel label, DicomContext context) =>
+        DicomWriter.Write(ImageWriter.Dose(doseGy, label, context));
 
     /// <summary>
     /// The CT and structures of a generated case, with the context from <see cref="DicomContext.ForGenerated"/>.

@@ -13,10 +13,8 @@ internal static class DoseMapFile
     public static byte[] Beside(DicomFile nominalDose, Volume mapGy, string description)
     {
         DataSet nominal = DicomReader.Read(nominalDose.Content, nominalDose.Name);
-        DataSet plan = nominal.Items(Tags.ReferencedRTPlanSequence)[0];
         DicomContext context = new(nominal, nominal.Text(Tags.FrameOfReferenceUID));
-        bool isIon = plan.Text(Tags.ReferencedSOPClassUID) == SopClass.IonPlan;
-        DataSet map = ImageWriter.Dose(mapGy, isIon, plan.Text(Tags.ReferencedSOPInstanceUID), context);
+        DataSet map = ImageWriter.Dose(mapGy, DoseLabel.Read(nominal), context);
         map.Add(Tags.SeriesDescription, description);
         map.Add(Tags.DoseComment, description);
         return DicomWriter.Write(map);

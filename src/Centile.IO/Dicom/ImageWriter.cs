@@ -29,8 +29,8 @@ internal static class ImageWriter
         };
     }
 
-    /// <summary>The dose of a whole plan. That of an ion plan includes the RBE.</summary>
-    public static DataSet Dose(Volume doseGy, bool isIon, string planUid, DicomContext context)
+    /// <summary>The dose of a whole course.</summary>
+    public static DataSet Dose(Volume doseGy, DoseLabel label, DicomContext context)
     {
         if (!Array.TrueForAll(doseGy.Values, float.IsFinite))
             throw new ArgumentException("The dose holds a value that is not finite.", nameof(doseGy));
@@ -57,13 +57,8 @@ internal static class ImageWriter
                 Enumerable.Range(0, grid.CountZ).Select(frame => frame * grid.SpacingMm.Z).ToArray()
             },
             { Tags.DoseUnits, "GY" },
-            { Tags.DoseType, isIon ? "EFFECTIVE" : "PHYSICAL" },
-            { Tags.DoseSummationType, "PLAN" },
             { Tags.DoseGridScaling, gyPerValue },
-            {
-                Tags.ReferencedRTPlanSequence,
-                DicomContext.Reference(isIon ? SopClass.IonPlan : SopClass.Plan, planUid)
-            },
+            label.Describe(),
         };
     }
 

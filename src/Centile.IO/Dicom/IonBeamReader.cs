@@ -10,12 +10,16 @@ internal sealed class IonBeamReader(StoredBeam beam, ProtonMachine machine, List
     /// <summary>The shifters that are in the beam, by number. A control point lists only those that change.</summary>
     private readonly Dictionary<int, DataSet> shifterStates = [];
 
+    private readonly IonMachineCheck check = new(beam, machine, warnings);
+
     public PbsBeam Read()
     {
         RequireScannedProtons();
         List<DataSet> points = beam.ReadControlPoints();
         (double couch, Vec3 isocentre) = beam.ReadSetup(points);
         double gantry = beam.Constant(points, Tags.GantryAngle, "is a proton arc");
+        if (beam.TurnsFully(points, Tags.GantryRotationDirection))
+            throw beam.Unsupported("is a proton arc");
         (double[] cumulative, double metersetPerWeight) = beam.ReadWeights(points);
 
         // A control point's spots are delivered on the way to the next one, so one that adds no meterset only closes a
@@ -32,32 +36,34 @@ internal sealed class IonBeamReader(StoredBeam beam, ProtonMachine machine, List
             double energyMeV = point.RequiredNumber(Tags.NominalBeamEnergy);
             if (energyMeV is < 1 or > 1000)
                 throw point.Fault(Tags.NominalBeamEnergy, $"is {energyMeV} MeV in beam '{beam.Name}'");
+            check.RequireEnergy(energyMeV);
             RangeShifterSetting? shifter = ReadShifter(point);
             double muPerWeight = metersetPerWeight * MuPerUnit(energyMeV);
             layers.Add(new(energyMeV, shifter, ReadSpots(point, step, finalWeight: cumulative[^1], muPerWeight)));
+            check.Compare(layers[^1], point);
         }
 
         return new(beam.Name, StoredBeam.NormalDegrees(gantry), couch, isocentre, layers);
     }
 
     /// <summary>Stacks of slabs give their setting as a row of 0 and 1.</summary>
-    private static bool IsInBeam(DataSet setting)
-    {
-        string code = setting.Code(Tags.RangeShifterSetting);
-        bool isAllZero = code.Length > 0 && code.Trim('0', '.').Length == 0;
-        return code != "OUT" && !isAllZero;
-    }
+    private static bool IsAllZero(DataSet setting) =>
+        setting.Code(Tags.RangeShifterSetting) is { Length: > 0 } code && code.Trim('0', '.').Length == 0;
+
+    private static bool IsInBeam(DataSet setting) =>
+        setting.Code(Tags.RangeShifterSetting) != "OUT" && !IsAllZero(setting);
 
     private void RequireScannedProtons()
     {
         DataSet data = beam.Data;
-        if (data.Code(Tags.RadiationType) != "PROTON")
+        bool isHydrogen = (data.Integer(Tags.RadiationMassNumber), data.Integer(Tags.RadiationAtomicNumber)) == (1, 1);
+        if (data.Code(Tags.RadiationType) != "PROTON" && !(data.Code(Tags.RadiationType) == "ION" && isHydrogen))
             throw beam.Unsupported($"has radiation type '{data.Code(Tags.RadiationType)}'");
         if (beam.Technique != "PBS")
             throw beam.Unsupported($"is scattered or uniformly scanned (scan mode '{data.Code(Tags.ScanMode)}')");
         if (data.Code(Tags.ModulatedScanModeType) is "LINEAR" or "MIXED")
             throw beam.Unsupported("is line scanned");
-        if (data.Integer(Tags.NumberOfRangeModulators) > 0)
+        if (data.Integer(Tags.NumberOfRangeModulators) > 0 || data.Items(Tags.RangeModulatorSequence).Count > 0)
             throw beam.Unsupported("has a range modulator or ridge filter");
         if (data.Items(Tags.IonBeamLimitingDeviceSequence).Count > 0)
             throw beam.Unsupported("has a collimator");
@@ -76,8 +82,7 @@ internal sealed class IonBeamReader(StoredBeam beam, ProtonMachine machine, List
                 return 1;
             case "NP":
                 warnings.Add($"The plan counts protons. They were turned into the MU of {machine.Name}.");
-                double knownMeV = Math.Clamp(energyMeV, machine.MinimumEnergyMeV, machine.MaximumEnergyMeV);
-                return 1 / machine.At(knownMeV).ProtonsPerMu;
+                return 1 / machine.At(energyMeV).ProtonsPerMu;
             case var unit:
                 throw beam.Unsupported($"has its meterset in '{unit}'");
         }
@@ -87,6 +92,11 @@ internal sealed class IonBeamReader(StoredBeam beam, ProtonMachine machine, List
     {
         double[] weights = point.Numbers(Tags.ScanSpotMetersetWeights);
         double[] map = point.RequiredNumbers(Tags.ScanSpotPositionMap, 2 * weights.Length);
+        if ((point.Integer(Tags.NumberOfScanSpotPositions) ?? weights.Length) > weights.Length)
+            throw point.Fault(
+                Tags.ScanSpotMetersetWeights,
+                $"of beam '{beam.Name}' are fewer than its layer announces"
+            );
         if (Array.Exists(map, position => Math.Abs(position) > ImagePlane.FarthestMm))
             throw point.Fault(Tags.ScanSpotPositionMap, $"of beam '{beam.Name}' has a spot far outside any field");
 
@@ -135,6 +145,20 @@ internal sealed class IonBeamReader(StoredBeam beam, ProtonMachine machine, List
                 $"is missing, so it is unknown whether beam '{beam.Name}' uses its range shifter"
             );
 
+        if (shifterStates.Count < shifters.Count)
+            warnings.Add(
+                $"Beam '{beam.Name}' gives no setting for one of its range shifters, which was taken to be out."
+            );
+        if (
+            shifterStates.Values.Any(state =>
+                IsAllZero(state) && state.Number(Tags.RangeShifterWaterEquivalentThickness) > 0
+            )
+        )
+            warnings.Add(
+                $"Beam '{beam.Name}' gives a thickness for a range shifter whose setting is zero, which was taken to "
+                    + "be out."
+            );
+
         KeyValuePair<int, DataSet>[] inBeam = [.. shifterStates.Where(state => IsInBeam(state.Value))];
         if (inBeam is not [(int number, DataSet setting)])
             return inBeam.Length == 0 ? null : throw beam.Unsupported("has several range shifters at once");
@@ -148,21 +172,27 @@ internal sealed class IonBeamReader(StoredBeam beam, ProtonMachine machine, List
     {
         if (setting.Number(Tags.RangeShifterWaterEquivalentThickness) is > 0 and < 1000 and double stated)
             return stated;
+
+        // Any other setting picks some of the slabs, or a place on a wedge, in a code that only the machine knows.
+        string code = setting.Text(Tags.RangeShifterSetting);
+        bool isWhole =
+            code.ToUpperInvariant() is "IN" or "1" or "" || code.Equals(id, StringComparison.OrdinalIgnoreCase);
+        string name = isWhole ? id : $"{id}:{code}";
         RangeShifter? own = machine.RangeShifters.FirstOrDefault(shifter =>
-            shifter.Id.Equals(id, StringComparison.OrdinalIgnoreCase)
+            shifter.Id.Equals(name, StringComparison.OrdinalIgnoreCase)
         );
         if (own is null)
         {
             throw setting.Fault(
                 Tags.RangeShifterWaterEquivalentThickness,
-                $"is missing or impossible for range shifter '{id}' of beam '{beam.Name}', "
+                $"is missing or impossible for range shifter '{name}' of beam '{beam.Name}', "
                     + $"and {machine.Name} has no shifter of that name",
                 "Give a machine file that has it, or evaluate the plan from its RT Dose with --dose."
             );
         }
 
         warnings.Add(
-            $"The plan gives no thickness for range shifter '{id}'. "
+            $"The plan gives no thickness for range shifter '{name}'. "
                 + $"{machine.Name} has {own.WaterEquivalentMm} mm of water."
         );
         return own.WaterEquivalentMm;

@@ -6,6 +6,11 @@ namespace Centile.IO.Dicom;
 /// <summary>Builds a scanned proton beam: two control points for each layer, with weights in MU.</summary>
 internal static class IonBeamWriter
 {
+    /// <summary>
+    /// Where a snout that carries nothing stands, on a machine that states no nozzle. It changes no dose.
+    /// </summary>
+    private const double RetractedSnoutMm = 400;
+
     public static DataSet Build(PbsBeam beam, ProtonMachine machine)
     {
         // The optimiser may leave a beam without spots, and DICOM wants two control points with a spot even then.
@@ -33,7 +38,7 @@ internal static class IonBeamWriter
             );
         }
 
-        points[0].Add(Setup(beam, layers));
+        points[0].Add(Setup(beam, layers, machine));
 
         DataSet content = new()
         {
@@ -44,7 +49,9 @@ internal static class IonBeamWriter
             { Tags.ModulatedScanModeType, "STATIONARY" },
             { Tags.VirtualSourceAxisDistances, machine.SourceDistanceXMm, machine.SourceDistanceYMm },
             { Tags.NumberOfRangeShifters, shifters.Length },
-            { Tags.NumberOfLateralSpreadingDevices, 0 },
+            { Tags.SnoutSequence, new DataSet { { Tags.SnoutID, "Snout" } } },
+            { Tags.NumberOfLateralSpreadingDevices, 2 },
+            { Tags.LateralSpreadingDeviceSequence, new[] { Magnet(1, "MagnetX"), Magnet(2, "MagnetY") } },
             { Tags.NumberOfRangeModulators, 0 },
             { Tags.PatientSupportType, "TABLE" },
             { Tags.FinalCumulativeMetersetWeight, cumulativeMu },
@@ -58,12 +65,13 @@ internal static class IonBeamWriter
     }
 
     /// <summary>What only the first control point states. The snout is where the first range shifter is.</summary>
-    private static DataSet Setup(PbsBeam beam, EnergyLayer[] layers)
+    private static DataSet Setup(PbsBeam beam, EnergyLayer[] layers, ProtonMachine machine)
     {
-        double[] snoutMm =
-        [
-            .. layers.Select(layer => layer.RangeShifter?.IsocentreDistanceMm).OfType<double>().Take(1),
-        ];
+        double snoutMm = layers
+            .Select(layer => layer.RangeShifter?.IsocentreDistanceMm)
+            .OfType<double>()
+            .FirstOrDefault(machine.NozzleDistanceMm ?? RetractedSnoutMm);
+        DataSet[] magnets = [MagnetSetting(1, machine.SourceDistanceXMm), MagnetSetting(2, machine.SourceDistanceYMm)];
         return new()
         {
             PlanWriter.Couch(beam.CouchDegrees, beam.IsocentreMm),
@@ -74,8 +82,26 @@ internal static class IonBeamWriter
             { Tags.BeamLimitingDeviceAngle, 0 },
             { Tags.BeamLimitingDeviceRotationDirection, "NONE" },
             { Tags.SnoutPosition, snoutMm },
+            { Tags.LateralSpreadingDeviceSettingsSequence, magnets },
         };
     }
+
+    private static DataSet Magnet(int number, string id) =>
+        new()
+        {
+            { Tags.LateralSpreadingDeviceNumber, number },
+            { Tags.LateralSpreadingDeviceID, id },
+            { Tags.LateralSpreadingDeviceType, "MAGNET" },
+        };
+
+    private static DataSet MagnetSetting(int number, double distanceMm) =>
+        new()
+        {
+            { Tags.ReferencedLateralSpreadingDeviceNumber, number },
+            { Tags.LateralSpreadingDeviceSetting, "IN" },
+            { Tags.IsocenterToLateralSpreadingDeviceDistance, distanceMm },
+            { Tags.LateralSpreadingDeviceWaterEquivalentThickness, 0 },
+        };
 
     private static DataSet Shifter(int number, string id) =>
         new()
@@ -93,7 +119,7 @@ internal static class IonBeamWriter
         ProtonMachine machine
     )
     {
-        double fullWidthMm = 2 * Math.Sqrt(2 * Math.Log(2)) * machine.At(layer.EnergyMeV).SpotSigmaMm;
+        (PhaseSpace alongX, PhaseSpace alongY) = machine.At(layer.EnergyMeV).Core;
         return new()
         {
             { Tags.ControlPointIndex, index },
@@ -103,7 +129,7 @@ internal static class IonBeamWriter
             { Tags.NumberOfScanSpotPositions, weights.Length },
             { Tags.ScanSpotPositionMap, layer.Spots.SelectMany(spot => (double[])[spot.XMm, spot.YMm]).ToArray() },
             { Tags.ScanSpotMetersetWeights, weights },
-            { Tags.ScanningSpotSize, fullWidthMm, fullWidthMm },
+            { Tags.ScanningSpotSize, IonMachineCheck.FullWidthMm(alongX), IonMachineCheck.FullWidthMm(alongY) },
             { Tags.NumberOfPaintings, 1 },
         };
     }

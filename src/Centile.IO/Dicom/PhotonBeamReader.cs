@@ -15,7 +15,7 @@ internal static class PhotonBeamReader
     /// <summary>Where a pair of jaws that the machine lacks is taken to stand.</summary>
     private static readonly double[] WideOpenMm = [-Linac.Generic.HalfFieldMm, Linac.Generic.HalfFieldMm];
 
-    public static PhotonBeam Read(StoredBeam beam)
+    public static PhotonBeam Read(StoredBeam beam, List<string> warnings)
     {
         DataSet data = beam.Data;
         if (data.Code(Tags.RadiationType) is not ("PHOTON" or ""))
@@ -32,6 +32,8 @@ internal static class PhotonBeamReader
         double sourceAxisMm = data.Number(Tags.SourceAxisDistance) ?? Linac.Generic.SourceAxisDistanceMm;
         if (sourceAxisMm is < 100 or > ImagePlane.FarthestMm)
             throw data.Fault(Tags.SourceAxisDistance, $"is {sourceAxisMm} mm in beam '{beam.Name}'");
+        if (data.Number(Tags.SourceAxisDistance) is null)
+            warnings.Add($"The plan states no source-axis distance. It was taken to be {sourceAxisMm} mm.");
 
         Dictionary<string, double[]> positions = [];
         ControlPoint[] controlPoints = new ControlPoint[points.Count];
@@ -42,19 +44,57 @@ internal static class PhotonBeamReader
         }
 
         // Two equal angles with a direction are a whole turn, unless the beam says that nothing moves.
-        if (
-            data.Code(Tags.BeamType) == "STATIC"
-            && controlPoints is [var first, var last]
-            && first.GantryDegrees == last.GantryDegrees
-        )
-            controlPoints[0] = first with { Rotation = GantryRotation.None };
-        return new(beam.Name, couch, isocentre, boundaries, controlPoints)
+        if (data.Code(Tags.BeamType) == "STATIC" && controlPoints is [var first, var last])
+        {
+            controlPoints[0] = first with
+            {
+                Rotation = first.GantryDegrees == last.GantryDegrees ? GantryRotation.None : first.Rotation,
+                CollimatorRotation =
+                    first.CollimatorDegrees == last.CollimatorDegrees ? GantryRotation.None : first.CollimatorRotation,
+            };
+        }
+
+        PhotonBeam read = new(beam.Name, couch, isocentre, boundaries, controlPoints)
         {
             EnergyMv = beam.Constant(points, Tags.NominalBeamEnergy, "changes its energy"),
             FluenceMode = ReadFluenceMode(data),
             SourceAxisDistanceMm = sourceAxisMm,
         };
+        warnings.AddRange(DoubtfulTurns(read));
+        return read;
     }
+
+    /// <summary>
+    /// Turns with the beam on whose direction is missing, or sends the collimator the long way round.
+    /// </summary>
+    private static IEnumerable<string> DoubtfulTurns(PhotonBeam beam)
+    {
+        for (int index = 0; index + 1 < beam.ControlPoints.Count; index++)
+        {
+            ControlPoint from = beam.ControlPoints[index];
+            if (beam.ControlPoints[index + 1].CumulativeMu <= from.CumulativeMu)
+                continue;
+            double gantryDegrees = Math.Abs(beam.GantryTravelDegrees(index));
+            double collimatorDegrees = Math.Abs(beam.CollimatorTravelDegrees(index));
+            if (gantryDegrees > StoredBeam.Rounding && from.GantrySense == 0)
+                yield return $"Beam '{beam.Name}' turns the gantry and states no direction. "
+                    + "It was turned the shorter way.";
+            if (collimatorDegrees > StoredBeam.Rounding && from.CollimatorSense == 0)
+                yield return $"Beam '{beam.Name}' turns the collimator and states no direction. "
+                    + "It was turned the shorter way.";
+            if (collimatorDegrees > 180)
+                yield return $"By its direction of rotation, beam '{beam.Name}' turns the collimator more than half a "
+                    + "turn between two control points, and was computed so. Check that this is meant.";
+        }
+    }
+
+    private static GantryRotation ReadRotation(DataSet point, Tag direction) =>
+        point.Code(direction) switch
+        {
+            "CW" => GantryRotation.Clockwise,
+            "CC" => GantryRotation.CounterClockwise,
+            _ => GantryRotation.None,
+        };
 
     /// <summary>Symmetric and asymmetric jaws are the same to us.</summary>
     private static string DeviceOf(DataSet item) =>
@@ -80,7 +120,11 @@ internal static class PhotonBeamReader
                 ? []
                 : throw beam.Unsupported($"has a two-layer MLC ({string.Join(", ", collimators.Select(DeviceOf))})");
         if (DeviceOf(mlc) != Leaves)
-            throw beam.Unsupported($"has a collimator of type '{DeviceOf(mlc)}'");
+            throw beam.Unsupported(
+                DeviceOf(mlc) == "MLCY"
+                    ? "has leaves that travel along y (MLCY)"
+                    : $"has a collimator of type '{DeviceOf(mlc)}'"
+            );
 
         double[] boundaries = mlc.RequiredNumbers(
             Tags.LeafPositionBoundaries,
@@ -145,12 +189,8 @@ internal static class PhotonBeamReader
             positions.GetValueOrDefault(Leaves, [])
         )
         {
-            Rotation = point.Code(Tags.GantryRotationDirection) switch
-            {
-                "CW" => GantryRotation.Clockwise,
-                "CC" => GantryRotation.CounterClockwise,
-                _ => GantryRotation.None,
-            },
+            Rotation = ReadRotation(point, Tags.GantryRotationDirection),
+            CollimatorRotation = ReadRotation(point, Tags.BeamLimitingDeviceRotationDirection),
             DoseRateMuPerMin = point.Number(Tags.DoseRateSet) is > 0 and double rate ? rate : null,
         };
     }

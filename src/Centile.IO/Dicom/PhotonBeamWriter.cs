@@ -59,7 +59,6 @@ internal static class PhotonBeamWriter
     {
         int last = beam.ControlPoints.Count - 1;
         ControlPoint state = beam.ControlPoints[index];
-        ControlPoint next = beam.ControlPoints[Math.Min(index + 1, last)];
         List<DataSet> positions =
         [
             Device("ASYMX", Tags.LeafJawPositions, state.Jaws.X1Mm, state.Jaws.X2Mm),
@@ -71,7 +70,7 @@ internal static class PhotonBeamWriter
         // IEC collimator angles rise anticlockwise as seen from the source, unlike gantry angles as seen from the
         // couch.
         double gantryTravel = index < last ? beam.GantryTravelDegrees(index) : 0;
-        double collimatorTravel = Math.IEEERemainder(next.CollimatorDegrees - state.CollimatorDegrees, 360);
+        double collimatorTravel = index < last ? beam.CollimatorTravelDegrees(index) : 0;
         DataSet point = new()
         {
             { Tags.ControlPointIndex, index },

@@ -1,13 +1,19 @@
 using Centile.Delivery;
 using Centile.Geometry;
 using Centile.IO.Dicom.Codec;
+using Centile.Planning;
 
 namespace Centile.IO.Dicom;
 
 /// <summary>Builds an RT Plan or RT Ion Plan around its beams (PS3.3 sections A.20 and A.49).</summary>
 internal static class PlanWriter
 {
-    public static DataSet Build(TreatmentPlan plan, ProtonMachine machine, DicomContext context)
+    public static DataSet Build(
+        TreatmentPlan plan,
+        ProtonMachine machine,
+        DicomContext context,
+        Prescription? prescription
+    )
     {
         (DataSet Data, double Mu)[] beams = plan switch
         {
@@ -42,7 +48,10 @@ internal static class PlanWriter
                 { Tags.PatientPosition, PatientPositions.CodeOf(plan.Position) },
             }
         );
-        content.Add(Tags.FractionGroupSequence, FractionGroup(plan.Fractions, [.. beams.Select(beam => beam.Mu)]));
+        DataSet group = FractionGroup(plan.Fractions, [.. beams.Select(beam => beam.Mu)]);
+        if (prescription is not null)
+            AddDoseReference(content, group, beams, prescription);
+        content.Add(Tags.FractionGroupSequence, group);
         content.Add(plan is PbsPlan ? Tags.IonBeamSequence : Tags.BeamSequence, beams.Select(beam => beam.Data));
         return content;
     }
@@ -62,6 +71,54 @@ internal static class PlanWriter
             { Tags.TableTopLateralPosition, "" },
             { Tags.IsocenterPosition, isocentreMm.X, isocentreMm.Y, isocentreMm.Z },
         };
+
+    /// <summary>
+    /// The target as the site whose dose a record-and-verify system counts. It has no point, so each beam is credited
+    /// with its share of the meterset.
+    /// </summary>
+    private static void AddDoseReference(
+        DataSet plan,
+        DataSet group,
+        (DataSet Data, double Mu)[] beams,
+        Prescription prescription
+    )
+    {
+        const int Number = 1;
+        plan.Add(
+            Tags.DoseReferenceSequence,
+            new DataSet
+            {
+                { Tags.DoseReferenceNumber, Number },
+                { Tags.DoseReferenceUID, DicomContext.NewUid() },
+                { Tags.DoseReferenceStructureType, "SITE" },
+                { Tags.DoseReferenceDescription, prescription.Target },
+                { Tags.DoseReferenceType, "TARGET" },
+                { Tags.TargetPrescriptionDose, prescription.DoseGy },
+            }
+        );
+
+        static double Share(double part, double whole) => whole > 0 ? part / whole : 0;
+        double allMu = beams.Sum(beam => beam.Mu);
+        foreach (((DataSet beam, double mu), DataSet inGroup) in beams.Zip(group.Items(Tags.ReferencedBeamSequence)))
+        {
+            inGroup.Add(Tags.BeamDose, Share(mu, allMu) * prescription.DoseGy / prescription.Fractions);
+            double finalWeight = beam.RequiredNumber(Tags.FinalCumulativeMetersetWeight);
+            foreach (
+                DataSet point in beam.Items(Tags.IonControlPointSequence).Concat(beam.Items(Tags.ControlPointSequence))
+            )
+            {
+                double delivered = Share(point.RequiredNumber(Tags.CumulativeMetersetWeight), finalWeight);
+                point.Add(
+                    Tags.ReferencedDoseReferenceSequence,
+                    new DataSet
+                    {
+                        { Tags.ReferencedDoseReferenceNumber, Number },
+                        { Tags.CumulativeDoseReferenceCoefficient, delivered },
+                    }
+                );
+            }
+        }
+    }
 
     private static DataSet FractionGroup(int fractions, double[] beamsMu)
     {

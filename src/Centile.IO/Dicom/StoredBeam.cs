@@ -12,11 +12,14 @@ namespace Centile.IO.Dicom;
 internal sealed record StoredBeam(DataSet Data, bool IsIon, double? Meterset)
 {
     /// <summary>Angles in degrees, lengths in mm and energies that differ by less are the same.</summary>
-    private const double Rounding = 0.01;
+    public const double Rounding = 0.01;
 
     public int Number => Data.RequiredInteger(Tags.BeamNumber);
 
     public string Name => Data.Text(Tags.BeamName) is { Length: > 0 } name ? name : $"Beam {Number}";
+
+    /// <summary>False for setup and imaging beams.</summary>
+    public bool IsForTreatment => Data.Code(Tags.TreatmentDeliveryType) is "" or "TREATMENT" or "CONTINUATION";
 
     public IEnumerable<int> BolusRoiNumbers =>
         Data.Items(Tags.ReferencedBolusSequence).Select(bolus => bolus.RequiredInteger(Tags.ReferencedROINumber));
@@ -127,6 +130,7 @@ internal sealed record StoredBeam(DataSet Data, bool IsIon, double? Meterset)
             Tags.TableTopRollAngle,
             Tags.TableTopEccentricAngle,
             Tags.GantryPitchAngle,
+            Tags.HeadFixationAngle,
         ];
         foreach (Tag tilt in tilts)
         {
@@ -134,6 +138,7 @@ internal sealed record StoredBeam(DataSet Data, bool IsIon, double? Meterset)
                 throw Unsupported($"has a {tilt} other than zero");
         }
 
+        RequireStillCouch(points);
         static Vec3 IsocentreMm(DataSet point) => ImagePlane.ReadPoint(point, Tags.IsocenterPosition);
         Vec3 isocentreMm = IsocentreMm(points[0]);
         if (points.Exists(point => (IsocentreMm(point) - isocentreMm).Length > Rounding))
@@ -149,5 +154,37 @@ internal sealed record StoredBeam(DataSet Data, bool IsIon, double? Meterset)
         return points.Exists(point => Math.Abs(Math.IEEERemainder(point.RequiredNumber(tag) - first, 360)) > Rounding)
             ? throw Unsupported(otherwise)
             : first;
+    }
+
+    /// <summary>Whether equal angles mean a whole turn (PS3.3 section C.8.8.14.8).</summary>
+    public bool TurnsFully(List<DataSet> points, Tag direction) =>
+        points.Count == 2 && Data.Code(Tags.BeamType) == "DYNAMIC" && points[0].Code(direction) is "CW" or "CC";
+
+    private void RequireStillCouch(List<DataSet> points)
+    {
+        Tag[] positions =
+        [
+            Tags.TableTopVerticalPosition,
+            Tags.TableTopLongitudinalPosition,
+            Tags.TableTopLateralPosition,
+        ];
+        foreach (Tag position in positions)
+        {
+            if (points.Max(point => point.Number(position)) - points.Min(point => point.Number(position)) > Rounding)
+                throw Unsupported($"moves the couch while it is on, by its {position}");
+        }
+
+        Tag[] directions =
+        [
+            Tags.PatientSupportRotationDirection,
+            Tags.TableTopEccentricRotationDirection,
+            Tags.TableTopPitchRotationDirection,
+            Tags.TableTopRollRotationDirection,
+        ];
+        foreach (Tag direction in directions)
+        {
+            if (TurnsFully(points, direction))
+                throw Unsupported($"turns the couch while it is on, by its {direction}");
+        }
     }
 }

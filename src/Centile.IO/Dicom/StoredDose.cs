@@ -13,11 +13,18 @@ internal sealed class StoredDose
     {
         this.file = file;
         using FileStore store = new();
-        DataSet data = DicomReader.Read(store.Read(file), file.Path, Tags.PixelData.Code - 1);
+        byte[] bytes = store.Read(file);
+        DataSet data = DicomReader.Read(bytes, file.Path, Tags.PixelData.Code - 1);
         header = data.Detached();
         IReadOnlyList<DataSet> plans = data.Items(Tags.ReferencedRTPlanSequence);
-        PlanUid = plans is [var plan] ? plan.Text(Tags.ReferencedSOPInstanceUID) : "";
-        IsOfIonPlan = plans.Any(item => item.Text(Tags.ReferencedSOPClassUID) == SopClass.IonPlan);
+        PlanReferences =
+        [
+            .. plans.Select(PlanReference.Read).Where(plan => plan.Uid.Length > 0).DistinctBy(plan => plan.Uid),
+        ];
+        DataSet[] groups = [.. data.Descend(Tags.ReferencedRTPlanSequence, Tags.ReferencedFractionGroupSequence)];
+        GroupNumber = groups is [var group] ? group.Integer(Tags.ReferencedFractionGroupNumber) : null;
+        bool hasSummaries = data.Find(Tags.DVHSequence) is not null || data.Find(Tags.RTDoseROISequence) is not null;
+        HoldsNoGrid = hasSummaries && !HasPixels(bytes, file.Path);
         BeamNumbers =
         [
             .. data.Descend(
@@ -31,10 +38,7 @@ internal sealed class StoredDose
 
     public string Path => file.Path;
 
-    public string Sha256 => FileStore.Sha256(file);
-
-    /// <summary>Its patient, study and frame of reference.</summary>
-    public DicomContext Context => new(header, FrameOfReferenceUid);
+    public string Sha256 => field ??= FileStore.Sha256(file);
 
     public string FrameOfReferenceUid => header.Text(Tags.FrameOfReferenceUID);
 
@@ -43,29 +47,59 @@ internal sealed class StoredDose
     /// </summary>
     public string SummationType => header.Code(Tags.DoseSummationType);
 
-    /// <summary>PHYSICAL, or EFFECTIVE when an RBE is included.</summary>
+    /// <summary>PHYSICAL, or EFFECTIVE when it includes an RBE or another biological effect.</summary>
     public string DoseType => header.Code(Tags.DoseType);
 
-    /// <summary>Empty when it refers to no plan or to several.</summary>
-    public string PlanUid { get; }
+    public IReadOnlyList<PlanReference> PlanReferences { get; }
 
-    public bool IsOfIonPlan { get; }
+    /// <summary>
+    /// Whether it is of several plans. Some systems leave such a sum the references of its first part.
+    /// </summary>
+    public bool IsPlanSum => SummationType == "MULTI_PLAN" || PlanReferences.Count > 1;
+
+    /// <summary>Empty when it refers to no plan, or is of several.</summary>
+    public string PlanUid => !IsPlanSum && PlanReferences is [var plan] ? plan.Uid : "";
+
+    /// <summary>Null unless it refers to exactly one fraction group.</summary>
+    public int? GroupNumber { get; }
+
+    /// <summary>Whether it holds only DVHs, dose points or isodose lines, as the standard allows.</summary>
+    public bool HoldsNoGrid { get; }
+
+    /// <summary>False for what can never be evaluated: DVHs, a single plane, or a difference.</summary>
+    public bool IsDoseVolume =>
+        !HoldsNoGrid && DoseType != "ERROR" && header.Text(Tags.NumberOfFrames) is not ("" or "1");
+
+    public bool IsDeformed => header.Code(Tags.SpatialTransformOfDose) == "NON_RIGID";
+
+    /// <summary>Whether its type says that it is of one fraction group, or of beams in one.</summary>
+    public bool IsOfOneGroup => IsOfBeams || SummationType is "FRACTION" or "FRACTION_SESSION";
 
     public bool IsOfBeams => SummationType is "BEAM" or "BEAM_SESSION";
 
     public IReadOnlyList<int> BeamNumbers { get; }
 
     /// <summary>Reads the pixels, so it throws what <see cref="Read"/> throws.</summary>
-    public double MaxGy => Read().Values.Max();
+    public double MaxGy => ReadPlaced().Volume.Values.Max();
 
-    /// <summary>
-    /// The dose in Gy as stored, turned onto the patient axes. Allow relative units only when the dose will be scaled.
-    /// </summary>
-    public Volume Read(bool allowsRelative = false)
+    /// <summary>Its patient and study, in a frame of reference.</summary>
+    public DicomContext ContextIn(string frameOfReferenceUid) => new(header, frameOfReferenceUid);
+
+    /// <summary>The dose in Gy on a grid along the patient axes, to which an oblique one is resampled.</summary>
+    public Volume Read() => PlacedVolume.Sum([ReadPlaced()]);
+
+    /// <summary>The dose in Gy on its own grid. Allow relative units only when the dose will be scaled.</summary>
+    public PlacedVolume ReadPlaced(bool allowsRelative = false)
     {
+        if (HoldsNoGrid)
+            throw new InputException(
+                $"{Path}: this RT Dose holds only DVHs or dose points, and no grid. Give the one with the dose grid."
+            );
+
         DataSet data = FileStore.ReadObject(file);
         PixelData pixels = new(data);
         double gyPerValue = GyPerValue(data, allowsRelative);
+        RigidTransform? toPatient = StraightenIfOblique(data);
         ImagePlane plane = ImagePlane.Read(data);
         (double ZMm, int Frame)[] frames =
         [
@@ -88,7 +122,49 @@ internal sealed class StoredDose
             plane.Place<float>(scaled, values.AsSpan(slice * size, size));
         }
 
-        return new(plane.Grid(stack), stack.Resample(values, value => value));
+        return new(new(plane.Grid(stack), stack.Resample(values, value => value)), toPatient);
+    }
+
+    private static bool HasPixels(byte[] bytes, string path)
+    {
+        try
+        {
+            return DicomReader.Read(bytes, path).Find(Tags.PixelData) is { } pixels
+                && (pixels.Fragments is not null || !pixels.Bytes.IsEmpty);
+        }
+        catch (InputException)
+        {
+            // They are there and damaged, which reading them will tell.
+            return true;
+        }
+    }
+
+    /// <summary>
+    /// Describes an oblique grid in axes of its own, which turn about its first voxel, and returns the way from there
+    /// to the patient's. Null for transversal frames along the patient's axes.
+    /// </summary>
+    private static RigidTransform? StraightenIfOblique(DataSet data)
+    {
+        // The first moves a voxel 500 mm away by 0.05 mm. The second allows cosines with two decimals.
+        const double StraightTolerance = 1e-4;
+        const double RoundingTolerance = 0.02;
+
+        double[] cosines = data.RequiredNumbers(Tags.ImageOrientationPatient, 6);
+        (Vec3 alongRow, Vec3 downColumn) = (
+            new(cosines[0], cosines[1], cosines[2]),
+            new(cosines[3], cosines[4], cosines[5])
+        );
+        double[] flaws = [alongRow.Length - 1, downColumn.Length - 1, alongRow.Dot(downColumn)];
+        if (flaws.Max(Math.Abs) > RoundingTolerance)
+            throw data.Fault(Tags.ImageOrientationPatient, "is not two perpendicular directions");
+        bool isAlongAxes = cosines.All(cosine => Math.Abs(cosine - Math.Round(cosine)) <= StraightTolerance);
+        if (isAlongAxes && Math.Abs(alongRow.Z) + Math.Abs(downColumn.Z) < 0.5)
+            return null;
+
+        Vec3 firstMm = ImagePlane.ReadPoint(data, Tags.ImagePositionPatient);
+        RigidTransform turn = RigidTransform.FromAxes(alongRow, downColumn, Vec3.Zero);
+        data.Add(Tags.ImageOrientationPatient, 1, 0, 0, 0, 1, 0);
+        return turn with { OriginMm = firstMm - turn.Rotate(firstMm) };
     }
 
     private static double GyPerValue(DataSet data, bool allowsRelative)

@@ -19,22 +19,12 @@ internal sealed class StoredPlan
         data = FileStore.ReadObject(file);
         IsIon = data.Text(Tags.SOPClassUID) == SopClass.IonPlan || data.Find(Tags.IonBeamSequence) is not null;
 
-        // Metersets are joined by beam number. A beam that no fraction group names is not delivered.
-        ILookup<int?, double?> metersets = data.Descend(Tags.FractionGroupSequence, Tags.ReferencedBeamSequence)
-            .ToLookup(item => item.Integer(Tags.ReferencedBeamNumber), item => item.Number(Tags.BeamMeterset));
-        IReadOnlyList<DataSet> all = data.Items(IsIon ? Tags.IonBeamSequence : Tags.BeamSequence);
-        ILookup<int?, DataSet> numbered = all.ToLookup(beam => beam.Integer(Tags.BeamNumber));
-        if (metersets.FirstOrDefault(beam => numbered[beam.Key].Count() != 1) is { } unclear)
-            throw data.Fault(
-                Tags.ReferencedBeamNumber,
-                $"names beam {unclear.Key}, which the plan holds {numbered[unclear.Key].Count()} times"
-            );
-        Beams =
-        [
-            .. all.Where(beam => beam.Code(Tags.TreatmentDeliveryType) is "" or "TREATMENT" or "CONTINUATION")
-                .Where(beam => metersets.Count == 0 || metersets.Contains(beam.Integer(Tags.BeamNumber)))
-                .Select(beam => new StoredBeam(beam, IsIon, metersets[beam.Integer(Tags.BeamNumber)].FirstOrDefault())),
-        ];
+        IReadOnlyList<DataSet> stored = data.Items(Tags.FractionGroupSequence);
+        FractionGroup[] groups = [.. stored.DefaultIfEmpty([]).Select(ReadGroup)];
+        Groups = Array.FindAll(groups, group => group.GivesDose) is [_, ..] phases ? phases : groups[..1];
+        if (Groups.DistinctBy(group => group.Number).Count() < Groups.Count)
+            throw data.Fault(Tags.FractionGroupNumber, "is the same for two groups");
+        Beams = [.. Groups.SelectMany(group => group.Beams)];
     }
 
     public string Path => file.Path;
@@ -55,7 +45,16 @@ internal sealed class StoredPlan
     public string StructureSetUid =>
         data.Items(Tags.ReferencedStructureSetSequence) is [var set, ..] ? set.Text(Tags.ReferencedSOPInstanceUID) : "";
 
-    /// <summary>Treatment beams only: no setup or imaging beams.</summary>
+    /// <summary>The plans that this one says are delivered before it or with it.</summary>
+    public IEnumerable<string> CompanionUids =>
+        data.Items(Tags.ReferencedRTPlanSequence)
+            .Where(plan => plan.Code(Tags.RTPlanRelationship) is "PRIOR" or "CONCURRENT")
+            .Select(plan => plan.Text(Tags.ReferencedSOPInstanceUID));
+
+    /// <summary>The phases that it holds: at least one.</summary>
+    public IReadOnlyList<FractionGroup> Groups { get; }
+
+    /// <summary>The treatment beams, group by group: no setup or imaging beams.</summary>
     public IReadOnlyList<StoredBeam> Beams { get; }
 
     /// <summary>PBS, VMAT, IMRT, arc, static, electron or broad ion beam; several are joined by " + ".</summary>
@@ -65,39 +64,37 @@ internal sealed class StoredPlan
     public string MachineName =>
         string.Join(" + ", Beams.Select(beam => beam.Data.Text(Tags.TreatmentMachineName)).Distinct());
 
-    /// <summary>Null when the plan states none, or has several fraction groups.</summary>
+    /// <summary>Of all its groups together. Null when one states none.</summary>
     public int? Fractions =>
-        data.Items(Tags.FractionGroupSequence) is [var group] ? group.Integer(Tags.NumberOfFractionsPlanned) : null;
+        Groups.All(group => group.Fractions is >= 0 and <= Limits.Fractions)
+            ? Groups.Sum(group => group.Fractions)
+            : null;
 
     /// <summary>What the last <see cref="Read"/> assumed.</summary>
     public IReadOnlyList<string> Warnings => [.. warnings.Distinct()];
 
-    /// <summary>
-    /// A <see cref="PbsPlan"/> or <see cref="PhotonPlan"/> with one beam for each of <see cref="Beams"/>.
-    /// </summary>
+    private IReadOnlyList<DataSet> AllBeams => data.Items(IsIon ? Tags.IonBeamSequence : Tags.BeamSequence);
+
+    /// <summary>A <see cref="PbsPlan"/> or <see cref="PhotonPlan"/> with one beam for each of a group's.</summary>
     /// <param name="machine">
     /// Gives a range shifter's thickness where the plan does not, and turns proton counts into MU.
     /// </param>
-    public TreatmentPlan Read(ProtonMachine? machine = null)
+    /// <param name="group">One of <see cref="Groups"/>; null for the only one.</param>
+    public TreatmentPlan Read(ProtonMachine? machine = null, FractionGroup? group = null)
     {
-        warnings.Clear();
-        if (data.Code(Tags.PlanIntent) is "VERIFICATION" or "MACHINE_QA")
-            warnings.Add(
-                "This is a verification plan. Such a plan often has other angles and another isocentre than the "
-                    + "patient's, and then misses the target."
-            );
-        if (Beams.Count is 0 or > Limits.Beams)
+        group ??= Groups.Single();
+        IReadOnlyList<StoredBeam> beams = group.Beams;
+        if (group.HasBrachytherapy)
             throw new InputException(
-                $"{Path}: the plan has {Beams.Count} external treatment beams, "
+                $"{Path}: the plan holds brachytherapy, which Centile does not model. "
+                    + "Evaluate it from its RT Dose with --dose."
+            );
+        if (beams.Count is 0 or > Limits.Beams)
+            throw new InputException(
+                $"{Path}: the plan has {beams.Count} external treatment beams, "
                     + $"and Centile takes 1 to {Limits.Beams}. Evaluate it from its RT Dose with --dose."
             );
-        if (data.Items(Tags.FractionGroupSequence).Count > 1)
-            throw data.Fault(
-                Tags.FractionGroupSequence,
-                "has several fraction groups",
-                "Export each group as a plan of its own."
-            );
-        if (Fractions is not (>= 1 and <= Limits.Fractions and int fractions))
+        if (group.Fractions is not (>= 1 and <= Limits.Fractions and int fractions))
             throw data.Fault(
                 Tags.NumberOfFractionsPlanned,
                 $"is missing or outside 1 to {Limits.Fractions}",
@@ -110,20 +107,72 @@ internal sealed class StoredPlan
                 "Evaluate the plan from its RT Dose with --dose."
             );
 
+        warnings.Clear();
+        warnings.AddRange(PlanRemarks.OfPlan(data, IsCentiles));
+        warnings.AddRange(LeftOutBeams().SelectMany(PlanRemarks.OfLeftOut));
+        warnings.AddRange(beams.SelectMany(PlanRemarks.OfBeam));
+        PatientPosition position = ReadPosition(beams);
         return IsIon
             ? new PbsPlan(
                 MachineName,
                 fractions,
-                ReadPosition(),
-                [.. Beams.Select(beam => new IonBeamReader(beam, machine ?? ProtonMachine.Generic, warnings).Read())]
+                position,
+                [.. beams.Select(beam => new IonBeamReader(beam, machine ?? ProtonMachine.Generic, warnings).Read())]
             )
-            : new PhotonPlan(MachineName, fractions, ReadPosition(), [.. Beams.Select(PhotonBeamReader.Read)]);
+            : new PhotonPlan(
+                MachineName,
+                fractions,
+                position,
+                [.. beams.Select(beam => PhotonBeamReader.Read(beam, warnings))]
+            );
     }
 
-    private PatientPosition ReadPosition()
+    /// <summary>Metersets are joined by beam number. A plan's only group may name no beams, and then has all.</summary>
+    private FractionGroup ReadGroup(DataSet group, int index)
+    {
+        ILookup<int?, double?> metersets = MetersetsIn(group.Items(Tags.ReferencedBeamSequence));
+        ILookup<int?, DataSet> numbered = AllBeams.ToLookup(beam => beam.Integer(Tags.BeamNumber));
+        if (metersets.FirstOrDefault(beam => numbered[beam.Key].Count() != 1) is { } unclear)
+            throw data.Fault(
+                Tags.ReferencedBeamNumber,
+                $"names beam {unclear.Key}, which the plan holds {numbered[unclear.Key].Count()} times"
+            );
+        if (metersets.FirstOrDefault(beam => beam.Count() > 1) is { } repeated)
+            throw data.Fault(Tags.ReferencedBeamNumber, $"names beam {repeated.Key} twice in one fraction group");
+
+        bool hasAll = metersets.Count == 0 && data.Items(Tags.FractionGroupSequence).Count <= 1;
+        IEnumerable<StoredBeam> beams = AllBeams
+            .Where(beam => hasAll || metersets.Contains(beam.Integer(Tags.BeamNumber)))
+            .Select(beam => BeamOf(beam, metersets));
+        return new(
+            group.Integer(Tags.FractionGroupNumber) ?? index + 1,
+            group.Integer(Tags.NumberOfFractionsPlanned),
+            [.. beams.Where(beam => beam.IsForTreatment)],
+            HasBrachytherapy: group.Integer(Tags.NumberOfBrachyApplicationSetups) > 0
+        );
+    }
+
+    private static ILookup<int?, double?> MetersetsIn(IEnumerable<DataSet> references) =>
+        references.ToLookup(item => item.Integer(Tags.ReferencedBeamNumber), item => item.Number(Tags.BeamMeterset));
+
+    private StoredBeam BeamOf(DataSet beam, ILookup<int?, double?> metersets) =>
+        new(beam, IsIon, metersets[beam.Integer(Tags.BeamNumber)].FirstOrDefault());
+
+    private IEnumerable<StoredBeam> LeftOutBeams()
+    {
+        ILookup<int?, double?> metersets = MetersetsIn(
+            data.Descend(Tags.FractionGroupSequence, Tags.ReferencedBeamSequence)
+        );
+        HashSet<int?> delivered = [.. Beams.Select(beam => beam.Data.Integer(Tags.BeamNumber))];
+        return AllBeams
+            .Where(beam => !delivered.Contains(beam.Integer(Tags.BeamNumber)))
+            .Select(beam => BeamOf(beam, metersets));
+    }
+
+    private PatientPosition ReadPosition(IReadOnlyList<StoredBeam> beams)
     {
         IReadOnlyList<DataSet> setups = data.Items(Tags.PatientSetupSequence);
-        HashSet<int?> used = [.. Beams.Select(beam => beam.Data.Integer(Tags.ReferencedPatientSetupNumber))];
+        HashSet<int?> used = [.. beams.Select(beam => beam.Data.Integer(Tags.ReferencedPatientSetupNumber))];
         PatientPosition?[] positions =
         [
             .. setups

@@ -7,8 +7,8 @@ namespace Centile.IO.Machines;
 internal static class LinacSection
 {
     /// <summary>The dose kernels are those of 6 MV, and hold only near it.</summary>
-    public const double LowestEnergyMv = 5;
-    public const double HighestEnergyMv = 7;
+    public const double LowestEnergyMv = Linac.LowestEnergyMv;
+    public const double HighestEnergyMv = Linac.HighestEnergyMv;
 
     public const double NearestSourceMm = 700;
     public const double FarthestSourceMm = 1600;

@@ -14,7 +14,8 @@ internal static class SettingsTables
 
     public static string Prescription(RunResult result) =>
         string.Join(", ", result.Prescriptions.Select(level => $"{ValueText.FormatGy(level.DoseGy)} to {level.Target}"))
-        + $" in {Words.Count(result.Prescriptions[0].Fractions, "fraction")}";
+        + $" in {Words.Count(result.Prescriptions[0].Fractions, "fraction")}"
+        + (result.Phases.Count > 0 ? $" ({string.Join(" + ", result.Phases.Select(phase => phase.Fractions))})" : "");
 
     public static string Errors(UncertaintyRecord errors)
     {

@@ -19,11 +19,17 @@ internal sealed record RunInput(string Role, string Sha256)
         yield return new("structures", CaseFingerprint.Of(null, result.Case.Structures));
         foreach ((int index, TextFile file) in (protocol?.Files ?? []).Index())
             yield return new(index == 0 ? "protocol" : file.Role ?? "goals", file.Sha256);
-        if (result.Sources.Plan is ExportedPlan plan)
+        foreach (RunInput input in result.Sources.SelectMany(Of).Distinct())
+            yield return input;
+    }
+
+    private static IEnumerable<RunInput> Of(ImportSources phase)
+    {
+        if (phase.Plan is ExportedPlan plan)
             yield return new("plan", plan.Stored.Sha256);
-        if (result.Sources.Machine is { } machine && !MachineFile.BuiltIn.Contains(machine))
+        if (phase.Machine is { } machine && !MachineFile.BuiltIn.Contains(machine))
             yield return new("machine", MachineFile.Sha256(machine));
-        foreach (string hash in HashesOf(result.Sources.Dose))
+        foreach (string hash in HashesOf(phase.Dose))
             yield return new("dose", hash);
     }
 

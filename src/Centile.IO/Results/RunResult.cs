@@ -79,6 +79,9 @@ internal sealed record RunResult
 
     public PlanRecord? Plan { get; init; }
 
+    /// <summary>Empty unless the course has several.</summary>
+    public IReadOnlyList<PhaseRecord> Phases { get; init; } = [];
+
     public IReadOnlyList<DvhRecord> Dvh { get; init; } = [];
 
     public required TimingRecord Timings { get; init; }
@@ -124,6 +127,7 @@ internal sealed record RunResult
             Functions = [.. run.Optimization?.Functions.Select(OwnCode.OneLine) ?? []],
             Solver = run.Optimization?.Solver,
             Plan = run.Plan is PbsPlan or PhotonPlan ? PlanRecord.Of(run.Plan, run.Machine) : null,
+            Phases = run.Phases.Count > 1 ? [.. run.Phases.Select(PhaseRecord.Of)] : [],
             Dvh = [.. run.Evaluation.Bands.Select(DvhRecord.Of)],
             Timings = TimingRecord.Of(totalSeconds, run.Timings),
         };

@@ -14,18 +14,8 @@ internal static class RunDicom
     /// </summary>
     public static IReadOnlyList<DicomFile> Of(PlanResult result)
     {
-        if (result.Sources.Plan is ExportedPlan imported)
-        {
-            byte[] content = DicomOutput.DoseOf(
-                imported.Stored,
-                result.NominalDoseGy,
-                DicomCase.ContextOf(result.Case)
-            );
-            return [new("dose.dcm", content)];
-        }
-
-        if (result.Sources.Dose is ExportedDose { Stored: var dose } && dose.Files[0].PlanUid.Length > 0)
-            return [new("dose.dcm", DicomOutput.DoseLike(dose, result.NominalDoseGy))];
+        if (result.Optimization is null && result.Phases.Count > 0)
+            return OfImported(result);
         if (result.Plan is not (PbsPlan or PhotonPlan))
             return [];
 
@@ -42,7 +32,32 @@ internal static class RunDicom
             result.NominalDoseGy,
             context,
             result.Machine as ProtonMachine,
-            structures
+            structures,
+            result.Protocol.Prescriptions[0]
         );
+    }
+
+    private static DicomFile[] OfImported(PlanResult result)
+    {
+        DoseLabel label = DoseLabel.Sum([.. result.Sources.Select(LabelOf)]);
+        if (label.Plans.Count == 0)
+            return [];
+
+        // A dose alone is evaluated without the CT, which may be unusable.
+        DicomContext context = result.Sources.Any(source => source.Plan is not null)
+            ? DicomCase.ContextOf(result.Case)
+            : result.Sources.Select(PartOf).OfType<DosePart>().First().Context;
+        return [new("dose.dcm", DicomOutput.Dose(result.NominalDoseGy, label, context))];
+    }
+
+    private static DosePart? PartOf(ImportSources phase) => (phase.Dose as ExportedDose)?.Stored.Parts[0];
+
+    private static DoseLabel LabelOf(ImportSources phase)
+    {
+        if (phase.Plan is not ExportedPlan { Stored: var plan })
+            return PartOf(phase)?.Label
+                ?? new(phase.Dose?.IsProton == true ? DoseLabel.Effective : DoseLabel.Physical, []);
+        DoseLabel computed = DoseLabel.Computed(plan.Uid, plan.IsIon);
+        return phase.IsOnDosesScale ? computed with { DoseType = PartOf(phase)!.DoseType } : computed;
     }
 }

@@ -19,7 +19,14 @@ public static class RunFiles
         ArgumentNullException.ThrowIfNull(result);
         ArgumentNullException.ThrowIfNull(folder);
         using InvariantCulture culture = new();
-        RunFolder.RequireOutside(folder, result.Sources.Plan?.Name, result.Sources.Dose?.Name);
+        IEnumerable<ExportedDose> doses = result.Sources.Select(phase => phase.Dose).OfType<ExportedDose>();
+        RunFolder.RequireOutside(
+            folder,
+            [
+                .. result.Sources.Select(phase => (phase.Plan as ExportedPlan)?.Stored.Path),
+                .. doses.SelectMany(dose => dose.Stored.Files).Select(file => file.Path),
+            ]
+        );
         using RunFolder claimed = RunFolder.ClaimFor(result, folder, replace);
         claimed.Write(result, protocolFiles: null, (job ?? new()).Workers);
         return claimed.ReportPath;

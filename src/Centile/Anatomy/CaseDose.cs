@@ -29,7 +29,4 @@ public abstract class CaseDose
     /// <summary>Callers must not change the values.</summary>
     /// <param name="allowsRelative">Whether a dose without a unit will do, since it is about to be scaled.</param>
     internal abstract Volume ReadGy(bool allowsRelative);
-
-    /// <summary>Refuses a case whose coordinates are known to differ from the dose's.</summary>
-    internal virtual void RequireSameFrame(PatientCase patient) { }
 }

@@ -22,6 +22,21 @@ internal sealed record CourseSampler(ErrorModel Errors, int Fractions, int Seed,
     /// <summary>No course has this index, so its stream is free to scramble the low-discrepancy sequence.</summary>
     private const int ScramblingIndex = -1;
 
+    /// <summary>
+    /// How the fractions divide into phases. That changes no random number: phases share a course's systematic errors,
+    /// and each has the random ones of its own fractions.
+    /// </summary>
+    public int[] PhaseFractions { get; init; } = [Fractions];
+
+    /// <summary>The course in which every fraction has the same error.</summary>
+    public SimulatedCourse Steady(Scenario scenario) =>
+        new([.. Enumerable.Repeat(scenario, Fractions)])
+        {
+            Systematic = scenario,
+            Mean = scenario,
+            PhaseFractions = PhaseFractions,
+        };
+
     public SimulatedCourse Course(int index)
     {
         int dimensions = Errors.Dimensions.Count;
@@ -42,7 +57,12 @@ internal sealed record CourseSampler(ErrorModel Errors, int Fractions, int Seed,
         Scenario[] fractions = new Scenario[Fractions];
         for (int fraction = 0; fraction < Fractions; fraction++)
             fractions[fraction] = ErrorModel.ScenarioOf(byFraction.Slice(fraction * dimensions, dimensions));
-        return new(fractions) { Systematic = ErrorModel.ScenarioOf(systematic), Mean = ErrorModel.ScenarioOf(mean) };
+        return new(fractions)
+        {
+            Systematic = ErrorModel.ScenarioOf(systematic),
+            Mean = ErrorModel.ScenarioOf(mean),
+            PhaseFractions = PhaseFractions,
+        };
     }
 
     /// <summary>A course's systematic error in one dimension, without the work of drawing the others.</summary>

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Centile.Geometry;
 using Centile.Numerics;
 
@@ -110,6 +111,15 @@ internal sealed class CourseWeights
 
     /// <summary>The same courses as weights on a basis; without one, as they are.</summary>
     public CourseWeights In(CourseBasis? basis) => basis is null ? this : new(this, basis);
+
+    /// <summary>The same courses with only the weights of some consecutive scenarios, multiplied by a factor.</summary>
+    public CourseWeights Slice(ScenarioSet scenarios, int first, double factor) =>
+        new(scenarios, order, (course, weights) =>
+        {
+            float[] all = new float[Scenarios.Count];
+            writeWeights(course, all);
+            TensorPrimitives.Multiply(all.AsSpan(first, weights.Length), (float)factor, weights);
+        });
 
     public CourseBlock Block(int index) => blocks[index] ??= makeBlock(index);
 

@@ -9,7 +9,7 @@ internal sealed class ExactDesign : ScenarioDesign
 {
     private readonly Dictionary<Scenario, int> places;
 
-    public ExactDesign(params IReadOnlyList<SimulatedCourse> courses)
+    private ExactDesign(IReadOnlyList<SimulatedCourse> courses)
     {
         Scenario[] fractions = [.. courses.SelectMany(course => course.Fractions)];
         Vec3[] shiftsMm = [.. fractions.Select(fraction => fraction.ShiftMm).Distinct()];
@@ -18,6 +18,18 @@ internal sealed class ExactDesign : ScenarioDesign
     }
 
     public override ScenarioSet Scenarios { get; }
+
+    /// <summary>For courses with the same phases. Each phase gets the scenarios of its own fractions only.</summary>
+    public static ScenarioDesign Of(IReadOnlyList<SimulatedCourse> courses) =>
+        PhasedDesign.Of([
+            .. courses[0]
+                .PhaseFractions.Select(
+                    (_, phase) => new ExactDesign([.. courses.Select(course => course.Phase(phase))])
+                ),
+        ]);
+
+    /// <summary>One course alone, on its own scenarios.</summary>
+    public static CourseWeights WeightsOf(SimulatedCourse course) => Of([course]).Weigh([course]);
 
     /// <summary>
     /// Groups courses that can share one design, and so one call of the engine. A <see cref="ScenarioSet"/> has every

@@ -14,6 +14,10 @@ internal abstract class ScenarioDesign
     /// <summary>Whether the scenarios reach far enough to stand for the courses of another model too.</summary>
     public virtual bool Covers(ErrorModel errors) => false;
 
+    /// <summary>The same scenarios for each phase of a sampler's courses.</summary>
+    public ScenarioDesign InPhasesOf(CourseSampler sampler) =>
+        PhasedDesign.Of([.. sampler.PhaseFractions.Select(_ => this)]);
+
     /// <summary>The weights of some consecutive courses. They are made when they are first used.</summary>
     public CourseWeights Weigh(CourseSampler sampler, int count, int firstCourse = 0) =>
         new(
@@ -26,5 +30,5 @@ internal abstract class ScenarioDesign
         new(Scenarios, [.. Enumerable.Range(0, courses.Count)], (course, weights) => Weights(courses[course], weights));
 
     /// <summary>Courses with close keys use the same scenarios, so a block of them can skip all the others.</summary>
-    protected virtual double SortKey(CourseSampler sampler, int course) => 0;
+    public virtual double SortKey(CourseSampler sampler, int course) => 0;
 }

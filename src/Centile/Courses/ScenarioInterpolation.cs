@@ -67,7 +67,7 @@ internal sealed class ScenarioInterpolation : ScenarioDesign
         }
     }
 
-    protected override double SortKey(CourseSampler sampler, int course) =>
+    public override double SortKey(CourseSampler sampler, int course) =>
         sampler.SystematicError(course, ErrorModel.RangeDimension);
 
     /// <summary>

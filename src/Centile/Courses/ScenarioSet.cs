@@ -18,10 +18,22 @@ internal sealed record ScenarioSet(Vec3[] ShiftsMm, double[] RangeErrors)
     /// </summary>
     public double[]? MeanSquareWeights { get; init; }
 
-    public bool IsNominal => this is { ShiftsMm: [{ Length: 0 }], RangeErrors: [0] };
+    /// <summary>
+    /// For a treatment in phases, the scenarios of those after the first, which follow its own. Only a dose in phases
+    /// is asked for such a set.
+    /// </summary>
+    public ScenarioSet[] LaterPhases { get; init; } = [];
 
-    public int Count => ShiftsMm.Length * RangeErrors.Length;
+    public bool IsNominal => this is { ShiftsMm: [{ Length: 0 }], RangeErrors: [0], LaterPhases: [] };
 
+    public int Count => LaterPhases is [] ? FirstPhaseCount : FirstPhaseCount + LaterPhases.Sum(phase => phase.Count);
+
+    /// <summary>Each phase's scenarios as a set of their own.</summary>
+    public ScenarioSet[] Phases => [new(ShiftsMm, RangeErrors), .. LaterPhases];
+
+    private int FirstPhaseCount => ShiftsMm.Length * RangeErrors.Length;
+
+    /// <summary>Of a set with one phase.</summary>
     public Scenario this[int scenario] =>
         new(ShiftsMm[scenario % ShiftsMm.Length], RangeErrors[scenario / ShiftsMm.Length]);
 

@@ -29,20 +29,27 @@ internal sealed record ControlPoint(
     /// <summary>On the way to the next control point.</summary>
     public GantryRotation Rotation { get; init; }
 
+    /// <summary>
+    /// On the way to the next control point, as seen from the source. From there, clockwise lowers the IEC angle.
+    /// </summary>
+    public GantryRotation CollimatorRotation { get; init; }
+
     /// <summary>On the way to the next control point; null when the plan leaves it to the machine.</summary>
     public double? DoseRateMuPerMin { get; init; }
 
+    /// <summary>+1 where the angle rises, −1 where it falls, and 0 where the plan states no direction.</summary>
+    public int GantrySense => SenseOf(Rotation);
+
+    /// <inheritdoc cref="GantrySense"/>
+    public int CollimatorSense => -SenseOf(CollimatorRotation);
+
     /// <summary>The signed angle that the gantry turns through to reach <paramref name="next"/>.</summary>
-    public double GantryTravelDegrees(ControlPoint next)
-    {
-        double shortest = Math.IEEERemainder(next.GantryDegrees - GantryDegrees, 360);
-        return Rotation switch
-        {
-            GantryRotation.Clockwise when shortest < 0 => shortest + 360,
-            GantryRotation.CounterClockwise when shortest > 0 => shortest - 360,
-            _ => shortest,
-        };
-    }
+    public double GantryTravelDegrees(ControlPoint next) =>
+        TravelDegrees(GantryDegrees, next.GantryDegrees, GantrySense);
+
+    /// <summary>The signed angle that the collimator turns through to reach <paramref name="next"/>.</summary>
+    public double CollimatorTravelDegrees(ControlPoint next) =>
+        TravelDegrees(CollimatorDegrees, next.CollimatorDegrees, CollimatorSense);
 
     /// <summary>How far from the axis the opening goes, along or across the leaves.</summary>
     public double ReachMm(double[] leafBoundariesMm)
@@ -59,5 +66,20 @@ internal sealed record ControlPoint(
                 Math.Min(Jaws.Y2Mm, leafBoundariesMm[pair + 1])
             );
         return pairs == 0 ? Reach(Jaws.X1Mm, Jaws.X2Mm, Jaws.Y1Mm, Jaws.Y2Mm) : Enumerable.Range(0, pairs).Max(OfPair);
+    }
+
+    private static int SenseOf(GantryRotation rotation) =>
+        rotation switch
+        {
+            GantryRotation.Clockwise => 1,
+            GantryRotation.CounterClockwise => -1,
+            _ => 0,
+        };
+
+    /// <summary>The shorter way round, unless the stated direction is the other.</summary>
+    private static double TravelDegrees(double fromDegrees, double toDegrees, int sense)
+    {
+        double shortest = Math.IEEERemainder(toDegrees - fromDegrees, 360);
+        return sense * shortest < 0 ? shortest + 360 * sense : shortest;
     }
 }

@@ -3,6 +3,9 @@ namespace Centile.Delivery;
 /// <summary>A C-arm linac with one photon beam. Positions and speeds are projected to the isocentre plane.</summary>
 internal sealed record Linac(string Name, double[] LeafBoundariesMm) : TreatmentMachine(Name)
 {
+    /// <summary>The kernels of the photon engines hold between these energies.</summary>
+    public const double LowestEnergyMv = 5, HighestEnergyMv = 7;
+
     /// <summary>
     /// No real machine. Its 120 leaves have a Millennium MLC's widths: 5 mm in the central 20 cm, and 10 mm outside.
     /// </summary>
@@ -79,10 +82,13 @@ internal sealed record Linac(string Name, double[] LeafBoundariesMm) : Treatment
         bool isSameMode = string.Equals(fluenceMode, FluenceMode, StringComparison.OrdinalIgnoreCase);
         if (Math.Abs(energyMv - EnergyMv) > 0.01 || !isSameMode)
         {
+            string remedy = energyMv is < LowestEnergyMv or > HighestEnergyMv
+                ? $"Centile models only beams of {LowestEnergyMv} to {HighestEnergyMv} MV, so use one of those."
+                : "Use that beam, or the file of a machine that has the other (centile commission makes one).";
             throw new InputException(
                 $"{subject} asks for {Quality(energyMv, fluenceMode)}, "
                     + $"but {Name} has only {Quality(EnergyMv, FluenceMode)}. "
-                    + "Use that beam, or a machine that has the other."
+                    + remedy
             );
         }
 

@@ -37,16 +37,18 @@ internal sealed record PhotonBeam(
     public double GantryTravelDegrees(int controlPoint)
     {
         ControlPoint from = ControlPoints[controlPoint];
-        double degrees = from.GantryTravelDegrees(ControlPoints[controlPoint + 1]);
-        if (degrees != 0 || ControlPoints.Count > 2)
-            return degrees;
-        return from.Rotation switch
-        {
-            GantryRotation.Clockwise => 360,
-            GantryRotation.CounterClockwise => -360,
-            _ => 0,
-        };
+        return OrWholeTurn(from.GantryTravelDegrees(ControlPoints[controlPoint + 1]), from.GantrySense);
     }
+
+    /// <summary>The same for the collimator.</summary>
+    public double CollimatorTravelDegrees(int controlPoint)
+    {
+        ControlPoint from = ControlPoints[controlPoint];
+        return OrWholeTurn(from.CollimatorTravelDegrees(ControlPoints[controlPoint + 1]), from.CollimatorSense);
+    }
+
+    private double OrWholeTurn(double degrees, int sense) =>
+        degrees != 0 || ControlPoints.Count > 2 ? degrees : 360 * sense;
 }
 
 /// <summary>A photon plan of any technique.</summary>

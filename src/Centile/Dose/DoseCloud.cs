@@ -8,24 +8,42 @@ namespace Centile.Dose;
 /// A dose that stays where it is in the room while the patient moves through it. A point that a shift carries off the
 /// grid gets the value at the edge; one that is off it both before and after gets zero, so callers report the coverage.
 /// </summary>
-internal sealed class DoseCloud(Volume doseGy, Workers workers) : IPlanDose
+/// <param name="partsGy">The dose is their sum. Each is read on its own grid, so nothing is interpolated twice.</param>
+/// <param name="workers">The threads.</param>
+internal sealed class DoseCloud(IReadOnlyList<PlacedVolume> partsGy, Workers workers) : IPlanDose
 {
     private const int PointsPerTask = 4096;
 
-    private readonly Box bounds = doseGy.Grid.Bounds;
+    private readonly Part[] parts = [.. partsGy.Select(part => new Part(part))];
+
+    public DoseCloud(Volume doseGy, Workers workers)
+        : this([new PlacedVolume(doseGy)], workers) { }
 
     public string Engine => "static dose cloud";
 
-    public bool Covers(Vec3 pointMm) =>
-        pointMm.X >= bounds.Min.X
-        && pointMm.X <= bounds.Max.X
-        && pointMm.Y >= bounds.Min.Y
-        && pointMm.Y <= bounds.Max.Y
-        && pointMm.Z >= bounds.Min.Z
-        && pointMm.Z <= bounds.Max.Z;
+    public DoseCloud Times(double factor) => new([.. partsGy.Select(part => part.Times(factor))], workers);
 
-    public float At(Vec3 pointMm, Vec3 shiftMm) =>
-        Covers(pointMm) ? doseGy.SampleClamped(pointMm + shiftMm) : doseGy.Sample(pointMm + shiftMm);
+    /// <summary>The dose without errors, on a grid along the patient's axes.</summary>
+    public Volume ToVolume() => PlacedVolume.Sum(partsGy);
+
+    public bool Covers(Vec3 pointMm)
+    {
+        foreach (Part part in parts)
+        {
+            if (!part.Covers(part.ToGrid.Apply(pointMm)))
+                return false;
+        }
+
+        return true;
+    }
+
+    public float At(Vec3 pointMm, Vec3 shiftMm)
+    {
+        float doseGy = 0;
+        foreach (Part part in parts)
+            doseGy += part.At(part.ToGrid.Apply(pointMm), part.ToGrid.Rotate(shiftMm));
+        return doseGy;
+    }
 
     public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios)
     {
@@ -36,23 +54,45 @@ internal sealed class DoseCloud(Volume doseGy, Workers workers) : IPlanDose
         float[] dosesGy = new float[checked(scenarios.Count * pointsMm.Length)];
         workers.For((pointsMm.Length + PointsPerTask - 1) / PointsPerTask, task =>
         {
-            for (int scenario = 0; scenario < scenarios.Count; scenario++)
+            int first = task * PointsPerTask;
+            foreach (Part part in parts)
             {
-                Vec3 shiftMm = scenarios.ShiftsMm[scenario % scenarios.ShiftsMm.Length];
-                for (
-                    int point = task * PointsPerTask, end = Math.Min(point + PointsPerTask, pointsMm.Length);
-                    point < end;
-                    point++
-                )
-                    dosesGy[scenario * pointsMm.Length + point] = At(pointsMm[point], shiftMm);
+                Vec3[] inGridMm = Array.ConvertAll(
+                    pointsMm[first..Math.Min(first + PointsPerTask, pointsMm.Length)],
+                    part.ToGrid.Apply
+                );
+                for (int scenario = 0; scenario < scenarios.Count; scenario++)
+                {
+                    Vec3 shiftMm = part.ToGrid.Rotate(scenarios[scenario].ShiftMm);
+                    Span<float> rowGy = dosesGy.AsSpan(scenario * pointsMm.Length + first, inGridMm.Length);
+                    for (int point = 0; point < rowGy.Length; point++)
+                        rowGy[point] += part.At(inGridMm[point], shiftMm);
+                }
             }
         });
         return dosesGy;
     }
 
     public Volume OnGrid(VoxelGrid grid, Scenario scenario) =>
-        new(
-            grid,
-            AtPoints([.. Enumerable.Range(0, grid.Count).Select(grid.Centre)], ScenarioSet.Of(scenario))
-        );
+        new(grid, AtPoints([.. Enumerable.Range(0, grid.Count).Select(grid.Centre)], ScenarioSet.Of(scenario)));
+
+    /// <summary>One grid. Its methods take points and shifts in its own axes.</summary>
+    private sealed class Part(PlacedVolume placed)
+    {
+        private readonly Volume doseGy = placed.Volume;
+        private readonly Box bounds = placed.Volume.Grid.Bounds;
+
+        public RigidTransform ToGrid { get; } = placed.ToPatient?.Inverse() ?? RigidTransform.Identity;
+
+        public bool Covers(Vec3 pointMm) =>
+            pointMm.X >= bounds.Min.X
+            && pointMm.X <= bounds.Max.X
+            && pointMm.Y >= bounds.Min.Y
+            && pointMm.Y <= bounds.Max.Y
+            && pointMm.Z >= bounds.Min.Z
+            && pointMm.Z <= bounds.Max.Z;
+
+        public float At(Vec3 pointMm, Vec3 shiftMm) =>
+            Covers(pointMm) ? doseGy.SampleClamped(pointMm + shiftMm) : doseGy.Sample(pointMm + shiftMm);
+    }
 }

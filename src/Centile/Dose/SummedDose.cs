@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
-using Centile.Geometry;
 using Centile.Courses;
+using Centile.Geometry;
+using Centile.Jobs;
 
 namespace Centile.Dose;
 
@@ -28,9 +29,15 @@ internal sealed record SummedDose(IReadOnlyList<IPlanDose> Parts, double Factor 
 
     private float[] Sum(Func<IPlanDose, float[]> dosesOf)
     {
-        float[] sumGy = dosesOf(Parts[0]);
-        foreach (IPlanDose part in Parts.Skip(1))
-            TensorPrimitives.Add(sumGy, dosesOf(part), sumGy);
+        float[] sumGy = [];
+        ShareDoneException.AfterAll(Parts, part =>
+        {
+            float[] partGy = dosesOf(part);
+            if (sumGy.Length == 0)
+                sumGy = partGy;
+            else
+                TensorPrimitives.Add(sumGy, partGy, sumGy);
+        });
         TensorPrimitives.Multiply(sumGy, (float)Factor, sumGy);
         return sumGy;
     }

@@ -140,7 +140,7 @@ internal sealed class AccuracyCheck(IPlanDose plan, SampleSet samples, CourseSam
     /// <summary>Each goal's dose in one scenario by the better engine, less that by the plan's own.</summary>
     private double[] DifferencesGy(SampleSet points, StructureGoal[] goals, Scenario scenario)
     {
-        CourseWeights one = CourseWeights.EachOf(ScenarioSet.Of(scenario));
+        CourseWeights one = ExactDesign.WeightsOf(sampler.Steady(scenario));
         double[] ValuesGy(IPlanDose dose)
         {
             foreach ((ISampledDose part, _) in dose.SampledParts)

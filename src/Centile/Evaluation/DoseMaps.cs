@@ -55,7 +55,8 @@ internal sealed record DoseMaps(Volume P10Gy, Volume P90Gy, Volume UnderdoseProb
         // optimiser's coarser lattice where range errors multiply the scenarios.
         SamplingSettings enough =
             sampler.Errors.RangeSd > 0 ? SamplingSettings.ForOptimization : SamplingSettings.ForEvaluation;
-        ScenarioInterpolation design = new(sampler.Errors, atHand ?? enough.ScenarioDoses);
+        ScenarioDesign design =
+            new ScenarioInterpolation(sampler.Errors, atHand ?? enough.ScenarioDoses).InPhasesOf(sampler);
         CourseWeights courses = design.Weigh(sampler with { Purpose = CoursePurpose.BiasCorrection }, Courses);
         PackedMatrix weights = new(0, 0);
         courses.CopyRows(courses.Order, weights);

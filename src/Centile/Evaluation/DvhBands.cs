@@ -19,14 +19,20 @@ internal sealed class DvhBands
     private readonly double[][][] nominalCurves;
     private readonly Workers workers;
 
-    public DvhBands(IReadOnlyList<NamedRegion> structures, ScenarioDoseTable nominal, double highestGy, Workers workers)
+    public DvhBands(
+        IReadOnlyList<NamedRegion> structures,
+        ScenarioDoseTable nominal,
+        CourseWeights course,
+        double highestGy,
+        Workers workers
+    )
     {
         (this.structures, this.workers) = (structures, workers);
         double topGy = Headroom * highestGy;
         double decade = Math.Pow(10, Math.Floor(Math.Log10(topGy / MostSteps)));
         double stepGy = decade * RoundSteps.First(digit => digit * decade * MostSteps >= topGy);
         LevelsGy = [.. Enumerable.Range(0, (int)(topGy / stepGy) + 2).Select(step => Math.Round(step * stepGy, 9))];
-        nominalCurves = nominal.Curves(CourseWeights.Nominal, LevelsGy);
+        nominalCurves = nominal.Curves(course, LevelsGy);
     }
 
     public double[] LevelsGy { get; }

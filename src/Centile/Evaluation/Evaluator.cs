@@ -24,6 +24,9 @@ internal sealed class Evaluator
     private readonly Workers workers;
     private readonly Checkpoints checkpoints;
 
+    /// <summary>Keeps what every process of a shared evaluation must agree on; nothing otherwise.</summary>
+    private readonly Checkpoints agreed;
+
     /// <summary>Prepares to judge.</summary>
     /// <param name="structures">Those that get a DVH: the targets and every structure of a goal.</param>
     /// <param name="goals">In the protocol's order.</param>
@@ -43,6 +46,7 @@ internal sealed class Evaluator
     )
     {
         (Structures, Goals, workers, checkpoints) = (structures, goals, job.Workers, job.Checkpoints);
+        agreed = job.Share is null ? Checkpoints.None : job.Checkpoints;
         (TargetBounds, GridMm) = (targets.TargetBounds, gridMm);
         spacingOf = structure => new(structure, goals, targets, gridMm, spacingFactor);
         doseGoals = [.. goals.Select(GoalDoses.AsDoseGoal)];
@@ -75,10 +79,11 @@ internal sealed class Evaluator
     /// <param name="sampler">Tells how far errors move a spot. Its seed and purpose do not matter.</param>
     public SampleSet SamplesFor(IPlanDose plan, CourseSampler sampler)
     {
-        SamplePoints? Refined(NamedRegion structure)
+        SamplePoints? Refined(NamedRegion structure, int index)
         {
             SampleSpacing spacing = spacingOf(structure);
-            return ExtremeZone.Find(plan.Quick, spacing, sampler, workers) is { } zone
+            Checkpoints scan = agreed.Within($"structure{index}");
+            return ExtremeZone.Find(plan.Quick, spacing, sampler, workers, scan) is { } zone
                 ? spacing.Sample(workers, zone)
                 : null;
         }
@@ -113,7 +118,7 @@ internal sealed class Evaluator
         void Report(double fraction) => progress?.Report(new("Evaluating", fraction));
 
         Report(0);
-        ScenarioDesign design = new ScenarioInterpolation(sampler.Errors, settings);
+        ScenarioDesign design = new ScenarioInterpolation(sampler.Errors, settings).InPhasesOf(sampler);
         CourseWeights Courses(int most, int start = 0) => design.Weigh(sampler, Math.Min(count - start, most), start);
 
         SampleSet points = SamplesFor(plan, sampler);
@@ -163,7 +168,7 @@ internal sealed class Evaluator
                 start => Courses(BatchCourses, start),
                 ReportCourses
             );
-            (double[] nominal, DvhBands dvhs) = Nominal(plan, points);
+            (double[] nominal, DvhBands dvhs) = Nominal(plan, points, sampler);
             GoalResult[] goals = Summarize(nominal, values);
             (GoalDoses Doses, GoalResult Result)[] decided = Decided(goals, values);
             return new(
@@ -171,7 +176,9 @@ internal sealed class Evaluator
                 decided,
                 dvhs.Of(doses.Curves(Courses(CoursesForBands), dvhs.LevelsGy)),
                 sensitivity.Rows(ClinicalGoals, values, first[1..]),
-                courses.Columns == 1 ? null : new(decided.Select(goal => goal.Doses), sampler, design, points, doses),
+                courses.Columns == sampler.PhaseFractions.Length
+                    ? null
+                    : new(decided.Select(goal => goal.Doses), sampler, design, points, doses),
                 SamplingNoise.Measure(plan, doses, Goals, Courses(SamplingNoise.Courses), courses.Scenarios, workers),
                 accuracy.NoiseOffsets(decided.Select(goal => goal.Doses), (design, doses))
             );
@@ -188,7 +195,7 @@ internal sealed class Evaluator
     {
         SampleSet points = SamplesFor(plan, sampler);
         StructureGoal[] readings = Readings;
-        (double[] nominal, DvhBands bands) = Nominal(plan, points);
+        (double[] nominal, DvhBands bands) = Nominal(plan, points, sampler);
         int levels = bands.LevelsGy.Length;
 
         // A course's record is its readings, then its curves.
@@ -196,7 +203,7 @@ internal sealed class Evaluator
         {
             progress?.Report(new("Evaluating exactly", (double)index / count));
             SimulatedCourse course = sampler.Course(index);
-            CourseWeights weights = new ExactDesign(course).Weigh([course]);
+            CourseWeights weights = ExactDesign.WeightsOf(course);
             ScenarioDoseTable doses = ScenarioDoseTable.Of(plan, points, weights.Scenarios, workers);
             double[][][] ofCourse = index < CoursesForBands ? doses.Curves(weights, bands.LevelsGy) : [];
             return [.. doses.Values(readings, weights).Select(one => one[0]), .. ofCourse.SelectMany(one => one[0])];
@@ -284,13 +291,15 @@ internal sealed class Evaluator
                 .Zip(values[Goals.Count..], (pair, dosesGy) => (new GoalDoses(pair.Goal!, dosesGy), pair.Result)),
         ];
 
-    private (double[] Values, DvhBands Bands) Nominal(IPlanDose plan, SampleSet points)
+    private (double[] Values, DvhBands Bands) Nominal(IPlanDose plan, SampleSet points, CourseSampler sampler)
     {
-        float[] dosesGy = plan.AtPoints(points.PointsMm, ScenarioSet.Nominal);
-        ScenarioDoseTable doses = new(points, ScenarioSet.Nominal, dosesGy, workers);
-        double[] values = [.. doses.Values(Goals, CourseWeights.Nominal).Select(one => one[0])];
-        double highestGy = Math.Max(TensorPrimitives.Max(dosesGy), HighestPrescriptionGy);
-        return (values, new(Structures, doses, highestGy, workers));
+        CourseWeights course = ExactDesign.WeightsOf(sampler.Steady(Scenario.Nominal));
+        float[] dosesGy = plan.AtPoints(points.PointsMm, course.Scenarios);
+        ScenarioDoseTable doses = new(points, course.Scenarios, dosesGy, workers);
+        double[] values = [.. doses.Values(Goals, course).Select(one => one[0])];
+        float[] totalGy = course.Scenarios.IsNominal ? dosesGy : plan.AtPoints(points.PointsMm, ScenarioSet.Nominal);
+        double highestGy = Math.Max(TensorPrimitives.Max(totalGy), HighestPrescriptionGy);
+        return (values, new(Structures, doses, course, highestGy, workers));
     }
 
     /// <summary>All that needs the table of scenario doses.</summary>

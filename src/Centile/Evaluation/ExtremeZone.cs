@@ -33,7 +33,17 @@ internal sealed class ExtremeZone
     private ExtremeZone(VoxelGrid grid) => (this.grid, isInZone) = (grid, new bool[grid.Count]);
 
     /// <summary>Null where the structure's goals need no finer points than its anatomy gives it.</summary>
-    public static ExtremeZone? Find(IPlanDose plan, SampleSpacing spacing, CourseSampler sampler, Workers workers)
+    /// <remarks>
+    /// The last bits of a dose decide between voxels of a plateau, so processes that must find the same zone take the
+    /// scan from <paramref name="agreed"/>.
+    /// </remarks>
+    public static ExtremeZone? Find(
+        IPlanDose plan,
+        SampleSpacing spacing,
+        CourseSampler sampler,
+        Workers workers,
+        Checkpoints agreed
+    )
     {
         double[] shares = [.. spacing.ExtremeShares];
         if (shares is [])
@@ -50,7 +60,9 @@ internal sealed class ExtremeZone
         int[] voxels = [.. Enumerable.Range(0, grid.Count).Where(voxel => isInside[voxel])];
         if (voxels is [])
             return null;
-        float[] dosesGy = plan.AtPoints(Array.ConvertAll(voxels, grid.Centre), ScenarioSet.Nominal);
+        float[] dosesGy = agreed.Keep($"scan-{voxels.Length}", () =>
+            plan.AtPoints(Array.ConvertAll(voxels, grid.Centre), ScenarioSet.Nominal)
+        );
 
         // From the coldest voxel to the hottest.
         Array.Sort(dosesGy, voxels);
@@ -58,7 +70,7 @@ internal sealed class ExtremeZone
         double rivalGy = RivalShare * dosesGy[^1];
         double meanShiftSdMm = sampler
             .Errors.Dimensions.Where(dimension => dimension.Kind == ErrorKind.Shift)
-            .Max(dimension => dimension.MeanSd(sampler.Fractions));
+            .Max(dimension => dimension.MeanSd(sampler.PhaseFractions.Min()));
         double reachMm = ReachInSds * meanShiftSdMm + scanMm;
 
         ExtremeZone zone = new(grid);

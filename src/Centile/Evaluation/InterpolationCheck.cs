@@ -79,7 +79,7 @@ internal sealed class InterpolationCheck
         List<(GoalDoses Goal, double Gy)> differences = [];
         foreach (Probe[] batch in ExactDesign.Batches(probes, probe => probe.Course, coursesPerCall))
         {
-            ExactDesign exact = new([.. batch.Select(probe => probe.Course)]);
+            ScenarioDesign exact = ExactDesign.Of([.. batch.Select(probe => probe.Course)]);
             Dictionary<Probe, double[]> exactGy = CourseDosesGy(plan, exact, batch);
             foreach (Probe probe in batch)
             {

@@ -37,4 +37,18 @@ internal class Checkpoints
         Save(key, values);
         return values;
     }
+
+    /// <summary>The same store, with a name before every key.</summary>
+    public Checkpoints Within(string name) => this == None ? None : new Named(this, $"{name}-");
+
+    private sealed class Named(Checkpoints store, string prefix) : Checkpoints
+    {
+        public override T[]? Load<T>(string key) => store.Load<T>(prefix + key);
+
+        public override bool Has(string key) => store.Has(prefix + key);
+
+        public override void Save<T>(string key, T[] values) => store.Save(prefix + key, values);
+
+        public override void Remove(string key) => store.Remove(prefix + key);
+    }
 }

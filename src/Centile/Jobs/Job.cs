@@ -42,5 +42,8 @@ public sealed record Job
     /// <summary>Code that needs only parallel loops, as kernels do, is handed only these.</summary>
     internal Workers Workers => new(Threads, Cancellation);
 
+    /// <summary>The same job for one of several doses, whose checkpoints must not be taken for each other's.</summary>
+    internal Job ForPart(string name) => this with { Checkpoints = Checkpoints.Within(name) };
+
     internal void Report(string stage, double fraction) => Progress?.Report(new(stage, fraction));
 }

@@ -18,4 +18,26 @@ internal sealed record WorkShare(int Count, int? Index)
 internal sealed class ShareDoneException(int[] missingShares) : Exception
 {
     public int[] MissingShares { get; } = missingShares;
+
+    /// <summary>
+    /// Works on every part of a dose, and ends the process only when it has saved its share of them all.
+    /// </summary>
+    public static void AfterAll<T>(IEnumerable<T> parts, Action<T> work)
+    {
+        SortedSet<int>? missing = null;
+        foreach (T part in parts)
+        {
+            try
+            {
+                work(part);
+            }
+            catch (ShareDoneException done)
+            {
+                (missing ??= []).UnionWith(done.MissingShares);
+            }
+        }
+
+        if (missing is not null)
+            throw new ShareDoneException([.. missing]);
+    }
 }

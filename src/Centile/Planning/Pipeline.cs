@@ -51,25 +51,33 @@ internal sealed class Pipeline
     }
 
     /// <summary>Evaluates a treatment that was made elsewhere.</summary>
-    public PlanResult Import(Func<PreparedCase, SampleSet, Treatment> import, bool isExact)
+    public PlanResult Import(TreatmentImport import, bool isExact)
     {
         if (!isExact)
-            evaluation.CheckMemory();
+            evaluation.CheckMemory(import.PhaseCount);
         clock.Lap("preparation");
 
         job.Report("Nominal dose", 0);
-        Treatment treatment = import(prepared, evaluation.Evaluator.Samples);
+        Treatment treatment = import.Import(prepared, evaluation.Evaluator.Samples, job);
         clock.Lap("dose");
         return Evaluate(treatment, isExact);
     }
 
     private PlanResult Evaluate(Treatment treatment, bool isExact)
     {
-        EvaluationResult result = evaluation.Run(treatment.Dose, isExact, job.Progress);
+        EvaluationResult result = evaluation.Run(
+            treatment.Dose,
+            [.. treatment.Phases.Select(phase => phase.Fractions)],
+            isExact,
+            job.Progress
+        );
         clock.Lap("evaluation");
         Volume nominalGy = treatment.NominalGy.Value;
         clock.Lap("dose");
-        MonteCarloCheck? check = MonteCarloCheck.Of(treatment, prepared, job);
+        MonteCarloCheck? check = treatment
+            .Phases.Select(phase => MonteCarloCheck.Of(phase, prepared, job))
+            .OfType<MonteCarloCheck>()
+            .MinBy(each => (!each.IsPoor, each.GammaPassRate));
         if (check is not null)
             clock.Lap("monte-carlo");
 
@@ -92,7 +100,7 @@ internal sealed class Pipeline
             Machine = treatment.Machine,
             Optimization = treatment.Optimization,
             WarmStart = treatment.WarmStart?.Invoke(),
-            Sources = treatment.Sources,
+            Phases = [.. treatment.Phases.Select(phase => new PhaseResult(phase))],
             Engine = treatment.Dose.Engine,
             Structures = [.. structures.Judged.Union(structures.Functions.Select(function => function.Structure))],
             MonteCarloCheck = check,

@@ -18,8 +18,17 @@ public sealed class PlanResult
     /// <summary>The dose without errors, after any normalisation or anchoring.</summary>
     public DoseVolume NominalDose { get; }
 
-    /// <summary>Null when only a dose was evaluated. An imported plan has its own MU, before normalisation.</summary>
+    /// <summary>
+    /// Null when only a dose was evaluated, or several phases. An imported plan has its own MU, before normalisation.
+    /// </summary>
     public TreatmentPlan? Plan { get; internal init; }
+
+    /// <summary>What the course consists of, in its order. Most have one phase.</summary>
+    public IReadOnlyList<PhaseResult> Phases
+    {
+        get;
+        internal init => field = ReadOnlyCopy.Of(value, nameof(Phases));
+    } = [];
 
     /// <summary>What the user should know before trusting the result, in plain words.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
@@ -46,7 +55,7 @@ public sealed class PlanResult
     /// <summary>Null when the treatment was made elsewhere.</summary>
     internal WarmStart? WarmStart { get; init; }
 
-    internal ImportSources Sources { get; init; } = new();
+    internal IEnumerable<ImportSources> Sources => Phases.Select(phase => phase.Sources);
 
     /// <summary>The targets, and the structures of goals and functions.</summary>
     internal IReadOnlyList<NamedRegion> Structures { get; init; } = [];

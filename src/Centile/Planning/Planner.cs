@@ -90,17 +90,7 @@ public static class Planner
         CaseDose dose,
         EvaluationOptions? options = null,
         Job? job = null
-    )
-    {
-        RequireUsable(patient, protocol, dose);
-        (options, job) = (options ?? new(), job ?? new());
-        options.RequireFitForDose();
-        DoseImport.RequireFit(dose, patient, protocol);
-        return new Pipeline(workers => PreparedCase.WithoutCt(patient, options.ApplyTo(protocol), workers), job).Import(
-            (prepared, samples) => DoseImport.Of(dose, prepared, samples, options.Normalization, job.Workers),
-            options.IsExact
-        );
-    }
+    ) => Evaluate(patient, protocol, [TreatmentPhase.Of(dose)], options, job);
 
     /// <summary>Recomputes a plan on the CT under each error, and compares it with its exported dose, if any.</summary>
     public static PlanResult Evaluate(
@@ -109,16 +99,7 @@ public static class Planner
         CasePlan plan,
         EvaluationOptions? options = null,
         Job? job = null
-    )
-    {
-        RequireUsable(patient, protocol, plan);
-        (options, job) = (options ?? new(), job ?? new());
-        PlanImport import = new((ImportedPlan)plan, patient, options.ApplyTo(protocol), options);
-        return new Pipeline(import.Prepare, job).Import(
-            (prepared, samples) => import.Recompute(prepared, samples, job),
-            options.IsExact
-        );
-    }
+    ) => Evaluate(patient, protocol, [TreatmentPhase.Of(plan)], options, job);
 
     /// <summary>Evaluates a dose that your own model computes under each error. It needs no CT.</summary>
     public static PlanResult Evaluate(
@@ -127,15 +108,26 @@ public static class Planner
         IScenarioDose dose,
         EvaluationOptions? options = null,
         Job? job = null
+    ) => Evaluate(patient, protocol, [TreatmentPhase.Of(dose)], options, job);
+
+    /// <summary>
+    /// Evaluates a treatment in phases, such as a plan and its boost. They share a course's systematic errors, and the
+    /// protocol's fractions are the sum of theirs.
+    /// </summary>
+    public static PlanResult Evaluate(
+        PatientCase patient,
+        Protocol protocol,
+        IReadOnlyList<TreatmentPhase> phases,
+        EvaluationOptions? options = null,
+        Job? job = null
     )
     {
-        RequireUsable(patient, protocol, dose);
-        (options, job) = (options ?? new(), job ?? new());
-        options.RequireFitForDose();
-        return new Pipeline(workers => PreparedCase.WithoutCt(patient, options.ApplyTo(protocol), workers), job).Import(
-            (prepared, _) => DoseImport.Of(dose, prepared, options.Normalization, job),
-            options.IsExact
-        );
+        RequireUsable(patient, protocol, phases);
+        if (ReadOnlyCopy.Of(phases, nameof(phases)) is [])
+            throw new InputException("There are no phases to evaluate. Give at least one.");
+        options ??= new();
+        TreatmentImport import = new(phases, patient, options.ApplyTo(protocol), options);
+        return new Pipeline(import.Prepare, job ?? new()).Import(import, options.IsExact);
     }
 
     private static void RequireUsable(

@@ -31,6 +31,19 @@ public sealed class CohortInputTests : IDisposable
     }
 
     [Fact]
+    public void PlansAreFoundFromTheManifestAndTheCaseWhereverTheCommandRuns()
+    {
+        files.Write("plans.zip", "packed");
+        const string Cells = "case.zip,plans.zip/first.dcm; boost.dcm";
+        Finish(Row(Cells), "out");
+
+        files.Write("plans.zip", "edited");
+
+        Assert.Equal([files["plans.zip/first.dcm"], files["case.zip/boost.dcm"]], Row(Cells).Plans);
+        Assert.True(new CohortFolder(files["out"]).IsStale(Row(Cells)));
+    }
+
+    [Fact]
     public void AChangedCaseIsNoticedInsideTheOutputFolder()
     {
         Finish(Row("case,"), ".");

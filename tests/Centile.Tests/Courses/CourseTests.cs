@@ -102,7 +102,7 @@ public sealed class CourseTests
             new([new(new(3, 1, 0), -0.02), new(new(0, 0, 4), -0.02)]),
         ];
 
-        ExactDesign design = new(courses);
+        ScenarioDesign design = ExactDesign.Of(courses);
 
         Assert.All(courses, course =>
             Assert.Equal(

@@ -57,6 +57,7 @@ internal static class TestPlans
         return new()
         {
             Beam(number, "PHOTON", "generic-6mv"),
+            { Tags.SourceAxisDistance, 1000 },
             { Tags.FinalCumulativeMetersetWeight, 4 },
             { Tags.BeamLimitingDeviceSequence, devices },
             { Tags.ControlPointSequence, points },

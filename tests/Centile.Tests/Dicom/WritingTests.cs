@@ -121,6 +121,42 @@ public sealed class WritingTests
         Assert.Equal(Dose.Values, MemoryMarshal.Cast<byte, float>(image.AsSpan(start)).ToArray(), IsSameDose);
     }
 
+    [Fact]
+    public void AnIonPlanHasItsSnoutMagnetsSpotWidthsAndDoseReference()
+    {
+        SpotGaussian oval = new(new(3, 0.003), new(5, 0.003));
+        ProtonMachine machine = ProtonMachine.Generic with
+        {
+            BeamData = [.. ProtonMachine.Generic.BeamData.Select(row => row with { Core = oval })],
+        };
+
+        DataSet plan = WrittenPlan(Protons, machine);
+
+        Assert.Equal(60, plan.Items(Tags.DoseReferenceSequence)[0].Number(Tags.TargetPrescriptionDose));
+        double fractionGy = plan.Descend(Tags.FractionGroupSequence, Tags.ReferencedBeamSequence)
+            .Sum(beam => beam.RequiredNumber(Tags.BeamDose));
+        Assert.Equal(60, Protons.Fractions * fractionGy, 1e-6);
+        foreach (DataSet beam in plan.Items(Tags.IonBeamSequence))
+        {
+            IReadOnlyList<DataSet> points = beam.Items(Tags.IonControlPointSequence);
+            Assert.Single(beam.Items(Tags.SnoutSequence));
+            Assert.True(points[0].Number(Tags.SnoutPosition) > 0);
+            Assert.Equal(
+                [2000, 2400],
+                points[0]
+                    .Items(Tags.LateralSpreadingDeviceSettingsSequence)
+                    .Select(magnet => magnet.Number(Tags.IsocenterToLateralSpreadingDeviceDistance))
+            );
+            Assert.Equal([7.0645, 11.7741], points[0].Numbers(Tags.ScanningSpotSize), (a, b) => Math.Abs(a - b) < 1e-3);
+            Assert.Equal(
+                1,
+                points[^1]
+                    .Items(Tags.ReferencedDoseReferenceSequence)[0]
+                    .Number(Tags.CumulativeDoseReferenceCoefficient)
+            );
+        }
+    }
+
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
@@ -209,6 +245,20 @@ public sealed class WritingTests
         Assert.DoesNotContain("Error", Tool.Run("dciodvfy", written));
     }
 
+    private static DataSet WrittenPlan(TreatmentPlan plan, ProtonMachine machine) =>
+        DicomReader.Read(
+            DicomOutput
+                .ForPlan(
+                    plan,
+                    Dose,
+                    DicomContext.ForGenerated(Phantom),
+                    machine,
+                    prescription: new("CTV", 60, plan.Fractions)
+                )[0]
+                .Content,
+            "plan.dcm"
+        );
+
     /// <summary>Within half a step of 16 bits.</summary>
     private static bool IsSameDose(float written, float read) =>
         Math.Abs(written - read) <= 0.51 * Dose.Values.Max() / ushort.MaxValue;
@@ -219,7 +269,11 @@ public sealed class WritingTests
     {
         TestExport export = new();
         DicomContext context = DicomContext.ForGenerated(Phantom);
-        DicomFile[] files = [.. DicomOutput.ForCase(Phantom, context), .. DicomOutput.ForPlan(plan, Dose, context)];
+        DicomFile[] files =
+        [
+            .. DicomOutput.ForCase(Phantom, context),
+            .. DicomOutput.ForPlan(plan, Dose, context, prescription: new("CTV", 60, plan.Fractions)),
+        ];
         foreach (DicomFile file in files)
             export.Add(file.Name, file.Content);
         return export;

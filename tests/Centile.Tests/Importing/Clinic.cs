@@ -21,6 +21,9 @@ internal sealed class Clinic(string position = "HFS") : IDisposable
             SliceZMm = [.. Enumerable.Range(-7, 15).Select(slice => 4.0 * slice)],
         };
 
+    /// <summary>What every protocol starts with.</summary>
+    public string Prescribed { get; init; } = Prescription;
+
     public Workspace Files { get; } = new();
 
     public TestRoi[] Structures { get; init; } =
@@ -60,6 +63,16 @@ internal sealed class Clinic(string position = "HFS") : IDisposable
         return Files.ReadDose("dose.dcm");
     }
 
+    /// <summary>The last run's RT Dose.</summary>
+    public DataSet SavedDose() => DicomReader.Read(File.ReadAllBytes(Files["run/dicom/dose.dcm"]), "dose.dcm");
+
+    /// <summary>The rows of the last run's courses.csv: a number, the errors, and each goal's value.</summary>
+    public double[][] Courses()
+    {
+        IEnumerable<string> rows = File.ReadLines(Files["run/courses.csv"]).Skip(1);
+        return [.. rows.Select(row => Array.ConvertAll(row.Split(','), double.Parse))];
+    }
+
     public string Refusal(string protocol, params string[] options) => Files.Refusal(Command(protocol, options));
 
     public void Dispose() => Files.Dispose();
@@ -67,7 +80,7 @@ internal sealed class Clinic(string position = "HFS") : IDisposable
     private string[] Command(string protocol, string[] options) =>
         [
             "evaluate",
-            Files.Write("protocol.yaml", Prescription + protocol),
+            Files.Write("protocol.yaml", Prescribed + protocol),
             "--case",
             Files["case"],
             "--out",

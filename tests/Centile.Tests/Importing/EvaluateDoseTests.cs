@@ -26,7 +26,7 @@ public sealed class EvaluateDoseTests : IDisposable
         clinic.With(clinic.Scan.Dose(Ramp));
 
         RunResult result = clinic.Evaluate(Errors + Mean, "--courses", "4000", "--seed", "7");
-        double[] interpolatedGy = [.. Courses().Take(20).Select(course => course[^1])];
+        double[] interpolatedGy = [.. clinic.Courses().Take(20).Select(course => course[^1])];
         clinic.Evaluate(Errors + Mean, "--courses", "20", "--seed", "7", "--exact");
 
         double sdGy = Math.Sqrt(1 + 0.09 + (0.25 + 0.04 + 0.09) * 4 / 5);
@@ -34,7 +34,7 @@ public sealed class EvaluateDoseTests : IDisposable
         Assert.Equal(50, result.Goals[0].Nominal, 0.01);
         Assert.Equal(Normal.CDF(0, sdGy, 1), result.Goals[0].PassProbability!.Value, 0.02);
         Assert.Contains(result.Notes, note => note.Contains("stays fixed in the room"));
-        Assert.Equal(interpolatedGy, Courses().Select(course => course[^1]), (a, b) => Math.Abs(a - b) < 0.01);
+        Assert.Equal(interpolatedGy, clinic.Courses().Select(course => course[^1]), (a, b) => Math.Abs(a - b) < 0.01);
     }
 
     [Fact]
@@ -42,7 +42,7 @@ public sealed class EvaluateDoseTests : IDisposable
     {
         clinic.With(clinic.Scan.Dose(Ramp)).Evaluate("uncertainty: { systematic-sd: 1 mm }\n" + Mean);
 
-        double[][] courses = Courses();
+        double[][] courses = clinic.Courses();
         Assert.Equal(20, courses.Length);
         foreach (double[] course in courses)
             Assert.Equal(50 + 0.5 * course[1] + 0.2 * course[2] + 0.3 * course[3], course[^1], 0.01);
@@ -173,7 +173,7 @@ public sealed class EvaluateDoseTests : IDisposable
             @"Choose one:\n  --plan .*0.dcm\n  --dose .*1.dcm",
             clinic.WithCt().With(plan, clinic.Scan.Dose(Ramp).Of(plan)).Refusal(Mean)
         );
-        Assert.Contains("goes with none of --plan", clinic.Refusal(Mean, "--plan", "0.dcm", "--dose", "1.dcm"));
+        Assert.Contains("counted twice", clinic.Refusal(Mean, "--plan", "0.dcm", "--dose", "1.dcm"));
     }
 
     [Fact]
@@ -211,11 +211,4 @@ public sealed class EvaluateDoseTests : IDisposable
     }
 
     private static double Ramp(Vec3 at) => 50 + 0.5 * (at.X - 2) + 0.2 * (at.Y + 3) + 0.3 * (at.Z - 2);
-
-    /// <summary>The rows of the last run's courses.csv: a number, the errors, and each goal's value.</summary>
-    private double[][] Courses()
-    {
-        IEnumerable<string> rows = File.ReadLines(clinic.Files["run/courses.csv"]).Skip(1);
-        return [.. rows.Select(row => Array.ConvertAll(row.Split(','), double.Parse))];
-    }
 }

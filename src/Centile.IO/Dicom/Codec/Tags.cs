@@ -69,16 +69,23 @@ internal static class Tags
     public static Tag RescaleSlope => Of(0x0028_1053, Vr.DS);
     public static Tag RescaleType => Of(0x0028_1054, Vr.LO);
 
+    public static Tag RegistrationSequence => Of(0x0070_0308, Vr.SQ);
+    public static Tag MatrixRegistrationSequence => Of(0x0070_0309, Vr.SQ);
+    public static Tag MatrixSequence => Of(0x0070_030A, Vr.SQ);
+
     public static Tag PrimaryFluenceModeSequence => Of(0x3002_0050, Vr.SQ);
     public static Tag FluenceMode => Of(0x3002_0051, Vr.CS);
     public static Tag FluenceModeID => Of(0x3002_0052, Vr.SH);
 
     public static Tag DoseUnits => Of(0x3004_0002, Vr.CS);
     public static Tag DoseType => Of(0x3004_0004, Vr.CS);
+    public static Tag SpatialTransformOfDose => Of(0x3004_0005, Vr.CS);
     public static Tag DoseComment => Of(0x3004_0006, Vr.LO);
     public static Tag DoseSummationType => Of(0x3004_000A, Vr.CS);
     public static Tag GridFrameOffsetVector => Of(0x3004_000C, Vr.DS);
     public static Tag DoseGridScaling => Of(0x3004_000E, Vr.DS);
+    public static Tag RTDoseROISequence => Of(0x3004_0010, Vr.SQ);
+    public static Tag DVHSequence => Of(0x3004_0050, Vr.SQ);
 
     public static Tag StructureSetLabel => Of(0x3006_0002, Vr.SH);
     public static Tag StructureSetDate => Of(0x3006_0008, Vr.DA);
@@ -106,6 +113,7 @@ internal static class Tags
     public static Tag ROIPhysicalPropertiesSequence => Of(0x3006_00B0, Vr.SQ);
     public static Tag ROIPhysicalProperty => Of(0x3006_00B2, Vr.CS);
     public static Tag ROIPhysicalPropertyValue => Of(0x3006_00B4, Vr.DS);
+    public static Tag FrameOfReferenceTransformationMatrix => Of(0x3006_00C6, Vr.DS);
 
     public static Tag EnhancedRTBeamLimitingDeviceSequence => Of(0x3008_00A1, Vr.SQ);
 
@@ -114,10 +122,19 @@ internal static class Tags
     public static Tag RTPlanTime => Of(0x300A_0007, Vr.TM);
     public static Tag PlanIntent => Of(0x300A_000A, Vr.CS);
     public static Tag RTPlanGeometry => Of(0x300A_000C, Vr.CS);
+    public static Tag DoseReferenceSequence => Of(0x300A_0010, Vr.SQ);
+    public static Tag DoseReferenceNumber => Of(0x300A_0012, Vr.IS);
+    public static Tag DoseReferenceUID => Of(0x300A_0013, Vr.UI);
+    public static Tag DoseReferenceStructureType => Of(0x300A_0014, Vr.CS);
+    public static Tag DoseReferenceDescription => Of(0x300A_0016, Vr.LO);
+    public static Tag DoseReferenceType => Of(0x300A_0020, Vr.CS);
+    public static Tag TargetPrescriptionDose => Of(0x300A_0026, Vr.DS);
+    public static Tag RTPlanRelationship => Of(0x300A_0055, Vr.CS);
     public static Tag FractionGroupSequence => Of(0x300A_0070, Vr.SQ);
     public static Tag FractionGroupNumber => Of(0x300A_0071, Vr.IS);
     public static Tag NumberOfFractionsPlanned => Of(0x300A_0078, Vr.IS);
     public static Tag NumberOfBeams => Of(0x300A_0080, Vr.IS);
+    public static Tag BeamDose => Of(0x300A_0084, Vr.DS);
     public static Tag BeamMeterset => Of(0x300A_0086, Vr.DS);
     public static Tag NumberOfBrachyApplicationSetups => Of(0x300A_00A0, Vr.IS);
     public static Tag BeamSequence => Of(0x300A_00B0, Vr.SQ);
@@ -132,15 +149,21 @@ internal static class Tags
     public static Tag BeamName => Of(0x300A_00C2, Vr.LO);
     public static Tag BeamType => Of(0x300A_00C4, Vr.CS);
     public static Tag RadiationType => Of(0x300A_00C6, Vr.CS);
+    public static Tag HighDoseTechniqueType => Of(0x300A_00C7, Vr.CS);
     public static Tag TreatmentDeliveryType => Of(0x300A_00CE, Vr.CS);
     public static Tag NumberOfWedges => Of(0x300A_00D0, Vr.IS);
     public static Tag WedgeSequence => Of(0x300A_00D1, Vr.SQ);
+    public static Tag TotalWedgeTrayWaterEquivalentThickness => Of(0x300A_00D7, Vr.FL);
     public static Tag NumberOfCompensators => Of(0x300A_00E0, Vr.IS);
+    public static Tag TotalCompensatorTrayFactor => Of(0x300A_00E2, Vr.DS);
     public static Tag CompensatorSequence => Of(0x300A_00E3, Vr.SQ);
     public static Tag NumberOfBoli => Of(0x300A_00ED, Vr.IS);
     public static Tag NumberOfBlocks => Of(0x300A_00F0, Vr.IS);
+    public static Tag TotalBlockTrayFactor => Of(0x300A_00F2, Vr.DS);
+    public static Tag TotalBlockTrayWaterEquivalentThickness => Of(0x300A_00F3, Vr.FL);
     public static Tag BlockSequence => Of(0x300A_00F4, Vr.SQ);
     public static Tag ApplicatorSequence => Of(0x300A_0107, Vr.SQ);
+    public static Tag CumulativeDoseReferenceCoefficient => Of(0x300A_010C, Vr.DS);
     public static Tag FinalCumulativeMetersetWeight => Of(0x300A_010E, Vr.DS);
     public static Tag NumberOfControlPoints => Of(0x300A_0110, Vr.IS);
     public static Tag ControlPointSequence => Of(0x300A_0111, Vr.SQ);
@@ -166,15 +189,23 @@ internal static class Tags
     public static Tag TableTopPitchRotationDirection => Of(0x300A_0142, Vr.CS);
     public static Tag TableTopRollAngle => Of(0x300A_0144, Vr.FL);
     public static Tag TableTopRollRotationDirection => Of(0x300A_0146, Vr.CS);
+    public static Tag HeadFixationAngle => Of(0x300A_0148, Vr.FL);
     public static Tag GantryPitchAngle => Of(0x300A_014A, Vr.FL);
     public static Tag GantryPitchRotationDirection => Of(0x300A_014C, Vr.CS);
     public static Tag PatientSetupSequence => Of(0x300A_0180, Vr.SQ);
     public static Tag PatientSetupNumber => Of(0x300A_0182, Vr.IS);
+    public static Tag FixationDeviceSequence => Of(0x300A_0190, Vr.SQ);
+    public static Tag ShieldingDeviceSequence => Of(0x300A_01A0, Vr.SQ);
+    public static Tag TotalCompensatorTrayWaterEquivalentThickness => Of(0x300A_02E3, Vr.FL);
     public static Tag IonRangeCompensatorSequence => Of(0x300A_02EA, Vr.SQ);
+    public static Tag RadiationMassNumber => Of(0x300A_0302, Vr.IS);
+    public static Tag RadiationAtomicNumber => Of(0x300A_0304, Vr.IS);
     public static Tag ScanMode => Of(0x300A_0308, Vr.CS);
     public static Tag ModulatedScanModeType => Of(0x300A_0309, Vr.CS);
     public static Tag VirtualSourceAxisDistances => Of(0x300A_030A, Vr.FL);
+    public static Tag SnoutSequence => Of(0x300A_030C, Vr.SQ);
     public static Tag SnoutPosition => Of(0x300A_030D, Vr.FL);
+    public static Tag SnoutID => Of(0x300A_030F, Vr.SH);
     public static Tag NumberOfRangeShifters => Of(0x300A_0312, Vr.IS);
     public static Tag RangeShifterSequence => Of(0x300A_0314, Vr.SQ);
     public static Tag RangeShifterNumber => Of(0x300A_0316, Vr.IS);
@@ -182,13 +213,20 @@ internal static class Tags
     public static Tag RangeShifterType => Of(0x300A_0320, Vr.CS);
     public static Tag NumberOfLateralSpreadingDevices => Of(0x300A_0330, Vr.IS);
     public static Tag LateralSpreadingDeviceSequence => Of(0x300A_0332, Vr.SQ);
+    public static Tag LateralSpreadingDeviceNumber => Of(0x300A_0334, Vr.IS);
+    public static Tag LateralSpreadingDeviceID => Of(0x300A_0336, Vr.SH);
     public static Tag LateralSpreadingDeviceType => Of(0x300A_0338, Vr.CS);
+    public static Tag LateralSpreadingDeviceWaterEquivalentThickness => Of(0x300A_033C, Vr.FL);
     public static Tag NumberOfRangeModulators => Of(0x300A_0340, Vr.IS);
+    public static Tag RangeModulatorSequence => Of(0x300A_0342, Vr.SQ);
     public static Tag PatientSupportType => Of(0x300A_0350, Vr.CS);
     public static Tag RangeShifterSettingsSequence => Of(0x300A_0360, Vr.SQ);
     public static Tag RangeShifterSetting => Of(0x300A_0362, Vr.LO);
     public static Tag IsocenterToRangeShifterDistance => Of(0x300A_0364, Vr.FL);
     public static Tag RangeShifterWaterEquivalentThickness => Of(0x300A_0366, Vr.FL);
+    public static Tag LateralSpreadingDeviceSettingsSequence => Of(0x300A_0370, Vr.SQ);
+    public static Tag LateralSpreadingDeviceSetting => Of(0x300A_0372, Vr.LO);
+    public static Tag IsocenterToLateralSpreadingDeviceDistance => Of(0x300A_0374, Vr.FL);
     public static Tag ScanSpotTuneID => Of(0x300A_0390, Vr.SH);
     public static Tag NumberOfScanSpotPositions => Of(0x300A_0392, Vr.IS);
     public static Tag ScanSpotPositionMap => Of(0x300A_0394, Vr.FL);
@@ -200,15 +238,22 @@ internal static class Tags
     public static Tag IonBlockSequence => Of(0x300A_03A6, Vr.SQ);
     public static Tag IonControlPointSequence => Of(0x300A_03A8, Vr.SQ);
     public static Tag IonWedgeSequence => Of(0x300A_03AA, Vr.SQ);
+    public static Tag MotionSynchronizationSequence => Of(0x300A_0410, Vr.SQ);
+    public static Tag GeneralAccessorySequence => Of(0x300A_0420, Vr.SQ);
 
     public static Tag ReferencedRTPlanSequence => Of(0x300C_0002, Vr.SQ);
     public static Tag ReferencedBeamSequence => Of(0x300C_0004, Vr.SQ);
     public static Tag ReferencedBeamNumber => Of(0x300C_0006, Vr.IS);
     public static Tag ReferencedFractionGroupSequence => Of(0x300C_0020, Vr.SQ);
+    public static Tag ReferencedFractionGroupNumber => Of(0x300C_0022, Vr.IS);
+    public static Tag ReferencedDoseReferenceSequence => Of(0x300C_0050, Vr.SQ);
+    public static Tag ReferencedDoseReferenceNumber => Of(0x300C_0051, Vr.IS);
     public static Tag ReferencedStructureSetSequence => Of(0x300C_0060, Vr.SQ);
     public static Tag ReferencedPatientSetupNumber => Of(0x300C_006A, Vr.IS);
     public static Tag ReferencedBolusSequence => Of(0x300C_00B0, Vr.SQ);
     public static Tag ReferencedRangeShifterNumber => Of(0x300C_0100, Vr.IS);
+    public static Tag ReferencedLateralSpreadingDeviceNumber => Of(0x300C_0102, Vr.IS);
+    public static Tag DoseCalibrationConditionsSequence => Of(0x300C_0120, Vr.SQ);
 
     public static Tag ApprovalStatus => Of(0x300E_0002, Vr.CS);
 

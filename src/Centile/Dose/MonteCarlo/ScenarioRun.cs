@@ -165,15 +165,8 @@ internal sealed class ScenarioRun
             || setup.Job.Checkpoints == Checkpoints.None
         )
             return null;
-        string digest = Checkpoints.Digest<double>([
-            .. spots.SelectMany(spot =>
-                (double[])[spot.Key, spot.Protons, spot.Layer.EnergySpreadMeV, spot.Layer.AlongX.SigmaMm]
-            ),
-            .. protonsPerHistory,
-            .. grid.RangeErrors,
-            .. grid.ShiftsMm.Concat(places.Keys).SelectMany(point => (double[])[point.X, point.Y, point.Z]),
-        ]);
-        return [.. Enumerable.Range(0, grid.Count).Select(scenario => $"protons-{digest}-{scenario}")];
+        string name = ScenarioCheckpoints.NameOf(setup, spots, grid, places.Keys, protonsPerHistory);
+        return [.. Enumerable.Range(0, grid.Count).Select(scenario => $"{name}-{scenario}")];
     }
 
     private bool TryLoad(string key, int scenario)

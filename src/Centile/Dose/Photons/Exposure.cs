@@ -73,7 +73,7 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
             position,
             from.GantryDegrees + from.GantryTravelDegrees(to) / 2,
             beam.CouchDegrees,
-            from.CollimatorDegrees + CollimatorTravel(from, to) / 2
+            from.CollimatorDegrees + from.CollimatorTravelDegrees(to) / 2
         );
 
     private static Jaws WidestJaws(PhotonBeam beam, double halfFieldMm) =>
@@ -95,16 +95,16 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
             ControlPoint to = beam.ControlPoints[index + 1];
             if (to.CumulativeMu <= from.CumulativeMu)
                 continue;
-            double turn = Math.Max(Math.Abs(beam.GantryTravelDegrees(index)), Math.Abs(CollimatorTravel(from, to)));
+            double turn = Math.Max(
+                Math.Abs(beam.GantryTravelDegrees(index)),
+                Math.Abs(beam.CollimatorTravelDegrees(index))
+            );
             double steps = turn > 0 ? turn / WidestStepDegrees : from.Jaws.TravelMm(to.Jaws) / LongestJawStepMm;
             int count = Math.Max(1, (int)Math.Ceiling(steps - 1e-6));
             for (int step = 0; step < count; step++)
                 yield return (Between(beam, index, (double)step / count), Between(beam, index, (step + 1.0) / count));
         }
     }
-
-    private static double CollimatorTravel(ControlPoint from, ControlPoint to) =>
-        Math.IEEERemainder(to.CollimatorDegrees - from.CollimatorDegrees, 360);
 
     /// <summary>The machine's state after a share of the way from a control point to the next.</summary>
     private static ControlPoint Between(PhotonBeam beam, int index, double share)
@@ -114,7 +114,7 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
         return new(
             double.Lerp(from.CumulativeMu, to.CumulativeMu, share),
             from.GantryDegrees + share * beam.GantryTravelDegrees(index),
-            from.CollimatorDegrees + share * CollimatorTravel(from, to),
+            from.CollimatorDegrees + share * beam.CollimatorTravelDegrees(index),
             from.Jaws.Towards(to.Jaws, share),
             [.. from.LeavesMm.Zip(to.LeavesMm, (start, end) => double.Lerp(start, end, share))]
         );

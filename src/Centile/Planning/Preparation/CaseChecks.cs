@@ -12,19 +12,6 @@ internal static partial class CaseChecks
 {
     private const double MostTargetOutsideBody = 0.1;
 
-    public static void RequireFractions(Protocol protocol, int? planned, string what)
-    {
-        if (planned is > 0 && planned != protocol.Fractions)
-        {
-            throw new InputException(
-                $"{StructureResolver.At(protocol.Prescriptions[0].Origin)}the protocol has {protocol.Fractions} "
-                    + $"fractions, and {what} has {planned}. "
-                    + $"Random errors average out over them, so set fractions to {planned}, "
-                    + $"or give the plan that the protocol is for."
-            );
-        }
-    }
-
     public static void RequireNoRangeError(Protocol protocol, string because)
     {
         if (protocol.Uncertainty.RangeSd > 0)

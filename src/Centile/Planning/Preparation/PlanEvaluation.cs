@@ -81,10 +81,15 @@ internal sealed class PlanEvaluation
     }
 
     /// <summary>The scenarios that a protocol's evaluation needs doses for, with their weight in its courses.</summary>
-    public static ScenarioSet ScenariosOf(Protocol protocol)
+    public static ScenarioSet ScenariosOf(Protocol protocol, int? fractions = null)
     {
         SamplingSettings sampling = protocol.Evaluation;
-        CourseSampler sampler = new(protocol.Uncertainty, protocol.Fractions, sampling.Seed, CoursePurpose.Evaluation);
+        CourseSampler sampler = new(
+            protocol.Uncertainty,
+            fractions ?? protocol.Fractions,
+            sampling.Seed,
+            CoursePurpose.Evaluation
+        );
         ScenarioInterpolation interpolation = new(protocol.Uncertainty, sampling.ScenarioDoses);
         return CourseWeights.Sampled(sampler, sampling.Courses, interpolation).Scenarios;
     }
@@ -92,11 +97,11 @@ internal sealed class PlanEvaluation
     /// <summary>
     /// Refuses a Monte Carlo evaluation that would take days. An exact course takes as many protons as one dose does.
     /// </summary>
-    public static void CheckEffort(IPlanDose plan, Protocol protocol, bool isExact)
+    public static void CheckEffort(IPlanDose plan, Protocol protocol, bool isExact, int? fractions = null)
     {
         foreach ((ISampledDose part, _) in plan.SampledParts)
             part.CheckEffort(
-                isExact ? ScenarioSet.Nominal : ScenariosOf(protocol),
+                isExact ? ScenarioSet.Nominal : ScenariosOf(protocol, fractions),
                 isExact ? protocol.Evaluation.Courses : 1
             );
     }
@@ -106,7 +111,7 @@ internal sealed class PlanEvaluation
 
     /// <summary>Refuses a run whose scenario doses cannot fit in memory.</summary>
     /// <remarks>Monte Carlo also keeps them and their noise, there and at the maps' voxels.</remarks>
-    public void CheckMemory()
+    public void CheckMemory(int phases = 1)
     {
         (int mapped, int copies) =
             protocol.Engine == ProtonEngine.MonteCarlo ? (DoseMaps.GridOf(Evaluator).Count, 4) : (0, 2);
@@ -114,22 +119,28 @@ internal sealed class PlanEvaluation
             new ScenarioInterpolation(protocol.Uncertainty, protocol.Evaluation.ScenarioDoses).Scenarios.Count;
         MemoryBudget.Check(
             Evaluator.Samples.PointsMm.Length + mapped,
-            scenarioDoses,
+            phases * scenarioDoses,
             copies,
             protocol.Source,
             "evaluation"
         );
     }
 
-    public EvaluationResult Run(IPlanDose plan, bool isExact, IProgress<PlanningProgress>? progress)
+    public EvaluationResult Run(
+        IPlanDose plan,
+        int[] phaseFractions,
+        bool isExact,
+        IProgress<PlanningProgress>? progress
+    )
     {
         SamplingSettings settings = protocol.Evaluation;
+        CourseSampler sampler = Sampler(CoursePurpose.Evaluation) with { PhaseFractions = phaseFractions };
         if (isExact)
-            return Evaluator.EvaluateExactly(plan, Sampler(CoursePurpose.Evaluation), settings.Courses, progress);
-        CheckMemory();
+            return Evaluator.EvaluateExactly(plan, sampler, settings.Courses, progress);
+        CheckMemory(phaseFractions.Length);
         return Evaluator.Evaluate(
             plan,
-            Sampler(CoursePurpose.Evaluation),
+            sampler,
             settings.Courses,
             settings.ScenarioDoses,
             progress

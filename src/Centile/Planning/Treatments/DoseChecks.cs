@@ -74,7 +74,7 @@ internal static class DoseChecks
 
     public static IEnumerable<string> UnusedEngine(Treatment treatment, Protocol protocol)
     {
-        if (protocol.Engine == ProtonEngine.MonteCarlo && treatment.Plan is not PbsPlan)
+        if (protocol.Engine == ProtonEngine.MonteCarlo && !treatment.Phases.Any(phase => phase.Plan is PbsPlan))
             yield return "engine: monte-carlo was not used. "
                 + "It applies only when a proton plan is recomputed, with the option 'plan'.";
     }

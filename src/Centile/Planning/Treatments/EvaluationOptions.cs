@@ -15,7 +15,21 @@ public sealed class EvaluationOptions
     /// <summary>
     /// 'machine': what to recompute a plan on. Null takes the plan's own, if it is built in or the protocol's.
     /// </summary>
-    public TreatmentMachine? Machine { get; init; }
+    public TreatmentMachine? Machine
+    {
+        get => Machines is [var first, ..] ? first : null;
+        init => Machines = value is null ? [] : [value];
+    }
+
+    /// <summary>'machine', for phases on several. A plan takes the one of its name, or else of its kind.</summary>
+    public IReadOnlyList<TreatmentMachine> Machines
+    {
+        get;
+        init => field = ReadOnlyCopy.Of(value, nameof(Machines));
+    } = [];
+
+    /// <summary>'fractions': those of each phase in its order, for when more than one does not state them.</summary>
+    public IReadOnlyList<int> Fractions { get; init => field = ReadOnlyCopy.Of(value, nameof(Fractions)); } = [];
 
     /// <summary>'normalize': how to scale the dose first. Null takes it as it is.</summary>
     public Normalization? Normalization { get; init; }

@@ -6,8 +6,13 @@ namespace Centile.Planning;
 /// <summary>What recomputing needs of a <see cref="CasePlan"/>. Every one of them is of this type.</summary>
 internal abstract class ImportedPlan : CasePlan
 {
+    /// <summary>Its fraction groups, or itself if it has only one. The members below are for those.</summary>
+    public abstract IReadOnlyList<ImportedPlan> Phases { get; }
+
+    public abstract PhaseLabel PhaseLabel { get; }
+
     /// <summary>The doses that were exported for this plan.</summary>
-    public abstract IReadOnlyList<CaseDose> DosesIn(PatientCase patient);
+    public abstract IReadOnlyList<DosePhase> DosesIn(PatientCase patient);
 
     /// <summary>Reads the beams, after checking that they belong on this patient and this machine.</summary>
     public abstract PlanBeams Read(PatientCase patient, TreatmentMachine machine);
@@ -45,7 +50,11 @@ internal abstract class ImportedPlan : CasePlan
 /// <param name="Whole">All beams.</param>
 /// <param name="Groups">The plan's dose is the sum over these.</param>
 /// <param name="Warnings">What reading assumed.</param>
-internal sealed record PlanBeams(TreatmentPlan Whole, IReadOnlyList<BeamGroup> Groups, IReadOnlyList<string> Warnings);
+internal sealed record PlanBeams(TreatmentPlan Whole, IReadOnlyList<BeamGroup> Groups, IReadOnlyList<string> Warnings)
+{
+    /// <summary>The machine that it was read for, with the geometry that the plan states.</summary>
+    public TreatmentMachine? Machine { get; init; }
+}
 
 /// <summary>The beams of a plan that use the same boluses, with the patient as they meet it.</summary>
 internal sealed record BeamGroup(TreatmentPlan Plan, PatientCase Case);

@@ -75,7 +75,9 @@ internal static class PlanDoses
     }
 
     public static IPlanDose For(IEnumerable<PlanPart> parts, DoseRequest request, Job job) =>
-        new SummedDose([.. parts.Select(part => For(part.Patient, part.Plan, request, job))]);
+        new SummedDose([
+            .. parts.Select((part, index) => For(part.Patient, part.Plan, request, job.ForPart($"part{index}"))),
+        ]);
 
     public static IPlanDose For(PatientModel patient, TreatmentPlan plan, DoseRequest request, Job job) =>
         plan switch

@@ -12,82 +12,122 @@ namespace Centile.Planning;
 /// Makes a treatment of a plan from another system, by recomputing it. The constructor refuses what cannot work, before
 /// the case is prepared.
 /// </summary>
-internal sealed class PlanImport
+internal sealed class PlanImport : IPhaseImport
 {
     private const string MatchedCondition = "the mean dose is the exported one where that is above half its maximum";
 
     private readonly ImportedPlan plan;
     private readonly PatientCase patient;
-    private readonly Protocol protocol;
     private readonly EvaluationOptions options;
+    private readonly TreatmentMachine? askedMachine;
     private readonly TreatmentMachine machine;
     private readonly PlanBeams beams;
-    private readonly (CaseDose Source, Volume Gy)? exported;
+    private readonly (CaseDose Source, IReadOnlyList<PlacedVolume> Gy)? exported;
     private readonly List<string> warnings = [];
 
-    public PlanImport(ImportedPlan plan, PatientCase patient, Protocol protocol, EvaluationOptions options)
+    /// <param name="plan">Of one fraction group.</param>
+    /// <param name="askedMachine">The one among the options' that is for this plan, if any.</param>
+    /// <param name="patient">The case.</param>
+    /// <param name="protocol">May bring a machine and a CT calibration.</param>
+    /// <param name="options">How to evaluate.</param>
+    public PlanImport(
+        ImportedPlan plan,
+        TreatmentMachine? askedMachine,
+        PatientCase patient,
+        Protocol protocol,
+        EvaluationOptions options
+    )
     {
-        (this.plan, this.patient, this.options) = (plan, patient, options);
-        CaseChecks.RequireFractions(protocol, plan.Fractions, $"the plan {plan.Name}");
-        if (!plan.IsProton)
-            CaseChecks.RequireNoRangeError(protocol, $"{plan.Name} is a photon plan. Remove range-sd.");
+        (this.plan, this.askedMachine, this.patient, this.options) = (plan, askedMachine, patient, options);
         if (patient.Ct is null)
             throw new InputException(
                 $"{patient.Source}: there is no CT to recompute the plan on. "
                     + "Export the planning CT too, or evaluate the plan from its RT Dose with the option 'dose'."
             );
 
-        machine = plan.ChooseMachine(options.Machine, protocol.Delivery?.MachineData);
-        if (!plan.IsFor(machine))
+        machine = plan.ChooseMachine(askedMachine, protocol.Delivery?.MachineData);
+        if (IsOnSubstitute)
             AcceptSubstituteMachine();
         beams = plan.Read(patient, machine);
+        machine = beams.Machine ?? machine;
         exported = ReadExportedDose();
-        this.protocol = protocol with
-        {
-            GridMm = DefaultGrid.SpacingMm(protocol, beams.Whole),
-            OwnCtCalibration = protocol.OwnCtCalibration ?? machine.CtCalibration ?? CtCalibration.Generic,
-        };
+        GridMm = DefaultGrid.SpacingMm(protocol, beams.Whole);
+        CtCalibration = protocol.OwnCtCalibration ?? machine.CtCalibration ?? CtCalibration.Generic;
     }
 
-    /// <summary>The case with the plan's grid and calibration, and with the boluses of its first beams.</summary>
-    public PreparedCase Prepare(Workers workers) => PreparedCase.Of(patient, protocol, beams.Groups[0].Case, workers);
+    public bool HasRange => plan.IsProton;
 
-    public Treatment Recompute(PreparedCase prepared, SampleSet samples, Job job)
+    public double GridMm { get; }
+
+    public CtCalibration CtCalibration { get; }
+
+    /// <summary>The case with the boluses of its first beams.</summary>
+    public PatientCase Matter => beams.Groups[0].Case;
+
+    /// <summary>The matter that the prepared case's model is of.</summary>
+    public PatientCase? PreparedMatter { get; set; }
+
+    public bool IsOnSubstitute => !plan.IsFor(machine);
+
+    public string MachineName => plan.MachineName;
+
+    public Treatment Compute(PreparedCase prepared, int fractions, Job job)
     {
-        PlanPart[] parts =
-        [
-            new(beams.Groups[0].Plan, prepared.Model),
-            .. beams.Groups.Skip(1).Select(group =>
-                new PlanPart(group.Plan, new(group.Case, protocol.CtCalibration, job.Workers))
-            ),
-        ];
+        PatientModel ModelOf(PatientCase matter) =>
+            matter == PreparedMatter && CtCalibration == prepared.Protocol.CtCalibration
+                ? prepared.Model
+                : new(matter, CtCalibration, job.Workers);
+
+        PlanPart[] parts = [.. beams.Groups.Select(group => new PlanPart(group.Plan, ModelOf(group.Case)))];
         IPlanDose dose = PlanDoses.For(parts, DoseRequest.For(prepared, machine), job);
-        PlanEvaluation.CheckEffort(dose, protocol, options.IsExact);
+        PlanEvaluation.CheckEffort(dose, prepared.Protocol, options.IsExact, fractions);
         Volume nominalGy = dose.OnGrid(PlanDoses.GridOf(prepared.Model, prepared.GridMm), Scenario.Nominal);
 
-        string whose = protocol.CtCalibration == CtCalibration.Generic ? "the generic" : "your";
-        Treatment treatment = new(dose, protocol.Fractions, new(nominalGy))
+        string whose = CtCalibration == CtCalibration.Generic ? "the generic" : "your";
+        Treatment treatment = new(dose, fractions, new(nominalGy))
         {
+            Name = plan.Name,
             Plan = beams.Whole,
             Machine = machine,
             Parts = parts,
             UnadjustedGy = nominalGy,
-            Sources = new(plan, exported?.Source, options.Machine),
+            Sources = new(plan, exported?.Source, askedMachine) { IsOnDosesScale = options.NeedsExportedDose },
             Notes = [$"{plan.Name} was recomputed on {machine.Name}, with {whose} CT calibration."],
             Warnings = [.. warnings, .. beams.Warnings, .. parts.SelectMany(part => part.Patient.Warnings)],
         };
-        if (options.Normalization is { } rule)
-            treatment = Normalized(treatment, rule, prepared, job.Workers);
-        if (exported is not (_, Volume exportedGy))
+        return options.Normalization is { IsToExportedDose: true }
+            ? Scale(
+                treatment,
+                Normalization.FactorToMatch(nominalGy, PlacedVolume.Sum(exported!.Value.Gy)),
+                MatchedCondition
+            )
+            : treatment;
+    }
+
+    public Treatment Scale(Treatment treatment, double factor, string condition) =>
+        treatment.Times(
+            factor,
+            Invariant($"Normalised so that {condition}: the plan's MU were multiplied by {factor:G5}.")
+        );
+
+    public Treatment Finish(Treatment treatment, PreparedCase prepared, SampleSet samples, Job job)
+    {
+        if (exported is not { } found)
             return treatment;
 
-        var agreement = DoseAgreement.Of(exportedGy, treatment.NominalGy.Value, prepared.Model.Body, job.Workers);
+        DoseCloud theirs = new(found.Gy, job.Workers);
+        var agreement = DoseAgreement.Of(
+            theirs.ToVolume(),
+            treatment.NominalGy.Value,
+            prepared.Model.Body,
+            job.Workers
+        );
         treatment = treatment with
         {
             Notes = [.. treatment.Notes, .. agreement.Notes(options.IsAnchored)],
             Warnings = [.. treatment.Warnings, .. agreement.Warnings],
         };
-        return options.IsAnchored ? Anchored(treatment, new(exportedGy, job.Workers), samples) : treatment;
+        return options.IsAnchored ? Anchored(treatment, theirs, samples) : treatment;
     }
 
     private static Treatment Anchored(Treatment ours, DoseCloud theirs, SampleSet samples)
@@ -113,23 +153,6 @@ internal sealed class PlanImport
         };
     }
 
-    private Treatment Normalized(Treatment treatment, Normalization rule, PreparedCase prepared, Workers workers)
-    {
-        (double factor, string condition) = rule.IsToExportedDose
-            ? (Normalization.FactorToMatch(treatment.NominalGy.Value, exported!.Value.Gy), MatchedCondition)
-            : rule.Factor(treatment.Dose, prepared, workers);
-        return treatment with
-        {
-            Dose = new SummedDose([treatment.Dose], factor),
-            NominalGy = new(treatment.NominalGy.Value.Times(factor)),
-            Notes =
-            [
-                .. treatment.Notes,
-                Invariant($"Normalised so that {condition}: the plan's MU were multiplied by {factor:G5}."),
-            ],
-        };
-    }
-
     private void AcceptSubstituteMachine()
     {
         if (options.Normalization is null)
@@ -146,11 +169,11 @@ internal sealed class PlanImport
     }
 
     /// <summary>A dose that is only compared with need not be usable.</summary>
-    private (CaseDose Source, Volume Gy)? ReadExportedDose()
+    private (CaseDose Source, IReadOnlyList<PlacedVolume> Gy)? ReadExportedDose()
     {
         try
         {
-            IReadOnlyList<CaseDose> doses = plan.DosesIn(patient);
+            IReadOnlyList<DosePhase> doses = plan.DosesIn(patient);
             if (doses.Count == 0 && !options.NeedsExportedDose)
                 return null;
             if (doses is not [var only])
@@ -158,10 +181,15 @@ internal sealed class PlanImport
                     $"{patient.Source}: {doses.Count} doses here belong to the plan, and the option 'anchor', "
                         + "normalising to the exported dose and the gamma test need exactly one. Export that one."
                 );
+            if (only.IsConverted)
+                throw new InputException(
+                    $"{only.Label.Name}: this photon dose is marked EFFECTIVE, as EQD2 and BED are, and a recomputed "
+                        + "one is physical. Export the physical dose."
+                );
 
-            Volume doseGy = only.ReadGy(allowsRelative: false);
-            warnings.AddRange(only.Warnings);
-            return (only, doseGy);
+            IReadOnlyList<PlacedVolume> doseGy = only.ReadGy(false);
+            warnings.AddRange(only.Source.Warnings);
+            return (only.Source, doseGy);
         }
         catch (InputException failure) when (!options.NeedsExportedDose)
         {

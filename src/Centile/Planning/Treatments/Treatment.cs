@@ -8,13 +8,24 @@ using Centile.Optimization;
 
 namespace Centile.Planning;
 
-/// <summary>What a patient is given: a plan or only its dose, optimised here or made elsewhere.</summary>
+/// <summary>
+/// What a patient is given: a plan or only its dose, optimised here or made elsewhere, in one or more phases.
+/// </summary>
 /// <param name="Dose">Of the whole course, under any error.</param>
 /// <param name="Fractions">How many the course has.</param>
 /// <param name="NominalGy">The dose without errors, on the grid that is saved.</param>
 internal sealed record Treatment(IPlanDose Dose, int Fractions, Lazy<Volume> NominalGy)
 {
-    /// <summary>Null when there is only a dose.</summary>
+    /// <summary>The file or model that it comes from; empty for a plan that was made here.</summary>
+    public string Name { get; init; } = "";
+
+    /// <summary>The treatments that it consists of, in their order: itself, unless it has several phases.</summary>
+    public IReadOnlyList<Treatment> Phases { get => field ?? [this]; private init; }
+
+    /// <summary>Whether its dose can be computed under a range error.</summary>
+    public bool HasRange { get; init; }
+
+    /// <summary>Null when there is only a dose, or several phases.</summary>
     public TreatmentPlan? Plan { get; init; }
 
     /// <summary>What the plan is computed on; null for the generic one.</summary>
@@ -43,6 +54,50 @@ internal sealed record Treatment(IPlanDose Dose, int Fractions, Lazy<Volume> Nom
     public IReadOnlyList<string> Notes { get; init; } = [];
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>The treatment that gives each of these for its own fractions.</summary>
+    public static Treatment InPhases(IReadOnlyList<Treatment> phases)
+    {
+        if (phases is [var only])
+            return only;
+
+        PhasedDose dose = new([.. phases.Select(phase => new PhaseDose(phase.Dose, phase.Fractions, phase.HasRange))]);
+        Lazy<Volume> nominalGy = new(() =>
+            PlacedVolume.Sum([.. phases.Select(phase => new PlacedVolume(phase.NominalGy.Value))])
+        );
+        IEnumerable<string> listed = phases.Select(
+            (phase, index) => $"phase {index + 1} is {phase.Name}, {phase.Fractions} times"
+        );
+        string summary =
+            $"The course has {phases.Count} phases, which share its systematic errors: {string.Join("; ", listed)}.";
+
+        // What holds for every phase is said once.
+        IEnumerable<string> Numbered(Func<Treatment, IReadOnlyList<string>> lines) =>
+            phases
+                .SelectMany(
+                    (phase, index) =>
+                        lines(phase)
+                            .Select(line =>
+                                phases.All(each => lines(each).Contains(line)) ? line : $"Phase {index + 1}: {line}"
+                            )
+                )
+                .Distinct();
+        return new(dose, phases.Sum(phase => phase.Fractions), nominalGy)
+        {
+            Phases = phases,
+            Notes = [summary, .. Numbered(phase => phase.Notes)],
+            Warnings = [.. Numbered(phase => phase.Warnings)],
+        };
+    }
+
+    /// <summary>One phase with its dose multiplied, and a note of why.</summary>
+    public Treatment Times(double factor, string note) =>
+        this with
+        {
+            Dose = new SummedDose([Dose], factor),
+            NominalGy = new(() => NominalGy.Value.Times(factor)),
+            Notes = [.. Notes, note],
+        };
 }
 
 internal sealed record PlanPart(TreatmentPlan Plan, PatientModel Patient);
@@ -70,4 +125,10 @@ internal sealed record OptimizationOutcome(SolverReport Solver)
 /// <param name="Plan">The plan that was recomputed.</param>
 /// <param name="Dose">The dose that was evaluated, or that the plan was compared with.</param>
 /// <param name="Machine">The machine that was asked for in place of the plan's own.</param>
-internal sealed record ImportSources(CasePlan? Plan = null, CaseDose? Dose = null, TreatmentMachine? Machine = null);
+internal sealed record ImportSources(CasePlan? Plan = null, CaseDose? Dose = null, TreatmentMachine? Machine = null)
+{
+    /// <summary>
+    /// Whether a plan was anchored or normalised to its dose, so that its values are of that one's kind.
+    /// </summary>
+    public bool IsOnDosesScale { get; init; }
+}
