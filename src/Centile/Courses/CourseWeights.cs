@@ -24,7 +24,6 @@ internal sealed class CourseWeights
 
     private readonly int[] order;
     private readonly int[] places;
-    private readonly Action<int, Span<float>> writeWeights;
     private readonly Func<int, CourseBlock> makeBlock;
     private readonly CourseBlock?[] blocks;
     private readonly Lazy<(PackedMatrix, PackedMatrix)> pilot;
@@ -35,7 +34,7 @@ internal sealed class CourseWeights
     /// </summary>
     public CourseWeights(ScenarioSet scenarios, int[] order, Action<int, Span<float>> writeWeights)
     {
-        (this.order, this.writeWeights, Columns) = (order, writeWeights, scenarios.Count);
+        (this.order, Columns) = (order, scenarios.Count);
         places = new int[order.Length];
         for (int place = 0; place < order.Length; place++)
             places[order[place]] = place;
@@ -48,22 +47,32 @@ internal sealed class CourseWeights
             )
         );
         weighedScenarios = new(() => scenarios with { MeanSquareWeights = MeanSquares(Pilot.First) });
+
+        CourseBlock Rows(int[] courses) => Weighed(courses, writeWeights);
     }
 
     private CourseWeights(CourseWeights full, CourseBasis basis)
     {
-        (order, places, writeWeights, pilot, weighedScenarios, Columns) = (
-            full.order,
-            full.places,
-            full.writeWeights,
-            full.pilot,
-            full.weighedScenarios,
-            basis.Rank
-        );
+        (order, places, Columns) = (full.order, full.places, basis.Rank);
+        (pilot, weighedScenarios) = (full.pilot, full.weighedScenarios);
         makeBlock = index =>
         {
             CourseBlock block = full.Block(index);
             return block with { Weights = basis.Coefficients(block.Weights) };
+        };
+        blocks = new CourseBlock?[BlockCount];
+    }
+
+    private CourseWeights(CourseWeights all, int[] courses)
+    {
+        order = places = [.. Enumerable.Range(0, courses.Length)];
+        (pilot, weighedScenarios, Columns) = (all.pilot, all.weighedScenarios, all.Columns);
+        makeBlock = index =>
+        {
+            Range range = (index * BlockSize)..Math.Min((index + 1) * BlockSize, Count);
+            CourseBlock block = new(order[range], new(0, 0));
+            all.CopyRows(courses[range], block.Weights);
+            return block;
         };
         blocks = new CourseBlock?[BlockCount];
     }
@@ -121,6 +130,9 @@ internal sealed class CourseWeights
             TensorPrimitives.Multiply(all.AsSpan(first, weights.Length), (float)factor, weights);
         });
 
+    /// <summary>Some of these courses, numbered anew.</summary>
+    public CourseWeights Only(int[] courses) => new(this, courses);
+
     public CourseBlock Block(int index) => blocks[index] ??= makeBlock(index);
 
     /// <summary>All courses, with those that use the same scenario doses together.</summary>
@@ -151,7 +163,7 @@ internal sealed class CourseWeights
         return means;
     }
 
-    private CourseBlock Rows(int[] courses)
+    private CourseBlock Weighed(int[] courses, Action<int, Span<float>> writeWeights)
     {
         CourseBlock block = new(courses, new(courses.Length, Columns));
         float[] row = new float[Columns];

@@ -11,6 +11,9 @@ internal interface ISampledDose
     /// </summary>
     bool TransportsEachScenario { get; }
 
+    /// <summary>How many different examples of its noise it can give.</summary>
+    int NoiseDraws => 1;
+
     /// <summary>
     /// Names the points that will be asked for, so that the scenarios are transported only once for all of them.
     /// </summary>
@@ -26,7 +29,10 @@ internal interface ISampledDose
     /// Half the difference between two independent halves of the histories: noise as strong as the dose's own, for each
     /// course at each point. The points are whole panels.
     /// </summary>
-    float[][] NoiseInCourses(Vec3[] pointsMm, CourseWeights courses);
+    /// <param name="pointsMm">Where.</param>
+    /// <param name="courses">In which.</param>
+    /// <param name="draw">Below <see cref="NoiseDraws"/>.</param>
+    float[][] NoiseInCourses(Vec3[] pointsMm, CourseWeights courses, int draw);
 
     /// <summary>
     /// A course dose's standard error in a voxel of the target, over the mean dose there, and the protons that it took.

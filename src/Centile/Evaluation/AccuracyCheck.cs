@@ -76,29 +76,12 @@ internal sealed class AccuracyCheck(IPlanDose plan, SampleSet samples, CourseSam
         if (interpolated is not var (design, table))
             return null;
 
-        Dictionary<GoalDoses, DoseOffset> offsets = [];
-        int count = InterpolationCheck.CoursesPerGoal(sampler);
-        foreach (GoalDoses[] alike in goals.GroupBy(goal => goal.Goal.Structure, (_, group) => group.ToArray()))
-        {
-            int[][] deciding = [.. alike.Select(goal => goal.DecidingCourses(count))];
-            int[] all = [.. deciding.SelectMany(courses => courses).Distinct()];
-            CourseWeights courses = design.Weigh([.. all.Select(sampler.Course)]);
-            NoiseHalves[][] halves = NoiseHalves.Read(
-                plan,
-                table,
-                [.. alike.Select(goal => goal.Goal)],
-                courses,
-                workers
-            );
-            foreach ((int i, GoalDoses goal) in alike.Index())
-            {
-                // All courses are made of the same protons, so their chance errors do not average out.
-                NoiseHalves[] own = [.. deciding[i].Select(course => halves[i][Array.IndexOf(all, course)])];
-                offsets[goal] = new(-own.Average(each => each.Bias), own.Select(each => each.Scatter).RootMeanSquare());
-            }
-        }
-
-        return offsets;
+        CourseWeights Deciding(GoalDoses goal) =>
+            design.Weigh([.. goal.DecidingCourses(NoiseHalves.DecidingCourses).Select(sampler.Course)]);
+        return goals.ToDictionary(
+            goal => goal,
+            goal => NoiseHalves.OffsetOf(plan, table, goal.Goal, Deciding(goal), workers)
+        );
     }
 
     /// <summary>

@@ -18,6 +18,7 @@ internal sealed class Descents(int iterationLimit, Job job)
     private double stageShare;
     private int stageStart;
     private int count;
+    private int runStart;
 
     public int Iterations { get; private set; }
 
@@ -53,6 +54,7 @@ internal sealed class Descents(int iterationLimit, Job job)
         Func<bool>? isDone = null
     )
     {
+        runStart = Iterations;
         Checkpoints kept = job.Checkpoints;
         string key = $"descent-{++count}";
         string curvatureKey = $"curvature-{count}";
@@ -81,6 +83,9 @@ internal sealed class Descents(int iterationLimit, Job job)
             kept.Remove($"curvature-{count - 1}");
         }
     }
+
+    /// <summary>A run whose result is thrown away uses up no iterations.</summary>
+    public void TakeBackLastRun() => Iterations = runStart;
 
     private void CountIteration()
     {

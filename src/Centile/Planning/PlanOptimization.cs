@@ -60,11 +60,8 @@ internal sealed class PlanOptimization
 
     public Treatment Run()
     {
-        (
-            TreatmentPlan plan,
-            IPlanDose dose,
-            Func<PlanVariables> variables
-        ) = technique.Plan(problem.Optimizer, warmStart?.Variables);
+        (TreatmentPlan plan, IPlanDose dose, Func<PlanVariables> variables) =
+            technique.Plan(problem.Optimizer, warmStart?.Variables);
         return new(dose, plan.Fractions, new(() => dose.OnGrid(doseGrid, Scenario.Nominal)))
         {
             Plan = plan,

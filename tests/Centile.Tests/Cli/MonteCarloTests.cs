@@ -48,10 +48,10 @@ public sealed class MonteCarloTests : IDisposable
             };
         PatientCase water = SmallCase.Patient();
         PatientCase bars = Solids.Case(Solids.Cube(64), 2, BarsOfBoneAndAir, [.. water.Structures]);
-        string protocol = SmallCase.Protocol.Replace("grid: 5 mm", "grid: 2 mm");
+        string protocol = SmallCase.ByPencilBeam.Replace("grid: 5 mm", "grid: 2 mm");
 
-        Assert.DoesNotContain("engine: monte-carlo", Plan(protocol, water, "water").Error);
-        Assert.Contains("Set engine: monte-carlo", Plan(protocol, bars, "bars").Error);
+        Assert.DoesNotContain("Set engine:", Plan(protocol, water, "water").Error);
+        Assert.Contains("Set engine: corrected", Plan(protocol, bars, "bars").Error);
         Assert.InRange((double)Result("water")["monteCarloCheck"]!["gammaPassRate"]!, 0.98, 1);
         Assert.InRange((double)Result("water")["monteCarloCheck"]!["targetMeanDifference"]!, -0.015, 0.015);
     }
@@ -88,7 +88,7 @@ public sealed class MonteCarloTests : IDisposable
     [Theory]
     [InlineData("6 %", "0.002 %", "line 11: an uncertainty of 0.002 % needs about")]
     [InlineData("6 %", "6", "has no unit")]
-    [InlineData("engine: monte-carlo", "", "need engine: monte-carlo")]
+    [InlineData("engine: monte-carlo", "engine: pencil-beam", "these settings need protons")]
     [InlineData("technique: pbs", "technique: pbs, engine: pencil-beam", "Keep one")]
     public void BadSettingsWriteNothing(string right, string wrong, string message)
     {

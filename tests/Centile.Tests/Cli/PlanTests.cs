@@ -41,7 +41,7 @@ public sealed class PlanTests : IDisposable
     [Fact]
     public void TheWrittenPlanGivesTheWrittenDoseAndAShiftMovesThePatient()
     {
-        string[] plan = [.. SmallCase.PlanCommand(files, SmallCase.Protocol), "--method", "nominal"];
+        string[] plan = [.. SmallCase.PlanCommand(files, SmallCase.ByPencilBeam), "--method", "nominal"];
         Workspace.Succeed(plan);
         Workspace.Succeed(SmallCase.DoseCommand(files, "same.dcm"));
         Workspace.Succeed(SmallCase.DoseCommand(files, "moved.dcm", "--shift", "-5,0,0", "--range-error", "-3"));

@@ -29,6 +29,7 @@ public sealed class ResumeTests : IDisposable
 
     [Theory]
     [InlineData("pencil beam", "descent-2", "bias-1")]
+    [InlineData("corrected", "descent-6")]
     [InlineData("Monte Carlo", "spots-0", "descent-4")]
     [InlineData("arc", "bias-1")]
     public void AKilledPlanEndsAsAnUnbrokenOne(string kind, params string[] moments)
@@ -37,6 +38,7 @@ public sealed class ResumeTests : IDisposable
         {
             "arc" => Arc,
             "Monte Carlo" => SmallCase.ByMonteCarlo(uncertaintyPercent: 4),
+            "pencil beam" => Protons + "\nengine: pencil-beam",
             _ => Protons,
         };
         files.Write("p.yaml", protocol);

@@ -19,6 +19,8 @@ internal static class SmallCase
 
         """;
 
+    public const string ByPencilBeam = Protocol + "engine: pencil-beam\n";
+
     /// <summary>The protocol with Monte Carlo as its engine.</summary>
     public static string ByMonteCarlo(int uncertaintyPercent) =>
         $"{Protocol}engine: monte-carlo\nmonte-carlo: {{ uncertainty: {uncertaintyPercent} % }}\n";

@@ -163,7 +163,7 @@ public sealed class ProbabilityErrorTests
 
         public bool TransportsEachScenario => true;
 
-        public float[][] NoiseInCourses(Vec3[] pointsMm, CourseWeights courses)
+        public float[][] NoiseInCourses(Vec3[] pointsMm, CourseWeights courses, int draw)
         {
             float[] ofScenarios = Noise(pointsMm, courses.Scenarios, 2);
             ScenarioDoseView view =

@@ -90,10 +90,11 @@ public sealed class EvaluatePlanTests : IDisposable
         DataSet plan = clinic.Scan.Plan(TestPlans.ProtonBeam(1));
         clinic.WithCt().With(plan).Dose("--grid", "6mm");
         clinic.Files.Write("case/theirs.dcm", File.ReadAllBytes(clinic.Files["dose.dcm"]));
-        RunResult same = clinic.Evaluate(Shifted, "--plan", "0.dcm");
+        const string ByPencilBeam = "engine: pencil-beam\n" + Shifted;
+        RunResult same = clinic.Evaluate(ByPencilBeam, "--plan", "0.dcm");
         clinic.Files.Write("case/theirs.dcm", DicomWriter.Write(clinic.Scan.Dose(_ => 60).Of(plan)));
 
-        RunResult anchored = clinic.Evaluate(Shifted, "--anchor");
+        RunResult anchored = clinic.Evaluate(ByPencilBeam, "--anchor");
 
         Assert.Contains(same.Notes, note =>
             note.StartsWith("Gamma against the exported dose: 100.0 %", StringComparison.Ordinal)

@@ -34,6 +34,7 @@ public sealed class PlannerTests
         Uncertainty = new(new(2, 0, 0), new(1.5, 0, 0), 0),
         Delivery = new PbsSettings("generic-proton", [new(0)]) { LayerSpacingMm = 3 },
         GridMm = 4,
+        Engine = ProtonEngine.PencilBeam,
         Goals = [Goal("CTV", "D98% >= 57 Gy"), Goal("Cord", "Dmean")],
         Optimization = new() { Iterations = 300, Sampling = SamplingSettings.ForOptimization with { Courses = 400 } },
         Evaluation = SamplingSettings.ForEvaluation with { Courses = 4000 },

@@ -26,6 +26,8 @@ internal sealed class CorrectedDose(
 
     public bool TransportsEachScenario => false;
 
+    public int NoiseDraws => correction.Value.Polynomial.TermCount;
+
     /// <summary>Takes the pencil beam at the points themselves, which is quicker where they lie far apart.</summary>
     public IPlanDose Quick => new CorrectedDose(engine, spots, pencilBeam, correction) { IsReadFromVoxels = false };
 
@@ -78,15 +80,15 @@ internal sealed class CorrectedDose(
 
     public void CheckEffort(ScenarioSet scenarios, int times) => engine.CheckEffort(spots, CorrectionRun.ProtonShare);
 
-    public float[][] NoiseInCourses(Vec3[] pointsMm, CourseWeights courses) =>
-        [.. correction.Value.NoiseGy(pointsMm, courses, Workers).Chunk(pointsMm.Length)];
+    public float[][] NoiseInCourses(Vec3[] pointsMm, CourseWeights courses, int draw) =>
+        [.. correction.Value.NoiseGy(pointsMm, courses, draw, Workers).Chunk(pointsMm.Length)];
 
     public (double Uncertainty, long Protons) Statistics(ScenarioSet scenarios, CourseWeights typical)
     {
         Vec3[] probesMm = engine.ProbesMm(spots);
         if (probesMm.Length == 0)
             return (0, correction.Value.Protons);
-        float[] noiseGy = correction.Value.NoiseGy(probesMm, typical, Workers);
+        float[] noiseGy = correction.Value.NoiseGy(probesMm, typical, draw: 0, Workers);
         double meanGy = Quick.AtPoints(probesMm, ScenarioSet.Nominal).Average();
         return (meanGy > 0 ? Math.Sqrt(noiseGy.Average(gy => gy * gy)) / meanGy : 0, correction.Value.Protons);
     }

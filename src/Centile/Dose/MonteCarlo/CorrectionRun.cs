@@ -89,6 +89,9 @@ internal sealed class CorrectionRun
         CorrectionPurpose purpose
     )
     {
+        // So that a plan evaluates to the same figures in its own run and from its file.
+        if (purpose == CorrectionPurpose.Evaluation)
+            engine.ForgetPilot();
         double share = ProtonShare * (purpose == CorrectionPurpose.Optimization ? OptimizationShare : 1);
         engine.CheckEffort(spots, share);
         return new CorrectionRun(engine, spots, pencilBeam, polynomial).Measure(

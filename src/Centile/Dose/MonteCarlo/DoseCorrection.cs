@@ -27,10 +27,10 @@ internal sealed record DoseCorrection(
         Add(Signal, dosesGy, pointsMm, Polynomial.TermsOf(scenarios), workers);
 
     /// <summary>As <c>[course * points + point]</c>.</summary>
-    public float[] NoiseGy(Vec3[] pointsMm, CourseWeights courses, Workers workers)
+    public float[] NoiseGy(Vec3[] pointsMm, CourseWeights courses, int draw, Workers workers)
     {
         float[] noiseGy = new float[checked(pointsMm.Length * courses.Count)];
-        Add(Noise, noiseGy, pointsMm, Polynomial.TermsOf(courses), workers);
+        Add(Noise, noiseGy, pointsMm, Polynomial.Redrawn(Polynomial.TermsOf(courses), draw), workers);
         return noiseGy;
     }
 

@@ -85,6 +85,20 @@ internal sealed class ErrorPolynomial
     public float[][] TermsOf(ScenarioSet scenarios) =>
         [.. Enumerable.Range(0, scenarios.Count).Select(i => TermsAt(scenarios[i]))];
 
+    /// <summary>Terms that read another, equally likely, example of the noise from the same coefficients.</summary>
+    /// <remarks>
+    /// Noise of one strength in all scenarios gives the coefficients the covariance Φ⁺ Φ⁺ᵀ = L Lᵀ. So they are L u with
+    /// independent u, and L P u is as likely for any permutation P. Terms φ then read φᵀ L P L⁻¹ from the coefficients.
+    /// </remarks>
+    public float[][] Redrawn(float[][] terms, int draw)
+    {
+        Matrix<double> factor = fit.TransposeAndMultiply(fit).Cholesky().Factor;
+        Matrix<double> rotation =
+            CreateMatrix.Dense(TermCount, TermCount, (row, column) => (row + draw) % TermCount == column ? 1.0 : 0.0);
+        Matrix<double> rows = CreateMatrix.Dense(terms.Length, TermCount, (row, term) => (double)terms[row][term]);
+        return (rows * (factor * rotation * factor.Inverse())).ToSingle().ToRowArrays();
+    }
+
     /// <summary>1, each error, and each product of two.</summary>
     public float[] TermsAt(Scenario scenario)
     {

@@ -54,7 +54,7 @@ internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots
             times > 1 ? ", leave out the option 'exact' or lower the option 'courses'" : ""
         );
 
-    public float[][] NoiseInCourses(Vec3[] pointsMm, CourseWeights courses)
+    public float[][] NoiseInCourses(Vec3[] pointsMm, CourseWeights courses, int draw)
     {
         // A few thousand points at a time, since the noise of all scenarios is as large as their doses.
         const int PointsAtOnce = 256 * PackedMatrix.PanelWidth;

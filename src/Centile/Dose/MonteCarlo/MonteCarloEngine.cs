@@ -76,6 +76,9 @@ internal sealed class MonteCarloEngine
     /// <summary>The histories of one dose at the uncertainty that is asked for.</summary>
     public double HistoriesFor(SpotSource[] spots) => spots.Sum(spot => spot.Protons) / Pilot(spots).ProtonsPerHistory;
 
+    /// <summary>The next dose counts its histories from its own plan, and not from a similar earlier one.</summary>
+    public void ForgetPilot() => pilot = null;
+
     /// <summary>Where the uncertainty is measured.</summary>
     public int[] TargetVoxels(SpotSource[] spots) => Pilot(spots).Voxels;
 

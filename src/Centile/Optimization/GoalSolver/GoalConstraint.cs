@@ -73,25 +73,32 @@ internal sealed class GoalConstraint
     /// <summary>Whether it is so far from its limit that this round takes it as constant.</summary>
     public bool IsDormant { get; set; }
 
+    /// <summary>How often a working set has proved too narrow for it.</summary>
+    public int Widenings { get; set; }
+
     /// <summary>Ends a round's working set.</summary>
-    public void UseAllPoints()
+    public void WorkOnAll()
     {
         IsDormant = false;
         foreach (GoalTerm member in Members)
-            member.WorkOnAllPoints();
+            member.WorkOnAll();
     }
 
-    /// <summary>The courses that count for c now, and those that a round could bring among them.</summary>
-    public int[] DecidingCourses()
+    /// <summary>
+    /// The courses that count for c now with those that a round could bring among them, and all that are worse.
+    /// </summary>
+    /// <param name="reach">1, or more to take in more of the better ones.</param>
+    public (int[] Deciding, int[] Worse) DecidingCourses(double reach)
     {
         double[] worst = SoftWorst(SmoothParts());
         int[] bestFirst = [.. Enumerable.Range(0, worst.Length).OrderBy(course => worst[course])];
         if (overCourses is not SmoothPercentile)
-            return bestFirst;
+            return (bestFirst, []);
         double aim = Aimed(1);
         double tail = Math.Max(Math.Min(aim, 1 - aim), (double)FewestDeciding / worst.Length);
-        int Rank(double share) => Quantiles.Rank(worst.Length, share);
-        return bestFirst[Rank(aim - BetterTails * tail)..(Rank(aim + WorseTails * tail) + 1)];
+        int Rank(double share) => Quantiles.Rank(worst.Length, Math.Max(0, share));
+        int end = Rank(aim + WorseTails * tail) + 1;
+        return (bestFirst[Rank(aim - reach * BetterTails * tail)..end], bestFirst[end..]);
     }
 
     /// <summary>The smooth c at the last forward pass.</summary>
@@ -108,7 +115,7 @@ internal sealed class GoalConstraint
         foreach ((GoalTerm member, double[] part) in Members.Zip(parts))
         {
             double Slope(double slope, int course) => slope * Math.Exp(Sharpness * (part[course] - worst[course]));
-            slopes.Add(member.WorkingTerm, factor / member.PercentGy, [.. byWorst.Select(Slope)]);
+            member.AddSlopes(factor, [.. byWorst.Select(Slope)], slopes);
         }
     }
 

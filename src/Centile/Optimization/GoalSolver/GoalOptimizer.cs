@@ -191,11 +191,10 @@ internal sealed class GoalOptimizer : StagedOptimizer
         for (int round = 0; round == 0 || (Descents.IterationsLeft > 0 && Reason == StopReason.IterationLimit); round++)
         {
             // The first plan of all is too far from the last for its biases to carry over.
-            if (
-                isCold ? Descents.IsLastStage && round == RoundsFromCold : round == 0 && !isResumed && NeedsBias(
-                    problem
-                )
-            )
+            bool isBiasDue = isCold
+                ? Descents.IsLastStage && round == RoundsFromCold
+                : round == 0 && !isResumed && NeedsBias(problem);
+            if (isBiasDue)
                 problem.CorrectBias(variables);
 
             int steps = Math.Min(RoundIterations, Descents.IterationsLeft);

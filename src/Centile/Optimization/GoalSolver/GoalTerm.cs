@@ -10,6 +10,13 @@ namespace Centile.Optimization.GoalSolver;
 /// </summary>
 internal sealed class GoalTerm
 {
+    /// <summary>
+    /// The excess of a course that the working set leaves out. It only keeps its rank, among the best.
+    /// </summary>
+    private const double LeftOutExcess = -1000;
+
+    private int[]? workingCourses;
+
     public GoalTerm(StructureGoal goal, DoseBound bound, SamplePoints points, bool isNominal)
     {
         (Goal, Bound) = (goal, bound);
@@ -44,20 +51,38 @@ internal sealed class GoalTerm
     public double Correction { get; set; }
 
     /// <summary>The corrected smooth excess, at the last forward pass.</summary>
-    public double[] SmoothExcesses => [.. WorkingTerm.States.Select(state => state.Value / PercentGy + Correction)];
+    public double[] SmoothExcesses
+    {
+        get
+        {
+            double[] excesses = [.. Enumerable.Repeat(LeftOutExcess, Term.States.Length)];
+            foreach ((int i, FunctionValue state) in WorkingTerm.States.Index())
+                excesses[workingCourses?[i] ?? i] = state.Value / PercentGy + Correction;
+            return excesses;
+        }
+    }
 
-    /// <summary>Leaves out all but some points.</summary>
+    /// <summary>Adds a cost's derivative by each of the <see cref="SmoothExcesses"/>.</summary>
+    public void AddSlopes(double factor, double[] byCourse, TermSlopes slopes) =>
+        slopes.Add(
+            WorkingTerm,
+            factor / PercentGy,
+            workingCourses is null ? byCourse : Array.ConvertAll(workingCourses, course => byCourse[course])
+        );
+
+    /// <summary>Leaves out all but some points and courses.</summary>
     /// <param name="points">Those that can decide the goal.</param>
     /// <param name="aboveCc">The volume of the others whose dose is above the goal's.</param>
-    public void WorkOn(SamplePoints points, double aboveCc)
+    /// <param name="courses">All but some that are better than the deciding ones.</param>
+    public void WorkOn(SamplePoints points, double aboveCc, int[] courses)
     {
         GoalMetric metric = Bound.Metric is DoseAtVolume(double share)
             ? new DoseAtVolume((share * Term.Points.VolumeCc - aboveCc) / points.VolumeCc)
             : Bound.Metric;
-        WorkingTerm = TermOf(metric, points, Term.IsNominal);
+        (WorkingTerm, workingCourses) = (TermOf(metric, points, Term.IsNominal), courses);
     }
 
-    public void WorkOnAllPoints() => WorkingTerm = Term;
+    public void WorkOnAll() => (WorkingTerm, workingCourses) = (Term, null);
 
     /// <summary>Reads the goals without smoothing from the course doses of the last forward pass.</summary>
     public static void ReadExactly(IReadOnlyList<GoalTerm> goals, TermModel model)

@@ -29,7 +29,10 @@ internal sealed class StageProblem(
     public IEnumerable<GoalConstraint> Close =>
         constraints.Where(each => each.Excess > -Tolerances.BeyondDoubtPercent || !each.IsAccepted);
 
-    /// <summary>Lowers the costs on the working set, and then measures the whole problem at the result.</summary>
+    /// <summary>
+    /// Lowers the costs on the working set, and then measures the whole problem at the result. Steps that went beyond
+    /// what the working set could see are taken again on a wider one.
+    /// </summary>
     public void Descend(
         BoundedLbfgs solver,
         ITermCost cost,
@@ -39,18 +42,31 @@ internal sealed class StageProblem(
         Func<bool>? isDone = null
     )
     {
-        TermModel working = WorkingSet.Of(model, constraints);
-        working.Forward(variables);
-        foreach (GoalConstraint constraint in constraints)
-            constraint.MatchExactMetrics();
-        descents.Run(solver, working, cost, variableCost, variables, steps, isDone);
-        MoveTo(variables);
+        (double[] start, double[] curvature) = ([.. variables], solver.Curvature);
+        while (true)
+        {
+            TermModel working = WorkingSet.Of(model, constraints);
+            working.Forward(variables);
+            foreach (GoalConstraint constraint in constraints)
+                constraint.MatchExactMetrics();
+            descents.Run(solver, working, cost, variableCost, variables, steps, isDone);
+            working.ForwardAfresh(variables);
+            double[] predicted = [.. constraints.Select(constraint => constraint.SmoothExcess())];
+            MoveTo(variables);
+            if (!WorkingSet.Widen(constraints, predicted))
+                return;
+
+            start.CopyTo(variables, 0);
+            solver.Curvature = curvature;
+            descents.TakeBackLastRun();
+            MoveTo(variables);
+        }
     }
 
     public void MoveTo(double[] variables)
     {
         foreach (GoalConstraint constraint in constraints)
-            constraint.UseAllPoints();
+            constraint.WorkOnAll();
         model.MoveTo(variables);
         ReadConstraints();
     }

@@ -8,7 +8,7 @@ namespace Centile.Optimization.GoalSolver;
 
 /// <summary>
 /// The part of the problem that can matter during one round: the constraints that are near their limits, and for each
-/// the points that can decide it. The whole problem is measured again after every round.
+/// the courses and points that can decide it. The whole problem is measured again after every round.
 /// </summary>
 /// <remarks>
 /// A dose at a volume has a gradient only at the points whose dose is near it. One that stays clearly above it in every
@@ -25,6 +25,10 @@ internal static class WorkingSet
     /// <summary>The smoothing's reach of 1 %, and what a round may add to a point's dose.</summary>
     private const double PointReachPercent = 2.5;
 
+    /// <summary>Each widening multiplies a constraint's reaches by this. The last leaves nothing out.</summary>
+    private const double WideningFactor = 2.5;
+    private const int MostWidenings = 3;
+
     /// <summary>Puts the goals on their working terms, and gives the model that measures those.</summary>
     /// <param name="whole">Measured at the present variables.</param>
     /// <param name="constraints">Read from it.</param>
@@ -33,80 +37,108 @@ internal static class WorkingSet
         // The error-free course costs little, and its points serve the preferences too.
         if (whole.Sets.FirstOrDefault(set => !set.IsNominal) is not { } uncertain)
             return whole;
-        GoalConstraint[] reducible = [.. constraints.Where(each => !each.Members[0].Term.IsNominal)];
-        foreach (GoalConstraint constraint in reducible)
-            constraint.IsDormant = constraint.Excess < -ConstraintReachPercent;
+        List<Member> members = [];
+        foreach (GoalConstraint constraint in constraints.Where(IsReducible))
+        {
+            double reach = ReachOf(constraint);
+            constraint.IsDormant = constraint.Excess < -reach * ConstraintReachPercent;
+            if (constraint.IsDormant)
+                continue;
+            (int[] deciding, int[] worse) = constraint.DecidingCourses(reach);
+            members.AddRange(constraint.Members.Select(goal => new Member(goal, reach, deciding, worse)));
+        }
 
         List<TermSubset> subsets = [];
-        foreach (TermGroup shared in uncertain.Groups)
+        foreach (TermGroup group in uncertain.Groups)
         {
-            (GoalTerm Goal, GoalConstraint Constraint)[] members =
-            [
-                .. from constraint in reducible
-                where !constraint.IsDormant
-                from goal in constraint.Members
-                where shared.Terms.Contains(goal.Term)
-                select (goal, constraint),
-            ];
-            if (members.Length > 0)
-                subsets.Add(Reduce(shared, members));
+            if (members.FindAll(member => group.Terms.Contains(member.Goal.Term)) is [_, ..] sharing)
+                subsets.Add(Reduce(group, sharing));
         }
 
         return whole.With(uncertain, subsets);
     }
 
-    private static TermSubset Reduce(TermGroup group, (GoalTerm Goal, GoalConstraint Constraint)[] members)
+    /// <summary>
+    /// Widens the next working set for each constraint that a round has broken by more than its own showed. False if
+    /// there is none.
+    /// </summary>
+    /// <param name="constraints">Read from the whole problem after the round.</param>
+    /// <param name="predicted">The excess of each on the working set.</param>
+    public static bool Widen(IReadOnlyList<GoalConstraint> constraints, double[] predicted)
+    {
+        GoalConstraint[] misjudged =
+        [
+            .. constraints.Where((constraint, i) =>
+                IsReducible(constraint)
+                && constraint.Widenings < MostWidenings
+                && constraint.Excess > Math.Max(0, predicted[i]) + Tolerances.TrustRegionPercent
+            ),
+        ];
+        foreach (GoalConstraint constraint in misjudged)
+            constraint.Widenings++;
+        return misjudged.Length > 0;
+    }
+
+    private static bool IsReducible(GoalConstraint constraint) => !constraint.Members[0].Term.IsNominal;
+
+    private static double ReachOf(GoalConstraint constraint) =>
+        constraint.Widenings < MostWidenings ? Math.Pow(WideningFactor, constraint.Widenings) : double.PositiveInfinity;
+
+    private static TermSubset Reduce(TermGroup group, List<Member> members)
     {
         SamplePoints all = group.Points;
-        Side[][] sides =
-            [.. members.Select(member => SidesOf(member.Goal, member.Constraint.DecidingCourses(), group))];
-        int[] kept =
-            [.. Enumerable.Range(0, all.PositionsMm.Length).Where(point => sides.Any(of => of[point] == Side.Near))];
-        if (
-            kept.Length == 0 || members.Any(
-                member => member.Goal.Bound.Metric is DoseAtVolume
-            ) && kept[0] >= all.InnerCount
-        )
-            kept = [.. Enumerable.Range(0, all.PositionsMm.Length)];
+        int[] everyPoint = [.. Enumerable.Range(0, all.PositionsMm.Length)];
+        Side[][] sides = [.. members.Select(member => SidesOf(member, group))];
+        int[] kept = [.. everyPoint.Where(point => sides.Any(ofGoal => ofGoal[point] == Side.Near))];
+        bool needsVolume = members.Any(member => member.Goal.Bound.Metric is DoseAtVolume);
+        if (kept.Length == 0 || (needsVolume && kept[0] >= all.InnerCount))
+            kept = everyPoint;
 
         SamplePoints points = new SamplePoints(
             [.. kept.Select(point => all.PositionsMm[point])],
             [.. kept.Select(point => all.VolumesCc[point])],
             kept.Count(point => point < all.InnerCount)
         ).PaddedTo(PackedMatrix.PanelWidth);
-        int[] dropped = [.. Enumerable.Range(0, all.PositionsMm.Length).Except(kept)];
-        foreach (((GoalTerm goal, _), Side[] ofGoal) in members.Zip(sides))
-            goal.WorkOn(
-                points,
-                aboveCc: dropped.Where(point => ofGoal[point] == Side.Above).Sum(point => (double)all.VolumesCc[point])
-            );
+        int[] dropped = [.. everyPoint.Except(kept)];
+        HashSet<int> needed = [.. members.SelectMany(member => member.Deciding.Concat(member.Worse))];
+        int[] courses = [.. group.Courses.Order.ToArray().Where(needed.Contains)];
+        foreach ((Member member, Side[] ofGoal) in members.Zip(sides))
+        {
+            IEnumerable<int> above = dropped.Where(point => ofGoal[point] == Side.Above);
+            member.Goal.WorkOn(points, above.Sum(point => (double)all.VolumesCc[point]), courses);
+        }
+
         int[] padded = [.. kept, .. Enumerable.Repeat(kept[^1], points.PositionsMm.Length - kept.Length)];
-        return new(group, padded, [.. members.Select(member => member.Goal.WorkingTerm)]);
+        return new(group, padded, courses, [.. members.Select(member => member.Goal.WorkingTerm)]);
     }
 
-    /// <summary>Where each point's dose lies against the goal's metric, over the given courses.</summary>
-    private static Side[] SidesOf(GoalTerm goal, int[] courses, TermGroup group)
+    /// <summary>Where each point's dose lies against the goal's metric, over its deciding courses.</summary>
+    private static Side[] SidesOf(Member member, TermGroup group)
     {
+        GoalTerm goal = member.Goal;
         int count = group.Points.PositionsMm.Length;
         if (goal.Bound.Metric is MeanDose)
             return new Side[count];
 
         float[][] least = group.PerWorker(() => Enumerable.Repeat(float.PositiveInfinity, count).ToArray());
         float[][] greatest = group.PerWorker(() => Enumerable.Repeat(float.NegativeInfinity, count).ToArray());
-        group.Visit(courses, (course, dosesGy, worker) =>
+        group.Visit(member.Deciding, (course, dosesGy, worker) =>
         {
             TensorPrimitives.Subtract(dosesGy, goal.Term.States[course].Level, dosesGy);
             TensorPrimitives.MinNumber(least[worker], dosesGy, least[worker]);
             TensorPrimitives.MaxNumber(greatest[worker], dosesGy, greatest[worker]);
         });
 
-        double reachGy = PointReachPercent * goal.PercentGy;
+        double reachGy = member.Reach * PointReachPercent * goal.PercentGy;
         Side SideOf(int point) =>
             least.All(ofWorker => ofWorker[point] > reachGy) ? Side.Above
             : greatest.All(ofWorker => ofWorker[point] < -reachGy) ? Side.Below
             : Side.Near;
         return [.. Enumerable.Range(0, count).Select(SideOf)];
     }
+
+    /// <summary>A goal of a constraint that is not dormant, with that constraint's reach and courses.</summary>
+    private sealed record Member(GoalTerm Goal, double Reach, int[] Deciding, int[] Worse);
 
     private enum Side
     {

@@ -67,7 +67,13 @@ internal sealed class TermGroup
     public void FitBasis(double tolerance) =>
         Courses = onScenarios.In(basis = CourseBasis.Fit(view, onScenarios, tolerance, workers));
 
-    public void TakeBasisOf(TermGroup other) => (basis, Courses) = (other.basis, other.Courses);
+    /// <summary>From now on sees only some of another group's courses, in that group's basis.</summary>
+    public void TakeCoursesOf(TermGroup other, int[] courses)
+    {
+        (basis, Courses) = (other.basis, other.Courses.Only(courses));
+        foreach (Term term in terms)
+            term.SetCourseCount(courses.Length);
+    }
 
     public T[] PerWorker<T>(Func<T> create) => workers.Scratch(create);
 
@@ -76,15 +82,8 @@ internal sealed class TermGroup
     /// <summary>Shows the course doses of the last forward pass again.</summary>
     public void Visit(CourseVisitor visit) => Doses.Visit(Courses, workers, visit);
 
-    public void Visit(int[] courses, CourseVisitor visit)
-    {
-        HashSet<int> wanted = [.. courses];
-        Visit((course, dosesGy, worker) =>
-        {
-            if (wanted.Contains(course))
-                visit(course, dosesGy, worker);
-        });
-    }
+    public void Visit(int[] courses, CourseVisitor visit) =>
+        Doses.Visit(Courses.Only(courses), workers, (i, dosesGy, worker) => visit(courses[i], dosesGy, worker));
 
     /// <summary>Shows the histogram of each course of the last forward pass.</summary>
     public void VisitHistograms(Action<int, DoseHistogram> visit)

@@ -52,6 +52,13 @@ internal sealed class TermModel
             set.MoveTo(variables);
     }
 
+    /// <inheritdoc cref="TermSet.ForwardAfresh"/>
+    public void ForwardAfresh(double[] variables)
+    {
+        foreach (TermSet set in Sets)
+            set.ForwardAfresh(variables);
+    }
+
     /// <summary>This model with one of its sets reduced to some terms on some points, or to none.</summary>
     public TermModel With(TermSet reduced, IReadOnlyList<TermSubset> subsets) =>
         new([.. Sets.Where(set => set != reduced), .. subsets.Count == 0 ? [] : (TermSet[])[new(reduced, subsets)]]);

@@ -5,8 +5,8 @@ using Centile.Optimization.Functions;
 
 namespace Centile.Optimization.Objective;
 
-/// <summary>Terms on some of a group's points.</summary>
-internal sealed record TermSubset(TermGroup Group, int[] Points, Term[] Terms);
+/// <summary>Terms on some of a group's points and courses.</summary>
+internal sealed record TermSubset(TermGroup Group, int[] Points, int[] Courses, Term[] Terms);
 
 /// <summary>The terms that see one set of courses: from the plan's variables to their values, and back.</summary>
 internal sealed class TermSet
@@ -45,7 +45,7 @@ internal sealed class TermSet
         doses = whole.doses.At(points) ?? new GatheredDoses(whole.doses, whole.PointCount, courses.Columns, points);
         (scenarioDosesGy, Groups) = Arrange([.. subsets.Select(subset => subset.Terms)]);
         foreach ((TermGroup group, TermSubset subset) in Groups.Zip(subsets))
-            group.TakeBasisOf(subset.Group);
+            group.TakeCoursesOf(subset.Group, subset.Courses);
     }
 
     public IReadOnlyList<TermGroup> Groups { get; }
@@ -73,13 +73,17 @@ internal sealed class TermSet
         {
             group.FitBasis(BasisTolerance);
             group.Load();
-
-            // Without their warm starts the values depend on the variables alone, as a resumed run needs.
-            foreach (Term term in group.Terms)
-                Array.Clear(term.States);
         }
 
-        Measure();
+        ForwardAfresh(variables);
+    }
+
+    /// <summary>Without their warm starts the values depend on the variables alone, as a resumed run needs.</summary>
+    public void ForwardAfresh(double[] variables)
+    {
+        foreach (Term term in Groups.SelectMany(group => group.Terms))
+            Array.Clear(term.States);
+        Forward(variables);
     }
 
     /// <summary>A penalty's excess in each course of the last forward pass.</summary>

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Centile.Courses;
 using Centile.Dose;
 using Centile.Evaluation;
@@ -24,6 +25,12 @@ internal sealed class BiasCorrection(
     Job job
 )
 {
+    /// <summary>
+    /// A corrected dose is evaluated with other protons, so the two differ by √2 standard errors. With this margin a
+    /// goal holds there too in nine plans of ten, even if its dose is the same in all courses.
+    /// </summary>
+    private const double MarginInStandardErrors = 1.8;
+
     private int count;
 
     /// <summary>Evenly spread courses place a percentile within about a fifth of a point at these sizes.</summary>
@@ -70,6 +77,29 @@ internal sealed class BiasCorrection(
         StructureGoal[] goals = [.. terms.Select(term => term.Goal)];
         SampleSet needed = samples.Where(structure => goals.Any(goal => goal.Structure == structure));
         ScenarioDoseTable doses = ScenarioDoseTable.Of(plan, needed, set.Scenarios, job.Workers);
-        return doses.Read(goals, (goal, histogram) => bounds[goal].ExcessGy(histogram), [set])[0];
+        double[][] excessesGy = doses.Read(goals, (goal, histogram) => bounds[goal].ExcessGy(histogram), [set])[0];
+        if (plan.SampledParts.Any(part => !part.Dose.TransportsEachScenario))
+        {
+            foreach ((StructureGoal goal, double[] ofGoal) in goals.Zip(excessesGy))
+            {
+                double noiseGy = NoiseHalves
+                    .OffsetOf(plan, doses, GoalDoses.AsDoseGoal(goal)!, set.Only(Deciding(goal, ofGoal)), job.Workers)
+                    .StandardErrorGy;
+                TensorPrimitives.Add(ofGoal, MarginInStandardErrors * noiseGy, ofGoal);
+            }
+        }
+
+        return excessesGy;
+    }
+
+    /// <summary>The courses round the goal's percentile.</summary>
+    private static int[] Deciding(StructureGoal goal, double[] excessesGy)
+    {
+        double centre = (goal.Goal.Probability ?? 1) * excessesGy.Length;
+        IEnumerable<int> bestFirst = Enumerable.Range(0, excessesGy.Length).OrderBy(course => excessesGy[course]);
+        IEnumerable<(int Index, int Item)> nearestFirst = bestFirst.Index().OrderBy(
+            rank => Math.Abs(rank.Index - centre)
+        );
+        return [.. nearestFirst.Take(NoiseHalves.DecidingCourses).Select(rank => rank.Item)];
     }
 }
