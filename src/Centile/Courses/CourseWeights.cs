@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Centile.Geometry;
 using Centile.Numerics;
 
@@ -125,9 +124,9 @@ internal sealed class CourseWeights
     public CourseWeights Slice(ScenarioSet scenarios, int first, double factor) =>
         new(scenarios, order, (course, weights) =>
         {
-            float[] all = new float[Scenarios.Count];
-            writeWeights(course, all);
-            TensorPrimitives.Multiply(all.AsSpan(first, weights.Length), (float)factor, weights);
+            (int index, int place) = Math.DivRem(places[course], BlockSize);
+            for (int column = 0; column < weights.Length; column++)
+                weights[column] = (float)factor * Block(index).Weights[place, first + column];
         });
 
     /// <summary>Some of these courses, numbered anew.</summary>

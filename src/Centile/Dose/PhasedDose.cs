@@ -116,13 +116,15 @@ internal sealed class PhasedDose(IReadOnlyList<PhaseDose> phases) : IPlanDose
     {
         public bool TransportsEachScenario => part.TransportsEachScenario;
 
+        public int NoiseDraws => part.NoiseDraws;
+
         public void Expect(Vec3[] pointsMm) => part.Expect(pointsMm);
 
         public void CheckEffort(ScenarioSet scenarios, int times) =>
             part.CheckEffort(whole.ScenariosOf(phase, scenarios), times);
 
-        public float[][] NoiseInCourses(Vec3[] pointsMm, CourseWeights courses) =>
-            part.NoiseInCourses(pointsMm, whole.CoursesOf(phase, courses));
+        public float[][] NoiseInCourses(Vec3[] pointsMm, CourseWeights courses, int draw) =>
+            part.NoiseInCourses(pointsMm, whole.CoursesOf(phase, courses), draw);
 
         public (double Uncertainty, long Protons) Statistics(ScenarioSet scenarios, CourseWeights typical) =>
             part.Statistics(whole.ScenariosOf(phase, scenarios), whole.CoursesOf(phase, typical));
