@@ -1,3 +1,4 @@
+using Centile.Anatomy;
 using Centile.IO.Dicom;
 using Centile.IO.Output;
 using Centile.IO.Results;
@@ -31,6 +32,7 @@ public sealed class InspectCommand : CentileCommand
         output.Print(
             new TextTable("Structures", ["Name", "Type", Column.Number("Volume")], [.. summary.Structures.Select(Row)])
         );
+        output.Print(new TextTable("Overrides", ["Structure", "Material", "Use"], [.. summary.Overrides.Select(Row)]));
         foreach (PlanSummary plan in summary.Plans)
         {
             string fractions = plan.Fractions is { } count ? Words.Count(count, "fraction") : "fractions not stated";
@@ -45,6 +47,19 @@ public sealed class InspectCommand : CentileCommand
 
     private static Cell[] Row(StructureSummary structure) =>
         [structure.Name, structure.Type, structure.VolumeCc > 0 ? Words.Value(structure.VolumeCc, "cc") : "empty"];
+
+    private static Cell[] Row(OverrideSummary entry)
+    {
+        Material material = new()
+        {
+            DensityGPerCc = entry.DensityGPerCc,
+            ElectronDensity = entry.ElectronDensity,
+            ExcitationEv = entry.ExcitationEv,
+            StoppingPower = entry.StoppingPower,
+        };
+        string use = entry.Applied ? "applied" : "left out";
+        return [entry.Structure, $"{material}", entry.Remark.Length > 0 ? $"{use}: {entry.Remark}" : use];
+    }
 
     private static Cell[] Row(BeamSummary beam) => [beam.Name, $"{beam.Meterset:0.0#}"];
 

@@ -67,8 +67,7 @@ internal static class Boluses
             bolus with
             {
                 Role = StructureRole.Other,
-                DensityOverrideGPerCc = null,
-                StoppingPowerOverride = null,
+                Override = null,
             };
     }
 }

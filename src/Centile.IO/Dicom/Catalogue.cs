@@ -9,7 +9,6 @@ internal sealed class Catalogue
 {
     private const int HeaderBytes = 8 << 10;
     private const uint LastHeaderTag = 0x0028_00FF;
-    private const string GiveTheExport = "Give the folder or zip that the planning system exported.";
 
     private readonly List<CatalogueEntry> entries = [];
     private readonly List<string> warnings = [];
@@ -21,7 +20,8 @@ internal sealed class Catalogue
     public IReadOnlyList<string> Warnings => warnings;
 
     /// <summary>
-    /// A path to a structure set takes that one and the other objects beside it. Any other file stands alone.
+    /// A path to a structure set takes that one and the other objects beside it, and one to a DICOMDIR takes its
+    /// folder. Any other file stands alone.
     /// </summary>
     public static Catalogue Scan(string path)
     {
@@ -31,7 +31,11 @@ internal sealed class Catalogue
         if (named is not null)
         {
             CatalogueEntry chosen = Identify(store, named)
-                ?? throw new InputException($"{path}: this is neither a DICOM file nor a zip. {GiveTheExport}");
+                ?? throw NotDicom(named, $"this is neither a DICOM file nor a zip. {ForeignFiles.GiveTheExport}");
+            if (ForeignFiles.IsDirectory(chosen))
+                return Scan(named.Container.Length > 0 ? named.Container : ".");
+            if (chosen.Kind == ObjectKind.Other)
+                throw new InputException($"{path}: this is {ForeignFiles.Of(chosen)}");
             catalogue.entries.Add(chosen);
             if (chosen.Kind != ObjectKind.StructureSet)
                 return catalogue;
@@ -42,7 +46,9 @@ internal sealed class Catalogue
             return catalogue;
 
         bool holdsZip = files.Exists(file => file.Name.EndsWith(".zip", StringComparison.OrdinalIgnoreCase));
-        string remedy = holdsZip ? "It holds a zip: give that zip itself." : GiveTheExport;
+        string remedy = holdsZip
+            ? "It holds a zip: give that zip itself."
+            : catalogue.Foreign().Concat(NamedByEnding(files)).Select(Describe).FirstOrDefault(ForeignFiles.GiveTheExport);
         throw new InputException($"{path}: holds no DICOM CT, structure set, plan or dose. {remedy}");
     }
 
@@ -56,7 +62,9 @@ internal sealed class Catalogue
                     + $"as in {System.IO.Path.Join(path, "file.dcm")}."
             );
         CatalogueEntry entry = Identify(store, file)
-            ?? throw new InputException($"{path}: this is not a DICOM file. Give an {kindName} file.");
+            ?? throw NotDicom(file, $"this is not a DICOM file. Give an {kindName} file.");
+        if (entry.Kind == ObjectKind.Other && kind != ObjectKind.Other)
+            throw new InputException($"{path}: this is {ForeignFiles.Of(entry).Kind}, and no {kindName}. Give an {kindName} file.");
         return entry.Kind == kind
             ? entry
             : throw entry.Header.Fault(
@@ -91,6 +99,27 @@ internal sealed class Catalogue
 
     /// <summary>The full path of the object that has this name inside the folder or zip.</summary>
     public string? PathOfName(string name) => entries.Find(entry => entry.File.Name == name)?.File.Path;
+
+    /// <summary>A sentence for each kind of file that may have been meant as an object of this kind.</summary>
+    public IEnumerable<string> StandIns(ObjectKind kind) =>
+        Foreign().Where(found => found.What.StandsFor == kind).DistinctBy(found => found.What).Select(Describe);
+
+    private static string Describe((FileEntry File, ForeignFile What) found) => $"{found.File.Name} is {found.What}";
+
+    private static IEnumerable<(FileEntry File, ForeignFile What)> NamedByEnding(List<FileEntry> files) =>
+        from file in files
+        let what = ForeignFiles.Of(file)
+        where what is not null
+        select (file, what);
+
+    private static InputException NotDicom(FileEntry file, string otherwise) =>
+        new($"{file.Path}: {(ForeignFiles.Of(file) is { } what ? $"this is {what}" : otherwise)}");
+
+    /// <summary>Those that stand for something come first.</summary>
+    private IEnumerable<(FileEntry File, ForeignFile What)> Foreign() =>
+        Of(ObjectKind.Other)
+            .Select(entry => (entry.File, What: ForeignFiles.Of(entry)))
+            .OrderBy(found => found.What.StandsFor == ObjectKind.Other);
 
     private static CatalogueEntry? Identify(FileStore store, FileEntry file)
     {
@@ -128,6 +157,11 @@ internal sealed class Catalogue
             if (!isCopy)
                 entries.Add(entry);
         }
+
+        // A segmentation may hold structures that the structure set lacks, so it is always named.
+        warnings.AddRange(StandIns(ObjectKind.StructureSet));
+        foreach (ObjectKind kind in (ObjectKind[])[ObjectKind.CtSlice, ObjectKind.Plan])
+            warnings.AddRange(Of(kind).Count == 0 ? StandIns(kind) : []);
 
         int patients = entries
             .Where(entry => entry.Kind != ObjectKind.Other)

@@ -24,18 +24,13 @@ internal static class DerivedStructures
         IReadOnlyList<SliceReference> slices
     )
     {
-        HashSet<string> derived = [];
-        foreach (StructureDefinition definition in protocol.Structures)
-        {
-            bool isRenaming = definition is { MarginMm: 0, Plus: [], Minus: [], Within: [] };
-            if (!isRenaming || definition.From.Any(name => derived.Contains(StructureNames.Key(name))))
-                derived.Add(StructureNames.Key(definition.Name));
-        }
+        NameScope scope = new(patient, protocol.Structures);
+        bool IsDerived(NamedRegion structure) =>
+            scope.Lineage(structure.Name).Any(each => each.Definition is { } entry && !NameScope.KeepsShape(entry));
 
         Structure[] traced =
         [
-            .. used.Where(structure => derived.Contains(StructureNames.Key(structure.Name)))
-                .Select(structure => Trace(structure, patient, slices)),
+            .. used.Where(IsDerived).Select(structure => Trace(structure, patient, slices)),
             .. ptvs.Select(ptv => Trace(ptv, patient, slices) with { InterpretedType = "PTV" }),
         ];
         return traced.Length == 0 ? null : [.. patient.Structures, .. traced];

@@ -17,6 +17,7 @@ internal sealed class DicomExport
     private readonly Lazy<StoredStructureSet?> structureSet;
     private readonly Lazy<CtSeries?> ctSeries;
     private readonly List<string> remarks = [];
+    private string[] anatomyRemarks = [];
 
     private DicomExport(Catalogue catalogue)
     {
@@ -50,6 +51,7 @@ internal sealed class DicomExport
             .. remarks.Distinct(),
             .. (structureSet.IsValueCreated ? structureSet.Value?.Warnings : null) ?? [],
             .. (ctSeries.IsValueCreated ? Ct?.Warnings : null) ?? [],
+            .. anatomyRemarks,
         ];
 
     public DicomContext Context => field ??= NewContext();
@@ -273,11 +275,15 @@ internal sealed class DicomExport
     private PatientCase NewCase(CtImage? ct, params string[] warnings)
     {
         IEnumerable<double>? slicesZMm = ct is null ? null : Ct!.References.Select(slice => slice.ZMm);
-        Structure[] structures = Structure.OnSlices(structureSet.Value?.Structures ?? [], slicesZMm);
+        StructureRepair repair = new(structureSet.Value?.Structures ?? [], slicesZMm);
+        Structure[] structures = repair.Structures;
+        anatomyRemarks = [.. repair.Remarks, .. ct is null ? [] : CtChecks.Doubts(ct, structures)];
         return new(catalogue.Path, CaseFingerprint.Of(ct, structures), ct, structures)
         {
             Warnings = [.. warnings, .. Warnings],
             Archive = Archive,
+            InPlaceOfStructures = string.Join(' ', catalogue.StandIns(ObjectKind.StructureSet)),
+            InPlaceOfCt = string.Join(' ', catalogue.StandIns(ObjectKind.CtSlice)),
         };
     }
 

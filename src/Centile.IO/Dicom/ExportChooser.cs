@@ -71,6 +71,11 @@ internal sealed class ExportChooser(Catalogue catalogue, Action<string> tell)
             );
         if (all.Count > 1)
             tell($"Of {all.Count} CT series, the one that the structures belong to was taken: {Describe(fitting[0])}.");
+        if (readStructures() is { } drawn && drawn.IsDrawnOnAnother(fitting[0]))
+            tell(
+                $"{drawn.Entry.File.Name} refers to another image series than this CT, such as another phase or scan. "
+                    + "They share a frame of reference, so the CT was taken: check that it is the planning CT."
+            );
         return new(catalogue.Path, fitting[0]);
     }
 
@@ -78,9 +83,6 @@ internal sealed class ExportChooser(Catalogue catalogue, Action<string> tell)
     {
         bool IsInFrame(CatalogueEntry[] series) =>
             series[0].Header.Text(Tags.FrameOfReferenceUID) == set.FrameOfReferenceUid;
-        bool IsReferenced(CatalogueEntry[] series) =>
-            set.ReferencedUids.Contains(SeriesUid(series[0]))
-            || Array.Exists(series, slice => set.ReferencedUids.Contains(slice.Uid));
 
         List<CatalogueEntry[]> inFrame = all.FindAll(IsInFrame);
         if (inFrame.Count == 0)
@@ -88,7 +90,7 @@ internal sealed class ExportChooser(Catalogue catalogue, Action<string> tell)
                 $"{set.Entry.File.Path}: the structures were drawn in frame of reference "
                     + $"'{set.FrameOfReferenceUid}', and no CT here is in it. Export the CT that they were drawn on."
             );
-        return inFrame.Exists(IsReferenced) ? inFrame.FindAll(IsReferenced) : inFrame;
+        return inFrame.Exists(set.RefersTo) ? inFrame.FindAll(set.RefersTo) : inFrame;
     }
 
     private static string SeriesUid(CatalogueEntry slice) => slice.Header.Text(Tags.SeriesInstanceUID);

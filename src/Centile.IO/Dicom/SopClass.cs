@@ -3,6 +3,7 @@ namespace Centile.IO.Dicom;
 /// <summary>The kinds of DICOM object that Centile tells apart (PS3.4 table B.5-1).</summary>
 internal static class SopClass
 {
+    public const string Directory = "1.2.840.10008.1.3.10";
     public const string Ct = "1.2.840.10008.5.1.4.1.1.2";
     public const string EnhancedCt = "1.2.840.10008.5.1.4.1.1.2.1";
     public const string Dose = "1.2.840.10008.5.1.4.1.1.481.2";

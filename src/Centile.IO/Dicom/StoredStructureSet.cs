@@ -1,18 +1,24 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
 using Centile.Anatomy;
+using Centile.Geometry;
 using Centile.IO.Dicom.Codec;
 
 namespace Centile.IO.Dicom;
 
-/// <summary>An RT Structure Set. Points, lines and empty structures are kept by name, with no contours.</summary>
+/// <summary>
+/// An RT Structure Set. Points, lines, and empty or damaged structures are kept by name, with no
+/// contours.
+/// </summary>
 internal sealed class StoredStructureSet
 {
-    /// <summary>How far a contour's vertices may differ in z, through rounding, and still lie in one slice.</summary>
-    private const double FlatnessMm = 0.5;
+    /// <summary>The geometric type of contours that cancel where they overlap.</summary>
+    public const string XorType = "CLOSEDPLANAR_XOR";
 
     private readonly List<string> warnings = [];
+    private readonly List<Structure> structures = [];
     private readonly Dictionary<int, Structure> byNumber = [];
+
+    /// <summary>The image series and slices that it says it was drawn on.</summary>
+    private readonly HashSet<string> referencedUids;
 
     public StoredStructureSet(CatalogueEntry entry)
     {
@@ -31,38 +37,45 @@ internal sealed class StoredStructureSet
             warnings.Add($"{entry.File.Name} gives no structure types or density overrides; it may be cut short.");
 
         FrameOfReferenceUid = CommonestFrame(data, rois);
-        ReferencedUids = ReadReferencedUids(data);
+        referencedUids = ReadReferencedUids(data);
 
         // The three sequences are joined by ROI number: their orders and lengths differ.
         ILookup<int?, DataSet> shapes = data.Items(Tags.ROIContourSequence)
             .ToLookup(item => item.Integer(Tags.ReferencedROINumber));
         ILookup<int?, DataSet> observations = data.Items(Tags.RTROIObservationsSequence)
             .ToLookup(item => item.Integer(Tags.ReferencedROINumber));
+        ILookup<int, DataSet> numbered = rois.ToLookup(roi => roi.RequiredInteger(Tags.ROINumber));
         foreach (DataSet roi in rois)
         {
             int number = roi.RequiredInteger(Tags.ROINumber);
-            if (!byNumber.TryAdd(number, ReadStructure(roi, number, shapes[number], [.. observations[number]])))
-                throw roi.Fault(
-                    Tags.ROINumber,
-                    $"is {number} for two structures, so their contours cannot be told apart"
-                );
+            Structure named = ReadNameAndType(roi, number, [.. observations[number]]);
+            Structure structure =
+                numbered[number].Count() > 1
+                    ? named with { Defect = $"It shares the ROI number {number}, so its contours are unknown. Export it again." }
+                    : WithContours(named, roi, shapes[number]);
+            if (structure.Defect is { } defect)
+                warnings.Add($"'{structure.Name}' is treated as empty. {defect}");
+            structures.Add(structure);
+            byNumber.TryAdd(number, structure);
         }
-
-        Structures = [.. rois.Select(roi => byNumber[roi.RequiredInteger(Tags.ROINumber)])];
     }
 
     public CatalogueEntry Entry { get; }
 
     public string FrameOfReferenceUid { get; }
 
-    /// <summary>The image series and slices that it says it was drawn on.</summary>
-    public HashSet<string> ReferencedUids { get; }
-
-    public IReadOnlyList<Structure> Structures { get; }
+    public IReadOnlyList<Structure> Structures => structures;
 
     public IReadOnlyList<string> Warnings => warnings;
 
     public IReadOnlyDictionary<int, Structure> ByRoiNumber => byNumber;
+
+    public bool RefersTo(CatalogueEntry[] series) =>
+        referencedUids.Contains(series[0].Header.Text(Tags.SeriesInstanceUID))
+        || Array.Exists(series, slice => referencedUids.Contains(slice.Uid));
+
+    /// <summary>Whether it names its images, and these are not among them.</summary>
+    public bool IsDrawnOnAnother(CatalogueEntry[] series) => referencedUids.Count > 0 && !RefersTo(series);
 
     private static string CommonestFrame(DataSet data, IReadOnlyList<DataSet> rois)
     {
@@ -94,114 +107,87 @@ internal sealed class StoredStructureSet
                 uids.Add(image.Text(Tags.ReferencedSOPInstanceUID));
         }
 
+        uids.Remove("");
         return uids;
     }
 
-    private Structure ReadStructure(DataSet roi, int number, IEnumerable<DataSet> shapes, DataSet[] observations)
+    private Structure ReadNameAndType(DataSet roi, int number, DataSet[] observations)
     {
         string name = UniqueName(roi.Text(Tags.ROIName) is { Length: > 0 } given ? given : $"ROI {number}", number);
         string type = observations
             .Select(item => item.Code(Tags.RTROIInterpretedType))
             .FirstOrDefault(code => code.Length > 0, "");
-        StructureRole role = Structure.RoleOf(type);
-
-        bool foreign =
-            roi.Text(Tags.ReferencedFrameOfReferenceUID) is { Length: > 0 } frame && frame != FrameOfReferenceUid;
-        if (foreign)
-            warnings.Add(
-                $"'{name}' was drawn in another frame of reference than the other structures, and is treated as empty."
-            );
-        List<Contour> contours = foreign
-            ? []
-            : ReadContours(name, shapes.SelectMany(shape => shape.Items(Tags.ContourSequence)));
-
         DataSet[] properties = [.. observations.SelectMany(item => item.Items(Tags.ROIPhysicalPropertiesSequence))];
-        return new(name, role, contours)
+        return new(name, Structure.RoleOf(type), [])
         {
             InterpretedType = type,
-            DensityOverrideGPerCc = Property(properties, name, "REL_MASS_DENSITY")
-                ?? Property(properties, name, "REL_ELEC_DENSITY"),
-            StoppingPowerOverride = Property(properties, name, "REL_STOP_RATIO"),
+            Override = RoiMaterial.Read(properties, name, warnings),
         };
     }
 
     private string UniqueName(string name, int number)
     {
-        if (!byNumber.Values.Any(earlier => earlier.Name == name))
+        if (!structures.Exists(earlier => StructureNames.Spelling(earlier.Name) == StructureNames.Spelling(name)))
             return name;
         warnings.Add($"Two structures are named '{name}'. The later one is called '{name} ({number})' here.");
         return $"{name} ({number})";
     }
 
-    private static double? Property(DataSet[] properties, string structure, string code)
+    private Structure WithContours(Structure structure, DataSet roi, IEnumerable<DataSet> shapes)
     {
-        // Osmium, the densest element, has 22.6 g/cc.
-        const double Densest = 23;
-        DataSet? property = Array.Find(properties, item => item.Code(Tags.ROIPhysicalProperty) == code);
-        double? value = property?.Number(Tags.ROIPhysicalPropertyValue);
-        return value is null or (>= 0 and <= Densest)
-            ? value
-            : throw property!.Fault(
-                Tags.ROIPhysicalPropertyValue,
-                Invariant($"gives '{structure}' a {code} of {value}"),
-                "Correct the override and export again."
-            );
-    }
-
-    private List<Contour> ReadContours(string name, IEnumerable<DataSet> items)
-    {
-        List<Contour> contours = [];
-        HashSet<string> seen = [];
-        foreach (DataSet item in items)
-        {
-            if (item.Code(Tags.ContourGeometricType) is "POINT" or "OPEN_PLANAR" or "OPEN_NONPLANAR")
-                continue;
-
-            double[] xyz = item.Numbers(Tags.ContourData);
-            if (xyz.Length % 3 != 0 || xyz.Length / 3 < item.Integer(Tags.NumberOfContourPoints) - 1)
-                throw item.Fault(
-                    Tags.ContourData,
-                    $"of '{name}' has {xyz.Length} values for {item.Text(Tags.NumberOfContourPoints)} points"
-                );
-            if (Array.Exists(xyz, value => Math.Abs(value) > ImagePlane.FarthestMm))
-                throw item.Fault(
-                    Tags.ContourData,
-                    $"of '{name}' lies more than {ImagePlane.FarthestMm / 1000} m from the origin"
-                );
-
-            Vector2[] vertices = Vertices(xyz);
-            if (vertices.Length < 3)
-                continue;
-
-            double[] heights = [.. xyz.Where((_, index) => index % 3 == 2)];
-            if (heights.Max() - heights.Min() > FlatnessMm)
+        if (roi.Text(Tags.ReferencedFrameOfReferenceUID) is { Length: > 0 } frame && frame != FrameOfReferenceUid)
+            return structure with
             {
-                warnings.Add(
-                    $"'{name}' has contours that are not transversal, and is treated as empty. "
-                        + "Export it on the CT's slices."
-                );
-                return [];
-            }
+                Defect = "It was drawn in another frame of reference than the other structures. Copy it to the CT.",
+            };
 
-            // By the even-odd rule a contour stored twice would erase itself.
-            if (seen.Add(Convert.ToBase64String(MemoryMarshal.AsBytes(xyz.AsSpan()))))
-                contours.Add(new((heights.Min() + heights.Max()) / 2, vertices));
+        try
+        {
+            DataSet[] closed =
+            [
+                .. shapes
+                    .SelectMany(shape => shape.Items(Tags.ContourSequence))
+                    .Where(item =>
+                        item.Code(Tags.ContourGeometricType) is not ("POINT" or "OPEN_PLANAR" or "OPEN_NONPLANAR")
+                    ),
+            ];
+            Vec3[][] rings = [.. closed.Select(ReadRing).Where(ring => ring.Length >= 3)];
+            bool isXor = Array.Exists(closed, item => item.Code(Tags.ContourGeometricType) == XorType);
+            return ContourFrame.Flatten(rings) is var (axes, contours)
+                ? structure with { Contours = contours, Frame = axes, IsXor = isXor }
+                : structure with
+                {
+                    Defect = "Its contours are not transversal, and lie in no parallel planes. "
+                        + "Export it on the CT's slices.",
+                };
         }
-
-        return [.. contours.OrderBy(contour => contour.ZMm)];
+        catch (InputException failure)
+        {
+            // Part of a structure would give a wrong value that looks right.
+            return structure with { Defect = failure.Message };
+        }
     }
 
     /// <summary>Without repeats of the vertex before, and without a last vertex that repeats the first.</summary>
-    private static Vector2[] Vertices(double[] xyz)
+    private static Vec3[] ReadRing(DataSet item)
     {
-        List<Vector2> vertices = new(xyz.Length / 3);
+        double[] xyz = item.Numbers(Tags.ContourData);
+        if (xyz.Length % 3 != 0 || xyz.Length / 3 < item.Integer(Tags.NumberOfContourPoints) - 1)
+            throw item.Fault(
+                Tags.ContourData,
+                $"has {xyz.Length} values for {item.Text(Tags.NumberOfContourPoints)} points"
+            );
+        if (Array.Exists(xyz, value => Math.Abs(value) > ImagePlane.FarthestMm))
+            throw item.Fault(Tags.ContourData, $"lies more than {ImagePlane.FarthestMm / 1000} m from the origin");
+
+        List<Vec3> ring = new(xyz.Length / 3);
         for (int at = 0; at < xyz.Length; at += 3)
         {
-            Vector2 vertex = new((float)xyz[at], (float)xyz[at + 1]);
-            if (vertices.Count == 0 || vertex != vertices[^1])
-                vertices.Add(vertex);
+            Vec3 vertex = new(xyz[at], xyz[at + 1], xyz[at + 2]);
+            if (ring.Count == 0 || vertex.ToVector3() != ring[^1].ToVector3())
+                ring.Add(vertex);
         }
 
-        return vertices.Count > 1 && vertices[0] == vertices[^1] ? [.. vertices[..^1]] : [.. vertices];
+        return ring.Count > 1 && ring[0].ToVector3() == ring[^1].ToVector3() ? [.. ring[..^1]] : [.. ring];
     }
 }

@@ -84,24 +84,23 @@ internal static class StructureSetWriter
             { Tags.ROIDisplayColor, Colours[(number - 1) % Colours.Length] },
         };
         if (structure.Contours.Count > 0)
-            shape.Add(Tags.ContourSequence, structure.Contours.Select(contour => Describe(contour, context)));
+            shape.Add(Tags.ContourSequence, structure.Drawn.Select(contour => Describe(structure, contour, context)));
         return shape;
     }
 
-    private static DataSet Describe(Contour contour, DicomContext context)
+    private static DataSet Describe(Structure structure, Contour contour, DicomContext context)
     {
-        double[] xyzMm =
-        [
-            .. contour.VerticesMm.SelectMany(vertex => new[] { Shortest(vertex.X), Shortest(vertex.Y), contour.ZMm }),
-        ];
+        double[] xyzMm = structure.Frame is null
+            ? [.. contour.VerticesMm.SelectMany(vertex => new[] { Shortest(vertex.X), Shortest(vertex.Y), contour.ZMm })]
+            : [.. structure.PatientPointsMm(contour).SelectMany(point => new[] { point.X, point.Y, point.Z })];
         DataSet item = new()
         {
-            { Tags.ContourGeometricType, "CLOSED_PLANAR" },
+            { Tags.ContourGeometricType, structure.IsXor ? StoredStructureSet.XorType : "CLOSED_PLANAR" },
             { Tags.NumberOfContourPoints, contour.VerticesMm.Length },
             { Tags.ContourData, xyzMm },
         };
         bool HoldsContour(SliceReference slice) => Math.Abs(slice.ZMm - contour.ZMm) <= SliceStack.SamePositionMm;
-        if (context.CtSlices.FirstOrDefault(HoldsContour).Uid is { } uid)
+        if (structure.Frame is null && context.CtSlices.FirstOrDefault(HoldsContour).Uid is { } uid)
             item.Add(Tags.ContourImageSequence, DicomContext.Reference(SopClass.Ct, uid));
         return item;
 
@@ -120,22 +119,7 @@ internal static class StructureSetWriter
             { Tags.RTROIInterpretedType, type },
             { Tags.ROIInterpreter, "" },
         };
-        (string Code, double? Value)[] overrides =
-        [
-            ("REL_MASS_DENSITY", structure.DensityOverrideGPerCc),
-            ("REL_STOP_RATIO", structure.StoppingPowerOverride),
-        ];
-        DataSet[] properties =
-        [
-            .. overrides
-                .Where(entry => entry.Value is not null)
-                .Select(entry => new DataSet
-                {
-                    { Tags.ROIPhysicalProperty, entry.Code },
-                    { Tags.ROIPhysicalPropertyValue, entry.Value!.Value },
-                }),
-        ];
-        if (properties.Length > 0)
+        if (RoiMaterial.Write(structure.Override) is [_, ..] properties)
             observation.Add(Tags.ROIPhysicalPropertiesSequence, properties);
         return observation;
     }

@@ -79,6 +79,7 @@ public static class ProtocolFile
             ["name"] = protocol.Name,
             ["prescription"] = protocol.Prescriptions.Select(PrescriptionSection.Write).ToArray(),
             ["structures"] = StructureSection.Write(protocol.Structures),
+            ["overrides"] = protocol.Overrides == OverridePolicy.Apply ? null : Spelling.Of(protocol.Overrides),
             ["uncertainty"] = SettingsSections.Write(protocol.Uncertainty),
             ["delivery"] = protocol.Delivery is { } delivery ? DeliverySection.Write(delivery) : null,
             [MachineFile.CalibrationKey] = MachineFile.Inline(protocol.CtCalibration),
@@ -116,6 +117,7 @@ public static class ProtocolFile
             Name = top.Value("name", ValueText.Name, Path.GetFileNameWithoutExtension(path)),
             Prescriptions = PrescriptionSection.Read(top),
             Structures = StructureSection.Read(top),
+            Overrides = top.Value("overrides", ValueText.Choice<OverridePolicy>, defaults.Overrides),
             Uncertainty = top.Block("uncertainty", SettingsSections.ReadUncertainty) ?? defaults.Uncertainty,
             Delivery = delivery,
             OwnCtCalibration = top.Find(MachineFile.CalibrationKey) is { } named

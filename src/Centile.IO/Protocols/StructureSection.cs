@@ -1,3 +1,5 @@
+using Centile.Anatomy;
+using Centile.IO.Machines;
 using Centile.IO.Text;
 using Centile.Planning;
 
@@ -6,6 +8,8 @@ namespace Centile.IO.Protocols;
 /// <summary>The <c>structures</c> key, whose own keys are the user's names.</summary>
 internal static class StructureSection
 {
+    private const string DensityUnit = "g/cc";
+
     public static IReadOnlyList<StructureDefinition> Read(Section top)
     {
         if (top.Find("structures") is not { } node)
@@ -45,6 +49,8 @@ internal static class StructureSection
                 ["within"] = definition.Within.ToArray(),
                 ["optional"] = definition.IsOptional,
                 ["alpha-beta"] = definition.AlphaBetaGy is { } alphaBetaGy ? ValueText.FormatGy(alphaBetaGy) : null,
+                ["density"] = definition.DensityGPerCc is { } density ? Measure.Format(density, DensityUnit) : null,
+                ["stopping-power"] = definition.StoppingPower is { } stopping ? Measure.Format(stopping, "") : null,
             };
         }
 
@@ -62,6 +68,8 @@ internal static class StructureSection
             Within = entry.Names("within"),
             IsOptional = entry.Value("optional", ValueText.Flag, false),
             AlphaBetaGy = entry.Automatic("alpha-beta", ValueText.DoseGy),
+            DensityGPerCc = entry.Automatic("density", Measure.Parser(DensityUnit, 0, Material.HighestDensityGPerCc)),
+            StoppingPower = entry.Automatic("stopping-power", ValueText.Number),
             Origin = name.Place.ToString(),
         };
     }

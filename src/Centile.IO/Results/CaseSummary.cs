@@ -10,6 +10,7 @@ namespace Centile.IO.Results;
 internal sealed record CaseSummary(
     CtSummary? Ct,
     IReadOnlyList<StructureSummary> Structures,
+    IReadOnlyList<OverrideSummary> Overrides,
     IReadOnlyList<PlanSummary> Plans,
     IReadOnlyList<DoseSummary> Doses,
     IReadOnlyList<string> Warnings
@@ -21,7 +22,8 @@ internal sealed record CaseSummary(
         var structures = new StructureSummary[patient.Structures.Count];
         workers.For(structures.Length, i => structures[i] = StructureSummary.Of(patient.Structures[i], patient.Ct));
         List<DoseSummary> doses = [];
-        List<string> unread = [];
+        List<string> remarks = [];
+        OverrideSummary[] overrides = [.. OverridesOf(patient, workers, remarks).Select(OverrideSummary.Of)];
         foreach (StoredDose dose in export.Doses)
         {
             try
@@ -31,17 +33,40 @@ internal sealed record CaseSummary(
             catch (InputException failure) when (patient.Ct is not null || structures.Length + export.Plans.Count > 0)
             {
                 // A dose plane, or a file of DVHs alone, must not hide the rest of an export.
-                unread.Add($"A dose is not listed. {failure.Message}");
+                remarks.Add($"A dose is not listed. {failure.Message}");
             }
         }
 
         return new(
             patient.Ct is { } ct ? new(GridSummary.Of(ct.Grid), PatientPositions.CodeOf(ct.Position)) : null,
             structures,
+            overrides,
             [.. export.Plans.Select(PlanSummary.Of)],
             doses,
-            [.. export.Warnings, .. unread]
+            [.. export.Warnings, .. remarks]
         );
+    }
+
+    /// <summary>What a dose calculation would make of the overrides.</summary>
+    private static IEnumerable<OverrideUse> OverridesOf(PatientCase patient, Workers workers, List<string> warnings)
+    {
+        Structure[] overridden = [.. patient.Structures.Where(structure => structure.Override is not null)];
+        IEnumerable<OverrideUse> LeftOut(string reason) =>
+            overridden.Select(structure => new OverrideUse(structure.Name, structure.Override!, false, reason));
+        if (overridden.Length == 0 || patient.Ct is null)
+            return LeftOut("there is no CT");
+
+        try
+        {
+            MatterLayout layout = new(patient, OverrideChoice.AsExported, workers);
+            warnings.AddRange(layout.Warnings);
+            return layout.Uses;
+        }
+        catch (InputException failure)
+        {
+            warnings.Add(failure.Message);
+            return LeftOut("the CT shows no patient");
+        }
     }
 }
 
@@ -60,6 +85,28 @@ internal sealed record StructureSummary(string Name, string Type, double VolumeC
 {
     public static StructureSummary Of(Structure structure, CtImage? ct) =>
         new(structure.Name, structure.InterpretedType, Math.Round(Region.Of(structure, ct).VolumeCc, 4));
+}
+
+internal sealed record OverrideSummary(
+    string Structure,
+    double? DensityGPerCc,
+    double? ElectronDensity,
+    double? ExcitationEv,
+    double? StoppingPower,
+    bool Applied,
+    string Remark
+)
+{
+    public static OverrideSummary Of(OverrideUse use) =>
+        new(
+            use.Name,
+            use.Material.DensityGPerCc,
+            use.Material.ElectronDensity,
+            use.Material.ExcitationEv,
+            use.Material.StoppingPower,
+            use.IsApplied && use.Material.Fault is null,
+            use.Material.Fault is null ? use.Remark : "its values are unusable"
+        );
 }
 
 internal sealed record BeamSummary(string Name, double? Meterset);

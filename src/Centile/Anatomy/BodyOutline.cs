@@ -1,3 +1,4 @@
+using System.Numerics;
 using Centile.Geometry;
 
 namespace Centile.Anatomy;
@@ -6,6 +7,9 @@ namespace Centile.Anatomy;
 internal static class BodyOutline
 {
     private const double SpacingMm = 2;
+
+    private const double LeastHoleMm2 = 0.1;
+    private const double LeastNotedHolesCc = 1;
 
     // Between fat and lung, and about halfway from tissue to air, where a blurred skin lies.
     private const short SkinHounsfield = -400;
@@ -29,13 +33,35 @@ internal static class BodyOutline
             : [.. drawn.Where(structure => UsualNames.Contains(StructureNames.Key(structure.Name))).Take(1)];
     }
 
+    /// <summary>The body that beams meet, which has no holes. What was assumed is added to the warnings.</summary>
+    public static Region Of(PatientCase patient, List<string> warnings)
+    {
+        CtImage ct = patient.RequireCt();
+        Structure[] outlines = Contoured(patient.Structures);
+        Region body =
+            outlines.Length > 0
+                ? Region.Union(outlines.Select(outline => Region.Of(WithoutHoles(outline, warnings), ct)))
+                : Generate(ct);
+        if (body.Bounds.Intersect(ct.Grid.Bounds).IsEmpty)
+            throw new InputException(
+                $"{patient.Source}: the CT shows no patient inside the body contour. "
+                    + $"Export the CT that the structures were drawn on."
+            );
+        if (outlines.Length == 0)
+            warnings.Add(
+                "There is no body contour, so one was generated from the CT. "
+                    + "It includes any couch or mask that touches the skin."
+            );
+        return body;
+    }
+
     /// <summary>The largest connected piece that is denser than lung, with the holes of each slice filled.</summary>
     public static Region Generate(CtImage ct)
     {
         VoxelGrid grid = VoxelGrid.Covering(ct.Grid.Bounds.Grow(SpacingMm), SpacingMm);
         bool[] isDense = new bool[grid.Count];
         for (int i = 0; i < isDense.Length; i++)
-            isDense[i] = IsDense(ct, grid.Centre(i));
+            isDense[i] = ct.HounsfieldAt(grid.Centre(i)) > SkinHounsfield;
 
         int slice = grid.CountX * grid.CountY;
         List<int> largest = [];
@@ -52,14 +78,29 @@ internal static class BodyOutline
         return new(Box.Around(largest.Select(i => grid.Centre(i))).Grow(SpacingMm / 2), level.SampleClamped);
     }
 
-    private static bool IsDense(CtImage ct, Vec3 pointMm)
+    /// <summary>
+    /// Outlining by threshold can leave the lungs or the bowel as holes, which would be vacuum. A real cavity loses
+    /// nothing by being filled, since the CT shows its air.
+    /// </summary>
+    private static Structure WithoutHoles(Structure outline, List<string> warnings)
     {
-        static int Nearest(double position, int count) => Math.Clamp((int)Math.Round(position), 0, count - 1);
+        ContourLayers layers = new(outline, ctSliceMm: null);
+        List<Contour> contours = [];
+        double holesCc = 0;
+        foreach ((int plane, Vector2[][] polygons) in layers.Planes.Index())
+        {
+            PlaneFigure drawn = PlaneFigure.EvenOdd(polygons);
+            PlaneFigure filled = drawn.WithoutHoles();
+            double holesMm2 = filled.AreaMm2 - drawn.AreaMm2;
+            holesCc += holesMm2 * layers.UsualGapMm / 1000;
+            contours.AddRange(
+                (holesMm2 > LeastHoleMm2 ? filled.Polygons : polygons).Select(ring => new Contour(layers.ZMm[plane], ring))
+            );
+        }
 
-        VoxelGrid grid = ct.Grid;
-        Vec3 at = grid.ToVoxels(pointMm);
-        int voxel = grid.Index(Nearest(at.X, grid.CountX), Nearest(at.Y, grid.CountY), Nearest(at.Z, grid.CountZ));
-        return grid.Bounds.DistanceMm(pointMm) == 0 && ct.Hounsfield[voxel] > SkinHounsfield;
+        if (holesCc >= LeastNotedHolesCc)
+            warnings.Add(Invariant($"'{outline.Name}' has {holesCc:0} cc of holes. Beams meet what the CT shows in them."));
+        return outline with { Contours = contours };
     }
 
     /// <summary>

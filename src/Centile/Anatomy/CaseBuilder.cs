@@ -65,7 +65,7 @@ public sealed class CaseBuilder
         ArgumentNullException.ThrowIfNull(contoursMm);
         ArgumentNullException.ThrowIfNull(interpretedType);
         string place = $"{caseName}: '{CheckedName(name, $"{caseName}: a structure")}'";
-        if (structures.Find(other => StructureNames.Key(other.Name) == StructureNames.Key(name)) is { } twin)
+        if (structures.Find(other => StructureNames.Spelling(other.Name) == StructureNames.Spelling(name)) is { } twin)
             throw new InputException($"{place} cannot be told from '{twin.Name}'. Give it another name.");
         if (structures.Count == Limits.Structures)
             throw new InputException($"{place} is one too many. A case holds {Limits.Structures} structures.");
@@ -78,13 +78,8 @@ public sealed class CaseBuilder
         if (contours.Length == 0)
             throw new InputException($"{place} has no contours. Give some, or leave the structure out.");
         string type = interpretedType.Trim().ToUpperInvariant();
-        structures.Add(
-            new(
-                name,
-                Structure.RoleOf(type),
-                contours
-            ) { InterpretedType = type, DensityOverrideGPerCc = densityGPerCc }
-        );
+        Material? material = densityGPerCc is null ? null : new() { DensityGPerCc = densityGPerCc };
+        structures.Add(new(name, Structure.RoleOf(type), contours) { InterpretedType = type, Override = material });
         return this;
     }
 
@@ -114,11 +109,11 @@ public sealed class CaseBuilder
         IEnumerable<double>? ctSlices = ct?.Grid is { } grid
             ? Enumerable.Range(0, grid.CountZ).Select(z => grid.Centre(0, 0, z).Z)
             : null;
-        Structure[] placed = Structure.OnSlices(structures, ctSlices);
-        return new(caseName, CaseFingerprint.Of(ct, placed), ct, placed)
+        StructureRepair repair = new(structures, ctSlices);
+        return new(caseName, CaseFingerprint.Of(ct, repair.Structures), ct, repair.Structures)
         {
             Archive = new GivenDoses([.. doses]),
-            Warnings = ct is null ? [] : [.. Doubts(ct)],
+            Warnings = [.. ct is null ? [] : Doubts(ct, repair.Structures), .. repair.Remarks],
         };
     }
 
@@ -144,24 +139,26 @@ public sealed class CaseBuilder
             throw new InputException(
                 Invariant($"{place} has a point that is no number or beyond {FarthestMm} mm. Give positions in mm.")
             );
-        if (pointsMm.Max(point => point.Z) - pointsMm.Min(point => point.Z) > ContourStack.SamePlaneMm)
+        if (pointsMm.Max(point => point.Z) - pointsMm.Min(point => point.Z) > ContourLayers.SamePlaneMm)
             throw new InputException($"{place} is not in a plane of constant z. Give one contour for each slice.");
         return new(pointsMm[0].Z, [.. pointsMm.Select(point => new Vector2(point.X, point.Y))]);
     }
 
-    /// <summary>The usual slips with arrays, which are legal all the same.</summary>
-    private IEnumerable<string> Doubts(CtImage image)
+    /// <summary>The usual slips with arrays, which are legal all the same. They explain any other doubt.</summary>
+    private static IEnumerable<string> Doubts(CtImage image, Structure[] placed) =>
+        Slips(image, placed).ToArray() is [_, ..] slips ? slips : CtChecks.Doubts(image, placed);
+
+    private static IEnumerable<string> Slips(CtImage image, Structure[] placed)
     {
         if (!image.Hounsfield.Any(value => value <= HighestAirHounsfield))
             yield return Invariant(
                 $"The CT has no value below {HighestAirHounsfield} HU, so it shows no air. "
                     + $"Check that it is in Hounsfield units, without an offset."
             );
-        foreach (Structure structure in structures)
+        foreach (Structure structure in placed)
         {
-            bool IsScanned(Contour contour) =>
-                contour.VerticesMm.Any(point => image.Grid.Bounds.DistanceMm(new(point.X, point.Y, contour.ZMm)) == 0);
-            if (structure.Role == StructureRole.Other && !structure.Contours.Any(IsScanned))
+            bool IsScanned(Contour contour) => contour.PointsMm.Any(point => image.Grid.Bounds.DistanceMm(point) == 0);
+            if (structure.Role == StructureRole.Other && !structure.Drawn.Any(IsScanned))
                 yield return $"'{structure.Name}' lies outside the CT. "
                     + "Check the CT's origin and the order of the axes.";
         }

@@ -22,11 +22,18 @@ internal static class CaseFingerprint
 
         foreach (Structure structure in structures)
         {
+            Material? material = structure.Override;
             AddText(
-                $"{structure.Name}\n{structure.InterpretedType} {structure.DensityOverrideGPerCc} "
-                    + $"{structure.StoppingPowerOverride}"
+                $"{structure.Name}\n{structure.InterpretedType} {material?.DensityGPerCc ?? material?.ElectronDensity} "
+                    + $"{material?.StoppingPower}"
             );
-            foreach (Contour contour in structure.Contours)
+
+            // These add nothing for an ordinary structure, so that the fingerprints in saved runs still match.
+            if (material is { ExcitationEv: not null } or { DensityGPerCc: not null, ElectronDensity: not null })
+                AddText($"{material.ElectronDensity} {material.ExcitationEv}");
+            if (structure.Frame is { } frame)
+                AddText($"{frame.Normal}");
+            foreach (Contour contour in structure.Drawn)
             {
                 AddText($"{contour.ZMm} {contour.VerticesMm.Length}");
                 hash.AppendData(MemoryMarshal.AsBytes(contour.VerticesMm.AsSpan()));

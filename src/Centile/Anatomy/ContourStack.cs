@@ -3,86 +3,42 @@ using Centile.Geometry;
 namespace Centile.Anatomy;
 
 /// <summary>
-/// The solid that a stack of contours describes. Between neighbouring planes the signed distances are interpolated,
-/// so the surface slopes; an end plane gets a flat cap of half a slice.
+/// The solid that a stack of contours describes, in the axes of its planes. Between neighbouring planes the signed
+/// distances are interpolated, so the surface slopes. An end is a rounded pole where the contours show one, and
+/// otherwise a flat cap of half a slice.
 /// </summary>
 internal sealed class ContourStack
 {
-    /// <summary>Exports round z to 0.1 mm, and not always the same way.</summary>
-    public const double SamePlaneMm = 0.11;
+    /// <summary>Of a plane's thickness. Just over half, so that its distances reach the middle between two planes.</summary>
+    public const double CutOffShare = 0.6;
 
-    private const double ThickestSliceMm = 10;
-    private const double LonePlaneThicknessMm = 1;
-
-    // In usual gaps. Between one and two, so that uneven slices join and a skipped slice parts the structure.
-    private const double WidestJoinedGap = 1.6;
-
-    // Of a plane's thickness. Just over half, so that its distances reach the middle between two planes.
-    private const double CutOffShare = 0.6;
-
+    private readonly ContourLayers layers;
     private readonly double[] planeZMm;
     private readonly Lazy<ContourPlane>[] planes;
-    private readonly double[] thicknessMm;
 
-    /// <summary>One entry more than there are planes; the first and the last are false.</summary>
-    private readonly bool[] joinsPlaneBelow;
+    /// <summary>For each plane. Twice the height of its flat cap, if it gets one.</summary>
+    private readonly double[] thicknessMm;
 
     /// <summary>From each plane to the next.</summary>
     private readonly Lazy<ContourTaper?>[] tapers;
 
-    public ContourStack(IEnumerable<Contour> contours, IReadOnlyList<double> sliceZMm, double? ctSliceMm)
+    /// <summary>For each plane, what replaces the interpolation below it and above it near a pole.</summary>
+    private readonly (CurvedSlab? Below, CurvedSlab? Above)[] curved;
+
+    public ContourStack(ContourLayers layers)
     {
-        List<List<Contour>> groups = [];
-        foreach (
-            Contour contour in contours.Where(contour => contour.VerticesMm.Length >= 3).OrderBy(contour => contour.ZMm)
-        )
-        {
-            if (groups.Count == 0 || contour.ZMm - groups[^1][0].ZMm > SamePlaneMm)
-                groups.Add([]);
-
-            // Some exports repeat a contour, which the even-odd rule would turn into nothing.
-            if (!groups[^1].Any(other => other.VerticesMm.AsSpan().SequenceEqual(contour.VerticesMm)))
-                groups[^1].Add(contour);
-        }
-
-        planeZMm = [.. groups.Select(group => group[0].ZMm)];
-        double usualGapMm = UsualGap(planeZMm, MedianGap(sliceZMm) ?? ctSliceMm);
-        joinsPlaneBelow = new bool[planeZMm.Length + 1];
-        for (int upper = 1; upper < planeZMm.Length; upper++)
-            joinsPlaneBelow[upper] =
-                planeZMm[upper] - planeZMm[upper - 1] <= WidestJoinedGap * usualGapMm
-                || AreNeighbouringSlices(planeZMm[upper - 1], planeZMm[upper], sliceZMm);
-        thicknessMm = [.. planeZMm.Select((_, plane) => Thickness(plane, usualGapMm))];
+        this.layers = layers;
+        planeZMm = layers.ZMm;
+        int[] all = [.. Enumerable.Range(0, layers.Count)];
+        thicknessMm = [.. all.Select(plane => layers.ThicknessMm(plane, layers.FollowsPlaneBelow))];
 
         // Cutting distances off makes a shape that jumps between planes change half way, as slabs do. Without it an
         // island or a thin, oblique nerve would shrink to its planes.
-        planes =
-        [
-            .. groups.Select(
-                (group, plane) =>
-                    new Lazy<ContourPlane>(() =>
-                        new([.. group.Select(c => c.VerticesMm)], (float)(CutOffShare * thicknessMm[plane]))
-                    )
-            ),
-        ];
-        tapers =
-        [
-            .. groups.Zip(groups.Skip(1), (lower, upper) =>
-                new Lazy<ContourTaper?>(() =>
-                    (lower, upper) is ([var from], [var to])
-                        ? ContourTaper.Between(from.VerticesMm, to.VerticesMm, to.ZMm - from.ZMm)
-                        : null
-                )
-            ),
-        ];
-
-        Box flat = Box.Around(
-            groups.SelectMany(group => group).SelectMany(c => c.VerticesMm.Select(v => new Vec3(v.X, v.Y, c.ZMm)))
-        );
-        Bounds = new(
-            flat.Min - new Vec3(0, 0, thicknessMm.FirstOrDefault() / 2),
-            flat.Max + new Vec3(0, 0, thicknessMm.LastOrDefault() / 2)
-        );
+        float ReachMm(int plane) => (float)(CutOffShare * layers.ThicknessMm(plane, layers.JoinsPlaneBelow));
+        planes = [.. all.Select(plane => new Lazy<ContourPlane>(() => new(layers.Planes[plane], ReachMm(plane))))];
+        tapers = [.. all.Skip(1).Select(upper => new Lazy<ContourTaper?>(() => TaperBelow(upper)))];
+        curved = ContourPoles.Of(layers);
+        Bounds = all.Select(BoundsOf).Aggregate(Box.Empty, (whole, part) => whole.Union(part));
     }
 
     public Box Bounds { get; }
@@ -94,54 +50,45 @@ internal sealed class ContourStack
         int below = above - 1;
         double toBelow = below >= 0 ? pointMm.Z - planeZMm[below] : double.PositiveInfinity;
         double toAbove = above < planes.Length ? planeZMm[above] - pointMm.Z : double.PositiveInfinity;
-        if (joinsPlaneBelow[above])
+        if (layers.JoinsPlaneBelow(above))
         {
             double height = toBelow / (toBelow + toAbove);
-            return tapers[below].Value?.Level(pointMm.X, pointMm.Y, height)
+            return curved[above].Below?.Level(pointMm)
+                ?? tapers[below].Value?.Level(pointMm.X, pointMm.Y, height)
                 ?? float.Lerp(InPlane(below), InPlane(above), (float)height);
         }
 
-        int nearest = toBelow < toAbove ? below : above;
-        double thickness = thicknessMm[nearest];
-        float pastCap = (float)(Math.Min(toBelow, toAbove) - thickness / 2);
-        return pastCap > thickness ? (float)thickness : Math.Max(pastCap, InPlane(nearest));
+        float level = below >= 0 ? PastEnd(below, curved[below].Above, toBelow) : float.MaxValue;
+        return above < planes.Length ? Math.Min(level, PastEnd(above, curved[above].Below, toAbove)) : level;
 
         float InPlane(int plane) => planes[plane].Value.DistanceMm(pointMm.X, pointMm.Y);
+
+        float PastEnd(int plane, CurvedSlab? pole, double distanceMm)
+        {
+            double thickness = thicknessMm[plane];
+            float pastCap = (float)(distanceMm - thickness / 2);
+            return pastCap > thickness ? (float)thickness : pole?.Level(pointMm) ?? Math.Max(pastCap, InPlane(plane));
+        }
     }
 
-    private static double? MedianGap(IReadOnlyList<double> risingMm) =>
-        risingMm.Count < 2
-            ? null
-            : risingMm
-                .Skip(1)
-                .Zip(risingMm, (upper, lower) => upper - lower)
-                .Order()
-                .ElementAt((risingMm.Count - 2) / 2);
+    private ContourTaper? TaperBelow(int upper) =>
+        (layers.Planes[upper - 1], layers.Planes[upper]) is ([var from], [var to])
+            ? ContourTaper.Between(from, to, layers.GapBelowMm(upper))
+            : null;
 
-    /// <summary>
-    /// The usual gap between planes, unless the planes are so few or so far apart that they are separate pieces.
-    /// </summary>
-    private static double UsualGap(double[] planeZMm, double? sliceMm)
+    /// <summary>Of a plane's contours with the caps and curved slabs on it.</summary>
+    private Box BoundsOf(int plane)
     {
-        if (MedianGap(planeZMm) is not { } gap)
-            return sliceMm ?? LonePlaneThicknessMm;
-        return sliceMm is { } slice && (planeZMm.Length == 2 || gap > Math.Max(ThickestSliceMm, 2 * slice))
-            ? Math.Min(gap, slice)
-            : gap;
+        (CurvedSlab? below, CurvedSlab? above) = curved[plane];
+        double CapMm(CurvedSlab? slab, int upper) =>
+            slab is null && !layers.JoinsPlaneBelow(upper) ? thicknessMm[plane] / 2 : 0;
+        (double lowMm, double highMm) = (planeZMm[plane] - CapMm(below, plane), planeZMm[plane] + CapMm(above, plane + 1));
+        return layers
+            .Planes[plane]
+            .Select(Polygons.Bounds)
+            .Select(flat => new Box(new(flat.Min.X, flat.Min.Y, lowMm), new(flat.Max.X, flat.Max.Y, highMm)))
+            .Aggregate((whole, part) => whole.Union(part))
+            .Union(below?.Bounds ?? Box.Empty)
+            .Union(above?.Bounds ?? Box.Empty);
     }
-
-    private static bool AreNeighbouringSlices(double lowerMm, double upperMm, IReadOnlyList<double> sliceZMm) =>
-        upperMm - lowerMm <= ThickestSliceMm
-        && sliceZMm.Where(z => z > lowerMm - SamePlaneMm && z < upperMm + SamePlaneMm).ToArray()
-            is [var first, var second]
-        && first < lowerMm + SamePlaneMm
-        && second > upperMm - SamePlaneMm;
-
-    /// <summary>A plane's thickness: the wider of its gaps to the planes that it joins.</summary>
-    private double Thickness(int plane, double usualGapMm) =>
-        ((int[])[plane, plane + 1])
-            .Where(upper => joinsPlaneBelow[upper])
-            .Select(upper => planeZMm[upper] - planeZMm[upper - 1])
-            .DefaultIfEmpty(usualGapMm)
-            .Max();
 }

@@ -73,14 +73,7 @@ internal sealed class ContourTaper
         float.Lerp(lower.DistanceMm(xMm, yMm), upper.DistanceMm(xMm, yMm), (float)pace[height]);
 
     /// <summary>The radius of the circle with the polygon's area.</summary>
-    private static double RadiusMm(Vector2[] polygon) =>
-        Math.Sqrt(
-            Math.Abs(
-                polygon
-                    .Zip([.. polygon[1..], polygon[0]], (from, to) => (double)from.X * to.Y - (double)to.X * from.Y)
-                    .Sum()
-            ) / Math.Tau
-        );
+    private static double RadiusMm(Vector2[] polygon) => Math.Sqrt(Polygons.AreaMm2(polygon) / Math.PI);
 
     /// <summary>
     /// For evenly spread places that lie in only one of the contours, the blend of the two distances that is zero.

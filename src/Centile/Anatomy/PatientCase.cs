@@ -38,10 +38,17 @@ public sealed class PatientCase
 
     internal ICaseArchive? Archive { get; init; }
 
+    /// <summary>Sentences on the files that may have been meant as structures; empty without any.</summary>
+    internal string InPlaceOfStructures { get; init; } = "";
+
+    /// <summary>Sentences on the files that may have been meant as the CT; empty without any.</summary>
+    internal string InPlaceOfCt { get; init; } = "";
+
     internal CtImage RequireCt() =>
         Ct
         ?? throw new InputException(
-            $"{Source}: there is no CT. Export the planning CT together with the structure set."
+            $"{Source}: there is no CT. "
+                + (InPlaceOfCt.Length > 0 ? InPlaceOfCt : "Export the planning CT together with the structure set.")
         );
 }
 

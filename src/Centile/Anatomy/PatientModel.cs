@@ -6,7 +6,7 @@ namespace Centile.Anatomy;
 
 /// <summary>
 /// The matter that a beam meets: the CT inside the body and inside SUPPORT, FIXATION and BOLUS structures, with
-/// overrides applied, and vacuum everywhere else.
+/// overrides applied, water where the body reaches past the CT, and vacuum everywhere else.
 /// </summary>
 internal sealed class PatientModel
 {
@@ -14,73 +14,40 @@ internal sealed class PatientModel
     private readonly Workers workers;
     private readonly Lazy<Volume> density;
     private readonly Lazy<Volume> stoppingPower;
-    private readonly (Structure Structure, Region Region)[] accessories;
-    private readonly (Structure Structure, Region Region)[] overrides;
+    private readonly MatterLayout layout;
     private readonly List<string> warnings = [];
 
-    public PatientModel(PatientCase patient, CtCalibration calibration, Workers workers)
+    public PatientModel(PatientCase patient, CtCalibration calibration, Workers workers, OverrideChoice? overrides = null)
     {
         ct = patient.RequireCt();
 
         // The model outlives the job that made it, so it keeps the thread count and not the cancellation.
         (this.workers, Calibration) = (new(workers.Count), calibration);
-        Structure[] outlines = BodyOutline.Contoured(patient.Structures);
-        Body =
-            outlines.Length > 0
-                ? Region.Union(outlines.Select(outline => Region.Of(outline, ct)))
-                : BodyOutline.Generate(ct);
-        if (Body.Bounds.Intersect(ct.Grid.Bounds).IsEmpty)
-            throw new InputException(
-                $"{patient.Source}: the CT shows no patient inside the body contour. "
-                    + $"Export the CT that the structures were drawn on."
-            );
-        if (outlines.Length == 0)
-            warnings.Add(
-                "There is no body contour, so one was generated from the CT. "
-                    + "It includes any couch or mask that touches the skin."
-            );
+        layout = new(patient, overrides ?? OverrideChoice.AsExported, workers);
+        if (Array.Find(layout.Overrides, each => each.Material.Fault is not null) is { } unusable)
+            throw new InputException(unusable.Material.Fault!);
 
-        (Structure Structure, Region Region)[] special =
-        [
-            .. patient
-                .Structures.Where(structure => IsAccessory(structure) || HasOverride(structure))
-                .Select(structure => (structure, Region.Of(structure, ct))),
-        ];
-        accessories = [.. special.Where(entry => IsAccessory(entry.Structure))];
+        warnings.AddRange(layout.Warnings);
+        foreach (IGrouping<bool, OverrideUse> alike in layout.Uses.GroupBy(use => use.IsApplied))
+            warnings.Add($"Overrides that {(alike.Key ? "replace the CT" : "are left out")}: {string.Join(", ", alike)}.");
+        WarnOfMetal(calibration);
 
-        // The smaller structure is painted last, so a couch's core wins over its shell.
-        overrides =
-        [
-            .. special.Where(entry => HasOverride(entry.Structure)).OrderByDescending(entry => entry.Region.VolumeCc),
-        ];
-        Bounds = accessories.Aggregate(Body.Bounds, (box, entry) => box.Union(entry.Region.Bounds));
-        WarnOfMatterThatIsGuessed(calibration);
-
-        density = new(() =>
-            Convert(calibration.DensityGPerCc, structure =>
-                structure.DensityOverrideGPerCc
-                ?? calibration.DensityOfStoppingPower(structure.StoppingPowerOverride!.Value)
-            )
-        );
-        stoppingPower = new(() =>
-            Convert(calibration.StoppingPower, structure =>
-                structure.StoppingPowerOverride
-                ?? calibration.StoppingPowerOfDensity(structure.DensityOverrideGPerCc!.Value)
-            )
-        );
+        density = new(() => Convert(calibration.DensityGPerCc, material => material.TissueDensityGPerCc(calibration)));
+        stoppingPower = new(() => Convert(calibration.StoppingPower, material => material.StoppingPowerOn(calibration)));
     }
 
     public CtCalibration Calibration { get; }
 
-    public Region Body { get; }
+    public Region Body => layout.Body;
 
     /// <summary>Holds everything that attenuates.</summary>
-    public Box Bounds { get; }
+    public Box Bounds => layout.Bounds;
 
     public PatientPosition Position => ct.Position;
 
     public Box CtBounds => ct.Grid.Bounds;
 
+    /// <summary>For photons. An override has the density of the tissue with its electron density.</summary>
     public Volume DensityGPerCc => density.Value;
 
     /// <summary>For protons, relative to water.</summary>
@@ -88,19 +55,8 @@ internal sealed class PatientModel
 
     public IReadOnlyList<string> Warnings => warnings;
 
-    private static bool IsAccessory(Structure structure) =>
-        structure.Role is StructureRole.Support or StructureRole.Fixation or StructureRole.Bolus;
-
-    private static bool HasOverride(Structure structure) =>
-        structure.DensityOverrideGPerCc is not null || structure.StoppingPowerOverride is not null;
-
-    private void WarnOfMatterThatIsGuessed(CtCalibration calibration)
+    private void WarnOfMetal(CtCalibration calibration)
     {
-        foreach ((Structure structure, _) in accessories.Where(entry => !HasOverride(entry.Structure)))
-            warnings.Add(
-                $"'{structure.Name}' has no density of its own, so it attenuates only as much as the CT shows there."
-            );
-
         int beyondTable = 0;
         for (int i = 0; i < ct.Hounsfield.Length; i++)
             beyondTable += ct.Hounsfield[i] > calibration.HighestHounsfield && IsLeftToTheCt(ct.Grid.Centre(i)) ? 1 : 0;
@@ -111,27 +67,16 @@ internal sealed class PatientModel
                 Invariant(
                     $"{beyondTableCc:0.##} cc of the body is above {calibration.HighestHounsfield} HU, "
                         + $"probably metal, and is taken as {calibration.HighestHounsfield} HU. "
-                        + $"Override its density if a beam crosses it."
+                        + $"If a beam crosses it, contour it and give it a density under structures in the protocol."
                 )
             );
         }
     }
 
-    private bool IsLeftToTheCt(Vec3 pointMm) => Body.Contains(pointMm) && !AnyContains(overrides, pointMm);
-
-    private static bool AnyContains((Structure Structure, Region Region)[] entries, Vec3 pointMm)
-    {
-        foreach ((_, Region region) in entries)
-        {
-            if (region.Contains(pointMm))
-                return true;
-        }
-
-        return false;
-    }
+    private bool IsLeftToTheCt(Vec3 pointMm) => Body.Contains(pointMm) && layout.OverrideAt(pointMm) < 0;
 
     /// <summary>On the CT's own grid, cropped or extended to <see cref="Bounds"/>.</summary>
-    private Volume Convert(PiecewiseLinear ofHounsfield, Func<Structure, double> ofOverride)
+    private Volume Convert(PiecewiseLinear ofHounsfield, Func<Material, double> ofOverride)
     {
         Vec3 low = ct.Grid.ToVoxels(Bounds.Min),
             high = ct.Grid.ToVoxels(Bounds.Max);
@@ -147,7 +92,7 @@ internal sealed class PatientModel
         [
             .. Enumerable.Range(short.MinValue, 1 << 16).Select(hounsfield => (float)ofHounsfield[hounsfield]),
         ];
-        float[] overrideValues = [.. overrides.Select(entry => (float)ofOverride(entry.Structure))];
+        float[] overrideValues = [.. layout.Overrides.Select(each => (float)ofOverride(each.Material))];
 
         Volume result = new(grid);
         workers.For(grid.CountZ, z =>
@@ -163,16 +108,15 @@ internal sealed class PatientModel
         float ValueAt(int x, int y, int z)
         {
             Vec3 centre = ct.Grid.Centre(x, y, z);
-            if (!Body.Contains(centre) && !AnyContains(accessories, centre))
+            if (!layout.HasMatterAt(centre))
                 return 0;
-            for (int i = overrides.Length - 1; i >= 0; i--)
-            {
-                if (overrides[i].Region.Contains(centre))
-                    return overrideValues[i];
-            }
+            if (layout.OverrideAt(centre) is >= 0 and int holding)
+                return overrideValues[holding];
 
             bool isScanned = (uint)x < ct.Grid.CountX && (uint)y < ct.Grid.CountY && (uint)z < ct.Grid.CountZ;
-            return isScanned ? table[ct.Hounsfield[ct.Grid.Index(x, y, z)] - short.MinValue] : 0;
+            return isScanned ? table[ct.Hounsfield[ct.Grid.Index(x, y, z)] - short.MinValue]
+                : Body.Contains(centre) ? 1
+                : 0;
         }
     }
 }

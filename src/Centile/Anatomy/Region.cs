@@ -26,8 +26,10 @@ internal sealed class Region
 
     public static Region Of(Structure structure, CtImage? ct)
     {
-        ContourStack stack = new(structure.Contours, structure.SliceZMm, ct?.Grid.SpacingMm.Z);
-        return new(stack.Bounds, stack.Level);
+        ContourStack stack = new(new(structure, ct?.Grid.SpacingMm.Z));
+        return structure.Frame is { } frame && !stack.Bounds.IsEmpty
+            ? new(Box.Around(stack.Bounds.Corners.Select(frame.ToPatient)), point => stack.Level(frame.ToOwn(point)))
+            : new(stack.Bounds, stack.Level);
     }
 
     public static Region Union(IEnumerable<Region> regions) => regions.Aggregate((all, next) => all.Plus(next));
@@ -43,6 +45,14 @@ internal sealed class Region
     public float Level(Vec3 pointMm) => level(pointMm);
 
     public bool Contains(Vec3 pointMm) => level(pointMm) < 0;
+
+    /// <summary>The share of the volume where a condition holds, to about a percent.</summary>
+    public double ShareWhere(Func<Vec3, bool> condition, Workers workers)
+    {
+        // The cube root of the volume in cc, taken as mm, gives about a thousand points.
+        SamplePoints points = SamplePoints.Of(this, workers, Math.Cbrt(Rasterized(workers).VolumeCc), null);
+        return points.VolumesCc.Where((_, i) => condition(points.PositionsMm[i])).Sum(cc => (double)cc) / points.VolumeCc;
+    }
 
     public Region Plus(Region other) =>
         new(Bounds.Union(other.Bounds), point => Math.Min(Level(point), other.Level(point)));

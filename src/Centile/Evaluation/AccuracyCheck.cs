@@ -2,7 +2,6 @@ using Centile.Courses;
 using Centile.Dose;
 using Centile.Goals;
 using Centile.Jobs;
-using MathNet.Numerics.Statistics;
 
 namespace Centile.Evaluation;
 

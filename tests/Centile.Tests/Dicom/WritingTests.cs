@@ -33,7 +33,7 @@ public sealed class WritingTests
         new(Grid, [.. Dose.Values.Select(gy => (short)(gy * 10 - 1000))], PatientPosition.FeetFirstProne),
         [
             new("Kropp ÅÄÖ", StructureRole.External, Triangles),
-            new("Bolus", StructureRole.Bolus, Triangles) { DensityOverrideGPerCc = 1.02 },
+            new("Bolus", StructureRole.Bolus, Triangles) { Override = new() { DensityGPerCc = 1.02, ElectronDensity = 0.99, ExcitationEv = 70 } },
             new("Empty", StructureRole.Other, []),
         ]
     );
@@ -176,7 +176,7 @@ public sealed class WritingTests
         Assert.Empty(read.Warnings);
 
         static string Summary(Structure structure) =>
-            $"{structure.Name} {structure.Role} {structure.DensityOverrideGPerCc} "
+            $"{structure.Name} {structure.Role} {structure.Override} "
             + $"{string.Join<Vector2>(' ', structure.Contours.SelectMany(contour => contour.VerticesMm))}";
     }
 

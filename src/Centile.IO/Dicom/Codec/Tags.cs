@@ -113,6 +113,9 @@ internal static class Tags
     public static Tag ROIPhysicalPropertiesSequence => Of(0x3006_00B0, Vr.SQ);
     public static Tag ROIPhysicalProperty => Of(0x3006_00B2, Vr.CS);
     public static Tag ROIPhysicalPropertyValue => Of(0x3006_00B4, Vr.DS);
+    public static Tag ROIElementalCompositionSequence => Of(0x3006_00B6, Vr.SQ);
+    public static Tag ROIElementalCompositionAtomicNumber => Of(0x3006_00B7, Vr.US);
+    public static Tag ROIElementalCompositionAtomicMassFraction => Of(0x3006_00B8, Vr.FL);
     public static Tag FrameOfReferenceTransformationMatrix => Of(0x3006_00C6, Vr.DS);
 
     public static Tag EnhancedRTBeamLimitingDeviceSequence => Of(0x3008_00A1, Vr.SQ);

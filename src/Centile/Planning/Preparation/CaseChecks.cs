@@ -25,11 +25,19 @@ internal static partial class CaseChecks
         IEnumerable<StructureGoal> goals
     ) =>
         from goal in protocol.Uncertainty == Uncertainty.None ? [] : goals
-        where goal.Goal.Probability is not null && HasMargin(goal.Structure.Name, patient, [.. protocol.Structures])
+        where goal.Goal.Probability is not null && HasMargin(goal.Structure.Name, new(patient, protocol.Structures))
         group goal by goal.Structure.Name into structure
         select $"'{structure.Key}' looks like a PTV or PRV. "
             + $"Its margin already allows for the errors, so a goal with a probability counts them twice. "
             + $"Put the goal on the CTV or the organ, or make it nominal.";
+
+    /// <summary>For a dose that was computed elsewhere.</summary>
+    public static IEnumerable<string> UnusedOverrides(OverrideChoice overrides)
+    {
+        if (overrides.IgnoresStructureSet || overrides.Added.Count > 0)
+            yield return "The protocol's densities and its key overrides change nothing in a dose that was computed "
+                + "elsewhere. They apply when the plan is recomputed.";
+    }
 
     public static IEnumerable<string> OutsideBody(
         IEnumerable<NamedRegion> targets,
@@ -42,9 +50,7 @@ internal static partial class CaseChecks
 
         foreach (NamedRegion target in targets)
         {
-            // The cube root of the volume in cc, taken as mm, gives about a thousand points.
-            SamplePoints points = SamplePoints.Of(target.Region, workers, Math.Cbrt(target.Region.VolumeCc), null);
-            double share = points.VolumesCc.Where((_, i) => IsOutside(points.PositionsMm[i])).Sum() / points.VolumeCc;
+            double share = target.Region.ShareWhere(IsOutside, workers);
             if (share > MostTargetOutsideBody)
                 yield return Invariant(
                     $"{source}: {100 * share:0} % of the target '{target.Name}' lies outside the body or the CT. "
@@ -54,26 +60,16 @@ internal static partial class CaseChecks
         }
     }
 
-    /// <summary>Follows <c>from</c> through the definitions above it to the case's structure.</summary>
-    private static bool HasMargin(string name, PatientCase patient, StructureDefinition[] definitions)
-    {
-        int Defined(string wanted, StructureDefinition[] among) =>
-            Array.FindLastIndex(among, each => StructureNames.Key(each.Name) == StructureNames.Key(wanted));
-        Structure? Contoured(string wanted) =>
-            patient.Structures.FirstOrDefault(each =>
-                each.Contours.Count > 0 && StructureNames.Key(each.Name) == StructureNames.Key(wanted)
+    /// <summary>Follows <c>from</c> through the protocol's entries to the case's structure.</summary>
+    private static bool HasMargin(string name, NameScope scope) =>
+        MarginVolumeName().IsMatch(name)
+        || scope
+            .Lineage(name)
+            .Any(meaning =>
+                MarginVolumeName().IsMatch(meaning.Name!)
+                || meaning.Structure is { InterpretedType: "PTV" }
+                    && !meaning.Name!.Contains("TV", StringComparison.OrdinalIgnoreCase)
             );
-
-        if (MarginVolumeName().IsMatch(name))
-            return true;
-        if (Defined(name, definitions) is not (>= 0 and int at))
-            return Contoured(name) is { InterpretedType: "PTV" }
-                && !name.Contains("TV", StringComparison.OrdinalIgnoreCase);
-        return definitions[at]
-                .From.FirstOrDefault(source => Defined(source, definitions[..at]) >= 0 || Contoured(source) is not null)
-                is { } first
-            && HasMargin(first, patient, definitions[..at]);
-    }
 
     /// <summary>
     /// TG-263 writes an organ without the target as <c>Lung-PTV</c>, and a PRV as <c>SpinalCord_PRV05</c>.

@@ -49,7 +49,7 @@ internal sealed class PreparedCase
     public IEnumerable<string> Warnings =>
         [
             .. Case.Warnings,
-            .. model?.Warnings ?? [],
+            .. model?.Warnings ?? CaseChecks.UnusedOverrides(Structures.Overrides),
             .. TargetsOutsideBody,
             .. Structures.Warnings,
             .. CaseChecks.MarginsCountedTwice(Case, Protocol, Structures.Goals),
@@ -74,7 +74,7 @@ internal sealed class PreparedCase
         matter?.RequireCt();
         double gridMm = DefaultGrid.SpacingMm(protocol);
         StructureSet structures = StructureSet.Resolve(patient, protocol, workers);
-        PatientModel? model = matter is null ? null : new(matter, protocol.CtCalibration, workers);
+        PatientModel? model = matter is null ? null : new(matter, protocol.CtCalibration, workers, structures.Overrides);
         Lazy<SampleSet> samples = PointsOf(structures, gridMm, workers.Count, earlier: null);
         return new(patient, protocol with { GridMm = gridMm }, structures, model, samples, workers.Count)
         {
@@ -108,10 +108,16 @@ internal sealed class PreparedCase
     /// <summary>Whether <see cref="WithGoals"/> takes these goals.</summary>
     public bool IsReusableFor(IReadOnlyList<ClinicalGoal> goals)
     {
-        static object Measured(ClinicalGoal goal) => (StructureNames.Key(goal.Structure), goal.Metric, goal.DoseKind);
+        NameScope scope = new(Case, Protocol.Structures);
+        object Measured(ClinicalGoal goal) =>
+            (scope.Find(goal.Structure, goal.Origin).Name, goal.Metric, goal.DoseKind);
 
         return goals.Select(Measured).SequenceEqual(Protocol.Goals.Select(Measured));
     }
+
+    /// <summary>Like <see cref="Model"/>, for beams with other boluses or another calibration.</summary>
+    public PatientModel ModelOf(PatientCase matter, CtCalibration calibration, Workers workers) =>
+        new(matter, calibration, workers, Structures.Overrides);
 
     public PlanningContext ContextFor(Job job) => new(Protocol, Structures, Model, job);
 

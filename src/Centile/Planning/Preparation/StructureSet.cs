@@ -28,10 +28,15 @@ internal sealed class StructureSet
     {
         (Targets, Goals, Functions, Warnings) = (other.Targets, goals, other.Functions, warnings);
         (AllTargets, TargetDistance) = (other.AllTargets, other.TargetDistance);
+        (LeftOut, Overrides, NameWarnings) = (other.LeftOut, other.Overrides, other.NameWarnings);
     }
 
-    /// <summary>The optional structures that this case lacks or that are empty in it, with which of the two.</summary>
-    private IReadOnlyList<(string Name, string State)> LeftOut { get; init; } = [];
+    private IReadOnlyList<Omission> LeftOut { get; init; } = [];
+
+    private IReadOnlyList<string> NameWarnings { get; init; } = [];
+
+    /// <summary>The densities that the protocol gives its structures, and what it says of the case's.</summary>
+    public OverrideChoice Overrides { get; private init; } = OverrideChoice.AsExported;
 
     public IReadOnlyList<NamedRegion> Targets { get; }
 
@@ -59,20 +64,21 @@ internal sealed class StructureSet
             .. protocol.Prescriptions.Select(prescription => (prescription.Target, prescription.Origin)),
             .. protocol.Goals.Select(goal => (goal.Structure, goal.Origin)),
             .. protocol.Functions.Select(function => (function.Structure, function.Origin)),
+            .. protocol.Structures.Where(entry => entry.Material is not null).Select(entry => (entry.Name, entry.Origin)),
         ];
-        (string Name, string Origin)[] uses = [.. mentions.DistinctBy(use => StructureNames.Key(use.Name))];
+        (string Name, string Origin)[] uses = [.. mentions.DistinctBy(use => resolver.Identity(use.Name, use.Origin))];
         Region?[] regions = [.. uses.Select(use => resolver.Require(use.Name, use.Origin)?.Rasterized(workers))];
         resolver.ThrowIfAnyAbsent();
 
-        List<(string Name, string State)> leftOut = [];
+        List<Omission> leftOut = [];
         Dictionary<string, NamedRegion?> named = [];
         foreach (((string name, string origin), Region? region) in uses.Zip(regions))
-            named[StructureNames.Key(name)] = Name(name, origin, region, resolver, protocol, leftOut);
-        NamedRegion? Named(string name) => named[StructureNames.Key(name)];
+            named[resolver.Identity(name, origin)] = Name(name, origin, region, resolver, protocol, leftOut);
+        NamedRegion? Named(string name, string origin) => named[resolver.Identity(name, origin)];
 
         NamedRegion[] targets =
         [
-            .. protocol.Prescriptions.Select(each => Named(each.Target)).OfType<NamedRegion>().Distinct(),
+            .. protocol.Prescriptions.Select(each => Named(each.Target, each.Origin)).OfType<NamedRegion>().Distinct(),
         ];
         if (targets.Length == 0)
             throw new InputException(
@@ -86,7 +92,7 @@ internal sealed class StructureSet
         List<StructureGoal> goals = [];
         foreach (ClinicalGoal goal in protocol.Goals)
         {
-            if (Named(goal.Structure) is not { } structure)
+            if (Named(goal.Structure, goal.Origin) is not { } structure)
                 continue;
             DoseScale scale = Scale(goal.DoseKind, goal.Structure, goal.Origin);
             goals.Add(new(goal, structure, scale, scale.Convert(structure.PrescriptionGy ?? protocol.HighestDoseGy)));
@@ -95,17 +101,25 @@ internal sealed class StructureSet
         List<StructureFunction> functions = [];
         foreach (FunctionDefinition function in protocol.Functions)
         {
-            if (Named(function.Structure) is { } structure)
+            if (Named(function.Structure, function.Origin) is { } structure)
                 functions.Add(new(function, structure, Scale(function.DoseKind, function.Structure, function.Origin)));
         }
 
-        return new(
-            targets,
-            goals,
-            functions,
-            WarningsOf(leftOut, protocol.Goals, goals),
-            workers
-        ) { LeftOut = leftOut };
+        DensityOverride[] added =
+        [
+            .. from entry in protocol.Structures
+            where entry.Material is not null
+            let structure = Named(entry.Name, entry.Origin)
+            where structure is not null
+            select new DensityOverride(entry.Name, structure.Region, entry.Material!),
+        ];
+        string[] ofNames = [.. resolver.Warnings];
+        return new(targets, goals, functions, [.. ofNames, .. WarningsOf(leftOut, protocol.Goals, goals)], workers)
+        {
+            LeftOut = leftOut,
+            NameWarnings = ofNames,
+            Overrides = new(protocol.Overrides == OverridePolicy.Ignore, added),
+        };
     }
 
     /// <summary>
@@ -113,10 +127,10 @@ internal sealed class StructureSet
     /// </summary>
     public StructureSet WithGoals(IReadOnlyList<ClinicalGoal> changed)
     {
-        HashSet<string> absent = [.. LeftOut.Select(structure => StructureNames.Key(structure.Name))];
-        IEnumerable<ClinicalGoal> present = changed.Where(goal => !absent.Contains(StructureNames.Key(goal.Structure)));
+        HashSet<int> absent = [.. LeftOut.SelectMany(omission => omission.GoalPlaces)];
+        IEnumerable<ClinicalGoal> present = changed.Where((_, place) => !absent.Contains(place));
         StructureGoal[] goals = [.. Goals.Zip(present, (earlier, goal) => earlier with { Goal = goal })];
-        return new(this, goals, WarningsOf(LeftOut, changed, goals)) { LeftOut = LeftOut };
+        return new(this, goals, [.. NameWarnings, .. WarningsOf(LeftOut, changed, goals)]);
     }
 
     /// <summary>
@@ -168,7 +182,7 @@ internal sealed class StructureSet
     {
         if (kind == DoseKind.Physical)
             return DoseScale.Physical;
-        if (resolver.DefinitionOf(name)?.AlphaBetaGy is { } alphaBetaGy)
+        if (resolver.DefinitionOf(name, origin)?.AlphaBetaGy is { } alphaBetaGy)
             return DoseScale.Of(kind, alphaBetaGy, fractions);
         throw new InputException(
             $"{StructureResolver.At(origin)}EQD2 and BED need an α/β for '{name}'. "
@@ -177,16 +191,14 @@ internal sealed class StructureSet
     }
 
     private static string[] WarningsOf(
-        IEnumerable<(string Name, string State)> leftOut,
+        IEnumerable<Omission> leftOut,
         IReadOnlyList<ClinicalGoal> written,
         IEnumerable<StructureGoal> goals
     )
     {
-        string OfLeftOut((string Name, string State) structure)
+        string OfLeftOut(Omission structure)
         {
-            string key = StructureNames.Key(structure.Name);
-            string[] own =
-                [.. written.Where(goal => StructureNames.Key(goal.Structure) == key).Select(goal => goal.Text)];
+            string[] own = [.. structure.GoalPlaces.Select(place => written[place].Text)];
             string effect = own.Length > 0 ? $"its goals are left out: {string.Join("; ", own)}" : "it is left out";
             return $"The optional structure '{structure.Name}' is {structure.State} this case, so {effect}.";
         }
@@ -211,15 +223,15 @@ internal sealed class StructureSet
         Region? region,
         StructureResolver resolver,
         Protocol protocol,
-        List<(string Name, string State)> leftOut
+        List<Omission> leftOut
     )
     {
-        string key = StructureNames.Key(name);
-        StructureDefinition? definition = resolver.DefinitionOf(name);
+        string identity = resolver.Identity(name, origin);
+        StructureDefinition? definition = resolver.DefinitionOf(name, origin);
         if (region is { VolumeCc: > 0 })
         {
             IEnumerable<Prescription> own = protocol.Prescriptions.Where(each =>
-                StructureNames.Key(each.Target) == key
+                resolver.Identity(each.Target, each.Origin) == identity
             );
             return new(definition?.Name ?? name, region, own.Max(each => (double?)each.DoseGy));
         }
@@ -230,7 +242,16 @@ internal sealed class StructureSet
                     + $"Check its contours, margin, minus and within, or mark it optional."
             );
 
-        leftOut.Add((definition.Name, region is null ? "not in" : "empty in"));
+        int[] goalPlaces =
+        [
+            .. from goal in protocol.Goals.Index()
+            where resolver.Identity(goal.Item.Structure, goal.Item.Origin) == identity
+            select goal.Index,
+        ];
+        leftOut.Add(new(definition.Name, region is null ? "not in" : "empty in", goalPlaces));
         return null;
     }
+
+    /// <summary>An optional structure that the case lacks or that is empty in it, with the protocol's goals on it.</summary>
+    private sealed record Omission(string Name, string State, int[] GoalPlaces);
 }

@@ -36,6 +36,9 @@ public sealed record Protocol
         init => field = ReadOnlyCopy.Of(value, nameof(Structures));
     } = [];
 
+    /// <summary>Whether the structure set's density overrides replace the CT.</summary>
+    public OverridePolicy Overrides { get; init; }
+
     /// <summary>The errors that courses are simulated with.</summary>
     public Uncertainty Uncertainty { get; init => field = NotNull(value, nameof(Uncertainty)); } = Uncertainty.None;
 

@@ -56,6 +56,7 @@ internal sealed class ProtocolRules
         check.AtMost("functions", protocol.Functions.Count, Limits.ListEntries);
         check.Number("grid", protocol.GridMm, Limits.FinestGridMm, Limits.CoarsestGridMm, "mm");
         check.Choice("engine", protocol.Engine);
+        check.Choice("overrides", protocol.Overrides);
 
         bool isPhotons = protocol.Delivery is not (null or PbsSettings);
         bool usesMonteCarlo = protocol.Engine != ProtonEngine.PencilBeam && !(
@@ -101,14 +102,16 @@ internal sealed class ProtocolRules
         foreach ((StructureDefinition structure, PartCheck check) in Each(structures, "structure"))
         {
             check.Name("structures", structure.Name);
-            if (check.IsSound && !keys.Add(StructureNames.Key(structure.Name)))
+            if (check.IsSound && !keys.Add(StructureNames.Folded(structure.Name)))
                 check.Refuse(
                     "structures",
-                    $"'{structure.Name}' is defined twice; letter case, spaces, _ and - do not count. Rename one."
+                    $"'{structure.Name}' is defined twice; letter case does not count. Rename one."
                 );
             check.AtLeastOne("from", structure.From.Count);
             check.Number("margin", structure.MarginMm, -Limits.MarginMm, Limits.MarginMm, "mm");
             check.Number("alpha-beta", structure.AlphaBetaGy, 0.1, 100, "Gy");
+            check.Number("density", structure.DensityGPerCc, 0, Material.HighestDensityGPerCc, "g/cc");
+            check.Number("stopping-power", structure.StoppingPower, 0, Material.HighestDensityGPerCc);
             (string Key, IReadOnlyList<string> Names)[] lists =
             [
                 ("from", structure.From),

@@ -1,3 +1,5 @@
+using Centile.Anatomy;
+
 namespace Centile.Planning;
 
 /// <summary>
@@ -7,12 +9,12 @@ namespace Centile.Planning;
 public sealed record StructureDefinition
 {
     /// <summary>Defines a structure.</summary>
-    /// <param name="name">What goals and later definitions call it.</param>
-    /// <param name="from">Names to look for, among earlier definitions and in the case. None means its own.</param>
+    /// <param name="name">What goals and other definitions call it.</param>
+    /// <param name="from">Names to look for, among the other definitions and in the case. None means its own.</param>
     public StructureDefinition(string name, params IReadOnlyList<string> from) =>
         (Name, From) = (name, from is [] && name is not null ? [name] : from);
 
-    /// <summary>What goals and later definitions call it.</summary>
+    /// <summary>What goals and other definitions call it.</summary>
     public string Name { get; }
 
     /// <summary>The names to look for, in order.</summary>
@@ -35,6 +37,23 @@ public sealed record StructureDefinition
 
     /// <summary>α/β of the linear-quadratic model; needed for EQD2 and BED.</summary>
     public double? AlphaBetaGy { get; init; }
+
+    /// <summary>
+    /// Replaces the CT inside it, also outside the body, and wins over the overrides of the structure set.
+    /// </summary>
+    public double? DensityGPerCc { get; init; }
+
+    /// <summary>
+    /// For protons, relative to water. It overrides as <see cref="DensityGPerCc"/> does, and where only one of the two
+    /// is given, the other follows from the CT calibration.
+    /// </summary>
+    public double? StoppingPower { get; init; }
+
+    /// <summary>Null where it leaves the CT as it is.</summary>
+    internal Material? Material =>
+        (DensityGPerCc ?? StoppingPower) is null
+            ? null
+            : new() { DensityGPerCc = DensityGPerCc, StoppingPower = StoppingPower };
 
     /// <summary>The file and line, for messages.</summary>
     internal string Origin { get; init; } = "";

@@ -76,7 +76,7 @@ internal sealed class PlanImport : IPhaseImport
         PatientModel ModelOf(PatientCase matter) =>
             matter == PreparedMatter && CtCalibration == prepared.Protocol.CtCalibration
                 ? prepared.Model
-                : new(matter, CtCalibration, job.Workers);
+                : prepared.ModelOf(matter, CtCalibration, job.Workers);
 
         PlanPart[] parts = [.. beams.Groups.Select(group => new PlanPart(group.Plan, ModelOf(group.Case)))];
         IPlanDose dose = PlanDoses.For(parts, DoseRequest.For(prepared, machine), job);
