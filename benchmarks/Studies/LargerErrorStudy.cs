@@ -1,5 +1,5 @@
-using Centile.Planning;
 using Centile.Courses;
+using Centile.Planning;
 
 namespace Centile.Benchmarks.Studies;
 

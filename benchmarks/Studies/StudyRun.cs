@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using System.Text.Json;
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Planning;
-using Centile.Courses;
 
 namespace Centile.Benchmarks.Studies;
 

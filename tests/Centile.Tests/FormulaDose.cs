@@ -1,6 +1,6 @@
+using Centile.Courses;
 using Centile.Dose;
 using Centile.Geometry;
-using Centile.Courses;
 
 namespace Centile.Tests;
 

@@ -1,5 +1,5 @@
-using Centile.IO.Reports;
 using Centile.IO.Output;
+using Centile.IO.Reports;
 using Centile.Jobs;
 
 namespace Centile.IO.Commands;

@@ -1,8 +1,8 @@
-using Centile.IO.Reports;
 using Centile.Anatomy;
 using Centile.IO.Dicom;
 using Centile.IO.Output;
 using Centile.IO.Protocols;
+using Centile.IO.Reports;
 using Centile.IO.Results;
 using Centile.IO.Runs;
 using Centile.IO.Text;

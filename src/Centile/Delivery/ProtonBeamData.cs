@@ -26,7 +26,8 @@ internal sealed record ProtonBeamData(double EnergyMeV, double EnergySpreadMeV, 
             energySpreadMeV,
             new(new(spotSigmaMm, divergenceRad), new(spotSigmaMm, divergenceRad)),
             protonsPerMu
-        ) { }
+        )
+    { }
 
     /// <summary>What plans call this energy. Dose follows from <see cref="EnergyMeV"/>.</summary>
     public double NominalEnergyMeV { get; init; } = EnergyMeV;

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
-using Centile.Geometry;
 using Centile.Courses;
+using Centile.Geometry;
 
 namespace Centile.Dose;
 

@@ -1,5 +1,5 @@
-using Centile.Geometry;
 using Centile.Courses;
+using Centile.Geometry;
 
 namespace Centile.Dose;
 

@@ -1,7 +1,7 @@
 using System.Numerics;
+using Centile.Courses;
 using Centile.Extending;
 using Centile.Geometry;
-using Centile.Courses;
 
 namespace Centile.Dose;
 

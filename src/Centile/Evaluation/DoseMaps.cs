@@ -1,9 +1,9 @@
+using Centile.Courses;
 using Centile.Dose;
 using Centile.Geometry;
 using Centile.Goals;
 using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Courses;
 
 namespace Centile.Evaluation;
 

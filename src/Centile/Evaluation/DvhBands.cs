@@ -1,7 +1,7 @@
+using Centile.Courses;
 using Centile.Goals;
 using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Courses;
 
 namespace Centile.Evaluation;
 

@@ -1,11 +1,11 @@
 using System.Numerics.Tensors;
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Dose;
 using Centile.Geometry;
 using Centile.Goals;
 using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Courses;
 
 namespace Centile.Evaluation;
 

@@ -1,5 +1,5 @@
-using Centile.Goals;
 using Centile.Courses;
+using Centile.Goals;
 
 namespace Centile.Evaluation;
 

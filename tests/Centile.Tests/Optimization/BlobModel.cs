@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
+using Centile.Courses;
 using Centile.Dose;
 using Centile.Geometry;
-using Centile.Courses;
 
 namespace Centile.Tests.Optimization;
 

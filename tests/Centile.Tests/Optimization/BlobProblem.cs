@@ -1,8 +1,8 @@
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Geometry;
 using Centile.Optimization;
 using Centile.Optimization.Functions;
-using Centile.Courses;
 
 namespace Centile.Tests.Optimization;
 

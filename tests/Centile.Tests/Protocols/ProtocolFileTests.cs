@@ -1,10 +1,10 @@
 using System.Text;
+using Centile.Courses;
 using Centile.Geometry;
 using Centile.Goals;
 using Centile.IO.Protocols;
 using Centile.Optimization;
 using Centile.Planning;
-using Centile.Courses;
 
 namespace Centile.Tests.Protocols;
 

@@ -1,9 +1,9 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Centile.IO.Commands;
 using Centile.Courses;
 using Centile.Goals;
 using Centile.IO;
+using Centile.IO.Commands;
 using Centile.IO.Protocols;
 using Centile.IO.Text;
 using Centile.Optimization;

@@ -1,7 +1,7 @@
+using Centile.Courses;
 using Centile.Geometry;
 using Centile.IO.Protocols;
 using Centile.Planning;
-using Centile.Courses;
 
 namespace Centile.Tests.Protocols;
 

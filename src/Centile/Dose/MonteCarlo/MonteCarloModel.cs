@@ -1,8 +1,8 @@
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Geometry;
 using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Courses;
 
 namespace Centile.Dose.MonteCarlo;
 

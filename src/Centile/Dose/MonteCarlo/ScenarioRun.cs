@@ -1,9 +1,9 @@
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
+using Centile.Courses;
 using Centile.Geometry;
 using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Courses;
 
 namespace Centile.Dose.MonteCarlo;
 

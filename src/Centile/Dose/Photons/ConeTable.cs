@@ -63,7 +63,8 @@ internal sealed class ConeTable
             new(
                 exposures,
                 grid.Interpolate(differencesGy)
-            ) { RelativeSize = Math.Sqrt(Squares(differencesGy) / Squares(dosesGy)) };
+            )
+            { RelativeSize = Math.Sqrt(Squares(differencesGy) / Squares(dosesGy)) };
         return (table, dosesGy[grid.NodesMm.Length..]);
     }
 

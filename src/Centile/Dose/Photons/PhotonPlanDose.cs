@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Geometry;
-using Centile.Courses;
 
 namespace Centile.Dose.Photons;
 

@@ -2,8 +2,8 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
-using Centile.Numerics;
 using Centile.Courses;
+using Centile.Numerics;
 using static Centile.Dose.Protons.ReaderScratch;
 
 namespace Centile.Dose.Protons;

@@ -1,9 +1,9 @@
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Dose.MonteCarlo;
 using Centile.Dose.Photons;
 using Centile.Extending;
 using Centile.Goals;
-using Centile.Courses;
 
 namespace Centile.Planning;
 

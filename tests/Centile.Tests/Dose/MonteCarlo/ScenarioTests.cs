@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Dose;
 using Centile.Dose.MonteCarlo;
@@ -9,7 +10,6 @@ using Centile.Goals;
 using Centile.Jobs;
 using Centile.Numerics;
 using Centile.Planning;
-using Centile.Courses;
 
 namespace Centile.Tests.Dose.MonteCarlo;
 

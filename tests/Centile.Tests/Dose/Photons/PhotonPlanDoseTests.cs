@@ -1,7 +1,7 @@
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Dose.Photons;
 using Centile.Geometry;
-using Centile.Courses;
 using static Centile.Tests.Dose.Photons.PhotonSetups;
 
 namespace Centile.Tests.Dose.Photons;

@@ -1,10 +1,10 @@
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Dose.Protons;
 using Centile.Geometry;
 using Centile.Jobs;
 using Centile.Numerics;
-using Centile.Courses;
 using MathNet.Numerics;
 
 namespace Centile.Tests.Dose.Protons;

@@ -1,11 +1,11 @@
 using Centile.Anatomy;
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Dose;
 using Centile.Dose.MonteCarlo;
 using Centile.Dose.Protons;
 using Centile.Geometry;
 using Centile.Optimization;
-using Centile.Courses;
 
 namespace Centile.Planning;
 

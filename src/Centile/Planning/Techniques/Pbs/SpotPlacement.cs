@@ -1,7 +1,7 @@
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Dose.Protons;
 using Centile.Geometry;
-using Centile.Courses;
 
 namespace Centile.Planning;
 

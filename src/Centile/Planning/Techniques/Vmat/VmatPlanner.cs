@@ -1,9 +1,9 @@
+using Centile.Courses;
 using Centile.Delivery;
 using Centile.Dose;
 using Centile.Dose.Photons;
 using Centile.Geometry;
 using Centile.Optimization;
-using Centile.Courses;
 
 namespace Centile.Planning;
 
