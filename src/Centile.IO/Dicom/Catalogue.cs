@@ -30,7 +30,8 @@ internal sealed class Catalogue
         Catalogue catalogue = new(path);
         if (named is not null)
         {
-            CatalogueEntry chosen = Identify(store, named)
+            CatalogueEntry chosen =
+                Identify(store, named)
                 ?? throw NotDicom(named, $"this is neither a DICOM file nor a zip. {ForeignFiles.GiveTheExport}");
             if (ForeignFiles.IsDirectory(chosen))
                 return Scan(named.Container.Length > 0 ? named.Container : ".");
@@ -48,7 +49,11 @@ internal sealed class Catalogue
         bool holdsZip = files.Exists(file => file.Name.EndsWith(".zip", StringComparison.OrdinalIgnoreCase));
         string remedy = holdsZip
             ? "It holds a zip: give that zip itself."
-            : catalogue.Foreign().Concat(NamedByEnding(files)).Select(Describe).FirstOrDefault(ForeignFiles.GiveTheExport);
+            : catalogue
+                .Foreign()
+                .Concat(NamedByEnding(files))
+                .Select(Describe)
+                .FirstOrDefault(ForeignFiles.GiveTheExport);
         throw new InputException($"{path}: holds no DICOM CT, structure set, plan or dose. {remedy}");
     }
 
@@ -56,15 +61,18 @@ internal sealed class Catalogue
     public static CatalogueEntry Single(string path, ObjectKind kind, string kindName)
     {
         using FileStore store = new();
-        FileEntry file = store.List(path).Named
+        FileEntry file =
+            store.List(path).Named
             ?? throw new InputException(
                 $"{path}: this is a folder or zip. Give the {kindName} file in it, "
                     + $"as in {System.IO.Path.Join(path, "file.dcm")}."
             );
-        CatalogueEntry entry = Identify(store, file)
-            ?? throw NotDicom(file, $"this is not a DICOM file. Give an {kindName} file.");
+        CatalogueEntry entry =
+            Identify(store, file) ?? throw NotDicom(file, $"this is not a DICOM file. Give an {kindName} file.");
         if (entry.Kind == ObjectKind.Other && kind != ObjectKind.Other)
-            throw new InputException($"{path}: this is {ForeignFiles.Of(entry).Kind}, and no {kindName}. Give an {kindName} file.");
+            throw new InputException(
+                $"{path}: this is {ForeignFiles.Of(entry).Kind}, and no {kindName}. Give an {kindName} file."
+            );
         return entry.Kind == kind
             ? entry
             : throw entry.Header.Fault(

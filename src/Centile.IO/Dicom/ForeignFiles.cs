@@ -40,14 +40,20 @@ internal static class ForeignFiles
             ("66.5", _) => new("a DICOM Surface Segmentation", ToStructureSet, ObjectKind.StructureSet),
             ("66.4", _) or (_, "SEG") => new("a DICOM Segmentation (SEG)", ToStructureSet, ObjectKind.StructureSet),
             ("2.2", _) => new("a multi-frame CT", "Export the CT with one slice a file.", ObjectKind.CtSlice),
-            (_, "CT") when entry.Header.Code(Tags.ImageType).Contains("LOCALIZER") =>
-                new("a CT localizer", ToCt, ObjectKind.CtSlice),
+            (_, "CT") when entry.Header.Code(Tags.ImageType).Contains("LOCALIZER") => new(
+                "a CT localizer",
+                ToCt,
+                ObjectKind.CtSlice
+            ),
             (_, "MR") => new("an MR image", "Export the planning CT, or a synthetic one.", ObjectKind.CtSlice),
             (_, "PT") => new("a PET image", ToCt, ObjectKind.CtSlice),
             (_, "RTIMAGE") => new("an RT Image, such as a DRR or portal image", GiveTheExport),
             (_, "RTRECORD") => new("a treatment record", "Export the RT Plan that it delivered.", ObjectKind.Plan),
-            (_, "RTRAD" or "RTINTENT") =>
-                new("a second-generation RT object", "Export the plan as an RT Plan, or its RT Dose.", ObjectKind.Plan),
+            (_, "RTRAD" or "RTINTENT") => new(
+                "a second-generation RT object",
+                "Export the plan as an RT Plan, or its RT Dose.",
+                ObjectKind.Plan
+            ),
             (_, "REG") => new("a registration", "Give the folder or zip that also holds the images it links."),
             (_, "") => new("a DICOM object of no stated modality", GiveTheExport),
             (_, var modality) => new($"a DICOM object of modality {modality}", GiveTheExport),
@@ -59,7 +65,10 @@ internal static class ForeignFiles
     {
         string name = Path.GetFileName(file.Name).ToLowerInvariant();
         ForeignFile Image(string format) =>
-            new($"{format} image", "Convert it to DICOM, or build the case from arrays with the library's CaseBuilder.");
+            new(
+                $"{format} image",
+                "Convert it to DICOM, or build the case from arrays with the library's CaseBuilder."
+            );
         return Path.GetExtension(name) switch
         {
             _ when name.EndsWith(".nii.gz", StringComparison.Ordinal) => Image("a NIfTI"),
@@ -92,5 +101,7 @@ internal static class ForeignFiles
     }
 
     private static string ClassOf(CatalogueEntry entry) =>
-        entry.Header.Text(Tags.SOPClassUID) is [_, ..] stated ? stated : entry.Header.Text(Tags.MediaStorageSOPClassUID);
+        entry.Header.Text(Tags.SOPClassUID) is [_, ..] stated
+            ? stated
+            : entry.Header.Text(Tags.MediaStorageSOPClassUID);
 }

@@ -18,11 +18,44 @@ internal static class RoiMaterial
     /// <summary>The atomic weights of the elements of tissues, plastics, contrast agents and implants.</summary>
     private static readonly Dictionary<int, double> GramsPerMole = new (int Number, double Weight)[]
     {
-        (1, 1.008), (5, 10.81), (6, 12.011), (7, 14.007), (8, 15.999), (9, 18.998), (11, 22.990), (12, 24.305),
-        (13, 26.982), (14, 28.085), (15, 30.974), (16, 32.06), (17, 35.45), (18, 39.95), (19, 39.098), (20, 40.078),
-        (22, 47.867), (23, 50.942), (24, 51.996), (25, 54.938), (26, 55.845), (27, 58.933), (28, 58.693),
-        (29, 63.546), (30, 65.38), (40, 91.224), (41, 92.906), (42, 95.95), (47, 107.87), (50, 118.71), (53, 126.90),
-        (56, 137.33), (73, 180.95), (74, 183.84), (78, 195.08), (79, 196.97), (80, 200.59), (82, 207.2),
+        (1, 1.008),
+        (5, 10.81),
+        (6, 12.011),
+        (7, 14.007),
+        (8, 15.999),
+        (9, 18.998),
+        (11, 22.990),
+        (12, 24.305),
+        (13, 26.982),
+        (14, 28.085),
+        (15, 30.974),
+        (16, 32.06),
+        (17, 35.45),
+        (18, 39.95),
+        (19, 39.098),
+        (20, 40.078),
+        (22, 47.867),
+        (23, 50.942),
+        (24, 51.996),
+        (25, 54.938),
+        (26, 55.845),
+        (27, 58.933),
+        (28, 58.693),
+        (29, 63.546),
+        (30, 65.38),
+        (40, 91.224),
+        (41, 92.906),
+        (42, 95.95),
+        (47, 107.87),
+        (50, 118.71),
+        (53, 126.90),
+        (56, 137.33),
+        (73, 180.95),
+        (74, 183.84),
+        (78, 195.08),
+        (79, 196.97),
+        (80, 200.59),
+        (82, 207.2),
     }.ToDictionary();
 
     /// <summary>Null where no density is stated.</summary>
@@ -34,17 +67,19 @@ internal static class RoiMaterial
             double? value = Find(code)?.Number(Tags.ROIPhysicalPropertyValue);
             return value is null || (value >= least && value <= most)
                 ? value
-                : throw Find(code)!.Fault(
-                    Tags.ROIPhysicalPropertyValue,
-                    Invariant($"gives '{structure}' a {code} of {value}"),
-                    "Correct the override and export again, or add overrides: ignore to the protocol."
-                );
+                : throw Find(code)!
+                    .Fault(
+                        Tags.ROIPhysicalPropertyValue,
+                        Invariant($"gives '{structure}' a {code} of {value}"),
+                        "Correct the override and export again, or add overrides: ignore to the protocol."
+                    );
         }
 
         try
         {
             // Some systems write a zero for a value that they do not know.
-            double? Known(string code, double least, double most) => Value(code, 0, most) > 0 ? Value(code, least, most) : null;
+            double? Known(string code, double least, double most) =>
+                Value(code, 0, most) > 0 ? Value(code, least, most) : null;
             double? mass = Value(MassDensity);
             double? electronsPerG = Known("EFF_Z_PER_A", 0, 1) ?? ElectronsPerG(Find("ELEM_FRACTION"));
             Material material = new()
@@ -99,7 +134,8 @@ internal static class RoiMaterial
             select (item.Integer(Tags.ROIElementalCompositionAtomicNumber) ?? 0, share),
         ];
         return elements.Length > 0 && Array.TrueForAll(elements, element => GramsPerMole.ContainsKey(element.Number))
-            ? elements.Sum(each => each.Share * each.Number / GramsPerMole[each.Number]) / elements.Sum(each => each.Share)
+            ? elements.Sum(each => each.Share * each.Number / GramsPerMole[each.Number])
+                / elements.Sum(each => each.Share)
             : null;
     }
 }

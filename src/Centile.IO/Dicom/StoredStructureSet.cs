@@ -51,7 +51,10 @@ internal sealed class StoredStructureSet
             Structure named = ReadNameAndType(roi, number, [.. observations[number]]);
             Structure structure =
                 numbered[number].Count() > 1
-                    ? named with { Defect = $"It shares the ROI number {number}, so its contours are unknown. Export it again." }
+                    ? named with
+                    {
+                        Defect = $"It shares the ROI number {number}, so its contours are unknown. Export it again.",
+                    }
                     : WithContours(named, roi, shapes[number]);
             if (structure.Defect is { } defect)
                 warnings.Add($"'{structure.Name}' is treated as empty. {defect}");
@@ -154,10 +157,16 @@ internal sealed class StoredStructureSet
             Vec3[][] rings = [.. closed.Select(ReadRing).Where(ring => ring.Length >= 3)];
             bool isXor = Array.Exists(closed, item => item.Code(Tags.ContourGeometricType) == XorType);
             return ContourFrame.Flatten(rings) is var (axes, contours)
-                ? structure with { Contours = contours, Frame = axes, IsXor = isXor }
+                ? structure with
+                {
+                    Contours = contours,
+                    Frame = axes,
+                    IsXor = isXor,
+                }
                 : structure with
                 {
-                    Defect = "Its contours are not transversal, and lie in no parallel planes. "
+                    Defect =
+                        "Its contours are not transversal, and lie in no parallel planes. "
                         + "Export it on the CT's slices.",
                 };
         }

@@ -91,7 +91,12 @@ internal static class StructureSetWriter
     private static DataSet Describe(Structure structure, Contour contour, DicomContext context)
     {
         double[] xyzMm = structure.Frame is null
-            ? [.. contour.VerticesMm.SelectMany(vertex => new[] { Shortest(vertex.X), Shortest(vertex.Y), contour.ZMm })]
+            ?
+            [
+                .. contour.VerticesMm.SelectMany(vertex =>
+                    new[] { Shortest(vertex.X), Shortest(vertex.Y), contour.ZMm }
+                ),
+            ]
             : [.. structure.PatientPointsMm(contour).SelectMany(point => new[] { point.X, point.Y, point.Z })];
         DataSet item = new()
         {

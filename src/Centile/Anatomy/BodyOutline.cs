@@ -94,12 +94,17 @@ internal static class BodyOutline
             double holesMm2 = filled.AreaMm2 - drawn.AreaMm2;
             holesCc += holesMm2 * layers.UsualGapMm / 1000;
             contours.AddRange(
-                (holesMm2 > LeastHoleMm2 ? filled.Polygons : polygons).Select(ring => new Contour(layers.ZMm[plane], ring))
+                (holesMm2 > LeastHoleMm2 ? filled.Polygons : polygons).Select(ring => new Contour(
+                    layers.ZMm[plane],
+                    ring
+                ))
             );
         }
 
         if (holesCc >= LeastNotedHolesCc)
-            warnings.Add(Invariant($"'{outline.Name}' has {holesCc:0} cc of holes. Beams meet what the CT shows in them."));
+            warnings.Add(
+                Invariant($"'{outline.Name}' has {holesCc:0} cc of holes. Beams meet what the CT shows in them.")
+            );
         return outline with { Contours = contours };
     }
 

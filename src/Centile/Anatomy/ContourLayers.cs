@@ -57,9 +57,9 @@ internal sealed class ContourLayers
         bool isClear =
             loose.Count > 1
             && scatterMm <= ContourFrame.FlatnessMm
-            && loose.Zip(loose.Skip(1)).All(pair =>
-                pair.Second[0].ZMm - pair.First[^1].ZMm >= LeastPlaneContrast * scatterMm
-            );
+            && loose
+                .Zip(loose.Skip(1))
+                .All(pair => pair.Second[0].ZMm - pair.First[^1].ZMm >= LeastPlaneContrast * scatterMm);
         return isClear ? loose : Runs(rising, (run, next) => next.ZMm - run[0].ZMm <= SamePlaneMm);
     }
 
@@ -107,7 +107,8 @@ internal sealed class ContourLayers
     {
         if (Median(Gaps(planeZMm)) is not { } gap)
             return sliceMm ?? LonePlaneThicknessMm;
-        return sliceMm is { } slice && (planeZMm.Length == 2 || gap > Math.Max(ThickestSliceMm, 2 * slice) + SamePlaneMm)
+        return
+            sliceMm is { } slice && (planeZMm.Length == 2 || gap > Math.Max(ThickestSliceMm, 2 * slice) + SamePlaneMm)
             ? Math.Min(gap, slice)
             : gap;
     }

@@ -84,18 +84,22 @@ internal static class ContourPoles
             )
                 return [];
             double poleZMm = outward * (closingZMm - lastZMm) > 0 ? lastZMm : closingZMm;
-            strands.Add([
-                new(trend, rings[0], Outer: null, poleZMm),
-                new(trend, rings[1], rings[0], rings[0].ZMm),
-                new(trend, rings[2], rings[1], rings[1].ZMm),
-                new(new(rings[1], rings[2], rings[3]), rings[3], rings[2], rings[2].ZMm),
-            ]);
+            strands.Add(
+                [
+                    new(trend, rings[0], Outer: null, poleZMm),
+                    new(trend, rings[1], rings[0], rings[0].ZMm),
+                    new(trend, rings[2], rings[1], rings[1].ZMm),
+                    new(new(rings[1], rings[2], rings[3]), rings[3], rings[2], rings[2].ZMm),
+                ]
+            );
         }
 
         if (strands.Count == 0)
             return [];
         List<CurvedSlab> slabs =
-            [.. Enumerable.Range(0, Witnesses).Select(depth => new CurvedSlab(strands.Select(each => each[depth])))];
+        [
+            .. Enumerable.Range(0, Witnesses).Select(depth => new CurvedSlab(strands.Select(each => each[depth]))),
+        ];
         return isSliver ? [slabs[0], .. slabs] : slabs;
     }
 
@@ -106,7 +110,8 @@ internal static class ContourPoles
         if (count > MostStrands || planes.Exists(plane => layers.Planes[plane].Length != count))
             return [];
 
-        PoleRing Ring(Vector2[] polygon, int plane) => new(polygon, layers.ZMm[plane], ContourStack.CutOffShare * gapMm);
+        PoleRing Ring(Vector2[] polygon, int plane) =>
+            new(polygon, layers.ZMm[plane], ContourStack.CutOffShare * gapMm);
         List<PoleRing>[] chains = [.. layers.Planes[planes[0]].Select(ring => (List<PoleRing>)[Ring(ring, planes[0])])];
         foreach (int plane in planes.Skip(1))
         {

@@ -82,7 +82,10 @@ internal sealed class ContourStack
         (CurvedSlab? below, CurvedSlab? above) = curved[plane];
         double CapMm(CurvedSlab? slab, int upper) =>
             slab is null && !layers.JoinsPlaneBelow(upper) ? thicknessMm[plane] / 2 : 0;
-        (double lowMm, double highMm) = (planeZMm[plane] - CapMm(below, plane), planeZMm[plane] + CapMm(above, plane + 1));
+        (double lowMm, double highMm) = (
+            planeZMm[plane] - CapMm(below, plane),
+            planeZMm[plane] + CapMm(above, plane + 1)
+        );
         return layers
             .Planes[plane]
             .Select(Polygons.Bounds)

@@ -59,10 +59,21 @@ internal static class CtChecks
     private static string? ImplausibleValues(CtImage ct, Outline[] outlines)
     {
         int stride = 1 + ct.Hounsfield.Length / (PlanesProbed * ProbesAcross * ProbesAcross) | 1;
-        short[] all = [.. Enumerable.Range(0, ct.Hounsfield.Length / stride).Select(i => ct.Hounsfield[i * stride]).Order()];
-        short[] patient = outlines.Length > 0
-            ? [.. outlines.SelectMany(outline => outline.InnerPoints()).Select(ct.HounsfieldAt).OfType<short>().Order()]
-            : [.. all.Where(value => value > all[0] - HighestAirHounsfield)];
+        short[] all =
+        [
+            .. Enumerable.Range(0, ct.Hounsfield.Length / stride).Select(i => ct.Hounsfield[i * stride]).Order(),
+        ];
+        short[] patient =
+            outlines.Length > 0
+                ?
+                [
+                    .. outlines
+                        .SelectMany(outline => outline.InnerPoints())
+                        .Select(ct.HounsfieldAt)
+                        .OfType<short>()
+                        .Order(),
+                ]
+                : [.. all.Where(value => value > all[0] - HighestAirHounsfield)];
         if (patient.Length == 0 || patient.Count(IsSoftTissue) >= LeastSoftShare * patient.Length)
             return null;
 
@@ -110,7 +121,8 @@ internal static class CtChecks
     private static string? OffSlices(CtImage ct, Structure body)
     {
         double[] heights = [.. ContourLayers.Group(body.Contours).Select(plane => plane[0].ZMm)];
-        bool IsOff(double zMm) => body.SliceZMm.Min(slice => Math.Abs(slice - zMm)) > MostOffSlice * ct.Grid.SpacingMm.Z;
+        bool IsOff(double zMm) =>
+            body.SliceZMm.Min(slice => Math.Abs(slice - zMm)) > MostOffSlice * ct.Grid.SpacingMm.Z;
         bool IsScanned(double zMm) => zMm >= body.SliceZMm[0] && zMm <= body.SliceZMm[^1];
         double[] scanned = body.SliceZMm.Count == 0 ? [] : Array.FindAll(heights, IsScanned);
         return scanned.Count(IsOff) > scanned.Length / 2
@@ -126,9 +138,9 @@ internal static class CtChecks
         IEnumerable<Vec3> Corners(Structure structure) =>
             structure.Frame is null
                 ? from contour in structure.Contours
-                  let bounds = Polygons.Bounds(contour.VerticesMm)
-                  from corner in (Vector2[])[bounds.Min, bounds.Max]
-                  select new Vec3(corner.X, corner.Y, contour.ZMm)
+                let bounds = Polygons.Bounds(contour.VerticesMm)
+                from corner in (Vector2[])[bounds.Min, bounds.Max]
+                select new Vec3(corner.X, corner.Y, contour.ZMm)
                 : structure.Contours.SelectMany(structure.PatientPointsMm);
         string[] past =
         [
@@ -153,10 +165,10 @@ internal static class CtChecks
         {
             (Vector2 min, Vector2 max) = Polygons.Bounds([.. Rings.SelectMany(ring => ring)]);
             return from row in Enumerable.Range(0, ProbesAcross / 2)
-                   from column in Enumerable.Range(0, ProbesAcross / 2)
-                   let point = min + (max - min) * new Vector2(column + 0.5f, row + 0.5f) / (ProbesAcross / 2)
-                   where Holds(point)
-                   select Place(point);
+                from column in Enumerable.Range(0, ProbesAcross / 2)
+                let point = min + (max - min) * new Vector2(column + 0.5f, row + 0.5f) / (ProbesAcross / 2)
+                where Holds(point)
+                select Place(point);
         }
 
         /// <summary>Pairs of points on either side of the largest contour, evenly along it.</summary>

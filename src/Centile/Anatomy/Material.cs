@@ -82,7 +82,8 @@ internal sealed record Material
     private static double Bethe(double electronDensity, double excitationEv) =>
         electronDensity * (1 - Math.Log(excitationEv / WaterExcitationEv) / WaterStoppingNumber);
 
-    private static double ElectronsOfTissue(double gPerCc) => Math.Min(gPerCc, 1 + ElectronsPerAddedGram * (gPerCc - 1));
+    private static double ElectronsOfTissue(double gPerCc) =>
+        Math.Min(gPerCc, 1 + ElectronsPerAddedGram * (gPerCc - 1));
 
     private static double TissueWithElectrons(double electrons) =>
         Math.Max(electrons, 1 + (electrons - 1) / ElectronsPerAddedGram);

@@ -68,7 +68,9 @@ internal sealed class MatterLayout
                 );
         }
 
-        uses.AddRange(choice.Added.Select(added => new OverrideUse(added.Name, added.Material, true, "by the protocol")));
+        uses.AddRange(
+            choice.Added.Select(added => new OverrideUse(added.Name, added.Material, true, "by the protocol"))
+        );
 
         // The smaller structure wins, as a couch's core does over its shell.
         double VolumeCc(DensityOverride each) => each.Region.Rasterized(workers).VolumeCc;

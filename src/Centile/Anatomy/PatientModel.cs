@@ -17,7 +17,12 @@ internal sealed class PatientModel
     private readonly MatterLayout layout;
     private readonly List<string> warnings = [];
 
-    public PatientModel(PatientCase patient, CtCalibration calibration, Workers workers, OverrideChoice? overrides = null)
+    public PatientModel(
+        PatientCase patient,
+        CtCalibration calibration,
+        Workers workers,
+        OverrideChoice? overrides = null
+    )
     {
         ct = patient.RequireCt();
 
@@ -29,11 +34,15 @@ internal sealed class PatientModel
 
         warnings.AddRange(layout.Warnings);
         foreach (IGrouping<bool, OverrideUse> alike in layout.Uses.GroupBy(use => use.IsApplied))
-            warnings.Add($"Overrides that {(alike.Key ? "replace the CT" : "are left out")}: {string.Join(", ", alike)}.");
+            warnings.Add(
+                $"Overrides that {(alike.Key ? "replace the CT" : "are left out")}: {string.Join(", ", alike)}."
+            );
         WarnOfMetal(calibration);
 
         density = new(() => Convert(calibration.DensityGPerCc, material => material.TissueDensityGPerCc(calibration)));
-        stoppingPower = new(() => Convert(calibration.StoppingPower, material => material.StoppingPowerOn(calibration)));
+        stoppingPower = new(() =>
+            Convert(calibration.StoppingPower, material => material.StoppingPowerOn(calibration))
+        );
     }
 
     public CtCalibration Calibration { get; }
@@ -95,14 +104,17 @@ internal sealed class PatientModel
         float[] overrideValues = [.. layout.Overrides.Select(each => (float)ofOverride(each.Material))];
 
         Volume result = new(grid);
-        workers.For(grid.CountZ, z =>
-        {
-            for (int y = 0; y < grid.CountY; y++)
+        workers.For(
+            grid.CountZ,
+            z =>
             {
-                for (int x = 0; x < grid.CountX; x++)
-                    result[x, y, z] = ValueAt(firstX + x, firstY + y, firstZ + z);
+                for (int y = 0; y < grid.CountY; y++)
+                {
+                    for (int x = 0; x < grid.CountX; x++)
+                        result[x, y, z] = ValueAt(firstX + x, firstY + y, firstZ + z);
+                }
             }
-        });
+        );
         return result;
 
         float ValueAt(int x, int y, int z)

@@ -51,7 +51,8 @@ internal sealed class Region
     {
         // The cube root of the volume in cc, taken as mm, gives about a thousand points.
         SamplePoints points = SamplePoints.Of(this, workers, Math.Cbrt(Rasterized(workers).VolumeCc), null);
-        return points.VolumesCc.Where((_, i) => condition(points.PositionsMm[i])).Sum(cc => (double)cc) / points.VolumeCc;
+        return points.VolumesCc.Where((_, i) => condition(points.PositionsMm[i])).Sum(cc => (double)cc)
+            / points.VolumeCc;
     }
 
     public Region Plus(Region other) =>

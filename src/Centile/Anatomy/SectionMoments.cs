@@ -21,7 +21,8 @@ internal readonly record struct SectionMoments(double X, double Y, double Xx, do
             (double x, double y) = (a.X + b.X, a.Y + b.Y);
             double twice = (double)a.X * b.Y - (double)b.X * a.Y;
             twiceArea += twice;
-            sums += twice
+            sums +=
+                twice
                 * new SectionMoments(
                     x / 3,
                     y / 3,
@@ -32,7 +33,8 @@ internal readonly record struct SectionMoments(double X, double Y, double Xx, do
         }
 
         SectionMoments mean = 1 / twiceArea * sums;
-        return mean + new SectionMoments(polygon[0].X, polygon[0].Y, -mean.X * mean.X, -mean.X * mean.Y, -mean.Y * mean.Y);
+        return mean
+            + new SectionMoments(polygon[0].X, polygon[0].Y, -mean.X * mean.X, -mean.X * mean.Y, -mean.Y * mean.Y);
     }
 
     public static SectionMoments operator +(SectionMoments a, SectionMoments b) =>

@@ -62,7 +62,10 @@ internal sealed class SkippedSlices
         double gapMm = layers.GapBelowMm(upper);
         int skipped = (int)Math.Round(gapMm / layers.UsualGapMm) - 1;
         bool isSparse = layers.Count > 2 && !(layers.FollowsPlaneBelow(lower) && layers.FollowsPlaneBelow(upper + 1));
-        double widestMm = isSparse ? WidestSparseGapMm : skipped <= MostSkippedSlices ? ContourLayers.ThickestSliceMm : 0;
+        double widestMm =
+            isSparse ? WidestSparseGapMm
+            : skipped <= MostSkippedSlices ? ContourLayers.ThickestSliceMm
+            : 0;
         bool isShort = skipped == 1 || gapMm <= widestMm + ContourLayers.SamePlaneMm;
 
         (double lowerMm2, double upperMm2) = (Figure(lower).AreaMm2, Figure(upper).AreaMm2);
@@ -100,9 +103,11 @@ internal sealed class SkippedSlices
             double SharedMm2(int plane) => island.Within(Figure(plane)).AreaMm2;
             bool IsNear(int plane) =>
                 layers.FollowsPlaneBelow(plane)
-                && (isBody
-                    ? layers.ZMm[plane] - layers.ZMm[lower] <= LongestMissingTrunkMm
-                    : plane - lower - 1 <= MostSkippedSlices);
+                && (
+                    isBody
+                        ? layers.ZMm[plane] - layers.ZMm[lower] <= LongestMissingTrunkMm
+                        : plane - lower - 1 <= MostSkippedSlices
+                );
 
             int back = lower + 1;
             while (IsNear(back) && SharedMm2(back) == 0)

@@ -48,7 +48,11 @@ public sealed record Structure
     internal IReadOnlyList<Contour> Contours { get; init; }
 
     /// <summary>The contours before any repair, for fingerprints and for writing.</summary>
-    internal IReadOnlyList<Contour> Drawn { get => field ?? Contours; init; }
+    internal IReadOnlyList<Contour> Drawn
+    {
+        get => field ?? Contours;
+        init;
+    }
 
     /// <summary>The axes of the contours; null for the patient's.</summary>
     internal ContourFrame? Frame { get; init; }

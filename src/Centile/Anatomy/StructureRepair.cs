@@ -28,8 +28,15 @@ internal sealed class StructureRepair
 
         Structure OnSlices(Structure structure) =>
             structure.Frame is null
-                ? structure with { SliceZMm = Bridged(slicesZMm), SliceGapMm = levelMm ?? tiltedMm }
-                : structure with { SliceGapMm = tiltedMm ?? levelMm };
+                ? structure with
+                {
+                    SliceZMm = Bridged(slicesZMm),
+                    SliceGapMm = levelMm ?? tiltedMm,
+                }
+                : structure with
+                {
+                    SliceGapMm = tiltedMm ?? levelMm,
+                };
 
         // A body that stands in for the CT must not vouch for its own skipped slices.
         double[] Bridged(double[] heights) => ctSlicesZMm is null ? WithLoneGapsFilled(heights) : heights;
@@ -172,7 +179,9 @@ internal sealed class StructureRepair
                     + "They were united: only a contour within another is a hole."
             );
         if (uneven.Count > 0)
-            remarks.Add($"{name} has contours of slightly different heights {At(structure, uneven)}, taken as one plane.");
+            remarks.Add(
+                $"{name} has contours of slightly different heights {At(structure, uneven)}, taken as one plane."
+            );
         return structure with { Contours = contours };
     }
 
@@ -184,7 +193,9 @@ internal sealed class StructureRepair
             string reason = structure.SliceGapMm is null
                 ? "since nothing shows how far apart the slices are. Export the CT with it"
                 : "like the slices of the other structures";
-            remarks.Add(Invariant($"{name} has one plane, which was taken as {layers.UsualGapMm:0.##} mm thick, {reason}."));
+            remarks.Add(
+                Invariant($"{name} has one plane, which was taken as {layers.UsualGapMm:0.##} mm thick, {reason}.")
+            );
         }
 
         if (knowsSlices && layers.UsualGapMm > ContourLayers.WidestJoinedGap * structure.SliceGapMm)
@@ -198,7 +209,10 @@ internal sealed class StructureRepair
         bool IsCutOffBelow(int plane) =>
             !layers.JoinsPlaneBelow(plane)
             && (plane == 0 || plane == layers.Count || layers.GapBelowMm(plane) > ContourLayers.ThickestSliceMm);
-        int[] strays = [.. Enumerable.Range(0, layers.Count).Where(plane => IsCutOffBelow(plane) && IsCutOffBelow(plane + 1))];
+        int[] strays =
+        [
+            .. Enumerable.Range(0, layers.Count).Where(plane => IsCutOffBelow(plane) && IsCutOffBelow(plane + 1)),
+        ];
         if (strays.Length > 0 && layers.Count - strays.Length >= LeastPlanesBesideStray)
             remarks.Add(
                 $"{name} has a lone contour far from the rest, {At(structure, strays.Select(plane => layers.ZMm[plane]))}. "

@@ -27,7 +27,10 @@ public class PatientModelTests
     public void OverridesReplaceTheCtEvenBeyondItsEdge()
     {
         Box beyond = new(new(-20, 50, -20), new(20, 60, 20));
-        Structure couch = Solids.Block("couch", beyond, StructureRole.Support) with { Override = new() { DensityGPerCc = 0.3 } };
+        Structure couch = Solids.Block("couch", beyond, StructureRole.Support) with
+        {
+            Override = new() { DensityGPerCc = 0.3 },
+        };
         Structure implant = Solids.Block("implant", Solids.Cube(6)) with { Override = new() { StoppingPower = 3.2 } };
 
         PatientModel model = Model(_ => 0, Body, couch, implant);

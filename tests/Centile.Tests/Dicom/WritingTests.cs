@@ -33,7 +33,15 @@ public sealed class WritingTests
         new(Grid, [.. Dose.Values.Select(gy => (short)(gy * 10 - 1000))], PatientPosition.FeetFirstProne),
         [
             new("Kropp ÅÄÖ", StructureRole.External, Triangles),
-            new("Bolus", StructureRole.Bolus, Triangles) { Override = new() { DensityGPerCc = 1.02, ElectronDensity = 0.99, ExcitationEv = 70 } },
+            new("Bolus", StructureRole.Bolus, Triangles)
+            {
+                Override = new()
+                {
+                    DensityGPerCc = 1.02,
+                    ElectronDensity = 0.99,
+                    ExcitationEv = 70,
+                },
+            },
             new("Empty", StructureRole.Other, []),
         ]
     );
@@ -213,10 +221,12 @@ public sealed class WritingTests
     public void ADerivedShellIsWrittenWithItsHoleAfterTheCasesOwnStructures()
     {
         TestScan scan = new() { SliceZMm = [.. Enumerable.Range(-8, 17).Select(slice => 2.0 * slice)] };
-        using TestExport source = new([
-            .. scan.Ct(),
-            scan.Structures(new TestRoi("Box", "ORGAN", TestRoi.Prism(-10, 10, -10, 10, scan.SliceZMm[3..14]))),
-        ]);
+        using TestExport source = new(
+            [
+                .. scan.Ct(),
+                scan.Structures(new TestRoi("Box", "ORGAN", TestRoi.Prism(-10, 10, -10, 10, scan.SliceZMm[3..14]))),
+            ]
+        );
         DicomExport export = source.Open();
         Protocol protocol = ProtocolFile.Parse(
             "protocol",

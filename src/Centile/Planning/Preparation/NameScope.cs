@@ -26,7 +26,8 @@ internal sealed class NameScope(PatientCase patient, IReadOnlyList<StructureDefi
     public IEnumerable<string> Warnings => warnings.Distinct();
 
     /// <summary>Whether an entry only gives a structure another name or properties.</summary>
-    public static bool KeepsShape(StructureDefinition entry) => entry is { MarginMm: 0, Plus: [], Minus: [], Within: [] };
+    public static bool KeepsShape(StructureDefinition entry) =>
+        entry is { MarginMm: 0, Plus: [], Minus: [], Within: [] };
 
     /// <summary>Looks a name up.</summary>
     /// <param name="name">As written.</param>
@@ -43,11 +44,16 @@ internal sealed class NameScope(PatientCase patient, IReadOnlyList<StructureDefi
         bool isDrawn = inCase is [{ IsEmpty: false }, ..];
 
         // A name that the case only lists yields to an entry that differs in no more than letter case.
-        NameMatch caseRank = (NameMatch)Math.Min((int)caseMatch, (int)(isDrawn ? NameMatch.Exact : NameMatch.ButForLetterCase));
+        NameMatch caseRank = (NameMatch)
+            Math.Min((int)caseMatch, (int)(isDrawn ? NameMatch.Exact : NameMatch.ButForLetterCase));
         bool isFoundLoosely = aboveMatch <= NameMatch.Loose && (caseMatch <= NameMatch.Loose || !isDrawn);
-        bool takesBelow = belowMatch > NameMatch.Loose
-            ? isFoundLoosely
-            : belowMatch == NameMatch.Loose && aboveMatch == NameMatch.None && !isDrawn && caseMatch <= NameMatch.Loose;
+        bool takesBelow =
+            belowMatch > NameMatch.Loose
+                ? isFoundLoosely
+                : belowMatch == NameMatch.Loose
+                    && aboveMatch == NameMatch.None
+                    && !isDrawn
+                    && caseMatch <= NameMatch.Loose;
         if (takesBelow)
             return new(Only(below, entry => entry.Name, name, origin), null);
         if (above.Length > 0 && aboveMatch >= caseRank)
@@ -93,7 +99,11 @@ internal sealed class NameScope(PatientCase patient, IReadOnlyList<StructureDefi
         }
     }
 
-    private static (NameMatch Match, T[] Closest) Closest<T>(string name, IEnumerable<T> alike, Func<T, string> nameOf) =>
+    private static (NameMatch Match, T[] Closest) Closest<T>(
+        string name,
+        IEnumerable<T> alike,
+        Func<T, string> nameOf
+    ) =>
         alike.GroupBy(each => StructureNames.Match(name, nameOf(each))).MaxBy(group => group.Key) is { } best
             ? (best.Key, [.. best])
             : (NameMatch.None, []);
@@ -121,7 +131,9 @@ internal sealed class NameScope(PatientCase patient, IReadOnlyList<StructureDefi
 
     private bool Renames(StructureDefinition entry, Structure structure) =>
         KeepsShape(entry)
-        && entry.From.Select(name => ClosestStructures(name).Closest).FirstOrDefault(found => found is [{ IsEmpty: false }, ..])
+        && entry
+            .From.Select(name => ClosestStructures(name).Closest)
+            .FirstOrDefault(found => found is [{ IsEmpty: false }, ..])
             is [var only]
         && only.Name == structure.Name;
 

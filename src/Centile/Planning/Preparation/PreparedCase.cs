@@ -74,12 +74,15 @@ internal sealed class PreparedCase
         matter?.RequireCt();
         double gridMm = DefaultGrid.SpacingMm(protocol);
         StructureSet structures = StructureSet.Resolve(patient, protocol, workers);
-        PatientModel? model = matter is null ? null : new(matter, protocol.CtCalibration, workers, structures.Overrides);
+        PatientModel? model = matter is null
+            ? null
+            : new(matter, protocol.CtCalibration, workers, structures.Overrides);
         Lazy<SampleSet> samples = PointsOf(structures, gridMm, workers.Count, earlier: null);
         return new(patient, protocol with { GridMm = gridMm }, structures, model, samples, workers.Count)
         {
-            TargetsOutsideBody =
-                model is null ? [] : [.. CaseChecks.OutsideBody(structures.Targets, model, patient.Source, workers)],
+            TargetsOutsideBody = model is null
+                ? []
+                : [.. CaseChecks.OutsideBody(structures.Targets, model, patient.Source, workers)],
         };
     }
 

@@ -67,10 +67,14 @@ internal sealed class StructureResolver
     public void ThrowIfAnyAbsent()
     {
         Absence[] causes =
-            [.. absent.Where((entry, index) => index == 0 || entry.Meanings.Any(each => each.Definition is null))];
+        [
+            .. absent.Where((entry, index) => index == 0 || entry.Meanings.Any(each => each.Definition is null)),
+        ];
         if (causes.Length == 0)
             return;
-        IEnumerable<string> lines = causes.Select((cause, index) => Missing(cause, listsOthers: index == causes.Length - 1));
+        IEnumerable<string> lines = causes.Select(
+            (cause, index) => Missing(cause, listsOthers: index == causes.Length - 1)
+        );
         throw new InputException(string.Join("\n  ", lines));
     }
 
@@ -123,7 +127,8 @@ internal sealed class StructureResolver
                 : $"{at}'{empty.Name}' has no closed contours in {patient.Source}. Contour it, or mark it optional.";
 
         string[] present = [.. patient.Structures.Where(each => !each.IsEmpty).Select(each => each.Name)];
-        string list = StructureNames.Quoted(present.Take(NamesListed)) + (present.Length > NamesListed ? " and more" : "");
+        string list =
+            StructureNames.Quoted(present.Take(NamesListed)) + (present.Length > NamesListed ? " and more" : "");
         string remedy =
             present.Length > 0 ? $" It has {list}. Name one of those with from: under structures, or mark it optional."
             : patient.InPlaceOfStructures.Length > 0 ? ""

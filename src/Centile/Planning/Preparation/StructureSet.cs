@@ -64,7 +64,9 @@ internal sealed class StructureSet
             .. protocol.Prescriptions.Select(prescription => (prescription.Target, prescription.Origin)),
             .. protocol.Goals.Select(goal => (goal.Structure, goal.Origin)),
             .. protocol.Functions.Select(function => (function.Structure, function.Origin)),
-            .. protocol.Structures.Where(entry => entry.Material is not null).Select(entry => (entry.Name, entry.Origin)),
+            .. protocol
+                .Structures.Where(entry => entry.Material is not null)
+                .Select(entry => (entry.Name, entry.Origin)),
         ];
         (string Name, string Origin)[] uses = [.. mentions.DistinctBy(use => resolver.Identity(use.Name, use.Origin))];
         Region?[] regions = [.. uses.Select(use => resolver.Require(use.Name, use.Origin)?.Rasterized(workers))];
@@ -145,26 +147,37 @@ internal sealed class StructureSet
             if (!needsDose && structure.PrescriptionGy is null)
                 return structure;
             if (!grown.TryGetValue(structure, out NamedRegion? known))
-                grown[structure] =
-                    known = structure with { Region = structure.Region.WithMargin(marginMm, workers).Within(body) };
+                grown[structure] = known = structure with
+                {
+                    Region = structure.Region.WithMargin(marginMm, workers).Within(body),
+                };
             return known;
         }
 
         static bool AsksForDose(FunctionDefinition function) =>
             function.OwnCost is null
             && function.Type
-                is FunctionType.MinDose or FunctionType.MinDvh or FunctionType.MinEud or FunctionType.UniformDose;
+                is FunctionType.MinDose
+                    or FunctionType.MinDvh
+                    or FunctionType.MinEud
+                    or FunctionType.UniformDose;
 
         return new(
             [.. Targets.Select(target => Grown(target, needsDose: true))],
             [
                 .. Goals.Select(goal =>
-                    goal with { Structure = Grown(goal.Structure, goal.DoseBound?.Bound == Bound.AtLeast) }
+                    goal with
+                    {
+                        Structure = Grown(goal.Structure, goal.DoseBound?.Bound == Bound.AtLeast),
+                    }
                 ),
             ],
             [
                 .. Functions.Select(each =>
-                    each with { Structure = Grown(each.Structure, AsksForDose(each.Definition)) }
+                    each with
+                    {
+                        Structure = Grown(each.Structure, AsksForDose(each.Definition)),
+                    }
                 ),
             ],
             Warnings,
