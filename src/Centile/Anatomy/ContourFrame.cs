@@ -10,7 +10,7 @@ namespace Centile.Anatomy;
 /// </summary>
 internal sealed record ContourFrame(Vec3 Across, Vec3 Down, Vec3 Normal)
 {
-    /// <summary>How far a contour's vertices may differ in height, through rounding, and still lie in one plane.</summary>
+    /// <summary>How far a contour's vertices may differ in height through rounding, within one plane.</summary>
     public const double FlatnessMm = 0.5;
 
     // Rings whose centres line up in transversal planes are taken as transversal up to this unevenness.

@@ -9,7 +9,7 @@ namespace Centile.Anatomy;
 /// </summary>
 internal sealed class ContourStack
 {
-    /// <summary>Of a plane's thickness. Just over half, so that its distances reach the middle between two planes.</summary>
+    /// <summary>Of a plane's thickness. Just over half, so that its distances reach midway between planes.</summary>
     public const double CutOffShare = 0.6;
 
     private readonly ContourLayers layers;

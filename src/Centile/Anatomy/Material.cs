@@ -45,7 +45,7 @@ internal sealed record Material
     /// <summary>Why it cannot be used. This stops only work that needs it.</summary>
     public string? Fault { get; init; }
 
-    /// <summary>The density of the tissue that has this material's electron density, which is what photons meet.</summary>
+    /// <summary>The density of the tissue with this material's electron density, which photons meet.</summary>
     public double TissueDensityGPerCc(CtCalibration calibration) =>
         ElectronDensity is null && MassGPerCc(calibration) is var mass && mass <= calibration.Points[^1].DensityGPerCc
             ? mass

@@ -64,7 +64,7 @@ internal sealed class MatterLayout
                 || choice.Added.Any(added => added.Region.Bounds == region.Bounds);
             if (structure is { IsAccessory: true, IsEmpty: false } && !hasDensity)
                 warnings.Add(
-                    $"'{structure.Name}' has no density of its own, so it attenuates only as much as the CT shows there."
+                    $"'{structure.Name}' has no density of its own, so it attenuates only as the CT shows there."
                 );
         }
 

@@ -3,7 +3,7 @@ using Clipper2Lib;
 
 namespace Centile.Anatomy;
 
-/// <summary>An area of a plane, with its islands and holes, on which set operations are exact to a micrometre.</summary>
+/// <summary>An area of a plane, with its islands and holes. Set operations are exact to a micrometre.</summary>
 internal sealed class PlaneFigure
 {
     private const double UnitsPerMm = 1000;

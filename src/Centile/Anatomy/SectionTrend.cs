@@ -23,7 +23,7 @@ internal sealed class SectionTrend
 
     public SectionMoments this[double zMm] => first + (zMm - firstZMm) * (slope + (zMm - secondZMm) * Bend);
 
-    /// <summary>Where the section closes between a height at which it is open and another; null if it does not.</summary>
+    /// <summary>Where the section closes, from a height at which it is open to another; null if it does not.</summary>
     public double? ClosingZMm(double openZMm, double farZMm)
     {
         const int Halvings = 20;

@@ -14,7 +14,7 @@ internal enum StructureRole
     Bolus,
 }
 
-/// <summary>A closed polygon in a plane of constant z, in its structure's axes. The last vertex joins the first.</summary>
+/// <summary>A polygon in a plane of constant z, in its structure's axes. The last vertex joins the first.</summary>
 internal sealed record Contour(double ZMm, Vector2[] VerticesMm)
 {
     public IEnumerable<Vec3> PointsMm => VerticesMm.Select(vertex => new Vec3(vertex.X, vertex.Y, ZMm));

@@ -215,7 +215,8 @@ internal sealed class StructureRepair
         ];
         if (strays.Length > 0 && layers.Count - strays.Length >= LeastPlanesBesideStray)
             remarks.Add(
-                $"{name} has a lone contour far from the rest, {At(structure, strays.Select(plane => layers.ZMm[plane]))}. "
+                $"{name} has a lone contour far from the rest, "
+                    + $"{At(structure, strays.Select(plane => layers.ZMm[plane]))}. "
                     + "It counts as one slice of the structure: check that it is meant."
             );
     }

@@ -13,7 +13,7 @@ internal static class UnicodeSpelling
     private const int Vowels = 21;
     private const int Finals = 28;
 
-    /// <summary>For each mark, the Latin, Greek, Cyrillic and kana letters that have it, each before its base.</summary>
+    /// <summary>For each mark, its Latin, Greek, Cyrillic and kana letters, each before its base.</summary>
     private static readonly (char Mark, string Pairs)[] Marked =
     [
         ('\u0300', "ÀAÈEÌIÒOÙUàaèeìiòoùuǛÜǜüǸNǹnЀЕЍИѐеѝиḔĒḕēṐŌṑōẀWẁwẦÂầâẰĂằăỀÊềêỒÔồôỜƠờơỪƯừưỲYỳy"),

@@ -23,7 +23,7 @@ public sealed class CtReadingTests
     [MemberData(nameof(TestScan.Positions), MemberType = typeof(TestScan))]
     public void AMissingPositionFollowsFromTheOrientation(string position)
     {
-        PatientCase patient = Read(With(new TestScan(position).Ct(), new() { { Tags.PatientPosition, "" } }));
+        PatientCase patient = Read(With(new TestScan(position).Ct(_ => 0), new() { { Tags.PatientPosition, "" } }));
 
         Assert.Equal(position, PatientPositions.CodeOf(patient.RequireCt().Position));
         Assert.Contains("states no patient position", Assert.Single(patient.Warnings));

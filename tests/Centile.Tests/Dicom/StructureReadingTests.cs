@@ -73,8 +73,12 @@ public sealed class StructureReadingTests
     public void AStructureOnOneSliceIsOneSliceThick() => AssertVolume(100 * 2, new("Lens", "", Prism(0, 10, 0, 10, 2)));
 
     [Fact]
-    public void ASkippedSliceSeparatesTwoPieces() =>
-        AssertVolume(100 * 8, new("Nodes", "", Prism(0, 10, 0, 10, -4, -2, 2, 4)));
+    public void ASkippedSliceIsFilledWhereTheShapeGoesOn() =>
+        AssertVolume(100 * 10, new("Cord", "", Prism(0, 10, 0, 10, -4, -2, 2, 4)));
+
+    [Fact]
+    public void ASkippedSliceSeparatesTwoPiecesThatLieApart() =>
+        AssertVolume(100 * 8, new("Nodes", "", [.. Prism(0, 10, 0, 10, -4, -2), .. Prism(12, 22, 0, 10, 2, 4)]));
 
     [Fact]
     public void AStructureStaysWholeWhereTheSlicesGetThicker()
@@ -184,14 +188,18 @@ public sealed class StructureReadingTests
         static string Names(BeamGroup group) =>
             string.Join(' ', ((PhotonPlan)group.Plan).Beams.Select(beam => beam.Name));
         Assert.Equal(["B1 B3", "B2"], groups.Select(Names));
-        Assert.Equal([0, 1.02f], groups.Select(group => Model(group.Case).DensityGPerCc.Sample(new(5, -18, 0))));
+        float[] densities = [.. groups.Select(group => Model(group.Case).DensityGPerCc.Sample(new(5, -18, 0)))];
+        Assert.Equal(0, densities[0]);
+
+        // The photon engines count 0.85 of water's electrons for each gram above 1 g/cc.
+        Assert.Equal(1.02, 0.15 + 0.85 * densities[1], 1e-6);
     }
 
     private static PatientModel Model(PatientCase patient) => new(patient, CtCalibration.Generic, new Workers(1));
 
     private static PatientCase Read(TestScan scan, params TestRoi[] rois)
     {
-        using TestExport export = new([.. scan.Ct(), scan.Structures(rois)]);
+        using TestExport export = new([.. scan.Ct(_ => 0), scan.Structures(rois)]);
         return export.Open().Case;
     }
 

@@ -81,7 +81,7 @@ public sealed class ImportTests : IDisposable
         Assert.Contains("spacing", BadInput.Message(() => new ImageGrid(default, new(1, -1, 1), 2, 2, 2)));
         Assert.Contains("0 x 2 x 2", BadInput.Message(() => new ImageGrid(default, new(1), 0, 2, 2)));
         Assert.Contains("is NaN", BadInput.Message(() => new DoseVolume(new(default, new(1), 1, 1, 1), [float.NaN])));
-        Assert.Contains("told from 'CTV'", BadInput.Message(() => Cube().AddStructure("c_tv", Squares(3))));
+        Assert.Contains("told from 'CTV'", BadInput.Message(() => Cube().AddStructure("CTV ", Squares(3))));
         Assert.Contains("contour 1, is not in a plane", BadInput.Message(() => Cube().AddStructure("A", tilted)));
         Assert.Contains("no number", BadInput.Message(() => Cube().AddStructure("A", noNumber)));
         Assert.Contains("density", BadInput.Message(() => Cube().AddStructure("A", Squares(3), "", 1000)));

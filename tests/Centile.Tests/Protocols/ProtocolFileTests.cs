@@ -127,7 +127,7 @@ public class ProtocolFileTests
     [InlineData("version: 2", "Update Centile")]
     [InlineData("evaluation:\n\tseed: 3", "spaces, not tabs")]
     [InlineData("name: [[[[[[[[[[[[[[[[[[a]]]]]]]]]]]]]]]]]]", "deeper than the limit")]
-    [InlineData("structures: { Cord: { margin: 1 mm }, cord_: { margin: 2 mm } }", "defined twice")]
+    [InlineData("structures: { Cord: { margin: 1 mm }, cord: { margin: 2 mm } }", "defined twice")]
     [InlineData("functions: [{ structure: CTV, type: min-dose, dose: 57 Gy, dominant: true }]", "coupling: dominant")]
     public void AMistakeIsNamedWithItsRemedy(string added, string message) =>
         Assert.Contains(message, Refusal(Samples.Least + added));

@@ -31,7 +31,7 @@ public class ProtocolInCodeTests
         (Goal("priority: 0"), With(Coverage with { Priority = 0 }), "priority: 0 is out"),
         ("structures: { A: { margin: 20 cm } }", With(new StructureDefinition("A") { MarginMm = 200 }), "200 mm"),
         ("structures: { A: { alpha-beta: 0 Gy } }", With(new StructureDefinition("A") { AlphaBetaGy = 0 }), "0.1 Gy"),
-        ("structures: { A: {}, a_: {} }", Least with { Structures = [new("A"), new("a_")] }, "defined twice"),
+        ("structures: { A: {}, a: {} }", Least with { Structures = [new("A"), new("a")] }, "defined twice"),
         (Beams + ", spot-spacing: 0 mm }", With(OneBeam with { SpotSpacingMm = 0 }), "spot-spacing: 0 mm"),
         (Beams + ", layer-spacing: 4 cm }", With(OneBeam with { LayerSpacingMm = 40 }), "layer-spacing: 40 mm"),
         (Beams + ", isocentre: [0 mm, 0 mm, 600 cm] }", With(OneBeam with { IsocentreMm = new(0, 0, 6e3) }), "6000"),

@@ -137,7 +137,7 @@ internal sealed class NameScope(PatientCase patient, IReadOnlyList<StructureDefi
             is [var only]
         && only.Name == structure.Name;
 
-    /// <summary>Not so an entry that is about another structure of the case, or that builds on the one who asks.</summary>
+    /// <summary>Not so an entry about another structure of the case, or one that builds on the asker.</summary>
     private bool MayBeMeant(StructureDefinition entry, Structure found, StructureDefinition? user) =>
         !Renames(entry, found)
         && ClosestStructures(entry.Name).Closest.Any(each => each.Name == found.Name)

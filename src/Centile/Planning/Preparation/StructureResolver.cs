@@ -51,7 +51,7 @@ internal sealed class StructureResolver
         if (building.IndexOf(definition.Name) is >= 0 and int first)
             throw new InputException(
                 $"{At(definition.Origin)}'{definition.Name}' is defined through itself: "
-                    + $"{string.Join(" needs ", building[first..].Append(definition.Name).Select(name => $"'{name}'"))}. "
+                    + $"'{string.Join("' needs '", building[first..].Append(definition.Name))}'. "
                     + "Derive one of them from a structure of the case."
             );
 

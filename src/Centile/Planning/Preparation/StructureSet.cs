@@ -265,6 +265,6 @@ internal sealed class StructureSet
         return null;
     }
 
-    /// <summary>An optional structure that the case lacks or that is empty in it, with the protocol's goals on it.</summary>
+    /// <summary>An optional structure that is absent or empty in the case, with the protocol's goals on it.</summary>
     private sealed record Omission(string Name, string State, int[] GoalPlaces);
 }
