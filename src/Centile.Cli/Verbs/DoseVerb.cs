@@ -12,6 +12,8 @@ internal sealed class DoseVerb : Verb
     private readonly Option<string?> engine;
     private readonly Option<string?> machine;
     private readonly Option<string?> calibration;
+    private readonly Option<string?> protocol;
+    private readonly Option<string?> overrides;
     private readonly Option<string?> grid;
     private readonly Option<string?> shift;
     private readonly Option<string?> rangeError;
@@ -57,6 +59,12 @@ internal sealed class DoseVerb : Verb
                 "The scanner's calibration. Default: the machine file's, or else generic."
             )
         );
+        protocol = With(
+            Parameters.Optional("--protocol", "FILE", "Takes its densities, overrides, machine and CT calibration.")
+        );
+        overrides = With(
+            Parameters.Optional("--overrides", "apply|ignore", "Whether the structure set's densities replace the CT.")
+        );
         grid = With(Parameters.Optional("--grid", "2mm", "The dose grid's spacing, with its unit."));
         shift = With(
             Parameters.Optional("--shift", "X,Y,Z", "Moves the patient, in mm: to the left, posterior and superior.")
@@ -96,6 +104,8 @@ internal sealed class DoseVerb : Verb
             Engine = arguments.GetValue(engine),
             Machine = arguments.GetValue(machine) is { } named ? MachineLibrary.Load(named) : null,
             CtCalibrationPath = arguments.GetValue(calibration),
+            ProtocolPath = arguments.GetValue(protocol),
+            Overrides = arguments.GetValue(overrides),
             Grid = arguments.GetValue(grid),
             Shift = arguments.GetValue(shift),
             RangeError = arguments.GetValue(rangeError),

@@ -44,6 +44,12 @@ public sealed class DoseCommand : CentileCommand
     /// <summary>The scanner's calibration; null for the machine file's, or else the generic one.</summary>
     public string? CtCalibrationPath { get; init; }
 
+    /// <summary>A protocol whose densities, overrides, machine and CT calibration apply, as in its runs.</summary>
+    public string? ProtocolPath { get; init; }
+
+    /// <summary>Whether the structure set's overrides replace the CT: <c>apply</c> or <c>ignore</c>.</summary>
+    public string? Overrides { get; init; }
+
     /// <summary>The dose grid's spacing, like <c>2 mm</c>.</summary>
     public string? Grid { get; init; }
 
@@ -71,20 +77,24 @@ public sealed class DoseCommand : CentileCommand
     private protected override void Execute(ICommandOutput output, Job job)
     {
         DoseRequest request = ReadRequest();
+        LoadedProtocol? loaded = ProtocolPath is null ? null : ProtocolFile.Read(ProtocolPath);
+        Protocol? protocol = loaded?.Protocol;
         (OutputFile doseFile, OutputFile? letFile) = ClaimFiles();
         DicomExport export = DicomExport.Open(CasePath);
         ExportedPlan plan = new(export.ChoosePlan(PlanPath));
-        TreatmentMachine machine = plan.ChooseMachine(Machine, ofProtocol: null);
+        TreatmentMachine machine = plan.ChooseMachine(Machine, protocol?.Delivery?.MachineData);
         request = request with
         {
             Machine = machine,
             CtCalibration = CtCalibrationPath is null
-                ? machine.CtCalibration ?? CtCalibration.Generic
+                ? protocol?.OwnCtCalibration ?? machine.CtCalibration ?? CtCalibration.Generic
                 : MachineFile.LoadCalibration(CtCalibrationPath),
+            Overrides = ReadOverrides(export.Case, protocol, job.Workers),
         };
 
         PlanBeams[] phases = [.. plan.Phases.Select(phase => phase.Read(export.Case, machine))];
-        List<string> warnings = [.. export.Warnings, .. phases.SelectMany(phase => phase.Warnings)];
+        List<string> warnings = [.. loaded?.Warnings ?? [], .. export.Warnings];
+        warnings.AddRange(phases.SelectMany(phase => phase.Warnings));
         ComputedDose dose = output.WithProgress(progress =>
             phases
                 .SelectMany(
@@ -114,7 +124,7 @@ public sealed class DoseCommand : CentileCommand
                 $"The plan is for '{plan.MachineName}'. "
                     + $"Its MU mean something else on {machine.Name}, so trust the dose's shape only, not its scale."
             );
-        output.Warn(warnings.Distinct());
+        output.Warn(warnings.Distinct().Select(Flags.Show));
         PrintSummary(output, doseFile.Path, dose);
     }
 
@@ -157,6 +167,18 @@ public sealed class DoseCommand : CentileCommand
         if (Path.GetFullPath(let.Path) == Path.GetFullPath(dose.Path))
             throw new InputException($"{dose.Path}: --out and --let name the same file. Give each its own.");
         return (dose, let);
+    }
+
+    private OverrideChoice ReadOverrides(PatientCase patient, Protocol? protocol, Workers workers)
+    {
+        OverridePolicy? policy = Overrides is null
+            ? protocol?.Overrides
+            : Parsed("overrides", Overrides, ValueText.Choice<OverridePolicy>);
+        bool addsAny = protocol is not null && protocol.Structures.Any(entry => entry.Material is not null);
+        return new(
+            policy == OverridePolicy.Ignore,
+            addsAny ? StructureSet.Resolve(patient, protocol!, workers).Overrides.Added : []
+        );
     }
 
     private DoseRequest ReadRequest() =>

@@ -68,6 +68,7 @@ internal static class Boluses
             {
                 Role = StructureRole.Other,
                 Override = null,
+                UnusedOverride = bolus.Override,
             };
     }
 }

@@ -40,6 +40,8 @@ internal sealed class ExportedPlan(StoredPlan stored, FractionGroup? group = nul
 
     public override bool IsProton => stored.IsIon;
 
+    public override string? ForeignKind => stored.ForeignKind;
+
     public override IReadOnlyList<ImportedPlan> Phases =>
         group is null && stored.Groups.Count > 1
             ? [.. stored.Groups.Select(each => new ExportedPlan(stored, each))]

@@ -21,7 +21,7 @@ internal static class ForeignFiles
     private const string Storage = "1.2.840.10008.5.1.4.1.1.";
     private const string ToStructureSet = "Convert it to an RT Structure Set, as planning systems do on export.";
     private const string ToCt = "Export the planning CT.";
-    private const string FromDose = "Export its RT Dose, and evaluate that with --dose.";
+    private const string FromDose = "Evaluate it from its RT Dose with --dose.";
 
     private static readonly Tag ApplicationSetupSequence = new(0x300A_0230, Vr.SQ, nameof(ApplicationSetupSequence));
     private static readonly Tag TomoTherapyCreator = new(0x300D_0010, Vr.LO, nameof(TomoTherapyCreator));
@@ -95,7 +95,7 @@ internal static class ForeignFiles
             hasSinogram || Names("TOMOTHERAPY", "HI-ART", "RADIXACT") ? "a TomoTherapy plan"
             : Names("CYBERKNIFE", "MULTIPLAN") ? "a CyberKnife plan"
             : Names("GAMMAPLAN", "GAMMA KNIFE") ? "a Gamma Knife plan"
-            : plan.Find(ApplicationSetupSequence) is not null ? "a brachytherapy plan"
+            : plan.Items(ApplicationSetupSequence).Count > 0 ? "a brachytherapy plan"
             : null;
         return kind is null ? null : new(kind, FromDose);
     }

@@ -58,9 +58,10 @@ internal static class RoiMaterial
         (82, 207.2),
     }.ToDictionary();
 
-    /// <summary>Null where no density is stated.</summary>
-    public static Material? Read(DataSet[] properties, string structure, List<string> warnings)
+    /// <summary>Null where a structure's observations state no density.</summary>
+    public static Material? Read(DataSet[] observations, string structure, List<string> warnings)
     {
+        DataSet[] properties = [.. observations.SelectMany(item => item.Items(Tags.ROIPhysicalPropertiesSequence))];
         DataSet? Find(string code) => Array.Find(properties, item => item.Code(Tags.ROIPhysicalProperty) == code);
         double? Value(string code, double least = 0, double most = Material.HighestDensityGPerCc)
         {
@@ -80,18 +81,24 @@ internal static class RoiMaterial
             // Some systems write a zero for a value that they do not know.
             double? Known(string code, double least, double most) =>
                 Value(code, 0, most) > 0 ? Value(code, least, most) : null;
-            double? mass = Value(MassDensity);
+            bool isMatter = ((string[])[MassDensity, ElectronDensity, StoppingPower]).Any(code => Value(code) > 0);
+            double? Density(string code) => isMatter ? Known(code, 0, Material.HighestDensityGPerCc) : Value(code);
+            double? mass = Density(MassDensity);
             double? electronsPerG = Known("EFF_Z_PER_A", 0, 1) ?? ElectronsPerG(Find("ELEM_FRACTION"));
             Material material = new()
             {
                 DensityGPerCc = mass,
-                ElectronDensity = Value(ElectronDensity) ?? mass * electronsPerG / Material.WaterElectronsPerG,
+                ElectronDensity = Density(ElectronDensity) ?? mass * electronsPerG / Material.WaterElectronsPerG,
                 ExcitationEv = Known(Excitation, LeastExcitationEv, HighestExcitationEv),
-                StoppingPower = Value(StoppingPower),
+                StoppingPower = Density(StoppingPower),
             };
             if ((mass ?? material.ElectronDensity ?? material.StoppingPower) is not null)
                 return material;
-            if (material.ExcitationEv is not null || electronsPerG is not null)
+            if (
+                electronsPerG is not null
+                || properties.Any(item => item.Number(Tags.ROIPhysicalPropertyValue) > 0)
+                || observations.Any(item => item.Text(Tags.MaterialID).Length > 0)
+            )
                 warnings.Add($"'{structure}' has a material without a density, so its override is left out.");
             return null;
         }

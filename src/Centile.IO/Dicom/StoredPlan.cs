@@ -70,6 +70,12 @@ internal sealed class StoredPlan
             ? Groups.Sum(group => group.Fractions)
             : null;
 
+    /// <summary>A sentence on a plan for a kind of machine that Centile has no model of; null for any other.</summary>
+    public string? ForeignKind =>
+        ForeignFiles.OfPlan(data) is { } foreign
+            ? $"{Path} is {foreign.Kind}, which Centile cannot recompute. {foreign.Remedy}"
+            : null;
+
     /// <summary>What the last <see cref="Read"/> assumed.</summary>
     public IReadOnlyList<string> Warnings => [.. warnings.Distinct()];
 
@@ -82,6 +88,8 @@ internal sealed class StoredPlan
     /// <param name="group">One of <see cref="Groups"/>; null for the only one.</param>
     public TreatmentPlan Read(ProtonMachine? machine = null, FractionGroup? group = null)
     {
+        if (ForeignKind is { } foreign)
+            throw new InputException(foreign);
         group ??= Groups.Single();
         IReadOnlyList<StoredBeam> beams = group.Beams;
         if (group.HasBrachytherapy)
@@ -132,7 +140,7 @@ internal sealed class StoredPlan
     {
         ILookup<int?, double?> metersets = MetersetsIn(group.Items(Tags.ReferencedBeamSequence));
         ILookup<int?, DataSet> numbered = AllBeams.ToLookup(beam => beam.Integer(Tags.BeamNumber));
-        if (metersets.FirstOrDefault(beam => numbered[beam.Key].Count() != 1) is { } unclear)
+        if (ForeignKind is null && metersets.FirstOrDefault(beam => numbered[beam.Key].Count() != 1) is { } unclear)
             throw data.Fault(
                 Tags.ReferencedBeamNumber,
                 $"names beam {unclear.Key}, which the plan holds {numbered[unclear.Key].Count()} times"

@@ -41,26 +41,37 @@ internal sealed class StoredStructureSet
 
         // The three sequences are joined by ROI number: their orders and lengths differ.
         ILookup<int?, DataSet> shapes = data.Items(Tags.ROIContourSequence)
-            .ToLookup(item => item.Integer(Tags.ReferencedROINumber));
+            .ToLookup(item => NumberIn(item, Tags.ReferencedROINumber));
         ILookup<int?, DataSet> observations = data.Items(Tags.RTROIObservationsSequence)
-            .ToLookup(item => item.Integer(Tags.ReferencedROINumber));
-        ILookup<int, DataSet> numbered = rois.ToLookup(roi => roi.RequiredInteger(Tags.ROINumber));
+            .ToLookup(item => NumberIn(item, Tags.ReferencedROINumber));
+        ILookup<int?, DataSet> numbered = rois.ToLookup(roi => NumberIn(roi, Tags.ROINumber));
         foreach (DataSet roi in rois)
         {
-            int number = roi.RequiredInteger(Tags.ROINumber);
-            Structure named = ReadNameAndType(roi, number, [.. observations[number]]);
-            Structure structure =
-                numbered[number].Count() > 1
-                    ? named with
-                    {
-                        Defect = $"It shares the ROI number {number}, so its contours are unknown. Export it again.",
-                    }
-                    : WithContours(named, roi, shapes[number]);
+            int? number = NumberIn(roi, Tags.ROINumber);
+            string? flaw =
+                number is null ? "has no ROI number"
+                : numbered[number].Count() > 1 ? $"shares the ROI number {number}"
+                : null;
+            Structure named = ReadNameAndType(
+                roi,
+                number ?? structures.Count + 1,
+                number is null ? [] : [.. observations[number]]
+            );
+            Structure structure = flaw is null
+                ? WithContours(named, roi, shapes[number])
+                : named with { Defect = $"It {flaw}, so its contours are unknown. Export it again." };
             if (structure.Defect is { } defect)
                 warnings.Add($"'{structure.Name}' is treated as empty. {defect}");
             structures.Add(structure);
-            byNumber.TryAdd(number, structure);
+            if (number is not null)
+                byNumber.TryAdd(number.Value, structure);
         }
+
+        IEnumerable<DataSet> strays = shapes
+            .Where(alike => alike.Key is null || !numbered.Contains(alike.Key))
+            .SelectMany(alike => alike);
+        if (strays.Any(shape => shape.Items(Tags.ContourSequence).Count > 0))
+            warnings.Add($"{entry.File.Name} holds contours of no structure that it lists. They were passed over.");
     }
 
     public CatalogueEntry Entry { get; }
@@ -79,6 +90,19 @@ internal sealed class StoredStructureSet
 
     /// <summary>Whether it names its images, and these are not among them.</summary>
     public bool IsDrawnOnAnother(CatalogueEntry[] series) => referencedUids.Count > 0 && !RefersTo(series);
+
+    /// <summary>Null also for a damaged number, which must not stop the other structures.</summary>
+    private static int? NumberIn(DataSet item, Tag tag)
+    {
+        try
+        {
+            return item.Integer(tag);
+        }
+        catch (InputException)
+        {
+            return null;
+        }
+    }
 
     private static string CommonestFrame(DataSet data, IReadOnlyList<DataSet> rois)
     {
@@ -120,11 +144,10 @@ internal sealed class StoredStructureSet
         string type = observations
             .Select(item => item.Code(Tags.RTROIInterpretedType))
             .FirstOrDefault(code => code.Length > 0, "");
-        DataSet[] properties = [.. observations.SelectMany(item => item.Items(Tags.ROIPhysicalPropertiesSequence))];
         return new(name, Structure.RoleOf(type), [])
         {
             InterpretedType = type,
-            Override = RoiMaterial.Read(properties, name, warnings),
+            Override = RoiMaterial.Read(observations, name, warnings),
         };
     }
 
@@ -132,7 +155,9 @@ internal sealed class StoredStructureSet
     {
         if (!structures.Exists(earlier => StructureNames.Spelling(earlier.Name) == StructureNames.Spelling(name)))
             return name;
-        warnings.Add($"Two structures are named '{name}'. The later one is called '{name} ({number})' here.");
+        warnings.Add(
+            $"Two structures are named '{name}'. That name means the first here, and '{name} ({number})' the later one."
+        );
         return $"{name} ({number})";
     }
 
@@ -146,15 +171,13 @@ internal sealed class StoredStructureSet
 
         try
         {
-            DataSet[] closed =
-            [
-                .. shapes
-                    .SelectMany(shape => shape.Items(Tags.ContourSequence))
-                    .Where(item =>
-                        item.Code(Tags.ContourGeometricType) is not ("POINT" or "OPEN_PLANAR" or "OPEN_NONPLANAR")
-                    ),
-            ];
+            static bool IsLine(DataSet item) =>
+                item.Code(Tags.ContourGeometricType) is "OPEN_PLANAR" or "OPEN_NONPLANAR";
+            DataSet[] all = [.. shapes.SelectMany(shape => shape.Items(Tags.ContourSequence))];
+            DataSet[] closed = [.. all.Where(item => !IsLine(item) && item.Code(Tags.ContourGeometricType) != "POINT")];
             Vec3[][] rings = [.. closed.Select(ReadRing).Where(ring => ring.Length >= 3)];
+            if (rings.Length > 0 && all.Any(item => IsLine(item) && item.Integer(Tags.NumberOfContourPoints) >= 3))
+                warnings.Add($"'{structure.Name}' has open contours among its closed ones. They enclose nothing.");
             bool isXor = Array.Exists(closed, item => item.Code(Tags.ContourGeometricType) == XorType);
             return ContourFrame.Flatten(rings) is var (axes, contours)
                 ? structure with

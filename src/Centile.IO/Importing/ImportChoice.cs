@@ -53,7 +53,7 @@ internal sealed record ImportChoice(
     private static CourseDose OnlyDose(DicomExport export, Protocol protocol)
     {
         bool HasMachine(StoredPlan plan) =>
-            new ExportedPlan(plan).OwnMachine(protocol.Delivery?.MachineData) is not null;
+            plan.ForeignKind is null && new ExportedPlan(plan).OwnMachine(protocol.Delivery?.MachineData) is not null;
 
         IEnumerable<StoredPlan> plans = export.HasCt ? export.FittingPlans.Where(HasMachine) : [];
         string[] candidates = [.. plans.Select(plan => $"--plan {plan.Path}"), .. export.FittingDoses.Select(Flag)];

@@ -2,6 +2,7 @@ using Centile.Anatomy;
 using Centile.Geometry;
 using Centile.IO.Dicom;
 using Centile.IO.Output;
+using Centile.IO.Text;
 using Centile.Jobs;
 
 namespace Centile.IO.Results;
@@ -32,7 +33,7 @@ internal sealed record CaseSummary(
             }
             catch (InputException failure) when (patient.Ct is not null || structures.Length + export.Plans.Count > 0)
             {
-                // A dose plane, or a file of DVHs alone, must not hide the rest of an export.
+                // A dose plane or a damaged dose must not hide the rest of an export.
                 remarks.Add($"A dose is not listed. {failure.Message}");
             }
         }
@@ -43,7 +44,7 @@ internal sealed record CaseSummary(
             overrides,
             [.. export.Plans.Select(PlanSummary.Of)],
             doses,
-            [.. export.Warnings, .. remarks]
+            [.. export.Warnings, .. remarks, .. export.Plans.Select(plan => plan.ForeignKind).OfType<string>()]
         );
     }
 
@@ -59,7 +60,7 @@ internal sealed record CaseSummary(
         try
         {
             MatterLayout layout = new(patient, OverrideChoice.AsExported, workers);
-            warnings.AddRange(layout.Warnings);
+            warnings.AddRange(layout.Warnings.Select(Flags.Show));
             return layout.Uses;
         }
         catch (InputException failure)

@@ -15,6 +15,9 @@ public sealed class CaseBuilder
     // No scanner's coordinates reach this far, so positions beyond are in another unit.
     private const double FarthestMm = 10_000;
 
+    // The slices of a registered MR are tilted by less. A steeper contour more likely has its axes mixed up.
+    private const double MostTiltDegrees = 15;
+
     // That of osmium, the densest element.
     private const double HighestDensityGPerCc = 22.6;
 
@@ -50,7 +53,7 @@ public sealed class CaseBuilder
 
     /// <summary>Adds a contoured structure. A contour inside another in the same plane is a hole.</summary>
     /// <param name="name">What protocols call it.</param>
-    /// <param name="contoursMm">Closed polygons, each in a plane of constant z.</param>
+    /// <param name="contoursMm">Closed polygons in parallel planes, of constant z or tilted by up to 15°.</param>
     /// <param name="interpretedType">
     /// As in DICOM. EXTERNAL is the body; SUPPORT, FIXATION and BOLUS attenuate outside it.
     /// </param>
@@ -74,12 +77,19 @@ public sealed class CaseBuilder
                 Invariant($"{place} has a density of {densityGPerCc}. Give 0 to {HighestDensityGPerCc} g/cc.")
             );
 
-        Contour[] contours = [.. contoursMm.Select((points, i) => ContourOf(points, $"{place}, contour {i + 1},"))];
+        (ContourFrame? frame, Contour[] contours) = ContoursOf([.. contoursMm], place);
         if (contours.Length == 0)
             throw new InputException($"{place} has no contours. Give some, or leave the structure out.");
         string type = interpretedType.Trim().ToUpperInvariant();
         Material? material = densityGPerCc is null ? null : new() { DensityGPerCc = densityGPerCc };
-        structures.Add(new(name, Structure.RoleOf(type), contours) { InterpretedType = type, Override = material });
+        structures.Add(
+            new(name, Structure.RoleOf(type), contours)
+            {
+                InterpretedType = type,
+                Frame = frame,
+                Override = material,
+            }
+        );
         return this;
     }
 
@@ -131,7 +141,31 @@ public sealed class CaseBuilder
             );
     }
 
-    private static Contour ContourOf(IReadOnlyList<Vector3> pointsMm, string place)
+    private static (ContourFrame? Frame, Contour[] Contours) ContoursOf(IReadOnlyList<Vector3>[] rings, string place)
+    {
+        foreach ((int index, IReadOnlyList<Vector3> ring) in rings.Index())
+            CheckPoints(ring, $"{place}, contour {index + 1},");
+
+        static bool IsTilted(IReadOnlyList<Vector3> ring) =>
+            ring.Max(point => point.Z) - ring.Min(point => point.Z) > ContourLayers.SamePlaneMm;
+        static Contour Level(IReadOnlyList<Vector3> ring) =>
+            new(ring[0].Z, [.. ring.Select(point => new Vector2(point.X, point.Y))]);
+        int tilted = Array.FindIndex(rings, IsTilted);
+        if (tilted < 0)
+            return (null, Array.ConvertAll(rings, Level));
+
+        Vec3[][] ringsMm = [.. rings.Select(ring => ring.Select(at => new Vec3(at.X, at.Y, at.Z)).ToArray())];
+        return ContourFrame.Flatten(ringsMm) is { Frame: null or { TiltDegrees: <= MostTiltDegrees } } flat
+            ? flat
+            : throw new InputException(
+                Invariant(
+                    $"{place}, contour {tilted + 1}, is not in a plane of constant z. "
+                        + $"Give contours in parallel planes that are tilted by at most {MostTiltDegrees}°."
+                )
+            );
+    }
+
+    private static void CheckPoints(IReadOnlyList<Vector3> pointsMm, string place)
     {
         if (pointsMm is not { Count: >= 3 })
             throw new InputException($"{place} has fewer than 3 points. Give a closed polygon.");
@@ -139,9 +173,6 @@ public sealed class CaseBuilder
             throw new InputException(
                 Invariant($"{place} has a point that is no number or beyond {FarthestMm} mm. Give positions in mm.")
             );
-        if (pointsMm.Max(point => point.Z) - pointsMm.Min(point => point.Z) > ContourLayers.SamePlaneMm)
-            throw new InputException($"{place} is not in a plane of constant z. Give one contour for each slice.");
-        return new(pointsMm[0].Z, [.. pointsMm.Select(point => new Vector2(point.X, point.Y))]);
     }
 
     /// <summary>The usual slips with arrays, which are legal all the same. They explain any other doubt.</summary>
@@ -157,7 +188,8 @@ public sealed class CaseBuilder
             );
         foreach (Structure structure in placed)
         {
-            bool IsScanned(Contour contour) => contour.PointsMm.Any(point => image.Grid.Bounds.DistanceMm(point) == 0);
+            bool IsScanned(Contour contour) =>
+                structure.PatientPointsMm(contour).Any(point => image.Grid.Bounds.DistanceMm(point) == 0);
             if (structure.Role == StructureRole.Other && !structure.Drawn.Any(IsScanned))
                 yield return $"'{structure.Name}' lies outside the CT. "
                     + "Check the CT's origin and the order of the axes.";

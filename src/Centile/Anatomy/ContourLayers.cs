@@ -28,7 +28,8 @@ internal sealed class ContourLayers
         List<List<Contour>> groups = Group(structure.Contours);
         ZMm = [.. groups.Select(group => group[0].ZMm)];
         Planes = [.. groups.Select(group => group.Select(contour => contour.VerticesMm).ToArray())];
-        UsualGapMm = UsualGap(ZMm, structure.SliceGapMm ?? ctSliceMm);
+        double? ownSliceMm = ZMm is [var only] ? SliceThicknessAt(only, structure.SliceZMm) : null;
+        UsualGapMm = UsualGap(ZMm, ownSliceMm ?? structure.SliceGapMm ?? ctSliceMm);
         (followsPlaneBelow, bridgesPlaneBelow) = (new bool[Count + 1], new bool[Count + 1]);
         for (int upper = 1; upper < Count; upper++)
         {
@@ -111,6 +112,17 @@ internal sealed class ContourLayers
             sliceMm is { } slice && (planeZMm.Length == 2 || gap > Math.Max(ThickestSliceMm, 2 * slice) + SamePlaneMm)
             ? Math.Min(gap, slice)
             : gap;
+    }
+
+    /// <summary>From halfway to the slice below to halfway to that above. Null off the slices.</summary>
+    private static double? SliceThicknessAt(double zMm, IReadOnlyList<double> sliceZMm)
+    {
+        int at = sliceZMm.TakeWhile(z => z < zMm - SamePlaneMm).Count();
+        if (sliceZMm.Count < 2 || at == sliceZMm.Count || sliceZMm[at] > zMm + SamePlaneMm)
+            return null;
+        (int below, int above) = (Math.Max(0, at - 1), Math.Min(sliceZMm.Count - 1, at + 1));
+        double thicknessMm = (sliceZMm[above] - sliceZMm[below]) / (above - below);
+        return thicknessMm <= ThickestSliceMm ? thicknessMm : null;
     }
 
     private static bool AreNeighbouringSlices(double lowerMm, double upperMm, IReadOnlyList<double> sliceZMm) =>

@@ -69,6 +69,11 @@ internal sealed class MatterLayout
         }
 
         uses.AddRange(
+            from bolus in patient.Structures
+            where bolus.UnusedOverride is not null
+            select new OverrideUse(bolus.Name, bolus.UnusedOverride!, false, "for beams that do not use this bolus")
+        );
+        uses.AddRange(
             choice.Added.Select(added => new OverrideUse(added.Name, added.Material, true, "by the protocol"))
         );
 
@@ -152,7 +157,8 @@ internal sealed class MatterLayout
             Invariant(
                 $"Overrides replace the CT in {100.0 * replaced / inBody.Length:0} % of the body, above all that of "
                     + $"'{largest.Name}' ({largest.Material}). Some systems write a density on every structure. "
-                    + $"To compute on the CT, add overrides: ignore to the protocol."
+                    + $"To compute on the CT, add overrides: ignore to the protocol, "
+                    + $"or give the command dose the option 'overrides' ignore."
             )
         );
     }

@@ -21,12 +21,18 @@ internal sealed class SkippedSlices
     // An end whose area is below this share of the plane before it is closing, so the piece really ends there.
     private const double ClosingAreaRatio = 0.75;
 
+    // Planning systems leave specks beside a structure, which are no piece of it.
+    private const double SpeckMm2 = 1;
+
     // An island is missed only if it is this share of its plane, and comes back with this much of its area in common.
     private const double LeastIslandShare = 0.1;
     private const double LeastIslandOverlap = 0.7;
 
     // Past this, an island of the body that comes back is another limb or object.
     private const double LongestMissingTrunkMm = 30;
+
+    // No body loses this much from one slice to the next and gets it back at once.
+    private const double LeastTrunkLoss = 0.5;
 
     private readonly ContourLayers layers;
     private readonly bool isBody;
@@ -81,7 +87,7 @@ internal sealed class SkippedSlices
 
         if (isBody || (isShort && goesOn && !bothClose))
             Bridged.Add(upper);
-        else if ((skipped <= MostSkippedSlices || goesOn) && !bothClose)
+        else if ((skipped <= MostSkippedSlices || goesOn) && !bothClose && smallerMm2 > SpeckMm2)
             Doubtful.Add(upper);
     }
 
@@ -90,7 +96,7 @@ internal sealed class SkippedSlices
     {
         double lowerMm2 = layers.Planes[lower].Sum(Polygons.AreaMm2);
         double lostMm2 = lowerMm2 - layers.Planes[lower + 1].Sum(Polygons.AreaMm2);
-        if (layers.Planes[lower].Length < 2 || lostMm2 < LeastIslandShare / 2 * lowerMm2)
+        if ((layers.Planes[lower].Length < 2 && !isBody) || lostMm2 < LeastIslandShare / 2 * lowerMm2)
             return;
 
         foreach (Vector2[] polygon in layers.Planes[lower])
@@ -110,7 +116,8 @@ internal sealed class SkippedSlices
                 );
 
             int back = lower + 1;
-            while (IsNear(back) && SharedMm2(back) == 0)
+            double mostLeftMm2 = isBody ? (1 - LeastTrunkLoss) * island.AreaMm2 : 0;
+            while (IsNear(back) && SharedMm2(back) <= mostLeftMm2)
                 back++;
             bool comesBack =
                 back > lower + 1
@@ -118,7 +125,9 @@ internal sealed class SkippedSlices
                 && island.AreaMm2 >= LeastIslandShare * lowerMm2
                 && SharedMm2(back) >= LeastIslandOverlap * island.AreaMm2;
             for (int plane = lower + 1; comesBack && plane < back; plane++)
-                Restored.AddRange(island.Polygons.Select(ring => new Contour(layers.ZMm[plane], ring)));
+                Restored.AddRange(
+                    island.Minus(Figure(plane)).Polygons.Select(ring => new Contour(layers.ZMm[plane], ring))
+                );
         }
     }
 }

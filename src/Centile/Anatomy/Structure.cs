@@ -77,6 +77,9 @@ public sealed record Structure
     /// <summary>Replaces the CT inside the structure.</summary>
     internal Material? Override { get; init; }
 
+    /// <summary>The override of a bolus that the beams at hand do not refer to.</summary>
+    internal Material? UnusedOverride { get; init; }
+
     internal static StructureRole RoleOf(string interpretedType) =>
         interpretedType switch
         {

@@ -198,7 +198,7 @@ internal sealed class StructureRepair
             );
         }
 
-        if (knowsSlices && layers.UsualGapMm > ContourLayers.WidestJoinedGap * structure.SliceGapMm)
+        if (knowsSlices && layers.Count > 1 && layers.UsualGapMm > ContourLayers.WidestJoinedGap * structure.SliceGapMm)
             remarks.Add(
                 Invariant(
                     $"{name} is drawn every {layers.UsualGapMm:0.##} mm on slices of {structure.SliceGapMm:0.##} mm, "

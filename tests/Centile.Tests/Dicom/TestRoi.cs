@@ -10,6 +10,9 @@ internal sealed record TestRoi(string Name, string Type, params IEnumerable<doub
 
     public (string Code, double Value)? Override { get; init; }
 
+    /// <summary>Further physical properties, after <see cref="Override"/>.</summary>
+    public (string Code, double Value)[] Properties { get; init; } = [];
+
     public static double[] Polygon(double z, params double[] xy) =>
         [.. xy.Chunk(2).SelectMany(vertex => (double[])[.. vertex, z])];
 
@@ -21,6 +24,22 @@ internal sealed record TestRoi(string Name, string Type, params IEnumerable<doub
         double y2,
         params IEnumerable<double> sliceZMm
     ) => sliceZMm.Select(z => Polygon(z, x1, y1, x2, y1, x2, y2, x1, y2));
+
+    /// <summary>Turned about the origin, round an axis of the transversal plane at an angle to x.</summary>
+    public TestRoi Tilted(double degrees, double axisDegrees = 90)
+    {
+        (double sin, double cos) = double.SinCosPi(degrees / 180);
+        (double axisY, double axisX) = double.SinCosPi(axisDegrees / 180);
+        double[] Turn(double[] at)
+        {
+            double along = at[0] * axisX + at[1] * axisY;
+            double across = at[1] * axisX - at[0] * axisY;
+            double turned = across * cos - at[2] * sin;
+            return [along * axisX - turned * axisY, along * axisY + turned * axisX, across * sin + at[2] * cos];
+        }
+
+        return this with { Contours = [.. Contours.Select(xyz => xyz.Chunk(3).SelectMany(Turn).ToArray())] };
+    }
 
     public DataSet Shape(int number) =>
         new()
@@ -41,10 +60,15 @@ internal sealed record TestRoi(string Name, string Type, params IEnumerable<doub
     public DataSet Observation(int number)
     {
         DataSet observation = new() { { Tags.ReferencedROINumber, number }, { Tags.RTROIInterpretedType, Type } };
-        if (Override is (string code, double value))
+        (string Code, double Value)[] stated = Override is { } first ? [first, .. Properties] : Properties;
+        if (stated.Length > 0)
             observation.Add(
                 Tags.ROIPhysicalPropertiesSequence,
-                new DataSet { { Tags.ROIPhysicalProperty, code }, { Tags.ROIPhysicalPropertyValue, value } }
+                stated.Select(each => new DataSet
+                {
+                    { Tags.ROIPhysicalProperty, each.Code },
+                    { Tags.ROIPhysicalPropertyValue, each.Value },
+                })
             );
         return observation;
     }

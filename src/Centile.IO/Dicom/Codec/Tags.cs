@@ -158,6 +158,7 @@ internal static class Tags
     public static Tag WedgeSequence => Of(0x300A_00D1, Vr.SQ);
     public static Tag TotalWedgeTrayWaterEquivalentThickness => Of(0x300A_00D7, Vr.FL);
     public static Tag NumberOfCompensators => Of(0x300A_00E0, Vr.IS);
+    public static Tag MaterialID => Of(0x300A_00E1, Vr.SH);
     public static Tag TotalCompensatorTrayFactor => Of(0x300A_00E2, Vr.DS);
     public static Tag CompensatorSequence => Of(0x300A_00E3, Vr.SQ);
     public static Tag NumberOfBoli => Of(0x300A_00ED, Vr.IS);

@@ -11,6 +11,9 @@ internal abstract class ImportedPlan : CasePlan
 
     public abstract PhaseLabel PhaseLabel { get; }
 
+    /// <summary>Why no machine can stand in for its own, with the way on; null where one can.</summary>
+    public abstract string? ForeignKind { get; }
+
     /// <summary>The doses that were exported for this plan.</summary>
     public abstract IReadOnlyList<DosePhase> DosesIn(PatientCase patient);
 
@@ -28,6 +31,8 @@ internal abstract class ImportedPlan : CasePlan
     /// <summary>The machine that was asked for, or else the plan's own.</summary>
     public TreatmentMachine ChooseMachine(TreatmentMachine? asked, TreatmentMachine? ofProtocol)
     {
+        if (ForeignKind is { } foreign)
+            throw new InputException(foreign);
         string generic = IsProton ? ProtonMachine.Generic.Name : Linac.Generic.Name;
         TreatmentMachine machine = asked
             ?? OwnMachine(ofProtocol)

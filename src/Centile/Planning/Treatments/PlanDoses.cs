@@ -23,6 +23,9 @@ internal sealed record DoseRequest(
 {
     public CtCalibration CtCalibration { get; init; } = Machine?.CtCalibration ?? CtCalibration.Generic;
 
+    /// <summary>For <see cref="PlanDoses.Recompute"/>, which lays out the matter itself.</summary>
+    public OverrideChoice Overrides { get; init; } = OverrideChoice.AsExported;
+
     /// <summary>For a proton plan, when no engine is named.</summary>
     public ProtonEngine ProtonEngine { get; init; }
 
@@ -63,7 +66,7 @@ internal static class PlanDoses
         List<string>? warnings = null
     )
     {
-        PatientModel model = new(patient, request.CtCalibration, job.Workers);
+        PatientModel model = new(patient, request.CtCalibration, job.Workers, request.Overrides);
         warnings?.AddRange(model.Warnings);
         VoxelGrid grid = GridOf(model, request.GridMm ?? DefaultGrid.SpacingMm(protocol: null, plan));
         return For(model, plan, request, job) switch

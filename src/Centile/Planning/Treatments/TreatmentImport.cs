@@ -29,6 +29,8 @@ internal sealed class TreatmentImport
         ImportedPlan[] plans = [.. given.Select(phase => phase.Plan).OfType<ImportedPlan>()];
         if (plans is [])
             options.RequireFitForDose();
+        if (plans.Select(plan => plan.ForeignKind).OfType<string>().FirstOrDefault() is { } foreign)
+            throw new InputException(foreign);
 
         Phase[] phases = [.. given.SelectMany(phase => PhasesOf(phase, plans))];
         PhaseLabel[] labels = Array.ConvertAll(phases, phase => phase.Label);
