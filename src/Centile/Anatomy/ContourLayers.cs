@@ -40,6 +40,17 @@ internal sealed class ContourLayers
         }
     }
 
+    private ContourLayers(ContourLayers whole, Vector2[][][] kept)
+    {
+        int[] planes = [.. Enumerable.Range(0, whole.Count).Where(plane => kept[plane].Length > 0)];
+        ZMm = Array.ConvertAll(planes, plane => whole.ZMm[plane]);
+        Planes = Array.ConvertAll(planes, plane => kept[plane]);
+        UsualGapMm = whole.UsualGapMm;
+        bool[] Kept(bool[] links) =>
+            [.. planes.Select(plane => links[plane] && kept[plane - 1].Length > 0), false];
+        (followsPlaneBelow, bridgesPlaneBelow) = (Kept(whole.followsPlaneBelow), Kept(whole.bridgesPlaneBelow));
+    }
+
     public int Count => ZMm.Length;
 
     public double[] ZMm { get; }
@@ -69,6 +80,10 @@ internal sealed class ContourLayers
 
     public static double? Median(IEnumerable<double> values) =>
         values.Order().ToArray() is [_, ..] sorted ? sorted[(sorted.Length - 1) / 2] : null;
+
+    /// <summary>Some of the polygons, joined as they are here.</summary>
+    public ContourLayers Where(Predicate<Vector2[]> keeps) =>
+        new(this, Array.ConvertAll(Planes, plane => Array.FindAll(plane, keeps)));
 
     public double GapBelowMm(int plane) => ZMm[plane] - ZMm[plane - 1];
 

@@ -1,11 +1,12 @@
 using System.Numerics;
+using Centile.Geometry;
 
 namespace Centile.Anatomy;
 
 /// <summary>
 /// Finds the ends of a structure where a smooth, convex surface closes before the next slice. A flat cap is wrong there
 /// by up to half a slice, and straight walls cut the curve short. Four contours must agree on the pole, so an end that
-/// is cut off or roughly drawn keeps its flat cap.
+/// is cut off or roughly drawn keeps its flat cap. Three are enough for a cylinder, whose even length vouches for it.
 /// </summary>
 internal static class ContourPoles
 {
@@ -56,13 +57,46 @@ internal static class ContourPoles
         return slabs;
     }
 
+    /// <summary>
+    /// Pieces that lie side by side end on different slices, so each is a solid of its own where any has a pole.
+    /// </summary>
+    public static ContourLayers[] Solids(ContourLayers layers)
+    {
+        List<Box> shadows = [];
+        foreach (Box ring in layers.Planes.SelectMany(plane => plane).Select(Shadow))
+        {
+            Box shadow = ring;
+            while (shadows.FindIndex(other => !other.Intersect(shadow).IsEmpty) is >= 0 and int met)
+            {
+                shadow = shadow.Union(shadows[met]);
+                shadows.RemoveAt(met);
+            }
+
+            shadows.Add(shadow);
+        }
+
+        if (shadows.Count is < 2 or > MostStrands)
+            return [layers];
+        ContourLayers[] pieces =
+        [
+            .. shadows.Select(shadow => layers.Where(ring => !Shadow(ring).Intersect(shadow).IsEmpty)),
+        ];
+        return pieces.Any(piece => Of(piece).Any(slabs => slabs != default)) ? pieces : [layers];
+
+        Box Shadow(Vector2[] ring)
+        {
+            (Vector2 min, Vector2 max) = Polygons.Bounds(ring);
+            return new Box(new(min.X, min.Y, 0), new(max.X, max.Y, 0)).Grow(layers.UsualGapMm / 2);
+        }
+    }
+
     /// <summary>From the pole inward, one for each plane; none where there is no pole.</summary>
     private static List<CurvedSlab> SlabsAt(ContourLayers layers, int end, int outward)
     {
         List<int> planes = [end];
         while (planes.Count <= Witnesses && layers.JoinsPlaneBelow(outward > 0 ? planes[^1] : planes[^1] + 1))
             planes.Add(planes[^1] - outward);
-        if (planes.Count < Witnesses)
+        if (planes.Count < Witnesses - 1)
             return [];
 
         double AreaMm2(int depth) => layers.Planes[planes[depth]].Sum(Polygons.AreaMm2);
@@ -74,7 +108,7 @@ internal static class ContourPoles
         double firstZMm = endZMm - (isSliver ? outward * MostOvershoot * gapMm : 0);
         double lastZMm = endZMm + outward * gapMm * (isSliver ? MostOvershoot : 1);
         List<CurvedSlab.Strand[]> strands = [];
-        foreach (PoleRing[] rings in Chains(layers, planes.GetRange(isSliver ? 1 : 0, Witnesses), gapMm))
+        foreach (PoleRing[] rings in Chains(layers, [.. planes.Skip(isSliver ? 1 : 0).Take(Witnesses)], gapMm))
         {
             SectionTrend trend = new(rings[0], rings[1], rings[2]);
             if (
@@ -89,7 +123,8 @@ internal static class ContourPoles
                     new(trend, rings[0], Outer: null, poleZMm),
                     new(trend, rings[1], rings[0], rings[0].ZMm),
                     new(trend, rings[2], rings[1], rings[1].ZMm),
-                    new(new(rings[1], rings[2], rings[3]), rings[3], rings[2], rings[2].ZMm),
+                    .. from last in rings[3..]
+                    select new CurvedSlab.Strand(new(rings[1], rings[2], last), last, rings[2], rings[2].ZMm),
                 ]
             );
         }
@@ -98,7 +133,7 @@ internal static class ContourPoles
             return [];
         List<CurvedSlab> slabs =
         [
-            .. Enumerable.Range(0, Witnesses).Select(depth => new CurvedSlab(strands.Select(each => each[depth]))),
+            .. strands[0].Select((_, depth) => new CurvedSlab(strands.Select(each => each[depth]))),
         ];
         return isSliver ? [slabs[0], .. slabs] : slabs;
     }
@@ -131,16 +166,29 @@ internal static class ContourPoles
 
     private static bool IsConfirmed(SectionTrend trend, PoleRing[] rings)
     {
-        if (!Array.TrueForAll(rings, ring => ring.Moments.IsOpen))
+        // A cone's widths are parabolas too, but they bend outward and end in a tip.
+        if (!Array.TrueForAll(rings, ring => ring.Moments.IsOpen) || rings[0].Moments.RatiosOf(trend.Bend).Least >= 0)
             return false;
+        if (rings.Length < Witnesses)
+            return IsSectionOfCylinder(rings[0], rings[1]) && IsSectionOfCylinder(rings[2], rings[1]);
+
         (SectionMoments seen, SectionMoments foreseen) = (rings[^1].Moments, trend[rings[^1].ZMm]);
         (double least, double greatest) = seen.RatiosOf(foreseen);
-        (double u, double v) = seen.Standardized(foreseen.X, foreseen.Y);
+        return Math.Max(1 - least, greatest - 1) <= VarianceTolerance && HaveOneCentre(seen, foreseen);
+    }
 
-        // A cone's widths are parabolas too, but they bend outward and end in a tip.
-        bool isConvex = rings[0].Moments.RatiosOf(trend.Bend).Least < 0;
-        return isConvex
-            && Math.Max(1 - least, greatest - 1) <= VarianceTolerance
-            && double.Hypot(u, v) <= CentroidTolerance;
+    /// <summary>Whether an outer contour is as long as the middle one, and clearly narrower.</summary>
+    private static bool IsSectionOfCylinder(PoleRing outer, PoleRing middle)
+    {
+        (double least, double greatest) = middle.Moments.RatiosOf(outer.Moments);
+        return Math.Abs(greatest - 1) <= VarianceTolerance / 2
+            && least < 1 - VarianceTolerance
+            && HaveOneCentre(middle.Moments, outer.Moments);
+    }
+
+    private static bool HaveOneCentre(SectionMoments section, SectionMoments other)
+    {
+        (double u, double v) = section.Standardized(other.X, other.Y);
+        return double.Hypot(u, v) <= CentroidTolerance;
     }
 }

@@ -26,10 +26,12 @@ internal sealed class Region
 
     public static Region Of(Structure structure, CtImage? ct)
     {
-        ContourStack stack = new(new(structure, ct?.Grid.SpacingMm.Z));
-        return structure.Frame is { } frame && !stack.Bounds.IsEmpty
-            ? new(Box.Around(stack.Bounds.Corners.Select(frame.ToPatient)), point => stack.Level(frame.ToOwn(point)))
-            : new(stack.Bounds, stack.Level);
+        Region Placed(ContourStack stack) =>
+            structure.Frame is { } frame && !stack.Bounds.IsEmpty
+                ? new(Box.Around(stack.Bounds.Corners.Select(frame.ToPatient)), at => stack.Level(frame.ToOwn(at)))
+                : new(stack.Bounds, stack.Level);
+        ContourLayers[] solids = ContourPoles.Solids(new(structure, ct?.Grid.SpacingMm.Z));
+        return Union(solids.Select(solid => Placed(new(solid))));
     }
 
     public static Region Union(IEnumerable<Region> regions) => regions.Aggregate((all, next) => all.Plus(next));

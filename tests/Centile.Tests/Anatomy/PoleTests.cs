@@ -50,6 +50,26 @@ public sealed class PoleTests(ITestOutputHelper output)
         AssertAnalytic(offsetMm, Section, 2 * Math.PI / 3 * Math.Pow(RadiusMm, 3), u => (2 + 3 * u - u * u * u) / 4);
     }
 
+    /// <summary>One of 12 mm has only three contours, and cylinders side by side end on different slices.</summary>
+    [Theory]
+    [InlineData(6.0)]
+    [InlineData(12.0, 9.0)]
+    public void ThinAndUnequalCylindersHaveTheirVolume(params double[] radiiMm)
+    {
+        IEnumerable<Vector3[]> contours =
+            from cylinder in radiiMm.Index()
+            from z in Enumerable.Range(-4, 9).Select(slice => (float)SliceMm * slice)
+            where Math.Abs(z) < cylinder.Item
+            let half = (float)Math.Sqrt(cylinder.Item * cylinder.Item - z * z)
+            let y = 30 * cylinder.Index
+            select (Vector3[])[new(0, y - half, z), new(10, y - half, z), new(10, y + half, z), new(0, y + half, z)];
+
+        Structure cylinders = new CaseBuilder("poles").AddStructure("CTV", contours).Build().Structures[0];
+
+        double volumeCc = radiiMm.Sum(radius => Math.PI * radius * radius * 10) / 1000;
+        Assert.Equal(volumeCc, Region.Of(cylinders, null).VolumeCc, 0.01 * volumeCc);
+    }
+
     /// <param name="offsetMm">The height of one slice.</param>
     /// <param name="section">The contour where the circle of the radius has this half width.</param>
     /// <param name="volumeMm3">Of the solid.</param>

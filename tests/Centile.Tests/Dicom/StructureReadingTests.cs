@@ -190,6 +190,7 @@ public sealed class StructureReadingTests
         Assert.Equal(["B1 B3", "B2"], groups.Select(Names));
         float[] densities = [.. groups.Select(group => Model(group.Case).DensityGPerCc.Sample(new(5, -18, 0)))];
         Assert.Equal(0, densities[0]);
+        Assert.Contains("left out: 'Bolus'", Assert.Single(Model(groups[0].Case).Warnings));
 
         // The photon engines count 0.85 of water's electrons for each gram above 1 g/cc.
         Assert.Equal(1.02, 0.15 + 0.85 * densities[1], 1e-6);

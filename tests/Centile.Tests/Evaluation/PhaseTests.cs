@@ -12,7 +12,7 @@ namespace Centile.Tests.Evaluation;
 /// 25 fractions of 2 Gy and a boost of 5 of 4 Gy, each in a linear gradient along x. The target is so small that its
 /// mean dose in a fraction is d + g·(S + r), with the course's systematic shift S and the fraction's random one r.
 /// </summary>
-public sealed class PhaseTests
+public sealed class PhaseTests(ITestOutputHelper output)
 {
     private const double SystematicMm = 2, RandomMm = 3, AlphaBetaGy = 3;
 
@@ -45,6 +45,7 @@ public sealed class PhaseTests
         foreach ((GoalResult goal, bool isEqd2) in result.Goals.Zip([false, true]))
         {
             (double nominalGy, double meanGy, double sdGy) = Analytic(phases, isEqd2);
+            output.WriteLine($"SD {goal.CourseValues.StandardDeviation():0.000} Gy, analytically {sdGy:0.000} Gy");
             Assert.Equal(nominalGy, goal.Nominal, 0.01);
             Assert.Equal(meanGy, goal.CourseValues.Mean(), 0.01 + 3.5 * sdGy / Math.Sqrt(courses));
             Assert.Equal(1, goal.CourseValues.StandardDeviation() / sdGy, 3.5 / Math.Sqrt(2 * courses));
