@@ -138,9 +138,9 @@ internal static class CtChecks
         IEnumerable<Vec3> Corners(Structure structure) =>
             structure.Frame is null
                 ? from contour in structure.Contours
-                let bounds = Polygons.Bounds(contour.VerticesMm)
-                from corner in (Vector2[])[bounds.Min, bounds.Max]
-                select new Vec3(corner.X, corner.Y, contour.ZMm)
+                  let bounds = Polygons.Bounds(contour.VerticesMm)
+                  from corner in (Vector2[])[bounds.Min, bounds.Max]
+                  select new Vec3(corner.X, corner.Y, contour.ZMm)
                 : structure.Contours.SelectMany(structure.PatientPointsMm);
         string[] past =
         [
@@ -165,10 +165,10 @@ internal static class CtChecks
         {
             (Vector2 min, Vector2 max) = Polygons.Bounds([.. Rings.SelectMany(ring => ring)]);
             return from row in Enumerable.Range(0, ProbesAcross / 2)
-                from column in Enumerable.Range(0, ProbesAcross / 2)
-                let point = min + (max - min) * new Vector2(column + 0.5f, row + 0.5f) / (ProbesAcross / 2)
-                where Holds(point)
-                select Place(point);
+                   from column in Enumerable.Range(0, ProbesAcross / 2)
+                   let point = min + (max - min) * new Vector2(column + 0.5f, row + 0.5f) / (ProbesAcross / 2)
+                   where Holds(point)
+                   select Place(point);
         }
 
         /// <summary>Pairs of points on either side of the largest contour, evenly along it.</summary>
