@@ -38,6 +38,9 @@ internal sealed class CtCalibration((double Hounsfield, double DensityGPerCc, do
     public double StoppingPowerOfDensity(double densityGPerCc) =>
         StoppingPower[DensityGPerCc.Inverse()[densityGPerCc]] * Math.Max(1, densityGPerCc / points[^1].DensityGPerCc);
 
+    /// <summary>Beyond the table it is that of the metals of implants.</summary>
     public double DensityOfStoppingPower(double stoppingPower) =>
-        DensityGPerCc[StoppingPower.Inverse()[stoppingPower]] * Math.Max(1, stoppingPower / points[^1].StoppingPower);
+        stoppingPower <= points[^1].StoppingPower
+            ? DensityGPerCc[StoppingPower.Inverse()[stoppingPower]]
+            : Material.MetalDensityGPerCc(stoppingPower, this);
 }

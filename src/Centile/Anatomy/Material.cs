@@ -45,6 +45,13 @@ internal sealed record Material
     /// <summary>Why it cannot be used. This stops only work that needs it.</summary>
     public string? Fault { get; init; }
 
+    /// <summary>For a stopping power past the calibration's last point.</summary>
+    public static double MetalDensityGPerCc(double stoppingPower, CtCalibration calibration)
+    {
+        (double, double)[] points = [.. Heavies(calibration).Select(each => (each.StoppingPower, each.DensityGPerCc))];
+        return PiecewiseLinear.Through(points)[stoppingPower];
+    }
+
     /// <summary>The density of the tissue with this material's electron density, which photons meet.</summary>
     public double TissueDensityGPerCc(CtCalibration calibration) =>
         ElectronDensity is null && MassGPerCc(calibration) is var mass && mass <= calibration.Points[^1].DensityGPerCc
@@ -105,16 +112,8 @@ internal sealed record Material
     }
 
     /// <summary>For a material without a stated electron density.</summary>
-    private double MassGPerCc(CtCalibration calibration)
-    {
-        if (DensityGPerCc is { } stated)
-            return stated;
-        Heavy[] heavy = Heavies(calibration);
-        double stopping = StoppingPower!.Value;
-        return stopping <= heavy[0].StoppingPower
-            ? calibration.DensityOfStoppingPower(stopping)
-            : PiecewiseLinear.Through([.. heavy.Select(each => (each.StoppingPower, each.DensityGPerCc))])[stopping];
-    }
+    private double MassGPerCc(CtCalibration calibration) =>
+        DensityGPerCc ?? calibration.DensityOfStoppingPower(StoppingPower!.Value);
 
     private double Electrons(CtCalibration calibration)
     {

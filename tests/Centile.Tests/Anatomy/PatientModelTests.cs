@@ -65,6 +65,11 @@ public class PatientModelTests
         Assert.Equal(expected, CtCalibration.Generic.StoppingPowerOfDensity(1.85), 0.02 * expected);
     }
 
+    /// <summary>Monte Carlo finds a voxel's density, and so its scattering, from its stopping power.</summary>
+    [Fact]
+    public void TitaniumsStoppingPowerGivesItsDensity() =>
+        Assert.Equal(4.54, CtCalibration.Generic.DensityOfStoppingPower(3.217), 0.01);
+
     private static PatientModel Model(Func<Vec3, int> hounsfield, params Structure[] structures) =>
         new(Solids.Case(Solids.Cube(40), 2, hounsfield, structures), CtCalibration.Generic, Workers.AllCores);
 }
