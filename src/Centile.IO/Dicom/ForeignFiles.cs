@@ -86,7 +86,10 @@ internal static class ForeignFiles
     /// <summary>For a plan whose beams are not in the standard's attributes; null for any other.</summary>
     public static ForeignFile? OfPlan(DataSet plan)
     {
-        string maker = $"{plan.Code(Tags.Manufacturer)} {plan.Code(Tags.ManufacturerModelName)}";
+        // Another vendor's planning system names the machine only in the beams.
+        Tag[] naming = [Tags.Manufacturer, Tags.ManufacturerModelName, Tags.TreatmentMachineName];
+        IEnumerable<DataSet> parts = plan.Items(Tags.BeamSequence).Prepend(plan);
+        string maker = string.Join(' ', parts.SelectMany(part => naming.Select(part.Code)));
         bool Names(params string[] words) => words.Any(word => maker.Contains(word, StringComparison.Ordinal));
 
         // Other planning systems write TomoTherapy's leaf sinogram into the same private group.

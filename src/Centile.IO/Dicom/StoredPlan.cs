@@ -18,6 +18,8 @@ internal sealed class StoredPlan
         this.file = file;
         data = FileStore.ReadObject(file);
         IsIon = data.Text(Tags.SOPClassUID) == SopClass.IonPlan || data.Find(Tags.IonBeamSequence) is not null;
+        if (ForeignFiles.OfPlan(data) is { } foreign)
+            ForeignKind = $"{Path} is {foreign.Kind}, which Centile cannot recompute. {foreign.Remedy}";
 
         IReadOnlyList<DataSet> stored = data.Items(Tags.FractionGroupSequence);
         FractionGroup[] groups = [.. stored.DefaultIfEmpty([]).Select(ReadGroup)];
@@ -71,10 +73,7 @@ internal sealed class StoredPlan
             : null;
 
     /// <summary>A sentence on a plan for a kind of machine that Centile has no model of; null for any other.</summary>
-    public string? ForeignKind =>
-        ForeignFiles.OfPlan(data) is { } foreign
-            ? $"{Path} is {foreign.Kind}, which Centile cannot recompute. {foreign.Remedy}"
-            : null;
+    public string? ForeignKind { get; }
 
     /// <summary>What the last <see cref="Read"/> assumed.</summary>
     public IReadOnlyList<string> Warnings => [.. warnings.Distinct()];

@@ -68,6 +68,14 @@ public sealed class ForeignFileTests : IDisposable
         Assert.Equal(3, export.Case.Structures.Count);
     }
 
+    [Fact]
+    public void AnotherVendorsPlanIsKnownByItsBeamsMachine()
+    {
+        DataSet beam = new() { TestPlans.PhotonBeam(1), { Tags.TreatmentMachineName, "Radixact 2" } };
+
+        Assert.Contains("a TomoTherapy plan", clinic.With(clinic.Scan.Plan(beam)).Refusal(Goal));
+    }
+
     [Theory]
     [InlineData("TomoTherapy Incorporated", "a TomoTherapy plan", true)]
     [InlineData("TomoTherapy Incorporated", "a TomoTherapy plan", false)]
