@@ -12,6 +12,13 @@ internal sealed record SamplePoints(Vec3[] PositionsMm, float[] VolumesCc, int I
 {
     public double VolumeCc => VolumesCc.Sum(volume => (double)volume);
 
+    public SamplePoints Only(int[] rising) =>
+        new(
+            [.. rising.Select(point => PositionsMm[point])],
+            [.. rising.Select(point => VolumesCc[point])],
+            rising.Count(point => point < InnerCount)
+        );
+
     /// <summary>Samples a region.</summary>
     /// <param name="region">What to sample.</param>
     /// <param name="workers">The threads.</param>

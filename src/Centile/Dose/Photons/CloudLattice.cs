@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Centile.Geometry;
 using Centile.Jobs;
 
@@ -10,13 +11,21 @@ namespace Centile.Dose.Photons;
 /// </summary>
 internal sealed class CloudLattice
 {
+    private const int Lanes = PointLanes.Count;
+    private const int GroupsPerTask = 64;
+
     /// <summary>How many threads can share a gradient. More would cost memory and the final sum.</summary>
     private const int SpreadParts = 8;
+    private const int NodesPerSum = 8192;
 
     private readonly VoxelGrid grid;
+
+    /// <summary>In rising order.</summary>
     private readonly int[] points;
     private readonly int[] voxelOfNode;
-    private readonly Vec3[] positions;
+
+    /// <summary>The points and the shifts, counted in voxels.</summary>
+    private readonly PointLanes[] groups;
     private readonly Vec3[] shifts;
     private readonly float[] values;
     private readonly int allPoints;
@@ -25,44 +34,61 @@ internal sealed class CloudLattice
     /// <summary>
     /// <paramref name="points"/> are the indices of those of <paramref name="pointsMm"/> that this lattice serves.
     /// </summary>
-    public CloudLattice(Vec3[] pointsMm, int[] points, Vec3[] shiftsMm, double pitchMm)
-        : this(pointsMm, points, shiftsMm, GridRound(points.Select(point => pointsMm[point]), shiftsMm, pitchMm)) { }
+    public CloudLattice(Vec3[] pointsMm, int[] points, Vec3[] shiftsMm, double pitchMm, Workers workers)
+        : this(
+            pointsMm,
+            points,
+            shiftsMm,
+            GridRound(points.Select(point => pointsMm[point]), shiftsMm, pitchMm),
+            workers
+        ) { }
 
-    private CloudLattice(Vec3[] pointsMm, int[] points, Vec3[] shiftsMm, VoxelGrid grid)
+    private CloudLattice(Vec3[] pointsMm, int[] points, Vec3[] shiftsMm, VoxelGrid grid, Workers workers)
     {
-        this.grid = grid;
-        this.points = points;
-        allPoints = pointsMm.Length;
-        positions = Array.ConvertAll(points, point => grid.ToVoxels(pointsMm[point]));
+        (this.grid, this.points, allPoints) = (grid, points, pointsMm.Length);
+        groups = PointLanes.Of(Array.ConvertAll(points, point => grid.ToVoxels(pointsMm[point])));
         shifts = Array.ConvertAll(shiftsMm, shiftMm => shiftMm / grid.SpacingMm.X);
-
-        // Marks the eight corners of every cell that a shifted point falls in.
         values = new float[grid.Count];
-        foreach (Vec3 shift in shifts)
-        {
-            foreach (Vec3 position in positions)
+
+        // Marks the cells that a shifted point falls in, and then their eight corners.
+        bool[] isUsed = new bool[grid.Count];
+        workers.For(
+            shifts.Length,
+            shift =>
             {
-                int corner = Cell(position + shift, out _, out _, out _);
-                for (int side = 0; side < 4; side++)
-                    values.AsSpan(corner + grid.Index(0, side % 2, side / 2), 2).Fill(1);
+                foreach (ref readonly PointLanes group in groups.AsSpan())
+                {
+                    Vector256<int> cells = Cells(group, shifts[shift], out _);
+                    for (int lane = 0; lane < Lanes; lane++)
+                        isUsed[cells[lane]] = true;
+                }
             }
+        );
+        foreach (int step in (int[])[1, Row, Plane])
+        {
+            for (int voxel = grid.Count - 1; voxel >= step; voxel--)
+                isUsed[voxel] |= isUsed[voxel - step];
         }
 
-        voxelOfNode = [.. Enumerable.Range(0, grid.Count).Where(voxel => values[voxel] != 0)];
+        voxelOfNode = [.. Enumerable.Range(0, grid.Count).Where(voxel => isUsed[voxel])];
     }
 
     public int Count => voxelOfNode.Length;
 
     public IEnumerable<Vec3> NodesMm => voxelOfNode.Select(grid.Centre);
 
-    public IReadOnlyList<int> Points => points;
+    private int Row => grid.CountX;
+
+    private int Plane => grid.CountX * grid.CountY;
+
+    public bool Serves(int point) => Array.BinarySearch(points, point) >= 0;
 
     /// <summary>
     /// This lattice for some other points that it covers, and where each of its nodes is among this one's.
     /// </summary>
-    public (CloudLattice Lattice, int[] Nodes) For(Vec3[] pointsMm, int[] served, Vec3[] shiftsMm)
+    public (CloudLattice Lattice, int[] Nodes) For(Vec3[] pointsMm, int[] served, Vec3[] shiftsMm, Workers workers)
     {
-        CloudLattice part = new(pointsMm, served, shiftsMm, grid);
+        CloudLattice part = new(pointsMm, served, shiftsMm, grid, workers);
         return (part, Array.ConvertAll(part.voxelOfNode, voxel => Array.BinarySearch(voxelOfNode, voxel)));
     }
 
@@ -70,61 +96,43 @@ internal sealed class CloudLattice
     {
         for (int node = 0; node < voxelOfNode.Length; node++)
             values[voxelOfNode[node]] = nodeDosesGy[node];
-        workers.For(shifts.Length, shift =>
-        {
-            float[] at = values;
-            int row = grid.CountX;
-            int plane = grid.CountX * grid.CountY;
-            Vec3 by = shifts[shift];
-            for (int i = 0; i < points.Length; i++)
+        workers.For(
+            (groups.Length + GroupsPerTask - 1) / GroupsPerTask,
+            task =>
             {
-                int near = Cell(positions[i] + by, out float x, out float y, out float z);
-                int far = near + plane;
-                float nearLow = float.Lerp(at[near], at[near + 1], x);
-                float nearHigh = float.Lerp(at[near + row], at[near + row + 1], x);
-                float nearGy = float.Lerp(nearLow, nearHigh, y);
-                float farLow = float.Lerp(at[far], at[far + 1], x);
-                float farHigh = float.Lerp(at[far + row], at[far + row + 1], x);
-                float farGy = float.Lerp(farLow, farHigh, y);
-                dosesGy[shift * allPoints + points[i]] = float.Lerp(nearGy, farGy, z);
+                for (int shift = 0; shift < shifts.Length; shift++)
+                    Interpolate(task * GroupsPerTask, shifts[shift], dosesGy.AsSpan(shift * allPoints, allPoints));
             }
-        });
+        );
     }
 
-    /// <summary>The chain rule through <see cref="Interpolate"/>.</summary>
-    public void Spread(float[] byDose, Span<float> byNode, Workers workers)
+    /// <summary>The chain rule through <see cref="Interpolate(ReadOnlySpan{float}, float[], Workers)"/>.</summary>
+    public void Spread(float[] byDose, Memory<float> byNode, Workers workers)
     {
         // Each part of the shifts adds to a lattice of its own, and those are summed in order.
         float[][] parts = spread ??= [.. Enumerable.Range(0, SpreadParts).Select(_ => new float[grid.Count])];
-        workers.For(SpreadParts, part => Spread(byDose, part, parts[part]));
-        for (int node = 0; node < voxelOfNode.Length; node++)
-        {
-            float sum = 0;
-            foreach (float[] part in parts)
-                (sum, part[voxelOfNode[node]]) = (sum + part[voxelOfNode[node]], 0);
-            byNode[node] = sum;
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Spread(float[] byDose, int part, float[] sums)
-    {
-        int row = grid.CountX;
-        int plane = grid.CountX * grid.CountY;
-        for (int shift = part; shift < shifts.Length; shift += SpreadParts)
-        {
-            for (int i = 0; i < points.Length; i++)
+        workers.For(
+            SpreadParts,
+            part =>
             {
-                float slope = byDose[shift * allPoints + points[i]];
-                if (slope == 0)
-                    continue;
-                int corner = Cell(positions[i] + shifts[shift], out float x, out float y, out float z);
-                AddToRow(sums, corner, slope * (1 - z) * (1 - y), x);
-                AddToRow(sums, corner + row, slope * (1 - z) * y, x);
-                AddToRow(sums, corner + plane, slope * z * (1 - y), x);
-                AddToRow(sums, corner + plane + row, slope * z * y, x);
+                for (int shift = part; shift < shifts.Length; shift += SpreadParts)
+                    Spread(byDose.AsSpan(shift * allPoints, allPoints), shifts[shift], parts[part]);
             }
-        }
+        );
+        workers.For(
+            (Count + NodesPerSum - 1) / NodesPerSum,
+            task =>
+            {
+                int first = task * NodesPerSum;
+                Span<float> sums = byNode.Span.Slice(first, Math.Min(NodesPerSum, Count - first));
+                sums.Clear();
+                foreach (float[] part in parts)
+                {
+                    for (int i = 0; i < sums.Length; i++)
+                        (sums[i], part[voxelOfNode[first + i]]) = (sums[i] + part[voxelOfNode[first + i]], 0);
+                }
+            }
+        );
     }
 
     private static VoxelGrid GridRound(IEnumerable<Vec3> pointsMm, Vec3[] shiftsMm, double pitchMm)
@@ -134,6 +142,63 @@ internal sealed class CloudLattice
         return VoxelGrid.Covering(new Box(around.Min + reach.Min, around.Max + reach.Max).Grow(pitchMm), pitchMm);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Interpolate(int firstGroup, Vec3 shift, Span<float> dosesGy)
+    {
+        (int row, int plane) = (Row, Plane);
+        for (int group = firstGroup; group < Math.Min(groups.Length, firstGroup + GroupsPerTask); group++)
+        {
+            Vector256<int> cells = Cells(groups[group], shift, out PointLanes along);
+            Vector256<float> nearGy = LaneSampler.Bilinear(ref values[0], ref values[row], cells, along.X, along.Y);
+            Vector256<float> farGy = LaneSampler.Bilinear(
+                ref values[plane],
+                ref values[plane + row],
+                cells,
+                along.X,
+                along.Y
+            );
+            Vector256<float> lanesGy = Vector256.MultiplyAddEstimate(farGy - nearGy, along.Z, nearGy);
+            ReadOnlySpan<int> own = PointsOf(group);
+            if (AreSideBySide(own))
+                lanesGy.CopyTo(dosesGy[own[0]..]);
+            for (int lane = AreSideBySide(own) ? Lanes : 0; lane < own.Length; lane++)
+                dosesGy[own[lane]] = lanesGy[lane];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Spread(ReadOnlySpan<float> byDose, Vec3 shift, float[] sums)
+    {
+        (int row, int plane) = (Row, Plane);
+        for (int group = 0; group < groups.Length; group++)
+        {
+            ReadOnlySpan<int> own = PointsOf(group);
+            if (AreSideBySide(own) && Vector256.Create(byDose[own[0]..]) == Vector256<float>.Zero)
+                continue;
+            Vector256<int> cells = Cells(groups[group], shift, out PointLanes along);
+            for (int lane = 0; lane < own.Length; lane++)
+            {
+                float slope = byDose[own[lane]];
+                if (slope == 0)
+                    continue;
+                (int corner, float x, float y, float far) = (
+                    cells[lane],
+                    along.X[lane],
+                    along.Y[lane],
+                    slope * along.Z[lane]
+                );
+                AddToRow(sums, corner, (slope - far) * (1 - y), x);
+                AddToRow(sums, corner + row, (slope - far) * y, x);
+                AddToRow(sums, corner + plane, far * (1 - y), x);
+                AddToRow(sums, corner + plane + row, far * y, x);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool AreSideBySide(ReadOnlySpan<int> rising) =>
+        rising[^1] - rising[0] == Lanes - 1 && rising.Length == Lanes;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void AddToRow(float[] sums, int voxel, float slope, float along)
     {
@@ -142,12 +207,19 @@ internal sealed class CloudLattice
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Cell(Vec3 at, out float alongX, out float alongY, out float alongZ)
+    private ReadOnlySpan<int> PointsOf(int group) =>
+        points.AsSpan(group * Lanes, Math.Min(Lanes, points.Length - group * Lanes));
+
+    /// <summary>The lowest corner of each shifted point's cell. The grid has room for all their corners.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector256<int> Cells(in PointLanes group, Vec3 shift, out PointLanes along)
     {
-        int x = double.ConvertToIntegerNative<int>(at.X);
-        int y = double.ConvertToIntegerNative<int>(at.Y);
-        int z = double.ConvertToIntegerNative<int>(at.Z);
-        (alongX, alongY, alongZ) = ((float)(at.X - x), (float)(at.Y - y), (float)(at.Z - z));
-        return grid.Index(x, y, z);
+        Vector256<float> x = group.X + Vector256.Create((float)shift.X);
+        Vector256<float> y = group.Y + Vector256.Create((float)shift.Y);
+        Vector256<float> z = group.Z + Vector256.Create((float)shift.Z);
+        along = new(x - Vector256.Floor(x), y - Vector256.Floor(y), z - Vector256.Floor(z));
+        return Vector256.ConvertToInt32Native(z) * Plane
+            + Vector256.ConvertToInt32Native(y) * Row
+            + Vector256.ConvertToInt32Native(x);
     }
 }

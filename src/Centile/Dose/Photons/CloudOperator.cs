@@ -12,7 +12,7 @@ internal sealed class CloudOperator : IDoseOperator
     private readonly Vec3[] pointsMm;
     private readonly Vec3[] shiftsMm;
     private readonly CloudLattice[] lattices;
-    private readonly PencilTap[][] taps;
+    private readonly TapTable[] taps;
 
     /// <summary>For each node, its place among the taps.</summary>
     private readonly int[] tapOfNode;
@@ -21,8 +21,9 @@ internal sealed class CloudOperator : IDoseOperator
     public CloudOperator(PencilBeams beams, Vec3[] pointsMm, Vec3[] shiftsMm, CloudLattice[] lattices)
     {
         (this.beams, this.pointsMm, this.shiftsMm, this.lattices) = (beams, pointsMm, shiftsMm, lattices);
-        taps = beams.Taps(lattices.Length == 0 ? pointsMm : [.. lattices.SelectMany(lattice => lattice.NodesMm)]);
-        tapOfNode = [.. Enumerable.Range(0, taps[0].Length)];
+        Vec3[] nodesMm = lattices.Length == 0 ? pointsMm : [.. lattices.SelectMany(lattice => lattice.NodesMm)];
+        taps = beams.Taps(nodesMm);
+        tapOfNode = [.. Enumerable.Range(0, nodesMm.Length)];
         nodes = new float[lattices.Sum(lattice => lattice.Count)];
     }
 
@@ -36,9 +37,8 @@ internal sealed class CloudOperator : IDoseOperator
         int first = 0;
         foreach (CloudLattice lattice in whole.lattices)
         {
-            HashSet<int> own = [.. lattice.Points];
-            int[] served = [.. Enumerable.Range(0, points.Length).Where(i => own.Contains(points[i]))];
-            (CloudLattice part, int[] used) = lattice.For(pointsMm, served, shiftsMm);
+            int[] served = [.. Enumerable.Range(0, points.Length).Where(i => lattice.Serves(points[i]))];
+            (CloudLattice part, int[] used) = lattice.For(pointsMm, served, shiftsMm, beams.Engine.Workers);
             parts.Add(part);
             wholeNodes.AddRange(used.Select(node => first + node));
             first += lattice.Count;
@@ -70,7 +70,7 @@ internal sealed class CloudOperator : IDoseOperator
         int first = 0;
         foreach (CloudLattice lattice in lattices)
         {
-            lattice.Spread(doseGradient, nodes.AsSpan(first), beams.Engine.Workers);
+            lattice.Spread(doseGradient, nodes.AsMemory(first), beams.Engine.Workers);
             first += lattice.Count;
         }
 

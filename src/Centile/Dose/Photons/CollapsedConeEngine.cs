@@ -23,8 +23,8 @@ internal sealed class CollapsedConeEngine(Linac linac, Attenuator patient, Worke
 
     private const double CoarseMarginMm = 250;
 
-    /// <summary>Bounds the memory: each direction in hand has its own lattices.</summary>
-    private const int MostDirectionsAtOnce = 4;
+    /// <summary>Bounds the memory: each direction in hand has its own lattices, of up to 100 MB.</summary>
+    private const int MostDirectionsAtOnce = 32;
 
     private const int GroupsPerTask = 1024;
 

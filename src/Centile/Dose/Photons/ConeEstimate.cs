@@ -1,43 +1,44 @@
 using System.Numerics.Tensors;
 using Centile.Courses;
 using Centile.Geometry;
+using Centile.Jobs;
 
 namespace Centile.Dose.Photons;
 
 /// <summary>
-/// What collapsed cone would give at a shift, for checking a pencil beam dose: that dose, plus what the two engines
-/// differ by there. The difference is taken with an arc's fluence gathered into a dozen directions, which cross the
-/// same tissues at a tenth of the cost.
+/// Collapsed cone at each shift: the pencil beam there, plus what the two engines differ by. That difference is small,
+/// and how it changes with the shift is taken from an arc's sectors instead of all its directions.
 /// </summary>
-/// <param name="pencilBeam">The whole plan by the pencil beam at each shift.</param>
-/// <param name="isCorrected">Whether that holds the difference without errors already.</param>
 /// <param name="engines">Hold the patient and the linac.</param>
 /// <param name="exposures">The plan's.</param>
+/// <param name="nominalGy">Gives the difference without errors, from all directions; null to take the sectors' word.</param>
+/// <param name="checkpoints">Keep each shift's difference.</param>
 internal sealed class ConeEstimate(
-    IPlanDose pencilBeam,
-    bool isCorrected,
     PhotonEngines engines,
-    IReadOnlyList<Exposure> exposures
+    IReadOnlyList<Exposure> exposures,
+    Func<Vec3[], float[]>? nominalGy,
+    Checkpoints checkpoints
 ) : IPlanDose
 {
-    private const double SectorDegrees = 30;
+    private readonly List<Exposure> sectors = Exposure.InSectors(exposures);
 
-    private readonly List<Exposure> sectors = Exposure.Gathered(exposures, SectorDegrees);
-    private (Vec3[] PointsMm, float[] Gy)? nominal;
+    /// <summary>What the sectors miss of the difference without errors, at the last points.</summary>
+    private (Vec3[] PointsMm, float[] Gy)? missed;
 
     public string Engine => "collapsed cone";
 
     public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios)
     {
-        float[] dosesGy = pencilBeam.AtPoints(pointsMm, scenarios);
-        if (isCorrected && nominal?.PointsMm != pointsMm)
-            nominal = (pointsMm, DifferencesGy(pointsMm, Vec3.Zero));
-        for (int scenario = 0; scenario < scenarios.Count; scenario++)
+        Vec3[] shiftsMm = [.. scenarios.RangeErrors.SelectMany(_ => scenarios.ShiftsMm)];
+        float[] dosesGy = engines.Svd.DoseGy(exposures, pointsMm, shiftsMm);
+        Checkpoints kept = checkpoints.Within($"cones-{Checkpoints.Digest<float>(dosesGy.AsSpan(0, pointsMm.Length))}");
+        float[] missedGy = MissedGy(pointsMm, kept);
+        foreach ((int shift, Vec3 shiftMm) in shiftsMm.Index())
         {
-            Span<float> row = dosesGy.AsSpan(scenario * pointsMm.Length, pointsMm.Length);
-            TensorPrimitives.Add(row, DifferencesGy(pointsMm, scenarios[scenario].ShiftMm), row);
-            if (nominal is { } included)
-                TensorPrimitives.Subtract(row, included.Gy, row);
+            Span<float> row = dosesGy.AsSpan(shift * pointsMm.Length, pointsMm.Length);
+            string key = Checkpoints.Digest([shiftMm]);
+            TensorPrimitives.Add(row, kept.Keep(key, () => engines.DifferencesGy(sectors, pointsMm, shiftMm)), row);
+            TensorPrimitives.Add(row, missedGy, row);
             TensorPrimitives.Max(row, 0, row);
         }
 
@@ -47,10 +48,18 @@ internal sealed class ConeEstimate(
     public Volume OnGrid(VoxelGrid grid, Scenario scenario) =>
         new(grid, AtPoints([.. Enumerable.Range(0, grid.Count).Select(grid.Centre)], ScenarioSet.Of(scenario)));
 
-    private float[] DifferencesGy(Vec3[] pointsMm, Vec3 shiftMm)
+    private float[] MissedGy(Vec3[] pointsMm, Checkpoints kept)
     {
-        float[] differencesGy = engines.CollapsedCone.DoseGy(sectors, pointsMm, [shiftMm]);
-        TensorPrimitives.Subtract(differencesGy, engines.Svd.DoseGy(sectors, pointsMm, [shiftMm]), differencesGy);
-        return differencesGy;
+        // Static fields are their own sectors.
+        if (nominalGy is null || sectors.Count == exposures.Count)
+            return new float[pointsMm.Length];
+        if (missed?.PointsMm != pointsMm)
+        {
+            float[] missedGy = kept.Keep("nominal", () => nominalGy(pointsMm));
+            missed = (pointsMm, engines.DifferencesGy(sectors, pointsMm, Vec3.Zero));
+            TensorPrimitives.Subtract(missedGy, missed.Value.Gy, missed.Value.Gy);
+        }
+
+        return missed.Value.Gy;
     }
 }

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 using Centile.Geometry;
@@ -153,15 +155,29 @@ internal sealed class ConeTransport
         }
     }
 
+    /// <summary>Adds each plane's transpose, in blocks of four by four.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddTransposed(float[] source, in Cells shape, float[] target)
     {
-        for (int plane = 0; plane < lattice.Count; plane += shape.Width * shape.Height)
+        (int width, int height) = (shape.Width / 4, shape.Height / 4);
+        ReadOnlySpan<Vector4> from = MemoryMarshal.Cast<float, Vector4>(source.AsSpan(0, lattice.Count));
+        Span<Vector4> to = MemoryMarshal.Cast<float, Vector4>(target.AsSpan(0, lattice.Count));
+        for (int plane = 0; plane < from.Length; plane += 4 * width * height)
         {
-            for (int y = 0; y < shape.Height; y++)
+            for (int y = 0; y < height; y++)
             {
-                ReadOnlySpan<float> row = source.AsSpan(plane + y * shape.Width, shape.Width);
-                for (int x = 0; x < row.Length; x++)
-                    target[plane + x * shape.Height + y] += row[x];
+                for (int x = 0; x < width; x++)
+                {
+                    int read = plane + 4 * y * width + x;
+                    int written = plane + 4 * x * height + y;
+                    Matrix4x4 block = Matrix4x4.Transpose(
+                        Matrix4x4.Create(from[read], from[read + width], from[read + 2 * width], from[read + 3 * width])
+                    );
+                    to[written] += block.X;
+                    to[written + height] += block.Y;
+                    to[written + 2 * height] += block.Z;
+                    to[written + 3 * height] += block.W;
+                }
             }
         }
     }

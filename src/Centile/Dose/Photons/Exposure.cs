@@ -13,6 +13,7 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
     private const double WidestStepDegrees = 4;
 
     private const double LongestJawStepMm = 2;
+    private const double SectorDegrees = 30;
 
     /// <summary>Static and IMRT fields give one exposure each, and an arc one for the middle of each step.</summary>
     public static List<Exposure> Of(PhotonPlan plan, Linac linac)
@@ -39,13 +40,16 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
         return exposures;
     }
 
-    /// <summary>Sums each run of one beam's exposures that turns by less than an angle into its middle one.</summary>
-    public static List<Exposure> Gathered(IReadOnlyList<Exposure> exposures, double degrees)
+    /// <summary>
+    /// Sums each run of one beam's exposures within a sector into its middle one. An arc's dozen sectors cross the same
+    /// tissues as its exposures do, for a tenth of the work.
+    /// </summary>
+    public static List<Exposure> InSectors(IReadOnlyList<Exposure> exposures)
     {
-        bool AreNear(Exposure one, Exposure other) =>
+        static bool AreNear(Exposure one, Exposure other) =>
             one.Layout == other.Layout
             && Math.Min(one.Frame.Direction.Dot(other.Frame.Direction), one.Frame.AxisX.Dot(other.Frame.AxisX))
-                > double.CosPi(degrees / 180);
+                > double.CosPi(SectorDegrees / 180);
 
         List<Exposure> gathered = [];
         for (int first = 0, end; first < exposures.Count; first = end)
@@ -57,6 +61,14 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
         }
 
         return gathered;
+    }
+
+    /// <summary>The change in fluence from another exposure of the same direction.</summary>
+    public Exposure Less(Exposure other)
+    {
+        float[] changeMu = new float[FluenceMu.Length];
+        TensorPrimitives.Subtract(FluenceMu, other.FluenceMu, changeMu);
+        return this with { FluenceMu = changeMu };
     }
 
     /// <summary>The beam as a patient who has moved sees it.</summary>

@@ -1,3 +1,7 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Centile.Delivery;
 using Centile.Geometry;
 
@@ -73,12 +77,10 @@ internal sealed class FanLattice(double pitchMm)
     /// </summary>
     public void Spread(Cone[] kernel, float[] fluence, DepthCurve terma)
     {
-        float[] depthMm = DepthMm;
-        for (int plane = 0; plane < Grid.Count; plane += fluence.Length)
-        {
-            for (int ray = 0, cell = plane; ray < fluence.Length; ray++, cell++)
-                released[cell] = density[cell] > 0 ? density[cell] * fluence[ray] * terma[depthMm[cell]] : 0;
-        }
+        Span<float> cells = released.AsSpan(0, Grid.Count);
+        cells.Clear();
+        AddLocally(fluence, terma, released);
+        TensorPrimitives.Multiply(cells, density.AsSpan(0, Grid.Count), cells);
 
         Array.Clear(Dose, 0, Grid.Count);
         new ConeTransport(Grid, scales).Spread(kernel, density, released, Dose, scratch);
@@ -92,13 +94,18 @@ internal sealed class FanLattice(double pitchMm)
     }
 
     /// <summary>Adds fluence · dose(depth) to each cell: energy that stays where it is.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddLocally(float[] fluence, DepthCurve dose, float[] target)
     {
-        float[] depthMm = DepthMm;
-        for (int plane = 0; plane < Grid.Count; plane += fluence.Length)
+        ReadOnlySpan<Vector256<float>> rays = MemoryMarshal.Cast<float, Vector256<float>>(fluence);
+        ReadOnlySpan<Vector256<float>> depthsMm = MemoryMarshal.Cast<float, Vector256<float>>(
+            DepthMm.AsSpan(0, Grid.Count)
+        );
+        Span<Vector256<float>> sums = MemoryMarshal.Cast<float, Vector256<float>>(target.AsSpan());
+        for (int plane = 0; plane < depthsMm.Length; plane += rays.Length)
         {
-            for (int ray = 0; ray < fluence.Length; ray++)
-                target[plane + ray] += fluence[ray] * dose[depthMm[plane + ray]];
+            for (int ray = 0; ray < rays.Length; ray++)
+                sums[plane + ray] += rays[ray] * dose.At(depthsMm[plane + ray]);
         }
     }
 

@@ -6,6 +6,8 @@ internal interface IFluenceSource
     /// <summary>Adds to a map that starts at zero.</summary>
     void AddFluence(double[] variables, int direction, Span<float> fluenceMu);
 
-    /// <summary>The chain rule through <see cref="AddFluence"/>.</summary>
+    /// <summary>
+    /// The chain rule through <see cref="AddFluence"/>. Directions that are not neighbours must share no variable.
+    /// </summary>
     void AddGradient(double[] variables, int direction, ReadOnlySpan<float> byFluence, double[] gradient);
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using Centile.Geometry;
 
 namespace Centile.Dose.Photons;
@@ -58,6 +59,39 @@ internal sealed class LaneSampler
             alongX
         );
     }
+
+    /// <summary>Interpolates eight lanes between the value at each place and the next. Nothing is checked.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<float> Linear(ref float row, Vector256<int> places, Vector256<float> along)
+    {
+        // Lanes are paired so that taking the even and the odd values of each half restores their order.
+        ref uint at = ref Unsafe.As<Vector256<int>, uint>(ref places);
+        return WithinPairs(
+            Pairs(ref row, at, Unsafe.Add(ref at, 1), Unsafe.Add(ref at, 4), Unsafe.Add(ref at, 5)),
+            Pairs(ref row, Unsafe.Add(ref at, 2), Unsafe.Add(ref at, 3), Unsafe.Add(ref at, 6), Unsafe.Add(ref at, 7)),
+            along
+        );
+    }
+
+    /// <summary><see cref="Linear"/> in two rows, and then between them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<float> Bilinear(
+        ref float nearRow,
+        ref float farRow,
+        Vector256<int> places,
+        Vector256<float> alongX,
+        Vector256<float> alongY
+    ) => Lerp(Linear(ref nearRow, places, alongX), Linear(ref farRow, places, alongX), alongY);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> WithinPairs(Vector256<float> one, Vector256<float> other, Vector256<float> share) =>
+        Avx.IsSupported
+            ? Lerp(Avx.Shuffle(one, other, 0b10_00_10_00), Avx.Shuffle(one, other, 0b11_01_11_01), share)
+            : Lerp(
+                Vector256.Create(one[0], one[2], other[0], other[2], one[4], one[6], other[4], other[6]),
+                Vector256.Create(one[1], one[3], other[1], other[3], one[5], one[7], other[5], other[7]),
+                share
+            );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<float> Lerp(Vector256<float> from, Vector256<float> to, Vector256<float> share) =>

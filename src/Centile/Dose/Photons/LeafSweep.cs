@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Centile.Delivery;
 
 namespace Centile.Dose.Photons;
@@ -8,12 +9,16 @@ internal readonly record struct LeafSweep(double LeftFromMm, double LeftToMm, do
     /// <summary>Adds the fluence that passes the pair to one row of a map.</summary>
     public void AddFluence(FluenceLayout layout, PhotonBeamData beam, int row, double mu, Span<float> map)
     {
-        double before = OpenLength(layout.ColumnEdgesMm[0], beam, out _);
-        double perMm = (1 - beam.LeafTransmission) / layout.ColumnMm;
-        for (int column = 0, pixel = row * layout.Columns; column < layout.Columns; column++, pixel++)
+        Span<float> pixels = map.Slice(row * layout.Columns, layout.Columns);
+        ReadOnlySpan<float> offAxis = layout.OffAxisRatio.AsSpan(row * layout.Columns, layout.Columns);
+        TensorPrimitives.MultiplyAdd(offAxis, (float)(mu * beam.LeafTransmission), pixels, pixels);
+        (int first, int last) = EdgesRoundTips(layout, beam);
+        double before = OpenLength(layout.ColumnEdgesMm[first], beam, out _);
+        double perMm = mu * (1 - beam.LeafTransmission) / layout.ColumnMm;
+        for (int column = first; column < last; column++)
         {
             double after = OpenLength(layout.ColumnEdgesMm[column + 1], beam, out _);
-            map[pixel] += (float)(mu * (beam.LeafTransmission + perMm * (after - before))) * layout.OffAxisRatio[pixel];
+            pixels[column] += (float)(perMm * (after - before)) * offAxis[column];
             before = after;
         }
     }
@@ -32,16 +37,17 @@ internal readonly record struct LeafSweep(double LeftFromMm, double LeftToMm, do
         double leftTo = 0;
         double rightFrom = 0;
         double rightTo = 0;
-        double byMu = 0;
+        ReadOnlySpan<float> byPixel = byMap.Slice(row * layout.Columns, layout.Columns);
+        ReadOnlySpan<float> offAxis = layout.OffAxisRatio.AsSpan(row * layout.Columns, layout.Columns);
+        double byMu = beam.LeafTransmission * TensorPrimitives.Dot(byPixel, offAxis);
+        (int first, int last) = EdgesRoundTips(layout, beam);
         double before = 0;
-        for (int edge = 0, pixel = row * layout.Columns; edge <= layout.Columns; edge++, pixel++)
+        for (int edge = first; edge <= last; edge++)
         {
             // An edge's open length counts for the pixel before it and against the one after it.
-            double after = edge < layout.Columns ? byMap[pixel] * layout.OffAxisRatio[pixel] : 0;
+            double after = edge < last ? byPixel[edge] * offAxis[edge] : 0;
             double byLength = perMm * (before - after);
-            byMu +=
-                beam.LeafTransmission * after
-                + byLength * OpenLength(layout.ColumnEdgesMm[edge], beam, out LeafSweep slope);
+            byMu += byLength * OpenLength(layout.ColumnEdgesMm[edge], beam, out LeafSweep slope);
             leftFrom += byLength * slope.LeftFromMm;
             leftTo += byLength * slope.LeftToMm;
             rightFrom += byLength * slope.RightFromMm;
@@ -67,6 +73,21 @@ internal readonly record struct LeafSweep(double LeftFromMm, double LeftToMm, do
         double byLow = -share - byHigh;
         double mean = share * (x - low) / 2;
         return from <= to ? (mean, byLow, byHigh) : (mean, byHigh, byLow);
+    }
+
+    /// <summary>Outside these column edges only the leaves' transmission arrives.</summary>
+    private (int First, int Last) EdgesRoundTips(FluenceLayout layout, PhotonBeamData beam)
+    {
+        double offsetMm = Math.Abs(beam.LeafEndOffsetMm);
+        double lowMm = Math.Min(Math.Min(LeftFromMm, LeftToMm), Math.Min(RightFromMm, RightToMm)) - offsetMm;
+        double highMm = Math.Max(Math.Max(LeftFromMm, LeftToMm), Math.Max(RightFromMm, RightToMm)) + offsetMm;
+        int EdgeBefore(double xMm) => (int)Math.Floor((xMm - layout.Jaws.X1Mm) / layout.ColumnMm);
+
+        // One edge more on each side allows for rounding.
+        return (
+            Math.Clamp(EdgeBefore(lowMm) - 1, 0, layout.Columns),
+            Math.Clamp(EdgeBefore(highMm) + 2, 0, layout.Columns)
+        );
     }
 
     /// <summary>The mean length of the opening that lies to the left of x.</summary>

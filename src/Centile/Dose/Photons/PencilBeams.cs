@@ -1,5 +1,5 @@
 using System.Numerics;
-using System.Runtime.Intrinsics;
+using System.Numerics.Tensors;
 using Centile.Geometry;
 
 namespace Centile.Dose.Photons;
@@ -10,15 +10,19 @@ namespace Centile.Dose.Photons;
 /// </summary>
 internal sealed class PencilBeams
 {
-    private const int PointsPerTask = 1024;
+    private const int PointsPerSum = 8192;
+    private const int Together = TapTable.Directions;
 
     private readonly IFluenceSource source;
     private readonly (BeamFrame Frame, PencilConvolver Convolver)[] directions;
-    private readonly Vector4[][] maps;
-    private readonly Vector4[][] byMaps;
+    private readonly TapTable.Map[] maps;
+    private readonly Vector4[][][] byMaps;
     private readonly float[][] fluences;
     private readonly float[][] scratch;
     private double[] convolved = [];
+
+    /// <summary>The dose of each table's directions at each point.</summary>
+    private float[] partsGy = [];
 
     public PencilBeams(
         SvdEngine engine,
@@ -33,9 +37,12 @@ internal sealed class PencilBeams
             .ToDictionary(layout => layout, engine.Convolver);
         this.directions = [.. directions.Select(direction => (direction.Frame, convolvers[direction.Layout]))];
         this.source = source;
-        maps = Array.ConvertAll(this.directions, direction => new Vector4[direction.Convolver.Nodes]);
+        maps = Array.ConvertAll(this.directions, each => MapOf(new Vector4[each.Convolver.Nodes], each.Convolver));
         fluences = Array.ConvertAll(this.directions, direction => new float[direction.Convolver.Layout.Count]);
-        byMaps = engine.Workers.Scratch(() => new Vector4[maps.Max(map => map.Length)]);
+        int mostNodes = maps.Max(map => map.Nodes.Length);
+        byMaps = engine.Workers.Scratch(() =>
+            Enumerable.Range(0, Together).Select(_ => new Vector4[mostNodes]).ToArray()
+        );
         scratch = engine.Workers.Scratch(() =>
             new float[this.directions.Max(direction => direction.Convolver.ScratchLength)]
         );
@@ -45,92 +52,109 @@ internal sealed class PencilBeams
 
     public int Count => directions.Length;
 
-    /// <summary>For each direction, a tap for each point.</summary>
-    public PencilTap[][] Taps(Vec3[] pointsMm) => Engine.Taps(directions, pointsMm);
+    /// <summary>A table for each four directions.</summary>
+    public TapTable[] Taps(Vec3[] pointsMm) => Engine.Taps(directions, pointsMm);
 
-    /// <summary>The doses at the <paramref name="wanted"/> taps of each direction.</summary>
-    public void Compute(double[] variables, PencilTap[][] taps, int[] wanted, float[] dosesGy)
+    /// <summary>The doses at the <paramref name="wanted"/> points of the tables.</summary>
+    public void Compute(double[] variables, TapTable[] taps, int[] wanted, float[] dosesGy)
     {
         Convolve(variables);
         int points = wanted.Length;
-        Engine.Workers.For((points + PointsPerTask - 1) / PointsPerTask, task =>
-        {
-            int first = task * PointsPerTask;
-            int count = Math.Min(PointsPerTask, points - first);
-            Span<Vector4> sums = stackalloc Vector4[count];
-            for (int direction = 0; direction < Count; direction++)
-            {
-                int width = directions[direction].Convolver.X.NodesMm.Length;
-                Gather(maps[direction], width, taps[direction], wanted.AsSpan(first, count), sums);
-            }
+        if (partsGy.Length < taps.Length * points)
+            partsGy = new float[taps.Length * points];
 
-            for (int point = 0; point < count; point++)
-                dosesGy[first + point] = Vector4.Sum(sums[point]);
-        });
+        // Each run of points fetches its maps anew, so there are only as many runs as keep the threads busy.
+        int runs = (4 * Engine.Workers.Count + taps.Length - 1) / taps.Length;
+        Engine.Workers.For(
+            taps.Length * runs,
+            task =>
+            {
+                (int table, int run) = Math.DivRem(task, runs);
+                (int first, int end) = ((int)((long)points * run / runs), (int)((long)points * (run + 1) / runs));
+                TapTable.Map[] read = [.. DirectionsOf(table).Select(direction => maps[direction])];
+                taps[table].Read(read, wanted.AsSpan(first..end), partsGy.AsSpan(table * points + first));
+            }
+        );
+        Engine.Workers.For(
+            (points + PointsPerSum - 1) / PointsPerSum,
+            task =>
+            {
+                int first = task * PointsPerSum;
+                Span<float> sumsGy = dosesGy.AsSpan(first, Math.Min(PointsPerSum, points - first));
+                sumsGy.Clear();
+                for (int table = 0; table < taps.Length; table++)
+                    TensorPrimitives.Add(sumsGy, partsGy.AsSpan(table * points + first, sumsGy.Length), sumsGy);
+            }
+        );
     }
 
     /// <summary>At the variables last computed.</summary>
-    public void AddGradient(PencilTap[][] taps, int[] wanted, float[] byDose, double[] gradient)
+    public void AddGradient(TapTable[] taps, int[] wanted, float[] byDose, double[] gradient)
     {
-        // Most points are inside their levels and have no slope.
-        (int Tap, float Slope)[] sloped = [.. wanted.Zip(byDose).Where(point => point.Second != 0)];
-        if (sloped.Length == 0)
+        (int[] points, float[] slopes) = Sloped(wanted, byDose);
+        if (points.Length == 0)
             return;
-        Engine.Workers.For(Count, (direction, worker) =>
-        {
-            PencilConvolver convolver = directions[direction].Convolver;
-            Span<Vector4> byMap = byMaps[worker].AsSpan(0, convolver.Nodes);
-            byMap.Clear();
-            Scatter(byMap, convolver.X.NodesMm.Length, taps[direction], sloped);
-            convolver.ConvolveTransposed(byMap, scratch[worker], fluences[direction]);
-        });
-        for (int direction = 0; direction < Count; direction++)
-            source.AddGradient(convolved, direction, fluences[direction], gradient);
-    }
+        Engine.Workers.For(
+            taps.Length,
+            (table, worker) =>
+            {
+                TapTable.Map[] sums =
+                [
+                    .. DirectionsOf(table).Select((each, i) => MapOf(byMaps[worker][i], directions[each].Convolver)),
+                ];
+                Array.ForEach(sums, map => Array.Clear(map.Nodes));
+                taps[table].Scatter(sums, points, slopes);
+                for (int i = 0, direction = table * Together; i < Together && direction < Count; i++, direction++)
+                    directions[direction]
+                        .Convolver.ConvolveTransposed(sums[i].Nodes, scratch[worker], fluences[direction]);
+            }
+        );
 
-    private static void Gather(Vector4[] map, int width, PencilTap[] taps, ReadOnlySpan<int> wanted, Span<Vector4> sums)
-    {
-        for (int point = 0; point < wanted.Length; point++)
+        // Only neighbouring directions share variables, so every other one can add at the same time.
+        foreach (int first in (int[])[0, 1])
         {
-            ref readonly PencilTap tap = ref taps[wanted[point]];
-            sums[point] = Vector4.MultiplyAddEstimate(
-                tap.Weights,
-                PencilConvolver.Read(map, width, tap.Node, tap.AlongX, tap.AlongY).AsVector4(),
-                sums[point]
+            Engine.Workers.For(
+                (Count - first + 1) / 2,
+                task => source.AddGradient(convolved, first + 2 * task, fluences[first + 2 * task], gradient)
             );
         }
     }
 
-    private static void Scatter(Span<Vector4> byMap, int width, PencilTap[] taps, (int, float)[] sloped)
+    private static TapTable.Map MapOf(Vector4[] nodes, PencilConvolver convolver) =>
+        new(nodes, convolver.X.NodesMm.Length);
+
+    /// <summary>Most points are inside their levels and have no slope.</summary>
+    private static (int[] Points, float[] Slopes) Sloped(int[] wanted, float[] byDose)
     {
-        foreach ((int point, float slope) in sloped)
+        int count = wanted.Length - byDose.AsSpan(0, wanted.Length).Count(0);
+        (int[] points, float[] slopes) = (new int[count], new float[count]);
+        for (int i = 0, found = 0; found < count; i++)
         {
-            ref readonly PencilTap tap = ref taps[point];
-            Vector4 all = tap.Weights * slope;
-            Vector4 far = all * tap.AlongY;
-            Vector4 near = all - far;
-            Span<Vector4> nearRow = byMap.Slice(tap.Node, 2);
-            Span<Vector4> farRow = byMap.Slice(tap.Node + width, 2);
-            Vector4 after = new(tap.AlongX);
-            Vector4 before = Vector4.One - after;
-            nearRow[0] = Vector4.MultiplyAddEstimate(near, before, nearRow[0]);
-            nearRow[1] = Vector4.MultiplyAddEstimate(near, after, nearRow[1]);
-            farRow[0] = Vector4.MultiplyAddEstimate(far, before, farRow[0]);
-            farRow[1] = Vector4.MultiplyAddEstimate(far, after, farRow[1]);
+            if (byDose[i] != 0)
+                (points[found], slopes[found++]) = (wanted[i], byDose[i]);
         }
+
+        return (points, slopes);
     }
+
+    /// <summary>The last table is filled up with the last direction, which has no weight there.</summary>
+    private IEnumerable<int> DirectionsOf(int table) =>
+        Enumerable.Range(table * Together, Together).Select(direction => Math.Min(direction, Count - 1));
 
     /// <summary>Several sets of points usually ask for the same variables in turn.</summary>
     private void Convolve(double[] variables)
     {
         if (variables.AsSpan().SequenceEqual(convolved))
             return;
-        Engine.Workers.For(Count, (direction, worker) =>
-        {
-            Array.Clear(fluences[direction]);
-            source.AddFluence(variables, direction, fluences[direction]);
-            directions[direction].Convolver.Convolve(fluences[direction], scratch[worker], maps[direction]);
-        });
+        Engine.Workers.For(
+            Count,
+            (direction, worker) =>
+            {
+                Array.Clear(fluences[direction]);
+                source.AddFluence(variables, direction, fluences[direction]);
+                directions[direction].Convolver.Convolve(fluences[direction], scratch[worker], maps[direction].Nodes);
+            }
+        );
         convolved = [.. variables];
     }
 }

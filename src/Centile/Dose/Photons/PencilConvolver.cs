@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Centile.Delivery;
 
@@ -16,6 +17,8 @@ internal sealed class PencilConvolver
     /// </summary>
     private const double CellMm = CollapsedConeEngine.FinePitchMm;
 
+    private const int Lanes = PointLanes.Count;
+
     private readonly Vector4[] shapes;
     private readonly SeparableBlur[] blurs;
 
@@ -25,14 +28,17 @@ internal sealed class PencilConvolver
         shapes = kernel.Shapes;
         X = new(layout.Jaws.X1Mm, layout.Jaws.X2Mm);
         Y = new(layout.Jaws.Y1Mm, layout.Jaws.Y2Mm);
-        blurs = Array.ConvertAll(PencilKernel.SigmasMm, sigma => new SeparableBlur(
-            layout,
-            X.NodesMm,
-            Y.NodesMm,
-            CellMm,
-            double.Hypot(sigma, beam.SourceSigmaXMm),
-            double.Hypot(sigma, beam.SourceSigmaYMm)
-        ));
+        blurs = Array.ConvertAll(
+            PencilKernel.SigmasMm,
+            sigma => new SeparableBlur(
+                layout,
+                X.NodesMm,
+                Y.NodesMm,
+                CellMm,
+                double.Hypot(sigma, beam.SourceSigmaXMm),
+                double.Hypot(sigma, beam.SourceSigmaYMm)
+            )
+        );
     }
 
     public FluenceLayout Layout { get; }
@@ -43,7 +49,7 @@ internal sealed class PencilConvolver
 
     public int Nodes => X.NodesMm.Length * Y.NodesMm.Length;
 
-    public int ScratchLength => Nodes + Layout.Count + blurs[0].ScratchLength;
+    public int ScratchLength => blurs.Length * Nodes + Layout.Count + blurs[0].ScratchLength;
 
     /// <summary>
     /// Bilinear interpolation between a node and those after it along x and y. <see cref="MapAxis"/> keeps all four on
@@ -64,34 +70,91 @@ internal sealed class PencilConvolver
         );
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Convolve(ReadOnlySpan<float> fluence, Span<float> scratch, Span<Vector4> map)
     {
-        Span<float> blurred = scratch[..Nodes];
-        map = map[..blurred.Length];
-        map.Clear();
+        int nodes = Nodes;
         for (int gaussian = 0; gaussian < blurs.Length; gaussian++)
+            blurs[gaussian].Apply(fluence, scratch[(blurs.Length * nodes)..], scratch.Slice(gaussian * nodes, nodes));
+
+        // Eight nodes at a time. Each wide vector of the map holds the shapes of two.
+        ReadOnlySpan<Vector256<float>> blurred = MemoryMarshal.Cast<float, Vector256<float>>(scratch);
+        Span<Vector256<float>> pairs = MemoryMarshal.Cast<Vector4, Vector256<float>>(map[..nodes]);
+        int groups = nodes / Lanes;
+        for (int group = 0; group < groups; group++)
         {
-            blurs[gaussian].Apply(fluence, scratch[Nodes..], blurred);
-            Vector4 shape = shapes[gaussian];
-            for (int node = 0; node < map.Length; node++)
-                map[node] = Vector4.MultiplyAddEstimate(shape, new(blurred[node]), map[node]);
+            Vector256<float> first = default,
+                second = default,
+                third = default,
+                fourth = default;
+            for (int gaussian = 0; gaussian < shapes.Length; gaussian++)
+            {
+                Vector256<float> values = blurred[gaussian * groups + group];
+                Vector256<float> shape = Vector256.Create(shapes[gaussian].AsVector128());
+                first = Vector256.MultiplyAddEstimate(
+                    Vector256.Shuffle(values, Vector256.Create(0, 0, 0, 0, 1, 1, 1, 1)),
+                    shape,
+                    first
+                );
+                second = Vector256.MultiplyAddEstimate(
+                    Vector256.Shuffle(values, Vector256.Create(2, 2, 2, 2, 3, 3, 3, 3)),
+                    shape,
+                    second
+                );
+                third = Vector256.MultiplyAddEstimate(
+                    Vector256.Shuffle(values, Vector256.Create(4, 4, 4, 4, 5, 5, 5, 5)),
+                    shape,
+                    third
+                );
+                fourth = Vector256.MultiplyAddEstimate(
+                    Vector256.Shuffle(values, Vector256.Create(6, 6, 6, 6, 7, 7, 7, 7)),
+                    shape,
+                    fourth
+                );
+            }
+
+            (pairs[4 * group], pairs[4 * group + 1], pairs[4 * group + 2], pairs[4 * group + 3]) = (
+                first,
+                second,
+                third,
+                fourth
+            );
         }
     }
 
     /// <summary>The chain rule through <see cref="Convolve"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void ConvolveTransposed(ReadOnlySpan<Vector4> byMap, Span<float> scratch, Span<float> byFluence)
     {
-        Span<float> byBlurred = scratch[..Nodes];
-        Span<float> part = scratch.Slice(Nodes, Layout.Count);
-        byMap = byMap[..byBlurred.Length];
+        int nodes = Nodes;
+        int groups = nodes / Lanes;
+        Span<Vector256<float>> byBlurred = MemoryMarshal.Cast<float, Vector256<float>>(scratch);
+        for (int group = 0; group < groups; group++)
+        {
+            ReadOnlySpan<float> some = MemoryMarshal.Cast<Vector4, float>(byMap.Slice(group * Lanes, Lanes));
+            Vector256<float> first = EveryFourth(some[0..]);
+            Vector256<float> second = EveryFourth(some[1..]);
+            Vector256<float> third = EveryFourth(some[2..]);
+            Vector256<float> fourth = EveryFourth(some[3..]);
+            for (int gaussian = 0; gaussian < shapes.Length; gaussian++)
+            {
+                ref readonly Vector4 shape = ref shapes[gaussian];
+                byBlurred[gaussian * groups + group] =
+                    first * shape.X + second * shape.Y + (third * shape.Z + fourth * shape.W);
+            }
+        }
+
+        Span<float> part = scratch.Slice(blurs.Length * nodes, Layout.Count);
+        Span<float> rest = scratch[(blurs.Length * nodes + Layout.Count)..];
         byFluence.Clear();
         for (int gaussian = 0; gaussian < blurs.Length; gaussian++)
         {
-            Vector4 shape = shapes[gaussian];
-            for (int node = 0; node < byMap.Length; node++)
-                byBlurred[node] = Vector4.Sum(shape * byMap[node]);
-            blurs[gaussian].ApplyTransposed(byBlurred, scratch[(Nodes + Layout.Count)..], part);
+            blurs[gaussian].ApplyTransposed(scratch.Slice(gaussian * nodes, nodes), rest, part);
             TensorPrimitives.Add(byFluence, part, byFluence);
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> EveryFourth(ReadOnlySpan<float> values) =>
+        Vector256.Create(values[0], values[4], values[8], values[12], values[16], values[20], values[24], values[28]);
 }

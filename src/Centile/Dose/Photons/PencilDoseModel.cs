@@ -8,13 +8,14 @@ namespace Centile.Dose.Photons;
 /// </summary>
 /// <param name="beams">The directions and their fluence.</param>
 /// <param name="fineZone">Where dose gradients matter most.</param>
-internal sealed class PencilDoseModel(PencilBeams beams, Box fineZone) : IDoseModel
+/// <param name="onWidened">Hears of the fine pitch in mm, where it had to be widened.</param>
+internal sealed class PencilDoseModel(PencilBeams beams, Box fineZone, Action<double>? onWidened = null) : IDoseModel
 {
-    private const double FinePitchMm = 3;
+    public const double FinePitchMm = 3;
     private const double CoarsePitchMm = 6;
 
     /// <summary>
-    /// Bounds an operator's memory to 700 MB: the lattices of a very large target are widened to fit.
+    /// Bounds an operator's memory to 400 MB: the lattices of a very large target are widened to fit.
     /// </summary>
     private const long MostTaps = 25_000_000;
 
@@ -51,10 +52,14 @@ internal sealed class PencilDoseModel(PencilBeams beams, Box fineZone) : IDoseMo
                 pointsMm,
                 zone.Points,
                 shiftsMm,
-                widening * zone.PitchMm
+                widening * zone.PitchMm,
+                beams.Engine.Workers
             ));
-            if (lattices.Sum(lattice => (long)lattice.Count) * beams.Count <= MostTaps)
-                return lattices;
+            if (lattices.Sum(lattice => (long)lattice.Count) * beams.Count > MostTaps)
+                continue;
+            if (widening > 1)
+                onWidened?.Invoke(widening * FinePitchMm);
+            return lattices;
         }
     }
 }

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using Centile.Geometry;
 
 namespace Centile.Dose.Photons;
@@ -13,6 +14,9 @@ internal sealed class PencilMap
 
     /// <summary>Placing this many shifts before reading them keeps the divisions' latency out of the reads.</summary>
     private const int Batch = 128;
+
+    /// <summary>The nodes of a patch that fits on the stack, as those of shifts up to 4 cm do.</summary>
+    private const int SmallPatch = 2048;
 
     private readonly Vector4[] map;
     private readonly PointLanes[] shifts;
@@ -35,82 +39,128 @@ internal sealed class PencilMap
         tap.Weights.AsVector128()
         * PencilConvolver.Read(map, Convolver.X.NodesMm.Length, tap.Node, tap.AlongX, tap.AlongY);
 
-    /// <summary>Adds a point's dose under each shift, as eight lanes whose sum it is.</summary>
+    /// <summary>Adds a point's dose under each shift.</summary>
     /// <remarks>
-    /// A wide load holds the four shapes of two neighbouring nodes. Two rows are blended with the inverse square, and
-    /// the shapes' weights w enter as (w (1 − x), w x).
+    /// All shifts share the point's depth. So the four shapes are first summed over the small patch of nodes that the
+    /// shifts can reach, and eight shifts at a time then interpolate in that.
     /// </remarks>
     /// <param name="weights">Of the four shapes, at the point's depth.</param>
     /// <param name="beamMm">The point in beam axes.</param>
     /// <param name="sums">One for each shift, in whole groups of eight.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     [SkipLocalsInit]
-    public void AddShifted(Vector4 weights, Vector3 beamMm, Span<Vector256<float>> sums)
+    public void AddShifted(Vector4 weights, Vector3 beamMm, Span<float> sums)
     {
-        Span<Places> batch = stackalloc Places[Batch / Lanes];
-        Vector256<float> atNode = Vector256.Create(weights.AsVector128(), Vector128<float>.Zero);
-        Vector256<float> perStep = Vector256.Create(-weights.AsVector128(), weights.AsVector128());
-        ref float nodes = ref Unsafe.As<Vector4, float>(ref map[0]);
-        ref float nextRow = ref Unsafe.As<Vector4, float>(ref map[Convolver.X.NodesMm.Length]);
+        Span<Place> batch = stackalloc Place[Batch / Lanes];
+        Span<float> small = stackalloc float[SmallPatch];
         for (int first = 0; first < shifts.Length; first += batch.Length)
         {
-            Span<Places> places = batch[..Math.Min(batch.Length, shifts.Length - first)];
-            Place(beamMm, shifts.AsSpan(first, places.Length), places);
-            ref Vector256<float> sum = ref sums.Slice(first * Lanes, places.Length * Lanes)[0];
-            foreach (ref Places group in places)
+            Span<Place> places = batch[..Math.Min(batch.Length, shifts.Length - first)];
+            (int firstX, int firstY, int width, int height) = Locate(
+                beamMm,
+                shifts.AsSpan(first, places.Length),
+                places
+            );
+            Span<float> patch = width * height <= SmallPatch ? small : new float[width * height];
+            Fill(weights, firstY * Convolver.X.NodesMm.Length + firstX, width, height, patch);
+            Span<Vector256<float>> ofBatch = MemoryMarshal.Cast<float, Vector256<float>>(sums)[first..];
+            Interpolate(patch, width, firstY * width + firstX, places, ofBatch);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Interpolate(
+        Span<float> patch,
+        int width,
+        int corner,
+        ReadOnlySpan<Place> places,
+        Span<Vector256<float>> sums
+    )
+    {
+        ref float near = ref patch[0];
+        ref float far = ref patch[width];
+        for (int i = 0; i < places.Length; i++)
+        {
+            ref readonly Place place = ref places[i];
+            Vector256<float> column = Vector256.Floor(place.X);
+            Vector256<float> row = Vector256.Floor(place.Y);
+            Vector256<int> nodes = Vector256.ConvertToInt32Native(row * width + column) - Vector256.Create(corner);
+            Vector256<float> value = LaneSampler.Bilinear(ref near, ref far, nodes, place.X - column, place.Y - row);
+            sums[i] = Vector256.MultiplyAddEstimate(value, place.InverseSquare, sums[i]);
+        }
+    }
+
+    /// <summary>The sums of the neighbouring lanes of both, within each half.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> PairSums(Vector256<float> left, Vector256<float> right)
+    {
+        if (Avx.IsSupported)
+            return Avx.Shuffle(left, right, 0b10_00_10_00) + Avx.Shuffle(left, right, 0b11_01_11_01);
+        left += Vector256.Shuffle(left, Vector256.Create(1, 0, 3, 2, 5, 4, 7, 6));
+        right += Vector256.Shuffle(right, Vector256.Create(1, 0, 3, 2, 5, 4, 7, 6));
+        return Vector256.Create(left[0], left[2], right[0], right[2], left[4], left[6], right[4], right[6]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Fill(Vector4 weights, int firstNode, int width, int height, Span<float> patch)
+    {
+        int stride = Convolver.X.NodesMm.Length;
+        Vector256<float> both = Vector256.Create(weights.AsVector128());
+        ref float nodes = ref Unsafe.As<Vector4, float>(ref map.AsSpan(firstNode, (height - 1) * stride + width)[0]);
+        ref float to = ref patch[..(width * height)][0];
+        for (int row = 0; row < height; row++)
+        {
+            for (int column = 0; column < width; column += Lanes, to = ref Unsafe.Add(ref to, Lanes))
             {
-                for (nuint lane = 0; lane < Lanes; lane++, sum = ref Unsafe.Add(ref sum, 1))
-                {
-                    nuint offset = Unsafe.Add(ref Unsafe.As<Vector256<int>, uint>(ref group.Offset), lane);
-                    Vector256<float> rows = Vector256.MultiplyAddEstimate(
-                        Vector256.LoadUnsafe(ref nodes, offset),
-                        Broadcast(ref group.Near, lane),
-                        Vector256.LoadUnsafe(ref nextRow, offset) * Broadcast(ref group.Far, lane)
-                    );
-                    Vector256<float> across = Vector256.MultiplyAddEstimate(
-                        Broadcast(ref group.AlongX, lane),
-                        perStep,
-                        atNode
-                    );
-                    sum = Vector256.MultiplyAddEstimate(rows, across, sum);
-                }
+                // A wide load holds the four shapes of two nodes.
+                ref float from = ref Unsafe.Add(ref nodes, 4 * (row * stride + column));
+                Vector256<float> sums = PairSums(
+                    PairSums(Vector256.LoadUnsafe(ref from) * both, Vector256.LoadUnsafe(ref from, 8) * both),
+                    PairSums(Vector256.LoadUnsafe(ref from, 16) * both, Vector256.LoadUnsafe(ref from, 24) * both)
+                );
+                Vector256.Shuffle(sums, Vector256.Create(0, 4, 1, 5, 2, 6, 3, 7)).StoreUnsafe(ref to);
             }
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<float> Broadcast(ref Vector256<float> lanes, nuint lane) =>
-        Vector256.Create(Unsafe.Add(ref Unsafe.As<Vector256<float>, float>(ref lanes), lane));
-
+    /// <summary>Finds where each shift reads the map, and the patch of whole vectors that holds them all.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Place(Vector3 beamMm, ReadOnlySpan<PointLanes> someShifts, Span<Places> places)
+    private (int FirstX, int FirstY, int Width, int Height) Locate(
+        Vector3 beamMm,
+        ReadOnlySpan<PointLanes> someShifts,
+        Span<Place> places
+    )
     {
         (MapAxis axisX, MapAxis axisY) = (Convolver.X, Convolver.Y);
-        float width = axisX.NodesMm.Length;
+        Vector256<float> leastX = Vector256.Create(float.MaxValue),
+            leastY = leastX,
+            greatestX = default,
+            greatestY = default;
         for (int i = 0; i < places.Length; i++)
         {
             ref readonly PointLanes shift = ref someShifts[i];
             Vector256<float> shrink = Vector256<float>.One / patient.Scale(Vector256.Create(beamMm.Z) + shift.Z);
             Vector256<float> x = axisX.Locate((Vector256.Create(beamMm.X) + shift.X) * shrink);
             Vector256<float> y = axisY.Locate((Vector256.Create(beamMm.Y) + shift.Y) * shrink);
-            Vector256<float> column = Vector256.Floor(x);
-            Vector256<float> row = Vector256.Floor(y);
-            Vector256<float> inverseSquare = shrink * shrink;
-            ref Places group = ref places[i];
-            group.Offset = Vector256.ConvertToInt32Native(row * width + column) << 2;
-            group.AlongX = x - column;
-            group.Far = inverseSquare * (y - row);
-            group.Near = inverseSquare - group.Far;
+            places[i] = new(x, y, shrink * shrink);
+            (leastX, greatestX) = (Vector256.MinNative(leastX, x), Vector256.MaxNative(greatestX, x));
+            (leastY, greatestY) = (Vector256.MinNative(leastY, y), Vector256.MaxNative(greatestY, y));
         }
+
+        (int firstX, int firstY) = (Least(leastX), Least(leastY));
+        int width = SeparableBlur.Padded(2 - Least(-greatestX) - firstX);
+        return (Math.Min(firstX, axisX.NodesMm.Length - width), firstY, width, 2 - Least(-greatestY) - firstY);
     }
 
-    /// <summary>Where eight shifts read the map, in floats from its start, and the weights of the two rows.</summary>
-    [StructLayout(LayoutKind.Sequential)]
-    private struct Places
+    /// <summary>Rounded towards zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Least(Vector256<float> lanes)
     {
-        public Vector256<int> Offset;
-        public Vector256<float> AlongX;
-        public Vector256<float> Near;
-        public Vector256<float> Far;
+        Vector128<float> least = Vector128.MinNative(lanes.GetLower(), lanes.GetUpper());
+        least = Vector128.MinNative(least, Vector128.Shuffle(least, Vector128.Create(2, 3, 0, 1)));
+        return float.ConvertToIntegerNative<int>(float.MinNative(least[0], least[1]));
     }
+
+    /// <summary>Where eight shifts read the map, counted in nodes.</summary>
+    private readonly record struct Place(Vector256<float> X, Vector256<float> Y, Vector256<float> InverseSquare);
 }

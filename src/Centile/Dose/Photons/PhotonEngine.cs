@@ -26,6 +26,14 @@ internal abstract class PhotonEngine(Linac linac, Attenuator patient, Workers wo
     /// </summary>
     public float[] DoseGy(IReadOnlyList<Exposure> exposures, Vec3[] pointsMm, Vec3[] shiftsMm)
     {
+        float[] dosesGy = SignedGy(exposures, pointsMm, shiftsMm);
+        TensorPrimitives.Max(dosesGy, 0, dosesGy);
+        return dosesGy;
+    }
+
+    /// <summary>Linear in the fluence, so it also takes the difference between two plans.</summary>
+    public float[] SignedGy(IReadOnlyList<Exposure> exposures, Vec3[] pointsMm, Vec3[] shiftsMm)
+    {
         float[] doses = pointsMm.Length == 0 ? [] : Uncalibrated(Patient, exposures, pointsMm, shiftsMm);
         TensorPrimitives.Multiply(doses, (float)GyPerUnit, doses);
         return doses;

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Centile.Delivery;
 using Centile.Geometry;
 using Centile.Jobs;
@@ -17,4 +18,12 @@ internal sealed class PhotonEngines
     public SvdEngine Svd { get; }
 
     public CollapsedConeEngine CollapsedCone { get; }
+
+    /// <summary>Collapsed cone less the pencil beam, at one shift.</summary>
+    public float[] DifferencesGy(IReadOnlyList<Exposure> exposures, Vec3[] pointsMm, Vec3 shiftMm)
+    {
+        float[] differencesGy = CollapsedCone.SignedGy(exposures, pointsMm, [shiftMm]);
+        TensorPrimitives.Subtract(differencesGy, Svd.SignedGy(exposures, pointsMm, [shiftMm]), differencesGy);
+        return differencesGy;
+    }
 }

@@ -2,12 +2,16 @@ using System.Numerics.Tensors;
 using Centile.Courses;
 using Centile.Delivery;
 using Centile.Geometry;
+using Centile.Jobs;
 
 namespace Centile.Dose.Photons;
 
 /// <summary>The dose of a plan of static fields, IMRT fields or arcs.</summary>
 internal sealed class PhotonPlanDose : IPlanDose
 {
+    /// <summary>Collapsed cone takes all directions at up to so many shifts, and a <see cref="ConeEstimate"/> at more.</summary>
+    private const int MostFullShifts = 8;
+
     private readonly PhotonEngines engines;
     private readonly PhotonDoseMode mode;
     private readonly List<Exposure> exposures;
@@ -25,38 +29,36 @@ internal sealed class PhotonPlanDose : IPlanDose
     /// Where the nominal dose will be asked for, if that is known. One collapsed cone run then serves the correction
     /// too.
     /// </param>
-    /// <param name="nearby">
-    /// Another plan's correction, to be taken over if that plan is all but this one. Only a solver may make do with it.
+    /// <param name="makeshift">
+    /// Gives a cheaper correction for the plan's exposures, or null. Only a solver may make do with one.
     /// </param>
+    /// <param name="checkpoints">Keep the collapsed cone dose of each shift.</param>
     public PhotonPlanDose(
         PhotonPlan plan,
         PhotonEngines engines,
         PhotonDoseMode mode,
         VoxelGrid? expectedGrid = null,
-        ConeTable? nearby = null
+        Func<IReadOnlyList<Exposure>, ConeTable?>? makeshift = null,
+        Checkpoints? checkpoints = null
     )
     {
         (this.engines, this.mode, this.expectedGrid) = (engines, mode, expectedGrid);
         exposures = Exposure.Of(plan, engines.Svd.Linac);
-        HasBorrowedCorrection = nearby?.Serves(exposures) == true;
-        corrected = HasBorrowedCorrection ? new((nearby!, null)) : new(Correct);
+        corrected = makeshift?.Invoke(exposures) is { } cheaper ? new((cheaper, null)) : new(Correct);
         cloud = new(() => ConeTable.OfDose(engines, exposures));
-        estimate = new(() =>
-            new(
-                mode == PhotonDoseMode.StaticCloud ? new PhotonPlanDose(plan, engines, PhotonDoseMode.Corrected) : this,
-                isCorrected: mode != PhotonDoseMode.Svd,
-                engines,
-                exposures
-            )
-        );
+        Func<Vec3[], float[]>? nominalGy = mode switch
+        {
+            PhotonDoseMode.Svd => null,
+            PhotonDoseMode.CollapsedCone => pointsMm => engines.DifferencesGy(exposures, pointsMm, Vec3.Zero),
+            _ => CorrectionGy,
+        };
+        estimate = new(() => new(engines, exposures, nominalGy, checkpoints ?? Checkpoints.None));
         if (mode == PhotonDoseMode.CollapsedCone)
             quick = new(() => new PhotonPlanDose(plan, engines, PhotonDoseMode.Corrected));
     }
 
     /// <summary>Collapsed cone less the pencil beam, without errors; null until a dose has needed it.</summary>
     public ConeTable? KnownCorrection => corrected.IsValueCreated ? corrected.Value.Correction : null;
-
-    public bool HasBorrowedCorrection { get; }
 
     public string Engine =>
         mode switch
@@ -77,11 +79,17 @@ internal sealed class PhotonPlanDose : IPlanDose
         Vec3[] shiftsMm = [.. scenarios.RangeErrors.SelectMany(_ => scenarios.ShiftsMm)];
         if (mode == PhotonDoseMode.StaticCloud)
             return ThroughCloud(pointsMm, shiftsMm);
-        PhotonEngine engine = mode == PhotonDoseMode.CollapsedCone ? engines.CollapsedCone : engines.Svd;
-        float[] dosesGy = engine.DoseGy(exposures, pointsMm, shiftsMm);
+        if (mode == PhotonDoseMode.CollapsedCone)
+        {
+            return shiftsMm.Length <= MostFullShifts
+                ? engines.CollapsedCone.DoseGy(exposures, pointsMm, shiftsMm)
+                : estimate.Value.AtPoints(pointsMm, scenarios);
+        }
+
+        float[] dosesGy = engines.Svd.DoseGy(exposures, pointsMm, shiftsMm);
         if (mode == PhotonDoseMode.Corrected)
         {
-            float[] correction = [.. pointsMm.Select(corrected.Value.Correction.GyAt)];
+            float[] correction = CorrectionGy(pointsMm);
             for (int shift = 0; shift < shiftsMm.Length; shift++)
             {
                 Span<float> row = dosesGy.AsSpan(shift * pointsMm.Length, pointsMm.Length);
@@ -130,15 +138,20 @@ internal sealed class PhotonPlanDose : IPlanDose
             );
     }
 
+    private float[] CorrectionGy(Vec3[] pointsMm) => [.. pointsMm.Select(corrected.Value.Correction.GyAt)];
+
     private float[] ThroughCloud(Vec3[] pointsMm, Vec3[] shiftsMm)
     {
         ConeTable table = cloud.Value;
         float[] dosesGy = new float[shiftsMm.Length * pointsMm.Length];
-        engines.Svd.Workers.For(shiftsMm.Length, shift =>
-        {
-            for (int point = 0; point < pointsMm.Length; point++)
-                dosesGy[shift * pointsMm.Length + point] = table.GyAt(pointsMm[point] + shiftsMm[shift]);
-        });
+        engines.Svd.Workers.For(
+            shiftsMm.Length,
+            shift =>
+            {
+                for (int point = 0; point < pointsMm.Length; point++)
+                    dosesGy[shift * pointsMm.Length + point] = table.GyAt(pointsMm[point] + shiftsMm[shift]);
+            }
+        );
         return dosesGy;
     }
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Centile.Delivery;
 
 namespace Centile.Dose.Photons;
@@ -82,5 +83,14 @@ internal readonly struct DepthCurve(float[] table)
             int low = float.ConvertToIntegerNative<int>(at);
             return float.Lerp(table[low], table[low + 1], at - low);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector256<float> At(Vector256<float> depthsMm)
+    {
+        Vector256<float> at = Vector256.MinNative(depthsMm, Vector256.Create(table.Length - 2f));
+        Vector256<uint> last = Vector256.Create((uint)table.Length - 2);
+        Vector256<int> low = Vector256.Min(Vector256.ConvertToInt32Native(at).AsUInt32(), last).AsInt32();
+        return LaneSampler.Linear(ref table[0], low, at - Vector256.ConvertToSingle(low));
     }
 }

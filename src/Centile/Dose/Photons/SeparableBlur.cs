@@ -1,4 +1,4 @@
-using System.Runtime.Intrinsics;
+using Centile.Numerics;
 using MathNet.Numerics;
 
 namespace Centile.Dose.Photons;
@@ -9,16 +9,18 @@ namespace Centile.Dose.Photons;
 /// </summary>
 internal sealed class SeparableBlur
 {
-    private const int Lanes = 8;
+    private const int Lanes = BandedMatrix.Lanes;
+
+    /// <summary>Of a pixel's fluence. Dropping less than this keeps the matrices of narrow Gaussians narrow.</summary>
+    private const double NegligibleWeight = 1e-7;
 
     private readonly int rows;
-    private readonly int columns;
     private readonly int nodesX;
     private readonly int nodesY;
-    private readonly float[] alongX;
-    private readonly float[] alongXTransposed;
-    private readonly float[] alongY;
-    private readonly float[] alongYTransposed;
+    private readonly BandedMatrix alongX;
+    private readonly BandedMatrix alongXTransposed;
+    private readonly BandedMatrix alongY;
+    private readonly BandedMatrix alongYTransposed;
 
     /// <summary>The count of <paramref name="xMm"/> must be <see cref="Padded"/>.</summary>
     public SeparableBlur(
@@ -31,7 +33,6 @@ internal sealed class SeparableBlur
     )
     {
         rows = layout.Rows;
-        columns = layout.Columns;
         nodesX = xMm.Length;
         nodesY = yMm.Length;
         (alongXTransposed, alongX) = Weights(xMm, layout.ColumnEdgesMm, cellMm, sigmaXMm);
@@ -52,17 +53,17 @@ internal sealed class SeparableBlur
 
     public void Apply(ReadOnlySpan<float> fluence, Span<float> scratch, Span<float> blurred)
     {
-        Multiply(fluence, alongX, rows, columns, nodesX, scratch);
-        Multiply(alongY, scratch, nodesY, rows, nodesX, blurred);
+        alongX.MultiplyFromRight(fluence, rows, scratch);
+        alongY.MultiplyFromLeft(scratch, nodesX, blurred);
     }
 
     public void ApplyTransposed(ReadOnlySpan<float> byBlurred, Span<float> scratch, Span<float> byFluence)
     {
-        Multiply(alongYTransposed, byBlurred, rows, nodesY, nodesX, scratch);
-        Multiply(scratch, alongXTransposed, rows, nodesX, columns, byFluence);
+        alongYTransposed.MultiplyFromLeft(byBlurred, nodesX, scratch);
+        alongXTransposed.MultiplyFromRight(scratch, rows, byFluence);
     }
 
-    private static (float[] NodeByPixel, float[] PixelByNode) Weights(
+    private static (BandedMatrix NodeByPixel, BandedMatrix PixelByNode) Weights(
         double[] nodes,
         double[] edges,
         double cellMm,
@@ -77,16 +78,15 @@ internal sealed class SeparableBlur
             double before = Step(nodes[node] - edges[0]);
             for (int pixel = 0; pixel < pixels; pixel++)
             {
-                // Far tails are dropped because subnormal numbers are slow.
                 double after = Step(nodes[node] - edges[pixel + 1]);
-                float weight = before - after > 1e-9 ? (float)(before - after) : 0;
+                float weight = before - after > NegligibleWeight ? (float)(before - after) : 0;
                 nodeByPixel[node * pixels + pixel] = weight;
                 pixelByNode[pixel * nodes.Length + node] = weight;
                 before = after;
             }
         }
 
-        return (nodeByPixel, pixelByNode);
+        return (new(nodeByPixel, pixels), new(pixelByNode, nodes.Length));
 
         // A blurred unit step averaged over a cell is the difference of its antiderivative, a blurred ramp.
         double Step(double x) => (Ramp(x + cellMm / 2) - Ramp(x - cellMm / 2)) / cellMm;
@@ -97,50 +97,6 @@ internal sealed class SeparableBlur
                 return Math.Max(x, 0);
             return x * SpecialFunctions.Erfc(-x / (Constants.Sqrt2 * sigmaMm)) / 2
                 + sigmaMm * Math.Exp(-x * x / (2 * sigmaMm * sigmaMm)) / Constants.Sqrt2Pi;
-        }
-    }
-
-    /// <summary>product[m × n] = left[m × inner] · right[inner × n], four rows at a time.</summary>
-    private static void Multiply(
-        ReadOnlySpan<float> left,
-        ReadOnlySpan<float> right,
-        int m,
-        int inner,
-        int n,
-        Span<float> product
-    )
-    {
-        ref readonly float rightStart = ref right[..(inner * n)][0];
-        for (int row0 = 0; row0 < m; row0 += 4)
-        {
-            // A last, short block does its final row several times over.
-            int row1 = Math.Min(row0 + 1, m - 1);
-            int row2 = Math.Min(row0 + 2, m - 1);
-            int row3 = Math.Min(row0 + 3, m - 1);
-            ReadOnlySpan<float> left0 = left.Slice(row0 * inner, inner);
-            ReadOnlySpan<float> left1 = left.Slice(row1 * inner, inner);
-            ReadOnlySpan<float> left2 = left.Slice(row2 * inner, inner);
-            ReadOnlySpan<float> left3 = left.Slice(row3 * inner, inner);
-            for (int column = 0; column <= n - Lanes; column += Lanes)
-            {
-                Vector256<float> sum0 = default;
-                Vector256<float> sum1 = default;
-                Vector256<float> sum2 = default;
-                Vector256<float> sum3 = default;
-                for (int k = 0; k < left0.Length; k++)
-                {
-                    Vector256<float> factor = Vector256.LoadUnsafe(in rightStart, (nuint)(k * n + column));
-                    sum0 = Vector256.MultiplyAddEstimate(Vector256.Create(left0[k]), factor, sum0);
-                    sum1 = Vector256.MultiplyAddEstimate(Vector256.Create(left1[k]), factor, sum1);
-                    sum2 = Vector256.MultiplyAddEstimate(Vector256.Create(left2[k]), factor, sum2);
-                    sum3 = Vector256.MultiplyAddEstimate(Vector256.Create(left3[k]), factor, sum3);
-                }
-
-                sum0.CopyTo(product[(row0 * n + column)..]);
-                sum1.CopyTo(product[(row1 * n + column)..]);
-                sum2.CopyTo(product[(row2 * n + column)..]);
-                sum3.CopyTo(product[(row3 * n + column)..]);
-            }
         }
     }
 }

@@ -4,6 +4,7 @@ using System.Runtime.Intrinsics;
 using Centile.Delivery;
 using Centile.Geometry;
 using Centile.Jobs;
+using Centile.Numerics;
 
 namespace Centile.Dose.Photons;
 
@@ -20,32 +21,48 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
     private const int Lanes = PointLanes.Count;
     private const int GroupsPerTask = 32;
 
+    /// <summary>Without shifts a point costs so little that fetching each direction's maps needs more to share it.</summary>
+    private const int UnshiftedGroupsPerTask = 512;
+
     private readonly PencilKernel kernel = new(linac);
-    private readonly PointDepths depths = new(patient, workers);
+    private readonly DepthMaps depths = new(patient, workers);
 
     public PencilConvolver Convolver(FluenceLayout layout) => new(layout, kernel, Linac.Beam);
 
-    /// <summary>
-    /// For each direction, all that the nominal dose at each point needs to know of it. The weights give Gy.
-    /// </summary>
-    public PencilTap[][] Taps((BeamFrame Frame, PencilConvolver Convolver)[] directions, Vec3[] pointsMm)
+    /// <summary>All that the nominal dose at each point needs to know of each direction. The weights give Gy.</summary>
+    public TapTable[] Taps((BeamFrame Frame, PencilConvolver Convolver)[] directions, Vec3[] pointsMm)
     {
+        const int Together = TapTable.Directions;
+
+        // The taps of an earlier stage are as large as these.
+        LargeTables.Collect(4.0 * pointsMm.Length * directions.Length);
+        TapTable[] tables = [.. directions.Chunk(Together).Select(_ => new TapTable(pointsMm.Length))];
+        if (pointsMm.Length == 0)
+            return tables;
         PointLanes[] groups = PointLanes.Of(pointsMm);
         float gyPerUnit = (float)GyPerUnit;
-        PencilTap[][] taps = Array.ConvertAll(directions, _ => new PencilTap[pointsMm.Length]);
-        float[][] depthsMm = groups.Length == 0 ? [] : depths.Of(directions, pointsMm);
-        Workers.For(depthsMm.Length, direction =>
-        {
-            (BeamFrame frame, PencilConvolver convolver) = directions[direction];
-            for (int group = 0; group < groups.Length; group++)
+        DepthMap[] traced = depths.Of(directions, pointsMm);
+        PencilTap[][] scratches = Workers.Scratch(() => new PencilTap[groups.Length * Lanes]);
+        Workers.For(
+            tables.Length,
+            (table, worker) =>
             {
-                int first = group * Lanes;
-                Span<PencilTap> target = taps[direction].AsSpan(first, Math.Min(Lanes, pointsMm.Length - first));
-                Vector256<float> depthMm = Vector256.Create(depthsMm[direction], first);
-                Tap(convolver, depthMm, groups[group].ToBeam(frame), gyPerUnit, target);
+                for (int i = table * Together; i < Math.Min(directions.Length, (table + 1) * Together); i++)
+                {
+                    (BeamFrame frame, PencilConvolver convolver) = directions[i];
+                    for (int group = 0; group < groups.Length; group++)
+                        Tap(
+                            convolver,
+                            traced[i],
+                            groups[group].ToBeam(frame),
+                            gyPerUnit,
+                            scratches[worker].AsSpan(group * Lanes, Lanes)
+                        );
+                    tables[table].Set(i % Together, scratches[worker].AsSpan(0, pointsMm.Length));
+                }
             }
-        });
-        return taps;
+        );
+        return tables;
     }
 
     protected override float[] Uncalibrated(
@@ -60,43 +77,115 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
             .Distinct()
             .ToDictionary(layout => layout, Convolver);
         PointLanes[] groups = PointLanes.Of(pointsMm);
-        float[][] depthsMm = (matter == Patient ? depths : new(matter, Workers)).Of(
+        DepthMap[] traced = (matter == Patient ? depths : new(matter, Workers)).Of(
             [.. exposures.Select(exposure => (exposure.Frame, convolvers[exposure.Layout]))],
             pointsMm
         );
         bool isShifted = shiftsMm is not [{ Length: 0 }];
         PencilMap[] maps = new PencilMap[exposures.Count];
-        Workers.For(maps.Length, i =>
-            maps[i] = new(exposures[i], convolvers[exposures[i].Layout], isShifted ? shiftsMm : [], matter)
+        Workers.For(
+            maps.Length,
+            i => maps[i] = new(exposures[i], convolvers[exposures[i].Layout], isShifted ? shiftsMm : [], matter)
         );
 
         float[] doses = new float[checked(shiftsMm.Length * pointsMm.Length)];
-        Workers.For((groups.Length + GroupsPerTask - 1) / GroupsPerTask, task =>
-        {
-            // A point's dose under a shift is summed over the directions as a vector, and its lanes only at the end.
-            int stride = isShifted ? SeparableBlur.Padded(shiftsMm.Length) : 1;
-            Vector256<float>[] sums = new Vector256<float>[Lanes * stride];
-            for (int group = task * GroupsPerTask; group < Math.Min((task + 1) * GroupsPerTask, groups.Length); group++)
+        int perTask = isShifted ? GroupsPerTask : UnshiftedGroupsPerTask;
+        Workers.For(
+            (groups.Length + perTask - 1) / perTask,
+            task =>
             {
-                Array.Clear(sums);
-                for (int i = 0; i < maps.Length; i++)
-                    AddDoses(maps[i], groups[group], Vector256.Create(depthsMm[i], group * Lanes), sums);
-                int count = Math.Min(Lanes, pointsMm.Length - group * Lanes);
-                for (int shift = 0; shift < shiftsMm.Length; shift++)
-                {
-                    Span<float> row = doses.AsSpan(shift * pointsMm.Length + group * Lanes, count);
-                    for (int lane = 0; lane < row.Length; lane++)
-                        row[lane] = Math.Max(0, Vector256.Sum(sums[lane * stride + shift]));
-                }
+                int first = task * perTask;
+                ReadOnlySpan<PointLanes> own = groups.AsSpan(first, Math.Min(perTask, groups.Length - first));
+                int count = Math.Min(own.Length * Lanes, pointsMm.Length - first * Lanes);
+                if (isShifted)
+                    WriteShifted(
+                        maps,
+                        traced,
+                        own,
+                        count,
+                        doses.AsSpan(first * Lanes),
+                        pointsMm.Length,
+                        shiftsMm.Length
+                    );
+                else
+                    WriteUnshifted(maps, traced, own, doses.AsSpan(first * Lanes, count));
             }
-        });
+        );
         return doses;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void WriteUnshifted(PencilMap[] maps, DepthMap[] traced, ReadOnlySpan<PointLanes> groups, Span<float> doses)
+    {
+        Vector128<float>[] sums = new Vector128<float>[groups.Length * Lanes];
+        Span<PencilTap> taps = stackalloc PencilTap[Lanes];
+        for (int i = 0; i < maps.Length; i++)
+        {
+            BeamFrame frame = maps[i].Frame;
+            for (int group = 0; group < groups.Length; group++)
+            {
+                Tap(maps[i].Convolver, traced[i], groups[group].ToBeam(frame), factor: 1, taps);
+                for (int lane = 0; lane < Lanes; lane++)
+                    sums[group * Lanes + lane] += maps[i].Read(taps[lane]);
+            }
+        }
+
+        for (int point = 0; point < doses.Length; point++)
+            doses[point] = Vector128.Sum(sums[point]);
+    }
+
+    /// <summary>Writes the first points of each shift's row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void WriteShifted(
+        PencilMap[] maps,
+        DepthMap[] traced,
+        ReadOnlySpan<PointLanes> groups,
+        int count,
+        Span<float> doses,
+        int rowLength,
+        int shifts
+    )
+    {
+        // Each point's shifts lie side by side in the sums.
+        int stride = SeparableBlur.Padded(shifts);
+        float[] sums = new float[groups.Length * Lanes * stride];
+        for (int i = 0; i < maps.Length; i++)
+        {
+            BeamFrame frame = maps[i].Frame;
+            for (int group = 0; group < groups.Length; group++)
+            {
+                PointLanes beamMm = groups[group].ToBeam(frame);
+                Vector256<float> scale = Patient.Scale(beamMm.Z);
+                Vector256<float> depthMm = traced[i]
+                    .DepthMm(OnMap(maps[i].Convolver, beamMm, Vector256<float>.One / scale));
+                for (int lane = 0; lane < Lanes; lane++)
+                {
+                    maps[i]
+                        .AddShifted(
+                            kernel.Weights(depthMm[lane], scale[lane]),
+                            new(beamMm.X[lane], beamMm.Y[lane], beamMm.Z[lane]),
+                            sums.AsSpan((group * Lanes + lane) * stride, stride)
+                        );
+                }
+            }
+        }
+
+        for (int shift = 0; shift < shifts; shift++)
+        {
+            for (int point = 0; point < count; point++)
+                doses[shift * rowLength + point] = sums[point * stride + shift];
+        }
+    }
+
+    /// <summary>X and Y counted in the map's nodes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static PointLanes OnMap(PencilConvolver convolver, in PointLanes beamMm, Vector256<float> shrink) =>
+        new(convolver.X.Locate(beamMm.X * shrink), convolver.Y.Locate(beamMm.Y * shrink), beamMm.Z);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Tap(
         PencilConvolver convolver,
-        Vector256<float> depthMm,
+        DepthMap traced,
         in PointLanes beamMm,
         float factor,
         Span<PencilTap> taps
@@ -104,13 +193,13 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
     {
         Vector256<float> scale = Patient.Scale(beamMm.Z);
         Vector256<float> shrink = Vector256<float>.One / scale;
-        Vector256<float> x = convolver.X.Locate(beamMm.X * shrink);
-        Vector256<float> column = Vector256.Floor(x);
-        Vector256<float> y = convolver.Y.Locate(beamMm.Y * shrink);
-        Vector256<float> row = Vector256.Floor(y);
+        PointLanes onMap = OnMap(convolver, beamMm, shrink);
+        Vector256<float> depthMm = traced.DepthMm(onMap);
+        Vector256<float> column = Vector256.Floor(onMap.X);
+        Vector256<float> row = Vector256.Floor(onMap.Y);
         Vector256<float> factors = shrink * shrink * factor;
-        Vector256<float> alongX = x - column;
-        Vector256<float> alongY = y - row;
+        Vector256<float> alongX = onMap.X - column;
+        Vector256<float> alongY = onMap.Y - row;
         Vector256<int> nodes = Vector256.ConvertToInt32Native(row * convolver.X.NodesMm.Length + column);
         for (int lane = 0; lane < taps.Length; lane++)
             taps[lane] = new(
@@ -119,32 +208,5 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
                 alongX[lane],
                 alongY[lane]
             );
-    }
-
-    /// <summary>Adds one direction's dose at eight points. Each point's shifts lie side by side in the sums.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddDoses(PencilMap map, in PointLanes pointsMm, Vector256<float> depthMm, Span<Vector256<float>> sums)
-    {
-        PointLanes beamMm = pointsMm.ToBeam(map.Frame);
-        int stride = sums.Length / Lanes;
-        if (stride == 1)
-        {
-            Span<PencilTap> taps = stackalloc PencilTap[Lanes];
-            Tap(map.Convolver, depthMm, beamMm, factor: 1, taps);
-            for (int lane = 0; lane < Lanes; lane++)
-                sums[lane] += map.Read(taps[lane]).ToVector256();
-            return;
-        }
-
-        Vector256<float> scale = Patient.Scale(beamMm.Z);
-        for (int lane = 0; lane < Lanes; lane++)
-        {
-            Vector4 weights = kernel.Weights(depthMm[lane], scale[lane]);
-            map.AddShifted(
-                weights,
-                new(beamMm.X[lane], beamMm.Y[lane], beamMm.Z[lane]),
-                sums.Slice(lane * stride, stride)
-            );
-        }
     }
 }

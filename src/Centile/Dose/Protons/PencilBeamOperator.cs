@@ -15,6 +15,9 @@ internal sealed class PencilBeamOperator : IDoseOperator
     // One point's scenarios lie a whole row apart, so a chunk's doses gather in a tile and leave it in runs.
     private const int TileStride = ChunkPoints + 16;
 
+    // A run of points reads one field at a time, so that they find its part of the table in the cache.
+    private const int ChunksPerRun = 8;
+
     private readonly PencilBeamModel model;
     private readonly Vec3[] pointsMm;
     private readonly ScenarioSet scenarios;
@@ -23,8 +26,12 @@ internal sealed class PencilBeamOperator : IDoseOperator
         scenarioCount;
     private readonly FieldPoint[][][] seenByChunk;
     private readonly TableReader[] readers;
+
+    /// <summary>Null where there are several scenarios.</summary>
+    private readonly OneScenarioReader[]? singles;
     private readonly ReaderScratch[] scratches;
     private readonly float[][] tiles;
+    private Band[]? bands;
 
     public PencilBeamOperator(PencilBeamModel model, Vec3[] pointsMm, ScenarioSet scenarios, Workers workers)
     {
@@ -32,6 +39,8 @@ internal sealed class PencilBeamOperator : IDoseOperator
         (this.pointsMm, this.scenarios) = (pointsMm, scenarios);
         seenByChunk = model.See(pointsMm, scenarios.RangeErrors.Max());
         readers = [.. model.Fields.Select(field => new TableReader(field, scenarios))];
+        singles =
+            scenarioCount == 1 ? [.. model.Fields.Select(field => new OneScenarioReader(field, scenarios[0]))] : null;
         int patchNodes = model.Fields.Select(field => field.Axes.PlaneSize).DefaultIfEmpty().Max();
         scratches = workers.Scratch(() => new ReaderScratch(scenarios, patchNodes));
         tiles = workers.Scratch(() => new float[TileStride * scenarioCount]);
@@ -40,7 +49,13 @@ internal sealed class PencilBeamOperator : IDoseOperator
     public void Compute(double[] variables, float[] dosesGy)
     {
         model.Build(variables);
-        workers.For(seenByChunk.Length, (chunk, worker) => ComputeChunk(chunk, worker, dosesGy));
+        if (singles is null)
+            workers.For(seenByChunk.Length, (chunk, worker) => ComputeChunk(chunk, worker, dosesGy));
+        else
+            workers.For(
+                (seenByChunk.Length + ChunksPerRun - 1) / ChunksPerRun,
+                run => ComputeRun(run, singles, dosesGy)
+            );
     }
 
     public IDoseOperator At(int[] points) =>
@@ -48,15 +63,47 @@ internal sealed class PencilBeamOperator : IDoseOperator
 
     public void AddGradient(float[] doseGradient, double[] gradient)
     {
-        // Each field has a table of its own to add to, so the order of the sums does not depend on the threads.
-        int[] largestFirst =
+        ProtonField.ClearGradients(model.Fields, workers);
+
+        // Only neighbouring bands add to the same nodes, so the order of the sums does not depend on the threads.
+        bands ??=
         [
-            .. Enumerable
-                .Range(0, model.Fields.Count)
-                .OrderByDescending(field => seenByChunk.Sum(chunk => chunk[field].Length)),
+            .. Enumerable.Range(0, readers.Length).SelectMany(BandsOf).OrderByDescending(band => band.Points.Length),
         ];
-        workers.For(largestFirst.Length, (task, worker) => Scatter(largestFirst[task], worker, doseGradient));
+        foreach (bool isEven in (bool[])[true, false])
+        {
+            Band[] apart = Array.FindAll(bands, band => band.IsEven == isEven);
+            workers.For(apart.Length, (task, worker) => Scatter(apart[task], worker, doseGradient));
+        }
+
         ProtonField.AddGradient(model.Fields, gradient, workers);
+    }
+
+    /// <summary>Sorts a field's points by the rows of its table that they reach, in bands as high as any patch.</summary>
+    private IEnumerable<Band> BandsOf(int field)
+    {
+        TableReader reader = readers[field];
+        FieldPoint[] seen = [.. seenByChunk.SelectMany(chunk => chunk[field])];
+        int height = seen.Select(point => reader.RowsOf(point)).Select(rows => rows.End - rows.First).Append(1).Max();
+        return seen.GroupBy(point => reader.RowsOf(point).First / height)
+            .Select(band => new Band(field, band.Key % 2 == 0, [.. band]));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ComputeRun(int run, OneScenarioReader[] ofFields, float[] dosesGy)
+    {
+        int first = run * ChunksPerRun;
+        int end = Math.Min(first + ChunksPerRun, seenByChunk.Length);
+        dosesGy.AsSpan((first * ChunkPoints)..Math.Min(end * ChunkPoints, pointCount)).Clear();
+        for (int field = 0; field < ofFields.Length; field++)
+        {
+            ReadOnlySpan<float> table = model.Fields[field].Table.Span;
+            for (int chunk = first; chunk < end; chunk++)
+            {
+                foreach (ref readonly FieldPoint point in seenByChunk[chunk][field].AsSpan())
+                    dosesGy[point.Index] += ofFields[field].Read(point, table);
+            }
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -86,21 +133,26 @@ internal sealed class PencilBeamOperator : IDoseOperator
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Scatter(int field, int worker, float[] doseGradient)
+    private void Scatter(Band band, int worker, float[] doseGradient)
     {
         ReaderScratch.Parts scratch = scratches[worker].Open();
-        Span<float> slopes = tiles[worker].AsSpan(0, scenarioCount),
-            table = model.Fields[field].TableGradient.Span;
-        table.Clear();
-        foreach (FieldPoint[][] chunk in seenByChunk)
+        Span<float> slopes = tiles[worker].AsSpan(0, scenarioCount);
+        Span<float> table = model.Fields[band.Field].TableGradient.Span;
+        foreach (ref readonly FieldPoint point in band.Points.AsSpan())
         {
-            foreach (ref readonly FieldPoint point in chunk[field].AsSpan())
+            if (singles is not null)
             {
-                for (int scenario = 0; scenario < slopes.Length; scenario++)
-                    slopes[scenario] = doseGradient[scenario * pointCount + point.Index];
-                if (TensorPrimitives.SumOfMagnitudes<float>(slopes) != 0)
-                    readers[field].Scatter(point, slopes, table, ref scratch);
+                if (doseGradient[point.Index] is var slope and not 0)
+                    singles[band.Field].Scatter(point, slope, table);
+                continue;
             }
+
+            for (int scenario = 0; scenario < slopes.Length; scenario++)
+                slopes[scenario] = doseGradient[scenario * pointCount + point.Index];
+            if (TensorPrimitives.SumOfMagnitudes<float>(slopes) != 0)
+                readers[band.Field].Scatter(point, slopes, table, ref scratch);
         }
     }
+
+    private sealed record Band(int Field, bool IsEven, FieldPoint[] Points);
 }

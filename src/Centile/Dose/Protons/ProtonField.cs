@@ -31,6 +31,7 @@ internal sealed class ProtonField
 {
     private const int Width = PackedMatrix.PanelWidth;
     private const int PanelsPerTask = 8;
+    private const int ClearedPerTask = 1 << 18;
     private const double SpacingInSds = 0.7;
 
     // The halo is followed this far past the outermost spots.
@@ -134,6 +135,14 @@ internal sealed class ProtonField
         });
         workers.ForEach(fields, field => field.ProductTasks, (field, task) =>
             field.Multiply(field.curves, field.planes, field.Table, task)
+        );
+    }
+
+    public static void ClearGradients(IReadOnlyList<ProtonField> fields, Workers workers)
+    {
+        AlignedFloats[] tables = [.. fields.Select(field => field.TableGradient)];
+        workers.ForEach(tables, table => (table.Length + ClearedPerTask - 1) / ClearedPerTask, (table, task) =>
+            table.Span[(task * ClearedPerTask)..Math.Min(table.Length, (task + 1) * ClearedPerTask)].Clear()
         );
     }
 

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using Centile.Geometry;
 using Centile.Numerics;
 
@@ -54,4 +56,28 @@ internal sealed class TableAxes
     public float RowOf(float depthMm) => RowsPerRootMm * (MathF.Sqrt(depthMm + offsetMm) - rootOffset);
 
     public double DepthMm(int row) => Math.Pow(row / (double)RowsPerRootMm + rootOffset, 2) - offsetMm;
+
+    /// <summary>
+    /// Where a node lies in the planes just above a point's two depths, and the weights of those and the next planes.
+    /// Null past the end of the table.
+    /// </summary>
+    /// <param name="depth">The point's.</param>
+    /// <param name="factor">What a range error multiplies it by.</param>
+    /// <param name="node">Within a plane.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (int Shallow, int Deep, Vector4 Weights)? PlanesAt(WaterDepth depth, float factor, int node)
+    {
+        float last = Rows - 1;
+        float shallow = RowOf(depth.ShallowMm * factor);
+        float deep = Math.Min(last, RowOf(depth.DeepMm * factor));
+        if (shallow >= last)
+            return null;
+        (int above, int below) = ((int)shallow, Math.Min((int)deep, Rows - 2));
+        (float near, float far, float rest) = (shallow - above, deep - below, 1 - depth.DeepShare);
+        return (
+            above * PlaneStride + node,
+            below * PlaneStride + node,
+            new Vector4(rest * (1 - near), rest * near, depth.DeepShare * (1 - far), depth.DeepShare * far)
+        );
+    }
 }

@@ -12,7 +12,7 @@ namespace Centile.Dose.Protons;
 /// <remarks>
 /// All shifts of a point share its depth. So for each range error the table is first interpolated in depth, over the
 /// small patch of (u, v) that the shifts cover. Each shift then takes 4 × 4 nodes of the patch, with the weights
-/// B + (δ/2) B″ on each axis: B is the cubic B-spline, and the second term widens the spots by the variance δ.
+/// of a <see cref="WidenedSpline"/> on each axis.
 /// </remarks>
 internal sealed class TableReader
 {
@@ -47,6 +47,9 @@ internal sealed class TableReader
         firstNode = nodesPerMm * new Vector2((float)axes.FirstUMm, (float)axes.FirstVMm);
     }
 
+    /// <summary>The rows of v that the point's shifts can reach.</summary>
+    public (int First, int End) RowsOf(in FieldPoint point) => PatchOf(point).V;
+
     /// <summary>Adds the point's dose in each scenario to the scratch's sums.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Read(in FieldPoint point, ref Parts scratch)
@@ -59,7 +62,9 @@ internal sealed class TableReader
         nuint row = (nuint)scratch.Width;
         for (int range = 0; range < depthFactors.Length; range++)
         {
-            if (DepthTaps(point.Depth, depthFactors[range], scratch) is not var (shallow, deep, weights))
+            if (
+                axes.PlanesAt(point.Depth, depthFactors[range], scratch.FirstOffset) is not var (shallow, deep, weights)
+            )
                 continue;
             FillPatch(table[shallow..], table[deep..], weights, scratch);
             Span<Vector128<float>> ofRange = scratch.Sums.Slice(range * stencils.Length, stencils.Length);
@@ -100,7 +105,8 @@ internal sealed class TableReader
             ReadOnlySpan<float> ofRange = slopes.Slice(range * stencils.Length, stencils.Length);
             if (
                 !ofRange.ContainsAnyExcept(0)
-                || DepthTaps(point.Depth, depthFactors[range], scratch) is not var (shallow, deep, weights)
+                || axes.PlanesAt(point.Depth, depthFactors[range], scratch.FirstOffset)
+                    is not var (shallow, deep, weights)
             )
                 continue;
             scratch.Patch[..(width * scratch.Height)].Clear();
@@ -128,31 +134,9 @@ internal sealed class TableReader
     private static void AddTo(ref float nodes, Vector128<float> slope, Vector128<float> weights) =>
         Vector128.MultiplyAddEstimate(slope, weights, Vector128.LoadUnsafe(ref nodes)).StoreUnsafe(ref nodes);
 
+    /// <summary>The nodes that the point's shifts can reach.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<float> Spline(Vector128<float> t, Vector128<float> constant, Vector128<float> linear)
-    {
-        Vector128<float> sum = Vector128.MultiplyAddEstimate(
-            t,
-            Vector128.Create(-1f / 6, 0.5f, -0.5f, 1f / 6),
-            Vector128.Create(0.5f, -1, 0.5f, 0)
-        );
-        return Vector128.MultiplyAddEstimate(t, Vector128.MultiplyAddEstimate(t, sum, linear), constant);
-    }
-
-    /// <summary>The terms of the four weights that a widening by δ changes.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (Vector128<float> Constant, Vector128<float> Linear) LowTerms(float extraVariance)
-    {
-        Vector128<float> half = Vector128.Create(extraVariance / 2);
-        return (
-            Vector128.Create(1f / 6, 2f / 3, 1f / 6, 0) + half * Vector128.Create(1f, -2, 1, 0),
-            Vector128.Create(-0.5f, 0, 0.5f, 0) + half * Vector128.Create(-1f, 3, -3, 1)
-        );
-    }
-
-    /// <summary>Finds the patch and each shift's stencil in it. False when the patch misses the table.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Place(in FieldPoint point, ref Parts scratch)
+    private ((int First, int End) U, (int First, int End) V) PatchOf(in FieldPoint point)
     {
         Vector2 lateral = point.BeamMm.AsVector128().AsVector2(),
             shrink = Vector2.One / (Vector2.One + point.BeamMm.Z * perSourceMm);
@@ -162,10 +146,17 @@ internal sealed class TableReader
                 * shrink
                 * (1.03f * nodesPerMm)
             + new Vector2(1e-3f);
-        int firstU = Math.Max(0, (int)(centre.X - reach.X) - 1),
-            endU = Math.Min(axes.CountU, (int)(centre.X + reach.X) + 3);
-        int firstV = Math.Max(0, (int)(centre.Y - reach.Y) - 1),
-            endV = Math.Min(axes.CountV, (int)(centre.Y + reach.Y) + 3);
+        return (
+            (Math.Max(0, (int)(centre.X - reach.X) - 1), Math.Min(axes.CountU, (int)(centre.X + reach.X) + 3)),
+            (Math.Max(0, (int)(centre.Y - reach.Y) - 1), Math.Min(axes.CountV, (int)(centre.Y + reach.Y) + 3))
+        );
+    }
+
+    /// <summary>Finds the patch and each shift's stencil in it. False when the patch misses the table.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool Place(in FieldPoint point, ref Parts scratch)
+    {
+        ((int firstU, int endU), (int firstV, int endV)) = PatchOf(point);
         if (endU - firstU < 4 || endV - firstV < 4)
             return false;
         (scratch.Width, scratch.Height) = ((endU - firstU + 3) & ~3, endV - firstV);
@@ -209,15 +200,13 @@ internal sealed class TableReader
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Weigh(Vector2 extraVariance, Span<ShiftPlaces> places, Span<Stencil> stencils)
     {
-        (Vector128<float> constantU, Vector128<float> linearU) = LowTerms(extraVariance.X);
-        (Vector128<float> constantV, Vector128<float> linearV) = LowTerms(extraVariance.Y);
+        (WidenedSpline splineU, WidenedSpline splineV) = (new(extraVariance.X), new(extraVariance.Y));
         for (int i = 0; i < stencils.Length; i++)
         {
             (int group, int lane) = Math.DivRem(i, Vector<float>.Count);
             ref ShiftPlaces some = ref places[group];
-            Vector128<float> alongU =
-                Spline(Vector128.Create(some.PastU[lane]), constantU, linearU) * some.Fluence[lane];
-            Vector128<float> alongV = Spline(Vector128.Create(some.PastV[lane]), constantV, linearV);
+            Vector128<float> alongU = splineU.WeightsAt(some.PastU[lane]) * some.Fluence[lane];
+            Vector128<float> alongV = splineV.WeightsAt(some.PastV[lane]);
             ref Stencil stencil = ref stencils[i];
             stencil.Row0 = alongU * Vector128.Shuffle(alongV, Vector128.Create(0));
             stencil.Row1 = alongU * Vector128.Shuffle(alongV, Vector128.Create(1));
@@ -225,29 +214,6 @@ internal sealed class TableReader
             stencil.Row3 = alongU * Vector128.Shuffle(alongV, Vector128.Create(3));
             stencil.Offset = some.Offset[lane];
         }
-    }
-
-    /// <summary>
-    /// Where the patch starts in the planes just above the two depths, and the weights of those and the next planes.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (int Shallow, int Deep, Vector4 Weights)? DepthTaps(WaterDepth depth, float factor, in Parts scratch)
-    {
-        float last = axes.Rows - 1,
-            shallow = axes.RowOf(depth.ShallowMm * factor),
-            deep = Math.Min(last, axes.RowOf(depth.DeepMm * factor));
-        if (shallow >= last)
-            return null;
-        int above = (int)shallow,
-            below = Math.Min((int)deep, axes.Rows - 2);
-        float near = shallow - above,
-            far = deep - below,
-            rest = 1 - depth.DeepShare;
-        return (
-            above * axes.PlaneStride + scratch.FirstOffset,
-            below * axes.PlaneStride + scratch.FirstOffset,
-            new Vector4(rest * (1 - near), rest * near, depth.DeepShare * (1 - far), depth.DeepShare * far)
-        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -73,7 +73,7 @@ internal sealed class GoalConstraint
     /// <summary>Whether it is so far from its limit that this round takes it as constant.</summary>
     public bool IsDormant { get; set; }
 
-    /// <summary>How often a working set has proved too narrow for it.</summary>
+    /// <summary>How often its working set has been widened after it proved too narrow.</summary>
     public int Widenings { get; set; }
 
     /// <summary>Ends a round's working set.</summary>

@@ -31,7 +31,7 @@ internal sealed class StageProblem(
 
     /// <summary>
     /// Lowers the costs on the working set, and then measures the whole problem at the result. Steps that went beyond
-    /// what the working set could see are taken again on a wider one.
+    /// what the working set could see, and did the whole problem no good, are taken again on a wider one.
     /// </summary>
     public void Descend(
         BoundedLbfgs solver,
@@ -43,6 +43,8 @@ internal sealed class StageProblem(
     )
     {
         (double[] start, double[] curvature) = ([.. variables], solver.Curvature);
+        double WholeCost() => cost.Value() + (variableCost?.Value(variables) ?? 0);
+        double startCost = WholeCost();
         while (true)
         {
             TermModel working = WorkingSet.Of(model, constraints);
@@ -53,7 +55,7 @@ internal sealed class StageProblem(
             working.ForwardAfresh(variables);
             double[] predicted = [.. constraints.Select(constraint => constraint.SmoothExcess())];
             MoveTo(variables);
-            if (!WorkingSet.Widen(constraints, predicted))
+            if (!WorkingSet.AdaptReaches(constraints, predicted) || (isDone is null && WholeCost() < startCost))
                 return;
 
             start.CopyTo(variables, 0);

@@ -59,12 +59,12 @@ internal static class WorkingSet
     }
 
     /// <summary>
-    /// Widens the next working set for each constraint that a round has broken by more than its own showed. False if
-    /// there is none.
+    /// Widens the next working set for each constraint that a round has broken by more than its own showed. If there
+    /// is none, the plan is settling, so all narrow again and the result is false.
     /// </summary>
     /// <param name="constraints">Read from the whole problem after the round.</param>
     /// <param name="predicted">The excess of each on the working set.</param>
-    public static bool Widen(IReadOnlyList<GoalConstraint> constraints, double[] predicted)
+    public static bool AdaptReaches(IReadOnlyList<GoalConstraint> constraints, double[] predicted)
     {
         GoalConstraint[] misjudged =
         [
@@ -76,6 +76,8 @@ internal static class WorkingSet
         ];
         foreach (GoalConstraint constraint in misjudged)
             constraint.Widenings++;
+        foreach (GoalConstraint constraint in constraints.Where(each => misjudged is [] && each.Widenings > 0))
+            constraint.Widenings--;
         return misjudged.Length > 0;
     }
 
@@ -94,11 +96,7 @@ internal static class WorkingSet
         if (kept.Length == 0 || (needsVolume && kept[0] >= all.InnerCount))
             kept = everyPoint;
 
-        SamplePoints points = new SamplePoints(
-            [.. kept.Select(point => all.PositionsMm[point])],
-            [.. kept.Select(point => all.VolumesCc[point])],
-            kept.Count(point => point < all.InnerCount)
-        ).PaddedTo(PackedMatrix.PanelWidth);
+        SamplePoints points = all.Only(kept).PaddedTo(PackedMatrix.PanelWidth);
         int[] dropped = [.. everyPoint.Except(kept)];
         HashSet<int> needed = [.. members.SelectMany(member => member.Deciding.Concat(member.Worse))];
         int[] courses = [.. group.Courses.Order.ToArray().Where(needed.Contains)];

@@ -2,6 +2,7 @@ using Centile.Anatomy;
 using Centile.Geometry;
 using Centile.Goals;
 using Centile.Jobs;
+using Centile.Numerics;
 using Centile.Optimization.Functions;
 using Centile.Optimization.Objective;
 
@@ -65,8 +66,8 @@ internal sealed class Preferences(
     /// <summary>The body has terms of its own, and a structure that must get dose is no organ to spare.</summary>
     private bool IsTargetOrBody(NamedRegion structure) =>
         structure.Region.VolumeCc > 0.8 * body.VolumeCc
-        || structures.Goals.Any(
-            goal => goal.Structure.Name == structure.Name && goal.DoseBound?.Bound == Bound.AtLeast
+        || structures.Goals.Any(goal =>
+            goal.Structure.Name == structure.Name && goal.DoseBound?.Bound == Bound.AtLeast
         );
 
     private IEnumerable<Term> Uniform(double cost) =>
@@ -75,8 +76,10 @@ internal sealed class Preferences(
             // Near a target with a higher dose, a lower one takes what that one's fall-off leaves.
             SamplePoints sampled = points.Sparse(target.Region);
             double doseGy = target.PrescriptionGy ?? 0;
-            float[] weights = Weights(sampled, cost / PercentGy / PercentGy / sampled.VolumeCc, point =>
-                AllowedGy(point) <= doseGy
+            float[] weights = Weights(
+                sampled,
+                cost / PercentGy / PercentGy / sampled.VolumeCc,
+                point => AllowedGy(point) <= doseGy
             );
             return Nominal(sampled, new DosePenalty(weights, [.. weights.Select(_ => (float)doseGy)], 0));
         });
@@ -95,7 +98,12 @@ internal sealed class Preferences(
 
     private Term[] OnBody()
     {
-        SamplePoints sampled = points.Sparse(body);
+        // Points inside the targets would have no weight. One stays if the targets fill the body.
+        SamplePoints all = points.Sparse(body);
+        IEnumerable<int> outside = Enumerable
+            .Range(0, all.InnerCount)
+            .Where(point => IsOutside(all.PositionsMm[point]));
+        SamplePoints sampled = all.Only([.. outside.DefaultIfEmpty(0)]).PaddedTo(PackedMatrix.PanelWidth);
         double targetCc = conformal.AllTargets.VolumeCc;
         float hotGy = (float)(HotSpotShare * structures.HighestDoseGy);
         bool IsOutside(Vec3 point) => structures.TargetDistance[point] > 0;

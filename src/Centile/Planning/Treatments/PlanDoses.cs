@@ -88,7 +88,8 @@ internal static class PlanDoses
             PhotonPlan photons => new PhotonPlanDose(
                 photons,
                 new((Linac?)request.Machine ?? Linac.Generic, patient.DensityGPerCc, job.Workers),
-                PhotonMode(request)
+                PhotonMode(request),
+                checkpoints: job.Checkpoints
             ),
             _ => ProtonDose(patient, (PbsPlan)plan, request, job),
         };

@@ -28,8 +28,9 @@ internal sealed class VmatPlanner
 
     private const int MostTargetPoints = 10_000;
 
-    /// <summary>They shorten, so that little has changed since the last correction when the plan is finished.</summary>
-    private static readonly double[] CorrectedShares = [0.35, 0.2];
+    /// <summary>The last stage is short, so that little has changed since its correction when it ends.</summary>
+    private const double RoughlyCorrectedShare = 0.35;
+    private const double LastShare = 1 - FluenceShare - FirstMachineShare - RoughlyCorrectedShare;
 
     private readonly PhotonEngines engines;
     private readonly VmatTargets targets;
@@ -42,8 +43,10 @@ internal sealed class VmatPlanner
     /// <summary>One fraction's MU through each sector's open field, for the prescription.</summary>
     private readonly double openFieldMu;
 
-    /// <summary>A stage's anchor, its bias correction and the evaluation often ask for the same plan.</summary>
-    private (MachineParameters Machine, double[] Variables, PhotonPlanDose Dose)? latest;
+    /// <summary>The widest lattice that a stage's dose has needed.</summary>
+    private double pitchMm = PencilDoseModel.FinePitchMm;
+
+    private (MachineParameters Machine, double[] Variables, PhotonPlanDose Dose)? finished;
 
     /// <exception cref="InputException">The machine cannot treat the targets this way.</exception>
     public VmatPlanner(VmatSettings settings, PhotonEngines engines, PatientPosition position, VmatTargets targets)
@@ -76,16 +79,16 @@ internal sealed class VmatPlanner
         time.RequireRoomFor(OpenArcsMu);
     }
 
-    public IReadOnlyList<string> Warnings => [.. arcs.Select(WidthWarning).OfType<string>()];
+    public IReadOnlyList<string> Warnings => [.. arcs.Select(WidthWarning).Append(PitchWarning).OfType<string>()];
 
     /// <summary>Where the finished plan's nominal dose will be asked for, if that is known.</summary>
     public VoxelGrid? DoseGrid { get; init; }
 
     /// <summary>Of the plan that <see cref="Plan"/> gave.</summary>
-    public PhotonPlanDose FinalDose => latest!.Value.Dose;
+    public PhotonPlanDose FinalDose => finished!.Value.Dose;
 
     /// <summary>What planning again can start from.</summary>
-    public PlannedArcs Finished => new(latest!.Value.Machine, latest.Value.Variables, FinalDose.KnownCorrection);
+    public PlannedArcs Finished => new(finished!.Value.Machine, finished.Value.Variables, FinalDose.KnownCorrection);
 
     private Linac Linac => engines.Svd.Linac;
 
@@ -93,43 +96,67 @@ internal sealed class VmatPlanner
 
     private double OpenArcsMu => openFieldMu * sectors.Length;
 
+    private string? PitchWarning =>
+        pitchMm == PencilDoseModel.FinePitchMm
+            ? null
+            : Invariant(
+                $"The targets are so large that the optimiser's dose lattice was widened from {PencilDoseModel.FinePitchMm} "
+                    + $"to {pitchMm:0.0} mm to bound its memory. The evaluation and the exported dose do not use it."
+            );
+
     public PhotonPlan Plan(IPlanOptimizer optimizer, PlannedArcs? warmStart = null)
     {
-        (MachineParameters machine, double[] variables) =
-            warmStart is null ? FitJaws(RoughArcs(optimizer)) : (warmStart.Machine, warmStart.Values);
+        (MachineParameters machine, double[] variables) = warmStart is null
+            ? FitJaws(RoughArcs(optimizer))
+            : (warmStart.Machine, warmStart.Values);
         PencilDoseModel model = Model(machine.Directions, machine);
-        ConeTable? correction = warmStart?.Correction;
-        double[] shares = warmStart is null ? CorrectedShares : [1];
-        foreach ((int index, double share) in shares.Index())
+        if (warmStart is null)
         {
-            // Only a plan at which the last stage may end is worth its dose on the whole grid.
-            bool isLast = index == shares.Length - 1;
-            IDoseModel anchored = OffsetDoseModel.Anchored(model, variables, DoseAt(variables, grid: null));
-            OptimizationStage stage = MachineStage(machine, anchored, variables, share);
-            variables = optimizer.Optimize(stage with { Deliver = at => DoseAt(at, isLast ? DoseGrid : null) });
+            PhotonPlanDose rough = DoseOf(
+                machine,
+                variables,
+                exposures => ConeTable.OfRoughCorrection(engines, exposures)
+            );
+            IDoseModel anchored = OffsetDoseModel.Anchored(model, variables, rough);
+            variables = optimizer.Optimize(MachineStage(machine, anchored, variables, RoughlyCorrectedShare));
         }
 
-        Finish(machine, variables);
-        return PlanOf(machine, variables);
+        variables = optimizer.Optimize(LastStage(machine, model, variables, warmStart));
 
-        PhotonPlanDose DoseAt(double[] at, VoxelGrid? grid)
-        {
-            if (latest is { } known && known.Variables.SequenceEqual(at))
-                return known.Dose;
-            correction = latest?.Dose.KnownCorrection ?? correction;
-            latest = (machine, [.. at], new(PlanOf(machine, at), engines, PhotonDoseMode.Corrected, grid, correction));
-            return latest.Value.Dose;
-        }
+        // The finished plan is judged with a correction of its own.
+        PhotonPlan plan = PlanOf(machine, variables);
+        finished = (machine, variables, new(plan, engines, PhotonDoseMode.Corrected, DoseGrid));
+        return plan;
     }
 
-    /// <summary>
-    /// The finished plan is judged with a correction of its own, which its last bias correction may have made.
-    /// </summary>
-    private void Finish(MachineParameters machine, double[] variables)
+    /// <summary>Its start gets the full correction, and each plan that it delivers follows from the one before.</summary>
+    private OptimizationStage LastStage(
+        MachineParameters machine,
+        IDoseModel model,
+        double[] start,
+        PlannedArcs? warmStart
+    )
     {
-        if (latest is not { Dose.HasBorrowedCorrection: false } known || !known.Variables.SequenceEqual(variables))
-            latest = (machine, variables, new(PlanOf(machine, variables), engines, PhotonDoseMode.Corrected, DoseGrid));
+        (double[] Variables, PhotonPlanDose Dose) latest = (start, Following(start, warmStart?.Correction));
+        IDoseModel anchored = OffsetDoseModel.Anchored(model, start, latest.Dose);
+        return MachineStage(machine, anchored, start, warmStart is null ? LastShare : 1) with { Deliver = Deliver };
+
+        PhotonPlanDose Deliver(double[] variables)
+        {
+            if (!latest.Variables.SequenceEqual(variables))
+                latest = ([.. variables], Following(variables, latest.Dose.KnownCorrection));
+            return latest.Dose;
+        }
+
+        PhotonPlanDose Following(double[] variables, ConeTable? known) =>
+            DoseOf(machine, variables, exposures => known?.Following(engines, exposures));
     }
+
+    private PhotonPlanDose DoseOf(
+        MachineParameters machine,
+        double[] variables,
+        Func<IReadOnlyList<Exposure>, ConeTable?> makeshift
+    ) => new(PlanOf(machine, variables), engines, PhotonDoseMode.Corrected, expectedGrid: null, makeshift);
 
     private string? WidthWarning(Arc arc, int index)
     {
@@ -222,5 +249,9 @@ internal sealed class VmatPlanner
         );
 
     private PencilDoseModel Model(IEnumerable<(BeamFrame, FluenceLayout)> directions, IFluenceSource source) =>
-        new(new PencilBeams(engines.Svd, directions, source), fineZone: targets.Region.Bounds.Grow(FieldMarginMm));
+        new(
+            new PencilBeams(engines.Svd, directions, source),
+            fineZone: targets.Region.Bounds.Grow(FieldMarginMm),
+            onWidened: widenedMm => pitchMm = Math.Max(pitchMm, widenedMm)
+        );
 }

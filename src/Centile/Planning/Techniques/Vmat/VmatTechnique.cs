@@ -2,6 +2,7 @@ using Centile.Delivery;
 using Centile.Dose;
 using Centile.Dose.Photons;
 using Centile.Geometry;
+using Centile.Jobs;
 using Centile.Optimization;
 
 namespace Centile.Planning;
@@ -12,6 +13,7 @@ internal sealed class VmatTechnique : ITechnique
     private readonly PhotonEngines engines;
     private readonly PhotonDoseMode mode;
     private readonly VmatPlanner planner;
+    private readonly Checkpoints checkpoints;
 
     /// <exception cref="InputException">The linac cannot treat these targets this way.</exception>
     public VmatTechnique(PlanningContext context, VmatSettings settings)
@@ -34,7 +36,7 @@ internal sealed class VmatTechnique : ITechnique
             SetupMarginMm: Math.Max(marginMm.X, Math.Max(marginMm.Y, marginMm.Z))
         );
         engines = new(settings.Linac, context.Patient.DensityGPerCc, context.Workers);
-        mode = protocol.PhotonDose;
+        (mode, checkpoints) = (protocol.PhotonDose, context.Job.Checkpoints);
         planner = new(settings, engines, context.Patient.Position, targets)
         {
             DoseGrid = mode == PhotonDoseMode.Corrected ? PlanDoses.GridOf(context.Patient, context.GridMm) : null,
@@ -48,7 +50,10 @@ internal sealed class VmatTechnique : ITechnique
         PhotonPlan plan = planner.Plan(optimizer, (PlannedArcs?)warmStart);
         if (new DeliveryCheck(plan, engines.Svd.Linac).Violations is [var first, ..])
             throw new InvalidOperationException($"The planned arcs cannot be delivered. {first}");
-        IPlanDose dose = mode == PhotonDoseMode.Corrected ? planner.FinalDose : new PhotonPlanDose(plan, engines, mode);
+        IPlanDose dose =
+            mode == PhotonDoseMode.Corrected
+                ? planner.FinalDose
+                : new PhotonPlanDose(plan, engines, mode, checkpoints: checkpoints);
         return new(plan, dose, () => planner.Finished);
     }
 }
