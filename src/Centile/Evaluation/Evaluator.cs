@@ -77,10 +77,13 @@ internal sealed class Evaluator
     /// </summary>
     /// <param name="plan">Its nominal dose is scanned.</param>
     /// <param name="sampler">Tells how far errors move a spot. Its seed and purpose do not matter.</param>
-    public SampleSet SamplesFor(IPlanDose plan, CourseSampler sampler)
+    /// <param name="isRead">Whether a structure's points will be read; null for all.</param>
+    public SampleSet SamplesFor(IPlanDose plan, CourseSampler sampler, Func<NamedRegion, bool>? isRead = null)
     {
         SamplePoints? Refined(NamedRegion structure, int index)
         {
+            if (isRead?.Invoke(structure) == false)
+                return null;
             SampleSpacing spacing = spacingOf(structure);
             Checkpoints scan = agreed.Within($"structure{index}");
             return ExtremeZone.Find(plan.Quick, spacing, sampler, workers, scan) is { } zone

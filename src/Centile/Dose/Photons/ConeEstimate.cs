@@ -11,11 +11,13 @@ namespace Centile.Dose.Photons;
 /// </summary>
 /// <param name="engines">Hold the patient and the linac.</param>
 /// <param name="exposures">The plan's.</param>
+/// <param name="pencilBeamGy">Gives its pencil beam dose at points and shifts.</param>
 /// <param name="nominalGy">Gives the difference without errors, from all directions; null to take the sectors' word.</param>
 /// <param name="checkpoints">Keep each shift's difference.</param>
 internal sealed class ConeEstimate(
     PhotonEngines engines,
     IReadOnlyList<Exposure> exposures,
+    Func<Vec3[], Vec3[], float[]> pencilBeamGy,
     Func<Vec3[], float[]>? nominalGy,
     Checkpoints checkpoints
 ) : IPlanDose
@@ -30,7 +32,7 @@ internal sealed class ConeEstimate(
     public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios)
     {
         Vec3[] shiftsMm = [.. scenarios.RangeErrors.SelectMany(_ => scenarios.ShiftsMm)];
-        float[] dosesGy = engines.Svd.DoseGy(exposures, pointsMm, shiftsMm);
+        float[] dosesGy = pencilBeamGy(pointsMm, shiftsMm);
         Checkpoints kept = checkpoints.Within($"cones-{Checkpoints.Digest<float>(dosesGy.AsSpan(0, pointsMm.Length))}");
         float[] missedGy = MissedGy(pointsMm, kept);
         foreach ((int shift, Vec3 shiftMm) in shiftsMm.Index())

@@ -23,9 +23,7 @@ internal sealed class DepthMap
     private readonly int rows;
     private readonly float firstZMm;
 
-    /// <summary>Where each ray's depths start, and where the last one's end. Each begins and ends with two alike.</summary>
-    private readonly int[] starts;
-    private readonly int[] firstPlanes;
+    private readonly Stretch[] stretches;
     private readonly ushort[] depths;
 
     /// <summary>Traces the rays.</summary>
@@ -60,14 +58,15 @@ internal sealed class DepthMap
         for (int z = 0; z < planes; z++)
             patient.SamplePlane(frame, uMm, vMm, firstZMm + z * StepMm, tracedMm.Slice(z * rays, rays));
         patient.Integrate(uMm, vMm, StepMm, tracedMm, tracedMm);
-        (firstPlanes, starts) = Stretches(tracedMm, rays);
+        stretches = Stretches(tracedMm, rays);
         depths = Packed(tracedMm, rays);
     }
 
-    public long Bytes => (long)sizeof(ushort) * depths.Length + 2L * sizeof(int) * starts.Length;
+    public long Bytes => (long)sizeof(ushort) * depths.Length + (long)Unsafe.SizeOf<Stretch>() * stretches.Length;
 
     /// <summary>X and Y are counted in the map's nodes, and Z in mm past the isocentre.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [SkipLocalsInit]
     public Vector256<float> DepthMm(in PointLanes points)
     {
         Vector256<int> column = Cell(points.X - Vector256.Create<float>(firstX), columns, out Vector256<float> alongX);
@@ -75,15 +74,16 @@ internal sealed class DepthMap
         Vector256<float> steps = (points.Z - Vector256.Create(firstZMm)) * (float)(1 / StepMm);
         Vector256<int> plane = Cell(steps, short.MaxValue, out Vector256<float> alongZ);
         Vector256<int> ray = row * columns + column;
-        Vector256<float> near = Lerp(Along(ray, plane, alongZ), Along(ray + Vector256<int>.One, plane, alongZ), alongX);
-        ray += Vector256.Create(columns);
-        Vector256<float> far = Lerp(Along(ray, plane, alongZ), Along(ray + Vector256<int>.One, plane, alongZ), alongX);
-        return Lerp(near, far, alongY) * (1 / UnitsPerMm);
-    }
+        Span<Vector128<float>> atCorners = stackalloc Vector128<float>[PointLanes.Count];
+        ref int rays = ref Unsafe.As<Vector256<int>, int>(ref ray);
+        ref int planes = ref Unsafe.As<Vector256<int>, int>(ref plane);
+        ref float shares = ref Unsafe.As<Vector256<float>, float>(ref alongZ);
+        for (int lane = 0; lane < atCorners.Length; lane++)
+            atCorners[lane] = AtCorners(Unsafe.Add(ref rays, lane), Unsafe.Add(ref planes, lane), Unsafe.Add(ref shares, lane));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<float> Lerp(Vector256<float> from, Vector256<float> to, Vector256<float> share) =>
-        Vector256.MultiplyAddEstimate(to - from, share, from);
+        ref float corners = ref Unsafe.As<Vector128<float>, float>(ref atCorners[0]);
+        return LaneSampler.Bilinear(ref corners, ref Unsafe.Add(ref corners, 2), Vector256<int>.Indices * 4, alongX, alongY) * (1 / UnitsPerMm);
+    }
 
     /// <summary>The unsigned minimum keeps the cell on the map whatever the position, so loads need no check.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -96,29 +96,8 @@ internal sealed class DepthMap
         return cell;
     }
 
-    /// <summary>Four bytes from each of eight places.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<int> Gather<T>(T[] values, Vector256<int> places)
-    {
-        ref T first = ref MemoryMarshal.GetArrayDataReference(values);
-        return Vector256.Create(
-            At(ref first, places[0]),
-            At(ref first, places[1]),
-            At(ref first, places[2]),
-            At(ref first, places[3]),
-            At(ref first, places[4]),
-            At(ref first, places[5]),
-            At(ref first, places[6]),
-            At(ref first, places[7])
-        );
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static int At(ref T first, int place) =>
-            Unsafe.ReadUnaligned<int>(ref Unsafe.As<T, byte>(ref Unsafe.Add(ref first, (uint)place)));
-    }
-
-    /// <summary>Each ray's stretch starts two planes before its first matter, and ends two planes past its last.</summary>
-    private static (int[] FirstPlanes, int[] Starts) Stretches(ReadOnlySpan<float> tracedMm, int rays)
+    /// <summary>A stretch starts two planes before the ray's first matter, and ends two planes past its last.</summary>
+    private static Stretch[] Stretches(ReadOnlySpan<float> tracedMm, int rays)
     {
         int[] firstPlanes = new int[rays];
         int[] growing = new int[rays];
@@ -138,38 +117,52 @@ internal sealed class DepthMap
             }
         }
 
-        int[] starts = new int[rays + 1];
-        for (int ray = 0; ray < rays; ray++)
-            starts[ray + 1] = starts[ray] + growing[ray] + 4;
-        return (firstPlanes, starts);
+        Stretch[] found = new Stretch[rays];
+        for (int ray = 0, start = 0; ray < rays; start += growing[ray++] + 4)
+            found[ray] = new(start - firstPlanes[ray], (short)firstPlanes[ray], (short)(firstPlanes[ray] + growing[ray] + 2));
+        return found;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private ushort[] Packed(ReadOnlySpan<float> tracedMm, int rays)
     {
-        ushort[] packed = new ushort[starts[^1]];
+        ushort[] packed = new ushort[stretches[^1].Offset + stretches[^1].LastPair + 2];
         int lastPlane = tracedMm.Length / rays - 1;
         for (int ray = 0; ray < rays; ray++)
         {
-            for (int place = starts[ray] + 2, plane = firstPlanes[ray] + 2; place < starts[ray + 1]; place++, plane++)
+            (int offset, int firstPair, int lastPair) = stretches[ray];
+            for (int plane = firstPair + 2; plane < lastPair + 2; plane++)
             {
                 float units = tracedMm[Math.Min(plane, lastPlane) * rays + ray] * UnitsPerMm + 0.5f;
-                packed[place] = (ushort)float.ConvertToIntegerNative<int>(float.MinNative(units, ushort.MaxValue));
+                packed[offset + plane] = (ushort)float.ConvertToIntegerNative<int>(float.MinNative(units, ushort.MaxValue));
             }
         }
 
         return packed;
     }
 
-    /// <summary>Eight rays' depths between a plane and the next, which lie side by side.</summary>
+    /// <summary>The depths of a cell's four rays between a plane and the next, which lie side by side.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector256<float> Along(Vector256<int> rays, Vector256<int> planes, Vector256<float> share)
+    private Vector128<float> AtCorners(int ray, int plane, float share)
     {
-        Vector256<int> first = Gather(starts, rays);
-        Vector256<int> last = Gather(starts, rays + Vector256<int>.One) - Vector256.Create(2);
-        Vector256<int> places = Vector256.Min(Vector256.Max(first + planes - Gather(firstPlanes, rays), first), last);
-        Vector256<int> pairs = Gather(depths, places);
-        Vector256<float> before = Vector256.ConvertToSingle(pairs & Vector256.Create<int>(ushort.MaxValue));
-        return Lerp(before, Vector256.ConvertToSingle(pairs >>> 16), share);
+        ref int near = ref Unsafe.As<Stretch, int>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(stretches), ray));
+        Vector256<int> four = Vector256.Create(Vector128.LoadUnsafe(ref near), Vector128.LoadUnsafe(ref near, (nuint)(2 * columns)));
+        four = Vector256.Shuffle(four, Vector256.Create(0, 2, 4, 6, 1, 3, 5, 7));
+        Vector128<int> bounds = four.GetUpper();
+        Vector128<int> places = four.GetLower() + Vector128.Min(Vector128.Max(Vector128.Create(plane), bounds << 16 >> 16), bounds >> 16);
+        Vector128<int> pairs = Vector128.Create(PairAt(places[0]), PairAt(places[1]), PairAt(places[2]), PairAt(places[3]));
+        Vector128<float> before = Vector128.ConvertToSingle(pairs & Vector128.Create<int>(ushort.MaxValue));
+        return Vector128.MultiplyAddEstimate(Vector128.ConvertToSingle(pairs >>> 16) - before, Vector128.Create(share), before);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int PairAt(int place) =>
+        Unsafe.ReadUnaligned<int>(ref Unsafe.As<ushort, byte>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(depths), (uint)place)));
+
+    /// <summary>What is kept of one ray. It begins and ends with a pair of equal depths.</summary>
+    /// <param name="Offset">Added to a plane, it gives that plane's place among all depths.</param>
+    /// <param name="FirstPair">The first plane of its first pair.</param>
+    /// <param name="LastPair">That of its last.</param>
+    [StructLayout(LayoutKind.Sequential)]
+    private readonly record struct Stretch(int Offset, short FirstPair, short LastPair);
 }

@@ -10,7 +10,7 @@ namespace Centile.Dose.Photons;
 /// </summary>
 internal sealed class DepthMaps(Attenuator patient, Workers workers)
 {
-    private const long MostKeptBytes = 300 << 20;
+    private const long MostKeptBytes = 400 << 20;
 
     /// <summary>A scan in a water tank is over with one call, so only the rays near its points are traced.</summary>
     private const int FewPoints = 1000;
@@ -25,15 +25,22 @@ internal sealed class DepthMaps(Attenuator patient, Workers workers)
             return Find(directions, pointsMm.Length < FewPoints ? Box.Around(pointsMm) : null);
     }
 
+    /// <summary>The optimiser and the plan that it gives reach one direction by different arithmetic.</summary>
+    private static BeamFrame Rounded(BeamFrame frame)
+    {
+        static Vec3 Round(Vec3 axis) => new(Math.Round(axis.X, 9), Math.Round(axis.Y, 9), Math.Round(axis.Z, 9));
+        return frame with { AxisX = Round(frame.AxisX), AxisY = Round(frame.AxisY), Direction = Round(frame.Direction) };
+    }
+
     private DepthMap[] Find((BeamFrame Frame, PencilConvolver Convolver)[] directions, Box? wanted)
     {
-        Direction[] keys = [.. directions.Select(each => new Direction(each.Frame, each.Convolver.Layout.Jaws))];
+        Direction[] keys = [.. directions.Select(each => new Direction(Rounded(each.Frame), each.Convolver.Layout.Jaws))];
         DepthMap[] maps = new DepthMap[keys.Length];
         float[][] scratches = workers.Scratch(Array.Empty<float>);
         workers.For(maps.Length, (i, worker) =>
             maps[i] =
                 kept.GetValueOrDefault(keys[i])
-                ?? new(patient, directions[i].Frame, directions[i].Convolver, wanted, ref scratches[worker])
+                ?? new(patient, keys[i].Frame, directions[i].Convolver, wanted, ref scratches[worker])
         );
         if (wanted is not null)
             return maps;

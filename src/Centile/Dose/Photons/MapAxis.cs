@@ -9,6 +9,7 @@ namespace Centile.Dose.Photons;
 /// </summary>
 internal readonly struct MapAxis
 {
+    public const float EvenNodesPerMm = (float)(1 / PitchMm);
     private const double PitchMm = 2.5;
     private const double PenumbraMm = 5;
 
@@ -37,6 +38,21 @@ internal readonly struct MapAxis
     }
 
     public double[] NodesMm { get; }
+
+    /// <summary>Where zero would lie if all nodes were evenly spaced, counted in nodes.</summary>
+    public float EvenOrigin => Horizon - 1 - firstEvenMm * EvenNodesPerMm;
+
+    /// <summary>The nodes that interpolate within a reach of a position; none unless all are evenly spaced.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (int First, int Count) EvenNodesRound(float positionMm, float reachMm)
+    {
+        // A hundredth of a node allows for rounding.
+        (float centre, float reach) = (EvenOrigin + positionMm * EvenNodesPerMm, reachMm * EvenNodesPerMm + 0.01f);
+        if (!(centre - reach >= Horizon - 1 && centre + reach <= Horizon - 1 + evenSpan))
+            return default;
+        int first = float.ConvertToIntegerNative<int>(centre - reach);
+        return (first, float.ConvertToIntegerNative<int>(centre + reach) + 2 - first);
+    }
 
     /// <summary>Positions counted in nodes, always short of the last one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -21,13 +21,20 @@ internal sealed class PencilMap
     private readonly Vector4[] map;
     private readonly PointLanes[] shifts;
     private readonly Attenuator patient;
+    private readonly Vector3 reachMm;
+
+    /// <summary>How much the fan's scale grows with each mm.</summary>
+    private readonly float perMm;
 
     public PencilMap(Exposure exposure, PencilConvolver convolver, Vec3[] shiftsMm, Attenuator patient)
     {
         (Frame, Convolver, this.patient) = (exposure.Frame, convolver, patient);
         map = new Vector4[convolver.Nodes];
         convolver.Convolve(exposure.FluenceMu, new float[convolver.ScratchLength], map);
-        shifts = PointLanes.Of(Array.ConvertAll(shiftsMm, exposure.Frame.Rotate));
+        Vec3[] beamShiftsMm = Array.ConvertAll(shiftsMm, exposure.Frame.Rotate);
+        shifts = PointLanes.Of(beamShiftsMm);
+        float Reach(int axis) => (float)beamShiftsMm.Select(shiftMm => Math.Abs(shiftMm[axis])).DefaultIfEmpty().Max();
+        (reachMm, perMm) = (new(Reach(0), Reach(1), Reach(2)), (float)(patient.Scale(1) - 1));
     }
 
     public BeamFrame Frame { get; }
@@ -53,6 +60,8 @@ internal sealed class PencilMap
     {
         Span<Place> batch = stackalloc Place[Batch / Lanes];
         Span<float> small = stackalloc float[SmallPatch];
+        if (AddInEvenPart(weights, beamMm, small, MemoryMarshal.Cast<float, Vector256<float>>(sums)))
+            return;
         for (int first = 0; first < shifts.Length; first += batch.Length)
         {
             Span<Place> places = batch[..Math.Min(batch.Length, shifts.Length - first)];
@@ -64,15 +73,59 @@ internal sealed class PencilMap
             Span<float> patch = width * height <= SmallPatch ? small : new float[width * height];
             Fill(weights, firstY * Convolver.X.NodesMm.Length + firstX, width, height, patch);
             Span<Vector256<float>> ofBatch = MemoryMarshal.Cast<float, Vector256<float>>(sums)[first..];
-            Interpolate(patch, width, firstY * width + firstX, places, ofBatch);
+            Interpolate(patch, width, new(firstX, firstY), places, ofBatch);
         }
+    }
+
+    /// <summary>The usual case, in one pass: all shifts stay where the nodes are evenly spaced. False if not.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool AddInEvenPart(Vector4 weights, Vector3 beamMm, Span<float> patch, Span<Vector256<float>> sums)
+    {
+        float scale = 1 + beamMm.Z * perMm;
+        float leastScale = scale - reachMm.Z * perMm;
+        if (leastScale < Attenuator.NearestScale)
+            return false;
+        (MapAxis axisX, MapAxis axisY) = (Convolver.X, Convolver.Y);
+        (float x, float y) = (beamMm.X / scale, beamMm.Y / scale);
+        (int firstX, int width) = axisX.EvenNodesRound(x, (reachMm.X + Math.Abs(x) * reachMm.Z * perMm) / leastScale);
+        (int firstY, int height) = axisY.EvenNodesRound(y, (reachMm.Y + Math.Abs(y) * reachMm.Z * perMm) / leastScale);
+        width = (width + Lanes - 1) & -Lanes;
+        if (width == 0 || height == 0 || width * height > patch.Length)
+            return false;
+
+        Fill(weights, firstY * axisX.NodesMm.Length + firstX, width, height, patch);
+        ref float near = ref patch[0];
+        ref float far = ref patch[width];
+        PointLanes point = new(Vector256.Create(beamMm.X), Vector256.Create(beamMm.Y), Vector256.Create(scale));
+        Vector256<float> originX = Vector256.Create(axisX.EvenOrigin - firstX);
+        Vector256<float> originY = Vector256.Create(axisY.EvenOrigin - firstY);
+        for (int i = 0; i < shifts.Length; i++)
+        {
+            ref readonly PointLanes shift = ref shifts[i];
+            Vector256<float> shrink = Vector256<float>.One / Vector256.MultiplyAddEstimate(shift.Z, Vector256.Create(perMm), point.Z);
+            Vector256<float> nodesPerMm = shrink * MapAxis.EvenNodesPerMm;
+            Vector256<float> atX = Vector256.MultiplyAddEstimate(point.X + shift.X, nodesPerMm, originX);
+            Vector256<float> atY = Vector256.MultiplyAddEstimate(point.Y + shift.Y, nodesPerMm, originY);
+            Vector256<float> value = Gathered(ref near, ref far, width, atX, atY);
+            sums[i] = Vector256.MultiplyAddEstimate(value, shrink * shrink, sums[i]);
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> Gathered(ref float near, ref float far, int width, Vector256<float> x, Vector256<float> y)
+    {
+        (Vector256<float> column, Vector256<float> row) = (Vector256.Floor(x), Vector256.Floor(y));
+        Vector256<int> nodes = Vector256.ConvertToInt32Native(row * width + column);
+        return LaneSampler.Bilinear(ref near, ref far, nodes, x - column, y - row);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Interpolate(
         Span<float> patch,
         int width,
-        int corner,
+        Vector2 corner,
         ReadOnlySpan<Place> places,
         Span<Vector256<float>> sums
     )
@@ -82,10 +135,7 @@ internal sealed class PencilMap
         for (int i = 0; i < places.Length; i++)
         {
             ref readonly Place place = ref places[i];
-            Vector256<float> column = Vector256.Floor(place.X);
-            Vector256<float> row = Vector256.Floor(place.Y);
-            Vector256<int> nodes = Vector256.ConvertToInt32Native(row * width + column) - Vector256.Create(corner);
-            Vector256<float> value = LaneSampler.Bilinear(ref near, ref far, nodes, place.X - column, place.Y - row);
+            Vector256<float> value = Gathered(ref near, ref far, width, place.X - Vector256.Create(corner.X), place.Y - Vector256.Create(corner.Y));
             sums[i] = Vector256.MultiplyAddEstimate(value, place.InverseSquare, sums[i]);
         }
     }

@@ -20,6 +20,7 @@ internal sealed class PhotonPlanDose : IPlanDose
     private readonly Lazy<ConeTable> cloud;
     private readonly Lazy<PhotonPlanDose>? quick;
     private readonly Lazy<ConeEstimate> estimate;
+    private (Vec3[] PointsMm, Vec3 ShiftMm, float[] Gy)? lastSingle;
 
     /// <summary>Prepares the plan's fluence. No dose is computed yet.</summary>
     /// <param name="plan">What is delivered.</param>
@@ -52,7 +53,7 @@ internal sealed class PhotonPlanDose : IPlanDose
             PhotonDoseMode.CollapsedCone => pointsMm => engines.DifferencesGy(exposures, pointsMm, Vec3.Zero),
             _ => CorrectionGy,
         };
-        estimate = new(() => new(engines, exposures, nominalGy, checkpoints ?? Checkpoints.None));
+        estimate = new(() => new(engines, exposures, PencilBeamGy, nominalGy, checkpoints ?? Checkpoints.None));
         if (mode == PhotonDoseMode.CollapsedCone)
             quick = new(() => new PhotonPlanDose(plan, engines, PhotonDoseMode.Corrected));
     }
@@ -86,7 +87,7 @@ internal sealed class PhotonPlanDose : IPlanDose
                 : estimate.Value.AtPoints(pointsMm, scenarios);
         }
 
-        float[] dosesGy = engines.Svd.DoseGy(exposures, pointsMm, shiftsMm);
+        float[] dosesGy = PencilBeamGy(pointsMm, shiftsMm);
         if (mode == PhotonDoseMode.Corrected)
         {
             float[] correction = CorrectionGy(pointsMm);
@@ -136,6 +137,16 @@ internal sealed class PhotonPlanDose : IPlanDose
                 "A range error applies only to protons, and this is a photon plan. "
                     + "Leave out range-sd or the option 'range-error'."
             );
+    }
+
+    /// <summary>A check of the engine asks for one shift's dose twice, so that is kept.</summary>
+    private float[] PencilBeamGy(Vec3[] pointsMm, Vec3[] shiftsMm)
+    {
+        if (shiftsMm is not [var shiftMm])
+            return engines.Svd.DoseGy(exposures, pointsMm, shiftsMm);
+        if (lastSingle is not { } known || known.PointsMm != pointsMm || known.ShiftMm != shiftMm)
+            lastSingle = known = (pointsMm, shiftMm, engines.Svd.DoseGy(exposures, pointsMm, shiftsMm));
+        return [.. known.Gy];
     }
 
     private float[] CorrectionGy(Vec3[] pointsMm) => [.. pointsMm.Select(corrected.Value.Correction.GyAt)];

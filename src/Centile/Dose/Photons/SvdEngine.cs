@@ -21,8 +21,8 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
     private const int Lanes = PointLanes.Count;
     private const int GroupsPerTask = 32;
 
-    /// <summary>Without shifts a point costs so little that fetching each direction's maps needs more to share it.</summary>
-    private const int UnshiftedGroupsPerTask = 512;
+    /// <summary>With one shift a point costs so little that fetching each direction's maps needs more to share it.</summary>
+    private const int OneShiftGroupsPerTask = 512;
 
     private readonly PencilKernel kernel = new(linac);
     private readonly DepthMaps depths = new(patient, workers);
@@ -54,8 +54,7 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
                         Tap(
                             convolver,
                             traced[i],
-                            groups[group].ToBeam(frame),
-                            gyPerUnit,
+                            groups[group].ToBeam(frame), shiftMm: null, gyPerUnit,
                             scratches[worker].AsSpan(group * Lanes, Lanes)
                         );
                     tables[table].Set(i % Together, scratches[worker].AsSpan(0, pointsMm.Length));
@@ -81,15 +80,15 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
             [.. exposures.Select(exposure => (exposure.Frame, convolvers[exposure.Layout]))],
             pointsMm
         );
-        bool isShifted = shiftsMm is not [{ Length: 0 }];
+        bool areSeveral = shiftsMm.Length > 1;
         PencilMap[] maps = new PencilMap[exposures.Count];
         Workers.For(
             maps.Length,
-            i => maps[i] = new(exposures[i], convolvers[exposures[i].Layout], isShifted ? shiftsMm : [], matter)
+            i => maps[i] = new(exposures[i], convolvers[exposures[i].Layout], areSeveral ? shiftsMm : [], matter)
         );
 
         float[] doses = new float[checked(shiftsMm.Length * pointsMm.Length)];
-        int perTask = isShifted ? GroupsPerTask : UnshiftedGroupsPerTask;
+        int perTask = areSeveral ? GroupsPerTask : OneShiftGroupsPerTask;
         Workers.For(
             (groups.Length + perTask - 1) / perTask,
             task =>
@@ -97,8 +96,8 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
                 int first = task * perTask;
                 ReadOnlySpan<PointLanes> own = groups.AsSpan(first, Math.Min(perTask, groups.Length - first));
                 int count = Math.Min(own.Length * Lanes, pointsMm.Length - first * Lanes);
-                if (isShifted)
-                    WriteShifted(
+                if (areSeveral)
+                    WriteSeveral(
                         maps,
                         traced,
                         own,
@@ -108,23 +107,24 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
                         shiftsMm.Length
                     );
                 else
-                    WriteUnshifted(maps, traced, own, doses.AsSpan(first * Lanes, count));
+                    WriteOne(maps, traced, own, shiftsMm[0], doses.AsSpan(first * Lanes, count));
             }
         );
         return doses;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void WriteUnshifted(PencilMap[] maps, DepthMap[] traced, ReadOnlySpan<PointLanes> groups, Span<float> doses)
+    private void WriteOne(PencilMap[] maps, DepthMap[] traced, ReadOnlySpan<PointLanes> groups, Vec3 shiftMm, Span<float> doses)
     {
         Vector128<float>[] sums = new Vector128<float>[groups.Length * Lanes];
         Span<PencilTap> taps = stackalloc PencilTap[Lanes];
         for (int i = 0; i < maps.Length; i++)
         {
             BeamFrame frame = maps[i].Frame;
+            PointLanes? beamShiftMm = shiftMm == Vec3.Zero ? null : PointLanes.Of([frame.Rotate(shiftMm)])[0];
             for (int group = 0; group < groups.Length; group++)
             {
-                Tap(maps[i].Convolver, traced[i], groups[group].ToBeam(frame), factor: 1, taps);
+                Tap(maps[i].Convolver, traced[i], groups[group].ToBeam(frame), beamShiftMm, factor: 1, taps);
                 for (int lane = 0; lane < Lanes; lane++)
                     sums[group * Lanes + lane] += maps[i].Read(taps[lane]);
             }
@@ -136,7 +136,7 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
 
     /// <summary>Writes the first points of each shift's row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void WriteShifted(
+    private void WriteSeveral(
         PencilMap[] maps,
         DepthMap[] traced,
         ReadOnlySpan<PointLanes> groups,
@@ -186,8 +186,7 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
     private void Tap(
         PencilConvolver convolver,
         DepthMap traced,
-        in PointLanes beamMm,
-        float factor,
+        in PointLanes beamMm, in PointLanes? shiftMm, float factor,
         Span<PencilTap> taps
     )
     {
@@ -195,6 +194,12 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
         Vector256<float> shrink = Vector256<float>.One / scale;
         PointLanes onMap = OnMap(convolver, beamMm, shrink);
         Vector256<float> depthMm = traced.DepthMm(onMap);
+        if (shiftMm is { } by)
+        {
+            shrink = Vector256<float>.One / Patient.Scale(beamMm.Z + by.Z);
+            onMap = OnMap(convolver, new(beamMm.X + by.X, beamMm.Y + by.Y, beamMm.Z + by.Z), shrink);
+        }
+
         Vector256<float> column = Vector256.Floor(onMap.X);
         Vector256<float> row = Vector256.Floor(onMap.Y);
         Vector256<float> factors = shrink * shrink * factor;

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using Centile.Numerics;
 
 namespace Centile.Dose.Photons;
@@ -60,6 +61,7 @@ internal sealed class TapTable(int pointCount)
         Span<PackedTap> all = Taps;
         for (int i = 0; i < wanted.Length; i++)
         {
+            Prefetch(all, wanted, i);
             Span<PackedTap> taps = all.Slice(wanted[i] * Directions, Directions);
             dosesGy[i] = Vector256.Sum(
                 first.Read(ref taps[0])
@@ -80,6 +82,7 @@ internal sealed class TapTable(int pointCount)
         Span<PackedTap> all = Taps;
         for (int i = 0; i < points.Length; i++)
         {
+            Prefetch(all, points, i);
             Span<PackedTap> taps = all.Slice(points[i] * Directions, Directions);
             Vector256<float> slope = Vector256.Create(slopes[i]);
             first.Add(ref taps[0], slope);
@@ -87,6 +90,15 @@ internal sealed class TapTable(int pointCount)
             third.Add(ref taps[2], slope);
             fourth.Add(ref taps[3], slope);
         }
+    }
+
+    /// <summary>A working set skips points, and the processor does not foresee where it goes on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe void Prefetch(Span<PackedTap> all, ReadOnlySpan<int> points, int now)
+    {
+        const int PointsAhead = 32;
+        if (Sse.IsSupported && now + PointsAhead < points.Length)
+            Sse.Prefetch0(Unsafe.AsPointer(ref all[points[now + PointsAhead] * Directions]));
     }
 
     /// <summary>The four shapes at each node, row by row.</summary>

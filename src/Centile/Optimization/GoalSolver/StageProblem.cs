@@ -21,13 +21,19 @@ internal sealed class StageProblem(
     Descents descents
 )
 {
+    /// <summary>Those whose bias has been measured in this stage.</summary>
+    private readonly HashSet<GoalConstraint> measured = [];
+
     public OptimizationStage Stage => stage;
 
     public TermModel Model => model;
 
-    /// <summary>Those that may bind, so that their bias matters.</summary>
+    /// <summary>Those that may bind, so that their bias matters. A bias that was measured once changes little.</summary>
     public IEnumerable<GoalConstraint> Close =>
-        constraints.Where(each => each.Excess > -Tolerances.BeyondDoubtPercent || !each.IsAccepted);
+        constraints.Where(each =>
+            !each.IsAccepted
+            || each.Excess > -(measured.Contains(each) ? Tolerances.BeyondRemeasuringPercent : Tolerances.BeyondDoubtPercent)
+        );
 
     /// <summary>
     /// Lowers the costs on the working set, and then measures the whole problem at the result. Steps that went beyond
@@ -86,6 +92,7 @@ internal sealed class StageProblem(
         GoalConstraint[] close = [.. Close];
         if (stage.Deliver is null || close.Length == 0)
             return;
+        measured.UnionWith(close);
         GoalTerm[] goals = [.. close.SelectMany(constraint => constraint.Members)];
         double[][] excessesGy = accurateExcesses(stage, variables, goals);
         foreach (GoalConstraint constraint in close)

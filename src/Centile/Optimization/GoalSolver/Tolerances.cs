@@ -20,4 +20,7 @@ internal static class Tolerances
 
     /// <summary>No bias is this large, so a goal with more to spare needs none measured.</summary>
     public const double BeyondDoubtPercent = 5;
+
+    /// <summary>Within the last stage no bias changes this much.</summary>
+    public const double BeyondRemeasuringPercent = 1.5;
 }

@@ -50,7 +50,7 @@ internal sealed class BiasCorrection(
 
     private double[][] Read(IPlanDose plan, IReadOnlyList<GoalTerm> terms)
     {
-        SampleSet judged = evaluator.SamplesFor(plan, sampler);
+        SampleSet judged = evaluator.SamplesFor(plan, sampler, structure => grownSamples is null && terms.Any(term => term.Goal.Structure == structure));
         evaluator.Announce(plan, judged);
         Dictionary<GoalTerm, double[]> excessesGy = [];
         foreach (IGrouping<bool, GoalTerm> alike in terms.GroupBy(term => term.Term.IsNominal))
