@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Centile.Jobs;
 using Centile.Numerics;
 
@@ -26,6 +27,7 @@ internal sealed class CourseDoses
     private static AlignedFloats? blockDoses;
 
     private AlignedFloats panels = new(0);
+    private float[]? offsetsGy;
     private int columns;
 
     public int PointCount { get; private set; }
@@ -37,21 +39,50 @@ internal sealed class CourseDoses
 
     public Span<float> Panel(int index) => panels.Span.Slice(index * columns * Width, columns * Width);
 
-    /// <summary>With a basis, the courses to visit must be <see cref="CourseWeights.In"/> it.</summary>
-    public CourseDoses Load(ScenarioDoseView doses, CourseBasis? basis, Workers workers)
+    /// <summary>Takes the scenario doses, or mixtures of them.</summary>
+    /// <param name="doses">The structure's.</param>
+    /// <param name="mixing">A row for each mixture. The courses to visit must be weights on those.</param>
+    /// <param name="workers">The threads.</param>
+    public CourseDoses Load(ScenarioDoseView doses, PackedMatrix? mixing, Workers workers)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(doses.PointCount % Width, 0);
-        (PointCount, columns) = (doses.PointCount, basis?.Rank ?? doses.Columns);
+        (PointCount, columns) = (doses.PointCount, mixing?.Rows ?? doses.Columns);
         if (panels.Length < checked(PointCount * columns))
             panels = new(PointCount * columns);
-        doses.VisitPanels(workers, (panel, dosesGy, _) =>
+        float[][] products = workers.Scratch(() => new float[(mixing?.PaddedRows ?? 0) * Width]);
+        doses.VisitPanels(workers, (panel, dosesGy, worker) =>
         {
-            if (basis is null)
-                dosesGy.CopyTo(Panel(panel));
+            mixing?.Multiply(dosesGy, Width, products[worker], Width);
+            Span<float> mixedGy = mixing is null ? dosesGy : products[worker].AsSpan(0, columns * Width);
+            if (offsetsGy is null)
+                mixedGy.CopyTo(Panel(panel));
             else
-                basis.Reduction.Multiply(dosesGy, Width, Panel(panel), Width);
+                TensorPrimitives.Add(mixedGy, offsetsGy.AsSpan(panel * mixedGy.Length, mixedGy.Length), Panel(panel));
         });
         return this;
+    }
+
+    /// <summary>
+    /// Takes over what another holds at some of its points. Later loads then add only their change from the last one.
+    /// </summary>
+    public void AnchorTo(CourseDoses accurate, int[] points, Workers workers)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(accurate.columns, columns);
+        float[] foundGy = offsetsGy = new float[PointCount * columns];
+        workers.For(PanelCount, panel =>
+        {
+            Span<float> ownGy = Panel(panel);
+            for (int lane = 0; lane < Width; lane++)
+            {
+                (int otherPanel, int otherLane) = Math.DivRem(points[panel * Width + lane], Width);
+                ReadOnlySpan<float> otherGy = accurate.Panel(otherPanel);
+                for (int row = 0; row < ownGy.Length; row += Width)
+                {
+                    foundGy[panel * ownGy.Length + row + lane] = otherGy[row + otherLane] - ownGy[row + lane];
+                    ownGy[row + lane] = otherGy[row + otherLane];
+                }
+            }
+        });
     }
 
     public void Visit(CourseWeights courses, Workers workers, CourseVisitor visit)

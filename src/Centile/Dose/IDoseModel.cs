@@ -23,4 +23,10 @@ internal interface IDoseOperator
 
     /// <summary>The same doses at some of the points, for less work; null where there is no such short cut.</summary>
     IDoseOperator? At(int[] points) => null;
+
+    /// <summary>
+    /// Doses at some of the points in other scenarios, which may be off by a constant. Null unless that saves work, and
+    /// a change of the variables changes the dose smoothly over their shifts.
+    /// </summary>
+    IDoseOperator? ChangesAt(int[] points, ScenarioSet scenarios) => null;
 }

@@ -41,6 +41,8 @@ internal sealed class OffsetDoseModel(IDoseModel quick, Func<Vec3[], ScenarioSet
 
         public void AddGradient(float[] doseGradient, double[] gradient) => inner.AddGradient(doseGradient, gradient);
 
+        public IDoseOperator? ChangesAt(int[] points, ScenarioSet scenarios) => inner.ChangesAt(points, scenarios);
+
         public IDoseOperator? At(int[] points)
         {
             if (inner.At(points) is not { } fewer)

@@ -13,21 +13,50 @@ namespace Centile.Evaluation;
 internal delegate double GoalReading(StructureGoal goal, DoseHistogram histogram);
 
 /// <summary>A plan's doses at the sample points in every scenario of a set, from which courses are read.</summary>
-internal sealed class ScenarioDoseTable(SampleSet samples, ScenarioSet scenarios, float[] dosesGy, Workers workers)
+/// <remarks>
+/// A large table is computed a structure at a time, and only the few dozen mixtures that span its courses are kept.
+/// </remarks>
+internal sealed class ScenarioDoseTable
 {
     // Of the structure's highest dose, at its worst point: a fraction of what interpolation errs by.
     private const double BasisTolerance = 2e-4;
 
-    private readonly Dictionary<(SampledStructure, DoseScale), (CourseDoses, CourseBasis)?> reduced = [];
+    /// <summary>800 MB.</summary>
+    private const double MostDosesAtOnce = 2e8;
 
-    public SampleSet Samples => samples;
+    private readonly ScenarioSet scenarios;
+    private readonly Workers workers;
+    private readonly Dictionary<(SampledStructure, DoseScale), (CourseDoses, CourseBasis?)?> reduced = [];
+    private readonly Dictionary<(SampledStructure, DoseScale), CourseDoses> means = [];
+
+    /// <summary>Computes one structure after another; null where all doses are at hand.</summary>
+    private readonly IPlanDose? inParts;
+    private (SampledStructure? Structure, float[] Gy) atHand;
+
+    public ScenarioDoseTable(SampleSet samples, ScenarioSet scenarios, float[] dosesGy, Workers workers) =>
+        (Samples, this.scenarios, atHand, this.workers) = (samples, scenarios, (null, dosesGy), workers);
+
+    private ScenarioDoseTable(IPlanDose plan, SampleSet samples, ScenarioSet scenarios, Workers workers)
+        : this(samples, scenarios, [], workers) => inParts = plan;
+
+    public SampleSet Samples { get; }
 
     public static ScenarioDoseTable Of(IPlanDose plan, SampleSet samples, ScenarioSet scenarios, Workers workers)
     {
+        // Monte Carlo transports each scenario once for all points.
+        if (IsLarge(samples, scenarios.Count) && !plan.SampledParts.Any(part => part.Dose.TransportsEachScenario))
+            return new(plan, samples, scenarios, workers);
+
         // The last bias correction's table is as large as this one.
         LargeTables.Collect((double)samples.PointsMm.Length * scenarios.Count, returnsPages: true);
         return new(samples, scenarios, plan.AtPoints(samples.PointsMm, scenarios), workers);
     }
+
+    /// <summary>How many times its doses a table holds at most, unless it is Monte Carlo's.</summary>
+    public static double CopiesOf(SampleSet samples, int scenarioCount) =>
+        IsLarge(samples, scenarioCount)
+            ? 1 + (double)samples.Structures.Max(sampled => sampled.Count) / samples.PointsMm.Length
+            : 2;
 
     /// <summary>Each goal's value in each course.</summary>
     public double[][] Values(IReadOnlyList<StructureGoal> goals, CourseWeights courses) =>
@@ -43,7 +72,7 @@ internal sealed class ScenarioDoseTable(SampleSet samples, ScenarioSet scenarios
     {
         double[][][] values = [.. sets.Select(set => goals.Select(_ => new double[set.Count]).ToArray())];
         double done = 0;
-        foreach (SampledStructure sampled in samples.Structures)
+        foreach (SampledStructure sampled in Samples.Structures)
         {
             var own = goals.Index().Where(goal => goal.Item.Structure == sampled.Structure);
             foreach (var group in own.GroupBy(goal => goal.Item.Scale))
@@ -68,7 +97,7 @@ internal sealed class ScenarioDoseTable(SampleSet samples, ScenarioSet scenarios
                 }
             }
 
-            progress?.Invoke((done += sampled.Count) / samples.PointsMm.Length);
+            progress?.Invoke((done += sampled.Count) / Samples.PointsMm.Length);
         }
 
         return values;
@@ -79,7 +108,7 @@ internal sealed class ScenarioDoseTable(SampleSet samples, ScenarioSet scenarios
     /// </summary>
     public double[][][] Curves(CourseWeights courses, double[] levelsGy) =>
         [
-            .. samples.Structures.Select(sampled =>
+            .. Samples.Structures.Select(sampled =>
             {
                 double[][] curves = new double[courses.Count][];
                 DoseHistogram[] histograms = workers.Scratch(() => new DoseHistogram(sampled.Points));
@@ -105,23 +134,33 @@ internal sealed class ScenarioDoseTable(SampleSet samples, ScenarioSet scenarios
         return byCourse;
     }
 
+    private static bool IsLarge(SampleSet samples, int scenarioCount) =>
+        (double)samples.PointsMm.Length * scenarioCount > MostDosesAtOnce;
+
+    private ScenarioDoseView ViewOf(SampledStructure sampled, DoseScale scale)
+    {
+        if (inParts is null)
+            return new(atHand.Gy, Samples.PointsMm.Length, scenarios.Count, sampled.FirstPoint, sampled.Count, scale);
+        if (atHand.Structure != sampled)
+        {
+            atHand = (null, []);
+            LargeTables.Collect((double)sampled.Count * scenarios.Count);
+            atHand = (sampled, inParts.AtPoints(sampled.Points.PositionsMm, scenarios));
+        }
+
+        return new(atHand.Gy, sampled.Count, scenarios.Count, FirstPoint: 0, sampled.Count, scale);
+    }
+
     private (CourseDoses, CourseBasis?) DosesOf(SampledStructure sampled, DoseScale scale, CourseWeights courses)
     {
         // The first courses that are asked for decide the basis. Without one the doses are too large to keep twice.
-        bool isDecided = reduced.TryGetValue((sampled, scale), out (CourseDoses, CourseBasis)? known);
+        bool isDecided = reduced.TryGetValue((sampled, scale), out (CourseDoses, CourseBasis?)? known);
         if (known is { } ready)
             return ready;
-        ScenarioDoseView view = new(
-            dosesGy,
-            samples.PointsMm.Length,
-            scenarios.Count,
-            sampled.FirstPoint,
-            sampled.Count,
-            scale
-        );
+        ScenarioDoseView view = ViewOf(sampled, scale);
         CourseBasis? basis = isDecided ? null : CourseBasis.Fit(view, courses, BasisTolerance, workers);
-        CourseDoses doses = new CourseDoses().Load(view, basis, workers);
-        reduced[(sampled, scale)] = basis is null ? null : (doses, basis);
+        CourseDoses doses = new CourseDoses().Load(view, basis?.Reduction, workers);
+        reduced[(sampled, scale)] = basis is null && inParts is null ? null : (doses, basis);
         return (doses, basis);
     }
 
@@ -130,16 +169,16 @@ internal sealed class ScenarioDoseTable(SampleSet samples, ScenarioSet scenarios
     /// </summary>
     private CourseDoses MeansOf(SampledStructure sampled, DoseScale scale)
     {
+        if (means.TryGetValue((sampled, scale), out CourseDoses? known))
+            return known;
         const int Width = PackedMatrix.PanelWidth;
+        ScenarioDoseView view = ViewOf(sampled, scale);
         float[] meansGy = new float[scenarios.Count * Width],
             weighted = new float[sampled.Count];
         double volumeCc = sampled.Points.VolumeCc;
         for (int column = 0; column < scenarios.Count; column++)
         {
-            ReadOnlySpan<float> row = dosesGy.AsSpan(
-                column * samples.PointsMm.Length + sampled.FirstPoint,
-                sampled.Count
-            );
+            ReadOnlySpan<float> row = view.PhysicalGy.AsSpan(column * view.Stride + view.FirstPoint, sampled.Count);
             TensorPrimitives.Multiply(row, sampled.Points.VolumesCc, weighted);
             double linear = scale.Linear * LongRows.Dot(row, sampled.Points.VolumesCc);
             double quadratic = scale.QuadraticPerGy * LongRows.Dot(weighted, row);
@@ -147,10 +186,7 @@ internal sealed class ScenarioDoseTable(SampleSet samples, ScenarioSet scenarios
             meansGy.AsSpan(column * Width, Width).Fill((float)mean);
         }
 
-        return new CourseDoses().Load(
-            new(meansGy, Width, scenarios.Count, 0, Width, DoseScale.Physical),
-            null,
-            workers
-        );
+        ScenarioDoseView onePoint = new(meansGy, Width, scenarios.Count, 0, Width, DoseScale.Physical);
+        return means[(sampled, scale)] = new CourseDoses().Load(onePoint, null, workers);
     }
 }

@@ -73,7 +73,7 @@ internal sealed class MonteCarloDose(MonteCarloEngine engine, SpotSource[] spots
                 DoseScale.Physical
             );
             ofCourses
-                .Load(view, basis: null, engine.Setup.Workers)
+                .Load(view, mixing: null, engine.Setup.Workers)
                 .Visit(courses, engine.Setup.Workers, (course, gy, _) => gy.CopyTo(noiseGy[course].AsSpan(first)));
         }
 

@@ -61,6 +61,12 @@ internal sealed class PencilBeamOperator : IDoseOperator
     public IDoseOperator At(int[] points) =>
         new PencilBeamOperator(model, [.. points.Select(point => pointsMm[point])], scenarios, workers);
 
+    /// <summary>A change is a sum of spots, so it is smooth over the width of the narrowest.</summary>
+    public IDoseOperator? ChangesAt(int[] points, ScenarioSet scenarios) =>
+        model.Fields.All(field => scenarios.ShiftsMm.All(shiftMm => shiftMm.Length <= 2 * field.LeastSpotSdMm))
+            ? new PencilBeamOperator(model, [.. points.Select(point => pointsMm[point])], scenarios, workers)
+            : null;
+
     public void AddGradient(float[] doseGradient, double[] gradient)
     {
         ProtonField.ClearGradients(model.Fields, workers);

@@ -116,6 +116,8 @@ internal sealed class ProtonField
 
     public TableAxes Axes { get; }
 
+    public double LeastSpotSdMm => Axes.SpacingMm / SpacingInSds;
+
     /// <summary>The whole course's dose in the isocentre plane's units of area, for the MU last built.</summary>
     public AlignedFloats Table { get; }
 

@@ -55,7 +55,7 @@ internal static class WorkingSet
                 subsets.Add(Reduce(group, sharing));
         }
 
-        return whole.With(uncertain, subsets);
+        return whole.With(uncertain, subsets, staysNear: members.All(member => member.Reach <= WideningFactor));
     }
 
     /// <summary>

@@ -30,7 +30,9 @@ internal sealed class TermGroup
     private readonly AlignedFloats?[] buffers;
     private readonly List<int> counted = [];
     private readonly List<(PackedMatrix Rows, PackedMatrix Transposed)> batches = [];
-    private CourseBasis? basis;
+
+    /// <summary>From the scenario doses to what <see cref="Doses"/> holds, and back; null where that is the same.</summary>
+    private (PackedMatrix Rows, PackedMatrix Transposed)? mixing;
     private (Term Term, double[] Slopes)[] sloped = [];
 
     public TermGroup(Term[] terms, ScenarioDoseView view, CourseWeights courses, Workers workers)
@@ -64,20 +66,32 @@ internal sealed class TermGroup
     public Span<float> Scratch(int worker) => scratches[worker];
 
     /// <summary>Fits a basis to the present scenario doses.</summary>
-    public void FitBasis(double tolerance) =>
-        Courses = onScenarios.In(basis = CourseBasis.Fit(view, onScenarios, tolerance, workers));
+    public void FitBasis(double tolerance)
+    {
+        CourseBasis? basis = CourseBasis.Fit(view, onScenarios, tolerance, workers);
+        (mixing, Courses) = (basis is null ? null : (basis.Reduction, basis.ReductionTransposed), onScenarios.In(basis));
+    }
 
     /// <summary>From now on sees only some of another group's courses, in that group's basis.</summary>
-    public void TakeCoursesOf(TermGroup other, int[] courses)
+    /// <param name="other">Has this group's points and more.</param>
+    /// <param name="courses">Among its own.</param>
+    /// <param name="fewer">This group's scenarios, where they are not the other's.</param>
+    public void TakeCoursesOf(TermGroup other, int[] courses, AxisScenarios? fewer)
     {
-        (basis, Courses) = (other.basis, other.Courses.Only(courses));
+        (mixing, Courses) = (other.mixing, other.Courses.Only(courses));
+        if (fewer is not null)
+        {
+            mixing = (mixing is { } basis ? fewer.Under(basis.Rows) : fewer.ToLattice, new(0, 0));
+            mixing.Value.Transposed.SetTransposeOf(mixing.Value.Rows);
+        }
+
         foreach (Term term in terms)
             term.SetCourseCount(courses.Length);
     }
 
     public T[] PerWorker<T>(Func<T> create) => workers.Scratch(create);
 
-    public void Load() => Doses.Load(view, basis, workers);
+    public void Load() => Doses.Load(view, mixing?.Rows, workers);
 
     /// <summary>Shows the course doses of the last forward pass again.</summary>
     public void Visit(CourseVisitor visit) => Doses.Visit(Courses, workers, visit);
@@ -143,7 +157,8 @@ internal sealed class TermGroup
         int panels = Math.Min(PanelsPerTask, Doses.PanelCount - firstPanel);
         int firstPoint = firstPanel * Width;
         int count = panels * Width;
-        int length = Math.Max(BatchCourses, PackedMatrix.RoundUp(view.Columns, PackedMatrix.BandRows)) * Stride;
+        int rows = PackedMatrix.RoundUp(Math.Max(view.Columns, Courses.Columns), PackedMatrix.BandRows);
+        int length = Math.Max(BatchCourses, rows) * Stride;
         Span<float> buffer = (buffers[worker] ??= new(3 * length)).Span;
         Span<float> dosesGy = buffer[..length];
         Span<float> slopes = buffer.Slice(length, length);
@@ -168,11 +183,11 @@ internal sealed class TermGroup
 
         // From the basis back to the scenarios, into the buffer that the slopes no longer need.
         for (int lane = 0; lane < count; lane += Width)
-            basis?.ReductionTransposed.Multiply(sums[lane..], Stride, slopes[lane..], Stride);
+            mixing?.Transposed.Multiply(sums[lane..], Stride, slopes[lane..], Stride);
         for (int column = 0; column < view.Columns; column++)
         {
             int start = column * view.Stride + view.FirstPoint + firstPoint;
-            (basis is null ? sums : slopes).Slice(column * Stride, count).CopyTo(gradient.AsSpan(start));
+            (mixing is null ? sums : slopes).Slice(column * Stride, count).CopyTo(gradient.AsSpan(start));
             for (int i = start; view.Scale.QuadraticPerGy != 0 && i < start + count; i++)
                 gradient[i] *= view.Scale.Linear + 2 * view.Scale.QuadraticPerGy * view.PhysicalGy[i];
         }

@@ -60,8 +60,11 @@ internal sealed class TermModel
     }
 
     /// <summary>This model with one of its sets reduced to some terms on some points, or to none.</summary>
-    public TermModel With(TermSet reduced, IReadOnlyList<TermSubset> subsets) =>
-        new([.. Sets.Where(set => set != reduced), .. subsets.Count == 0 ? [] : (TermSet[])[new(reduced, subsets)]]);
+    public TermModel With(TermSet reduced, IReadOnlyList<TermSubset> subsets, bool staysNear)
+    {
+        TermSet[] kept = subsets.Count == 0 ? [] : [new(reduced, subsets, staysNear)];
+        return new([.. Sets.Where(set => set != reduced), .. kept]);
+    }
 
     public TermSet SetOf(Term term) => Sets.First(set => set.Groups.Any(group => group.Terms.Contains(term)));
 

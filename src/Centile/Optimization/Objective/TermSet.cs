@@ -33,26 +33,44 @@ internal sealed class TermSet
         ];
         (this.courses, this.workers) = (courses, workers);
         doses = model.Prepare([.. sharing.SelectMany(members => members[0].Points.PositionsMm)], courses.Scenarios);
-        (scenarioDosesGy, Groups) = Arrange(sharing);
+        (scenarioDosesGy, Groups) = Arrange(sharing, courses.Columns);
     }
 
     /// <summary>Other terms on some of a set's points. They keep its course bases, which hold at every point.</summary>
-    public TermSet(TermSet whole, IReadOnlyList<TermSubset> subsets)
+    /// <param name="whole">Measured at the present variables.</param>
+    /// <param name="subsets">The terms.</param>
+    /// <param name="staysNear">
+    /// Whether the variables will change so little that the change in dose may come from fewer scenarios.
+    /// </param>
+    public TermSet(TermSet whole, IReadOnlyList<TermSubset> subsets, bool staysNear)
     {
         (courses, workers) = (whole.courses, whole.workers);
         int[] points =
             [.. subsets.SelectMany(subset => subset.Points, (subset, point) => subset.Group.FirstPoint + point)];
-        doses = whole.doses.At(points) ?? new GatheredDoses(whole.doses, whole.PointCount, courses.Columns, points);
-        (scenarioDosesGy, Groups) = Arrange([.. subsets.Select(subset => subset.Terms)]);
+        AxisScenarios? fewer = staysNear ? AxisScenarios.Of(courses.Scenarios) : null;
+        IDoseOperator? changes = fewer is null ? null : whole.doses.ChangesAt(points, fewer.Scenarios);
+        fewer = changes is null ? null : fewer;
+        doses = changes ?? whole.doses.At(points) ?? new GatheredDoses(whole.doses, whole.PointCount, courses.Columns, points);
+        int columns = fewer?.Scenarios.Count ?? courses.Columns;
+        (scenarioDosesGy, Groups) = Arrange([.. subsets.Select(subset => subset.Terms)], columns);
         foreach ((TermGroup group, TermSubset subset) in Groups.Zip(subsets))
-            group.TakeCoursesOf(subset.Group, subset.Courses);
+            group.TakeCoursesOf(subset.Group, subset.Courses, fewer);
+        if (fewer is null)
+            return;
+
+        ComputeDoses(whole.loadedVariables!);
+        foreach ((TermGroup group, TermSubset subset) in Groups.Zip(subsets))
+        {
+            group.Load();
+            group.Doses.AnchorTo(subset.Group.Doses, subset.Points, workers);
+        }
     }
 
     public IReadOnlyList<TermGroup> Groups { get; }
 
     public bool IsNominal => courses is { Count: 1, Scenarios.IsNominal: true };
 
-    private int PointCount => scenarioDosesGy.Length / courses.Columns;
+    private int PointCount => Groups.Sum(group => group.Points.PositionsMm.Length);
 
     public void Forward(double[] variables)
     {
@@ -109,21 +127,14 @@ internal sealed class TermSet
     private static int PointCountOf(Term[] sharing) => sharing[0].Points.PositionsMm.Length;
 
     /// <summary>One table of scenario doses, with a part for each set of terms that share their points.</summary>
-    private (float[] TableGy, TermGroup[] Groups) Arrange(Term[][] sharing)
+    private (float[] TableGy, TermGroup[] Groups) Arrange(Term[][] sharing, int columns)
     {
         int points = sharing.Sum(PointCountOf);
-        float[] tableGy = new float[checked(points * courses.Columns)];
+        float[] tableGy = new float[checked(points * columns)];
         TermGroup GroupOf(Term[] members, int index)
         {
             int first = sharing[..index].Sum(PointCountOf);
-            ScenarioDoseView view = new(
-                tableGy,
-                points,
-                courses.Columns,
-                first,
-                PointCountOf(members),
-                members[0].Scale
-            );
+            ScenarioDoseView view = new(tableGy, points, columns, first, PointCountOf(members), members[0].Scale);
             return new(members, view, courses, workers);
         }
 

@@ -110,20 +110,19 @@ internal sealed class PlanEvaluation
         new(protocol.Uncertainty, protocol.Fractions, protocol.Evaluation.Seed, purpose);
 
     /// <summary>Refuses a run whose scenario doses cannot fit in memory.</summary>
+    /// <returns>The bytes that they need.</returns>
     /// <remarks>Monte Carlo also keeps them and their noise, there and at the maps' voxels.</remarks>
-    public void CheckMemory(int phases = 1)
+    public double CheckMemory(int phases = 1)
     {
-        (int mapped, int copies) =
-            protocol.Engine == ProtonEngine.MonteCarlo ? (DoseMaps.GridOf(Evaluator).Count, 4) : (0, 2);
         int scenarioDoses =
-            new ScenarioInterpolation(protocol.Uncertainty, protocol.Evaluation.ScenarioDoses).Scenarios.Count;
-        MemoryBudget.Check(
-            Evaluator.Samples.PointsMm.Length + mapped,
-            phases * scenarioDoses,
-            copies,
-            protocol.Source,
-            "evaluation"
-        );
+            phases * new ScenarioInterpolation(protocol.Uncertainty, protocol.Evaluation.ScenarioDoses).Scenarios.Count;
+        (int mapped, double copies) =
+            protocol.Engine == ProtonEngine.MonteCarlo
+                ? (DoseMaps.GridOf(Evaluator).Count, 4)
+                : (0, ScenarioDoseTable.CopiesOf(Evaluator.Samples, scenarioDoses));
+        int points = Evaluator.Samples.PointsMm.Length + mapped;
+        MemoryBudget.Check(points, scenarioDoses, copies, protocol.Source, "evaluation");
+        return MemoryBudget.Bytes(points, scenarioDoses, copies);
     }
 
     public EvaluationResult Run(

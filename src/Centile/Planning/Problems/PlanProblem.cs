@@ -224,7 +224,7 @@ internal sealed class PlanProblem
     {
         IEnumerable<SamplePoints> sets = terms.Where(term => !term.IsNominal).Select(term => term.Points).Distinct();
         int pointCount = sets.Sum(set => set.PositionsMm.Length);
-        MemoryBudget.Check(pointCount, courses.Columns, copies: 3, context.Protocol.Source, "optimization");
+        MemoryBudget.Check(pointCount, courses.Columns, copies: 3, context.Protocol.Source, "optimization", evaluationBytes: evaluation.CheckMemory());
     }
 
     private BiasCorrection NewBiasCorrection()
