@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Centile.Geometry;
 
 /// <summary>
@@ -32,9 +34,11 @@ internal readonly record struct BeamFrame(Vec3 IsocentreMm, Vec3 AxisX, Vec3 Axi
         );
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vec3 ToBeam(Vec3 patientMm) => Rotate(patientMm - IsocentreMm);
 
     /// <summary>A displacement in patient axes, expressed in beam axes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vec3 Rotate(Vec3 displacement) =>
         new(displacement.Dot(AxisX), displacement.Dot(AxisY), displacement.Dot(Direction));
 

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 
 namespace Centile.Geometry;
 
@@ -13,6 +14,7 @@ internal sealed record Volume(VoxelGrid Grid, float[] Values)
     /// <summary>
     /// Trilinear interpolation. The outermost voxels hold their value out to their faces; beyond is zero.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float Sample(Vec3 pointMm)
     {
         Vec3 at = Grid.ToVoxels(pointMm);
@@ -27,6 +29,7 @@ internal sealed record Volume(VoxelGrid Grid, float[] Values)
     }
 
     /// <summary>Trilinear interpolation that takes the nearest value on the grid for points outside it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float SampleClamped(Vec3 pointMm) => Interpolate(Grid.ToVoxels(pointMm));
 
     public Volume Times(double factor)
@@ -36,6 +39,7 @@ internal sealed record Volume(VoxelGrid Grid, float[] Values)
         return scaled;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private float Interpolate(Vec3 at)
     {
         (int x, int stepX, float tx) = Cell(at.X, Grid.CountX, 1);
@@ -51,13 +55,14 @@ internal sealed record Volume(VoxelGrid Grid, float[] Values)
         return float.Lerp(float.Lerp(nearLow, nearHigh, ty), float.Lerp(farLow, farHigh, ty), tz);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (int Offset, int Step, float Fraction) Cell(double position, int count, int stride)
     {
         if (position <= 0)
             return (0, 0, 0);
         if (position >= count - 1)
             return ((count - 1) * stride, 0, 0);
-        int low = (int)position;
+        int low = double.ConvertToIntegerNative<int>(position);
         return (low * stride, stride, (float)(position - low));
     }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Centile.Geometry;
 
 /// <summary>Evenly spaced voxels along the patient axes. x runs fastest in memory, then y, then z.</summary>
@@ -23,11 +25,13 @@ internal sealed record VoxelGrid(Vec3 OriginMm, Vec3 SpacingMm, int CountX, int 
 
     public int Index(int x, int y, int z) => (z * CountY + y) * CountX + x;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vec3 Centre(int x, int y, int z) => OriginMm + SpacingMm.Scale(new(x, y, z));
 
     public Vec3 Centre(int index) => Centre(index % CountX, index / CountX % CountY, index / (CountX * CountY));
 
     /// <summary>A position in voxel units, whole at voxel centres.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vec3 ToVoxels(Vec3 pointMm) =>
         new(
             (pointMm.X - OriginMm.X) / SpacingMm.X,

@@ -1,9 +1,12 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace Centile.Numerics;
 
 /// <summary>
 /// Tables of scenario doses can be gigabytes, which the collector would keep while memory is plentiful.
 /// </summary>
-internal static class LargeTables
+internal static partial class LargeTables
 {
     private const double ManyDoses = 2e7;
 
@@ -19,4 +22,26 @@ internal static class LargeTables
         else
             GC.Collect();
     }
+
+    /// <summary>
+    /// A zeroed array for which Linux is asked to use huge pages, and may decline. On small pages, reading all over a
+    /// table misses the address cache, and first touching it takes a fault every 4 kB.
+    /// </summary>
+    public static unsafe T[] New<T>(int length, bool isPinned = false)
+        where T : unmanaged
+    {
+        const int HugePageBytes = 2 << 20;
+        const int HugePageAdvice = 14;
+        T[] table = GC.AllocateArray<T>(length, isPinned);
+        nint start = (nint)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(table));
+        nint first = (start + HugePageBytes - 1) & -HugePageBytes;
+        nint end = (start + (nint)length * sizeof(T)) & -HugePageBytes;
+        if (OperatingSystem.IsLinux() && end > first)
+            _ = Advise(first, end - first, HugePageAdvice);
+        return table;
+    }
+
+    [LibraryImport("libc", EntryPoint = "madvise")]
+    [DefaultDllImportSearchPaths(DllImportSearchPath.SafeDirectories)]
+    private static partial int Advise(nint address, nint bytes, int advice);
 }

@@ -4,6 +4,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Centile.Geometry;
 using Centile.Jobs;
+using Centile.Numerics;
 
 namespace Centile.Dose.MonteCarlo;
 
@@ -21,7 +22,7 @@ internal sealed class CoefficientField(VoxelGrid grid, float[] values)
     private const float LeastPresence = 0.05f;
 
     public CoefficientField(VoxelGrid grid)
-        : this(grid, new float[checked(Width * grid.Count)]) { }
+        : this(grid, LargeTables.New<float>(checked(Width * grid.Count))) { }
 
     public float[] Values => values;
 

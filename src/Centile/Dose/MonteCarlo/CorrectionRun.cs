@@ -3,6 +3,7 @@ using Centile.Courses;
 using Centile.Dose.Protons;
 using Centile.Geometry;
 using Centile.Jobs;
+using Centile.Numerics;
 
 namespace Centile.Dose.MonteCarlo;
 
@@ -113,6 +114,7 @@ internal sealed class CorrectionRun
 
     private (CoefficientField Signal, CoefficientField Noise) Fit(CorrectionPurpose purpose, double histories)
     {
+        LargeTables.Collect(2.0 * CoefficientField.Width * box.Count, returnsPages: true);
         CoefficientField signal = new(box);
         CoefficientField noise = new(box);
         Transport(purpose, histories, signal, noise);
@@ -121,6 +123,7 @@ internal sealed class CorrectionRun
         {
             Array.ForEach(voxels, voxel => field.MarkPresent(voxel.InBox));
             field.Smooth(SmoothingMm, Workers);
+            LargeTables.Collect(field.Values.Length);
         }
 
         return (signal, noise);

@@ -22,6 +22,9 @@ internal sealed record DoseCorrection(
     /// <summary>Their coefficients stay in the nearest cache while all scenarios use them.</summary>
     private const int PointsPerTask = 256;
 
+    /// <summary>Half the size, for the optimiser, which never asks for the noise.</summary>
+    public DoseCorrection WithoutNoise() => this with { Noise = new(new VoxelGrid(Vec3.Zero, Vec3.All(1), 1, 1, 1)) };
+
     /// <summary>Adds the correction to doses that are laid out as in <see cref="IDoseOperator"/>.</summary>
     public void AddTo(float[] dosesGy, Vec3[] pointsMm, ScenarioSet scenarios, Workers workers) =>
         Add(Signal, dosesGy, pointsMm, Polynomial.TermsOf(scenarios), workers);

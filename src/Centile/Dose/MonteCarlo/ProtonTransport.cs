@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using Centile.Numerics;
 
 namespace Centile.Dose.MonteCarlo;
@@ -35,7 +36,7 @@ internal sealed class ProtonTransport(VoxelMatter matter, bool hasNuclearEvents 
             lanes.Step(count, matter, densityScale, tally?.DoseTo == DoseMedium.Water);
             if (tally is not null)
                 Score(count, tally);
-            for (int i = Enter(count, halted) - 1; i >= 0; i--)
+            for (int i = Enter(count, halted, tally) - 1; i >= 0; i--)
             {
                 int lane = halted[i];
                 bool isAtEvent = lanes.RangeMm[lane] <= lanes.EventRangeMm[lane];
@@ -98,10 +99,25 @@ internal sealed class ProtonTransport(VoxelMatter matter, bool hasNuclearEvents 
         }
     }
 
+    /// <summary>The protons are far apart in a large patient, so all their voxels are fetched at once.</summary>
+    private unsafe void Prefetch(ReadOnlySpan<int> voxels, Tally tally)
+    {
+        // Only hints, so the addresses need not be valid or stay in place.
+        ushort* indices = (ushort*)Unsafe.AsPointer(ref matter.Indices[0]);
+        float* energiesMeV = (float*)Unsafe.AsPointer(ref tally.EnergyMeV[0]);
+        for (int lane = 0; Sse.IsSupported && lane < voxels.Length; lane++)
+        {
+            Sse.Prefetch0(indices + voxels[lane]);
+            Sse.Prefetch0(energiesMeV + voxels[lane]);
+        }
+    }
+
     /// <summary>Looks up the medium of each proton that goes on, and lists the others.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private int Enter(int count, Span<int> halted)
+    private int Enter(int count, Span<int> halted, Tally? tally)
     {
+        if (tally is not null)
+            Prefetch(lanes.NextVoxel[..count], tally);
         ProtonLanes all = lanes;
         Medium[] media = matter.Media;
         ushort[] indices = matter.Indices;

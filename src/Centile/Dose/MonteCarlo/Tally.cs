@@ -1,3 +1,5 @@
+using Centile.Numerics;
+
 namespace Centile.Dose.MonteCarlo;
 
 /// <summary>What one thread's protons leave in each voxel.</summary>
@@ -9,7 +11,7 @@ internal sealed class Tally(VoxelMatter matter, DoseMedium doseTo, bool scoresLe
     public DoseMedium DoseTo { get; } = doseTo;
 
     /// <summary>For dose to water, with the stopping power ratio held at its value for 100 MeV.</summary>
-    public float[] EnergyMeV { get; } = new float[matter.Grid.Count];
+    public float[] EnergyMeV { get; } = LargeTables.New<float>(matter.Grid.Count);
 
     /// <summary>
     /// The energy that protons lose by slowing down, and that times their stopping power in water. Empty unless asked

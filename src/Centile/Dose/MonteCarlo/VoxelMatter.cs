@@ -3,6 +3,7 @@ using System.Numerics.Tensors;
 using Centile.Anatomy;
 using Centile.Geometry;
 using Centile.Jobs;
+using Centile.Numerics;
 
 namespace Centile.Dose.MonteCarlo;
 
@@ -115,7 +116,7 @@ internal sealed class VoxelMatter
         (int Index, float Share)[][] alongX = Overlaps(fine.Grid, fine.Grid.CountX, grid, grid.CountX, axis: 0);
         (int Index, float Share)[][] alongY = Overlaps(fine.Grid, fine.Grid.CountY, grid, grid.CountY, axis: 1);
         (int Index, float Share)[][] alongZ = Overlaps(fine.Grid, fine.Grid.CountZ, grid, grid.CountZ, axis: 2);
-        ushort[] steps = new ushort[grid.Count];
+        ushort[] steps = LargeTables.New<ushort>(grid.Count);
         workers.For(grid.CountZ, z =>
         {
             float[] line = new float[fine.Grid.CountX];

@@ -4,6 +4,7 @@ using Centile.Courses;
 using Centile.Dose.Protons;
 using Centile.Geometry;
 using Centile.Jobs;
+using Centile.Numerics;
 
 namespace Centile.Dose.MonteCarlo;
 
@@ -21,7 +22,7 @@ internal sealed class VoxelReadDose(PencilBeamDose analytic, VoxelMatter matter,
     /// <inheritdoc cref="IPlanDose.AtPoints"/>
     public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios)
     {
-        float[] dosesGy = new float[checked(pointsMm.Length * scenarios.Count)];
+        float[] dosesGy = LargeTables.New<float>(checked(pointsMm.Length * scenarios.Count));
         PointSampler sampler = new(matter, pointsMm, _ => 1);
         (int Place, float Weight)[] corners = new (int, float)[Corners * pointsMm.Length];
         int mostVoxels = Math.Min(MostDosesAtOnce / scenarios.Count, corners.Length);

@@ -4,6 +4,7 @@ using System.Runtime.Intrinsics;
 using Centile.Delivery;
 using Centile.Geometry;
 using Centile.Jobs;
+using Centile.Numerics;
 
 namespace Centile.Dose.Photons;
 
@@ -37,6 +38,8 @@ internal sealed class CollapsedConeEngine(Linac linac, Attenuator patient, Worke
         Vec3[] shiftsMm
     )
     {
+        // The last call's lattices are as large as a table of some hundred doses at each point.
+        LargeTables.Collect(100.0 * pointsMm.Length);
         PointLanes[] groups = PointLanes.Of(pointsMm);
         float[] doses = new float[checked(shiftsMm.Length * pointsMm.Length)];
         float[] sums = new float[groups.Length * PointLanes.Count];

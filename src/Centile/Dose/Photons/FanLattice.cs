@@ -4,6 +4,7 @@ using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Centile.Delivery;
 using Centile.Geometry;
+using Centile.Numerics;
 
 namespace Centile.Dose.Photons;
 
@@ -111,11 +112,12 @@ internal sealed class FanLattice(double pitchMm)
 
     private void Allocate(int cells)
     {
-        density = new float[cells];
-        released = new float[cells];
-        DepthMm = new float[cells];
-        Dose = new float[cells];
-        scratch = [new float[cells], new float[cells], new float[cells]];
+        float[] Cells() => LargeTables.New<float>(cells);
+        density = Cells();
+        released = Cells();
+        DepthMm = Cells();
+        Dose = Cells();
+        scratch = [Cells(), Cells(), Cells()];
     }
 
     /// <summary>Whole vectors of cells that cover the box, with the padding shared between the two ends.</summary>

@@ -87,7 +87,7 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
             i => maps[i] = new(exposures[i], convolvers[exposures[i].Layout], areSeveral ? shiftsMm : [], matter)
         );
 
-        float[] doses = new float[checked(shiftsMm.Length * pointsMm.Length)];
+        float[] doses = LargeTables.New<float>(checked(shiftsMm.Length * pointsMm.Length));
         int perTask = areSeveral ? GroupsPerTask : OneShiftGroupsPerTask;
         Workers.For(
             (groups.Length + perTask - 1) / perTask,

@@ -4,6 +4,7 @@ using Centile.Courses;
 using Centile.Delivery;
 using Centile.Geometry;
 using Centile.Jobs;
+using Centile.Numerics;
 
 namespace Centile.Dose.Protons;
 
@@ -69,7 +70,7 @@ internal sealed class PencilBeamDose(
 
     private float[] Compute(PencilBeamModel source, Vec3[] pointsMm, ScenarioSet scenarios)
     {
-        float[] dosesGy = GC.AllocateUninitializedArray<float>(checked(pointsMm.Length * scenarios.Count));
+        float[] dosesGy = LargeTables.New<float>(checked(pointsMm.Length * scenarios.Count));
         Write(source, pointsMm, scenarios, dosesGy);
         return dosesGy;
     }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Centile.Delivery;
 using Centile.Geometry;
 
@@ -22,6 +23,7 @@ internal sealed record ProtonFan(BeamFrame Frame, double SourceXMm, double Sourc
             machine.SourceDistanceYMm
         );
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vec3 ToFan(Vec3 patientMm)
     {
         Vec3 beam = Frame.ToBeam(patientMm);

@@ -2,6 +2,7 @@ using System.Numerics;
 using Centile.Anatomy;
 using Centile.Geometry;
 using Centile.Jobs;
+using Centile.Numerics;
 
 namespace Centile.Dose.Protons;
 
@@ -59,7 +60,7 @@ internal sealed class WaterDepthMap
         ).Scale(spacing);
         int Count(double lastMm, int axis) => (int)((lastMm - first[axis]) / spacing[axis]) + 3;
         grid = new(first, spacing, Count(extentMm.Max.X, 0), Count(extentMm.Max.Y, 1), Count(along.Max.Z, 2));
-        moments = new Vector4[grid.Count];
+        moments = LargeTables.New<Vector4>(grid.Count);
         entriesMm = new float[grid.CountX * grid.CountY];
         Volume stoppingPower = patient.StoppingPower;
         workers.For(grid.CountY, y =>

@@ -32,11 +32,11 @@ internal sealed class DoseHistogram(SamplePoints points)
 
     public DoseHistogram Fill(ReadOnlySpan<float> dosesGy)
     {
-        MinGy = TensorPrimitives.Min(dosesGy);
-        MaxGy = TensorPrimitives.Max(dosesGy);
-        if (!double.IsFinite(MaxGy - MinGy))
+        // The sum holds any dose that is no number, which the extremes may pass over.
+        (MinGy, MaxGy, double sumGyCc) = LongRows.ExtremesAndDot(dosesGy, points.VolumesCc);
+        if (!double.IsFinite(sumGyCc))
             throw new InvalidOperationException("A dose is not a finite number.");
-        MeanGy = LongRows.Dot(dosesGy, points.VolumesCc) / volumeCc;
+        MeanGy = sumGyCc / volumeCc;
         binGy = Math.Max((MaxGy - MinGy) / (Bins - 1), 1e-9);
         Count(dosesGy[..points.InnerCount]);
         for (int bin = Bins - 1; bin >= 0; bin--)

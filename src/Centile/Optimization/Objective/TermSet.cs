@@ -1,6 +1,7 @@
 using Centile.Courses;
 using Centile.Dose;
 using Centile.Jobs;
+using Centile.Numerics;
 using Centile.Optimization.Functions;
 
 namespace Centile.Optimization.Objective;
@@ -44,6 +45,8 @@ internal sealed class TermSet
     /// </param>
     public TermSet(TermSet whole, IReadOnlyList<TermSubset> subsets, bool staysNear)
     {
+        // The last round's set is gone.
+        LargeTables.Collect(whole.scenarioDosesGy.Length * 2.0);
         (courses, workers) = (whole.courses, whole.workers);
         int[] points =
             [.. subsets.SelectMany(subset => subset.Points, (subset, point) => subset.Group.FirstPoint + point)];
@@ -130,7 +133,7 @@ internal sealed class TermSet
     private (float[] TableGy, TermGroup[] Groups) Arrange(Term[][] sharing, int columns)
     {
         int points = sharing.Sum(PointCountOf);
-        float[] tableGy = new float[checked(points * columns)];
+        float[] tableGy = LargeTables.New<float>(checked(points * columns));
         TermGroup GroupOf(Term[] members, int index)
         {
             int first = sharing[..index].Sum(PointCountOf);

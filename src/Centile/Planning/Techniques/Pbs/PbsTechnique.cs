@@ -5,6 +5,7 @@ using Centile.Dose;
 using Centile.Dose.MonteCarlo;
 using Centile.Dose.Protons;
 using Centile.Geometry;
+using Centile.Numerics;
 using Centile.Optimization;
 
 namespace Centile.Planning;
@@ -21,6 +22,9 @@ internal sealed class PbsTechnique : ITechnique
     /// <summary>Of the iterations. The corrected engine's second free stage takes its share from the first.</summary>
     private const double FreeShare = 0.6;
     private const double CorrectedFreeShare = 0.2;
+
+    /// <summary>About what a spot adds to the tables and depth maps of its beam.</summary>
+    private const double DosesPerSpot = 5000;
 
     private readonly PlanningContext context;
     private readonly ProtonMachine machine;
@@ -78,6 +82,7 @@ internal sealed class PbsTechnique : ITechnique
                 )
             );
 
+        LargeTables.Collect(DosesPerSpot * free.Mu.Length, returnsPages: true);
         PencilBeamModel pencilBeams = engine.PencilBeams(kept);
         OptimizationStage last = Stage(
             engine.ModelOf(kept, pencilBeams),
@@ -88,6 +93,7 @@ internal sealed class PbsTechnique : ITechnique
         PbsPlan plan = kept.WithSpotMu(
             optimizer.Optimize(last with { Deliver = mu => engine.DoseForBias(kept.WithSpotMu(mu), pencilBeams) })
         );
+        engine.EndOptimization();
         return new(plan, engine.DoseOf(plan, pencilBeams), () => free);
     }
 
@@ -108,7 +114,7 @@ internal sealed class PbsTechnique : ITechnique
             return new(Optimize(warmStart?.Mu ?? EvenMu(pencilBeams), FreeShare), engine.Correction);
 
         double[] mu = Optimize(EvenMu(pencilBeams), FreeShare - CorrectedFreeShare);
-        engine.Correction = engine.Measure(placed.WithSpotMu(mu), pencilBeams, CorrectionPurpose.Optimization);
+        engine.Correction = engine.Measure(placed.WithSpotMu(mu), pencilBeams, CorrectionPurpose.Optimization).WithoutNoise();
         return new(Optimize(mu, CorrectedFreeShare), engine.Correction);
     }
 

@@ -74,6 +74,9 @@ internal sealed class SpotEngine
         });
     }
 
+    /// <summary>Lets go of the correction that only the solver needs.</summary>
+    public void EndOptimization() => forBias = null;
+
     public DoseCorrection Measure(PbsPlan plan, PencilBeamModel pencilBeams, CorrectionPurpose purpose) =>
         CorrectionRun.Measure(
             monteCarlo.Value,
