@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 
@@ -5,28 +6,49 @@ namespace Centile.Benchmarks;
 
 /// <summary>One run of the command as a process of its own, with its output folder in a temporary place.</summary>
 /// <param name="Seconds">From start to exit.</param>
+/// <param name="ProcessorSeconds">Of all its threads.</param>
 /// <param name="PeakGb">The peak working set.</param>
 /// <param name="Result">Its result.json; null for a command that writes none at the top of its folder.</param>
-internal sealed record CommandRun(double Seconds, double PeakGb, JsonNode? Result)
+internal sealed record CommandRun(double Seconds, double ProcessorSeconds, double PeakGb, JsonNode? Result)
 {
+    /// <summary>The program that was built with the benchmarks.</summary>
+    public static string Today => Path.Combine(AppContext.BaseDirectory, "Centile.Cli.dll");
+
+    /// <summary>The RT Plan that it wrote, if any.</summary>
+    private byte[]? PlanFile { get; init; }
+
     public IEnumerable<(string Stage, double Seconds)> Stages =>
         Result?["timings"]?["stages"]?.AsArray().Select(stage => ((string)stage!["stage"]!, (double)stage["seconds"]!))
         ?? [];
 
-    public double OptimizationSeconds => Stages.Single(stage => stage.Stage == "optimization").Seconds;
+    public IEnumerable<JsonNode> Goals => Result?["goals"]?.AsArray().OfType<JsonNode>() ?? [];
 
-    public static CommandRun Of(params string[] arguments) => InTemporaryFolder(folder => Measure(arguments, folder));
+    public static CommandRun Of(params string[] arguments) =>
+        InTemporaryFolder(folder => Measure(Today, arguments, folder));
 
     /// <summary>Runs a command that takes a protocol, given here as text.</summary>
     public static CommandRun WithProtocol(string command, string protocol, params string[] options) =>
+        By(Today, command, protocol, options);
+
+    /// <summary><see cref="WithProtocol"/> by any build of the program.</summary>
+    public static CommandRun By(string program, string command, string protocol, params string[] options) =>
         InTemporaryFolder(folder =>
         {
             string path = Path.Combine(folder, "protocol.yaml");
             File.WriteAllText(path, protocol);
-            return Measure([command, path, .. options], folder);
+            return Measure(program, [command, path, .. options], folder);
         });
 
-    public override string ToString() => $"{Seconds:0} s, {PeakGb:0.0} GB";
+    /// <summary>Runs something that takes the path of this run's plan.</summary>
+    public CommandRun WithPlanFile(Func<string, CommandRun> run) =>
+        InTemporaryFolder(folder =>
+        {
+            string path = Path.Combine(folder, "plan.dcm");
+            File.WriteAllBytes(path, PlanFile ?? throw new InvalidOperationException("The run wrote no plan."));
+            return run(path);
+        });
+
+    public override string ToString() => $"{Seconds:0} s, {ProcessorSeconds:0} s of processor time, {PeakGb:0.0} GB";
 
     private static CommandRun InTemporaryFolder(Func<string, CommandRun> run)
     {
@@ -41,9 +63,8 @@ internal sealed record CommandRun(double Seconds, double PeakGb, JsonNode? Resul
         }
     }
 
-    private static CommandRun Measure(string[] arguments, string folder)
+    private static CommandRun Measure(string program, string[] arguments, string folder)
     {
-        string program = Path.Combine(AppContext.BaseDirectory, "Centile.Cli.dll");
         string output = Path.Combine(folder, "run");
         ProcessStartInfo start = new("dotnet", [program, .. arguments, "--out", output])
         {
@@ -55,28 +76,33 @@ internal sealed record CommandRun(double Seconds, double PeakGb, JsonNode? Resul
         using Process process = Process.Start(start)!;
         process.BeginOutputReadLine();
         Task<string> messages = process.StandardError.ReadToEndAsync();
-        long peakBytes = 0;
+        (long PeakBytes, TimeSpan Processor) used = default;
         while (!process.WaitForExit(100))
-            peakBytes = Math.Max(peakBytes, PeakBytes(process));
+            used = UseOf(process) ?? used;
         double seconds = clock.Elapsed.TotalSeconds;
 
         if (process.ExitCode != 0)
             throw new InvalidOperationException($"centile {string.Join(' ', arguments)} failed: {messages.Result}");
         string result = Path.Combine(output, "result.json");
-        return new(seconds, peakBytes / 1e9, File.Exists(result) ? JsonNode.Parse(File.ReadAllText(result)) : null);
+        string plan = Path.Combine(output, "dicom", "plan.dcm");
+        JsonNode? json = File.Exists(result) ? JsonNode.Parse(File.ReadAllText(result)) : null;
+        return new(seconds, used.Processor.TotalSeconds, used.PeakBytes / 1e9, json)
+        {
+            PlanFile = File.Exists(plan) ? File.ReadAllBytes(plan) : null,
+        };
     }
 
-    private static long PeakBytes(Process process)
+    /// <summary>Null if it has ended since the wait.</summary>
+    private static (long PeakBytes, TimeSpan Processor)? UseOf(Process process)
     {
         try
         {
             process.Refresh();
-            return process.PeakWorkingSet64;
+            return process.PeakWorkingSet64 > 0 ? (process.PeakWorkingSet64, process.TotalProcessorTime) : null;
         }
-        catch (InvalidOperationException)
+        catch (Exception ended) when (ended is InvalidOperationException or Win32Exception)
         {
-            // It ended since the wait.
-            return 0;
+            return null;
         }
     }
 }

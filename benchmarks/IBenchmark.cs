@@ -10,7 +10,7 @@ internal interface IBenchmark
 {
     string Name { get; }
 
-    /// <summary>A study checks accuracy on the real cases. It takes long, and runs only when it is named.</summary>
+    /// <summary>A study takes long, and runs only when it is named.</summary>
     bool IsStudy => false;
 
     IEnumerable<Row> Run();

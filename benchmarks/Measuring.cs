@@ -31,6 +31,14 @@ internal static class Measuring
         return Enumerable.Range(0, runs).Select(_ => SecondsOnce(work)).Order().ElementAt(runs / 2);
     }
 
+    /// <summary>The time of all threads.</summary>
+    public static (T Result, double Seconds) Processor<T>(Func<T> work)
+    {
+        TimeSpan before = Environment.CpuUsage.TotalTime;
+        T result = work();
+        return (result, (Environment.CpuUsage.TotalTime - before).TotalSeconds);
+    }
+
     public static double SecondsOnce(Action work)
     {
         long start = Stopwatch.GetTimestamp();

@@ -6,12 +6,16 @@ IBenchmark[] all =
 [
     .. typeof(IBenchmark)
         .Assembly.GetTypes()
-        .Where(type => type.IsClass && type.IsAssignableTo(typeof(IBenchmark)))
+        .Where(type => type is { IsClass: true, IsAbstract: false } && type.IsAssignableTo(typeof(IBenchmark)))
         .Select(type => (IBenchmark)Activator.CreateInstance(type)!)
         .OrderBy(benchmark => benchmark.Name, StringComparer.Ordinal),
 ];
 string[] names = [.. all.Select(benchmark => benchmark.Name)];
-if (args.Except(names).FirstOrDefault() is { } unknown)
+
+// "release" names release-head and its like.
+static bool Names(string given, string name) =>
+    name == given || (given == "release" && name.StartsWith("release-", StringComparison.Ordinal));
+if (args.FirstOrDefault(given => !names.Any(name => Names(given, name))) is { } unknown)
 {
     Console.Error.WriteLine(
         $"'{unknown}' is no benchmark. Name any of {string.Join(", ", names)}, or none for all but the studies."
@@ -25,7 +29,8 @@ Console.WriteLine(
         + $"{RuntimeInformation.FrameworkDescription}"
 );
 Console.WriteLine("\n| Measure | Measured | Target |\n|---|---|---|");
-bool IsChosen(IBenchmark benchmark) => args.Length == 0 ? !benchmark.IsStudy : args.Contains(benchmark.Name);
+bool IsChosen(IBenchmark benchmark) =>
+    args.Length == 0 ? !benchmark.IsStudy : args.Any(given => Names(given, benchmark.Name));
 foreach (IBenchmark benchmark in all.Where(IsChosen))
 {
     try

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Centile.Anatomy;
 using Centile.Evaluation;
 using Centile.Goals;
@@ -19,21 +18,21 @@ internal sealed class Replanning : IBenchmark
         const int Bladder = 9;
         PatientCase patient = DicomCase.Load(Measuring.Shared("cases/prostate.zip"));
         Protocol protocol = ProtocolFile.Load(Measuring.Shared("protocols/prostate-vmat.yaml"));
-        (PlanResult first, double firstSeconds) = Timed(() => Planner.Plan(patient, protocol));
+        (PlanResult first, double firstSeconds) = Measuring.Processor(() => Planner.Plan(patient, protocol));
         yield return new("Prostate, first plan", $"{firstSeconds:0} s of processor time; {Verdict(first)}");
 
         (string Title, int Goal, Func<ClinicalGoal, ClinicalGoal> Change)[] changes =
         [
-            ("CTV Dmin in 95 %", Coverage, goal => goal with { Probability = 0.95 }),
+            ("CTV Dmin in 85 %", Coverage, goal => goal with { Probability = 0.85 }),
             (
-                "bladder D10% <= 70 Gy",
+                "bladder D10% <= 71 Gy",
                 Bladder,
-                goal => ClinicalGoal.Parse(goal.Structure, "D10% <= 70 Gy") with { Priority = goal.Priority }
+                goal => ClinicalGoal.Parse(goal.Structure, "D10% <= 71 Gy") with { Priority = goal.Priority }
             ),
         ];
         foreach ((string title, int goal, Func<ClinicalGoal, ClinicalGoal> change) in changes)
         {
-            (PlanResult again, double seconds) = Timed(
+            (PlanResult again, double seconds) = Measuring.Processor(
                 () => Planner.Replan(first, protocol.WithGoal(goal, change).Goals)
             );
             yield return new(
@@ -42,13 +41,6 @@ internal sealed class Replanning : IBenchmark
                 "at most 1/3"
             );
         }
-    }
-
-    private static (PlanResult Result, double ProcessorSeconds) Timed(Func<PlanResult> plan)
-    {
-        TimeSpan before = Process.GetCurrentProcess().TotalProcessorTime;
-        PlanResult result = plan();
-        return (result, (Process.GetCurrentProcess().TotalProcessorTime - before).TotalSeconds);
     }
 
     private static string Verdict(PlanResult result) =>

@@ -3,37 +3,29 @@ namespace Centile.Benchmarks;
 /// <summary>A real case from zip to report, by the probabilistic method and by its conventional one.</summary>
 internal static class WholePlans
 {
-    public static CommandRun Plan(string protocol, string patient, params string[] more) =>
-        CommandRun.Of([
-            "plan",
-            Measuring.Shared($"protocols/{protocol}.yaml"),
-            "--case",
-            Measuring.Shared($"cases/{patient}.zip"),
-            .. more,
-        ]);
+    /// <summary>A protocol of the shared cases, with some more lines at its top level.</summary>
+    public static string Protocol(string name, string more = "") =>
+        $"{File.ReadAllText(Measuring.Shared($"protocols/{name}.yaml"))}\n{more}\n";
+
+    public static string[] Case(string name) => ["--case", Measuring.Shared($"cases/{name}.zip")];
 
     public static IEnumerable<Row> Compare(
         string title,
         CommandRun ours,
-        string target,
         string method,
         CommandRun theirs,
-        string ratioTarget
+        string target
     ) =>
         [
-            new($"{title}, from zip to report", ours.ToString(), target),
+            new($"{title}, from zip to report", ours.ToString()),
             new(
                 $"{title}, by stage",
                 string.Join(", ", ours.Stages.Select(stage => $"{stage.Stage} {stage.Seconds:0} s"))
             ),
             new(
-                $"{title}, probabilistic against {method} plan",
-                $"{ours.Seconds / theirs.Seconds:0.0} x ({method}: {theirs.Seconds:0} s)",
-                ratioTarget
-            ),
-            new(
-                $"{title}, the same for the optimisation alone",
-                $"{ours.OptimizationSeconds / theirs.OptimizationSeconds:0.0} x"
+                $"{title}, probabilistic against {method} plan, in processor time",
+                $"{ours.ProcessorSeconds / theirs.ProcessorSeconds:0.00} x",
+                target
             ),
         ];
 }
@@ -44,18 +36,17 @@ internal sealed class HeadPlan : IBenchmark
 
     public IEnumerable<Row> Run()
     {
-        static CommandRun Plan(params string[] options) => WholePlans.Plan("brain-pbs", "head-phantom", options);
+        static CommandRun Plan(params string[] options) =>
+            CommandRun.WithProtocol(
+                "plan",
+                WholePlans.Protocol("brain-pbs", "engine: pencil-beam"),
+                [.. WholePlans.Case("head-phantom"), .. options]
+            );
         CommandRun ours = Plan("--threads", "2");
         CommandRun theirs = Plan("--threads", "2", "--method", "worst-case");
-        IEnumerable<Row> rows = WholePlans.Compare(
-            "Head phantom, 2 mm",
-            ours,
-            "90 s, 2 GB",
-            "worst-case",
-            theirs,
-            "at most 2 x"
-        );
-        foreach (Row row in rows)
+        foreach (
+            Row row in WholePlans.Compare("Head phantom, pencil beam", ours, "worst-case", theirs, "at most 1.3 x")
+        )
             yield return row;
 
         static double OneThreadSeconds() => Plan("--threads", "1").Seconds;
@@ -69,6 +60,11 @@ internal sealed class HeadPlan : IBenchmark
             "Two one-thread plans at once against one after the other",
             $"{2 * aloneSeconds / togetherSeconds:0.00} x"
         );
+
+        // Amdahl's law, with a core as fast as it is while the other is busy too.
+        double serial = 2 * ours.Seconds / togetherSeconds - 1;
+        string Predicted(int cores) => $"{1 / (serial + (1 - serial) / cores):0.0} x on {cores} cores";
+        yield return new("Serial share", $"{serial:0%}, which predicts {Predicted(8)} and {Predicted(64)}", "3 %");
     }
 }
 
@@ -76,15 +72,16 @@ internal sealed class ProstatePlan : IBenchmark
 {
     public string Name => "prostate";
 
-    public IEnumerable<Row> Run() =>
-        WholePlans.Compare(
-            "Prostate VMAT, 3 mm",
-            WholePlans.Plan("prostate-vmat", "prostate"),
-            "240 s, 3 GB",
-            "margin",
-            WholePlans.Plan("prostate-vmat", "prostate", "--method", "margin"),
-            "at most 3 x"
-        );
+    public IEnumerable<Row> Run()
+    {
+        static CommandRun Plan(params string[] options) =>
+            CommandRun.WithProtocol(
+                "plan",
+                WholePlans.Protocol("prostate-vmat"),
+                [.. WholePlans.Case("prostate"), .. options]
+            );
+        return WholePlans.Compare("Prostate VMAT", Plan(), "margin", Plan("--method", "margin"), "");
+    }
 }
 
 internal sealed class Demos : IBenchmark

@@ -1,5 +1,5 @@
-using System.Diagnostics;
 using System.Text.Json;
+using Centile.Anatomy;
 using Centile.Courses;
 using Centile.Delivery;
 using Centile.Planning;
@@ -18,6 +18,8 @@ internal sealed record StudyRun(
 )
 {
     private static readonly JsonSerializerOptions Stored = new() { IgnoreReadOnlyProperties = true };
+
+    public static SamplingSettings PaperSampling { get; } = new(1000, 1, new(Interpolation.Nearest, 3, 2, 5));
 
     public TreatmentPlan Plan =>
         (TreatmentPlan?)Protons ?? Photons ?? throw new InvalidOperationException("The run has no plan.");
@@ -45,7 +47,7 @@ internal sealed record StudyRun(
                 Optimization = protocol.Optimization with
                 {
                     Formulation = Formulation.Paper,
-                    Sampling = new(1000, 1, new(Interpolation.Nearest, 3, 2, 5)),
+                    Sampling = PaperSampling,
                 },
             }
         );
@@ -61,9 +63,8 @@ internal sealed record StudyRun(
     public static StudyRun Of(StudyCase study, string variant, Func<Protocol, Protocol> change) =>
         Kept($"{study.Name} {variant}", () =>
         {
-            TimeSpan before = Process.GetCurrentProcess().TotalProcessorTime;
-            PlanResult result = Planner.Plan(study.Patient(), change(study.Protocol()));
-            double seconds = (Process.GetCurrentProcess().TotalProcessorTime - before).TotalSeconds;
+            (PatientCase patient, Protocol protocol) = (study.Patient(), change(study.Protocol()));
+            (PlanResult result, double seconds) = Measuring.Processor(() => Planner.Plan(patient, protocol));
             return new StudyRun(
                 StudyGoal.Of(result.Evaluation),
                 result.Optimization!.LimitingGoal,

@@ -17,7 +17,10 @@ internal sealed record AxisScenarios(ScenarioSet Scenarios, PackedMatrix ToLatti
         Vec3[] allMm = lattice.ShiftsMm;
         int[] axes = [.. Enumerable.Range(0, 3).Where(axis => allMm.Any(shiftMm => shiftMm[axis] != 0))];
         Vec3 StepAlong(int axis) =>
-            allMm.Where(shiftMm => shiftMm[axis] > 0 && shiftMm.Dot(shiftMm) == shiftMm[axis] * shiftMm[axis]).DefaultIfEmpty().MinBy(shiftMm => shiftMm[axis]);
+            allMm
+                .Where(shiftMm => shiftMm[axis] > 0 && shiftMm.Dot(shiftMm) == shiftMm[axis] * shiftMm[axis])
+                .DefaultIfEmpty()
+                .MinBy(shiftMm => shiftMm[axis]);
         Vec3[] stepsMm = [.. axes.Select(StepAlong)];
         ScenarioSet few = new([Vec3.Zero, .. stepsMm, .. stepsMm.Select(stepMm => -stepMm)], lattice.RangeErrors);
         if (lattice.LaterPhases is not [] || 2 * few.Count > lattice.Count || stepsMm.Contains(Vec3.Zero))

@@ -36,7 +36,8 @@ internal sealed class ScenarioDoseTable
     public ScenarioDoseTable(SampleSet samples, ScenarioSet scenarios, float[] dosesGy, Workers workers) =>
         (Samples, this.scenarios, atHand, this.workers) = (samples, scenarios, (null, dosesGy), workers);
 
-    private ScenarioDoseTable(IPlanDose plan, SampleSet samples, ScenarioSet scenarios, Workers workers)
+    /// <summary>A table that is computed a structure at a time, when it is read.</summary>
+    public ScenarioDoseTable(IPlanDose plan, SampleSet samples, ScenarioSet scenarios, Workers workers)
         : this(samples, scenarios, [], workers) => inParts = plan;
 
     public SampleSet Samples { get; }

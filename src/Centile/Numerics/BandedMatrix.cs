@@ -71,7 +71,9 @@ internal sealed class BandedMatrix
         high.StoreUnsafe(ref Unsafe.Add(ref product, at + apart));
     }
 
-    /// <summary>One block of the product. A short one does its last row, or its one vector, several times over.</summary>
+    /// <summary>
+    /// One block of the product. A short one does its last row, or its one vector, several times over.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Block(
         ref float left,

@@ -27,7 +27,10 @@ internal static class LongRows
 
     /// <summary>The least and greatest of some values, and their <see cref="Dot"/> with weights, in one pass.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static (float Least, float Greatest, double Dot) ExtremesAndDot(ReadOnlySpan<float> values, ReadOnlySpan<float> weights)
+    public static (float Least, float Greatest, double Dot) ExtremesAndDot(
+        ReadOnlySpan<float> values,
+        ReadOnlySpan<float> weights
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(weights.Length, values.Length);
         ReadOnlySpan<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(values);

@@ -23,7 +23,7 @@ internal sealed record OptimizationStage(IDoseModel Model, double[] Start, doubl
     /// <summary>
     /// The dose, as evaluation will compute it, of the deliverable plan that these variables give. Bias correction
     /// calls it once early in the stage, and in the last stage a few times more. Null where the variables are no plan
-    /// yet.
+    /// yet, or too far from the final one to be worth it.
     /// </summary>
     public Func<double[], IPlanDose>? Deliver { get; init; }
 

@@ -171,7 +171,7 @@ public sealed class ProbabilityErrorTests
             float[][] noiseGy = new float[courses.Count][];
             Workers workers = Job.OnAllCores.Workers;
             new CourseDoses()
-                .Load(view, basis: null, workers)
+                .Load(view, mixing: null, workers)
                 .Visit(courses, workers, (course, gy, _) => noiseGy[course] = gy.ToArray());
             return noiseGy;
         }

@@ -7,6 +7,39 @@ namespace Centile.Tests.Numerics;
 public sealed class NumericsTests
 {
     [Theory]
+    [InlineData(8, 1)]
+    [InlineData(40, 2)]
+    [InlineData(24, 30)]
+    public void ABandedMatrixMultipliesFromBothSidesAsPlainSumsDo(int size, int band)
+    {
+        const int Height = 7;
+        Random random = new(size);
+        float[] Filled(int rows, Func<int, int, bool> has) =>
+            [.. Enumerable.Range(0, rows * size).Select(i => has(i / size, i % size) ? random.NextSingle() : 0)];
+        void AssertProduct(float[] left, float[] right, float[] product) =>
+            Assert.All(
+                product.Index(),
+                entry =>
+                {
+                    (int row, int column) = Math.DivRem(entry.Index, size);
+                    double sum = Enumerable
+                        .Range(0, size)
+                        .Sum(k => (double)left[row * size + k] * right[k * size + column]);
+                    Assert.Equal(sum, entry.Item, 1e-4);
+                }
+            );
+        float[] square = Filled(size, (row, column) => Math.Abs(row - column) <= band && row % 11 != 3);
+        float[] flat = Filled(Height, (row, column) => row > 3 && Math.Abs(3 * row - column) <= band);
+        (float[] fromLeft, float[] fromRight) = (Filled(Height, (_, _) => true), Filled(Height, (_, _) => true));
+
+        new BandedMatrix(flat, size).MultiplyFromLeft(square, size, fromLeft);
+        new BandedMatrix(square, size).MultiplyFromRight(flat, Height, fromRight);
+
+        AssertProduct(flat, square, fromLeft);
+        AssertProduct(flat, square, fromRight);
+    }
+
+    [Theory]
     [InlineData(1, 1)]
     [InlineData(7, 33)]
     [InlineData(24, 165)]
@@ -95,8 +128,9 @@ public sealed class NumericsTests
         int Stratum(int index, int dimension, int strata) => (int)(strata * SobolSequence.At(index, dimension, 77));
         IEnumerable<int> indices = Enumerable.Range(0, 256);
 
-        Assert.All(Enumerable.Range(0, 4), dimension =>
-            Assert.Equal(256, indices.DistinctBy(i => Stratum(i, dimension, 256)).Count())
+        Assert.All(
+            Enumerable.Range(0, 4),
+            dimension => Assert.Equal(256, indices.DistinctBy(i => Stratum(i, dimension, 256)).Count())
         );
         Assert.All(
             indices.CountBy(i => (Stratum(i, 0, 2), Stratum(i, 1, 2), Stratum(i, 2, 2), Stratum(i, 3, 4))),

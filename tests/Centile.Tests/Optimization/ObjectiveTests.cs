@@ -88,7 +88,7 @@ public sealed class ObjectiveTests
         AssertGradient(model.Objective(new Multiplier(new(goals, probability), start: 1, leastPenalty: 0.1)));
     }
 
-    private static void AssertGradient(IObjective objective)
+    internal static void AssertGradient(IObjective objective)
     {
         const double Step = 0.003;
         double[] gradient = new double[Start.Length];

@@ -229,6 +229,49 @@ public sealed class PlannerTests
         );
     }
 
+    [Fact]
+    public void TablesThatFitApartAreRefusedTogether()
+    {
+        static void Check(double evaluationBytes) =>
+            MemoryBudget.Check(1_000_000, 165, 3, "protocol", "optimization", 4e9, evaluationBytes);
+
+        Check(evaluationBytes: 0);
+        string message = BadInput.Message(() =>
+        {
+            Check(evaluationBytes: 2e9);
+            return 0;
+        });
+
+        Assert.Contains("need about 4.7 GB with the 2.0 GB of the evaluation's", message);
+    }
+
+    [Fact]
+    public void PlanningAgainMeetsAChangedGoalInFewerIterations()
+    {
+        PlanResult first = Plan(Basis);
+
+        PlanResult again = Planner.Replan(first, [Basis.Goals[0] with { Probability = 0.8 }, Basis.Goals[1]]);
+
+        Assert.InRange(again.Evaluation.Goals[0].PassProbability ?? 0, 0.79, 0.83);
+        Assert.True(again.Evaluation.Goals[1].PercentileValue < first.Evaluation.Goals[1].PercentileValue);
+        Assert.True(again.Optimization!.Solver.Iterations < first.Optimization!.Solver.Iterations);
+    }
+
+    [Fact]
+    public void TheMarginMethodCoversTheFarSideOfItsGrownTarget()
+    {
+        // The beam runs along y, and the margin is 2.5 × 3 mm there.
+        Protocol protocol = Basis with
+        {
+            Uncertainty = new(new(0, 3, 0), Vec3.Zero, 0),
+            Optimization = Basis.Optimization with { Method = PlanningMethod.Margin },
+        };
+
+        PlanResult result = Plan(protocol);
+
+        Assert.InRange(result.NominalDose.AtGy(new(0, 15, 0)), 54, 66);
+    }
+
     private static ClinicalGoal Goal(string structure, string text) => GoalNotation.Parse(structure, text);
 
     private static PlanResult Plan(Protocol protocol) => Planner.Plan(Patient, protocol, Job.OnAllCores);

@@ -12,7 +12,9 @@ namespace Centile.Dose.Photons;
 /// <param name="engines">Hold the patient and the linac.</param>
 /// <param name="exposures">The plan's.</param>
 /// <param name="pencilBeamGy">Gives its pencil beam dose at points and shifts.</param>
-/// <param name="nominalGy">Gives the difference without errors, from all directions; null to take the sectors' word.</param>
+/// <param name="nominalGy">
+/// Gives the difference without errors, from all directions; null to take the sectors' word.
+/// </param>
 /// <param name="checkpoints">Keep each shift's difference.</param>
 internal sealed class ConeEstimate(
     PhotonEngines engines,

@@ -20,7 +20,9 @@ internal sealed class ConeTable
     /// </summary>
     private const double MostBorrowedError = 1e-3;
 
-    /// <summary>Of the fluence. A plan that differs by more is another plan, and needs a correction of its own.</summary>
+    /// <summary>
+    /// Of the fluence. A plan that differs by more is another plan, and needs a correction of its own.
+    /// </summary>
     private const double MostFollowedChange = 0.5;
 
     private readonly IReadOnlyList<Exposure> exposures;
@@ -69,7 +71,9 @@ internal sealed class ConeTable
         return (new(exposures, grid, differencesGy) { RelativeSize = size }, dosesGy[grid.NodesMm.Length..]);
     }
 
-    /// <summary>The correction from a dozen directions of each arc: good enough to shape a plan, not to judge it.</summary>
+    /// <summary>
+    /// The correction from a dozen directions of each arc: good enough to shape a plan, not to judge it.
+    /// </summary>
     public static ConeTable OfRoughCorrection(PhotonEngines engines, IReadOnlyList<Exposure> exposures) =>
         OfCorrection(engines, Exposure.InSectors(exposures), []).Table;
 

@@ -79,10 +79,20 @@ internal sealed class DepthMap
         ref int planes = ref Unsafe.As<Vector256<int>, int>(ref plane);
         ref float shares = ref Unsafe.As<Vector256<float>, float>(ref alongZ);
         for (int lane = 0; lane < atCorners.Length; lane++)
-            atCorners[lane] = AtCorners(Unsafe.Add(ref rays, lane), Unsafe.Add(ref planes, lane), Unsafe.Add(ref shares, lane));
+            atCorners[lane] = AtCorners(
+                Unsafe.Add(ref rays, lane),
+                Unsafe.Add(ref planes, lane),
+                Unsafe.Add(ref shares, lane)
+            );
 
         ref float corners = ref Unsafe.As<Vector128<float>, float>(ref atCorners[0]);
-        return LaneSampler.Bilinear(ref corners, ref Unsafe.Add(ref corners, 2), Vector256<int>.Indices * 4, alongX, alongY) * (1 / UnitsPerMm);
+        return LaneSampler.Bilinear(
+                ref corners,
+                ref Unsafe.Add(ref corners, 2),
+                Vector256<int>.Indices * 4,
+                alongX,
+                alongY
+            ) * (1 / UnitsPerMm);
     }
 
     /// <summary>The unsigned minimum keeps the cell on the map whatever the position, so loads need no check.</summary>
@@ -119,7 +129,11 @@ internal sealed class DepthMap
 
         Stretch[] found = new Stretch[rays];
         for (int ray = 0, start = 0; ray < rays; start += growing[ray++] + 4)
-            found[ray] = new(start - firstPlanes[ray], (short)firstPlanes[ray], (short)(firstPlanes[ray] + growing[ray] + 2));
+            found[ray] = new(
+                start - firstPlanes[ray],
+                (short)firstPlanes[ray],
+                (short)(firstPlanes[ray] + growing[ray] + 2)
+            );
         return found;
     }
 
@@ -130,11 +144,12 @@ internal sealed class DepthMap
         int lastPlane = tracedMm.Length / rays - 1;
         for (int ray = 0; ray < rays; ray++)
         {
-            (int offset, int firstPair, int lastPair) = stretches[ray];
+            (int offset, short firstPair, short lastPair) = stretches[ray];
             for (int plane = firstPair + 2; plane < lastPair + 2; plane++)
             {
                 float units = tracedMm[Math.Min(plane, lastPlane) * rays + ray] * UnitsPerMm + 0.5f;
-                packed[offset + plane] = (ushort)float.ConvertToIntegerNative<int>(float.MinNative(units, ushort.MaxValue));
+                packed[offset + plane] = (ushort)
+                    float.ConvertToIntegerNative<int>(float.MinNative(units, ushort.MaxValue));
             }
         }
 
@@ -145,19 +160,36 @@ internal sealed class DepthMap
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector128<float> AtCorners(int ray, int plane, float share)
     {
-        ref int near = ref Unsafe.As<Stretch, int>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(stretches), ray));
-        Vector256<int> four = Vector256.Create(Vector128.LoadUnsafe(ref near), Vector128.LoadUnsafe(ref near, (nuint)(2 * columns)));
+        ref int near = ref Unsafe.As<Stretch, int>(
+            ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(stretches), ray)
+        );
+        Vector256<int> four = Vector256.Create(
+            Vector128.LoadUnsafe(ref near),
+            Vector128.LoadUnsafe(ref near, (nuint)(2 * columns))
+        );
         four = Vector256.Shuffle(four, Vector256.Create(0, 2, 4, 6, 1, 3, 5, 7));
         Vector128<int> bounds = four.GetUpper();
-        Vector128<int> places = four.GetLower() + Vector128.Min(Vector128.Max(Vector128.Create(plane), bounds << 16 >> 16), bounds >> 16);
-        Vector128<int> pairs = Vector128.Create(PairAt(places[0]), PairAt(places[1]), PairAt(places[2]), PairAt(places[3]));
+        Vector128<int> places =
+            four.GetLower() + Vector128.Min(Vector128.Max(Vector128.Create(plane), bounds << 16 >> 16), bounds >> 16);
+        Vector128<int> pairs = Vector128.Create(
+            PairAt(places[0]),
+            PairAt(places[1]),
+            PairAt(places[2]),
+            PairAt(places[3])
+        );
         Vector128<float> before = Vector128.ConvertToSingle(pairs & Vector128.Create<int>(ushort.MaxValue));
-        return Vector128.MultiplyAddEstimate(Vector128.ConvertToSingle(pairs >>> 16) - before, Vector128.Create(share), before);
+        return Vector128.MultiplyAddEstimate(
+            Vector128.ConvertToSingle(pairs >>> 16) - before,
+            Vector128.Create(share),
+            before
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int PairAt(int place) =>
-        Unsafe.ReadUnaligned<int>(ref Unsafe.As<ushort, byte>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(depths), (uint)place)));
+        Unsafe.ReadUnaligned<int>(
+            ref Unsafe.As<ushort, byte>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(depths), (uint)place))
+        );
 
     /// <summary>What is kept of one ray. It begins and ends with a pair of equal depths.</summary>
     /// <param name="Offset">Added to a plane, it gives that plane's place among all depths.</param>

@@ -29,18 +29,28 @@ internal sealed class DepthMaps(Attenuator patient, Workers workers)
     private static BeamFrame Rounded(BeamFrame frame)
     {
         static Vec3 Round(Vec3 axis) => new(Math.Round(axis.X, 9), Math.Round(axis.Y, 9), Math.Round(axis.Z, 9));
-        return frame with { AxisX = Round(frame.AxisX), AxisY = Round(frame.AxisY), Direction = Round(frame.Direction) };
+        return frame with
+        {
+            AxisX = Round(frame.AxisX),
+            AxisY = Round(frame.AxisY),
+            Direction = Round(frame.Direction),
+        };
     }
 
     private DepthMap[] Find((BeamFrame Frame, PencilConvolver Convolver)[] directions, Box? wanted)
     {
-        Direction[] keys = [.. directions.Select(each => new Direction(Rounded(each.Frame), each.Convolver.Layout.Jaws))];
+        Direction[] keys =
+        [
+            .. directions.Select(each => new Direction(Rounded(each.Frame), each.Convolver.Layout.Jaws)),
+        ];
         DepthMap[] maps = new DepthMap[keys.Length];
         float[][] scratches = workers.Scratch(Array.Empty<float>);
-        workers.For(maps.Length, (i, worker) =>
-            maps[i] =
-                kept.GetValueOrDefault(keys[i])
-                ?? new(patient, keys[i].Frame, directions[i].Convolver, wanted, ref scratches[worker])
+        workers.For(
+            maps.Length,
+            (i, worker) =>
+                maps[i] =
+                    kept.GetValueOrDefault(keys[i])
+                    ?? new(patient, keys[i].Frame, directions[i].Convolver, wanted, ref scratches[worker])
         );
         if (wanted is not null)
             return maps;

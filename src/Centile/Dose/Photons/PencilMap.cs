@@ -102,7 +102,8 @@ internal sealed class PencilMap
         for (int i = 0; i < shifts.Length; i++)
         {
             ref readonly PointLanes shift = ref shifts[i];
-            Vector256<float> shrink = Vector256<float>.One / Vector256.MultiplyAddEstimate(shift.Z, Vector256.Create(perMm), point.Z);
+            Vector256<float> shrink =
+                Vector256<float>.One / Vector256.MultiplyAddEstimate(shift.Z, Vector256.Create(perMm), point.Z);
             Vector256<float> nodesPerMm = shrink * MapAxis.EvenNodesPerMm;
             Vector256<float> atX = Vector256.MultiplyAddEstimate(point.X + shift.X, nodesPerMm, originX);
             Vector256<float> atY = Vector256.MultiplyAddEstimate(point.Y + shift.Y, nodesPerMm, originY);
@@ -114,7 +115,13 @@ internal sealed class PencilMap
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<float> Gathered(ref float near, ref float far, int width, Vector256<float> x, Vector256<float> y)
+    private static Vector256<float> Gathered(
+        ref float near,
+        ref float far,
+        int width,
+        Vector256<float> x,
+        Vector256<float> y
+    )
     {
         (Vector256<float> column, Vector256<float> row) = (Vector256.Floor(x), Vector256.Floor(y));
         Vector256<int> nodes = Vector256.ConvertToInt32Native(row * width + column);
@@ -135,7 +142,13 @@ internal sealed class PencilMap
         for (int i = 0; i < places.Length; i++)
         {
             ref readonly Place place = ref places[i];
-            Vector256<float> value = Gathered(ref near, ref far, width, place.X - Vector256.Create(corner.X), place.Y - Vector256.Create(corner.Y));
+            Vector256<float> value = Gathered(
+                ref near,
+                ref far,
+                width,
+                place.X - Vector256.Create(corner.X),
+                place.Y - Vector256.Create(corner.Y)
+            );
             sums[i] = Vector256.MultiplyAddEstimate(value, place.InverseSquare, sums[i]);
         }
     }

@@ -34,7 +34,8 @@ internal abstract class PhotonEngine(Linac linac, Attenuator patient, Workers wo
     /// <summary>Linear in the fluence, so it also takes the difference between two plans.</summary>
     public float[] SignedGy(IReadOnlyList<Exposure> exposures, Vec3[] pointsMm, Vec3[] shiftsMm)
     {
-        float[] doses = pointsMm.Length == 0 || shiftsMm.Length == 0 ? [] : Uncalibrated(Patient, exposures, pointsMm, shiftsMm);
+        float[] doses =
+            pointsMm.Length == 0 || shiftsMm.Length == 0 ? [] : Uncalibrated(Patient, exposures, pointsMm, shiftsMm);
         TensorPrimitives.Multiply(doses, (float)GyPerUnit, doses);
         return doses;
     }

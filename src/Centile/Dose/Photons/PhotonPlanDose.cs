@@ -9,7 +9,9 @@ namespace Centile.Dose.Photons;
 /// <summary>The dose of a plan of static fields, IMRT fields or arcs.</summary>
 internal sealed class PhotonPlanDose : IPlanDose
 {
-    /// <summary>Collapsed cone takes all directions at up to so many shifts, and a <see cref="ConeEstimate"/> at more.</summary>
+    /// <summary>
+    /// Collapsed cone takes all directions at up to so many shifts, and a <see cref="ConeEstimate"/> at more.
+    /// </summary>
     private const int MostFullShifts = 8;
 
     private readonly PhotonEngines engines;

@@ -21,7 +21,9 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
     private const int Lanes = PointLanes.Count;
     private const int GroupsPerTask = 32;
 
-    /// <summary>With one shift a point costs so little that fetching each direction's maps needs more to share it.</summary>
+    /// <summary>
+    /// With one shift a point costs so little that fetching each direction's maps needs more to share it.
+    /// </summary>
     private const int OneShiftGroupsPerTask = 512;
 
     private readonly PencilKernel kernel = new(linac);
@@ -54,7 +56,9 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
                         Tap(
                             convolver,
                             traced[i],
-                            groups[group].ToBeam(frame), shiftMm: null, gyPerUnit,
+                            groups[group].ToBeam(frame),
+                            shiftMm: null,
+                            gyPerUnit,
                             scratches[worker].AsSpan(group * Lanes, Lanes)
                         );
                     tables[table].Set(i % Together, scratches[worker].AsSpan(0, pointsMm.Length));
@@ -114,7 +118,13 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void WriteOne(PencilMap[] maps, DepthMap[] traced, ReadOnlySpan<PointLanes> groups, Vec3 shiftMm, Span<float> doses)
+    private void WriteOne(
+        PencilMap[] maps,
+        DepthMap[] traced,
+        ReadOnlySpan<PointLanes> groups,
+        Vec3 shiftMm,
+        Span<float> doses
+    )
     {
         Vector128<float>[] sums = new Vector128<float>[groups.Length * Lanes];
         Span<PencilTap> taps = stackalloc PencilTap[Lanes];
@@ -186,7 +196,9 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
     private void Tap(
         PencilConvolver convolver,
         DepthMap traced,
-        in PointLanes beamMm, in PointLanes? shiftMm, float factor,
+        in PointLanes beamMm,
+        in PointLanes? shiftMm,
+        float factor,
         Span<PencilTap> taps
     )
     {

@@ -85,7 +85,9 @@ internal sealed class PencilBeamOperator : IDoseOperator
         ProtonField.AddGradient(model.Fields, gradient, workers);
     }
 
-    /// <summary>Sorts a field's points by the rows of its table that they reach, in bands as high as any patch.</summary>
+    /// <summary>
+    /// Sorts a field's points by the rows of its table that they reach, in bands as high as any patch.
+    /// </summary>
     private IEnumerable<Band> BandsOf(int field)
     {
         TableReader reader = readers[field];

@@ -71,7 +71,7 @@ internal sealed class FeasibilityRestoration
     /// <summary>Moves the variables in place. Their bias has just been corrected.</summary>
     public void Run(double[] variables)
     {
-        if (problem.Stage.Deliver is null)
+        if (!problem.CorrectsBias)
         {
             Step(variables, wanted, overshoot: 0);
             return;

@@ -47,7 +47,7 @@ internal sealed class GoalOptimizer : StagedOptimizer
 
     private readonly IReadOnlyList<GoalConstraint> constraints;
     private readonly IReadOnlyList<Term> preferences;
-    private readonly AccurateExcesses accurateExcesses;
+    private readonly AccurateExcesses? accurateExcesses;
     private readonly PriorityLevel[] levels;
     private readonly Multiplier[] multipliers;
     private readonly bool isWarm;

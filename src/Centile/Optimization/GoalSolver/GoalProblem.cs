@@ -6,10 +6,10 @@ namespace Centile.Optimization.GoalSolver;
 /// <param name="Constraints">The goals that have a limit.</param>
 /// <param name="Preferences">Nominal terms whose sum is minimised with the freedom that the goals leave.</param>
 /// <param name="FirstFit">Nominal terms whose sum gives a sensible dose from any start.</param>
-/// <param name="AccurateExcesses">Judges a plan for the bias correction.</param>
+/// <param name="AccurateExcesses">Judges a plan for the bias correction; null to leave the bias as it is.</param>
 internal sealed record GoalProblem(
     IReadOnlyList<GoalConstraint> Constraints,
     IReadOnlyList<Term> Preferences,
     IReadOnlyList<Term> FirstFit,
-    AccurateExcesses AccurateExcesses
+    AccurateExcesses? AccurateExcesses
 );

@@ -17,7 +17,7 @@ internal sealed class StageProblem(
     OptimizationStage stage,
     TermModel model,
     IReadOnlyList<GoalConstraint> constraints,
-    AccurateExcesses accurateExcesses,
+    AccurateExcesses? accurateExcesses,
     Descents descents
 )
 {
@@ -28,16 +28,23 @@ internal sealed class StageProblem(
 
     public TermModel Model => model;
 
-    /// <summary>Those that may bind, so that their bias matters. A bias that was measured once changes little.</summary>
+    /// <summary>Not in a stage whose variables are no plan yet.</summary>
+    public bool CorrectsBias => stage.Deliver is not null && accurateExcesses is not null;
+
+    /// <summary>
+    /// Those that may bind, so that their bias matters. A bias that was measured once changes little.
+    /// </summary>
     public IEnumerable<GoalConstraint> Close =>
         constraints.Where(each =>
             !each.IsAccepted
-            || each.Excess > -(measured.Contains(each) ? Tolerances.BeyondRemeasuringPercent : Tolerances.BeyondDoubtPercent)
+            || each.Excess
+                > -(measured.Contains(each) ? Tolerances.BeyondRemeasuringPercent : Tolerances.BeyondDoubtPercent)
         );
 
     /// <summary>
     /// Lowers the costs on the working set, and then measures the whole problem at the result. Steps that went beyond
-    /// what the working set could see, and did the whole problem no good, are taken again on a wider one.
+    /// what the working set could see, and did the whole problem no good, are taken again on a wider one. With
+    /// <paramref name="isDone"/> they aim at exact doses, and are taken again even if they did some good.
     /// </summary>
     public void Descend(
         BoundedLbfgs solver,
@@ -53,7 +60,7 @@ internal sealed class StageProblem(
         double startCost = WholeCost();
         while (true)
         {
-            TermModel working = WorkingSet.Of(model, constraints);
+            TermModel working = WorkingSet.Of(model, constraints, mustBeExact: isDone is not null);
             working.Forward(variables);
             foreach (GoalConstraint constraint in constraints)
                 constraint.MatchExactMetrics();
@@ -86,15 +93,15 @@ internal sealed class StageProblem(
             constraint.MatchExactMetrics();
     }
 
-    /// <summary>Does nothing in a stage whose variables are no plan yet.</summary>
+    /// <summary>Does nothing unless it <see cref="CorrectsBias"/>.</summary>
     public void CorrectBias(double[] variables)
     {
         GoalConstraint[] close = [.. Close];
-        if (stage.Deliver is null || close.Length == 0)
+        if (!CorrectsBias || close.Length == 0)
             return;
         measured.UnionWith(close);
         GoalTerm[] goals = [.. close.SelectMany(constraint => constraint.Members)];
-        double[][] excessesGy = accurateExcesses(stage, variables, goals);
+        double[][] excessesGy = accurateExcesses!(stage, variables, goals);
         foreach (GoalConstraint constraint in close)
             constraint.CorrectBias([.. constraint.Members.Select(member => excessesGy[Array.IndexOf(goals, member)])]);
     }

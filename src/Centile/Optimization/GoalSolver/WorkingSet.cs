@@ -32,7 +32,10 @@ internal static class WorkingSet
     /// <summary>Puts the goals on their working terms, and gives the model that measures those.</summary>
     /// <param name="whole">Measured at the present variables.</param>
     /// <param name="constraints">Read from it.</param>
-    public static TermModel Of(TermModel whole, IReadOnlyList<GoalConstraint> constraints)
+    /// <param name="mustBeExact">
+    /// Whether the steps aim at a dose more finely than fewer scenarios can follow it.
+    /// </param>
+    public static TermModel Of(TermModel whole, IReadOnlyList<GoalConstraint> constraints, bool mustBeExact)
     {
         // The error-free course costs little, and its points serve the preferences too.
         if (whole.Sets.FirstOrDefault(set => !set.IsNominal) is not { } uncertain)
@@ -55,7 +58,8 @@ internal static class WorkingSet
                 subsets.Add(Reduce(group, sharing));
         }
 
-        return whole.With(uncertain, subsets, staysNear: members.All(member => member.Reach <= WideningFactor));
+        bool staysNear = !mustBeExact && members.All(member => member.Reach <= WideningFactor);
+        return whole.With(uncertain, subsets, staysNear);
     }
 
     /// <summary>
@@ -68,10 +72,11 @@ internal static class WorkingSet
     {
         GoalConstraint[] misjudged =
         [
-            .. constraints.Where((constraint, i) =>
-                IsReducible(constraint)
-                && constraint.Widenings < MostWidenings
-                && constraint.Excess > Math.Max(0, predicted[i]) + Tolerances.TrustRegionPercent
+            .. constraints.Where(
+                (constraint, i) =>
+                    IsReducible(constraint)
+                    && constraint.Widenings < MostWidenings
+                    && constraint.Excess > Math.Max(0, predicted[i]) + Tolerances.TrustRegionPercent
             ),
         ];
         foreach (GoalConstraint constraint in misjudged)
@@ -120,12 +125,15 @@ internal static class WorkingSet
 
         float[][] least = group.PerWorker(() => Enumerable.Repeat(float.PositiveInfinity, count).ToArray());
         float[][] greatest = group.PerWorker(() => Enumerable.Repeat(float.NegativeInfinity, count).ToArray());
-        group.Visit(member.Deciding, (course, dosesGy, worker) =>
-        {
-            TensorPrimitives.Subtract(dosesGy, goal.Term.States[course].Level, dosesGy);
-            TensorPrimitives.MinNumber(least[worker], dosesGy, least[worker]);
-            TensorPrimitives.MaxNumber(greatest[worker], dosesGy, greatest[worker]);
-        });
+        group.Visit(
+            member.Deciding,
+            (course, dosesGy, worker) =>
+            {
+                TensorPrimitives.Subtract(dosesGy, goal.Term.States[course].Level, dosesGy);
+                TensorPrimitives.MinNumber(least[worker], dosesGy, least[worker]);
+                TensorPrimitives.MaxNumber(greatest[worker], dosesGy, greatest[worker]);
+            }
+        );
 
         double reachGy = member.Reach * PointReachPercent * goal.PercentGy;
         Side SideOf(int point) =>

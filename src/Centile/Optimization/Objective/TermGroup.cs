@@ -31,7 +31,9 @@ internal sealed class TermGroup
     private readonly List<int> counted = [];
     private readonly List<(PackedMatrix Rows, PackedMatrix Transposed)> batches = [];
 
-    /// <summary>From the scenario doses to what <see cref="Doses"/> holds, and back; null where that is the same.</summary>
+    /// <summary>
+    /// From the scenario doses to what <see cref="Doses"/> holds, and back; null where that is the same.
+    /// </summary>
     private (PackedMatrix Rows, PackedMatrix Transposed)? mixing;
     private (Term Term, double[] Slopes)[] sloped = [];
 
@@ -69,7 +71,10 @@ internal sealed class TermGroup
     public void FitBasis(double tolerance)
     {
         CourseBasis? basis = CourseBasis.Fit(view, onScenarios, tolerance, workers);
-        (mixing, Courses) = (basis is null ? null : (basis.Reduction, basis.ReductionTransposed), onScenarios.In(basis));
+        (mixing, Courses) = (
+            basis is null ? null : (basis.Reduction, basis.ReductionTransposed),
+            onScenarios.In(basis)
+        );
     }
 
     /// <summary>From now on sees only some of another group's courses, in that group's basis.</summary>
@@ -128,13 +133,17 @@ internal sealed class TermGroup
 
         while (batches.Count < BatchCount)
             batches.Add((new(0, 0), new(0, 0)));
-        workers.For(BatchCount, batch =>
-        {
-            Courses.CopyRows(CoursesOf(batch), batches[batch].Rows);
-            batches[batch].Transposed.SetTransposeOf(batches[batch].Rows);
-        });
-        workers.For((Doses.PanelCount + PanelsPerTask - 1) / PanelsPerTask, (task, worker) =>
-            Backward(task * PanelsPerTask, worker, gradient)
+        workers.For(
+            BatchCount,
+            batch =>
+            {
+                Courses.CopyRows(CoursesOf(batch), batches[batch].Rows);
+                batches[batch].Transposed.SetTransposeOf(batches[batch].Rows);
+            }
+        );
+        workers.For(
+            (Doses.PanelCount + PanelsPerTask - 1) / PanelsPerTask,
+            (task, worker) => Backward(task * PanelsPerTask, worker, gradient)
         );
 
         bool Counts(int course)

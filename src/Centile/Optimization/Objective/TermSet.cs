@@ -49,11 +49,16 @@ internal sealed class TermSet
         LargeTables.Collect(whole.scenarioDosesGy.Length * 2.0);
         (courses, workers) = (whole.courses, whole.workers);
         int[] points =
-            [.. subsets.SelectMany(subset => subset.Points, (subset, point) => subset.Group.FirstPoint + point)];
+        [
+            .. subsets.SelectMany(subset => subset.Points, (subset, point) => subset.Group.FirstPoint + point),
+        ];
         AxisScenarios? fewer = staysNear ? AxisScenarios.Of(courses.Scenarios) : null;
         IDoseOperator? changes = fewer is null ? null : whole.doses.ChangesAt(points, fewer.Scenarios);
         fewer = changes is null ? null : fewer;
-        doses = changes ?? whole.doses.At(points) ?? new GatheredDoses(whole.doses, whole.PointCount, courses.Columns, points);
+        doses =
+            changes
+            ?? whole.doses.At(points)
+            ?? new GatheredDoses(whole.doses, whole.PointCount, courses.Columns, points);
         int columns = fewer?.Scenarios.Count ?? courses.Columns;
         (scenarioDosesGy, Groups) = Arrange([.. subsets.Select(subset => subset.Terms)], columns);
         foreach ((TermGroup group, TermSubset subset) in Groups.Zip(subsets))
@@ -163,10 +168,13 @@ internal sealed class TermSet
                 (group, blocks) => (group, blocks)
             ),
         ];
-        workers.For(tasks.Length, (task, worker) =>
-        {
-            (TermGroup group, Range blocks) = tasks[task];
-            group.Doses.Visit(group.Courses, blocks, worker, group.Measure);
-        });
+        workers.For(
+            tasks.Length,
+            (task, worker) =>
+            {
+                (TermGroup group, Range blocks) = tasks[task];
+                group.Doses.Visit(group.Courses, blocks, worker, group.Measure);
+            }
+        );
     }
 }

@@ -52,7 +52,8 @@ internal static class MemoryBudget
             neededBytes > availableBytes
                 ? Invariant($"this machine has {availableBytes / 1e9:0.0} GB")
                 : "that is more than one table can hold";
-        string besides = evaluationBytes == 0 ? "" : Invariant($" with the {evaluationBytes / 1e9:0.0} GB of the evaluation's");
+        string besides =
+            evaluationBytes == 0 ? "" : Invariant($" with the {evaluationBytes / 1e9:0.0} GB of the evaluation's");
         string sections = evaluationBytes == 0 ? section : $"{section}.scenario-doses or evaluation";
         throw new InputException(
             Invariant(

@@ -50,18 +50,21 @@ internal sealed class BiasCorrection(
 
     private double[][] Read(IPlanDose plan, IReadOnlyList<GoalTerm> terms)
     {
-        SampleSet judged = evaluator.SamplesFor(plan, sampler, structure => grownSamples is null && terms.Any(term => term.Goal.Structure == structure));
+        SampleSet judged = evaluator.SamplesFor(
+            plan,
+            sampler,
+            structure => grownSamples is null && terms.Any(term => term.Goal.Structure == structure)
+        );
         evaluator.Announce(plan, judged);
         Dictionary<GoalTerm, double[]> excessesGy = [];
         foreach (IGrouping<bool, GoalTerm> alike in terms.GroupBy(term => term.Term.IsNominal))
         {
-            double[][] found =
-                Read(
-                    plan,
-                    grownSamples?.Value ?? judged,
-                    [.. alike],
-                    alike.Key ? CourseWeights.Nominal : courses.Value
-                );
+            double[][] found = Read(
+                plan,
+                grownSamples?.Value ?? judged,
+                [.. alike],
+                alike.Key ? CourseWeights.Nominal : courses.Value
+            );
             foreach ((GoalTerm term, double[] values) in alike.Zip(found))
                 excessesGy[term] = values;
         }
@@ -97,9 +100,9 @@ internal sealed class BiasCorrection(
     {
         double centre = (goal.Goal.Probability ?? 1) * excessesGy.Length;
         IEnumerable<int> bestFirst = Enumerable.Range(0, excessesGy.Length).OrderBy(course => excessesGy[course]);
-        IEnumerable<(int Index, int Item)> nearestFirst = bestFirst.Index().OrderBy(
-            rank => Math.Abs(rank.Index - centre)
-        );
+        IEnumerable<(int Index, int Item)> nearestFirst = bestFirst
+            .Index()
+            .OrderBy(rank => Math.Abs(rank.Index - centre));
         return [.. nearestFirst.Take(NoiseHalves.DecidingCourses).Select(rank => rank.Item)];
     }
 }

@@ -184,8 +184,9 @@ internal sealed class PlanProblem
 
         CheckMemory(terms.Select(term => term.Term));
         GoalConstraint[] constraints = [.. terms.GroupBy(JointKey).Select(members => Required([.. members]))];
+        AccurateExcesses? accurate = Settings.CorrectsBias ? NewBiasCorrection().ExcessesGy : null;
         return new(
-            new(constraints, preferences.All(), preferences.FirstFit(), NewBiasCorrection().ExcessesGy),
+            new(constraints, preferences.All(), preferences.FirstFit(), accurate),
             warmStart?.Goals,
             courses,
             Settings.Iterations,
@@ -224,7 +225,14 @@ internal sealed class PlanProblem
     {
         IEnumerable<SamplePoints> sets = terms.Where(term => !term.IsNominal).Select(term => term.Points).Distinct();
         int pointCount = sets.Sum(set => set.PositionsMm.Length);
-        MemoryBudget.Check(pointCount, courses.Columns, copies: 3, context.Protocol.Source, "optimization", evaluationBytes: evaluation.CheckMemory());
+        MemoryBudget.Check(
+            pointCount,
+            courses.Columns,
+            copies: 3,
+            context.Protocol.Source,
+            "optimization",
+            evaluationBytes: evaluation.CheckMemory()
+        );
     }
 
     private BiasCorrection NewBiasCorrection()

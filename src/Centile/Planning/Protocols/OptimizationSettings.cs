@@ -55,6 +55,9 @@ public sealed record OptimizationSettings
     /// <summary>Whether weighted functions start under CVaR, which has no false minima.</summary>
     internal bool HasConvexStart { get; init; }
 
+    /// <summary>Only the study of what each part of the method gives turns this off.</summary>
+    internal bool CorrectsBias { get; init; } = true;
+
     internal SamplingSettings Sampling { get; init; } = SamplingSettings.ForOptimization;
 
     /// <summary>The same settings, with the technique's defaults for what they leave unstated.</summary>

@@ -4,6 +4,7 @@ using Centile.Courses;
 using Centile.Delivery;
 using Centile.Dose;
 using Centile.Dose.MonteCarlo;
+using Centile.Dose.Protons;
 using Centile.Evaluation;
 using Centile.Geometry;
 using Centile.Goals;
@@ -78,10 +79,7 @@ public sealed class ScenarioTests
         ProtonMachine machine = isClinical ? ClinicalBeam.Machine : ProtonMachine.Generic;
         ScenarioSet errors = CoursesOf(new(Vec3.All(1), Vec3.All(2), 0.02)).Scenarios;
         Vec3[] points = Points(12, 6);
-        IDoseOperator doses = new MonteCarloModel(new(Engine(0.1), Plan, machine), Plan).Prepare(
-            points,
-            errors
-        );
+        IDoseOperator doses = new MonteCarloModel(new(Engine(0.1), Plan, machine), Plan).Prepare(points, errors);
         Random random = new(1);
         double[] mu = [.. Plan.SpotMu.Select(_ => random.NextDouble())];
         double[] gradient = new double[mu.Length];
@@ -171,6 +169,34 @@ public sealed class ScenarioTests
             return noise!.Biases[0].Gy;
         });
         Assert.InRange(statedGy / inflationGy, 1, 3);
+    }
+
+    [Fact]
+    public void TheCorrectedDoseIsNearerToTransportThanThePencilBeamUnderErrors()
+    {
+        Uncertainty planned = new(new(1, 0, 0), new(2, 0, 0), 0.02);
+        ScenarioSet errors = new([new(-3, 0, 0), new(3, 0, 0)], [-0.03, 0.03]);
+        Vec3[] points = Points(15, 3);
+        SpotSource[] spots = SpotSource.Of(Plan, ProtonMachine.Generic);
+        ScenarioRun other = PlanDoses
+            .MonteCarloFor(Patient, Request(0.02, seed: 9), new Job(2))
+            .Scenarios(spots, errors, points);
+        (float[] transported, float[] noises) = (other.DosesGy(points), other.NoisesGy(points));
+        PencilBeamDose pencilBeam = new(Plan, ProtonMachine.Generic, Patient, Two);
+        CorrectedDose Corrected(CorrectionPurpose purpose) =>
+            CorrectedDose.Of(Engine(0.02), spots, pencilBeam, ErrorPolynomial.Over(planned), purpose);
+
+        float[] correctedGy = Corrected(CorrectionPurpose.Evaluation).AtPoints(points, errors);
+
+        // The transported doses' own noise is taken out.
+        double Variance(float[] dosesGy) =>
+            dosesGy.Select((gy, i) => Math.Pow(gy - transported[i], 2) - noises[i] * noises[i]).Average();
+        Assert.True(
+            Variance(correctedGy) < Variance(pencilBeam.AtPoints(points, errors)) / 2,
+            $"{Variance(correctedGy)} {Variance(pencilBeam.AtPoints(points, errors))}"
+        );
+        Assert.Equal(1, correctedGy.Average() / transported.Average(), 0.005);
+        Assert.NotEqual(correctedGy, Corrected(CorrectionPurpose.BiasCorrection).AtPoints(points, errors));
     }
 
     private static EnergyLayer Layer(int layer)

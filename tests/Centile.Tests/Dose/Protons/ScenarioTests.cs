@@ -58,18 +58,19 @@ public sealed class ScenarioTests
     }
 
     [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void TheGradientIsTheTransposeOfTheDose(bool isClinical)
+    [InlineData(false, false)]
+    [InlineData(true, false)]
+    [InlineData(false, true)]
+    public void TheGradientIsTheTransposeOfTheDose(bool isClinical, bool isOneScenario)
     {
         ProtonMachine machine = isClinical ? ClinicalBeam.Machine : ProtonMachine.Generic;
         Random random = new(2);
         Vec3 InBody() => 120 * new Vec3(random.NextDouble(), random.NextDouble(), random.NextDouble()) + BodyMm.Min;
         Vec3[] points = [.. Enumerable.Range(0, 700).Select(_ => InBody())];
-        ScenarioSet scenarios = new ScenarioInterpolation(
-            new(Vec3.All(1), Vec3.All(2), 0.015),
-            SamplingSettings.ForOptimization.ScenarioDoses
-        ).Scenarios;
+        Uncertainty errors = new(Vec3.All(1), Vec3.All(2), 0.015);
+        ScenarioSet scenarios = isOneScenario
+            ? ScenarioSet.Of(new(new(2, -1, 3), 0.02))
+            : new ScenarioInterpolation(errors, SamplingSettings.ForOptimization.ScenarioDoses).Scenarios;
         IDoseOperator doses = new PencilBeamModel(Plan, machine, Patient, Workers.AllCores).Prepare(
             points,
             scenarios
@@ -90,6 +91,19 @@ public sealed class ScenarioTests
         }
 
         Assert.DoesNotContain(0, gradient);
+    }
+
+    [Fact]
+    public void AScenarioAloneHasTheDoseThatItHasAmongOthers()
+    {
+        Vec3[] points = VoxelGrid.Covering(BodyMm, 7).AllCentres();
+        Scenario scenario = new(new(2, -1, 3), 0.02);
+        PencilBeamDose dose = new(Plan, ProtonMachine.Generic, Patient, Workers.AllCores);
+
+        float[] aloneGy = dose.AtPoints(points, ScenarioSet.Of(scenario));
+
+        float[] amongGy = dose.AtPoints(points, new([scenario.ShiftMm, Vec3.Zero], [scenario.RangeError]));
+        Assert.InRange(aloneGy.Zip(amongGy, (a, b) => Math.Abs(a - b)).Max() / aloneGy.Max(), 0, 1e-5);
     }
 
     [Fact]

@@ -47,9 +47,14 @@ internal sealed class PbsTechnique : ITechnique
         SamplePoints points = SamplePoints.Of(targets, context.Workers, spacingMm, spacingMm);
         SpotPlacement[] placements =
         [
-            .. settings.Beams.Select(
-                beam => new SpotPlacement(context, settings, beam, machine, points.PositionsMm, errors)
-            ),
+            .. settings.Beams.Select(beam => new SpotPlacement(
+                context,
+                settings,
+                beam,
+                machine,
+                points.PositionsMm,
+                errors
+            )),
         ];
         CheckReach(placements, points, settings.Origin);
         PbsBeam[][] beams = new PbsBeam[placements.Length][];
@@ -114,7 +119,9 @@ internal sealed class PbsTechnique : ITechnique
             return new(Optimize(warmStart?.Mu ?? EvenMu(pencilBeams), FreeShare), engine.Correction);
 
         double[] mu = Optimize(EvenMu(pencilBeams), FreeShare - CorrectedFreeShare);
-        engine.Correction = engine.Measure(placed.WithSpotMu(mu), pencilBeams, CorrectionPurpose.Optimization).WithoutNoise();
+        engine.Correction = engine
+            .Measure(placed.WithSpotMu(mu), pencilBeams, CorrectionPurpose.Optimization)
+            .WithoutNoise();
         return new(Optimize(mu, CorrectedFreeShare), engine.Correction);
     }
 

@@ -9,7 +9,7 @@ namespace Centile.Planning;
 
 /// <summary>
 /// The way to deliverable arcs: a fluence optimisation, the sequencer, then stages on the machine parameters. After
-/// the first of those the jaws close in, and each later one is anchored to the collapsed cone dose of its start.
+/// the first of those the jaws close in, and each later one is anchored to the corrected dose of its start.
 /// </summary>
 internal sealed class VmatPlanner
 {
@@ -100,8 +100,9 @@ internal sealed class VmatPlanner
         pitchMm == PencilDoseModel.FinePitchMm
             ? null
             : Invariant(
-                $"The targets are so large that the optimiser's dose lattice was widened from {PencilDoseModel.FinePitchMm} "
-                    + $"to {pitchMm:0.0} mm to bound its memory. The evaluation and the exported dose do not use it."
+                $"The targets are so large that the optimiser's dose lattice was widened from "
+                    + $"{PencilDoseModel.FinePitchMm} to {pitchMm:0.0} mm to bound its memory. "
+                    + $"The evaluation and the exported dose do not use it."
             );
 
     public PhotonPlan Plan(IPlanOptimizer optimizer, PlannedArcs? warmStart = null)
@@ -129,7 +130,9 @@ internal sealed class VmatPlanner
         return plan;
     }
 
-    /// <summary>Its start gets the full correction, and each plan that it delivers follows from the one before.</summary>
+    /// <summary>
+    /// Its start gets the full correction, and each plan that it delivers follows from the one before.
+    /// </summary>
     private OptimizationStage LastStage(
         MachineParameters machine,
         IDoseModel model,
