@@ -1,3 +1,5 @@
+using Centile.Delivery;
+using Centile.Dose.Photons;
 using Centile.Evaluation;
 using Centile.Extending;
 using Centile.Geometry;
@@ -94,6 +96,7 @@ internal sealed class Pipeline
             .. check?.Warnings ?? [],
             .. DoseChecks.HotSpot(treatment, prepared),
         ];
+        string?[] notes = [result.Noise?.Describe(), check?.Describe(), SectorsNote(treatment)];
         return new(prepared.Case, prepared.Protocol, nominalGy, result)
         {
             Plan = treatment.Plan,
@@ -104,9 +107,19 @@ internal sealed class Pipeline
             Engine = treatment.Dose.Engine,
             Structures = [.. structures.Judged.Union(structures.Functions.Select(function => function.Structure))],
             MonteCarloCheck = check,
-            Notes = [.. treatment.Notes, .. new[] { result.Noise?.Describe(), check?.Describe() }.OfType<string>()],
+            Notes = [.. treatment.Notes, .. notes.OfType<string>()],
             Warnings = [.. warnings.Distinct()],
             Timings = clock.Timings,
         };
+    }
+
+    private string? SectorsNote(Treatment treatment)
+    {
+        static bool IsArc(PhotonBeam beam) => beam.ControlPoints.DistinctBy(point => point.GantryDegrees).Count() > 1;
+        bool hasArc = treatment.Phases.Any(phase => phase.Plan is PhotonPlan photons && photons.Beams.Any(IsArc));
+        return hasArc && prepared.Protocol.PhotonDose == PhotonDoseMode.CollapsedCone
+            ? "Under each shift, how collapsed cone's difference from the pencil beam changes was computed from 20° "
+                + "sectors of the arcs. The dose without errors is from all directions."
+            : null;
     }
 }

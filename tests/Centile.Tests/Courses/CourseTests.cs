@@ -225,7 +225,7 @@ public sealed class CourseTests
         {
             float[][] doses = new float[courses.Count][];
             new CourseDoses()
-                .Load(view, used, Workers.AllCores)
+                .Load(view, used?.Reduction, Workers.AllCores)
                 .Visit(courses.In(used), Workers.AllCores, (course, dosesGy, _) => doses[course] = dosesGy.ToArray());
             return doses[CourseWeights.PilotCourses..];
         }

@@ -9,12 +9,14 @@ namespace Centile.Dose.Photons;
 /// Collapsed cone at each shift: the pencil beam there, plus what the two engines differ by. That difference is small,
 /// and how it changes with the shift is taken from an arc's sectors instead of all its directions.
 /// </summary>
+/// <remarks>
+/// Few directions leave streaks. A course sums many shifts, so those take turns among sectors that start at different
+/// directions, and the streaks average out.
+/// </remarks>
 /// <param name="engines">Hold the patient and the linac.</param>
 /// <param name="exposures">The plan's.</param>
 /// <param name="pencilBeamGy">Gives its pencil beam dose at points and shifts.</param>
-/// <param name="nominalGy">
-/// Gives the difference without errors, from all directions; null to take the sectors' word.
-/// </param>
+/// <param name="nominalGy">Gives the difference without errors; null to take that from the sectors too.</param>
 /// <param name="checkpoints">Keep each shift's difference.</param>
 internal sealed class ConeEstimate(
     PhotonEngines engines,
@@ -24,10 +26,19 @@ internal sealed class ConeEstimate(
     Checkpoints checkpoints
 ) : IPlanDose
 {
-    private readonly List<Exposure> sectors = Exposure.InSectors(exposures);
+    /// <summary>
+    /// For the scenario doses of courses. It holds this many steps of 4°, each of which starts it in turn.
+    /// </summary>
+    private const double NarrowSectorDegrees = 19;
+    private const int Turns = 5;
 
-    /// <summary>What the sectors miss of the difference without errors, at the last points.</summary>
-    private (Vec3[] PointsMm, float[] Gy)? missed;
+    /// <summary>What each set of sectors misses of the difference without errors, by the checkpoints' key.</summary>
+    private readonly Dictionary<string, float[]> missedGy = [];
+
+    private readonly Lazy<string> planKey = new(() =>
+        Checkpoints.Digest<float>([.. exposures.SelectMany(each => each.FluenceMu)])
+        + Checkpoints.Digest<BeamFrame>([.. exposures.Select(each => each.Frame)])
+    );
 
     public string Engine => "collapsed cone";
 
@@ -35,14 +46,38 @@ internal sealed class ConeEstimate(
     {
         Vec3[] shiftsMm = [.. scenarios.RangeErrors.SelectMany(_ => scenarios.ShiftsMm)];
         float[] dosesGy = pencilBeamGy(pointsMm, shiftsMm);
-        Checkpoints kept = checkpoints.Within($"cones-{Checkpoints.Digest<float>(dosesGy.AsSpan(0, pointsMm.Length))}");
-        float[] missedGy = MissedGy(pointsMm, kept);
+        List<Exposure>[] turns =
+            shiftsMm.Length == 1
+                ? [Exposure.InSectors(exposures)]
+                :
+                [
+                    .. Enumerable
+                        .Range(0, Turns)
+                        .Select(turn => Exposure.InSectors(exposures, NarrowSectorDegrees, turn)),
+                ];
+        string key = $"cones-{planKey.Value}-{Checkpoints.Digest<Vec3>(pointsMm)}-{turns.Length}";
+        Lazy<float[]> accurateGy = new(() => checkpoints.Keep(key, () => nominalGy!(pointsMm)));
         foreach ((int shift, Vec3 shiftMm) in shiftsMm.Index())
         {
+            int turn = shift % turns.Length;
+            float[] differencesGy = checkpoints.Keep(
+                $"{key}-{turn}-{Checkpoints.Digest([shiftMm])}",
+                () =>
+                {
+                    float[] foundGy = engines.DifferencesGy(turns[turn], pointsMm, shiftMm);
+
+                    // Static fields are their own sectors.
+                    if (nominalGy is not null && turns[turn].Count < exposures.Count)
+                        TensorPrimitives.Add(
+                            foundGy,
+                            MissedGy($"{key}-{turn}", turns[turn], pointsMm, accurateGy),
+                            foundGy
+                        );
+                    return foundGy;
+                }
+            );
             Span<float> row = dosesGy.AsSpan(shift * pointsMm.Length, pointsMm.Length);
-            string key = Checkpoints.Digest([shiftMm]);
-            TensorPrimitives.Add(row, kept.Keep(key, () => engines.DifferencesGy(sectors, pointsMm, shiftMm)), row);
-            TensorPrimitives.Add(row, missedGy, row);
+            TensorPrimitives.Add(row, differencesGy, row);
             TensorPrimitives.Max(row, 0, row);
         }
 
@@ -52,18 +87,12 @@ internal sealed class ConeEstimate(
     public Volume OnGrid(VoxelGrid grid, Scenario scenario) =>
         new(grid, AtPoints([.. Enumerable.Range(0, grid.Count).Select(grid.Centre)], ScenarioSet.Of(scenario)));
 
-    private float[] MissedGy(Vec3[] pointsMm, Checkpoints kept)
+    private float[] MissedGy(string key, List<Exposure> sectors, Vec3[] pointsMm, Lazy<float[]> accurateGy)
     {
-        // Static fields are their own sectors.
-        if (nominalGy is null || sectors.Count == exposures.Count)
-            return new float[pointsMm.Length];
-        if (missed?.PointsMm != pointsMm)
-        {
-            float[] missedGy = kept.Keep("nominal", () => nominalGy(pointsMm));
-            missed = (pointsMm, engines.DifferencesGy(sectors, pointsMm, Vec3.Zero));
-            TensorPrimitives.Subtract(missedGy, missed.Value.Gy, missed.Value.Gy);
-        }
-
-        return missed.Value.Gy;
+        if (missedGy.TryGetValue(key, out float[]? knownGy))
+            return knownGy;
+        float[] foundGy = engines.DifferencesGy(sectors, pointsMm, Vec3.Zero);
+        TensorPrimitives.Subtract(accurateGy.Value, foundGy, foundGy);
+        return missedGy[key] = foundGy;
     }
 }

@@ -13,7 +13,6 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
     private const double WidestStepDegrees = 4;
 
     private const double LongestJawStepMm = 2;
-    private const double SectorDegrees = 30;
 
     /// <summary>Static and IMRT fields give one exposure each, and an arc one for the middle of each step.</summary>
     public static List<Exposure> Of(PhotonPlan plan, Linac linac)
@@ -44,18 +43,23 @@ internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] F
     /// Sums each run of one beam's exposures within a sector into its middle one. An arc's dozen sectors cross the same
     /// tissues as its exposures do, for a tenth of the work.
     /// </summary>
-    public static List<Exposure> InSectors(IReadOnlyList<Exposure> exposures)
+    /// <param name="exposures">In their order of delivery.</param>
+    /// <param name="degrees">The widest sector.</param>
+    /// <param name="firstLength">The most exposures in each beam's first sector; zero for as many as fit.</param>
+    public static List<Exposure> InSectors(IReadOnlyList<Exposure> exposures, double degrees = 30, int firstLength = 0)
     {
-        static bool AreNear(Exposure one, Exposure other) =>
+        bool AreNear(Exposure one, Exposure other) =>
             one.Layout == other.Layout
             && Math.Min(one.Frame.Direction.Dot(other.Frame.Direction), one.Frame.AxisX.Dot(other.Frame.AxisX))
-                > double.CosPi(SectorDegrees / 180);
+                > double.CosPi(degrees / 180);
 
         List<Exposure> gathered = [];
         for (int first = 0, end; first < exposures.Count; first = end)
         {
             float[] fluenceMu = [.. exposures[first].FluenceMu];
-            for (end = first + 1; end < exposures.Count && AreNear(exposures[first], exposures[end]); end++)
+            bool isShort = firstLength > 0 && (first == 0 || exposures[first - 1].Layout != exposures[first].Layout);
+            int limit = isShort ? Math.Min(exposures.Count, first + firstLength) : exposures.Count;
+            for (end = first + 1; end < limit && AreNear(exposures[first], exposures[end]); end++)
                 TensorPrimitives.Add(fluenceMu, exposures[end].FluenceMu, fluenceMu);
             gathered.Add(exposures[(first + end) / 2] with { FluenceMu = fluenceMu });
         }

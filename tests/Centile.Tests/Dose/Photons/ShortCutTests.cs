@@ -21,19 +21,29 @@ public sealed class ShortCutTests
         [0]
     );
 
+    /// <summary>The course has one fraction at each of five shifts.</summary>
     [Fact]
-    public void SectorsGiveCollapsedConeAtEachShiftBetterThanTheNominalCorrectionDoes()
+    public void SectorsGiveACourseItsCollapsedConeDoseFarBetterThanTheNominalCorrectionDoes()
     {
-        float[] fullGy = Dose(PhotonDoseMode.CollapsedCone).AtPoints(Points, ScenarioSet.Of(new(ShiftMm, 0)));
-        double ErrorOf(IPlanDose dose) => RmsShare(fullGy, dose.AtPoints(Points, NineShifts)[^Points.Length..]);
+        static float[] OfCourse(float[] byShiftGy) =>
+            [.. Points.Select((_, point) => byShiftGy.Chunk(Points.Length).TakeLast(5).Average(row => row[point]))];
+        float[] fullGy = Chest.CollapsedCone.DoseGy(
+            Exposure.Of(Arc(0), Linac.Generic),
+            Points,
+            NineShifts.ShiftsMm[^5..]
+        );
+        double ErrorOf(IPlanDose dose) => RmsShare(OfCourse(fullGy), OfCourse(dose.AtPoints(Points, NineShifts)));
         PhotonPlanDose corrected = Dose(PhotonDoseMode.Corrected);
 
         double bySectors = ErrorOf(Dose(PhotonDoseMode.CollapsedCone));
 
         Assert.InRange(bySectors, 1e-6, 0.003);
         Assert.InRange(ErrorOf(corrected), 3 * bySectors, 1);
-        float[] checkGy = corrected.MoreAccurateAt(new(ShiftMm, 0))!.AtPoints(Points, ScenarioSet.Of(new(ShiftMm, 0)));
-        Assert.InRange(RmsShare(fullGy, checkGy), 0, ErrorOf(corrected) / 2);
+
+        // The check of the engine, in one scenario.
+        double LastErrorOf(IPlanDose dose) =>
+            RmsShare(fullGy[^Points.Length..], dose.AtPoints(Points, ScenarioSet.Of(new(ShiftMm, 0))));
+        Assert.InRange(LastErrorOf(corrected.MoreAccurateAt(new(ShiftMm, 0))!), 0, LastErrorOf(corrected) / 2);
     }
 
     [Fact]
