@@ -38,7 +38,7 @@ internal static class LongRows
         Vector<float> least = new(values[0]);
         Vector<float> greatest = least;
         double sum = 0;
-        for (int i = 0; i < vectors.Length; )
+        for (int i = 0; i < vectors.Length;)
         {
             Vector<float> ofBlock = default;
             for (int end = Math.Min(vectors.Length, i + BlockLength / Vector<float>.Count); i < end; i++)

@@ -41,7 +41,8 @@ internal sealed class CloudLattice
             shiftsMm,
             GridRound(points.Select(point => pointsMm[point]), shiftsMm, pitchMm),
             workers
-        ) { }
+        )
+    { }
 
     private CloudLattice(Vec3[] pointsMm, int[] points, Vec3[] shiftsMm, VoxelGrid grid, Workers workers)
     {
