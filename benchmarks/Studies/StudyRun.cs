@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Centile.Anatomy;
 using Centile.Courses;
 using Centile.Delivery;
@@ -6,23 +5,12 @@ using Centile.Planning;
 
 namespace Centile.Benchmarks.Studies;
 
-/// <summary>
-/// What the studies need of one plan. Runs are kept in artifacts/studies, so studies share them and can be resumed.
-/// </summary>
-internal sealed record StudyRun(
-    StudyGoal[] Goals,
-    string? LimitingGoal,
-    double ProcessorSeconds,
-    PbsPlan? Protons,
-    PhotonPlan? Photons
-)
+/// <summary>What the studies need of one plan. Those of one command share their runs.</summary>
+internal sealed record StudyRun(StudyGoal[] Goals, string? LimitingGoal, double ProcessorSeconds, TreatmentPlan Plan)
 {
-    private static readonly JsonSerializerOptions Stored = new() { IgnoreReadOnlyProperties = true };
+    private static readonly Dictionary<string, object> Computed = [];
 
     public static SamplingSettings PaperSampling { get; } = new(1000, 1, new(Interpolation.Nearest, 3, 2, 5));
-
-    public TreatmentPlan Plan =>
-        (TreatmentPlan?)Protons ?? Photons ?? throw new InvalidOperationException("The run has no plan.");
 
     public StudyGoal? Limiting => Goals.FirstOrDefault(goal => goal.Label == LimitingGoal);
 
@@ -65,27 +53,20 @@ internal sealed record StudyRun(
         {
             (PatientCase patient, Protocol protocol) = (study.Patient(), change(study.Protocol()));
             (PlanResult result, double seconds) = Measuring.Processor(() => Planner.Plan(patient, protocol));
-            return new StudyRun(
-                StudyGoal.Of(result.Evaluation),
-                result.Optimization!.LimitingGoal,
-                seconds,
-                result.Plan as PbsPlan,
-                result.Plan as PhotonPlan
-            );
+            string? limiting = result.Optimization!.LimitingGoal;
+            return new StudyRun(StudyGoal.Of(result.Evaluation), limiting, seconds, result.Plan!);
         });
 
     public static T Kept<T>(string name, Func<T> compute)
+        where T : notnull
     {
-        string folder = Directory.CreateDirectory(Path.Combine(Measuring.Repository, "artifacts", "studies")).FullName;
-        string path = Path.Combine(folder, name + ".json");
-        if (!File.Exists(path))
+        if (!Computed.TryGetValue(name, out object? known))
         {
             Console.Error.WriteLine($"Computing {name}");
-            File.WriteAllText(path, JsonSerializer.Serialize(compute(), Stored));
+            known = Computed[name] = compute();
         }
 
-        return JsonSerializer.Deserialize<T>(File.ReadAllText(path), Stored)
-            ?? throw new InvalidDataException($"{path} is empty. Delete it.");
+        return (T)known;
     }
 
     private static Protocol Asking(Protocol protocol, int percent) =>
