@@ -57,7 +57,7 @@ public sealed class DemoCommand : CentileCommand
         string[] runs = [.. demo.Runs.Select(run => run.Name)];
         using OutputFolder folder = OutputFolder.Claim(
             path,
-            [CaseName, BreathingFiles.FolderName, .. runs, .. Comparison.FileNames, GuideName],
+            [CaseName, BreathingFiles.FolderName, .. runs, .. TutorialFiles.Names, .. Comparison.FileNames, GuideName],
             force
         );
 
@@ -81,6 +81,15 @@ public sealed class DemoCommand : CentileCommand
             runFolder.Write(result, protocolFiles: null, job.Workers);
         }
 
+        Protocol first = demo.Runs[0].Protocol;
+        TutorialFiles.WriteExport(
+            folder.Stage(TutorialFiles.ExportName),
+            folder.Stage(CaseName),
+            folder.Stage(runs[0])
+        );
+        TutorialFiles.WriteErrors(folder.Stage(TutorialFiles.ErrorsName), first);
+        TutorialFiles.WriteSoFar(folder.Stage(TutorialFiles.SoFarName), first);
+
         Comparison comparison = Comparison.Read([.. runs.Select(folder.Stage)]);
         comparison.Write(folder);
         File.WriteAllText(folder.Stage(GuideName), Guide(runs[0], runs[1]));
@@ -97,7 +106,10 @@ public sealed class DemoCommand : CentileCommand
     private static string Guide(string firstRun, string secondRun) =>
         $"{RunFileNames.Report} compares the runs in {firstRun}/ and {secondRun}/, "
         + "which each have a report of their own.\n"
-        + $"{CaseName}/ holds the generated CT and structures. "
+        + $"{CaseName}/ holds the generated CT and structures, "
+        + $"and {TutorialFiles.ExportName} those with the plan and dose of {firstRun}/.\n"
+        + $"{TutorialFiles.ErrorsName} has generated setup errors of past patients, "
+        + $"and {TutorialFiles.SoFarName} those of a course under way.\n"
         + "To try other goals or errors, edit a copy of a protocol and run:\n\n"
         + $"  centile plan my-protocol.yaml --case {CaseName} --out my-run\n"
         + $"  centile compare {secondRun} my-run --out my-comparison\n";
