@@ -63,9 +63,10 @@ internal sealed class Slurm(string folder, IReadOnlyList<string> options, Func<s
     /// <summary>Inside single quotes the shell reads nothing but the closing quote.</summary>
     private static string Quoted(string word) => $"'{word.Replace("'", @"'\''")}'";
 
+    /// <summary>The installed tool and the download start by themselves, and a bare assembly by its host.</summary>
     private static string[] ThisProgram() =>
         Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
-            ? [Environment.ProcessPath!, typeof(Slurm).Assembly.Location]
+            ? [Environment.ProcessPath!, Path.Join(AppContext.BaseDirectory, typeof(Slurm).Module.ScopeName)]
             : [Environment.ProcessPath!];
 
     private static string Call(string program, IEnumerable<string> arguments, string input = "")
