@@ -12,7 +12,12 @@ internal static class SharedData
         while (root is not null && !File.Exists(Path.Combine(root.FullName, "Centile.slnx")))
             root = root.Parent;
 
-        string path = Path.GetFullPath(Path.Combine(root?.FullName ?? ".", "..", "shared", relativePath));
+        string folder = Path.GetFullPath(Path.Combine(root?.FullName ?? ".", "..", "shared"));
+        string path = Path.GetFullPath(Path.Combine(folder, relativePath));
+
+        // The data is not in the repository, so CI can insist on a file only where it has the folder.
+        if (Tool.IsInCi && Directory.Exists(folder))
+            Assert.True(File.Exists(path), $"CI needs ../shared/{relativePath}.");
         Assert.SkipUnless(File.Exists(path), $"../shared/{relativePath} is not beside the repository.");
         return path;
     }

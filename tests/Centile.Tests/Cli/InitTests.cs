@@ -76,6 +76,7 @@ public sealed class InitTests : IDisposable
     [InlineData("lung-vmat", "Healthy lungs V20Gy <= 35 % ", 181, 179)]
     [InlineData("lung-sbrt", "Target D0.03cc 125 to 140 % 62.5 to 70 Gy", 181, 0)]
     [InlineData("breast-vmat", "Lung_R V16Gy <= 20 % ", 200, 60)]
+    [Long]
     public void ASitesDraftFitsItsCase(string template, string goal, double start, double stop)
     {
         PatientCase thorax = new(

@@ -22,9 +22,9 @@ public sealed class LinacPlanningTests : IDisposable
     public void Dispose() => files.Dispose();
 
     [Theory]
-    [InlineData("probabilistic", 0.88, 1)]
-    [InlineData("margin", 0.95, 1)]
-    [InlineData("worst-case", 0.88, 1)]
+    [InlineData("probabilistic", 0.88, 1, Traits = [LongAttribute.Name, LongAttribute.Value])]
+    [InlineData("margin", 0.95, 1, Traits = [LongAttribute.Name, LongAttribute.Value])]
+    [InlineData("worst-case", 0.88, 1, Traits = [LongAttribute.Name, LongAttribute.Value])]
     [InlineData("nominal", 0, 0.88)]
     public void FixedFieldsArePlannedByEveryMethod(string method, double leastCovered, double mostCovered)
     {
@@ -41,6 +41,7 @@ public sealed class LinacPlanningTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void TwoLayersDeliverAnArcThatSkipsASector()
     {
         string machine = files.Write("ring.yaml", MachineFile.Write(TestLinacs.TwoLayers).ToYaml());
@@ -65,6 +66,7 @@ public sealed class LinacPlanningTests : IDisposable
 
     /// <summary>The target lies 4 mm under the skin on the patient's left, where both fields graze the body.</summary>
     [Fact]
+    [Long]
     public void FlashGrowsWithTheErrors()
     {
         double FlashMm(int sdMm, string method = "probabilistic")

@@ -18,6 +18,7 @@ public sealed class MonteCarloTests : IDisposable
     private readonly Workspace files = new();
 
     [Fact]
+    [Long]
     public void AMonteCarloPlanKeepsItsPromiseAndRepeatsOnOneThread()
     {
         string protocol = ByMonteCarlo
@@ -37,6 +38,7 @@ public sealed class MonteCarloTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void ThePencilBeamIsCheckedAndTheSwitchAdvisedOnlyWhereItFails()
     {
         static int BarsOfBoneAndAir(Vec3 at) =>
@@ -57,6 +59,7 @@ public sealed class MonteCarloTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void AnExistingPlanIsRecomputedAndEvaluated()
     {
         Plan(SmallCase.Protocol, SmallCase.Patient(), "run");

@@ -14,6 +14,7 @@ public sealed class PlanTests : IDisposable
     private readonly Workspace files = new();
 
     [Fact]
+    [Long]
     public void ADemosSavedProtocolGivesTheSameRunOnOneThread()
     {
         using StringWriter output = new();

@@ -31,6 +31,7 @@ public sealed class RealErrorTests : IDisposable
     [Theory]
     [InlineData(Spots, Turning)]
     [InlineData(Arc, Moving)]
+    [Long]
     public void APlanKeepsItsPromiseOnlyWithTheErrorsThatItWasMadeFor(string delivery, string errors)
     {
         Run("plan", delivery, Plain, "without");
@@ -43,6 +44,7 @@ public sealed class RealErrorTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void APlanForUncertainSdsKeepsItsGoalWithLargerOnes()
     {
         JsonNode goal = Run("plan", Spots, "systematic-sd: 2 mm, sd-error: 40 %", "run")["goals"]![0]!;
@@ -80,6 +82,7 @@ public sealed class RealErrorTests : IDisposable
     [Theory]
     [InlineData("margin")]
     [InlineData("worst-case")]
+    [Long]
     public void TheConventionalMethodsCoverATurn(string method)
     {
         JsonNode result = Run("plan", Spots, Turning, "run", "--method", method);
@@ -88,6 +91,7 @@ public sealed class RealErrorTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public async Task ARunShowsEveryDimensionAndTheCourseSoFar()
     {
         string errors =
@@ -141,6 +145,7 @@ public sealed class RealErrorTests : IDisposable
             + "uncertainty: 4 % }"
     )]
     [InlineData("{ technique: imrt, beams: [{ gantry: 0 }, { gantry: 120 }, { gantry: 240 }] }")]
+    [Long]
     public void MonteCarloAndFixedFieldsPlanForAMovingOrgan(string delivery)
     {
         JsonNode goal = Run("plan", delivery, "motion: [{ structure: CTV, systematic-sd: [3 mm, 0 mm, 0 mm] }]", "run")[

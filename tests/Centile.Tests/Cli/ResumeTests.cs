@@ -33,6 +33,7 @@ public sealed class ResumeTests : IDisposable
     [InlineData("Monte Carlo", "spots-0", "descent-4")]
     [InlineData("arc", "bias-1")]
     [InlineData("turned arc", "bias-1")]
+    [Long]
     public void AKilledPlanEndsAsAnUnbrokenOne(string kind, params string[] moments)
     {
         string protocol = kind switch
@@ -56,6 +57,7 @@ public sealed class ResumeTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void ACancelledDemoGoesOnInItsSecondPlan()
     {
         Demo demo = new(_ => SmallCase.Patient(), ProtocolFile.Parse("demo", Protons), PlanningMethod.Nominal);
@@ -81,6 +83,7 @@ public sealed class ResumeTests : IDisposable
     [Theory]
     [InlineData("--courses", "40000")]
     [InlineData("--courses", "40", "--exact")]
+    [Long]
     public void ALongEvaluationGoesOn(params string[] flags)
     {
         string protocol = files.Write("p.yaml", SmallCase.Protocol);
@@ -103,6 +106,7 @@ public sealed class ResumeTests : IDisposable
     [Theory]
     [InlineData("have changed")]
     [InlineData("is damaged")]
+    [Long]
     public void ChangedInputsAndDamagedCheckpointsStartAfresh(string cause)
     {
         const string Checkpoint = "run/.centile-checkpoints/plan/descent-1";

@@ -57,6 +57,7 @@ public sealed class SlurmJobTests : IDisposable
     public void Dispose() => clinic.Dispose();
 
     [Fact]
+    [Long]
     public void NodesOfAnyVectorWidthShareEveryPhaseFromARelativePathIntoAZip()
     {
         // Only a submission that finds every share of both phases goes on to the report.

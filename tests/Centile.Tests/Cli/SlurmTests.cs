@@ -2,6 +2,7 @@ namespace Centile.Tests.Cli;
 
 /// <summary>Against a real Slurm of one node, which each test starts for itself.</summary>
 [Collection(nameof(SmallCohort))]
+[Long]
 public class SlurmTests(SmallCohort cohort)
 {
     [Fact]

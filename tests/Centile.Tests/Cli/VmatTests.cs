@@ -50,6 +50,7 @@ public sealed class VmatTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void AMarginPlanNamesTheChosenDoseAndCoversMostCourses()
     {
         string protocol = Protocol.Replace("courses: 1000", "courses: 1000, photon-dose: static-cloud");

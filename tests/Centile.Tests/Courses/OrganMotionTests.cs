@@ -118,6 +118,7 @@ public sealed class OrganMotionTests
         Assert.Contains(cause, BadInput.Message(() => Motions.Moving(moving, staying).In(Patient)));
 
     [Fact]
+    [Long]
     public void ASeedDrawsTheSameShiftsWithAndWithoutTheOtherErrors()
     {
         Uncertainty plain = new()

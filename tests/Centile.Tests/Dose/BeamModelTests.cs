@@ -145,6 +145,7 @@ public sealed class BeamModelTests(ITestOutputHelper output)
     [Theory]
     [InlineData("engine: pencil-beam")]
     [InlineData("engine: monte-carlo\nmonte-carlo: { uncertainty: 3 % }")]
+    [Long]
     public void APlanOnSuchAMachineCoversItsTargetAndItsRunKeepsTheMachine(string engine)
     {
         const string Protocol = """

@@ -10,6 +10,7 @@ namespace Centile.Tests.Dose;
 /// <summary>
 /// A whole plan on the head phantom, from MCsquare's machine data to a dose, against MCsquare's dose for it.
 /// </summary>
+[Long]
 public sealed class McSquarePlanTests(ITestOutputHelper output)
 {
     private const double BlurMm = 2;

@@ -34,6 +34,7 @@ public sealed class PoseTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Long]
     public void ThePencilBeamAgreesWithAFullRecalculationWhereMovedPointsFail(bool isOrgan)
     {
         Scenario scenario = ScenarioOf(isOrgan);
@@ -78,6 +79,7 @@ public sealed class PoseTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Long]
     public void MonteCarloAndTheCorrectedDoseSeeTheMovedPatient(bool isOrgan)
     {
         Scenario scenario = ScenarioOf(isOrgan);

@@ -23,6 +23,7 @@ public sealed class DvhAccuracyTests(ITestOutputHelper output)
     /// Nelms et al., Med Phys 42 (2015): spheres, cylinders and cones of 24 mm on slices of 1 to 3 mm.
     /// </summary>
     [Fact]
+    [Long]
     public void AtMostTwoPercentOfNelmsValuesAreOffByMoreThanThreePercent()
     {
         string zip = SharedData.PathOf("formats/nelms-dvh.zip");

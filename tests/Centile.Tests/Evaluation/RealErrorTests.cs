@@ -242,6 +242,7 @@ public sealed class RealErrorTests
     }
 
     [Fact]
+    [Long]
     public void TheSampledDesignGrowsUntilItGivesExactCourses()
     {
         Uncertainty stated = Motions.Turning with
@@ -280,6 +281,7 @@ public sealed class RealErrorTests
     }
 
     [Fact]
+    [Long]
     public void DearDosesTakeSampledScenariosWhereTheyAreAsAccurateAsTheLattice()
     {
         CourseSampler sampler = new(

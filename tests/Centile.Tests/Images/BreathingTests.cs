@@ -19,6 +19,7 @@ public class BreathingTests
     private static PbsPlan Plan => (PbsPlan)Ball.Planned(isProton: true).Plan!;
 
     [Fact]
+    [Long]
     public void TheInterplaysSpreadFallsWithTheRootOfTheFractionsRoundTheTimeWeightedDose()
     {
         (double Mean, double Sd, double Weighted) Found(int fractions, Breathing breath)
@@ -120,6 +121,7 @@ public class BreathingTests
     [InlineData(PlanningMethod.Probabilistic, ProtonEngine.PencilBeam)]
     [InlineData(PlanningMethod.Margin, ProtonEngine.PencilBeam)]
     [InlineData(PlanningMethod.Nominal, ProtonEngine.MonteCarlo)]
+    [Long]
     public void APlanOverThePhasesOrForTheItvCoversTheBreathingTarget(PlanningMethod method, ProtonEngine engine)
     {
         Protocol protocol = Breathes(

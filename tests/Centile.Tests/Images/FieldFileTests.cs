@@ -160,6 +160,7 @@ public sealed class FieldFileTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void ARunOnARepeatReadsBackAndAgreesWithTheCheckOnItsContours()
     {
         // The later scan has other coordinates, and the patient lay 4 mm off once it is aligned.

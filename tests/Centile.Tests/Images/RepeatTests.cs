@@ -19,6 +19,7 @@ public class RepeatTests
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
+    [Long]
     public void AShiftedCopyGivesTheResultOfThatShiftAndAnIdenticalOneChangesNothing(bool isProton)
     {
         PlanResult planned = Ball.Planned(isProton);
@@ -73,6 +74,7 @@ public class RepeatTests
     }
 
     [Fact]
+    [Long]
     public void AShiftedCopyHasTheLetOfThatShift()
     {
         PlanResult planned = Ball.Planned(isProton: true);
@@ -220,6 +222,7 @@ public class RepeatTests
     [InlineData(true, PlanningMethod.Probabilistic, ProtonEngine.Corrected)]
     [InlineData(true, PlanningMethod.WorstCase, ProtonEngine.PencilBeam)]
     [InlineData(false, PlanningMethod.Probabilistic, ProtonEngine.Corrected)]
+    [Long]
     public void APlanOnBothImagesCoversTheTargetOnTheRepeat(bool isProton, PlanningMethod method, ProtonEngine engine)
     {
         PlanResult alone = Ball.Planned(isProton);

@@ -53,6 +53,7 @@ public sealed class ClinicalLinacTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void TheBreastsMixedEnergiesGiveEclipsesDoseWithoutNormalising()
     {
         string path = SharedData.PathOf("cases/breast.zip");

@@ -146,6 +146,7 @@ public sealed class EvaluatePlanTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void APlanThatCentileExportedEvaluatesToItsOwnResult()
     {
         const string Protocol = """

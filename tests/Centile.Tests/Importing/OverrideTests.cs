@@ -96,6 +96,7 @@ public sealed class OverrideTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void ARunListsWhatItAppliesAndWhatItLeavesOut()
     {
         Write(Body with { Override = (Electrons, 1) }, Target, Slab("Gas", -40, -30));

@@ -201,6 +201,7 @@ public sealed class PhaseExportTests : IDisposable
     [Theory]
     [InlineData("pencil-beam", "")]
     [InlineData("corrected", "monte-carlo: { uncertainty: 10 % }")]
+    [Long]
     public void ARangeErrorActsOnTheProtonPhaseAlone(string engine, string settings)
     {
         string errors =

@@ -52,6 +52,7 @@ public class OwnModelTests
 
     /// <summary>E (d − 60)² = 1.01 w² − 120 w + 3600 is least at 60 / 1.01.</summary>
     [Fact]
+    [Long]
     public void AnOwnFunctionUnderAnOwnMeasureReachesItsOptimum()
     {
         PlanResult result = Optimize(Protocol.WithFunction("CTV", new Squared(60)).WithRiskMeasure(new Mean()));

@@ -7,6 +7,7 @@ using Centile.Tests.Cli;
 
 namespace Centile.Tests.Library;
 
+[Long]
 public class RunFilesTests
 {
     [Fact]

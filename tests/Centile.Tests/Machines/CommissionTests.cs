@@ -148,6 +148,7 @@ public sealed class CommissionTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void AFitFindsABeamThatIsFarFromTheGenericOne()
     {
         PhotonBeamData odd = GenericBeams.Like(6, "FFF") with

@@ -43,6 +43,7 @@ public sealed class LinacBeamsTests : IDisposable
         );
 
     [Fact]
+    [Long]
     public void UnflattenedBeamsFitTogetherAndPredictWhatTheyWereNotGiven()
     {
         string factors = files.Write(
@@ -74,6 +75,7 @@ public sealed class LinacBeamsTests : IDisposable
 
     /// <summary>The fit starts from a beam that knows the large field, and must not be led astray.</summary>
     [Fact]
+    [Long]
     public void AFitToASmallFieldKeepsThePeakOfALargeOne()
     {
         Workspace.Succeed("commission", Shared("10FFF_10x10.mcc"), "--out", files["m.yaml"]);

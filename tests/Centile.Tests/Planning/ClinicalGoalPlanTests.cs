@@ -45,6 +45,7 @@ public sealed class ClinicalGoalPlanTests
     private static readonly Lazy<PlanResult> Plain = new(() => Plan());
 
     [Fact]
+    [Long]
     public void AnOutcomeIsLoweredByMinimisingItAndHeldByALimit()
     {
         double plain = Plain.Value.Evaluation.Goals[2].PercentileValue;
@@ -59,6 +60,7 @@ public sealed class ClinicalGoalPlanTests
     }
 
     [Fact]
+    [Long]
     public void AStricterLimitGivesWayToALaterPriorityAndItsAcceptableOneDoesNot()
     {
         PlanResult result = Planner.Plan(
@@ -87,6 +89,7 @@ public sealed class ClinicalGoalPlanTests
     }
 
     [Fact]
+    [Long]
     public void APeakLiesInsideTheTargetAndGivesNoWarning()
     {
         ClinicalGoal[] goals =

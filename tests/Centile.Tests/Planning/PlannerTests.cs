@@ -41,6 +41,7 @@ public sealed class PlannerTests
     };
 
     [Fact]
+    [Long]
     public void AskingForAProbabilityGivesItAndMoreCostsTheOrgan()
     {
         double[] asked = [0.8, 0.95];
@@ -64,6 +65,7 @@ public sealed class PlannerTests
     [Theory]
     [InlineData(0)]
     [InlineData(1)]
+    [Long]
     public void OfTwoContradictoryGoalsTheEarlierHoldsAndTheMissIsExplained(int winner)
     {
         ClinicalGoal[] goals = [Goal("CTV", "D50% >= 60 Gy"), Goal("CTV", "D10% <= 55 Gy")];
@@ -87,6 +89,7 @@ public sealed class PlannerTests
     }
 
     [Fact]
+    [Long]
     public void AJointPriorityHoldsInTheSameCourses()
     {
         PlanResult result = Plan(
@@ -123,6 +126,7 @@ public sealed class PlannerTests
     [Theory]
     [InlineData(nameof(Formulation.Goals))]
     [InlineData(nameof(Formulation.Paper))]
+    [Long]
     public void OneAndTwoThreadsGiveTheSameBits(string formulation)
     {
         Protocol protocol = Basis with
@@ -258,6 +262,7 @@ public sealed class PlannerTests
     }
 
     [Fact]
+    [Long]
     public void TheMarginMethodCoversTheFarSideOfItsGrownTarget()
     {
         // The beam runs along y, and the margin is 2.5 × 3 mm there.

@@ -11,6 +11,7 @@ using MathNet.Numerics;
 namespace Centile.Tests.Dose.MonteCarlo;
 
 /// <summary>Against other codes, in dose to medium, with the materials and sources that their files state.</summary>
+[Long]
 public sealed class ReferenceTests(ITestOutputHelper output)
 {
     private static readonly Medium Bone = new(

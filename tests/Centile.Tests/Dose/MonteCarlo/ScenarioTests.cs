@@ -40,6 +40,7 @@ public sealed class ScenarioTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Long]
     public void InterpolatedSpotsGiveTheDoseThatTransportGivesUnderEachError(bool isClinical)
     {
         ProtonMachine machine = isClinical ? ClinicalBeam.Machine : ProtonMachine.Generic;
@@ -172,6 +173,7 @@ public sealed class ScenarioTests
     }
 
     [Fact]
+    [Long]
     public void TheCorrectedDoseIsNearerToTransportThanThePencilBeamUnderErrors()
     {
         Uncertainty planned = new(new(1, 0, 0), new(2, 0, 0), 0.02);

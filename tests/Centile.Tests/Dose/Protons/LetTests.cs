@@ -137,6 +137,7 @@ public sealed class LetTests
     }
 
     [Fact]
+    [Long]
     public void PlanningMeetsGoalsOnLetAndOnAVariableRbe()
     {
         IReadOnlyList<GoalResult> free = FreePlan.Value;
@@ -154,6 +155,7 @@ public sealed class LetTests
     [InlineData(PlanningMethod.Probabilistic)]
     [InlineData(PlanningMethod.WorstCase)]
     [InlineData(PlanningMethod.Margin)]
+    [Long]
     public void EveryMethodPlansForLetUnderRotations(PlanningMethod method)
     {
         double leastKeVPerUm = 1.1 * FreePlan.Value[1].Nominal;
