@@ -10,6 +10,7 @@ using Centile.Planning;
 namespace Centile.Tests.Manual;
 
 /// <summary>Follows the tutorials' own text, with a ball for the pelvis and with coarse settings.</summary>
+[Long]
 public sealed class TutorialTests : IDisposable
 {
     private const string Coarse = """
