@@ -60,6 +60,18 @@ public sealed class NameTests : IDisposable
         );
 
     [Fact]
+    public void AMarginByDirectionIsNoMereRenaming()
+    {
+        const string Entry = "Grown: { from: PTV, margin: { left: 4 mm, right: 0 mm, anterior: 0 mm, posterior: 0 mm, "
+            + "superior: 0 mm, inferior: 0 mm } }";
+
+        double[] meansGy = MeansGy(Entry, "PTV", "Grown");
+
+        Assert.Equal(60, meansGy[0]);
+        Assert.InRange(meansGy[1], 61.5, 62.2);
+    }
+
+    [Fact]
     public void AnEntryMayUseOneFurtherDown() =>
         Assert.Equal(
             [(60 + 68) / 2, 68],

@@ -27,7 +27,7 @@ internal sealed class NameScope(PatientCase patient, IReadOnlyList<StructureDefi
 
     /// <summary>Whether an entry only gives a structure another name or properties.</summary>
     public static bool KeepsShape(StructureDefinition entry) =>
-        entry is { MarginMm: 0, Plus: [], Minus: [], Within: [] };
+        entry is { MarginMm: 0, MarginByDirection: null, Plus: [], Minus: [], Within: [] };
 
     /// <summary>Looks a name up.</summary>
     /// <param name="name">As written.</param>
