@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Centile.Courses;
 using Centile.Dose;
 using Centile.Geometry;
@@ -25,6 +26,9 @@ internal sealed record DoseMaps(Volume P10Gy, Volume P90Gy, Volume UnderdoseProb
     private const int Courses = 480;
     private const int Width = PackedMatrix.PanelWidth;
 
+    /// <summary>Of the goals that fail most often, those first.</summary>
+    public IReadOnlyList<FailingCourse> FailingCourses { get; private init; } = [];
+
     public static VoxelGrid GridOf(Evaluator evaluator)
     {
         Box box = evaluator.TargetBounds.Grow(ReachMm);
@@ -38,6 +42,7 @@ internal sealed record DoseMaps(Volume P10Gy, Volume P90Gy, Volume UnderdoseProb
     public static DoseMaps Compute(
         IPlanDose plan,
         Evaluator evaluator,
+        IReadOnlyList<GoalResult> results,
         CourseSampler sampler,
         Workers workers,
         ScenarioDesign? atHand = null
@@ -63,7 +68,25 @@ internal sealed record DoseMaps(Volume P10Gy, Volume P90Gy, Volume UnderdoseProb
         courses.CopyRows(courses.Order, weights);
         float[] scenarioDosesGy = plan.AtPoints(points, courses.Scenarios);
 
-        DoseMaps maps = new(new(grid), new(grid), new(grid), new(grid));
+        FailingCourse Failing((int Goal, int Course) chosen)
+        {
+            float[] shares = new float[courses.Columns];
+            design.Weights(sampler.Course(chosen.Course), shares);
+            Volume doseGy = new(grid);
+            foreach ((int scenario, float share) in shares.Index())
+            {
+                ReadOnlySpan<float> rowGy = scenarioDosesGy.AsSpan(scenario * points.Length, grid.Count);
+                TensorPrimitives.MultiplyAdd(rowGy, share, doseGy.Values, doseGy.Values);
+            }
+
+            TensorPrimitives.Max(doseGy.Values, 0, doseGy.Values);
+            return FailingCourse.Of(chosen, evaluator.Goals[chosen.Goal], results[chosen.Goal], doseGy);
+        }
+
+        DoseMaps maps = new(new(grid), new(grid), new(grid), new(grid))
+        {
+            FailingCourses = [.. FailingCourse.Choose(evaluator.Goals, results).Select(Failing)],
+        };
         (NamedRegion Structure, double UnderGy, double OverGy)[] levels =
         [
             .. evaluator.Structures.Select(structure => LevelsOf(structure, evaluator.Goals)),

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Centile.Anatomy;
 using Centile.Courses;
 using Centile.Dose;
@@ -61,7 +60,9 @@ internal sealed class Evaluator
 
     public double GridMm { get; }
 
-    /// <summary>The points that the anatomy alone asks for. A plan is judged on <see cref="SamplesFor"/>.</summary>
+    /// <summary>
+    /// The points that the structures and their goals ask for. A plan is judged on <see cref="SamplesFor"/>.
+    /// </summary>
     public SampleSet Samples => samples.Value;
 
     public double HighestPrescriptionGy => Structures.Max(structure => structure.PrescriptionGy ?? 0);
@@ -172,6 +173,7 @@ internal sealed class Evaluator
         DoseMaps maps = DoseMaps.Compute(
             isSampled ? plan : plan.Quick,
             this,
+            read.Goals,
             sampler,
             workers,
             isSampled ? design : null
@@ -215,13 +217,13 @@ internal sealed class Evaluator
                 start => Courses(BatchCourses, start),
                 ReportCourses
             );
-            (double[] nominal, DvhBands dvhs) = Nominal(plan, points, sampler);
-            GoalResult[] goals = Summarize(nominal, values);
+            NominalDoses nominal = new(plan, points, this, sampler, workers);
+            GoalResult[] goals = Summarize(nominal, values, sampler);
             (GoalDoses Doses, GoalResult Result)[] decided = Decided(goals, values);
             return new(
                 goals,
                 decided,
-                dvhs.Of(doses.Curves(Courses(CoursesForBands), dvhs.LevelsGy)),
+                nominal.Bands.Of(doses.Curves(Courses(CoursesForBands), nominal.Bands.LevelsGy)),
                 first[1..],
                 courses.Columns == sampler.PhaseFractions.Length
                     ? null
@@ -242,7 +244,8 @@ internal sealed class Evaluator
     {
         SampleSet points = SamplesFor(plan, sampler);
         StructureGoal[] readings = Readings;
-        (double[] nominal, DvhBands bands) = Nominal(plan, points, sampler);
+        NominalDoses nominal = new(plan, points, this, sampler, workers);
+        DvhBands bands = nominal.Bands;
         int levels = bands.LevelsGy.Length;
 
         // A course's record is its readings, then its curves.
@@ -278,7 +281,7 @@ internal sealed class Evaluator
 
         double[][] values = [.. readings.Select((_, goal) => records.Select(record => record[goal]).ToArray())];
         double[][][] curves = [.. Enumerable.Range(0, Structures.Count).Select(CurvesOf)];
-        GoalResult[] goals = Summarize(nominal, values);
+        GoalResult[] goals = Summarize(nominal, values, sampler);
         (GoalDoses Doses, GoalResult Result)[] decided = Decided(goals, values);
         AccuracyCheck accuracy = new(plan, points, sampler, workers);
         return new(goals, bands.Of(curves), SystematicErrors(sampler, count), scenarioDoseCount: 0)
@@ -288,7 +291,7 @@ internal sealed class Evaluator
             Structures = Structures,
             StructureGoals = Goals,
             Priorities = GoalStatistics.ByPriority(ClinicalGoals, goals, count),
-            Maps = DoseMaps.Compute(plan.Quick, this, sampler, workers),
+            Maps = DoseMaps.Compute(plan.Quick, this, goals, sampler, workers),
             Warnings = accuracy.Apply(decided, accuracy.NoiseOffsets(decided.Select(goal => goal.Doses), null), null),
         };
     }
@@ -325,8 +328,15 @@ internal sealed class Evaluator
         return values;
     }
 
-    private GoalResult[] Summarize(double[] nominal, double[][] values) =>
-        [.. Goals.Select((goal, i) => GoalStatistics.Summarize(goal, nominal[i], values[i]))];
+    private GoalResult[] Summarize(NominalDoses nominal, double[][] values, CourseSampler sampler)
+    {
+        GoalResult[] results =
+        [
+            .. Goals.Select((goal, i) => GoalStatistics.Summarize(goal, nominal.Values[i], values[i])),
+        ];
+        WorstCase.AddTo(results, Goals, nominal, sampler, workers);
+        return results;
+    }
 
     /// <summary>The goals that a dose decides, with that dose in each course.</summary>
     private (GoalDoses Doses, GoalResult Result)[] Decided(GoalResult[] results, double[][] values) =>
@@ -336,17 +346,6 @@ internal sealed class Evaluator
                 .Where(pair => pair.Goal is not null)
                 .Zip(values[Goals.Count..], (pair, dosesGy) => (new GoalDoses(pair.Goal!, dosesGy), pair.Result)),
         ];
-
-    private (double[] Values, DvhBands Bands) Nominal(IPlanDose plan, SampleSet points, CourseSampler sampler)
-    {
-        CourseWeights course = ExactDesign.WeightsOf(sampler.Steady(Scenario.Nominal));
-        float[] dosesGy = plan.AtPoints(points.PointsMm, course.Scenarios);
-        ScenarioDoseTable doses = new(points, course.Scenarios, dosesGy, workers) { Plan = plan };
-        double[] values = [.. doses.Values(Goals, course).Select(one => one[0])];
-        float[] totalGy = course.Scenarios.IsNominal ? dosesGy : plan.AtPoints(points.PointsMm, ScenarioSet.Nominal);
-        double highestGy = Math.Max(TensorPrimitives.Max(totalGy), HighestPrescriptionGy);
-        return (values, new(Structures, doses, course, highestGy, workers));
-    }
 
     /// <summary>All that needs the table of scenario doses.</summary>
     private sealed record TableReadings(

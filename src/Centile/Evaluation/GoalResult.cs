@@ -47,6 +47,12 @@ public sealed class GoalResult
     /// </summary>
     public double PercentileValue { get; internal init; }
 
+    /// <summary>
+    /// The least favourable value in the scenarios of the worst-case method, each held for every fraction. Null
+    /// without errors.
+    /// </summary>
+    public double? WorstCaseValue => WorstCase?.Value;
+
     /// <summary>The share of courses in which the goal holds; null without a limit.</summary>
     public double? PassProbability { get; internal init; }
 
@@ -92,6 +98,8 @@ public sealed class GoalResult
     public string InGy { get; internal init; } = "";
 
     internal DoseKind DoseKind { get; init; }
+
+    internal WorstCase? WorstCase { get; set; }
 
     /// <summary>The value in each simulated course. Every call returns a new copy.</summary>
     public double[] CourseValues => [.. Values];

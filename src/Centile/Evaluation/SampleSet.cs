@@ -31,7 +31,7 @@ internal sealed class SampleSet
     public Vec3[] PointsMm { get; }
 
     /// <summary>
-    /// Points fine enough to judge the goals. They depend on the anatomy alone, so all plans of a case share them.
+    /// Points fine enough to judge the goals. They depend on no dose, so all plans for these goals share them.
     /// </summary>
     /// <param name="structures">What to sample.</param>
     /// <param name="goals">What will be read from them.</param>
