@@ -13,6 +13,7 @@ internal static class Limits
     public const int Arcs = 8;
     public const int Threads = 1024;
     public const int ComparedRuns = 6;
+    public const int LabelCharacters = 64;
     public const int ProtocolBytes = 1 << 20;
     public const int ProtocolNesting = 16;
     public const int ListEntries = 1000;

@@ -14,7 +14,9 @@ internal sealed record Outcome(int ExitCode, string Output, string Error);
 /// <summary>A temporary folder in which a test acts as a user of the command.</summary>
 internal sealed class Workspace : IDisposable
 {
-    private readonly DirectoryInfo root = Directory.CreateTempSubdirectory("centile-");
+    private const string FolderPrefix = "centile-";
+
+    private readonly DirectoryInfo root = Directory.CreateTempSubdirectory(FolderPrefix);
 
     /// <summary>Every file and folder, by its relative path.</summary>
     public string[] Entries =>
@@ -43,6 +45,7 @@ internal sealed class Workspace : IDisposable
     {
         Outcome outcome = Centile(arguments);
         Assert.True(outcome.ExitCode == 0, outcome.Error);
+        AssertNamesNoPath(arguments.SkipWhile(word => word != "--out").ElementAtOrDefault(1));
         return outcome;
     }
 
@@ -81,6 +84,26 @@ internal sealed class Workspace : IDisposable
     }
 
     public void Dispose() => root.Delete(recursive: true);
+
+    /// <summary>Whatever any test's command reads, no report or result may say where it lay.</summary>
+    private static void AssertNamesNoPath(string? folder)
+    {
+        IEnumerable<string> saved = Directory.Exists(folder)
+            ? Directory.EnumerateFiles(folder, "*", SearchOption.AllDirectories)
+            : [];
+        foreach (string path in saved.Where(path => Path.GetFileName(path) is "result.json" or "report.html"))
+        {
+            string text = File.ReadAllText(path);
+            foreach (string start in (string[])[Path.DirectorySeparatorChar + FolderPrefix, "/shared/"])
+            {
+                int at = text.IndexOf(start, StringComparison.Ordinal);
+                Assert.True(
+                    at < 0,
+                    $"{path} names a path: {text[Math.Max(0, at - 80)..Math.Min(text.Length, at + 120)]}"
+                );
+            }
+        }
+    }
 
     private sealed class OverheardWriter(Action<string>? hear) : StringWriter(CultureInfo.InvariantCulture)
     {

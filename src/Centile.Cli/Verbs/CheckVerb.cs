@@ -12,6 +12,7 @@ internal sealed class CheckVerb : Verb
     private readonly Option<string?> alignment;
     private readonly Option<string?> calibration;
     private readonly ImportOptions import = new();
+    private readonly Option<string?> label;
     private readonly Option<bool> force;
 
     public CheckVerb()
@@ -48,6 +49,7 @@ internal sealed class CheckVerb : Verb
         );
         foreach (Option option in import.OfPlans)
             Add(option);
+        label = With(Parameters.Label());
         force = With(Parameters.Force());
     }
 
@@ -62,6 +64,7 @@ internal sealed class CheckVerb : Verb
             AlignmentPath = arguments.GetValue(alignment),
             CalibrationPath = arguments.GetValue(calibration),
             Options = import.Read(arguments),
+            Label = arguments.GetValue(label),
             Replace = arguments.GetValue(force),
         };
 }

@@ -9,6 +9,7 @@ internal sealed class EvaluateVerb : Verb
     private readonly Option<string> casePath;
     private readonly Option<string> outPath;
     private readonly ImportOptions import = new();
+    private readonly Option<string?> label;
     private readonly Option<bool> force;
     private readonly SlurmOptions slurm;
     private readonly Option<int?> jobs;
@@ -29,6 +30,7 @@ internal sealed class EvaluateVerb : Verb
         outPath = With(Parameters.OutFolder());
         foreach (Option option in import.All)
             Add(option);
+        label = With(Parameters.Label());
         force = With(Parameters.Force());
         slurm = new(this, "the Monte Carlo scenario doses");
         jobs = With(
@@ -52,6 +54,7 @@ internal sealed class EvaluateVerb : Verb
             Options = import.Read(arguments),
             DeliveredPath = arguments.GetValue(import.Delivered),
             Couch = arguments.GetValue(import.Couch),
+            Label = arguments.GetValue(label),
             Replace = arguments.GetValue(force),
             Shares = arguments.GetValue(jobs),
             Cluster = slurm.Read(arguments, arguments.GetRequiredValue(outPath), JobCommand),
@@ -64,7 +67,7 @@ internal sealed class EvaluateVerb : Verb
     /// </summary>
     private string[] JobCommand(ParseResult arguments)
     {
-        Option[] passedOn = [casePath, outPath, .. import.All, force, jobs];
+        Option[] passedOn = [casePath, outPath, .. import.All, label, force, jobs];
 
         // The output folder may not exist yet. Any other value that is no path is a name inside the case, or a
         // machine's.

@@ -28,6 +28,9 @@ internal static class Parameters
                     + "vrt=-y\".",
         };
 
+    public static Option<string?> Label() =>
+        Optional("--label", "TEXT", "A pseudonym, which heads the report and names the run in comparisons.");
+
     public static Option<bool> Force() => Flag("--force", "Replace earlier results at --out.");
 
     public static Option<string> Required(string name, string valueName, string description) =>

@@ -10,6 +10,7 @@ internal sealed class PlanVerb : Verb
     private readonly Option<string> casePath;
     private readonly Option<string> outPath;
     private readonly Option<PlanningMethod?> method;
+    private readonly Option<string?> label;
     private readonly Option<bool> force;
 
     public PlanVerb()
@@ -29,6 +30,7 @@ internal sealed class PlanVerb : Verb
                 "How the optimiser accounts for errors. Default: the protocol's, or probabilistic."
             )
         );
+        label = With(Parameters.Label());
         force = With(Parameters.Force());
     }
 
@@ -39,6 +41,7 @@ internal sealed class PlanVerb : Verb
             CasePath = arguments.GetRequiredValue(casePath),
             OutPath = arguments.GetRequiredValue(outPath),
             Method = arguments.GetValue(method),
+            Label = arguments.GetValue(label),
             Replace = arguments.GetValue(force),
         };
 }

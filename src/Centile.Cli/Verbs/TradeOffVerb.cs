@@ -10,6 +10,7 @@ internal sealed class TradeOffVerb : Verb
     private readonly Option<string> outPath;
     private readonly Option<string?> structure;
     private readonly Option<string?> probabilities;
+    private readonly Option<string?> label;
     private readonly Option<bool> force;
 
     public TradeOffVerb()
@@ -31,6 +32,7 @@ internal sealed class TradeOffVerb : Verb
             )
         );
         probabilities = With(Parameters.Optional("--probabilities", "P,P,...", "In percent. Default: 70,80,90,95."));
+        label = With(Parameters.Label());
         force = With(Parameters.Force());
     }
 
@@ -42,6 +44,7 @@ internal sealed class TradeOffVerb : Verb
             OutPath = arguments.GetRequiredValue(outPath),
             Structure = arguments.GetValue(structure),
             Probabilities = arguments.GetValue(probabilities),
+            Label = arguments.GetValue(label),
             Replace = arguments.GetValue(force),
         };
 }

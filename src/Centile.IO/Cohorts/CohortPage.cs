@@ -16,7 +16,7 @@ internal static class CohortPage
     public static string Verdict(CohortResults cohort) =>
         $"{cohort.Outcomes.Count - cohort.Failures.Count} of {Words.Count(cohort.Outcomes.Count, "run")} finished.";
 
-    public static string ToHtml(CohortResults cohort, string title)
+    public static string ToHtml(CohortResults cohort)
     {
         string[] warnings = [.. cohort.Outcomes.SelectMany(Warnings)];
         PageSection[] sections =
@@ -29,11 +29,11 @@ internal static class CohortPage
             new("warnings", "Warnings", warnings is [] ? "No run gave a warning." : "") { Items = warnings },
         ];
         var page = new ReportPage(
-            title,
+            "Cohort",
             [
-                Words.Count(cohort.Outcomes.DistinctBy(outcome => outcome.Task.Patient).Count(), "patient"),
-                $"Arms: {string.Join(", ", cohort.Arms)}",
-                "Each run has its own report in runs/",
+                new("Patients", $"{cohort.Outcomes.DistinctBy(outcome => outcome.Task.Patient).Count()}"),
+                new("Arms", string.Join(", ", cohort.Arms)),
+                new("Runs", "Each has its own report in runs/, which says what was judged"),
             ],
             new(Verdict(cohort), cohort.Failures is [] ? GoalStatus.Met : GoalStatus.Missed),
             [

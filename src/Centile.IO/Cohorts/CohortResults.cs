@@ -75,13 +75,41 @@ internal sealed class CohortResults
     public double? PercentileChange(ComparedGoal goal, string patient, string arm) =>
         arm == Arms[0] ? null : ComparedGoal.PercentileChange(Find(goal, patient, arm), Find(goal, patient, Arms[0]));
 
-    public void Write(OutputFolder folder, string title)
+    public void Write(OutputFolder folder)
     {
-        File.WriteAllText(folder.Stage(RunFileNames.Report), CohortPage.ToHtml(this, title));
+        File.WriteAllText(folder.Stage(RunFileNames.Report), CohortPage.ToHtml(WithoutPaths()));
         CsvFile.Write(
             folder.Stage(TableName),
             ["patient", "arm", "method", .. ResultColumns, "failure"],
             Outcomes.SelectMany(Rows)
+        );
+    }
+
+    /// <summary>
+    /// A patient who is named after a folder gets a number, and the cause of a failure stays in the table.
+    /// </summary>
+    private CohortResults WithoutPaths()
+    {
+        List<string> inOrder = [.. Outcomes.Select(outcome => outcome.Task.Patient).Distinct()];
+        HashSet<string> labels = [.. Outcomes.Where(each => each.Task.IsLabelled).Select(each => each.Task.Patient)];
+        string Shown(string patient)
+        {
+            string numbered = $"patient {inOrder.IndexOf(patient) + 1}";
+            return labels.Contains(patient) ? patient
+                : labels.Contains(numbered) ? $"{numbered} of the manifest"
+                : numbered;
+        }
+
+        return new(
+            [
+                .. Outcomes.Select(outcome =>
+                    outcome with
+                    {
+                        Task = outcome.Task with { Patient = Shown(outcome.Task.Patient) },
+                        Cause = $"the run has no result. {TableName} gives the cause.",
+                    }
+                ),
+            ]
         );
     }
 

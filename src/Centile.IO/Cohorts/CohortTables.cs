@@ -74,11 +74,11 @@ internal static class CohortTables
 
     private static Cell[] MeanCells(GoalRecord[] found)
     {
-        double? passes = found.Average(one => one.PassProbability);
+        double? passes = found.Average(one => one.JudgedProbability());
         return
         [
             $"{found.Length}",
-            passes is null ? "" : $"{found.Count(one => one.Status == GoalStatus.Met)}",
+            found.All(one => one.Limit is null) ? "" : $"{found.Count(one => one.Status == GoalStatus.Met)}",
             passes is null ? "" : Words.Percent(passes.Value),
             Words.Value(found.Average(one => one.PercentileValue), found[0].Unit),
         ];
@@ -88,7 +88,11 @@ internal static class CohortTables
     private static Cell[]? DifferenceCells(CohortResults cohort, ComparedGoal goal, string arm)
     {
         var passes = PairedDifference.Of(
-            cohort.Patients.Select(patient => 100 * cohort.PassChange(goal, patient, arm))
+            cohort.Patients.Select(patient =>
+                cohort.Find(goal, patient, arm)?.JudgedProbability() is null
+                    ? null
+                    : 100 * cohort.PassChange(goal, patient, arm)
+            )
         );
         var values = PairedDifference.Of(
             cohort.Patients.Select(patient => cohort.PercentileChange(goal, patient, arm))
@@ -99,7 +103,9 @@ internal static class CohortTables
     }
 
     private static Cell PassCell(GoalRecord? goal) =>
-        goal?.PassProbability is { } share ? new Cell(Words.Percent(share), goal.Status) : "";
+        goal?.Limit is null ? ""
+        : goal.JudgedProbability() is { } share ? new Cell(Words.Percent(share), goal.Status)
+        : new Cell($"nominal {Words.Value(goal.Nominal, goal.Unit)}", goal.Status);
 
     private static Cell PercentileCell(CohortResults cohort, ComparedGoal goal, string patient, string arm) =>
         cohort.Find(goal, patient, arm) is { } one

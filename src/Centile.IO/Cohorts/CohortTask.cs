@@ -36,6 +36,14 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
     /// <summary>The same for its doses.</summary>
     public string[] Doses { get; init; } = [];
 
+    /// <summary>
+    /// Whether the manifest names the patient. Otherwise the name is that of the case's folder or zip.
+    /// </summary>
+    public bool IsLabelled { get; init; } = true;
+
+    /// <summary>What heads its report. A name that is no valid label only stays out of it.</summary>
+    public string? Label => IsLabelled && RunLabel.IsValid(Patient) ? Patient : null;
+
     /// <summary>The name of its folder, which any file system takes.</summary>
     public string Id =>
         string.Concat($"{Patient}-{Arm}".Select(letter => char.IsLetterOrDigit(letter) || letter == '-' ? letter : '_'))
@@ -134,7 +142,8 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
             text => ValueText.Choice(text, Methods),
             Spelling.Of(PlanningMethod.Probabilistic)
         );
-        string patient = row.Value("patient", ValueText.Name, Path.GetFileNameWithoutExtension(casePath));
+        string? label = row.Value<string?>("patient", ValueText.Name, null);
+        string patient = label ?? Path.GetFileNameWithoutExtension(casePath);
         string arm = row.Value("arm", ValueText.Name, method);
 
         // A name that is no file beside the manifest is one inside the case. Either way the working folder has no say.
@@ -159,7 +168,14 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
                 $"a plan or dose is given, which only the method {RunResult.Imported} evaluates. "
                     + "Use that, or empty the cell."
             );
-        return row.IsSound ? new(patient, arm, casePath, protocol, method) { Plans = plans, Doses = doses } : null;
+        return row.IsSound
+            ? new(patient, arm, casePath, protocol, method)
+            {
+                Plans = plans,
+                Doses = doses,
+                IsLabelled = label is not null,
+            }
+            : null;
     }
 
     /// <summary>

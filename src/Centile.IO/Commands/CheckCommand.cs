@@ -4,6 +4,7 @@ using Centile.IO.Importing;
 using Centile.IO.Output;
 using Centile.IO.Protocols;
 using Centile.IO.Reports;
+using Centile.IO.Results;
 using Centile.IO.Runs;
 using Centile.IO.Text;
 using Centile.Jobs;
@@ -47,11 +48,15 @@ public sealed class CheckCommand : CentileCommand
     /// <summary>How to evaluate on the planning CT. The other takes the same courses and the same scale.</summary>
     public EvaluationOptions Options { get; init; } = new();
 
+    /// <summary>A pseudonym, which heads the report and names the run in comparisons; null for none.</summary>
+    public string? Label { get; init; }
+
     /// <summary>Whether a finished check may be replaced.</summary>
     public bool Replace { get; init; }
 
     private protected override void Execute(ICommandOutput output, Job job)
     {
+        string? label = RunLabel.Checked(Label);
         LoadedProtocol loaded = ProtocolFile.Read(ProtocolPath);
         OtherCtCheck.RequireFit(loaded.Protocol, isOfPlans: !Options.IsAnchored);
         using OutputFolder folder = OutputFolder.Claim(
@@ -81,7 +86,7 @@ public sealed class CheckCommand : CentileCommand
         PlanResult Run(string name, string heading, Func<Job, PlanResult> evaluate)
         {
             output.Tell(heading);
-            using RunFolder run = RunFolder.Claim(folder.Stage(name), force: false);
+            using RunFolder run = RunFolder.Claim(folder.Stage(name), force: false, label);
             PlanResult result = output.WithProgress(progress => evaluate(job with { Progress = progress }));
             run.Write(result, loaded, job.Workers);
             return result;

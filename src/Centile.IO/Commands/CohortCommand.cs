@@ -46,7 +46,7 @@ public sealed class CohortCommand : SpreadCommand
             RunHere(missing, cohort, progress, job);
             return new CohortResults([.. tasks.Select(cohort.Outcome)]);
         });
-        results.Write(folder, Path.GetFileNameWithoutExtension(ManifestPath));
+        results.Write(folder);
         folder.Commit();
         output.Print(CohortTables.Summary(results));
         output.Print(CohortTables.Differences(results));
@@ -100,6 +100,7 @@ public sealed class CohortCommand : SpreadCommand
                 ProtocolPath = task.Protocol,
                 CasePath = task.Case,
                 OutPath = runPath,
+                Label = task.Label,
                 PlanPaths = task.Plans,
                 DosePaths = task.Doses,
                 Replace = true,
@@ -109,6 +110,7 @@ public sealed class CohortCommand : SpreadCommand
                 ProtocolPath = task.Protocol,
                 CasePath = task.Case,
                 OutPath = runPath,
+                Label = task.Label,
                 Method = ValueText.Choice<PlanningMethod>(task.Method),
                 Replace = true,
             };

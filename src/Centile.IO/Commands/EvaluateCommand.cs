@@ -68,6 +68,9 @@ public sealed class EvaluateCommand : SpreadCommand
     /// <summary>What that table's couch columns mean, as for <see cref="ErrorTable.Load"/>.</summary>
     public string? Couch { get; init; }
 
+    /// <summary>A pseudonym, which heads the report and names the run in comparisons; null for none.</summary>
+    public string? Label { get; init; }
+
     /// <summary>Whether a finished run may be replaced.</summary>
     public bool Replace { get; init; }
 
@@ -94,7 +97,7 @@ public sealed class EvaluateCommand : SpreadCommand
         RunFolder.RequireOutside(OutPath, [.. PlanPaths, .. DosePaths]);
 
         // The jobs of an array only add checkpoints, so they do not claim the folder.
-        using RunFolder? folder = share?.Index >= 0 ? null : RunFolder.Claim(OutPath, Replace);
+        using RunFolder? folder = share?.Index >= 0 ? null : RunFolder.Claim(OutPath, Replace, Label);
         ImportChoice choice = output.WithProgress(progress =>
         {
             progress.Report(new("Reading the case", 0));

@@ -23,6 +23,9 @@ public sealed class PlanCommand : CentileCommand
     /// <summary>Null takes the protocol's.</summary>
     public PlanningMethod? Method { get; init; }
 
+    /// <summary>A pseudonym, which heads the report and names the run in comparisons; null for none.</summary>
+    public string? Label { get; init; }
+
     /// <summary>Whether a finished run may be replaced.</summary>
     public bool Replace { get; init; }
 
@@ -45,7 +48,7 @@ public sealed class PlanCommand : CentileCommand
     private protected override void Execute(ICommandOutput output, Job job)
     {
         LoadedProtocol loaded = ProtocolFile.Read(ProtocolPath);
-        using RunFolder folder = RunFolder.Claim(OutPath, Replace);
+        using RunFolder folder = RunFolder.Claim(OutPath, Replace, Label);
         PatientCase patient = DicomCase.Load(CasePath);
         string[] inputs = [patient.Fingerprint, $"{Method}", .. loaded.Files.Select(file => file.Sha256)];
         job = CheckpointFolder.Resuming(job, OutPath, "plan", inputs, output.Tell);

@@ -30,11 +30,15 @@ public sealed class TradeOffCommand : CentileCommand
     /// <summary>In percent, between commas; null for <c>70,80,90,95</c>.</summary>
     public string? Probabilities { get; init; }
 
+    /// <summary>A pseudonym, which heads the report and names the run in comparisons; null for none.</summary>
+    public string? Label { get; init; }
+
     /// <summary>Whether a finished trade-off may be replaced.</summary>
     public bool Replace { get; init; }
 
     private protected override void Execute(ICommandOutput output, Job job)
     {
+        string? label = RunLabel.Checked(Label);
         LoadedProtocol loaded = ProtocolFile.Read(ProtocolPath);
         string structure = Structure ?? loaded.Protocol.Prescriptions[0].Target;
         double[] probabilities = Parsed("probabilities", Probabilities ?? "70,80,90,95", Shares);
@@ -63,7 +67,8 @@ public sealed class TradeOffCommand : CentileCommand
                 output.Tell($"The plan for {name} %:");
                 using RunFolder run = RunFolder.Claim(
                     Path.Join(folder.Stage(TradeOffReport.RunsName), name),
-                    force: false
+                    force: false,
+                    label
                 );
                 PlanResult result = output.WithProgress(progress =>
                     plan(job.ForPart($"point{points.Count}") with { Progress = progress })
@@ -79,7 +84,8 @@ public sealed class TradeOffCommand : CentileCommand
                     throw new InputException(
                         $"the option 'structure': '{structure}' is not in this case. Name one that is."
                     );
-                points.Add(new(point.Probability, run.Write(result, loaded, job.Workers), varied));
+                run.Write(result, loaded, job.Workers);
+                points.Add(new(point.Probability, run.Saved!, varied));
                 return result;
             }
         );

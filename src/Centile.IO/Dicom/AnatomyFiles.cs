@@ -53,6 +53,7 @@ public static class AnatomyFiles
             {
                 Image = Path.GetFullPath(files.Image),
                 Deformation = files.Deformation is null ? null : Path.GetFullPath(files.Deformation),
+                Quoted = [files.Image, .. export.Files.SelectMany(file => (string[])[file.Path, file.Name])],
             },
             Warnings = [.. series.Warnings, .. CtChecks.Doubts(ct, [])],
         };

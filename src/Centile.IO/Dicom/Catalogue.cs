@@ -19,6 +19,8 @@ internal sealed class Catalogue
 
     public IReadOnlyList<string> Warnings => warnings;
 
+    public IReadOnlyList<FileEntry> Files => entries.ConvertAll(entry => entry.File);
+
     /// <summary>
     /// A path to a structure set takes that one and the other objects beside it, and one to a DICOMDIR takes its
     /// folder. Any other file stands alone.

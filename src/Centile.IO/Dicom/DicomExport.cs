@@ -32,6 +32,9 @@ internal sealed class DicomExport
 
     public ExportArchive Archive { get; }
 
+    /// <summary>All that hold a DICOM object.</summary>
+    public IReadOnlyList<FileEntry> Files => catalogue.Files;
+
     /// <summary>Whether there is any, usable or not.</summary>
     public bool HasCt => catalogue.Of(ObjectKind.CtSlice).Count + catalogue.Of(ObjectKind.EnhancedCt).Count > 0;
 

@@ -84,6 +84,8 @@ internal sealed class ExportedDose(CourseDose stored, ExportArchive archive) : I
 {
     public CourseDose Stored => stored;
 
+    public ExportArchive Archive => archive;
+
     public override string Name => stored.Source;
 
     public override int? Fractions => stored.Fractions;

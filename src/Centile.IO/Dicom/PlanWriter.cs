@@ -8,6 +8,8 @@ namespace Centile.IO.Dicom;
 /// <summary>Builds an RT Plan or RT Ion Plan around its beams (PS3.3 sections A.20 and A.49).</summary>
 internal static class PlanWriter
 {
+    public const string Label = "Centile";
+
     public static DataSet Build(
         TreatmentPlan plan,
         ProtonMachine machine,
@@ -29,7 +31,7 @@ internal static class PlanWriter
             "RTPLAN",
             DicomContext.NewUid()
         );
-        content.Add(Tags.RTPlanLabel, "Centile");
+        content.Add(Tags.RTPlanLabel, Label);
         content.Add(Tags.RTPlanDate, content.Text(Tags.InstanceCreationDate));
         content.Add(Tags.RTPlanTime, content.Text(Tags.InstanceCreationTime));
         content.Add(Tags.PlanIntent, "RESEARCH");

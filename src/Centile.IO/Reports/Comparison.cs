@@ -9,9 +9,15 @@ internal sealed class Comparison
 {
     public const string TableName = "comparison.csv";
 
-    private Comparison(IReadOnlyList<StoredRun> runs)
+    /// <summary>What the report calls the runs.</summary>
+    private readonly string[] reportNames;
+
+    /// <summary>What the table calls them, which programs rely on.</summary>
+    private readonly string[] folderNames;
+
+    private Comparison(IReadOnlyList<StoredRun> runs, string[] reportNames, string[] folderNames)
     {
-        Runs = runs;
+        (Runs, this.reportNames, this.folderNames) = (runs, reportNames, folderNames);
         Goals = ComparedGoal.Across(runs.Select(run => run.Result));
     }
 
@@ -37,6 +43,9 @@ internal sealed class Comparison
     /// <summary>Whether the runs have one CT, on which their doses can be shown side by side.</summary>
     public bool IsOfOneCase => Runs.All(run => run.Result.IsOfSameCase(Runs[0].Result));
 
+    /// <summary>Names the runs by their labels, or where none has one by their folders.</summary>
+    /// <param name="folders">Of finished runs.</param>
+    /// <param name="isAcrossScans">For the two runs of a check, whose folders have names of our own.</param>
     public static Comparison Read(IReadOnlyList<string> folders, bool isAcrossScans = false)
     {
         if (folders.Count is < 2 or > Limits.ComparedRuns)
@@ -61,27 +70,44 @@ internal sealed class Comparison
             {
                 Outcomes = OutcomeGains.Between(runs[0].Result, folders[0], runs[i].Result, folders[i]),
             };
-        return new(
+        string[] folderNames =
             runs.DistinctBy(run => run.Label).Count() == runs.Length
-                ? runs
-                : [.. runs.Select((run, i) => run with { Label = $"{i + 1}: {folders[i]}" })]
-        );
+                ? [.. runs.Select(run => run.Label)]
+                : [.. folders.Select((folder, i) => $"{i + 1}: {folder}")];
+        string[] reportNames = isAcrossScans ? folderNames : RunNames.Of([.. runs.Select(run => run.Result)]);
+        bool hasLabels = runs.Any(run => run.Result.Label is not null);
+        return new Comparison(runs, reportNames, folderNames).Named(hasLabels ? reportNames : folderNames);
     }
 
     public void Write(OutputFolder folder)
     {
-        File.WriteAllText(folder.Stage(RunFileNames.Report), ReportPages.Of(this).ToHtml(Runs));
+        Comparison reported = Named(reportNames);
+        File.WriteAllText(folder.Stage(RunFileNames.Report), ReportPages.Of(reported).ToHtml(reported.Runs));
         if (Runs.Any(run => run.Outcomes is not null))
-            OutcomeTables.Write(this, folder.Stage(OutcomeTables.FileName));
-        CsvFile.Write(folder.Stage(TableName), ["run", "method", .. RunTables.GoalColumns], Goals.SelectMany(Rows));
+            OutcomeTables.Write(Named(folderNames), folder.Stage(OutcomeTables.FileName));
+        CsvFile.Write(
+            folder.Stage(TableName),
+            ["run", "method", .. RunTables.GoalColumns, "worstCase", "label"],
+            Goals.SelectMany(Rows)
+        );
     }
+
+    private Comparison Named(string[] names) =>
+        new([.. Runs.Zip(names, (run, name) => run with { Label = name })], reportNames, folderNames);
 
     private IEnumerable<object?[]> Rows(ComparedGoal goal)
     {
-        foreach ((GoalRecord? record, StoredRun run) in goal.InRuns.Zip(Runs))
+        foreach ((GoalRecord? record, StoredRun run, string name) in goal.InRuns.Zip(Runs, folderNames))
         {
             if (record is not null)
-                yield return [run.Label, run.Result.Method, .. RunTables.GoalCells(record)];
+                yield return
+                [
+                    name,
+                    run.Result.Method,
+                    .. RunTables.GoalCells(record),
+                    record.WorstCase?.Value,
+                    run.Result.Label,
+                ];
         }
     }
 

@@ -19,6 +19,8 @@ internal static class ComparisonTables
         foreach ((int index, StoredRun run) in comparison.Runs.Index())
         {
             columns.AddRange(Column.Number(run.Label), new Column("Status"));
+            if (HasWorstCase(run))
+                columns.Add(Column.Detail("Worst case"));
             if (index > 0)
                 columns.Add(Column.Detail("Difference"));
         }
@@ -26,9 +28,15 @@ internal static class ComparisonTables
         IEnumerable<ComparedGoal> judged = comparison.Goals.Where(goal =>
             goal.InRuns.Any(one => one?.PassProbability is not null)
         );
-        return new("Pass probability", columns, [.. judged.SelectMany(WithAcceptable).Select(PassRow)])
+        return new(
+            "Pass probability",
+            columns,
+            [.. judged.SelectMany(WithAcceptable).Select(goal => PassRow(comparison, goal))]
+        )
         {
-            Note = $"Differences are in percentage points, from {comparison.Runs[0].Label}.",
+            Note =
+                $"Differences are in percentage points, from {comparison.Runs[0].Label}."
+                + GoalWords.WorstCaseNote(comparison.Goals.SelectMany(goal => goal.InRuns)),
         };
     }
 
@@ -41,10 +49,10 @@ internal static class ComparisonTables
                 .. comparison.Runs.Select(run => Column.Detail($"Nominal, {run.Label}")),
                 .. comparison.Runs.Select(run => Column.Number($"Percentile, {run.Label}")),
             ],
-            [.. comparison.Goals.Select(ValueRow)]
+            [.. comparison.Goals.Select(goal => ValueRow(comparison, goal))]
         )
         {
-            Note = $"In brackets, the difference from {comparison.Runs[0].Label}.",
+            Note = $"In brackets, the difference from {comparison.Runs[0].Label}.{GoalWords.BlurNote}",
         };
 
     /// <summary>A goal, and then its acceptable limit as a goal of its own.</summary>
@@ -56,6 +64,7 @@ internal static class ComparisonTables
                 {
                     PassProbability = looser.PassProbability,
                     Status = looser.Status,
+                    WorstCase = looser.WorstCase,
                     InGy = "",
                 }
                 : null;
@@ -73,23 +82,30 @@ internal static class ComparisonTables
             ? $"{goal.Goal} ({string.Join("; ", inGy)})"
             : goal.Goal;
 
-    private static List<Cell> PassRow(ComparedGoal goal)
+    private static bool HasWorstCase(StoredRun run) => run.Result.Goals.Any(goal => goal.WorstCase is not null);
+
+    private static string Named(Comparison comparison, ComparedGoal goal) =>
+        StructureTables.Named(comparison.Runs[0].Result, goal.Structure);
+
+    private static List<Cell> PassRow(Comparison comparison, ComparedGoal goal)
     {
         string asked = string.Join(", ", goal.InRuns.OfType<GoalRecord>().Select(GoalWords.Request).Distinct());
-        List<Cell> cells = [goal.Structure, Title(goal), asked];
+        List<Cell> cells = [Named(comparison, goal), Title(goal), asked];
         foreach ((int index, GoalRecord? one) in goal.InRuns.Index())
         {
             GoalStatus status = one?.Status ?? GoalStatus.Reported;
-            cells.Add(one?.PassProbability is { } pass ? Words.Percent(pass) : "");
+            cells.Add(one?.JudgedProbability() is { } pass ? Words.Percent(pass) : "");
             cells.Add(new(Words.Status(status), status));
+            if (HasWorstCase(comparison.Runs[index]))
+                cells.Add(one?.WorstCase is { } worst ? GoalWords.WorstCase(worst, one.Unit) : "");
             if (index > 0)
-                cells.Add($"{100 * (one?.PassProbability - goal.InRuns[0]?.PassProbability):+0.0;-0.0;0.0}");
+                cells.Add($"{100 * (one?.JudgedProbability() - goal.InRuns[0]?.JudgedProbability()):+0.0;-0.0;0.0}");
         }
 
         return cells;
     }
 
-    private static Cell[] ValueRow(ComparedGoal goal)
+    private static Cell[] ValueRow(Comparison comparison, ComparedGoal goal)
     {
         GoalRecord? ReferenceOf(int run) => run == 0 ? null : goal.InRuns[0];
         Cell Nominal(GoalRecord? one, int run) =>
@@ -101,6 +117,12 @@ internal static class ComparisonTables
                 ? ""
                 : GoalWords.Percentile(one) + Words.Change(ComparedGoal.PercentileChange(one, ReferenceOf(run)));
 
-        return [goal.Structure, Title(goal), .. goal.InRuns.Select(Nominal), .. goal.InRuns.Select(Percentile)];
+        return
+        [
+            Named(comparison, goal),
+            Title(goal),
+            .. goal.InRuns.Select(Nominal),
+            .. goal.InRuns.Select(Percentile),
+        ];
     }
 }

@@ -41,14 +41,17 @@ internal static class GoalTables
                 Column.Number("Passes"),
                 Column.Detail("95 % interval"),
                 "Status",
+                .. result.Goals.Any(goal => goal.WorstCase is not null) ? (Column[])[Column.Detail("Worst case")] : [],
             ],
-            [.. result.Goals.SelectMany(Rows)]
+            [.. result.Goals.SelectMany(goal => Rows(goal, StructureTables.Named(result, goal.Structure)))]
         )
         {
             Note =
                 "Nominal is the value without errors. The percentile is the value that holds with the "
                 + "probability asked for. "
-                + "A goal is borderline when that probability lies inside the interval.",
+                + "A goal is borderline when that probability lies inside the interval."
+                + GoalWords.WorstCaseNote(result.Goals)
+                + GoalWords.BlurNote,
         };
 
     /// <summary>A sentence for each goal that is not plainly met, the worst first.</summary>
@@ -118,9 +121,27 @@ internal static class GoalTables
     }
 
     /// <summary>A goal's acceptable limit has a row of its own below it.</summary>
-    private static IEnumerable<Cell[]> Rows(GoalRecord goal)
+    private static IEnumerable<Cell[]> Rows(GoalRecord goal, string structure)
     {
-        yield return Row(goal);
+        bool isJudged = goal.Status != GoalStatus.Reported;
+        Cell[] Verdict(double? passing, double[]? interval, GoalStatus status, WorstCase? worst) =>
+            [
+                isJudged ? GoalWords.Request(goal) : "",
+                goal.JudgedProbability() is null ? "" : Words.Percent(passing!.Value),
+                goal.JudgedProbability() is null ? "" : Words.Interval(interval!),
+                new(Words.Status(status), status),
+                .. worst is null ? (Cell[])[] : [GoalWords.WorstCase(worst, goal.Unit)],
+            ];
+
+        yield return
+        [
+            structure,
+            goal.Shown(),
+            isJudged ? $"{goal.Priority}" : "",
+            Words.Value(goal.Nominal, goal.Unit),
+            GoalWords.Percentile(goal),
+            .. Verdict(goal.PassProbability, goal.PassInterval, goal.Status, goal.WorstCase),
+        ];
         if (goal.Acceptable is not { } looser)
             yield break;
         yield return
@@ -130,27 +151,7 @@ internal static class GoalTables
             "",
             "",
             "",
-            GoalWords.Request(goal),
-            Words.Percent(looser.PassProbability),
-            Words.Interval(looser.PassInterval),
-            new(Words.Status(looser.Status), looser.Status),
-        ];
-    }
-
-    private static Cell[] Row(GoalRecord goal)
-    {
-        bool isJudged = goal.Status != GoalStatus.Reported;
-        return
-        [
-            goal.Structure,
-            goal.Shown(),
-            isJudged ? $"{goal.Priority}" : "",
-            Words.Value(goal.Nominal, goal.Unit),
-            GoalWords.Percentile(goal),
-            isJudged ? GoalWords.Request(goal) : "",
-            goal.PassProbability is { } pass ? Words.Percent(pass) : "",
-            goal.PassInterval is { } interval ? Words.Interval(interval) : "",
-            new(Words.Status(goal.Status), goal.Status),
+            .. Verdict(looser.PassProbability, looser.PassInterval, looser.Status, looser.WorstCase),
         ];
     }
 }

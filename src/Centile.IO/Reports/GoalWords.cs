@@ -1,3 +1,4 @@
+using Centile.Evaluation;
 using Centile.Goals;
 using Centile.IO.Results;
 using Centile.IO.Text;
@@ -7,6 +8,22 @@ namespace Centile.IO.Reports;
 /// <summary>A goal's requested probability and its percentile, as the tables show them.</summary>
 internal static class GoalWords
 {
+    public const string BlurNote =
+        " P10 or P90 can be better than the nominal value, because random errors blur a course's dose and so even out "
+        + "its small hot and cold spots.";
+
+    /// <summary>The value, and in how many of the scenarios the goal holds.</summary>
+    public static string WorstCase(WorstCase worst, string unit) =>
+        Words.Value(worst.Value, unit) + (worst.Passing is { } passing ? $" ({passing}/{worst.Scenarios})" : "");
+
+    /// <summary>A sentence to append; empty if no goal has a worst case.</summary>
+    public static string WorstCaseNote(IEnumerable<GoalRecord?> goals) =>
+        goals.Any(goal => goal?.WorstCase is not null)
+            ? " The worst case is that of conventional robust evaluation: the worst value with 2.79 Σ + 0.7 σ along "
+                + "one "
+                + "axis, and any range error at 1.96 SDs, in every fraction. In brackets, the scenarios that pass."
+            : "";
+
     public static string Request(GoalRecord goal) =>
         goal.RequestedProbability is { } share ? $"{QuantityText.Format(share, 2)} %" : "nominal";
 

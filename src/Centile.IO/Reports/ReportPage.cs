@@ -23,7 +23,7 @@ internal sealed record PageSection(string Id, string Heading, string Intro = "")
 /// <summary>The words of a report, which the template escapes.</summary>
 internal sealed record ReportPage(
     string Title,
-    IReadOnlyList<string> Facts,
+    IReadOnlyList<PageFact> Facts,
     Cell Answer,
     IReadOnlyList<Cell> Findings,
     IReadOnlyList<PageSection> Sections
@@ -32,18 +32,22 @@ internal sealed record ReportPage(
     private static readonly string[] RunScripts =
     [
         "goals.js",
+        "distribution.js",
+        "causes.js",
         "course.js",
         "dvh.js",
         "volume.js",
         "layers.js",
+        "isodoses.js",
         "slice.js",
+        "scene.js",
         "viewer.js",
         "plan.js",
         "main.js",
     ];
 
     /// <summary>One file that needs no other, with figures of these runs.</summary>
-    public string ToHtml(IReadOnlyList<StoredRun> runs) => ToHtml(WithoutRepeats(runs), RunScripts);
+    public string ToHtml(IReadOnlyList<StoredRun> runs) => ToHtml(PageData.Of(runs), RunScripts);
 
     /// <summary>One file that needs no other, with figures that the scripts draw from the data.</summary>
     public string ToHtml<T>(T data, params string[] scripts)
@@ -53,27 +57,13 @@ internal sealed record ReportPage(
             .SetValue("page", JsonSerializer.SerializeToNode(shown, JsonText.InsideHtml)!)
             .SetValue("version", RunResult.ProgramVersion)
             .SetValue("style", Resources.Text("page.css"))
-            .SetValue("script", string.Join('\n', scripts.Prepend("chart.js").Select(Resources.Text)))
+            .SetValue(
+                "script",
+                string.Join('\n', ((string[])["controls.js", "chart.js", .. scripts]).Select(Resources.Text))
+            )
             .SetValue("data", JsonSerializer.Serialize(data, JsonText.InsideHtml));
         return new FluidParser()
             .Parse(Resources.Text("page.liquid"))
             .Render(context, HtmlEncoder.Create(UnicodeRanges.All));
-    }
-
-    /// <summary>A comparison draws one CT, each outline once, and no beams.</summary>
-    private static IEnumerable<StoredRun> WithoutRepeats(IReadOnlyList<StoredRun> runs)
-    {
-        if (runs.Count == 1)
-            return runs;
-
-        RunImages shared = runs[0].Images with
-        {
-            Ct = runs.Select(run => run.Images.Ct).FirstOrDefault(ct => ct is not null),
-            Outlines = [.. runs.SelectMany(run => run.Images.Outlines).DistinctBy(outline => outline.Name)],
-            Beams = [],
-        };
-        return runs.Skip(1)
-            .Select(run => run with { Images = run.Images with { Ct = null, Outlines = [], Beams = [] } })
-            .Prepend(runs[0] with { Images = shared });
     }
 }

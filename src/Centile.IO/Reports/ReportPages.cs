@@ -8,7 +8,8 @@ internal static class ReportPages
 {
     private const string Spread =
         "How each goal's value is spread over the central 99 % of the simulated courses. "
-        + "The shaded side of the limit fails.";
+        + "The shaded side of the limit fails. Drag a limit to see the probability that this same plan has for "
+        + "another.";
 
     private const string Gains =
         "How each outcome's gain over the first run is spread over the central 99 % of the courses. "
@@ -16,7 +17,8 @@ internal static class ReportPages
 
     private const string Bands =
         "Bands run from P10 to P90 of the courses, and the dashed line is the nominal plan. "
-        + "A triangle's tip is a goal: the curve should pass on the side that it points to.";
+        + "A triangle's tip is a goal: the curve should pass on the side that it points to. "
+        + "Structures without a goal have only the nominal curve. Drag a box to zoom in.";
 
     private static readonly PageSection Slices = new(
         "slices",
@@ -38,16 +40,10 @@ internal static class ReportPages
         [
             new("goals", "Goals")
             {
-                Tables =
-                [
-                    GoalTables.Goals(result),
-                    ErrorTables.LeastFavourable(result),
-                    GoalTables.Together(result),
-                    AccuracyTables.ProbabilityErrors(result),
-                ],
+                Tables = [GoalTables.Goals(result), ErrorTables.LeastFavourable(result), GoalTables.Together(result)],
             },
             Listing("warnings", "Warnings", GoalTables.OtherWarnings(result)),
-            Listing("notes", "Notes", [.. AccuracyTables.HighestDose(result), .. result.Notes]),
+            Listing("notes", "Notes", result.Notes),
             result.Goals.Any(goal => goal.ProbabilityAfterFractions.Count > 0)
                 ? new(
                     "course",
@@ -59,13 +55,16 @@ internal static class ReportPages
             result.Images.Count > 0
                 ? new("anatomy", "Anatomy") { Tables = [ImageTables.Goals(result), ImageTables.Checks(result)] }
                 : null,
-            new("distributions", "Distributions", $"{Spread} The dashed line is the nominal value."),
-            new("dvh", "Dose and volume", Bands),
             Slices,
+            new("dvh", "Dose and volume", Bands) { Tables = [StructureTables.Of([("", result)])] },
+            new("distributions", "Distributions", $"{Spread} The dashed line is the nominal value."),
             Causes with
             {
                 Tables = [ErrorTables.VarianceShares(result.Goals), ErrorTables.Sensitivity(result)],
             },
+            result.Goals.Any(goal => goal.ProbabilityError is not null)
+                ? new("accuracy", "Accuracy") { Tables = [AccuracyTables.ProbabilityErrors(result)] }
+                : null,
             result.Plan is { } plan
                 ? new("plan", "Plan", PlanTables.Summary(plan)) { Tables = [PlanTables.Beams(plan)] }
                 : null,
@@ -82,17 +81,21 @@ internal static class ReportPages
             },
         ];
         return new(
-            result.Name,
-            [SettingsTables.Method(result), .. Facts(result)],
+            PageHead.Title([result]),
+            PageHead.Facts([("", result)]),
             new(GoalTables.Verdict(result), result.WorstStatus()),
-            [.. GoalTables.Findings(result), .. CountOf(GoalTables.OtherWarnings(result))],
+            [
+                .. GoalTables.Findings(result),
+                .. AccuracyTables.HighestDose(result),
+                .. CountOf(GoalTables.OtherWarnings(result)),
+            ],
             [.. sections.OfType<PageSection>()]
         );
     }
 
     public static ReportPage Of(Comparison comparison)
     {
-        RunResult first = comparison.Runs[0].Result;
+        (string, RunResult)[] named = [.. comparison.Runs.Select(run => (run.Label, run.Result))];
         string[] warnings =
         [
             .. comparison
@@ -113,26 +116,20 @@ internal static class ReportPages
                 ? new("outcomes", "Outcomes", Gains) { Tables = [OutcomeTables.Gains(comparison)] }
                 : null,
             Listing("warnings", "Warnings", warnings),
-            new("distributions", "Distributions", Spread),
-            new("dvh", "Dose and volume", Bands),
             comparison.IsOfOneCase ? Slices : null,
+            new("dvh", "Dose and volume", Bands) { Tables = [StructureTables.Of(named)] },
+            new("distributions", "Distributions", Spread),
             Causes,
             new("settings", "Settings") { Tables = [SettingsTables.Of(comparison.Runs)] },
         ];
         return new(
-            first.Name,
-            Facts(first)
-                .Where(fact => comparison.Runs.All(run => Facts(run.Result).Contains(fact)))
-                .Prepend($"Comparison of {comparison.Runs.Count} runs")
-                .ToArray(),
+            PageHead.Title([.. comparison.Runs.Select(run => run.Result)]),
+            PageHead.Facts(named),
             string.Join(" against ", comparison.Runs.Select(run => run.Label)),
             [.. ComparisonTables.Verdicts(comparison), .. OutcomeTables.Selection(comparison), .. CountOf(warnings)],
             [.. sections.OfType<PageSection>()]
         );
     }
-
-    private static string[] Facts(RunResult result) =>
-        [SettingsTables.Prescription(result), ErrorTables.Describe(result.Uncertainty)];
 
     private static PageSection? Listing(string id, string heading, IReadOnlyList<string> items) =>
         items is [] ? null : new(id, heading) { Items = items };

@@ -6,11 +6,6 @@ namespace Centile.IO.Reports;
 /// <summary>How a run was made.</summary>
 internal static class SettingsTables
 {
-    public static string Method(RunResult result) =>
-        result.Method == RunResult.Imported
-            ? "Imported plan"
-            : $"{char.ToUpperInvariant(result.Method[0])}{result.Method[1..]} plan";
-
     public static string Prescription(RunResult result) =>
         string.Join(", ", result.Prescriptions.Select(level => $"{ValueText.FormatGy(level.DoseGy)} to {level.Target}"))
         + $" in {Words.Count(result.Prescriptions[0].Fractions, "fraction")}"

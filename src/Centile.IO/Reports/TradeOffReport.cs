@@ -63,11 +63,10 @@ internal sealed class TradeOffReport(string structure, IReadOnlyList<TradeOffPoi
     {
         RunResult first = points[0].Result;
         ReportPage page = new(
-            first.Name,
+            PageHead.Title([first]),
             [
-                $"Trade-off over {points.Count} plans",
-                SettingsTables.Prescription(first),
-                $"Each plan has its own report in {RunsName}/",
+                .. PageHead.Facts([("", points[^1].Result)]),
+                new("Trade-off", $"{points.Count} plans, each with its own report in {RunsName}/"),
             ],
             new(Answer, Findings.Select(finding => finding.Status).DefaultIfEmpty(GoalStatus.Met).Max()),
             [.. Findings],

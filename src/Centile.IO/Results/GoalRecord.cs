@@ -22,6 +22,9 @@ internal sealed record GoalRecord(
 {
     public ProbabilityErrorRecord? ProbabilityError { get; init; }
 
+    /// <summary>Null without errors, and in the runs of version 0.1.</summary>
+    public WorstCase? WorstCase { get; init; }
+
     /// <summary>Of a range, that of the end which is nearer to failing. Of a goal without a limit, its aim.</summary>
     public Bound? Bound { get; init; }
 
@@ -60,6 +63,9 @@ internal sealed record GoalRecord(
     /// <summary>One for each systematic error that the courses have. Empty without a limit.</summary>
     public IReadOnlyList<PassByError> PassByError { get; init; } = [];
 
+    /// <summary>Null for a nominal goal, beside whose status the pass rate would be taken for the verdict.</summary>
+    public double? JudgedProbability() => RequestedProbability is null ? null : PassProbability;
+
     /// <summary>The goal, with its scale unless that is the physical dose.</summary>
     public string Title() =>
         DoseKind == DoseKind.Physical ? Goal : $"{Goal} ({Spelling.Of(DoseKind).ToUpperInvariant()})";
@@ -91,6 +97,7 @@ internal sealed record GoalRecord(
         )
         {
             ProbabilityError = result.ProbabilityError is { } error ? ProbabilityErrorRecord.Of(error) : null,
+            WorstCase = result.WorstCase,
             Bound = side?.Bound ?? goal.Goal.Aim,
             Limit = side?.Value,
             Range = limit is { UpTo: { } most } range ? [range.Value, most] : null,
@@ -102,6 +109,9 @@ internal sealed record GoalRecord(
                     [lowest, highest],
                     looser.Status
                 )
+                {
+                    WorstCase = looser.WorstCase,
+                }
                 : null,
             InGy = result.InGy,
             Outcome = protocol.OutcomeOf(goal.Goal) is { } model
@@ -142,7 +152,10 @@ internal sealed record AcceptableRecord(
     double PassProbability,
     double[] PassInterval,
     GoalStatus Status
-);
+)
+{
+    public WorstCase? WorstCase { get; init; }
+}
 
 /// <summary>The model that a goal is on, which is how runs with different goals on it are matched.</summary>
 /// <param name="Name">In the protocol.</param>

@@ -7,12 +7,12 @@ namespace Centile.IO.Results;
 /// <summary>The parts of a run that are a library user's code or arrays, which its files can only name.</summary>
 internal static class OwnCode
 {
-    /// <summary>The protocol as YAML. A comment at its head names what it leaves out.</summary>
-    public static string ProtocolText(PlanResult result)
+    /// <summary>A result's protocol as YAML. A comment at its head names what it leaves out.</summary>
+    public static string ProtocolText(PlanResult result, Protocol protocol)
     {
-        Protocol recorded = result.Protocol with
+        Protocol recorded = protocol with
         {
-            Functions = [.. result.Protocol.Functions.Where(function => function.OwnCost is null)],
+            Functions = [.. protocol.Functions.Where(function => function.OwnCost is null)],
         };
         IEnumerable<string> comments = Warnings(result).Select(warning => $"# {warning.ReplaceLineEndings(" ")}\n");
         return string.Concat(comments) + ProtocolFile.Format(recorded);

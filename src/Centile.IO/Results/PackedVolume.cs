@@ -22,17 +22,20 @@ internal sealed record PackedVolume(double[] OriginMm, double[] SpacingMm, doubl
     public static PackedVolume Of(VoxelGrid grid, double step, Func<Vec3, double> valueAt, Workers workers)
     {
         var levels = new short[grid.Count];
-        workers.For(grid.CountZ, z =>
-        {
-            for (int y = 0; y < grid.CountY; y++)
+        workers.For(
+            grid.CountZ,
+            z =>
             {
-                for (int x = 0; x < grid.CountX; x++)
+                for (int y = 0; y < grid.CountY; y++)
                 {
-                    double level = Math.Round(valueAt(grid.Centre(x, y, z)) / step);
-                    levels[grid.Index(x, y, z)] = (short)Math.Clamp(level, -HighestLevel, HighestLevel);
+                    for (int x = 0; x < grid.CountX; x++)
+                    {
+                        double level = Math.Round(valueAt(grid.Centre(x, y, z)) / step);
+                        levels[grid.Index(x, y, z)] = (short)Math.Clamp(level, -HighestLevel, HighestLevel);
+                    }
                 }
             }
-        });
+        );
 
         var bytes = new byte[2 * levels.Length];
         for (int i = 0; i < levels.Length; i++)
@@ -52,6 +55,39 @@ internal sealed record PackedVolume(double[] OriginMm, double[] SpacingMm, doubl
             step,
             packed.ToArray()
         );
+    }
+
+    /// <summary>Itself, or on coarser voxels if it is larger than this.</summary>
+    public PackedVolume Within(int mostBytes)
+    {
+        if (Data.Length <= mostBytes)
+            return this;
+        Volume values = Unpacked();
+        return Within(
+            values.Grid,
+            values.Grid.Bounds,
+            mostBytes,
+            Step,
+            at => values.SampleClamped(at),
+            Workers.OneThread
+        );
+    }
+
+    public Volume Unpacked()
+    {
+        (Vec3 originMm, Vec3 spacingMm) = (Vec3.From(axis => OriginMm[axis]), Vec3.From(axis => SpacingMm[axis]));
+        Volume values = new(new(originMm, spacingMm, (int)Counts[0], (int)Counts[1], (int)Counts[2]));
+        var bytes = new byte[2 * values.Grid.Count];
+        using (var gzip = new GZipStream(new MemoryStream(Data), CompressionMode.Decompress))
+            gzip.ReadExactly(bytes);
+        for (int i = 0, level = 0; i < values.Values.Length; i++)
+        {
+            int folded = bytes[i] | (bytes[values.Values.Length + i] << 8);
+            level += (folded >> 1) ^ -(folded & 1);
+            values.Values[i] = (float)(Step * level);
+        }
+
+        return values;
     }
 
     /// <summary>

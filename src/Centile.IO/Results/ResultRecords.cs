@@ -21,9 +21,15 @@ internal sealed record StageRecord(string Stage, double Seconds);
 
 internal sealed record TimingRecord(double TotalSeconds, IReadOnlyList<StageRecord> Stages)
 {
+    /// <summary>To the second, in the computer's time zone; null in the runs of version 0.1.</summary>
+    public DateTimeOffset? Finished { get; init; }
+
     public static TimingRecord Of(double totalSeconds, IEnumerable<(string Stage, double Seconds)> stages) =>
         new(
             Math.Round(totalSeconds, 2),
             [.. stages.Select(stage => new StageRecord(stage.Stage, Math.Round(stage.Seconds, 2)))]
-        );
+        )
+        {
+            Finished = DateTimeOffset.FromUnixTimeSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds()).ToLocalTime(),
+        };
 }

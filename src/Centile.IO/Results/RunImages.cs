@@ -1,21 +1,18 @@
+using System.Numerics.Tensors;
 using Centile.Anatomy;
 using Centile.Delivery;
 using Centile.Geometry;
-using Centile.Goals;
 using Centile.Jobs;
 using Centile.Planning;
 
 namespace Centile.IO.Results;
-
-/// <summary>A structure as a volume that is negative inside it.</summary>
-internal sealed record Outline(string Name, PackedVolume Level);
 
 /// <summary>
 /// The content of <c>images.json</c>: what reports and comparisons draw beyond <see cref="RunResult"/>.
 /// </summary>
 /// <param name="Ct">In HU; null without a CT.</param>
 /// <param name="Layers">The nominal dose first, then the maps: doses in Gy, probabilities in percent.</param>
-/// <param name="Outlines">Of the first structures that have a DVH.</param>
+/// <param name="Outlines">Of every structure that reaches into the slices.</param>
 /// <param name="TargetsMm">For each axis, where the targets start and end.</param>
 /// <param name="Beams">In the order of the result's beams.</param>
 internal sealed record RunImages(
@@ -26,10 +23,9 @@ internal sealed record RunImages(
     IReadOnlyList<BeamView> Beams
 )
 {
-    // These keep a report, in which they grow by a third, under 10 MB, and a comparison of the most runs too.
+    // With these the report of one run fits its 10 MB, in which they grow by a third.
     private const int MostCtBytes = 2_400_000;
-    private const int MostLayerBytes = 400_000;
-    private const int MostOutlines = 40;
+    private const int MostLayerBytes = 1_600_000;
 
     private const double RoomRoundTargetsMm = 80;
     private const double CtStepHu = 5;
@@ -40,13 +36,32 @@ internal sealed record RunImages(
     private const double AirNoiseHu = 60;
     private const double HighestShownHu = 1000;
 
-    public static RunImages Of(PlanResult run, Workers workers)
+    /// <summary>In the order of the result's goals; empty in the runs of version 0.1.</summary>
+    public IReadOnlyList<PassCurve?> PassCurves { get; init; } = [];
+
+    public IReadOnlyList<FailingView> FailingCourses { get; init; } = [];
+
+    /// <summary>The part of the patient that is drawn: all its width, on the slices near the targets.</summary>
+    public static Box ShownBox(PlanResult run)
     {
-        IReadOnlyList<NamedRegion> structures = run.Evaluation.Structures;
-        Box targets = structures
-            .Where(structure => structure.PrescriptionGy is not null)
-            .Aggregate(Box.Empty, (box, target) => box.Union(target.Region.Bounds));
-        Box shown = ShownBox(run, targets);
+        Box targets = TargetsOf(run);
+        Box body = BodyOutline
+            .Contoured(run.Case.Structures)
+            .Aggregate(Box.Empty, (box, outline) => box.Union(Region.Of(outline, run.Case.Ct).Bounds));
+
+        // Wherever the highest dose lies, the reader must be able to go there.
+        Vec3 hottestMm = run.NominalDoseGy.Grid.Centre(TensorPrimitives.IndexOfMax<float>(run.NominalDoseGy.Values));
+        Box hottest = Box.Around([hottestMm]).Grow(RoomRoundBodyMm);
+        Box across = (body.IsEmpty ? run.NominalDoseGy.Grid.Bounds : body).Union(targets).Grow(RoomRoundBodyMm);
+        Box along = targets.Grow(RoomRoundTargetsMm);
+        Vec3 low = across.Min with { Z = Math.Max(across.Min.Z, along.Min.Z) };
+        Vec3 high = across.Max with { Z = Math.Min(across.Max.Z, along.Max.Z) };
+        return new Box(low, high).Union(hottest);
+    }
+
+    public static RunImages Of(PlanResult run, Box shown, IReadOnlyList<Outline> outlines, Workers workers)
+    {
+        Box targets = TargetsOf(run);
         double doseStepGy = run.Protocol.HighestDoseGy / DoseStepsToPrescription;
         PackedVolume Layer(Volume volume, double step, double factor = 1) =>
             PackedVolume.Within(
@@ -72,12 +87,7 @@ internal sealed record RunImages(
                 ? PackedVolume.Within(ct.Grid, shown, MostCtBytes, CtStepHu, point => Hounsfield(ct, point), workers)
                 : null,
             layers,
-            [
-                .. structures
-                    .Where(structure => !structure.Region.Bounds.Intersect(shown).IsEmpty)
-                    .Take(MostOutlines)
-                    .Select(structure => Trace(structure, shown, workers)),
-            ],
+            outlines,
             [.. Enumerable.Range(0, 3).Select(double[] (axis) => [targets.Min[axis], targets.Max[axis]])],
             run.Plan switch
             {
@@ -85,21 +95,36 @@ internal sealed record RunImages(
                 PhotonPlan photons => [.. photons.Beams.Select(BeamView.Of)],
                 _ => [],
             }
-        );
+        )
+        {
+            PassCurves =
+            [
+                .. run.Evaluation.StructureGoals.Zip(
+                    run.Evaluation.Goals,
+                    (goal, found) => PassCurve.Of(goal.Goal, found.Values)
+                ),
+            ],
+            FailingCourses =
+            [
+                .. (run.Evaluation.Maps?.FailingCourses ?? []).Select(failing =>
+                    FailingView.Of(failing, run.Evaluation, Layer(failing.DoseGy, doseStepGy))
+                ),
+            ],
+        };
     }
 
-    /// <summary>The whole width of the patient, on the slices near the targets.</summary>
-    private static Box ShownBox(PlanResult run, Box targets)
-    {
-        Box body = BodyOutline
-            .Contoured(run.Case.Structures)
-            .Aggregate(Box.Empty, (box, outline) => box.Union(Region.Of(outline, run.Case.Ct).Bounds));
-        Box across = (body.IsEmpty ? run.NominalDoseGy.Grid.Bounds : body).Union(targets).Grow(RoomRoundBodyMm);
-        Box along = targets.Grow(RoomRoundTargetsMm);
-        Vec3 low = across.Min with { Z = Math.Max(across.Min.Z, along.Min.Z) };
-        Vec3 high = across.Max with { Z = Math.Min(across.Max.Z, along.Max.Z) };
-        return new(low, high);
-    }
+    /// <summary>With coarser doses and maps where one is larger than this.</summary>
+    public RunImages WithLayersWithin(int mostBytes) =>
+        this with
+        {
+            Layers = new(Layers.Select(layer => KeyValuePair.Create(layer.Key, layer.Value.Within(mostBytes)))),
+            FailingCourses = [.. FailingCourses.Select(view => view with { Dose = view.Dose.Within(mostBytes / 8) })],
+        };
+
+    private static Box TargetsOf(PlanResult run) =>
+        run
+            .Evaluation.Structures.Where(structure => structure.PrescriptionGy is not null)
+            .Aggregate(Box.Empty, (box, target) => box.Union(target.Region.Bounds));
 
     /// <summary>
     /// From the nearest voxel. Air is made even, since its noise would cost more bytes than the anatomy.
@@ -112,23 +137,5 @@ internal sealed record RunImages(
             ct.Grid.Index(Nearest(at.X, ct.Grid.CountX), Nearest(at.Y, ct.Grid.CountY), Nearest(at.Z, ct.Grid.CountZ))
         ];
         return value < AirHu + AirNoiseHu ? AirHu : Math.Min(value, HighestShownHu);
-    }
-
-    private static Outline Trace(NamedRegion structure, Box shown, Workers workers)
-    {
-        const double MostVoxels = 250_000;
-        const double FinestMm = 0.5;
-        const double StepsPerVoxel = 8;
-        Box box = structure.Region.Bounds.Intersect(shown);
-        double spacingMm = Math.Max(FinestMm, Math.Cbrt(box.Size.X * box.Size.Y * box.Size.Z / MostVoxels));
-        return new(
-            structure.Name,
-            PackedVolume.Of(
-                VoxelGrid.Covering(box.Grow(spacingMm), spacingMm),
-                spacingMm / StepsPerVoxel,
-                point => Math.Clamp(structure.Region.Level(point), -spacingMm, spacingMm),
-                workers
-            )
-        );
     }
 }

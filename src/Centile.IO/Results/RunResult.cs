@@ -31,7 +31,13 @@ internal sealed record RunResult
 
     public required string Name { get; init; }
 
+    /// <summary>The user's pseudonym for the patient or the run; null without one.</summary>
+    public string? Label { get; init; }
+
     public required string Method { get; init; }
+
+    /// <summary>Null in the runs of version 0.1.</summary>
+    public TreatmentRecord? Treatment { get; init; }
 
     public required int Courses { get; init; }
 
@@ -85,6 +91,9 @@ internal sealed record RunResult
     /// <summary>The repeat images or breathing phases.</summary>
     public IReadOnlyList<ImageRecord> Images { get; init; } = [];
 
+    /// <summary>All of the case's, and those that the protocol derives for its goals.</summary>
+    public IReadOnlyList<StructureRecord> Structures { get; init; } = [];
+
     public IReadOnlyList<DvhRecord> Dvh { get; init; } = [];
 
     public required TimingRecord Timings { get; init; }
@@ -107,6 +116,7 @@ internal sealed record RunResult
         {
             Name = run.Protocol.Name,
             Method = run.Optimization is null ? Imported : Spelling.Of(run.Protocol.Optimization.Method),
+            Treatment = TreatmentRecord.Of(run),
             Courses = run.Evaluation.Courses.Count,
             Goals = [.. run.Evaluation.Goals.Select((_, index) => GoalRecord.Of(run.Evaluation, index, run.Protocol))],
             Priorities = [.. run.Evaluation.Priorities.Select(PriorityRecord.Of)],

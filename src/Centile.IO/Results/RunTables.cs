@@ -54,6 +54,7 @@ internal static class RunTables
                 "acceptable",
                 "acceptableProbability",
                 "acceptableStatus",
+                "worstCase",
             ],
             result.Goals.Select(
                 object?[] (goal) =>
@@ -69,6 +70,7 @@ internal static class RunTables
                         goal.Acceptable?.Limit,
                         goal.Acceptable?.PassProbability,
                         goal.Acceptable is { } looser ? Spelling.Of(looser.Status) : null,
+                        goal.WorstCase?.Value,
                     ]
             )
         );

@@ -14,7 +14,18 @@ public static class RunFiles
     /// <param name="job">Gives the threads and the cancellation; null for all cores.</param>
     /// <returns>The path of the report.</returns>
     /// <exception cref="InputException">The folder is taken.</exception>
-    public static string Save(PlanResult result, string folder, bool replace = false, Job? job = null)
+    public static string Save(PlanResult result, string folder, bool replace = false, Job? job = null) =>
+        SaveAs(result, folder, label: null, replace, job);
+
+    /// <summary>As <see cref="Save"/>, under a label.</summary>
+    /// <param name="result">From <see cref="Planner"/>.</param>
+    /// <param name="folder">Need not exist.</param>
+    /// <param name="label">A pseudonym, which heads the report and names the run in comparisons; null for none.</param>
+    /// <param name="replace">Whether a finished run in the folder may be replaced.</param>
+    /// <param name="job">Gives the threads and the cancellation; null for all cores.</param>
+    /// <returns>The path of the report.</returns>
+    /// <exception cref="InputException">The folder is taken, or the label is not one short line.</exception>
+    public static string SaveAs(PlanResult result, string folder, string? label, bool replace = false, Job? job = null)
     {
         ArgumentNullException.ThrowIfNull(result);
         ArgumentNullException.ThrowIfNull(folder);
@@ -27,7 +38,7 @@ public static class RunFiles
                 .. doses.SelectMany(dose => dose.Stored.Files).Select(file => file.Path),
             ]
         );
-        using RunFolder claimed = RunFolder.ClaimFor(result, folder, replace);
+        using RunFolder claimed = RunFolder.ClaimFor(result, folder, replace, label);
         claimed.Write(result, protocolFiles: null, (job ?? new()).Workers);
         return claimed.ReportPath;
     }

@@ -3,7 +3,9 @@ namespace Centile.IO.Text;
 /// <summary>A line of a file.</summary>
 internal readonly record struct Place(string File, long Line)
 {
-    public override string ToString() => $"{File}, line {Line}";
+    public const string BeforeLine = ", line ";
+
+    public override string ToString() => $"{File}{BeforeLine}{Line}";
 }
 
 /// <summary>A piece of a protocol or a goal sheet, before it is given a meaning.</summary>

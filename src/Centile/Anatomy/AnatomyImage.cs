@@ -98,4 +98,8 @@ public sealed record AnatomyImage
 }
 
 /// <summary>Where an image and its deformation were read from, and whether the vectors there are in RAS axes.</summary>
-internal sealed record ImageFiles(string Image, string? Deformation, bool IsRas = false);
+internal sealed record ImageFiles(string Image, string? Deformation, bool IsRas = false)
+{
+    /// <summary>The paths and names of the image's files, as warnings may quote them.</summary>
+    public IReadOnlyList<string> Quoted { get; init; } = [];
+}

@@ -26,6 +26,7 @@ public sealed record OtherCt(PatientCase Case)
         {
             Warnings = Case.Warnings,
             Archive = planned.Archive,
+            ScanArchive = Case.Archive,
         };
     }
 

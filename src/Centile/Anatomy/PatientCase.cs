@@ -38,6 +38,9 @@ public sealed class PatientCase
 
     internal ICaseArchive? Archive { get; init; }
 
+    /// <summary>Where the CT and the structures were read from, if the plans are those of another scan.</summary>
+    internal ICaseArchive? ScanArchive { get; init; }
+
     /// <summary>Sentences on the files that may have been meant as structures; empty without any.</summary>
     internal string InPlaceOfStructures { get; init; } = "";
 

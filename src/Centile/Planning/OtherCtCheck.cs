@@ -72,17 +72,17 @@ internal sealed class OtherCtCheck(PlanResult planned, OtherCt other)
             .Structures.Where(each => each.PrescriptionGy is not null)
             .Aggregate(Box.Empty, (all, each) => all.Union(each.Region.Bounds));
         Vec3 shiftMm = prepared.Structures.AllTargets.Bounds.Centre - plannedTargets.Centre;
-        warnings.AddRange(FieldCheck.CheckPlace(other.Case.Source, shiftMm, isRepeat: true));
+        warnings.AddRange(FieldCheck.CheckPlace("the other CT", shiftMm, isRepeat: true));
         notes.Add(
             Invariant(
-                $"The plan was recomputed on {other.Case.Source} with the MU that it has on the planning CT, and "
+                $"The plan was recomputed on the other CT with the MU that it has on the planning CT, and "
                     + $"judged on that CT's own contours. The middle of the targets has moved by ({shiftMm.X:0.#}, "
                     + $"{shiftMm.Y:0.#}, {shiftMm.Z:0.#}) mm."
             )
         );
         if (other.Alignment is null && planned.Case.Ct!.FrameUid != other.Case.Ct!.FrameUid)
             warnings.Add(
-                $"{other.Case.Source} has another frame of reference than the planning CT, and lies in the beams as "
+                $"The other CT has another frame of reference than the planning CT, and lies in the beams as "
                     + $"its own coordinates say. Give its alignment if the patient was set up otherwise."
             );
         string[] missing =
@@ -94,7 +94,7 @@ internal sealed class OtherCtCheck(PlanResult planned, OtherCt other)
         ];
         if (missing.Length > 0)
             warnings.Add(
-                $"The beams meet {StructureNames.Quoted(missing)} on the planning CT, and {other.Case.Source} has no "
+                $"The beams meet {StructureNames.Quoted(missing)} on the planning CT, and the other CT has no "
                     + $"such contour. Copy them to it."
             );
         return prepared;

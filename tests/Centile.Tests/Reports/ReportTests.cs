@@ -1,15 +1,14 @@
-using System.Globalization;
 using System.Text.Json.Nodes;
-using System.Text.RegularExpressions;
 using Centile.IO;
 using Centile.IO.Text;
 using Centile.Tests.Runs;
 using Microsoft.Playwright;
+using static Centile.Tests.Reports.ReportChecks;
 
 namespace Centile.Tests.Reports;
 
 [Collection(nameof(SampleRuns))]
-public sealed partial class ReportTests(SampleRuns runs) : IAsyncDisposable
+public sealed class ReportTests(SampleRuns runs) : IAsyncDisposable
 {
     private readonly Browser browser = new();
 
@@ -37,7 +36,10 @@ public sealed partial class ReportTests(SampleRuns runs) : IAsyncDisposable
 
         Assert.Contains("CTV D98% >= 57 Gy is missed", await page.Locator(".answer").InnerTextAsync());
         Assert.Equal(SampleRuns.OrganName, await page.Locator("h1").InnerTextAsync());
-        Assert.Equal(["CTV", SampleRuns.OrganName], await page.Locator("#dvh .legend label").AllTextContentsAsync());
+        Assert.Equal(
+            ["CTV", SampleRuns.OrganName, "Body"],
+            await page.Locator("#dvh .legend label").AllTextContentsAsync()
+        );
         Assert.Equal(0, await page.Locator("#injected").CountAsync());
     }
 
@@ -64,7 +66,7 @@ public sealed partial class ReportTests(SampleRuns runs) : IAsyncDisposable
     {
         IPage page = await browser.OpenReport(runs.Narrow);
         ILocator transversal = page.Locator("#slices canvas").First;
-        await page.GetByLabel("Zoom").SelectOptionAsync("Whole");
+        await page.Locator("#slices").GetByLabel("Zoom").SelectOptionAsync("Whole");
 
         // The target lies left, posterior and superior; the bone is on the patient's right.
         Assert.Equal("right, below", await SideOfDose(transversal));
@@ -102,7 +104,7 @@ public sealed partial class ReportTests(SampleRuns runs) : IAsyncDisposable
         Assert.Distinct(pictures);
 
         Assert.Equal(2, await page.Locator("#dvh g[data-name]").CountAsync());
-        await page.Locator("#dvh .legend input").Last.UncheckAsync();
+        await page.Locator("#dvh .legend input").Nth(1).UncheckAsync();
         Assert.Equal("CTV", await page.Locator("#dvh g[data-name]").GetAttributeAsync("data-name"));
         await page.Locator("#dvh figure > svg").HoverAsync();
         await page.Locator("#dvh .tip td").First.WaitForAsync();
@@ -131,7 +133,7 @@ public sealed partial class ReportTests(SampleRuns runs) : IAsyncDisposable
         IPage page = await browser.OpenReport(files["both"]);
         await page.SetViewportSizeAsync(360, 700);
 
-        await page.GetByRole(AriaRole.Button, new() { Name = "Go to the highest value" }).ClickAsync();
+        await page.GetByRole(AriaRole.Button, new() { Name = "Go to the largest difference" }).ClickAsync();
 
         // Edges 4 mm apart with an SD of 3 mm differ by at most 60 Gy × erf(2 / (3 √2)).
         Assert.Equal(-29.7, Numbers(await page.Locator("#slices output").InnerTextAsync())[^1], 0.3);
@@ -142,13 +144,7 @@ public sealed partial class ReportTests(SampleRuns runs) : IAsyncDisposable
 
     public ValueTask DisposeAsync() => browser.DisposeAsync();
 
-    private static double[] Numbers(string text) =>
-        [.. Number().Matches(text).Select(match => double.Parse(match.Value, CultureInfo.InvariantCulture))];
-
-    private static Task<string> Picture(ILocator canvas) =>
-        canvas.EvaluateAsync<string>("canvas => canvas.toDataURL()");
-
-    /// <summary>Where the yellow of the highest dose lies from the canvas's centre.</summary>
+    /// <summary>Where the green and yellow of the highest doses lies from the canvas's centre.</summary>
     private static Task<string> SideOfDose(ILocator canvas) =>
         canvas.EvaluateAsync<string>(
             """
@@ -166,7 +162,4 @@ public sealed partial class ReportTests(SampleRuns runs) : IAsyncDisposable
             }
             """
         );
-
-    [GeneratedRegex(@"(?<![P\d.])-?\d+(\.\d+)?")]
-    private static partial Regex Number();
 }

@@ -12,10 +12,21 @@ const COLOURS = [
   '#999933',
   '#777777',
   '#332288',
+  '#44aa99',
+  '#aa4499',
+  '#117733',
+  '#cc6677',
+  '#6699cc',
+  '#997700',
 ];
 const RUN_COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#332288'];
 const INK = '#1b2430';
 const DASHES = ['', '6 3', '2 2', '8 2 2 2', '1 4', '10 5'];
+
+// The style prints this on every sheet. Escaped, it is a string to CSS whatever it holds.
+const dated = [...document.querySelectorAll('.facts dt')].find(term => term.textContent === 'Date');
+const sheetTitle = [document.title, dated?.nextSibling.textContent ?? []].flat().join(' · ');
+document.documentElement.style.setProperty('--title', `"${CSS.escape(sheetTitle.replaceAll('\n', '; '))}"`);
 
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
@@ -33,6 +44,12 @@ const clamp = (value, least, most) => Math.min(most, Math.max(least, value));
 const largest = values => values.reduce((most, value) => Math.max(most, value), -Infinity);
 const smallest = values => values.reduce((least, value) => Math.min(least, value), Infinity);
 const short = value => String(Number(value.toPrecision(6)));
+
+/** The function, computed at most once. */
+function once(compute) {
+  let known;
+  return () => (known ??= compute());
+}
 
 /** The range with a share of its width added at both ends; never empty. */
 function padded(values, share = 0.06) {
@@ -69,39 +86,14 @@ function legend(entries) {
   );
 }
 
-function toggles(entries, onChange) {
-  return html(
-    'div',
-    { class: 'legend' },
-    entries.map(({ label, colour }) =>
-      html(
-        'label',
-        {},
-        html('input', { type: 'checkbox', checked: '', change: event => onChange(label, event.target.checked) }),
-        swatch(colour),
-        label,
-      ),
-    ),
-  );
-}
-
-function slider(label, count, start, onInput) {
-  return html('input', {
-    type: 'range',
-    'aria-label': label,
-    min: 0,
-    max: count - 1,
-    value: start,
-    input: event => onInput(Number(event.target.value)),
-  });
-}
-
 /** Axes with a grid. The marks are made in data units, and `add` puts them on the chart. */
 class Chart {
-  constructor({ width = 280, height = 170, x, y, xLabel, xNames, yLabel = '' }) {
+  static clips = 0;
+
+  constructor({ width = 280, height = 170, x, y, xLabel, xNames, xTicks, yLabel = '' }) {
     this.box = { left: yLabel ? 46 : 8, right: width - 10, top: 16, bottom: height - 34 };
     this.domain = { x, y };
-    this.width = width;
+    Object.assign(this, { width, height });
     this.node = svg('svg', {
       viewBox: `0 0 ${width} ${height}`,
       role: 'img',
@@ -114,7 +106,7 @@ class Chart {
         svg('text', { x: left - 5, y: this.y(value) + 4, 'text-anchor': 'end' }, short(value)),
       );
     }
-    for (const value of xNames?.keys() ?? ticks(x, width / 70)) {
+    for (const value of xNames?.keys() ?? xTicks ?? ticks(x, width / 70)) {
       this.add(
         svg('path', { class: 'axis', d: `M${this.x(value)} ${bottom}v4` }),
         svg('text', { x: this.x(value), y: bottom + 16, 'text-anchor': 'middle' }, xNames?.[value] ?? short(value)),
@@ -144,6 +136,50 @@ class Chart {
     const share =
       (((event.clientX - frame.left) * this.width) / frame.width - this.box.left) / (this.box.right - this.box.left);
     return least + clamp(share, 0, 1) * (most - least);
+  }
+
+  /** The y value under the pointer. */
+  pointedY(event) {
+    const frame = this.node.getBoundingClientRect(),
+      { top, bottom } = this.box,
+      [least, most] = this.domain.y;
+    const share = (bottom - ((event.clientY - frame.top) * this.height) / frame.height) / (bottom - top);
+    return least + clamp(share, 0, 1) * (most - least);
+  }
+
+  /** The marks, cut off at the axes. */
+  clipped(...marks) {
+    const { left, right, top, bottom } = this.box,
+      id = `clip${Chart.clips++}`;
+    // A little room, so that a line along the edge keeps its width.
+    const frame = svg('rect', { x: left, y: top - 2, width: right - left, height: bottom - top + 3 });
+    return svg('g', {}, svg('clipPath', { id }, frame), svg('g', { 'clip-path': `url(#${id})` }, ...marks));
+  }
+
+  /** Calls `onMove` from a press until its release, and then `onEnd`. */
+  onDrag(onMove, onEnd = () => {}) {
+    let start = null;
+    fill(
+      this.node,
+      {
+        pointerdown: event => {
+          if (event.button !== 0) return;
+          this.node.setPointerCapture(event.pointerId);
+          start = event;
+
+          // A finger that has not moved yet may be about to scroll the page.
+          if (event.pointerType !== 'touch') onMove(event, start);
+        },
+        pointermove: event => start && onMove(event, start),
+        pointerup: event => {
+          if (start) onEnd(event, start);
+          start = null;
+        },
+        pointercancel: () => (start = null),
+      },
+      [],
+    );
+    this.node.classList.add('draggable');
   }
 
   add(...marks) {

@@ -1,12 +1,19 @@
-// What the slice viewer can lay over the CT. Lightness runs one way along each scale, so it reads without colour
-// vision.
+// What the slice viewer can lay over the CT, and in which colours.
 
-const DOSE_COLOURS = [
+/** Below 95 % of the prescription a dose shades from one of these to the next. */
+const LOW_DOSE_COLOURS = [
   [60, 30, 140],
-  [45, 110, 160],
-  [30, 165, 140],
-  [130, 210, 75],
-  [255, 235, 40],
+  [45, 100, 175],
+  [30, 165, 165],
+];
+
+/** From each percentage up it has one colour, which differs from its neighbours in lightness too. */
+const DOSE_BANDS = [
+  { percent: 95, colour: [90, 200, 70] },
+  { percent: 100, colour: [255, 235, 40] },
+  { percent: 107, colour: [235, 20, 20], isHot: true },
+  { percent: 115, colour: [255, 110, 255], isHot: true },
+  { percent: 130, colour: [255, 255, 255], isHot: true },
 ];
 const PROBABILITY_COLOURS = [
   [110, 30, 150],
@@ -21,6 +28,8 @@ const DIFFERENCE_COLOURS = [
   [250, 175, 80],
   [215, 75, 0],
 ];
+const WASH_OPACITY = 0.5,
+  STRONG_OPACITY = 0.85;
 
 const LAYER_KINDS = {
   nominal: { label: 'Nominal dose', meaning: 'The dose without errors.' },
@@ -51,62 +60,118 @@ function colourTable(anchors) {
   });
 }
 
-async function layersOf(run) {
-  return Promise.all(
-    Object.entries(run.images.layers).map(async ([kind, packed]) => {
-      const volume = await Volume.unpack(packed),
-        { isProbability } = LAYER_KINDS[kind];
-      return {
-        ...LAYER_KINDS[kind],
-        kind,
-        volume,
-        isDose: !isProbability,
-        unit: isProbability ? '%' : 'Gy',
-        colours: colourTable(isProbability ? PROBABILITY_COLOURS : DOSE_COLOURS),
-        at: point => volume.at(point),
-        peak: volume.peak(),
-      };
-    }),
-  );
+const LOW_DOSE_TABLE = colourTable(LOW_DOSE_COLOURS);
+
+function doseBand(percent) {
+  const low = () => ({ colour: LOW_DOSE_TABLE[clamp(Math.round((255 * percent) / DOSE_BANDS[0].percent), 0, 255)] });
+  return DOSE_BANDS.findLast(band => percent >= band.percent) ?? low();
 }
 
-function differenceLayer(layer, reference, referenceLabel) {
-  const gap = (value, point) => value - reference.at(point);
+async function layerOf(packed, properties) {
+  const volume = await Volume.unpack(packed);
   return {
-    kind: 'difference',
-    label: 'Difference',
-    unit: 'Gy',
-    isSigned: true,
-    meaning: `The nominal dose minus that of ${referenceLabel}.`,
-    colours: colourTable(DIFFERENCE_COLOURS),
-    at: point => gap(layer.at(point), point),
-    peak: layer.volume.peak((value, point) => Math.abs(gap(value, point))),
+    volume,
+    isDose: !properties.isProbability,
+    unit: properties.isProbability ? '%' : 'Gy',
+    at: point => volume.at(point),
+    peak: once(() => volume.peak()),
+    ...properties,
   };
 }
 
-/** The ends of a layer's colour scale, and the magnitude below which nothing is washed. */
-function scaleOf(layer, highestGy, thresholdShare) {
-  if (layer.isProbability) return { from: 0, to: 100, least: 2 };
-  if (!layer.isSigned)
-    return { from: thresholdShare * highestGy, to: highestGy, least: Math.max(thresholdShare, 0.01) * highestGy };
-  const reach = clamp(Math.ceil(layer.peak.value), 1, Math.ceil(highestGy / 5));
-  return { from: -reach, to: reach, least: reach / 20 };
+function failingLayer(view, result) {
+  const goal = result.goals[view.goal],
+    errors = view.errors ? `Its systematic errors: ${view.errors}.` : 'It has no systematic error of setup or range.';
+  return layerOf(view.dose, {
+    key: goalName(goal),
+    label: `Course ${view.course}`,
+    isFailing: true,
+    placeMm: view.placeMm,
+    meaning:
+      `Course ${view.course} has the median miss of those that fail ${goalName(goal)}, with ` +
+      `${valueText(view.value, goal.unit)}. ${errors} Its dose is shown inside the dashed box.`,
+  });
 }
 
-function scaleBar(layer, { from, to }) {
+/** A run's layers by their keys: the kinds, and the names of the goals that have a failing course. */
+async function layersOf({ images, result }) {
+  const layers = await Promise.all([
+    ...Object.entries(images.layers).map(([key, packed]) => layerOf(packed, { ...LAYER_KINDS[key], key })),
+    ...images.failingCourses.map(view => failingLayer(view, result)),
+  ]);
+
+  // The result knows the highest dose from the full grid, which the picture may have been made coarser than.
+  const highest = result.highestDose;
+  if (highest) layers[0].peak = () => ({ value: highest.doseGy, point: highest.positionMm });
+  return new Map(layers.map(layer => [layer.key, layer]));
+}
+
+function differenceLayer(layer, reference, label) {
+  const gap = (value, point) => value - reference.at(point);
+  return {
+    label,
+    unit: layer.isDose ? 'Gy' : 'points',
+    isSigned: true,
+    at: point => gap(layer.at(point), point),
+    peak: once(() => layer.volume.peak((value, point) => Math.abs(gap(value, point)))),
+  };
+}
+
+const PROBABILITY_TABLE = colourTable(PROBABILITY_COLOURS),
+  DIFFERENCE_TABLE = colourTable(DIFFERENCE_COLOURS);
+
+/** A layer's scale: its ends, and `paint`, which gives a value's colour and opacity, or null to leave the CT bare. */
+function scaleOf(layer, { prescriptionGy, highestGy, lowestPercent, ct }) {
+  const along = (table, share) => table[clamp(Math.round(255 * share), 0, 255)];
+  if (layer.isProbability) {
+    const paint = value => (value >= 2 ? [along(PROBABILITY_TABLE, value / 100), STRONG_OPACITY] : null);
+    return { from: 0, to: 100, paint };
+  }
+
+  if (layer.isSigned) {
+    const most = layer.unit === 'Gy' ? Math.ceil(highestGy / 5) : 100,
+      reach = clamp(Math.ceil(layer.peak().value), 1, most);
+    const paint = value =>
+      Math.abs(value) >= reach / 20
+        ? [along(DIFFERENCE_TABLE, 0.5 + value / reach / 2), Math.min(STRONG_OPACITY, (2.5 * Math.abs(value)) / reach)]
+        : null;
+    return { from: -reach, to: reach, paint };
+  }
+
+  // Whole percentages begin a step, so the bands' edges are exact.
+  const paints = Array.from({ length: DOSE_BANDS.at(-1).percent + 1 }, (_, percent) => {
+    const { colour, isHot } = doseBand(percent);
+    return percent < Math.max(1, lowestPercent) ? null : [colour, isHot || !ct ? STRONG_OPACITY : WASH_OPACITY];
+  });
+  return {
+    from: (lowestPercent / 100) * prescriptionGy,
+    to: Math.max(highestGy, 1.15 * prescriptionGy),
+    paint: gy => paints[Math.min(Math.floor((100 * gy) / prescriptionGy + 1e-6), paints.length - 1)] ?? null,
+  };
+}
+
+function scaleBar(layer, scene) {
+  const STEPS = 400;
+  const { from, to, paint } = scaleOf(layer, scene),
+    gyPerUnit = layer.isDose ? scene.isodoses.gyPerUnit() : 1,
+    x = [from / gyPerUnit, to / gyPerUnit];
+  const marked = [20, 50, 80, ...DOSE_BANDS.map(band => band.percent)]
+    .map(percent => Number((((percent / 100) * scene.prescriptionGy) / gyPerUnit).toFixed(1)))
+    .filter(value => value >= x[0] - 0.05 && value <= x[1] + 0.05);
   const chart = new Chart({
-      width: 460,
-      height: 50,
-      x: [from, to],
-      y: [0, 1],
-      xLabel: `${layer.label} (${layer.unit})`,
-    }),
-    width = (to - from) / 256;
+    width: 620,
+    height: 50,
+    x,
+    y: [0, 1],
+    xTicks: layer.isDose ? marked : undefined,
+    xLabel: layer.isDose ? `dose (${scene.isodoses.unitName()})` : `${layer.label} (${layer.unit})`,
+  });
   chart.box.top = 2;
+  const width = (x[1] - x[0]) / STEPS;
   return chart.add(
-    layer.colours.map((colour, i) =>
-      chart.rectangle(from + i * width, from + (i + 1) * width, 0, 1, {
-        fill: `rgb(${colour})`,
+    Array.from({ length: STEPS }, (_, i) =>
+      chart.rectangle(x[0] + i * width, x[0] + (i + 1) * width, 0, 1, {
+        fill: `rgb(${paint((x[0] + (i + 0.5) * width) * gyPerUnit)?.[0] ?? [225, 225, 225]})`,
         'shape-rendering': 'crispEdges',
       }),
     ),

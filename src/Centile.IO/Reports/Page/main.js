@@ -6,15 +6,19 @@ const runs = JSON.parse(document.getElementById('data').textContent).map((run, i
   dash: DASHES[i],
 }));
 
-// Targets come first, so that they have the same colour in every report.
-const names = runs.flatMap(({ result }) => result.dvh.map(dvh => dvh.structure));
-const targets = runs[0].result.prescriptions.map(level => level.target).filter(target => names.includes(target));
-const structures = [...new Set([...targets, ...names])].map((label, i) => ({
+// Targets come first, so that they have the same colour in every report. Those without a goal come last, and start
+// hidden.
+const judged = runs.flatMap(({ result }) => result.dvh.map(dvh => dvh.structure));
+const targets = runs[0].result.prescriptions.map(level => level.target).filter(target => judged.includes(target));
+const others = runs.flatMap(({ result }) => result.structures.map(structure => structure.name));
+const structures = [...new Set([...targets, ...judged, ...others])].map((label, i) => ({
   label,
   colour: COLOURS[i % COLOURS.length],
+  isJudged: judged.includes(label),
 }));
 
 const sections = {
+  slices: drawViewer,
   outcomes: drawGains,
   course: drawCourse,
   distributions: drawDistributions,
@@ -22,7 +26,6 @@ const sections = {
   causes: drawCauses,
   plan: drawPlan,
   solver: drawSolver,
-  slices: drawViewer,
 };
 for (const [id, draw] of Object.entries(sections)) {
   const place = document.querySelector(`#${id} .figures`);

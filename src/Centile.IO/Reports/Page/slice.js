@@ -5,43 +5,46 @@ const PLANES = [
   { name: 'Sagittal', across: 1, down: 2, normal: 0, downSign: -1, sides: 'APSI' },
   { name: 'Coronal', across: 0, down: 2, normal: 1, downSign: -1, sides: 'RLSI' },
 ];
-const CANVAS_PIXELS = 640,
-  WASH_PIXELS = 320,
-  WASH_OPACITY = 0.55,
-  STRONG_OPACITY = 0.85;
+
+/** Drawing is in these units, however many pixels a canvas has. */
+const CANVAS_PIXELS = 640;
+
+/** An enlarged pane has this many times the pixels along a side, and its lines and letters are finer by less. */
+const ENLARGEMENT = 2,
+  ENLARGED_PEN = 0.6;
 
 /** Colours made for white paper are too dark on a CT. */
-const lightened = hex => `rgb(${[1, 3, 5].map(at => 0.7 * parseInt(hex.slice(at, at + 2), 16) + 0.3 * 255)})`;
+const lightened = channels => `rgb(${channels.map(channel => 0.7 * channel + 0.3 * 255)})`;
+const channelsOf = hex => [1, 3, 5].map(at => parseInt(hex.slice(at, at + 2), 16));
 
 class Slice {
-  /** `scene` is shared by the planes; `moved` is called after this one has changed its point. */
-  constructor(plane, scene, moved) {
-    Object.assign(this, plane, { scene });
+  /** `source` has the pane's `name` and its `layer()`. The `scene` is shared by all panes. */
+  constructor(plane, source, scene) {
+    Object.assign(this, plane, { source, scene });
     const { originMm, spacingMm, counts } = scene.backdrop,
       axis = plane.normal;
     const go = index => {
-      scene.point[axis] = originMm[axis] + clamp(index, 0, counts[axis] - 1) * spacingMm[axis];
-      moved();
+      const mm = originMm[axis] + clamp(index, 0, counts[axis] - 1) * spacingMm[axis];
+      scene.change({ point: scene.point.with(axis, mm) });
     };
     this.index = () => Math.round((scene.point[axis] - originMm[axis]) / spacingMm[axis]);
-    this.slider = slider(`${plane.name} slice`, counts[axis], 0, go);
+    const title = source.name ? `${source.name}: ${plane.name.toLowerCase()}` : plane.name;
+    this.slider = slider(`${title} slice`, counts[axis], 0, go);
     this.canvas = html('canvas', {
-      width: CANVAS_PIXELS,
-      height: CANVAS_PIXELS,
       role: 'img',
-      'aria-label': `${plane.name} slice`,
+      'aria-label': `${title} slice`,
       wheel: event => {
         event.preventDefault();
         go(this.index() - Math.sign(event.deltaY));
       },
       click: event => {
-        scene.point = this.pointAt(event.offsetX / this.canvas.clientWidth, event.offsetY / this.canvas.clientHeight, [
-          ...scene.point,
-        ]);
-        moved();
+        const side = this.canvas.clientWidth;
+        scene.change({ point: this.pointAt(event.offsetX / side, event.offsetY / side, [...scene.point]) });
       },
     });
-    this.node = figure(plane.name, '', this.canvas, this.slider);
+    this.enlarge = button('', () => scene.change({ enlarged: scene.enlarged === this ? null : this }));
+    this.node = figure(title, '', this.canvas, this.slider);
+    this.node.querySelector('figcaption').append(this.enlarge);
   }
 
   /** Fills in the point at shares of the canvas's width and height. */
@@ -61,20 +64,25 @@ class Slice {
   }
 
   draw() {
-    const { scene } = this,
-      pen = this.canvas.getContext('2d');
-    pen.drawImage(this.wash(), 0, 0, CANVAS_PIXELS, CANVAS_PIXELS);
-    if (scene.layer.volume && scene.layer.kind !== 'nominal')
-      this.stroke(pen, this.boxOf(scene.layer.volume), '#ffffff90', 1.5, [8, 8]);
-    if (scene.layer.isDose) this.stroke(pen, this.outline(scene.layer.volume, scene.isodoseGy), '#fff', 2);
+    const { scene, canvas } = this,
+      layer = this.source.layer(),
+      isEnlarged = scene.enlarged === this,
+      factor = isEnlarged ? ENLARGEMENT : 1;
+    canvas.width = canvas.height = factor * CANVAS_PIXELS;
+    this.penSize = isEnlarged ? ENLARGED_PEN : 1;
+    const pen = canvas.getContext('2d');
+    pen.scale(factor, factor);
+    pen.drawImage(this.wash(layer, canvas.width / 2), 0, 0, CANVAS_PIXELS, CANVAS_PIXELS);
+    if (layer.volume && layer.key !== 'nominal') this.stroke(pen, this.boxOf(layer.volume), '#ffffff90', 1.5, [8, 8]);
 
     // Where two outlines coincide, that of the earlier structure shows.
     const outlines = scene.outlines
       .filter(({ label }) => !scene.hidden.has(label))
-      .map(({ volume, colour }) => [this.outline(volume, 0), colour])
+      .map(({ volume, colour }) => [this.pathOf(contour(this.sectionOf(volume), 0)), colour])
       .reverse();
     for (const [path] of outlines) this.stroke(pen, path, '#000a', 5.5);
-    for (const [path, colour] of outlines) this.stroke(pen, path, lightened(colour), 3.5);
+    for (const [path, colour] of outlines) this.stroke(pen, path, lightened(channelsOf(colour)), 3.5);
+    if (layer.isDose) this.drawIsodoses(pen, layer);
 
     const [x, y] = this.pixelOf([scene.point[this.across], scene.point[this.down]]);
     const cross = new Path2D(`M${x - 18} ${y}h11m14 0h11M${x} ${y - 18}v11m0 14v11`);
@@ -82,48 +90,62 @@ class Slice {
     this.stroke(pen, cross, '#fff', 2);
     this.label(pen);
     this.slider.value = this.index();
+    this.enlarge.textContent = isEnlarged ? 'Shrink' : 'Enlarge';
     this.node.querySelector('figcaption span').textContent =
-      `${'xyz'[this.normal]} = ${scene.point[this.normal].toFixed(1)} mm`;
+      `${'xyz'[this.normal]} = ${scene.point[this.normal].toFixed(1)} mm` + (layer.isSigned ? '' : ` · ${layer.label}`);
   }
 
-  wash() {
-    const {
-      ct,
-      layer,
-      scale,
-      window: [black, white],
-    } = this.scene;
-    const image = new ImageData(WASH_PIXELS, WASH_PIXELS),
+  /** Each line carries its level, in a direction of its own so that close lines keep theirs apart. */
+  drawIsodoses(pen, layer) {
+    const GOLDEN_ANGLE = 2.4,
+      BORDER_PIXELS = 40;
+    const section = this.sectionOf(layer.volume),
+      lines = this.scene.isodoses.lines().map(line => ({ ...line, segments: contour(section, line.levelGy) }));
+    for (const { segments, colour } of lines) {
+      const path = this.pathOf(segments);
+      this.stroke(pen, path, '#000b', 3);
+      this.stroke(pen, path, colour, 1.6);
+    }
+
+    lines.forEach(({ segments, colour, text }, i) => {
+      const reach = ([x, y]) => x * Math.sin(i * GOLDEN_ANGLE) - y * Math.cos(i * GOLDEN_ANGLE);
+      const places = segments
+        .map(([from]) => this.pixelOf(from))
+        .filter(place => place.every(pixel => pixel > BORDER_PIXELS && pixel < CANVAS_PIXELS - BORDER_PIXELS));
+      if (places.length > 0)
+        this.write(pen, text, places.reduce((best, place) => (reach(place) > reach(best) ? place : best)), 18, colour);
+    });
+  }
+
+  wash(layer, side) {
+    const { ct, showsWash } = this.scene,
+      [black, white] = this.scene.window,
+      paint = showsWash || !layer.isDose ? scaleOf(layer, this.scene).paint : () => null;
+    const image = new ImageData(side, side),
       point = [...this.scene.point];
-    const evenOpacity = layer.isProbability || !ct ? STRONG_OPACITY : WASH_OPACITY;
-    for (let pixel = 0; pixel < WASH_PIXELS ** 2; pixel++) {
-      this.pointAt(
-        ((pixel % WASH_PIXELS) + 0.5) / WASH_PIXELS,
-        (Math.floor(pixel / WASH_PIXELS) + 0.5) / WASH_PIXELS,
-        point,
-      );
-      const grey = ct ? clamp((255 * (ct.at(point) - black)) / (white - black), 0, 255) || 0 : 30;
-      const value = layer.at(point),
-        isWashed = Math.abs(value) >= scale.least;
-      const colour =
-        layer.colours[isWashed ? clamp(Math.round((255 * (value - scale.from)) / (scale.to - scale.from)), 0, 255) : 0];
-      const washedOpacity = layer.isSigned ? Math.min(STRONG_OPACITY, (2.5 * Math.abs(value)) / scale.to) : evenOpacity;
-      const opacity = isWashed ? washedOpacity : 0;
+    for (let pixel = 0; pixel < side ** 2; pixel++) {
+      this.pointAt(((pixel % side) + 0.5) / side, (Math.floor(pixel / side) + 0.5) / side, point);
+      const grey = ct ? clamp((255 * (ct.at(point) - black)) / (white - black), 0, 255) || 0 : 30,
+        painted = paint(layer.at(point));
       for (let channel = 0; channel < 3; channel++)
-        image.data[4 * pixel + channel] = grey + opacity * (colour[channel] - grey);
+        image.data[4 * pixel + channel] = painted ? grey + painted[1] * (painted[0][channel] - grey) : grey;
       image.data[4 * pixel + 3] = 255;
     }
-    const canvas = html('canvas', { width: WASH_PIXELS, height: WASH_PIXELS });
+    const canvas = html('canvas', { width: side, height: side });
     canvas.getContext('2d').putImageData(image, 0, 0);
     return canvas;
   }
 
-  outline(volume, level) {
+  sectionOf(volume) {
+    return volume.section(this.across, this.down, this.scene.point);
+  }
+
+  pathOf(segments) {
     const path = new Path2D();
-    volume.trace(level, this.across, this.down, this.scene.point, (from, to) => {
+    for (const [from, to] of segments) {
       path.moveTo(...this.pixelOf(from));
       path.lineTo(...this.pixelOf(to));
-    });
+    }
     return path;
   }
 
@@ -134,31 +156,34 @@ class Slice {
     return new Path2D(`M${left} ${top}H${right}V${bottom}H${left}z`);
   }
 
-  stroke(pen, path, strokeStyle, lineWidth, dash = []) {
-    Object.assign(pen, { strokeStyle, lineWidth, lineCap: 'round' }).setLineDash(dash);
+  stroke(pen, path, strokeStyle, width, dash = []) {
+    Object.assign(pen, { strokeStyle, lineWidth: this.penSize * width, lineCap: 'round' }).setLineDash(dash);
     pen.stroke(path);
+  }
+
+  write(pen, text, place, size, fillStyle) {
+    Object.assign(pen, {
+      font: `bold ${this.penSize * size}px sans-serif`,
+      textAlign: 'center',
+      textBaseline: 'middle',
+      fillStyle,
+      strokeStyle: '#000',
+      lineWidth: 5 * this.penSize,
+      lineJoin: 'round',
+    }).setLineDash([]);
+    pen.strokeText(text, ...place);
+    pen.fillText(text, ...place);
   }
 
   label(pen) {
     const near = 22,
       middle = CANVAS_PIXELS / 2,
       far = CANVAS_PIXELS - near;
-    Object.assign(pen, {
-      font: 'bold 24px sans-serif',
-      textAlign: 'center',
-      textBaseline: 'middle',
-      fillStyle: '#fff',
-      strokeStyle: '#000',
-      lineWidth: 5,
-    });
     [
       [near, middle],
       [far, middle],
       [middle, near],
       [middle, far],
-    ].forEach((place, side) => {
-      pen.strokeText(this.sides[side], ...place);
-      pen.fillText(this.sides[side], ...place);
-    });
+    ].forEach((place, side) => this.write(pen, this.sides[side], place, 24, '#fff'));
   }
 }

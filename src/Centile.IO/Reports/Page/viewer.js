@@ -1,166 +1,157 @@
-// Three planes through one point, and the controls that they share.
+// The panes of the slice viewer, and the controls that they share.
 
-const WINDOWS_HU = { 'Soft tissue': [-160, 240], Wide: [-600, 900], Lung: [-1000, 200] };
-const ROOM_ROUND_TARGETS_MM = 70;
+/** The values at the cross: of a run all its kinds of layer, and any other that is shown. */
+function readings(sources, { point }) {
+  const lineOf = ({ run, name, layer }) => {
+    const layers = new Set([...[...(run?.layers.values() ?? [])].filter(each => !each.isFailing), layer()]);
+    const texts = [...layers]
+      .filter(each => !Number.isNaN(each.at(point)))
+      .map(each => `${each.label} ${each.at(point).toFixed(each.unit === 'Gy' ? 1 : 0)} ${each.unit}`);
+    return `At the cross${run && name ? `, ${name}` : ''}: ${texts.join(' · ') || 'no dose is known'}`;
+  };
+  return sources.map(lineOf).join('\n');
+}
 
-/** Buttons of which one is pressed. */
-function choices(labels, chosen, onChoose) {
+function meanings(sources, scene) {
+  const ofRun = ({ run, name, layer }) => {
+    const wanted = scene.layerKey in LAYER_KINDS ? 'such map' : 'failing course';
+    if (layer().key !== scene.layerKey) return `${name} has no ${wanted}, so this is its nominal dose.`;
+    return layer().isFailing && name ? `${name}: ${layer().meaning}` : layer().meaning;
+  };
+  const ofRuns = sources.filter(source => source.run);
+  return [...new Set(ofRuns.map(ofRun)), ofRuns.some(source => source.layer().isDose) ? scene.isodoses.sentence() : '']
+    .join('\n')
+    .trim();
+}
+
+function highestDoseLine({ run, name }, scene) {
+  const { value, point } = run.layers.get('nominal').peak(),
+    structures = run.result.highestDose?.structures,
+    share = (100 * value) / largest(run.result.prescriptions.map(level => level.doseGy));
+  const place = !structures ? '' : structures.length > 0 ? `, in ${structures[0]}` : ', outside all structures';
   return html(
-    'div',
-    { class: 'choices' },
-    labels.map(label =>
-      html('button', { type: 'button', 'aria-pressed': label === chosen, click: () => onChoose(label) }, label),
-    ),
+    'p',
+    { class: 'highest' },
+    `Highest dose${name && ` of ${name}`}: `,
+    html('b', {}, `${valueText(value, 'Gy')} (${share.toFixed(0)} %)`),
+    `${place}, at (${point.map(mm => Math.round(mm)).join(', ')}) mm `,
+    button('Go there', () => scene.goTo(point, { layerKey: 'nominal' })),
   );
 }
 
-function menu(label, options, onChoose) {
-  return html(
-    'label',
-    {},
-    label,
+/** Chooses among the kinds of layer and the failing courses. `show` marks the scene's choice. */
+function layerControls(runs, scene) {
+  const layers = runs.flatMap(run => [...run.layers.values()]),
+    keysOf = isFailing => [...new Set(layers.filter(each => !!each.isFailing === isFailing).map(each => each.key))];
+  const kinds = choices(Object.fromEntries(keysOf(false).map(key => [LAYER_KINDS[key].label, key])), layerKey =>
+    scene.change({ layerKey }),
+  );
+  const showCourse = layerKey => {
+    const placeMm = layers.findLast(layer => layer.key === layerKey).placeMm;
+    scene.goTo(placeMm ?? scene.point, { layerKey });
+  };
+  const goals = keysOf(true),
+    courses = menu('Typical failing course', [['none', 'nominal'], ...goals.map(key => [key, key])], showCourse);
+  addEventListener('failing-course', ({ detail }) => {
+    showCourse(detail);
+    document.querySelector('#slices').scrollIntoView();
+  });
+  return {
+    nodes: [kinds.node, goals.length > 0 ? courses : ''],
+    show() {
+      kinds.press(scene.layerKey);
+      courses.control.selectedIndex = goals.indexOf(scene.layerKey) + 1;
+    },
+  };
+}
+
+function viewControls(runs, sources, scene) {
+  const goToPeak = source => scene.goTo(source.layer().peak().point ?? scene.point),
+    highestOfRuns = () =>
+      sources
+        .filter(source => source.run)
+        .reduce((best, source) => (source.layer().peak().value > best.layer().peak().value ? source : best));
+  const others = runs.slice(1).map(run => [run.label, run]),
+    compared = menu('Difference of', others, run => scene.change({ compared: run }));
+  compared.control.selectedIndex = others.length - 1;
+  return [
+    menu('Zoom', scene.views, view => scene.change({ view: view() })),
+    scene.ct ? menu('CT window', Object.entries(WINDOWS_HU), window => scene.change({ window })) : '',
+    button('Go to the highest value', () => goToPeak(highestOfRuns())),
+    runs.length > 1 ? button('Go to the largest difference', () => goToPeak(sources.at(-1))) : '',
+    runs.length > 2 ? compared : '',
+  ];
+}
+
+function doseControls(scene) {
+  return [
+    ...scene.isodoses.nodes,
     html(
-      'select',
-      { change: event => onChoose(options[event.target.value]) },
-      Object.keys(options).map(name => html('option', {}, name)),
+      'label',
+      {},
+      checkbox(scene.showsWash, showsWash => scene.change({ showsWash })),
+      'Wash',
     ),
-  );
-}
-
-function viewOf(extents, roomMm) {
-  return {
-    centreMm: extents.map(([low, high]) => (low + high) / 2),
-    sideMm: largest(extents.map(([low, high]) => high - low)) + roomMm,
-  };
-}
-
-async function loadScene(runs, structures) {
-  const { images } = runs[0],
-    packedCt = runs.find(run => run.images.ct)?.images.ct;
-  for (const run of runs) run.layers = await layersOf(run);
-  for (const run of runs.slice(1)) run.layers.push(differenceLayer(run.layers[0], runs[0].layers[0], runs[0].label));
-
-  const ct = packedCt && (await Volume.unpack(packedCt)),
-    backdrop = ct ?? runs[0].layers[0].volume;
-  const outlines = await Promise.all(
-    images.outlines.map(async ({ name, level }) => ({
-      ...structures.find(structure => structure.label === name),
-      label: name,
-      volume: await Volume.unpack(level),
-    })),
-  );
-  const views = {
-    Targets: viewOf(images.targetsMm, ROOM_ROUND_TARGETS_MM),
-    Whole: viewOf(
-      [0, 1, 2].map(axis => backdrop.extent(axis)),
-      0,
+    html(
+      'label',
+      {},
+      'from',
+      slider('Lowest dose shown', 108, scene.lowestPercent, lowestPercent => scene.change({ lowestPercent })),
     ),
-  };
-  return {
-    ct,
-    backdrop,
-    outlines,
-    views,
-    view: views.Targets,
-    point: [...views.Targets.centreMm],
-    hidden: new Set(),
-    run: runs[0],
-    layer: runs[0].layers[0],
-    window: WINDOWS_HU['Soft tissue'],
-    thresholdShare: 0.2,
-    highestGy: largest(runs.flatMap(run => run.layers.filter(layer => layer.isDose).map(layer => layer.peak.value))),
-    isodoseGy: 0.95 * largest(runs[0].result.prescriptions.map(level => level.doseGy)),
-  };
-}
-
-function readings({ run, point }) {
-  const known = run.layers.map(layer => [layer, layer.at(point)]).filter(([, value]) => !Number.isNaN(value));
-  const texts = known.map(
-    ([layer, value]) => `${layer.label} ${value.toFixed(layer.isProbability ? 0 : 1)} ${layer.unit}`,
-  );
-  return `At the cross: ${texts.join(' · ') || 'no dose is known'}`;
+  ];
 }
 
 async function drawViewer(place, runs, structures) {
-  const scene = await loadScene(runs, structures);
-  const slices = PLANES.map(plane => new Slice(plane, scene, draw));
-  const buttons = html('div', { class: 'controls' }),
-    bar = html('div', { class: 'scale' }),
-    meaning = html('p', { class: 'note' }),
-    reading = html('output');
-  const threshold = slider('Lowest dose shown', 96, 100 * scene.thresholdShare, value =>
-    change({ thresholdShare: value / 100 }),
-  );
-
-  function draw() {
-    scene.scale = scaleOf(scene.layer, scene.highestGy, scene.thresholdShare);
-    slices.forEach(slice => slice.draw());
-    reading.textContent = readings(scene);
-  }
-
-  function change(changes) {
-    Object.assign(scene, changes);
-    draw();
-    threshold.disabled = !scene.layer.isDose;
-    meaning.textContent =
-      scene.layer.meaning +
-      (scene.layer.isDose ? ` The white line is ${scene.isodoseGy.toFixed(1)} Gy, 95 % of the prescription.` : '');
-    bar.replaceChildren(scaleBar(scene.layer, scene.scale));
-  }
-
-  function show(run, layerLabel, focusLabel) {
-    change({ run, layer: run.layers.find(layer => layer.label === layerLabel) ?? run.layers[0] });
-    buttons.replaceChildren(
-      runs.length > 1
-        ? choices(
-            runs.map(each => each.label),
-            run.label,
-            label =>
-              show(
-                runs.find(each => each.label === label),
-                scene.layer.label,
-                label,
-              ),
-          )
-        : '',
-      choices(
-        run.layers.map(layer => layer.label),
-        scene.layer.label,
-        label => show(run, label, label),
-      ),
+  const scene = await loadScene(runs, structures),
+    sources = sourcesOf(runs, scene);
+  const slices = PLANES.flatMap(plane => sources.map(source => new Slice(plane, source, scene)));
+  const layers = layerControls(runs, scene),
+    planes = choices(
+      { ...Object.fromEntries(PLANES.map(plane => [plane.name, plane])), 'All planes': null },
+      plane => scene.change({ plane, enlarged: null }),
+      'planes',
     );
-    [...buttons.querySelectorAll('button')]
-      .find(button => button.textContent === focusLabel)
-      ?.focus({ preventScroll: true });
-  }
-
-  place.append(
-    buttons,
-    html(
+  const panes = html(
       'div',
-      { class: 'slices' },
+      { class: 'slices', style: `--columns: ${sources.length === 4 ? 4 : 3}` },
       slices.map(slice => slice.node),
     ),
-    html(
-      'div',
-      { class: 'controls' },
-      menu('Zoom', scene.views, view => change({ view })),
-      scene.ct ? menu('CT window', WINDOWS_HU, window => change({ window })) : '',
-      html('label', {}, 'Lowest dose shown', threshold),
-      html(
-        'button',
-        { type: 'button', click: () => change({ point: [...(scene.layer.peak.point ?? scene.point)] }) },
-        'Go to the highest value',
-      ),
-    ),
-    bar,
+    bars = html('div', { class: 'scale' }),
+    meaning = html('p', { class: 'note' }),
+    reading = html('output');
+
+  scene.onChange = () => {
+    for (const slice of slices) {
+      slice.node.hidden = scene.enlarged ? slice !== scene.enlarged : !!scene.plane && slice.name !== scene.plane.name;
+      if (!slice.node.hidden) slice.draw();
+    }
+    panes.classList.toggle('enlarged', !!scene.enlarged);
+    layers.show();
+    planes.press(scene.plane);
+    const scaled = new Map(sources.map(source => [source.layer().isDose || source.layer().label, source.layer()]));
+    bars.replaceChildren(...[...scaled.values()].map(layer => scaleBar(layer, scene)));
+    reading.textContent = readings(sources, scene);
+    meaning.textContent = meanings(sources, scene);
+  };
+
+  place.append(
+    ...sources.filter(source => source.run).map(source => highestDoseLine(source, scene)),
+    html('div', { class: 'controls' }, layers.nodes, runs.length > 1 ? planes.node : ''),
+    panes,
+    bars,
+    html('div', { class: 'controls' }, doseControls(scene)),
+    html('div', { class: 'controls' }, viewControls(runs, sources, scene)),
     reading,
     meaning,
-    toggles(scene.outlines, (label, isOn) => {
-      if (isOn) scene.hidden.delete(label);
-      else scene.hidden.add(label);
-      draw();
-    }),
+    toggles(scene.outlines, scene.hidden, scene.onChange),
   );
-  show(runs.at(-1), runs.length > 1 ? 'Difference' : '');
+  scene.onChange();
+
+  // Paper cannot be scrolled, so it gets every plane.
+  let onScreen;
+  addEventListener('beforeprint', () => {
+    onScreen = scene.plane;
+    scene.change({ plane: null });
+  });
+  addEventListener('afterprint', () => scene.change({ plane: onScreen }));
 }

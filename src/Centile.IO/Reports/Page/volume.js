@@ -72,41 +72,47 @@ class Volume {
     return best;
   }
 
-  /** Marching squares in the plane of two axes through a point. Calls `segment` with two [across, down] ends in mm. */
-  trace(level, across, down, through, segment) {
+  /** The values in the plane of two axes through a point, on the volume's own rows and columns. */
+  section(across, down, through) {
     const point = [...through],
-      width = this.counts[across];
-    const position = (axis, index) => this.originMm[axis] + index * this.spacingMm[axis];
-    const row = j =>
-      Float32Array.from({ length: width }, (_, i) => {
-        point[across] = position(across, i);
-        point[down] = position(down, j);
-        return this.at(point) - level;
-      });
-
-    let upper = row(0);
-    if (Number.isNaN(upper[0])) return;
-    for (let j = 1; j < this.counts[down]; j++) {
-      const lower = row(j);
-      for (let i = 1; i < width; i++) {
-        const inside = (upper[i - 1] < 0) + (upper[i] < 0) + (lower[i] < 0) + (lower[i - 1] < 0);
-        if (inside === 0 || inside === 4) continue;
-        const corners = [
-          [i - 1, j - 1, upper[i - 1]],
-          [i, j - 1, upper[i]],
-          [i, j, lower[i]],
-          [i - 1, j, lower[i - 1]],
-        ];
-        const cuts = corners.flatMap(([fromI, fromJ, from], corner) => {
-          const [toI, toJ, to] = corners[(corner + 1) % 4],
-            share = from / (from - to);
-          return from < 0 === to < 0
-            ? []
-            : [[position(across, fromI + share * (toI - fromI)), position(down, fromJ + share * (toJ - fromJ))]];
-        });
-        for (let cut = 0; cut < cuts.length; cut += 2) segment(cuts[cut], cuts[cut + 1]);
+      [width, height] = [this.counts[across], this.counts[down]],
+      values = new Float32Array(width * height);
+    const placeMm = (i, j) => [
+      this.originMm[across] + i * this.spacingMm[across],
+      this.originMm[down] + j * this.spacingMm[down],
+    ];
+    for (let j = 0; j < height; j++) {
+      for (let i = 0; i < width; i++) {
+        [point[across], point[down]] = placeMm(i, j);
+        values[j * width + i] = this.at(point);
       }
-      upper = lower;
+    }
+    return { values, width, height, placeMm };
+  }
+}
+
+/** Marching squares on a section. Each segment has two [across, down] ends in mm. */
+function contour({ values, width, height, placeMm }, level) {
+  const segments = [];
+  if (Number.isNaN(values[0])) return segments;
+  for (let j = 1; j < height; j++) {
+    for (let i = 1, at = j * width + 1; i < width; i++, at++) {
+      const above = at - width,
+        below = (values[above - 1] < level) + (values[above] < level) + (values[at] < level) + (values[at - 1] < level);
+      if (below === 0 || below === 4) continue;
+      const corners = [
+        [i - 1, j - 1, values[above - 1] - level],
+        [i, j - 1, values[above] - level],
+        [i, j, values[at] - level],
+        [i - 1, j, values[at - 1] - level],
+      ];
+      const cuts = corners.flatMap(([fromI, fromJ, from], corner) => {
+        const [toI, toJ, to] = corners[(corner + 1) % 4],
+          share = from / (from - to);
+        return from < 0 === to < 0 ? [] : [placeMm(fromI + share * (toI - fromI), fromJ + share * (toJ - fromJ))];
+      });
+      for (let cut = 0; cut < cuts.length; cut += 2) segments.push(cuts.slice(cut, cut + 2));
     }
   }
+  return segments;
 }
