@@ -20,6 +20,7 @@ public sealed class PoleTests(ITestOutputHelper output)
     [InlineData(0.2, 0)]
     [InlineData(0.8, 35)]
     [InlineData(1.5, 0)]
+    [Long]
     public void ALyingCylinderHasItsVolumeAndItsColdestPercent(double offsetMm, double yawDegrees)
     {
         Matrix3x2 yaw = Matrix3x2.CreateRotation(float.DegreesToRadians((float)yawDegrees));

@@ -6,6 +6,7 @@ public class RemedyTests
     /// A steep ball of dose is interpolated poorly, and the library's words for the remedy name no flag.
     /// </summary>
     [Fact]
+    [Long]
     public void TheCommandNamesTheFlagThatCuresPoorInterpolation()
     {
         using Workspace files = new();

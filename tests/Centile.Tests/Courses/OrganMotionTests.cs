@@ -69,6 +69,7 @@ public sealed class OrganMotionTests
     }
 
     [Fact]
+    [Long]
     public void ADerivedStructureMovesAlongAndOneThatIsAddedDoesNot()
     {
         StructureDefinition grown = new("Grown") { From = ["CTV"], MarginMm = 10 };

@@ -49,6 +49,7 @@ public sealed class EvaluateDoseTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void AllEightPatientPositionsGiveOneGoalTable()
     {
         const string Protocol = """

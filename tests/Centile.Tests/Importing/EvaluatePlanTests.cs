@@ -112,6 +112,7 @@ public sealed class EvaluatePlanTests : IDisposable
     }
 
     [Fact]
+    [Long]
     public void APlanWithAndWithoutBolusIsTheSumOfItsBeams()
     {
         TestRoi bolus = new("Bolus", "BOLUS", TestRoi.Prism(-30, 30, -40, -30, clinic.Scan.SliceZMm))

@@ -128,7 +128,7 @@ public sealed partial class EarlierProgramsTests : IDisposable
     }
 
     [Theory]
-    [InlineData("pencil-beam")]
+    [InlineData("pencil-beam", Traits = [LongAttribute.Name, LongAttribute.Value])]
     [InlineData("monte-carlo")]
     public void AnEarlierProtocolPlansWithTheSameFieldsAndComparesWithItsRun(string run) => RunAgain("plan", run);
 

@@ -29,6 +29,7 @@ public sealed class PriorityTests
     [InlineData(100, "nominal")]
     [InlineData(100, "90 %")]
     [InlineData(1000, "nominal")]
+    [Long]
     public void AFirstPriorityGoalIsMetWhateverItCostsALaterOne(double cost, string probability)
     {
         PlanResult result = Plan(

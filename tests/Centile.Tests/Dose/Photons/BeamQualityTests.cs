@@ -71,6 +71,7 @@ public class BeamQualityTests
     [Theory]
     [InlineData("CollapsedCone")]
     [InlineData("Svd")]
+    [Long]
     public void APlanThatMixesBeamsGivesTheSumOfTheirDoses(string engine)
     {
         PhotonPlan[] single =

@@ -40,6 +40,7 @@ public sealed class LetTests
     [Theory]
     [InlineData(80)]
     [InlineData(170)]
+    [Long]
     public void ThePencilBeamsLetInWaterIsMonteCarlos(double energyMeV)
     {
         int depths = (int)WaterRange.RangeMm(energyMeV) + 12;

@@ -183,6 +183,7 @@ public class VmatPlannerTests
     [InlineData(181, 179, 0, 2, 61, 15)]
     [InlineData(170, 300, 90, 3, 40, 15)]
     [InlineData(180, 180, 10, 4, 200, 100)]
+    [Long]
     public void EveryCornerOfTheBoundsIsDeliverableInTime(
         double start,
         double stop,
