@@ -14,6 +14,9 @@ internal sealed record CommandRun(double Seconds, double ProcessorSeconds, doubl
     /// <summary>The program that was built with the benchmarks.</summary>
     public static string Today => Path.Combine(AppContext.BaseDirectory, "Centile.Cli.dll");
 
+    /// <summary>What it showed while it worked.</summary>
+    public required ProgressLog Progress { get; init; }
+
     /// <summary>The RT Plan that it wrote, if any.</summary>
     private byte[]? PlanFile { get; init; }
 
@@ -75,19 +78,26 @@ internal sealed record CommandRun(double Seconds, double ProcessorSeconds, doubl
         Stopwatch clock = Stopwatch.StartNew();
         using Process process = Process.Start(start)!;
         process.BeginOutputReadLine();
-        Task<string> messages = process.StandardError.ReadToEndAsync();
+        List<(double Seconds, string Text)> messages = [];
+        process.ErrorDataReceived += (_, line) => messages.Add((clock.Elapsed.TotalSeconds, line.Data ?? ""));
+        process.BeginErrorReadLine();
         (long PeakBytes, TimeSpan Processor) used = default;
         while (!process.WaitForExit(100))
             used = UseOf(process) ?? used;
         double seconds = clock.Elapsed.TotalSeconds;
 
+        // Only a wait without a limit also waits for the last lines.
+        process.WaitForExit();
         if (process.ExitCode != 0)
-            throw new InvalidOperationException($"centile {string.Join(' ', arguments)} failed: {messages.Result}");
+            throw new InvalidOperationException(
+                $"centile {string.Join(' ', arguments)} failed: {string.Join('\n', messages.Select(line => line.Text))}"
+            );
         string result = Path.Combine(output, "result.json");
         string plan = Path.Combine(output, "dicom", "plan.dcm");
         JsonNode? json = File.Exists(result) ? JsonNode.Parse(File.ReadAllText(result)) : null;
         return new(seconds, used.Processor.TotalSeconds, used.PeakBytes / 1e9, json)
         {
+            Progress = new(messages, seconds),
             PlanFile = File.Exists(plan) ? File.ReadAllBytes(plan) : null,
         };
     }

@@ -1,39 +1,32 @@
 using Spectre.Console;
+using Spectre.Console.Rendering;
 
 namespace Centile.Cli.Output;
 
-/// <summary>Progress for a terminal: one bar a stage, with its time left.</summary>
-internal sealed class ProgressBars(ProgressContext display) : IProgress<PlanningProgress>
+/// <summary>Progress for a terminal: one bar for the whole command, with its stage and its time left.</summary>
+internal sealed class ProgressBars(ProgressTask bar, ProgressText text) : IProgress<PlanningProgress>
 {
-    private readonly Lock gate = new();
-    private string? stage;
-    private ProgressTask? bar;
+    private const int BarWidth = 16;
 
-    public static T Show<T>(IAnsiConsole console, Func<IProgress<PlanningProgress>, T> work) =>
-        console
+    public static T Show<T>(IAnsiConsole console, Func<IProgress<PlanningProgress>, T> work)
+    {
+        ProgressText text = new(TimeProvider.System);
+        return console
             .Progress()
             .AutoClear(true)
-            .HideCompleted(true)
-            .Columns(
-                new TaskDescriptionColumn(),
-                new ProgressBarColumn(),
-                new PercentageColumn(),
-                new RemainingTimeColumn()
-            )
-            .Start(display => work(new ProgressBars(display)));
+            .Columns(new SpinnerColumn(), new ProgressBarColumn { Width = BarWidth }, new TextColumn(text))
+            .Start(display => work(new ProgressBars(display.AddTask("work", maxValue: 1).IsIndeterminate(), text)));
+    }
 
     public void Report(PlanningProgress value)
     {
-        lock (gate)
-        {
-            if (bar is null || value.Stage != stage)
-            {
-                bar?.Value = 1;
-                bar = display.AddTask(Markup.Escape(Terminal.Printable(value.Stage)), maxValue: 1);
-                stage = value.Stage;
-            }
+        text.Hear(value);
+        (bar.IsIndeterminate, bar.Value) = (value.TimeLeft is null, value.OverallFraction);
+    }
 
-            bar.Value = value.Fraction;
-        }
+    private sealed class TextColumn(ProgressText text) : ProgressColumn
+    {
+        public override IRenderable Render(RenderOptions options, ProgressTask task, TimeSpan deltaTime) =>
+            new Text(Terminal.Printable($"{text}"));
     }
 }

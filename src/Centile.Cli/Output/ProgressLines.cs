@@ -1,37 +1,55 @@
-using Centile.IO.Commands;
-
 namespace Centile.Cli.Output;
 
-/// <summary>Progress for logs: a line when a stage starts, and now and then one with its time left.</summary>
-internal sealed class ProgressLines(Action<string> writeLine, TimeProvider time) : IProgress<PlanningProgress>
+/// <summary>
+/// Progress for logs: a line when a stage first starts, and one with the time left every few seconds, whether or not
+/// the work has reported.
+/// </summary>
+internal sealed class ProgressLines : IProgress<PlanningProgress>, IDisposable
 {
-    private static readonly TimeSpan Quiet = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan Period = TimeSpan.FromSeconds(10);
 
     private readonly Lock gate = new();
-    private PlanningProgress first;
-    private long started;
-    private long written;
+    private readonly HashSet<string> stages = [];
+    private readonly Action<string> writeLine;
+    private readonly ProgressText text;
+    private readonly ITimer timer;
+    private bool hasEnded;
+
+    public ProgressLines(Action<string> writeLine, TimeProvider time)
+    {
+        (this.writeLine, text) = (writeLine, new(time));
+        timer = time.CreateTimer(_ => WriteTimeLeft(), state: null, Period, Period);
+    }
 
     public void Report(PlanningProgress value)
     {
         lock (gate)
         {
-            if (value.Stage != first.Stage)
-            {
-                first = value;
-                started = time.GetTimestamp();
-                written = started;
+            text.Hear(value);
+            if (stages.Add(value.Stage))
                 writeLine(value.Stage);
-            }
-            else if (time.GetElapsedTime(written) >= Quiet && value.Fraction > first.Fraction && value.Fraction < 1)
+        }
+    }
+
+    public void Dispose()
+    {
+        lock (gate)
+            hasEnded = true;
+        timer.Dispose();
+    }
+
+    private void WriteTimeLeft()
+    {
+        lock (gate)
+        {
+            try
             {
-                written = time.GetTimestamp();
-                double secondsLeft =
-                    time.GetElapsedTime(started).TotalSeconds
-                    * (1 - value.Fraction)
-                    / (value.Fraction - first.Fraction);
-                string left = CommandText.Duration(secondsLeft);
-                writeLine($"{value.Stage}: {100 * value.Fraction:0} %, about {left} left");
+                if (!hasEnded)
+                    writeLine($"{text}");
+            }
+            catch (IOException)
+            {
+                // A full log must not end the process from the timer's thread. The work's own next line reports it.
             }
         }
     }

@@ -66,8 +66,13 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isOutpu
     public void Fail(string message) => Tell($"centile: {message}");
 
     /// <summary>Does long work while showing its stages and the time left.</summary>
-    public T WithProgress<T>(Func<IProgress<PlanningProgress>, T> work) =>
-        isErrorRich ? ProgressBars.Show(Rich(error), work) : work(new ProgressLines(Tell, TimeProvider.System));
+    public T WithProgress<T>(Func<IProgress<PlanningProgress>, T> work)
+    {
+        if (isErrorRich)
+            return ProgressBars.Show(Rich(error), work);
+        using ProgressLines lines = new(Tell, TimeProvider.System);
+        return work(lines);
+    }
 
     private static IAnsiConsole Rich(TextWriter writer) =>
         AnsiConsole.Create(

@@ -18,7 +18,7 @@ public abstract class CentileCommand
     {
         ArgumentNullException.ThrowIfNull(output);
         using InvariantCulture culture = new();
-        Execute(output, job ?? new());
+        Execute(output, (job ?? new()).Metered());
     }
 
     private protected abstract void Execute(ICommandOutput output, Job job);

@@ -64,6 +64,34 @@ public sealed class CheckCommand : CentileCommand
             [PlanningName, OtherName, .. Comparison.FileNames],
             Replace
         );
+        (ImportChoice choice, OtherCt other) = output.ShowReading(job, () => Read(loaded, job));
+        job.Meter?.ExpectRuns([1, 1]);
+
+        PlanResult Run(string name, string heading, Func<Job, PlanResult> evaluate)
+        {
+            output.Tell(heading);
+            using RunFolder run = RunFolder.Claim(folder.Stage(name), force: false, label);
+            return output.ShowRun(job, evaluate, (result, workers) => run.Write(result, loaded, workers)).Result;
+        }
+
+        PlanResult planned = Run(
+            PlanningName,
+            "On the planning CT:",
+            own => Planner.Evaluate(choice.Case, loaded.Protocol, choice.Phases, Options, own)
+        );
+        PlanResult found = Run(OtherName, $"On {OtherPath}:", own => Planner.Check(planned, other, own));
+        Comparison comparison = Comparison.Read(
+            [folder.Stage(PlanningName), folder.Stage(OtherName)],
+            isAcrossScans: true
+        );
+        comparison.Write(folder);
+        folder.Commit();
+        output.Warn([.. found.Warnings.Except(planned.Warnings).Select(Flags.Show)]);
+        RunSummary.Print(output, comparison, folder);
+    }
+
+    private (ImportChoice Planned, OtherCt Other) Read(LoadedProtocol loaded, Job job)
+    {
         DicomExport export = DicomExport.Open(CasePath);
         ImportChoice choice = ImportChoice.Of(
             export,
@@ -82,29 +110,6 @@ public sealed class CheckCommand : CentileCommand
         // Refuses a CBCT or a missing contour before the long work.
         OtherCtCheck.Doubts(other, choice.Plans.Any(plan => plan.IsProton));
         StructureSet.Resolve(later, loaded.Protocol, job.Workers);
-
-        PlanResult Run(string name, string heading, Func<Job, PlanResult> evaluate)
-        {
-            output.Tell(heading);
-            using RunFolder run = RunFolder.Claim(folder.Stage(name), force: false, label);
-            PlanResult result = output.WithProgress(progress => evaluate(job with { Progress = progress }));
-            run.Write(result, loaded, job.Workers);
-            return result;
-        }
-
-        PlanResult planned = Run(
-            PlanningName,
-            "On the planning CT:",
-            own => Planner.Evaluate(choice.Case, loaded.Protocol, choice.Phases, Options, own)
-        );
-        PlanResult found = Run(OtherName, $"On {OtherPath}:", own => Planner.Check(planned, other, own));
-        Comparison comparison = Comparison.Read(
-            [folder.Stage(PlanningName), folder.Stage(OtherName)],
-            isAcrossScans: true
-        );
-        comparison.Write(folder);
-        folder.Commit();
-        output.Warn([.. found.Warnings.Except(planned.Warnings).Select(Flags.Show)]);
-        RunSummary.Print(output, comparison, folder);
+        return (choice, other);
     }
 }

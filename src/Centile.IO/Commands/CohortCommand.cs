@@ -24,7 +24,8 @@ public sealed class CohortCommand : SpreadCommand
         IReadOnlyList<CohortTask> tasks = CohortTask.ReadManifest(ManifestPath);
         if (ClusterTask is { } id)
         {
-            CohortTask task = tasks.FirstOrDefault(each => each.Id == id)
+            CohortTask task =
+                tasks.FirstOrDefault(each => each.Id == id)
                 ?? throw new InputException($"{ManifestPath} no longer has the run {id}. Submit the cohort again.");
             string? cause = Attempt(task, new CohortFolder(OutPath), output, job);
             output.Tell($"{id}: {cause ?? "finished."}");
@@ -71,27 +72,38 @@ public sealed class CohortCommand : SpreadCommand
 
     private static void RunHere(CohortTask[] tasks, CohortFolder cohort, IProgress<PlanningProgress> progress, Job job)
     {
-        foreach ((int index, CohortTask task) in tasks.Index())
+        OnlyProgress output = new($"Making {Words.Count(tasks.Length, "run")}", progress);
+        job.Meter?.ExpectRuns([.. tasks.Select(UsualShareOfPlanning)]);
+        foreach (CohortTask task in tasks)
         {
-            progress.Report(new($"Making {Words.Count(tasks.Length, "run")}", (double)index / tasks.Length));
-            Attempt(task, cohort, new Silence(), job);
+            if (Attempt(task, cohort, output, job) is not null)
+                job.Meter?.EndRun();
         }
     }
 
+    /// <summary>A run's time over that of a plan, until one of its sort has been timed.</summary>
+    private static double UsualShareOfPlanning(CohortTask task) =>
+        task.Method != RunResult.Imported ? 1
+        : task is { Plans: [], Doses: [_, ..] } ? 0.15
+        : 0.45;
+
     /// <summary>Whatever goes wrong with one run is its result; only cancellation stops the others.</summary>
     private static string? Attempt(CohortTask task, CohortFolder cohort, ICommandOutput output, Job job) =>
-        cohort.Attempt(task, () =>
-        {
-            try
+        cohort.Attempt(
+            task,
+            () =>
             {
-                CommandOf(task, cohort.RunPath(task)).Run(output, job);
-                return null;
+                try
+                {
+                    CommandOf(task, cohort.RunPath(task)).Run(output, job);
+                    return null;
+                }
+                catch (Exception failure) when (failure is not OperationCanceledException)
+                {
+                    return CommandText.Describe(failure);
+                }
             }
-            catch (Exception failure) when (failure is not OperationCanceledException)
-            {
-                return CommandText.Describe(failure);
-            }
-        });
+        );
 
     private static CentileCommand CommandOf(CohortTask task, string runPath) =>
         task.Method == RunResult.Imported
@@ -126,7 +138,10 @@ public sealed class CohortCommand : SpreadCommand
         return [.. tasks.Where(task => !cohort.IsDone(task))];
     }
 
-    private sealed class Silence : ICommandOutput, IProgress<PlanningProgress>
+    /// <summary>Keeps a run's results and stages to itself, and hands on how far the cohort has come.</summary>
+    private sealed class OnlyProgress(string stage, IProgress<PlanningProgress> progress)
+        : ICommandOutput,
+            IProgress<PlanningProgress>
     {
         public void Print(string line) { }
 
@@ -138,7 +153,8 @@ public sealed class CohortCommand : SpreadCommand
 
         public void Warn(IEnumerable<string> warnings) { }
 
-        public void Report(PlanningProgress value) { }
+        public void Report(PlanningProgress value) =>
+            progress.Report(value with { Stage = stage, Fraction = value.OverallFraction });
 
         public T WithProgress<T>(Func<IProgress<PlanningProgress>, T> work) => work(this);
     }

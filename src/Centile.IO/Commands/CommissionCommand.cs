@@ -26,7 +26,7 @@ public sealed class CommissionCommand : CentileCommand
             throw new InputException("There is nothing to commission from. Give a file or a built-in machine.");
         OutputFile file = OutputFile.Claim(OutPath, Replace);
         string name = MachineName is null ? NameFrom(file.Path) : Parsed("name", MachineName, MachineFile.DicomName);
-        Commissioned result = output.WithProgress(progress => Commissioning.Run(Sources, name, job.Workers, progress));
+        Commissioned result = output.Show(job, shown => Commissioning.Run(Sources, name, shown.Workers));
         file.Write(path => File.WriteAllText(path, result.ToYaml()));
 
         foreach (TextTable table in result.Tables)

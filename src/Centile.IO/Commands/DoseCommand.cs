@@ -80,7 +80,7 @@ public sealed class DoseCommand : CentileCommand
         LoadedProtocol? loaded = ProtocolPath is null ? null : ProtocolFile.Read(ProtocolPath);
         Protocol? protocol = loaded?.Protocol;
         (OutputFile doseFile, OutputFile? letFile) = ClaimFiles();
-        DicomExport export = DicomExport.Open(CasePath);
+        DicomExport export = output.ShowReading(job, () => DicomExport.Open(CasePath));
         ExportedPlan plan = new(export.ChoosePlan(PlanPath));
         TreatmentMachine machine = plan.ChooseMachine(Machine, protocol?.Delivery?.MachineData);
         request = request with
@@ -95,27 +95,7 @@ public sealed class DoseCommand : CentileCommand
         PlanBeams[] phases = [.. plan.Phases.Select(phase => phase.Read(export.Case, machine))];
         List<string> warnings = [.. loaded?.Warnings ?? [], .. export.Warnings];
         warnings.AddRange(phases.SelectMany(phase => phase.Warnings));
-        ComputedDose dose = output.WithProgress(progress =>
-            phases
-                .SelectMany(
-                    phase => phase.Groups,
-                    (phase, group) =>
-                        PlanDoses.Recompute(
-                            group.Case,
-                            group.Plan,
-                            request with
-                            {
-                                Machine = phase.Machine,
-                            },
-                            job with
-                            {
-                                Progress = progress,
-                            },
-                            warnings
-                        )
-                )
-                .Aggregate((first, second) => first.Plus(second))
-        );
+        ComputedDose dose = output.Show(job, shown => Compute(phases, request, shown, warnings));
         DicomContext context = export.Context;
         letFile?.Write(path => File.WriteAllBytes(path, DicomOutput.LetOf(plan.Stored, dose.LetKeVPerUm!, context)));
         doseFile.Write(path => File.WriteAllBytes(path, DicomOutput.DoseOf(plan.Stored, dose.DoseGy, context)));
@@ -126,6 +106,21 @@ public sealed class DoseCommand : CentileCommand
             );
         output.Warn(warnings.Distinct().Select(Flags.Show));
         PrintSummary(output, doseFile.Path, dose);
+    }
+
+    private static ComputedDose Compute(PlanBeams[] phases, DoseRequest request, Job job, List<string> warnings)
+    {
+        var parts = phases.SelectMany(phase => phase.Groups, (phase, group) => (phase.Machine, Group: group)).ToArray();
+        job.Meter?.ExpectRuns([.. parts.Select(_ => 1.0)]);
+        return parts
+            .Select(part =>
+            {
+                DoseRequest own = request with { Machine = part.Machine };
+                ComputedDose dose = PlanDoses.Recompute(part.Group.Case, part.Group.Plan, own, job, warnings);
+                job.Meter?.EndRun();
+                return dose;
+            })
+            .Aggregate((first, second) => first.Plus(second));
     }
 
     private static void PrintSummary(ICommandOutput output, string path, ComputedDose dose)

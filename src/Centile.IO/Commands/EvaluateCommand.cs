@@ -3,6 +3,7 @@ using Centile.IO.Importing;
 using Centile.IO.Machines;
 using Centile.IO.Output;
 using Centile.IO.Protocols;
+using Centile.IO.Results;
 using Centile.IO.Runs;
 using Centile.IO.Text;
 using Centile.Jobs;
@@ -98,11 +99,10 @@ public sealed class EvaluateCommand : SpreadCommand
 
         // The jobs of an array only add checkpoints, so they do not claim the folder.
         using RunFolder? folder = share?.Index >= 0 ? null : RunFolder.Claim(OutPath, Replace, Label);
-        ImportChoice choice = output.WithProgress(progress =>
-        {
-            progress.Report(new("Reading the case", 0));
-            return ImportChoice.Of(DicomExport.Open(CasePath), DosePaths, PlanPaths, loaded.Protocol, options);
-        });
+        ImportChoice choice = output.ShowReading(
+            job,
+            () => ImportChoice.Of(DicomExport.Open(CasePath), DosePaths, PlanPaths, loaded.Protocol, options)
+        );
 
         // Evaluation names its checkpoints after the dose itself, which covers the normalisation. Monte Carlo names
         // them after the spots alone.
@@ -120,11 +120,13 @@ public sealed class EvaluateCommand : SpreadCommand
         job = CheckpointFolder.Resuming(job, OutPath, "evaluate", inputs, output.Tell, share);
         try
         {
-            PlanResult result = output.WithProgress(progress =>
-                Planner.Evaluate(choice.Case, loaded.Protocol, choice.Phases, options, job with { Progress = progress })
+            (_, RunResult? saved) = output.ShowRun(
+                job,
+                shown => Planner.Evaluate(choice.Case, loaded.Protocol, choice.Phases, options, shown),
+                (result, workers) => folder?.Write(result, loaded, workers)
             );
             if (folder is not null)
-                RunSummary.Print(output, folder.Write(result, loaded, job.Workers), folder);
+                RunSummary.Print(output, saved!, folder);
         }
         catch (ShareDoneException done)
         {

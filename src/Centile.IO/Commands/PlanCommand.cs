@@ -2,6 +2,7 @@ using Centile.Anatomy;
 using Centile.IO.Dicom;
 using Centile.IO.Output;
 using Centile.IO.Protocols;
+using Centile.IO.Results;
 using Centile.IO.Runs;
 using Centile.Jobs;
 using Centile.Planning;
@@ -29,30 +30,31 @@ public sealed class PlanCommand : CentileCommand
     /// <summary>Whether a finished run may be replaced.</summary>
     public bool Replace { get; init; }
 
-    /// <summary>A method replaces the protocol's own.</summary>
+    /// <summary>Shows the progress of this one plan, whatever else the job does.</summary>
     internal static PlanResult Plan(
         PatientCase patient,
         Protocol protocol,
         PlanningMethod? method,
         ICommandOutput output,
         Job job
-    )
-    {
-        protocol = protocol with
-        {
-            Optimization = protocol.Optimization with { Method = method ?? protocol.Optimization.Method },
-        };
-        return output.WithProgress(progress => Planner.Plan(patient, protocol, job with { Progress = progress }));
-    }
+    ) => output.Show(job with { Meter = null }, shown => Planner.Plan(patient, By(method, protocol), shown));
 
     private protected override void Execute(ICommandOutput output, Job job)
     {
         LoadedProtocol loaded = ProtocolFile.Read(ProtocolPath);
         using RunFolder folder = RunFolder.Claim(OutPath, Replace, Label);
-        PatientCase patient = DicomCase.Load(CasePath);
+        PatientCase patient = output.ShowReading(job, () => DicomCase.Load(CasePath));
         string[] inputs = [patient.Fingerprint, $"{Method}", .. loaded.Files.Select(file => file.Sha256)];
         job = CheckpointFolder.Resuming(job, OutPath, "plan", inputs, output.Tell);
-        PlanResult result = Plan(patient, loaded.Protocol, Method, output, job);
-        RunSummary.Print(output, folder.Write(result, loaded, job.Workers), folder);
+        (_, RunResult saved) = output.ShowRun(
+            job,
+            shown => Planner.Plan(patient, By(Method, loaded.Protocol), shown),
+            (result, workers) => folder.Write(result, loaded, workers)
+        );
+        RunSummary.Print(output, saved, folder);
     }
+
+    /// <summary>A method replaces the protocol's own.</summary>
+    private static Protocol By(PlanningMethod? method, Protocol protocol) =>
+        protocol with { Optimization = protocol.Optimization with { Method = method ?? protocol.Optimization.Method } };
 }

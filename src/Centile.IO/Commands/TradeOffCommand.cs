@@ -15,6 +15,9 @@ namespace Centile.IO.Commands;
 /// <summary>Plans for several probabilities of a target's coverage, and shows what each costs the organs.</summary>
 public sealed class TradeOffCommand : CentileCommand
 {
+    /// <summary>The time of a plan that goes on from another, over that of the first.</summary>
+    private const double UsualReplanShare = 0.55;
+
     /// <summary>The protocol's file.</summary>
     public required string ProtocolPath { get; init; }
 
@@ -48,7 +51,7 @@ public sealed class TradeOffCommand : CentileCommand
             [TradeOffReport.RunsName, RunFileNames.Report, TradeOffReport.TableName],
             Replace
         );
-        PatientCase patient = DicomCase.Load(CasePath);
+        PatientCase patient = output.ShowReading(job, () => DicomCase.Load(CasePath));
         string[] inputs =
         [
             patient.Fingerprint,
@@ -57,6 +60,7 @@ public sealed class TradeOffCommand : CentileCommand
         ];
         job = CheckpointFolder.Resuming(job, OutPath, "tradeoff", inputs, output.Tell);
 
+        job.Meter?.ExpectRuns([1, .. asked.Skip(1).Select(_ => UsualReplanShare)]);
         List<TradeOffPoint> points = [];
         TradeOff.Run(
             patient,
@@ -70,8 +74,10 @@ public sealed class TradeOffCommand : CentileCommand
                     force: false,
                     label
                 );
-                PlanResult result = output.WithProgress(progress =>
-                    plan(job.ForPart($"point{points.Count}") with { Progress = progress })
+                (PlanResult result, _) = output.ShowRun(
+                    job.ForPart($"point{points.Count}"),
+                    plan,
+                    (made, workers) => run.Write(made, loaded, workers)
                 );
                 int[] varied =
                 [
@@ -84,7 +90,6 @@ public sealed class TradeOffCommand : CentileCommand
                     throw new InputException(
                         $"the option 'structure': '{structure}' is not in this case. Name one that is."
                     );
-                run.Write(result, loaded, job.Workers);
                 points.Add(new(point.Probability, run.Saved!, varied));
                 return result;
             }

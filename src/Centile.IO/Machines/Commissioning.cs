@@ -30,13 +30,7 @@ internal static class Commissioning
     /// <param name="sources">Paths. The name of a built-in machine stands for its data, to start a file from.</param>
     /// <param name="name">Of the machine.</param>
     /// <param name="workers">For a fit.</param>
-    /// <param name="progress">Of a fit.</param>
-    public static Commissioned Run(
-        IReadOnlyList<string> sources,
-        string name,
-        Workers workers,
-        IProgress<PlanningProgress>? progress = null
-    )
+    public static Commissioned Run(IReadOnlyList<string> sources, string name, Workers workers)
     {
         TreatmentMachine[] templates = [.. sources.Select(MachineFile.FindBuiltIn).OfType<TreatmentMachine>()];
         string[] sheets = [.. sources.Where(OutputFactorSheet.Is).Distinct()];
@@ -70,13 +64,7 @@ internal static class Commissioning
         Commissioned calibration = tables.Length > 0 ? HounsfieldTables.Convert(tables) : Commissioned.Nothing;
         Commissioned machine = Commissioned.Nothing;
         if (scans.Length > 0)
-            machine = LinacCommissioning.Fit(
-                scans,
-                [.. sheets.SelectMany(OutputFactorSheet.Read)],
-                name,
-                workers,
-                progress
-            );
+            machine = LinacCommissioning.Fit(scans, [.. sheets.SelectMany(OutputFactorSheet.Read)], name, workers);
         else if (libraries is [var library])
             machine = new BeamDataLibrary(library).Convert(name);
         else if (templates is [var template])

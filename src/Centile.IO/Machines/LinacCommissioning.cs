@@ -21,12 +21,17 @@ internal static class LinacCommissioning
     private const double PeakFallFieldMm = 100,
         PeakPowerFieldMm = 200;
 
+    private const string CheckStage = "Checking the fit";
+
+    /// <summary>What a step of the fit usually costs, and what the check does in steps.</summary>
+    private const double StepSecondsPerScan = 0.3;
+    private const double StepsPerCheck = 1;
+
     public static Commissioned Fit(
         IReadOnlyList<TextFile> files,
         IReadOnlyList<OutputFactorRow> factors,
         string name,
-        Workers workers,
-        IProgress<PlanningProgress>? progress
+        Workers workers
     )
     {
         MccScan[] all = [.. files.SelectMany(MccScan.ReadAll)];
@@ -57,12 +62,20 @@ internal static class LinacCommissioning
         Linac linac = Linac.GenericWithAllBeams with { Name = name, SourceAxisDistanceMm = SourceAxisMm(usable) };
         List<TextTable> tables = [];
         List<PhotonBeamData> fitted = [];
+        WorkMeter? meter = workers.Meter;
+        meter?.ExpectRuns([.. beams.Select(beam => (double)beam.Scans.Length)]);
         foreach (BeamData beam in beams)
         {
-            Linac alone = Fitted(beam, linac, workers, progress);
-            progress?.Report(new("Checking the fit", 0));
-            tables.AddRange(Check(beam, TankScan.Engines(alone, workers), warnings));
+            meter?.SetUnitCost(WorkKind.BeamFit, StepSecondsPerScan * beam.Scans.Length);
+            meter?.ExpectLater(CheckStage, WorkKind.BeamFit.Of(StepsPerCheck));
+            meter?.MarkSized();
+            meter?.Begin("Fitting the beam model", WorkKind.BeamFit.Of(BeamFit.UsualSteps));
+            Linac alone = Fitted(beam, linac, workers);
+            meter?.Begin(CheckStage);
+            using (workers.Start(WorkKind.BeamFit, StepsPerCheck))
+                tables.AddRange(Check(beam, TankScan.Engines(alone, workers), warnings));
             fitted.Add(alone.Beams[0]);
+            meter?.EndRun();
         }
 
         warnings.Add(
@@ -130,7 +143,7 @@ internal static class LinacCommissioning
     }
 
     /// <summary>The linac with this beam alone. Only what its measurements can show is free.</summary>
-    private static Linac Fitted(BeamData beam, Linac linac, Workers workers, IProgress<PlanningProgress>? progress)
+    private static Linac Fitted(BeamData beam, Linac linac, Workers workers)
     {
         List<Setting<PhotonBeamData>> free = [.. PhotonBeamSection.Sources];
         bool isFlattened = beam.Start.FluenceMode is null;
@@ -153,8 +166,7 @@ internal static class LinacCommissioning
                     Beams = [beam.Start],
                 },
                 [.. free.Select(each => new BeamParameter(each.Least, each.Most, each.Get, each.With))],
-                workers,
-                progress
+                workers
             )
             .Beams[0];
         foreach (Setting<PhotonBeamData> setting in free)

@@ -50,6 +50,8 @@ internal sealed class DoseCloud(IReadOnlyList<PlacedVolume> partsGy, Workers wor
         if (scenarios.Listed.Any(scenario => scenario.RangeError != 0))
             throw new ArgumentException("A dose cloud has no range.", nameof(scenarios));
 
+        using WorkSpan work = workers.Start(WorkKind.Cloud, DoseEffort.CloudCost(pointsMm.Length, scenarios.Count));
+
         // A task takes all shifts of neighbouring points, which read the same voxels.
         float[] dosesGy = new float[checked(scenarios.Count * pointsMm.Length)];
         Displacements moves = new(scenarios);
@@ -72,6 +74,8 @@ internal sealed class DoseCloud(IReadOnlyList<PlacedVolume> partsGy, Workers wor
                     }
                 }
             }
+
+            work.Advance((double)ownMm.Length / pointsMm.Length);
         });
         return dosesGy;
     }

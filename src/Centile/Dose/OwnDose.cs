@@ -2,11 +2,12 @@ using System.Numerics;
 using Centile.Courses;
 using Centile.Extending;
 using Centile.Geometry;
+using Centile.Jobs;
 
 namespace Centile.Dose;
 
 /// <summary>A finished plan's dose from a library user's model.</summary>
-internal sealed class OwnDose(string name, IScenarioDose dose, CancellationToken cancellation) : IPlanDose
+internal sealed class OwnDose(string name, IScenarioDose dose, Job job) : IPlanDose
 {
     public string Engine => name;
 
@@ -30,9 +31,13 @@ internal sealed class OwnDose(string name, IScenarioDose dose, CancellationToken
     {
         Vector3[] points = Array.ConvertAll(pointsMm, Narrowed);
         float[] dosesGy = new float[checked(scenarios.Count * points.Length)];
+        using WorkSpan work = job.Workers.Start(
+            WorkKind.OwnModel,
+            DoseEffort.CloudCost(points.Length, scenarios.Count)
+        );
         for (int scenario = 0; scenario < scenarios.Count; scenario++)
         {
-            cancellation.ThrowIfCancellationRequested();
+            job.Cancellation.ThrowIfCancellationRequested();
             (Vec3 shiftMm, double rangeError) = scenarios[scenario];
             dose.Compute(
                 points,
@@ -40,6 +45,7 @@ internal sealed class OwnDose(string name, IScenarioDose dose, CancellationToken
                 rangeError,
                 dosesGy.AsSpan(scenario * points.Length, points.Length)
             );
+            work.Advance(1.0 / scenarios.Count);
         }
 
         RequireFinite(name, dosesGy, pointsMm);

@@ -2,11 +2,12 @@ using System.Numerics;
 using Centile.Courses;
 using Centile.Extending;
 using Centile.Geometry;
+using Centile.Jobs;
 
 namespace Centile.Dose;
 
 /// <summary>A library user's dose model, as optimisation sees it.</summary>
-internal sealed class OwnDoseModel(IAdjustableDose model, CancellationToken cancellation) : IDoseModel
+internal sealed class OwnDoseModel(IAdjustableDose model, Job job) : IDoseModel
 {
     public string Name => model.GetType().Name;
 
@@ -16,7 +17,8 @@ internal sealed class OwnDoseModel(IAdjustableDose model, CancellationToken canc
         IAdjustableScenario[] prepared = new IAdjustableScenario[scenarios.Count];
         for (int scenario = 0; scenario < prepared.Length; scenario++)
         {
-            cancellation.ThrowIfCancellationRequested();
+            job.Meter?.Pulse();
+            job.Cancellation.ThrowIfCancellationRequested();
             (Vec3 shiftMm, double rangeError) = scenarios[scenario];
             prepared[scenario] = model.Prepare(points, OwnDose.Narrowed(shiftMm), rangeError);
         }
@@ -25,7 +27,7 @@ internal sealed class OwnDoseModel(IAdjustableDose model, CancellationToken canc
     }
 
     /// <summary>The dose for these variables. It keeps no scenario, since evaluation asks for each only once.</summary>
-    public IPlanDose At(double[] variables) => new OwnDose(Name, new Fixed(model, [.. variables]), cancellation);
+    public IPlanDose At(double[] variables) => new OwnDose(Name, new Fixed(model, [.. variables]), job);
 
     private sealed class Fixed(IAdjustableDose model, double[] variables) : IScenarioDose
     {

@@ -151,12 +151,9 @@ internal sealed class Evaluator
         CourseSampler sampler,
         int count,
         ScenarioDoseSettings settings,
-        IProgress<PlanningProgress>? progress = null
+        EvaluationForecast? forecast = null
     )
     {
-        void Report(double fraction) => progress?.Report(new("Evaluating", fraction));
-
-        Report(0);
         ScenarioDesign design = DesignFor(plan, sampler, settings);
         CourseWeights Courses(int most, int start = 0) => design.Weigh(sampler, Math.Min(count - start, most), start);
 
@@ -164,9 +161,9 @@ internal sealed class Evaluator
         CourseWeights courses = Courses(BatchCourses);
         CourseVariants variants = new(sampler, count, design);
         AccuracyCheck accuracy = new(plan, points, sampler, workers);
+        forecast?.Revise(workers.Meter, points.PointsMm.Length, courses.Columns);
         TableReadings read = ReadScenarioDoses();
         LargeTables.Collect((double)points.PointsMm.Length * courses.Columns);
-        Report(0.85);
 
         // Monte Carlo has its scenario doses at the maps' voxels already.
         bool isSampled = plan.SampledParts.Any(part => part.Dose.TransportsEachScenario);
@@ -181,7 +178,7 @@ internal sealed class Evaluator
         ILookup<GoalDoses, double>? interpolationGy = read.Check?.DifferencesGy(plan.Quick);
         InterpolationError? worst = interpolationGy is null ? null : InterpolationCheck.Worst(interpolationGy);
         IReadOnlyList<string> doubts = accuracy.Apply(read.Decided, read.NoiseOffsets, interpolationGy);
-        EvaluationResult result = new(read.Goals, read.Bands, SystematicErrors(sampler, count), courses.Columns)
+        return new(read.Goals, read.Bands, SystematicErrors(sampler, count), courses.Columns)
         {
             Structures = Structures,
             StructureGoals = Goals,
@@ -193,30 +190,17 @@ internal sealed class Evaluator
             Maps = maps,
             Warnings = worst?.Warning is { } warning ? [warning, .. doubts] : doubts,
         };
-        Report(1);
-        return result;
 
         // A function of its own, so that the table of scenario doses ends with it.
         TableReadings ReadScenarioDoses()
         {
-            void ReportCourses(double done) => Report(0.2 + 0.55 * done / count);
-
             Announce(plan, points);
             ScenarioDoseTable doses = ScenarioDoseTable.Of(plan, points, courses.Scenarios, workers);
             doses.Spanning = variants.Spanning;
-            Report(0.2);
-            double[][][] first = doses.Read(
-                Readings,
-                [courses, .. variants.Sets],
-                done => ReportCourses(done * courses.Count)
-            );
-            double[][] values = WithLaterBatches(
-                doses,
-                first[0],
-                count,
-                start => Courses(BatchCourses, start),
-                ReportCourses
-            );
+            double[][][] first = doses.Read(Readings, [courses, .. variants.Sets]);
+            double[][] values = WithLaterBatches(doses, first[0], count, start => Courses(BatchCourses, start));
+            if (forecast is not null)
+                workers.Meter?.Expect(forecast.MapsAndChecks);
             NominalDoses nominal = new(plan, points, this, sampler, workers);
             GoalResult[] goals = Summarize(nominal, values, sampler);
             (GoalDoses Doses, GoalResult Result)[] decided = Decided(goals, values);
@@ -235,12 +219,7 @@ internal sealed class Evaluator
     }
 
     /// <summary>Computes every fraction of every course at its own error.</summary>
-    public EvaluationResult EvaluateExactly(
-        IPlanDose plan,
-        CourseSampler sampler,
-        int count,
-        IProgress<PlanningProgress>? progress = null
-    )
+    public EvaluationResult EvaluateExactly(IPlanDose plan, CourseSampler sampler, int count)
     {
         SampleSet points = SamplesFor(plan, sampler);
         StructureGoal[] readings = Readings;
@@ -251,7 +230,6 @@ internal sealed class Evaluator
         // A course's record is its readings, then its curves.
         double[] Record(int index)
         {
-            progress?.Report(new("Evaluating exactly", (double)index / count));
             SimulatedCourse course = sampler.Course(index);
             CourseWeights weights = ExactDesign.WeightsOf(course);
             ScenarioDoseTable doses = ScenarioDoseTable.Of(plan, points, weights.Scenarios, workers);
@@ -259,18 +237,7 @@ internal sealed class Evaluator
             return [.. doses.Values(readings, weights).Select(one => one[0]), .. ofCourse.SelectMany(one => one[0])];
         }
 
-        // The first is always computed, and names the checkpoints.
-        List<double[]> records = [Record(0)];
-        string digest = Checkpoints.Digest<double>(records[0]);
-        while (records.Count < count)
-        {
-            // Batches end on round numbers, so that none mixes records with and without curves.
-            int start = records.Count;
-            int size = Math.Min(ExactBatchCourses - start % ExactBatchCourses, count - start);
-            double[] Compute() => [.. Enumerable.Range(start, size).SelectMany(Record)];
-            double[] kept = checkpoints.Keep($"exact-{digest}-{start}", Compute);
-            records.AddRange(kept.Chunk(kept.Length / size));
-        }
+        List<double[]> records = ExactRecords(count, Record);
 
         double[][] CurvesOf(int structure) =>
             [
@@ -302,6 +269,34 @@ internal sealed class Evaluator
         return [.. shared.Select(errors => new SystematicError(errors))];
     }
 
+    /// <summary>Each course's record. The first is always computed, and names the checkpoints.</summary>
+    private List<double[]> ExactRecords(int count, Func<int, double[]> recordOf)
+    {
+        using WorkSpan work = workers.Start(WorkKind.ExactCourses, count);
+        double[] Counted(int course)
+        {
+            double[] record = recordOf(course);
+            work.Count(1);
+            return record;
+        }
+
+        List<double[]> records = [Counted(0)];
+        string digest = Checkpoints.Digest<double>(records[0]);
+        while (records.Count < count)
+        {
+            // Batches end on round numbers, so that none mixes records with and without curves.
+            int start = records.Count;
+            int size = Math.Min(ExactBatchCourses - start % ExactBatchCourses, count - start);
+            string key = $"exact-{digest}-{start}";
+            if (checkpoints.Has(key))
+                work.Skip((double)size / count);
+            double[] kept = checkpoints.Keep<double>(key, () => [.. Enumerable.Range(start, size).SelectMany(Counted)]);
+            records.AddRange(kept.Chunk(kept.Length / size));
+        }
+
+        return records;
+    }
+
     /// <summary>
     /// Each reading's values in all courses. Those of the first batch name the checkpoints of the others.
     /// </summary>
@@ -309,8 +304,7 @@ internal sealed class Evaluator
         ScenarioDoseTable doses,
         double[][] first,
         int count,
-        Func<int, CourseWeights> batchFrom,
-        Action<double> reportCourses
+        Func<int, CourseWeights> batchFrom
     )
     {
         double[][] values = [.. first.Select(some => (double[])[.. some, .. new double[count - some.Length]])];
@@ -319,10 +313,15 @@ internal sealed class Evaluator
         {
             CourseWeights batch = batchFrom(start);
             double[] Compute() => [.. doses.Values(Readings, batch).SelectMany(some => some)];
-            double[] byGoal = checkpoints.Keep($"courses-{digest}-{start}", Compute);
+            string key = $"courses-{digest}-{start}";
+            if (checkpoints.Has(key))
+                workers.Meter?.Revise(
+                    EvaluationForecast.Reading(doses.Samples.PointsMm.Length, batch.Count),
+                    Workload.None
+                );
+            double[] byGoal = checkpoints.Keep(key, Compute);
             for (int goal = 0; goal < values.Length; goal++)
                 Array.Copy(byGoal, goal * batch.Count, values[goal], start, batch.Count);
-            reportCourses(start + batch.Count);
         }
 
         return values;

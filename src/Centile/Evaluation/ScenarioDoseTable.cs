@@ -21,6 +21,8 @@ internal sealed class ScenarioDoseTable
     /// <summary>800 MB.</summary>
     private const double MostDosesAtOnce = 2e8;
 
+    private const int FewestCountedCourses = 500;
+
     private readonly ScenarioSet scenarios;
     private readonly Workers workers;
     private readonly Dictionary<(SampledStructure, DoseScale), (CourseDoses, CourseBasis?)?> reduced = [];
@@ -66,11 +68,8 @@ internal sealed class ScenarioDoseTable
     public double[][] Values(IReadOnlyList<StructureGoal> goals, CourseWeights courses) => Read(goals, [courses])[0];
 
     /// <summary>For each set of courses, the value of each goal in each course.</summary>
-    public double[][][] Read(
-        IReadOnlyList<StructureGoal> goals,
-        IReadOnlyList<CourseWeights> sets,
-        Action<double>? progress = null
-    ) => GoalValues.Of(goals, plain => ReadPlain(plain, sets, progress));
+    public double[][][] Read(IReadOnlyList<StructureGoal> goals, IReadOnlyList<CourseWeights> sets) =>
+        GoalValues.Of(goals, plain => ReadPlain(plain, sets));
 
     /// <summary>
     /// For each structure and course, the percent of the volume that gets at least each physical dose.
@@ -110,14 +109,18 @@ internal sealed class ScenarioDoseTable
     private static bool IsLarge(SampleSet samples, int scenarioCount) =>
         (double)samples.PointsMm.Length * scenarioCount > MostDosesAtOnce;
 
-    private double[][][] ReadPlain(
-        IReadOnlyList<StructureGoal> goals,
-        IReadOnlyList<CourseWeights> sets,
-        Action<double>? progress
-    )
+    private double[][][] ReadPlain(IReadOnlyList<StructureGoal> goals, IReadOnlyList<CourseWeights> sets)
     {
         double[][][] values = [.. sets.Select(set => goals.Select(_ => new double[set.Count]).ToArray())];
-        double done = 0;
+
+        // A few courses take as long as loading their doses does, which says nothing of the speed of many.
+        using WorkSpan work =
+            sets[0].Count < FewestCountedCourses
+                ? WorkSpan.None
+                : workers.Start(
+                    WorkKind.Courses,
+                    EvaluationForecast.ReadingCost(Samples.PointsMm.Length, sets[0].Count)
+                );
         foreach (SampledStructure sampled in Samples.Structures)
         {
             var own = goals.Index().Where(goal => goal.Item.Structure == sampled.Structure);
@@ -148,7 +151,7 @@ internal sealed class ScenarioDoseTable
                 }
             }
 
-            progress?.Invoke((done += sampled.Count) / Samples.PointsMm.Length);
+            work.Advance((double)sampled.Count / Samples.PointsMm.Length);
         }
 
         return values;

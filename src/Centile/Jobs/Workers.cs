@@ -16,6 +16,12 @@ internal sealed class Workers(int count, CancellationToken cancellation = defaul
 
     public int Count { get; } = count;
 
+    /// <summary>Hears of every task, so that no loop is silent.</summary>
+    public WorkMeter? Meter { get; init; }
+
+    /// <inheritdoc cref="WorkMeter.Start"/>
+    public WorkSpan Start(WorkKind kind, double units) => Meter?.Start(kind, units) ?? WorkSpan.None;
+
     /// <summary>For loops inside a task that runs in parallel already.</summary>
     public Workers OnOneThread() => new(1, cancellation);
 
@@ -47,6 +53,7 @@ internal sealed class Workers(int count, CancellationToken cancellation = defaul
             {
                 cancellation.ThrowIfCancellationRequested();
                 body(task, worker);
+                Meter?.Pulse();
             }
         }
     }

@@ -12,13 +12,15 @@ namespace Centile.Optimization;
 /// <param name="job">Hears of each iteration, and keeps the checkpoints.</param>
 internal sealed class Descents(int iterationLimit, Job job)
 {
-    private const string Stage = "Optimising";
-
     private double shareDone;
     private double stageShare;
     private int stageStart;
     private int count;
     private int runStart;
+    private WorkSpan work = WorkSpan.None;
+
+    /// <summary>Is told of each step, and tells the job's meter what is left.</summary>
+    public SolverForecast? Forecast { get; set; }
 
     public int Iterations { get; private set; }
 
@@ -29,16 +31,28 @@ internal sealed class Descents(int iterationLimit, Job job)
     /// <summary>What earlier stages did not need is handed on.</summary>
     public int IterationsLeft => Math.Max(0, StageEnd - Iterations);
 
-    private int StageBudget => Math.Max(1, (int)(stageShare * iterationLimit));
-
     private int StageEnd => Math.Max(stageStart + 1, (int)((shareDone + stageShare) * iterationLimit + 1e-6));
 
-    public void BeginStage(double share) => (stageShare, stageStart) = (share, Iterations);
+    /// <summary>The stage's time is the solver's until the span ends.</summary>
+    public WorkSpan BeginStage(double share)
+    {
+        (stageShare, stageStart) = (share, Iterations);
+        return work = job.Workers.Start(WorkKind.Solver, units: 0);
+    }
+
+    public void EndSetup() => CountWork(Forecast?.EndSetup());
+
+    public void EndBiasCorrection()
+    {
+        Forecast?.EndCorrection();
+        CountWork(units: null);
+    }
 
     public void EndStage()
     {
         shareDone += stageShare;
-        job.Report(Stage, Math.Min(1, shareDone));
+        Forecast?.EndStage();
+        CountWork(units: null);
     }
 
     /// <summary>
@@ -90,6 +104,15 @@ internal sealed class Descents(int iterationLimit, Job job)
     private void CountIteration()
     {
         Iterations++;
-        job.Report(Stage, shareDone + stageShare * Math.Min(1, (double)(Iterations - stageStart) / StageBudget));
+        CountWork(Forecast?.EndIteration());
+    }
+
+    private void CountWork(double? units)
+    {
+        if (units > 0)
+            work.Count(units.Value);
+        if (Forecast is not null)
+            job.Meter?.Expect(Forecast.Left);
+        job.Meter?.Pulse();
     }
 }

@@ -30,6 +30,16 @@ internal abstract class StagedOptimizer(
     public SolverReport Report =>
         new(Reason, Descents.Iterations, Descents.Evaluations, history[^1].Objective, Constraints, history);
 
+    /// <summary>Of all terms. The cost of an iteration follows it.</summary>
+    public int PointCount => Terms.Select(term => term.Points).Distinct().Sum(points => points.PositionsMm.Length);
+
+    /// <inheritdoc cref="Descents.Forecast"/>
+    public SolverForecast? Forecast
+    {
+        get => Descents.Forecast;
+        set => Descents.Forecast = value;
+    }
+
     protected Descents Descents { get; } = new(iterationLimit, job);
 
     protected StopReason Reason { get; set; }
@@ -42,7 +52,7 @@ internal abstract class StagedOptimizer(
 
     public double[] Optimize(OptimizationStage stage)
     {
-        Descents.BeginStage(stage.Share);
+        using WorkSpan work = Descents.BeginStage(stage.Share);
         double[] variables = [.. stage.Start];
         if (IsFirstStage && firstFit.Count > 0)
         {
@@ -53,6 +63,7 @@ internal abstract class StagedOptimizer(
 
         TermModel model = new(Terms, courses, stage.Model, job.Workers);
         model.MoveTo(variables);
+        Descents.EndSetup();
         Solve(stage, model, variables);
         stagesDone++;
         Descents.EndStage();

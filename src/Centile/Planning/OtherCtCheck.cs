@@ -134,4 +134,17 @@ internal sealed class OtherCtCheck(PlanResult planned, OtherCt other)
 
         return Treatment.InPhases([.. planned.Phases.Select(Phase)]);
     }
+
+    /// <summary>The work of the doses that <see cref="Recompute"/> gives.</summary>
+    public DoseEffort Effort(PreparedCase prepared) =>
+        DoseEffort.Sum(
+            planned.Phases.Select(phase =>
+                PlanDoses.EffortOf(
+                    phase.Plan!,
+                    DoseRequest.For(prepared, phase.Machine),
+                    () =>
+                        planned.Evaluation.IsExact ? 1 : ProtonEffort.ScenarioDoses(prepared.Protocol, prepared.Errors)
+                )
+            )
+        );
 }

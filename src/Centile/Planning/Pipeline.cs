@@ -1,5 +1,6 @@
 using Centile.Courses;
 using Centile.Delivery;
+using Centile.Dose;
 using Centile.Dose.Photons;
 using Centile.Evaluation;
 using Centile.Extending;
@@ -20,6 +21,9 @@ internal sealed class Pipeline
 
     private readonly StageClock clock = new();
     private readonly Job job;
+
+    /// <summary>Null where the job brought a meter, whose owner has more work after this.</summary>
+    private readonly WorkMeter? ownMeter;
     private readonly PreparedCase prepared;
     private readonly PlanEvaluation evaluation;
 
@@ -28,8 +32,15 @@ internal sealed class Pipeline
     /// <param name="job">Runs all steps.</param>
     public Pipeline(Func<Workers, PreparedCase> prepare, Job job)
     {
+        if (job is { Meter: null, Progress: { } progress })
+        {
+            job = job.Metered();
+            ownMeter = job.Meter;
+            ownMeter!.ReportTo(progress);
+        }
+
         this.job = job;
-        job.Report("Preparing", 0);
+        job.Meter?.Begin(Stages.Preparing, Stages.UsualPreparing);
         prepared = prepare(job.Workers);
         evaluation = prepared.EvaluationFor(job);
     }
@@ -41,35 +52,49 @@ internal sealed class Pipeline
             LetChecks.RequireNone(prepared, "and this plan has none. Remove it, or plan with technique: pbs.");
         PlanOptimization optimization = new(prepared, evaluation, ownDose, warmStart, job);
         evaluation.CheckMemory();
-        job.Report("Preparing", 1);
         clock.Lap("preparation");
 
+        job.Meter?.Begin(Stages.Optimizing);
         Treatment treatment = optimization.Run();
         if (optimization.HasNewMiss)
         {
-            treatment = new PlanOptimization(prepared, evaluation, ownDose, warmStart: null, job).Run();
+            optimization = new(prepared, evaluation, ownDose, warmStart: null, job);
+            job.Meter?.Begin(Stages.Optimizing);
+            treatment = optimization.Run();
             treatment = treatment with { Notes = [.. treatment.Notes, ColdStartNote] };
         }
 
         clock.Lap("optimization");
-        return Evaluate(AnatomyTreatments.OnImages(treatment, prepared, job), isExact: false);
+        return Evaluate(
+            AnatomyTreatments.OnImages(treatment, prepared, job),
+            isExact: false,
+            optimization.EvaluationForecast
+        );
     }
 
     /// <summary>Evaluates a treatment that was made elsewhere.</summary>
     public PlanResult Import(TreatmentImport import, bool isExact) =>
-        Import(() => import.Import(prepared, evaluation.Evaluator.Samples, job), import.PhaseCount, isExact);
+        Import(
+            () => import.Import(prepared, evaluation.Evaluator.Samples, job),
+            import.Effort,
+            import.PhaseCount,
+            isExact
+        );
 
     /// <summary>Evaluates an earlier result's plan on another CT, in the same way.</summary>
     public PlanResult Check(OtherCtCheck check, PlanResult planned) =>
-        Import(() => check.Recompute(prepared, job), planned.Phases.Count, planned.Evaluation.IsExact);
+        Import(() => check.Recompute(prepared, job), check.Effort, planned.Phases.Count, planned.Evaluation.IsExact);
 
-    private PlanResult Import(Func<Treatment> import, int phases, bool isExact)
+    private PlanResult Import(Func<Treatment> import, Func<PreparedCase, DoseEffort> effort, int phases, bool isExact)
     {
         if (!isExact)
             evaluation.CheckMemory(phases);
+        EvaluationForecast? forecast = job.Meter is { } meter
+            ? new PlanForecast(prepared, evaluation, meter).OfImport(effort(prepared), phases, isExact)
+            : null;
         clock.Lap("preparation");
 
-        job.Report("Nominal dose", 0);
+        job.Meter?.Begin(Stages.NominalDose);
         Treatment treatment = import();
         if (treatment.Phases.Any(phase => phase.Plan is not PbsPlan))
             LetChecks.RequireNone(
@@ -78,16 +103,24 @@ internal sealed class Pipeline
                     + "remove it."
             );
         clock.Lap("dose");
-        return Evaluate(treatment, isExact);
+        return Evaluate(treatment, isExact, forecast);
     }
 
-    private PlanResult Evaluate(Treatment treatment, bool isExact)
+    private PlanResult Evaluate(Treatment treatment, bool isExact, EvaluationForecast? forecast)
+    {
+        job.Meter?.Begin(isExact ? Stages.EvaluatingExactly : Stages.Evaluating);
+        PlanResult result = Judge(treatment, isExact, forecast);
+        ownMeter?.EndRun();
+        return result;
+    }
+
+    private PlanResult Judge(Treatment treatment, bool isExact, EvaluationForecast? forecast)
     {
         EvaluationResult result = evaluation.Run(
             treatment.Dose,
             [.. treatment.Phases.Select(phase => phase.Fractions)],
             isExact,
-            job.Progress
+            forecast
         );
         CourseSampler sampler = evaluation.Sampler(CoursePurpose.Evaluation) with
         {

@@ -1,6 +1,7 @@
 using Centile.Courses;
 using Centile.Delivery;
 using Centile.Dose;
+using Centile.Evaluation;
 using Centile.Extending;
 using Centile.Geometry;
 using Centile.Jobs;
@@ -44,8 +45,14 @@ internal sealed class PlanOptimization
         doseGrid = PlanDoses.GridOf(prepared.Model, prepared.GridMm);
         PlanningContext context = prepared.ContextFor(job);
         technique = ownDose is null ? TechniqueFor(context) : new OwnTechnique(context, ownDose);
-        job.Report("Preparing", 0.6);
         problem = new(context, evaluation, warmStart);
+        if (job.Meter is { } meter)
+            (problem.Optimizer.Forecast, EvaluationForecast) = new PlanForecast(prepared, evaluation, meter).OfPlanning(
+                technique.Outline(isWarm: warmStart is not null),
+                context,
+                problem.Optimizer,
+                correctsBias: GoalSolver is not null && prepared.Protocol.Optimization.CorrectsBias
+            );
     }
 
     /// <summary>
@@ -57,6 +64,9 @@ internal sealed class PlanOptimization
         && GoalSolver?.Misses.Any(
             miss => !warmStart.Goals.Any(known => known.IsMissed && known.Goal == miss.Goal.Goal)
         ) == true;
+
+    /// <summary>Of the plan that will come of it; null where the job has no meter.</summary>
+    public EvaluationForecast? EvaluationForecast { get; }
 
     private GoalOptimizer? GoalSolver => problem.Optimizer as GoalOptimizer;
 

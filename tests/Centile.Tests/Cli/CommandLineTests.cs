@@ -62,23 +62,6 @@ public sealed partial class CommandLineTests : IDisposable
         Assert.Equal(isRich, output.ToString().Contains('\e'));
     }
 
-    [Fact]
-    public void PlainProgressGivesTheTimeLeftNowAndThen()
-    {
-        List<string> lines = [];
-        var clock = new SteppedClock();
-        var progress = new ProgressLines(lines.Add, clock);
-
-        (int, double)[] reports = [(0, 0), (5, 0.05), (20, 0.2), (25, 0.25)];
-        foreach ((int seconds, double fraction) in reports)
-        {
-            clock.Seconds = seconds;
-            progress.Report(new("Optimising", fraction));
-        }
-
-        Assert.Equal(["Optimising", "Optimising: 20 %, about 1 min 20 s left"], lines);
-    }
-
     public void Dispose() => files.Dispose();
 
     /// <summary>The arguments of each example in a help text.</summary>
@@ -90,13 +73,4 @@ public sealed partial class CommandLineTests : IDisposable
 
     [GeneratedRegex(@"^  centile ([^\[<>\n]*?)( > \S+)?\r?$", RegexOptions.Multiline)]
     private static partial Regex Example();
-
-    private sealed class SteppedClock : TimeProvider
-    {
-        public int Seconds { get; set; }
-
-        public override long TimestampFrequency => 1;
-
-        public override long GetTimestamp() => Seconds;
-    }
 }

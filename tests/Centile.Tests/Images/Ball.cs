@@ -106,7 +106,7 @@ internal static class Ball
         (PreparedCase prepared, IPlanDose dose) = DoseOf(plan, protocol);
         return prepared
             .EvaluationFor(Job)
-            .Run(new Unchecked(dose), [protocol.Fractions], isExact: false, progress: null);
+            .Run(new Unchecked(dose), [protocol.Fractions], isExact: false);
     }
 
     private static PlanResult Plan(string yaml) => Planner.Plan(Patient, Parsed(yaml), Job);

@@ -104,8 +104,7 @@ public sealed class LinacBeamsTests : IDisposable
             [.. fields.Zip(values, (field, value) => field with { Value = value })],
             start,
             [backscatter],
-            new Workers(2),
-            null
+            new Workers(2)
         );
 
         // The prior holds it back a little.

@@ -31,8 +31,17 @@ internal sealed class CorrectionRun
     /// </summary>
     public const double ProtonShare = 0.75;
 
+    /// <summary>The time of a whole correction, and of the optimiser's, in Monte Carlo doses.</summary>
+    public const double DosesOfWork = ProtonShare + FitDoses;
+    public const double DosesOfOptimizersWork = OptimizationShare * ProtonShare + FitDoses;
+
     /// <summary>The optimiser's spots are far wider than the noise, so it needs fewer.</summary>
     private const double OptimizationShare = 0.3;
+
+    /// <summary>
+    /// The pencil beam's part and the smoothing take about this share of one Monte Carlo dose's time.
+    /// </summary>
+    private const double FitDoses = 0.2;
 
     /// <summary>The engines differ over several millimetres, and noise from voxel to voxel.</summary>
     private const double SmoothingMm = 2.5;
@@ -114,10 +123,16 @@ internal sealed class CorrectionRun
 
     private (CoefficientField Signal, CoefficientField Noise) Fit(CorrectionPurpose purpose, double histories)
     {
+        double doses = purpose == CorrectionPurpose.Optimization ? DosesOfOptimizersWork : DosesOfWork;
+        using WorkSpan work = Setup.Job.Start(
+            WorkKind.Transport,
+            doses,
+            purpose == CorrectionPurpose.Evaluation ? "Monte Carlo correction" : null
+        );
         LargeTables.Collect(2.0 * CoefficientField.Width * box.Count, returnsPages: true);
         CoefficientField signal = new(box);
         CoefficientField noise = new(box);
-        Transport(purpose, histories, signal, noise);
+        Transport(purpose, histories, signal, noise, share => work.Count(share * (doses - FitDoses)));
         SubtractPencilBeam(signal);
         foreach (CoefficientField field in (CoefficientField[])[signal, noise])
         {
@@ -126,10 +141,17 @@ internal sealed class CorrectionRun
             LargeTables.Collect(field.Values.Length);
         }
 
+        work.Count(work.UnitsLeft);
         return (signal, noise);
     }
 
-    private void Transport(CorrectionPurpose purpose, double histories, CoefficientField signal, CoefficientField noise)
+    private void Transport(
+        CorrectionPurpose purpose,
+        double histories,
+        CoefficientField signal,
+        CoefficientField noise,
+        Action<double> advance
+    )
     {
         const int Halves = 2;
         ScenarioSet scenarios = polynomial.Scenarios;
@@ -183,8 +205,7 @@ internal sealed class CorrectionRun
                     }
                 }
             );
-            if (purpose == CorrectionPurpose.Evaluation)
-                Setup.Job.Report("Monte Carlo correction", (wave[^1].Estimate + 1.0) / (Halves * scenarios.Count));
+            advance(wave.Sum(task => task.Shots.Sum(shot => shot.End - shot.First)) / histories);
         }
 
         // So far each holds one half.

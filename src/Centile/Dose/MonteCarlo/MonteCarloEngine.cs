@@ -11,6 +11,9 @@ namespace Centile.Dose.MonteCarlo;
 /// </summary>
 internal sealed class MonteCarloEngine
 {
+    /// <summary>On one core of the usual machine, for the time left.</summary>
+    public const double UsualSecondsPerHistory = 8e-7;
+
     private const double CoarsestMm = 3;
     private const double FewestHistories = 20_000;
     private const double PilotHistories = 100_000;
@@ -116,34 +119,49 @@ internal sealed class MonteCarloEngine
 
     public VolumeRun Nominal(SpotSource[] spots)
     {
-        VolumeRun run =
-            nominal is { } last && AreAlike(last.Spots, spots)
-                ? last.Run.Deliver(spots)
-                : Single(spots, Scenario.Nominal);
-        nominal = (run, spots);
-        return run;
+        if (nominal is { } last && AreAlike(last.Spots, spots))
+        {
+            using WorkSpan change = Start(ChangedShare(last.Spots, spots), stage: null);
+            nominal = (last.Run.Deliver(spots, change), spots);
+        }
+        else
+        {
+            nominal = (Single(spots, Scenario.Nominal), spots);
+        }
+
+        return nominal.Value.Run;
     }
 
     public VolumeRun Single(SpotSource[] spots, Scenario scenario, bool scoresLet = false)
     {
         CheckEffort(spots, doses: 1);
         VolumeRun run = new(Setup, Pilot(spots).ProtonsPerHistory, scenario, scoresLet);
-        return run.Deliver(spots, Reporter("Monte Carlo dose"));
+        using WorkSpan work = Start(doses: 1, "Monte Carlo dose");
+        return run.Deliver(spots, work);
     }
 
     public ScenarioRun Scenarios(SpotSource[] spots, ScenarioSet grid, Vec3[] pointsMm)
     {
+        double doses = ScenarioRun.Efforts(grid).Sum();
         if (scenarios is not null && scenarios.Holds(grid, pointsMm) && AreAlike(scenarios.Spots, spots))
-            return scenarios.Deliver(spots);
+        {
+            using WorkSpan change = Start(doses * ChangedShare(scenarios.Spots, spots), stage: null);
+            return scenarios.Deliver(spots, change);
+        }
 
         // The old run is let go first, so that two never take up memory at once.
         scenarios = null;
-        CheckEffort(spots, ScenarioRun.Efforts(grid).Sum());
+        CheckEffort(spots, doses);
         scenarios = new(Setup, grid, [.. pointsMm, .. ExpectedMm], ProbesMm(spots), Pilot(spots).ProtonsPerHistory);
-        return scenarios.Deliver(spots, Reporter("Monte Carlo scenarios"));
+        using WorkSpan work = Start(doses, "Monte Carlo scenarios");
+        return scenarios.Deliver(spots, work);
     }
 
-    public Action<double> Reporter(string stage) => fraction => Setup.Job.Report(stage, fraction);
+    /// <summary>Counts the transport of so many single doses.</summary>
+    public WorkSpan Start(double doses, string? stage) => Setup.Job.Start(WorkKind.Transport, doses, stage);
+
+    private static double ChangedShare(SpotSource[] before, SpotSource[] after) =>
+        new Histories(before, after).ChangedProtons / Math.Max(1, after.Sum(spot => spot.Protons));
 
     /// <summary>The dose grid's lattice, divided where it is too coarse, with a rim round the matter.</summary>
     private static VoxelGrid TransportGrid(Box matter, VoxelGrid doseGrid)
@@ -194,6 +212,7 @@ internal sealed class MonteCarloEngine
 
         double needed = Reserve * histories * Math.Pow(uncertainty / Settings.Uncertainty, 2);
         pilot = new(spots, protons / Math.Clamp(needed, FewestHistories, Settings.MostHistories), voxels);
+        Setup.Job.Meter?.SetUnitCost(WorkKind.Transport, UsualSecondsPerHistory * protons / pilot.ProtonsPerHistory);
         return pilot;
 
         (double Uncertainty, int[] Voxels) Try(double count)

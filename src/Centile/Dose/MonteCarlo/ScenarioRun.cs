@@ -73,7 +73,7 @@ internal sealed class ScenarioRun
         && pointsMm.All(places.ContainsKey);
 
     /// <summary>Brings every scenario to these spots, transporting only what differs from the last.</summary>
-    public ScenarioRun Deliver(SpotSource[] spots, Action<double>? progress = null)
+    public ScenarioRun Deliver(SpotSource[] spots, WorkSpan? work = null)
     {
         Histories histories = new(Spots, spots);
         Checkpoints kept = setup.Job.Checkpoints;
@@ -103,13 +103,17 @@ internal sealed class ScenarioRun
         (Nozzle Nozzle, float[] First, float[] Second)?[] scratches = new (Nozzle, float[], float[])?[
             setup.Workers.Count
         ];
-        (double done, double all) = (0, protonsPerHistory.Sum(each => 1 / each));
+        double all = protonsPerHistory.Sum(each => 1 / each);
         setup.Workers.For(largestFirst.Length, (task, worker) =>
         {
             int scenario = largestFirst[task];
-            if (keys is not null && setup.Job.Share is { Index: >= 0 } own && scenario % own.Count != own.Index)
-                return;
-            if (keys is null || !TryLoad(keys[scenario], scenario))
+            double part = 1 / protonsPerHistory[scenario] / all;
+            bool isOfOthers = setup.Job.Share is { Index: >= 0 } own && scenario % own.Count != own.Index;
+            if (keys is not null && (isOfOthers || TryLoad(keys[scenario], scenario)))
+            {
+                work?.Skip(part);
+            }
+            else
             {
                 Add(
                     histories,
@@ -124,10 +128,8 @@ internal sealed class ScenarioRun
                             .. MemoryMarshal.AsBytes(noisesGy[scenario].AsSpan()),
                         ]
                     );
+                work?.Advance(part);
             }
-
-            lock (largestFirst)
-                progress?.Invoke(Math.Min(1, (done += 1 / protonsPerHistory[scenario]) / all));
         });
         Spots = spots;
         return keys is not null && setup.Job.Share?.Index >= 0 ? throw new ShareDoneException(missingShares) : this;

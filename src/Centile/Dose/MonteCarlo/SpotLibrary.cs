@@ -142,19 +142,25 @@ internal sealed class SpotLibrary
     public void Transport(IEnumerable<SpotNode> nodes)
     {
         SpotNode[] missing = [.. nodes.Where(node => !doses.ContainsKey(node))];
-        Action<double> report = engine.Reporter(doses.Count == 0 ? "Monte Carlo spots" : "Monte Carlo edge spots");
+        if (missing is [])
+            return;
+        double DosesOf(SpotNode[] some) => Effort * some.Sum(ShareOfHistories) / ownNodes.Count;
+        using WorkSpan work = engine.Start(
+            DosesOf(missing),
+            doses.Count == 0 ? "Monte Carlo spots" : "Monte Carlo edge spots"
+        );
         Checkpoints kept = Setup.Job.Checkpoints;
         (Nozzle Nozzle, List<uint> Entries)?[] scratches = new (Nozzle, List<uint>)?[Setup.Workers.Count];
-        int done = 0;
         foreach (SpotNode[] batch in missing.Chunk(NodesPerCheckpoint))
         {
             // A resumed run asks for the same nodes in the same order, so their count so far names the batch.
             string key = $"spots-{doses.Count}";
-            SparseDose[] found = kept.Load<uint>(key) is { } words ? SparseDose.Unpack(words) : Fire(batch, key);
+            uint[]? words = kept.Load<uint>(key);
+            SparseDose[] found = words is null ? Fire(batch, key) : SparseDose.Unpack(words);
             foreach ((SpotNode node, SparseDose dose) in batch.Zip(found))
                 doses[node] = dose;
-            done += batch.Length;
-            report((double)done / missing.Length);
+            if (words is not null)
+                work.Skip(DosesOf(batch) / DosesOf(missing));
         }
 
         SparseDose[] Fire(SpotNode[] batch, string key)
@@ -164,6 +170,7 @@ internal sealed class SpotLibrary
             {
                 (Nozzle nozzle, List<uint> entries) = scratches[worker] ??= (Setup.NewNozzle(), []);
                 found[i] = DoseOf(batch[i], nozzle, entries);
+                work.Count(DosesOf([batch[i]]));
             });
             if (kept != Checkpoints.None)
                 kept.Save(key, SparseDose.Pack(found));
@@ -174,7 +181,7 @@ internal sealed class SpotLibrary
     private SparseDose DoseOf(SpotNode node, Nozzle nozzle, List<uint> scratch)
     {
         SpotSource spot = node.Source;
-        long histories = (long)(historiesPerSpot * (ownNodes.Contains(node) ? 1 : EdgeShare));
+        long histories = (long)(historiesPerSpot * ShareOfHistories(node));
         nozzle.Fire(
             [new(spot, Setup.Stream(StreamUse.Spot, 0), 0, histories, (float)(spot.Protons / histories))],
             Scenario.Nominal
@@ -184,6 +191,8 @@ internal sealed class SpotLibrary
         RandomStream random = RandomOf(node, 0);
         return new(values, TensorPrimitives.Max<float>(values), ref random, scratch);
     }
+
+    private double ShareOfHistories(SpotNode node) => ownNodes.Contains(node) ? 1 : EdgeShare;
 
     private RandomStream RandomOf(SpotNode node, int use) => new(node.Source.Key, Setup.Stream(StreamUse.Spot, 1), use);
 

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Centile.Courses;
 using Centile.Geometry;
+using Centile.Jobs;
 
 namespace Centile.Dose.MonteCarlo;
 
@@ -29,12 +30,11 @@ internal sealed class VolumeRun(
     public long HistoryCount => (long)(current.Sum(spot => spot.Protons) / protonsPerHistory);
 
     /// <summary>Brings the run to these spots, transporting only what differs from the last.</summary>
-    public VolumeRun Deliver(SpotSource[] spots, Action<double>? progress = null)
+    public VolumeRun Deliver(SpotSource[] spots, WorkSpan? work = null)
     {
         Histories histories = new(current, spots);
         var tasks = Enumerable.Range(0, Estimates).SelectMany(estimate => TasksOf(histories, estimate));
         Nozzle?[] nozzles = new Nozzle?[setup.Workers.Count];
-        double historiesDone = 0;
 
         // Tallies are added in the order of their tasks, whatever thread ran them.
         foreach (var wave in tasks.Chunk(nozzles.Length))
@@ -46,8 +46,8 @@ internal sealed class VolumeRun(
             });
             for (int task = 0; task < wave.Length; task++)
                 Collect(nozzles[task]!.Tally, energiesMeV[wave[task].Estimate]);
-            historiesDone += wave.Sum(task => task.Shots.Sum(shot => shot.End - shot.First));
-            progress?.Invoke(Math.Min(1, historiesDone * protonsPerHistory / histories.ChangedProtons));
+            double fired = wave.Sum(task => task.Shots.Sum(shot => shot.End - shot.First));
+            work?.Advance(fired * protonsPerHistory / histories.ChangedProtons);
         }
 
         current = spots;

@@ -22,6 +22,7 @@ internal sealed class VoxelReadDose(PencilBeamDose analytic, VoxelMatter matter,
     /// <inheritdoc cref="IPlanDose.AtPoints"/>
     public float[] AtPoints(Vec3[] pointsMm, ScenarioSet scenarios)
     {
+        using WorkSpan work = analytic.StartWork(pointsMm.Length, scenarios.Count);
         float[] dosesGy = LargeTables.New<float>(checked(pointsMm.Length * scenarios.Count));
         PointSampler sampler = new(matter, pointsMm, _ => 1);
         (int Place, float Weight)[] corners = new (int, float)[Corners * pointsMm.Length];
@@ -54,6 +55,7 @@ internal sealed class VoxelReadDose(PencilBeamDose analytic, VoxelMatter matter,
                     dosesGy.AsSpan(scenario * pointsMm.Length + start, count)
                 )
             );
+            work.Advance((double)count / pointsMm.Length);
         }
 
         return dosesGy;

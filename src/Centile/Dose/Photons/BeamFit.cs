@@ -18,6 +18,9 @@ internal sealed record BeamParameter(
 /// </summary>
 internal static class BeamFit
 {
+    /// <summary>Before the fit stalls.</summary>
+    public const int UsualSteps = 7;
+
     private const int MostSteps = 15;
     private const double DifferenceStep = 0.005;
     private const double FirstDamping = 0.1;
@@ -38,8 +41,7 @@ internal static class BeamFit
         IReadOnlyList<OutputFactor> factors,
         Linac start,
         BeamParameter[] parameters,
-        Workers workers,
-        IProgress<PlanningProgress>? progress
+        Workers workers
     )
     {
         Vector<double> prior = CreateVector.Dense(
@@ -57,9 +59,10 @@ internal static class BeamFit
         Vector<double> best = prior;
         Vector<double> residuals = Residuals(best);
         double damping = FirstDamping;
+        using WorkSpan work = workers.Start(WorkKind.BeamFit, units: 0);
         for (int step = 0; step < MostSteps; step++)
         {
-            progress?.Report(new("Fitting the beam model", (double)step / MostSteps));
+            workers.Meter?.Expect(WorkKind.BeamFit.Of(Math.Max(UsualSteps - step, Math.Min(2, MostSteps - step))));
             Matrix<double> slopes = Slopes(Residuals, best, residuals, workers);
             double misfitBefore = residuals.L2Norm();
             while (damping < MostDamping && residuals.L2Norm() >= misfitBefore)
@@ -78,6 +81,7 @@ internal static class BeamFit
                 }
             }
 
+            work.Count(1);
             if (residuals.L2Norm() > StalledShare * misfitBefore)
                 break;
         }

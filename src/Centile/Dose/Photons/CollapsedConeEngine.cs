@@ -39,6 +39,9 @@ internal sealed class CollapsedConeEngine(Linac linac, Attenuator patient, Worke
         Vec3[] shiftsMm
     )
     {
+        double Cost(Exposure exposure) => PhotonEffort.ConeCost(exposure.Layout.Jaws, pointsMm.Length);
+        using WorkSpan work = Workers.Start(WorkKind.Cones, shiftsMm.Length * exposures.Sum(Cost));
+
         // The last call's lattices are as large as a table of some hundred doses at each point.
         LargeTables.Collect(100.0 * pointsMm.Length);
         PointLanes[] groups = PointLanes.Of(pointsMm);
@@ -65,6 +68,7 @@ internal sealed class CollapsedConeEngine(Linac linac, Attenuator patient, Worke
                     foreach (FanDose fan in fans)
                         fan.AddTo(matter, groups.AsSpan(first, count), sums.AsSpan(first * PointLanes.Count));
                 });
+                work.Count(batch.Sum(Cost));
             }
 
             Array.Copy(sums, 0, doses, shift * pointsMm.Length, pointsMm.Length);

@@ -59,8 +59,14 @@ internal sealed class ConeEstimate(
         foreach ((int index, Scenario scenario) in scenarios.Listed.Index())
         {
             int turn = index % turns.Length;
+            string ownKey = $"{key}-{turn}-{Checkpoints.Digest<double>(scenario.Errors)}";
+            if (checkpoints.Has(ownKey))
+                engines.Svd.Workers.Meter?.Revise(
+                    PhotonEffort.OfDifference(turns[turn], pointsMm.Length),
+                    Workload.None
+                );
             float[] differencesGy = checkpoints.Keep(
-                $"{key}-{turn}-{Checkpoints.Digest<double>(scenario.Errors)}",
+                ownKey,
                 () =>
                 {
                     float[] foundGy = engines.DifferencesGy(turns[turn], pointsMm, scenario);

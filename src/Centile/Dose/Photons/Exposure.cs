@@ -10,8 +10,7 @@ namespace Centile.Dose.Photons;
 internal sealed record Exposure(BeamFrame Frame, FluenceLayout Layout, float[] FluenceMu)
 {
     /// <summary>The longest turn of the gantry or collimator that one direction stands for.</summary>
-    private const double WidestStepDegrees = 4;
-
+    public const double WidestStepDegrees = 4;
 
     /// <summary>Static and IMRT fields give one exposure each, and an arc one for the middle of each step.</summary>
     public static List<Exposure> Of(PhotonPlan plan, Linac linac)

@@ -167,6 +167,10 @@ internal sealed class PhotonPlanDose : IPlanDose
     private float[] ThroughCloud(Vec3[] pointsMm, ScenarioSet scenarios)
     {
         ConeTable table = cloud.Value;
+        using WorkSpan work = engines.Svd.Workers.Start(
+            WorkKind.Cloud,
+            DoseEffort.CloudCost(pointsMm.Length, scenarios.Count)
+        );
         Displacements.Points moves = new Displacements(scenarios).Of(pointsMm);
         float[] dosesGy = new float[scenarios.Count * pointsMm.Length];
         engines.Svd.Workers.For(
@@ -177,6 +181,7 @@ internal sealed class PhotonPlanDose : IPlanDose
                     dosesGy[scenario * pointsMm.Length + point] = table.GyAt(
                         pointsMm[point] + moves.OfPointMm(point, scenario)
                     );
+                work.Advance(1.0 / scenarios.Count);
             }
         );
         return dosesGy;

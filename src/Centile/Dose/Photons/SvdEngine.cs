@@ -110,6 +110,10 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
         Displacements? moves
     )
     {
+        using WorkSpan work = Workers.Start(
+            WorkKind.PhotonPencil,
+            PhotonEffort.PencilCost(exposures.Count, pointsMm.Length, shiftsMm.Length)
+        );
         Dictionary<FluenceLayout, PencilConvolver> convolvers = exposures
             .Select(exposure => exposure.Layout)
             .Distinct()
@@ -157,6 +161,7 @@ internal sealed class SvdEngine(Linac linac, Attenuator patient, Workers workers
                     );
                 else
                     WriteOne(maps, traced, own, shiftsMm[0], doses.AsSpan(first * Lanes, count));
+                work.Advance((double)count / pointsMm.Length);
             }
         );
         return doses;

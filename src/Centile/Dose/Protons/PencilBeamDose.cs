@@ -26,6 +26,12 @@ internal sealed class PencilBeamDose(
 
     private const int VoxelsAtOnce = 1 << 18;
 
+    /// <summary>
+    /// For a beam, a point and a scenario. Placing a point in a beam costs as much as many scenarios do.
+    /// </summary>
+    private const double UsualSeconds = 6e-9;
+    private const double ScenariosPerPlacing = 60;
+
     private readonly Lazy<PencilBeamModel> model = new(() => prepared ?? new(plan, machine, patient, workers));
     private readonly double[] mu = plan.SpotMu;
 
@@ -33,6 +39,14 @@ internal sealed class PencilBeamDose(
 
     /// <summary>Gives this plan corrected by Monte Carlo in one scenario; null where nothing is to check it.</summary>
     public Func<Scenario, IPlanDose>? Corrector { get; set; }
+
+    /// <summary>In seconds of one core of the usual machine.</summary>
+    public static double Cost(int beams, double points, double scenarios) =>
+        UsualSeconds * beams * points * (scenarios + ScenariosPerPlacing);
+
+    /// <summary>Counts the doses at so many points in so many scenarios.</summary>
+    public WorkSpan StartWork(int points, int scenarios) =>
+        workers.Start(WorkKind.ProtonPencil, Cost(plan.Beams.Count, points, scenarios));
 
     public IPlanDose? MoreAccurateAt(Scenario scenario) => Corrector?.Invoke(scenario);
 
@@ -76,6 +90,7 @@ internal sealed class PencilBeamDose(
 
     private float[] Compute(PencilBeamModel source, Vec3[] pointsMm, ScenarioSet scenarios)
     {
+        using WorkSpan work = StartWork(pointsMm.Length, scenarios.Count);
         float[] dosesGy = LargeTables.New<float>(checked(pointsMm.Length * scenarios.Count));
         Write(source, pointsMm, scenarios, dosesGy);
         return dosesGy;

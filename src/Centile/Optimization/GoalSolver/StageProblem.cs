@@ -100,6 +100,7 @@ internal sealed class StageProblem(
         measured.UnionWith(close);
         GoalTerm[] goals = [.. close.SelectMany(constraint => constraint.Members)];
         double[][] excesses = accurateExcesses!(stage, variables, goals);
+        descents.EndBiasCorrection();
         foreach (GoalConstraint constraint in close)
             constraint.CorrectBias([.. constraint.Members.Select(member => excesses[Array.IndexOf(goals, member)])]);
     }

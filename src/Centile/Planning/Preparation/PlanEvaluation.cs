@@ -14,6 +14,8 @@ internal sealed class PlanEvaluation
     // With fewer in its tail, a percentile moves visibly from one seed to the next.
     private const double FewCourses = 10;
 
+    private const int UsualSampledScenarios = 256;
+
     private readonly Protocol protocol;
 
     public PlanEvaluation(
@@ -53,6 +55,12 @@ internal sealed class PlanEvaluation
         get => field ?? protocol.Uncertainty;
         init;
     }
+
+    /// <summary>Of one phase on one image, as far as that is known before the plan is.</summary>
+    public int UsualScenarioCount =>
+        protocol.Evaluation.ScenarioDoses is var settings && settings.IsSampledFor(Errors)
+            ? settings.Count ?? UsualSampledScenarios
+            : new ScenarioInterpolation(Errors, settings).Scenarios.Count;
 
     /// <summary>
     /// Refuses a probability that the courses cannot resolve at all, and warns of one that they resolve poorly.
@@ -140,14 +148,14 @@ internal sealed class PlanEvaluation
         IPlanDose plan,
         int[] phaseFractions,
         bool isExact,
-        IProgress<PlanningProgress>? progress
+        EvaluationForecast? forecast = null
     )
     {
         SamplingSettings settings = protocol.Evaluation;
         CourseSampler sampler = Sampler(CoursePurpose.Evaluation) with { PhaseFractions = phaseFractions };
         if (isExact)
-            return Evaluator.EvaluateExactly(plan, sampler, settings.Courses, progress);
+            return Evaluator.EvaluateExactly(plan, sampler, settings.Courses);
         CheckMemory(phaseFractions.Length);
-        return Evaluator.Evaluate(plan, sampler, settings.Courses, settings.ScenarioDoses, progress);
+        return Evaluator.Evaluate(plan, sampler, settings.Courses, settings.ScenarioDoses, forecast);
     }
 }

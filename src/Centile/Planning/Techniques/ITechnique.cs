@@ -10,6 +10,9 @@ internal interface ITechnique
     /// <summary>What the user should know about the plan.</summary>
     IReadOnlyList<string> Warnings { get; }
 
+    /// <summary>The work that <see cref="Plan"/> will take, with a warm start or without.</summary>
+    TechniqueOutline Outline(bool isWarm);
+
     /// <summary>
     /// Leads the optimiser through the technique's stages. The last one sets <see cref="OptimizationStage.Deliver"/>.
     /// </summary>

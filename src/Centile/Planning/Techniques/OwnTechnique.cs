@@ -15,6 +15,9 @@ internal sealed record OwnPlan(string ModelName, int Fractions, PatientPosition 
 /// </summary>
 internal sealed class OwnTechnique : ITechnique
 {
+    private const double UsualIterations = 250;
+    private const double IterationSecondsPerPoint = 2e-6;
+
     private readonly PlanningContext context;
     private readonly OwnDoseModel model;
     private readonly PlanVariable[] variables;
@@ -22,7 +25,7 @@ internal sealed class OwnTechnique : ITechnique
     public OwnTechnique(PlanningContext context, IAdjustableDose dose)
     {
         this.context = context;
-        model = new(dose, context.Job.Cancellation);
+        model = new(dose, context.Job);
         variables = [.. dose.Variables];
         if (variables.Length == 0)
             throw new InputException(
@@ -31,6 +34,13 @@ internal sealed class OwnTechnique : ITechnique
     }
 
     public IReadOnlyList<string> Warnings => [];
+
+    public TechniqueOutline Outline(bool isWarm) =>
+        new(
+            [new(Share: 1, isWarm ? UsualIterations / 2 : UsualIterations)],
+            DoseEffort.OfOwnModel,
+            IterationSecondsPerPoint
+        );
 
     public FinishedPlan Plan(IPlanOptimizer optimizer, PlanVariables? warmStart)
     {

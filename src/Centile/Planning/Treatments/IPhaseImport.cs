@@ -1,3 +1,4 @@
+using Centile.Dose;
 using Centile.Evaluation;
 using Centile.Jobs;
 
@@ -8,6 +9,9 @@ internal interface IPhaseImport
 {
     /// <summary>Whether its dose can be computed under a range error.</summary>
     bool HasRange { get; }
+
+    /// <summary>The work of its doses.</summary>
+    DoseEffort Effort(PreparedCase prepared) => DoseEffort.OfCloud;
 
     /// <summary>Reads or computes the dose.</summary>
     Treatment Compute(PreparedCase prepared, int fractions, Job job);

@@ -22,10 +22,12 @@ internal sealed class ModelImport(IScenarioDose model) : IPhaseImport
 
     private string Name => model.GetType().Name;
 
+    public DoseEffort Effort(PreparedCase prepared) => DoseEffort.OfOwnModel;
+
     public Treatment Compute(PreparedCase prepared, int fractions, Job job)
     {
         CaseChecks.RequireOnlyShifts(prepared, Name);
-        OwnDose dose = new(Name, model, job.Cancellation);
+        OwnDose dose = new(Name, model, job);
         Box box = BodyOutline
             .Contoured(prepared.Case.Structures)
             .Select(body => Region.Of(body, prepared.Case.Ct))

@@ -75,9 +75,12 @@ internal static class PlanDoses
         List<string>? warnings = null
     )
     {
+        job.Meter?.Begin(Stages.Preparing, Stages.UsualPreparing);
         PatientModel model = new(patient, request.CtCalibration, job.Workers, request.Overrides);
         warnings?.AddRange(model.Warnings);
         VoxelGrid grid = GridOf(model, request.GridMm ?? DefaultGrid.SpacingMm(protocol: null, plan));
+        job.Meter?.MarkSized();
+        job.Meter?.Begin(Stages.Dose, EffortOf(plan, request, scenarioDoses: () => 1).OnGrid);
         return For(model, plan, request, job) switch
         {
             MonteCarloDose sampled => sampled.Compute(
@@ -106,6 +109,14 @@ internal static class PlanDoses
             ),
             _ => ProtonDose(patient, (PbsPlan)plan, request, job),
         };
+
+    /// <summary>
+    /// The work of the dose that <see cref="For(PatientModel, TreatmentPlan, DoseRequest, Job)"/> gives.
+    /// </summary>
+    public static DoseEffort EffortOf(TreatmentPlan plan, DoseRequest request, Func<double> scenarioDoses) =>
+        plan is PhotonPlan photons
+            ? PhotonEffort.Of(photons).In(PhotonMode(request))
+            : ProtonEffort.Of(ProtonEngineOf(request), ((PbsPlan)plan).Beams.Count, scenarioDoses);
 
     /// <summary>The grid of exported doses: the scanned body.</summary>
     public static VoxelGrid GridOf(PatientModel patient, double spacingMm)

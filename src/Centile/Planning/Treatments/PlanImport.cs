@@ -73,6 +73,17 @@ internal sealed class PlanImport : IPhaseImport
 
     public string MachineName => plan.MachineName;
 
+    public DoseEffort Effort(PreparedCase prepared) =>
+        DoseEffort.Sum(
+            beams.Groups.Select(group =>
+                PlanDoses.EffortOf(
+                    group.Plan,
+                    DoseRequest.For(prepared, machine),
+                    () => options.IsExact ? 1 : ProtonEffort.ScenarioDoses(prepared.Protocol, prepared.Errors)
+                )
+            )
+        );
+
     public Treatment Compute(PreparedCase prepared, int fractions, Job job)
     {
         PatientModel ModelOf(PatientCase matter) =>

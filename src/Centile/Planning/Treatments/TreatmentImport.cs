@@ -1,5 +1,6 @@
 using Centile.Anatomy;
 using Centile.Delivery;
+using Centile.Dose;
 using Centile.Evaluation;
 using Centile.Jobs;
 
@@ -80,6 +81,9 @@ internal sealed class TreatmentImport
         };
         return PreparedCase.Of(patient, filledIn, first.Matter, workers);
     }
+
+    public DoseEffort Effort(PreparedCase prepared) =>
+        DoseEffort.Sum(imports.Select(import => import.Effort(prepared)));
 
     public Treatment Import(PreparedCase prepared, SampleSet samples, Job job)
     {

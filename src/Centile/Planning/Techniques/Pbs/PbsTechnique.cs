@@ -5,6 +5,7 @@ using Centile.Dose;
 using Centile.Dose.MonteCarlo;
 using Centile.Dose.Protons;
 using Centile.Geometry;
+using Centile.Jobs;
 using Centile.Numerics;
 using Centile.Optimization;
 
@@ -25,6 +26,17 @@ internal sealed class PbsTechnique : ITechnique
 
     /// <summary>About what a spot adds to the tables and depth maps of its beam.</summary>
     private const double DosesPerSpot = 5000;
+
+    /// <summary>Of a stage that starts from even spots, and of one that goes on from another.</summary>
+    private const double UsualColdIterations = 150;
+    private const double UsualIterations = 70;
+
+    /// <summary>For a point: its courses, and its dose from each beam.</summary>
+    private const double IterationSeconds = 9e-7;
+    private const double IterationSecondsPerBeam = 3e-7;
+
+    /// <summary>Of a plan's protons: those that change from one bias correction to the next.</summary>
+    private const double UsualChangedShare = 0.1;
 
     private readonly PlanningContext context;
     private readonly ProtonMachine machine;
@@ -74,6 +86,44 @@ internal sealed class PbsTechnique : ITechnique
     }
 
     public IReadOnlyList<string> Warnings => warnings;
+
+    public TechniqueOutline Outline(bool isWarm)
+    {
+        StageOutline free = new(FreeShare, isWarm ? UsualIterations : UsualColdIterations);
+        StageOutline[] first = (isWarm, engine.IsCorrected, context.Protocol.Engine) switch
+        {
+            (false, true, _) =>
+            [
+                free with
+                {
+                    Share = FreeShare - CorrectedFreeShare,
+                },
+                new(CorrectedFreeShare, UsualIterations)
+                {
+                    Before = WorkKind.Transport.Of(CorrectionRun.DosesOfOptimizersWork),
+                },
+            ],
+            (_, false, ProtonEngine.MonteCarlo) => [free with { Before = WorkKind.Transport.Of(SpotLibrary.Doses) }],
+            _ => [free],
+        };
+        DoseEffort dose = ProtonEffort.Of(context, placed.Beams.Count);
+        TechniqueOutline outline = new(
+            [.. first, new(1 - FreeShare, UsualIterations)],
+            dose,
+            IterationSeconds + IterationSecondsPerBeam * placed.Beams.Count
+        );
+        if (context.Protocol.Engine != ProtonEngine.MonteCarlo)
+            return outline with { FirstBias = dose.OnceOnFurtherImage };
+
+        // The first bias correction transports the scenarios, and all after it only what has changed.
+        Workload Changes(double points, double scenarios) => UsualChangedShare * dose.AtPoints(points, scenarios);
+        return outline with
+        {
+            FirstBias = dose.AtPoints(0, 0),
+            BiasDoses = Changes,
+            Dose = context.Images is null ? dose with { AtPoints = Changes } : dose,
+        };
+    }
 
     public FinishedPlan Plan(IPlanOptimizer optimizer, PlanVariables? warmStart)
     {

@@ -34,6 +34,17 @@ internal sealed class VmatPlanner
     private const double RoughlyCorrectedShare = 0.35;
     private const double LastShare = 1 - FluenceShare - FirstMachineShare - RoughlyCorrectedShare;
 
+    /// <summary>Of each stage. The last starts from a plan that has settled.</summary>
+    private const double UsualIterations = 85;
+    private const double UsualLastIterations = 50;
+
+    /// <summary>For a point. An iteration on the fluence costs a share of one on the machine.</summary>
+    private const double IterationSeconds = 1.6e-6;
+    private const double FluenceWeight = 0.5;
+
+    /// <summary>Of the bias corrections: those whose plan has changed enough to need collapsed cone again.</summary>
+    private const double FollowedShare = 0.5;
+
     private readonly PhotonEngines engines;
     private readonly VmatTargets targets;
     private readonly PatientPosition position;
@@ -113,6 +124,35 @@ internal sealed class VmatPlanner
                     + $"{PencilDoseModel.FinePitchMm} to {pitchMm:0.0} mm to bound its memory. "
                     + $"The evaluation and the exported dose do not use it."
             );
+
+    /// <inheritdoc cref="ITechnique.Outline"/>
+    public TechniqueOutline Outline(PhotonDoseMode mode, bool isWarm)
+    {
+        PhotonEffort effort = new(
+            [
+                .. arcs.Select(arc =>
+                    AreFixed
+                        ? (1.0, 0.0, arc.Jaws)
+                        : (arc.Segments, arc.Segments * Exposure.WidestStepDegrees, arc.Jaws)
+                ),
+            ]
+        );
+        StageOutline[] stages = isWarm
+            ? [new(Share: 1, UsualIterations) { IsAnchored = true }]
+            :
+            [
+                new(FluenceShare, UsualIterations, FluenceWeight),
+                new(FirstMachineShare, UsualIterations),
+                new(RoughlyCorrectedShare, UsualIterations) { Before = effort.RoughCorrection, IsAnchored = true },
+                new(LastShare, UsualLastIterations) { Before = effort.Correction, IsAnchored = true },
+            ];
+        DoseEffort ofSolver = effort.In(PhotonDoseMode.Corrected);
+        return new(stages, effort.In(mode, sharesGrid: DoseGrid is not null), IterationSeconds)
+        {
+            BiasDoses = (points, scenarios) =>
+                ofSolver.AtPoints(points, scenarios) + FollowedShare * effort.RoughCorrection,
+        };
+    }
 
     public PhotonPlan Plan(IPlanOptimizer optimizer, PlannedArcs? warmStart = null)
     {

@@ -49,6 +49,8 @@ internal sealed class VmatTechnique : ITechnique
 
     public IReadOnlyList<string> Warnings => planner.Warnings;
 
+    public TechniqueOutline Outline(bool isWarm) => planner.Outline(mode, isWarm);
+
     public FinishedPlan Plan(IPlanOptimizer optimizer, PlanVariables? warmStart)
     {
         PhotonPlan plan = planner.Plan(optimizer, (PlannedArcs?)warmStart);
