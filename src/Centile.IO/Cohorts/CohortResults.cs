@@ -1,6 +1,7 @@
 using Centile.IO.Output;
 using Centile.IO.Reports;
 using Centile.IO.Results;
+using Centile.IO.Text;
 
 namespace Centile.IO.Cohorts;
 
@@ -85,9 +86,7 @@ internal sealed class CohortResults
         );
     }
 
-    /// <summary>
-    /// A patient who is named after a folder gets a number, and the cause of a failure stays in the table.
-    /// </summary>
+    /// <summary>For the report. A patient who is named after a folder gets a number.</summary>
     private CohortResults WithoutPaths()
     {
         List<string> inOrder = [.. Outcomes.Select(outcome => outcome.Task.Patient).Distinct()];
@@ -106,7 +105,7 @@ internal sealed class CohortResults
                     outcome with
                     {
                         Task = outcome.Task with { Patient = Shown(outcome.Task.Patient) },
-                        Cause = $"the run has no result. {TableName} gives the cause.",
+                        Cause = outcome.Cause is { } cause ? PathMask.Apply(cause, outcome.Task.Paths) : null,
                     }
                 ),
             ]

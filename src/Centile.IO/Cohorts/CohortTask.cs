@@ -44,6 +44,12 @@ internal sealed record CohortTask(string Patient, string Arm, string Case, strin
     /// <summary>What heads its report. A name that is no valid label only stays out of it.</summary>
     public string? Label => IsLabelled && RunLabel.IsValid(Patient) ? Patient : null;
 
+    /// <summary>What it reads, and the folders that those lie in.</summary>
+    public IEnumerable<string> Paths =>
+        ((string[])[Case, Protocol, .. Plans, .. Doses]).SelectMany(path =>
+            (string[])[path, Path.GetDirectoryName(path) ?? ""]
+        );
+
     /// <summary>The name of its folder, which any file system takes.</summary>
     public string Id =>
         string.Concat($"{Patient}-{Arm}".Select(letter => char.IsLetterOrDigit(letter) || letter == '-' ? letter : '_'))

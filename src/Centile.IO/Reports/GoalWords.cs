@@ -19,7 +19,7 @@ internal static class GoalWords
     /// <summary>A sentence to append; empty if no goal has a worst case.</summary>
     public static string WorstCaseNote(IEnumerable<GoalRecord?> goals) =>
         goals.Any(goal => goal?.WorstCase is not null)
-            ? " The worst case is that of conventional robust evaluation: the worst value with 2.79 Σ + 0.7 σ along "
+            ? " The worst case is that of conventional robust evaluation: the worst value with 2.79Σ + 0.7σ along "
                 + "one "
                 + "axis, and any range error at 1.96 SDs, in every fraction. In brackets, the scenarios that pass."
             : "";

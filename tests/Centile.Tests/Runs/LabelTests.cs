@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using Centile.IO.Dicom.Codec;
 using Centile.IO.Results;
+using Centile.IO.Text;
 using Centile.Tests.Cli;
 using Centile.Tests.Importing;
 
@@ -94,6 +95,34 @@ public sealed class LabelTests : IDisposable
             Assert.DoesNotContain("Jansen", files.Read(name));
         Assert.Contains("run 1 against run 2", files.Read("both/report.html"));
         Assert.Contains("\nJansen 1,imported,", files.Read("both/comparison.csv"));
+    }
+
+    [Theory]
+    [InlineData("/data/Jansen, Piet/ct: there is no CT.", "[a file]: there is no CT.")]
+    [InlineData("Static dose cloud of Jansen.zip/RD1: it stays.", "Static dose cloud of [a file]: it stays.")]
+    [InlineData(@"C:\Jansen\goals, line 3: see RS.Jansen.dcm.", "[a file], line 3: see [a file].")]
+    [InlineData("2 %/2 mm at 3 keV/µm, or 1 g/cc / 2.", "2 %/2 mm at 3 keV/µm, or 1 g/cc / 2.")]
+    public void ErrorsAndOldWarningsLoseTheirPathsAndKeepTheirUnits(string message, string masked) =>
+        Assert.Equal(masked, PathMask.Apply(message, "/data/Jansen, Piet"));
+
+    [Fact]
+    public void ACohortsReportNumbersThePatientsThatAreNamedAfterFolders()
+    {
+        Workspace files = clinic.Files;
+        Directory.Move(files["case"], files["Jansen"]);
+        files.Write("Smit/empty.txt", "");
+        files.Write("p.yaml", Clinic.Prescription + Goals + "evaluation: { courses: 20 }\n");
+        string manifest = files.Write(
+            "Bakker.csv",
+            "case,protocol,method\nJansen,p.yaml,imported\nSmit,p.yaml,imported\n"
+        );
+
+        Workspace.Succeed("cohort", manifest, "--out", files["all"]);
+
+        string report = files.Read("all/report.html");
+        Assert.Contains("patient 2, imported: [a file]: holds no DICOM", report);
+        Assert.DoesNotMatch("Jansen|Smit|Bakker", report + files.Read("all/runs/Jansen-imported/report.html"));
+        Assert.Contains("Jansen,imported", files.Read("all/cohort-results.csv"));
     }
 
     [Theory]

@@ -80,8 +80,8 @@ class Slice {
       .filter(({ label }) => !scene.hidden.has(label))
       .map(({ volume, colour }) => [this.pathOf(contour(this.sectionOf(volume), 0)), colour])
       .reverse();
-    for (const [path] of outlines) this.stroke(pen, path, '#000a', 5.5);
-    for (const [path, colour] of outlines) this.stroke(pen, path, lightened(channelsOf(colour)), 3.5);
+    for (const [path] of outlines) this.stroke(pen, path, '#000a', 6.5);
+    for (const [path, colour] of outlines) this.stroke(pen, path, lightened(channelsOf(colour)), 4.5);
     if (layer.isDose) this.drawIsodoses(pen, layer);
 
     const [x, y] = this.pixelOf([scene.point[this.across], scene.point[this.down]]);
@@ -103,8 +103,8 @@ class Slice {
       lines = this.scene.isodoses.lines().map(line => ({ ...line, segments: contour(section, line.levelGy) }));
     for (const { segments, colour } of lines) {
       const path = this.pathOf(segments);
-      this.stroke(pen, path, '#000b', 3);
-      this.stroke(pen, path, colour, 1.6);
+      this.stroke(pen, path, '#0007', 3.6);
+      this.stroke(pen, path, colour, 2.2);
     }
 
     lines.forEach(({ segments, colour, text }, i) => {
