@@ -81,7 +81,9 @@ internal sealed class Comparison
 
     public void Write(OutputFolder folder)
     {
-        Comparison reported = Named(reportNames);
+        Comparison reported = new Comparison([.. Runs.Select(WithoutPaths)], reportNames, folderNames).Named(
+            reportNames
+        );
         File.WriteAllText(folder.Stage(RunFileNames.Report), ReportPages.Of(reported).ToHtml(reported.Runs));
         if (Runs.Any(run => run.Outcomes is not null))
             OutcomeTables.Write(Named(folderNames), folder.Stage(OutcomeTables.FileName));
@@ -91,6 +93,19 @@ internal sealed class Comparison
             Goals.SelectMany(Rows)
         );
     }
+
+    /// <summary>The runs of version 0.1, which have no treatment, still quote the paths of their inputs.</summary>
+    private static StoredRun WithoutPaths(StoredRun run) =>
+        run.Result.Treatment is not null
+            ? run
+            : run with
+            {
+                Result = run.Result with
+                {
+                    Warnings = [.. run.Result.Warnings.Select(warning => PathMask.Apply(warning))],
+                    Notes = [.. run.Result.Notes.Select(note => PathMask.Apply(note))],
+                },
+            };
 
     private Comparison Named(string[] names) =>
         new([.. Runs.Zip(names, (run, name) => run with { Label = name })], reportNames, folderNames);

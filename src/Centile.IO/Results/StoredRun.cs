@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Centile.IO.Output;
-using Centile.IO.Text;
 
 namespace Centile.IO.Results;
 
@@ -20,14 +19,6 @@ internal sealed record StoredRun(string Label, RunResult Result, RunImages Image
             );
 
         RunResult read = RunResult.Read(result);
-
-        // The runs of version 0.1, which have no treatment, still quote the paths of their inputs.
-        if (read.Treatment is null)
-            read = read with
-            {
-                Warnings = [.. read.Warnings.Select(warning => PathMask.Apply(warning))],
-                Notes = [.. read.Notes.Select(note => PathMask.Apply(note))],
-            };
         try
         {
             return new(
