@@ -24,8 +24,8 @@ internal static class LinacCommissioning
     private const string CheckStage = "Checking the fit";
 
     /// <summary>What a step of the fit usually costs, and what the check does in steps.</summary>
-    private const double StepSecondsPerScan = 0.3;
-    private const double StepsPerCheck = 1;
+    private const double StepSecondsPerScan = 0.06;
+    private const double StepsPerCheck = 2;
 
     public static Commissioned Fit(
         IReadOnlyList<TextFile> files,

@@ -19,7 +19,7 @@ internal sealed record BeamParameter(
 internal static class BeamFit
 {
     /// <summary>Before the fit stalls.</summary>
-    public const int UsualSteps = 7;
+    public const int UsualSteps = 5;
 
     private const int MostSteps = 15;
     private const double DifferenceStep = 0.005;

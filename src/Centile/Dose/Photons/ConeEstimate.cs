@@ -29,8 +29,8 @@ internal sealed class ConeEstimate(
     /// <summary>
     /// For the scenario doses of courses. It holds this many steps of 4°, each of which starts it in turn.
     /// </summary>
-    private const double NarrowSectorDegrees = 19;
-    private const int Turns = 5;
+    public const double NarrowSectorDegrees = 19;
+    public const int Turns = 5;
 
     /// <summary>What each set of sectors misses of the difference without errors, by the checkpoints' key.</summary>
     private readonly Dictionary<string, float[]> missedGy = [];

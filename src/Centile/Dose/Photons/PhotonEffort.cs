@@ -26,13 +26,9 @@ internal sealed class PhotonEffort(IReadOnlyList<(double Directions, double Turn
     private const double BodyVoxels = 9e5;
 
     private const double SectorDegrees = 30;
-    private const double NarrowSectorDegrees = 20;
 
     /// <summary>Three scenarios and the dose without errors.</summary>
     private const int CheckedDoses = 4;
-
-    /// <summary>Each turn of the sectors is also computed without errors.</summary>
-    private const int Turns = 5;
 
     /// <summary>Collapsed cone less the pencil beam, from all directions.</summary>
     public Workload Correction => Difference(TableNodes, 0);
@@ -79,7 +75,7 @@ internal sealed class PhotonEffort(IReadOnlyList<(double Directions, double Turn
             {
                 AtPoints = (points, scenarios) =>
                     Pencil(points, scenarios)
-                    + (scenarios + Turns) * Difference(points, NarrowSectorDegrees)
+                    + (scenarios + ConeEstimate.Turns) * Difference(points, ConeEstimate.NarrowSectorDegrees)
                     + Difference(points, 0),
                 Once = Correction,
                 Checks = points => Cones(points, 0),
