@@ -14,8 +14,8 @@ internal sealed record EvaluationForecast(DoseEffort Effort, double Points, doub
     private const double ReadingSeconds = 3.3e-9;
 
     /// <summary>The bands, the statistics and the other small steps, as a whole and by point.</summary>
-    private const double OtherSeconds = 1;
-    private const double OtherSecondsPerPoint = 1.2e-5;
+    private const double OtherSeconds = 0.3;
+    private const double OtherSecondsPerPoint = 1e-5;
 
     /// <summary>The usual sizes of the maps' table, and of the worst case's.</summary>
     private const double MapScenarios = 140;
@@ -33,9 +33,9 @@ internal sealed record EvaluationForecast(DoseEffort Effort, double Points, doub
         Effort.Quickly(MapPoints, Math.Min(Scenarios, MapScenarios))
         + Effort.Quickly(Points, Math.Min(Scenarios, WorstCaseScenarios))
         + Effort.Checks(Points)
-        + WorkKind.Other.Of(OtherSeconds);
+        + WorkKind.Other.Of(OtherSeconds + OtherSecondsPerPoint * Points);
 
-    public Workload Interpolated => ScenarioDoses + WorkKind.Other.Of(OtherSecondsPerPoint * Points) + MapsAndChecks;
+    public Workload Interpolated => ScenarioDoses + MapsAndChecks;
 
     public Workload Exact => WorkKind.ExactCourses.Of(Courses) + MapsAndChecks;
 

@@ -17,5 +17,5 @@ internal static class Stages
 
     public static Workload UsualPreparing { get; } = WorkKind.Other.Of(8);
 
-    public static Workload UsualWriting { get; } = WorkKind.Other.Of(4);
+    public static Workload UsualWriting { get; } = WorkKind.Other.Of(2.5);
 }

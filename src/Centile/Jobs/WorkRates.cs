@@ -75,8 +75,12 @@ internal sealed class WorkRates(int cores)
     private double UsualSeconds(WorkKind kind, double units) =>
         units * unitCosts.GetValueOrDefault(kind, 1) * double.Lerp(1.0 / cores, 1, kind.SerialShare);
 
-    private (double Slowness, double Variance)? Measurement(WorkKind kind) =>
-        measured.GetValueOrDefault(kind) is ( > 0 and var seconds, > 0 and var usualSeconds)
-            ? (Math.Log(seconds / usualSeconds), NoiseSeconds / seconds)
-            : null;
+    private (double Slowness, double Variance)? Measurement(WorkKind kind)
+    {
+        (double seconds, double usualSeconds) = measured.GetValueOrDefault(kind);
+
+        // The time of work that should have taken none is all overhead, however long it was.
+        double tellingSeconds = Math.Min(seconds, usualSeconds * Math.Exp(2 * kind.Doubt));
+        return tellingSeconds > 0 ? (Math.Log(seconds / usualSeconds), NoiseSeconds / tellingSeconds) : null;
+    }
 }

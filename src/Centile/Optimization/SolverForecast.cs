@@ -1,3 +1,4 @@
+using Centile.Goals;
 using Centile.Jobs;
 
 namespace Centile.Optimization;
@@ -32,8 +33,7 @@ internal sealed class SolverForecast(IReadOnlyList<StageOutline> stages, int ite
     private const double LeastIterationsLeft = 10;
     private const double UnsettledShare = 0.25;
 
-    /// <summary>Two are the least, and a plan that is hard to settle takes seven or more.</summary>
-    private const double UsualCorrections = 4;
+    /// <summary>Each bias correction past the usual number is as likely as not to be the last.</summary>
     private const double LeastCorrectionsLeft = 1;
 
     /// <summary>Those that answer each correction after the second.</summary>
@@ -45,8 +45,14 @@ internal sealed class SolverForecast(IReadOnlyList<StageOutline> stages, int ite
     /// <summary>In this stage; null until it is set up.</summary>
     private int? iterations;
 
-    /// <summary>One bias correction; null where there are none.</summary>
-    public Workload? Correction { get; init; }
+    /// <summary>One bias correction that reads these structures, or the usual share of all for null.</summary>
+    public Func<IReadOnlySet<NamedRegion>?, Workload> Correction { get; init; } = _ => Workload.None;
+
+    /// <summary>Zero where the bias is not corrected, and otherwise at least two.</summary>
+    public double UsualCorrections { get; init; }
+
+    /// <summary>Those whose goals are close to their limits; null until the plan has its shape.</summary>
+    public IReadOnlySet<NamedRegion>? CloseStructures { get; set; }
 
     /// <summary>What the first takes besides.</summary>
     public Workload FirstCorrection { get; init; } = Workload.None;
@@ -64,10 +70,10 @@ internal sealed class SolverForecast(IReadOnlyList<StageOutline> stages, int ite
     {
         get
         {
-            if (Correction is null)
+            if (UsualCorrections == 0 || CloseStructures is { Count: 0 })
                 return Workload.None;
             double left = Math.Max(UsualCorrections - corrections, LeastCorrectionsLeft);
-            return left * Correction
+            return left * Correction(CloseStructures)
                 + (corrections == 0 ? FirstCorrection : Workload.None)
                 + WorkKind.Solver.Of(IterationsPerCorrection * Math.Min(left, UsualCorrections - 2));
         }

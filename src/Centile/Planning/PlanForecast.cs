@@ -1,6 +1,7 @@
 using Centile.Anatomy;
 using Centile.Dose;
 using Centile.Evaluation;
+using Centile.Goals;
 using Centile.Jobs;
 using Centile.Optimization;
 
@@ -16,7 +17,7 @@ internal sealed class PlanForecast(PreparedCase prepared, PlanEvaluation evaluat
     private const double NominalIterationShare = 0.6;
 
     /// <summary>The usual share of the points whose goals are close enough to need their bias.</summary>
-    private const double ClosePointsShare = 0.6;
+    private const double ClosePointsShare = 0.5;
 
     private const double WorstCaseScenarios = 30;
 
@@ -57,15 +58,25 @@ internal sealed class PlanForecast(PreparedCase prepared, PlanEvaluation evaluat
         Workload Before(StageOutline stage) => stage.IsAnchored ? stage.Before + anchor : stage.Before;
 
         int images = context.Images?.Used.Length ?? 1;
-        double points = ClosePointsShare * judging.Points;
+        Workload Correction(IReadOnlySet<NamedRegion>? close)
+        {
+            // The margin method reads grown targets, which have no points yet.
+            SampledStructure[] read =
+            [
+                .. prepared.Samples.Structures.Where(each => close?.Contains(each.Structure) == true),
+            ];
+            double points =
+                read.Length == close?.Count ? read.Sum(each => each.Count) : ClosePointsShare * judging.Points;
+            return images * technique.BiasDoses(points, scenarios) + EvaluationForecast.Reading(points, courses);
+        }
+
         SolverForecast solver = new(
             [.. technique.Stages.Select(stage => stage with { Before = solverImages * Before(stage) })],
             Protocol.Optimization.Iterations
         )
         {
-            Correction = correctsBias
-                ? images * technique.BiasDoses(points, scenarios) + EvaluationForecast.Reading(points, courses)
-                : null,
+            Correction = Correction,
+            UsualCorrections = correctsBias ? technique.UsualCorrections : 0,
             FirstCorrection = images * technique.FirstBias,
         };
         meter.ExpectLater(Stages.Optimizing, solver.Left);

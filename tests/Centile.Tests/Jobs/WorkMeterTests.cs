@@ -136,6 +136,15 @@ public sealed class WorkMeterTests
     }
 
     [Fact]
+    public void TheOverheadOfATrifleSaysNothingOfTheMachine()
+    {
+        WorkRates rates = new(cores: 1);
+        rates.Measure(First, units: 1e-5, seconds: 0.5);
+
+        Assert.Equal(100, rates.Seconds(Second, 100), 1.0);
+    }
+
+    [Fact]
     public void MoreCoresShortenOnlyWhatIsParallel()
     {
         WorkRates rates = new(cores: 8);

@@ -32,16 +32,17 @@ internal sealed class CorrectionRun
     public const double ProtonShare = 0.75;
 
     /// <summary>The time of a whole correction, and of the optimiser's, in Monte Carlo doses.</summary>
-    public const double DosesOfWork = ProtonShare + FitDoses;
-    public const double DosesOfOptimizersWork = OptimizationShare * ProtonShare + FitDoses;
+    public const double DosesOfWork = ProtonShare + CollectingDoses + FitDoses;
+    public const double DosesOfOptimizersWork = OptimizationShare * ProtonShare + CollectingDoses + FitDoses;
 
     /// <summary>The optimiser's spots are far wider than the noise, so it needs fewer.</summary>
     private const double OptimizationShare = 0.3;
 
     /// <summary>
-    /// The pencil beam's part and the smoothing take about this share of one Monte Carlo dose's time.
+    /// In the time of one Monte Carlo dose: collecting the tallies, and then the pencil beam's part and the smoothing.
     /// </summary>
-    private const double FitDoses = 0.2;
+    private const double CollectingDoses = 0.08;
+    private const double FitDoses = 0.12;
 
     /// <summary>The engines differ over several millimetres, and noise from voxel to voxel.</summary>
     private const double SmoothingMm = 2.5;

@@ -29,7 +29,7 @@ internal sealed class PencilBeamDose(
     /// <summary>
     /// For a beam, a point and a scenario. Placing a point in a beam costs as much as many scenarios do.
     /// </summary>
-    private const double UsualSeconds = 6e-9;
+    private const double UsualSeconds = 3e-9;
     private const double ScenariosPerPlacing = 60;
 
     private readonly Lazy<PencilBeamModel> model = new(() => prepared ?? new(plan, machine, patient, workers));

@@ -228,6 +228,8 @@ internal sealed class GoalOptimizer : StagedOptimizer
             SetCaps();
             double lagrangian = Lagrangian;
             Record(lagrangian, Constraints.Select(constraint => constraint.ExcessGy).DefaultIfEmpty().Max());
+            if (!isCold || round >= RoundsFromCold)
+                problem.ForeseeCorrection();
 
             bool isSettled = Math.Abs(last - lagrangian) <= SettledChange * LagrangianSize;
             if (objectives.Count > 0 && Descents.IsLastStage && Descents.IterationsLeft <= IterationsForLimits)

@@ -91,6 +91,13 @@ internal sealed class StageProblem(
             constraint.MatchExactMetrics();
     }
 
+    /// <summary>Tells the forecast which structures a bias correction would read now.</summary>
+    public void ForeseeCorrection() =>
+        descents.Forecast?.CloseStructures = Close
+            .SelectMany(constraint => constraint.Members)
+            .SelectMany(member => member.Parts, (_, part) => part.Reading.Structure)
+            .ToHashSet();
+
     /// <summary>Does nothing unless it <see cref="CorrectsBias"/>.</summary>
     public void CorrectBias(double[] variables)
     {
@@ -100,9 +107,10 @@ internal sealed class StageProblem(
         measured.UnionWith(close);
         GoalTerm[] goals = [.. close.SelectMany(constraint => constraint.Members)];
         double[][] excesses = accurateExcesses!(stage, variables, goals);
-        descents.EndBiasCorrection();
         foreach (GoalConstraint constraint in close)
             constraint.CorrectBias([.. constraint.Members.Select(member => excesses[Array.IndexOf(goals, member)])]);
+        ForeseeCorrection();
+        descents.EndBiasCorrection();
     }
 
     private double BeyondDoubtPercent(GoalConstraint constraint) =>

@@ -17,6 +17,9 @@ internal sealed record TechniqueOutline(
     /// <summary>The doses of a bias correction at so many points in so many scenarios.</summary>
     public Func<double, double, Workload> BiasDoses { get; init; } = Dose.AtPoints;
 
+    /// <summary>How many bias corrections its last stage usually takes.</summary>
+    public double UsualCorrections { get; init; } = 2.7;
+
     /// <summary>What the first one takes besides.</summary>
     public Workload FirstBias { get; init; } = Workload.None;
 }

@@ -12,6 +12,11 @@ internal static class ProtonEffort
     /// <summary>Three scenarios, each with a correction of its own, and the dose without errors.</summary>
     private const double CheckedDoses = 3 * CorrectionRun.DosesOfWork + 1;
 
+    /// <summary>
+    /// Checking the interpolation and the noise costs about as much as so many scenarios at all points.
+    /// </summary>
+    private const double CheckedScenarios = 150;
+
     private const double BodyVoxels = 9e5;
 
     /// <summary>
@@ -30,9 +35,13 @@ internal static class ProtonEffort
     {
         Workload Pencil(double points, double scenarios) =>
             WorkKind.ProtonPencil.Of(PencilBeamDose.Cost(beams, points, scenarios));
-        DoseEffort pencil = new(Pencil) { OnGrid = Pencil(BodyVoxels, 1) };
+        DoseEffort pencil = new(Pencil)
+        {
+            OnGrid = Pencil(BodyVoxels, 1),
+            Checks = points => Pencil(points, CheckedScenarios),
+        };
         if (engine == ProtonEngine.PencilBeam)
-            return pencil with { Checks = _ => WorkKind.Transport.Of(CheckedDoses) };
+            return pencil with { Checks = points => pencil.Checks(points) + WorkKind.Transport.Of(CheckedDoses) };
         Workload correction = WorkKind.Transport.Of(CorrectionRun.DosesOfWork);
         if (engine == ProtonEngine.Corrected)
             return pencil with { OnGrid = pencil.OnGrid + correction, OnceOnFurtherImage = correction };

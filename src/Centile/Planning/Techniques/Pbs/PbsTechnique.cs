@@ -32,8 +32,11 @@ internal sealed class PbsTechnique : ITechnique
     private const double UsualIterations = 70;
 
     /// <summary>For a point: its courses, and its dose from each beam.</summary>
-    private const double IterationSeconds = 9e-7;
-    private const double IterationSecondsPerBeam = 3e-7;
+    private const double IterationSeconds = 5e-7;
+    private const double IterationSecondsPerBeam = 1.6e-7;
+
+    /// <summary>More than photons take, since sharper doses need more tries to settle.</summary>
+    private const double UsualCorrections = 6;
 
     /// <summary>Of a plan's protons: those that change from one bias correction to the next.</summary>
     private const double UsualChangedShare = 0.1;
@@ -111,7 +114,10 @@ internal sealed class PbsTechnique : ITechnique
             [.. first, new(1 - FreeShare, UsualIterations)],
             dose,
             IterationSeconds + IterationSecondsPerBeam * placed.Beams.Count
-        );
+        )
+        {
+            UsualCorrections = UsualCorrections,
+        };
         if (context.Protocol.Engine != ProtonEngine.MonteCarlo)
             return outline with { FirstBias = dose.OnceOnFurtherImage };
 

@@ -39,7 +39,7 @@ internal sealed class VmatPlanner
     private const double UsualLastIterations = 50;
 
     /// <summary>For a point. An iteration on the fluence costs a share of one on the machine.</summary>
-    private const double IterationSeconds = 1.6e-6;
+    private const double IterationSeconds = 1.4e-6;
     private const double FluenceWeight = 0.5;
 
     /// <summary>Of the bias corrections: those whose plan has changed enough to need collapsed cone again.</summary>
