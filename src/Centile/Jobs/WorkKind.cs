@@ -13,7 +13,7 @@ internal sealed class WorkKind(double serialShare, double doubt, bool isWhole = 
     public static WorkKind Other { get; } = new(0.4, 0.5);
 
     /// <summary>In iterations.</summary>
-    public static WorkKind Solver { get; } = new(0.08, 0.3, isWhole: false);
+    public static WorkKind Solver { get; } = new(0.08, 0.3, isWhole: false) { WarmUpSeconds = 0.8 };
 
     public static WorkKind Cones { get; } = new(0.02, 0.2);
 
@@ -44,6 +44,9 @@ internal sealed class WorkKind(double serialShare, double doubt, bool isWhole = 
     public double Doubt => doubt;
 
     public bool IsWhole => isWhole;
+
+    /// <summary>What compiling its code adds, once. In a short run that would pass for a slow machine.</summary>
+    public double WarmUpSeconds { get; init; }
 
     public Workload Of(double units) => new(this, units);
 }

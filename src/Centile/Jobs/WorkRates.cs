@@ -50,7 +50,7 @@ internal sealed class WorkRates(int cores)
 
     public void Measure(WorkKind kind, double units, double seconds)
     {
-        (double Seconds, double UsualSeconds) known = measured.GetValueOrDefault(kind);
+        (double Seconds, double UsualSeconds) known = measured.GetValueOrDefault(kind, (0, kind.WarmUpSeconds));
         measured[kind] = (known.Seconds + seconds, known.UsualSeconds + UsualSeconds(kind, units));
     }
 

@@ -11,7 +11,7 @@ namespace Centile.Planning;
 internal sealed class PlanForecast(PreparedCase prepared, PlanEvaluation evaluation, WorkMeter meter)
 {
     /// <summary>What an iteration costs whatever its points.</summary>
-    private const double IterationSeconds = 0.013;
+    private const double IterationSeconds = 0.02;
 
     /// <summary>Without scenarios an iteration costs this share.</summary>
     private const double NominalIterationShare = 0.6;

@@ -145,6 +145,17 @@ public sealed class WorkMeterTests
     }
 
     [Fact]
+    public void WarmingUpIsNoSlowness()
+    {
+        WorkKind compiled = new(serialShare: 0, doubt: 0.3) { WarmUpSeconds = 2 };
+        WorkRates rates = new(cores: 1);
+        rates.Measure(compiled, units: 1, seconds: 3);
+        rates.Measure(compiled, units: 1, seconds: 1);
+
+        Assert.Equal(100, rates.Seconds(compiled, 100), 1e-9);
+    }
+
+    [Fact]
     public void MoreCoresShortenOnlyWhatIsParallel()
     {
         WorkRates rates = new(cores: 8);

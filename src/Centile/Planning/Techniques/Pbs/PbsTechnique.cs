@@ -32,7 +32,7 @@ internal sealed class PbsTechnique : ITechnique
     private const double UsualIterations = 70;
 
     /// <summary>For a point: its courses, and its dose from each beam.</summary>
-    private const double IterationSeconds = 5e-7;
+    private const double IterationSeconds = 4e-7;
     private const double IterationSecondsPerBeam = 1.6e-7;
 
     /// <summary>More than photons take, since sharper doses need more tries to settle.</summary>

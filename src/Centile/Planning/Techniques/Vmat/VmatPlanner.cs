@@ -40,7 +40,7 @@ internal sealed class VmatPlanner
 
     /// <summary>For a point. An iteration on the fluence costs a share of one on the machine.</summary>
     private const double IterationSeconds = 1.4e-6;
-    private const double FluenceWeight = 0.5;
+    private const double FluenceWeight = 0.6;
 
     /// <summary>Of the bias corrections: those whose plan has changed enough to need collapsed cone again.</summary>
     private const double FollowedShare = 0.5;
