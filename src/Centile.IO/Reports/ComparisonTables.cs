@@ -19,10 +19,10 @@ internal static class ComparisonTables
         foreach ((int index, StoredRun run) in comparison.Runs.Index())
         {
             columns.AddRange(Column.Number(run.Label), new Column("Status"));
-            if (HasWorstCase(run))
-                columns.Add(Column.Detail("Worst case"));
             if (index > 0)
                 columns.Add(Column.Detail("Difference"));
+            if (HasWorstCase(run))
+                columns.Add(Column.Detail("Worst case"));
         }
 
         IEnumerable<ComparedGoal> judged = comparison.Goals.Where(goal =>
@@ -96,10 +96,10 @@ internal static class ComparisonTables
             GoalStatus status = one?.Status ?? GoalStatus.Reported;
             cells.Add(one?.JudgedProbability() is { } pass ? Words.Percent(pass) : "");
             cells.Add(new(Words.Status(status), status));
-            if (HasWorstCase(comparison.Runs[index]))
-                cells.Add(one?.WorstCase is { } worst ? GoalWords.WorstCase(worst, one.Unit) : "");
             if (index > 0)
                 cells.Add($"{100 * (one?.JudgedProbability() - goal.InRuns[0]?.JudgedProbability()):+0.0;-0.0;0.0}");
+            if (HasWorstCase(comparison.Runs[index]))
+                cells.Add(one?.WorstCase is { } worst ? GoalWords.WorstCase(worst, one.Unit) : "");
         }
 
         return cells;

@@ -18,8 +18,8 @@ public sealed class CompareTests(SampleRuns runs) : IDisposable
         Outcome outcome = Workspace.Succeed(Compare(runs.Wide, runs.Narrow));
 
         Assert.Matches(
-            @"D98% >= 57 Gy .* met .* missed +\S+ Gy \(\d/7\) +"
-                + $@"-{100 * (wide.PassProbability - narrow.PassProbability):0.0}\r?\n",
+            $@"D98% >= 57 Gy .* met .* missed +-{100 * (wide.PassProbability - narrow.PassProbability):0.0} "
+                + $@"+{narrow.WorstCase!.Value:0.00} Gy \({narrow.WorstCase.Passing}/7\)\r?\n",
             outcome.Output
         );
         Assert.Contains($"(-{wide.PercentileValue - narrow.PercentileValue:0.00})", outcome.Output);
