@@ -4,7 +4,7 @@ using System.Text.Json.Nodes;
 
 namespace Centile.Benchmarks;
 
-/// <summary>One run of the command as a process of its own, with its output folder in a temporary place.</summary>
+/// <summary>One run of the command as a process of its own, with its output in a temporary or a kept folder.</summary>
 /// <param name="Seconds">From start to exit.</param>
 /// <param name="ProcessorSeconds">Of all its threads.</param>
 /// <param name="PeakGb">The peak working set.</param>
@@ -16,6 +16,9 @@ internal sealed record CommandRun(double Seconds, double ProcessorSeconds, doubl
 
     /// <summary>What it showed while it worked.</summary>
     public required ProgressLog Progress { get; init; }
+
+    /// <summary>The size of its report; 0 without one.</summary>
+    public double ReportMb { get; private init; }
 
     /// <summary>The RT Plan that it wrote, if any.</summary>
     private byte[]? PlanFile { get; init; }
@@ -66,9 +69,28 @@ internal sealed record CommandRun(double Seconds, double ProcessorSeconds, doubl
         }
     }
 
-    private static CommandRun Measure(string program, string[] arguments, string folder)
+    private static CommandRun Measure(string program, string[] arguments, string temporaryFolder)
     {
-        string output = Path.Combine(folder, "run");
+        string? kept = KeptRuns.FolderOf(program, arguments);
+        string output = Path.Combine(kept ?? temporaryFolder, "run");
+        ProcessUse use = kept is null
+            ? Execute(program, arguments, output)
+            : KeptRuns.Keep(kept, () => Execute(program, arguments, output));
+        string result = Path.Combine(output, "result.json");
+        string plan = Path.Combine(output, "dicom", "plan.dcm");
+        JsonNode? json = File.Exists(result) ? JsonNode.Parse(File.ReadAllText(result)) : null;
+        return new(use.Seconds, use.ProcessorSeconds, use.PeakGb, json)
+        {
+            Progress = new([.. use.LineSeconds.Zip(use.Lines)], use.Seconds),
+            PlanFile = File.Exists(plan) ? File.ReadAllBytes(plan) : null,
+            ReportMb = new FileInfo(Path.Combine(output, "report.html")) is { Exists: true } report
+                ? report.Length / 1e6
+                : 0,
+        };
+    }
+
+    private static ProcessUse Execute(string program, string[] arguments, string output)
+    {
         ProcessStartInfo start = new("dotnet", [program, .. arguments, "--out", output])
         {
             RedirectStandardOutput = true,
@@ -92,14 +114,13 @@ internal sealed record CommandRun(double Seconds, double ProcessorSeconds, doubl
             throw new InvalidOperationException(
                 $"centile {string.Join(' ', arguments)} failed: {string.Join('\n', messages.Select(line => line.Text))}"
             );
-        string result = Path.Combine(output, "result.json");
-        string plan = Path.Combine(output, "dicom", "plan.dcm");
-        JsonNode? json = File.Exists(result) ? JsonNode.Parse(File.ReadAllText(result)) : null;
-        return new(seconds, used.Processor.TotalSeconds, used.PeakBytes / 1e9, json)
-        {
-            Progress = new(messages, seconds),
-            PlanFile = File.Exists(plan) ? File.ReadAllBytes(plan) : null,
-        };
+        return new(
+            seconds,
+            used.Processor.TotalSeconds,
+            used.PeakBytes / 1e9,
+            [.. messages.Select(line => line.Seconds)],
+            [.. messages.Select(line => line.Text)]
+        );
     }
 
     /// <summary>Null if it has ended since the wait.</summary>

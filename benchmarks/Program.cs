@@ -2,6 +2,9 @@ using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Centile.Benchmarks;
 
+if (args is ["--keep", var folder, .. var rest])
+    (KeptRuns.Folder, args) = (Path.GetFullPath(folder), rest);
+
 IBenchmark[] all =
 [
     .. typeof(IBenchmark)

@@ -1,9 +1,11 @@
 namespace Centile.Benchmarks;
 
-/// <summary>The time left that the real cases print, against the time that they then took.</summary>
-internal sealed class TimeLeft : IBenchmark
+/// <summary>
+/// The real cases from zip to report, and the time left that they printed against what they then took.
+/// </summary>
+internal sealed class RealCases : IBenchmark
 {
-    public string Name => "progress";
+    public string Name => "cases";
 
     public bool IsStudy => true;
 
@@ -27,5 +29,6 @@ internal sealed class TimeLeft : IBenchmark
     private static CommandRun Plan(string protocol, string patient) =>
         CommandRun.WithProtocol("plan", WholePlans.Protocol(protocol), WholePlans.Case(patient));
 
-    private static Row Of(string title, CommandRun run) => new(title, $"{run.Progress}", "33 %, 10 s");
+    public static Row Of(string title, CommandRun run) =>
+        new(title, $"{run}; a report of {run.ReportMb:0.0} MB; {run.Progress}", "10 MB; 33 %, 10 s");
 }

@@ -1,3 +1,5 @@
+using Centile.IO.Commands;
+
 namespace Centile.Benchmarks;
 
 /// <summary>A real case from zip to report, by the probabilistic method and by its conventional one.</summary>
@@ -36,26 +38,27 @@ internal sealed class HeadPlan : IBenchmark
 
     public IEnumerable<Row> Run()
     {
-        static CommandRun Plan(params string[] options) =>
+        // The comment makes runs of one command differ, so that a kept one does not stand for another.
+        static CommandRun Plan(string comment, params string[] options) =>
             CommandRun.WithProtocol(
                 "plan",
-                WholePlans.Protocol("brain-pbs", "engine: pencil-beam"),
+                WholePlans.Protocol("brain-pbs", $"engine: pencil-beam{comment}"),
                 [.. WholePlans.Case("head-phantom"), .. options]
             );
-        CommandRun ours = Plan("--threads", "2");
-        CommandRun theirs = Plan("--threads", "2", "--method", "worst-case");
+        CommandRun ours = Plan("", "--threads", "2");
+        CommandRun theirs = Plan("", "--threads", "2", "--method", "worst-case");
         foreach (
             Row row in WholePlans.Compare("Head phantom, pencil beam", ours, "worst-case", theirs, "at most 1.3 x")
         )
             yield return row;
 
-        static double OneThreadSeconds() => Plan("--threads", "1").Seconds;
-        double aloneSeconds = OneThreadSeconds();
+        static double OneThreadSeconds(string which) => Plan($" # {which}", "--threads", "1").Seconds;
+        double aloneSeconds = OneThreadSeconds("alone");
         yield return new("Two threads against one, whole plan", $"{aloneSeconds / ours.Seconds:0.00} x", "1.8 x");
 
         // Two processes wait for nothing of each other's, so this is the most that the machine's second core gives.
-        Task<double> other = Task.Run(OneThreadSeconds);
-        double togetherSeconds = (OneThreadSeconds() + other.Result) / 2;
+        Task<double> other = Task.Run(() => OneThreadSeconds("first of two"));
+        double togetherSeconds = (OneThreadSeconds("second of two") + other.Result) / 2;
         yield return new(
             "Two one-thread plans at once against one after the other",
             $"{2 * aloneSeconds / togetherSeconds:0.00} x"
@@ -88,9 +91,6 @@ internal sealed class Demos : IBenchmark
 {
     public string Name => "demos";
 
-    public IEnumerable<Row> Run()
-    {
-        yield return new("Brain demo, both plans", CommandRun.Of("demo", "brain").ToString(), "180 s");
-        yield return new("Prostate demo, both plans", CommandRun.Of("demo", "prostate").ToString(), "360 s");
-    }
+    public IEnumerable<Row> Run() =>
+        DemoCommand.Names.Select(name => RealCases.Of($"The {name} demo, both plans", CommandRun.Of("demo", name)));
 }
