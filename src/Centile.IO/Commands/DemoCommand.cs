@@ -61,10 +61,15 @@ public sealed class DemoCommand : CentileCommand
             force
         );
 
-        // Planning on the saved case, not the generated one, lets the plan command repeat either run exactly.
-        DicomCase.WriteFiles(demo.Create(job.Workers), folder.Stage(CaseName));
-        PatientCase patient = DicomCase.Load(folder.Stage(CaseName));
-        AnatomyChanges? anatomy = demo.Breathes ? BreathingFiles.Stage(patient, folder, job.Workers) : null;
+        job = job.Metered();
+        (PatientCase patient, AnatomyChanges? anatomy) = output.ShowReading(job, () =>
+        {
+            // Planning on the saved case, not the generated one, lets the plan command repeat either run exactly.
+            DicomCase.WriteFiles(demo.Create(job.Workers), folder.Stage(CaseName));
+            PatientCase saved = DicomCase.Load(folder.Stage(CaseName));
+            return (saved, demo.Breathes ? BreathingFiles.Stage(saved, folder, job.Workers) : null);
+        });
+        job.Meter!.ExpectRuns([.. demo.Runs.Select(run => UsualShareOfTime(run.Protocol))]);
         foreach ((string run, Protocol stated) in demo.Runs)
         {
             Protocol protocol = stated with { Anatomy = anatomy };
@@ -77,8 +82,11 @@ public sealed class DemoCommand : CentileCommand
                 [patient.Fingerprint, ProtocolFile.Format(protocol)],
                 output.Tell
             );
-            PlanResult result = PlanCommand.Plan(patient, protocol, method: null, output, resuming);
-            runFolder.Write(result, protocolFiles: null, job.Workers);
+            output.ShowRun(
+                resuming,
+                shown => Planner.Plan(patient, protocol, shown),
+                (result, workers) => runFolder.Write(result, protocolFiles: null, workers)
+            );
         }
 
         Protocol first = demo.Runs[0].Protocol;
@@ -102,6 +110,12 @@ public sealed class DemoCommand : CentileCommand
         Demo demo = Parsed("name", Name, text => ValueText.Choice(text, Demos));
         Run(demo, OutPath ?? $"demo-{Name}", Replace, output, job);
     }
+
+    /// <summary>A plan's time over that of a probabilistic arc on the same case.</summary>
+    private static double UsualShareOfTime(Protocol protocol) =>
+        protocol.Delivery is PbsSettings ? 1.6
+        : protocol.Optimization.Method == PlanningMethod.Margin ? 0.9
+        : 1;
 
     private static string Guide(string firstRun, string secondRun) =>
         $"{RunFileNames.Report} compares the runs in {firstRun}/ and {secondRun}/, "

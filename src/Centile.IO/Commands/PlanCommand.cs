@@ -30,15 +30,6 @@ public sealed class PlanCommand : CentileCommand
     /// <summary>Whether a finished run may be replaced.</summary>
     public bool Replace { get; init; }
 
-    /// <summary>Shows the progress of this one plan, whatever else the job does.</summary>
-    internal static PlanResult Plan(
-        PatientCase patient,
-        Protocol protocol,
-        PlanningMethod? method,
-        ICommandOutput output,
-        Job job
-    ) => output.Show(job with { Meter = null }, shown => Planner.Plan(patient, By(method, protocol), shown));
-
     private protected override void Execute(ICommandOutput output, Job job)
     {
         LoadedProtocol loaded = ProtocolFile.Read(ProtocolPath);
