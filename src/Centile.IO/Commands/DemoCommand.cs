@@ -111,9 +111,9 @@ public sealed class DemoCommand : CentileCommand
         Run(demo, OutPath ?? $"demo-{Name}", Replace, output, job);
     }
 
-    /// <summary>A plan's time over that of a probabilistic arc on the same case.</summary>
+    /// <summary>A demo plan's time over that of a probabilistic arc on the same case.</summary>
     private static double UsualShareOfTime(Protocol protocol) =>
-        protocol.Delivery is PbsSettings ? 1.6
+        protocol.Delivery is PbsSettings ? 0.7
         : protocol.Optimization.Method == PlanningMethod.Margin ? 0.9
         : 1;
 

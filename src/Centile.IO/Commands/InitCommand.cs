@@ -51,6 +51,9 @@ public sealed class InitCommand : CentileCommand
         }
 
         string next = template == TemplateName.Evaluate ? "evaluate" : "plan";
-        output.Print($"Go over it, then run: centile {next} {file.Path} --case {CasePath} --out run");
+        static string AsOneWord(string path) => path.Contains(' ') ? $"\"{path}\"" : path;
+        output.Print(
+            $"Go over it, then run: centile {next} {AsOneWord(file.Path)} --case {AsOneWord(CasePath)} --out run"
+        );
     }
 }

@@ -24,9 +24,13 @@ internal static class PageHead
         ("Errors", result => ErrorTables.Describe(result.Uncertainty)),
     ];
 
-    /// <summary>The label that all runs share; otherwise the name of the first one's protocol.</summary>
-    public static string Title(IReadOnlyList<RunResult> results) =>
-        results.All(result => result.Label == results[0].Label) ? results[0].Label ?? results[0].Name : results[0].Name;
+    /// <summary>The label that all runs share, or else the name of the protocol that they do.</summary>
+    public static string Title(IReadOnlyList<RunResult> results)
+    {
+        string? Shared(Func<RunResult, string?> text) =>
+            results.Select(text).Distinct().ToArray() is [var only] ? only : null;
+        return Shared(result => result.Label) ?? Shared(result => result.Name) ?? $"Comparison of {results.Count} runs";
+    }
 
     /// <summary>What all runs share is said once, and anything else for each run in a line of its own.</summary>
     public static PageFact[] Facts(IReadOnlyList<(string Name, RunResult Result)> runs)

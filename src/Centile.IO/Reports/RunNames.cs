@@ -9,7 +9,14 @@ internal static class RunNames
     private static readonly Func<RunResult, string?>[] Traits =
     [
         result => result.Method,
-        result => result.Plan?.Technique,
+        result =>
+            result.Plan?.Technique switch
+            {
+                null => null,
+                PlanRecord.Pbs => "protons",
+                "vmat" => "arcs",
+                _ => "fixed fields",
+            },
         result => result.Treatment?.PlanLabel,
         result => result.Name,
     ];

@@ -44,7 +44,7 @@ public sealed class ReportTests(SampleRuns runs) : IAsyncDisposable
     }
 
     [Fact]
-    public async Task TheChartsRoundEveryProbabilityAsTheTablesDo()
+    public async Task TheChartsRoundEveryProbabilityAndDoseAsTheTablesDo()
     {
         IPage page = await browser.OpenReport(runs.Narrow);
 
@@ -53,12 +53,13 @@ public sealed class ReportTests(SampleRuns runs) : IAsyncDisposable
             () => {
               {{Resources.Text("chart.js")}}
               {{Resources.Text("goals.js")}}
-              return Array.from({ length: 10001 }, (_, passes) => percent(passes / 10000));
+              return Array.from({ length: 10001 }, (_, i) => `${percent(i / 10000)} ${valueText(i / 200, 'Gy')}`);
             }
             """
         );
 
-        Assert.Equal(Enumerable.Range(0, 10_001).Select(passes => Words.Percent(passes / 10_000.0)), inCharts);
+        static string InTables(int i) => $"{Words.Percent(i / 10_000.0)} {Words.Value(i / 200.0, "Gy")}";
+        Assert.Equal(Enumerable.Range(0, 10_001).Select(InTables), inCharts);
     }
 
     [Fact]

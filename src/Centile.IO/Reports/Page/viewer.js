@@ -33,8 +33,8 @@ function highestDoseLine({ run, name }, scene) {
     'p',
     { class: 'highest' },
     `Highest dose${name && ` of ${name}`}: `,
-    html('b', {}, `${valueText(value, 'Gy')} (${share.toFixed(0)} %)`),
-    `${place}, at (${point.map(mm => Math.round(mm)).join(', ')}) mm `,
+    html('b', {}, `${valueText(value, 'Gy')} (${rounded(share, 0)} %)`),
+    `${place}, at (${point.map(mm => rounded(mm, 0)).join(', ')}) mm `,
     button('Go there', () => scene.goTo(point, { layerKey: 'nominal' })),
   );
 }
