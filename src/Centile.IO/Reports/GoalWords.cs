@@ -1,3 +1,4 @@
+using Centile.Courses;
 using Centile.Evaluation;
 using Centile.Goals;
 using Centile.IO.Results;
@@ -17,12 +18,16 @@ internal static class GoalWords
         Words.Value(worst.Value, unit) + (worst.Passing is { } passing ? $" ({passing}/{worst.Scenarios})" : "");
 
     /// <summary>A sentence to append; empty if no goal has a worst case.</summary>
-    public static string WorstCaseNote(IEnumerable<GoalRecord?> goals) =>
-        goals.Any(goal => goal?.WorstCase is not null)
-            ? " The worst case is that of conventional robust evaluation: the worst value with 2.79Σ + 0.7σ along "
-                + "one "
+    public static string WorstCaseNote(IEnumerable<GoalRecord?> goals)
+    {
+        GoalRecord[] judged = [.. goals.OfType<GoalRecord>().Where(goal => goal.WorstCase is not null)];
+        bool hasInterplay = judged.Any(goal => goal.VarianceShares.Any(each => each.Source == AnatomyDraw.Interplay));
+        return judged is []
+            ? ""
+            : " The worst case is that of conventional robust evaluation: the worst value with 2.79Σ + 0.7σ along one "
                 + "axis, and any range error at 1.96 SDs, in every fraction. In brackets, the scenarios that pass."
-            : "";
+                + (hasInterplay ? " It leaves out the interplay, so it can be better than the percentile." : "");
+    }
 
     public static string Request(GoalRecord goal) =>
         goal.RequestedProbability is { } share ? $"{QuantityText.Format(share, 2)} %" : "nominal";

@@ -9,6 +9,8 @@ namespace Centile.Courses;
 /// <param name="BreathStarts">How many ways the beams can start; 0 without interplay.</param>
 internal sealed record AnatomyDraw(int[] FromFractions, RepeatDraw RepeatsAre, int BreathStarts)
 {
+    public const string Interplay = "interplay";
+
     private const double GoldenRatio = 1.618033988749895;
 
     /// <summary>Whether it takes other random numbers, which shows how much they matter.</summary>
@@ -27,7 +29,7 @@ internal sealed record AnatomyDraw(int[] FromFractions, RepeatDraw RepeatsAre, i
                 .Where(repeat => FromFractions[repeat] > 0 || !FromFractions.Contains(1)),
         ];
 
-    public string Name => BreathStarts > 0 ? "interplay" : "anatomy";
+    public string Name => BreathStarts > 0 ? Interplay : "anatomy";
 
     /// <summary>The same course with each fraction's anatomy.</summary>
     /// <param name="course">On the planning image.</param>
