@@ -30,6 +30,11 @@ internal sealed record DoseEffort(Func<double, double, Workload> AtPoints)
     /// <summary>The checks of the engine at so many points, which end an evaluation.</summary>
     public Func<double, Workload> Checks { get; init; } = _ => Workload.None;
 
+    /// <summary>
+    /// The single doses that Monte Carlo is expected to take for one set of scenarios; 0 for other engines.
+    /// </summary>
+    public double TransportedDoses { get; init; }
+
     public static double CloudCost(double points, double scenarios) => CloudSeconds * points * scenarios;
 
     public static DoseEffort Sum(IEnumerable<DoseEffort> parts)
@@ -43,6 +48,7 @@ internal sealed record DoseEffort(Func<double, double, Workload> AtPoints)
             Once = Total(part => part.Once),
             OnceOnFurtherImage = Total(part => part.OnceOnFurtherImage),
             Checks = points => Total(part => part.Checks(points)),
+            TransportedDoses = all.Select(part => part.TransportedDoses).DefaultIfEmpty().Max(),
         };
     }
 
@@ -56,5 +62,6 @@ internal sealed record DoseEffort(Func<double, double, Workload> AtPoints)
             OnGrid = OnGrid,
             Once = Once + (images - 1) * OnceOnFurtherImage,
             Checks = points => inScenario * Checks(points),
+            TransportedDoses = TransportedDoses,
         };
 }

@@ -1,4 +1,6 @@
+using Centile.Courses;
 using Centile.Dose;
+using Centile.Dose.MonteCarlo;
 using Centile.Jobs;
 
 namespace Centile.Evaluation;
@@ -43,10 +45,16 @@ internal sealed record EvaluationForecast(DoseEffort Effort, double Points, doub
 
     public static Workload Reading(double points, double courses) => WorkKind.Courses.Of(ReadingCost(points, courses));
 
-    /// <summary>Tells the meter the sizes that the plan's own dose has decided.</summary>
-    public void Revise(WorkMeter? meter, int points, int scenarios) =>
-        meter?.Revise(
-            ScenarioDoses,
-            (this with { Points = points, Scenarios = (double)scenarios / Copies }).ScenarioDoses
-        );
+    /// <summary>What <see cref="ScenarioDoses"/> comes to, once the plan's own dose has decided these.</summary>
+    public Workload ScenarioDosesFor(int points, ScenarioSet scenarios)
+    {
+        Workload sized = (this with { Points = points, Scenarios = (double)scenarios.Count / Copies }).ScenarioDoses;
+        if (Effort.TransportedDoses == 0)
+            return sized;
+
+        // Monte Carlo's work follows from the scenarios' weights in the courses, and not from their number.
+        double factor = ScenarioRun.Efforts(scenarios).Sum() / Effort.TransportedDoses;
+        Workload transport = WorkKind.Transport.Of(sized[WorkKind.Transport]);
+        return sized - transport + factor * transport;
+    }
 }

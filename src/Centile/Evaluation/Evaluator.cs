@@ -161,7 +161,11 @@ internal sealed class Evaluator
         CourseWeights courses = Courses(BatchCourses);
         CourseVariants variants = new(sampler, count, design);
         AccuracyCheck accuracy = new(plan, points, sampler, workers);
-        forecast?.Revise(workers.Meter, points.PointsMm.Length, courses.Columns);
+        if (forecast is not null)
+            workers.Meter?.Revise(
+                forecast.ScenarioDoses,
+                forecast.ScenarioDosesFor(points.PointsMm.Length, courses.Scenarios)
+            );
         TableReadings read = ReadScenarioDoses();
         LargeTables.Collect((double)points.PointsMm.Length * courses.Columns);
 

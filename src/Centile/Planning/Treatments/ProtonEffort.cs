@@ -45,8 +45,13 @@ internal static class ProtonEffort
         Workload correction = WorkKind.Transport.Of(CorrectionRun.DosesOfWork);
         if (engine == ProtonEngine.Corrected)
             return pencil with { OnGrid = pencil.OnGrid + correction, OnceOnFurtherImage = correction };
-        Workload ofScenarios = WorkKind.Transport.Of(scenarioDoses());
-        return pencil with { AtPoints = (_, _) => ofScenarios, OnGrid = WorkKind.Transport.Of(1) };
+        double doses = scenarioDoses();
+        return pencil with
+        {
+            AtPoints = (_, _) => WorkKind.Transport.Of(doses),
+            OnGrid = WorkKind.Transport.Of(1),
+            TransportedDoses = doses,
+        };
     }
 
     /// <inheritdoc cref="Of(ProtonEngine, int, Func{double})"/>
